@@ -1,0 +1,47 @@
+/** An answer that ends a request. It reaches the client in the engine's error shape. */
+export class Refusal extends Error {
+  readonly status: number;
+  readonly type: string;
+  readonly headers: Readonly<Record<string, string | string[]>>;
+
+  constructor(status: number, type: string, reason: string, headers: Refusal['headers'] = {}) {
+    super(reason);
+    this.status = status;
+    this.type = type;
+    this.headers = headers;
+  }
+
+  /** The `error` member of a reply, or of one item in a bulk, mget or msearch. */
+  get error(): { root_cause: { type: string; reason: string }[]; type: string; reason: string } {
+    const cause = { type: this.type, reason: this.message };
+    return { root_cause: [cause], ...cause };
+  }
+}
+
+export function malformed(reason: string, type = 'illegal_argument_exception'): Refusal {
+  return new Refusal(400, type, reason);
+}
+
+export function forbidden(reason: string): Refusal {
+  return new Refusal(403, 'security_exception', reason);
+}
+
+/** For what cannot be answered exactly under the user's rules. */
+export function unsupported(what: string, instead: string): Refusal {
+  return forbidden(`${what} is not available with your permissions; ${instead}`);
+}
+
+/** Temporary trouble is never a 403, since shippers drop those events. */
+export function unavailable(reason: string): Refusal {
+  return new Refusal(503, 'service_unavailable_exception', reason, { 'retry-after': '1' });
+}
+
+/** Runs one item of a multi-request, so that its refusal fails that item alone. */
+export async function orRefusal<T>(work: () => T | Promise<T>): Promise<T | Refusal> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof Refusal && error.status < 500) return error;
+    throw error;
+  }
+}

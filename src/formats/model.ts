@@ -1,0 +1,52 @@
+import type { Origin, PolicySource } from '../policy/model.ts';
+import type { LogsConfig } from './logs/index.ts';
+import type { Settings } from './settings.ts';
+import type { SignInConfig } from './sign-in/index.ts';
+
+export type Path = readonly (string | number)[];
+
+/** One file of the permissions folder, or its counterpart among the stored entries, decoded and parsed. */
+export interface Document {
+  /** As it is named in the folder. */
+  readonly file: string;
+  /** The name with `.yaml` spelled `.yml`. */
+  readonly name: string;
+  readonly stored: boolean;
+  readonly text: string;
+  /** Plain data with variables substituted. Undefined for an empty file, and one that is not YAML or JSON. */
+  readonly value: unknown;
+  /** Where this path is written, or its nearest ancestor. */
+  originOf(path: Path): Origin;
+}
+
+export interface Problem {
+  /** An error stops the folder from loading. Any slip that would widen access is one. */
+  readonly severity: 'error' | 'warning';
+  readonly code: string;
+  readonly at: Origin & { readonly column?: number };
+  /** Within the document, when the problem belongs to one value. */
+  readonly path?: Path;
+  readonly message: string;
+  readonly hint: string;
+}
+
+export type Report = (problem: Problem) => void;
+
+export interface InternalUser {
+  readonly name: string;
+  readonly hash: string;
+  readonly backendRoles: readonly string[];
+  readonly directRoles: readonly string[];
+  readonly attributes: Readonly<Record<string, unknown>>;
+  readonly origin: Origin;
+}
+
+/** A permissions folder, compiled. */
+export interface Config {
+  readonly documents: readonly Document[];
+  readonly policy: PolicySource;
+  readonly users: ReadonlyMap<string, InternalUser>;
+  readonly signIn: SignInConfig;
+  readonly settings: Settings;
+  readonly logs?: LogsConfig;
+}

@@ -1,0 +1,44 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { PeerCertificate } from 'node:tls';
+import type { Subject } from '../policy/model.ts';
+
+/** Equal credentials give the same object while they are cached, so that views can be cached by it. */
+export interface User extends Subject {
+  /** The sign-in domain. Equal names in two domains are different users. */
+  readonly domain: string;
+  /** Whether `lookUp` can find the user again, or their roles arrive with each request. */
+  readonly canBeLookedUp: boolean;
+  /** Who signed in, when they impersonate this user. */
+  readonly impersonator?: string;
+}
+
+/** The parts of a request that can say who sent it. */
+export interface Presented {
+  readonly url: string;
+  readonly headers: IncomingHttpHeaders;
+  /** The peer's address, which may be a proxy's. */
+  readonly address: string;
+  /** Only a certificate that the listener has verified. */
+  certificate(): PeerCertificate | undefined;
+}
+
+export interface SignedIn {
+  readonly user: User;
+  /** The client's address, behind any trusted proxies. */
+  readonly address: string;
+  /** URL parameters that carried credentials. They must not reach the engine or a log. */
+  readonly secretParameters: readonly string[];
+}
+
+/** Failures are thrown as a Refusal: 401 for bad credentials, 403, 429, or 503 when a backend is down. */
+export interface Authenticator {
+  /** Cached credentials are answered without a promise. */
+  authenticate(request: Presented): SignedIn | Promise<SignedIn>;
+  /** For sign-in forms. Throttled and blocked as HTTP Basic is. */
+  checkPassword(name: string, password: string, request: Presented): Promise<SignedIn>;
+  /** The user as they are now, from the internal users or a directory. */
+  lookUp(name: string, domain?: string): Promise<User | undefined>;
+  /** Applies network rules and blocks to a user whom an API key or a session vouches for. */
+  admit(user: User, request: Presented): SignedIn;
+  close(): Promise<void>;
+}
