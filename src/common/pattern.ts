@@ -1,0 +1,58 @@
+/** Name patterns: `*` is any run, `?` one character, `/…/` a Java regex. They match whole names, by case. */
+import type { Matcher, PatternList } from '../policy/model.ts';
+import { glob } from './glob.ts';
+import { compileRegex, quoteRegex } from './regex.ts';
+
+export function isRegex(pattern: string): boolean {
+  return pattern.length > 1 && pattern.startsWith('/') && pattern.endsWith('/');
+}
+
+export function isPlainName(pattern: string): boolean {
+  return !isRegex(pattern) && !/[*?]/.test(pattern);
+}
+
+/** The regex that means what this wildcard does. */
+export function wildcardSource(pattern: string): string {
+  return pattern.replace(/[^*?]+|[*?]/g, (part) => {
+    if (part === '*') return '(?s:.*)';
+    return part === '?' ? '(?s:.)' : quoteRegex(part);
+  });
+}
+
+/** A pattern in which slashes are plain text. */
+export function compileWildcard(pattern: string): Matcher {
+  return pattern.includes('?') ? compileRegex(wildcardSource(pattern)).matches : glob(pattern);
+}
+
+/** Throws a PatternError on a bad regex. */
+export function compilePattern(pattern: string): Matcher {
+  return isRegex(pattern) ? compileRegex(pattern.slice(1, -1)).matches : compileWildcard(pattern);
+}
+
+/** Matches what any of the patterns does. A leading `-` is plain text. */
+export function anyPattern(patterns: readonly string[]): PatternList {
+  const names = new Set(patterns.filter(isPlainName));
+  const others = patterns.filter((pattern) => !names.has(pattern)).map(compilePattern);
+  if (others.length === 0) return { exact: [...names], matches: (name) => names.has(name) };
+  return { matches: (name) => names.has(name) || others.some((matches) => matches(name)) };
+}
+
+export interface Signed {
+  readonly subtracts: boolean;
+  readonly matches: Matcher;
+}
+
+/** The last entry that matches decides. */
+export function lastMatch(entries: readonly Signed[]): Matcher {
+  return (name) => entries.findLast((entry) => entry.matches(name))?.subtracts === false;
+}
+
+/** A list in which `-p` subtracts from the entries before it. */
+export function compilePatterns(patterns: readonly string[]): PatternList {
+  if (!patterns.some((pattern) => pattern.startsWith('-'))) return anyPattern(patterns);
+  const entries = patterns.map((pattern) => {
+    const subtracts = pattern.startsWith('-');
+    return { subtracts, matches: compilePattern(subtracts ? pattern.slice(1) : pattern) };
+  });
+  return { matches: lastMatch(entries) };
+}
