@@ -168,8 +168,10 @@ function backtrackingEngine(source: string): Engine {
   };
 }
 
-function parseReplacement(replacement: string, engine: Engine): (string | { group: number | string })[] {
-  return [...replacement.matchAll(REPLACEMENT_TOKEN)].flatMap(([token, quoted, digits, name]) => {
+type Part = string | { group: number | string };
+
+function parseReplacement(replacement: string, engine: Engine): Part[] {
+  return [...replacement.matchAll(REPLACEMENT_TOKEN)].flatMap(([token, quoted, digits, name]): Part[] => {
     if (name !== undefined && engine.groupNames.includes(name)) return [{ group: name }];
     // As in Java, `$12` is group 1 and the digit 2 unless there are twelve groups.
     for (let length = digits?.length ?? 0; digits !== undefined && length > 0; length--) {
