@@ -27,6 +27,8 @@ export interface AliasInfo {
   readonly kind: 'alias';
   readonly name: string;
   readonly hidden: boolean;
+  /** It has a filter or a routing, so it cannot be replaced by its members. */
+  readonly narrows?: boolean;
   readonly members: readonly (IndexInfo | StreamInfo)[];
   /** The concrete indices behind the members. */
   readonly indices: readonly IndexInfo[];
@@ -62,6 +64,8 @@ export interface Mapping {
   readonly key: string;
   /** By dotted path: objects, leaves, multi-fields, aliases and runtime fields. */
   readonly fields: ReadonlyMap<string, MappedField>;
+  /** Runtime fields that fetch from another index. */
+  readonly lookups: readonly { readonly path: string; readonly index: string }[];
   /** `index.query.default_field` */
   readonly defaultFields: readonly string[];
   /** `index.default_pipeline` and `index.final_pipeline` */

@@ -13,8 +13,27 @@ export class Refusal extends Error {
 
   /** The `error` member of a reply, or of one item in a bulk, mget or msearch. */
   get error(): { root_cause: { type: string; reason: string }[]; type: string; reason: string } {
-    const cause = { type: this.type, reason: this.message };
+    const cause = this.describe();
     return { root_cause: [cause], ...cause };
+  }
+
+  protected describe(): { type: string; reason: string } {
+    return { type: this.type, reason: this.message };
+  }
+}
+
+/** The engine's own 404, which clients recognise by its extra members. */
+export class NoSuchIndex extends Refusal {
+  readonly #index: string;
+
+  constructor(index: string) {
+    super(404, 'index_not_found_exception', `no such index [${index}]`);
+    this.#index = index;
+  }
+
+  protected override describe(): { type: string; reason: string } {
+    const details = { index: this.#index, 'resource.id': this.#index, 'resource.type': 'index_or_alias' };
+    return { ...super.describe(), ...details };
   }
 }
 

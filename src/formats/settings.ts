@@ -6,7 +6,7 @@ const names = z.array(z.string().min(1)).default([]);
 export const settingsSchema = z.strictObject({
   /** Allow an alias or stream that has no grant of its own when every member is granted. */
   members_grant_name: z.boolean().default(false),
-  /** Give every hit of a user under a document filter the same score, so scores say nothing of hidden ones. */
+  /** Under a document filter, score each matching clause as 1, so that scores say nothing of hidden documents. */
   constant_score: z.boolean().default(false),
   /** Allow scripts that decide whether a document matches. They also run on hidden documents. */
   allow_matching_scripts: z.boolean().default(false),

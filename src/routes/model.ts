@@ -1,7 +1,7 @@
 /** What passes between the HTTP server and the routes. Nothing here knows Express or a socket. */
 import type { Readable } from 'node:stream';
 import type { Logger } from 'pino';
-import type { Catalog } from '../catalog/catalog.ts';
+import type { Names } from '../catalog/catalog.ts';
 import type { Resource } from '../catalog/model.ts';
 import type { Refusal } from '../common/refusal.ts';
 import type { Engine, Headers } from '../engine/model.ts';
@@ -79,7 +79,7 @@ export interface RouteOptions {
 
 export interface Services {
   readonly engine: Engine;
-  readonly catalog: Catalog;
+  readonly catalog: Names;
   readonly permissions: LivePermissions;
   readonly sealer: Sealer;
   readonly audit: Audit;

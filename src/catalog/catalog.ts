@@ -1,0 +1,106 @@
+import { hash } from 'node:crypto';
+import type { Logger } from 'pino';
+import { coalesce } from '../common/coalesce.ts';
+import { Refusal, unavailable } from '../common/refusal.ts';
+import type { Engine } from '../engine/model.ts';
+import { readLayout } from './layout.ts';
+import { Mappings } from './mappings.ts';
+import type { IndexInfo, Mapping, Snapshot } from './model.ts';
+import { buildSnapshot } from './snapshot.ts';
+
+const POLL_MS = 500;
+/** No decision rests on anything older. */
+const MAX_AGE_MS = 2000;
+const UNREADY_AFTER_MS = 10_000;
+
+/** What requests need of the catalog. Without an engine, a fixed snapshot serves. */
+export interface Names {
+  /** The snapshot to decide by. It is a promise only when the last one is stale. */
+  current(): Snapshot | Promise<Snapshot>;
+  /** Asks the engine now. The snapshot is the same object if nothing has changed. */
+  check(): Promise<Snapshot>;
+  /** Tells of a change that we relayed, so that the next request sees it. */
+  expire(): void;
+  mappingsOf(indices: readonly IndexInfo[]): Promise<Map<IndexInfo, Mapping>>;
+  readonly isReady: boolean;
+}
+
+/** Follows the engine's indices, aliases and data streams by polling the cluster state's version. */
+export class Catalog implements Names {
+  readonly check = coalesce(() => this.#read());
+  readonly #engine: Engine;
+  readonly #log: Logger;
+  readonly #mappings: Mappings;
+  #known: { snapshot: Snapshot; state: string; digest: string } | undefined;
+  #checkedAt = -Infinity;
+  #expiredAt = -Infinity;
+  #failing = false;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(engine: Engine, log: Logger) {
+    this.#engine = engine;
+    this.#log = log;
+    this.#mappings = new Mappings(engine);
+  }
+
+  start(): void {
+    const poll = (): void => void this.check().catch(() => undefined);
+    this.#timer = setInterval(poll, POLL_MS).unref();
+    poll();
+  }
+
+  close(): void {
+    clearInterval(this.#timer);
+  }
+
+  get isReady(): boolean {
+    return !this.#failing && performance.now() - this.#checkedAt < UNREADY_AFTER_MS;
+  }
+
+  get ageSeconds(): number {
+    return (performance.now() - Math.max(this.#checkedAt, 0)) / 1000;
+  }
+
+  current(): Snapshot | Promise<Snapshot> {
+    const isFresh = this.#checkedAt > this.#expiredAt && performance.now() - this.#checkedAt < MAX_AGE_MS;
+    return isFresh && this.#known ? this.#known.snapshot : this.check();
+  }
+
+  expire(): void {
+    this.#expiredAt = performance.now();
+  }
+
+  mappingsOf(indices: readonly IndexInfo[]): Promise<Map<IndexInfo, Mapping>> {
+    return this.#mappings.of(indices);
+  }
+
+  async #read(): Promise<Snapshot> {
+    const startedAt = performance.now();
+    try {
+      const state = await this.#stateId();
+      if (state !== this.#known?.state) {
+        const layout = await readLayout(this.#engine.client);
+        const digest = hash('sha256', JSON.stringify(layout));
+        // Most changes of state, such as a shard that moves, leave the names and every cached decision valid.
+        const snapshot = digest === this.#known?.digest ? this.#known.snapshot : buildSnapshot(layout);
+        this.#known = { snapshot, state, digest };
+      }
+      if (this.#failing) this.#log.info('the catalog follows the engine again');
+      this.#failing = false;
+      this.#checkedAt = startedAt;
+      return this.#known.snapshot;
+    } catch (error) {
+      if (!this.#failing) this.#log.warn({ err: error }, 'the catalog cannot be read from the engine');
+      this.#failing = true;
+      if (error instanceof Refusal && error.status >= 500) throw error;
+      throw unavailable('the engine did not list its indices, so no request can be judged');
+    }
+  }
+
+  async #stateId(): Promise<string> {
+    const path = '/_cluster/state/version?master_timeout=2s';
+    const { status, body } = await this.#engine.fetch({ method: 'GET', path, repeatable: true });
+    if (status !== 200) throw new Error(`the engine answered ${status}: ${body.toString('utf8', 0, 300)}`);
+    return body.toString();
+  }
+}

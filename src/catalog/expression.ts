@@ -1,0 +1,118 @@
+/** Index expressions, resolved left to right as the engines do, but over the names that a user may see. */
+import { glob } from '../common/glob.ts';
+import { malformed, unsupported } from '../common/refusal.ts';
+import type { IndexInfo, Resource, Snapshot } from './model.ts';
+import { indicesOf } from './snapshot.ts';
+
+export interface Expansion {
+  readonly open: boolean;
+  readonly closed: boolean;
+  readonly hidden: boolean;
+}
+
+export interface Resolved {
+  /** The names that remain. An alias or stream stays while any of its indices does. */
+  readonly resources: readonly Resource[];
+  readonly indices: readonly IndexInfo[];
+}
+
+export interface Gate {
+  /** Whether a wildcard may match this name. */
+  admits(resource: Resource): boolean;
+  /** What a name that was typed out stands for. Undefined drops it. */
+  named(name: string): Resource | undefined;
+}
+
+export function readExpansion(list: string): Expansion {
+  const states = list.split(',').map((state) => state.trim());
+  const unknown = states.find((state) => !['open', 'closed', 'hidden', 'all', 'none'].includes(state));
+  if (unknown !== undefined) throw malformed(`No valid expand wildcard value [${unknown}]`);
+  const has = (state: string): boolean => states.includes(state) || states.includes('all');
+  return { open: has('open'), closed: has('closed'), hidden: has('hidden') };
+}
+
+/** Checks one name or pattern that is to be used as it stands, and drops a `::data` selector. */
+export function checkName(typed: string): string {
+  const name = typed.endsWith('::data') ? typed.slice(0, -'::data'.length) : typed;
+  if (name.includes('::')) {
+    throw unsupported(
+      `the selector in [${typed}]`,
+      'a failure store holds raw documents, so ask an administrator',
+    );
+  }
+  if (name.includes(':')) {
+    throw unsupported(`the remote name [${typed}]`, "connect to that cluster's own Searchwarden");
+  }
+  if (
+    name === '' ||
+    name === '.' ||
+    name === '..' ||
+    name.startsWith('_') ||
+    /[\\/?"<>|\s,#\p{Cc}]/u.test(name)
+  ) {
+    throw malformed(`Invalid index name [${typed}]`, 'invalid_index_name_exception');
+  }
+  return name;
+}
+
+export function resolveExpression(
+  parts: readonly string[],
+  snapshot: Snapshot,
+  expansion: Expansion,
+  gate: Gate,
+): Resolved {
+  const matched = new Set<Resource>();
+  const matchedIndices = new Set<IndexInfo>();
+  // An alias that was typed out keeps all its indices, whatever is excluded after it.
+  const named = new Set<Resource>();
+  const inState = (index: IndexInfo): boolean => (index.closed ? expansion.closed : expansion.open);
+  let sawWildcard = false;
+
+  for (const part of parts) {
+    const excludes = sawWildcard && part.startsWith('-');
+    const name = part === '_all' ? '*' : checkName(excludes ? part.slice(1) : part);
+    const isPattern = name.includes('*');
+    sawWildcard ||= isPattern;
+    if (excludes) {
+      // Only names that the user may see can exclude, or the result would tell what the others cover.
+      for (const resource of matching(name, snapshot, {
+        ...expansion,
+        hidden: expansion.hidden || !isPattern,
+      })) {
+        if (!gate.admits(resource)) continue;
+        for (const gone of isPattern ? [resource, ...indicesOf(resource)] : [resource]) {
+          matched.delete(gone);
+          named.delete(gone);
+          if (gone.kind === 'index') matchedIndices.delete(gone);
+        }
+      }
+    } else if (isPattern) {
+      for (const resource of matching(name, snapshot, expansion)) {
+        if (!gate.admits(resource)) continue;
+        matched.add(resource);
+        for (const index of indicesOf(resource)) if (inState(index)) matchedIndices.add(index);
+      }
+    } else {
+      const resource = gate.named(name);
+      if (resource) named.add(resource);
+    }
+  }
+  const remaining = [...matched].filter((resource) =>
+    indicesOf(resource).some((index) => matchedIndices.has(index)),
+  );
+  return {
+    resources: [...new Set([...named, ...remaining])],
+    indices: [...new Set([...[...named].flatMap(indicesOf), ...matchedIndices])],
+  };
+}
+
+/** Every name that fits, whether or not the user may see it. */
+export function matching(pattern: string, snapshot: Snapshot, { hidden }: Expansion): Resource[] {
+  const candidates = pattern.includes('*') ? snapshot.names.values() : [snapshot.names.get(pattern)];
+  const fits = glob(pattern);
+  const showsHidden = hidden || pattern.startsWith('.');
+  return [...candidates].filter(
+    (resource): resource is Resource =>
+      resource !== undefined && fits(resource.name) && (showsHidden || !resource.hidden),
+  );
+}

@@ -1,0 +1,90 @@
+import type { IndexInfo, Mapping } from '../catalog/model.ts';
+import { type JsonOut, RawJson, stringify } from '../common/json.ts';
+import type { Share } from '../policy/decision.ts';
+import { type FieldView, fieldViewOf } from './field-view.ts';
+
+export interface Part {
+  readonly index: IndexInfo;
+  readonly share: Share;
+  readonly mapping: Mapping;
+}
+
+/** Indices whose fields a user sees alike. */
+export interface FieldGroup {
+  readonly view: FieldView;
+  readonly indices: readonly string[];
+}
+
+/** What one user sees of the indices in one request. It is worked out once and cached with the target. */
+export interface Sight {
+  /** Selects the visible documents. Absent when the request can reach no others. */
+  readonly filter: RawJson | undefined;
+  readonly hidesDocuments: boolean;
+  readonly hidesFields: boolean;
+  /** The request may reach indices that we did not judge, which the filter keeps out. */
+  readonly isLoose: boolean;
+  readonly groups: readonly FieldGroup[];
+  readonly views: ReadonlyMap<string, FieldView>;
+  /** The time limit on a search, with the indices that it binds. */
+  readonly window?: NonNullable<Share['window']> & { readonly indices: readonly string[] };
+}
+
+export function sightOf(
+  parts: readonly Part[],
+  isLoose: boolean,
+  readsWhole: (index: string) => boolean,
+): Sight {
+  const views = new Map(
+    parts.map(({ index, share, mapping }) => [index.name, fieldViewOf(share.fields, mapping, readsWhole)]),
+  );
+  const groups = [...Map.groupBy(views, ([, view]) => view)].map(([view, members]) => ({
+    view,
+    indices: members.map(([name]) => name),
+  }));
+  const timed = parts.filter(({ share }) => share.window);
+  const window = timed[0]?.share.window;
+  return {
+    filter: filterOf(parts, isLoose),
+    hidesDocuments: parts.some(({ share }) => share.documents !== true || share.window),
+    hidesFields: groups.some(({ view }) => view.restricts),
+    isLoose,
+    groups,
+    views,
+    window: window && { ...window, indices: timed.map(({ index }) => index.name) },
+  };
+}
+
+export function inIndices(names: readonly string[]): JsonOut {
+  return { terms: { _index: names } };
+}
+
+/** A `should` without clauses matches everything, so "none" is spelled out. */
+export function anyOf(queries: readonly JsonOut[]): JsonOut {
+  if (queries.length <= 1) return queries[0] ?? { match_none: {} };
+  return { bool: { should: queries, minimum_should_match: 1 } };
+}
+
+/** Under `filter`, the second query adds nothing to the score. */
+export function narrowed(query: JsonOut | undefined, filter: JsonOut): JsonOut {
+  return { bool: { must: query ?? { match_all: {} }, filter } };
+}
+
+/** One branch for each distinct filter. An index that no branch names matches nothing. */
+function filterOf(parts: readonly Part[], isLoose: boolean): RawJson | undefined {
+  const texts = new Map<string, string>();
+  const textOf = ({ share: { documents }, mapping }: Part): string => {
+    if (typeof documents === 'boolean') return String(documents);
+    const key = `${mapping.key} ${documents.key}`;
+    return texts.get(key) ?? texts.set(key, stringify(documents.toQuery(mapping))).get(key) ?? '';
+  };
+  const groups = Map.groupBy(parts, textOf);
+  const needsNames = isLoose || groups.size > 1;
+  if (!needsNames && (groups.size === 0 || groups.has('true'))) return undefined;
+  groups.delete('false');
+  const branches = [...groups].map(([text, members]) => {
+    if (!needsNames) return new RawJson(text);
+    const guard = inIndices(members.map(({ index }) => index.name));
+    return text === 'true' ? guard : { bool: { filter: [guard, new RawJson(text)] } };
+  });
+  return new RawJson(stringify(anyOf(branches)));
+}

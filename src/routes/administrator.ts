@@ -1,0 +1,33 @@
+import type { Headers } from '../engine/model.ts';
+import { WouldSend } from './call.ts';
+import type { Passage } from './feature.ts';
+import type { Reply } from './model.ts';
+import type { Match } from './router.ts';
+
+const REQUEST_HEADERS =
+  /^(accept|content-(type|encoding|length)|x-opaque-id|trace(parent|state)|x-\w+-product-origin)$/;
+const HOP_HEADERS = new Set(['connection', 'keep-alive', 'transfer-encoding', 'date']);
+
+/** An administrator gets the engine's own answer, streamed. */
+export async function relayForAdministrator(passage: Passage, match: Match | undefined): Promise<Reply> {
+  const { request, services, trace } = passage;
+  const outgoing = {
+    method: request.method,
+    path: request.url,
+    headers: pick(request.headers, (name) => REQUEST_HEADERS.test(name)),
+    repeatable: match !== undefined && request.method === 'GET',
+    signal: request.signal,
+  };
+  if (passage.dryRun) throw new WouldSend(outgoing);
+  const start = performance.now();
+  const reply = await services.engine.stream({
+    ...outgoing,
+    body: request.body.isPresent ? request.body.raw() : undefined,
+  });
+  trace.engineMilliseconds += performance.now() - start;
+  return { ...reply, headers: pick(reply.headers, (name) => !HOP_HEADERS.has(name)) };
+}
+
+function pick(headers: Headers, keep: (name: string) => boolean): Headers {
+  return Object.fromEntries(Object.entries(headers).filter(([name]) => keep(name)));
+}

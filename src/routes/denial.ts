@@ -1,0 +1,37 @@
+import { Refusal } from '../common/refusal.ts';
+import type { Reason } from '../policy/decision.ts';
+import type { Subject } from '../policy/model.ts';
+import type { Judged } from './model.ts';
+
+/** A 403 for want of a privilege. */
+export class Denial extends Refusal {
+  readonly judged: Judged;
+
+  constructor(judged: Judged, reason: string) {
+    super(403, 'security_exception', reason);
+    this.judged = judged;
+  }
+}
+
+/** Names the action and the name as the user typed it, and nothing that they could not otherwise learn. */
+export function denial(user: Subject, judged: Judged): Denial {
+  const { action, resource, typed = resource?.name, decision } = judged;
+  const on = typed === undefined ? '' : ` on [${typed}]`;
+  const why = decision.kind === 'deny' ? explain(decision.reason) : '';
+  return new Denial(judged, `no permissions for [${action}]${on} for user [${user.name}]${why}`);
+}
+
+function explain(reason: Reason): string {
+  switch (reason.code) {
+    case 'missing_privilege':
+      return '';
+    case 'wrong_list':
+      return `; a role must grant this name in [${reason.list}]`;
+    case 'excluded':
+      return '; one of their roles excludes it';
+    case 'missing_capability':
+      return `; it needs the capability [${reason.capability}]`;
+    case 'reserved':
+      return '; the name is reserved for Searchwarden';
+  }
+}

@@ -1,0 +1,245 @@
+/** From the index expression of a request to the names, indices and rules that it comes to for one user. */
+import { LRUCache } from 'lru-cache';
+import { checkName, matching, readExpansion, resolveExpression } from '../catalog/expression.ts';
+import type { IndexInfo, Resource, Snapshot } from '../catalog/model.ts';
+import { indicesOf, unborn } from '../catalog/snapshot.ts';
+import { asFlag } from '../common/json.ts';
+import { malformed, NoSuchIndex, unsupported } from '../common/refusal.ts';
+import { encodeNames, MAX_NAMES_BYTES } from '../engine/names.ts';
+import type { Share, View } from '../policy/decision.ts';
+import { resolveDateMath } from '../rewrite/languages/date-math.ts';
+import type { Call } from './call.ts';
+import { denial } from './denial.ts';
+import type { Judged } from './model.ts';
+import { commaList, take } from './url.ts';
+
+/** The URL parameters that steer how an expression is resolved. */
+export const INDEX_OPTIONS = [
+  'expand_wildcards',
+  'ignore_unavailable',
+  'allow_no_indices',
+  'ignore_throttled',
+];
+
+export interface Wanted {
+  readonly action: string;
+  /** Empty means everything. */
+  readonly expression: readonly string[];
+  readonly expandWildcards?: string;
+  /** Names that are missing or forbidden are dropped. */
+  readonly ignoreUnavailable?: boolean;
+  readonly allowNoIndices?: boolean;
+}
+
+export interface Target {
+  readonly snapshot: Snapshot;
+  readonly wanted: Wanted;
+  /** The indices, aliases and streams that the expression comes to, all of them granted. */
+  readonly resources: readonly Resource[];
+  /** Every concrete index behind them, with the rules on it. */
+  readonly shares: ReadonlyMap<IndexInfo, Share>;
+  /**
+   * What to send: concrete names, which nothing can redirect, but an alias with a filter or a routing by
+   * its own name.
+   */
+  readonly names: readonly string[];
+  /** `names` encoded for a path. Undefined when they do not fit a request line. */
+  readonly path: string | undefined;
+  /** Whether `names` could reach an index outside `shares`, now or after a change. */
+  readonly isLoose: boolean;
+  readonly judged: readonly Judged[];
+}
+
+export function isRestricted(share: Share): boolean {
+  return share.documents !== true || share.fields !== undefined || share.window !== undefined;
+}
+
+/** The expression in the path, with the options that it takes out of the URL's parameters. */
+export function wantedBy(call: Call, defaults: Partial<Wanted> = {}): Wanted {
+  const { parameters } = call;
+  const flag = (name: string, absent?: boolean): boolean => asFlag(take(parameters, name), name, absent);
+  return {
+    action: defaults.action ?? call.route.action ?? '',
+    expression: commaList(call.variables.get('index') ?? take(parameters, 'index')),
+    expandWildcards: take(parameters, 'expand_wildcards') ?? defaults.expandWildcards,
+    ignoreUnavailable: flag('ignore_unavailable', defaults.ignoreUnavailable),
+    allowNoIndices: flag('allow_no_indices', defaults.allowNoIndices ?? true),
+  };
+}
+
+/** Wildcards narrow to what is granted. A forbidden name throws a 403, and a missing one a 404. */
+export async function resolveTarget(call: Call, wanted: Wanted): Promise<Target> {
+  const expression = wanted.expression.map((part) => withDateMath(part));
+  const snapshot = await snapshotKnowing(call, expression.filter(isPlainName));
+  const { action, expandWildcards, ignoreUnavailable, allowNoIndices } = wanted;
+  const key = `${idOf(call.view)} ${action} ${expandWildcards} ${ignoreUnavailable} ${allowNoIndices} ${expression.join('\n')}`;
+  const cache = cacheOf(snapshot);
+  let target = cache.get(key);
+  if (!target) {
+    target = decide(call, snapshot, { ...wanted, expression });
+    cache.set(key, target);
+  }
+  call.trace.judged.push(target.judged);
+  return target;
+}
+
+/**
+ * One name without wildcards, granted for each action. A name that does not exist is judged as `kind`;
+ * `written` judges it as whatever a first write would make of it.
+ */
+export async function resolveName(
+  call: Call,
+  actions: readonly string[],
+  typed: string,
+  kind: Resource['kind'] | 'written' = 'index',
+): Promise<{ resource: Resource; exists: boolean }> {
+  const name = checkName(withDateMath(typed));
+  if (name.includes('*')) throw malformed(`Invalid index name [${typed}]`, 'invalid_index_name_exception');
+  const snapshot = await snapshotKnowing(call, [name]);
+  const known = snapshot.names.get(name);
+  const newKind = (): Resource['kind'] =>
+    kind !== 'written' ? kind : snapshot.becomesStream(name) ? 'data_stream' : 'index';
+  const resource = known ?? unborn(name, newKind());
+  for (const action of actions) requireName(call, action, resource, typed);
+  return { resource, exists: known !== undefined };
+}
+
+export function requireName(call: Call, action: string, resource: Resource, typed = resource.name): void {
+  const judged = { action, resource, typed, decision: call.view.onName(action, resource) };
+  call.trace.judged.push([judged]);
+  if (judged.decision.kind === 'deny') throw denial(call.user, judged);
+}
+
+/**
+ * For requests that cannot take a long list of names in their body. When `isLoose`, the path may also reach
+ * indices that the user may not read, and the request must be guarded by `_index`.
+ */
+export function shortPathOf(target: Target): { path: string; isLoose: boolean } {
+  if (target.path !== undefined) return { path: target.path, isLoose: target.isLoose };
+  const { expression, expandWildcards = 'open' } = target.wanted;
+  const parts = expression.length > 0 ? expression.map((part) => (part === '_all' ? '*' : part)) : ['*'];
+  let path = encodeNames(
+    parts.filter((part) => part.includes('*') || target.snapshot.names.has(part.replace(/^-/, ''))),
+  );
+  if (path.length > MAX_NAMES_BYTES)
+    throw unsupported('so long a list of names', 'use a pattern or an alias');
+  const strangers = parts
+    .flatMap((part) =>
+      part.includes('*') ? matching(part, target.snapshot, readExpansion(expandWildcards)) : [],
+    )
+    .flatMap(indicesOf)
+    .filter((index) => !target.shares.has(index));
+  for (const { name } of new Set(strangers)) {
+    const exclusion = `,-${encodeURIComponent(name)}`;
+    if (path.length + exclusion.length <= MAX_NAMES_BYTES) path += exclusion;
+  }
+  return { path, isLoose: true };
+}
+
+function withDateMath(part: string): string {
+  if (part.startsWith('-<')) return `-${withDateMath(part.slice(1))}`;
+  return part.startsWith('<') ? resolveDateMath(part, new Date()) : part;
+}
+
+function isPlainName(part: string): boolean {
+  return !part.includes('*') && !part.startsWith('-') && part !== '_all';
+}
+
+/** A name that the catalog lacks may have been made a moment ago, so the engine is asked first. */
+async function snapshotKnowing({ services: { catalog } }: Call, names: readonly string[]): Promise<Snapshot> {
+  const snapshot = await catalog.current();
+  return names.every((name) => snapshot.names.has(name)) ? snapshot : catalog.check();
+}
+
+function decide(call: Call, snapshot: Snapshot, wanted: Wanted): Target {
+  const { view } = call;
+  const { action, expression, ignoreUnavailable } = wanted;
+  const defaults =
+    expression.length === 0 && action.startsWith('indices:data/read/') ? view.defaultIndices : undefined;
+  let missing: string | undefined;
+  const { resources, indices } = resolveExpression(
+    expression.length > 0 ? expression : ['*'],
+    snapshot,
+    readExpansion(wanted.expandWildcards ?? 'open'),
+    {
+      admits: (resource) =>
+        view.onName(action, resource).kind === 'allow' && (defaults?.(resource.name) ?? true),
+      named: (name) => {
+        const known = snapshot.names.get(name);
+        const resource = known ?? grantedUnborn(view, action, name);
+        const decision = view.onName(action, resource);
+        if (decision.kind === 'deny' && !ignoreUnavailable) refuse(call, { action, resource, decision });
+        if (!known && !ignoreUnavailable) missing ??= name;
+        return decision.kind === 'allow' ? known : undefined;
+      },
+    },
+  );
+  if (missing !== undefined) throw new NoSuchIndex(missing);
+  if (indices.length === 0 && wanted.allowNoIndices === false)
+    throw new NoSuchIndex(expression.join() || '_all');
+
+  // A member that the user is denied stays out of reach through its alias too.
+  const granted = indices.filter((index) => view.onName(action, index).kind === 'allow');
+  const shares = new Map(granted.map((index) => [index, view.shareOf(action, index)]));
+  const { names, isLoose } = namesToSend(resources, shares);
+  const path = encodeNames(names);
+  const judged = resources.map((resource) => ({
+    action,
+    resource,
+    decision: view.onName(action, resource),
+    shares: new Map(
+      indicesOf(resource).flatMap((index) => {
+        const share = shares.get(index);
+        return share ? [[index.name, share] as const] : [];
+      }),
+    ),
+  }));
+  const fitting = path.length <= MAX_NAMES_BYTES ? path : undefined;
+  return { snapshot, wanted, resources, shares, names, path: fitting, isLoose, judged };
+}
+
+/** A user who may read a stream or alias that is not there yet is told so with a 404, not a 403. */
+function grantedUnborn(view: View, action: string, name: string): Resource {
+  const others = [unborn(name, 'data_stream'), unborn(name, 'alias')];
+  return others.find((resource) => view.onName(action, resource).kind === 'allow') ?? unborn(name);
+}
+
+function refuse(call: Call, judged: Judged): never {
+  call.trace.judged.push([judged]);
+  throw denial(call.user, judged);
+}
+
+function namesToSend(
+  resources: readonly Resource[],
+  shares: ReadonlyMap<IndexInfo, Share>,
+): Pick<Target, 'names' | 'isLoose'> {
+  const narrows = (resource: Resource): boolean => resource.kind === 'alias' && resource.narrows === true;
+  const whole = new Set(resources.filter((resource) => !narrows(resource)).flatMap(indicesOf));
+  const aliases = resources.filter(
+    (alias) => narrows(alias) && !indicesOf(alias).every((index) => whole.has(index)),
+  );
+  const narrowed = new Set(aliases.flatMap(indicesOf));
+  const concrete = [...shares.keys()].filter((index) => whole.has(index) || !narrowed.has(index));
+  return { names: [...concrete, ...aliases].map(({ name }) => name), isLoose: aliases.length > 0 };
+}
+
+const caches = new WeakMap<Snapshot, LRUCache<string, Target>>();
+const viewIds = new WeakMap<View, number>();
+let viewsSeen = 0;
+
+function cacheOf(snapshot: Snapshot): LRUCache<string, Target> {
+  let cache = caches.get(snapshot);
+  if (!cache) {
+    cache = new LRUCache({
+      maxSize: 200_000,
+      sizeCalculation: ({ shares }, key) => 10 + shares.size + (key.length >> 6),
+    });
+    caches.set(snapshot, cache);
+  }
+  return cache;
+}
+
+function idOf(view: View): number {
+  if (!viewIds.has(view)) viewIds.set(view, ++viewsSeen);
+  return viewIds.get(view) ?? 0;
+}

@@ -1,0 +1,53 @@
+import { malformed } from '../common/refusal.ts';
+
+function decode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    throw malformed(`[${text}] holds a bad percent escape`);
+  }
+}
+
+export function decodeVariables(encoded: ReadonlyMap<string, string>): Map<string, string> {
+  const variables = new Map<string, string>();
+  for (const [name, text] of encoded) {
+    const value = decode(text);
+    if (value === '' || value === '.' || value === '..') throw malformed(`[${value}] is not a valid ${name}`);
+    variables.set(name, value);
+  }
+  return variables;
+}
+
+/** As the engines read it: `;` separates too, `#` ends it and `+` is a space. A repeated name is refused. */
+export function parseQueryString(text: string): Map<string, string> {
+  const parameters = new Map<string, string>();
+  if (text === '') return parameters;
+  for (const pair of (text.split('#', 1)[0] ?? '').replaceAll('+', ' ').split(/[&;]/)) {
+    if (pair === '') continue;
+    const equals = pair.includes('=') ? pair.indexOf('=') : pair.length;
+    const name = decode(pair.slice(0, equals));
+    if (parameters.has(name)) throw malformed(`the parameter [${name}] is given twice`);
+    parameters.set(name, decode(pair.slice(equals + 1)));
+  }
+  return parameters;
+}
+
+export function withQuery(path: string, parameters: Iterable<readonly [string, string]>): string {
+  let separator = '?';
+  for (const [name, value] of parameters) {
+    path += `${separator}${name}=${encodeURIComponent(value.toWellFormed())}`;
+    separator = '&';
+  }
+  return path;
+}
+
+/** Removes a parameter and gives its value, so that what is left can be passed on. */
+export function take(parameters: Map<string, string>, name: string): string | undefined {
+  const value = parameters.get(name);
+  parameters.delete(name);
+  return value;
+}
+
+export function commaList(text: string | undefined): string[] {
+  return text ? text.split(',').filter((item) => item !== '') : [];
+}
