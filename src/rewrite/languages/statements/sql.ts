@@ -1,0 +1,62 @@
+import { addTable, type Item, lexer, read, type Sources, spelling, unclear } from './syntax.ts';
+
+// Three parsers may get the text: Elasticsearch's and OpenSearch's two. They differ over `\'`, `#`, `--x`, `//`,
+// hints and nested comments, so none of those is a token here.
+const TOKENS = lexer(
+  [/-- [^\r\n]*(?:\r?\n|$)/, /(?<![\w@*.-])\/\*(?![!+/])(?:(?!\/\*|\*\/).)*\*\//],
+  [
+    /'(?:[^'\\]|\\[^']|'')*'/,
+    /"(?:[^"\\]|\\[^"]|"")*"/,
+    /`(?:[^`\\]|\\[^`]|``)*`/,
+    /(?:[\w@*.]|-(?!-))+/,
+    /\/(?![/*])|[()[\]{},;:?+%<>=!|&^~]/,
+  ],
+);
+
+/** A word that one of the parsers would cut a keyword out of, as in `*FROM` or `1JOIN`, or a rarer way to join. */
+const HIDES_KEYWORD = /(?:^|[@*.-])(?:\d\w*)?(?:from|join|straight_join|apply|into)(?!\w)/;
+const CLAUSE = /^(?:where|group|having|order|limit|union|minus|except|intersect|pivot|on|using|[,{]|)$/;
+const JOIN = /^(?:join|inner|cross|left|right|full|natural)$/;
+
+export function readSql(text: string, found: Sources): void {
+  const items = read(text, TOKENS);
+  if (items.at(-1) === ';') items.pop();
+  if (!isSelect(items)) throw unclear(items[0], 'use SELECT');
+  scan(items, found, false);
+}
+
+function isSelect([first]: Item[]): boolean {
+  return typeof first === 'object' ? isSelect(first.items) : spelling(first) === 'select';
+}
+
+function scan(items: Item[], found: Sources, isExtract: boolean): void {
+  let inFrom = false;
+  for (const [at, item] of items.entries()) {
+    const word = spelling(item);
+    const next = spelling(items[at + 1]);
+    if (typeof item === 'object') {
+      scan(item.items, found, spelling(items[at - 1]) === 'extract' && !isSelect(item.items));
+    } else if (word === 'from' && isExtract && at === 1) {
+      // EXTRACT(YEAR FROM born) names a column.
+    } else if (word === 'from' || word === 'join' || (word === ',' && inFrom)) {
+      inFrom = true;
+      relation(items.slice(at + 1, at + 5), found);
+    } else if (word === ';' || (!/^['"`]/.test(word) && HIDES_KEYWORD.test(word))) {
+      throw unclear(item, 'send one statement, with spaces around keywords and quotes around names');
+    } else if (word === 'select' || next === 'by' || (word === 'limit' && /^\d+$/.test(next))) {
+      inFrom = false;
+    }
+  }
+}
+
+/** A subquery, or a table and its alias. Anything after them but a new clause could be more of the name. */
+function relation([table, ...rest]: Item[], found: Sources): void {
+  if (typeof table === 'object' && isSelect(table.items)) return;
+  if (spelling(table) === 'frozen') throw unclear(table);
+  addTable(table, '"`', found.sources);
+  const words = rest.map(spelling);
+  const ends = (at: number): boolean => CLAUSE.test(words[at] ?? '') || JOIN.test(words[at] ?? '');
+  const alias = words[0] === 'as' ? 1 : 0;
+  if (!ends(0) && !(/^(?:[a-z_]\w*$|["`])/.test(words[alias] ?? '') && ends(alias + 1)))
+    throw unclear(rest[0]);
+}
