@@ -20,6 +20,8 @@ export interface Presented {
   readonly address: string;
   /** Only a certificate that the listener has verified. */
   certificate(): PeerCertificate | undefined;
+  /** The socket. One that has signed in stays so while someone else guesses at the same name. */
+  readonly connection?: object;
 }
 
 export interface SignedIn {
@@ -41,4 +43,29 @@ export interface Authenticator {
   /** Applies network rules and blocks to a user whom an API key or a session vouches for. */
   admit(user: User, request: Presented): SignedIn;
   close(): Promise<void>;
+}
+
+/** What one source knows of a user. */
+export interface Account {
+  /** As the source spells it. */
+  readonly name: string;
+  /** What the paths of a `user_mapping` read. */
+  readonly data: Readonly<Record<string, unknown>>;
+  readonly backendRoles: readonly string[];
+  readonly directRoles: readonly string[];
+  readonly attributes: Readonly<Record<string, unknown>>;
+}
+
+/** Who is asking a user store, so that each client waits for its own turn. */
+export interface Asker {
+  readonly client: string;
+  /** Run if some domain accepts the request. */
+  readonly onSuccess: (() => void)[];
+}
+
+/** Undefined is a wrong password or an unknown name. Trouble is thrown as a Refusal. */
+export interface UserStore {
+  verify(name: string, password: string, asker: Asker): Promise<Account | undefined>;
+  /** `dn` is the user's directory entry, where that is known already. */
+  find(name: string, asker: Asker, dn?: string): Promise<Account | undefined>;
 }

@@ -1,0 +1,138 @@
+/** What the sign-in files of both vendors compile to. Plain data, but for the matchers. */
+import type { JsonWebKey } from 'node:crypto';
+import type { Matcher } from '../../policy/model.ts';
+import type { UserMapping } from './user-mapping.ts';
+
+export interface SignInConfig {
+  /** Tried in order. The first that succeeds wins. */
+  readonly domains: readonly Domain[];
+  readonly network: Network;
+  readonly blocks: { readonly name?: Matcher; readonly address?: Matcher };
+  /** A lifetime of 0 caches nothing. */
+  readonly cache: { readonly size: number; readonly milliseconds: number };
+}
+
+/** The two ends of a request: whoever opened the connection, and the client behind any trusted proxies. */
+export interface Addresses {
+  readonly peer: string;
+  readonly client: string;
+  readonly peerIsTrusted: boolean;
+}
+
+export interface Network {
+  readonly isTrustedProxy?: Matcher;
+  /** In lower case. */
+  readonly clientHeader: string;
+  readonly admits?: (addresses: Addresses) => boolean;
+}
+
+export interface Domain {
+  readonly id: string;
+  readonly frontend: Frontend;
+  readonly backend?: Backend;
+  /** Asked for more roles and data once the user is known. */
+  readonly extras: readonly Backend[];
+  readonly mapping: UserMapping;
+  readonly acceptsAddresses?: (addresses: Addresses) => boolean;
+  readonly acceptsCertificate?: (subject: string | undefined) => boolean;
+  readonly acceptsUser?: Matcher;
+}
+
+export type Frontend =
+  | { readonly type: 'basic'; readonly challenge: boolean }
+  | JwtFrontend
+  | { readonly type: 'trusted_origin'; readonly attributePrefix?: string | undefined }
+  | { readonly type: 'clientcert' }
+  | { readonly type: 'anonymous' };
+
+export interface JwtFrontend {
+  readonly type: 'jwt';
+  readonly challenge: boolean;
+  /** In lower case. */
+  readonly header: string;
+  readonly urlParameter?: string | undefined;
+  readonly keys: readonly SigningKey[];
+  readonly keyServers: readonly KeyServer[];
+  readonly audiences?: string[] | undefined;
+  readonly issuer?: string | undefined;
+  readonly skewSeconds: number;
+}
+
+export type SigningKey = JsonWebKey & {
+  readonly kid?: string | undefined;
+  readonly alg?: string | undefined;
+};
+
+export interface KeyServer {
+  readonly url: string;
+  /** The URL is that of an OpenID configuration, which names the key set. */
+  readonly discover: boolean;
+  readonly tls: Tls;
+}
+
+export interface Tls {
+  readonly ca?: string[] | undefined;
+  readonly cert?: string | undefined;
+  readonly key?: string | undefined;
+  readonly passphrase?: string | undefined;
+  readonly trustAll: boolean;
+  readonly verifyHostnames: boolean;
+}
+
+export type Backend = InternalBackend | LdapBackend;
+
+interface AnyBackend {
+  /** As an extra, it is not asked about these users. */
+  readonly skipsUser?: Matcher;
+}
+
+export interface InternalBackend extends AnyBackend {
+  readonly type: 'internal_users_db';
+  /** Attributes go by their own names too, without a mapping. */
+  readonly ownAttributes: boolean;
+}
+
+export interface LdapBackend extends AnyBackend {
+  readonly type: 'ldap';
+  readonly servers: LdapServers;
+  /** Tried in order. */
+  readonly userSearches: readonly LdapSearch[];
+  readonly groups?: LdapGroups | undefined;
+}
+
+export interface LdapServers {
+  readonly urls: readonly string[];
+  readonly bindDn: string;
+  readonly password: string;
+  /** Otherwise the first server that works takes every connection. */
+  readonly roundRobin: boolean;
+  readonly connectMilliseconds: number;
+  readonly responseMilliseconds: number;
+  readonly poolSize: number;
+  readonly startTls: boolean;
+  readonly tls: Tls;
+}
+
+export interface LdapSearch {
+  readonly base: string;
+  readonly scope: 'base' | 'one' | 'sub';
+  /** With `${user.name}`, `${dn}` and `${ldap_user_entry.<attribute>}`. */
+  readonly filter: string;
+  /** Absent: all of them. */
+  readonly attributes?: readonly string[] | undefined;
+}
+
+export interface LdapGroups {
+  readonly searches: readonly LdapSearch[];
+  /** Attributes of a user or a group that list the groups which it is in, such as `memberOf`. */
+  readonly listedIn: readonly string[];
+  readonly nameAttribute: string;
+  readonly excludes?: Matcher;
+  readonly nested?:
+    | {
+        readonly maxDepth: number;
+        readonly filter?: string | undefined;
+        readonly follows?: Matcher | undefined;
+      }
+    | undefined;
+}

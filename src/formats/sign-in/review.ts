@@ -1,0 +1,76 @@
+/** What makes a domain unsafe, whichever file it is written in. */
+import type { Place } from '../validate.ts';
+import type { Domain, JwtFrontend, LdapBackend, Network, Tls } from './model.ts';
+
+/** `vouched` says that only chosen peers reach the domain. */
+export function reviewDomain(domain: Domain, network: Network, vouched: boolean, place: Place): void {
+  const { id, frontend, backend, extras, mapping } = domain;
+  const restrict = 'or restrict the domain with "accept.trusted_ips" or "accept.ips"';
+  if (frontend.type === 'trusted_origin') {
+    if (network.isTrustedProxy === undefined) {
+      const hint = 'list them in "network.trusted_proxies" (in the older files, "http.xff")';
+      place.error(
+        'no_trusted_proxies',
+        `domain "${id}" takes the word of trusted proxies, but there are none`,
+        hint,
+      );
+    }
+    if (mapping.name.from.length === 0 && mapping.name.static === undefined) {
+      place.error(
+        'missing_key',
+        `domain "${id}" gives its users no name`,
+        'add "user_mapping.user_name.from"',
+      );
+    }
+  } else if (frontend.type === 'basic' && backend === undefined && !vouched) {
+    const message = `domain "${id}" checks no password, so anyone could sign in as anyone`;
+    place.error('unchecked_password', message, `add a backend, as in "basic/internal_users_db", ${restrict}`);
+  } else if (mapping.headers.length > 0 && !vouched) {
+    const message = `domain "${id}" maps the header "${mapping.headers[0]}", which any client can set`;
+    place.error('untrusted_header', message, `use a "trusted_origin" domain, ${restrict}`);
+  }
+  if (frontend.type === 'jwt') reviewJwt(frontend, id, place);
+  for (const each of [backend, ...extras]) if (each?.type === 'ldap') reviewLdap(each, id, place);
+}
+
+export function reportUnserved(what: string, enabled: boolean, place: Place): void {
+  const served = 'Basic, JWT, LDAP, proxy headers, client certificates and anonymous sign-in are';
+  if (enabled) place.error('unsupported_domain', `${what} is not supported`, `disable the domain; ${served}`);
+  else place.warn('disabled_domain', `${what} is disabled, and is not supported`, 'remove the domain');
+}
+
+export function reportDisabled(id: string, place: Place): void {
+  place.warn(
+    'disabled_domain',
+    `domain "${id}" is disabled, so it is not checked`,
+    'remove it, or enable it',
+  );
+}
+
+function reviewJwt({ keys, keyServers, audiences }: JwtFrontend, id: string, place: Place): void {
+  if (keys.some(({ k }) => k !== undefined && Buffer.from(k, 'base64url').length < 32)) {
+    place.warn('weak_key', `domain "${id}" has a secret that can be guessed`, 'use 32 random bytes or more');
+  }
+  if (keyServers.length > 0 && audiences === undefined) {
+    const message = `domain "${id}" accepts tokens that its provider made for any other application`;
+    place.warn('any_audience', message, 'set "required_audience"');
+  }
+  for (const { url, tls } of keyServers) reviewConnection(url, /^https:/i.test(url), tls, place);
+}
+
+function reviewLdap({ servers }: LdapBackend, id: string, place: Place): void {
+  if (servers.bindDn !== '' && servers.password === '') {
+    place.error('missing_key', `domain "${id}" has a "bind_dn" without a password`, 'add "password"');
+  }
+  for (const url of servers.urls) {
+    reviewConnection(url, servers.startTls || /^ldaps:/i.test(url), servers.tls, place);
+  }
+}
+
+function reviewConnection(url: string, encrypted: boolean, tls: Tls, place: Place): void {
+  const { host, hostname } = new URL(url);
+  if (encrypted && !tls.trustAll && tls.verifyHostnames) return;
+  if (/^(localhost|127\.[\d.]+|\[::1\])$/.test(hostname)) return;
+  const message = `the connection to ${host} is not ${encrypted ? 'verified' : 'encrypted'}`;
+  place.warn('insecure_connection', message, 'use TLS, and name the authority that signed its certificate');
+}

@@ -1,0 +1,185 @@
+import type { Addresses, Domain } from '../formats/sign-in/model.ts';
+import { mapFinalName, mapLoginName, mapUser } from '../formats/sign-in/user-mapping.ts';
+import {
+  credentialText,
+  foldName,
+  headersUnder,
+  headerText,
+  parseBasic,
+  prefixed,
+  rawHeader,
+  subjectOf,
+} from './credentials.ts';
+import { digest } from './digest.ts';
+import type { KeySource } from './key-source.ts';
+import type { Account, Asker, Presented, User, UserStore } from './model.ts';
+import type { Resources } from './resources.ts';
+import type { Guess, Throttle } from './throttle.ts';
+import { expiryOf, verifyToken } from './tokens.ts';
+
+export interface Success {
+  readonly user: User;
+  /** When the credentials stop being valid. */
+  readonly expires: number;
+  /** For a user who gave a password. */
+  readonly guess?: Guess | undefined;
+}
+
+/** What a frontend makes of credentials. */
+interface Claim extends Pick<Account, 'data' | 'attributes'> {
+  readonly name?: string | undefined;
+  readonly password?: string;
+  readonly expires?: number;
+}
+
+/** One link of the chain: a frontend, the stores behind it, and the mapping to a user. */
+export class SignInDomain {
+  readonly config: Domain;
+  readonly #store: UserStore | undefined;
+  readonly #extras: readonly { store: UserStore; skips?: (name: string) => boolean }[];
+  readonly #keySources: readonly KeySource[];
+  readonly #throttle: Throttle;
+  readonly #checking = new Map<string, Promise<Account | undefined>>();
+
+  constructor(config: Domain, resources: Resources) {
+    const { frontend, backend, extras } = config;
+    this.config = config;
+    this.#store = backend && resources.store(backend);
+    this.#extras = extras.map((extra) => ({ store: resources.store(extra), skips: extra.skipsUser }));
+    this.#keySources =
+      frontend.type === 'jwt' ? frontend.keyServers.map((each) => resources.keySource(each)) : [];
+    this.#throttle = resources.throttle;
+  }
+
+  /** All of a request that this domain's answer depends on, or undefined if the request is not for it. */
+  evidenceIn(request: Presented, from: Addresses): string | undefined {
+    const { frontend, mapping, acceptsAddresses, acceptsCertificate } = this.config;
+    if (acceptsAddresses?.(from) === false) return undefined;
+    if (acceptsCertificate !== undefined) {
+      const certificate = request.certificate();
+      if (!acceptsCertificate(certificate && subjectOf(certificate))) return undefined;
+    }
+    const text = credentialText(frontend, request, from);
+    if (text === undefined || (mapping.headers.length === 0 && !mapping.readsAddresses)) return text;
+    const headers = mapping.headers.map((name) => rawHeader(request, name.toLowerCase()));
+    return JSON.stringify([text, headers, mapping.readsAddresses && [from.peer, from.client]]);
+  }
+
+  async signIn(request: Presented, from: Addresses, asker: Asker): Promise<Success | undefined> {
+    const { mapping, acceptsUser } = this.config;
+    const claim = await this.#claimOf(request, from);
+    if (claim === undefined) return undefined;
+    const data = {
+      ...claim.data,
+      credentials: { user_name: claim.name },
+      request: {
+        // Only what `evidenceIn` covers, or one user's cached view could serve another.
+        headers: Object.fromEntries(mapping.headers.map((name) => [name, headerText(request, name)])),
+        ...(mapping.readsAddresses && { direct_ip_address: from.peer, originating_ip_address: from.client }),
+      },
+    };
+    const name = mapLoginName(mapping, data, claim.name);
+    if (name === undefined || acceptsUser?.(name) === false) return undefined;
+
+    let account: Account | undefined = { name, data: {}, attributes: {}, backendRoles: [], directRoles: [] };
+    let guess: Guess | undefined;
+    if (this.#store !== undefined && claim.password !== undefined) {
+      guess = { name, account: digest(this.config.id, foldName(name)), key: digest(name, claim.password) };
+      account = await this.#checkPassword(this.#store, guess, claim.password, request, asker);
+    } else if (this.#store !== undefined) {
+      account = await this.#store.find(name, asker);
+    }
+    const user = account && (await this.#userOf(account, { ...claim, data }, asker));
+    return user && { user, guess, expires: claim.expires ?? Infinity };
+  }
+
+  async lookUp(name: string, asker: Asker): Promise<User | undefined> {
+    if (!this.#isSelfContained || this.config.acceptsUser?.(name) === false) return undefined;
+    const account = await this.#store?.find(name, asker);
+    const claim = { data: { credentials: { user_name: name } }, attributes: {} };
+    const user = account && (await this.#userOf(account, claim, asker));
+    // Another spelling could reach a user whom a pattern of names leaves out.
+    return user?.name === name ? user : undefined;
+  }
+
+  /** Whether the store alone says all that there is to say about a user. */
+  get #isSelfContained(): boolean {
+    const { frontend, backend, mapping } = this.config;
+    return frontend.type === 'basic' && !!backend && mapping.headers.length === 0 && !mapping.readsAddresses;
+  }
+
+  async #claimOf(request: Presented, from: Addresses): Promise<Claim | undefined> {
+    const { frontend } = this.config;
+    const text = credentialText(frontend, request, from) ?? '';
+    switch (frontend.type) {
+      case 'basic': {
+        const pair = parseBasic(text);
+        return pair && { ...pair, data: {}, attributes: {} };
+      }
+      case 'jwt': {
+        const jwt = await verifyToken(text, frontend, this.#keySources);
+        const name = typeof jwt?.sub === 'string' ? jwt.sub : undefined;
+        return jwt && { name, data: { jwt }, attributes: prefixed('jwt', jwt), expires: expiryOf(jwt) };
+      }
+      case 'trusted_origin':
+        return { data: {}, attributes: prefixed('proxy', headersUnder(frontend.attributePrefix, request)) };
+      case 'clientcert': {
+        const certificate = request.certificate();
+        if (certificate === undefined) return undefined;
+        const name = subjectOf(certificate);
+        const parts = Object.entries({ ...certificate.subject, dn: name });
+        const subject = Object.fromEntries(parts.map(([key, value]) => [key.toLowerCase(), value]));
+        return { name, data: { clientcert: { subject } }, attributes: {} };
+      }
+      case 'anonymous':
+        return { name: 'anonymous', data: {}, attributes: {} };
+    }
+  }
+
+  async #checkPassword(
+    store: UserStore,
+    guess: Guess,
+    password: string,
+    { connection }: Presented,
+    asker: Asker,
+  ): Promise<Account | undefined> {
+    const refusal = this.#throttle.refusal(guess, asker.client, connection);
+    if (refusal !== undefined) throw refusal;
+    if (password === '') return this.#throttle.count(guess, asker.client, () => Promise.resolve(undefined));
+    // A dashboard sends many requests at once, and one check serves them all.
+    const key = asker.client + guess.key;
+    const check =
+      this.#checking.get(key) ??
+      store.verify(guess.name, password, asker).finally(() => this.#checking.delete(key));
+    this.#checking.set(key, check);
+    return this.#throttle.count(guess, asker.client, () => check);
+  }
+
+  async #userOf(account: Account, claim: Claim, asker: Asker): Promise<User | undefined> {
+    const { id, mapping, acceptsUser } = this.config;
+    if (acceptsUser?.(account.name) === false) return undefined;
+    const name = mapFinalName(mapping, { ...account.data, ...claim.data }, account.name);
+    const dn = (account.data.ldap_user_entry as { dn: string } | undefined)?.dn;
+    const accounts = [account];
+    for (const { store, skips } of this.#extras) {
+      if (skips?.(account.name) || skips?.(name ?? account.name)) continue;
+      const extra = await store.find(account.name, asker, dn);
+      if (extra !== undefined) accounts.push(extra);
+    }
+    // Where two sources say the same thing, the earlier one counts.
+    const merged = (part: 'data' | 'attributes'): Account['data'] =>
+      Object.fromEntries([claim, ...accounts].reverse().flatMap((source) => Object.entries(source[part])));
+    const data = merged('data');
+    const finalName = name ?? mapFinalName(mapping, data, account.name);
+    if (finalName === undefined) return undefined;
+    const mapped = mapUser(mapping, data);
+    return {
+      name: finalName,
+      domain: id,
+      canBeLookedUp: this.#isSelfContained && foldName(finalName) === foldName(account.name),
+      backendRoles: [...new Set([...accounts.flatMap((each) => each.backendRoles), ...mapped.backendRoles])],
+      directRoles: [...new Set(accounts.flatMap((each) => each.directRoles))],
+      attributes: { ...merged('attributes'), ...mapped.attributes },
+    };
+  }
+}

@@ -1,0 +1,72 @@
+import { createHmac } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import { verify } from '@node-rs/bcrypt';
+import { LRUCache } from 'lru-cache';
+import type { InternalUser } from '../formats/model.ts';
+import { prefixed } from './credentials.ts';
+import { digest } from './digest.ts';
+import { FairQueue } from './fair-queue.ts';
+import type { Account, Asker, UserStore } from './model.ts';
+
+/** Runs bcrypt off the event loop, and remembers its verdicts for as long as a hash stays the same. */
+export class Passwords {
+  // A core stays free for requests, and one of libuv's four threads for DNS and files.
+  readonly #queue = new FairQueue(Math.max(1, Math.min(3, availableParallelism() - 1)));
+  readonly #verdicts = new LRUCache<string, boolean>({ max: 50_000 });
+
+  /** A decoy's hash costs the same time, and never matches. */
+  async check(
+    name: string,
+    password: string,
+    hash: string,
+    isDecoy: boolean,
+    asker: Asker,
+  ): Promise<boolean> {
+    const key = digest(name, password, hash, `${isDecoy}`);
+    const known = this.#verdicts.get(key);
+    if (known !== undefined) return known;
+    const matches = (await this.#queue.run(asker.client, () => verify(password, hash))) && !isDecoy;
+    if (matches) this.#verdicts.set(key, true);
+    // Users of a later domain fail here each time, and must not queue behind a flood for it.
+    else asker.onSuccess.push(() => this.#verdicts.set(key, false));
+    return matches;
+  }
+}
+
+export function internalUsers(
+  users: ReadonlyMap<string, InternalUser>,
+  passwords: Passwords,
+  ownAttributes: boolean,
+): UserStore {
+  const hashes = [...users.values()].map((user) => user.hash);
+  /** An unknown name always gets the same real hash, since hashes differ in cost. */
+  const decoyFor = (name: string): string | undefined =>
+    hashes[
+      createHmac('sha256', hashes[0] ?? '')
+        .update(name)
+        .digest()
+        .readUInt32BE() % hashes.length
+    ];
+
+  const accountOf = ({ name, backendRoles, directRoles, attributes }: InternalUser): Account => ({
+    name,
+    backendRoles,
+    directRoles,
+    attributes: { ...(ownAttributes && attributes), ...prefixed('internal', attributes) },
+    data: { user_entry: { name, backend_roles: backendRoles, search_guard_roles: directRoles, attributes } },
+  });
+
+  return {
+    async verify(name, password, asker) {
+      const user = users.get(name);
+      const decoy = decoyFor(name);
+      if (decoy === undefined) return undefined;
+      const matches = await passwords.check(name, password, user?.hash ?? decoy, user === undefined, asker);
+      return matches && user !== undefined ? accountOf(user) : undefined;
+    },
+    find(name) {
+      const user = users.get(name);
+      return Promise.resolve(user && accountOf(user));
+    },
+  };
+}

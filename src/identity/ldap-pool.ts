@@ -1,0 +1,144 @@
+import net from 'node:net';
+import tls from 'node:tls';
+import type { Client } from 'ldapts';
+import type { Logger } from 'pino';
+import { unavailable } from '../common/refusal.ts';
+import type { LdapServers } from '../formats/sign-in/model.ts';
+import { FairQueue } from './fair-queue.ts';
+import { connectionOptions } from './tls.ts';
+
+const DEADLINE_MILLISECONDS = 5000;
+/** How long a connection may idle, and how long a server that failed is tried last. */
+const REST_MILLISECONDS = 30_000;
+
+type Job<T> = (client: Client) => Promise<T>;
+
+/** Connections to the servers of one directory. */
+export class LdapPool {
+  readonly #servers: LdapServers;
+  readonly #log: Pick<Logger, 'warn'>;
+  readonly #queue: FairQueue;
+  readonly #idle = new Map<Client, NodeJS.Timeout>();
+  readonly #failedAt = new Map<string, number>();
+  #turn = 0;
+
+  constructor(servers: LdapServers, log: Pick<Logger, 'warn'>) {
+    this.#servers = servers;
+    this.#log = log;
+    this.#queue = new FairQueue(servers.poolSize);
+  }
+
+  /** Runs a job as the service account, on one server after another until it does not throw. */
+  async run<T>(asker: string, job: Job<T>): Promise<T> {
+    const { connectMilliseconds, responseMilliseconds } = this.#servers;
+    const time = Math.max(DEADLINE_MILLISECONDS, connectMilliseconds + responseMilliseconds);
+    const deadline = performance.now() + time;
+    const done = this.#queue.run(asker, () => this.#anywhere(job, deadline));
+    return within(time, done, unreachable);
+  }
+
+  bindAsService(client: Client): Promise<void> {
+    return client.bind(this.#servers.bindDn, this.#servers.password);
+  }
+
+  /** Closes the idle connections. Jobs that are under way finish. */
+  async close(): Promise<void> {
+    await Promise.all([...this.#idle.keys()].map((client) => this.#discard(client)));
+  }
+
+  async #anywhere<T>(job: Job<T>, deadline: number): Promise<T> {
+    const [idle] = this.#idle;
+    if (idle !== undefined) {
+      clearTimeout(idle[1]);
+      this.#idle.delete(idle[0]);
+      try {
+        return await this.#use(idle[0], job);
+      } catch {
+        // The server may just have closed it. The others are no better.
+        await this.close();
+      }
+    }
+    for (const url of this.#inOrder()) {
+      if (performance.now() > deadline) break;
+      try {
+        return await this.#use(await this.#open(url), job);
+      } catch (error) {
+        this.#failedAt.set(url, performance.now());
+        this.#log.warn({ server: url, reason: String(error) }, 'a directory server failed');
+      }
+    }
+    throw unreachable();
+  }
+
+  async #use<T>(client: Client, job: Job<T>): Promise<T> {
+    try {
+      // The last job may have left it bound as a user.
+      await this.bindAsService(client);
+      const result = await job(client);
+      this.#idle.set(client, setTimeout(() => void this.#discard(client), REST_MILLISECONDS).unref());
+      return result;
+    } catch (error) {
+      void this.#discard(client);
+      throw error;
+    }
+  }
+
+  #inOrder(): string[] {
+    const { urls, roundRobin } = this.#servers;
+    const first = roundRobin ? this.#turn++ % urls.length : 0;
+    const since = performance.now() - REST_MILLISECONDS;
+    const failedAt = (url: string): number => Math.max(since, this.#failedAt.get(url) ?? since);
+    return [...urls.slice(first), ...urls.slice(0, first)].sort((a, b) => failedAt(a) - failedAt(b));
+  }
+
+  async #open(url: string): Promise<Client> {
+    const { Client } = await import('ldapts');
+    const { connectMilliseconds, responseMilliseconds, startTls } = this.#servers;
+    const host = new URL(url).hostname.replace(/^\[|\]$/g, '');
+    const options = { ...connectionOptions(this.#servers.tls), host, servername: net.isIP(host) ? '' : host };
+    const isSecure = /^ldaps:/i.test(url);
+    const client = new Client({
+      url,
+      connectTimeout: connectMilliseconds,
+      timeout: responseMilliseconds,
+      tlsOptions: isSecure ? options : undefined,
+      createConnection: onlyOnce(net.connect),
+      createSecureConnection: onlyOnce(tls.connect),
+    });
+    if (isSecure || !startTls) return client;
+    try {
+      await within(responseMilliseconds, client.startTLS(options), () => new Error('StartTLS timed out'));
+      return client;
+    } catch (error) {
+      void this.#discard(client);
+      throw error;
+    }
+  }
+
+  async #discard(client: Client): Promise<void> {
+    clearTimeout(this.#idle.get(client));
+    this.#idle.delete(client);
+    await client.unbind().catch(() => undefined);
+  }
+}
+
+/** ldapts would reconnect by itself, without StartTLS or a bind, and send the next password in the clear. */
+function onlyOnce<Connect extends (...given: never[]) => net.Socket>(connect: Connect): Connect {
+  let isUsed = false;
+  return ((...given) => {
+    if (isUsed) throw new Error('the connection was closed');
+    isUsed = true;
+    return connect(...given).unref();
+  }) as Connect;
+}
+
+function within<T>(milliseconds: number, work: Promise<T>, late: () => Error): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(late()), milliseconds);
+    void work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+function unreachable(): Error {
+  return unavailable('the directory cannot be reached');
+}
