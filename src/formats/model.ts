@@ -5,6 +5,21 @@ import type { SignInConfig } from './sign-in/index.ts';
 
 export type Path = readonly (string | number)[];
 
+export interface SourceFile {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+  /** Made through the management API. Its variables are never substituted, or it could read our secrets. */
+  readonly stored?: boolean;
+}
+
+/** What variables in files can ask of the world. */
+export interface Surroundings {
+  readonly env: Readonly<Record<string, string | undefined>>;
+  /** Relative to the permissions folder. Throws when the file cannot be read. */
+  readFile(path: string): Uint8Array;
+  bcrypt(password: string): string;
+}
+
 /** One file of the permissions folder, or its counterpart among the stored entries, decoded and parsed. */
 export interface Document {
   /** As it is named in the folder. */
@@ -34,6 +49,7 @@ export type Report = (problem: Problem) => void;
 
 export interface InternalUser {
   readonly name: string;
+  /** Empty for a user who has no password, and only adds roles and attributes to another sign-in. */
   readonly hash: string;
   readonly backendRoles: readonly string[];
   readonly directRoles: readonly string[];

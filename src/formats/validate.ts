@@ -76,10 +76,9 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return prototype === Object.prototype || prototype === null;
 }
 
-/** Text, also where YAML read it as a whole number or a boolean. */
+/** Text, also where YAML read it as a number or a boolean. */
 export const text = z.preprocess(
-  (value) =>
-    Number.isSafeInteger(value) || ['bigint', 'boolean'].includes(typeof value) ? String(value) : value,
+  (value) => (typeof value === 'number' || typeof value === 'boolean' ? String(value) : value),
   z.string(),
 );
 
@@ -190,7 +189,6 @@ const KINDS: Readonly<Record<string, string>> = {
   object: 'a map',
   record: 'a map',
   int: 'a whole number',
-  bigint: 'a number',
   boolean: 'true or false',
 };
 

@@ -1,0 +1,66 @@
+import { readDocuments } from './documents.ts';
+import { SETTINGS_FILE } from './files.ts';
+import { compileLogRoles } from './logs/index.ts';
+import { checkReferences, mergeRoles } from './merge.ts';
+import type { Config, Document, Problem, Report, SourceFile, Surroundings } from './model.ts';
+import { isError, sortProblems } from './problems.ts';
+import { compileSearchGuard } from './search-guard/index.ts';
+import { type Settings, settingsSchema } from './settings.ts';
+import { compileSignIn } from './sign-in/index.ts';
+import { dotted, placeIn, validate } from './validate.ts';
+
+export interface Loaded {
+  /** Absent when any problem is an error. */
+  readonly config?: Config;
+  readonly problems: Problem[];
+}
+
+export function loadConfig(files: readonly SourceFile[], surroundings: Surroundings): Loaded {
+  const problems: Problem[] = [];
+  const documents = readDocuments(files, surroundings, (problem) => problems.push(problem));
+  return compileConfig(documents, problems);
+}
+
+/** `earlier` are the problems of reading the documents. A file that could not be read must not pass for empty. */
+export function compileConfig(documents: readonly Document[], earlier: readonly Problem[] = []): Loaded {
+  const found = [...earlier];
+  const report: Report = (problem) => found.push(problem);
+
+  const settings = readSettings(documents, report);
+  const signIn = compileSignIn(documents, report);
+  const { roles: logRoles, logs } = compileLogRoles(documents, report);
+  const {
+    roles: pluginRoles,
+    users,
+    references,
+    ...source
+  } = compileSearchGuard(documents, settings, logs, report);
+  const roles = mergeRoles(pluginRoles, logRoles, report);
+  // The roles of a file that could not be read would all seem to be unknown.
+  if (!earlier.some((problem) => isError(problem) && /roles\.\w+$/.test(problem.at.file)))
+    checkReferences(references, roles);
+
+  const problems = sortProblems(withoutRepeats(found));
+  if (problems.some(isError)) return { problems };
+  const policy = { ...source, roles, membersGrantName: settings.members_grant_name, logs };
+  return { config: { documents, policy, users, signIn, settings, logs }, problems };
+}
+
+function readSettings(documents: readonly Document[], report: Report): Settings {
+  const document = documents.find(({ name }) => name === SETTINGS_FILE);
+  const settings =
+    document && validate(dotted(settingsSchema), document.value ?? {}, placeIn(document, report));
+  return settings ?? settingsSchema.parse({});
+}
+
+/** Every hashed field would repeat the warning about the salt. */
+function withoutRepeats(problems: readonly Problem[]): Problem[] {
+  const isSalt = ({ code }: Problem): boolean => code === 'default_salt';
+  const bySetting = new Map(
+    problems
+      .filter(isSalt)
+      .reverse()
+      .map((problem) => [problem.hint, problem]),
+  );
+  return [...problems.filter((problem) => !isSalt(problem)), ...bySetting.values()];
+}

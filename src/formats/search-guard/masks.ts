@@ -1,0 +1,95 @@
+/** The three forms of `masked_fields`. For equal settings, hashes equal those of the plugins. */
+import { hash } from 'node:crypto';
+import { blake2b } from '@noble/hashes/blake2.js';
+import { LRUCache } from 'lru-cache';
+import { isRegex } from '../../common/pattern.ts';
+import { compileRegex, PatternError } from '../../common/regex.ts';
+import type { Mask } from '../../policy/model.ts';
+import { didYouMean } from '../validate.ts';
+
+export interface Masking {
+  /** 16 bytes each, in hex. */
+  readonly salt: string;
+  readonly personalisation: string;
+  readonly prefix: string;
+  /** Where to set a salt, while the vendor's public one is in use. */
+  readonly unsetSalt?: string;
+}
+
+/** Java's names, and Node's. */
+const DIGESTS = new Map([
+  ['MD5', 'md5'],
+  ['SHA', 'sha1'],
+  ...['1', '224', '256', '384', '512'].flatMap((bits) =>
+    [`SHA-${bits}`, `SHA${bits}`].map((name) => [name, `sha${bits}`] as const),
+  ),
+  ...['224', '256'].map((bits) => [`SHA-512/${bits}`, `sha512-${bits}`] as const),
+  ...['224', '256', '384', '512'].map((bits) => [`SHA3-${bits}`, `sha3-${bits}`] as const),
+]);
+
+/** Roles share a mask, and with it the values that it remembers. */
+const masks = new LRUCache<string, Mask>({ max: 1000 });
+
+/** `method` is what follows the field: nothing, a digest, or pairs of regex and replacement. Throws a PatternError. */
+export function maskOf(method: readonly string[], masking: Masking): Mask {
+  const { salt, personalisation, prefix } = masking;
+  const name =
+    method.length > 0 ? method.join('::') : `BLAKE2b#${hash('sha256', salt + personalisation).slice(0, 12)}`;
+  const key = prefix === '' ? name : `${JSON.stringify(prefix)} + ${name}`;
+  let mask = masks.get(key);
+  if (mask === undefined) {
+    const [first] = method;
+    const change =
+      first === undefined ? saltedHash(masking) : isRegex(first) ? replacements(method) : digest(name);
+    masks.set(key, (mask = { key, apply: remembered((value) => prefix + change(value)) }));
+  }
+  return mask;
+}
+
+function saltedHash({ salt, personalisation }: Masking): (value: string) => string {
+  const initial = blake2b.create({
+    dkLen: 32,
+    salt: Buffer.from(salt, 'hex'),
+    personalization: Buffer.from(personalisation, 'hex'),
+  });
+  // Reusing one state and one output takes under a third of the time of making them for each value.
+  const state = initial.clone();
+  const output = Buffer.alloc(32);
+  return (value) => {
+    initial._cloneInto(state).update(Buffer.from(value)).digestInto(output);
+    return output.toString('hex');
+  };
+}
+
+function digest(name: string): (value: string) => string {
+  const algorithm = DIGESTS.get(name.toUpperCase());
+  if (algorithm !== undefined) return (value) => hash(algorithm, value);
+  throw new PatternError(
+    `"${name}" is no digest; ${didYouMean(name, DIGESTS.keys(), 'use SHA-256, or /regex/::replacement')}`,
+  );
+}
+
+function replacements(method: readonly string[]): (value: string) => string {
+  const steps: ((value: string) => string)[] = [];
+  for (let at = 0; at < method.length; at += 2) {
+    const [pattern = '', replacement] = method.slice(at);
+    if (!isRegex(pattern) || replacement === undefined) {
+      throw new PatternError(`"${method.join('::')}" must be pairs of /regex/::replacement`);
+    }
+    steps.push(compileRegex(pattern.slice(1, -1)).replacer(replacement));
+  }
+  return (value) => steps.reduce((text, step) => step(text), value);
+}
+
+function remembered(change: (value: string) => string): (value: string) => string {
+  const memo = new LRUCache<string, string>({
+    maxSize: 2_000_000,
+    maxEntrySize: 1000,
+    sizeCalculation: (masked, value) => 100 + masked.length + value.length,
+  });
+  return (value) => {
+    let masked = memo.get(value);
+    if (masked === undefined) memo.set(value, (masked = change(value)));
+    return masked;
+  };
+}

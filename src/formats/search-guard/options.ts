@@ -1,0 +1,92 @@
+/** `sg_authz.yml` and `sg_authz_dlsfls.yml`, and the node settings that stand for them in OpenSearch. */
+import { z } from 'zod';
+import type { PolicySource } from '../../policy/model.ts';
+import type { Document, Report } from '../model.ts';
+import type { Settings } from '../settings.ts';
+import { bodyOf, dotted, flag, listOf, type Place, placeIn, text, validate } from '../validate.ts';
+import { AUTHZ_FILE, MASKING_FILE } from './dialects.ts';
+import type { Masking } from './masks.ts';
+
+const section = <T extends z.ZodRawShape>(shape: T) => dotted(z.strictObject(shape).partial());
+const lowerCase = text.transform((value) => value.toLowerCase());
+
+const authzSchema = section({
+  ignore_unauthorized_indices: section({
+    enabled: flag,
+    affected_actions: listOf(text),
+    empty_result_allowed_for_actions: listOf(text),
+  }),
+  role_mapping: section({
+    resolution_mode: lowerCase.pipe(z.enum(['mapping_only', 'backendroles_only', 'both'])),
+  }),
+  field_anonymization: section({ salt: text }),
+  debug: flag,
+  metrics: text,
+});
+
+const maskingSchema = section({
+  field_anonymization: section({
+    salt: text.refine(
+      (salt) => /^[\da-f]{32}$/i.test(salt),
+      'a salt is 32 hex digits, as from "openssl rand -hex 16"',
+    ),
+    personalisation: text,
+    prefix: text.nullable(),
+  }),
+  dls: section({
+    allow_now: flag,
+    force_min_doc_count_to_1: flag,
+    mode: lowerCase.pipe(z.enum(['adaptive', 'lucene_level', 'filter_level'])),
+  }),
+  debug: flag,
+  metrics: text,
+  use_impl: text,
+});
+
+export function readResolution(documents: readonly Document[], report: Report): PolicySource['resolution'] {
+  const place = rootOf(documents, AUTHZ_FILE, report);
+  const authz = place && validate(authzSchema, bodyOf(place, 'authz'), place);
+  if (authz?.ignore_unauthorized_indices?.enabled === false) {
+    const message = 'wildcards always narrow to the names that a user may see';
+    place?.at('ignore_unauthorized_indices', 'enabled').warn('no_effect', message, 'remove the setting');
+  }
+  if (authz?.field_anonymization?.salt !== undefined) {
+    const message = 'this salt has no effect, as in Search Guard';
+    place?.at('field_anonymization', 'salt').warn('no_effect', message, `set it in ${MASKING_FILE}`);
+  }
+  return authz?.role_mapping?.resolution_mode ?? 'mapping_only';
+}
+
+export function searchGuardMasking(documents: readonly Document[], report: Report): Masking {
+  const place = rootOf(documents, MASKING_FILE, report);
+  const set = place && validate(maskingSchema, bodyOf(place, 'authz_dlsfls'), place)?.field_anonymization;
+  return {
+    salt: set?.salt?.toUpperCase() ?? '7A4EB67D40536EB6B107AF3202EA6275',
+    personalisation: sixteenBytes(set?.personalisation ?? 'searchguard-flx1'),
+    prefix: set?.prefix ?? '',
+    unsetSalt: set?.salt === undefined ? `field_anonymization.salt in ${MASKING_FILE}` : undefined,
+  };
+}
+
+export function openSearchMasking({ opensearch_security: set }: Settings): Masking {
+  const [given, none] = [sixteenBytes(set.compliance_salt ?? 'e1ukloTsQlOgPquJ'), sixteenBytes('')];
+  return {
+    salt: set.legacy_blake2b ? none : given,
+    personalisation: set.legacy_blake2b ? given : none,
+    prefix: '',
+    unsetSalt:
+      set.compliance_salt === undefined
+        ? 'opensearch_security.compliance_salt in searchwarden.yml'
+        : undefined,
+  };
+}
+
+function rootOf(documents: readonly Document[], name: string, report: Report): Place | undefined {
+  const named = documents.filter((document) => document.name === name);
+  const document = named.find(({ stored }) => !stored) ?? named[0];
+  return document && placeIn(document, report);
+}
+
+function sixteenBytes(value: string): string {
+  return Buffer.concat([Buffer.from(value)], 16).toString('hex');
+}

@@ -1,0 +1,113 @@
+import { anyPattern } from '../../common/pattern.ts';
+import type { Grant, Level, Names, Role, Scope } from '../../policy/model.ts';
+import type { Place } from '../validate.ts';
+import { type ActionGroups, impliedBy } from './actions.ts';
+import { GLOBAL_TENANT } from './dialects.ts';
+import { type Entry, readEntry } from './entries.ts';
+import { compileNames, EVERY_NAME } from './names.ts';
+import { compileRules, type RuleContext } from './rules.ts';
+import { type NamePatterns, roleSchema, type Rules } from './schemas.ts';
+
+export interface RoleContext extends RuleContext {
+  readonly groups: ActionGroups;
+  readonly liftsNothing: boolean;
+}
+
+/** A role that is not valid comes back without grants, so that its name still counts as defined. */
+export function compileRole(entry: Entry, context: RoleContext): Role {
+  const { name, origin, builtIn, dialect, place } = entry;
+  const { groups } = context;
+  const identity = { name, format: dialect.format, origin, builtIn };
+  const role = readEntry(roleSchema, entry);
+  if (role === undefined) return { ...identity, grants: [] };
+
+  const onNames = [
+    ...role.index_permissions.map((item, index) => grantOn('index', index, item.index_patterns, item)),
+    ...role.alias_permissions.map((item, index) => grantOn('alias', index, item.alias_patterns, item)),
+    ...role.data_stream_permissions.map((item, index) =>
+      grantOn('data_stream', index, item.data_stream_patterns, item),
+    ),
+  ];
+  const onTenants = role.tenant_permissions.map(({ tenant_patterns, allowed_actions }, index) => {
+    const scope = scopeOf('tenant', index, tenant_patterns, allowed_actions);
+    return { ...scope, names: withGlobalTenant(scope.names, dialect.globalTenant) };
+  });
+  const onCluster = onNames.flatMap((grant): Scope[] => {
+    const patterns = impliedBy(grant.actions, dialect.impliedOnCluster);
+    if (patterns.length === 0) return [];
+    const actions = { patterns, matches: anyPattern(patterns).matches };
+    return [{ levels: ['cluster'], actions, names: EVERY_NAME, origin: grant.origin }];
+  });
+  return {
+    ...identity,
+    description: role.description ?? undefined,
+    grants: [
+      ...clusterScope('cluster_permissions', role.cluster_permissions, 'granted'),
+      ...onNames,
+      ...onTenants,
+      ...onCluster,
+    ],
+    denies: clusterScope('exclude_cluster_permissions', role.exclude_cluster_permissions, 'excluded'),
+  };
+
+  function clusterScope(key: string, list: readonly string[], as: 'granted' | 'excluded'): Scope[] {
+    if (list.every((action) => action === '')) return [];
+    const at = place.at(key);
+    return [{ levels: ['cluster'], actions: groups[as](list, at), names: EVERY_NAME, origin: originOf(at) }];
+  }
+
+  function scopeOf(level: Level, index: number, patterns: NamePatterns, allowed: readonly string[]): Scope {
+    const at = place.at(`${level}_permissions`, index);
+    const actions = groups.granted(allowed, at.at('allowed_actions'));
+    if (allowed.length === 0) at.warn('no_effect', 'the entry allows no action', 'add "allowed_actions"');
+    else if (
+      level !== 'tenant' &&
+      actions.patterns.length > 0 &&
+      actions.patterns.every((action) => action.startsWith('cluster:'))
+    ) {
+      at.at('allowed_actions').warn(
+        'no_effect',
+        'cluster actions do nothing here',
+        'move them to "cluster_permissions"',
+      );
+    }
+    const names = compileNames(patterns, dialect, at.at(`${level}_patterns`));
+    return {
+      levels: level === 'index' ? dialect.indexLevels : [level],
+      actions,
+      names,
+      origin: originOf(at),
+    };
+  }
+
+  function grantOn(level: Level, index: number, patterns: NamePatterns, rules: Rules): Grant {
+    const { filter, fls, masks } = compileRules(rules, context, place.at(`${level}_permissions`, index));
+    const { levels, actions, names, origin } = scopeOf(level, index, patterns, rules.allowed_actions);
+    return {
+      levels,
+      actions,
+      names,
+      origin,
+      filter,
+      fls,
+      masks,
+      merge: dialect.merge,
+      liftsNothing: context.liftsNothing,
+    };
+  }
+}
+
+function originOf({ document, path }: Place): Scope['origin'] {
+  return document.originOf(path);
+}
+
+/** The global tenant has one name in the policy, whatever a dialect calls it. */
+function withGlobalTenant(names: Names, ownName: string): Names {
+  return {
+    patterns: names.patterns,
+    bind(holder) {
+      const matches = names.bind(holder);
+      return (tenant) => matches(tenant === GLOBAL_TENANT ? ownName : tenant);
+    },
+  };
+}

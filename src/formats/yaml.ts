@@ -1,0 +1,120 @@
+/** One file's bytes as a Document. JSON is read as the YAML that it is, which gives it positions too. */
+import * as yaml from 'js-yaml';
+import { decode, EncodingError } from './decode.ts';
+import type { Document, Path, Report, SourceFile } from './model.ts';
+
+/** A number that would not be written back the same stays text: `007`, `1.10`, and 64-bit integers. */
+const exactly = (tag: yaml.ScalarTagDefinition<number>): yaml.ScalarTagDefinition<number> =>
+  yaml.defineScalarTag(tag.tagName, {
+    implicit: true,
+    implicitFirstChars: tag.implicitFirstChars,
+    identify: tag.identify,
+    resolve: (source) => {
+      const number = Number(source);
+      return Math.abs(number) <= Number.MAX_SAFE_INTEGER && String(number) === source
+        ? number
+        : yaml.NOT_RESOLVED;
+    },
+  });
+
+const SCHEMA = yaml.CORE_SCHEMA.withTags(exactly(yaml.intCoreTag), exactly(yaml.floatCoreTag), yaml.mergeTag);
+
+const HINTS: readonly [RegExp, string][] = [
+  [/duplicate/, 'keep one of the two, or merge them'],
+  [/alias|tag/, 'put quotes around a value that starts with * or !, as in "*"'],
+  [/tab/, 'indent with spaces'],
+  [/./, 'check the indentation and the quotes, here and on the line before'],
+];
+
+/** Where a value is written, and where its members are. */
+interface Position {
+  readonly line: number;
+  members?: Map<string | number, Position>;
+}
+
+export function documentName(file: string): string {
+  return file.replace(/\.yaml$/, '.yml');
+}
+
+/** Substitutes no variables. What cannot be read is reported, and has no value. */
+export function parseDocument({ name: file, bytes, stored = false }: SourceFile, report: Report): Document {
+  const name = documentName(file);
+  const originAt = (line: number) => (stored ? { file, line, stored } : { file, line });
+  let text = '';
+  let value: unknown;
+  let root: Position = { line: 1 };
+  try {
+    text = decode(bytes);
+    if (/\.(yml|json)$/.test(name)) ({ value, root } = parse(text));
+  } catch (error) {
+    if (error instanceof EncodingError) {
+      const message = `${file} ${error.message}`;
+      report({
+        severity: 'error',
+        code: 'invalid_encoding',
+        at: originAt(error.line),
+        message,
+        hint: 'save it as UTF-8',
+      });
+    } else if (error instanceof yaml.YAMLException) {
+      const { line = 0, column = 0 } = error.mark ?? {};
+      report({
+        severity: 'error',
+        code: error.reason.startsWith('duplicate') ? 'duplicate_key' : 'invalid_syntax',
+        at: { ...originAt(line + 1), column: column + 1 },
+        message: `${file} is not valid ${name.endsWith('.json') ? 'JSON' : 'YAML'}: ${error.reason}`,
+        hint: HINTS.find(([reason]) => reason.test(error.reason))?.[1] ?? '',
+      });
+    } else throw error;
+  }
+  return { file, name, stored, text, value, originOf: (path) => originAt(lineOf(root, path)) };
+}
+
+function parse(source: string): { value: unknown; root: Position } {
+  const events = yaml.parseEvents(source, {});
+  const values = yaml.constructFromEvents(events, { source, schema: SCHEMA });
+  const filled = values.flatMap((value, index) => (value == null ? [] : [index]));
+  if (filled.length > 1) throw new yaml.YAMLException('a "---" line divides it into several documents');
+  const [index = 0] = filled;
+  return { value: values[index] ?? undefined, root: positions(source, events)[index] ?? { line: 1 } };
+}
+
+function positions(source: string, events: readonly yaml.Event[]): Position[] {
+  const { DOCUMENT, MAPPING, SCALAR, ALIAS, POP } = yaml.EVENT_ID;
+  let next = 0;
+  let line = 1;
+  let lineEnd = source.indexOf('\n');
+
+  const read = (event: yaml.Event): Position => {
+    if (event.type === DOCUMENT || event.type === POP) return { line };
+    const start =
+      event.type === SCALAR ? event.valueStart : event.type === ALIAS ? event.anchorStart : event.start;
+    for (; lineEnd >= 0 && lineEnd < start; line++) lineEnd = source.indexOf('\n', lineEnd + 1);
+    const position: Position = { line };
+    if (event.type === SCALAR || event.type === ALIAS) return position;
+    const members = (position.members = new Map());
+    for (let member = take(); member.type !== POP; member = take()) {
+      const first = read(member);
+      if (event.type !== MAPPING) members.set(members.size, first);
+      else {
+        const key = member.type === SCALAR ? yaml.getScalarValue(source, member) : '';
+        members.set(key, { line: first.line, members: read(take()).members });
+      }
+    }
+    return position;
+  };
+  const take = (): yaml.Event => events[next++] ?? { type: POP };
+
+  const roots: Position[] = [];
+  while (next < events.length) if (take().type === DOCUMENT) roots.push(read(take()));
+  return roots;
+}
+
+function lineOf({ line, members }: Position, path: Path): number {
+  // One key may spell several steps, with dots between them.
+  for (let length = 1; length <= path.length; length++) {
+    const member = members?.get(length === 1 ? (path[0] ?? '') : path.slice(0, length).join('.'));
+    if (member !== undefined) return lineOf(member, path.slice(length));
+  }
+  return line;
+}
