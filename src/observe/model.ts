@@ -1,0 +1,7 @@
+/** How a request ended. Times run to the start of the reply. */
+export interface Outcome {
+  readonly status: number;
+  readonly milliseconds: number;
+  /** Without the time spent waiting for the engine and for the client's body. */
+  readonly ownMilliseconds: number;
+}

@@ -1,0 +1,127 @@
+import type { IncomingMessage } from 'node:http';
+import { pipeline, type Readable, Transform } from 'node:stream';
+import { createUnzip } from 'node:zlib';
+import { type Budget, Collector, SMALL_BYTES } from '../common/budget.ts';
+import { malformed, Refusal } from '../common/refusal.ts';
+import type { RequestBody } from '../routes/model.ts';
+
+export interface BodyLimits {
+  readonly maxBodySize: number;
+  readonly budget: Budget;
+}
+
+const COMPRESSED = new Set(['gzip', 'x-gzip', 'deflate']);
+
+function tooLarge(limit: number): Refusal {
+  const reason = `the request body is larger than ${limit} bytes (--max-body-size); send it in smaller parts`;
+  return new Refusal(413, 'content_too_long_exception', reason);
+}
+
+/** Readers never get the request itself, since destroying that would close the socket before we answer. */
+export class HttpBody implements RequestBody {
+  readonly isPresent: boolean;
+  /** Time that `read` spent waiting for the client, which is not the sidecar's own. */
+  waitedMilliseconds = 0;
+  readonly #request: IncomingMessage;
+  readonly #signal: AbortSignal;
+  readonly #limits: BodyLimits;
+  readonly #length: number | undefined;
+  readonly #encoding: string;
+  #isTaken = false;
+  #failure: Refusal | undefined;
+  #onFailure: ((failure: Refusal) => void) | undefined;
+
+  constructor(request: IncomingMessage, signal: AbortSignal, limits: BodyLimits) {
+    const { headers } = request;
+    this.#request = request;
+    this.#signal = signal;
+    this.#limits = limits;
+    this.#length = headers['transfer-encoding'] ? undefined : Number(headers['content-length'] ?? 0);
+    this.isPresent = this.#length !== 0;
+    this.#encoding = (this.isPresent && headers['content-encoding']?.toLowerCase()) || 'identity';
+  }
+
+  get isArriving(): boolean {
+    return this.isPresent && !this.#request.complete;
+  }
+
+  read(): Promise<Buffer> {
+    const isSmall = this.#encoding === 'identity' && (this.#length ?? Infinity) <= SMALL_BYTES;
+    return isSmall ? this.#readSmall() : this.#readLarge();
+  }
+
+  async *chunks(): AsyncGenerator<Buffer> {
+    if (this.#encoding === 'identity') return yield* this.raw();
+    if (!COMPRESSED.has(this.#encoding)) {
+      const reason = `Content-Encoding [${this.#encoding}] is not supported; send gzip`;
+      throw new Refusal(415, 'media_type_header_exception', reason);
+    }
+    try {
+      yield* pipeline(this.raw(), createUnzip({ chunkSize: SMALL_BYTES }), this.#limiter(), () => {});
+    } catch (error) {
+      if (error instanceof Refusal) throw error;
+      throw malformed(`the request body is not valid ${this.#encoding}: ${(error as Error).message}`);
+    }
+  }
+
+  raw(): Readable {
+    const limiter = this.#limiter();
+    this.#take((failure) => limiter.destroy(failure));
+    // It may fail before its reader has begun, who then finds it destroyed.
+    return this.#request.pipe(limiter.on('error', () => {}));
+  }
+
+  /** The rest of the body will not come. */
+  fail(failure: Refusal): void {
+    this.#failure = failure;
+    this.#onFailure?.(failure);
+  }
+
+  /** Every search takes this path, so it builds no stream. */
+  #readSmall(): Promise<Buffer> {
+    return new Promise((resolve, reject) => {
+      this.#take(reject);
+      const start = performance.now();
+      const chunks: Buffer[] = [];
+      this.#request.on('data', (chunk: Buffer) => chunks.push(chunk));
+      this.#request.on('end', () => {
+        this.waitedMilliseconds = performance.now() - start;
+        resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks));
+      });
+    });
+  }
+
+  async #readLarge(): Promise<Buffer> {
+    const { budget, maxBodySize } = this.#limits;
+    const expected = this.#encoding === 'identity' ? this.#length : undefined;
+    const collector = new Collector(budget, expected ?? maxBodySize, true);
+    const start = performance.now();
+    try {
+      for await (const chunk of this.chunks()) collector.add(chunk);
+      return collector.finish(this.#signal);
+    } finally {
+      collector.discard();
+      this.waitedMilliseconds = performance.now() - start;
+    }
+  }
+
+  #take(onFailure: (failure: Refusal) => void): void {
+    if (this.#isTaken) throw new Error('the request body was taken twice');
+    this.#isTaken = true;
+    if (this.#failure) throw this.#failure;
+    if ((this.#length ?? 0) > this.#limits.maxBodySize) throw tooLarge(this.#limits.maxBodySize);
+    this.#onFailure = onFailure;
+  }
+
+  #limiter(): Transform {
+    const limit = this.#limits.maxBodySize;
+    let bytes = 0;
+    return new Transform({
+      transform(chunk: Buffer, _, done) {
+        bytes += chunk.length;
+        if (bytes > limit) done(tooLarge(limit));
+        else done(null, chunk);
+      },
+    });
+  }
+}

@@ -1,0 +1,107 @@
+/** Puts one serving process together. */
+import type { Socket } from 'node:net';
+import type { Logger } from 'pino';
+import { Catalog } from '../catalog/catalog.ts';
+import type { ServeOptions } from '../cli/serve-options.ts';
+import { Budget } from '../common/budget.ts';
+import { PooledEngine } from '../engine/engine.ts';
+import { Audit } from '../observe/audit.ts';
+import { fileSink, indexSink, type Sink, standardOutputSink } from '../observe/audit-sinks.ts';
+import { logRequest } from '../observe/log.ts';
+import { createDispatcher } from '../routes/dispatch.ts';
+import { followCertificates } from './certificates.ts';
+import { Listener } from './listener.ts';
+import { LivePermissions } from './permissions.ts';
+import { Sealer } from './sealer.ts';
+import { orStartError } from './start-error.ts';
+
+export interface Running {
+  readonly url: string;
+  metrics(): Promise<string>;
+  /** Resolves when every accepted request has its reply. */
+  stop(): Promise<void>;
+}
+
+export async function startSidecar(options: ServeOptions, secret: string, log: Logger): Promise<Running> {
+  const permissions = await LivePermissions.open(options.permissions, log);
+  const engine = connect(options, log);
+  const catalog = new Catalog(engine, log);
+  const audit = new Audit(await openSink(options, engine), options.auditGranted, log);
+  const { maxJsonDepth, maxQueryDepth, redisUrl, noConsole } = options;
+  const dispatcher = createDispatcher({
+    engine,
+    catalog,
+    permissions,
+    sealer: new Sealer(secret),
+    audit,
+    log,
+    options: { maxJsonDepth, maxQueryDepth, redisUrl, console: !noConsole },
+  });
+
+  const { tlsCert: cert, tlsKey: key, tlsClientCa: ca } = options;
+  const listener = new Listener({
+    ...options,
+    tls: cert ? { verifiesClients: !!ca, requiresCertificate: options.tlsRequireClientCert } : undefined,
+    budget: engine.budget,
+    dispatcher,
+    log,
+    observe(request, trace, outcome) {
+      metrics?.record(trace, outcome);
+      audit.request(request, trace, outcome.status);
+      logRequest(log, request, trace, outcome);
+    },
+  });
+  if (cert) followCertificates({ cert, key, ca }, listener, log);
+  listener.server.prependListener('tlsClientError', ({ code }: NodeJS.ErrnoException, socket: Socket) => {
+    // A port check that connects and leaves is no event.
+    if (!code?.startsWith('ERR_SSL_')) return;
+    const address = socket.remoteAddress;
+    audit.write({
+      audit_category: 'SSL_EXCEPTION',
+      audit_request_remote_address: address,
+      audit_request_reason: code,
+    });
+  });
+
+  const observed = { engine, catalog, permissions, audit, listener };
+  const metrics = options.metricsListen && new (await import('../observe/metrics.ts')).Metrics(observed);
+  catalog.start();
+  return {
+    url: await orStartError('cannot use --listen', listener.listen(options.listen)),
+    metrics: async () => (await metrics?.render()) ?? '',
+    async stop() {
+      await listener.close();
+      await dispatcher.close();
+      catalog.close();
+      await Promise.all([audit.close(), permissions.close()]);
+      await engine.close();
+    },
+  };
+}
+
+function connect(options: ServeOptions, log: Logger): PooledEngine {
+  const { upstreamUser, upstreamPassword, upstreamApiKey } = options;
+  const base64 = (text: string): string => Buffer.from(text).toString('base64');
+  const apiKey = upstreamApiKey?.includes(':') ? base64(upstreamApiKey) : upstreamApiKey;
+  const engine = new PooledEngine({
+    upstreams: options.upstream,
+    authorization: upstreamUser
+      ? `Basic ${base64(`${upstreamUser}:${upstreamPassword}`)}`
+      : apiKey && `ApiKey ${apiKey}`,
+    timeoutMilliseconds: Math.ceil(options.upstreamTimeout * 1000),
+    budget: new Budget(options.maxBuffered),
+    log,
+  });
+  const { upstreamCert: cert, upstreamKey: key, upstreamCa: ca } = options;
+  if (cert ?? ca) followCertificates({ cert, key, ca }, engine, log);
+  return engine;
+}
+
+async function openSink(
+  { auditLog, auditIndex }: ServeOptions,
+  engine: PooledEngine,
+): Promise<Sink | undefined> {
+  if (auditIndex) return indexSink(engine.client, auditIndex);
+  if (auditLog === '-') return standardOutputSink();
+  return auditLog ? orStartError('cannot use --audit-log', fileSink(auditLog)) : undefined;
+}

@@ -1,0 +1,56 @@
+/** The primary process of `--workers N`. It serves no request, and so loads none of the code that does. */
+import cluster, { type Worker } from 'node:cluster';
+import { once } from 'node:events';
+import type { Logger } from 'pino';
+import { AggregatorRegistry } from 'prom-client';
+import type { Running } from './sidecar.ts';
+import { StartError } from './start-error.ts';
+
+/** What a worker sends once it listens. */
+export interface Ready {
+  readonly listensOn: string;
+}
+
+const RETRY_MILLISECONDS = 2000;
+
+export async function startWorkers(count: number, secret: string, log: Logger): Promise<Running> {
+  const registry = new AggregatorRegistry();
+  let isStopping = false;
+
+  /** Resolves with the worker's URL, or with nothing if it ends before it listens. */
+  function fork(): Promise<string | undefined> {
+    const worker = cluster.fork({ SEARCHWARDEN_SECRET: secret, SEARCHWARDEN_SECRET_FILE: '' });
+    worker.on('error', (error: Error) => log.warn({ cause: error.message }, 'a worker cannot be reached'));
+    return new Promise((resolve) => {
+      worker.once('exit', () => resolve(undefined));
+      worker.on('message', ({ listensOn }: Partial<Ready>) => {
+        if (listensOn === undefined) return;
+        worker.once('exit', (code, signal) => {
+          if (isStopping) return;
+          log.error({ worker: worker.process.pid, code, signal }, 'a worker died and is being replaced');
+          void replace();
+        });
+        resolve(listensOn);
+      });
+    });
+  }
+
+  async function replace(): Promise<void> {
+    if (isStopping || (await fork())) return;
+    setTimeout(() => void replace(), RETRY_MILLISECONDS);
+  }
+
+  async function stop(): Promise<void> {
+    isStopping = true;
+    const living = Object.values(cluster.workers ?? {}).filter((each): each is Worker => !each?.isDead());
+    for (const worker of living) worker.process.kill('SIGTERM');
+    await Promise.all(living.map((worker) => once(worker.process, 'exit')));
+  }
+
+  // One goes first, so that a mistake in the files is reported once.
+  const url = await fork();
+  const others = url ? await Promise.all(Array.from({ length: count - 1 }, fork)) : [];
+  if (url && !others.includes(undefined)) return { url, metrics: () => registry.clusterMetrics(), stop };
+  await stop();
+  throw new StartError('a worker could not start');
+}
