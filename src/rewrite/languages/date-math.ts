@@ -117,16 +117,24 @@ function print(wall: Date, format: string): string {
     if (quoted !== undefined) return quoted;
     const value = fieldOf(wall, letters);
     if (value === undefined)
-      throw invalid(`the format [${format}] is not supported; use y, u, M, d, D, H, m and s`);
+      throw invalid(`the format [${format}] is not supported; use y, u, Y, M, w, d, D, H, m and s`);
     return String(value).padStart(letters.length, '0');
   });
 }
 
+function dayOfYear(wall: Date): number {
+  return (floor(wall, 'd') - floor(wall, 'y')) / DAY + 1;
+}
+
 function fieldOf(wall: Date, letters: string): number | undefined {
-  if (/^[yu]/.test(letters)) return wall.getUTCFullYear() % (letters.length === 2 ? 100 : Infinity);
-  if (/^D{1,3}$/.test(letters)) return (floor(wall, 'd') - floor(wall, 'y')) / DAY + 1;
+  // An ISO week belongs to the year of its Thursday.
+  const thursday = new Date(floor(wall, 'w') + 3 * DAY);
+  const year = (letters.startsWith('Y') ? thursday : wall).getUTCFullYear();
+  if (/^[yuY]/.test(letters)) return letters.length === 2 ? year % 100 : year;
+  if (/^D{1,3}$/.test(letters)) return dayOfYear(wall);
   const twoDigits: Record<string, number> = {
     M: wall.getUTCMonth() + 1,
+    w: Math.ceil(dayOfYear(thursday) / 7),
     d: wall.getUTCDate(),
     H: wall.getUTCHours(),
     m: wall.getUTCMinutes(),

@@ -68,6 +68,15 @@ export function rewriteQueryString(
     return (names.length > 1 ? `(+*:* +${any}^0)` : any) + leaf.boost;
   }
 
+  function expansion(leaf: Leaf, pattern: string): string {
+    const source = text.slice(leaf.first.start, leaf.end);
+    expandsPatterns = true;
+    return anyOf(
+      fields.expand(pattern),
+      (name) => `${name}:${leaf.words.length > 1 ? `(${source})` : source}`,
+    );
+  }
+
   function rewriteStar(leaf: Leaf, field: string): string | undefined {
     if (field === '*') return undefined;
     const names = fields.exists(field);
@@ -81,20 +90,17 @@ export function rewriteQueryString(
     const isStar = leaf.first.kind === '*';
     if (leaf.field === undefined) {
       if (isStar && fields.defaultsToAll) return `*:${source}`;
+      // `>=1` is a range under the default field `*`, but a plain term under the list that replaces it.
+      if (fields.defaultsToAll && /^[<>]./s.test(plainText(leaf) ?? '')) return expansion(leaf, '*');
       usesDefaultFields = true;
       return undefined;
     }
     const field = unescape(leaf.field.text);
     if (isStar) return rewriteStar(leaf, field);
     if (isExact(field)) return undefined;
-    if (field !== EXISTS) {
-      expandsPatterns = true;
-      return anyOf(
-        fields.expand(field),
-        (name) => `${name}:${leaf.words.length > 1 ? `(${source})` : source}`,
-      );
-    }
-    const tested = testedName(leaf);
+    if (field !== EXISTS) return expansion(leaf, field);
+    // Before a wildcard, range, regex or fuzzy term, `_exists_` is an ordinary field name.
+    const tested = leaf.first.kind === 'phrase' ? unescape(leaf.first.text.slice(1, -1)) : plainText(leaf);
     if (tested === undefined) {
       const renamed = fields.rename(EXISTS);
       return renamed === EXISTS ? undefined : anyOf([renamed], (name) => `${name}:${source}`);
@@ -138,9 +144,7 @@ function spell(name: string): string {
   throw unsupported(`a query_string pattern that matches the field [${name}]`, 'name the fields to search');
 }
 
-/** What `_exists_:` tests. Before a wildcard, range, regex or fuzzy term it is an ordinary field name. */
-function testedName({ first, words, fuzzy }: Leaf): string | undefined {
-  if (first.kind === 'phrase') return unescape(first.text.slice(1, -1));
+function plainText({ first, words, fuzzy }: Leaf): string | undefined {
   if (fuzzy) return undefined;
   if (first.kind === 'sign') return first.text.charAt(0);
   return first.kind === 'term' ? unescape(words.map((word) => word.text).join(' ')) : undefined;

@@ -6,6 +6,7 @@ describe('date math in index names', () => {
   const now = new Date('2024-03-31T22:30:15Z');
   const resolved = [
     ['logs-{now/d}', 'logs-{now/d}'],
+    ['<{now/y-1y{YYYY.ww}}>', '2022.52'],
     ['<logs>', 'logs'],
     ['<logs-{now/d}>', 'logs-2024.03.31'],
     ['<{now-1M}_{now+1y-1M{yy-M}}*>', '2024.02.29_25-2*'],

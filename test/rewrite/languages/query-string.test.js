@@ -47,6 +47,7 @@ describe('query_string text', () => {
     [r`a\*:x~1`, r`a\*:(ab:x~1 OR ac:x~1)`],
     ['*:(x y -z d:w)', '*:((ab:(x y) OR ac:(x y)) -(ab:z OR ac:z) d:w)'],
     [r`odd\*:x`, r`odd\*:(\u004fR:x OR \u0031\u0020\u002f:x)`],
+    ['>=1', '(ab:>=1 OR ac:>=1)'],
     ['x *^2', 'x *:*^2'],
   ];
   for (const [text, sent] of rewritten)
