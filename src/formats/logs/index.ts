@@ -1,46 +1,102 @@
 /** The role models of Sumo Logic, Datadog, Splunk and Guance, compiled to the core model. */
-import type { Filter, Matcher, Role } from '../../policy/model.ts';
+import type { Documents, Filter, Role } from '../../policy/model.ts';
 import type { Document, Report } from '../model.ts';
+import { placeIn, type Place } from '../validate.ts';
+import { datadogGrammar } from './datadog/grammar.ts';
+import { compileDatadogRole, readDatadogRoles } from './datadog/roles.ts';
+import type { DatadogRole } from './datadog/schema.ts';
+import { documentsOf, filterOf } from './filter/filter.ts';
+import { FilterSyntaxError, parse } from './filter/parser.ts';
+import { conditionsTree, guanceGrammar, type GuanceCondition } from './guance/grammar.ts';
+import { compileGuanceRoles } from './guance/roles.ts';
+import { readGuance, type Guance } from './guance/rules.ts';
+import { PLAIN_SETTINGS, readSettings, type LogSettings } from './settings.ts';
+import { splunkGrammar } from './splunk/grammar.ts';
+import { flattenRoles, type SplunkRole } from './splunk/inheritance.ts';
+import { compileSplunkRole } from './splunk/roles.ts';
+import { readStanzas } from './splunk/stanzas.ts';
+import { sumoGrammar } from './sumo/grammar.ts';
+import { compileSumoRole, readSumoRoles, type SumoRole } from './sumo/roles.ts';
 
-export type Language = 'sumo' | 'datadog' | 'splunk';
+export { FilterSyntaxError };
+
+const GRAMMARS = { sumo: sumoGrammar, datadog: datadogGrammar, splunk: splunkGrammar, guance: guanceGrammar };
+
+export type Language = keyof typeof GRAMMARS;
+
+const ROLE_FILES = {
+  sumo: ['sumo_roles.yml', 'sumo_roles.json'],
+  datadog: ['datadog_roles.yml', 'datadog_roles.json'],
+  splunk: ['authorize.conf'],
+  guance: ['guance_rules.yml', 'guance_rules.json'],
+};
 
 /** As `Document.name` spells them. */
-export const LOG_FILES: readonly string[] = [
-  'logs.yml',
-  'sumo_roles.yml',
-  'sumo_roles.json',
-  'datadog_roles.yml',
-  'datadog_roles.json',
-  'guance_rules.yml',
-  'guance_rules.json',
-  'authorize.conf',
-];
+export const LOG_FILES: readonly string[] = ['logs.yml', ...Object.values(ROLE_FILES).flat()];
 
-export interface LogsConfig {
-  readonly indices: Matcher;
-  readonly timeField: string;
-}
-
-export class FilterSyntaxError extends Error {
-  readonly column: number;
-
-  constructor(message: string, column: number) {
-    super(message);
-    this.column = column;
-  }
+/** `logs.yml`, and each vendor's definitions in its own terms. */
+export interface LogsConfig extends LogSettings {
+  readonly sumo: ReadonlyMap<string, SumoRole>;
+  readonly datadog: ReadonlyMap<string, DatadogRole>;
+  readonly splunk: ReadonlyMap<string, SplunkRole>;
+  readonly guance: Guance;
 }
 
 export function compileLogRoles(
   documents: readonly Document[],
   report: Report,
 ): { roles: Role[]; logs?: LogsConfig } {
-  for (const document of documents.filter(({ name }) => LOG_FILES.includes(name))) {
-    const [message, hint] = [`${document.file} cannot be read yet`, 'remove it'];
-    report({ severity: 'error', code: 'unsupported', at: document.originOf([]), message, hint });
+  const places = (names: readonly string[]): Place[] =>
+    documents.filter(({ name }) => names.includes(name)).map((document) => placeIn(document, report));
+  const [first] = places(LOG_FILES);
+  if (first === undefined) return { roles: [] };
+
+  const [settingsFile] = places(['logs.yml']);
+  if (settingsFile === undefined) {
+    const hint = 'add logs.yml with a line such as "index_prefix: logs-"';
+    first.error('missing_file', `${first.document.file} needs logs.yml to say which indices hold logs`, hint);
   }
-  return { roles: [] };
+  const written = settingsFile && readSettings(settingsFile);
+  // The role files are read in any case, so that every fault is reported at once.
+  const settings = written ?? PLAIN_SETTINGS;
+  const confs = places(ROLE_FILES.splunk).map(({ document }) => document);
+  const sumo = readSumoRoles(places(ROLE_FILES.sumo));
+  const datadog = readDatadogRoles(places(ROLE_FILES.datadog));
+  const splunk = flattenRoles(readStanzas(confs, report), settings);
+  const guance = readGuance(places(ROLE_FILES.guance));
+  const roles = [
+    ...[...sumo.values()].map((role) => compileSumoRole(role, settings)),
+    ...[...datadog.values()].map((role) => compileDatadogRole(role, settings)),
+    ...[...splunk.values()].map((role) => compileSplunkRole(role, splunk, settings)),
+    ...compileGuanceRoles(guance, settings),
+  ];
+  return written ? { roles, logs: { ...written, sumo, datadog, splunk, guance } } : { roles: [] };
 }
 
-export function compileLogFilter(language: Language, text: string, logs: LogsConfig | undefined): Filter {
-  throw new FilterSyntaxError(`${language} filters cannot be read yet: ${text} ${logs?.timeField}`, 1);
+/** A filter for a role of another format. Throws a FilterSyntaxError. */
+export function compileLogFilter(
+  language: Language,
+  text: string,
+  logs: LogSettings = PLAIN_SETTINGS,
+): Filter {
+  // Left as text, a negated variable would pass everything.
+  const variable = text.indexOf('${');
+  if (variable >= 0) throw new FilterSyntaxError('only a JSON filter can hold variables', variable + 1);
+  return filterOf(text, parse(text, GRAMMARS[language](logs)), logs);
+}
+
+/**
+ * A user's own query: text in a vendor's syntax, or Guance conditions that must all hold. It gives what the
+ * query selects of each index, and a blank one selects everything. Throws a FilterSyntaxError.
+ */
+export function compileLogQuery(
+  language: Language,
+  query: string | readonly GuanceCondition[],
+  logs: LogSettings = PLAIN_SETTINGS,
+): (index: string) => Documents {
+  const isText = typeof query === 'string';
+  return documentsOf(
+    isText ? parse(query, GRAMMARS[language](logs)) : conditionsTree(query, 'and', logs),
+    logs,
+  );
 }

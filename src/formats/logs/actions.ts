@@ -1,0 +1,68 @@
+/** The actions that log roles grant. */
+
+/** Powers for which the engines have no action. They are cluster actions, unless noted. */
+export const LOG_ACTIONS = {
+  /** On an index or stream. */
+  tail: 'searchwarden:data/read/tail',
+  /** Any change to roles and users. */
+  manage: 'searchwarden:admin/manage',
+  /** Only the changes that `datadogMayGrant`, `splunkMayAssign` or `splunkMayDefine` allow. */
+  delegate: 'searchwarden:admin/delegate',
+  enableTokens: 'searchwarden:admin/tokens',
+  rollingUpgrade: 'searchwarden:admin/upgrade',
+  /** On an index or stream. */
+  writeExclusionFilters: 'searchwarden:logs/exclusion_filters/write',
+  /** Deciding which logs enter which pipeline. */
+  routePipelines: 'searchwarden:logs/pipelines/route',
+  /** Followed by `/` and the archive's name. */
+  readArchive: 'searchwarden:logs/archives/read',
+  rehydrate: 'searchwarden:logs/archives/rehydrate',
+  useConfigApi: 'searchwarden:logs/config_api',
+} as const;
+
+/** Reading an index, with what Kibana asks in order to show it. */
+export const READ = [
+  'indices:data/read/*',
+  'indices:admin/mappings/get',
+  'indices:admin/mappings/fields/get*',
+  'indices:admin/resolve/index',
+  'indices:admin/validate/query*',
+];
+
+/** The envelopes of reads. Each item in them is judged on its own index. */
+export const READ_ENVELOPES = [
+  'cluster:monitor/main',
+  'indices:data/read/mget',
+  'indices:data/read/msearch',
+  'indices:data/read/mtv',
+  'indices:data/read/scroll*',
+  'indices:data/read/close_point_in_time',
+  'indices:data/read/point_in_time/delete',
+  'indices:data/read/async_search/*',
+];
+
+/** Shaping an index, short of deleting it. */
+export const EDIT_INDEX = [
+  'indices:admin/create',
+  'indices:admin/get',
+  'indices:admin/mapping/put',
+  'indices:admin/mappings/get',
+  'indices:admin/settings/update',
+  'indices:monitor/settings/get',
+  'indices:admin/aliases',
+  'indices:admin/aliases/get',
+  'indices:admin/rollover',
+  'indices:admin/data_stream/create',
+  'indices:admin/data_stream/get',
+  'indices:admin/ilm/explain',
+];
+
+export const EDIT_TEMPLATES = [
+  'indices:admin/template/*',
+  'indices:admin/index_template/*',
+  'cluster:admin/component_template/*',
+  'cluster:admin/ilm/get',
+  'cluster:admin/ilm/put',
+  'cluster:admin/ilm/delete',
+  'cluster:admin/opendistro/ism/policy/*',
+];

@@ -1,0 +1,122 @@
+/** Datadog's roles, and who may hand out which permission. */
+import type { Grant, Role } from '../../../policy/model.ts';
+import { didYouMean, type Place } from '../../validate.ts';
+import { byName, fileAmong, isListing, originOf, readMap } from '../entries.ts';
+import { readFilter } from '../filter/filter.ts';
+import { logIndexes, onCluster } from '../grants.ts';
+import type { LogSettings } from '../settings.ts';
+import { datadogGrammar } from './grammar.ts';
+import { readListing } from './listing.ts';
+import { PERMISSIONS, VIEW_CONFIGURATION } from './permissions.ts';
+import { roleSchema, type DatadogPermission, type DatadogRole } from './schema.ts';
+
+const STANDARD = ['logs_modify_indexes', 'logs_live_tail', 'logs_write_pipelines', 'logs_generate_metrics'];
+const ADMIN = [...STANDARD, 'logs_write_archives', 'logs_public_config_api', 'user_access_manage'];
+const holding = (names: string[]): Omit<DatadogRole, 'name' | 'place'> =>
+  roleSchema.parse({ permissions: names.map((name) => ({ name })) });
+
+const PREDEFINED = {
+  'Datadog Read Only Role': holding(['logs_read_index_data', 'logs_live_tail']),
+  'Datadog Standard Role': holding(STANDARD),
+  // The vendor spells it both ways.
+  'Datadog Admin': holding(ADMIN),
+  'Datadog Admin Role': holding(ADMIN),
+};
+
+export function readDatadogRoles(places: readonly Place[]): Map<string, DatadogRole> {
+  const written = places.flatMap((place) =>
+    isListing(place) ? readListing(place) : readMap(roleSchema, place.document.value ?? undefined, place),
+  );
+  written.forEach(check);
+  return byName(written, PREDEFINED, fileAmong(places));
+}
+
+function check({ name, permissions, restrictionQuery, place }: DatadogRole): void {
+  if (/^Datadog Admin( Role)?$/.test(name) && !isListing(place)) {
+    place.error('fixed_role', `"${name}" cannot be changed`, 'give this role another name');
+  }
+  permissions.forEach((permission, at) => checkPermission(permission, place.at('permissions', at)));
+  if (restrictionQuery.trim() !== '' && !permissions.some(({ name }) => name === 'logs_read_data')) {
+    const message = `the restriction query of "${name}" restricts nothing without "logs_read_data"`;
+    place.at('restrictionQuery').warn('inert_filter', message, 'add that permission to the role');
+  }
+}
+
+function checkPermission(permission: DatadogPermission, place: Place): void {
+  const { name, scope } = permission;
+  const meaning = PERMISSIONS.get(name);
+  // A misspelt or scoped `logs_read_data` takes its role's restriction query with it.
+  if (meaning === undefined) {
+    const hint = didYouMean(name, PERMISSIONS.keys(), 'remove it');
+    const report = hint.includes('"logs_read_data"') ? 'error' : 'warn';
+    place[report]('unknown_permission', `"${name}" allows nothing here`, hint);
+  } else if (meaning.scope === undefined && Object.keys(scope).length > 0) {
+    place.error('invalid_scope', `"${name}" cannot be scoped`, 'remove the scope');
+  } else if (namesIn(permission).length === 0) {
+    place.warn('invalid_scope', `this scope gives "${name}" on nothing`, `list its "${meaning.scope}"`);
+  }
+}
+
+/** No scope is unlimited, and one of the wrong kind is empty. */
+function namesIn({ name, scope }: DatadogPermission): readonly string[] {
+  if (Object.keys(scope).length === 0) return ['*'];
+  const kind = PERMISSIONS.get(name)?.scope;
+  return (kind && scope[kind]) ?? [];
+}
+
+/** Those that allow something, with what they imply. */
+function effective({ permissions }: DatadogRole): DatadogPermission[] {
+  const held = permissions.filter((held) => PERMISSIONS.has(held.name) && namesIn(held).length > 0);
+  const implied = held.flatMap(({ name }) => PERMISSIONS.get(name)?.implies ?? []);
+  return [...held, ...implied.map((name) => ({ name, scope: {} }))];
+}
+
+export function compileDatadogRole(role: DatadogRole, settings: LogSettings): Role {
+  const { name, description, restrictionQuery, place } = role;
+  const origin = originOf(place);
+  const permissions = effective(role);
+  const capabilities = [...new Set(permissions.map((permission) => permission.name))];
+  const needsReadData = role.requiresReadData || restrictionQuery.trim() !== '';
+  const restrictions = { pools: ['datadog'], needs: needsReadData ? ['logs_read_data'] : [] };
+
+  const grants = permissions.flatMap((permission): Grant[] => {
+    const context = { names: namesIn(permission), restrictions, origin, settings };
+    return PERMISSIONS.get(permission.name)?.grants?.(context) ?? [];
+  });
+  const cluster = capabilities.flatMap((held) => PERMISSIONS.get(held)?.cluster ?? []);
+  if (capabilities.length > 0)
+    grants.push(onCluster([...new Set([...VIEW_CONFIGURATION, ...cluster])], origin));
+
+  const queryPlace = place.at('restrictionQuery');
+  const filter = readFilter(
+    restrictionQuery.trim() ? restrictionQuery : '*',
+    datadogGrammar(settings, true),
+    queryPlace,
+    settings,
+  );
+  const select = {
+    pool: 'datadog',
+    indices: logIndexes(['*'], settings),
+    filter,
+    origin: originOf(queryPlace),
+  };
+  return {
+    name,
+    description,
+    format: 'datadog',
+    origin,
+    builtIn: Object.hasOwn(PREDEFINED, name),
+    grants,
+    selects: capabilities.includes('logs_read_data') ? [select] : [],
+    capabilities,
+  };
+}
+
+/** Whether a holder of these roles may give the permission to a role, or take it away. */
+export function datadogMayGrant(held: readonly DatadogRole[], permission: DatadogPermission): boolean {
+  const own = held.flatMap(effective).map(({ name }) => name);
+  if (own.includes('user_access_manage')) return true;
+  const names = namesIn(permission);
+  const isNamed = names.length > 0 && !names.some((name) => /[*?]/.test(name));
+  return isNamed && own.some((name) => PERMISSIONS.get(name)?.delegates?.includes(permission.name));
+}

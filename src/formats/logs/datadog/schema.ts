@@ -1,0 +1,20 @@
+import { z } from 'zod';
+import { flag, listOf, text } from '../../validate.ts';
+import type { Entry } from '../entries.ts';
+
+const names = listOf(text).optional();
+
+export const scopeSchema = z.strictObject({ indexes: names, pipelines: names, archives: names }).default({});
+
+const permissionSchema = z.strictObject({ name: text, scope: scopeSchema });
+
+export const roleSchema = z.strictObject({
+  id: text.optional(),
+  description: text.optional(),
+  permissions: z.array(permissionSchema).default([]),
+  restrictionQuery: text.default(''),
+  requiresReadData: flag.default(false),
+});
+
+export type DatadogPermission = z.infer<typeof permissionSchema>;
+export type DatadogRole = Entry<z.infer<typeof roleSchema>>;

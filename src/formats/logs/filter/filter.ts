@@ -1,0 +1,58 @@
+/** Turns a tree into the core model's filter. */
+import { compileWildcard } from '../../../common/pattern.ts';
+import type { Documents, Filter, Matcher } from '../../../policy/model.ts';
+import type { Place } from '../../validate.ts';
+import { vendorIndex, type LogSettings } from '../settings.ts';
+import { FilterSyntaxError, parse, type Grammar } from './parser.ts';
+import { ENGINE_FIELD, inexactSpots, queryOf } from './query.ts';
+import { foldIndex, not, testsOf, type Pattern, type Tree } from './tree.ts';
+
+/** What the tree selects of each index. `index` is the engine's name, or the stream's for a backing index. */
+export function documentsOf(tree: Tree, { prefix }: LogSettings): (index: string) => Documents {
+  const matchers = new Map<Pattern, Matcher>();
+  const fits = (pattern: Pattern, name: string): boolean => {
+    // No index name holds a quoted wildcard or a backslash, so such a pattern rightly fits none.
+    const matches = matchers.get(pattern) ?? compileWildcard(pattern.toLowerCase());
+    matchers.set(pattern, matches);
+    return matches(name);
+  };
+  return (index) => {
+    const name = vendorIndex(index, prefix) ?? index;
+    const folded = foldIndex(tree, (pattern) => fits(pattern, name));
+    if (typeof folded === 'boolean') return folded;
+    return {
+      key: JSON.stringify(folded),
+      toQuery: (mapping) => queryOf(folded, mapping),
+      inexact: (mapping) => inexactSpots(folded, mapping),
+    };
+  };
+}
+
+export function filterOf(text: string, tree: Tree, settings: LogSettings): Filter {
+  const documents = documentsOf(tree, settings);
+  return { text, bind: (_holder, index) => documents(index) };
+}
+
+/** A filter that cannot be read is reported, and shows nothing. */
+export function readFilter(
+  text: string,
+  grammar: Grammar,
+  place: Pick<Place, 'error' | 'warn'>,
+  settings: LogSettings,
+  negated = false,
+): Filter {
+  try {
+    const tree = parse(text, grammar);
+    for (const { field } of testsOf(tree).filter(({ field }) => ENGINE_FIELD.test(field.path))) {
+      const message = `no document can have a field "${field.path}", so this test shows nothing`;
+      place.warn('reserved_field', message, 'map the name under "fields" in logs.yml');
+    }
+    return negated ? filterOf(`NOT (${text})`, not(tree), settings) : filterOf(text, tree, settings);
+  } catch (error) {
+    if (!(error instanceof FilterSyntaxError)) throw error;
+    const rest = [...text].slice(error.column - 1, error.column + 29).join('');
+    const hint = rest === '' ? 'complete the filter' : `correct it from ${JSON.stringify(rest)}`;
+    place.error('invalid_filter', `column ${error.column} of the filter: ${error.message}`, hint);
+    return filterOf(text, false, settings);
+  }
+}

@@ -1,0 +1,54 @@
+/** The pieces of the core model that every vendor's roles are built from. */
+import { glob } from '../../common/glob.ts';
+import { anyPattern } from '../../common/pattern.ts';
+import type { Grant, Level, Matcher, Names, Origin, Scope } from '../../policy/model.ts';
+import { EDIT_INDEX, EDIT_TEMPLATES } from './actions.ts';
+import { vendorIndex, type LogSettings } from './settings.ts';
+
+export function namesOf(patterns: readonly string[], matches: Matcher = anyGlob(patterns)): Names {
+  return { patterns, bind: () => matches };
+}
+
+export function anyGlob(patterns: readonly string[]): Matcher {
+  const matchers = patterns.map(glob);
+  return (name) => matchers.some((matches) => matches(name));
+}
+
+/** Whether an engine name is a log index that fits one of these vendor patterns. */
+export function isLogIndex(patterns: readonly string[], { prefix }: LogSettings): Matcher {
+  const matches = anyGlob(patterns.map((pattern) => pattern.toLowerCase()));
+  return (name) => {
+    const index = vendorIndex(name, prefix);
+    return index !== undefined && matches(index);
+  };
+}
+
+/** The log indexes that fit these vendor patterns. Names with a leading dot are for Splunk alone. */
+export function logIndexes(patterns: readonly string[], settings: LogSettings): Names {
+  const matches = isLogIndex(patterns, settings);
+  const written = patterns.map((pattern) => settings.prefix + pattern);
+  return namesOf(written, (name) => !name.startsWith('.') && matches(name));
+}
+
+export function scopeOf(levels: Level[], actions: readonly string[], names: Names, origin: Origin): Scope {
+  return { levels, actions: { patterns: actions, matches: anyPattern(actions).matches }, names, origin };
+}
+
+/** Aliases are left out: one that fits a pattern would carry the grant to whatever it points at. */
+export function onIndexes(actions: readonly string[], names: Names, origin: Origin): Scope {
+  return scopeOf(['index', 'data_stream'], actions, names, origin);
+}
+
+export function onCluster(actions: readonly string[], origin: Origin): Scope {
+  return scopeOf(['cluster'], actions, namesOf([]), origin);
+}
+
+export function indexAdministration(settings: LogSettings, origin: Origin): Grant[] {
+  const names = logIndexes(['*'], settings);
+  const aliases = scopeOf(['alias'], ['indices:admin/aliases', 'indices:admin/aliases/get'], names, origin);
+  return [
+    onIndexes(EDIT_INDEX, names, origin),
+    onCluster(EDIT_TEMPLATES, origin),
+    { ...aliases, ownNameOnly: true },
+  ];
+}

@@ -1,0 +1,72 @@
+/** `logs.yml`: where the log indexes are, and how the vendors' names lead to the documents' fields. */
+import { z } from 'zod';
+import type { Matcher } from '../../policy/model.ts';
+import { flag, listOf, text, validate, type Place } from '../validate.ts';
+import type { Vocabulary } from './filter/parser.ts';
+
+const fieldPath = text.pipe(z.string().regex(/^[^\s*][^*]*$/, 'it must name one field'));
+
+const schema = z.strictObject({
+  index_prefix: z
+    .string()
+    .regex(/^(?![._+-])[^\sA-Z\\/*?"<>|,#:]*$/, 'it must be the start of an index name, without wildcards'),
+  fields: z.record(z.string(), fieldPath).default({}),
+  message_field: fieldPath.default('message'),
+  time_field: fieldPath.default('@timestamp'),
+  splunk_filters: z.enum(['or', 'and']).default('or'),
+  enable_cumulative_quota: flag.optional(),
+  sumo_audit_indexes: listOf(text).default([
+    'sumologic_audit*',
+    'sumologic_search_*',
+    'sumologic_system_events',
+  ]),
+  sumo_security_indexes: listOf(text).default(['sec_record*', 'sec_signal*']),
+});
+
+/** Without a prefix, any other name with a leading dot may be a system index. */
+const SPLUNK_INTERNAL = /^\.(audit|configtracker|internal|introspection|metrics|metrics_rollup|telemetry)$/;
+
+export interface LogSettings extends Vocabulary {
+  readonly prefix: string;
+  /** The engine's names that hold logs. */
+  readonly indices: Matcher;
+  readonly timeField: string;
+  /** How a user's selecting Splunk filters combine. */
+  readonly splunkFilters: 'or' | 'and';
+  /** Absent: only the shared quotas that are written count, not Splunk's defaults. */
+  readonly cumulativeQuotas?: boolean;
+  readonly sumoAuditIndexes: readonly string[];
+  readonly sumoSecurityIndexes: readonly string[];
+}
+
+export function readSettings(place: Place): LogSettings | undefined {
+  const written = validate(schema, place.document.value ?? {}, place);
+  return written && settingsOf(written);
+}
+
+/** For a filter in another format's role, which needs no `logs.yml`. */
+export const PLAIN_SETTINGS = settingsOf(schema.parse({ index_prefix: '' }));
+
+function settingsOf(written: z.infer<typeof schema>): LogSettings {
+  return {
+    prefix: written.index_prefix,
+    indices: (name) => vendorIndex(name, written.index_prefix) !== undefined,
+    fields: new Map(Object.entries(written.fields)),
+    messageField: written.message_field,
+    timeField: written.time_field,
+    splunkFilters: written.splunk_filters,
+    cumulativeQuotas: written.enable_cumulative_quota,
+    sumoAuditIndexes: written.sumo_audit_indexes,
+    sumoSecurityIndexes: written.sumo_security_indexes,
+  };
+}
+
+/** What the vendors call this index or stream, if it holds logs. A leading `.` is Splunk's leading `_`. */
+export function vendorIndex(name: string, prefix: string): string | undefined {
+  const isRemote = name.includes(':');
+  const isInternal = name.startsWith('.');
+  if (isRemote || (isInternal && prefix === '' && !SPLUNK_INTERNAL.test(name))) return undefined;
+  const start = isInternal ? `.${prefix}` : prefix;
+  if (!name.startsWith(start) || name === start) return undefined;
+  return (isInternal ? '_' : '') + name.slice(start.length).replace(/^\./, '_');
+}

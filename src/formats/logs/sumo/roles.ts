@@ -1,0 +1,128 @@
+/** Sumo Logic's roles, from `sumo_roles.yml` or a saved `GET /api/v1/roles` or `/api/v2/roles`. */
+import { z } from 'zod';
+import type { Names, Role, Select } from '../../../policy/model.ts';
+import { flag, listOf, nearest, text, validate, type Place } from '../../validate.ts';
+import { LOG_ACTIONS, READ, READ_ENVELOPES } from '../actions.ts';
+import {
+  byName,
+  fileAmong,
+  isListing,
+  originOf,
+  readMap,
+  reportMissingPages,
+  type Entry,
+} from '../entries.ts';
+import { filterOf, readFilter } from '../filter/filter.ts';
+import { join, patternOf, type Tree } from '../filter/tree.ts';
+import { isLogIndex, logIndexes, namesOf, onCluster, onIndexes } from '../grants.ts';
+import type { LogSettings } from '../settings.ts';
+import { sumoGrammar } from './grammar.ts';
+
+const FILTERS = ['filterPredicate', 'logAnalyticsFilter', 'auditDataFilter', 'securityDataFilter'] as const;
+
+const roleSchema = z
+  .strictObject({
+    id: text.optional(),
+    description: text.optional(),
+    filterPredicate: text.default(''),
+    logAnalyticsFilter: text.default(''),
+    auditDataFilter: text.default(''),
+    securityDataFilter: text.default(''),
+    selectionType: z.enum(['All', 'Allow', 'Deny']).optional(),
+    selectedViews: z.array(z.strictObject({ viewName: text.pipe(z.string().trim().min(1)) })).optional(),
+    capabilities: listOf(text).default([]),
+    users: listOf(text).default([]),
+    autofillDependencies: flag.optional(),
+  })
+  .refine(({ selectionType, selectedViews }) => selectionType !== undefined || !selectedViews?.length, {
+    message: '"selectedViews" needs a "selectionType"',
+  })
+  .refine(({ selectionType, selectedViews }) => selectionType !== 'Deny' || selectedViews !== undefined, {
+    message: '"Deny" needs "selectedViews"',
+  })
+  .refine((role) => !role.filterPredicate.trim() || FILTERS.filter((key) => role[key].trim()).length === 1, {
+    message: 'it has both "filterPredicate" and a filter for one class of indexes',
+  });
+
+export type SumoRole = Entry<z.infer<typeof roleSchema>>;
+
+const everything = roleSchema.parse({ filterPredicate: '*', selectionType: 'All' });
+const PREDEFINED = { Administrator: everything, Analyst: everything };
+
+export function readSumoRoles(places: readonly Place[]): Map<string, SumoRole> {
+  const written = places.flatMap((place) =>
+    isListing(place) ? readListing(place) : readMap(roleSchema, place.document.value ?? undefined, place),
+  );
+  for (const { name, users, place } of written.filter((role) => role.users.length > 0)) {
+    const message = `the ${users.length} Sumo Logic user ids of "${name}" give nobody the role`;
+    place.at('users').warn('ignored_users', message, 'assign it in sg_roles_mapping.yml');
+  }
+  const editable = written.filter((role) => {
+    if (role.name !== 'Administrator') return true;
+    if (FILTERS.some((key) => !/^\s*\*?\s*$/.test(role[key])) || (role.selectionType ?? 'All') !== 'All') {
+      role.place.error('fixed_role', '"Administrator" cannot be restricted', 'give this role another name');
+    }
+    return false;
+  });
+  return byName(editable, PREDEFINED, fileAmong(places));
+}
+
+const listingSchema = z.object({ data: z.array(z.looseObject({ name: text })), next: text.nullish() });
+
+function readListing(place: Place): SumoRole[] {
+  const listing = validate(listingSchema, place.document.value, place);
+  if (listing?.next) reportMissingPages(place.at('next'));
+  const known = Object.keys(roleSchema.shape);
+  return (listing?.data ?? []).flatMap(({ name, ...listed }, at) => {
+    // The API adds keys of its own and writes null for what is unset. A key that is nearly ours is a slip.
+    const members = Object.entries(listed).filter(
+      ([key, value]) => value !== null && nearest(key, known) && !(key === 'selectionType' && value === ''),
+    );
+    const role = validate(roleSchema, Object.fromEntries(members), place.at('data', at));
+    return role === undefined ? [] : { ...role, name, place: place.at('data', at) };
+  });
+}
+
+export function compileSumoRole(role: SumoRole, settings: LogSettings): Role {
+  const { name, description, selectionType, place } = role;
+  const origin = originOf(place);
+  const indices = logIndexes(['*'], settings);
+  const views = (role.selectedViews ?? []).map(({ viewName }) => viewName);
+  const reading = [...READ, LOG_ACTIONS.tail];
+
+  const selects = FILTERS.filter((key) => role[key].trim() !== '').map((key): Select => ({
+    pool: 'sumo',
+    indices: indexClass(key, settings),
+    filter: readFilter(role[key], sumoGrammar(settings), place.at(key), settings),
+    origin: originOf(place.at(key)),
+  }));
+  if (selectionType === 'All' || selectionType === 'Allow') {
+    const allowed = selectionType === 'All' ? ['*'] : views;
+    const tests = allowed.map((view): Tree => ({ kind: 'index', pattern: patternOf(view, '*') }));
+    const filter = filterOf(`indexes: ${allowed.join(', ')}`, join('or', tests), settings);
+    selects.push({ pool: 'sumo.index', indices, filter, origin });
+  }
+  return {
+    name,
+    description,
+    format: 'sumo',
+    origin,
+    builtIn: Object.hasOwn(PREDEFINED, name),
+    grants: [
+      { ...onIndexes(reading, indices, origin), pools: ['sumo', 'sumo.index'] },
+      onCluster(name === 'Administrator' ? [...READ_ENVELOPES, LOG_ACTIONS.manage] : READ_ENVELOPES, origin),
+    ],
+    selects,
+    denies: selectionType === 'Deny' ? [onIndexes(reading, logIndexes(views, settings), origin)] : [],
+  };
+}
+
+function indexClass(key: (typeof FILTERS)[number], settings: LogSettings): Names {
+  const { sumoAuditIndexes: audit, sumoSecurityIndexes: security, prefix } = settings;
+  if (key === 'filterPredicate') return logIndexes(['*'], settings);
+  if (key !== 'logAnalyticsFilter') return logIndexes(key === 'auditDataFilter' ? audit : security, settings);
+  const others = [...audit, ...security];
+  const isOther = isLogIndex(others, settings);
+  const written = [`${prefix}*`, ...others.map((pattern) => `-${prefix}${pattern}`)];
+  return namesOf(written, (name) => settings.indices(name) && !isOther(name));
+}
