@@ -12,7 +12,7 @@ export interface Granted {
 
 export type Reason =
   | { readonly code: 'missing_privilege' }
-  /** A pattern fits the name, but in the list for another kind of name. */
+  /** A pattern fits the name, but in the list for another kind of name. `list` is the one to use. */
   | { readonly code: 'wrong_list'; readonly list: string }
   | { readonly code: 'excluded'; readonly role: Role; readonly deny: Scope }
   | { readonly code: 'missing_capability'; readonly capability: string }
@@ -60,8 +60,12 @@ export interface View {
   readonly defaultIndices?: (name: string) => boolean;
 
   onCluster(action: string): Decision;
-  /** Whether the name may be used: by its own grant, or by one projected from an alias or stream over it. */
+  /**
+   * Whether the name may be used: by its own grant, or by one projected from an alias or stream over it. An
+   * alias or stream is denied whenever one of its members is.
+   */
   onName(action: string, resource: Resource): Decision;
+  /** By the tenant's name alone. The caller checks that it exists. */
   onTenant(action: string, tenant: string): Decision;
   /** Allowed by the cluster action, or by a grant scoped to this pipeline. */
   onPipeline(action: string, id: string): Decision;

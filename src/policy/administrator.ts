@@ -1,0 +1,33 @@
+import { hasFieldRules } from './fields.ts';
+import type { Held, Holdings } from './holdings.ts';
+import type { Grant } from './model.ts';
+import { hasDocumentRules } from './shares.ts';
+import { NAME_KINDS } from './verdicts.ts';
+
+function isEverything({ patterns }: { readonly patterns: readonly string[] }): boolean {
+  return patterns.includes('*') && !patterns.some((pattern) => pattern.startsWith('-'));
+}
+
+function hasRules(grant: Grant): boolean {
+  return hasDocumentRules(grant) || hasFieldRules(grant);
+}
+
+/** Judged by how the roles are written. Saying no to a true administrator only costs them checks. */
+export function isAdministrator({ roles, grants, denies, requires, masks, limits }: Holdings): boolean {
+  const quotas = [limits, ...roles.map((role) => role.sharedLimits)];
+  const isLimited = quotas.some((quota) => Object.values({ ...quota }).some(Boolean));
+  const isDenied = denies.some(({ rule }) => rule.actions.patterns.length > 0);
+  if (isLimited || isDenied || requires.length > 0) return false;
+
+  const hasRulesToLift = masks.length > 0 || grants.some(({ rule }) => hasRules(rule));
+  const opensAll = ({ role, rule }: Held<Grant>): boolean =>
+    isEverything(rule.names) &&
+    !hasRules(rule) &&
+    !role.masks?.length &&
+    !(rule.liftsNothing && hasRulesToLift);
+  const unlimited = grants.filter(({ rule }) => isEverything(rule.actions));
+  return (
+    unlimited.some(({ rule }) => rule.levels.includes('cluster')) &&
+    NAME_KINDS.every((kind) => unlimited.some((held) => held.rule.levels.includes(kind) && opensAll(held)))
+  );
+}

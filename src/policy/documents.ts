@@ -1,0 +1,70 @@
+/** AND and OR of document conditions. Equal sets of conditions give the same query, byte for byte. */
+import type { Mapping } from '../catalog/model.ts';
+import type { JsonOut } from '../common/json.ts';
+import { Refusal } from '../common/refusal.ts';
+import { distinct } from './memo.ts';
+import type { Condition, Documents, Filter, Holder } from './model.ts';
+
+/** A filter that cannot be bound stays as its Refusal, which counts only if the result depends on it. */
+export type Bound = Documents | Refusal;
+
+type Operator = 'and' | 'or';
+
+class Junction implements Condition {
+  readonly key: string;
+  readonly operator: Operator;
+  readonly parts: readonly Condition[];
+
+  constructor(operator: Operator, parts: readonly Condition[]) {
+    // Lengths keep a key that holds a user's text from imitating the keys beside it.
+    this.key = `${operator}(${parts.map(({ key }) => `${key.length}:${key}`).join(',')})`;
+    this.operator = operator;
+    this.parts = parts;
+  }
+
+  toQuery(mapping: Mapping): JsonOut {
+    const queries = this.parts.map((part) => part.toQuery(mapping));
+    return {
+      bool: this.operator === 'and' ? { filter: queries } : { should: queries, minimum_should_match: 1 },
+    };
+  }
+}
+
+function join(operator: Operator, operands: readonly Bound[]): Bound {
+  const decisive = operator === 'or';
+  if (operands.includes(decisive)) return decisive;
+  const conditions: Condition[] = [];
+  for (const operand of operands) {
+    if (operand instanceof Refusal) return operand;
+    if (operand instanceof Junction && operand.operator === operator) conditions.push(...operand.parts);
+    else if (typeof operand !== 'boolean') conditions.push(operand);
+  }
+  // "A or (A and B)" is A, and so is "A and (A or B)".
+  const keys = new Set(conditions.map(({ key }) => key));
+  const parts = distinct(conditions).filter(
+    (part) => !(part instanceof Junction && part.parts.some(({ key }) => keys.has(key))),
+  );
+  return parts.length > 1 ? new Junction(operator, parts) : (parts[0] ?? !decisive);
+}
+
+export function allOf(operands: readonly Bound[]): Bound {
+  return join('and', operands);
+}
+
+export function anyOf(operands: readonly Bound[]): Bound {
+  return join('or', operands);
+}
+
+export function bindFilter(filter: Filter, holder: Holder, index: string): Bound {
+  try {
+    return filter.bind(holder, index);
+  } catch (error) {
+    if (error instanceof Refusal) return error;
+    throw error;
+  }
+}
+
+export function noOlderThan(field: string, seconds: number): Condition {
+  const query = { range: { [field]: { gte: `now-${seconds}s` } } };
+  return { key: JSON.stringify(query), toQuery: () => query };
+}

@@ -1,0 +1,36 @@
+import { compilePattern, isPlainName, isRegex } from '../common/pattern.ts';
+
+const KEYWORD = '.keyword';
+
+/** A pattern on dotted paths. What it covers, it covers with all that lies below. */
+export interface FieldPattern {
+  readonly text: string;
+  covers(path: string): boolean;
+  /** False only when it is sure to cover nothing below a path that it does not cover. */
+  reachesBelow(path: string): boolean;
+}
+
+export function compileFieldPattern(text: string): FieldPattern {
+  const matches = compilePattern(text);
+  const prefix = isRegex(text) ? '' : text.replace(/[*?].*/s, '');
+  const isPlain = isPlainName(text);
+  const lastDot = isRegex(text) ? -1 : text.lastIndexOf('.');
+  const matchesParent = lastDot > 0 ? compilePattern(text.slice(0, lastDot)) : () => false;
+
+  const matchesOrIsBelow = (path: string): boolean => {
+    for (let dot = path.indexOf('.'); dot >= 0; dot = path.indexOf('.', dot + 1)) {
+      if (matches(path.slice(0, dot))) return true;
+    }
+    return matches(path);
+  };
+  return {
+    text,
+    covers(path) {
+      if (!path.endsWith(KEYWORD)) return matchesOrIsBelow(path);
+      // `*key*` must not catch every keyword subfield, yet `a.*` must catch a real child named `keyword`.
+      const parent = path.slice(0, -KEYWORD.length);
+      return matchesOrIsBelow(parent) || (matchesParent(parent) && matches(path));
+    },
+    reachesBelow: (path) => prefix.startsWith(`${path}.`) || (!isPlain && `${path}.`.startsWith(prefix)),
+  };
+}

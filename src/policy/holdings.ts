@@ -1,0 +1,105 @@
+/** A user's roles bound to that user, and merged where they merge whatever the request. */
+import type { Resource } from '../catalog/model.ts';
+import type { Granted } from './decision.ts';
+import type {
+  Holder,
+  Level,
+  Limits,
+  MaskRule,
+  Matcher,
+  Requirement,
+  Role,
+  Scope,
+  Grant,
+  Select,
+} from './model.ts';
+
+export interface Held<T> {
+  readonly role: Role;
+  readonly rule: T;
+  readonly matches: Matcher;
+}
+
+export interface Holdings {
+  readonly holder: Holder;
+  readonly roles: readonly Role[];
+  readonly capabilities: ReadonlySet<string>;
+  readonly limits: Limits;
+  readonly grants: readonly Held<Grant>[];
+  /** Grants that count for nothing, for want of a capability. */
+  readonly dormant: readonly (Held<Grant> & { readonly capability: string })[];
+  readonly denies: readonly Held<Scope>[];
+  readonly selects: readonly Held<Select>[];
+  readonly requires: readonly Held<Requirement>[];
+  readonly masks: readonly MaskRule[];
+  readonly defaultIndices: Matcher | undefined;
+}
+
+/** A name at one level. Every Resource is one. */
+export interface Named {
+  readonly kind: Level;
+  readonly name: string;
+}
+
+export function holdingsOf(holder: Holder, roles: readonly Role[]): Holdings {
+  const bind = <T extends Scope | Requirement>(pick: (role: Role) => readonly T[] | undefined): Held<T>[] =>
+    roles.flatMap((role) =>
+      (pick(role) ?? []).map((rule) => {
+        const names = 'names' in rule ? rule.names : rule.indices;
+        return { role, rule, matches: names.bind(holder) };
+      }),
+    );
+  const capabilities = new Set(roles.flatMap((role) => role.capabilities ?? []));
+  const grants: Held<Grant>[] = [];
+  const dormant: Holdings['dormant'][number][] = [];
+  for (const held of bind((role) => role.grants)) {
+    const capability = held.rule.needs?.find((needed) => !capabilities.has(needed));
+    if (capability === undefined) grants.push(held);
+    else dormant.push({ ...held, capability });
+  }
+  const defaults = roles.flatMap((role) => role.defaultIndices?.bind(holder) ?? []);
+  return {
+    holder,
+    roles,
+    capabilities,
+    limits: mergeLimits(
+      roles.map((role) => role.limits ?? {}),
+      (a, b) => (a === 0 || b === 0 ? 0 : Math.max(a, b)),
+    ),
+    grants,
+    dormant,
+    denies: bind((role) => role.denies),
+    selects: bind((role) => role.selects),
+    requires: bind((role) => role.requires),
+    masks: roles.flatMap((role) => role.masks ?? []),
+    defaultIndices: defaults.length > 0 ? (name) => defaults.some((matches) => matches(name)) : undefined,
+  };
+}
+
+export function mergeLimits(all: readonly Limits[], choose: (a: number, b: number) => number): Limits {
+  const merged: Record<string, number> = {};
+  for (const [name, value] of all.flatMap((limits) => Object.entries<number | undefined>({ ...limits }))) {
+    if (value !== undefined) merged[name] = choose(merged[name] ?? value, value);
+  }
+  return merged;
+}
+
+/** The resource, and then every stream and alias whose grants, denies and rules pass down to it. */
+export function lineageOf(resource: Resource): Resource[] {
+  if (resource.kind === 'alias') return [resource];
+  const stream = resource.kind === 'index' ? resource.stream : undefined;
+  return [resource, ...(stream ? [stream, ...stream.aliases] : []), ...resource.aliases];
+}
+
+export function covers({ rule, matches }: Held<Scope>, { kind, name }: Named): boolean {
+  return rule.levels.includes(kind) && (kind === 'cluster' || matches(name));
+}
+
+/** The grants that reach the first resource of a lineage. */
+export function grantedOn(grants: readonly Held<Grant>[], lineage: readonly Resource[]): Granted[] {
+  return grants.flatMap((held) => {
+    const through = lineage.find((resource) => covers(held, resource));
+    if (!through) return [];
+    return { role: held.role, grant: held.rule, ...(through === lineage[0] ? {} : { through }) };
+  });
+}

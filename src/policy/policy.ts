@@ -1,0 +1,88 @@
+import { LRUCache } from 'lru-cache';
+import { countCache } from '../common/counters.ts';
+import type { FieldRules, Policy, View } from './decision.ts';
+import { compileFields } from './fields.ts';
+import { digestOf } from './fingerprint.ts';
+import { roleResolverOf } from './mappings.ts';
+import { memoize } from './memo.ts';
+import type { Holder, PolicySource, Subject } from './model.ts';
+import type { Context } from './shares.ts';
+import { createView } from './view.ts';
+
+const MAX_VIEWS = 10_000;
+const MAX_FIELD_RULES = 1000;
+const NO_ROLES = '[]';
+
+const counts = countCache('views');
+
+function holderOf(
+  { name, backendRoles, directRoles, attributes }: Subject,
+  roles: readonly string[],
+): Holder {
+  return { name, backendRoles, directRoles, attributes, roles: [...new Set(roles)].sort() };
+}
+
+function contextOf({ logs, membersGrantName }: PolicySource): Context {
+  const compiled = new LRUCache<string, FieldRules>({ max: MAX_FIELD_RULES });
+  return {
+    logs,
+    membersGrantName,
+    fieldsOf(plan) {
+      const rules = compiled.get(plan.key) ?? compileFields(plan);
+      compiled.set(plan.key, rules);
+      return rules;
+    },
+  };
+}
+
+export function compilePolicy(source: PolicySource): Policy {
+  const context = contextOf(source);
+  const resolver = roleResolverOf(source);
+  const { rolesAt } = resolver;
+  // An address counts only through the roles that it maps to, here as JSON, so most addresses share a view.
+  const placeOf = rolesAt && memoize((address) => JSON.stringify(rolesAt(address)));
+  const bySubject = new WeakMap<Subject, { readonly place: string; readonly view: View }>();
+  const byContent = new LRUCache<string, View>({ max: MAX_VIEWS });
+
+  function viewByContent(subject: Subject, place: string): View {
+    const key = digestOf([
+      subject.name,
+      subject.backendRoles,
+      subject.directRoles,
+      subject.attributes,
+      place,
+    ]);
+    let view = byContent.get(key);
+    counts[view ? 'hits' : 'misses']++;
+    if (!view) {
+      const holder = holderOf(subject, [...resolver.rolesOf(subject), ...(JSON.parse(place) as string[])]);
+      const roles = new Set(holder.roles.flatMap((name) => source.roles.get(name) ?? []));
+      view = createView(context, holder, [...roles]);
+      byContent.set(key, view);
+    }
+    return view;
+  }
+
+  return {
+    viewOf(subject, address) {
+      const place = placeOf && address !== undefined ? placeOf(address) : NO_ROLES;
+      const known = bySubject.get(subject);
+      if (known?.place === place) {
+        counts.hits++;
+        return known.view;
+      }
+      const view = viewByContent(subject, place);
+      bySubject.set(subject, { place, view });
+      return view;
+    },
+    viewWith: (subject, roles) =>
+      createView(
+        context,
+        holderOf(
+          subject,
+          roles.map(({ name }) => name),
+        ),
+        roles,
+      ),
+  };
+}

@@ -1,0 +1,87 @@
+/** What a set of entries shows of one index. */
+import type { IndexInfo, Resource, StreamInfo } from '../catalog/model.ts';
+import { Refusal } from '../common/refusal.ts';
+import type { FieldRules, Granted, Share } from './decision.ts';
+import { allOf, anyOf, bindFilter, type Bound, noOlderThan } from './documents.ts';
+import { type FieldPlan, hasFieldRules, planFields } from './fields.ts';
+import { type Holdings, lineageOf } from './holdings.ts';
+import type { Grant, PolicySource } from './model.ts';
+
+/** What all views of one policy have in common. */
+export interface Context extends Pick<PolicySource, 'logs' | 'membersGrantName'> {
+  readonly fieldsOf: (plan: FieldPlan) => FieldRules;
+}
+
+export interface Showing {
+  /** The entries that may show a document, each with what it alone would show. */
+  readonly entries: readonly { readonly granted: Granted; readonly documents: Bound }[];
+  readonly documents: Bound;
+}
+
+export function hasDocumentRules({ filter, pools }: Grant): boolean {
+  return Boolean(filter ?? pools?.length);
+}
+
+/** Filters and time limits know a backing index by its stream's name. */
+export function logicalName(resource: Resource): string {
+  return (resource.kind === 'index' ? resource.stream?.name : undefined) ?? resource.name;
+}
+
+export function showingOf(
+  { holder, selects, requires }: Holdings,
+  grantedBy: readonly Granted[],
+  resource: IndexInfo | StreamInfo,
+): Showing {
+  const name = logicalName(resource);
+  const documentsOf = ({ grant, through }: Granted): Bound => {
+    const names = [name, resource.name, through?.name ?? name];
+    const pools = (grant.pools ?? []).map((pool) => {
+      const covering = selects.filter(({ rule, matches }) => rule.pool === pool && names.some(matches));
+      return (
+        covering.length === 0 || anyOf(covering.map(({ rule }) => bindFilter(rule.filter, holder, name)))
+      );
+    });
+    return allOf([grant.filter ? bindFilter(grant.filter, holder, name) : true, ...pools]);
+  };
+  const all = grantedBy.map((granted) => ({ granted, documents: documentsOf(granted) }));
+  const deciding = all.filter(({ granted: { grant } }) => hasDocumentRules(grant) || !grant.liftsNothing);
+  const required = requires
+    .filter(({ matches }) => lineageOf(resource).some((over) => matches(over.name)))
+    .map(({ rule }) => bindFilter(rule.filter, holder, name));
+  const granted = anyOf((deciding.length > 0 ? deciding : all).map(({ documents }) => documents));
+  return {
+    entries: all.filter(({ documents }) => documents !== false),
+    documents: allOf([granted, ...required]),
+  };
+}
+
+export function shareFrom(context: Context, holdings: Holdings, showing: Showing, index: IndexInfo): Share {
+  const { ageSeconds, windowSeconds } = holdings.limits;
+  const { logs } = context;
+  const field = logs && [index.name, logicalName(index)].some(logs.indices) ? logs.timeField : undefined;
+  const documents = allOf([showing.documents, field && ageSeconds ? noOlderThan(field, ageSeconds) : true]);
+  if (documents === false) return NOTHING;
+
+  const liftsRoleMasks = showing.entries.some(
+    ({ granted: { role, grant }, documents }) =>
+      documents === true && !role.masks?.length && !hasFieldRules(grant) && !grant.liftsNothing,
+  );
+  const plan = planFields(
+    showing.entries.map(({ granted }) => granted.grant),
+    liftsRoleMasks ? [] : holdings.masks,
+  );
+  const window = field && windowSeconds ? { field, seconds: windowSeconds } : undefined;
+  return shareWith(documents, plan && context.fieldsOf(plan), window);
+}
+
+export function shareWith(documents: Bound, fields?: FieldRules, window?: Share['window']): Share {
+  if (documents instanceof Refusal) throw documents;
+  const key = JSON.stringify([
+    typeof documents === 'boolean' ? documents : documents.key,
+    fields?.key,
+    window,
+  ]);
+  return { key, documents, ...(fields && { fields }), ...(window && { window }) };
+}
+
+export const NOTHING = shareWith(false);

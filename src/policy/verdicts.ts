@@ -1,0 +1,98 @@
+/** Decides one action for one user. */
+import type { IndexInfo, Resource } from '../catalog/model.ts';
+import { isReserved } from '../common/reserved.ts';
+import type { Decision, Granted, Reason, Share } from './decision.ts';
+import { covers, grantedOn, type Held, type Holdings, lineageOf, type Named } from './holdings.ts';
+import { memoizeWeakly } from './memo.ts';
+import type { NameKind, Scope } from './model.ts';
+import { type Context, logicalName, NOTHING, shareFrom, showingOf } from './shares.ts';
+
+export interface Verdicts {
+  readonly onCluster: Decision;
+  /** Allowed by a grant on any of the names, unless a deny covers one. */
+  onAny(names: readonly Named[]): Decision;
+  onName(resource: Resource): Decision;
+  shareOf(index: IndexInfo): Share;
+}
+
+export const CLUSTER: Named = { kind: 'cluster', name: '' };
+export const NAME_KINDS: readonly NameKind[] = ['index', 'alias', 'data_stream'];
+
+const deny = (reason: Reason): Decision => ({ kind: 'deny', reason });
+const allow = (grantedBy: readonly Granted[]): Decision => ({ kind: 'allow', grantedBy });
+const MISSING = deny({ code: 'missing_privilege' });
+const RESERVED = deny({ code: 'reserved' });
+
+function membersOf(resource: Resource): readonly Resource[] {
+  if (resource.kind === 'index') return [];
+  return resource.kind === 'alias' ? resource.members : resource.indices;
+}
+
+export function verdictsOf(
+  context: Context,
+  holdings: Holdings,
+  action: string,
+  same: (share: Share) => Share,
+): Verdicts {
+  const applies = ({ rule }: Held<Scope>): boolean => rule.actions.matches(action);
+  const grants = holdings.grants.filter(applies);
+  const dormant = holdings.dormant.filter(applies);
+  const denies = holdings.denies.filter(applies);
+
+  function excluded(names: readonly Named[]): Decision | undefined {
+    const found = denies.find((held) => names.some((name) => covers(held, name)));
+    return found && deny({ code: 'excluded', role: found.role, deny: found.rule });
+  }
+
+  function wanting(names: readonly Named[]): Decision | undefined {
+    const found = dormant.find((held) => names.some((name) => covers(held, name)));
+    return found && deny({ code: 'missing_capability', capability: found.capability });
+  }
+
+  function misplaced({ kind, name }: Resource): Decision | undefined {
+    const fits = grants.some((held) => NAME_KINDS.some((other) => covers(held, { kind: other, name })));
+    return fits ? deny({ code: 'wrong_list', list: `${kind}_permissions` }) : undefined;
+  }
+
+  function onAny(names: readonly Named[]): Decision {
+    const found = grants.filter((held) => names.some((name) => covers(held, name)));
+    const grantedBy = found.map(({ role, rule }) => ({ role, grant: rule }));
+    return excluded(names) ?? (found.length > 0 ? allow(grantedBy) : (wanting(names) ?? MISSING));
+  }
+
+  /** The decision on the name itself, whatever its members. */
+  function onOwnName(resource: Resource): Decision {
+    const lineage = lineageOf(resource);
+    if (isReserved(resource.name) || isReserved(logicalName(resource))) return RESERVED;
+    const exclusion = excluded(lineage);
+    if (exclusion) return exclusion;
+    const grantedBy = grantedOn(grants, lineage);
+    if (grantedBy.length === 0) return wanting(lineage) ?? misplaced(resource) ?? MISSING;
+    if (resource.kind === 'alias') return allow(grantedBy);
+    const { entries, documents } = showingOf(holdings, grantedBy, resource);
+    return documents === false ? MISSING : allow(entries.map(({ granted }) => granted));
+  }
+
+  const onName = memoizeWeakly((resource: Resource): Decision => {
+    const own = onOwnName(resource);
+    const isBarred =
+      own.kind === 'deny' && (own.reason.code === 'excluded' || own.reason.code === 'reserved');
+    if (own.kind === 'deny' && (isBarred || !context.membersGrantName)) return own;
+    const ofMembers = new Map<Scope, Granted>();
+    for (const member of membersOf(resource)) {
+      const decision = onName(member);
+      // An alias or stream gives no way round what keeps a user from one of its members.
+      if (decision.kind === 'deny') return own.kind === 'deny' ? own : decision;
+      for (const granted of decision.grantedBy) ofMembers.set(granted.grant, granted);
+    }
+    return own.kind === 'deny' && ofMembers.size > 0 ? allow([...ofMembers.values()]) : own;
+  });
+
+  const shareOf = memoizeWeakly((index: IndexInfo): Share => {
+    const decision = onName(index);
+    if (decision.kind === 'deny') return NOTHING;
+    return same(shareFrom(context, holdings, showingOf(holdings, decision.grantedBy, index), index));
+  });
+
+  return { onCluster: onAny([CLUSTER]), onAny, onName, shareOf };
+}

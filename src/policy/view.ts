@@ -1,0 +1,76 @@
+import type { IndexInfo } from '../catalog/model.ts';
+import { isAdministrator } from './administrator.ts';
+import type { Decision, Share, View } from './decision.ts';
+import { allOf } from './documents.ts';
+import { intersectFields } from './fields.ts';
+import { digestOf, fingerprintOf } from './fingerprint.ts';
+import { holdingsOf, mergeLimits } from './holdings.ts';
+import { interner, memoize, memoizeWeakly } from './memo.ts';
+import type { Holder, Role } from './model.ts';
+import { type Context, NOTHING, shareWith } from './shares.ts';
+import { CLUSTER, verdictsOf } from './verdicts.ts';
+
+export function createView(context: Context, holder: Holder, roles: readonly Role[]): View {
+  const holdings = holdingsOf(holder, roles);
+  const same = interner<Share>();
+  const on = memoize((action) => verdictsOf(context, holdings, action, same));
+  let fingerprint: string | undefined;
+  const view: View = {
+    holder,
+    roles,
+    get fingerprint() {
+      return (fingerprint ??= fingerprintOf(context, holdings));
+    },
+    isAdministrator: isAdministrator(holdings),
+    capabilities: holdings.capabilities,
+    limits: holdings.limits,
+    defaultIndices: holdings.defaultIndices,
+    onCluster: (action) => on(action).onCluster,
+    onName: (action, resource) => on(action).onName(resource),
+    onTenant: (action, name) => on(action).onAny([{ kind: 'tenant', name }]),
+    onPipeline: (action, name) => on(action).onAny([CLUSTER, { kind: 'pipeline', name }]),
+    shareOf: (action, index) => on(action).shareOf(index),
+    limitedBy: memoizeWeakly((other: View) => intersectViews(view, other)),
+  };
+  return view;
+}
+
+function both(first: Decision, second: Decision): Decision {
+  return first.kind === 'allow' && second.kind === 'deny' ? second : first;
+}
+
+function intersectShares(a: Share, b: Share): Share {
+  const documents = allOf([a.documents, b.documents]);
+  if (documents === false) return NOTHING;
+  const window = (a.window?.seconds ?? Infinity) <= (b.window?.seconds ?? Infinity) ? a.window : b.window;
+  return shareWith(documents, intersectFields(a.fields, b.fields), window);
+}
+
+/** The holder, the roles and the reasons for allowing are those of the first view. */
+function intersectViews(a: View, b: View): View {
+  const same = interner<Share>();
+  const sharesOn = memoize((action) =>
+    memoizeWeakly((index: IndexInfo) =>
+      same(intersectShares(a.shareOf(action, index), b.shareOf(action, index))),
+    ),
+  );
+  let fingerprint: string | undefined;
+  const view: View = {
+    holder: a.holder,
+    roles: a.roles,
+    get fingerprint() {
+      return (fingerprint ??= digestOf([a.fingerprint, b.fingerprint]));
+    },
+    isAdministrator: a.isAdministrator && b.isAdministrator,
+    capabilities: a.capabilities.intersection(b.capabilities),
+    limits: mergeLimits([a.limits, b.limits], (x, y) => Math.min(x, y) || Math.max(x, y)),
+    defaultIndices: a.defaultIndices ?? b.defaultIndices,
+    onCluster: (action) => both(a.onCluster(action), b.onCluster(action)),
+    onName: (action, resource) => both(a.onName(action, resource), b.onName(action, resource)),
+    onTenant: (action, name) => both(a.onTenant(action, name), b.onTenant(action, name)),
+    onPipeline: (action, id) => both(a.onPipeline(action, id), b.onPipeline(action, id)),
+    shareOf: (action, index) => sharesOn(action)(index),
+    limitedBy: memoizeWeakly((other: View) => intersectViews(view, other)),
+  };
+  return view;
+}
