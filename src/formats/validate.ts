@@ -3,30 +3,43 @@ import { closest, distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { compilePattern } from '../common/pattern.ts';
 import { PatternError } from '../common/regex.ts';
-import type { Document, Path, Problem, Report } from './model.ts';
+import type { Origin } from '../policy/model.ts';
+import type { Document, Path, Report } from './model.ts';
 
 type Issue = z.core.$ZodIssue;
 type Schema = z.core.$ZodType;
 
 /** One value of a document, for reporting what is wrong with it. */
-export interface Place {
+export class Place {
   readonly document: Document;
   readonly path: Path;
-  at(...steps: Path): Place;
-  error(code: string, message: string, hint: string): void;
-  warn(code: string, message: string, hint: string): void;
+  readonly #report: Report;
+
+  constructor(document: Document, report: Report, path: Path) {
+    this.document = document;
+    this.#report = report;
+    this.path = path;
+  }
+
+  get origin(): Origin {
+    return this.document.originOf(this.path);
+  }
+
+  at(...steps: Path): Place {
+    return new Place(this.document, this.#report, this.path.concat(steps));
+  }
+
+  error(code: string, message: string, hint: string): void {
+    this.#report({ severity: 'error', code, at: this.origin, path: this.path, message, hint });
+  }
+
+  warn(code: string, message: string, hint: string): void {
+    this.#report({ severity: 'warning', code, at: this.origin, path: this.path, message, hint });
+  }
 }
 
 export function placeIn(document: Document, report: Report, path: Path = []): Place {
-  const reporter = (severity: Problem['severity']) => (code: string, message: string, hint: string) =>
-    report({ severity, code, at: document.originOf(path), path, message, hint });
-  return {
-    document,
-    path,
-    at: (...steps) => placeIn(document, report, [...path, ...steps]),
-    error: reporter('error'),
-    warn: reporter('warning'),
-  };
+  return new Place(document, report, path);
 }
 
 /** The value as the schema reads it, or undefined once every fault in it is reported. */
@@ -46,11 +59,7 @@ export function tryPattern<T>(place: Place, compile: () => T): T | undefined {
     return compile();
   } catch (error) {
     if (!(error instanceof PatternError)) throw error;
-    place.error(
-      'invalid_pattern',
-      error.message,
-      'correct the pattern; text between slashes is a Java regex',
-    );
+    place.error('invalid_pattern', error.message, 'see the syntax in docs/roles.md');
     return undefined;
   }
 }

@@ -26,11 +26,8 @@ const HINTS: readonly [RegExp, string][] = [
   [/./, 'check the indentation and the quotes, here and on the line before'],
 ];
 
-/** Where a value is written, and where its members are. */
-interface Position {
-  readonly line: number;
-  members?: Map<string | number, Position>;
-}
+/** The line of a value, with those of its members unless they are all on that line. */
+type Position = number | { readonly line: number; readonly members: ReadonlyMap<string | number, Position> };
 
 export function documentName(file: string): string {
   return file.replace(/\.yaml$/, '.yml');
@@ -42,7 +39,7 @@ export function parseDocument({ name: file, bytes, stored = false }: SourceFile,
   const originAt = (line: number) => (stored ? { file, line, stored } : { file, line });
   let text = '';
   let value: unknown;
-  let root: Position = { line: 1 };
+  let root: Position = 1;
   try {
     text = decode(bytes);
     if (/\.(yml|json)$/.test(name)) ({ value, root } = parse(text));
@@ -76,7 +73,7 @@ function parse(source: string): { value: unknown; root: Position } {
   const filled = values.flatMap((value, index) => (value == null ? [] : [index]));
   if (filled.length > 1) throw new yaml.YAMLException('a "---" line divides it into several documents');
   const [index = 0] = filled;
-  return { value: values[index] ?? undefined, root: positions(source, events)[index] ?? { line: 1 } };
+  return { value: values[index] ?? undefined, root: positions(source, events)[index] ?? 1 };
 }
 
 function positions(source: string, events: readonly yaml.Event[]): Position[] {
@@ -84,37 +81,36 @@ function positions(source: string, events: readonly yaml.Event[]): Position[] {
   let next = 0;
   let line = 1;
   let lineEnd = source.indexOf('\n');
+  const take = (): yaml.Event => events[next++] ?? { type: POP };
 
-  const read = (event: yaml.Event): Position => {
-    if (event.type === DOCUMENT || event.type === POP) return { line };
+  /** A map's member is where its key is. */
+  const read = (event: yaml.Event, keyLine?: number): Position => {
+    if (event.type === DOCUMENT || event.type === POP) return line;
     const start =
       event.type === SCALAR ? event.valueStart : event.type === ALIAS ? event.anchorStart : event.start;
     for (; lineEnd >= 0 && lineEnd < start; line++) lineEnd = source.indexOf('\n', lineEnd + 1);
-    const position: Position = { line };
-    if (event.type === SCALAR || event.type === ALIAS) return position;
-    const members = (position.members = new Map());
+    const first = keyLine ?? line;
+    if (event.type === SCALAR || event.type === ALIAS) return first;
+    const members = new Map<string | number, Position>();
     for (let member = take(); member.type !== POP; member = take()) {
-      const first = read(member);
-      if (event.type !== MAPPING) members.set(members.size, first);
-      else {
-        const key = member.type === SCALAR ? yaml.getScalarValue(source, member) : '';
-        members.set(key, { line: first.line, members: read(take()).members });
-      }
+      const position = read(member);
+      if (event.type !== MAPPING) members.set(members.size, position);
+      else members.set(member.type === SCALAR ? yaml.getScalarValue(source, member) : '', read(take(), line));
     }
-    return position;
+    return line === first ? first : { line: first, members };
   };
-  const take = (): yaml.Event => events[next++] ?? { type: POP };
 
   const roots: Position[] = [];
   while (next < events.length) if (take().type === DOCUMENT) roots.push(read(take()));
   return roots;
 }
 
-function lineOf({ line, members }: Position, path: Path): number {
+function lineOf(position: Position, path: Path): number {
+  if (typeof position === 'number') return position;
   // One key may spell several steps, with dots between them.
   for (let length = 1; length <= path.length; length++) {
-    const member = members?.get(length === 1 ? (path[0] ?? '') : path.slice(0, length).join('.'));
+    const member = position.members.get(length === 1 ? (path[0] ?? '') : path.slice(0, length).join('.'));
     if (member !== undefined) return lineOf(member, path.slice(length));
   }
-  return line;
+  return position.line;
 }

@@ -110,7 +110,8 @@ export function checkQuery(query: Json, visit: Visit): void {
   if (compound === undefined && syntax === undefined) throw unknownType(type);
   if (!isMap(body)) throw new DlsError(`"${type}" must hold an object`, `write {"${type}": {…}}`);
   if (!ON_FIELD.has(type)) for (const key of ['_name', 'inner_hits']) body.delete(key);
-  if (body.size === 0 && type !== 'match_all' && type !== 'match_none') {
+  const isEmpty = type === 'bool' ? [...body.values()].flat().length === 0 : body.size === 0;
+  if (isEmpty && type !== 'match_all' && type !== 'match_none') {
     throw new DlsError(`"${type}" is empty`, 'complete it; {"match_all": {}} shows every document');
   }
   if (ON_FIELD.has(type) && body.size > 1) {

@@ -45,6 +45,8 @@ export function literal(text: string, { syntax, before, after }: Slot): string |
 export function anyOf(texts: readonly string[], slot: Slot): string | undefined {
   const literals = texts.map((text) => literal(text, slot));
   if (literals.length === 0 || literals.includes(undefined)) return undefined;
+  if (literals.length === 1) return literals[0];
   if (slot.syntax === 'regexp') return `(${literals.join('|')})`;
-  return literals.length === 1 ? literals[0] : undefined;
+  const isGrouped = /\(\s*$/.test(slot.before) && /^\s*\)/.test(slot.after);
+  return slot.syntax === 'query_string' && isGrouped ? literals.join(' OR ') : undefined;
 }

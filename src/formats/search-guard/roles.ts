@@ -1,6 +1,5 @@
 import { anyPattern } from '../../common/pattern.ts';
 import type { Grant, Level, Names, Role, Scope } from '../../policy/model.ts';
-import type { Place } from '../validate.ts';
 import { type ActionGroups, impliedBy } from './actions.ts';
 import { GLOBAL_TENANT } from './dialects.ts';
 import { type Entry, readEntry } from './entries.ts';
@@ -53,7 +52,7 @@ export function compileRole(entry: Entry, context: RoleContext): Role {
   function clusterScope(key: string, list: readonly string[], as: 'granted' | 'excluded'): Scope[] {
     if (list.every((action) => action === '')) return [];
     const at = place.at(key);
-    return [{ levels: ['cluster'], actions: groups[as](list, at), names: EVERY_NAME, origin: originOf(at) }];
+    return [{ levels: ['cluster'], actions: groups[as](list, at), names: EVERY_NAME, origin: at.origin }];
   }
 
   function scopeOf(level: Level, index: number, patterns: NamePatterns, allowed: readonly string[]): Scope {
@@ -76,7 +75,7 @@ export function compileRole(entry: Entry, context: RoleContext): Role {
       levels: level === 'index' ? dialect.indexLevels : [level],
       actions,
       names,
-      origin: originOf(at),
+      origin: at.origin,
     };
   }
 
@@ -95,10 +94,6 @@ export function compileRole(entry: Entry, context: RoleContext): Role {
       liftsNothing: context.liftsNothing,
     };
   }
-}
-
-function originOf({ document, path }: Place): Scope['origin'] {
-  return document.originOf(path);
 }
 
 /** The global tenant has one name in the policy, whatever a dialect calls it. */

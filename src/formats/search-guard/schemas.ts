@@ -50,11 +50,9 @@ export const mappingSchema = z.strictObject({
   ips: names,
 });
 
-const BCRYPT = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}$/;
-
 export const userSchema = z.strictObject({
   ...common,
-  hash: z.string().regex(BCRYPT, 'it is not a bcrypt hash; make one with "searchwarden hash"').optional(),
+  hash: text.nullish(),
   // A usable password has become a hash by now.
   password: z.custom(() => false, 'a password is text of 1 to 72 bytes').optional(),
   backend_roles: names,

@@ -7,6 +7,8 @@ import { userSchema } from './schemas.ts';
 /** bcrypt ignores whatever follows. */
 export const MAX_PASSWORD_BYTES = 72;
 
+const BCRYPT = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}$/;
+
 /** Turns each clear `password` in a file of internal users into a `hash`. */
 export function hashPasswords(document: Document, surroundings: Surroundings): Document {
   const holdsUsers = DIALECTS.some((dialect) => document.name === fileOf('internalusers', dialect));
@@ -24,16 +26,14 @@ export function compileUser(entry: Entry): InternalUser | undefined {
   const { name, origin, dialect, place } = entry;
   const user = readEntry(userSchema, entry);
   if (user === undefined) return undefined;
-  if (user.hash === undefined) {
-    place.warn(
-      'no_password',
-      `"${name}" has no password to sign in with`,
-      'add a "hash" from "searchwarden hash"',
-    );
+  const hash = BCRYPT.exec(user.hash ?? '')?.[0] ?? '';
+  if (hash === '') {
+    const message = `"${name}" has no bcrypt hash, and cannot sign in with a password`;
+    place.at('hash').warn('no_password', message, 'set "hash" to the output of "searchwarden hash"');
   }
   return {
     name,
-    hash: user.hash ?? '',
+    hash,
     backendRoles: user.backend_roles,
     directRoles: user[dialect.directRolesKey],
     attributes: user.attributes ?? {},

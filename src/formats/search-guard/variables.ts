@@ -55,7 +55,8 @@ export function isScalar(value: unknown): value is string | number | boolean {
 function variableOf(expression: Expression, place: Place): Variable {
   const { text, name, steps } = expression;
   const read = readerOf(name);
-  if (read === undefined) {
+  // An unset `${env.X}` is reported when the file is read.
+  if (read === undefined && (place.document.stored || !/^env(bc|base64)?\.\w+$/.test(name))) {
     // A fallback that always applies may show what the real value would not.
     const severity = steps.some((step) => 'fallback' in step) ? 'error' : 'warn';
     const candidates = [...FIXED.keys(), `user.attrs.${name.split('.').at(-1)}`];
