@@ -54,16 +54,15 @@ const SETTINGS = {
   'path.repo': 'snapshots',
 };
 
-/** The engines named, else those in SEARCHWARDEN_TEST_ENGINE, else both. */
-export function chosenEngines(names: readonly string[] = []): readonly EngineName[] {
-  const chosen =
-    names.length > 0 ? names : (process.env.SEARCHWARDEN_TEST_ENGINE?.match(/[^,]+/g) ?? ENGINE_NAMES);
-  return chosen.map((name) => {
-    const known = ENGINE_NAMES.find((candidate) => candidate === name);
-    if (!known) throw new Error(`"${name}" is not an engine: choose ${ENGINE_NAMES.join(' or ')}`);
-    return known;
-  });
+export function engineNamed(name: string): EngineName {
+  const known = ENGINE_NAMES.find((candidate) => candidate === name);
+  if (!known) throw new Error(`"${name}" is not an engine: choose ${ENGINE_NAMES.join(' or ')}`);
+  return known;
 }
+
+/** The engines in SEARCHWARDEN_TEST_ENGINE, else both. */
+export const chosenEngines = (): readonly EngineName[] =>
+  process.env.SEARCHWARDEN_TEST_ENGINE?.match(/[^,]+/g)?.map(engineNamed) ?? ENGINE_NAMES;
 
 /** The variable that points tests at an engine that already runs. */
 export const urlVariable = (name: EngineName): string => `SEARCHWARDEN_TEST_${name.toUpperCase()}`;

@@ -1,0 +1,4 @@
+sales:
+  description: Dashboards of the sales team
+support:
+  description: Dashboards of the support team
