@@ -143,6 +143,9 @@ export function readOptions(flags: Record<string, string | true>, env: NodeJS.Pr
   if (options.auditGranted && !options.auditLog && !options.auditIndex) {
     mistakes.push('--audit-granted needs --audit-log or --audit-index');
   }
+  if ((options.upstreamCa || options.upstreamCert) && !/https:/.test(String(options.upstream))) {
+    mistakes.push('--upstream-ca and --upstream-cert need an https:// upstream');
+  }
   if (URL.parse(String(flags.redisUrl))?.password) {
     mistakes.push('--redis-url must hold no password; set SEARCHWARDEN_REDIS_URL instead');
   }
