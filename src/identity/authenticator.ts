@@ -81,12 +81,8 @@ class Chain implements Authenticator {
     const key = digest('look-up', name, domain ?? '');
     const cached = this.#recall(key);
     if (cached !== undefined) return cached.user;
-    for (const each of this.#domains) {
-      if (domain !== undefined && each.config.id !== domain) continue;
-      const user = await each.lookUp(name, { client: '', onSuccess: [] });
-      if (user !== undefined) return this.#remember(key, { user, expires: Infinity }).user;
-    }
-    return undefined;
+    const user = await this.#find(name, domain);
+    return user && this.#remember(key, { user, expires: Infinity }).user;
   }
 
   admit(user: User, request: Presented): SignedIn {
@@ -138,7 +134,7 @@ class Chain implements Authenticator {
   }
 
   async #tryEach(domains: readonly SignInDomain[], request: Presented, from: Addresses): Promise<Success> {
-    const asker: Asker = { client: from.client, onSuccess: [] };
+    const asker: Asker = { client: from.client, onSuccess: [], faults: new Set() };
     let trouble: Refusal | undefined;
     let hadSecret = false;
     for (const domain of domains) {
@@ -159,12 +155,24 @@ class Chain implements Authenticator {
     }
     if (trouble !== undefined) throw trouble;
     const basic = credentialText({ type: 'basic', challenge: true }, request, from);
-    const reason = hadSecret || request.headers.authorization ? REFUSED : 'credentials are missing';
+    const reason =
+      hadSecret || request.headers.authorization
+        ? [REFUSED, ...asker.faults].join('; ')
+        : 'credentials are missing';
     throw this.#unauthorized('FAILED_LOGIN', reason, parseBasic(basic ?? '')?.name);
   }
 
+  async #find(name: string, domain?: string): Promise<User | undefined> {
+    for (const each of this.#domains) {
+      if (domain !== undefined && each.config.id !== domain) continue;
+      const user = await each.lookUp(name, { client: '', onSuccess: [], faults: new Set() });
+      if (user !== undefined) return user;
+    }
+    return undefined;
+  }
+
   async #impersonate(caller: User, name: string): Promise<User> {
-    const user = this.#mayImpersonate.get(caller.name)?.(name) ? await this.lookUp(name) : undefined;
+    const user = this.#mayImpersonate.get(caller.name)?.(name) ? await this.#find(name) : undefined;
     if (user === undefined) {
       const reason = `[${caller.name}] may not impersonate [${name}], or there is no such user`;
       throw new SignInRefusal('MISSING_PRIVILEGES', 403, reason, { user: caller.name });
@@ -187,8 +195,8 @@ class Chain implements Authenticator {
     return from;
   }
 
-  #refuseBlocked({ name }: User): void {
-    if (this.#config.blocks.name?.(name)) throw this.#unauthorized('BLOCKED_USER', REFUSED, name);
+  #refuseBlocked({ name, loginName = name }: User): void {
+    if (this.#config.blocks.user?.(name, loginName)) throw this.#unauthorized('BLOCKED_USER', REFUSED, name);
   }
 
   #unauthorized(category: SignInRefusal['category'], reason: string, user?: string): SignInRefusal {

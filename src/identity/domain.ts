@@ -67,7 +67,7 @@ export class SignInDomain {
 
   async signIn(request: Presented, from: Addresses, asker: Asker): Promise<Success | undefined> {
     const { mapping, acceptsUser } = this.config;
-    const claim = await this.#claimOf(request, from);
+    const claim = await this.#claimOf(request, from, asker);
     if (claim === undefined) return undefined;
     const data = {
       ...claim.data,
@@ -79,7 +79,8 @@ export class SignInDomain {
       },
     };
     const name = mapLoginName(mapping, data, claim.name);
-    if (name === undefined || acceptsUser?.(name) === false) return undefined;
+    if (name === undefined) return void asker.faults.add('they do not give exactly one user name');
+    if (acceptsUser?.(name) === false) return undefined;
 
     let account: Account | undefined = { name, data: {}, attributes: {}, backendRoles: [], directRoles: [] };
     let guess: Guess | undefined;
@@ -108,7 +109,7 @@ export class SignInDomain {
     return frontend.type === 'basic' && !!backend && mapping.headers.length === 0 && !mapping.readsAddresses;
   }
 
-  async #claimOf(request: Presented, from: Addresses): Promise<Claim | undefined> {
+  async #claimOf(request: Presented, from: Addresses, asker: Asker): Promise<Claim | undefined> {
     const { frontend } = this.config;
     const text = credentialText(frontend, request, from) ?? '';
     switch (frontend.type) {
@@ -118,8 +119,9 @@ export class SignInDomain {
       }
       case 'jwt': {
         const jwt = await verifyToken(text, frontend, this.#keySources);
-        const name = typeof jwt?.sub === 'string' ? jwt.sub : undefined;
-        return jwt && { name, data: { jwt }, attributes: prefixed('jwt', jwt), expires: expiryOf(jwt) };
+        if (typeof jwt === 'string') return void asker.faults.add(`the token ${jwt}`);
+        const name = typeof jwt.sub === 'string' ? jwt.sub : undefined;
+        return { name, data: { jwt }, attributes: prefixed('jwt', jwt), expires: expiryOf(jwt) };
       }
       case 'trusted_origin':
         return { data: {}, attributes: prefixed('proxy', headersUnder(frontend.attributePrefix, request)) };
@@ -175,6 +177,7 @@ export class SignInDomain {
     const mapped = mapUser(mapping, data);
     return {
       name: finalName,
+      ...(finalName !== account.name && { loginName: account.name }),
       domain: id,
       canBeLookedUp: this.#isSelfContained && foldName(finalName) === foldName(account.name),
       backendRoles: [...new Set([...accounts.flatMap((each) => each.backendRoles), ...mapped.backendRoles])],

@@ -38,8 +38,8 @@ export function internalUsers(
   passwords: Passwords,
   ownAttributes: boolean,
 ): UserStore {
-  const hashes = [...users.values()].map((user) => user.hash);
-  /** An unknown name always gets the same real hash, since hashes differ in cost. */
+  const hashes = [...users.values()].flatMap((user) => user.hash || []);
+  /** A name without a hash always borrows the same real one, since hashes differ in cost. */
   const decoyFor = (name: string): string | undefined =>
     hashes[
       createHmac('sha256', hashes[0] ?? '')
@@ -61,7 +61,7 @@ export function internalUsers(
       const user = users.get(name);
       const decoy = decoyFor(name);
       if (decoy === undefined) return undefined;
-      const matches = await passwords.check(name, password, user?.hash ?? decoy, user === undefined, asker);
+      const matches = await passwords.check(name, password, user?.hash || decoy, !user?.hash, asker);
       return matches && user !== undefined ? accountOf(user) : undefined;
     },
     find(name) {

@@ -46,13 +46,19 @@ export class KeySource {
   }
 
   async #fetch(): Promise<readonly SigningKey[]> {
-    const { url, discover, tls } = this.#server;
+    const { url, discover, proxy, tls } = this.#server;
     await sleep(Math.max(0, this.#triedAt + PAUSE_MILLISECONDS - performance.now()));
-    const { Agent, request } = await import('undici');
-    const dispatcher = new Agent({
-      connect: { ...connectionOptions(tls), timeout: TIMEOUT_MILLISECONDS },
-      maxResponseSize: 1 << 20,
-    });
+    const { Agent, ProxyAgent, request } = await import('undici');
+    const connect = { ...connectionOptions(tls), timeout: TIMEOUT_MILLISECONDS };
+    const options = { connect, maxResponseSize: 1 << 20 };
+    const dispatcher = proxy
+      ? new ProxyAgent({
+          ...options,
+          uri: proxy,
+          requestTls: connect,
+          proxyTls: { timeout: TIMEOUT_MILLISECONDS },
+        })
+      : new Agent(options);
     const signal = AbortSignal.timeout(TIMEOUT_MILLISECONDS);
     const get = async (address: string): Promise<unknown> => {
       if (/^https:/i.test(url) && !/^https:/i.test(address)) throw new Error('the key set is not on https');

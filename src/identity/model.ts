@@ -8,6 +8,8 @@ export interface User extends Subject {
   readonly domain: string;
   /** Whether `lookUp` can find the user again, or their roles arrive with each request. */
   readonly canBeLookedUp: boolean;
+  /** The name in the user's store, where a mapping gave them another. Blocks apply to both. */
+  readonly loginName?: string;
   /** Who signed in, when they impersonate this user. */
   readonly impersonator?: string;
 }
@@ -61,6 +63,8 @@ export interface Asker {
   readonly client: string;
   /** Run if some domain accepts the request. */
   readonly onSuccess: (() => void)[];
+  /** What is wrong with the credentials, where saying so gives nothing away. */
+  readonly faults: Set<string>;
 }
 
 /** Undefined is a wrong password or an unknown name. Trouble is thrown as a Refusal. */

@@ -5,7 +5,7 @@ import { bodyOf, didYouMean, flag, isRecord, listOf, type Place, text, validate 
 import { jwtSchema } from './jwt.ts';
 import { ldapSchema } from './ldap.ts';
 import type { Addresses, Backend, Domain, Frontend, Network, SignInConfig } from './model.ts';
-import { reportDisabled, reportUnserved, reviewDomain } from './review.ts';
+import { isSelective, reportDisabled, reportUnserved, reviewDomain } from './review.ts';
 import { userMappingSchema } from './user-mapping.ts';
 import { addresses, count, duration, headerName, ignored, names, section, word } from './values.ts';
 
@@ -54,8 +54,12 @@ const domainSchema = section({
 });
 
 /** `domains` is absent when the file does not list any. */
-export function compileAuthc(place: Place): Partial<Omit<SignInConfig, 'blocks'>> {
-  const file = validate(fileSchema, bodyOf(place, 'authc'), place);
+export function compileAuthc(top: Place): Partial<Omit<SignInConfig, 'blocks'>> {
+  const body = bodyOf(top, 'authc');
+  // The plugin stores the settings under this one key, and some exports keep it.
+  const isWrapped = Object.keys(body).join() === 'default';
+  const place = isWrapped ? top.at('default') : top;
+  const file = validate(fileSchema, isWrapped ? body.default : body, place);
   if (file === undefined) return { domains: [] };
   const { user_cache: cache } = file;
   const network: Network = {
@@ -136,12 +140,6 @@ function compileDomain(
   const peers = accept.trusted_ips ? network.isTrustedProxy : accept.ips;
   reviewDomain(domain, network, isSelective(peers) || accept.client_certs !== undefined, place);
   return domain;
-}
-
-/** A list such as 0.0.0.0/0 restricts nothing. The probes are addresses reserved for documentation. */
-function isSelective(peers: Matcher | undefined): boolean {
-  if (peers === undefined) return false;
-  return !(peers('192.0.2.1') && peers('203.0.113.1')) && !(peers('2001:db8::1') && peers('3fff::1'));
 }
 
 function freeId(type: string, taken: ReadonlySet<string>): string {

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { anyPattern } from '../../common/pattern.ts';
 import type { Matcher } from '../../policy/model.ts';
 import { bodyOf, listOf, pattern, type Place, text, validate } from '../validate.ts';
-import type { SignInConfig } from './model.ts';
+import type { ShutsOut, SignInConfig } from './model.ts';
 import { addresses, ignored } from './values.ts';
 
 const lowerCase = text.transform((value) => value.toLowerCase());
@@ -17,7 +17,6 @@ const blockSchema = z.strictObject({
 
 type Block = z.output<typeof blockSchema>;
 
-/** Each matcher says whether its argument is shut out. */
 export function compileBlocks(places: readonly Place[]): SignInConfig['blocks'] {
   const blocks = places.flatMap((file) =>
     Object.entries(bodyOf(file, 'blocks')).flatMap(([name, entry]) => {
@@ -31,7 +30,7 @@ export function compileBlocks(places: readonly Place[]): SignInConfig['blocks'] 
     (type) => shutsOut(blocks, type, (values) => addresses.parse(values)) ?? [],
   );
   return {
-    name: shutsOut(blocks, 'name', (values) => anyPattern(values).matches),
+    user: shutsOut(blocks, 'name', (values) => anyPattern(values).matches),
     address: byAddress.length === 0 ? undefined : (address) => byAddress.some((shuts) => shuts(address)),
   };
 }
@@ -41,11 +40,11 @@ function shutsOut(
   blocks: readonly Block[],
   type: Block['type'],
   compile: (values: string[]) => Matcher,
-): Matcher | undefined {
+): ShutsOut | undefined {
   const [allowed, disallowed] = ['allow', 'disallow'].map((verdict) => {
     const chosen = blocks.filter((block) => block.type === type && block.verdict === verdict);
     return chosen.length === 0 ? undefined : compile(chosen.flatMap((block) => block.value));
   });
   if (!allowed && !disallowed) return undefined;
-  return (value) => disallowed?.(value) === true || allowed?.(value) === false;
+  return (...names) => (!!disallowed && names.some(disallowed)) || (!!allowed && !names.some(allowed));
 }

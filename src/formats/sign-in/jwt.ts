@@ -51,9 +51,10 @@ const keySet = z.preprocess(
 const keyServer = (discover: boolean): z.ZodType<KeyServer> =>
   section({
     url: httpUrl,
+    proxy: httpUrl.optional(),
     tls: section(tlsShape).transform(readTls).prefault({}),
     ...ignored('cache_jwks_endpoint'),
-  }).transform(({ url, tls }) => ({ url, tls, discover }));
+  }).transform(({ url, proxy, tls }) => ({ url, proxy, tls, discover }));
 
 export const jwtSchema = section({
   signing: section({

@@ -7,10 +7,13 @@ export interface SignInConfig {
   /** Tried in order. The first that succeeds wins. */
   readonly domains: readonly Domain[];
   readonly network: Network;
-  readonly blocks: { readonly name?: Matcher; readonly address?: Matcher };
+  readonly blocks: { readonly user?: ShutsOut; readonly address?: ShutsOut };
   /** A lifetime of 0 caches nothing. */
   readonly cache: { readonly size: number; readonly milliseconds: number };
 }
+
+/** Takes all the names that one user or client goes by. */
+export type ShutsOut = (...names: string[]) => boolean;
 
 /** The two ends of a request: whoever opened the connection, and the client behind any trusted proxies. */
 export interface Addresses {
@@ -67,6 +70,7 @@ export interface KeyServer {
   readonly url: string;
   /** The URL is that of an OpenID configuration, which names the key set. */
   readonly discover: boolean;
+  readonly proxy?: string | undefined;
   readonly tls: Tls;
 }
 

@@ -5,7 +5,7 @@ import { flag, isRecord, nearest, type Place, text, validate } from '../validate
 import type { Backend, Domain, Network, SignInConfig } from './model.ts';
 import { OLDER_FRONTENDS, pathOf, under } from './older-frontends.ts';
 import { olderLdapSchema } from './older-ldap.ts';
-import { reportDisabled, reportUnserved, reviewDomain } from './review.ts';
+import { isSelective, reportDisabled, reportUnserved, reviewDomain } from './review.ts';
 import { jsonPath, userMappingSchema } from './user-mapping.ts';
 import { addresses, headerName, ignored, names, orIssue, section, word } from './values.ts';
 
@@ -17,7 +17,7 @@ const PRIVATE = addresses.parse([
   '192.168.0.0/16',
 ]);
 const INTERNAL = ['intern', 'internal'];
-const BACKENDS = [...INTERNAL, 'ldap', 'ldap2', 'noop'];
+const BACKENDS = [...INTERNAL, 'ldap', 'noop'];
 
 /** In these files `null` stands for a setting's default. */
 const settings = z
@@ -34,7 +34,11 @@ const switches = {
   ...ignored('description transport_enabled'),
 };
 
-const backendSchema = section({ type: word, config: settings });
+const backendSchema = section({
+  // The newer LDAP backend is chosen by its class name.
+  type: word.transform((type) => (/^ldap2$|\.LDAPAuth\w+Backend2?$/.test(type) ? 'ldap' : type)),
+  config: settings,
+});
 
 const domainSchema = section({
   ...switches,
@@ -92,7 +96,7 @@ export function compileOlder(file: Place): Partial<Pick<SignInConfig, 'domains' 
     .flatMap(([id, entry]) => {
       const domain = compileDomain(id, entry, extras, place.at('authc', id));
       if (domain)
-        reviewDomain(domain, network, entry.enabled_only_for_ips !== undefined, place.at('authc', id));
+        reviewDomain(domain, network, isSelective(entry.enabled_only_for_ips), place.at('authc', id));
       return domain ?? [];
     });
   if (anonymous) {
@@ -135,7 +139,7 @@ function compileDomain(
 
   const front = validate(frontendSchema, http.config, place.at('http_authenticator', 'config'));
   const backendPlace = place.at('authentication_backend', 'config');
-  const ldap = back.type.startsWith('ldap') ? validate(olderLdapSchema, back.config, backendPlace) : null;
+  const ldap = back.type === 'ldap' ? validate(olderLdapSchema, back.config, backendPlace) : null;
   const internal = INTERNAL.includes(back.type) ? validate(internalSchema, back.config, backendPlace) : null;
   if (front === undefined || ldap === undefined || internal === undefined) return;
 

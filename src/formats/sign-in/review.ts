@@ -1,4 +1,5 @@
 /** What makes a domain unsafe, whichever file it is written in. */
+import type { Matcher } from '../../policy/model.ts';
 import type { Place } from '../validate.ts';
 import type { Domain, JwtFrontend, LdapBackend, Network, Tls } from './model.ts';
 
@@ -14,6 +15,10 @@ export function reviewDomain(domain: Domain, network: Network, vouched: boolean,
         `domain "${id}" takes the word of trusted proxies, but there are none`,
         hint,
       );
+    }
+    if (network.isTrustedProxy !== undefined && !isSelective(network.isTrustedProxy)) {
+      const message = `domain "${id}" trusts every address, so whoever can connect can sign in as anyone`;
+      place.warn('trusts_everyone', message, 'list only the addresses of your proxies');
     }
     if (mapping.name.from.length === 0 && mapping.name.static === undefined) {
       place.error(
@@ -73,4 +78,10 @@ function reviewConnection(url: string, encrypted: boolean, tls: Tls, place: Plac
   if (/^(localhost|127\.[\d.]+|\[::1\])$/.test(hostname)) return;
   const message = `the connection to ${host} is not ${encrypted ? 'verified' : 'encrypted'}`;
   place.warn('insecure_connection', message, 'use TLS, and name the authority that signed its certificate');
+}
+
+/** A list such as 0.0.0.0/0 restricts nothing. The probes are addresses reserved for documentation. */
+export function isSelective(peers: Matcher | undefined): boolean {
+  if (peers === undefined) return false;
+  return !(peers('192.0.2.1') && peers('203.0.113.1')) && !(peers('2001:db8::1') && peers('3fff::1'));
 }
