@@ -16,8 +16,7 @@ function hasRules(grant: Grant): boolean {
 export function isAdministrator({ roles, grants, denies, requires, masks, limits }: Holdings): boolean {
   const quotas = [limits, ...roles.map((role) => role.sharedLimits)];
   const isLimited = quotas.some((quota) => Object.values({ ...quota }).some(Boolean));
-  const isDenied = denies.some(({ rule }) => rule.actions.patterns.length > 0);
-  if (isLimited || isDenied || requires.length > 0) return false;
+  if (isLimited || denies.length > 0 || requires.length > 0) return false;
 
   const hasRulesToLift = masks.length > 0 || grants.some(({ rule }) => hasRules(rule));
   const opensAll = ({ role, rule }: Held<Grant>): boolean =>

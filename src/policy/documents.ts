@@ -28,6 +28,10 @@ class Junction implements Condition {
       bool: this.operator === 'and' ? { filter: queries } : { should: queries, minimum_should_match: 1 },
     };
   }
+
+  inexact(mapping: Mapping): string[] {
+    return [...new Set(this.parts.flatMap((part) => part.inexact?.(mapping) ?? []))];
+  }
 }
 
 function join(operator: Operator, operands: readonly Bound[]): Bound {

@@ -28,7 +28,7 @@ export function maskKeys(masks: readonly MaskRule[] | undefined): string[][] | u
   return masks?.map(({ field, mask }) => [field, mask.key]);
 }
 
-function isExclusion(pattern: string): boolean {
+export function isExclusion(pattern: string): boolean {
   return pattern.startsWith('~') || pattern.startsWith('!');
 }
 

@@ -27,7 +27,8 @@ export function fingerprintOf({ logs, membersGrantName }: Context, { holder, rol
     role.grants.map((grant) => [
       scope(grant),
       grant.filter && filter(grant.filter),
-      [grant.pools, grant.needs, grant.fls, maskKeys(grant.masks), grant.merge, grant.liftsNothing],
+      [grant.pools, grant.needs, grant.fls, maskKeys(grant.masks), grant.merge],
+      [grant.liftsNothing, grant.ownNameOnly],
     ]),
     role.denies?.map(scope),
     role.selects?.map((select) => [select.pool, names(select.indices), filter(select.filter)]),

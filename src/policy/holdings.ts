@@ -98,7 +98,8 @@ export function covers({ rule, matches }: Held<Scope>, { kind, name }: Named): b
 /** The grants that reach the first resource of a lineage. */
 export function grantedOn(grants: readonly Held<Grant>[], lineage: readonly Resource[]): Granted[] {
   return grants.flatMap((held) => {
-    const through = lineage.find((resource) => covers(held, resource));
+    const reach = held.rule.ownNameOnly ? lineage.slice(0, 1) : lineage;
+    const through = reach.find((resource) => covers(held, resource));
     if (!through) return [];
     return { role: held.role, grant: held.rule, ...(through === lineage[0] ? {} : { through }) };
   });

@@ -58,6 +58,8 @@ export interface Condition {
   readonly key: string;
   /** Where the mapping cannot answer exactly, the query selects less, never more. */
   toQuery(mapping: Mapping): JsonOut;
+  /** A sentence for each place where it does. */
+  inexact?(mapping: Mapping): readonly string[];
 }
 
 /** `true` is every document and `false` is none. */
@@ -106,6 +108,8 @@ export interface Grant extends Scope {
   readonly merge?: Merge;
   /** Having no filter, field or mask rule lifts none that another entry sets. */
   readonly liftsNothing?: boolean;
+  /** A grant on an alias that does not pass down to its members. */
+  readonly ownNameOnly?: boolean;
 }
 
 export interface Select {

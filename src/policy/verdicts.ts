@@ -23,6 +23,11 @@ const allow = (grantedBy: readonly Granted[]): Decision => ({ kind: 'allow', gra
 const MISSING = deny({ code: 'missing_privilege' });
 const RESERVED = deny({ code: 'reserved' });
 
+/** Denied whatever is granted. */
+function isBarred(decision: Decision): boolean {
+  return decision.kind === 'deny' && ['excluded', 'reserved'].includes(decision.reason.code);
+}
+
 function membersOf(resource: Resource): readonly Resource[] {
   if (resource.kind === 'index') return [];
   return resource.kind === 'alias' ? resource.members : resource.indices;
@@ -75,17 +80,17 @@ export function verdictsOf(
 
   const onName = memoizeWeakly((resource: Resource): Decision => {
     const own = onOwnName(resource);
-    const isBarred =
-      own.kind === 'deny' && (own.reason.code === 'excluded' || own.reason.code === 'reserved');
-    if (own.kind === 'deny' && (isBarred || !context.membersGrantName)) return own;
-    const ofMembers = new Map<Scope, Granted>();
-    for (const member of membersOf(resource)) {
-      const decision = onName(member);
+    if (own.kind === 'deny' && (isBarred(own) || !context.membersGrantName)) return own;
+    const members = membersOf(resource).map(onName);
+    const denials = members.filter(({ kind }) => kind === 'deny');
+    if (own.kind === 'allow') {
       // An alias or stream gives no way round what keeps a user from one of its members.
-      if (decision.kind === 'deny') return own.kind === 'deny' ? own : decision;
-      for (const granted of decision.grantedBy) ofMembers.set(granted.grant, granted);
+      const reachesMembers = own.grantedBy.some(({ grant }) => !grant.ownNameOnly);
+      return denials.find((denial) => reachesMembers || isBarred(denial)) ?? own;
     }
-    return own.kind === 'deny' && ofMembers.size > 0 ? allow([...ofMembers.values()]) : own;
+    if (members.length === 0 || denials.length > 0) return own;
+    const granted = members.flatMap((member) => (member.kind === 'allow' ? member.grantedBy : []));
+    return allow([...new Map(granted.map((entry) => [entry.grant, entry])).values()]);
   });
 
   const shareOf = memoizeWeakly((index: IndexInfo): Share => {
