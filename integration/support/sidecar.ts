@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { hashSync } from '@node-rs/bcrypt';
-import { stringify } from 'yaml';
+import { dump } from 'js-yaml';
 import { client, PASSWORD, type Client } from './client.ts';
 import { freePort, startProcess, tempFolder, untilReady, type Process } from './system.ts';
 
@@ -37,14 +37,14 @@ export function writeFiles(files: Files, folder = tempFolder()): string {
     mkdirSync(dirname(path), { recursive: true });
     if (typeof content === 'string' || content instanceof Uint8Array) writeFileSync(path, content);
     else if (name.endsWith('.json')) writeFileSync(path, JSON.stringify(content));
-    else writeFileSync(path, stringify(content, { aliasDuplicateObjects: false }));
+    else writeFileSync(path, dump(content, { noRefs: true, skipInvalid: true }));
   }
   return folder;
 }
 
 /** The content of sg_internal_users.yml. A list is a user's roles; an object is their entry, less the hash. */
 export function usersFile(users: Readonly<Record<string, readonly string[] | object>>): object {
-  const hash = hashSync(PASSWORD, { cost: 4 });
+  const hash = hashSync(PASSWORD, 4);
   return Object.fromEntries(
     Object.entries(users).map(([name, entry]) => [
       name,
