@@ -8,12 +8,12 @@ import { readDocuments } from '../formats/documents.ts';
 import { isKnownFile } from '../formats/files.ts';
 import type { Document, Problem, SourceFile, Surroundings } from '../formats/model.ts';
 
-export const BCRYPT = { cost: 12 };
+export const BCRYPT_COST = 12;
 
 /** A reload neither pays for each clear password again, nor makes it look changed. */
 const hashes = new LRUCache<string, string, string>({
   max: 10_000,
-  memoMethod: (_key, _stale, { context }) => hashSync(context, BCRYPT),
+  memoMethod: (_key, _stale, { context }) => hashSync(context, BCRYPT_COST),
 });
 
 export function surroundingsOf(dir: string): Surroundings {

@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { hash } from '@node-rs/bcrypt';
 import { Command } from 'commander';
 import { MAX_PASSWORD_BYTES } from '../formats/search-guard/users.ts';
-import { BCRYPT } from './folder.ts';
+import { BCRYPT_COST } from './folder.ts';
 
 export const hashCommand = new Command('hash')
   .description('print the bcrypt hash of a password, read from a prompt or from standard input')
@@ -18,7 +18,7 @@ export const hashCommand = new Command('hash')
     if (Buffer.byteLength(password) > MAX_PASSWORD_BYTES) {
       command.error(`error: bcrypt reads no more than ${MAX_PASSWORD_BYTES} bytes of a password`);
     }
-    console.log(await hash(password, BCRYPT));
+    console.log(await hash(password, BCRYPT_COST));
   });
 
 /** Echoes nothing. Undefined when the answers differ. */
