@@ -72,7 +72,7 @@ export function resolveExpression(
     const excludes = sawWildcard && part.startsWith('-');
     const name = part === '_all' ? '*' : checkName(excludes ? part.slice(1) : part);
     const isPattern = name.includes('*');
-    sawWildcard ||= isPattern;
+    if (isPattern) sawWildcard = true;
     if (excludes) {
       // Only names that the user may see can exclude, or the result would tell what the others cover.
       for (const resource of matching(name, snapshot, {

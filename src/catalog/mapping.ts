@@ -1,4 +1,5 @@
 import { asTexts, dig, isMap, type Json, type JsonMap } from '../common/json.ts';
+import type { Product } from '../engine/model.ts';
 import type { MappedField, Mapping } from './model.ts';
 
 type Draft = MappedField & { copiedFrom: string[] };
@@ -7,7 +8,12 @@ type Draft = MappedField & { copiedFrom: string[] };
 export const NO_MAPPING: Mapping = { key: '', fields: new Map(), lookups: [], defaultFields: ['*'] };
 
 /** Flattens an index's `mappings`, and reads the few of its `settings.index` that affect a request. */
-export function readMapping(key: string, mappings: Json | undefined, settings?: Json): Mapping {
+export function readMapping(
+  key: string,
+  mappings: Json | undefined,
+  settings?: Json,
+  product?: Product,
+): Mapping {
   const fields = new Map<string, Draft>();
   addProperties(fields, mappings, '');
   // A runtime field shadows an indexed one of the same name, so it comes last.
@@ -34,6 +40,9 @@ export function readMapping(key: string, mappings: Json | undefined, settings?: 
         index: asTexts(definition.get('target_index'), 'target_index').join(),
       })),
     defaultFields: defaultFields.length > 0 ? defaultFields.flatMap((list) => list.split(',')) : ['*'],
+    dynamic: asTexts(dig(mappings, 'dynamic'), 'dynamic')[0],
+    customAnalyzer: dig(settings, 'analysis') !== undefined,
+    listsIgnored: product === 'elasticsearch',
     defaultPipeline: setting('default_pipeline'),
     finalPipeline: setting('final_pipeline'),
     searchPipeline: setting('search', 'default_pipeline'),

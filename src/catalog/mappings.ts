@@ -9,7 +9,13 @@ import { batchesOf, encodeNames } from '../engine/names.ts';
 import { NO_MAPPING, readMapping } from './mapping.ts';
 import type { IndexInfo, Mapping } from './model.ts';
 
-const SETTINGS = ['query.default_field', 'default_pipeline', 'final_pipeline', 'search.default_pipeline'];
+const SETTINGS = [
+  'query.default_field',
+  'default_pipeline',
+  'final_pipeline',
+  'search.default_pipeline',
+  'analysis.analyzer.default*',
+];
 const QUERY = `ignore_unavailable=true&filter_path=*.mappings,${SETTINGS.map((name) => `*.settings.index.${name}`).join()}`;
 const MAX_FIELDS = 200_000;
 
@@ -61,7 +67,12 @@ export class Mappings {
     let mapping = this.#byKey.get(key);
     if (!mapping) {
       const index = parseReply(bytes);
-      mapping = readMapping(key, dig(index, 'mappings'), dig(index, 'settings', 'index'));
+      mapping = readMapping(
+        key,
+        dig(index, 'mappings'),
+        dig(index, 'settings', 'index'),
+        this.#engine.product,
+      );
       this.#byKey.set(key, mapping);
     }
     return mapping;

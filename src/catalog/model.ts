@@ -66,6 +66,12 @@ export interface Mapping {
   readonly fields: ReadonlyMap<string, MappedField>;
   /** Runtime fields that fetch from another index. */
   readonly lookups: readonly { readonly path: string; readonly index: string }[];
+  /** The root's `dynamic` setting. */
+  readonly dynamic?: string;
+  /** The index sets a default analyzer of its own. */
+  readonly customAnalyzer?: boolean;
+  /** `_ignored` names the values that were longer than `ignore_above`, as it does on Elasticsearch. */
+  readonly listsIgnored?: boolean;
   /** `index.query.default_field` */
   readonly defaultFields: readonly string[];
   /** `index.default_pipeline` and `index.final_pipeline` */

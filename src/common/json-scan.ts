@@ -29,6 +29,8 @@ export class Unreadable extends Error {}
 export class Scanner {
   readonly bytes: Buffer;
   at = 0;
+  /** Where the key that was read last begins. */
+  keyStart = 0;
 
   constructor(bytes: Buffer) {
     this.bytes = bytes;
@@ -57,6 +59,7 @@ export class Scanner {
   }
 
   key(): string {
+    this.keyStart = this.at;
     const key = this.string();
     this.#expect(COLON);
     return key;
@@ -99,6 +102,11 @@ export class Scanner {
     } while (depth > 0);
     this.at = at;
     return start;
+  }
+
+  /** The text of a number, `true`, `false` or `null`. */
+  scalar(): string {
+    return this.bytes.toString('latin1', this.skip(), this.at);
   }
 
   /** The bytes of the next value, not copied. */

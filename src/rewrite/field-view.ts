@@ -32,6 +32,8 @@ const COMPOUND_KEYS =
   );
 const NOT_TEXT = /^(long|integer|short|byte|double|\w*float|unsigned_long|boolean|date\w*)$/;
 
+const VERBATIM = /^(\w*keyword|wildcard|ip|long|integer|short|byte|unsigned_long|boolean)$/;
+
 const OPEN: FieldRules = {
   key: '',
   verdict: () => 'clear',
@@ -95,6 +97,19 @@ export class FieldView {
 
   isContainer(name: string): boolean {
     return CONTAINERS.has(this.mapping.fields.get(name)?.type ?? '');
+  }
+
+  /**
+   * Whether its terms are its source values. A mask is written for those, and may miss a token, a normalised
+   * keyword or a reformatted date.
+   */
+  isKeyedVerbatim(name: string): boolean {
+    const field = this.resolve(name);
+    return field === undefined || (VERBATIM.test(field.type) && !field.definition.has('normalizer'));
+  }
+
+  isFetchedVerbatim(name: string): boolean {
+    return this.isKeyedVerbatim(name) || /text$/.test(this.resolve(name)?.type ?? '');
   }
 
   #judge(field: MappedField): FieldVerdict {

@@ -92,7 +92,9 @@ async function route(passage: Passage): Promise<Reply> {
     const call = new Call({ ...passage, route: row, template: match.path, variables, parameters, pass });
     for (const action of row.cluster ?? []) call.requireCluster(action);
     checkParameters(parameters, row);
-    const format = row.ownFormat ? undefined : takeFormat(parameters, request.headers.accept);
+    const format = row.ownFormat
+      ? undefined
+      : takeFormat(parameters, request.headers.accept, services.engine.product);
     const reply = await handle(call);
     return format ? await format(reply) : reply;
   } finally {

@@ -25,6 +25,7 @@ export function withParts(
     headers,
     body: body === undefined ? request.body : bodyOf(body),
     address: request.address,
+    connection: request.connection,
     signal: request.signal,
     certificate: () => request.certificate(),
   };

@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import { asFlag, type JsonOut, stringify } from '../common/json.ts';
 import { parseReply } from '../common/json-edit.ts';
 import { Refusal } from '../common/refusal.ts';
-import type { EngineReply, Headers } from '../engine/model.ts';
+import type { EngineReply, Headers, Product } from '../engine/model.ts';
 import { filterPath } from '../rewrite/languages/filter-path.ts';
 import { pretty } from '../rewrite/languages/pretty.ts';
 import type { Reply } from './model.ts';
@@ -20,8 +20,8 @@ export function refusalReply(refusal: Refusal): Reply {
 }
 
 /** The engine's reply as it is, with the headers that a client needs. */
-export function relayed(reply: EngineReply<Buffer | Readable>): Reply {
-  const { status, headers, body } = rewritten(reply, reply.body);
+export function relayed(reply: EngineReply<Buffer | Readable>, body = reply.body): Reply {
+  const { status, headers } = rewritten(reply, body);
   if (reply.headers.warning !== undefined) headers.warning = reply.headers.warning;
   return { status, headers, body };
 }
@@ -45,11 +45,12 @@ export async function bytesOf({ body = '' }: Reply): Promise<Buffer> {
  */
 export function takeFormat(
   parameters: Map<string, string>,
-  accept = '',
+  accept: string | undefined,
+  product: Product | undefined,
 ): ((reply: Reply) => Promise<Reply>) | undefined {
   const format =
     take(parameters, 'format') ??
-    (/json|\*\/\*/.test(accept) ? undefined : /yaml|cbor|smile/.exec(accept)?.[0]);
+    (/json|\*\/\*/.test(accept ?? '*/*') ? undefined : /yaml|cbor|smile/.exec(accept ?? '')?.[0]);
   if (format !== undefined && format.toLowerCase() !== 'json') {
     throw new Refusal(
       406,
@@ -65,7 +66,8 @@ export function takeFormat(
     if (bytes.length === 0) return { ...reply, body: bytes };
     const value = parseReply(bytes);
     const isError = reply.status >= 400 && value instanceof Map && value.has('error');
-    const kept = paths && !isError ? (filterPath(value, paths) ?? new Map()) : value;
+    const kept = paths && !isError ? filterPath(value, paths, product === 'elasticsearch') : value;
+    if (kept === undefined) return { ...reply, body: '' };
     return { ...reply, body: indents ? pretty(kept) : stringify(kept) };
   };
 }

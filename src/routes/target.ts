@@ -36,7 +36,9 @@ export interface Target {
   readonly wanted: Wanted;
   /** The indices, aliases and streams that the expression comes to, all of them granted. */
   readonly resources: readonly Resource[];
-  /** Every concrete index behind them, with the rules on it. */
+  /** Every concrete index behind them. */
+  readonly indices: readonly IndexInfo[];
+  /** The rules on each of those. */
   readonly shares: ReadonlyMap<IndexInfo, Share>;
   /**
    * What to send: concrete names, which nothing can redirect, but an alias with a filter or a routing by
@@ -57,6 +59,7 @@ export function isRestricted(share: Share): boolean {
 /** The expression in the path, with the options that it takes out of the URL's parameters. */
 export function wantedBy(call: Call, defaults: Partial<Wanted> = {}): Wanted {
   const { parameters } = call;
+  parameters.delete('ignore_throttled');
   const flag = (name: string, absent?: boolean): boolean => asFlag(take(parameters, name), name, absent);
   return {
     action: defaults.action ?? call.route.action ?? '',
@@ -195,7 +198,7 @@ function decide(call: Call, snapshot: Snapshot, wanted: Wanted): Target {
     ),
   }));
   const fitting = path.length <= MAX_NAMES_BYTES ? path : undefined;
-  return { snapshot, wanted, resources, shares, names, path: fitting, isLoose, judged };
+  return { snapshot, wanted, resources, indices: granted, shares, names, path: fitting, isLoose, judged };
 }
 
 /** A user who may read a stream or alias that is not there yet is told so with a 404, not a 403. */

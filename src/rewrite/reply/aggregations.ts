@@ -1,0 +1,126 @@
+/** Undoes what the rewrite added to aggregations, and filters the hits and keys inside them. */
+import {
+  asList,
+  asMap,
+  asText,
+  isMap,
+  type Json,
+  type JsonMap,
+  RawJson,
+  stringify,
+} from '../../common/json.ts';
+import { Editor } from '../../common/json-edit.ts';
+import { Unreadable } from '../../common/json-scan.ts';
+import { unsupported } from '../../common/refusal.ts';
+import { INSERTED, type Step } from '../search/aggregations.ts';
+import { maskIn } from '../search/context.ts';
+import type { MaskedBuckets } from '../search/term-buckets.ts';
+import type { FieldGroup } from '../sight.ts';
+import { isStandIn, restoreNames } from '../stand-in.ts';
+import { type Filtering, filterHits } from './hit.ts';
+
+export interface Finishing extends Filtering {
+  readonly groups: readonly FieldGroup[];
+  /** With `typed_keys`, a name comes as `type#name`. */
+  readonly typedKeys: boolean;
+}
+
+const BUCKET_KEYS = new Set(['key', 'key_as_string', 'doc_count', 'doc_count_error_upper_bound']);
+
+/** `holder` is the reply's `aggregations`, or one bucket. */
+export function finishAggregations(holder: JsonMap, steps: readonly Step[], finishing: Finishing): JsonMap {
+  const finished: JsonMap = new Map();
+  for (const [key, value] of holder) {
+    const [type, name] = split(key, finishing);
+    const step = isMap(value) ? steps.find((each) => each.name === name) : undefined;
+    if (step && isMap(value)) {
+      const [ownType, result] = finish(type, value, step, finishing);
+      finished.set(ownType + name, result);
+    } else finished.set(key, value);
+  }
+  return finished;
+}
+
+function split(key: string, { typedKeys }: Finishing): [type: string, name: string] {
+  const end = typedKeys ? key.indexOf('#') + 1 : 0;
+  return [key.slice(0, end), key.slice(end)];
+}
+
+function finish(type: string, value: JsonMap, step: Step, finishing: Finishing): [string, Json] {
+  if (step.unwrap) {
+    const inner = [...value].find(([key]) => split(key, finishing)[1] === INSERTED);
+    if (!inner) throw new Unreadable('an aggregation that we added is missing from the reply');
+    if (step.unwrap === 'inner') [type] = split(inner[0], finishing);
+    value = asMap(inner[1], INSERTED);
+  }
+  if (step.names) return [type, withNamesRestored(value)];
+  if (step.hits) {
+    const editor = new Editor(Buffer.from(stringify(value.get('hits') ?? {})));
+    filterHits(editor, finishing);
+    return [type, value.set('hits', new RawJson(editor.toBuffer().toString()))];
+  }
+  if (step.masked) {
+    maskBuckets(value, step.masked, finishing.groups);
+    type = type.replace(/^(?:[dl]|unsigned_l)(terms|rareterms)#/, 's$1#');
+  }
+  const { children = [] } = step;
+  const buckets = value.get('buckets');
+  const within = (bucket: Json): Json => finishAggregations(asMap(bucket, 'bucket'), children, finishing);
+  // A single bucket has a count of its own, and may have a sub-aggregation that is named `buckets`.
+  if (buckets === undefined || (value.has('doc_count') && !Array.isArray(buckets)))
+    return [type, within(value)];
+  if (Array.isArray(buckets)) return [type, value.set('buckets', buckets.map(within))];
+  return [
+    type,
+    value.set(
+      'buckets',
+      new Map([...asMap(buckets, 'buckets')].map(([key, bucket]) => [key, within(bucket)])),
+    ),
+  ];
+}
+
+function withNamesRestored(value: Json): Json {
+  if (Array.isArray(value)) return value.map(withNamesRestored);
+  if (isMap(value))
+    return new Map([...value].map(([key, member]) => [restoreNames(key), withNamesRestored(member)]));
+  return typeof value === 'string' && isStandIn(value) ? restoreNames(value) : value;
+}
+
+function maskBuckets(aggregation: JsonMap, plan: MaskedBuckets, groups: readonly FieldGroup[]): void {
+  const masks = plan.fields.map((name) => maskIn(groups, name));
+  if (masks.every((mask) => !mask)) throw new Unreadable('the mask of an aggregation is gone');
+  const countOf = (bucket: JsonMap): number => Number(asText(bucket.get('doc_count'), 'doc_count'));
+  const merged = new Map<string, JsonMap>();
+  for (const bucket of asList(aggregation.get('buckets')).map((item) => asMap(item, 'bucket'))) {
+    const key = bucket.get('key');
+    const parts = (Array.isArray(key) ? key : [bucket.get('key_as_string') ?? key ?? null]).map(
+      (part, at) => masks[at]?.apply(asText(part, 'key')) ?? part,
+    );
+    const text = parts.map((part) => asText(part, 'key')).join('|');
+    if (Array.isArray(key)) bucket.set('key', parts).set('key_as_string', text);
+    else bucket.set('key', text).delete('key_as_string');
+    const order = parts
+      .map((part) => (typeof part === 'number' ? String(part).padStart(20, '0') : asText(part, 'key')))
+      .join('\0');
+    const earlier = merged.get(order);
+    if (earlier && [...bucket.keys()].some((name) => !BUCKET_KEYS.has(name))) {
+      throw unsupported('a sub-aggregation under masked values that are equal', 'aggregate without it');
+    }
+    if (earlier) earlier.set('doc_count', countOf(earlier) + countOf(bucket));
+    else merged.set(order, bucket);
+  }
+  const { size, minCount, maxCount = Infinity, byCount } = plan;
+  const all = [...merged];
+  const sign = byCount === 'asc' ? 1 : -1;
+  if (byCount) all.sort(([keyA, a], [keyB, b]) => sign * (countOf(a) - countOf(b)) || (keyA < keyB ? -1 : 1));
+  const counted = all
+    .map(([, bucket]) => bucket)
+    .filter((bucket) => countOf(bucket) >= minCount && countOf(bucket) <= maxCount);
+  aggregation.set('buckets', counted.slice(0, size));
+  const others = aggregation.get('sum_other_doc_count');
+  if (typeof others !== 'number') return;
+  aggregation.set(
+    'sum_other_doc_count',
+    counted.slice(size).reduce((sum, bucket) => sum + countOf(bucket), others),
+  );
+}

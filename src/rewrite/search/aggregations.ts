@@ -1,0 +1,348 @@
+/** Every aggregation type of both engines, as rows. A type or a key without a row is refused. */
+import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut } from '../../common/json.ts';
+import { malformed, unsupported } from '../../common/refusal.ts';
+import { inIndices } from '../sight.ts';
+import { type Context, Differs } from './context.ts';
+import { FETCH_RULES, path, sort } from './fetch.ts';
+import { query, requireJoins } from './query.ts';
+import { scoringScript } from './script.ts';
+import {
+  field,
+  keep,
+  labelled,
+  type Members,
+  object,
+  type ObjectRule,
+  oneOrMany,
+  plain,
+  type Rule,
+  withFilter,
+  words,
+} from './shape.ts';
+import { type MaskedBuckets, planMaskedBuckets, withVisibleTerms } from './term-buckets.ts';
+
+/** The name of the aggregation that we put between two of the user's. */
+export const INSERTED = 'searchwarden_inner';
+
+/** What must be done to one aggregation of the reply. It is plain data, so that a token can carry it. */
+export interface Step {
+  readonly name: string;
+  /** Its content is in `INSERTED`, and its type is that of the `outer` or the `inner` one. */
+  readonly unwrap?: 'outer' | 'inner';
+  readonly hits?: boolean;
+  /** It lists field names, which may be stand-ins. */
+  readonly names?: boolean;
+  readonly masked?: MaskedBuckets;
+  readonly children?: readonly Step[];
+}
+
+const VALUE_KEYS = { ...plain('missing format time_zone value_type'), field, script: scoringScript };
+const valueSource = object('value source', {
+  ...VALUE_KEYS,
+  ...plain(`order missing_bucket missing_order interval calendar_interval fixed_interval offset precision bounds
+    include exclude`),
+  filter: query,
+});
+const queries: Rule = (value, context) =>
+  (Array.isArray(value) ? oneOrMany(query) : labelled(query))(value, context);
+const TERM_KEYS = `size shard_size min_doc_count shard_min_doc_count order include exclude execution_hint collect_mode
+  show_term_doc_count_error`;
+const SIGNIFICANCE_KEYS = `${TERM_KEYS} jlh mutual_information chi_square gnd percentage p_value script_heuristic
+  filter_duplicate_text`;
+
+function rows(
+  types: string,
+  keys: string,
+  rules: Readonly<Record<string, Rule>> = VALUE_KEYS,
+): [string, ObjectRule][] {
+  return words(types).map((type) => [type, object(type, { ...(keys ? plain(keys) : {}), ...rules })]);
+}
+
+/** These give nothing for a document without the field, so they can be kept off the indices that hide it. */
+const OF_VALUES = new Map([
+  ...rows('avg sum min max stats value_count geo_centroid cartesian_centroid cartesian_bounds', ''),
+  ...rows('extended_stats', 'sigma'),
+  ...rows('string_stats', 'show_distribution'),
+  ...rows('cardinality', 'precision_threshold execution_hint rehash'),
+  ...rows('percentiles percentile_ranks', 'percents values keyed tdigest hdr'),
+  ...rows('boxplot median_absolute_deviation', 'compression execution_hint'),
+  ...rows('geo_bounds', 'wrap_longitude'),
+  ...rows('terms counted_terms', TERM_KEYS),
+  ...rows('rare_terms', 'max_doc_count precision include exclude'),
+  ...rows(
+    'histogram date_histogram',
+    'interval calendar_interval fixed_interval offset keyed min_doc_count order extended_bounds hard_bounds',
+  ),
+  ...rows(
+    'auto_date_histogram variable_width_histogram',
+    'buckets minimum_interval shard_size initial_buffer',
+  ),
+  ...rows('range date_range ip_range geo_distance', 'ranges keyed origin unit distance_type'),
+  ...rows('ip_prefix', 'prefix_length is_ipv6 append_prefix_length keyed min_doc_count'),
+  ...rows('geohash_grid geotile_grid geohex_grid', 'precision size shard_size bounds'),
+  ...rows(
+    'categorize_text',
+    `size shard_size min_doc_count shard_min_doc_count similarity_threshold max_unique_tokens
+    max_matched_tokens categorization_filters categorization_analyzer`,
+  ),
+]);
+
+const fields = oneOrMany(field);
+const OTHERS = new Map([
+  ...rows('missing', ''),
+  ...rows('rate', 'unit mode'),
+  ...rows('diversified_sampler', 'shard_size max_docs_per_value execution_hint'),
+  ...rows('significant_terms significant_text', SIGNIFICANCE_KEYS, {
+    ...VALUE_KEYS,
+    source_fields: oneOrMany(sourceField),
+    background_filter: query,
+  }),
+  ...rows('multi_terms', TERM_KEYS, { terms: oneOrMany(valueSource) }),
+  ...rows('composite', 'size after', { sources: oneOrMany(labelled(labelled(compositeSource))) }),
+  ...rows('weighted_avg', 'format value_type', { value: valueSource, weight: valueSource }),
+  ...rows('t_test', 'type tails', { a: valueSource, b: valueSource }),
+  ...rows('geo_line', 'include_sort sort_order size', { point: valueSource, sort: valueSource }),
+  ...rows('top_metrics', 'size', { metrics: oneOrMany(valueSource), sort }),
+  ...rows('matrix_stats', 'mode', {
+    fields,
+    missing: (value, context) =>
+      new Map([...asMap(value, 'missing')].map(([name, fill]) => [context.name(name), fill])),
+  }),
+  ...rows('frequent_item_sets frequent_items', 'minimum_set_size minimum_support size execution_hint', {
+    fields: oneOrMany(valueSource),
+    filter: query,
+  }),
+  ...rows('scripted_metric', 'params', {
+    map_script: scoringScript,
+    init_script: keep,
+    combine_script: keep,
+    reduce_script: keep,
+  }),
+  ...rows('top_hits', '', FETCH_RULES),
+  ...rows('filters adjacency_matrix', 'other_bucket other_bucket_key keyed separator', { filters: queries }),
+  ...rows('nested reverse_nested', '', { path }),
+  ...rows('global children parent', 'type', {}),
+  ...rows('sampler random_sampler', 'shard_size probability seed shard_seed', {}),
+  ...rows('time_series', 'keyed size', {}),
+]);
+
+/** These read the results of other aggregations, and never a document. */
+const PIPELINES = new Set(
+  words(`avg_bucket sum_bucket min_bucket max_bucket stats_bucket extended_stats_bucket percentiles_bucket bucket_script
+    bucket_selector bucket_sort bucket_correlation bucket_count_ks_test change_point cumulative_cardinality
+    cumulative_sum derivative inference moving_avg moving_fn moving_percentiles normalize serial_diff`),
+);
+const OUTSIDE_THE_QUERY = new Set(['global', 'children', 'parent']);
+const COUNTS_ONLY = new Set(['value_count', 'cardinality', 'missing']);
+const LISTS_NAMES = new Set(['top_metrics', 'matrix_stats', 'frequent_item_sets', 'frequent_items']);
+
+export const AGGREGATION_TYPES: readonly string[] = [
+  ...OF_VALUES.keys(),
+  ...OTHERS.keys(),
+  ...PIPELINES,
+  'filter',
+];
+
+function compositeSource(value: Json, context: Context): JsonOut {
+  const name = asMap(value, 'sources').get('field');
+  if (typeof name === 'string' && context.maskOf(name)) {
+    throw unsupported(
+      `[composite] on the masked field [${name}]`,
+      'its pages follow the clear values, so use [terms]',
+    );
+  }
+  return valueSource(value, context);
+}
+
+/** It is read from the source, where an object would bring its hidden children. */
+function sourceField(value: Json, context: Context): JsonOut | undefined {
+  const name = asText(value, 'source_fields');
+  if (context.groups.some(({ view }) => view.restricts && view.isContainer(name))) {
+    throw unsupported(`the object [${name}] in [source_fields]`, 'name its fields');
+  }
+  return field(value, context);
+}
+
+interface Level {
+  readonly aggregations: Members;
+  readonly steps: Step[];
+}
+
+export function rewriteAggregations(value: Json, context: Context, parents: readonly string[] = []): Level {
+  const aggregations: Members = new Map();
+  const steps: Step[] = [];
+  const parsed = [...asMap(value, 'aggregations')].map(([name, definition]) => parse(name, definition));
+  for (const aggregation of parsed) {
+    const rewritten = PIPELINES.has(aggregation.type) ? undefined : rewriteOne(aggregation, context, parents);
+    aggregations.set(aggregation.name, rewritten?.definition);
+    if (rewritten?.step) steps.push(rewritten.step);
+  }
+  // Pipelines come last, since their paths lead through the others.
+  for (const { name, type, body, meta, children } of parsed.filter((each) => PIPELINES.has(each.type))) {
+    if (children) throw malformed(`Aggregator [${name}] of type [${type}] cannot accept sub-aggregations`);
+    const members: Members = new Map(body);
+    if (body.has('buckets_path'))
+      members.set('buckets_path', withPaths(body.get('buckets_path'), steps, 'values'));
+    if (type === 'bucket_sort' && body.has('sort'))
+      members.set('sort', withPaths(body.get('sort'), steps, 'keys'));
+    aggregations.set(name, { [type]: members, meta });
+  }
+  return { aggregations, steps };
+}
+
+interface Aggregation {
+  readonly name: string;
+  readonly type: string;
+  readonly body: JsonMap;
+  readonly meta: Json | undefined;
+  readonly children: Json | undefined;
+}
+
+function parse(name: string, definition: Json): Aggregation {
+  const members = asMap(definition, name);
+  const [type, other] = [...members.keys()].filter((key) => !['aggs', 'aggregations', 'meta'].includes(key));
+  if (type === undefined || other !== undefined || (members.has('aggs') && members.has('aggregations'))) {
+    throw malformed(
+      `the aggregation [${name}] must have one type and one set of sub-aggregations`,
+      'parsing_exception',
+    );
+  }
+  if (name === INSERTED) throw malformed(`the aggregation name [${INSERTED}] is reserved`);
+  const children = members.get('aggs') ?? members.get('aggregations');
+  return { name, type, body: asMap(members.get(type), type), meta: members.get('meta'), children };
+}
+
+function rewriteOne(
+  aggregation: Aggregation,
+  context: Context,
+  parents: readonly string[],
+): { definition: JsonOut; step?: Step } {
+  try {
+    return rewriteIn(aggregation, context, parents);
+  } catch (error) {
+    const { type, body } = aggregation;
+    const isOwnField = error instanceof Differs && error.field === body.get('field');
+    if (!isOwnField || !OF_VALUES.has(type) || body.has('missing') || listsEmptyBuckets(aggregation))
+      throw error;
+    const groups = context.groupsShowing(
+      error.field,
+      context.maskOf(error.field) && takesMasked(type) ? 'presence' : 'values',
+    );
+    if (groups.length === context.groups.length) throw error;
+    const { definition, step } = rewriteIn(aggregation, context.with({ groups }), parents);
+    const filter = inIndices(groups.flatMap(({ indices }) => indices));
+    return {
+      definition: { filter, aggs: { [INSERTED]: definition } },
+      step: { ...step, name: aggregation.name, unwrap: 'inner' },
+    };
+  }
+}
+
+function takesMasked(type: string): boolean {
+  return COUNTS_ONLY.has(type) || type === 'terms' || type === 'rare_terms';
+}
+
+/** The engines read `0.9` as 0. */
+function listsEmptyBuckets({ type, body }: Aggregation): boolean {
+  const least = body.get('min_doc_count');
+  return (
+    /terms|significant/.test(type) && least !== undefined && !(Number(asText(least, 'min_doc_count')) >= 1)
+  );
+}
+
+function rewriteIn(
+  aggregation: Aggregation,
+  context: Context,
+  parents: readonly string[],
+): { definition: JsonOut; step?: Step } {
+  const { name, type, body, meta } = aggregation;
+  const below =
+    aggregation.children === undefined
+      ? undefined
+      : rewriteAggregations(aggregation.children, context, [...parents, type]);
+  const children = below?.steps.length ? below.steps : undefined;
+  if (type === 'filter') {
+    return {
+      definition: { filter: query(body, context), meta, aggs: below?.aggregations },
+      step: children && { name, children },
+    };
+  }
+  const rule = OF_VALUES.get(type) ?? OTHERS.get(type);
+  if (!rule) throw malformed(`Unknown aggregation type [${type}]`, 'parsing_exception');
+  if (type === 'children' || type === 'parent') requireJoins(type, context);
+  if (type === 'time_series' && context.hidesFields)
+    throw unsupported('[time_series]', 'group by its dimensions with [terms]');
+
+  const childTypes = [...(isMap(aggregation.children) ? aggregation.children : [])].map(
+    (child) => parse(...child).type,
+  );
+  const masked = planMaskedBuckets(type, body, context, {
+    isTop: parents.length === 0,
+    childTypes,
+    pipelines: PIPELINES,
+  });
+  let members =
+    masked?.members ?? (COUNTS_ONLY.has(type) ? counting(body, rule, context) : rule(body, context));
+  if (members.has('order')) members.set('order', withPaths(body.get('order'), children ?? [], 'keys'));
+  if (listsEmptyBuckets(aggregation) && context.filter !== undefined)
+    members = withVisibleTerms(type, members, context);
+  if (type.startsWith('significant_') && context.filter !== undefined) {
+    if (parents.includes('nested')) throw unsupported(`[${type}] under [nested]`, 'use [terms]');
+    withFilter(members, context, 'background_filter');
+  }
+
+  const isWrapped = OUTSIDE_THE_QUERY.has(type) && context.filter !== undefined;
+  const aggs = isWrapped
+    ? { [INSERTED]: { filter: context.filter, meta, aggs: below?.aggregations } }
+    : below?.aggregations;
+  const step: Step = {
+    name,
+    unwrap: isWrapped ? 'outer' : undefined,
+    hits: (type === 'top_hits' && context.sight.hidesFields) || undefined,
+    names: (LISTS_NAMES.has(type) && context.sight.hidesFields) || undefined,
+    masked: masked?.buckets,
+    children,
+  };
+  const needsStep = step.unwrap ?? step.hits ?? step.names ?? step.masked ?? children;
+  return { definition: { [type]: members, meta, aggs }, step: needsStep ? step : undefined };
+}
+
+/** Counting a masked field's values shows none of them. `missing` would test a guess, and a script sees them. */
+function counting(body: JsonMap, rule: ObjectRule, context: Context): Members {
+  const name = body.get('field');
+  if (typeof name !== 'string' || !context.maskOf(name)) return rule(body, context);
+  if (body.has('missing') || body.has('script'))
+    throw unsupported(`[missing] or a script on the masked field [${name}]`, 'leave it out');
+  const rest = new Map(body);
+  rest.delete('field');
+  return rule(rest, context).set('field', context.name(name, 'presence'));
+}
+
+/** Rewrites the paths in a `buckets_path`, which are its values, or in an `order`, which are its keys. */
+function withPaths(value: Json | undefined, steps: readonly Step[], where: 'keys' | 'values'): JsonOut {
+  if (steps.length === 0 || value === undefined) return value ?? null;
+  if (Array.isArray(value)) return value.map((item) => withPaths(item, steps, where));
+  if (!isMap(value)) return throughWrappers(asText(value, 'path'), steps);
+  return new Map(
+    [...value].map(([key, item]) =>
+      where === 'keys' ? [throughWrappers(key, steps), item] : [key, withPaths(item, steps, where)],
+    ),
+  );
+}
+
+function throughWrappers(text: string, steps: readonly Step[]): string {
+  let level: readonly Step[] | undefined = steps;
+  const parts = text.split('>').map((spaced) => {
+    const part = spaced.trim();
+    const step: Step | undefined = level
+      ?.filter(({ name }) => part === name || part.startsWith(`${name}.`) || part.startsWith(`${name}[`))
+      .toSorted((a, b) => b.name.length - a.name.length)[0];
+    level = step?.children;
+    // The engine would work on the clear keys, and `max_bucket` would print them.
+    if (step?.masked)
+      throw unsupported(`a path through the masked buckets [${step.name}]`, 'compute it from the reply');
+    if (step?.hits) throw unsupported(`a path into the hits [${step.name}]`, 'use [top_metrics]');
+    return step?.unwrap ? `${step.name}>${INSERTED}${part.slice(step.name.length)}` : part;
+  });
+  return parts.join('>');
+}

@@ -1,0 +1,224 @@
+/** How hits are ordered, and what is fetched with them: at the top, in inner hits and in `top_hits`. */
+import { glob } from '../../common/glob.ts';
+import { asFlag, asList, asMap, asText, asTexts, isMap, type Json, type JsonOut } from '../../common/json.ts';
+import { unsupported } from '../../common/refusal.ts';
+import { isStandIn, standIn } from '../stand-in.ts';
+import type { Context } from './context.ts';
+import { query } from './query.ts';
+import { scoringScript } from './script.ts';
+import {
+  byField,
+  field,
+  keep,
+  labelled,
+  type Members,
+  object,
+  oneOrMany,
+  plain,
+  type Rule,
+} from './shape.ts';
+import { HOLDS_TEXT } from './text-queries.ts';
+
+export const path: Rule = (value, context) => context.name(asText(value, 'path'), 'presence');
+
+const nestedSort: Rule = object('nested', {
+  max_children: keep,
+  path,
+  filter: query,
+  nested: (value, context) => nestedSort(value, context),
+});
+const SORT_NESTING = { nested: nestedSort, nested_path: path, nested_filter: query };
+const fieldSort = object('sort', {
+  ...plain('order missing mode unmapped_type numeric_type format'),
+  ...SORT_NESTING,
+});
+const scriptSort = object('_script', { ...plain('order type mode'), ...SORT_NESTING, script: scoringScript });
+const geoPoints = byField(
+  '_geo_distance',
+  keep,
+  'order unit distance_type mode validation_method ignore_unmapped',
+);
+
+function geoSort(value: Json, context: Context): JsonOut {
+  const [nesting, rest] = [new Map<string, Json>(), new Map<string, Json>()];
+  for (const [key, member] of asMap(value, '_geo_distance'))
+    (Object.hasOwn(SORT_NESTING, key) ? nesting : rest).set(key, member);
+  return new Map([...geoPoints(rest, context), ...fieldSort(nesting, context)]);
+}
+
+export const sort = oneOrMany((value, context) => {
+  if (!isMap(value)) return field(value, context);
+  return new Map(
+    [...value].map(([key, how]): [string, JsonOut] => {
+      if (key === '_script') return [key, scriptSort(how, context)];
+      if (key === '_geo_distance' || key === '_geoDistance') return [key, geoSort(how, context)];
+      return [context.name(key), isMap(how) ? fieldSort(how, context) : how];
+    }),
+  );
+});
+
+const fieldEntry = object('fields', plain('field format include_unmapped'));
+
+/** Patterns in `fields` stay, and the reply is filtered. The others can fail on a field, and so tell of it. */
+function fieldList(kind: 'fields' | 'docvalue_fields'): Rule {
+  return (value, context) => {
+    if (!context.hidesFields) return value;
+    return asList(value).flatMap((item) => {
+      const entry: Members = isMap(item) ? fieldEntry(item, context) : new Map([['field', item]]);
+      const pattern = asText(entry.get('field') as Json, 'field');
+      const isFormatted = entry.has('format');
+      let names = [pattern];
+      if (pattern.includes('*')) {
+        const fits = glob(pattern);
+        const own = [...context.findings.defined].filter(([name, { sent }]) => fits(name) && !fits(sent));
+        const matched = kind === 'fields' && !isFormatted ? [pattern] : context.expand(pattern, 'presence');
+        names = [...matched, ...own.map(([name]) => name)];
+      }
+      const sentAs = (name: string): string =>
+        name.includes('*') ? name : fetched(name, kind, entry, context);
+      return names.map((name) => new Map(entry).set('field', sentAs(name)));
+    });
+  };
+}
+
+function fetched(name: string, kind: string, entry: Members, context: Context): string {
+  if (context.maskOf(name)) {
+    // A format can hold literal text, which we would then hash for the user.
+    const isRaw =
+      !entry.has('format') &&
+      (kind === 'fields' || context.groups.every(({ view }) => view.isKeyedVerbatim(name)));
+    return isRaw ? name : standIn(name);
+  }
+  const mayBeUnmapped =
+    kind === 'fields' && asFlag(entry.get('include_unmapped') as Json, 'include_unmapped');
+  const isUnmapped = context.groups.every(({ view }) => view.standing(name) === 'absent');
+  return mayBeUnmapped && isUnmapped && !context.findings.defined.has(name)
+    ? name
+    : context.fetchName(name, 'presence');
+}
+
+export function storedFields(value: Json, context: Context): string[] {
+  const isSpecial = (name: string): boolean => name.includes('*') || name === '_none_' || name === '_source';
+  return asTexts(value, 'stored_fields').map((name) =>
+    isSpecial(name) ? name : context.fetchName(name, 'presence'),
+  );
+}
+
+const scriptField = object('script_fields', { script: scoringScript, ignore_failure: keep });
+
+/** Under its own name, a script field could be merged with a hidden field of that name in the reply. */
+const scriptFields: Rule = (value, context) =>
+  new Map(
+    [...asMap(value, 'script_fields')].map(([name, definition]) => [
+      context.hidesFields ? standIn(name) : name,
+      scriptField(definition, context),
+    ]),
+  );
+
+const HIGHLIGHT_OPTIONS = {
+  ...plain(`type pre_tags post_tags tags_schema encoder order fragmenter fragment_size fragment_offset no_match_size
+    number_of_fragments boundary_chars boundary_max_scan boundary_scanner boundary_scanner_locale force_source
+    highlight_filter phrase_limit require_field_match max_analyzed_offset max_analyzer_offset options`),
+  highlight_query: query,
+};
+
+const highlightedField = object('highlight field', {
+  ...HIGHLIGHT_OPTIONS,
+  matched_fields: (value, context) => asTexts(value, 'matched_fields').map((name) => context.name(name)),
+});
+
+function highlightedFields(value: Json, context: Context): JsonOut {
+  const fields: Members = new Map();
+  for (const [pattern, options] of asList(value).flatMap((item) => [...asMap(item, 'highlight')])) {
+    const names =
+      context.hidesFields && pattern.includes('*')
+        ? context.expand(pattern, 'values', (mapped, view) =>
+            HOLDS_TEXT.test(view.resolve(mapped.path)?.type ?? ''),
+          )
+        : [context.fetchName(pattern, 'values')];
+    for (const name of names)
+      if (!isStandIn(name) || context.findings.defined.has(pattern))
+        fields.set(name, highlightedField(options, context));
+  }
+  return Array.isArray(value) ? [...fields].map((entry) => new Map([entry])) : fields;
+}
+
+const highlightOptions = object('highlight', { ...HIGHLIGHT_OPTIONS, fields: highlightedFields });
+
+/** By default the engine highlights the whole query, and so the terms of the filter. */
+const highlight: Rule = (value, context) => {
+  const members = highlightOptions(value, context);
+  if (!context.sight.hidesDocuments || members.get('highlight_query')) return members;
+  return members.set('highlight_query', context.highlighted ?? { match_all: {} });
+};
+
+/** Explanations and profiles show the filter, hidden fields' stand-ins, and counts over all documents. */
+export function withoutRules(what: string): Rule {
+  return (value, { sight }) => {
+    if (!asFlag(value, what) || (!sight.hidesDocuments && !sight.hidesFields)) return value;
+    throw unsupported(
+      `[${what}]`,
+      'it would show the rules and statistics of documents that you cannot see, so leave it out',
+    );
+  };
+}
+
+const collapse: Rule = object('collapse', {
+  field,
+  max_concurrent_group_searches: keep,
+  inner_hits: oneOrMany((value, context) => innerHits(value, context)),
+});
+
+export const FETCH_RULES: Readonly<Record<string, Rule>> = {
+  ...plain('from size version seq_no_primary_term track_scores _source'),
+  explain: withoutRules('explain'),
+  sort,
+  highlight,
+  collapse,
+  fields: fieldList('fields'),
+  docvalue_fields: fieldList('docvalue_fields'),
+  stored_fields: (value, context) =>
+    typeof value === 'string' ? storedFields(value, context)[0] : storedFields(value, context),
+  script_fields: scriptFields,
+};
+
+const innerHitsOptions = object('inner_hits', { ...FETCH_RULES, ...plain('name ignore_unmapped') });
+
+export function innerHits(value: Json, context: Context): JsonOut {
+  return innerHitsOptions(value, context);
+}
+
+const suggestedFrom: Rule = (value, context) => {
+  context.requireAllDocuments(
+    'a suggester',
+    'it reads the terms of every document, so use a prefix query or a terms aggregation',
+  );
+  return field(value, context);
+};
+const TERM_OPTIONS = `size analyzer shard_size suggest_mode sort accuracy max_edits max_inspections max_term_freq
+  min_doc_freq min_word_length prefix_length string_distance lowercase_terms`;
+
+const suggestion = object('suggest', {
+  ...plain('text prefix regex'),
+  term: object('term', { ...plain(TERM_OPTIONS), field: suggestedFrom }),
+  completion: object('completion', {
+    ...plain('size analyzer shard_size skip_duplicates fuzzy regex contexts'),
+    field: suggestedFrom,
+  }),
+  phrase: object('phrase', {
+    ...plain(`size analyzer shard_size gram_size real_word_error_likelihood confidence max_errors separator highlight
+      smoothing force_unigrams token_limit`),
+    field: suggestedFrom,
+    direct_generator: oneOrMany(
+      object('direct_generator', { ...plain(`${TERM_OPTIONS} pre_filter post_filter`), field }),
+    ),
+    collate: () => {
+      throw unsupported(
+        '[collate]',
+        'its template is rendered after our checks, so check the suggestions with a search',
+      );
+    },
+  }),
+});
+
+export const suggest = labelled((value, context) => (isMap(value) ? suggestion(value, context) : value));

@@ -1,0 +1,136 @@
+/** Queries that have the engine fetch a document. It would fetch any, so we fetch it as the user instead. */
+import {
+  asFlag,
+  asList,
+  asMap,
+  asText,
+  asTexts,
+  isMap,
+  type Json,
+  type JsonMap,
+  type JsonOut,
+} from '../../common/json.ts';
+import { malformed, unsupported } from '../../common/refusal.ts';
+import type { Context } from './context.ts';
+import { field, keep, type Members, object, plain, refuse, type Rule } from './shape.ts';
+import { expandFields, searchedBy } from './text-queries.ts';
+
+/** What lies at a dotted path, through lists and through keys that hold dots themselves. */
+function valuesAt(value: Json | undefined, path: string): Json[] {
+  if (Array.isArray(value)) return value.flatMap((item) => valuesAt(item, path));
+  if (!isMap(value)) return [];
+  return [...value].flatMap(([key, member]) => {
+    if (key === path) return [member];
+    return path.startsWith(`${key}.`) ? valuesAt(member, path.slice(key.length + 1)) : [];
+  });
+}
+
+function fetch(reference: JsonMap, context: Context, defaultIndex?: string): Json | undefined {
+  const index = asText(reference.get('index') ?? defaultIndex, 'index');
+  const [routing] = asTexts(reference.get('routing'), 'routing');
+  return context.outside.document(index, asText(reference.get('id'), 'id'), routing);
+}
+
+const reference = object('lookup', {
+  ...plain('index id path routing'),
+  store: refuse('a lookup in stored fields', 'leave out [store] to look in the source'),
+  query: refuse('a terms lookup by query', 'look up one document by its id, or list the terms'),
+});
+
+function lookUp(value: Json, context: Context, defaults: { index?: string; path?: string } = {}): Json[] {
+  reference(value, context);
+  const given = asMap(value, 'lookup');
+  return valuesAt(fetch(given, context, defaults.index), asText(given.get('path') ?? defaults.path, 'path'));
+}
+
+export const termsOrLookup: Rule = (value, context) => {
+  if (!isMap(value)) return value;
+  return (lookUp(value, context) as unknown[])
+    .flat(Infinity)
+    .filter((term) => term !== null && !isMap(term)) as Json[];
+};
+
+const shapeOptions = object('shape', {
+  ...plain('shape relation strategy'),
+  indexed_shape: (value, context) =>
+    lookUp(value, context, { index: 'shapes', path: 'shape' })[0] ?? notFound('Shape', value),
+});
+
+export const shapeOrLookup: Rule = (value, context) => {
+  const members = shapeOptions(value, context);
+  const found = members.get('indexed_shape');
+  members.delete('indexed_shape');
+  return found === undefined ? members : members.set('shape', found);
+};
+
+function notFound(what: string, value: Json): never {
+  throw malformed(`${what} with ID [${asText(asMap(value, 'lookup').get('id'), 'id')}] not found`);
+}
+
+const vectorBuilder = object('query_vector_builder', { text_embedding: keep, lookup: keep });
+
+/** Replaces a `query_vector_builder` that looks a vector up with the vector. */
+export function inlineVector(members: Members, context: Context): Members {
+  const builder = members.get('query_vector_builder') as Json | undefined;
+  const lookup = builder ? (vectorBuilder(builder, context).get('lookup') as Json | undefined) : undefined;
+  if (lookup === undefined) return members;
+  members.delete('query_vector_builder');
+  return members.set('query_vector', lookUp(lookup, context)[0] ?? notFound('Vector', lookup));
+}
+
+const percolateOptions = object('percolate', {
+  ...plain('document documents name index id routing preference boost _name'),
+  field,
+});
+
+export const percolate: Rule = (value, context) => {
+  const members = percolateOptions(value, context);
+  if (!members.has('index') && !members.has('id')) return members;
+  const document = fetch(asMap(value, 'percolate'), context) ?? notFound('Document', value);
+  for (const key of ['index', 'id', 'routing', 'preference']) members.delete(key);
+  return members.set('document', document);
+};
+
+const likeItem = object('like', plain('_index _id doc fields per_field_analyzer routing'));
+const likeOptions = object(
+  'more_like_this',
+  plain(`fields like unlike max_query_terms min_term_freq min_doc_freq max_doc_freq min_word_length max_word_length
+    stop_words analyzer minimum_should_match boost_terms include fail_on_unsupported_field boost _name`),
+);
+
+/** Gives the whole query: the documents that were named are left out of the hits, as the engine would do. */
+export const moreLikeThis: Rule = (value, context) => {
+  const members = likeOptions(value, context);
+  const named: string[] = [];
+  const inline = (item: Json, isLiked: boolean): JsonOut[] => {
+    if (!isMap(item)) return [item];
+    const parts = likeItem(item, context);
+    const [index = onlyIndexOf(context)] = asTexts(item.get('_index'), '_index');
+    if (item.has('doc')) return context.outside.indices(index).length > 0 ? [parts] : [];
+    const id = asText(item.get('_id'), '_id');
+    const doc = context.outside.document(index, id, asTexts(item.get('routing'), 'routing')[0]);
+    if (isLiked) named.push(id);
+    parts.delete('_id');
+    return [parts.set('doc', doc ?? {})];
+  };
+  for (const key of ['like', 'unlike'].filter((name) => members.has(name))) {
+    members.set(
+      key,
+      asList(members.get(key) as Json).flatMap((item) => inline(item, key === 'like')),
+    );
+  }
+  if (context.hidesFields)
+    members.set('fields', expandFields(searchedBy(members, context), context, /^(text|keyword)$/));
+  const query = { more_like_this: members };
+  if (named.length === 0 || asFlag(members.get('include') as Json, 'include')) return query;
+  return { bool: { must: query, must_not: { ids: { values: named } } } };
+};
+
+function onlyIndexOf({ sight }: Context): string {
+  const [index, other] = sight.views.keys();
+  if (index !== undefined && other === undefined) return index;
+  throw unsupported(
+    'a [more_like_this] document without [_index] in a search of several indices',
+    'give its [_index]',
+  );
+}

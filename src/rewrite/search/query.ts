@@ -1,0 +1,272 @@
+/** Every query type of both engines, as rows. A type or a key without a row is refused. */
+import { asMap, asText, isMap, type Json, type JsonOut, onlyMember, stringify } from '../../common/json.ts';
+import { parseJson } from '../../common/json-parse.ts';
+import { malformed, unsupported } from '../../common/refusal.ts';
+import { anyOf, inIndices, narrowed } from '../sight.ts';
+import { type Context, Differs } from './context.ts';
+import { innerHits } from './fetch.ts';
+import { inlineVector, moreLikeThis, percolate, shapeOrLookup, termsOrLookup } from './lookups.ts';
+import { scoringScript, script } from './script.ts';
+import {
+  byField,
+  field,
+  keep,
+  type Members,
+  object,
+  oneOrMany,
+  plain,
+  refuse,
+  type Rule,
+  withFilter,
+  words,
+} from './shape.ts';
+import { exists, multiField, queryString } from './text-queries.ts';
+
+const queries = oneOrMany(query);
+const GEO_OPTIONS = 'boost _name validation_method ignore_unmapped';
+const MAX_WRAPPERS = 10;
+
+function row(type: string, keys: string, rules: Readonly<Record<string, Rule>> = {}): [string, Rule] {
+  return [type, object(type, { ...plain(`boost _name ${keys}`), ...rules })];
+}
+
+function rowsByField(types: string, rule?: Rule, options?: string): [string, Rule][] {
+  return words(types).map((type) => [type, byField(type, rule, options)]);
+}
+
+/** A score that is compared decides what matches, so whatever computes it runs on hidden documents too. */
+const minScore: Rule = (value, context) => {
+  context.requireMatchingScripts('[min_score] inside a query');
+  return value;
+};
+
+const decay = byField('decay function', keep, 'multi_value_mode');
+const SCORE_FUNCTIONS = {
+  weight: keep,
+  gauss: decay,
+  linear: decay,
+  exp: decay,
+  script_score: object('script_score', { script: scoringScript }),
+  random_score: object('random_score', { seed: keep, field }),
+  field_value_factor: object('field_value_factor', { ...plain('factor modifier missing'), field }),
+};
+
+/** Any key of an interval rule may hold further rules. */
+const intervals: Rule = (value, context) => {
+  if (Array.isArray(value)) return value.map((item) => intervals(item, context) ?? null);
+  if (!isMap(value)) return value;
+  const ruleFor = (key: string): Rule =>
+    key === 'use_field' ? field : key === 'script' ? script : intervals;
+  return new Map([...value].map(([key, member]) => [key, ruleFor(key)(member, context)]));
+};
+
+export function requireJoins(what: string, context: Context): void {
+  const hidesJoin = context.groups.some(({ view }) =>
+    [...view.mapping.fields.values()].some(
+      (mapped) => mapped.type === 'join' && view.verdict(mapped) !== 'clear',
+    ),
+  );
+  if (hidesJoin) throw unsupported(`[${what}]`, 'search parents and children apart');
+}
+
+/** A query on other documents than the hits, which may be listed as inner hits. */
+function related(type: string, keys: string, rules: Record<string, Rule> = {}): [string, Rule] {
+  const options = object(type, {
+    ...plain(`boost _name ignore_unmapped inner_hits ${keys}`),
+    query,
+    ...rules,
+  });
+  const rule: Rule = (value, context) => {
+    const members = options(value, context);
+    const highlighted = members.get('query');
+    const listed = members.get('inner_hits') as Json | undefined;
+    if (listed) members.set('inner_hits', innerHits(listed, context.with({ highlighted, matching: false })));
+    if (type === 'nested') return members;
+    requireJoins(type, context);
+    return context.filter && highlighted
+      ? members.set('query', narrowed(highlighted, context.filter))
+      : members;
+  };
+  return [type, rule];
+}
+
+const elasticKnn = object('knn', {
+  ...plain(
+    'query_vector query_vector_builder k num_candidates visit_percentage similarity rescore_vector boost _name',
+  ),
+  field,
+  filter: queries,
+  inner_hits: (value, context) => innerHits(value, context),
+});
+
+/** The nearest documents are chosen first and an outer filter applied after, so the filter goes inside. */
+export function nearest(value: Json, context: Context): Members {
+  return withFilter(inlineVector(elasticKnn(value, context), context), context);
+}
+
+const vectorOptions = object('vector query', {
+  ...plain(`vector k min_score max_distance method_parameters rescore expand_nested_docs ignore_unmapped query_text
+    query_image query_tokens model_id semantic_field_search_analyzer boost _name`),
+  filter: query,
+});
+const nearestByField = byField('knn', (value, context) => withFilter(vectorOptions(value, context), context));
+
+const RULES = new Map<string, Rule>([
+  ...rowsByField(`term range prefix wildcard regexp fuzzy match match_phrase match_phrase_prefix match_bool_prefix
+    common span_term span_gap text_expansion weighted_tokens neural_sparse`),
+  ...rowsByField('terms', termsOrLookup, 'boost _name value_type'),
+  ...rowsByField('intervals', intervals),
+  ...rowsByField(
+    'terms_set',
+    object('terms_set', {
+      ...plain('terms minimum_should_match boost _name'),
+      minimum_should_match_field: field,
+      minimum_should_match_script: script,
+    }),
+  ),
+  ...rowsByField('geo_distance', keep, `distance distance_type ${GEO_OPTIONS}`),
+  ...rowsByField('geo_bounding_box', keep, `type ${GEO_OPTIONS}`),
+  ...rowsByField('geo_polygon geo_grid', keep, GEO_OPTIONS),
+  ...rowsByField('geo_shape shape xy_shape', shapeOrLookup, GEO_OPTIONS),
+
+  row('match_all', ''),
+  row('match_none', ''),
+  row('ids', 'values'),
+  row('distance_feature', 'origin pivot', { field }),
+  row('rank_feature', 'saturation log sigmoid linear', { field }),
+  row('semantic', 'query lenient', { field }),
+  row('sparse_vector', 'query_vector inference_id query prune pruning_config', { field }),
+  row('script', '', { script }),
+  ['multi_match', multiField('multi_match')],
+  ['combined_fields', multiField('combined_fields')],
+  ['simple_query_string', multiField('simple_query_string')],
+  ['query_string', queryString],
+  ['percolate', percolate],
+  [
+    'knn',
+    (value, context) => (context.outside.product === 'opensearch' ? nearestByField : nearest)(value, context),
+  ],
+  ['neural', nearestByField],
+
+  row('bool', 'minimum_should_match adjust_pure_negative', {
+    must: queries,
+    filter: queries,
+    should: queries,
+    must_not: queries,
+  }),
+  row('boosting', 'negative_boost', { positive: query, negative: query }),
+  row('constant_score', '', { filter: query }),
+  row('dis_max', 'tie_breaker', { queries }),
+  row('pinned', 'ids docs', { organic: query }),
+  row('script_score', '', { query, script: scoringScript, min_score: minScore }),
+  row('function_score', 'score_mode boost_mode max_boost', {
+    ...SCORE_FUNCTIONS,
+    query,
+    min_score: minScore,
+    functions: oneOrMany(object('functions', { ...SCORE_FUNCTIONS, _name: keep, filter: query })),
+  }),
+  row('hybrid', 'pagination_depth', { queries: oneOrMany(restrictedQuery), filter: query }),
+
+  row('span_near', 'slop in_order', { clauses: oneOrMany(span) }),
+  row('span_or', '', { clauses: oneOrMany(span) }),
+  row('span_not', 'pre post dist', { include: span, exclude: span }),
+  row('span_first', 'end', { match: span }),
+  row('span_multi', '', { match: span }),
+  row('span_containing', '', { big: span, little: span }),
+  row('span_within', '', { big: span, little: span }),
+  row('span_field_masking', '', { field, query: span }),
+  row('field_masking_span', '', { field, query: span }),
+
+  related('nested', 'score_mode', {
+    path: (value, context) => context.name(asText(value, 'path'), 'presence'),
+  }),
+  related('has_child', 'type score_mode min_children max_children'),
+  related('has_parent', 'parent_type score'),
+  [
+    'parent_id',
+    (value, context) => {
+      requireJoins('parent_id', context);
+      return value;
+    },
+  ],
+
+  ...words('rule rule_query sltr learning_to_rank template agentic kql').map((type): [string, Rule] => [
+    type,
+    refuse(`the [${type}] query`, 'it names fields out of sight, so write the query out'),
+  ]),
+]);
+
+/** These may become another type, so they give the whole query. */
+const WHOLE_RULES = new Map<string, Rule>([
+  ['exists', exists],
+  ['more_like_this', moreLikeThis],
+]);
+
+const COMPOUND = new Set(
+  words(
+    'bool boosting constant_score dis_max pinned script_score function_score hybrid nested has_child has_parent',
+  ),
+);
+
+export const QUERY_TYPES: readonly string[] = [...RULES.keys(), ...WHOLE_RULES.keys(), 'wrapper'];
+
+/** Makes a query name only what the user may search. It does not yet narrow it to their documents. */
+export function query(value: Json, outer: Context): JsonOut {
+  const context = outer.matching ? outer : outer.with({ matching: true });
+  const [type, body] = unwrapped(value, context);
+  const rewritten = inEachGroup(context, (within) => rewrite(type, body, within));
+  const { settings } = context.outside;
+  const hidesScores = settings.constant_score && context.sight.hidesDocuments && !COMPOUND.has(type);
+  return hidesScores ? { constant_score: { filter: rewritten } } : rewritten;
+}
+
+/** A query that selects hits. */
+export function restrictedQuery(value: Json | undefined, context: Context): JsonOut {
+  return restrict(value === undefined ? undefined : query(value, context), context) ?? { match_all: {} };
+}
+
+export function restrict(rewritten: JsonOut | undefined, { filter }: Context): JsonOut | undefined {
+  // A hybrid query must stay at the top, and has had each of its parts narrowed.
+  const isHybrid = typeof rewritten === 'object' && rewritten !== null && 'hybrid' in rewritten;
+  return filter === undefined || isHybrid ? rewritten : narrowed(rewritten, filter);
+}
+
+/** A clause of a span query cannot be split by index, so the outermost one is. */
+function span(value: Json, context: Context): JsonOut {
+  return rewrite(...unwrapped(value, context), context);
+}
+
+function rewrite(type: string, body: Json, context: Context): JsonOut {
+  const whole = WHOLE_RULES.get(type);
+  if (whole) return whole(body, context) ?? null;
+  const rule = RULES.get(type);
+  if (!rule) throw malformed(`unknown query [${type}]`, 'parsing_exception');
+  return { [type]: rule(body, context) };
+}
+
+function unwrapped(value: Json, context: Context): [string, Json] {
+  let [type, body] = onlyMember(value, 'query');
+  for (let depth = 0; type === 'wrapper'; depth++) {
+    if (depth === MAX_WRAPPERS) throw malformed('[wrapper] queries are nested too deeply');
+    const encoded = asText(asMap(body, 'wrapper').get('query'), 'wrapper');
+    [type, body] = onlyMember(
+      parseJson(Buffer.from(encoded, 'base64'), context.outside.maxJsonDepth),
+      'query',
+    );
+  }
+  return [type, body];
+}
+
+/** Where indices differ on a field that the query names, each gets a branch of its own. */
+function inEachGroup(context: Context, build: (context: Context) => JsonOut): JsonOut {
+  try {
+    return build(context);
+  } catch (error) {
+    if (!(error instanceof Differs)) throw error;
+  }
+  const built = context.groups.map((group) => ({ group, query: build(context.with({ groups: [group] })) }));
+  const alike = [...Map.groupBy(built, (branch) => stringify(branch.query)).values()];
+  return anyOf(
+    alike.map((same) => narrowed(same[0]?.query, inIndices(same.flatMap(({ group }) => group.indices)))),
+  );
+}

@@ -1,0 +1,88 @@
+/** Fields that a request defines: Elasticsearch's `runtime_mappings` and OpenSearch's `derived`. */
+import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut, stringify } from '../../common/json.ts';
+import { parseJson } from '../../common/json-parse.ts';
+import { unsupported } from '../../common/refusal.ts';
+import { standIn } from '../stand-in.ts';
+import type { Context } from './context.ts';
+import { scoringScript } from './script.ts';
+import { field, keep, object, plain, type Rule } from './shape.ts';
+
+/** A filter with one of these can test any field. */
+const OPEN_ENDED =
+  /^(query_string|simple_query_string|multi_match|combined_fields|more_like_this|script|wrapper)$/;
+
+const compound: Rule = (value, context) => {
+  if (context.hidesFields)
+    throw unsupported('a runtime field with subfields', 'define each field on its own');
+  return value;
+};
+
+const definition = object('runtime field', {
+  ...plain('type format locale meta on_script_error ignore_malformed target_field fetch_fields'),
+  script: scoringScript,
+  input_field: field,
+  prefilter_field: field,
+  fields: compound,
+  properties: compound,
+  target_index: (value, context) => {
+    const index = asText(value, 'target_index');
+    if (context.outside.readsWhole(index)) return keep(value, context);
+    throw unsupported(
+      `a lookup in [${index}]`,
+      'it would not be filtered, so fetch those documents with a search',
+    );
+  },
+});
+
+/** Runs before the rest of the request is rewritten, which then knows these names. */
+export function defineFields(value: Json, context: Context): JsonOut {
+  const definitions = [...asMap(value, 'runtime_mappings')].map(([name, given]) => {
+    const parts = asMap(given, name);
+    const sent = nameToSend(name, parts, context);
+    requireUnused(sent, context);
+    context.findings.defined.set(name, { sent, scripted: parts.has('script') });
+    return [sent, parts] as const;
+  });
+  return new Map(definitions.map(([sent, parts]) => [sent, definition(parts, context)]));
+}
+
+function nameToSend(name: string, parts: JsonMap, context: Context): string {
+  if (!context.hidesFields || context.groupsShowing(name, 'values').length === context.groups.length) {
+    const isObject = context.groups.some(({ view }) => view.restricts && view.isContainer(name));
+    return isObject ? standIn(name) : name;
+  }
+  if (parts.has('script') || parts.get('type') === 'lookup') return standIn(name);
+  // Without a script it reads its own name from the source, where a stand-in finds nothing.
+  const verdicts = context.groups.map(({ view }) => {
+    const standing = view.standing(name);
+    if (standing !== 'absent') return standing;
+    return view.rules.isUniformBelow(name) ? view.rules.verdict(name) : 'mixed';
+  });
+  if (verdicts.every((verdict) => verdict === 'clear')) return name;
+  if (verdicts.every((verdict) => verdict === 'hidden')) return standIn(name);
+  throw unsupported(`a runtime field that reads [${name}] from the source`, 'use the mapped field');
+}
+
+/** A field of the request's own would change what the filter tests. */
+function requireUnused(name: string, { filter, groups }: Context): void {
+  if (filter === undefined) return;
+  const overlaps = (text: string): boolean =>
+    `${name}.`.startsWith(`${text}.`) ||
+    text.startsWith(`${name}.`) ||
+    groups.some(({ view }) => {
+      const tested = view.mapping.fields.get(text);
+      return tested !== undefined && (tested.computed || tested.target === name);
+    });
+  const tests = (node: Json): boolean => {
+    if (Array.isArray(node)) return node.some(tests);
+    if (!isMap(node)) return false;
+    return [...node].some(([key, member]) => {
+      const named =
+        typeof member === 'string' && /field$|^path$/.test(key) && (member.includes('*') || overlaps(member));
+      return named || OPEN_ENDED.test(key) || overlaps(key) || tests(member);
+    });
+  };
+  if (name.startsWith('_') || tests(parseJson(stringify(filter)))) {
+    throw unsupported(`a runtime field named [${name}]`, 'give it another name');
+  }
+}

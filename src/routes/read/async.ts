@@ -1,0 +1,113 @@
+/** Async searches. The token carries what the reply needs, so any replica can filter a later result. */
+import { asMap, type JsonOut } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import type { EngineReply } from '../../engine/model.ts';
+import { foldSearch } from '../../rewrite/search/parameters.ts';
+import type { Call, Outgoing } from '../call.ts';
+import type { Reply } from '../model.ts';
+import { jsonReply, relayed } from '../reply.ts';
+import { wantedBy } from '../target.ts';
+import { addIndexOptions, filterReply, type Prepared, prepareSearch } from './search.ts';
+import { withReadableSources } from './send.ts';
+import { type Begun, begunAt, gone, openId, resumer, sealId } from './tokens.ts';
+
+const ID_HEADER = 'x-elasticsearch-async-id';
+const ANY_OWNER = 'indices:searchguard:async_search/_all_owners';
+const STATUS_KEYS = /^(is_\w+|\w+_time(_in_millis)?|completion_status)$/;
+
+/** With a PIT, the result also holds the PIT's id, which is sealed with this. */
+type AsyncBegun = Begun & { readonly pit?: Begun };
+
+async function exchange(
+  call: Call,
+  outgoing: Outgoing,
+  search: Omit<Prepared, 'body' | 'seal'>,
+  begun: AsyncBegun,
+  tokenOf: (id: string) => string,
+): Promise<Reply> {
+  const seal = (key: string, id: string): string =>
+    key === 'id' ? tokenOf(id) : sealId(call, 'pit', id, begun.pit);
+  return withReadableSources(async (extra) => {
+    const sent: EngineReply = await call.send({ ...outgoing, parameters: [...call.parameters, ...extra] });
+    if (sent.status === 404 && outgoing.method === 'GET')
+      throw gone('the async search has expired or was deleted');
+    const reply = await filterReply(call, sent, { ...search, seal });
+    const id = sent.headers[ID_HEADER];
+    return typeof id === 'string'
+      ? { ...reply, headers: { ...reply.headers, [ID_HEADER]: tokenOf(id) } }
+      : reply;
+  });
+}
+
+export async function submitAsync(call: Call): Promise<Reply> {
+  const asked = await call.json();
+  const wanted = wantedBy(call);
+  const search = await prepareSearch(call, wanted, foldSearch(call.parameters, asked), true);
+  const { place, steps, body } = search;
+  const names = place.path ?? '';
+  if (place.sight.isLoose && names !== '') addIndexOptions(call.parameters, wanted);
+  let path = names === '' ? '/_async_search' : `/${names}/_async_search`;
+  if (call.services.engine.product === 'opensearch') {
+    path = call.path();
+    if (names !== '') call.parameters.set('index', decodeURIComponent(names));
+  }
+  const begun = { ...begunAt(call, place, steps), pit: search.seal && begunAt(call, place) };
+  let token: string | undefined;
+  return exchange(
+    call,
+    { method: 'POST', path, body },
+    search,
+    begun,
+    (id) => (token ??= sealId(call, 'async', id, begun)),
+  );
+}
+
+export async function getAsync(call: Call): Promise<Reply> {
+  const token = call.variable('id');
+  const { id, content } = openId<AsyncBegun>(call, 'async', token);
+  const locate = resumer(call, content);
+  const search = { place: await locate(), locate, steps: content.steps ?? [], asked: new Map() };
+  return exchange(
+    call,
+    { method: 'GET', path: call.path({ id: encodeURIComponent(id) }) },
+    search,
+    content,
+    () => token,
+  );
+}
+
+export async function deleteAsync(call: Call): Promise<Reply> {
+  const { id } = openId(call, 'async', call.variable('id'));
+  const reply = await call.send({ method: 'DELETE', path: call.path({ id: encodeURIComponent(id) }) });
+  if (reply.status === 404) throw gone('the async search has expired or was deleted');
+  return relayed(reply);
+}
+
+/** Kibana's server polls the status of its users' searches. A status holds no data. */
+export async function asyncStatus(call: Call): Promise<Reply> {
+  const token = call.variable('id');
+  const isRaw = call.view.isAdministrator && !call.services.sealer.open('async', token);
+  const id = isRaw ? token : openId(call, 'async', token, call.view.onCluster(ANY_OWNER).kind === 'allow').id;
+  const reply = await call.send({
+    method: 'GET',
+    path: call.path({ id: encodeURIComponent(id) }),
+    parameters: call.parameters,
+  });
+  if (isRaw) return relayed(reply);
+  if (reply.status === 404) throw gone('the async search has expired or was deleted');
+  if (reply.status !== 200) return relayed(reply);
+  const status = asMap(parseReply(reply.body), 'reply');
+  const kept = new Map<string, JsonOut | undefined>([
+    ['id', token],
+    ...[...status].filter(([key]) => STATUS_KEYS.test(key)),
+  ]);
+  const shards = status.get('_shards');
+  if (shards instanceof Map)
+    kept.set('_shards', {
+      total: shards.get('total'),
+      successful: shards.get('successful'),
+      skipped: 0,
+      failed: shards.get('failed'),
+    });
+  return jsonReply(kept);
+}
