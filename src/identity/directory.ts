@@ -98,7 +98,7 @@ async function groupsOf(client: Client, groups: LdapGroups, user: Entry, name: s
       const entry = listed.includes('=')
         ? read(client, listed, needed)
         : { dn: listed, [nameAttribute]: [listed] };
-      parents.push((await entry) as Entry | undefined);
+      parents.push(await entry);
     }
     return parents;
   };

@@ -16,14 +16,21 @@ const TIMEOUT_MILLISECONDS = 3000;
 const discoverySchema = z.object({ jwks_uri: z.url({ protocol: /^https?$/ }) });
 const keySetSchema = z.object({ keys: z.array(z.looseObject({ kty: z.string() })) });
 
+type Keys = readonly SigningKey[];
+
+interface Fetch {
+  readonly keys: Promise<Keys>;
+  endedAt: number;
+}
+
 /** The signing keys that an identity provider publishes. */
 export class KeySource {
   readonly #server: KeyServer;
   readonly #log: Pick<Logger, 'warn'>;
-  #keys: readonly SigningKey[] = [];
+  #keys: Keys = [];
   #fetchedAt = -Infinity;
-  #triedAt = -Infinity;
-  #fetching: Promise<readonly SigningKey[]> | undefined;
+  #isFailing = false;
+  #latest: Fetch | undefined;
 
   constructor(server: KeyServer, log: Pick<Logger, 'warn'>) {
     this.#server = server;
@@ -31,23 +38,30 @@ export class KeySource {
   }
 
   /** The keys in hand, or none if they are too old. */
-  async current(): Promise<readonly SigningKey[]> {
+  async current(): Promise<Keys> {
     const age = Date.now() - this.#fetchedAt;
     if (age >= USABLE_MILLISECONDS) return [];
-    return age < FRESH_MILLISECONDS ? this.#keys : this.refresh().catch(() => this.#keys);
+    if (age < FRESH_MILLISECONDS) return this.#keys;
+    const fresh = this.fetchedSince(performance.now()).catch(() => this.#keys);
+    return this.#isFailing ? this.#keys : fresh;
   }
 
   /** Waits out the pause rather than skip the fetch, so that a new key works from its first token. */
-  refresh(): Promise<readonly SigningKey[]> {
-    return (this.#fetching ??= this.#fetch().finally(() => {
-      this.#fetching = undefined;
-      this.#triedAt = performance.now();
-    }));
+  fetchedSince(time: number): Promise<Keys> {
+    if (this.#latest !== undefined && this.#latest.endedAt > time) return this.#latest.keys;
+    const pause = Math.max(0, (this.#latest?.endedAt ?? -Infinity) + PAUSE_MILLISECONDS - performance.now());
+    const latest: Fetch = {
+      endedAt: Infinity,
+      keys: sleep(pause)
+        .then(() => this.#fetch())
+        .finally(() => (latest.endedAt = performance.now())),
+    };
+    this.#latest = latest;
+    return latest.keys;
   }
 
-  async #fetch(): Promise<readonly SigningKey[]> {
+  async #fetch(): Promise<Keys> {
     const { url, discover, proxy, tls } = this.#server;
-    await sleep(Math.max(0, this.#triedAt + PAUSE_MILLISECONDS - performance.now()));
     const { Agent, ProxyAgent, request } = await import('undici');
     const connect = { ...connectionOptions(tls), timeout: TIMEOUT_MILLISECONDS };
     const options = { connect, maxResponseSize: 1 << 20 };
@@ -72,8 +86,10 @@ export class KeySource {
       // A secret that has been published is none.
       this.#keys = keySetSchema.parse(keySet).keys.filter((key) => key.kty !== 'oct');
       this.#fetchedAt = Date.now();
+      this.#isFailing = false;
       return this.#keys;
     } catch (error) {
+      this.#isFailing = true;
       this.#log.warn({ server: new URL(url).host, reason: String(error) }, 'signing keys cannot be fetched');
       throw unavailable('the signing keys of the identity provider cannot be fetched');
     } finally {

@@ -47,15 +47,14 @@ export class LdapPool {
   }
 
   async #anywhere<T>(job: Job<T>, deadline: number): Promise<T> {
-    const [idle] = this.#idle;
+    const [idle] = this.#idle.keys();
     if (idle !== undefined) {
-      clearTimeout(idle[1]);
-      this.#idle.delete(idle[0]);
+      this.#withdraw(idle);
       try {
-        return await this.#use(idle[0], job);
+        return await this.#use(idle, job);
       } catch {
         // The server may just have closed it. The others are no better.
-        await this.close();
+        void this.close();
       }
     }
     for (const url of this.#inOrder()) {
@@ -97,13 +96,15 @@ export class LdapPool {
     const host = new URL(url).hostname.replace(/^\[|\]$/g, '');
     const options = { ...connectionOptions(this.#servers.tls), host, servername: net.isIP(host) ? '' : host };
     const isSecure = /^ldaps:/i.test(url);
+    // After StartTLS, ldapts does not notice that a connection has ended.
+    const onClose = (): void => this.#withdraw(client);
     const client = new Client({
       url,
       connectTimeout: connectMilliseconds,
       timeout: responseMilliseconds,
       tlsOptions: isSecure ? options : undefined,
-      createConnection: onlyOnce(net.connect),
-      createSecureConnection: onlyOnce(tls.connect),
+      createConnection: onlyOnce(net.connect, onClose),
+      createSecureConnection: onlyOnce(tls.connect, onClose),
     });
     if (isSecure || !startTls) return client;
     try {
@@ -115,20 +116,29 @@ export class LdapPool {
     }
   }
 
-  async #discard(client: Client): Promise<void> {
+  #withdraw(client: Client): void {
     clearTimeout(this.#idle.get(client));
     this.#idle.delete(client);
+  }
+
+  async #discard(client: Client): Promise<void> {
+    this.#withdraw(client);
     await client.unbind().catch(() => undefined);
   }
 }
 
 /** ldapts would reconnect by itself, without StartTLS or a bind, and send the next password in the clear. */
-function onlyOnce<Connect extends (...given: never[]) => net.Socket>(connect: Connect): Connect {
+function onlyOnce<Connect extends (...given: never[]) => net.Socket>(
+  connect: Connect,
+  onClose: () => void,
+): Connect {
   let isUsed = false;
   return ((...given) => {
     if (isUsed) throw new Error('the connection was closed');
     isUsed = true;
-    return connect(...given).unref();
+    return connect(...given)
+      .unref()
+      .once('close', onClose);
   }) as Connect;
 }
 

@@ -42,8 +42,9 @@ export async function verifyToken(
   };
   if (await isSignedBy(frontend.keys)) return claims;
   if (String(alg).startsWith('HS')) return NOT_SIGNED;
+  const began = performance.now();
   for (const source of sources) if (await isSignedBy(await source.current())) return claims;
-  const fetched = await Promise.allSettled(sources.map((source) => source.refresh()));
+  const fetched = await Promise.allSettled(sources.map((source) => source.fetchedSince(began)));
   for (const keys of fetched)
     if (keys.status === 'fulfilled' && (await isSignedBy(keys.value))) return claims;
   for (const keys of fetched) if (keys.status === 'rejected') throw keys.reason;

@@ -2,7 +2,7 @@ import { hashSync } from '@node-rs/bcrypt';
 import { loadConfig } from '../../src/formats/config.ts';
 import { createAuthenticator } from '../../src/identity/authenticator.ts';
 
-export const hashOf = (password) => hashSync(password, { cost: 4 });
+export const hashOf = (password) => hashSync(password, 4);
 
 /** Files by name: text as it is, anything else as JSON, which is YAML too. */
 export function load(files) {

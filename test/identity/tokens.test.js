@@ -151,6 +151,8 @@ describe('published keys', () => {
     provider.isUp = false;
     expect(await as(second, 'b')).to.equal(503);
     expect(await as(first, 'c')).to.equal('c');
+    expect(await later(30 * 60_000, () => as(first, 'd'))).to.equal('d');
+    expect(await later(61 * 60_000, () => as(first, 'e'))).to.equal(503);
     expect(await outcome(authenticator, basic('bob', 'pw'))).to.equal('bob');
   });
 
