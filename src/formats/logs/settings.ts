@@ -23,8 +23,8 @@ const schema = z.strictObject({
   sumo_security_indexes: listOf(text).default(['sec_record*', 'sec_signal*']),
 });
 
-/** Without a prefix, any other name with a leading dot may be a system index. */
-const SPLUNK_INTERNAL = /^\.(audit|configtracker|internal|introspection|metrics|metrics_rollup|telemetry)$/;
+/** Any other name with a leading dot may be a system index. */
+const SPLUNK_INTERNAL = ['audit', 'configtracker', 'internal', 'introspection', 'metrics', 'telemetry'];
 
 export interface LogSettings extends Vocabulary {
   readonly prefix: string;
@@ -63,10 +63,11 @@ function settingsOf(written: z.infer<typeof schema>): LogSettings {
 
 /** What the vendors call this index or stream, if it holds logs. A leading `.` is Splunk's leading `_`. */
 export function vendorIndex(name: string, prefix: string): string | undefined {
+  if (name.startsWith('.')) {
+    const internal = SPLUNK_INTERNAL.find((known) => name === `.${prefix}${known}`);
+    return internal && `_${internal}`;
+  }
   const isRemote = name.includes(':');
-  const isInternal = name.startsWith('.');
-  if (isRemote || (isInternal && prefix === '' && !SPLUNK_INTERNAL.test(name))) return undefined;
-  const start = isInternal ? `.${prefix}` : prefix;
-  if (!name.startsWith(start) || name === start) return undefined;
-  return (isInternal ? '_' : '') + name.slice(start.length).replace(/^\./, '_');
+  if (isRemote || !name.startsWith(prefix) || name === prefix) return undefined;
+  return name.slice(prefix.length).replace(/^\./, '_');
 }

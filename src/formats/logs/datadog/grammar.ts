@@ -9,7 +9,7 @@ const OPERATORS = {
   bindsFirst: 'and',
 } as const;
 const KEY = /@?[\p{L}\p{N}_][\p{L}\p{N}_./@-]*:/uy;
-const KEYWORD = /(\\[^]|[^\s\\()"|[\]{}<>=:])+/y;
+const KEYWORD = /(\\[^]|[^\s\\()"|[\]{}<>=,:])+/y;
 const VALUE = /(\\[^]|[^\s\\()"|[\]{}<>=,])+/y;
 const NUMBER = /-?\d+(\.\d+)?(?![^\s)\]}])/y;
 

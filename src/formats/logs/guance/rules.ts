@@ -13,7 +13,7 @@ export interface Guance {
 const reads = { logQuery: true };
 export const PREDEFINED = { Owner: reads, Administrator: reads, Standard: reads, 'Read-only': reads };
 
-const fileSchema = z.strictObject({ roles: z.unknown().optional(), rules: z.array(z.unknown()).default([]) });
+const fileSchema = z.strictObject({ roles: z.unknown().optional(), rules: z.array(z.unknown()) });
 
 export function readGuance(places: readonly Place[]): Guance {
   const written: GuanceRole[] = [];
@@ -23,9 +23,12 @@ export function readGuance(places: readonly Place[]): Guance {
       rules.push(...readListing(place));
       continue;
     }
-    const file = validate(fileSchema, place.document.value ?? {}, place);
+    // Without its rules every role sees everything, so a file that was cut before them must not load.
+    const needsRules = !place.document.stored && !places.some(isListing);
+    const schema = needsRules ? fileSchema : fileSchema.partial();
+    const file = validate<Partial<z.infer<typeof fileSchema>>>(schema, place.document.value ?? {}, place);
     written.push(...readMap(roleSchema, file?.roles, place.at('roles')));
-    file?.rules.forEach((value, at) => {
+    file?.rules?.forEach((value, at) => {
       const rule = validate(ruleSchema, value, place.at('rules', at));
       if (rule !== undefined) rules.push({ ...rule, place: place.at('rules', at) });
     });

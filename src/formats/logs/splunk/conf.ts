@@ -37,6 +37,9 @@ export function parseConf(text: string, file: Origin, report: Report): Map<strin
         line.error('invalid_syntax', 'a "\\" continues this line, but nothing follows', 'remove it');
       row = `${row.slice(0, -1)}\n${next}`;
     }
+    if (at === rows.length - 1 && row.endsWith('=')) {
+      line.error('missing_value', 'the file ends where a value should start', 'add the value, or a line end');
+    }
     const header = /^\[([^\]]*)\]$/.exec(row)?.[1];
     const equals = row.indexOf('=');
     if (header !== undefined) {

@@ -1,0 +1,161 @@
+// What a compiled filter selects on a real engine, against what the filter means.
+import { expect } from 'chai';
+import fc from 'fast-check';
+import { readMapping } from '../src/catalog/mapping.ts';
+import { parseJson } from '../src/common/json-parse.ts';
+import { stringify } from '../src/common/json.ts';
+import { compileLogQuery } from '../src/formats/logs/index.ts';
+import { documents, LANGUAGES, LONG } from './log-filter-samples.js';
+import { eachEngine, uniquePrefix } from './support/index.ts';
+
+const SEED = 9;
+const FILTERS = 40;
+
+const strings = (mapping) => ({
+  dynamic_templates: [{ strings: { match_mapping_type: 'string', mapping } }],
+});
+const isShort = (document) => !JSON.stringify(document).includes(LONG);
+
+/** `exactOn` are the documents that must be judged rightly even where the filter is reported as inexact. */
+const MAPPINGS = {
+  keyword: { mappings: strings({ type: 'keyword' }), exactOn: () => true },
+  'text with a keyword': { mappings: {}, exactOn: isShort },
+  text: { mappings: strings({ type: 'text' }) },
+  'keyword with ignore_above': { mappings: strings({ type: 'keyword', ignore_above: 12 }) },
+  'keyword in lower case': { mappings: strings({ type: 'keyword', normalizer: 'lowercase' }) },
+};
+
+eachEngine('log filters', (engine) => {
+  const prefix = uniquePrefix('filters');
+  const created = [];
+  after(() => engine.delete(`/${created}`));
+
+  /** Gives a function from compiled queries to the positions of the documents that each selects. */
+  async function indexOf(body, sources) {
+    const name = prefix + created.length;
+    created.push(name);
+    await engine.must('PUT', `/${name}`, { ...body, settings: { number_of_replicas: 0, ...body.settings } });
+    await engine.must(
+      'POST',
+      `/${name}/_bulk?refresh`,
+      sources.flatMap((source, _id) => [{ index: { _id } }, source]),
+    );
+    const index = parseJson((await engine.get(`/${name}`)).text).get(name);
+    const mapping = readMapping(name, index.get('mappings'), index.get('settings').get('index'), engine.name);
+    return async (queries) => {
+      const conditions = queries.map((query) => query(name));
+      const bodies = conditions.map((condition) => {
+        const query = condition.toQuery?.(mapping) ?? { [condition ? 'match_all' : 'match_none']: {} };
+        return stringify({ query, size: sources.length, _source: false });
+      });
+      const { responses } = await engine.must(
+        'POST',
+        `/${name}/_msearch`,
+        bodies.flatMap((body) => [{}, body]),
+      );
+      return responses.map(({ hits, error }, at) => {
+        expect(error, `${bodies[at]} ${JSON.stringify(error)}`).to.equal(undefined);
+        const selected = hits.hits.map(({ _id }) => Number(_id)).sort((a, b) => a - b);
+        return { selected, spots: conditions[at].inexact?.(mapping) ?? [] };
+      });
+    };
+  }
+
+  for (const [kind, { mappings, exactOn = () => false }] of Object.entries(MAPPINGS)) {
+    describe(`on ${kind}`, () => {
+      const sources = fc.sample(documents, { seed: SEED, numRuns: 150 });
+      let run;
+      before(async () => (run = await indexOf({ mappings }, sources)));
+
+      for (const [language, filters] of Object.entries(LANGUAGES)) {
+        it(`${language} never selects more than it means, and less only where it says so`, async () => {
+          const sample = fc.sample(filters, { seed: SEED, numRuns: FILTERS });
+          const results = await run(sample.map(({ text }) => compileLogQuery(language, text)));
+          results.forEach(({ selected, spots }, at) => {
+            const { text, passes } = sample[at];
+            const isWrong = (source, id) =>
+              selected.includes(id)
+                ? !passes(source)
+                : passes(source) && (spots.length === 0 || exactOn(source));
+            expect(sources.filter(isWrong), text).to.eql([]);
+          });
+          expect(results.filter(({ selected }) => selected.length % sources.length > 0)).not.to.eql([]);
+        });
+      }
+    });
+  }
+
+  describe('on other mappings', () => {
+    const properties = {
+      status: { type: 'short' },
+      ratio: { type: 'double' },
+      ok: { type: 'boolean' },
+      src: { type: 'ip' },
+      day: { type: 'date' },
+      team: { type: 'keyword' },
+      group: { type: 'alias', path: 'team' },
+      stored: { type: 'keyword', index: false, doc_values: false },
+      message: { type: 'text', analyzer: 'simple' },
+      tags: { type: 'nested', properties: { env: { type: 'keyword' } } },
+      off: { type: 'object', enabled: false },
+    };
+    const secret = {
+      stored: 'x',
+      message: 'x',
+      tags: { env: 'x' },
+      off: { env: 'x' },
+      loose: 'x',
+      day: '2024-01-01',
+    };
+    const sources = [
+      { status: 503, ratio: 0.5, ok: false, src: '10.1.2.3', team: 'Ops', ...secret },
+      { status: 200, ratio: 2, ok: true, src: '192.168.0.1', team: 'dev' },
+      {},
+    ];
+    let run;
+    before(async () => (run = await indexOf({ mappings: { dynamic: false, properties } }, sources)));
+
+    const promises = [
+      ['splunk', 'status=503', [0]],
+      ['splunk', 'status=5*', [0]],
+      ['splunk', 'NOT status=5*', [1, 2]],
+      ['splunk', 'status!=503', [1]],
+      ['splunk', 'NOT status=abc', [0, 1, 2]],
+      ['splunk', 'status=200.5', []],
+      ['splunk', 'status>=200 ratio<1', [0]],
+      ['datadog', '@status:[200 TO 503}', [1]],
+      ['splunk', 'ok=TRUE', [1]],
+      ['splunk', 'NOT ok=maybe', [0, 1, 2]],
+      ['splunk', 'NOT src=10.0.0.0/8', [1, 2]],
+      ['splunk', 'src=192.168.0.1 OR src=nowhere', [1]],
+      ['splunk', 'group=ops', [0]],
+      ['sumo', '!TEAM=ops', [1, 2]],
+      ['splunk', 'NOT status=99999', [2], 'of type short'],
+      ['splunk', 'NOT src=10.*', [2], 'of type ip'],
+      ['splunk', 'NOT team>3', [2], 'of type keyword'],
+      ['splunk', 'NOT day=2024*', [1, 2], 'of type date'],
+      ['splunk', 'NOT x', [1, 2], 'in a form that cannot answer'],
+      ['splunk', 'NOT stored=x', [], 'not indexed'],
+      ['splunk', 'NOT tags.env=x', [], 'nested'],
+      ['splunk', 'NOT off.env=x', [], 'not indexed'],
+      ['splunk', 'NOT loose=x', [], '"dynamic" is false'],
+      ['sumo', '!_source=x', [], 'reserves'],
+      ['sumo', `!team=${'é'.repeat(300)}`, [], 'too long'],
+    ];
+    for (const [language, text, expected, spot] of promises) {
+      it(`${text.slice(0, 40)} ${spot ? 'shows less, and says why' : 'is exact'}`, async () => {
+        const [{ selected, spots }] = await run([compileLogQuery(language, text)]);
+        expect(selected).to.eql(expected);
+        if (spot) expect(spots.join()).to.include(spot);
+        else expect(spots).to.eql([]);
+      });
+    }
+
+    it('does not trust a default analyzer that drops words', async () => {
+      const settings = { analysis: { analyzer: { default: { type: 'standard', stopwords: ['secret'] } } } };
+      const search = await indexOf({ settings }, [{ message: 'top secret' }, { message: 'plain' }]);
+      const [{ selected }] = await search([compileLogQuery('sumo', '!secret')]);
+      expect(selected).to.eql([1]);
+    });
+  });
+});

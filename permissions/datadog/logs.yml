@@ -1,0 +1,5 @@
+index_prefix: logs-
+fields:
+  env: service.environment
+  service: service.name
+  host: host.name

@@ -1,0 +1,4 @@
+index_prefix: logs-
+fields:
+  host: host.name
+  service: service.name
