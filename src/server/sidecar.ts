@@ -1,5 +1,6 @@
 /** Puts one serving process together. */
 import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { Catalog } from '../catalog/catalog.ts';
 import type { ServeOptions } from '../cli/serve-options.ts';
@@ -9,6 +10,8 @@ import { Audit } from '../observe/audit.ts';
 import { fileSink, indexSink, type Sink, standardOutputSink } from '../observe/audit-sinks.ts';
 import { logRequest } from '../observe/log.ts';
 import { createDispatcher } from '../routes/dispatch.ts';
+import type { Services } from '../routes/model.ts';
+import { isLoaded } from '../routes/table.ts';
 import { followCertificates } from './certificates.ts';
 import { Listener } from './listener.ts';
 import { LivePermissions } from './permissions.ts';
@@ -22,13 +25,15 @@ export interface Running {
   stop(): Promise<void>;
 }
 
+const WARM_UP_MILLISECONDS = 3000;
+
 export async function startSidecar(options: ServeOptions, secret: string, log: Logger): Promise<Running> {
   const permissions = await LivePermissions.open(options.permissions, log);
   const engine = connect(options, log);
   const catalog = new Catalog(engine, log);
   const audit = new Audit(await openSink(options, engine), options.auditGranted, log);
   const { maxJsonDepth, maxQueryDepth, redisUrl, noConsole } = options;
-  const dispatcher = createDispatcher({
+  const services: Services = {
     engine,
     catalog,
     permissions,
@@ -36,7 +41,8 @@ export async function startSidecar(options: ServeOptions, secret: string, log: L
     audit,
     log,
     options: { maxJsonDepth, maxQueryDepth, redisUrl, console: !noConsole },
-  });
+  };
+  const dispatcher = createDispatcher(services);
 
   const { tlsCert: cert, tlsKey: key, tlsClientCa: ca } = options;
   const listener = new Listener({
@@ -66,6 +72,7 @@ export async function startSidecar(options: ServeOptions, secret: string, log: L
   const observed = { engine, catalog, permissions, audit, listener };
   const metrics = options.metricsListen && new (await import('../observe/metrics.ts')).Metrics(observed);
   catalog.start();
+  await warmUp(() => catalog.isReady && isLoaded(services), engine);
   return {
     url: await orStartError('cannot use --listen', listener.listen(options.listen)),
     metrics: async () => (await metrics?.render()) ?? '',
@@ -77,6 +84,14 @@ export async function startSidecar(options: ServeOptions, secret: string, log: L
       await engine.close();
     },
   };
+}
+
+/** A worker gets its share of connections as soon as it listens, whatever a health check has said. */
+async function warmUp(isReady: () => boolean, { upstreams }: PooledEngine): Promise<void> {
+  const deadline = performance.now() + WARM_UP_MILLISECONDS;
+  const isWorthWaiting = (): boolean =>
+    performance.now() < deadline && upstreams.some(({ health }) => health === 'up');
+  while (!isReady() && isWorthWaiting()) await sleep(20);
 }
 
 function connect(options: ServeOptions, log: Logger): PooledEngine {
