@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { compileConfig } from '../formats/config.ts';
 import { formatProblem, isError } from '../formats/problems.ts';
+import { findCombinations } from '../policy/combinations.ts';
 import { readFolder } from './folder.ts';
 
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
@@ -10,7 +11,8 @@ export const checkCommand = new Command('check')
   .argument('<dir>', 'the permissions folder')
   .action(async (dir: string) => {
     const folder = await readFolder(dir);
-    const { config, problems } = compileConfig(folder.documents, folder.problems);
+    const { config, problems: found } = compileConfig(folder.documents, folder.problems);
+    const problems = found.concat(config ? findCombinations(config.policy, config.users.values()) : []);
     for (const problem of problems) console.log(formatProblem(problem));
 
     const errors = problems.filter(isError).length;

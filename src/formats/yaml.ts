@@ -1,5 +1,6 @@
 /** One file's bytes as a Document. JSON is read as the YAML that it is, which gives it positions too. */
 import * as yaml from 'js-yaml';
+import type { Origin } from '../policy/model.ts';
 import { decode, EncodingError } from './decode.ts';
 import type { Document, Path, Report, SourceFile } from './model.ts';
 
@@ -19,8 +20,11 @@ const exactly = (tag: yaml.ScalarTagDefinition<number>): yaml.ScalarTagDefinitio
 
 const SCHEMA = yaml.CORE_SCHEMA.withTags(exactly(yaml.intCoreTag), exactly(yaml.floatCoreTag), yaml.mergeTag);
 
+const MAX_VALUES = 2_000_000;
+
 const HINTS: readonly [RegExp, string][] = [
   [/duplicate/, 'keep one of the two, or merge them'],
+  [/anchors/, 'do not use an anchor within itself'],
   [/alias|tag/, 'put quotes around a value that starts with * or !, as in "*"'],
   [/tab/, 'indent with spaces'],
   [/./, 'check the indentation and the quotes, here and on the line before'],
@@ -36,7 +40,7 @@ export function documentName(file: string): string {
 /** Substitutes no variables. What cannot be read is reported, and has no value. */
 export function parseDocument({ name: file, bytes, stored = false }: SourceFile, report: Report): Document {
   const name = documentName(file);
-  const originAt = (line: number) => (stored ? { file, line, stored } : { file, line });
+  const originAt = (line: number): Origin => (stored ? { file, line, stored } : { file, line });
   let text = '';
   let value: unknown;
   let root: Position = 1;
@@ -72,8 +76,20 @@ function parse(source: string): { value: unknown; root: Position } {
   const values = yaml.constructFromEvents(events, { source, schema: SCHEMA });
   const filled = values.flatMap((value, index) => (value == null ? [] : [index]));
   if (filled.length > 1) throw new yaml.YAMLException('a "---" line divides it into several documents');
+  if (events.some(({ type }) => type === yaml.EVENT_ID.ALIAS)) checkExpansion(values);
   const [index = 0] = filled;
   return { value: values[index] ?? undefined, root: positions(source, events)[index] ?? 1 };
+}
+
+/** An alias can hold itself, and a few lines of them can stand for billions of values. */
+function checkExpansion(values: readonly unknown[]): void {
+  const pending = [...values];
+  for (let count = 0; pending.length > 0; count++) {
+    if (count + pending.length > MAX_VALUES) throw new yaml.YAMLException('its anchors expand without end');
+    const value = pending.pop();
+    if (typeof value === 'object' && value !== null)
+      for (const member of Object.values(value)) pending.push(member);
+  }
 }
 
 function positions(source: string, events: readonly yaml.Event[]): Position[] {

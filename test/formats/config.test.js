@@ -28,6 +28,12 @@ sales:
     ]);
   });
 
+  it('are all found within one entry too', () => {
+    const { problems } = load(roleWith({ allowed_actions: ['REED'], dls: '{', fls: null, masked: [] }));
+    const codes = ['unknown_action_group', 'invalid_dls', 'missing_value', 'unknown_key'];
+    expect(problems.map(({ code }) => code)).to.have.members(codes);
+  });
+
   const errors = [
     ...['dls', 'fls', 'masked_fields'].map((key) => [
       `${key} without a value`,
@@ -54,6 +60,11 @@ sales:
       'unknown_action_group',
     ],
     ['index exclusions', role({ exclude_index_permissions: [{ index_patterns: ['a'] }] }), 'unknown_key'],
+    ...['~a', '–a', '- a', '-a\u200b', '-a,b', '-<a-{now/d}>'].map((slip) => [
+      `the subtraction ${slip}`,
+      roleWith({ index_patterns: ['*', slip] }),
+      'no_effect',
+    ]),
     ['a static role', role({ static: true }), 'invalid_value'],
     ['a bad regex', roleWith({ index_patterns: ['/(/'] }), 'invalid_pattern'],
     ['a bad regex around a variable', roleWith({ index_patterns: ['/(${user.name}/'] }), 'invalid_pattern'],
@@ -65,7 +76,7 @@ sales:
       roleWith({ index_patterns: ['${usr.name:-all}'] }),
       'unknown_variable',
     ],
-    ...['~ pay', '~a, ~b', '~', '-pay', '~${user.name}', '~/(/'].map((fls) => [
+    ...['~ pay', '~pay\u200b', '~a, ~b', '~', '-pay', '~${user.name}', '~/(/'].map((fls) => [
       `fls ${fls}`,
       roleWith({ fls }),
       'invalid_pattern',
@@ -106,6 +117,11 @@ sales:
       'unknown_role',
     ],
     ['a hash that is not bcrypt', user({ hash: 'secret' }), 'no_password'],
+    [
+      'an unknown tenant',
+      role({ tenant_permissions: { tenant_patterns: ['hr', 'x*'], allowed_actions: '*' } }),
+      'unknown_tenant',
+    ],
     ['a stray colon', roleWith({ index_patterns: [{ 'a-*': null }] }), 'stray_colon'],
     ['an unknown variable', roleWith({ index_patterns: ['${user.nmae}'] }), 'unknown_variable'],
     ['a subtraction that comes first', roleWith({ index_patterns: ['-a', '*'] }), 'no_effect'],

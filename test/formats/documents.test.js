@@ -46,6 +46,7 @@ describe('reading files', () => {
       'sg_roles.yml:3 error invalid_syntax',
     ],
     ['two documents', { 'sg_roles.yml': `${ROLES}---\ns: {}\n` }, 'sg_roles.yml:1 error invalid_syntax'],
+    ['an anchor within itself', { 'sg_roles.yml': 'r: &r {a: *r}' }, 'sg_roles.yml:1 error invalid_syntax'],
     ['a list', { 'sg_roles.yml': '- r\n' }, 'sg_roles.yml:1 error invalid_value'],
     [
       'the wrong header',

@@ -71,13 +71,8 @@ export class ActionGroups {
           'define it among the action groups',
         );
         const hint = didYouMean(unknown, this.#members.keys(), otherwise);
-        place
-          .at(index)
-          [takesAway ? 'error' : 'warn'](
-            'unknown_action_group',
-            `there is no action group "${unknown}"`,
-            hint,
-          );
+        const severity = takesAway ? 'error' : 'warn';
+        place.at(index)[severity]('unknown_action_group', `there is no action group "${unknown}"`, hint);
       }
       return true;
     });

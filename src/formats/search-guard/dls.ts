@@ -103,9 +103,9 @@ function fill(query: Json, holes: readonly Hole[], holder: Holder, dialect: Dial
 /** An object could turn a value into options or a terms lookup, so only a script's parameters take one. */
 function asJson(value: unknown, slot: Slot): JsonOut | undefined {
   if (slot.syntax === 'params') return value as JsonOut;
-  const items = ([value].flat() as unknown[]).map((item) =>
-    typeof item === 'string' ? literal(item, slot) : isScalar(item) ? item : undefined,
-  );
+  const items = [value]
+    .flat()
+    .map((item) => (typeof item === 'string' ? literal(item, slot) : isScalar(item) ? item : undefined));
   if (!items.every((item) => item !== undefined)) return undefined;
   return Array.isArray(value) || slot.syntax === 'terms' ? items : items[0];
 }

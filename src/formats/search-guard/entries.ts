@@ -72,7 +72,24 @@ export function readEntry<T>(schema: z.ZodType<T>, { name, value, dialect, place
   return validate(schema, rest, place);
 }
 
-function sourcesOf(documents: readonly Document[], type: EntryType) {
+/** What is left of an invalid entry without its faulty keys, so that its other problems are found in the same run. */
+export function salvage<T>(schema: z.ZodType<T>, value: unknown): T | undefined {
+  const copy = structuredClone(value);
+  const faults = (schema.safeParse(value).error?.issues ?? []).flatMap((issue) =>
+    issue.code === 'unrecognized_keys' ? issue.keys.map((key) => [...issue.path, key]) : [issue.path],
+  );
+  for (const path of faults) {
+    const last = path.findLastIndex((step) => typeof step === 'string');
+    const parent = path.slice(0, last).reduce((node, step): unknown => Reflect.get(Object(node), step), copy);
+    if (isRecord(parent)) delete parent[String(path[last])];
+  }
+  return schema.safeParse(copy).data;
+}
+
+function sourcesOf(
+  documents: readonly Document[],
+  type: EntryType,
+): { document: Document; dialect: Dialect; builtIn: boolean }[] {
   const inUse = DIALECTS.filter(
     (dialect) => dialect === SEARCH_GUARD || documents.some(({ name }) => filesOf(dialect).includes(name)),
   );

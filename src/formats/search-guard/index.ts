@@ -39,11 +39,23 @@ export function compileSearchGuard(
   logs: LogsConfig | undefined,
   report: Report,
 ): Compiled {
+  const tenants = new Set([GLOBAL_TENANT]);
+  for (const entry of listEntries(documents, 'tenants', report)) {
+    readEntry(tenantSchema, entry);
+    if (entry.name !== entry.dialect.globalTenant) tenants.add(entry.name);
+  }
   const groups = listEntries(documents, 'actiongroups', report);
   const logsFile = documents.find(({ name }) => name === 'logs.yml')?.value;
   const compilerFor = (dialect: Dialect, masking: RoleContext['masking'], liftsNothing: boolean) => {
-    const context = { dialect, masking, liftsNothing, logs, groups: new ActionGroups(groups, dialect) };
-    const key = JSON.stringify([context.groups.key, masking, liftsNothing, logsFile]);
+    const context = {
+      dialect,
+      masking,
+      liftsNothing,
+      logs,
+      tenants,
+      groups: new ActionGroups(groups, dialect),
+    };
+    const key = JSON.stringify([context.groups.key, masking, liftsNothing, logsFile, [...tenants]]);
     return (entry: Entry) => compileOnce(entry, context, key, report);
   };
   const compilers = {
@@ -65,19 +77,12 @@ export function compileSearchGuard(
       references.push({ role, place: entry.place.at(entry.dialect.directRolesKey, index) }),
     );
   }
-  const tenants = listEntries(documents, 'tenants', report);
-  for (const entry of tenants) readEntry(tenantSchema, entry);
 
   return {
     roles: listEntries(documents, 'roles', report).map((entry) => compilers[entry.dialect.format](entry)),
     mappings: mappings.flatMap((entry) => compileMapping(entry) ?? []),
     resolution: readResolution(documents, report),
-    tenants: [
-      ...new Set([
-        GLOBAL_TENANT,
-        ...tenants.filter(({ name, dialect }) => name !== dialect.globalTenant).map(({ name }) => name),
-      ]),
-    ],
+    tenants: [...tenants],
     users,
     references,
   };

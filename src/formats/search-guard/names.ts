@@ -17,6 +17,14 @@ import { parseTemplate, textsOf, type Variable } from './variables.ts';
 
 export const EVERY_NAME: Names = { patterns: ['*'], bind: () => () => true };
 
+/** They are errors in a pattern that was meant to subtract. */
+const SLIPS: readonly [RegExp, string][] = [
+  [/^-?<.*>$/, 'date math is not resolved in roles; use a wildcard'],
+  [/^-?\s|\s$|[\p{Cf}\u00a0‘’“”]/u, 'remove the space, invisible character or curly quote'],
+  [/^[~!\u2010-\u2015]/, 'subtract with a plain "-"'],
+  [/^[^/$]*,[^$]*$/, 'make the names a list'],
+];
+
 /** A list without variables, such as a mapping's users. */
 export function compileList(patterns: readonly string[], dialect: Dialect, place: Place): PatternList {
   patterns.forEach((pattern, index) => {
@@ -49,10 +57,10 @@ export function compileNames(written: NamePatterns, dialect: Dialect, place: Pla
   if (patterns.length === 0)
     place.warn('no_effect', 'the entry has no patterns', `add "${place.path.at(-1)}"`);
   patterns.forEach((pattern, index) => {
-    if (/^-?<.*>$/.test(pattern)) {
-      const severity = pattern.startsWith('-') ? 'error' : 'warn';
-      place.at(index)[severity]('no_effect', `date math matches no name: "${pattern}"`, 'use a wildcard');
-    }
+    const [, hint] = SLIPS.find(([shape]) => shape.test(pattern)) ?? [];
+    if (hint === undefined) return;
+    const severity = /^\s*["'‘“]?[\p{Pd}~!]/u.test(pattern) ? 'error' : 'warn';
+    place.at(index)[severity]('no_effect', `"${pattern}" will not match what it seems to`, hint);
   });
   if (!patterns.some((pattern) => pattern.includes('${'))) {
     const { matches } = compileList(patterns, dialect, place);

@@ -3,44 +3,38 @@ import { z } from 'zod';
 import type { PolicySource } from '../../policy/model.ts';
 import type { Document, Report } from '../model.ts';
 import type { Settings } from '../settings.ts';
-import { bodyOf, dotted, flag, listOf, type Place, placeIn, text, validate } from '../validate.ts';
+import { ignored, section } from '../sign-in/values.ts';
+import { bodyOf, flag, type Place, placeIn, text, validate } from '../validate.ts';
 import { AUTHZ_FILE, MASKING_FILE } from './dialects.ts';
 import type { Masking } from './masks.ts';
 
-const section = <T extends z.ZodRawShape>(shape: T) => dotted(z.strictObject(shape).partial());
 const lowerCase = text.transform((value) => value.toLowerCase());
 
 const authzSchema = section({
   ignore_unauthorized_indices: section({
-    enabled: flag,
-    affected_actions: listOf(text),
-    empty_result_allowed_for_actions: listOf(text),
-  }),
+    enabled: flag.optional(),
+    ...ignored('affected_actions empty_result_allowed_for_actions'),
+  }).optional(),
   role_mapping: section({
-    resolution_mode: lowerCase.pipe(z.enum(['mapping_only', 'backendroles_only', 'both'])),
-  }),
-  field_anonymization: section({ salt: text }),
-  debug: flag,
-  metrics: text,
+    resolution_mode: lowerCase.pipe(z.enum(['mapping_only', 'backendroles_only', 'both'])).optional(),
+  }).optional(),
+  field_anonymization: section({ salt: text.optional() }).optional(),
+  ...ignored('debug metrics'),
 });
+
+const salt = text.refine(
+  (hex) => /^[\da-f]{32}$/i.test(hex),
+  'a salt is 32 hex digits, as from "openssl rand -hex 16"',
+);
 
 const maskingSchema = section({
   field_anonymization: section({
-    salt: text.refine(
-      (salt) => /^[\da-f]{32}$/i.test(salt),
-      'a salt is 32 hex digits, as from "openssl rand -hex 16"',
-    ),
-    personalisation: text,
-    prefix: text.nullable(),
-  }),
-  dls: section({
-    allow_now: flag,
-    force_min_doc_count_to_1: flag,
-    mode: lowerCase.pipe(z.enum(['adaptive', 'lucene_level', 'filter_level'])),
-  }),
-  debug: flag,
-  metrics: text,
-  use_impl: text,
+    salt: salt.optional(),
+    personalisation: text.optional(),
+    prefix: text.nullish(),
+  }).optional(),
+  dls: section(ignored('allow_now force_min_doc_count_to_1 mode')).optional(),
+  ...ignored('debug metrics use_impl'),
 });
 
 export function readResolution(documents: readonly Document[], report: Report): PolicySource['resolution'] {

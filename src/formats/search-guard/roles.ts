@@ -1,8 +1,9 @@
-import { anyPattern } from '../../common/pattern.ts';
+import { anyPattern, isPlainName } from '../../common/pattern.ts';
 import type { Grant, Level, Names, Role, Scope } from '../../policy/model.ts';
+import { didYouMean } from '../validate.ts';
 import { type ActionGroups, impliedBy } from './actions.ts';
-import { GLOBAL_TENANT } from './dialects.ts';
-import { type Entry, readEntry } from './entries.ts';
+import { fileOf, GLOBAL_TENANT } from './dialects.ts';
+import { type Entry, readEntry, salvage } from './entries.ts';
 import { compileNames, EVERY_NAME } from './names.ts';
 import { compileRules, type RuleContext } from './rules.ts';
 import { type NamePatterns, roleSchema, type Rules } from './schemas.ts';
@@ -10,14 +11,15 @@ import { type NamePatterns, roleSchema, type Rules } from './schemas.ts';
 export interface RoleContext extends RuleContext {
   readonly groups: ActionGroups;
   readonly liftsNothing: boolean;
+  readonly tenants: ReadonlySet<string>;
 }
 
-/** A role that is not valid comes back without grants, so that its name still counts as defined. */
+/** A role that is not valid is reported, and still comes back, so that its name still counts as defined. */
 export function compileRole(entry: Entry, context: RoleContext): Role {
   const { name, origin, builtIn, dialect, place } = entry;
-  const { groups } = context;
+  const { groups, tenants } = context;
   const identity = { name, format: dialect.format, origin, builtIn };
-  const role = readEntry(roleSchema, entry);
+  const role = readEntry(roleSchema, entry) ?? salvage(roleSchema, entry.value);
   if (role === undefined) return { ...identity, grants: [] };
 
   const onNames = [
@@ -29,6 +31,12 @@ export function compileRole(entry: Entry, context: RoleContext): Role {
   ];
   const onTenants = role.tenant_permissions.map(({ tenant_patterns, allowed_actions }, index) => {
     const scope = scopeOf('tenant', index, tenant_patterns, allowed_actions);
+    for (const name of scope.names.patterns) {
+      if (!isPlainName(name) || /^-|\$\{/.test(name) || name === dialect.globalTenant || tenants.has(name))
+        continue;
+      const hint = didYouMean(name, tenants, `add it to ${fileOf('tenants', dialect)}`);
+      place.at('tenant_permissions', index).warn('unknown_tenant', `there is no tenant "${name}"`, hint);
+    }
     return { ...scope, names: withGlobalTenant(scope.names, dialect.globalTenant) };
   });
   const onCluster = onNames.flatMap((grant): Scope[] => {

@@ -20,6 +20,7 @@ const LANGUAGES = ['sumo', 'datadog', 'splunk'] as const;
 /** Slips that leave a pattern matching no field, so that it would protect none. */
 const SLIPS: readonly [RegExp, string][] = [
   [/^$|^\s|\s$/, 'is empty, or has a space at one end'],
+  [/[\p{Cf}\u00a0‘’“”]/u, 'holds an invisible character or a curly quote'],
   [/,\s|,[~!]/, 'holds several fields; make them a list'],
   [/\$\{/, 'has a variable, which field patterns do not take'],
   [/^[~!-]/, 'starts with a sign that has no meaning here; only "fls" excludes, with one "~"'],

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { flag, listOf, text } from '../validate.ts';
 
-const optionalList = <T>(item: z.ZodType<T>) =>
+const optionalList = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
   listOf(item)
     .nullish()
     .transform((items) => items ?? []);
@@ -23,7 +23,13 @@ const namePatterns = optionalList(z.union([text, z.record(z.string(), z.null())]
 
 const rules = {
   allowed_actions: names,
-  dls: z.union([z.string(), z.tuple([]), z.record(z.string(), z.unknown())]).optional(),
+  dls: z
+    .union([
+      z.string(),
+      z.array(z.unknown()).max(0, 'a filter is one query, not a list'),
+      z.record(z.string(), z.unknown()),
+    ])
+    .optional(),
   fls: restrictions,
   masked_fields: restrictions,
 };

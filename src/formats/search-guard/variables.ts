@@ -68,8 +68,16 @@ function variableOf(expression: Expression, place: Place): Variable {
     text,
     name,
     form: has('toRegexFragment') ? 'alternatives' : has('toJson') ? 'json' : 'plain',
-    valueFor: (holder) => evaluate(expression, read?.(holder), PIPES),
+    valueFor: (holder) => evaluate(expression, withoutBigints(read?.(holder)), PIPES),
   };
+}
+
+/** A token's 64-bit integers become text, which the engines read exactly. */
+function withoutBigints(value: unknown): unknown {
+  if (typeof value !== 'object' && typeof value !== 'bigint') return value;
+  return JSON.parse(
+    JSON.stringify(value, (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item)),
+  );
 }
 
 function readerOf(name: string): Reader | undefined {

@@ -116,6 +116,11 @@ describe('values in document filters', () => {
     });
   }
 
+  it('a 64-bit integer stays exact', () => {
+    const filter = filterOf(`{"terms": {"f": [${V}]}}`);
+    expect(bound(filter, { v: [9007199254740993n] }).terms.f).to.deep.equal(['9007199254740993']);
+  });
+
   it('no text changes the shape of a query', () => {
     const filter = filterOf(`{"bool": {"filter": [{"term": {"f": "x${V}"}}, {"terms": {"g": [${V}]}}]}}`);
     const text = fc.string({ unit: fc.constantFrom(...'"\\{}[],:$&a\n') });
