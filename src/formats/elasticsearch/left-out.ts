@@ -1,0 +1,5 @@
+/** Thrown for what has no sure equal here. Whatever depends on it is left out, so access only narrows. */
+export class LeftOut extends Error {}
+
+/** Our files would read these as variables. */
+export const VARIABLE = /[$#]\{/;
