@@ -1,0 +1,78 @@
+{{/* Short enough for the suffixes of other objects and of a StatefulSet's revisions. */}}
+{{- define "searchwarden.name" -}}
+{{- $name := contains .Chart.Name .Release.Name | ternary .Release.Name (printf "%s-%s" .Release.Name .Chart.Name) -}}
+{{- .Values.fullnameOverride | default $name | trunc 52 | trimSuffix "-" -}}
+{{- end }}
+
+{{/* Takes a list of the root context and a component: server, ui or test. */}}
+{{- define "searchwarden.selector" -}}
+app.kubernetes.io/name: {{ (first .).Chart.Name }}
+app.kubernetes.io/instance: {{ (first .).Release.Name | quote }}
+app.kubernetes.io/component: {{ last . }}
+{{- end }}
+
+{{/* Takes a list of the root context, a suffix for the name, and a component. Ends within the labels. */}}
+{{- define "searchwarden.metadata" -}}
+{{- $root := first . -}}
+name: {{ include "searchwarden.name" $root }}{{ index . 1 }}
+namespace: {{ $root.Release.Namespace | quote }}
+labels:
+  {{- include "searchwarden.selector" . | nindent 2 }}
+  app.kubernetes.io/version: {{ $root.Chart.AppVersion | quote }}
+  app.kubernetes.io/managed-by: {{ $root.Release.Service }}
+{{- end }}
+
+{{- define "searchwarden.url" -}}
+http{{ if .Values.tls.existingSecret }}s{{ end }}://{{ include "searchwarden.name" . }}.{{ .Release.Namespace }}.svc:{{ .Values.service.port }}
+{{- end }}
+
+{{- define "searchwarden.keysSecret" -}}
+{{ .Values.keys.existingSecret | default (printf "%s-keys" (include "searchwarden.name" .)) }}
+{{- end }}
+
+{{/* Takes a list of a variable, a Secret and a key. */}}
+{{- define "searchwarden.secretEnv" -}}
+- name: {{ index . 0 }}
+  valueFrom:
+    secretKeyRef: { name: {{ index . 1 | quote }}, key: {{ index . 2 }} }
+{{- end }}
+
+{{/* Takes a list of a volume's name and a Secret, of which it shows only ca.crt. */}}
+{{- define "searchwarden.caVolume" -}}
+- name: {{ first . }}
+  secret:
+    secretName: {{ last . | quote }}
+    items: [{ key: ca.crt, path: ca.crt }]
+{{- end }}
+
+{{- define "searchwarden.permissionsVolume" -}}
+- name: permissions
+  projected:
+    sources:
+      - configMap:
+          name: {{ .Values.permissions.existingConfigMap | default (printf "%s-permissions" (include "searchwarden.name" .)) | quote }}
+      {{- with .Values.permissions.existingSecret }}
+      - secret:
+          name: {{ quote . }}
+      {{- end }}
+{{- end }}
+
+{{/* What every container of our image has. */}}
+{{- define "searchwarden.image" -}}
+image: {{ printf "%s:%s" .Values.image.repository (.Values.image.tag | default .Chart.AppVersion) | quote }}
+imagePullPolicy: {{ .Values.image.pullPolicy }}
+securityContext: {{ merge (dict "readOnlyRootFilesystem" true) .Values.securityContext | toJson }}
+resources: {{ toJson .Values.resources }}
+{{- end }}
+
+{{/* What every pod has. */}}
+{{- define "searchwarden.podBasics" -}}
+automountServiceAccountToken: false
+enableServiceLinks: false
+securityContext: {{ toJson .Values.podSecurityContext }}
+{{- range $key, $value := pick .Values "imagePullSecrets" "nodeSelector" "tolerations" }}
+{{- if $value }}
+{{ $key }}: {{ toJson $value }}
+{{- end }}
+{{- end }}
+{{- end }}
