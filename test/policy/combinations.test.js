@@ -1,0 +1,61 @@
+import { expect } from 'chai';
+import { findCombinations } from '../../src/policy/combinations.ts';
+import { configOf, HASH } from '../formats/load.js';
+
+const team = (name) => `{"term": {"team": "${name}"}}`;
+
+/** Each entry becomes a role, and ann holds them all. */
+function warningsFor(entries, files) {
+  const roles = entries.map((entry, at) => [
+    `r${at}`,
+    { index_permissions: [{ index_patterns: ['staff'], allowed_actions: ['SGS_READ'], ...entry }] },
+  ]);
+  const { policy, users } = configOf({
+    'sg_roles.yml': Object.fromEntries(roles),
+    'sg_internal_users.yml': { ann: { hash: HASH, search_guard_roles: roles.map(([name]) => name) } },
+    ...files,
+  });
+  return findCombinations(policy, users.values());
+}
+
+describe('roles that combine to show more than either', () => {
+  const [red, noPay] = [{ dls: team('red') }, { fls: ['~pay'] }];
+  const on = (pattern, entry) => ({ ...entry, index_patterns: [pattern] });
+  const cases = [
+    ['one lifts the filter and the other the field rule', [red, noPay], true],
+    ['one lifts the filter and the other the mask', [red, { masked_fields: ['pay'] }], true],
+    ['both have a filter', [red, { dls: team('blue'), fls: ['name'] }], true],
+    ['a filter reads an attribute', [{ dls: team('${user.attrs.team}') }, noPay], true],
+    ['their patterns overlap', [on('logs-*', red), on('*-prod', noPay)], true],
+    ['they have the same regex', [on('/s.+f/', red), on('/s.+f/', noPay)], true],
+    ['they are on different indices', [on('logs-*', red), noPay], false],
+    ['they have the same filter', [red, { ...red, ...noPay }], false],
+    [
+      'they have the same fields',
+      [
+        { ...red, ...noPay },
+        { dls: team('blue'), ...noPay },
+      ],
+      false,
+    ],
+    ['one shows all that the other does', [{ ...red, fls: ['name'] }, noPay], false],
+    ['a third shows everything', [red, noPay, {}], false],
+    ['one only writes', [red, { ...noPay, allowed_actions: ['SGS_WRITE'] }], false],
+  ];
+  for (const [when, entries, warns] of cases) {
+    it(`${warns ? 'warns' : 'is silent'} when ${when}`, () =>
+      expect(warningsFor(entries)).to.have.length(Number(warns)));
+  }
+
+  it('names the user, the roles and the field', () => {
+    const [{ severity, message, at }] = warningsFor([red, noPay]);
+    expect([severity, at.file]).to.deep.equal(['warning', 'sg_roles.yml']);
+    expect(message).to.include('for user "ann", roles "r0" and "r1" combine to show "pay"');
+  });
+
+  it('also looks at the backend roles that mappings name', () => {
+    const mapped = { backend_roles: ['hr'] };
+    const files = { 'sg_internal_users.yml': {}, 'sg_roles_mapping.yml': { r0: mapped, r1: mapped } };
+    expect(warningsFor([red, noPay], files)[0].message).to.include('for backend role "hr"');
+  });
+});
