@@ -2,6 +2,7 @@ import type { Headers } from '../engine/model.ts';
 import { WouldSend } from './call.ts';
 import type { Passage } from './feature.ts';
 import type { Reply } from './model.ts';
+import { withoutReserved } from './reserved.ts';
 import type { Match } from './router.ts';
 
 const REQUEST_HEADERS =
@@ -10,19 +11,21 @@ const HOP_HEADERS = new Set(['connection', 'keep-alive', 'transfer-encoding', 'd
 
 /** An administrator gets the engine's own answer, streamed. */
 export async function relayForAdministrator(passage: Passage, match: Match | undefined): Promise<Reply> {
-  const { request, services, trace } = passage;
+  const { services, trace } = passage;
+  const request = await withoutReserved(passage, match);
+  const { body } = request;
   const outgoing = {
     method: request.method,
     path: request.url,
     headers: pick(request.headers, (name) => REQUEST_HEADERS.test(name)),
-    repeatable: match !== undefined && request.method === 'GET',
+    repeatable: request.method === 'GET' && !body.isPresent && !request.url.includes('/scroll'),
     signal: request.signal,
   };
   if (passage.dryRun) throw new WouldSend(outgoing);
   const start = performance.now();
   const reply = await services.engine.stream({
     ...outgoing,
-    body: request.body.isPresent ? request.body.raw() : undefined,
+    body: body.isPresent ? body.raw() : undefined,
   });
   trace.engineMilliseconds += performance.now() - start;
   return { ...reply, headers: pick(reply.headers, (name) => !HOP_HEADERS.has(name)) };

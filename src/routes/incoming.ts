@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import type { Incoming, RequestBody, Trace } from './model.ts';
 
 export function bodyOf(content: string | Buffer = ''): RequestBody {
-  const bytes = Buffer.from(content);
+  const bytes = typeof content === 'string' ? Buffer.from(content) : content;
   const stream = (): Readable => Readable.from([bytes], { objectMode: false });
   return { isPresent: bytes.length > 0, read: () => Promise.resolve(bytes), chunks: stream, raw: stream };
 }
@@ -17,7 +17,7 @@ export function withParts(
   if (body !== undefined) {
     delete headers['content-encoding'];
     delete headers['content-length'];
-    headers['content-type'] ??= 'application/json';
+    if (!request.body.isPresent) headers['content-type'] ??= 'application/json';
   }
   return {
     method,

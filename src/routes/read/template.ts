@@ -4,7 +4,7 @@ import { parseReply } from '../../common/json-edit.ts';
 import { malformed, Refusal } from '../../common/refusal.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
-import { relayed } from '../reply.ts';
+import { bytesOf, relayed } from '../reply.ts';
 import { wantedBy } from '../target.ts';
 import { take } from '../url.ts';
 import { multiSearch } from './msearch.ts';
@@ -33,7 +33,14 @@ export async function searchTemplate(call: Call): Promise<Reply> {
   const asked = await call.json();
   for (const key of SEARCH_KEYS.filter((name) => call.parameters.has(name)))
     asked.set(key, take(call.parameters, key) || true);
-  return runSearch(call, wantedBy(call), await render(call, asked));
+  const reply = await runSearch(call, wantedBy(call), await render(call, asked));
+  if (reply.status !== 200 || call.services.engine.product !== 'opensearch') return reply;
+  // OpenSearch ends the reply to a template with its status.
+  const bytes = await bytesOf(reply);
+  return {
+    ...reply,
+    body: Buffer.concat([bytes.subarray(0, bytes.lastIndexOf('}')), Buffer.from(',"status":200}')]),
+  };
 }
 
 export function multiSearchTemplate(call: Call): Promise<Reply> {
