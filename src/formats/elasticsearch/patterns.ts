@@ -39,12 +39,16 @@ function convertWildcard(pattern: string): string {
 
 /** Java has no `&` or `~`, but look-ahead says the same where they apply to the whole name. */
 function convertRegex(tokens: readonly string[]): string {
+  // Lucene reads such an operator as plain text.
+  if (tokens.some((token, at) => /^[|&]$/.test(token) && /^[(|&~]$/.test(tokens[at - 1] ?? '('))) {
+    throw new LeftOut('an operator in it follows nothing');
+  }
   const terms = splitAt('&', tokens);
   if (splitAt('|', tokens).length > 1 || (terms.length === 1 && tokens[0] !== '~'))
     return convertTokens(tokens);
   const tests = terms.map(([first = '', ...rest]) => {
     if (first !== '~') return `(?=(?:${convertTokens([first, ...rest])})$)`;
-    if (rest.length > 1 && depths(rest).indexOf(0) !== rest.length - 1)
+    if (rest.length === 0 || depths(rest).indexOf(0) !== rest.length - 1)
       throw new LeftOut('its "~" covers only a part');
     return `(?!${convertTokens(rest)}$)`;
   });
@@ -130,8 +134,7 @@ function convertField(pattern: string): string {
 
 /** `*key*` fits every path that ends in `.keyword`, which our patterns overlook unless they spell it. */
 function keywordsOf(field: string): string[] {
-  if (isPlainName(field)) return [];
-  const prefix = field.replace(/[*?].*/s, '');
-  const matches = compilePattern(field);
-  return matches(`${prefix}\0.keyword`) && !matches(`${prefix}\0`) ? [`${prefix}*.keyword`] : [];
+  const [, ending] = /\*([^*]+)\**$/.exec(field) ?? [];
+  const mayFit = field.includes('?') || (ending !== undefined && 'keyword'.includes(ending));
+  return mayFit ? [`${field.replace(/[*?].*/s, '')}*.keyword`] : [];
 }

@@ -108,6 +108,7 @@ describe("importing Elasticsearch's roles", () => {
       '/~ab/',
       '/a|b&c/',
       '/a+?/',
+      '/|a/',
       '/(?i)a/',
       '/<1-99999>/',
       '-a',
@@ -185,6 +186,7 @@ describe("importing Elasticsearch's roles", () => {
       [{ grant: ['a'] }, ['a'], ['a.b', 'a.keyword', 'b']],
       [{ grant: ['a.c*', 'a.b', 'a'] }, ['a.b', 'a.cd.e'], ['a.b.c', 'a.d']],
       [{ grant: '*', except: '*key*' }, ['name'], ['api_key', 'meta.keyword']],
+      [{ grant: '*', except: '*a.*key*' }, ['a.b'], ['a.b.keyword']],
     ];
     for (const [rule, yes, no] of cases) {
       it(`${JSON.stringify(rule)} shows [${yes}]`, () => {
