@@ -1,3 +1,11 @@
 import type { Feature } from '../routes/feature.ts';
+import { entryStore } from './store/entries.ts';
 
-export const adminFeatures: Feature[] = [];
+export const adminFeatures: Feature[] = [
+  {
+    title: 'Management',
+    routes: [],
+    start: (services) => entryStore(services).start(),
+    isLoaded: (services) => entryStore(services).isLoaded,
+  },
+];

@@ -1,7 +1,8 @@
 /** Search Guard's files and OpenSearch Security's have one ancestor. This is all that sets them apart. */
 import type { Level, Merge } from '../../policy/model.ts';
 
-export type EntryType = 'roles' | 'rolesmapping' | 'internalusers' | 'actiongroups' | 'tenants';
+export const ENTRY_TYPES = ['roles', 'rolesmapping', 'internalusers', 'actiongroups', 'tenants'] as const;
+export type EntryType = (typeof ENTRY_TYPES)[number];
 
 export const GLOBAL_TENANT = 'SGS_GLOBAL_TENANT';
 export const AUTHZ_FILE = 'sg_authz.yml';

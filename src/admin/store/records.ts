@@ -1,0 +1,114 @@
+/** Plain records by kind and id, such as API keys. They are no part of the policy. */
+import { LRUCache } from 'lru-cache';
+import { RESERVED_PREFIX } from '../../common/reserved.ts';
+import { perServer } from '../../routes/feature.ts';
+import type { Services } from '../../routes/model.ts';
+import { type Found, isSameVersion, OwnIndex, untilWritten } from './documents.ts';
+
+const FRESH_MILLISECONDS = 1000;
+const SWEEP_MILLISECONDS = 3_600_000;
+const MAX_CACHED = 10_000;
+
+export interface RecordKind<Value> {
+  readonly name: string;
+  /** What `list` can find a record by. */
+  tags?(value: Value): readonly string[];
+  /** When the record ceases to exist, in epoch milliseconds. */
+  expires?(value: Value): number | undefined;
+}
+
+interface Cached<Value> {
+  readonly askedAt: number;
+  readonly found: Promise<Found<Value> | undefined>;
+}
+
+/** Values are plain JSON, and an id is at most 400 bytes. */
+export class Records<Value extends object> {
+  readonly #kind: RecordKind<Value>;
+  readonly #index: OwnIndex;
+  readonly #cache = new LRUCache<string, Cached<Value>>({ max: MAX_CACHED });
+  #sweptAt = -Infinity;
+
+  constructor({ engine }: Services, kind: RecordKind<Value>) {
+    this.#kind = kind;
+    this.#index = new OwnIndex(engine, `${RESERVED_PREFIX}-records`);
+  }
+
+  /** At most a second old, and the same object while it is unchanged. A record that was absent is asked for again. */
+  async get(id: string): Promise<Value | undefined> {
+    let cached = this.#cache.get(id);
+    if (!cached || performance.now() - cached.askedAt > FRESH_MILLISECONDS) {
+      cached = { askedAt: performance.now(), found: this.#reread(id, cached) };
+      this.#cache.set(id, cached);
+    }
+    let found;
+    try {
+      found = await cached.found;
+    } finally {
+      if (!found) this.#cache.delete(id);
+    }
+    return living(found);
+  }
+
+  /** The records that have all of these tags, by id. */
+  async list(...tags: string[]): Promise<Map<string, Value>> {
+    const { name } = this.#kind;
+    const records = new Map<string, Value>();
+    for (const [key, found] of await this.#index.search<Value>([name, ...tags.map((t) => this.#key(t))])) {
+      if (living(found)) records.set(key.slice(name.length + 1), found.value);
+    }
+    return records;
+  }
+
+  /**
+   * Replaces a record by what `edit` makes of it; undefined stands for none. `edit` runs again if another
+   * writer comes first, and nothing is written if it gives back what it got.
+   */
+  async update(
+    call: { readonly dryRun: boolean },
+    id: string,
+    edit: (value: Value | undefined) => Value | undefined,
+  ): Promise<Value | undefined> {
+    const key = this.#key(id);
+    this.#index.stopIfDryRun(call);
+    await this.#sweep();
+    const [result] = await untilWritten(async (): Promise<[Value | undefined] | undefined> => {
+      const was = await this.#index.read<Value>(key);
+      const before = living(was);
+      const value = edit(before);
+      if (value === before) return [value];
+      if (!value) return was && (await this.#index.delete(key, was)) ? [value] : undefined;
+      const tags = [this.#kind.name, ...(this.#kind.tags?.(value) ?? []).map((tag) => this.#key(tag))];
+      const expires = this.#kind.expires?.(value);
+      return (await this.#index.write(key, { value, tags, expires }, was)) && [value];
+    }).finally(() => this.#cache.delete(id));
+    return result;
+  }
+
+  #key(id: string): string {
+    return `${this.#kind.name}:${id}`;
+  }
+
+  async #reread(id: string, cached: Cached<Value> | undefined): Promise<Found<Value> | undefined> {
+    const found = await this.#index.read<Value>(this.#key(id));
+    const known = await cached?.found.catch(() => undefined);
+    return isSameVersion(found, known) ? known : found;
+  }
+
+  async #sweep(): Promise<void> {
+    if (performance.now() - this.#sweptAt < SWEEP_MILLISECONDS) return;
+    this.#sweptAt = performance.now();
+    await this.#index.deleteExpired();
+  }
+}
+
+/** Declares a kind of record, and gives the way to a running server's records of it. */
+export function recordsOf<Value extends object>(
+  kind: RecordKind<Value>,
+): (services: Services) => Records<Value> {
+  return perServer((services) => new Records(services, kind));
+}
+
+function living<Value>(found: Found<Value> | undefined): Value | undefined {
+  return (found?.expires ?? Infinity) > Date.now() ? found?.value : undefined;
+}
