@@ -1,0 +1,119 @@
+/** Field capabilities, taken apart by index, cut, and merged again as the engine merges them. */
+import { asTexts, dig, type Json, type JsonOut } from '../../common/json.ts';
+import { entriesOf } from './members.ts';
+
+/** One type of one field, as one reply has it. */
+interface Sighting {
+  readonly field: string;
+  readonly type: string;
+  readonly capability: Json;
+  /** Those that have it, and in which the user may see it. */
+  readonly indices: readonly string[];
+}
+
+export interface CapsFilter {
+  readonly shows: (index: string, field: string) => boolean;
+  readonly includeUnmapped: boolean;
+}
+
+/** The replies must list unmapped fields: otherwise they do not say which indices have a field. */
+export function mergeFieldCaps(
+  replies: readonly Json[],
+  { shows, includeUnmapped }: CapsFilter,
+): { indices: string[]; fields: JsonOut } {
+  const indices = replies.flatMap((reply) => namesAt(reply, 'indices')).sort();
+  const sightings = replies.flatMap((reply) => withoutEmptiedParents(sightingsOf(reply, shows)));
+  const fields = [...Map.groupBy(sightings, ({ field }) => field)].map(([field, found]) => {
+    const types = Map.groupBy(found, ({ type }) => type);
+    const mapped = includeUnmapped && new Set(found.flatMap((sighting) => sighting.indices));
+    const unmapped = mapped ? indices.filter((index) => !mapped.has(index)) : [];
+    const isMixed = types.size > 1 || unmapped.length > 0;
+    const merged = new Map([...types].map(([type, same]) => [type, mergeType(type, same, isMixed)]));
+    if (unmapped.length > 0) {
+      const isFlagged = dig(found[0]?.capability, 'metadata_field') !== undefined;
+      const flags = { metadata_field: isFlagged ? false : undefined, searchable: false, aggregatable: false };
+      merged.set('unmapped', { type: 'unmapped', ...flags, indices: unmapped });
+    }
+    return [field, merged] as const;
+  });
+  return { indices, fields: new Map(fields) };
+}
+
+function namesAt(value: Json, key: string): string[] {
+  return asTexts(dig(value, key), key);
+}
+
+function sightingsOf(reply: Json, shows: CapsFilter['shows']): Sighting[] {
+  const all = namesAt(reply, 'indices');
+  return entriesOf(dig(reply, 'fields')).flatMap(([field, types]) =>
+    entriesOf(types)
+      .filter(([type]) => type !== 'unmapped')
+      .map(([type, capability]) => {
+        const having = dig(capability, 'indices') === undefined ? all : namesAt(capability, 'indices');
+        return { field, type, capability, indices: having.filter((index) => shows(index, field)) };
+      }),
+  );
+}
+
+/** The engine lists an object only for the sake of a field below it. */
+function withoutEmptiedParents(sightings: readonly Sighting[]): Sighting[] {
+  const isParent = ({ type }: Sighting): boolean => /^(object|nested|passthrough)$/.test(type);
+  const filled = new Map(sightings.filter(isParent).map(({ field }) => [field, new Set<string>()]));
+  for (const { field, indices } of sightings.filter((sighting) => !isParent(sighting))) {
+    for (const dot of field.matchAll(/\./g)) {
+      const having = filled.get(field.slice(0, dot.index));
+      if (having) for (const index of indices) having.add(index);
+    }
+  }
+  return sightings
+    .map((sighting) => {
+      if (!isParent(sighting)) return sighting;
+      return {
+        ...sighting,
+        indices: sighting.indices.filter((index) => filled.get(sighting.field)?.has(index)),
+      };
+    })
+    .filter(({ indices }) => indices.length > 0);
+}
+
+function mergeType(type: string, sightings: readonly Sighting[], isMixed: boolean): JsonOut {
+  const count = sightings.reduce((sum, { indices }) => sum + indices.length, 0);
+  const all = (): string[] => sightings.flatMap(({ indices }) => indices).sort();
+  /** A flag holds if it does in every index. The exceptions are listed unless it holds in none. */
+  const flag = (name: string, listName: string): [boolean, string[] | undefined] => {
+    const lacking = sightings.flatMap(({ capability, indices }) => {
+      if (dig(capability, name) === true) return [];
+      const listed = new Set(namesAt(capability, listName));
+      return listed.size === 0 ? indices : indices.filter((index) => listed.has(index));
+    });
+    return [lacking.length === 0, lacking.length > 0 && lacking.length < count ? lacking.sort() : undefined];
+  };
+  const [searchable, notSearchable] = flag('searchable', 'non_searchable_indices');
+  const [aggregatable, notAggregatable] = flag('aggregatable', 'non_aggregatable_indices');
+  const [isDimension, notDimension] = flag('time_series_dimension', 'non_dimension_indices');
+  const metrics = new Set(sightings.map(({ capability }) => dig(capability, 'time_series_metric')));
+  const conflicts =
+    metrics.size > 1 || sightings.some(({ capability }) => dig(capability, 'metric_conflicts_indices'));
+  return {
+    type,
+    metadata_field: dig(sightings[0]?.capability, 'metadata_field'),
+    searchable,
+    aggregatable,
+    time_series_dimension: isDimension || undefined,
+    time_series_metric: conflicts ? undefined : [...metrics][0],
+    indices: isMixed ? all() : undefined,
+    non_searchable_indices: notSearchable,
+    non_aggregatable_indices: notAggregatable,
+    non_dimension_indices: notDimension,
+    metric_conflicts_indices: conflicts ? all() : undefined,
+    meta: mergeMeta(sightings),
+  };
+}
+
+function mergeMeta(sightings: readonly Sighting[]): JsonOut | undefined {
+  const meta = new Map<string, string[]>();
+  for (const [key, values] of sightings.flatMap(({ capability }) => entriesOf(dig(capability, 'meta')))) {
+    meta.set(key, [...new Set([...(meta.get(key) ?? []), ...asTexts(values, 'meta')])].sort());
+  }
+  return meta.size > 0 ? meta : undefined;
+}

@@ -1,0 +1,57 @@
+/** Statistics count every document and measure every field, so an index under a rule is listed without them. */
+import { asList, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
+import { cutFilter } from '../../rewrite/metadata/mapping.ts';
+import { changeAt, joined, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
+import type { Call } from '../call.ts';
+import type { Reply } from '../model.ts';
+import { jsonReply } from '../reply.ts';
+import { sightFor } from '../sight.ts';
+import { resolveTarget, wantedBy } from '../target.ts';
+import { gather, isWhole, namesOf, tolerateDeleted } from './gather.ts';
+import { currentTarget } from './indices.ts';
+
+export const STATS = 'indices:monitor/stats';
+
+/** Keeps an entry's shape, and the few texts that say which index it is. */
+function blank(entry: Json): JsonMap {
+  return mapMembers(entry, (value, key) => {
+    if (Array.isArray(value)) return [];
+    if (isMap(value)) return new Map();
+    return /^(uuid|health|status)$/.test(key) ? value : undefined;
+  });
+}
+
+/** `_stats`, `_segments`, `_recovery` and `_shard_stores`. `listing` leads to the entry of each index. */
+export async function statistics(call: Call, listing: string[], expandWildcards?: string): Promise<Reply> {
+  const target = await resolveTarget(call, wantedBy(call, { expandWildcards }));
+  tolerateDeleted(call, target);
+  const { whole = [], ruled } = Object.groupBy(namesOf(target.indices), (name) =>
+    isWhole(target, name) ? 'whole' : 'ruled',
+  );
+  const reply = await gather(call, whole);
+  if (ruled) {
+    // Asked apart, so that the totals cover the other indices only.
+    const rest = keepMembers(await gather(call, ruled), (key) => key !== '_all');
+    joined(reply, changeAt(rest, listing, blank));
+  }
+  return jsonReply(changeAt(reply, ['_shards', 'failures'], () => undefined));
+}
+
+export async function searchShards(call: Call): Promise<Reply> {
+  const target = await currentTarget(call, wantedBy(call, { ignoreUnavailable: true }));
+  const { views } = await sightFor(call, target);
+  call.parameters.set('ignore_unavailable', 'true');
+  const reply = await gather(call, target.names);
+  const aliases = target.resources.filter((resource) => resource.kind === 'alias');
+  const indices = mapMembers(reply.get('indices'), (entry, name) => {
+    const view = views.get(name);
+    const over = aliases.filter((alias) => alias.indices.some((index) => index.name === name));
+    // An alias without a filter was sent as its members.
+    const named = over.length > 0 ? [['aliases', namesOf(over).sort()] as const] : [];
+    return view && new Map<string, Json>([...cutFilter(entry, view), ...named]);
+  });
+  const shards = asList(reply.get('shards')).filter((copies) =>
+    asList(copies).every((copy) => indices.has(dig(copy, 'index') as string)),
+  );
+  return jsonReply(reply.set('indices', indices).set('shards', shards));
+}
