@@ -118,8 +118,9 @@ describe('a pod of the chart', function () {
 
       const server = await startProcess('buildah', image.argsFor(resolve(container, pod)));
       try {
-        await untilReady('the container', server, () => passes(container.readinessProbe), 120_000);
-        expect(await passes(container.livenessProbe)).to.equal(true);
+        for (const probe of [container.livenessProbe, container.readinessProbe]) {
+          await untilReady('the container', server, () => passes(probe), 120_000);
+        }
 
         const headers = { authorization: basic('ann', PASSWORD) };
         const reply = await fetch(`${origin}/chart-*/_search`, { dispatcher, headers });
