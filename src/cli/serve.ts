@@ -1,5 +1,6 @@
 import cluster from 'node:cluster';
 import { randomBytes } from 'node:crypto';
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import type { Logger } from 'pino';
 import { createLog } from '../observe/log.ts';
@@ -44,7 +45,11 @@ async function start(options: ServeOptions, log: Logger): Promise<Running> {
   if (options.workers > 1 && cluster.isPrimary) {
     return (await import('../server/workers.ts')).startWorkers(options.workers, secret, log);
   }
-  return (await import('../server/sidecar.ts')).startSidecar(options, secret, log);
+  // All that modules allocate survives, which V8 would answer with a young heap that an idle worker never uses.
+  setFlagsFromString('--semi-space-growth-factor=1');
+  const { startSidecar } = await import('../server/sidecar.ts');
+  setFlagsFromString('--semi-space-growth-factor=2');
+  return startSidecar(options, secret, log);
 }
 
 async function listenForMetrics(
