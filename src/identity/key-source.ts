@@ -61,19 +61,19 @@ export class KeySource {
   }
 
   async #fetch(): Promise<Keys> {
-    const { url, discover, proxy, tls } = this.#server;
+    const { url, discover, proxy, tls, milliseconds: timeout = TIMEOUT_MILLISECONDS } = this.#server;
     const { Agent, ProxyAgent, request } = await import('undici');
-    const connect = { ...connectionOptions(tls), timeout: TIMEOUT_MILLISECONDS };
+    const connect = { ...connectionOptions(tls), timeout };
     const options = { connect, maxResponseSize: 1 << 20 };
     const dispatcher = proxy
       ? new ProxyAgent({
           ...options,
           uri: proxy,
           requestTls: connect,
-          proxyTls: { timeout: TIMEOUT_MILLISECONDS },
+          proxyTls: { timeout },
         })
       : new Agent(options);
-    const signal = AbortSignal.timeout(TIMEOUT_MILLISECONDS);
+    const signal = AbortSignal.timeout(timeout);
     const get = async (address: string): Promise<unknown> => {
       if (/^https:/i.test(url) && !/^https:/i.test(address)) throw new Error('the key set is not on https');
       const { statusCode, body } = await request(address, { dispatcher, signal });

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { FairQueue } from '../../src/identity/fair-queue.ts';
-import { internalUsers } from '../../src/identity/internal-users.ts';
+import { internalUsers, Passwords } from '../../src/identity/internal-users.ts';
 import { attempt, authenticatorFor, basic, domains, hashOf, later, outcome, request } from './support.js';
 
 const users = {
@@ -171,6 +171,18 @@ describe('throttling', () => {
 });
 
 describe('the queue of sign-ins', () => {
+  it('is spared a password that has worked in a later domain', async () => {
+    const passwords = new Passwords();
+    const asker = { client: 'a', onSuccess: [] };
+    const check = (password) =>
+      passwords.check('eve', password, users.ada.hash, true, asker).catch(({ status }) => status);
+    await check('directory');
+    asker.onSuccess.pop()();
+    const flood = times(300, (at) => check(`no${at}`));
+    expect(await Promise.all([check('directory'), check('other')])).to.deep.equal([false, 429]);
+    await flood;
+  });
+
   it('lets clients take turns', async () => {
     const queue = new FairQueue(1);
     const order = [];

@@ -1,3 +1,7 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { connect } from 'node:net';
+import { pipeline } from 'node:stream';
 import { expect } from 'chai';
 import { CompactSign, exportSPKI, SignJWT, UnsecuredJWT } from 'jose';
 import { newKey, startProvider } from './provider.js';
@@ -123,7 +127,7 @@ describe('published keys', () => {
     provider = await startProvider([first]);
     files = {
       ...domains(
-        { type: 'jwt', 'jwt.signing.jwks_from_openid_configuration.url': provider.url },
+        { type: 'jwt', 'jwt.signing.jwks_from_openid_configuration': { url: provider.url, timeout: '30s' } },
         { type: 'basic/internal_users_db' },
         { type: 'anonymous' },
       ),
@@ -154,6 +158,32 @@ describe('published keys', () => {
     expect(await later(30 * 60_000, () => as(first, 'd'))).to.equal('d');
     expect(await later(61 * 60_000, () => as(first, 'e'))).to.equal(503);
     expect(await outcome(authenticator, basic('bob', 'pw'))).to.equal('bob');
+  });
+
+  it('are fetched through a proxy where one is named', async () => {
+    const tunnels = [];
+    const proxy = createServer().on('connect', ({ url }, socket) => {
+      tunnels.push(url);
+      socket.write('HTTP/1.1 200 OK\r\n\r\n');
+      pipeline(socket, connect(new URL(provider.url).port, '127.0.0.1'), socket, () => {});
+    });
+    await once(proxy.listen(0, '127.0.0.1'), 'listening');
+    const endpoint = {
+      url: `${provider.url}/keys`,
+      proxy: `http://127.0.0.1:${proxy.address().port}`,
+      timeout: '30s',
+    };
+    authenticator = authenticatorFor(domains({ type: 'jwt', 'jwt.signing.jwks_endpoint': endpoint }));
+    expect(await as(first, 'a').finally(() => proxy.close())).to.equal('a');
+    expect(tunnels).to.deep.equal([new URL(provider.url).host]);
+  });
+
+  it('give 503 when the provider never answers', async () => {
+    const silent = createServer(() => {});
+    await once(silent.listen(0, '127.0.0.1'), 'listening');
+    const endpoint = { url: `http://127.0.0.1:${silent.address().port}`, timeout: '100ms' };
+    authenticator = authenticatorFor(domains({ type: 'jwt', 'jwt.signing.jwks_endpoint': endpoint }));
+    expect(await as(first, 'a').finally(() => silent.close())).to.equal(503);
   });
 
   it('never include a secret', async () => {

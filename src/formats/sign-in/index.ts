@@ -31,6 +31,10 @@ export function compileSignIn(documents: readonly Document[], report: Report): S
   }
   const given: Partial<SignInConfig> | undefined =
     chosen && (chosen.document.name === 'sg_authc.yml' ? compileAuthc(chosen) : compileOlder(chosen));
+  if (chosen !== undefined && given?.domains === undefined) {
+    const message = `${chosen.document.file} lists no domain, so internal users sign in by HTTP Basic`;
+    chosen.warn('no_domains', message, 'if it was cut off, restore it; otherwise list that domain');
+  }
   return {
     domains: given?.domains ?? [INTERNAL_USERS],
     network: given?.network ?? { clientHeader: 'x-forwarded-for' },

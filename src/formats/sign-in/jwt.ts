@@ -3,7 +3,7 @@ import { createPublicKey } from 'node:crypto';
 import { z } from 'zod';
 import { flag, listOf, text } from '../validate.ts';
 import type { JwtFrontend, KeyServer, SigningKey } from './model.ts';
-import { count, headerName, ignored, orIssue, readTls, section, tlsShape, word } from './values.ts';
+import { count, headerName, ignored, orIssue, readTls, section, timeout, tlsShape, word } from './values.ts';
 
 export const httpUrl = z.url({ protocol: /^https?$/, error: 'write an http or https URL' });
 
@@ -52,9 +52,10 @@ const keyServer = (discover: boolean): z.ZodType<KeyServer> =>
   section({
     url: httpUrl,
     proxy: httpUrl.optional(),
+    timeout: timeout.optional(),
     tls: section(tlsShape).transform(readTls).prefault({}),
     ...ignored('cache_jwks_endpoint'),
-  }).transform(({ url, proxy, tls }) => ({ url, proxy, tls, discover }));
+  }).transform(({ url, proxy, tls, timeout }) => ({ url, proxy, tls, discover, milliseconds: timeout }));
 
 export const jwtSchema = section({
   signing: section({

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { flag, listOf, text } from '../validate.ts';
 import type { LdapBackend } from './model.ts';
-import { count, duration, ignored, names, readTls, section, tlsShape, word } from './values.ts';
+import { count, ignored, names, readTls, section, timeout, tlsShape, word } from './values.ts';
 
 export const LDAP_DEFAULTS = {
   connectMilliseconds: 2000,
@@ -59,8 +59,6 @@ const searchShape = {
     .default('sub'),
   retrieve_attributes: listOf(word).optional(),
 };
-
-const timeout = duration.refine((time) => time > 0, 'it must be more than 0');
 
 export const ldapSchema = section({
   idp: section({

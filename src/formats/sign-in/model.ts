@@ -71,6 +71,7 @@ export interface KeyServer {
   /** The URL is that of an OpenID configuration, which names the key set. */
   readonly discover: boolean;
   readonly proxy?: string | undefined;
+  readonly milliseconds?: number | undefined;
   readonly tls: Tls;
 }
 

@@ -6,7 +6,7 @@ import { httpUrl, publicKeyOf } from './jwt.ts';
 import type { Frontend, SigningKey } from './model.ts';
 import { olderTlsShape, readOlderTls } from './older-ldap.ts';
 import { jsonPath } from './user-mapping.ts';
-import { count, headerName, ignored, names, orIssue, section, word } from './values.ts';
+import { count, headerName, ignored, names, orIssue, section, timeout, word } from './values.ts';
 
 /** A frontend, and the parts of a `user_mapping` that its settings stand for. */
 export interface OlderFrontend {
@@ -54,6 +54,8 @@ const jwt = section({
   jwks_uri: httpUrl.optional(),
   openid_connect_url: httpUrl.optional(),
   openid_connect_idp: section(olderTlsShape).transform(readOlderTls).prefault({}),
+  jwks_request_timeout_ms: timeout.optional(),
+  idp_request_timeout_ms: timeout.optional(),
   jwt_header: headerName.default('authorization'),
   jwt_url_parameter: word.optional(),
   jwt_clock_skew_tolerance_seconds: count.default(30),
@@ -64,9 +66,9 @@ const jwt = section({
   roles_key: claim.optional(),
   roles_path: claimPath.optional(),
   map_claims_to_user_attrs: z.record(z.string(), jsonPath).default({}),
-  ...ignored(`cache_jwks_endpoint jwks_queued_thread_timeout_ms jwks_request_timeout_ms max_jwks_keys
+  ...ignored(`cache_jwks_endpoint jwks_queued_thread_timeout_ms max_jwks_keys
     max_jwks_response_size_bytes refresh_rate_limit_count refresh_rate_limit_time_window_ms
-    idp_request_timeout_ms idp_queued_thread_timeout_ms`),
+    idp_queued_thread_timeout_ms`),
 })
   .refine(
     (given) => given.signing_key.length > 0 || given.jwks_uri || given.openid_connect_url,
@@ -74,6 +76,7 @@ const jwt = section({
   )
   .transform((given): OlderFrontend => {
     const url = given.jwks_uri ?? given.openid_connect_url;
+    const milliseconds = given.jwks_request_timeout_ms ?? given.idp_request_timeout_ms;
     const roles = given.roles_path ?? given.roles_key;
     return {
       frontend: {
@@ -83,7 +86,9 @@ const jwt = section({
         urlParameter: given.jwt_url_parameter,
         keys: given.signing_key,
         keyServers:
-          url === undefined ? [] : [{ url, discover: !given.jwks_uri, tls: given.openid_connect_idp }],
+          url === undefined
+            ? []
+            : [{ url, discover: !given.jwks_uri, tls: given.openid_connect_idp, milliseconds }],
         audiences: given.required_audience,
         issuer: given.required_issuer,
         skewSeconds: given.jwt_clock_skew_tolerance_seconds,

@@ -58,6 +58,8 @@ export const duration = text
     ),
   );
 
+export const timeout = duration.refine((time) => time > 0, 'it must be more than 0');
+
 const range = text.transform(
   orIssue((value: string) => {
     const [address = '', bits] = value.split('/');

@@ -40,6 +40,7 @@ describe('sign-in files', () => {
     ['a misspelt rule', domains({ ...jwt, 'accept.user': 'ada' }), 'error unknown_key'],
     ['a rule without a value', domains({ ...jwt, 'accept.users': null }), 'error missing_value'],
     ['a list of domains that was cut off', { 'sg_authc.yml': 'auth_domains:' }, 'error missing_value'],
+    ['an empty file', { 'sg_authc.yml': '' }, 'warning no_domains'],
     ['settings under "default"', { 'sg_authc.yml': { default: { auth_domains: [jwt] } } }],
     ['a misspelt type', domains({ type: 'basic/internal_user_db' }), 'error unsupported_domain'],
     ['Kerberos', domains({ type: 'kerberos' }), 'error unsupported_domain'],
@@ -60,7 +61,7 @@ describe('sign-in files', () => {
       olderDomain('jwt', 'noop', {}, { signing_key: 'MIIBIjANBgkqhkiG9w0B' }),
       'error invalid_value',
     ],
-    ['a misspelt section of an older file', older({ autc: {} }), 'error unknown_key'],
+    ['a misspelt section of an older file', older({ autc: {} }), 'error unknown_key', 'warning no_domains'],
     ['one id twice', domains({ ...jwt, id: 'a' }, { ...ldap, id: 'a' }), 'error duplicate_domain'],
     ['tokens without keys', domains({ type: 'jwt' }), 'error missing_key'],
     [
