@@ -16,7 +16,6 @@ import { hasDocumentRules, showingOf } from './shares.ts';
 import { NAME_KINDS } from './verdicts.ts';
 
 const SEARCH = 'indices:data/read/search';
-const UNLISTED = '\0';
 
 interface Entry extends Granted {
   readonly documents: Documents;
@@ -44,7 +43,7 @@ export function findCombinations(source: PolicySource, users: Iterable<Subject>)
       const { field, lendsFields, lendsDocuments } = found;
       const pair = JSON.stringify([lendsFields, lendsDocuments].map(({ role }) => role.name).sort());
       if (problems.has(pair)) continue;
-      const what = field === UNLISTED ? 'fields' : `"${field}"`;
+      const what = field === '*' ? 'fields' : `"${field}"`;
       const [first, second] = [lendsFields.role.name, lendsDocuments.role.name];
       const both = first === second ? `two entries of role "${first}"` : `roles "${first}" and "${second}"`;
       problems.set(pair, {
@@ -96,8 +95,9 @@ function* overlapsIn({ grants: all }: Holdings): Generator<Overlap> {
   }
 }
 
+/** For `*`, a name that no other pattern lists. */
 function exampleOf(pattern: string): string {
-  return pattern.replaceAll('*', '').replaceAll('?', 'x') || UNLISTED;
+  return pattern.replaceAll('*', '').replaceAll('?', 'x') || '\0';
 }
 
 function fieldsOf(grants: readonly Grant[]): FieldRules | undefined {
@@ -132,8 +132,9 @@ function findExcess(
     ...fls.map((text) => (isExclusion(text) ? text.slice(1) : text)),
     ...masks.map(({ field }) => field),
   ]);
-  for (const field of new Set([...patterns.map(exampleOf), UNLISTED])) {
-    const showing = entries.filter(({ fields }) => clarity(fields, field) >= clarity(merged, field));
+  for (const field of new Set([...patterns, '*'])) {
+    const path = exampleOf(field);
+    const showing = entries.filter(({ fields }) => clarity(fields, path) >= clarity(merged, path));
     const shown = anyOf(showing.map(({ documents }) => documents));
     const keyOf = (documents: typeof shown): unknown =>
       typeof documents === 'object' && 'key' in documents ? documents.key : documents;

@@ -8,8 +8,10 @@ import type { Context } from './shares.ts';
 
 /** Unlike plain JSON it takes 64-bit integers, and tells apart all values that differ. */
 export function digestOf(content: unknown): string {
-  const text = JSON.stringify(content, (_key, value: unknown) =>
-    typeof value === 'object' ? value : `${typeof value} ${String(value as string)}`,
+  const text = JSON.stringify(
+    content,
+    (_key, value: object | string | number | bigint | boolean | undefined) =>
+      typeof value === 'object' ? value : `${typeof value} ${String(value)}`,
   );
   return hash('sha256', text, 'base64url');
 }
