@@ -1,0 +1,68 @@
+/** The body of an `_update`, and what it may touch under field rules. */
+import { asMap, isMap, type Json, type JsonMap } from '../../common/json.ts';
+import { malformed } from '../../common/refusal.ts';
+import type { FieldView } from '../field-view.ts';
+import { type PathNode, rootOf } from '../reply/source.ts';
+import { words } from '../search/shape.ts';
+import { invalid } from './action.ts';
+
+const KEYS = new Set(
+  words('doc script upsert doc_as_upsert scripted_upsert detect_noop _source if_seq_no if_primary_term'),
+);
+
+export function checkUpdate(body: JsonMap): JsonMap {
+  for (const [key, value] of body) {
+    if (!KEYS.has(key))
+      throw malformed(`[UpdateRequest] unknown field [${key}]`, 'x_content_parse_exception');
+    if (key === 'doc' || key === 'upsert') asMap(value, key);
+  }
+  if (body.has('doc') && body.has('script')) throw invalid("can't provide both script and doc");
+  if (!body.has('doc') && !body.has('script')) throw invalid('script or doc is missing');
+  return body;
+}
+
+/**
+ * The first path at which merging `changes` into `stored` would set or erase something that is not clear. The
+ * engines merge an object into an object, and replace anything else whole.
+ */
+export function firstUnclearChange(view: FieldView, changes: JsonMap, stored?: Json): string | undefined {
+  const visit = (
+    members: JsonMap,
+    old: Json | undefined,
+    parent: PathNode,
+    prefix: string,
+  ): string | undefined => {
+    for (const [key, value] of members) {
+      const [node, path] = [parent.child(key), prefix + key];
+      const before = isMap(old) ? old.get(key) : undefined;
+      if (node.isUniform) {
+        if (node.verdict !== 'clear') return path;
+      } else if (isMap(value) && value.size > 0) {
+        if (before !== undefined && !isMap(before) && !isClear(before, node)) return path;
+        const below = visit(value, before, node, `${path}.`);
+        if (below !== undefined) return below;
+      } else {
+        // The mapping comes first, so that a refusal seldom tells what this one document holds.
+        if (mapsUnclearChild(view, path) || !isClear(value, node)) return path;
+        if (before !== undefined && !isClear(before, node)) return path;
+      }
+    }
+    return undefined;
+  };
+  return visit(changes, stored, rootOf(view), '');
+}
+
+function mapsUnclearChild(view: FieldView, path: string): boolean {
+  if (!view.isContainer(path)) return false;
+  return view.mapping.fields
+    .values()
+    .some((field) => field.path.startsWith(`${path}.`) && !field.parent && view.verdict(field) !== 'clear');
+}
+
+function isClear(value: Json, node: PathNode): boolean {
+  if (node.isUniform) return node.verdict === 'clear';
+  if (isMap(value) && value.size > 0)
+    return value.entries().every(([key, item]) => isClear(item, node.child(key)));
+  if (Array.isArray(value) && value.length > 0) return value.every((item) => isClear(item, node));
+  return node.verdict === 'clear';
+}

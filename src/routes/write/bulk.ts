@@ -1,0 +1,135 @@
+/**
+ * A bulk is read through and judged before any of it is sent. A large one is read again at each step rather
+ * than kept as objects, so memory follows its bytes and not the number of its items.
+ */
+import { Readable } from 'node:stream';
+import { setImmediate as breathe } from 'node:timers/promises';
+import { asFlag } from '../../common/json.ts';
+import { malformed, orRefusal, Refusal } from '../../common/refusal.ts';
+import { takeSource } from '../../rewrite/search/parameters.ts';
+import { type Action, invalid } from '../../rewrite/write/action.ts';
+import { type Item, readBulk, writeBulk } from '../../rewrite/write/bulk-body.ts';
+import type { Call, Outgoing } from '../call.ts';
+import type { Reply } from '../model.ts';
+import { relayed, takeFormat } from '../reply.ts';
+import { take } from '../url.ts';
+import { type Destination, judgeDestination, keyOf } from './destination.ts';
+import { judgeItem } from './judge.ts';
+import { type Judged, sendMixed } from './mixed-bulk.ts';
+import type { Guarded } from './plan.ts';
+
+const SMALL_BODY_BYTES = 1 << 20;
+const MAX_DESTINATIONS = 10_000;
+const DESTINATIONS_AT_ONCE = 50;
+const ITEMS_BETWEEN_BREATHS = 20_000;
+/** Limits for a bulk whose reply we must put together. */
+const MAX_MIXED_ITEMS = 500_000;
+const MAX_HELD_ITEMS = 50_000;
+
+function tooMany(limit: number, what: string): Refusal {
+  return new Refusal(
+    413,
+    'content_too_long_exception',
+    `a bulk may hold at most ${limit} ${what}; send it in smaller parts`,
+  );
+}
+
+export async function bulk(call: Call): Promise<Reply> {
+  const { parameters, request, services } = call;
+  const unformatted = new Map(parameters);
+  const format = takeFormat(unformatted, request.headers.accept, services.engine.product);
+  const body = await call.bytes();
+  if (body.length === 0) throw malformed('request body is required', 'parse_exception');
+  const defaults = {
+    index: call.variables.get('index') ?? take(parameters, 'index'),
+    routing: parameters.get('routing'),
+    pipeline: parameters.get('pipeline'),
+    requiresAlias: asFlag(parameters.get('require_alias'), 'require_alias'),
+    source: takeSource(parameters),
+  };
+  const isSmall = body.length <= SMALL_BODY_BYTES;
+  const items = isSmall
+    ? [...readBulk(body, defaults)]
+    : { [Symbol.iterator]: () => readBulk(body, defaults) };
+  const destinations = await judgeDestinations(call, items);
+  const judged = await judgeItems(call, items, destinations);
+
+  const outgoing = (sent: Iterable<Item>, nameOf?: (item: Item) => string): Outgoing => {
+    const chunks = writeBulk(sent, nameOf, body.length * 2);
+    const bytes = isSmall ? Buffer.concat([...chunks]) : Readable.from(chunks, { objectMode: false });
+    return { method: 'POST', path: '/_bulk', parameters, body: bytes, ndjson: true };
+  };
+  try {
+    if (judged.plain === judged.count) {
+      const nameOf = ({ action }: Item): string =>
+        (judged.destinationOf(action) as Destination).resource.name;
+      return relayed(await call.stream(outgoing(items, nameOf)));
+    }
+    const limit = format ? MAX_HELD_ITEMS : MAX_MIXED_ITEMS;
+    if (judged.count > limit) throw tooMany(limit, 'items when some are refused or fall under a rule');
+    for (const name of parameters.keys()) if (!unformatted.has(name)) parameters.delete(name);
+    const reply = await sendMixed(call, items, judged, (sent) => call.send(outgoing(sent)));
+    return format ? await format(reply) : reply;
+  } finally {
+    if (destinations.values().some((found) => 'isNew' in found && found.isNew)) services.catalog.expire();
+  }
+}
+
+type Destinations = Map<string, Destination | Refusal>;
+
+function isAlike(a: Action, b: Action | undefined): boolean {
+  return (
+    a === b ||
+    (a.index === b?.index &&
+      a.operation === b.operation &&
+      a.pipeline === b.pipeline &&
+      a.requiresAlias === b.requiresAlias &&
+      (a.id === undefined) === (b.id === undefined))
+  );
+}
+
+async function judgeDestinations(call: Call, items: Iterable<Item>): Promise<Destinations> {
+  const distinct = new Map<string, Action>();
+  let last: Action | undefined;
+  let count = 0;
+  for (const { action } of items) {
+    if (!isAlike(action, last)) distinct.set(keyOf(action), action);
+    last = action;
+    if (distinct.size > MAX_DESTINATIONS) throw tooMany(MAX_DESTINATIONS, 'different destinations');
+    if (++count % ITEMS_BETWEEN_BREATHS === 0) await breathe();
+  }
+  if (count === 0) throw invalid('no requests added');
+  const destinations: Destinations = new Map();
+  const judge = async ([key, action]: [string, Action]): Promise<void> => {
+    const verdict = await orRefusal(() => judgeDestination(call, action));
+    if (verdict instanceof Refusal) call.trace.refusals.push(verdict);
+    destinations.set(key, verdict);
+  };
+  // Side by side, new names share one look at the catalog.
+  for (const waiting = [...distinct]; waiting.length > 0;)
+    await Promise.all(waiting.splice(0, DESTINATIONS_AT_ONCE).map(judge));
+  return destinations;
+}
+
+async function judgeItems(call: Call, items: Iterable<Item>, destinations: Destinations): Promise<Judged> {
+  let last: Action | undefined;
+  let found: Destination | Refusal | undefined;
+  const destinationOf = (action: Action): Destination | Refusal => {
+    if (!isAlike(action, last)) found = destinations.get(keyOf(action));
+    last = action;
+    return found as Destination | Refusal;
+  };
+  const held = new Map<number, Guarded | Refusal>();
+  let [count, plain] = [0, 0];
+  for (const item of items) {
+    const destination = destinationOf(item.action);
+    if (!(destination instanceof Refusal)) {
+      const verdict = judgeItem(call, item, destination);
+      if (verdict) held.set(count, verdict);
+      else plain++;
+      if (held.size > MAX_HELD_ITEMS) throw tooMany(MAX_HELD_ITEMS, 'items that fall under a rule');
+    }
+    if (++count % ITEMS_BETWEEN_BREATHS === 0) await breathe();
+  }
+  return { count, plain, held, destinationOf };
+}

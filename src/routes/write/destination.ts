@@ -1,0 +1,131 @@
+/** Judges where a write goes. One verdict serves every item with the same operation, name and pipeline. */
+import type { AliasInfo, IndexInfo, Resource } from '../../catalog/model.ts';
+import { unborn } from '../../catalog/snapshot.ts';
+import { asTexts, dig, type JsonOut } from '../../common/json.ts';
+import { malformed, NoSuchIndex, Refusal } from '../../common/refusal.ts';
+import type { Share } from '../../policy/decision.ts';
+import type { FieldView } from '../../rewrite/field-view.ts';
+import { filterWithWindow } from '../../rewrite/search/window.ts';
+import type { Action } from '../../rewrite/write/action.ts';
+import type { Call } from '../call.ts';
+import { sightOfShares } from '../sight.ts';
+import { isRestricted, resolveName } from '../target.ts';
+import { requirePipelines } from './pipelines.ts';
+import { readSetup, recent } from './recent.ts';
+import { BULK_ITEM, CREATE_NAME, heldAction, readShareOf, requireRight, RIGHTS } from './rights.ts';
+import { foresee, type Intake, intakeOf } from './templates.ts';
+
+/** The user's read rules on the index that is written. */
+export interface Guard {
+  /** Absent when every document is visible. */
+  readonly filter: JsonOut | undefined;
+  /** Absent when every field is clear. */
+  readonly fields: FieldView | undefined;
+  /** Where documents are looked up and written: a concrete index, which nothing can redirect, or a stream. */
+  readonly name: string;
+  /** The routing of the alias that the user named. */
+  readonly routing: string | undefined;
+}
+
+export interface Destination {
+  /** Its name is the one to send, with date math resolved. */
+  readonly resource: Resource;
+  readonly index: IndexInfo;
+  readonly isNew: boolean;
+  readonly isReadable: boolean;
+  readonly storesQueries: boolean;
+  readonly hasPipeline: boolean;
+  /** Absent when the write cannot meet anything that is hidden from the user. */
+  readonly guard: Guard | undefined;
+}
+
+export type Heading = Pick<Action, 'operation' | 'index' | 'id' | 'pipeline' | 'requiresAlias'>;
+
+/** Equal for writes that get the same verdict. */
+export function keyOf({ operation, index, id, pipeline, requiresAlias }: Heading): string {
+  return JSON.stringify([operation, index, id === undefined, pipeline, requiresAlias]);
+}
+
+export async function judgeDestination(call: Call, heading: Heading): Promise<Destination> {
+  const { operation, index: typed, requiresAlias } = heading;
+  const { resource, exists } = await resolveName(call, [], typed, requiresAlias ? 'alias' : 'written');
+  requireRight(call, RIGHTS[operation], resource, typed);
+  requireRight(call, [BULK_ITEM], resource, typed);
+  if (requiresAlias && !(exists && resource.kind === 'alias')) {
+    const reason = `no such index [${resource.name}] and [require_alias] request flag is [true] and [${resource.name}] is not an alias`;
+    throw new Refusal(404, 'index_not_found_exception', reason);
+  }
+  const { index, intake } = await (exists ? existing(call, resource) : toBeCreated(call, resource, heading));
+  if (exists) requireRight(call, RIGHTS[operation], index, typed);
+
+  const overwrites = operation !== 'create';
+  const share = overwrites || heading.id !== undefined ? readShareOf(call.view, index) : undefined;
+  const isGuarded = share !== undefined && isRestricted(share);
+  if (isGuarded && overwrites && resource.kind !== 'index' && index.stream)
+    throw malformed('only write ops with an op_type of create are allowed in data streams');
+  const hasPipeline =
+    operation !== 'delete' &&
+    (await requirePipelines(call, heading.pipeline, intake, { overwrites, isGuarded }));
+  return {
+    resource,
+    index,
+    isNew: !exists,
+    isReadable: share !== undefined,
+    storesQueries: intake.storesQueries,
+    hasPipeline,
+    guard: isGuarded ? await guardOf(call, resource, index, share) : undefined,
+  };
+}
+
+interface Written {
+  readonly index: IndexInfo;
+  readonly intake: Intake;
+}
+
+async function existing({ services }: Call, resource: Resource): Promise<Written> {
+  const index = resource.kind === 'index' ? resource : resource.writeIndex;
+  if (!index) throw malformed(`no write index is defined for alias [${resource.name}]`);
+  return { index, intake: intakeOf([...(await services.catalog.mappingsOf([index])).values()]) };
+}
+
+/** The name is judged once more as it will be, since a template's aliases can bring it under a deny or a rule. */
+async function toBeCreated(
+  call: Call,
+  resource: Resource,
+  { operation, index: typed }: Heading,
+): Promise<Written> {
+  // A delete with an external version creates its index too.
+  if (operation === 'delete' && !heldAction(call.view, CREATE_NAME, resource))
+    throw new NoSuchIndex(resource.name);
+  requireRight(call, CREATE_NAME, resource, typed);
+  const intake = await foresee(call.services, resource.name);
+  const aliases = intake.aliases.map((name) => unborn(name, 'alias') as AliasInfo);
+  const born = resource.kind === 'alias' ? resource : { ...resource, aliases };
+  requireRight(call, RIGHTS[operation], born, typed);
+  const stream = born.kind === 'data_stream' ? born : undefined;
+  return {
+    index: { ...(unborn(resource.name) as IndexInfo), ...(stream ? { stream } : { aliases }) },
+    intake,
+  };
+}
+
+async function guardOf(call: Call, resource: Resource, index: IndexInfo, share: Share): Promise<Guard> {
+  const sight = await sightOfShares(
+    call,
+    await call.services.catalog.current(),
+    new Map([[index, share]]),
+    false,
+  );
+  const isRouted = resource.kind === 'alias' && resource.narrows === true && !index.stream;
+  const routings = isRouted ? await aliasesOf(call.services, index.name) : undefined;
+  return {
+    filter: sight.hidesDocuments ? filterWithWindow(sight, undefined) : undefined,
+    fields: share.fields && sight.views.get(index.name),
+    name: resource.kind === 'index' ? index.name : (index.stream ?? index).name,
+    routing: asTexts(dig(routings, resource.name, 'index_routing'), 'routing')[0],
+  };
+}
+
+const aliasesOf = recent(async (index, engine) =>
+  dig(await readSetup(engine, `/${encodeURIComponent(index)}/_alias`), index, 'aliases'),
+);

@@ -1,0 +1,39 @@
+/** The result of one write, as an item of a bulk's reply has it. */
+import { dig, isMap, type Json, type JsonOut } from '../../common/json.ts';
+import { Refusal } from '../../common/refusal.ts';
+import type { FieldView } from '../../rewrite/field-view.ts';
+import { scrubError } from '../../rewrite/reply/errors.ts';
+
+export type Outcome = Map<string, JsonOut | undefined>;
+
+export const CONFLICT = 'version_conflict_engine_exception';
+
+/** The engine's own words give the current version, which may be that of a hidden document. */
+export function conflict(id: string | undefined, why: string): Refusal {
+  return new Refusal(409, CONFLICT, `[${id}]: version conflict, ${why}`);
+}
+
+export function notFound(index: string, id: string): Outcome {
+  const shards = { total: 0, successful: 0, failed: 0 };
+  return new Map(
+    Object.entries({
+      _index: index,
+      _id: id,
+      _version: 1,
+      result: 'not_found',
+      _shards: shards,
+      status: 404,
+    }),
+  );
+}
+
+/** An update parses the whole document again, so its error can quote any field. */
+export function withoutHiddenValues(error: Json, fields: FieldView): JsonOut {
+  const reason = dig(error, 'reason');
+  const [, field] =
+    /^(?:\[[\d:]+\] )?failed to parse field \[([^\]]*)\]/.exec(typeof reason === 'string' ? reason : '') ??
+    [];
+  const isOwn =
+    field !== undefined && fields.standing(field) === 'clear' && fields.rules.isUniformBelow(field);
+  return isOwn && isMap(error) ? error : scrubError(error, { text: () => '', knows: () => true });
+}

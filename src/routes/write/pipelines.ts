@@ -1,0 +1,90 @@
+/** A pipeline runs after our checks, so it must be unable to undo them, or be approved with its targets. */
+import { LRUCache } from 'lru-cache';
+import { matching, readExpansion } from '../../catalog/expression.ts';
+import type { Snapshot } from '../../catalog/model.ts';
+import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { dig } from '../../common/json.ts';
+import { malformed, unsupported } from '../../common/refusal.ts';
+import type { View } from '../../policy/decision.ts';
+import { memoizeWeakly } from '../../policy/memo.ts';
+import { judgePipeline } from '../../rewrite/write/pipeline.ts';
+import type { Call } from '../call.ts';
+import { isRestricted } from '../target.ts';
+import { readSetup, recent } from './recent.ts';
+import { heldAction, readShareOf, RIGHTS } from './rights.ts';
+import type { Intake } from './templates.ts';
+
+export interface Passing {
+  /** It can replace a document that exists. */
+  readonly overwrites: boolean;
+  /** The user's rules hide something in the index that it is sent to. */
+  readonly isGuarded: boolean;
+}
+
+const reachOf = recent(async (id, engine) => {
+  const definition = dig(await readSetup(engine, `/_ingest/pipeline/${encodeURIComponent(id)}`), id);
+  return definition === undefined ? undefined : judgePipeline(definition);
+});
+
+/** Judges each pipeline that a write would pass through, and tells whether there is any. */
+export async function requirePipelines(
+  call: Call,
+  asked: string | undefined,
+  intake: Intake,
+  passing: Passing,
+): Promise<boolean> {
+  const first = [asked ?? intake.defaultPipeline, intake.finalPipeline];
+  const ids = new Set(first.filter((id) => id !== undefined).filter((id) => id !== '_none'));
+  const approved = call.permissions.config.settings.approved_pipelines;
+  for (const id of ids) {
+    if (Object.hasOwn(approved, id)) {
+      await requireTargets(call, id, approved[id] ?? [], passing);
+      continue;
+    }
+    const reach = /^\.{0,2}$/.test(id) ? undefined : await reachOf(call.services, id);
+    if (!reach && first.includes(id)) throw malformed(`pipeline with id [${id}] does not exist`);
+    const danger = intake.storesQueries ? 'it could build a stored query' : reach?.danger;
+    if (danger)
+      throw unsupported(
+        `the pipeline [${id}]`,
+        `${danger}, so an administrator must list it in [approved_pipelines]`,
+      );
+    for (const called of reach?.calls ?? []) ids.add(called);
+  }
+  return ids.size > 0;
+}
+
+async function requireTargets(
+  call: Call,
+  id: string,
+  patterns: readonly string[],
+  passing: Passing,
+): Promise<void> {
+  const what = `the pipeline [${id}]`;
+  if (passing.overwrites && passing.isGuarded)
+    throw unsupported(what, 'it could replace a document that you cannot see, so use [op_type=create]');
+  const snapshot = await call.services.catalog.current();
+  const verdicts = verdictsIn(snapshot)(call.view);
+  for (const pattern of patterns) {
+    const key = `${passing.overwrites} ${pattern}`;
+    const isOpen = verdicts.get(key) ?? isWritable(call.view, snapshot, pattern, passing.overwrites);
+    verdicts.set(key, isOpen);
+    if (!isOpen) throw unsupported(what, `it may write to [${pattern}], and you may not write all of that`);
+  }
+}
+
+const verdictsIn = memoizeWeakly<Snapshot, (view: View) => LRUCache<string, boolean>>(() =>
+  memoizeWeakly(() => new LRUCache({ max: 100 })),
+);
+
+/** The pattern's own text stands for the names that do not exist yet. */
+function isWritable(view: View, snapshot: Snapshot, pattern: string, overwrites: boolean): boolean {
+  const future =
+    snapshot.names.get(pattern) ?? unborn(pattern, snapshot.becomesStream(pattern) ? 'data_stream' : 'index');
+  const present = pattern.includes('*') ? matching(pattern, snapshot, readExpansion('all')) : [];
+  return [future, ...present].every((resource) => {
+    if (!heldAction(view, overwrites ? RIGHTS.index : RIGHTS.create, resource)) return false;
+    const shares = overwrites ? indicesOf(resource).flatMap((index) => readShareOf(view, index) ?? []) : [];
+    return !shares.some(isRestricted);
+  });
+}

@@ -1,0 +1,108 @@
+/** What to send for one guarded write, given what the user sees of its document. Hidden counts as missing. */
+import { asFlag, asTexts, dig, isMap, type JsonMap, stringify } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import { malformed, NoSuchIndex, Refusal, unsupported } from '../../common/refusal.ts';
+import type { Operation } from '../../rewrite/write/action.ts';
+import type { Item } from '../../rewrite/write/bulk-body.ts';
+import { firstUnclearChange } from '../../rewrite/write/update.ts';
+import type { Fetched } from '../read/visibility.ts';
+import type { Destination, Guard } from './destination.ts';
+import { conflict, notFound, type Outcome } from './outcome.ts';
+
+/** A write to an index in which something is hidden from the user. */
+export interface Guarded extends Item {
+  readonly destination: Destination;
+  readonly guard: Guard;
+  /** The body of an update. */
+  readonly update: JsonMap | undefined;
+}
+
+const PIN = ['if_seq_no', 'if_primary_term'];
+/** Done here, since the engine takes none of them beside a pin, or would not filter the result. */
+const OURS = [...PIN, 'retry_on_conflict', '_source', 'upsert', 'doc_as_upsert', 'scripted_upsert'];
+
+/** The version that the user insists on. */
+export function pinOf({ action, update }: Guarded): (string | undefined)[] | undefined {
+  const pin = PIN.map((key) => asTexts(update?.get(key) ?? action.options.get(key), key)[0]);
+  return pin.some((part) => part !== undefined) ? pin : undefined;
+}
+
+/** The refusals that do not depend on the document. */
+export function checkGuarded({ action, guard, update }: Guarded): void {
+  if (guard.routing !== undefined && (action.routing ?? guard.routing) !== guard.routing)
+    throw malformed(
+      `Alias [${action.index}] has a routing of its own, which [${action.routing}] differs from`,
+    );
+  if (action.options.has('version') || (action.options.get('version_type') ?? 'internal') !== 'internal')
+    throw unsupported('a write with [version]', 'use [if_seq_no] and [if_primary_term]');
+  if (update) requireClear(guard, update);
+}
+
+function requireClear({ fields }: Guard, update: JsonMap, found?: Fetched): void {
+  const changes = update.get('doc');
+  if (!fields || !isMap(changes)) return;
+  const path = firstUnclearChange(fields, changes, found && dig(parseReply(found.body), '_source'));
+  if (path !== undefined)
+    throw unsupported(
+      `an update of [${path}]`,
+      'it could change something that you cannot see, so set only fields that you can',
+    );
+}
+
+/** `found` is undefined for a write that needs no look, and where the index does not exist. */
+export function plan(write: Guarded, found: Fetched | undefined): Item | Outcome {
+  const { action, guard, update } = write;
+  const { operation, id } = action;
+  if (operation === 'create') return rewritten(write, 'create', write.source, action.options);
+  const pin = pinOf(write);
+  const required = `required seqNo [${pin?.[0]}], primary term [${pin?.[1]}].`;
+  if (found?.state !== 'visible') {
+    if (pin && !update) throw conflict(id, `${required} but no document was found`);
+    if (operation !== 'delete') {
+      const source = update ? upsertOf(write, update) : write.source;
+      if (found?.state === 'hidden') throw conflict(id, 'document already exists');
+      return rewritten(write, 'create', source);
+    }
+    if (!found) throw new NoSuchIndex(guard.name);
+    return notFound(guard.name, id ?? '');
+  }
+  const { seqNo = '', primaryTerm = '' } = found;
+  if (pin && (pin[0] !== seqNo || pin[1] !== primaryTerm))
+    throw conflict(id, `${required} current document has seqNo [${seqNo}] and primary term [${primaryTerm}]`);
+  if (operation === 'index' && guard.fields)
+    throw unsupported('replacing a document', 'it could erase fields that you cannot see, so use [_update]');
+  if (update) requireClear(guard, update, found);
+  const options = without(OURS, action.options).set('if_seq_no', seqNo).set('if_primary_term', primaryTerm);
+  return rewritten(
+    write,
+    operation,
+    update ? Buffer.from(stringify(without(OURS, update))) : write.source,
+    options,
+  );
+}
+
+function upsertOf({ action }: Guarded, update: JsonMap): Buffer {
+  const document = update.get(asFlag(update.get('doc_as_upsert'), 'doc_as_upsert') ? 'doc' : 'upsert');
+  if (document === undefined)
+    throw new Refusal(404, 'document_missing_exception', `[${action.id}]: document missing`);
+  if (update.has('script') && asFlag(update.get('scripted_upsert'), 'scripted_upsert'))
+    throw unsupported('[scripted_upsert] of a new document', 'give the whole document in [upsert]');
+  return Buffer.from(stringify(document));
+}
+
+function rewritten(
+  { action, guard }: Guarded,
+  operation: Operation,
+  source: Buffer,
+  given = without(OURS, action.options),
+): Item {
+  const options = new Map(given);
+  // The alias was checked, and its index is now named directly.
+  if (action.requiresAlias) options.set('require_alias', false);
+  if (guard.routing !== undefined) options.set('routing', guard.routing);
+  return { action: { ...action, operation, index: guard.name, options }, source };
+}
+
+function without(keys: readonly string[], members: JsonMap): JsonMap {
+  return new Map(members.entries().filter(([key]) => !keys.includes(key)));
+}

@@ -1,0 +1,49 @@
+/** What the engine's templates would make of a name that is written for the first time. */
+import { readMapping } from '../../catalog/mapping.ts';
+import type { Mapping } from '../../catalog/model.ts';
+import { glob } from '../../common/glob.ts';
+import { asNumber, asTexts, dig, isMap, type Json } from '../../common/json.ts';
+import type { Engine } from '../../engine/model.ts';
+import { storesQueries } from '../../rewrite/write/percolator.ts';
+import { readSetup, recent } from './recent.ts';
+
+/** What an index does with a document besides storing it. */
+export interface Intake {
+  readonly defaultPipeline: string | undefined;
+  readonly finalPipeline: string | undefined;
+  readonly storesQueries: boolean;
+}
+
+/** Of several mappings, the first that sets a pipeline wins. */
+export function intakeOf(mappings: readonly Mapping[]): Intake {
+  return {
+    defaultPipeline: mappings.find((mapping) => mapping.defaultPipeline)?.defaultPipeline,
+    finalPipeline: mappings.find((mapping) => mapping.finalPipeline)?.finalPipeline,
+    storesQueries: mappings.some(storesQueries),
+  };
+}
+
+export const foresee = recent(async (name, engine): Promise<Intake & { aliases: string[] }> => {
+  const path = `/_index_template/_simulate_index/${encodeURIComponent(name)}`;
+  const composed = dig(await readSetup(engine, path, 'POST'), 'template');
+  const templates = composed === undefined ? await legacyTemplates(name, engine) : [composed];
+  const mappings = templates.map((template) =>
+    readMapping('', dig(template, 'mappings'), dig(template, 'settings', 'index')),
+  );
+  const aliases = templates
+    .map((template) => dig(template, 'aliases'))
+    .flatMap((listed) => (isMap(listed) ? [...listed.keys()] : []))
+    .map((alias) => alias.replace('{index}', () => name));
+  return { ...intakeOf(mappings), aliases };
+});
+
+/** They apply only where no composable template does, the highest order first. */
+async function legacyTemplates(name: string, engine: Engine): Promise<Json[]> {
+  const all = await readSetup(engine, '/_template');
+  const orderOf = (template: Json): number => asNumber(dig(template, 'order') ?? 0, 'order');
+  return (isMap(all) ? [...all.values()] : [])
+    .filter((template) =>
+      asTexts(dig(template, 'index_patterns'), 'patterns').some((text) => glob(text)(name)),
+    )
+    .sort((a, b) => orderOf(b) - orderOf(a));
+}
