@@ -1,5 +1,5 @@
 import { BaseConnection, Client, Transport } from '@elastic/elasticsearch';
-import type { Engine, Headers } from './model.ts';
+import type { Engine } from './model.ts';
 
 type Request = Parameters<BaseConnection['request']>[0];
 type Options = Partial<Parameters<BaseConnection['request']>[1]>;
@@ -20,7 +20,7 @@ export function createClient(engine: Pick<Engine, 'fetch'>): Client {
       const { status, headers, body } = await engine.fetch({
         method,
         path: querystring ? `${path}?${querystring}` : path,
-        headers: request.headers as Headers,
+        headers: request.headers,
         body: request.body ?? undefined,
         repeatable: method === 'GET' || method === 'HEAD',
         signal: signal ?? (timeout ? AbortSignal.timeout(timeout) : undefined),

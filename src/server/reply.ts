@@ -28,7 +28,8 @@ export function writeReply(
   const isEmpty = !(body instanceof Readable) && body.length === 0;
   if (method === 'HEAD' || status === 204 || status === 304) {
     if (body instanceof Readable) body.destroy();
-    else if (method === 'HEAD') headers['content-length'] = Buffer.byteLength(body);
+    else if (method === 'HEAD')
+      headers['content-length'] = Buffer.byteLength(body) || Number(given['content-length'] ?? 0);
     response.writeHead(status, headers);
     end();
     return undefined;
