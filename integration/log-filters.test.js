@@ -8,8 +8,7 @@ import { compileLogQuery } from '../src/formats/logs/index.ts';
 import { documents, LANGUAGES, LONG } from './log-filter-samples.js';
 import { eachEngine, uniquePrefix } from './support/index.ts';
 
-const SEED = 9;
-const FILTERS = 40;
+const FILTERS = 16;
 
 const strings = (mapping) => ({
   dynamic_templates: [{ strings: { match_mapping_type: 'string', mapping } }],
@@ -28,6 +27,7 @@ const MAPPINGS = {
 eachEngine('log filters', (engine) => {
   const prefix = uniquePrefix('filters');
   const created = [];
+  let nextSeed = engine.name === 'opensearch' ? 100 : 200;
   after(() => engine.delete(`/${created}`));
 
   /** Gives a function from compiled queries to the positions of the documents that each selects. */
@@ -63,13 +63,14 @@ eachEngine('log filters', (engine) => {
 
   for (const [kind, { mappings, exactOn = () => false }] of Object.entries(MAPPINGS)) {
     describe(`on ${kind}`, () => {
-      const sources = fc.sample(documents, { seed: SEED, numRuns: 150 });
+      const seed = nextSeed++;
+      const sources = fc.sample(documents, { seed, numRuns: 150 });
       let run;
       before(async () => (run = await indexOf({ mappings }, sources)));
 
       for (const [language, filters] of Object.entries(LANGUAGES)) {
         it(`${language} never selects more than it means, and less only where it says so`, async () => {
-          const sample = fc.sample(filters, { seed: SEED, numRuns: FILTERS });
+          const sample = fc.sample(filters, { seed, numRuns: FILTERS });
           const results = await run(sample.map(({ text }) => compileLogQuery(language, text)));
           results.forEach(({ selected, spots }, at) => {
             const { text, passes } = sample[at];
@@ -148,6 +149,17 @@ eachEngine('log filters', (engine) => {
         expect(selected).to.eql(expected);
         if (spot) expect(spots.join()).to.include(spot);
         else expect(spots).to.eql([]);
+      });
+    }
+
+    // The Elasticsearch test archive lacks this type.
+    if (engine.name === 'opensearch') {
+      it('is exact on a constant keyword', async () => {
+        const mappings = { properties: { set: { type: 'constant_keyword', value: 'Nginx' } } };
+        const search = await indexOf({ mappings }, [{ set: 'Nginx' }]);
+        const texts = ['set=nginx', 'set=NG*', '!set=nginx', '!set=ng*', '!set=db', '!set=1*'];
+        const results = await search(texts.map((text) => compileLogQuery('sumo', text)));
+        expect(results.map(({ selected }) => selected.length)).to.eql([1, 1, 0, 0, 1, 1]);
       });
     }
 

@@ -8,7 +8,8 @@ import { literalOf, type Test } from './tree.ts';
 type StringTest = Extract<Test, { kind: 'value' | 'words' }>;
 type WordsTest = Extract<Test, { kind: 'words' }>;
 
-const WHOLE = ['keyword', 'constant_keyword', 'wildcard'];
+/** Not `wildcard`: on OpenSearch that type misses values that a query names. */
+const WHOLE = ['keyword', 'constant_keyword'];
 const TOKENS = ['text', 'match_only_text'];
 
 export function isString({ type }: MappedField): boolean {
