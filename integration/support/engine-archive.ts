@@ -32,6 +32,7 @@ export async function archiveLauncher(launch: Launch): Promise<Controls> {
   const settings = {
     'network.host': '127.0.0.1',
     'http.port': port,
+    'path.repo': join(home, 'snapshots'),
     'transport.port': await freePort(),
     ...launch.settings,
     ...(await launch.prepare?.(home)),

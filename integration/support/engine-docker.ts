@@ -8,11 +8,19 @@ export async function dockerLauncher(launch: Launch): Promise<Controls> {
   const { name, version, port, heap, jvmFlags, settings, isReady, timeout, progress } = launch;
   const { GenericContainer, getContainerRuntimeClient } = await import('testcontainers');
   const javaOptions = [`-Xms${heap}`, `-Xmx${heap}`, ...jvmFlags].join(' ');
+  // By default Docker would open this engine, which has no login, to the whole network.
+  class LocalContainer extends GenericContainer {
+    protected override beforeContainerCreated(): Promise<void> {
+      this.hostConfig.PortBindings = { '9200/tcp': [{ HostIp: '127.0.0.1', HostPort: String(port) }] };
+      return Promise.resolve();
+    }
+  }
 
   progress(`Starting ${name} ${version} in Docker`);
-  const container = await new GenericContainer(`${IMAGES[name]}:${version}`)
+  const container = await new LocalContainer(`${IMAGES[name]}:${version}`)
     .withExposedPorts({ container: 9200, host: port })
     .withEnvironment({
+      'path.repo': '/tmp/snapshots',
       ...Object.fromEntries(Object.entries(settings).map(([key, value]) => [key, String(value)])),
       ...(name === 'opensearch'
         ? {

@@ -50,8 +50,6 @@ const SETTINGS = {
   'cluster.routing.allocation.disk.threshold_enabled': false,
   'cluster.max_shards_per_node': 10_000,
   'action.destructive_requires_name': false,
-  // Snapshot repositories take a location relative to this.
-  'path.repo': 'snapshots',
 };
 
 export function engineNamed(name: string): EngineName {
