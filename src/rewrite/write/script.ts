@@ -2,7 +2,7 @@
 import { isMap, type Json } from '../../common/json.ts';
 
 /** Each way to reach the context. Strings and comments are not told apart from code, which errs on the safe side. */
-const MENTION = /(?<!\w)(?:(?:get)?ctx\b|(?:(?:get)?metadata|field|\$)\s*(?:\(|\/[*/]))/gi;
+const MENTION = /(?<!\w)(?:(?:get)?ctx\b|this\s*::|(?:(?:get)?metadata|field|\$)\s*(?:\(|\/[*/]))/gi;
 const LITERAL = String.raw`\s*(?:'([^'\\]*)'|"([^"\\]*)")\s*`;
 const KEYED_USE = new RegExp(
   [

@@ -1,9 +1,14 @@
-import { SOURCE_PARAMETERS } from '../../rewrite/search/parameters.ts';
+import { QUERY_PARAMETERS, SOURCE_PARAMETERS } from '../../rewrite/search/parameters.ts';
+import { words } from '../../rewrite/search/shape.ts';
 import type { Feature } from '../feature.ts';
 import type { Route } from '../route.ts';
+import { INDEX_OPTIONS } from '../target.ts';
 import { bulk } from './bulk.ts';
-import { BULK, BULK_ITEM, DELETE, INDEX, UPDATE } from './rights.ts';
+import { byQuery } from './by-query.ts';
+import { reindex } from './reindex.ts';
+import { BULK, BULK_ITEM, DELETE, INDEX, UPDATE, WRITE } from './rights.ts';
 import { ACTION_PARAMETERS, writeOne } from './single.ts';
+import { getTask, steerTask } from './tasks.ts';
 
 const WAITING = ['refresh', 'timeout', 'wait_for_active_shards'];
 const ONE = [...WAITING, ...ACTION_PARAMETERS, 'include_source_on_error'];
@@ -69,4 +74,67 @@ const documents = [
   }),
 ];
 
-export const writeFeatures: Feature[] = [{ title: 'Writing documents', routes: documents }];
+const SCROLL = 'indices:data/read/scroll';
+const LONG_RUNNING = [...WAITING, ...words('wait_for_completion requests_per_second scroll slices max_docs')];
+const BY_QUERY = [
+  ...LONG_RUNNING,
+  ...INDEX_OPTIONS,
+  ...QUERY_PARAMETERS,
+  ...words('conflicts preference request_cache routing scroll_size search_timeout search_type'),
+  ...words('size sort stats terminate_after version'),
+];
+
+const queries = [
+  write({
+    methods: ['POST'],
+    paths: ['/{index}/_update_by_query'],
+    summary: 'Their documents; no scripts under field rules',
+    cluster: [BULK, SCROLL],
+    action: `${UPDATE}/byquery`,
+    parameters: [...BY_QUERY, 'pipeline'],
+    handle: (call) => byQuery(call, 'update'),
+  }),
+  write({
+    methods: ['POST'],
+    paths: ['/{index}/_delete_by_query'],
+    summary: 'Their documents',
+    cluster: [BULK, SCROLL],
+    action: `${DELETE}/byquery`,
+    parameters: BY_QUERY,
+    handle: (call) => byQuery(call, 'delete'),
+  }),
+  write({
+    methods: ['POST'],
+    paths: ['/_reindex'],
+    summary: 'Copies their documents and clear fields',
+    cluster: [`${WRITE}reindex`, BULK, SCROLL],
+    parameters: [...LONG_RUNNING, 'require_alias'],
+    handle: reindex,
+  }),
+];
+
+const tasks: Route[] = [
+  {
+    methods: ['GET'],
+    paths: ['/_tasks/{_task}'],
+    summary: 'A task that they began, by its sealed id',
+    parameters: ['wait_for_completion', 'timeout'],
+    changes: 'nothing',
+    handle: getTask,
+  },
+  {
+    methods: ['POST'],
+    paths: [
+      '/_tasks/{_task}/_cancel',
+      ...['reindex', 'update_by_query', 'delete_by_query'].map((name) => `/_${name}/{_task}/_rethrottle`),
+    ],
+    summary: 'A task that they began, by its sealed id',
+    parameters: ['wait_for_completion', 'requests_per_second'],
+    changes: 'documents',
+    handle: steerTask,
+  },
+];
+
+export const writeFeatures: Feature[] = [
+  { title: 'Writing documents', routes: [...documents, ...queries, ...tasks] },
+];
