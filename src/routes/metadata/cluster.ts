@@ -43,8 +43,8 @@ async function healthOf(call: Call, { indices, wanted, snapshot }: Target): Prom
   // The engine waits for a name that is not there yet. Forbidden ones have been refused by now.
   const awaited = wanted.expression.filter((part) => !/^-|^_all$|\*/.test(part) && !snapshot.names.has(part));
   const parts: JsonMap[] = [];
-  for (const names of pathsOf([...namesOf(indices), ...awaited]))
-    parts.push(await fetchJson(call, call.path({ index: names })));
+  const names = [...namesOf(indices), ...awaited];
+  for (const index of pathsOf(names)) parts.push(await fetchJson(call, call.path({ index })));
   const whole = parts.reduce((all, part) =>
     mapMembers(all, (value, key) => {
       const other = part.get(key) ?? value;
@@ -52,9 +52,8 @@ async function healthOf(call: Call, { indices, wanted, snapshot }: Target): Prom
       return /_shards$|^timed_out$|^indices$/.test(key) ? joined(value, other) : value;
     }),
   );
-  const isKnown = (name: string): boolean => awaited.includes(name) || names.has(name);
-  const names = new Set(namesOf(indices));
-  return changeAt(whole, ['indices'], (listed) => keepMembers(listed, isKnown));
+  const known = new Set(names);
+  return changeAt(whole, ['indices'], (listed) => keepMembers(listed, (name) => known.has(name)));
 }
 
 export async function state(call: Call): Promise<Reply> {

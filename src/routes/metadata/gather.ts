@@ -32,6 +32,13 @@ export async function relay(call: Call): Promise<Reply> {
   return relayed(await call.stream({ method: request.method, path: call.path(), parameters }));
 }
 
+/** As `relay`, in whatever format was asked for. The route must have `ownFormat`. */
+export async function relayAsAsked(call: Call, path = call.path()): Promise<Reply> {
+  const { request, parameters } = call;
+  const headers = { accept: request.headers.accept ?? '*/*' };
+  return relayed(await call.stream({ method: 'GET', path, parameters, headers }));
+}
+
 /** The body of a reply that succeeded. A failure ends the request with the engine's status and reason. */
 export function bodyOf({ status, body }: EngineReply): Json {
   const value = parseReply(body);

@@ -1,5 +1,6 @@
 import type { Feature } from '../feature.ts';
 import { INDEX_OPTIONS } from '../target.ts';
+import { catRoutes } from './cat-routes.ts';
 import { health, state } from './cluster.ts';
 import { fieldCaps } from './field-caps.ts';
 import { COORDINATION, reading, relay, withIndex } from './gather.ts';
@@ -12,6 +13,8 @@ import {
   resolveCluster,
   resolveIndex,
 } from './names.ts';
+import { hotThreads, nodes, nodeStats } from './nodes.ts';
+import { statementRoutes } from './statement-routes.ts';
 import { searchShards, statistics, STATS } from './statistics.ts';
 
 const TARGET = [...INDEX_OPTIONS, ...COORDINATION];
@@ -25,7 +28,7 @@ const indices = [
     summary: 'Their indices, fields and aliases',
     action: 'indices:admin/get',
     parameters: [...TARGET, ...SETTINGS, 'features'],
-    handle: (call) => describeIndices(call),
+    handle: describeIndices,
   }),
   reading({
     methods: ['HEAD'],
@@ -40,7 +43,7 @@ const indices = [
     summary: 'Their fields',
     action: 'indices:admin/mappings/get',
     parameters: TARGET,
-    handle: (call) => describeIndices(call),
+    handle: describeIndices,
   }),
   reading({
     paths: withIndex('/_mapping/field/{_fields}'),
@@ -66,7 +69,7 @@ const indices = [
     summary: 'Without the names of hidden fields',
     action: 'indices:monitor/settings/get',
     parameters: [...TARGET, ...SETTINGS],
-    handle: (call) => describeIndices(call, 'open,closed'),
+    handle: describeIndices,
   }),
   reading({
     methods: ['GET', 'POST'],
@@ -221,9 +224,47 @@ const cluster = [
   }),
 ];
 
+const NODES = ['/_nodes', '/_nodes/{_nodes}'];
+const below = (...paths: string[]): string[] => NODES.flatMap((base) => paths.map((path) => base + path));
+
+const nodeRoutes = [
+  reading({
+    paths: [...NODES, '/_nodes/{_nodes}/{_metrics}', '/_nodes/{_nodes}/info/{_metrics}'],
+    summary: "With Searchwarden's HTTP address in place of the engine's, for administrators too",
+    cluster: ['cluster:monitor/nodes/info'],
+    parameters: [...COORDINATION, 'flat_settings', 'settings_filter'],
+    forAdministrators: true,
+    ownFormat: true,
+    handle: nodes,
+  }),
+  reading({
+    paths: below('/stats', '/stats/{_metrics}', '/stats/{_metrics}/{_index_metrics}'),
+    summary: 'Totals of each node; by index, only those that they see whole',
+    cluster: ['cluster:monitor/nodes/stats'],
+    parameters: 'timeout level groups types include_segment_file_sizes include_unloaded_segments'.split(' '),
+    handle: nodeStats,
+  }),
+  reading({
+    paths: below('/usage', '/usage/{_metrics}'),
+    summary: "The engine's answer",
+    cluster: ['cluster:monitor/nodes/usage'],
+    parameters: ['timeout'],
+    handle: nodeStats,
+  }),
+  reading({
+    paths: below('/hot_threads', '/hotthreads'),
+    summary: 'Refused',
+    parameters: 'threads interval snapshots type sort timeout ignore_idle_threads'.split(' '),
+    handle: hotThreads,
+  }),
+];
+
 export const metadataFeatures: Feature[] = [
   { title: 'Mappings and settings', routes: indices },
   { title: 'Aliases, data streams and names', routes: names },
   { title: 'Index statistics', routes: figures },
   { title: 'The cluster', routes: cluster },
+  { title: 'Nodes', routes: nodeRoutes },
+  { title: 'Tables', routes: catRoutes },
+  { title: 'SQL, PPL, EQL and ES|QL', routes: statementRoutes },
 ];

@@ -7,7 +7,7 @@ import { malformed } from '../../common/refusal.ts';
 import { type FieldView, fieldViewOf } from '../../rewrite/field-view.ts';
 import { isListed } from '../../rewrite/metadata/hidden-names.ts';
 import { cutFieldMappings, cutFilter, cutMapping, cutSettings } from '../../rewrite/metadata/mapping.ts';
-import { changeAt, mapMembers } from '../../rewrite/metadata/members.ts';
+import { changeAt, entriesOf, mapMembers } from '../../rewrite/metadata/members.ts';
 import { restoreNames, standIn } from '../../rewrite/stand-in.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
@@ -32,22 +32,18 @@ export async function currentTarget(call: Call, wanted: Wanted): Promise<Target>
 /** Asks about each index of the target. `cut` gets what the user sees of its fields. */
 async function describe(
   call: Call,
-  wanted: Wanted,
-  cut: (entry: Json, view: FieldView, target: Target) => Json,
-): Promise<Reply> {
-  const target = await currentTarget(call, wanted);
+  cut: (entry: Json, view: FieldView, target: Target) => Json | undefined,
+): Promise<JsonMap> {
+  const target = await currentTarget(call, wantedBy(call));
   const { views } = await sightFor(call, target);
   tolerateDeleted(call, target);
-  const entries = await gather(call, namesOf(target.indices));
   const viewOf = mappedViews(call, target);
-  return jsonReply(
-    mapMembers(entries, (entry, name) => {
-      const view = views.get(name);
-      if (!view) return undefined;
-      const isWholeMapping = !call.variables.has('fields') && dig(entry, 'mappings') !== undefined;
-      return cut(entry, view.restricts && isWholeMapping ? viewOf(name, entry) : view, target);
-    }),
-  );
+  return mapMembers(await gather(call, namesOf(target.indices)), (entry, name) => {
+    const view = views.get(name);
+    if (!view) return undefined;
+    const isWholeMapping = !call.variables.has('fields') && dig(entry, 'mappings') !== undefined;
+    return cut(entry, view.restricts && isWholeMapping ? viewOf(name, entry) : view, target);
+  });
 }
 
 /** A mapping in a reply may be newer than the catalog's, so it is judged by itself. */
@@ -64,15 +60,19 @@ function mappedViews({ view }: Call, { snapshot, shares }: Target): (name: strin
 }
 
 /** `GET /{index}`, `_mapping` and `_settings`, whose entries have the same parts. */
-export function describeIndices(call: Call, expandWildcards?: string): Promise<Reply> {
-  return describe(call, wantedBy(call, { expandWildcards }), (entry, view, target) =>
-    mapMembers(entry, (part, key) => {
+export async function describeIndices(call: Call): Promise<Reply> {
+  const entries = await describe(call, (entry, view, target) => {
+    const cut = mapMembers(entry, (part, key) => {
       if (key === 'aliases') return cutAliases(part, granted(listingAliases(call), target), view);
       if (!view.restricts) return part;
       if (key === 'mappings') return cutMapping(part, view);
       return key === 'settings' || key === 'defaults' ? cutSettings(part, view) : part;
-    }),
-  );
+    });
+    // An index is left out when it has none of the settings that were asked for by name.
+    const isEmpty = [...cut.values()].every((part) => entriesOf(part).length === 0);
+    return isEmpty && call.variables.has('name') ? undefined : cut;
+  });
+  return jsonReply(entries);
 }
 
 export function cutAliases(aliases: Json, isShown: (name: string) => boolean, view?: FieldView): JsonMap {
@@ -82,10 +82,11 @@ export function cutAliases(aliases: Json, isShown: (name: string) => boolean, vi
   });
 }
 
-export function fieldMappings(call: Call): Promise<Reply> {
-  return describe(call, wantedBy(call), (entry, view) =>
+export async function fieldMappings(call: Call): Promise<Reply> {
+  const entries = await describe(call, (entry, view) =>
     view.restricts ? changeAt(entry, ['mappings'], (mappings) => cutFieldMappings(mappings, view)) : entry,
   );
+  return jsonReply(entries, entries.size === 0 ? 404 : 200);
 }
 
 export async function indexExists(call: Call): Promise<Reply> {

@@ -2,6 +2,7 @@
 import type { Resource } from '../../catalog/model.ts';
 import { glob } from '../../common/glob.ts';
 import { asList, dig, type Json, type JsonMap } from '../../common/json.ts';
+import { NoSuchIndex } from '../../common/refusal.ts';
 import { NO_INDEX } from '../../engine/names.ts';
 import { changeAt, entriesOf, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
 import type { Call } from '../call.ts';
@@ -18,7 +19,7 @@ export const RESOLVE_INDEX = 'indices:admin/resolve/index';
 const resolving = alsoGrantedBy(RESOLVE_INDEX);
 
 /** Whether a list of alias names and patterns selects a name. The last part that fits decides. */
-export function aliasSelector(parts: readonly string[]): (name: string) => boolean {
+function aliasSelector(parts: readonly string[]): (name: string) => boolean {
   const tests = parts.map((part) => ({
     excludes: part.startsWith('-'),
     fits: glob(part === '_all' ? '*' : part.replace(/^-/, '')),
@@ -33,9 +34,7 @@ export async function aliases(call: Call): Promise<Reply> {
   const { views } = await sightFor(call, target);
   const [isGranted, isSelected] = [granted(call, target), aliasSelector(asked)];
   call.parameters.set('ignore_unavailable', 'true');
-  // Elasticsearch lists a stream's aliases under the stream's own name.
-  const streams = call.services.engine.product === 'elasticsearch' ? streamsOf(target, true) : [];
-  const listing = await gather(call, [...namesOf(target.indices), ...streams], (names) => `/${names}/_alias`);
+  const listing = await gather(call, aliasHolders(call, target), (names) => `/${names}/_alias`);
   const found = mapMembers(listing, (entry, name) => {
     const view = views.get(name) ?? views.get(lastIndexOf(target, name));
     const shown = cutAliases(
@@ -63,11 +62,19 @@ function lastIndexOf({ snapshot }: Target, name: string): string {
   return (stream?.kind === 'data_stream' ? stream.writeIndex?.name : undefined) ?? name;
 }
 
-function streamsOf({ resources }: Target, throughAliases = false): string[] {
-  const reached = resources.flatMap((resource): readonly Resource[] =>
-    throughAliases && resource.kind === 'alias' ? resource.members : [resource],
+/** Elasticsearch lists a stream's aliases under the stream's name. OpenSearch does not know streams here. */
+function aliasHolders({ services }: Call, { resources, shares, wanted }: Target): string[] {
+  const holders = resources
+    .flatMap((resource): readonly Resource[] => (resource.kind === 'alias' ? resource.members : [resource]))
+    .filter((holder) =>
+      holder.kind === 'index' ? shares.has(holder) : services.engine.product === 'elasticsearch',
+    );
+  const names = new Set(namesOf(holders));
+  const unknown = resources.find(
+    ({ kind, name }) => kind === 'data_stream' && !names.has(name) && wanted.expression.includes(name),
   );
-  return [...new Set(namesOf(reached.filter(({ kind }) => kind === 'data_stream')))].sort();
+  if (unknown && !wanted.ignoreUnavailable) throw new NoSuchIndex(unknown.name);
+  return [...names];
 }
 
 /** Here the engine matches names without following them, so it can have the expression itself. */
@@ -107,8 +114,9 @@ export async function resolveCluster(call: Call): Promise<Reply> {
 /** What the engine says of the granted streams, and their entries. Those under a rule lose `telling` keys. */
 async function listStreams(call: Call, nameKey: string, telling: RegExp): Promise<[JsonMap, JsonMap[]]> {
   const target = await resolveTarget(call, wantedBy(call, { expandWildcards: 'open,closed' }));
+  const streams = namesOf(target.resources.filter(({ kind }) => kind === 'data_stream')).sort();
   const suffix = call.template.endsWith('/_stats') ? '/_stats' : '';
-  const reply = await gather(call, streamsOf(target), (names) => `/_data_stream/${names}${suffix}`);
+  const reply = await gather(call, streams, (names) => `/_data_stream/${names}${suffix}`);
   const isGranted = granted(call, target);
   const entries = asList(reply.get('data_streams'))
     .filter((entry) => isGranted(dig(entry, nameKey)))
