@@ -101,6 +101,11 @@ describe('log filter languages', () => {
     expect(documents('logs-db').key).to.equal(compileLogQuery('splunk', 'env=a')('x').key);
   });
 
+  it('finds an accented value however the editor saved its accents', () => {
+    const documents = compileLogQuery('guance', "env = 'e\u0301'")('x');
+    expect(documents.toQuery(keywords)).to.eql({ terms: { env: ['e\u0301', '\u00e9'] } });
+  });
+
   it('puts a long list of values in one clause', () => {
     const values = Array.from({ length: 2000 }, (_, n) => `v${n}`);
     const documents = compileLogQuery('guance', [{ key: 'env', op: 'in', values }])('x');

@@ -1,6 +1,6 @@
 /** The scanner and the precedence rules that the languages share. Each language supplies its atoms. */
 import { termsOf } from './terms.ts';
-import { join, not, type Pattern, type Tree } from './tree.ts';
+import { eitherForm, join, not, type Pattern, type Tree } from './tree.ts';
 
 export class FilterSyntaxError extends Error {
   /** In characters, from 1. */
@@ -113,7 +113,8 @@ export class Parser {
   words(pattern: Pattern, spans: boolean, { messageField }: Vocabulary, start: number): Tree {
     if (/^\*+$/.test(pattern)) return true;
     if (termsOf(pattern).length === 0) this.fail('a keyword needs a letter or a digit', start);
-    return { kind: 'words', field: { path: messageField }, pattern, spans };
+    const field = { path: messageField };
+    return eitherForm(pattern, (form) => ({ kind: 'words', field, pattern: form, spans }));
   }
 
   fail(message: string, at = this.position()): never {

@@ -42,8 +42,14 @@ export function not(part: Tree): Tree {
   return part.kind === 'not' ? part.part : { kind: 'not', part };
 }
 
-export function valueTest(field: FieldName, pattern: Pattern, ignoreCase: boolean): Test {
-  return /^\*+$/.test(pattern) ? { kind: 'exists', field } : { kind: 'value', field, pattern, ignoreCase };
+export function valueTest(field: FieldName, pattern: Pattern, ignoreCase: boolean): Tree {
+  if (/^\*+$/.test(pattern)) return { kind: 'exists', field };
+  return eitherForm(pattern, (form) => ({ kind: 'value', field, pattern: form, ignoreCase }));
+}
+
+/** Some editors save `é` as a letter and an accent, where logs hold one character. */
+export function eitherForm(pattern: Pattern, test: (form: Pattern) => Test): Tree {
+  return join('or', [...new Set([pattern, pattern.normalize('NFC')])].map(test));
 }
 
 /** The tree with its conditions on the index answered. */

@@ -127,7 +127,11 @@ function checkSetting(key: string, { value, line }: Setting): boolean {
   }
   if (/^[\w.-]+$/.test(key) && /^(enabled|disabled)$/.test(value)) return true;
   if (INERT_SETTING.test(key)) return false;
-  const hint = didYouMean(key, Object.keys(SETTINGS), 'a capability is "enabled" or "disabled"');
-  line.error('unknown_key', `a role has no setting "${key}"`, hint);
+  const hint = didYouMean(key, Object.keys(SETTINGS), 'write no quotes, and comments on lines of their own');
+  line.error(
+    'unknown_key',
+    `"${key}" is neither a setting nor a capability set to enabled or disabled`,
+    hint,
+  );
   return false;
 }
