@@ -1,5 +1,5 @@
 /** The body of a search: every key has a row, and whatever selects hits is narrowed to the user's documents. */
-import { asList, asMap, dig, type Json, type JsonMap, type JsonOut } from '../../common/json.ts';
+import { asList, asMap, dig, isMap, type Json, type JsonMap, type JsonOut } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { Sight } from '../sight.ts';
 import { rewriteAggregations, type Step } from './aggregations.ts';
@@ -57,28 +57,39 @@ const rest = object('search', {
 });
 
 export function rewriteSearch(body: JsonMap, sight: Sight, outside: Outside): Rewritten {
-  const steps: Step[] = [];
-  const filter = filterWithWindow(sight, body.get('query'));
-  const { result, doubts } = inContext(Context.of(sight, outside, filter), (start) => {
-    const given = (key: string): Json | undefined => body.get(key) ?? undefined;
+  const given = (key: string): Json | undefined => body.get(key) ?? undefined;
+  // These select hits of their own, to which a query would add.
+  const selectsOtherwise = ['knn', 'retriever', 'sub_searches'].some(
+    (key) => asList(body.get(key)).length > 0,
+  );
+  const asked = given('query');
+  // The engine highlights the whole query, and so would show the terms of the filter. The main hits can be
+  // told to use the user's query. Elsewhere the filter goes under a double negation, which is slower.
+  const namesHighlightQuery = body.has('highlight') && !selectsOtherwise && !dig(asked, 'hybrid');
+  const veils =
+    sight.hidesDocuments &&
+    [...body].some(([key, value]) => (key === 'highlight' ? !namesHighlightQuery : highlights(value)));
+  const visible = filterWithWindow(sight, asked);
+  const filter = veils ? { bool: { must_not: { bool: { must_not: visible } } } } : visible;
+
+  let steps: readonly Step[] = [];
+  const { result, doubts } = inContext(Context.of(sight, outside, filter), (context) => {
     const defined = ['runtime_mappings', 'derived'].map((key) => {
       const value = given(key);
-      return [key, value && defineFields(value, start)] as const;
+      return [key, value && defineFields(value, context)] as const;
     });
-    const asked = given('query');
-    const highlighted = asked === undefined ? undefined : query(asked, start);
-    const context = start.with({ highlighted });
+    const rewritten = asked === undefined ? undefined : query(asked, context);
     const members = rest(body, context);
     for (const [key, value] of defined) members.set(key, value);
-
-    // These select hits of their own, to which a query would add.
-    const selectsOtherwise = ['knn', 'retriever', 'sub_searches'].some(
-      (key) => asList(body.get(key)).length > 0,
-    );
     members.set(
       'query',
-      highlighted === undefined && selectsOtherwise ? undefined : restrict(highlighted, context),
+      rewritten === undefined && selectsOtherwise ? undefined : restrict(rewritten, context),
     );
+
+    const highlight = members.get('highlight');
+    if (sight.hidesDocuments && !veils && highlight instanceof Map && !highlight.get('highlight_query')) {
+      highlight.set('highlight_query', rewritten ?? { match_all: {} });
+    }
     // The second search for a collapse's inner hits repeats `post_filter`, but not `knn`.
     if (selectsOtherwise && dig(body, 'collapse', 'inner_hits')) withFilter(members, context, 'post_filter');
     if (hasUnapprovedDefaultPipeline(context) && !members.get('search_pipeline'))
@@ -88,12 +99,16 @@ export function rewriteSearch(body: JsonMap, sight: Sight, outside: Outside): Re
       throw malformed('a search takes [aggs] or [aggregations], not both');
     const key = body.has('aggs') ? 'aggs' : 'aggregations';
     const aggregations = given(key);
-    if (aggregations === undefined) return members.set(key, undefined);
-    const level = rewriteAggregations(aggregations, context);
-    steps.push(...level.steps);
-    return members.set(key, level.aggregations);
+    const level = aggregations === undefined ? undefined : rewriteAggregations(aggregations, context);
+    steps = level?.steps ?? steps;
+    return members.set(key, level?.aggregations);
   });
   return { result, steps, doubts };
+}
+
+function highlights(value: Json): boolean {
+  if (isMap(value)) return value.has('highlight') || value.values().some(highlights);
+  return Array.isArray(value) && value.some(highlights);
 }
 
 /** Rewrites a part of some other request, such as the query of `_validate` or of `_delete_by_query`. */

@@ -54,8 +54,6 @@ interface Place {
   readonly groups: readonly FieldGroup[];
   /** Here documents are being matched, which the engine may do before it applies the filter. */
   readonly matching: boolean;
-  /** What hits are highlighted by, unless the user says otherwise. */
-  readonly highlighted?: JsonOut;
 }
 
 /** A place in a search request, and the names that are safe to send from it. */
@@ -88,9 +86,6 @@ export class Context {
   }
   get matching(): boolean {
     return this.#place.matching;
-  }
-  get highlighted(): JsonOut | undefined {
-    return this.#place.highlighted;
   }
   get hidesFields(): boolean {
     return this.groups.some(({ view }) => view.restricts);

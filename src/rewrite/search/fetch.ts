@@ -143,14 +143,7 @@ function highlightedFields(value: Json, context: Context): JsonOut {
   return Array.isArray(value) ? [...fields].map((entry) => new Map([entry])) : fields;
 }
 
-const highlightOptions = object('highlight', { ...HIGHLIGHT_OPTIONS, fields: highlightedFields });
-
-/** By default the engine highlights the whole query, and so the terms of the filter. */
-const highlight: Rule = (value, context) => {
-  const members = highlightOptions(value, context);
-  if (!context.sight.hidesDocuments || members.get('highlight_query')) return members;
-  return members.set('highlight_query', context.highlighted ?? { match_all: {} });
-};
+const highlight = object('highlight', { ...HIGHLIGHT_OPTIONS, fields: highlightedFields });
 
 /** Explanations and profiles show the filter, hidden fields' stand-ins, and counts over all documents. */
 export function withoutRules(what: string): Rule {

@@ -101,6 +101,8 @@ const likeOptions = object(
 /** Gives the whole query: the documents that were named are left out of the hits, as the engine would do. */
 export const moreLikeThis: Rule = (value, context) => {
   const members = likeOptions(value, context);
+  if (context.hidesFields)
+    members.set('fields', expandFields(searchedBy(members, context), context, /^(text|keyword)$/));
   const named: string[] = [];
   const inline = (item: Json, isLiked: boolean): JsonOut[] => {
     if (!isMap(item)) return [item];
@@ -111,7 +113,7 @@ export const moreLikeThis: Rule = (value, context) => {
     const doc = context.outside.document(index, id, asTexts(item.get('routing'), 'routing')[0]);
     if (isLiked) named.push(id);
     parts.delete('_id');
-    return [parts.set('doc', doc ?? {})];
+    return [parts.set('doc', doc ?? {}).set('fields', parts.get('fields') ?? members.get('fields'))];
   };
   for (const key of ['like', 'unlike'].filter((name) => members.has(name))) {
     members.set(
@@ -119,8 +121,6 @@ export const moreLikeThis: Rule = (value, context) => {
       asList(members.get(key) as Json).flatMap((item) => inline(item, key === 'like')),
     );
   }
-  if (context.hidesFields)
-    members.set('fields', expandFields(searchedBy(members, context), context, /^(text|keyword)$/));
   const query = { more_like_this: members };
   if (named.length === 0 || asFlag(members.get('include') as Json, 'include')) return query;
   return { bool: { must: query, must_not: { ids: { values: named } } } };

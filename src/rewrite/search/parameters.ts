@@ -77,7 +77,8 @@ export function foldSearch(parameters: Parameters, body: JsonMap): JsonMap {
   foldQuery(parameters, body);
   const source = takeSource(parameters);
   if (source !== undefined) body.set('_source', source);
-  for (const name of FLAGS) fold(name, (text) => asFlag(text, name));
+  // Unlike `pretty`, these are off when they have no value.
+  for (const name of FLAGS) fold(name, (text) => text !== '' && asFlag(text, name));
   for (const name of SCALARS) fold(name, (text) => text);
   fold('track_total_hits', (text) =>
     /^-?\d+$/.test(text) ? Number(text) : asFlag(text, 'track_total_hits'),

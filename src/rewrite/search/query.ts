@@ -78,14 +78,12 @@ function related(type: string, keys: string, rules: Record<string, Rule> = {}): 
   });
   const rule: Rule = (value, context) => {
     const members = options(value, context);
-    const highlighted = members.get('query');
+    const inner = members.get('query');
     const listed = members.get('inner_hits') as Json | undefined;
-    if (listed) members.set('inner_hits', innerHits(listed, context.with({ highlighted, matching: false })));
+    if (listed) members.set('inner_hits', innerHits(listed, context.with({ matching: false })));
     if (type === 'nested') return members;
     requireJoins(type, context);
-    return context.filter && highlighted
-      ? members.set('query', narrowed(highlighted, context.filter))
-      : members;
+    return context.filter && inner ? members.set('query', narrowed(inner, context.filter)) : members;
   };
   return [type, rule];
 }

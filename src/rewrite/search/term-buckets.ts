@@ -120,7 +120,7 @@ export function enumerateTerms(
       ? keys
       : keys.filter((key) => Buffer.compare(Buffer.from(key), Buffer.from(after)) > 0);
   const counts = { total: dig(shards, 'total'), successful: dig(shards, 'successful'), failed: 0 };
-  return { _shards: counts, terms: later.slice(0, size), complete: isWhole && later.length <= size };
+  return { _shards: counts, terms: later.slice(0, size), complete: isWhole || later.length >= size };
 }
 
 /** How to mask the keys of an aggregation's buckets, merge those that become equal, and order them again. */
