@@ -269,6 +269,11 @@ eachEngine('known leaks', (engine) => {
       });
     });
 
+    it('finds a routed document without its source', async () => {
+      await engine.must('PUT', `/${index}/_doc/routed?routing=r&refresh`, { team: 'red' });
+      expect((await get('routed?routing=r&_source=false')).json).to.include({ found: true, _routing: 'r' });
+    });
+
     const sources = {
       comments: Buffer.from('{"team":"red", /* " */ "secret":"classified"} // "'),
       'a BOM': Buffer.from('\ufeff{"team":"red","secret":"classified"}'),

@@ -103,9 +103,12 @@ function keepsField(editor: Editor, listing: Listing, key: string): boolean {
     // The fields of a nested object come as a list of objects, with names relative to it.
     return editor.retain('array', { ...listing, prefix: `${name}.` }, keepsFields) > 0;
   }
-  if (listing.key !== 'highlight' && standing === 'absent' && !name.startsWith('_')) {
+  // Unmapped names and the keys of a flat object are read from the source, and may bring children.
+  const isFromSource =
+    standing === 'absent' || (standing === 'clear' && view.restricts && !view.mapping.fields.has(name));
+  if (listing.key !== 'highlight' && isFromSource && !name.startsWith('_')) {
     const isKept = keepsValue(editor, rootOf(view).child(name));
-    listing.filtering.doubts ||= isKept;
+    listing.filtering.doubts ||= isKept && standing === 'absent';
     return isKept;
   }
   if (listing.key !== 'highlight' && typeof standing === 'object' && view.isFetchedVerbatim(name)) {

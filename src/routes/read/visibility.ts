@@ -58,7 +58,8 @@ export async function fetchDocuments(
     _id: id,
     routing,
     _source: source,
-    stored_fields: storedFields,
+    // With neither a source nor stored fields, the engines leave out the routing, which a verdict needs.
+    stored_fields: storedFields ?? (source === false ? ['_routing'] : undefined),
   }));
   const outgoing = {
     method: 'POST',
