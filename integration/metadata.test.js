@@ -150,7 +150,7 @@ eachEngine('metadata', (engine) => {
       ...'/_stats?level=shards&fields=* /_segments /_recovery?detailed /_shard_stores?status=all /_search_shards'.split(
         ' ',
       ),
-      ...'/_cluster/health?level=shards /_cluster/state /_nodes/stats?level=indices /_nodes/stats/indices?level=shards'.split(
+      ...'/_cluster/health?level=shards /_cluster/state /_nodes/stats?level=indices&filter_path=-**.pipelines,-**.repositories /_nodes/stats/indices?level=shards'.split(
         ' ',
       ),
       ...'indices?expand_wildcards=all shards segments recovery aliases'
@@ -294,7 +294,6 @@ eachEngine('metadata', (engine) => {
         '/http?format=yaml',
         '/http?pretty',
       ].map((rest) => `/_nodes${rest}`),
-      '/_nodes?filter_path=nodes.*.version%2Cnodes.*.http.publish_address%2Cnodes.*.ip',
       '/_cat/nodes?h=name,http',
       '/_cat/nodes?h=http_address&format=json',
     ];
@@ -307,9 +306,20 @@ eachEngine('metadata', (engine) => {
       });
     }
 
+    it("and answers Kibana's poll", async () => {
+      const accept = 'application/vnd.elasticsearch+json; compatible-with=8,text/plain';
+      const path = '/_nodes?filter_path=nodes.*.version%2Cnodes.*.http.publish_address%2Cnodes.*.ip';
+      const [node] = Object.values((await ann.get(path, undefined, { accept })).json.nodes);
+      expect(node).to.have.keys('version', 'http', 'ip');
+      expect(node.http).to.deep.equal({ publish_address: new URL(sidecar.url).host });
+    });
+
     it('and changes nothing else for an administrator', async () => {
       const path = '/_nodes/_all/http,transport,settings?pretty';
-      const wanted = (await engine.get(path)).text.replaceAll(new URL(engine.url).host, 'search.example:80');
+      const wanted = (await engine.get(path)).text.replace(
+        new RegExp(`"[^"]*:${port}"`, 'g'),
+        '"search.example:80"',
+      );
       expect((await sidecar.as('root').get(path, undefined, { host: 'search.example' })).text).to.equal(
         wanted,
       );

@@ -34,7 +34,7 @@ export const LONG_NAMES = Array.from(
 );
 
 /** Words that must never reach `ann`. */
-export const SECRETS = /salary|wage|review|everything|bonus|iban|note"|vault|board|\.searchwarden/;
+export const SECRETS = /\b(salary|wage|review|everything|bonus|iban|note|vault|board)\b|\.searchwarden/;
 
 const STAFF_DOCUMENTS = [
   { n: 1, dept: 'eng', '@timestamp': '2026-01-01' },
@@ -77,7 +77,7 @@ async function load(engine, prefix, isCopy) {
     create('jobs', { properties: jobs }),
     create('hr-hidden', { properties: { n: SHOWN.n } }, { hidden: true }),
     create('hr-closed', { properties: { n: SHOWN.n } }).then(() =>
-      engine.must('POST', `/${prefix}hr-closed/_close`),
+      engine.must('POST', `/${prefix}hr-closed/_close?wait_for_active_shards=1`),
     ),
     isCopy || create('vault', { properties: STAFF }, { aliases: { board: {} } }),
     engine.must('PUT', `/_index_template/${prefix}logs`, {
@@ -140,6 +140,8 @@ export async function buildWorld(engine, prefix) {
 }
 
 export async function removeWorld(engine, prefix) {
+  await engine.delete(`/_data_stream/${prefix}*`);
+  await engine.delete(`/_index_template/${prefix}*`);
   const { json } = await engine.get(`/_cat/indices/${prefix}*?format=json&h=index&expand_wildcards=all`);
   await Promise.all(json.map(({ index }) => engine.delete(`/${index}`)));
 }

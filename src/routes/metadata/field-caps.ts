@@ -14,7 +14,7 @@ import type { EngineReply } from '../../engine/model.ts';
 import { mergeFieldCaps } from '../../rewrite/metadata/field-caps.ts';
 import { isListed } from '../../rewrite/metadata/hidden-names.ts';
 import { changeAt, entriesOf } from '../../rewrite/metadata/members.ts';
-import { scrubError } from '../../rewrite/reply/errors.ts';
+import { type Asker, scrubError } from '../../rewrite/reply/errors.ts';
 import { inContext } from '../../rewrite/search/body.ts';
 import { Context } from '../../rewrite/search/context.ts';
 import { query, restrict } from '../../rewrite/search/query.ts';
@@ -79,7 +79,7 @@ export async function fieldCaps(call: Call): Promise<Reply> {
 }
 
 /** Without a filter, nothing but the request itself can be at fault. */
-function explained(error: Json, asked: JsonMap, asker: Parameters<typeof scrubError>[1]): JsonOut {
+function explained(error: Json, asked: JsonMap, asker: Asker): JsonOut {
   return asked.has('index_filter') ? scrubError(error, asker) : error;
 }
 

@@ -1,5 +1,5 @@
 /** What the metadata routes share: asking about any number of names, and judging the names in a reply. */
-import type { Resource } from '../../catalog/model.ts';
+import type { IndexInfo, Resource } from '../../catalog/model.ts';
 import { indicesOf } from '../../catalog/snapshot.ts';
 import { asMap, asTexts, dig, type Json, type JsonMap } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
@@ -108,7 +108,7 @@ export function granted({ view }: Call, { snapshot, wanted }: Target): (name: Js
 /** Whether the name is in the target with no rule on it, so that its counts and sizes hide nothing. */
 export function isWhole({ snapshot, shares }: Target, name: Json | undefined): boolean {
   const resource = typeof name === 'string' ? snapshot.names.get(name) : undefined;
-  const isFree = (index: Parameters<typeof shares.get>[0]): boolean => {
+  const isFree = (index: IndexInfo): boolean => {
     const share = shares.get(index);
     return share !== undefined && !isRestricted(share);
   };

@@ -1,7 +1,7 @@
 /** An index's own description: mappings, settings and aliases. */
 import { hash } from 'node:crypto';
 import { readMapping } from '../../catalog/mapping.ts';
-import type { IndexInfo } from '../../catalog/model.ts';
+import type { IndexInfo, Mapping } from '../../catalog/model.ts';
 import { asText, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { malformed } from '../../common/refusal.ts';
 import { type FieldView, fieldViewOf } from '../../rewrite/field-view.ts';
@@ -17,7 +17,7 @@ import { resolveName, resolveTarget, type Target, type Wanted, wantedBy } from '
 import { alsoGrantedBy, gather, granted, namesOf, tolerateDeleted } from './gather.ts';
 
 export const GET_ALIASES = 'indices:admin/aliases/get';
-const ANALYZE = 'indices:admin/analyze';
+export const ANALYZE = 'indices:admin/analyze';
 
 const listingAliases = alsoGrantedBy(GET_ALIASES);
 
@@ -48,7 +48,7 @@ async function describe(
 
 /** A mapping in a reply may be newer than the catalog's, so it is judged by itself. */
 function mappedViews({ view }: Call, { snapshot, shares }: Target): (name: string, entry: Json) => FieldView {
-  const mappings = new Map<string, ReturnType<typeof readMapping>>();
+  const mappings = new Map<string, Mapping>();
   return (name, entry) => {
     const given = dig(entry, 'mappings') ?? null;
     const key = `listed ${hash('sha256', stringify(given))}`;

@@ -1,5 +1,5 @@
 /** Routes that list names: aliases, `_resolve` and data streams. */
-import type { Resource } from '../../catalog/model.ts';
+import type { IndexInfo, StreamInfo } from '../../catalog/model.ts';
 import { glob } from '../../common/glob.ts';
 import { asList, dig, type Json, type JsonMap } from '../../common/json.ts';
 import { NoSuchIndex } from '../../common/refusal.ts';
@@ -12,7 +12,7 @@ import { sightFor } from '../sight.ts';
 import { resolveTarget, type Target, wantedBy } from '../target.ts';
 import { commaList } from '../url.ts';
 import { alsoGrantedBy, fetchJson, gather, granted, isWhole, namesOf, resolveLeniently } from './gather.ts';
-import { currentTarget, cutAliases } from './indices.ts';
+import { cutAliases } from './indices.ts';
 
 export const RESOLVE_INDEX = 'indices:admin/resolve/index';
 
@@ -30,11 +30,15 @@ function aliasSelector(parts: readonly string[]): (name: string) => boolean {
 /** An alias that is not granted is missing, as is one that does not exist. */
 export async function aliases(call: Call): Promise<Reply> {
   const asked = commaList(call.variables.get('name'));
-  const target = await currentTarget(call, wantedBy(call, { expandWildcards: 'all' }));
+  await call.services.catalog.check();
+  const target = await resolveTarget(call, wantedBy(call, { expandWildcards: 'all' }));
   const { views } = await sightFor(call, target);
   const [isGranted, isSelected] = [granted(call, target), aliasSelector(asked)];
   call.parameters.set('ignore_unavailable', 'true');
-  const listing = await gather(call, aliasHolders(call, target), (names) => `/${names}/_alias`);
+  const holders = aliasHolders(call, target).filter(
+    (holder) => asked.length === 0 || namesOf(holder.aliases).some(isSelected),
+  );
+  const listing = await gather(call, namesOf(holders), (names) => `/${names}/_alias`);
   const found = mapMembers(listing, (entry, name) => {
     const view = views.get(name) ?? views.get(lastIndexOf(target, name));
     const shown = cutAliases(
@@ -63,18 +67,18 @@ function lastIndexOf({ snapshot }: Target, name: string): string {
 }
 
 /** Elasticsearch lists a stream's aliases under the stream's name. OpenSearch does not know streams here. */
-function aliasHolders({ services }: Call, { resources, shares, wanted }: Target): string[] {
-  const holders = resources
-    .flatMap((resource): readonly Resource[] => (resource.kind === 'alias' ? resource.members : [resource]))
-    .filter((holder) =>
-      holder.kind === 'index' ? shares.has(holder) : services.engine.product === 'elasticsearch',
-    );
-  const names = new Set(namesOf(holders));
-  const unknown = resources.find(
-    ({ kind, name }) => kind === 'data_stream' && !names.has(name) && wanted.expression.includes(name),
+function aliasHolders({ services }: Call, { resources, shares, wanted }: Target): (IndexInfo | StreamInfo)[] {
+  const knowsStreams = services.engine.product === 'elasticsearch';
+  const named = resources.find(
+    ({ kind, name }) => kind === 'data_stream' && wanted.expression.includes(name),
   );
-  if (unknown && !wanted.ignoreUnavailable) throw new NoSuchIndex(unknown.name);
-  return [...names];
+  if (named && !knowsStreams && !wanted.ignoreUnavailable) throw new NoSuchIndex(named.name);
+  const holders = resources.flatMap((resource) =>
+    resource.kind === 'alias' ? resource.members : [resource],
+  );
+  return [...new Set(holders)].filter((holder) =>
+    holder.kind === 'index' ? shares.has(holder) : knowsStreams,
+  );
 }
 
 /** Here the engine matches names without following them, so it can have the expression itself. */

@@ -42,13 +42,16 @@ export async function searchShards(call: Call): Promise<Reply> {
   const { views } = await sightFor(call, target);
   call.parameters.set('ignore_unavailable', 'true');
   const reply = await gather(call, target.names);
-  const aliases = target.resources.filter((resource) => resource.kind === 'alias');
+  const named = new Set(target.resources);
+  const aliasesOf = new Map(
+    target.indices.map(({ name, aliases }) => [name, aliases.filter((alias) => named.has(alias))]),
+  );
   const indices = mapMembers(reply.get('indices'), (entry, name) => {
     const view = views.get(name);
-    const over = aliases.filter((alias) => alias.indices.some((index) => index.name === name));
+    const aliases = namesOf(aliasesOf.get(name) ?? []).sort();
+    const cut = view && cutFilter(entry, view);
     // An alias without a filter was sent as its members.
-    const named = over.length > 0 ? [['aliases', namesOf(over).sort()] as const] : [];
-    return view && new Map<string, Json>([...cutFilter(entry, view), ...named]);
+    return aliases.length > 0 ? cut?.set('aliases', aliases) : cut;
   });
   const shards = asList(reply.get('shards')).filter((copies) =>
     asList(copies).every((copy) => indices.has(dig(copy, 'index') as string)),
