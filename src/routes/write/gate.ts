@@ -88,7 +88,9 @@ async function planAll(call: Call, turns: readonly Turn[]): Promise<(Item | Resu
     .filter(({ action }) => action.operation !== 'create' && action.id);
   const lookups = looked.map((write): Lookup => {
     const { name, filter, routing = write.action.routing } = write.guard;
-    return { index: name, name, id: write.action.id ?? '', routing, filter, source: readsSource(write) };
+    // Unless it loads some stored field, a get does not tell the routing that its verdict is paired by.
+    const parts = { source: readsSource(write), storedFields: ['_routing'] };
+    return { index: name, name, id: write.action.id ?? '', routing, filter, ...parts };
   });
   const fetching = fetchDocuments(
     call,

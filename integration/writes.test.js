@@ -1,0 +1,16 @@
+import { eachEngine } from './support/index.ts';
+import { bulks } from './writes/bulk.js';
+import { byQuery } from './writes/by-query.js';
+import { guardedWrites } from './writes/guarded.js';
+import { pipelines } from './writes/pipelines.js';
+import { useWorld } from './writes/world.js';
+
+eachEngine('writes', (engine) => {
+  const world = useWorld(engine, 'writes');
+  describe('rights and bulks', () => bulks(engine, world));
+  describe('under read rules', () => guardedWrites(engine, world));
+  // The Elasticsearch build that runs without Docker lacks the modules for these.
+  if (engine.name !== 'opensearch') return;
+  describe('pipelines and stored queries', () => pipelines(engine, world));
+  describe('by query', () => byQuery(engine, world));
+});
