@@ -1,11 +1,19 @@
 import type { Feature } from '../routes/feature.ts';
+import { accountRoutes } from './entries/account.ts';
+import { catalogueRoutes } from './entries/catalogue.ts';
+import { entryRoutes } from './entries/routes.ts';
+import { accessRoutes } from './explain/access.ts';
+import { explainRoutes } from './explain/routes.ts';
+import { apiKeyFeature } from './keys/routes.ts';
 import { entryStore } from './store/entries.ts';
 
 export const adminFeatures: Feature[] = [
   {
     title: 'Management',
-    routes: [],
+    routes: [...entryRoutes, ...accountRoutes, ...catalogueRoutes],
     start: (services) => entryStore(services).start(),
     isLoaded: (services) => entryStore(services).isLoaded,
   },
+  apiKeyFeature,
+  { title: 'Explanations', routes: [...explainRoutes, ...accessRoutes] },
 ];

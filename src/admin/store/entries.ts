@@ -4,6 +4,7 @@
  */
 import { Refusal } from '../../common/refusal.ts';
 import { RESERVED_PREFIX } from '../../common/reserved.ts';
+import type { Engine } from '../../engine/model.ts';
 import type { Loaded } from '../../formats/config.ts';
 import type { Document, Problem } from '../../formats/model.ts';
 import { formatProblem, isError } from '../../formats/problems.ts';
@@ -123,10 +124,13 @@ export class EntryStore {
     if (isKnown && this.isLoaded) return;
     if (isKnown && this.#clashedWith === this.#services.permissions.current) throw this.#clash();
     try {
-      const found = await this.#index.read<Saved>(ID);
-      if (found?.value.some(([file]) => !TABLES.has(file))) throw new NewerFormat(ID);
-      const tables = found?.value.map(([file, saved]) => [file, this.#reusing(file, saved)] as const);
-      this.#adopt(new Map(tables), found);
+      const { tables, version } = await readTables(this.#services.engine);
+      // A table that stays the same object is not compiled again.
+      const reused = Array.from(tables, ([file, entries]) => {
+        const known = this.entries(file);
+        return [file, isEqual([...known], [...entries]) ? known : entries] as const;
+      });
+      this.#adopt(new Map(reused), version);
     } catch (error) {
       if (error instanceof NewerFormat) this.isLoaded = false;
       throw error;
@@ -153,12 +157,6 @@ export class EntryStore {
       'service_unavailable_exception',
       `the stored entries cannot be applied: ${reason}`,
     );
-  }
-
-  /** An entry that stays the same object is not compiled again. */
-  #reusing(file: string, saved: Saved[number][1]): Entries {
-    const known = this.entries(file);
-    return new Map(saved.map(([name, value]) => [name, orEqual(known.get(name), value)]));
   }
 
   #edited<Result>(edit: (draft: Draft) => Result): { tables: Tables; result: Result } {
@@ -194,15 +192,21 @@ export class EntryStore {
 
 export const entryStore = perServer((services) => new EntryStore(services));
 
-function orEqual(known: unknown, value: unknown): unknown {
-  return known === value || JSON.stringify(known) === JSON.stringify(value) ? known : value;
+export async function readTables(engine: Engine): Promise<{ tables: Tables; version: Version | undefined }> {
+  const found = await new OwnIndex(engine, RESERVED_PREFIX).read<Saved>(ID);
+  if (found?.value.some(([file]) => !TABLES.has(file))) throw new NewerFormat(ID);
+  return { tables: new Map(found?.value.map(([file, entries]) => [file, new Map(entries)])), version: found };
+}
+
+function isEqual(a: unknown, b: unknown): boolean {
+  return a === b || JSON.stringify(a) === JSON.stringify(b);
 }
 
 function differences(before: Tables, after: Tables): Omit<ConfigChange, 'author'>[] {
   return [...TABLES].flatMap(([file, { type }]) => {
     const [old, now] = [before.get(file) ?? NONE, after.get(file) ?? NONE];
     return [...new Set([...old.keys(), ...now.keys()])]
-      .filter((name) => !now.has(name) || orEqual(old.get(name), now.get(name)) !== old.get(name))
+      .filter((name) => !isEqual(old.get(name), now.get(name)))
       .map((name) => {
         const operation = !old.has(name) ? 'CREATE' : now.has(name) ? 'UPDATE' : 'DELETE';
         return { type, name, operation } as const;

@@ -13,11 +13,18 @@ export interface Table {
   text?(entries: Entries): string;
 }
 
+export const BLOCKS_FILE = 'sg_blocks.yml';
+
 /** By the name of the file. */
 export const TABLES: ReadonlyMap<string, Table> = new Map<string, Table>([
   ...DIALECTS.flatMap((dialect) => ENTRY_TYPES.map((type) => [fileOf(type, dialect), { type }] as const)),
-  ['sg_blocks.yml', { type: 'blocks' }],
+  [BLOCKS_FILE, { type: 'blocks' }],
 ]);
+
+/** What problems and explanations give as the file of a stored entry. */
+export function placeOfEntry(type: string, name: string | number): string {
+  return `api/${type}/${name}`;
+}
 
 export function documentOf(file: string, entries: Entries, report: Report): Document {
   const table = TABLES.get(file);
@@ -30,6 +37,6 @@ export function documentOf(file: string, entries: Entries, report: Report): Docu
     stored: true,
     text: '',
     value: Object.fromEntries(entries),
-    originOf: ([name = '']) => ({ file: `api/${table?.type}/${name}`, line: 1, stored: true }),
+    originOf: ([name = '']) => ({ file: placeOfEntry(table?.type ?? file, name), line: 1, stored: true }),
   };
 }

@@ -33,6 +33,11 @@ export interface Dialect {
   readonly impliedOnCluster: readonly Implication[];
 }
 
+export const API_KEY_ACTIONS = {
+  create: 'cluster:admin/xpack/security/api_key/create',
+  grant: 'cluster:admin/xpack/security/api_key/grant',
+};
+
 const IMPLIED: readonly Implication[] = [
   ['kibana:saved_objects/_/write', 'kibana:saved_objects/*/read'],
   // A tail shows nothing that repeating the search would not.
@@ -50,7 +55,13 @@ export const SEARCH_GUARD: Dialect = {
   subtracts: true,
   pipes: true,
   merge: 'union',
-  implied: IMPLIED,
+  implied: [
+    ...IMPLIED,
+    // API keys take the place of the plugin's auth tokens.
+    ['cluster:admin:searchguard:authtoken/_own/create', API_KEY_ACTIONS.create],
+    // This marks Kibana's own account, which makes keys for alerts out of its users' passwords.
+    ['cluster:admin:searchguard:auth/frontend/config/get', API_KEY_ACTIONS.grant],
+  ],
   impliedOnCluster: [],
 };
 

@@ -7,6 +7,7 @@ import { type Place, placeIn } from '../validate.ts';
 import { ActionGroups } from './actions.ts';
 import { type Dialect, GLOBAL_TENANT, OPENSEARCH, SEARCH_GUARD } from './dialects.ts';
 import { type Entry, listEntries, readEntry } from './entries.ts';
+import { type OwnRole, withInherited } from './inheritance.ts';
 import { compileMapping } from './mappings.ts';
 import { openSearchMasking, readResolution, searchGuardMasking } from './options.ts';
 import { compileRole, type RoleContext } from './roles.ts';
@@ -27,7 +28,7 @@ interface Compiled extends Pick<PolicySource, 'mappings' | 'resolution' | 'tenan
 
 interface Remembered {
   readonly key: string;
-  readonly roles: Map<string, { role: Role; problems: Problem[] }>;
+  readonly roles: Map<string, { role: OwnRole; problems: Problem[] }>;
 }
 
 /** A change to a stored entry recompiles everything, so the roles of an unchanged file are kept. */
@@ -79,7 +80,12 @@ export function compileSearchGuard(
   }
 
   return {
-    roles: listEntries(documents, 'roles', report).map((entry) => compilers[entry.dialect.format](entry)),
+    roles: withInherited(
+      listEntries(documents, 'roles', report).map((entry) => ({
+        ...compilers[entry.dialect.format](entry),
+        place: entry.place,
+      })),
+    ),
     mappings: mappings.flatMap((entry) => compileMapping(entry) ?? []),
     resolution: readResolution(documents, report),
     tenants: [...tenants],
@@ -88,7 +94,7 @@ export function compileSearchGuard(
   };
 }
 
-function compileOnce(entry: Entry, context: RoleContext, key: string, report: Report): Role {
+function compileOnce(entry: Entry, context: RoleContext, key: string, report: Report): OwnRole {
   const { document, path } = entry.place;
   let memory = remembered.get(document);
   if (memory?.key !== key) remembered.set(document, (memory = { key, roles: new Map() }));

@@ -4,6 +4,7 @@ import { didYouMean } from '../validate.ts';
 import { type ActionGroups, impliedBy } from './actions.ts';
 import { fileOf, GLOBAL_TENANT } from './dialects.ts';
 import { type Entry, readEntry, salvage } from './entries.ts';
+import type { OwnRole } from './inheritance.ts';
 import { compileNames, EVERY_NAME } from './names.ts';
 import { compileRules, type RuleContext } from './rules.ts';
 import { type NamePatterns, roleSchema, type Rules } from './schemas.ts';
@@ -15,12 +16,17 @@ export interface RoleContext extends RuleContext {
 }
 
 /** A role that is not valid is reported, and still comes back, so that its name still counts as defined. */
-export function compileRole(entry: Entry, context: RoleContext): Role {
+export function compileRole(entry: Entry, context: RoleContext): OwnRole {
   const { name, origin, builtIn, dialect, place } = entry;
   const { groups, tenants } = context;
   const identity = { name, format: dialect.format, origin, builtIn };
   const role = readEntry(roleSchema, entry) ?? salvage(roleSchema, entry.value);
-  if (role === undefined) return { ...identity, grants: [] };
+  if (role === undefined) return { role: { ...identity, grants: [] }, inherits: [] };
+  const { inherits, limits } = role;
+  if ((limits?.window_seconds || limits?.age_seconds) && !context.logs) {
+    const hint = 'add logs.yml, with the prefix of those indices and their time field';
+    place.at('limits').error('missing_file', 'a time limit needs to know which indices hold logs', hint);
+  }
 
   const onNames = [
     ...role.index_permissions.map((item, index) => grantOn('index', index, item.index_patterns, item)),
@@ -45,7 +51,7 @@ export function compileRole(entry: Entry, context: RoleContext): Role {
     const actions = { patterns, matches: anyPattern(patterns).matches };
     return [{ levels: ['cluster'], actions, names: EVERY_NAME, origin: grant.origin }];
   });
-  return {
+  const compiled: Role = {
     ...identity,
     description: role.description ?? undefined,
     grants: [
@@ -55,7 +61,15 @@ export function compileRole(entry: Entry, context: RoleContext): Role {
       ...onCluster,
     ],
     denies: clusterScope('exclude_cluster_permissions', role.exclude_cluster_permissions, 'excluded'),
+    limits: limits && {
+      windowSeconds: limits.window_seconds,
+      ageSeconds: limits.age_seconds,
+      searches: limits.searches,
+      tails: limits.tails,
+    },
+    sharedLimits: limits && { searches: limits.shared_searches, tails: limits.shared_tails },
   };
+  return { role: compiled, inherits };
 
   function clusterScope(key: string, list: readonly string[], as: 'granted' | 'excluded'): Scope[] {
     if (list.every((action) => action === '')) return [];

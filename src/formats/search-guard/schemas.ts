@@ -37,8 +37,21 @@ const rules = {
 export type Rules = z.infer<z.ZodObject<typeof rules>>;
 export type NamePatterns = z.infer<typeof namePatterns>;
 
+const limit = z.int().min(0).optional();
+
 export const roleSchema = z.strictObject({
   ...common,
+  inherits: restrictions,
+  limits: z
+    .strictObject({
+      window_seconds: limit,
+      age_seconds: limit,
+      searches: limit,
+      tails: limit,
+      shared_searches: limit,
+      shared_tails: limit,
+    })
+    .optional(),
   cluster_permissions: names,
   exclude_cluster_permissions: restrictions,
   index_permissions: optionalList(z.strictObject({ index_patterns: namePatterns, ...rules })),

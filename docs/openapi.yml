@@ -1,0 +1,703 @@
+openapi: 3.1.0
+info:
+  title: Searchwarden
+  version: '1'
+  description: >-
+    The routes that Searchwarden answers itself. An operation with `x-action` needs that cluster action.
+    Operations also take `pretty` and `filter_path`.
+security: [{ basic: [] }, { bearer: [] }, { apiKey: [] }]
+
+paths:
+  /_searchguard/api/{type}:
+    parameters: [$ref: '#/components/parameters/type']
+    get:
+      summary: Every entry of a type, by name
+      x-action: searchwarden:admin/manage
+      responses:
+        '200': { $ref: '#/components/responses/Entries' }
+        default: { $ref: '#/components/responses/PluginError' }
+    patch:
+      summary: Changes several entries, all or none
+      x-action: searchwarden:admin/manage
+      parameters: [$ref: '#/components/parameters/ifMatch']
+      requestBody: { $ref: '#/components/requestBodies/Patch' }
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/PluginError' }
+
+  /_searchguard/api/{type}/{name}:
+    parameters: [$ref: '#/components/parameters/type', $ref: '#/components/parameters/name']
+    get:
+      summary: One entry, under its name
+      x-action: searchwarden:admin/manage
+      responses:
+        '200': { $ref: '#/components/responses/Entries' }
+        default: { $ref: '#/components/responses/PluginError' }
+    put:
+      summary: Creates or replaces a stored entry
+      x-action: searchwarden:admin/manage
+      parameters:
+        - $ref: '#/components/parameters/ifMatch'
+        - { name: If-None-Match, in: header, description: '`*` only creates', schema: { type: string } }
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: '#/components/schemas/Entry' } } }
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        '201': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/PluginError' }
+    patch:
+      summary: Changes a stored entry
+      x-action: searchwarden:admin/manage
+      parameters: [$ref: '#/components/parameters/ifMatch']
+      requestBody: { $ref: '#/components/requestBodies/Patch' }
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/PluginError' }
+    delete:
+      summary: Deletes a stored entry
+      x-action: searchwarden:admin/manage
+      parameters: [$ref: '#/components/parameters/ifMatch']
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/PluginError' }
+
+  /_searchguard/api/account:
+    get:
+      summary: The caller's name, roles and tenants
+      responses:
+        '200':
+          description: The account
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                properties:
+                  user_name: { type: string }
+                  is_reserved: { type: boolean, description: 'The user is in a file, so the password is too' }
+                  is_hidden: { type: boolean }
+                  is_internal_user: { type: boolean }
+                  user_requested_tenant: { type: [string, 'null'] }
+                  backend_roles: { $ref: '#/components/schemas/Names' }
+                  custom_attribute_names: { $ref: '#/components/schemas/Names' }
+                  tenants: { $ref: '#/components/schemas/Tenants' }
+                  roles: { $ref: '#/components/schemas/Names' }
+        default: { $ref: '#/components/responses/Error' }
+    put:
+      summary: Changes the caller's password
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [current_password, password]
+              properties: { current_password: { type: string }, password: { type: string } }
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/PluginError' }
+
+  /_plugins/_security/api/{type}: { $ref: '#/paths/~1_searchguard~1api~1%7Btype%7D' }
+  /_plugins/_security/api/{type}/{name}: { $ref: '#/paths/~1_searchguard~1api~1%7Btype%7D~1%7Bname%7D' }
+  /_plugins/_security/api/account: { $ref: '#/paths/~1_searchguard~1api~1account' }
+
+  /_security/api_key:
+    post: &createKey
+      summary: Creates a key for the caller
+      x-action: cluster:admin/xpack/security/api_key/create
+      parameters: [$ref: '#/components/parameters/refresh']
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: '#/components/schemas/KeyRequest' } } }
+      responses:
+        '200': { $ref: '#/components/responses/NewKey' }
+        default: { $ref: '#/components/responses/Error' }
+    put: *createKey
+    get:
+      summary: The keys that the caller owns or granted; all keys, for one who may manage
+      parameters:
+        - { name: id, in: query, schema: { type: string } }
+        - { name: name, in: query, description: It may hold `*`, schema: { type: string } }
+        - { name: username, in: query, schema: { type: string } }
+        - { name: realm_name, in: query, description: The sign-in domain, schema: { type: string } }
+        - { name: owner, in: query, schema: { type: boolean } }
+        - { name: active_only, in: query, schema: { type: boolean } }
+        - { name: with_limited_by, in: query, description: Ignored, schema: { type: boolean } }
+        - { name: with_profile_uid, in: query, description: Ignored, schema: { type: boolean } }
+      responses:
+        '200':
+          description: The keys, oldest first
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [api_keys]
+                properties: { api_keys: { type: array, items: { $ref: '#/components/schemas/Key' } } }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      summary: Revokes keys, among those that the caller can list
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                id: { type: string }
+                ids: { $ref: '#/components/schemas/Names' }
+                name: { type: string }
+                username: { type: string }
+                realm_name: { type: string }
+                owner: { type: boolean }
+      responses:
+        '200':
+          description: The ids of the keys that were found
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                properties:
+                  invalidated_api_keys: { $ref: '#/components/schemas/Names' }
+                  previously_invalidated_api_keys: { $ref: '#/components/schemas/Names' }
+                  error_count: { type: integer }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_security/api_key/grant:
+    post: &grantKey
+      summary: Creates a key for the user whose password the caller holds
+      x-action: cluster:admin/xpack/security/api_key/grant
+      parameters: [$ref: '#/components/parameters/refresh']
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [grant_type, username, password, api_key]
+              properties:
+                grant_type: { const: password }
+                username: { type: string }
+                password: { type: string }
+                api_key: { $ref: '#/components/schemas/KeyRequest' }
+      responses:
+        '200': { $ref: '#/components/responses/NewKey' }
+        default: { $ref: '#/components/responses/Error' }
+    put: *grantKey
+
+  /_searchwarden/explain:
+    post:
+      summary: What a request would do, without sending it
+      description: Without `searchwarden:admin/manage`, only the caller's own request, and only `allowed` and `refusals`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [path]
+              properties:
+                user: { $ref: '#/components/schemas/Subject' }
+                method: { type: string, default: GET }
+                path: { type: string }
+                headers: { type: object, additionalProperties: { type: string } }
+                body: { description: 'JSON, a list for the lines of NDJSON, or text' }
+      responses:
+        '200':
+          description: The explanation, also of a request that would be refused
+          content: { application/json: { schema: { $ref: '#/components/schemas/Explanation' } } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/preview:
+    post:
+      summary: A search as a user, or under a draft role alone, within the caller's own access
+      x-action: searchwarden:admin/manage
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [index]
+              properties:
+                user: { $ref: '#/components/schemas/Subject' }
+                role: { $ref: '#/components/schemas/Entry' }
+                index: { type: string, description: 'Names and patterns, with commas between them' }
+                body: { type: object, description: The body of the search }
+      responses:
+        '200':
+          description: The reply of the search
+          content:
+            {
+              application/json:
+                { schema: { type: object, required: [hits], properties: { hits: { type: object } } } },
+            }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/readers:
+    get:
+      summary: Who can search an index, alias or stream, or read one field of it
+      x-action: searchwarden:admin/manage
+      parameters:
+        - { name: index, in: query, required: true, schema: { type: string } }
+        - { name: field, in: query, schema: { type: string } }
+      responses:
+        '200':
+          description: Each role by itself, and each internal user
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                properties:
+                  name: { type: string }
+                  kind: { $ref: '#/components/schemas/Kind' }
+                  exists: { type: boolean }
+                  roles: { type: array, items: { $ref: '#/components/schemas/Reader' } }
+                  users: { type: array, items: { $ref: '#/components/schemas/Reader' } }
+                  varying_roles: { $ref: '#/components/schemas/Names' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/access:
+    get:
+      summary: A user's roles and tenants, and the names that they can search
+      parameters:
+        - name: user
+          in: query
+          description: Another user than the caller needs `searchwarden:admin/manage`
+          schema: { type: string }
+      responses:
+        '200':
+          description: Their access
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                properties:
+                  user: { $ref: '#/components/schemas/User' }
+                  may_manage: { type: boolean }
+                  unrestricted: { type: boolean }
+                  tenants: { $ref: '#/components/schemas/Tenants' }
+                  limits: { $ref: '#/components/schemas/Limits' }
+                  names:
+                    type: array
+                    items:
+                      type: object
+                      additionalProperties: false
+                      properties:
+                        name: { type: string }
+                        kind: { $ref: '#/components/schemas/Kind' }
+                        access: { $ref: '#/components/schemas/Access' }
+                        through: { $ref: '#/components/schemas/Through' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/access_map:
+    get:
+      summary: Roles or internal users against indices, aliases and streams
+      x-action: searchwarden:admin/manage
+      parameters:
+        - { name: by, in: query, schema: { enum: [roles, users], default: roles } }
+        - {
+            name: rows,
+            in: query,
+            description: A pattern for roles or users,
+            schema: { type: string, default: '*' },
+          }
+        - { name: from, in: query, schema: { type: integer, default: 0 } }
+        - { name: size, in: query, schema: { type: integer, default: 50, maximum: 1000 } }
+        - name: names
+          in: query
+          description: Patterns, with commas between them. Hidden names need one that starts with a dot
+          schema: { type: string, default: '*' }
+        - { name: max_names, in: query, schema: { type: integer, default: 200, maximum: 10000 } }
+      responses:
+        '200':
+          description: Each row has one cell for each of `names`
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                properties:
+                  names: { type: array, items: { $ref: '#/components/schemas/Resource' } }
+                  total_names: { type: integer }
+                  total_rows: { type: integer }
+                  rows:
+                    type: array
+                    items:
+                      type: object
+                      additionalProperties: false
+                      properties:
+                        name: { type: string }
+                        varies: { type: boolean, description: The role's patterns hold variables }
+                        cells:
+                          type: array
+                          items:
+                            type: object
+                            additionalProperties: false
+                            properties:
+                              access: { $ref: '#/components/schemas/Access' }
+                              through: { $ref: '#/components/schemas/Through' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/roles:
+    get:
+      summary: The roles of every format, by name
+      x-action: searchwarden:admin/manage
+      responses:
+        '200':
+          description: The roles, without `entry`, `rules` and `yaml`
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [roles]
+                properties: { roles: { type: array, items: { $ref: '#/components/schemas/Role' } } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/roles/{name}:
+    parameters: [$ref: '#/components/parameters/name']
+    get:
+      summary: One role of any format, also as YAML
+      x-action: searchwarden:admin/manage
+      responses:
+        '200':
+          description: The role
+          content: { application/json: { schema: { $ref: '#/components/schemas/Role' } } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/actions:
+    get:
+      summary: The names that an action list can hold
+      x-action: searchwarden:admin/manage
+      responses:
+        '200':
+          description: Action groups, and the actions that routes ask for
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                properties:
+                  cluster: { $ref: '#/components/schemas/Names' }
+                  index: { $ref: '#/components/schemas/Names' }
+                  groups:
+                    type: array
+                    items:
+                      type: object
+                      additionalProperties: false
+                      properties:
+                        name: { type: string }
+                        format: { enum: [search-guard, opensearch] }
+                        type: { type: string }
+                        description: { type: string }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/validate:
+    post:
+      summary: The problems that saving an entry would bring. Nothing is saved
+      x-action: searchwarden:admin/manage
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [type, name, entry]
+              properties:
+                type: { $ref: '#/components/schemas/Type' }
+                name: { type: string }
+                entry: { $ref: '#/components/schemas/Entry' }
+      responses:
+        '200':
+          description: The verdict. A bad or read-only name is an error reply instead
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                properties:
+                  valid: { type: boolean }
+                  problems: { $ref: '#/components/schemas/Problems' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/export:
+    get:
+      summary: The stored entries as the files of a permissions folder, without hashes
+      x-action: searchwarden:admin/manage
+      responses:
+        '200':
+          description: The text of each file, by name
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [files]
+                properties: { files: { type: object, additionalProperties: { type: string } } }
+        default: { $ref: '#/components/responses/Error' }
+
+components:
+  securitySchemes:
+    basic: { type: http, scheme: basic }
+    bearer: { type: http, scheme: bearer }
+    apiKey: { type: apiKey, in: header, name: Authorization, description: '`ApiKey <encoded>`' }
+
+  parameters:
+    type: { name: type, in: path, required: true, schema: { $ref: '#/components/schemas/Type' } }
+    name: { name: name, in: path, required: true, schema: { type: string } }
+    ifMatch: { name: If-Match, in: header, description: The ETag that was read, schema: { type: string } }
+    refresh:
+      { name: refresh, in: query, description: 'Ignored: a key works at once', schema: { type: string } }
+
+  requestBodies:
+    Patch:
+      required: true
+      description: A JSON Patch on what GET shows. A user also has `password` and `hash`, to be replaced
+      content:
+        application/json:
+          schema:
+            type: array
+            items:
+              type: object
+              required: [op, path]
+              properties:
+                op: { enum: [add, remove, replace, move, copy, test] }
+                path: { type: string }
+                from: { type: string }
+                value: {}
+
+  responses:
+    Entries:
+      description: Entries by name, never with a hash. `reserved` marks those that are read-only here
+      headers: { ETag: { schema: { type: string } } }
+      content:
+        application/json:
+          schema: { type: object, additionalProperties: { $ref: '#/components/schemas/Entry' } }
+    Done:
+      description: The change is saved, and in force on this replica
+      headers: { ETag: { description: After a change to one entry, schema: { type: string } } }
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [status, message]
+            properties:
+              status: { enum: [OK, CREATED] }
+              message: { type: string }
+              warnings: { $ref: '#/components/schemas/Problems' }
+    NewKey:
+      description: The only reply that holds the secret
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [id, name, api_key, encoded]
+            properties:
+              id: { type: string }
+              name: { type: string }
+              expiration: { type: integer }
+              api_key: { type: string }
+              encoded: { type: string }
+              warnings: { $ref: '#/components/schemas/Names' }
+    Error:
+      description: A refusal, in the engine's shape
+      content: { application/json: { schema: { $ref: '#/components/schemas/Error' } } }
+    PluginError:
+      description: A refusal in the plugins' shape. Sign-in, a missing action and a 503 keep the engine's
+      content:
+        application/json:
+          schema:
+            anyOf:
+              - $ref: '#/components/schemas/Error'
+              - type: object
+                additionalProperties: false
+                required: [status]
+                properties:
+                  status: { enum: [error, FORBIDDEN, NOT_FOUND, CONFLICT, PRECONDITION_FAILED] }
+                  reason: { type: string }
+                  message: { type: string }
+                  invalid_keys: { type: object, properties: { keys: { type: string } } }
+                  problems: { $ref: '#/components/schemas/Problems' }
+
+  schemas:
+    Names: { type: array, items: { type: string } }
+    Type: { enum: [roles, rolesmapping, internalusers, actiongroups, tenants, blocks] }
+    Kind: { enum: [index, alias, data_stream] }
+    Access:
+      { enum: [full, filtered, none], description: '`filtered` is any rule on documents, fields or time' }
+    Through:
+      description: The aliases and streams whose grants are the only way to the name
+      type: array
+      items: { type: string }
+    Tenants:
+      { type: object, description: Whether each may be written, additionalProperties: { type: boolean } }
+    Limits: { type: object, description: 0 is unlimited, additionalProperties: { type: number } }
+    Entry:
+      { type: object, description: 'As in the file of its type; see roles.md, and sign-in.md for blocks' }
+    Resource:
+      type: object
+      additionalProperties: false
+      properties: { name: { type: string }, kind: { $ref: '#/components/schemas/Kind' } }
+    Error:
+      type: object
+      required: [error, status]
+      properties:
+        status: { type: integer }
+        error:
+          type: object
+          required: [type, reason]
+          properties: { type: { type: string }, reason: { type: string } }
+    Problems:
+      type: array
+      items:
+        type: object
+        additionalProperties: false
+        properties:
+          severity: { enum: [error, warning] }
+          code: { type: string }
+          file: { type: string, description: '`api/<type>/<name>` for a stored entry' }
+          path: { type: array, description: From the entry's name on, items: { type: [string, integer] } }
+          message: { type: string }
+          hint: { type: string }
+    Subject:
+      anyOf:
+        - { type: string, description: A user who can be looked up }
+        - type: object
+          required: [name]
+          properties:
+            name: { type: string }
+            backend_roles: { $ref: '#/components/schemas/Names' }
+            roles: { $ref: '#/components/schemas/Names' }
+            attributes: { type: object }
+            address: { type: string }
+    User:
+      type: object
+      additionalProperties: false
+      properties:
+        name: { type: string }
+        domain: { type: string }
+        backend_roles: { $ref: '#/components/schemas/Names' }
+        roles: { $ref: '#/components/schemas/Names' }
+        unrestricted: { type: boolean }
+    Role:
+      type: object
+      additionalProperties: false
+      required: [name, format, description, source, origin, members, backend_roles]
+      properties:
+        name: { type: string }
+        format: { enum: [search-guard, opensearch, sumo, datadog, splunk, guance] }
+        description: { type: string }
+        source: { enum: [file, api, built_in] }
+        origin: { type: object, properties: { file: { type: string }, line: { type: integer } } }
+        members:
+          { type: integer, description: 'Internal users who hold it, and users whom its mapping names' }
+        backend_roles: { $ref: '#/components/schemas/Names' }
+        entry: { description: 'As written, where the format has one entry for each role' }
+        rules: { type: object, description: 'What it compiles to: grants, denies, filters, masks and limits' }
+        yaml: { type: string, description: '`entry` under its name, or else `rules`' }
+    Grants:
+      type: array
+      items:
+        type: object
+        additionalProperties: false
+        required: [role, file, line, patterns]
+        properties:
+          role: { type: string }
+          file: { type: string }
+          line: { type: integer }
+          patterns: { $ref: '#/components/schemas/Names' }
+          through: { $ref: '#/components/schemas/Resource' }
+          dls: { type: string }
+          fls: { $ref: '#/components/schemas/Names' }
+          masked_fields: { $ref: '#/components/schemas/Names' }
+    Reader:
+      type: object
+      additionalProperties: false
+      properties:
+        name: { type: string }
+        access: { $ref: '#/components/schemas/Access' }
+        through: { $ref: '#/components/schemas/Through' }
+        field: { enum: [clear, masked] }
+        granted_by: { $ref: '#/components/schemas/Grants' }
+    Refusal:
+      type: object
+      additionalProperties: false
+      properties:
+        status: { type: integer }
+        reason: { type: string }
+        item: { type: boolean, description: Only one item of the request fails }
+        missing: { type: object, properties: { action: { type: string }, name: { type: string } } }
+    Explanation:
+      type: object
+      additionalProperties: false
+      required: [allowed, refusals]
+      properties:
+        allowed: { type: boolean }
+        refusals: { type: array, items: { $ref: '#/components/schemas/Refusal' } }
+        user: { $ref: '#/components/schemas/User' }
+        checks:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [action, allowed]
+            properties:
+              action: { type: string }
+              name: { type: string, description: Absent for a cluster action }
+              kind: { $ref: '#/components/schemas/Kind' }
+              typed: { type: string }
+              indices: { $ref: '#/components/schemas/Names' }
+              allowed: { type: boolean }
+              granted_by: { $ref: '#/components/schemas/Grants' }
+              denied:
+                type: object
+                required: [code]
+                properties:
+                  code: { enum: [missing_privilege, wrong_list, excluded, missing_capability, reserved] }
+        indices:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            properties:
+              name: { type: string }
+              documents: { enum: [all, filtered, none] }
+              filter: { type: string, description: 'The query, as JSON text' }
+              inexact: { $ref: '#/components/schemas/Names' }
+              window_seconds: { type: number }
+              has_field_rules: { type: boolean }
+              hidden_fields: { $ref: '#/components/schemas/Names' }
+              masked_fields: { $ref: '#/components/schemas/Names' }
+              granted_by: { $ref: '#/components/schemas/Grants' }
+        answer: { $ref: '#/components/schemas/Refusal' }
+        engine_request:
+          type: object
+          description: Only for a caller whom nothing restricts
+          properties: { method: { type: string }, path: { type: string }, body: { type: string } }
+    KeyRequest:
+      type: object
+      required: [name]
+      properties:
+        name: { type: string, maxLength: 256 }
+        expiration: { type: string, description: Such as 30d or 12h }
+        role_descriptors: { type: object, description: Roles in Elasticsearch's form }
+        metadata: { type: object }
+    Key:
+      type: object
+      additionalProperties: false
+      properties:
+        id: { type: string }
+        name: { type: string }
+        type: { const: rest }
+        creation: { type: integer }
+        expiration: { type: integer }
+        invalidated: { type: boolean }
+        invalidation: { type: integer }
+        username: { type: string }
+        realm: { type: string }
+        metadata: { type: object }
+        role_descriptors: { type: object }
