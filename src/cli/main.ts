@@ -3,7 +3,7 @@ import { extname } from 'node:path';
 import { Command } from 'commander';
 
 /** Each is exported as `<name>Command` from the file of its name. */
-const COMMANDS = ['serve', 'check', 'hash', 'import', 'explain', 'test', 'tail'];
+const COMMANDS = ['serve', 'check', 'hash', 'import', 'export', 'explain', 'test', 'tail'];
 
 async function load(name: string): Promise<Command> {
   const module = (await import(`./${name}${extname(import.meta.filename)}`)) as Record<string, Command>;

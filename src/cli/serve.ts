@@ -24,12 +24,12 @@ async function serve(options: ServeOptions): Promise<void> {
   // The handlers stay, so that a signal sent to both the primary and its group does not end a worker early.
   const signalled = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   const log = createLog(options.logLevel);
-  process.on('unhandledRejection', (error) => log.error({ err: error }, 'background work failed'));
   const running = await start(options, log);
 
   if (cluster.isWorker) process.send?.({ listensOn: running.url } satisfies Ready);
   else log.info({ url: running.url, metricsUrl: await listenForMetrics(options, running) }, 'listening');
 
+  process.on('unhandledRejection', (error) => log.error({ err: error }, 'background work failed'));
   log.info({ signal: await signalled }, 'finishing the requests in progress');
   await running.stop();
   process.exit(0);

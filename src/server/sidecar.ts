@@ -94,7 +94,7 @@ async function warmUp(isReady: () => boolean, { upstreams }: PooledEngine): Prom
   while (!isReady() && isWorthWaiting()) await sleep(20);
 }
 
-function connect(options: ServeOptions, log: Logger): PooledEngine {
+export function connect(options: ServeOptions, log: Logger): PooledEngine {
   const { upstreamUser, upstreamPassword, upstreamApiKey } = options;
   const base64 = (text: string): string => Buffer.from(text).toString('base64');
   const apiKey = upstreamApiKey?.includes(':') ? base64(upstreamApiKey) : upstreamApiKey;
