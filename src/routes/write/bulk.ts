@@ -13,6 +13,7 @@ import type { Call, Outgoing } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { relayed, takeFormat } from '../reply.ts';
 import { take } from '../url.ts';
+import { needsContent } from './content.ts';
 import { type Destination, judgeDestination, keyOf } from './destination.ts';
 import { judgeItem } from './judge.ts';
 import { type Judged, sendMixed } from './mixed-bulk.ts';
@@ -51,8 +52,8 @@ export async function bulk(call: Call): Promise<Reply> {
   const items = isSmall
     ? [...readBulk(body, defaults)]
     : { [Symbol.iterator]: () => readBulk(body, defaults) };
-  const destinations = await judgeDestinations(call, items);
-  const judged = await judgeItems(call, items, destinations);
+  const survey = await judgeDestinations(call, items);
+  const judged = await judgeItems(call, items, survey);
 
   const outgoing = (sent: Iterable<Item>, nameOf?: (item: Item) => string): Outgoing => {
     const chunks = writeBulk(sent, nameOf, body.length * 2);
@@ -71,11 +72,9 @@ export async function bulk(call: Call): Promise<Reply> {
     const reply = await sendMixed(call, items, judged, (sent) => call.send(outgoing(sent)));
     return format ? await format(reply) : reply;
   } finally {
-    if (destinations.values().some((found) => 'isNew' in found && found.isNew)) services.catalog.expire();
+    if (survey.createsNames) services.catalog.expire();
   }
 }
-
-type Destinations = Map<string, Destination | Refusal>;
 
 function isAlike(a: Action, b: Action | undefined): boolean {
   return (
@@ -88,7 +87,13 @@ function isAlike(a: Action, b: Action | undefined): boolean {
   );
 }
 
-async function judgeDestinations(call: Call, items: Iterable<Item>): Promise<Destinations> {
+interface Survey extends Pick<Judged, 'count' | 'destinationOf'> {
+  /** Every item is granted, and none needs a closer look. */
+  readonly isPlain: boolean;
+  readonly createsNames: boolean;
+}
+
+async function judgeDestinations(call: Call, items: Iterable<Item>): Promise<Survey> {
   const distinct = new Map<string, Action>();
   let last: Action | undefined;
   let count = 0;
@@ -99,37 +104,44 @@ async function judgeDestinations(call: Call, items: Iterable<Item>): Promise<Des
     if (++count % ITEMS_BETWEEN_BREATHS === 0) await breathe();
   }
   if (count === 0) throw invalid('no requests added');
-  const destinations: Destinations = new Map();
+  const verdicts = new Map<string, Destination | Refusal>();
+  let [isPlain, createsNames] = [true, false];
   const judge = async ([key, action]: [string, Action]): Promise<void> => {
     const verdict = await orRefusal(() => judgeDestination(call, action));
+    verdicts.set(key, verdict);
     if (verdict instanceof Refusal) call.trace.refusals.push(verdict);
-    destinations.set(key, verdict);
+    else createsNames ||= verdict.isNew;
+    isPlain &&= !(verdict instanceof Refusal || verdict.guard || needsContent(call, action, verdict));
   };
   // Side by side, new names share one look at the catalog.
   for (const waiting = [...distinct]; waiting.length > 0;)
     await Promise.all(waiting.splice(0, DESTINATIONS_AT_ONCE).map(judge));
-  return destinations;
+  return { count, isPlain, createsNames, destinationOf: finderIn(verdicts) };
 }
 
-async function judgeItems(call: Call, items: Iterable<Item>, destinations: Destinations): Promise<Judged> {
+function finderIn(verdicts: ReadonlyMap<string, Destination | Refusal>): Judged['destinationOf'] {
   let last: Action | undefined;
   let found: Destination | Refusal | undefined;
-  const destinationOf = (action: Action): Destination | Refusal => {
-    if (!isAlike(action, last)) found = destinations.get(keyOf(action));
+  return (action) => {
+    if (!isAlike(action, last)) found = verdicts.get(keyOf(action));
     last = action;
     return found as Destination | Refusal;
   };
+}
+
+async function judgeItems(call: Call, items: Iterable<Item>, survey: Survey): Promise<Judged> {
   const held = new Map<number, Guarded | Refusal>();
-  let [count, plain] = [0, 0];
+  if (survey.isPlain) return { ...survey, plain: survey.count, held };
+  let [at, plain] = [0, 0];
   for (const item of items) {
-    const destination = destinationOf(item.action);
+    const destination = survey.destinationOf(item.action);
     if (!(destination instanceof Refusal)) {
       const verdict = judgeItem(call, item, destination);
-      if (verdict) held.set(count, verdict);
+      if (verdict) held.set(at, verdict);
       else plain++;
       if (held.size > MAX_HELD_ITEMS) throw tooMany(MAX_HELD_ITEMS, 'items that fall under a rule');
     }
-    if (++count % ITEMS_BETWEEN_BREATHS === 0) await breathe();
+    if (++at % ITEMS_BETWEEN_BREATHS === 0) await breathe();
   }
-  return { count, plain, held, destinationOf };
+  return { ...survey, plain, held };
 }

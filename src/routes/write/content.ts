@@ -1,6 +1,7 @@
 /** The few cases in which a write is judged by what it holds. All others are never parsed. */
 import type { Json, JsonMap } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
+import type { Action } from '../../rewrite/write/action.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';
 import { namesMetadata } from '../../rewrite/write/pipeline.ts';
@@ -12,7 +13,7 @@ import { requireName } from '../target.ts';
 import type { Destination } from './destination.ts';
 import { DELETE, heldAction, RIGHTS } from './rights.ts';
 
-export function needsContent(call: Call, { action }: Item, destination: Destination): boolean {
+export function needsContent(call: Call, action: Action, destination: Destination): boolean {
   const { guard, index, isReadable, storesQueries, hasPipeline } = destination;
   if (action.operation === 'delete') return false;
   if (storesQueries) return true;

@@ -12,7 +12,7 @@ import { sightOfShares } from '../sight.ts';
 import { isRestricted, resolveName } from '../target.ts';
 import { requirePipelines } from './pipelines.ts';
 import { readSetup, recent } from './recent.ts';
-import { BULK_ITEM, CREATE_NAME, heldAction, readShareOf, requireRight, RIGHTS } from './rights.ts';
+import { BULK_ITEM, CREATE_NAME, heldAction, READ, readShareOf, requireRight, RIGHTS } from './rights.ts';
 import { foresee, type Intake, intakeOf } from './templates.ts';
 
 /** The user's read rules on the index that is written. */
@@ -59,7 +59,7 @@ export async function judgeDestination(call: Call, heading: Heading): Promise<De
   if (exists) requireRight(call, RIGHTS[operation], index, typed);
 
   const overwrites = operation !== 'create';
-  const share = overwrites || heading.id !== undefined ? readShareOf(call.view, index) : undefined;
+  const share = overwrites || heading.id !== undefined ? readShareOf(call, index) : undefined;
   const isGuarded = share !== undefined && isRestricted(share);
   if (isGuarded && overwrites && resource.kind !== 'index' && index.stream)
     throw malformed('only write ops with an op_type of create are allowed in data streams');
@@ -70,7 +70,7 @@ export async function judgeDestination(call: Call, heading: Heading): Promise<De
     resource,
     index,
     isNew: !exists,
-    isReadable: share !== undefined,
+    isReadable: heldAction(call.view, READ, index) !== undefined,
     storesQueries: intake.storesQueries,
     hasPipeline,
     guard: isGuarded ? await guardOf(call, resource, index, share) : undefined,

@@ -14,7 +14,7 @@ export function judgeItem(call: Call, item: Item, destination: Destination): Ref
   const isUpdate = item.action.operation === 'update';
   let content;
   try {
-    content = needsContent(call, item, destination) ? readContent(call, item) : undefined;
+    content = needsContent(call, item.action, destination) ? readContent(call, item) : undefined;
     if (content) judgeContent(call, item, destination, content);
     const write = guard && { ...item, destination, guard, update: isUpdate ? content : undefined };
     if (write) checkGuarded(write);

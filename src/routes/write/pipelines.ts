@@ -62,12 +62,15 @@ async function requireTargets(
 ): Promise<void> {
   const what = `the pipeline [${id}]`;
   if (passing.overwrites && passing.isGuarded)
-    throw unsupported(what, 'it could replace a document that you cannot see, so use [op_type=create]');
+    throw unsupported(
+      what,
+      'it could replace a document that you cannot see, so it is open only to writes that create',
+    );
   const snapshot = await call.services.catalog.current();
   const verdicts = verdictsIn(snapshot)(call.view);
   for (const pattern of patterns) {
     const key = `${passing.overwrites} ${pattern}`;
-    const isOpen = verdicts.get(key) ?? isWritable(call.view, snapshot, pattern, passing.overwrites);
+    const isOpen = verdicts.get(key) ?? isWritable(call, snapshot, pattern, passing.overwrites);
     verdicts.set(key, isOpen);
     if (!isOpen) throw unsupported(what, `it may write to [${pattern}], and you may not write all of that`);
   }
@@ -78,13 +81,13 @@ const verdictsIn = memoizeWeakly<Snapshot, (view: View) => LRUCache<string, bool
 );
 
 /** The pattern's own text stands for the names that do not exist yet. */
-function isWritable(view: View, snapshot: Snapshot, pattern: string, overwrites: boolean): boolean {
+function isWritable(call: Call, snapshot: Snapshot, pattern: string, overwrites: boolean): boolean {
   const future =
     snapshot.names.get(pattern) ?? unborn(pattern, snapshot.becomesStream(pattern) ? 'data_stream' : 'index');
   const present = pattern.includes('*') ? matching(pattern, snapshot, readExpansion('all')) : [];
   return [future, ...present].every((resource) => {
-    if (!heldAction(view, overwrites ? RIGHTS.index : RIGHTS.create, resource)) return false;
-    const shares = overwrites ? indicesOf(resource).flatMap((index) => readShareOf(view, index) ?? []) : [];
+    if (!heldAction(call.view, overwrites ? RIGHTS.index : RIGHTS.create, resource)) return false;
+    const shares = overwrites ? indicesOf(resource).flatMap((index) => readShareOf(call, index) ?? []) : [];
     return !shares.some(isRestricted);
   });
 }

@@ -49,6 +49,7 @@ export async function reindex(call: Call): Promise<Reply> {
   await call.services.catalog.check();
   const { result, place } = await narrowSearch(call, { action: SEARCH, expression }, search, false);
   const views = place.sight.groups.map(({ view }) => view);
+  // Not `restricts`: a blocked lookup field is no part of a source.
   const hidesFields = views.some(({ rules }) => rules.key !== '');
   result.set('index', place.names.length > 0 ? place.names : [NO_INDEX]);
   result.set('_source', hidesFields ? copiedFields(own.get('_source'), views) : own.get('_source'));

@@ -23,6 +23,7 @@ export const RIGHTS: Readonly<Record<Operation, Right>> = {
   update: [UPDATE, INDEX],
   delete: [DELETE],
 };
+export const READ: Right = [SEARCH, GET];
 export const CREATE_NAME: Right = ['indices:admin/auto_create', 'indices:admin/create'];
 
 export function heldAction(view: View, right: Right, resource: Resource): string | undefined {
@@ -33,8 +34,14 @@ export function requireRight(call: Call, right: Right, resource: Resource, typed
   requireName(call, heldAction(call.view, right, resource) ?? right[0], resource, typed);
 }
 
-/** What the user reads of an index. Undefined when they may not read it, and so have no rules on it. */
-export function readShareOf(view: View, index: IndexInfo): Share | undefined {
-  const action = heldAction(view, [SEARCH, GET], index);
-  return action === undefined ? undefined : view.shareOf(action, index);
+/**
+ * What the user reads of an index. Undefined when they may not read it, and so have no rules on it. An API key
+ * that leaves out reading keeps its owner's rules.
+ */
+export function readShareOf({ view, user, permissions, trace }: Call, index: IndexInfo): Share | undefined {
+  const shareIn = (reader: View): Share | undefined => {
+    const action = heldAction(reader, READ, index);
+    return action === undefined ? undefined : reader.shareOf(action, index);
+  };
+  return shareIn(view) ?? shareIn(permissions.policy.viewOf(user, trace.address));
 }
