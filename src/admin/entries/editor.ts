@@ -89,6 +89,13 @@ function userOf(name: string, fields: Fields, old: Listed | undefined, newHash: 
   return { ...without(fields, 'password'), hash };
 }
 
+/** Only this API can undo a stored block, so someone has to stay able to reach it. */
+function refuseLockOut({ user, trace }: Call, config: Config | undefined): void {
+  const blocks = config?.signIn.blocks;
+  if (blocks?.user?.(user.name, user.loginName ?? user.name) || blocks?.address?.(trace.address ?? ''))
+    throw malformed('this change would block you yourself');
+}
+
 /** Saves what `plan` makes of the newest entries, all or nothing. It may run more than once. */
 export async function save(
   call: Call,
@@ -110,12 +117,20 @@ export async function save(
   const { result, warnings } = await store.change(call, (draft) => {
     const editor = new Editor(call, type, dialect);
     const changes = plan(editor.listing);
-    for (const [name, body] of changes) {
-      if (passwordOf(body) !== hashes.get(name)?.password)
-        throw new Refusal(409, 'version_conflict_engine_exception', `'${name}' changed meanwhile; try again`);
-      if (body === undefined) editor.delete(draft, name);
-      else editor.put(draft, name, body, hashes.get(name)?.hash);
-    }
+    const apply = (target: Draft): void => {
+      for (const [name, body] of changes) {
+        if (passwordOf(body) !== hashes.get(name)?.password)
+          throw new Refusal(
+            409,
+            'version_conflict_engine_exception',
+            `'${name}' changed meanwhile; try again`,
+          );
+        if (body === undefined) editor.delete(target, name);
+        else editor.put(target, name, body, hashes.get(name)?.hash);
+      }
+    };
+    if (type === 'blocks') refuseLockOut(call, store.preview(apply).config);
+    apply(draft);
     return { changes, existed: new Set(editor.listing.keys()) };
   });
   // Or they would work again for the next user of that name.

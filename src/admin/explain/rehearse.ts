@@ -9,6 +9,7 @@ import { Refusal } from '../../common/refusal.ts';
 import type { Headers } from '../../engine/model.ts';
 import type { Share } from '../../policy/decision.ts';
 import { type Caller, WouldSend } from '../../routes/call.ts';
+import { denial } from '../../routes/denial.ts';
 import type { Pass } from '../../routes/feature.ts';
 import { bodyOf, newTrace } from '../../routes/incoming.ts';
 import type { Incoming, Judged, Services } from '../../routes/model.ts';
@@ -103,7 +104,10 @@ export async function rehearse(
     alike.reduce((first, next) => ({ ...next, ...first })),
   );
   const reached = await reachedBy(judged, services);
-  return { caller, judged, reached, refusal, refusedItems: trace.refusals, sent, needsEngine };
+  // Some handlers record their items' refusals only once the engine has answered.
+  const denied = refusal ? [] : judged.filter(({ decision }) => decision.kind === 'deny');
+  const refusedItems = [...trace.refusals, ...denied.map((each) => denial(user, each))];
+  return { caller, judged, reached, refusal, refusedItems, sent, needsEngine };
 }
 
 async function reachedBy(judged: readonly Judged[], { catalog }: Services): Promise<Rehearsal['reached']> {

@@ -4,6 +4,7 @@ import { type JsonMap, stringify } from '../../common/json.ts';
 import { malformed } from '../../common/refusal.ts';
 import { encodeNames } from '../../engine/names.ts';
 import { isRecord } from '../../formats/validate.ts';
+import { SignInRefusal } from '../../identity/refusals.ts';
 import { userFields } from '../../observe/audit-events.ts';
 import type { Role } from '../../policy/model.ts';
 import type { Call } from '../../routes/call.ts';
@@ -52,12 +53,14 @@ async function explain(call: Call): Promise<Reply> {
   const isOwn = user === call.user.name;
   if (!isOwn) call.requireCluster(MANAGE);
   const caller = isOwn ? call : await callerFor(user, call.permissions);
-  // Guesses at a password are counted by the address that they come from.
+  // A rehearsed request can hold a guess at a password, which is throttled and audited like any other.
   const request = {
     ...requestFor(question, call.request.signal),
     address: call.trace.address ?? call.request.address,
   };
   const rehearsal = await rehearse(call.pass, call.services, caller, request);
+  const refusals = [rehearsal.refusal, ...rehearsal.refusedItems];
+  call.trace.refusals.push(...refusals.filter((refusal) => refusal instanceof SignInRefusal));
   return plainReply(
     mayManage(call) ? explanationOf(rehearsal, call.view.isAdministrator) : verdictOf(rehearsal),
   );

@@ -1,0 +1,74 @@
+/** What the routes need, for a command that serves nothing. */
+import { randomBytes } from 'node:crypto';
+import { type Command, Option } from 'commander';
+import { pino } from 'pino';
+import { Catalog } from '../../catalog/catalog.ts';
+import { readOptions } from '../../cli/serve-options.ts';
+import { Refusal } from '../../common/refusal.ts';
+import { createClient } from '../../engine/client.ts';
+import type { Engine, Product } from '../../engine/model.ts';
+import { Audit } from '../../observe/audit.ts';
+import type { Services } from '../../routes/model.ts';
+import { LivePermissions } from '../../server/permissions.ts';
+import { Sealer } from '../../server/sealer.ts';
+import { connect } from '../../server/sidecar.ts';
+import { StartError } from '../../server/start-error.ts';
+import { NeedsEngine } from '../explain/rehearse.ts';
+
+export interface Where {
+  readonly upstream?: string;
+  readonly engine?: Product;
+}
+
+const log = pino({ level: 'silent' });
+
+export const engineOption = (): Option =>
+  new Option('--engine <product>', 'whose routes to judge by, without --upstream')
+    .choices(['elasticsearch', 'opensearch'])
+    .default('elasticsearch');
+
+/** Credentials and certificates come from the same variables as for `serve`. */
+export function engineAt(upstream: string): Engine {
+  return connect(readOptions({ permissions: '.', upstream }, process.env), log);
+}
+
+export function absentEngine(product: Product | undefined): Engine {
+  const fetch = (): Promise<never> => Promise.reject(new NeedsEngine());
+  return { product, fetch, stream: fetch, client: createClient({ fetch }), close: () => Promise.resolve() };
+}
+
+export async function withServices(
+  dir: string,
+  where: Where,
+  work: (services: Services) => Promise<void>,
+): Promise<void> {
+  const { maxJsonDepth, maxQueryDepth } = readOptions(
+    { permissions: dir, upstream: 'http://engine.invalid' },
+    {},
+  );
+  const permissions = await LivePermissions.open(dir, log);
+  const engine = where.upstream === undefined ? absentEngine(where.engine) : engineAt(where.upstream);
+  const catalog = new Catalog(engine, log);
+  try {
+    if (where.upstream !== undefined) await catalog.check();
+    await work({
+      engine,
+      catalog,
+      permissions,
+      log,
+      sealer: new Sealer(randomBytes(32)),
+      audit: new Audit(undefined, false, log),
+      options: { maxJsonDepth, maxQueryDepth, console: false },
+    });
+  } finally {
+    await Promise.all([permissions.close(), engine.close()]);
+  }
+}
+
+/** Ends a command on the errors that its user can put right. */
+export function failing(command: Command): (error: unknown) => never {
+  return (error) => {
+    if (error instanceof StartError || error instanceof Refusal) command.error(`error: ${error.message}`);
+    throw error;
+  };
+}
