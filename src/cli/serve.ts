@@ -1,9 +1,9 @@
 import cluster from 'node:cluster';
 import { randomBytes } from 'node:crypto';
-import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import type { Logger } from 'pino';
 import { createLog } from '../observe/log.ts';
+import { withModestHeap } from '../server/heap.ts';
 import type { Running } from '../server/sidecar.ts';
 import { orStartError, StartError } from '../server/start-error.ts';
 import type { Ready } from '../server/workers.ts';
@@ -45,10 +45,7 @@ async function start(options: ServeOptions, log: Logger): Promise<Running> {
   if (options.workers > 1 && cluster.isPrimary) {
     return (await import('../server/workers.ts')).startWorkers(options.workers, secret, log);
   }
-  // All that modules allocate survives, which V8 would answer with a young heap that an idle worker never uses.
-  setFlagsFromString('--semi-space-growth-factor=1');
-  const { startSidecar } = await import('../server/sidecar.ts');
-  setFlagsFromString('--semi-space-growth-factor=2');
+  const { startSidecar } = await withModestHeap(() => import('../server/sidecar.ts'));
   return startSidecar(options, secret, log);
 }
 

@@ -1,0 +1,26 @@
+/**
+ * V8 sizes its heap by the machine, and on a large one lets some 150 MB of garbage gather. A sidecar shares
+ * that machine with an engine. The sizes themselves are fixed at launch, but the rates of growth are not.
+ */
+import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
+
+/** Both halves together. */
+const MAX_YOUNG_BYTES = 24 * 1024 * 1024;
+const CHECK_MILLISECONDS = 500;
+
+function letYoungHeapGrow(mayGrow: boolean): void {
+  setFlagsFromString(`--semi-space-growth-factor=${mayGrow ? 2 : 1}`);
+}
+
+/** All that modules allocate survives, which V8 would take for load. So nothing grows during `load`. */
+export async function withModestHeap<Module>(load: () => Promise<Module>): Promise<Module> {
+  letYoungHeapGrow(false);
+  const module = await load();
+  letYoungHeapGrow(true);
+  setFlagsFromString('--heap-growing-percent=50');
+  setInterval(() => {
+    const young = getHeapSpaceStatistics().find(({ space_name }) => space_name === 'new_space');
+    letYoungHeapGrow((young?.space_size ?? 0) < MAX_YOUNG_BYTES);
+  }, CHECK_MILLISECONDS).unref();
+  return module;
+}
