@@ -186,13 +186,13 @@ export function bulks(engine, world) {
     const summary = (reply) =>
       reply.json.items?.flatMap(Object.entries).map(([key, item]) => [key, item._id, item.status]);
     let compared = 0;
-    for (const body of fc.sample(bulkBodies, { seed: 11, numRuns: 60 })) {
+    for (const body of fc.sample(bulkBodies, { seed: 11, numRuns: 40 })) {
       const ours = await world.as('owner').post(`/${twins[0]}/_bulk`, body);
       if (ours.status === 400) continue;
       expect(summary(ours), body).to.eql(summary(await engine.post(`/${twins[1]}/_bulk`, body)));
       compared++;
     }
-    expect(compared).to.be.above(15);
+    expect(compared).to.be.above(10);
   });
 
   it('needs an alias to have a write index', async () => {

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { eventually, writeFiles } from '../support/index.ts';
 import { STAFF } from './world.js';
 
 /** These need the reindex and scripting modules. */
@@ -116,6 +117,14 @@ export function byQuery(engine, world) {
       expect((await reindex('owner', parts)).status).to.equal(403);
     await reindex('owner', { script: { source: `params['c' + 'tx']['_index'] = '${outside}'` } });
     expect((await engine.head(`/${outside}`)).status).to.equal(404);
+  });
+
+  it('hides a task once the permissions that it began under have changed', async () => {
+    const editor = world.as('editor');
+    const { task } = await editor.must('POST', `/${index}/_update_by_query?wait_for_completion=false`);
+    await editor.must('GET', `/_tasks/${task}?wait_for_completion=true&timeout=100s`);
+    writeFiles({ 'sg_roles.yml': { ...world.roles, editor: world.roles.member } }, world.sidecar.folder);
+    await eventually(async () => (await editor.get(`/_tasks/${task}`)).status === 404);
   });
 
   it('seals a task to the user who began it', async () => {

@@ -151,6 +151,19 @@ export function guardedWrites(engine, world) {
 
   if (engine.name !== 'opensearch') return;
 
+  it('lets no write-only API key delete what its owner cannot see', async () => {
+    const role_descriptors = { writer: { indices: [{ names: [index], privileges: ['write'] }] } };
+    const key = await world
+      .as('member')
+      .must('POST', '/_security/api_key', { name: 'writer', role_descriptors });
+    const lines = [{ delete: { _id: '2' } }];
+    const reply = await world.sidecar.post(`/${index}/_bulk`, lines, {
+      authorization: `ApiKey ${key.encoded}`,
+    });
+    expect(statusesOf(reply)[0]).to.be.oneOf([403, 404]);
+    expect(await all()).to.eql(STAFF);
+  });
+
   it('runs scripts on visible documents, and asks for the right to delete where one could', async () => {
     expect((await update('member', 1, { script: 'ctx._source.age = 5' })).status).to.equal(200);
     expect((await update('clerk', 3, { script: 'ctx._source.age = 1' })).status).to.equal(200);

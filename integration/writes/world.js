@@ -26,7 +26,12 @@ function rolesFor(prefix) {
   const role = (allowed_actions, rules = {}, more = []) => {
     const entry = (kind) => ({ [`${kind}_patterns`]: [`${prefix}in-*`], allowed_actions, ...rules });
     return {
-      cluster_permissions: ['SGS_CLUSTER_COMPOSITE_OPS', 'cluster:monitor/main', 'indices:data/read/scroll*'],
+      cluster_permissions: [
+        'SGS_CLUSTER_COMPOSITE_OPS',
+        'cluster:monitor/main',
+        'indices:data/read/scroll*',
+        '*api_key*',
+      ],
       index_permissions: [entry('index'), ...more],
       alias_permissions: [entry('alias')],
       data_stream_permissions: [entry('data_stream')],
@@ -51,6 +56,7 @@ export function useWorld(engine, label) {
   let count = 0;
   const world = {
     prefix,
+    roles,
     as: (user) => world.sidecar.as(user),
     name: (area = 'in') => `${prefix}${area}-${++count}`,
     async index(body = {}, name = world.name()) {
