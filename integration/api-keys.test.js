@@ -95,11 +95,11 @@ eachEngine('API keys', (engine) => {
   });
 
   it("cannot write past its owner's filter by giving up reading", async () => {
-    await using(await narrowed({ privileges: ['write'] })).delete(`/${index}/_doc/b`);
-    const writer = using(await narrowed({ privileges: ['read', 'write'] }));
+    const writer = using(await narrowed({ privileges: ['write'] }));
     await writer.delete(`/${index}/_doc/b`);
     expect((await engine.get(`/${index}/_doc/b`)).json.found).to.equal(true);
-    expect((await writer.post(`/${index}/_update/a`, { doc: { region: 'north' } })).status).to.equal(200);
+    expect((await writer.put(`/${index}/_doc/a`, { region: 'north', salary: 1 })).status).to.equal(403);
+    expect((await writer.delete(`/${index}/_doc/none`)).status).to.equal(404);
   });
 
   it('is made only in person, with the action, and from a sound request', async () => {

@@ -118,6 +118,14 @@ anyEngine('the management API, on two replicas', (engine) => {
   const refusals = [
     ['an entry of a file', 'PUT', 'roles/from_file', {}, 403, 'sg_roles.yml'],
     ['deleting a user of a file', 'DELETE', 'internalusers/ann', undefined, 403, 'read-only'],
+    [
+      'a block that shuts out its author',
+      'PUT',
+      'blocks/x',
+      { type: 'name', value: 'bo', verdict: 'allow' },
+      400,
+      'block you',
+    ],
     ['a built-in', 'PUT', 'roles/SGS_ALL_ACCESS', {}, 403, 'built in'],
     ['a hidden entry', 'GET', 'roles/secret', undefined, 404, 'NOT_FOUND'],
     ['a missing entry', 'DELETE', 'tenants/nothing', undefined, 404, 'NOT_FOUND'],

@@ -1,20 +1,13 @@
 /** Narrows a user's view by roles that they wrote themselves, such as an API key's or a draft's. */
 import type { IndexInfo, Mapping } from '../catalog/model.ts';
-import { indicesOf } from '../catalog/snapshot.ts';
 import { type JsonOut, stringify } from '../common/json.ts';
 import { parseJson } from '../common/json-parse.ts';
 import { unsupported } from '../common/refusal.ts';
-import type { Decision, Share, View } from '../policy/decision.ts';
+import type { Share, View } from '../policy/decision.ts';
 import { rewriteSearch } from '../rewrite/search/body.ts';
 import type { Outside } from '../rewrite/search/context.ts';
 import { sightOf } from '../rewrite/sight.ts';
 import type { Call } from '../routes/call.ts';
-import { GET } from '../routes/read/documents.ts';
-import { SEARCH } from '../routes/sight.ts';
-import { isRestricted } from '../routes/target.ts';
-import { heldAction, WRITE } from '../routes/write/rights.ts';
-
-const NEEDS_READ: Decision = { kind: 'deny', reason: { code: 'missing_capability', capability: 'read' } };
 
 /**
  * A role's filter is trusted, and can test hidden fields or read other indices. These are not: each is
@@ -42,19 +35,8 @@ export function narrow(
     const body = new Map([['query', parseJson(stringify(query))]]);
     return rewriteSearch(body, sight, outside).result.get('query') ?? refuse();
   };
-  // Writes are held to the rules on reading, which must not be shed by giving up the right to read.
-  const shedsRules = (index: IndexInfo): boolean => {
-    const read = heldAction(view, [SEARCH, GET], index);
-    return (
-      read !== undefined && by.onName(read, index).kind === 'deny' && isRestricted(view.shareOf(read, index))
-    );
-  };
   return view.limitedBy({
     ...by,
-    onName: (action, resource) =>
-      action.startsWith(WRITE) && indicesOf(resource).some(shedsRules)
-        ? NEEDS_READ
-        : by.onName(action, resource),
     shareOf(action, index) {
       const [share, ownShare] = [by.shareOf(action, index), view.shareOf(action, index)];
       const { documents } = share;

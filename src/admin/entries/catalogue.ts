@@ -36,7 +36,8 @@ const summariesOf = memoizeWeakly((config: Config) => {
   const holders = new Map(
     distinctRoles(config).map((role) => [role, { users: new Set<string>(), groups: new Set<string>() }]),
   );
-  const of = (name: string) => holders.get(policy.roles.get(name) as Role);
+  const of = (name: string): Record<'users' | 'groups', Set<string>> | undefined =>
+    holders.get(policy.roles.get(name) as Role);
   const resolver = roleResolverOf(policy);
   for (const user of users.values())
     for (const role of resolver.rolesOf(user)) of(role)?.users.add(user.name);

@@ -28,8 +28,8 @@ export const engineOption = (): Option =>
     .default('elasticsearch');
 
 /** Credentials and certificates come from the same variables as for `serve`. */
-export function engineAt(upstream: string): Engine {
-  return connect(readOptions({ permissions: '.', upstream }, process.env), log);
+export function engineAt(upstream: string, env = process.env): Engine {
+  return connect(readOptions({ permissions: '.', upstream }, env), log);
 }
 
 export function absentEngine(product: Product | undefined): Engine {

@@ -7,6 +7,7 @@ import { WouldSend } from '../../routes/call.ts';
 const FORMAT = 1;
 const RETRY_MILLISECONDS = 20_000;
 const PAGE = 1000;
+const SWEPT_AT_ONCE = 10;
 
 const DEFINITION = {
   settings: {
@@ -125,9 +126,13 @@ export class OwnIndex {
     }
   }
 
-  async deleteExpired(): Promise<void> {
+  /** Deletes a few, so that no caller waits long. True when there may be more. */
+  async deleteExpired(): Promise<boolean> {
     const query = { range: { expires: { lt: Date.now() } } };
-    await this.#ask('POST', '/_delete_by_query?conflicts=proceed', { query });
+    const body = { query, size: SWEPT_AT_ONCE, _source: false, seq_no_primary_term: true };
+    const hits = (await this.#ask('POST', '/_search', body))?.hits.hits ?? [];
+    await Promise.all(hits.map((hit) => this.delete(hit._id, hit)));
+    return hits.length === SWEPT_AT_ONCE;
   }
 
   /** Undefined when the index does not exist, or another writer came first. */

@@ -98,7 +98,7 @@ export class Records<Value extends object> {
   async #sweep(): Promise<void> {
     if (performance.now() - this.#sweptAt < SWEEP_MILLISECONDS) return;
     this.#sweptAt = performance.now();
-    await this.#index.deleteExpired();
+    if (await this.#index.deleteExpired()) this.#sweptAt = -Infinity;
   }
 }
 

@@ -1,0 +1,49 @@
+import { expect } from 'chai';
+import { engineAt } from '../src/admin/offline/services.ts';
+import { Records } from '../src/admin/store/records.ts';
+import { forgetStored } from './admin/support.js';
+import { eachEngine } from './support/index.ts';
+
+const call = { dryRun: false };
+
+eachEngine('stored records', (shared) => {
+  let engine;
+  const open = (name) =>
+    new Records({ engine }, { name, tags: ({ tags = [] }) => tags, expires: ({ until }) => until });
+
+  before(async () => {
+    await forgetStored(shared);
+    engine = engineAt(shared.url, { SEARCHWARDEN_UPSTREAM_TIMEOUT: '60' });
+  });
+  after(() => Promise.all([engine.close(), forgetStored(shared)]));
+
+  it('lose no concurrent update, not even the one that creates the index', async () => {
+    const add = () => open('counter').update(call, 'a/b ü', (old) => ({ count: (old?.count ?? 0) + 1 }));
+    await Promise.all(Array.from({ length: 5 }, add));
+    expect(await open('counter').get('a/b ü')).to.deep.equal({ count: 5 });
+  });
+
+  it('are listed by kind and tag, and can be deleted', async () => {
+    const notes = open('note');
+    for (const id of ['x', 'y']) await notes.update(call, id, () => ({ tags: [id], '': { '.': 1 } }));
+    expect([...(await notes.list('y')).keys()]).to.deep.equal(['y']);
+    await notes.update(call, 'y', () => undefined);
+    expect([...(await notes.list()).keys()]).to.deep.equal(['x']);
+  });
+
+  it('are gone once they expire, and then swept', async () => {
+    await open('brief').update(call, 'old', () => ({ until: 1 }));
+    expect(await open('brief').get('old')).to.equal(undefined);
+    await open('brief').update(call, 'new', () => ({}));
+    expect((await shared.get('/.searchwarden-records/_doc/brief:old')).status).to.equal(404);
+  });
+
+  it('are neither read nor replaced in a newer format', async () => {
+    await shared.must('PUT', '/.searchwarden-records/_doc/note:z', { format: 2 });
+    const outcomes = await Promise.allSettled([
+      open('note').get('z'),
+      open('note').update(call, 'z', () => ({})),
+    ]);
+    expect(outcomes.map(({ reason }) => reason?.status)).to.deep.equal([503, 503]);
+  });
+});
