@@ -284,6 +284,12 @@ eachEngine('metadata', (engine) => {
   }
 
   describe("never hands out the engine's address", () => {
+    let port;
+    before(async () => {
+      const [{ http }] = Object.values((await engine.get('/_nodes/http')).json.nodes);
+      port = http.publish_address.split(':').at(-1);
+    });
+
     const paths = [
       ...[
         '',
@@ -301,7 +307,9 @@ eachEngine('metadata', (engine) => {
       it(path, async () => {
         for (const user of ['ann', 'root']) {
           const { text } = await sidecar.as(user).get(path);
-          expect(text).to.include(new URL(sidecar.url).host).and.not.include(new URL(engine.url).host);
+          expect(text)
+            .to.include(new URL(sidecar.url).host)
+            .and.not.match(new RegExp(`\\d:${port}\\b`));
         }
       });
     }
@@ -326,14 +334,13 @@ eachEngine('metadata', (engine) => {
     });
 
     it('nor its port in the settings, nor its address in a binary format', async () => {
-      const { port, host } = new URL(engine.url);
       for (const path of ['/_nodes/settings', '/_nodes/settings?flat_settings'])
         expect((await ann.get(path)).text)
           .to.include('cluster')
           .and.not.include(`"${port}"`);
       for (const path of ['/_nodes/http?format=cbor', '/_cat/nodes?h=name,http&format=smile']) {
         const { status, text } = await sidecar.as('root').get(path);
-        expect([status, text.includes('name'), text.includes(host)]).to.deep.equal([200, true, false]);
+        expect([status, text.includes('name'), text.includes(`:${port}`)]).to.deep.equal([200, true, false]);
       }
     });
   });
