@@ -3,10 +3,14 @@
  * that machine with an engine. The sizes themselves are fixed at launch, but the rates of growth are not.
  */
 import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import type { Budget } from '../common/budget.ts';
 
 /** Both halves together. */
 const MAX_YOUNG_BYTES = 24 * 1024 * 1024;
 const CHECK_MILLISECONDS = 500;
+const PRESSED_BYTES = 64 * 1024 * 1024;
+const SWEEP_MILLISECONDS = 50;
 
 function letYoungHeapGrow(mayGrow: boolean): void {
   setFlagsFromString(`--semi-space-growth-factor=${mayGrow ? 2 : 1}`);
@@ -23,4 +27,15 @@ export async function withModestHeap<Module>(load: () => Promise<Module>): Promi
     letYoungHeapGrow((young?.space_size ?? 0) < MAX_YOUNG_BYTES);
   }, CHECK_MILLISECONDS).unref();
   return module;
+}
+
+/** The chunks that a very large body came and went in would otherwise pile up beside it. */
+export function sweepUnderPressure(budget: Budget): void {
+  let collect: NodeJS.GCFunction | undefined;
+  setInterval(() => {
+    if (budget.used < PRESSED_BYTES) return;
+    if (collect === undefined) setFlagsFromString('--expose-gc');
+    collect ??= runInNewContext('gc') as NodeJS.GCFunction;
+    collect({ type: 'minor' });
+  }, SWEEP_MILLISECONDS).unref();
 }

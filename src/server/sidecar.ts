@@ -13,6 +13,7 @@ import { createDispatcher } from '../routes/dispatch.ts';
 import type { Services } from '../routes/model.ts';
 import { isLoaded } from '../routes/table.ts';
 import { followCertificates } from './certificates.ts';
+import { sweepUnderPressure } from './heap.ts';
 import { Listener } from './listener.ts';
 import { LivePermissions } from './permissions.ts';
 import { Sealer } from './sealer.ts';
@@ -71,6 +72,7 @@ export async function startSidecar(options: ServeOptions, secret: string, log: L
 
   const observed = { engine, catalog, permissions, audit, listener };
   const metrics = options.metricsListen && new (await import('../observe/metrics.ts')).Metrics(observed);
+  sweepUnderPressure(engine.budget);
   catalog.start();
   await warmUp(() => catalog.isReady && isLoaded(services), engine);
   return {
