@@ -13,6 +13,7 @@ all_access:
 kibana_server:
   description: The account that Kibana or Dashboards itself uses
   cluster_permissions:
+    - 'searchwarden:kibana/server'
     - cluster_composite_ops
     - cluster_monitor
     - 'indices:admin/index_template*'

@@ -19,6 +19,7 @@ SGS_ALL_ACCESS:
 SGS_KIBANA_SERVER:
   description: The account that Kibana or Dashboards itself uses
   cluster_permissions:
+    - 'searchwarden:kibana/server'
     - SGS_CLUSTER_MONITOR
     - SGS_CLUSTER_COMPOSITE_OPS
     - 'cluster:admin/xpack/monitoring*'
@@ -56,7 +57,7 @@ SGS_KIBANA_SERVER:
         - '.kibana-reporting*'
         - '.ds-.kibana-reporting*'
         - '*:.kibana-event-log-*'
-        - '.fleet-agents'
+        - '.fleet*'
         - 'logs-cloud_security_posture*'
         - '.kibana-observability-ai-assistant-conversations*'
         - '.kibana-observability-ai-assistant-kb*'

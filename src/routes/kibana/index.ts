@@ -1,3 +1,94 @@
+import { own } from '../../admin/manage.ts';
+import { isMap, type Json } from '../../common/json.ts';
+import type { Call } from '../call.ts';
 import type { Feature } from '../feature.ts';
+import { fetchJson } from '../metadata/gather.ts';
+import type { Reply } from '../model.ts';
+import { jsonReply } from '../reply.ts';
+import type { Route } from '../route.ts';
+import { dashboardsRoutes } from './dashboards.ts';
+import { hasPrivileges } from './has-privileges.ts';
+import { intercept } from './intercept.ts';
+import { KIBANA_SERVER, modeOf } from './mode.ts';
+import { deletePrivileges, getPrivileges, putPrivileges } from './privileges.ts';
+import { activateProfile, authenticate, getProfiles, updateProfile } from './profiles.ts';
 
-export const kibanaFeatures: Feature[] = [];
+/** Kibana chooses its mode by this answer. */
+async function xpack(call: Call): Promise<Reply> {
+  const info = await fetchJson(call);
+  const features = info.get('features');
+  const security = new Map<string, Json>().set('available', true).set('enabled', modeOf(call) === 'login');
+  if (isMap(features)) features.set('security', security);
+  return jsonReply(info);
+}
+
+const forServer = (row: Route): Route => own({ cluster: [KIBANA_SERVER], ...row });
+
+const kibanaRoutes = [
+  own({
+    methods: ['GET'],
+    engine: 'elasticsearch',
+    paths: ['/_xpack'],
+    summary: "The engine's answer, with security enabled in login mode",
+    cluster: ['cluster:monitor/xpack/info'],
+    parameters: ['accept_enterprise', 'categories'],
+    handle: xpack,
+  }),
+  own({
+    methods: ['GET'],
+    paths: ['/_security/_authenticate'],
+    summary: 'Their name and roles',
+    handle: authenticate,
+  }),
+  own({
+    methods: ['GET', 'POST'],
+    paths: ['/_security/user/_has_privileges'],
+    summary: 'What they may do, with tenants as spaces',
+    handle: hasPrivileges,
+  }),
+  forServer({
+    methods: ['GET'],
+    paths: ['/_security/privilege/{application}'],
+    summary: 'The privileges that Kibana has registered',
+    handle: getPrivileges,
+  }),
+  forServer({
+    methods: ['PUT', 'POST'],
+    paths: ['/_security/privilege'],
+    summary: 'Registers privileges, for all replicas',
+    parameters: ['refresh'],
+    handle: putPrivileges,
+  }),
+  forServer({
+    methods: ['DELETE'],
+    paths: ['/_security/privilege/{application}/{names}'],
+    summary: 'Removes registered privileges',
+    parameters: ['refresh'],
+    handle: deletePrivileges,
+  }),
+  forServer({
+    methods: ['POST'],
+    paths: ['/_security/profile/_activate'],
+    summary: 'The profile of the user whose password they hold',
+    handle: activateProfile,
+  }),
+  forServer({
+    methods: ['GET'],
+    paths: ['/_security/profile/{uids}'],
+    summary: 'Profiles by id',
+    parameters: ['data'],
+    handle: getProfiles,
+  }),
+  forServer({
+    methods: ['PUT', 'POST'],
+    paths: ['/_security/profile/{uid}/_data'],
+    summary: "Merges a user's preferences into their profile",
+    parameters: ['refresh'],
+    handle: updateProfile,
+  }),
+];
+
+export const kibanaFeatures: Feature[] = [
+  { title: 'Kibana', routes: kibanaRoutes, intercept },
+  { title: 'OpenSearch Dashboards', routes: dashboardsRoutes },
+];

@@ -2,6 +2,7 @@
 import { asMap, type JsonOut } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import type { EngineReply } from '../../engine/model.ts';
+import { memoize } from '../../policy/memo.ts';
 import { foldSearch } from '../../rewrite/search/parameters.ts';
 import type { Call, Outgoing } from '../call.ts';
 import type { Reply } from '../model.ts';
@@ -52,14 +53,9 @@ export async function submitAsync(call: Call): Promise<Reply> {
     if (names !== '') call.parameters.set('index', decodeURIComponent(names));
   }
   const begun = { ...begunAt(call, place, steps), pit: search.seal && begunAt(call, place) };
-  let token: string | undefined;
-  return exchange(
-    call,
-    { method: 'POST', path, body },
-    search,
-    begun,
-    (id) => (token ??= sealId(call, 'async', id, begun)),
-  );
+  // The header and the body must hold the same token.
+  const tokenOf = memoize((id) => sealId(call, 'async', id, begun));
+  return exchange(call, { method: 'POST', path, body }, search, begun, tokenOf);
 }
 
 export async function getAsync(call: Call): Promise<Reply> {
@@ -86,8 +82,10 @@ export async function deleteAsync(call: Call): Promise<Reply> {
 /** Kibana's server polls the status of its users' searches. A status holds no data. */
 export async function asyncStatus(call: Call): Promise<Reply> {
   const token = call.variable('id');
-  const isRaw = call.view.isAdministrator && !call.services.sealer.open('async', token);
-  const id = isRaw ? token : openId(call, 'async', token, call.view.onCluster(ANY_OWNER).kind === 'allow').id;
+  const anyOwner = call.view.onCluster(ANY_OWNER).kind === 'allow';
+  // An administrator's searches have the engine's own ids.
+  const isRaw = anyOwner && !call.services.sealer.open('async', token);
+  const id = isRaw ? token : openId(call, 'async', token, anyOwner).id;
   const reply = await call.send({
     method: 'GET',
     path: call.path({ id: encodeURIComponent(id) }),
