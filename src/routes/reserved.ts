@@ -8,6 +8,7 @@ import { asList, dig, isMap, type Json, stringify } from '../common/json.ts';
 import { parseJson } from '../common/json-parse.ts';
 import { forbidden } from '../common/refusal.ts';
 import { isReserved, RESERVED_PREFIX } from '../common/reserved.ts';
+import { resolveDateMath } from '../rewrite/languages/date-math.ts';
 import type { Passage } from './feature.ts';
 import { withParts } from './incoming.ts';
 import type { Incoming } from './model.ts';
@@ -16,14 +17,28 @@ import type { Match } from './router.ts';
 const EXCLUSION = `-${RESERVED_PREFIX}*`;
 /** These work on every index when the path names none. */
 const ON_ALL =
-  /^\/_(search|count|async_search|field_caps|mapping|settings|stats|validate|refresh|flush|forcemerge)(\/(template|query))?\/?$/;
-const WITH_ITEMS = /(?:^|\/)_(bulk|mget|msearch|mtermvectors|aliases|reindex|restore)(?:\/template)?\/?$/;
+  /^\/_(m?search|count|async_search|rank_eval|field_caps|mappings?|settings|stats|validate|refresh|flush|forcemerge)(\/(template|query))?\/*$/;
+const WITH_ITEMS =
+  /(?:^|\/)_(bulk|mget|msearch|mtermvectors|alias(?:es)?|reindex|restore)(?:\/template)?\/*$/;
+/** Their bodies can give an index an alias. */
+const WITH_ALIASES = /^\/[^_/][^/]*(\/_(alias|aliases|clone|shrink|split|rollover)(\/[^/]+)?)?\/*$/;
+const BULK_VERBS = ['index', 'create', 'update', 'delete'];
 
 const textsOf = (value: Json | undefined): string[] =>
   asList(value).flatMap((item) => (typeof item === 'string' ? item.split(',') : []));
 
+/** Date math can spell a name in many ways. */
+function resolved(name: string): string {
+  if (!name.startsWith('<')) return name;
+  try {
+    return resolveDateMath(name, new Date());
+  } catch {
+    return name.slice(1);
+  }
+}
+
 function refuseReserved(names: readonly string[]): void {
-  const name = names.find((part) => isReserved(part.trim().replace(/^</, '')));
+  const name = names.find((part) => isReserved(resolved(part.trim())));
   if (name !== undefined) throw forbidden(`[${name}] is reserved for Searchwarden, and no user can reach it`);
 }
 
@@ -68,7 +83,11 @@ export async function withoutReserved(passage: Passage, match: Match | undefined
       (at > 0 ? segments.with(at, expression).join('/') : `/${expression}${path}`) + url.slice(path.length);
   }
 
-  const kind = WITH_ITEMS.exec(path)?.[1];
+  const kind = WITH_ITEMS.exec(path)?.[1] ?? (WITH_ALIASES.test(path) ? 'alias' : undefined);
+  // A body in the URL is not rewritten, so it may hold nothing that would need it.
+  for (const text of kind ? parameters.getAll('source') : []) {
+    await checkNames(passage, [text, ...text.split('\n')].map(parsed).flatMap(listsIn));
+  }
   if (kind === undefined || !request.body.isPresent)
     return url === request.url ? request : withParts(request, { url });
   const body = await request.body.read();
@@ -77,7 +96,7 @@ export async function withoutReserved(passage: Passage, match: Match | undefined
   if (isJson && kind === 'msearch')
     return withParts(request, { url, body: checkSearches(body, parts, expandWildcards) });
   if (isJson && kind === 'bulk') checkActions(body);
-  else if (isJson) await checkNames(passage, namesIn(parsed(body)));
+  else if (isJson) await checkNames(passage, listsIn(parsed(body)));
   return withParts(request, { url, body });
 }
 
@@ -91,16 +110,17 @@ function parsed(bytes: Buffer | string): Json {
   }
 }
 
+/** Any line that looks like an action is taken for one, so a line that we misread cannot hide the next. */
 function checkActions(body: Buffer): void {
-  if (!body.includes(RESERVED_PREFIX) && !body.includes('\\u00')) return;
-  let isSource = false;
-  for (let start = 0, end = 0; start < body.length; start = end + 1) {
-    end = body.indexOf(0x0a, start);
-    if (end < 0) end = body.length;
-    const action: Json = isSource ? null : parsed(body.subarray(start, end));
-    for (const options of isMap(action) ? action.values() : [])
-      refuseReserved(textsOf(dig(options, '_index')));
-    isSource = isMap(action) && !action.has('delete');
+  for (const sign of [RESERVED_PREFIX, '\\u00', '"<']) {
+    for (let at = body.indexOf(sign); at >= 0;) {
+      const lineEnd = body.indexOf(0x0a, at);
+      const end = lineEnd < 0 ? body.length : lineEnd;
+      const line = body.subarray(body.lastIndexOf(0x0a, at) + 1, end);
+      const action = line.includes('_index') || line.includes('\\u00') ? parsed(line) : null;
+      for (const verb of BULK_VERBS) refuseReserved(textsOf(dig(action, verb, '_index')));
+      at = body.indexOf(sign, end);
+    }
   }
 }
 
@@ -108,41 +128,44 @@ function checkSearches(body: Buffer, pathParts: readonly string[], expandWildcar
   const lines = body.toString().split('\n');
   // The engines differ on a blank first line, so any line that could be a header is taken for one.
   const checked = lines.map((line) => {
-    const header = /"(index|indices|expand_wildcards)"|\\u00/.test(line) ? parsed(line) : null;
+    const header = /"(index|indices|expand_wildcards|expandWildcards)"|\\u00/.test(line)
+      ? parsed(line)
+      : null;
     if (!isMap(header)) return line;
     const own = [...textsOf(header.get('index')), ...textsOf(header.get('indices'))];
     refuseReserved(own);
-    const isHeader = header.has('index') || header.has('indices') || header.has('expand_wildcards');
+    const expands = [...textsOf(header.get('expand_wildcards')), ...textsOf(header.get('expandWildcards'))];
+    const isHeader = header.has('index') || header.has('indices') || expands.length > 0;
     const parts = own.length > 0 ? own : pathParts;
-    if (!isHeader || !mayReach(parts, `${expandWildcards},${textsOf(header.get('expand_wildcards')).join()}`))
-      return line;
+    if (!isHeader || !mayReach(parts, `${expandWildcards},${expands.join()}`)) return line;
     header.delete('indices');
     return stringify(header.set('index', excluding(parts).join()));
   });
   return checked.join('\n');
 }
 
-/** The names in an mget, an mtermvectors, alias actions, a reindex or a restore. */
-function namesIn(body: Json): string[] {
+/** The lists of names in an mget, an mtermvectors, alias actions, a reindex, a restore or a new index. */
+function listsIn(body: Json): string[][] {
   const actions = asList(dig(body, 'actions')).flatMap((action) =>
     isMap(action) ? [...action.values()] : [],
   );
   const holders = [
     body,
-    dig(body, 'parameters'),
-    dig(body, 'source'),
-    dig(body, 'dest'),
+    ...['parameters', 'source', 'dest'].map((key) => dig(body, key)),
     ...asList(dig(body, 'docs')),
     ...actions,
   ];
   const keys = ['_index', 'index', 'indices', 'alias', 'aliases', 'rename_replacement'];
-  return holders.flatMap((holder) => keys.flatMap((key) => textsOf(dig(holder, key))));
+  const values = holders.flatMap((holder) => keys.map((key) => dig(holder, key)));
+  return values.map((value) => (isMap(value) ? [...value.keys()] : textsOf(value)));
 }
 
-async function checkNames({ services }: Passage, names: readonly string[]): Promise<void> {
-  refuseReserved(names);
-  const patterns = names.filter((name) => mayReach([name], '')).map(glob);
-  if (patterns.length === 0 || names.includes(EXCLUSION)) return;
+async function checkNames({ services }: Passage, lists: readonly string[][]): Promise<void> {
+  refuseReserved(lists.flat());
+  // An exclusion holds only for the patterns before it in its own list.
+  const unexcluded = lists.flatMap((names) => names.slice(names.lastIndexOf(EXCLUSION) + 1));
+  const patterns = unexcluded.filter((name) => mayReach([name], '')).map(glob);
+  if (patterns.length === 0) return;
   const reserved = [...(await services.catalog.check()).names.keys()].filter(isReserved);
   refuseReserved(reserved.filter((name) => patterns.some((fits) => fits(name))));
 }

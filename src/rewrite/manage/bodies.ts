@@ -1,0 +1,39 @@
+/** Finds the parts of an administrative body that reach beyond the thing being defined. */
+import { asTexts, isMap, type Json } from '../../common/json.ts';
+
+/** Every member of every object, at any depth. */
+export function* membersIn(value: Json | undefined): Generator<[string, Json]> {
+  if (Array.isArray(value)) for (const item of value) yield* membersIn(item);
+  if (!isMap(value)) return;
+  for (const member of value) {
+    yield member;
+    yield* membersIn(member[1]);
+  }
+}
+
+export function valuesOf(value: Json | undefined, ...keys: string[]): Json[] {
+  return [...membersIn(value)].filter(([key]) => keys.includes(key)).map(([, member]) => member);
+}
+
+/** A list of names, which the engines also take as one text with commas. */
+export function namesIn(value: Json | undefined): string[] {
+  return asTexts(value, 'names').flatMap((list) => list.split(',').map((name) => name.trim()));
+}
+
+/** Index settings by dotted name, without the prefixes that the engines let one leave out. */
+export function flatSettings(value: Json | undefined, path = ''): [string, Json][] {
+  if (isMap(value)) return [...value].flatMap(([key, member]) => flatSettings(member, `${path}${key}.`));
+  return value === undefined ? [] : [[path.replace(/^(settings\.)?(index\.)?/, '').slice(0, -1), value]];
+}
+
+export function pipelinesIn(settings: Json | undefined): string[] {
+  return flatSettings(settings)
+    .filter(([name]) => name === 'default_pipeline' || name === 'final_pipeline')
+    .flatMap(([name, value]) => asTexts(value, name))
+    .filter((id) => id !== '_none');
+}
+
+/** What the lookup runtime fields of a mapping read, in dynamic templates too. */
+export function lookupTargets(mappings: Json | undefined): string[] {
+  return valuesOf(mappings, 'target_index').flatMap((value) => (isMap(value) ? [] : namesIn(value)));
+}

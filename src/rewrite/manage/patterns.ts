@@ -1,0 +1,79 @@
+/** What can be proved about every name that fits a pattern, from the way that roles are written. */
+import { glob } from '../../common/glob.ts';
+import { isRegex } from '../../common/pattern.ts';
+import { RESERVED_PREFIX } from '../../common/reserved.ts';
+import type { NameKind, Names, Role, Scope } from '../../policy/model.ts';
+
+/** No role spells out this character, so only a `*` can match it. */
+export const ANYTHING = '\uffff';
+
+export const READ_ACTIONS = ['indices:data/read/search', 'indices:data/read/get'];
+
+/** A wildcard that matches this name matches every name that the pattern does. */
+export function witnessOf(pattern: string): string {
+  return pattern.replaceAll('*', ANYTHING);
+}
+
+/** Whether some name fits both. */
+export function overlaps(a: string, b: string): boolean {
+  if (!a.includes('*')) return glob(b)(a);
+  if (!b.includes('*')) return glob(a)(b);
+  const head = (pattern: string): string => pattern.slice(0, pattern.indexOf('*'));
+  const tail = (pattern: string): string => pattern.slice(pattern.lastIndexOf('*') + 1);
+  return (
+    (head(a).startsWith(head(b)) || head(b).startsWith(head(a))) &&
+    (tail(a).endsWith(tail(b)) || tail(b).endsWith(tail(a)))
+  );
+}
+
+export function mayBeReserved(pattern: string): boolean {
+  return overlaps(pattern, `${RESERVED_PREFIX}*`);
+}
+
+/** Errs towards yes: a regex, a variable and a `?` are each taken for a `*`. */
+function mayMatch(written: string, pattern: string): boolean {
+  const widest = isRegex(written) ? '*' : written.replace(/\$\{.*\}|\?/gs, '*');
+  return overlaps(widest.toLowerCase(), pattern.toLowerCase());
+}
+
+/** Whether a list that matches the pattern's witness is sure to match all of the pattern. */
+export function provesAll({ patterns }: Pick<Names, 'patterns'>, pattern: string): boolean {
+  if (!pattern.includes('*')) return true;
+  if (patterns.some((each) => each.startsWith('-') && mayMatch(each.slice(1), pattern))) return false;
+  const isWildcard = (each: string): boolean =>
+    !isRegex(each) && !each.replace(/\$\{[^}]*\}/g, '').includes('?') && !each.includes(ANYTHING);
+  const adding = patterns.filter((each) => !each.startsWith('-'));
+  return (
+    adding.every(isWildcard) || adding.some((each) => isWildcard(each) && glob(each)(witnessOf(pattern)))
+  );
+}
+
+function touches({ patterns }: Names, pattern: string): boolean {
+  return patterns.some((each) => !each.startsWith('-') && mayMatch(each, pattern));
+}
+
+function isOn({ levels, actions, names }: Scope, anyOf: readonly string[], pattern: string): boolean {
+  const kinds: NameKind[] = ['index', 'data_stream', 'alias'];
+  return (
+    kinds.some((kind) => levels.includes(kind)) && anyOf.some(actions.matches) && touches(names, pattern)
+  );
+}
+
+export function mayDeny(roles: readonly Role[], actions: readonly string[], pattern: string): boolean {
+  return roles.some(({ denies }) => denies?.some((deny) => isOn(deny, actions, pattern)));
+}
+
+/** Whether these roles could hide a document or a field under some name that fits. */
+export function mayRestrict(roles: readonly Role[], pattern: string): boolean {
+  const restricts = ({ grants, selects = [], requires = [], masks = [] }: Role): boolean =>
+    masks.length > 0 ||
+    [...selects, ...requires].some(
+      ({ filter, indices }) => !/^\*?$/.test(filter.text) && touches(indices, pattern),
+    ) ||
+    grants.some(
+      (grant) =>
+        Boolean(grant.filter ?? (grant.fls?.length || grant.masks?.length)) &&
+        isOn(grant, READ_ACTIONS, pattern),
+    );
+  return roles.some(restricts) || mayDeny(roles, READ_ACTIONS, pattern);
+}

@@ -1,0 +1,139 @@
+/** Where a user's grants end and their read rules begin, for names that exist and for those to come. */
+import { matching, readExpansion } from '../../catalog/expression.ts';
+import type { IndexInfo, Resource } from '../../catalog/model.ts';
+import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { isMap, type Json } from '../../common/json.ts';
+import { forbidden, unsupported } from '../../common/refusal.ts';
+import type { View } from '../../policy/decision.ts';
+import { membersIn } from '../../rewrite/manage/bodies.ts';
+import {
+  ANYTHING,
+  mayBeReserved,
+  mayDeny,
+  mayRestrict,
+  provesAll,
+  READ_ACTIONS,
+  witnessOf,
+} from '../../rewrite/manage/patterns.ts';
+import type { Call } from '../call.ts';
+import { SEARCH } from '../sight.ts';
+import { isRestricted } from '../target.ts';
+import { CREATE_NAME, heldAction, READ, type Right } from '../write/rights.ts';
+
+export const CREATE = 'indices:admin/create';
+export const ALIASES = 'indices:admin/aliases';
+export const CREATE_STREAM = 'indices:admin/data_stream/create';
+/** Whoever may make a name may also say in advance what it will be like. */
+const SHAPE: Right = [CREATE, ...CREATE_NAME, CREATE_STREAM];
+
+function ownerOf({ permissions, user, trace }: Call): View {
+  return permissions.policy.viewOf(user, trace.address);
+}
+
+/** An API key with roles of its own is bound by two sets of roles, and a view lists only one. */
+function listsAllRoles(call: Call): boolean {
+  const owner = ownerOf(call);
+  return owner.isAdministrator || owner.fingerprint === call.view.fingerprint;
+}
+
+/** Whether one of the actions is sure to be granted on every name of this kind that fits. */
+export function holdsAll(call: Call, right: Right, kind: Resource['kind'], pattern: string): boolean {
+  const { view } = call;
+  const isProvable = (): boolean => listsAllRoles(call) && !JSON.stringify(view.holder).includes(ANYTHING);
+  if (pattern.includes('*') && !isProvable()) return false;
+  return right.some((action) => {
+    const decision = view.onName(action, unborn(witnessOf(pattern), kind));
+    return (
+      decision.kind === 'allow' &&
+      decision.grantedBy.some(({ grant }) => provesAll(grant.names, pattern)) &&
+      !(pattern.includes('*') && mayDeny(view.roles, [action], pattern))
+    );
+  });
+}
+
+function mayHaveRules(call: Call, pattern: string): boolean {
+  return [call.view, ownerOf(call)].some(
+    ({ roles, limits }) => Boolean(limits.ageSeconds || limits.windowSeconds) || mayRestrict(roles, pattern),
+  );
+}
+
+/** Whether a rule hides some of the index from the user, or all of it. Merely lacking a grant is no rule. */
+export function isUnderRule(call: Call, index: IndexInfo): boolean {
+  const hides = (view: View, action: string): boolean => {
+    const decision = view.onName(action, index);
+    if (decision.kind === 'allow') return isRestricted(view.shareOf(action, index));
+    return decision.reason.code === 'excluded' || mayRestrict(view.roles, (index.stream ?? index).name);
+  };
+  return [call.view, ownerOf(call)].some((view) => {
+    const held = READ_ACTIONS.filter((action) => view.onName(action, index).kind === 'allow');
+    return (held.length > 0 ? held : READ_ACTIONS).some((action) => hides(view, action));
+  });
+}
+
+export function requireNoRule(call: Call, indices: readonly IndexInfo[], what: string): void {
+  if (indices.some((index) => isUnderRule(call, index)))
+    throw unsupported(what, 'your roles hide some of its documents or fields, so ask an administrator');
+}
+
+/** For things that can act on any index. */
+export function requireNoRulesAtAll(call: Call, what: string): void {
+  if (mayHaveRules(call, '*'))
+    throw unsupported(
+      what,
+      'it could reach documents or fields that your roles hide, so ask an administrator',
+    );
+}
+
+export function readsEverything(call: Call): boolean {
+  return holdsAll(call, [SEARCH], 'index', '*') && !mayHaveRules(call, '*');
+}
+
+export function requireReadsEverything(call: Call, what: string): void {
+  if (!readsEverything(call))
+    throw unsupported(
+      what,
+      'it searches inside the engine, so it is only for those who read every index in full',
+    );
+}
+
+/** A copy must not be open to someone who cannot read the original. */
+export function showsMore({ view }: Call, source: Resource, copy: Resource): boolean {
+  return heldAction(view, READ, copy) !== undefined && heldAction(view, READ, source) === undefined;
+}
+
+export function mayShape(call: Call, pattern: string): boolean {
+  return holdsAll(call, SHAPE, 'index', pattern) || holdsAll(call, SHAPE, 'data_stream', pattern);
+}
+
+/** Every name that fits must be the user's to create, and free of their rules. `what` holds the patterns. */
+export async function requireWithin(call: Call, patterns: readonly string[], what: string): Promise<void> {
+  const snapshot = await call.services.catalog.check();
+  for (const pattern of patterns) {
+    if (mayBeReserved(pattern))
+      throw forbidden(
+        `${what} could match a name that is reserved for Searchwarden; start it with other text`,
+      );
+    if (!mayShape(call, pattern))
+      throw forbidden(`no permissions for [${CREATE}] on all of ${what} for user [${call.user.name}]`);
+    // A rollover carries the rules of an alias to the next index.
+    const present = matching(pattern, snapshot, readExpansion('all')).flatMap(indicesOf);
+    if (mayHaveRules(call, pattern) || present.some((index) => isUnderRule(call, index)))
+      throw unsupported(what, 'your roles hide documents or fields there, so ask an administrator');
+  }
+}
+
+/** Takes the names that the user can neither read nor create out of a reply's lists of names. */
+export async function dropStrangers(reply: Json, call: Call): Promise<void> {
+  const { names } = await call.services.catalog.current();
+  for (const [key, listed] of membersIn(reply)) {
+    if (!['indices', 'data_streams', 'index_details'].includes(key)) continue;
+    const isKnown = (name: Json): boolean => {
+      if (typeof name !== 'string') return true;
+      const resource = names.get(name) ?? unborn(name, key === 'data_streams' ? 'data_stream' : 'index');
+      return heldAction(call.view, [...READ, ...SHAPE], resource) !== undefined;
+    };
+    if (isMap(listed)) for (const name of listed.keys().filter((each) => !isKnown(each))) listed.delete(name);
+    if (!Array.isArray(listed)) continue;
+    for (const name of listed.splice(0).filter(isKnown)) listed.push(name);
+  }
+}

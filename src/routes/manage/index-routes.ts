@@ -1,0 +1,126 @@
+import type { Route } from '../route.ts';
+import { changeAlias, changeAliases, DELETE_INDEX } from './aliases.ts';
+import { ALIASES, CREATE, CREATE_STREAM } from './bounds.ts';
+import { createIndex, createStream, RESIZE, resize, ROLLOVER, rollover } from './create.ts';
+import { checkMappings, checkSettings } from './definition.ts';
+import { onResolved } from './names.ts';
+import { onNames, only } from './rows.ts';
+
+const ADMIN = 'indices:admin';
+const GRANTED = 'Their indices';
+const FREE = 'Their indices, unless a read rule binds them there';
+
+const upkeep = (methods: string, name: string, takes = ''): Route =>
+  onNames(`${methods} /_${name} /{index}/_${name}`, `${ADMIN}/${name}`, {
+    summary: GRANTED,
+    takes,
+    handle: onResolved(),
+  });
+
+const switching = (line: string, action: string, expandWildcards: string): Route =>
+  onNames(line, `${ADMIN}/${action}`, {
+    summary: GRANTED,
+    handle: onResolved({ expandWildcards, isDestructive: true }),
+  });
+
+const lifecycle = (line: string, action: string, takes = ''): Route =>
+  onNames(line, action, {
+    summary: FREE,
+    takes,
+    handle: onResolved({
+      expandWildcards: 'open',
+      allowNoIndices: false,
+      notUnderRules: 'the lifecycle of an index',
+    }),
+  });
+
+export const indexRoutes = [
+  onNames('PUT /{index}', CREATE, {
+    summary: 'Under a read rule, only with shard counts',
+    handle: createIndex,
+  }),
+  onNames('DELETE /{index}', DELETE_INDEX, {
+    summary: FREE,
+    handle: onResolved({
+      expandWildcards: 'open,closed',
+      kinds: ['index'],
+      isDestructive: true,
+      notUnderRules: 'deleting an index',
+    }),
+  }),
+  switching('POST /{index}/_open', 'open', 'closed'),
+  switching('POST /{index}/_close', 'close', 'open'),
+  switching('PUT /{index}/_block/{block}', 'block/add', 'open'),
+  ...only('elasticsearch', [switching('DELETE /{index}/_block/{block}', 'block/remove', 'open')]),
+  upkeep('GET POST', 'refresh'),
+  upkeep('GET POST', 'flush', 'force wait_if_ongoing'),
+  upkeep('POST', 'forcemerge', 'flush max_num_segments only_expunge_deletes primary_only'),
+  upkeep('POST', 'cache/clear', 'fielddata fields file query request'),
+  onNames('PUT POST /{index}/_mapping /{index}/_mappings', `${ADMIN}/mapping/put`, {
+    summary: FREE,
+    takes: 'write_index_only',
+    handle: onResolved({
+      expandWildcards: 'open,closed',
+      allowNoIndices: false,
+      notUnderRules: 'changing the mapping of an index',
+      check: checkMappings,
+    }),
+  }),
+  onNames('PUT /_settings /{index}/_settings', `${ADMIN}/settings/update`, {
+    summary: FREE,
+    takes: 'flat_settings preserve_existing reopen',
+    handle: onResolved({
+      expandWildcards: 'open,closed',
+      allowNoIndices: false,
+      notUnderRules: 'changing the settings of an index',
+      check: checkSettings,
+    }),
+  }),
+  onNames('POST /{index}/_rollover /{index}/_rollover/{target}', ROLLOVER, {
+    summary: FREE,
+    takes: 'dry_run lazy',
+    handle: rollover,
+  }),
+  onNames('PUT POST /{index}/_clone/{target} /{index}/_shrink/{target} /{index}/_split/{target}', RESIZE, {
+    summary: 'Never into a copy that shows them more',
+    handle: resize,
+  }),
+  onNames('POST /_aliases', ALIASES, { summary: FREE, handle: changeAliases }),
+  onNames('PUT POST DELETE /{index}/_alias/{alias} /{index}/_aliases/{alias}', ALIASES, {
+    summary: FREE,
+    handle: changeAlias,
+  }),
+  ...only('opensearch', [
+    onNames('PUT POST /_alias /_alias/{alias} /_aliases/{alias} /{index}/_alias /{index}/_aliases', ALIASES, {
+      summary: FREE,
+      handle: changeAlias,
+    }),
+  ]),
+  onNames('PUT /_data_stream/{index}', CREATE_STREAM, { summary: 'Their streams', handle: createStream }),
+  onNames('DELETE /_data_stream/{index}', `${ADMIN}/data_stream/delete`, {
+    summary: 'Their streams, unless a read rule binds them there',
+    handle: onResolved({
+      expandWildcards: 'open,closed',
+      kinds: ['data_stream'],
+      notUnderRules: 'deleting a data stream',
+    }),
+  }),
+  ...only('elasticsearch', [
+    lifecycle('GET /{index}/_ilm/explain', `${ADMIN}/ilm/explain`, 'only_errors only_managed'),
+    lifecycle('POST /{index}/_ilm/remove', `${ADMIN}/ilm/remove_policy`),
+    lifecycle('POST /{index}/_ilm/retry', `${ADMIN}/ilm/retry`),
+    ...['GET', 'PUT', 'DELETE'].map((method) =>
+      lifecycle(
+        `${method} /_data_stream/{index}/_lifecycle`,
+        `${ADMIN}/data_stream/lifecycle/${method.toLowerCase()}`,
+      ),
+    ),
+  ]),
+  ...only('opensearch', [
+    lifecycle('GET /_plugins/_ism/explain/{index}', `${ADMIN}/opensearch/ism/managedindex`, 'show_policy'),
+    lifecycle(
+      'POST /_plugins/_ism/remove/{index} /_plugins/_ism/retry/{index}',
+      `${ADMIN}/opensearch/ism/managedindex`,
+    ),
+  ]),
+];

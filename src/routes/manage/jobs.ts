@@ -1,0 +1,93 @@
+/** Transforms, watches and machine learning search and write inside the engine, where no rule applies. */
+import { asMap, asText, dig, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
+import { parseJson } from '../../common/json-parse.ts';
+import { forbidden, unsupported } from '../../common/refusal.ts';
+import { namesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
+import { mayBeReserved } from '../../rewrite/manage/patterns.ts';
+import { entriesOf } from '../../rewrite/metadata/members.ts';
+import { holdsLookup } from '../../rewrite/write/percolator.ts';
+import type { Call } from '../call.ts';
+import { SEARCH } from '../sight.ts';
+import { narrowSearch } from '../write/by-query.ts';
+import { judgeDestination } from '../write/destination.ts';
+import { readsEverything, requireReadsEverything } from './bounds.ts';
+
+/** For those who read everything. What such a job writes must still be theirs to write. */
+export async function checkJob(call: Call, body: JsonMap): Promise<void> {
+  requireReadsEverything(call, `[${call.template.replace(/\/\{.*/, '')}]`);
+  checkSources(body);
+  const writers = valuesOf(body, 'actions').flatMap((actions) =>
+    entriesOf(actions).map(([, action]) => dig(action, 'index')),
+  );
+  for (const writer of [body.get('dest'), ...writers])
+    if (writer !== undefined) await checkTarget(call, writer);
+}
+
+/** Our own indices are hidden, so only these ways of asking could match them. */
+function checkSources(body: JsonMap): void {
+  const showsHidden = /all|hidden/.test(stringify(valuesOf(body, 'expand_wildcards')));
+  const names = valuesOf(body, 'index', 'indices', 'indexes', 'source_index')
+    .flat()
+    .flatMap((value) => (typeof value === 'string' ? namesIn(value) : []));
+  if (showsHidden || names.some((name) => name.startsWith('.') && mayBeReserved(name)))
+    throw forbidden(
+      'this could match a name that is reserved for Searchwarden; name the indices more narrowly',
+    );
+}
+
+async function checkTarget(call: Call, target: Json): Promise<void> {
+  const given = asMap(target, 'dest');
+  if (given.has('aliases')) throw unsupported('[aliases] on a destination', 'add them afterwards');
+  const index = asText(given.get('index'), 'index');
+  const pipeline = given.has('pipeline') ? asText(given.get('pipeline'), 'pipeline') : undefined;
+  const { guard } = await judgeDestination(call, {
+    operation: 'index',
+    index,
+    pipeline,
+    id: undefined,
+    requiresAlias: false,
+  });
+  if (guard) throw unsupported(`writing to [${index}] from a job`, 'it could replace what you cannot see');
+}
+
+/** Pins a source to the user's share of the names that it comes to today. */
+async function narrowSource(call: Call, source: JsonMap, rest: Json): Promise<JsonMap> {
+  if (holdsLookup(rest) || valuesOf(rest, 'min_doc_count', 'global', 'significant_terms').length > 0)
+    throw unsupported('an aggregation that looks outside its query', 'leave it out of the transform');
+  const search = new Map(source.entries().filter(([key]) => key !== 'index'));
+  const wanted = { action: SEARCH, expression: namesIn(source.get('index')), allowNoIndices: false };
+  const { result, place } = await narrowSearch(call, wanted, search, false);
+  if (place.sight.hidesFields || place.sight.window)
+    throw unsupported('a transform', 'your roles hide fields of its source, or limit the span of a search');
+  // By its own name a stream brings its later indices too, under the same rules.
+  const names = place.names.map((name) => {
+    const found = place.snapshot.names.get(name);
+    const stream = found?.kind === 'index' ? found.stream : undefined;
+    return stream?.indices.every((index) => place.indices.includes(index)) ? stream.name : name;
+  });
+  return asMap(parseJson(stringify(result)), 'source').set('index', [...new Set(names)]);
+}
+
+export async function checkTransform(call: Call, body: JsonMap): Promise<void> {
+  checkSources(body);
+  if (body.has('dest')) await checkTarget(call, body.get('dest') ?? null);
+  if (readsEverything(call)) return;
+  const rest = [...body].filter(([key]) => key !== 'source').map(([, value]) => value);
+  body.set('source', await narrowSource(call, asMap(body.get('source'), 'source'), rest));
+}
+
+export async function checkOpenSearchTransform(call: Call, body: JsonMap): Promise<void> {
+  const job = asMap(body.get('transform'), 'transform');
+  checkSources(job);
+  await checkTarget(call, new Map([['index', job.get('target_index') ?? null]]));
+  if (readsEverything(call)) return;
+  const source: JsonMap = new Map([['index', job.get('source_index') ?? null]]);
+  const query = job.get('data_selection_query');
+  if (isMap(query)) source.set('query', query);
+  const narrowed = await narrowSource(call, source, [
+    job.get('groups') ?? null,
+    job.get('aggregations') ?? null,
+  ]);
+  job.set('source_index', namesIn(narrowed.get('index')).join());
+  job.set('data_selection_query', narrowed.get('query') ?? new Map([['match_all', new Map()]]));
+}

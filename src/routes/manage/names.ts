@@ -1,0 +1,88 @@
+/** An index action on the names that an expression comes to. */
+import type { Resource } from '../../catalog/model.ts';
+import { indicesOf } from '../../catalog/snapshot.ts';
+import { asTexts, dig, type JsonMap, stringify } from '../../common/json.ts';
+import { malformed, NoSuchIndex } from '../../common/refusal.ts';
+import { joined } from '../../rewrite/metadata/members.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import type { Call } from '../call.ts';
+import { bodyOf, namesOf, pathsOf, pathWith } from '../metadata/gather.ts';
+import { jsonReply, relayed } from '../reply.ts';
+import type { Route } from '../route.ts';
+import { resolveTarget, type Target, type Wanted, wantedBy } from '../target.ts';
+import { requireNoRule } from './bounds.ts';
+import { readBody } from './rows.ts';
+
+interface Way extends Partial<Wanted> {
+  /** The action takes only these. A wildcard passes over the others, as it does in the engine. */
+  readonly kinds?: readonly Resource['kind'][];
+  /** The engine's `action.destructive_requires_name` applies. */
+  readonly isDestructive?: boolean;
+  /** What to call it when it is refused to a user under a read rule. */
+  readonly notUnderRules?: string;
+  check?(call: Call, body: JsonMap): Promise<void>;
+}
+
+export function onResolved(way: Way = {}): Route['handle'] {
+  return async (call) => {
+    const { request, parameters } = call;
+    const body = await readBody(call);
+    const wanted = wantedBy(call, way);
+    if (way.isDestructive) await checkWildcards(call, wanted.expression);
+    const target = await resolveTarget(call, wanted);
+    const resources = way.kinds ? ofKinds(target, way.kinds) : wholeNames(target);
+    if (way.notUnderRules) requireNoRule(call, resources.flatMap(indicesOf), way.notUnderRules);
+    await way.check?.(call, body);
+    if (resources.length === 0) {
+      if (!wanted.allowNoIndices) throw new NoSuchIndex(wanted.expression.join());
+      return jsonReply(
+        way.expandWildcards ? { acknowledged: true } : { _shards: { total: 0, successful: 0, failed: 0 } },
+      );
+    }
+    const all: JsonMap = new Map();
+    const paths = pathsOf(namesOf(resources)).map((names) => pathWith(call, names));
+    for (const path of paths) {
+      const text = body.size > 0 ? stringify(body) : undefined;
+      const reply = await call.send({ method: request.method, path, parameters, body: text });
+      if (paths.length === 1 || reply.status >= 400) return relayed(reply);
+      joined(all, parseReply(reply.body));
+    }
+    return jsonReply(all);
+  };
+}
+
+export function ofKinds({ resources, wanted }: Target, kinds: readonly Resource['kind'][]): Resource[] {
+  const misfit = resources.find(
+    ({ kind, name }) => !kinds.includes(kind) && wanted.expression.includes(name),
+  );
+  if (misfit) {
+    const instead = kinds.includes('index') ? 'concrete indices' : 'data streams';
+    throw malformed(
+      `The provided expression [${misfit.name}] matches an ${misfit.kind}, specify the corresponding ${instead} instead.`,
+    );
+  }
+  return resources.filter(({ kind }) => kinds.includes(kind));
+}
+
+/** A stream or alias goes by its own name, as the engine treats it apart, unless only some of it was meant. */
+function wholeNames({ resources, shares }: Target): Resource[] {
+  const parts = resources.flatMap((resource): readonly Resource[] => {
+    const meant = indicesOf(resource).filter((index) => shares.has(index));
+    return meant.length === indicesOf(resource).length ? [resource] : meant;
+  });
+  return [...new Set(parts)];
+}
+
+/** The engine sees only the names that a wildcard came to, so it cannot make this check itself. */
+async function checkWildcards(call: Call, expression: readonly string[]): Promise<void> {
+  if (expression.length > 0 && !expression.some((part) => part === '_all' || part.includes('*'))) return;
+  const parameters = Object.entries({
+    include_defaults: 'true',
+    filter_path: '*.action.destructive_requires_name',
+  });
+  const settings = bodyOf(await call.ask({ method: 'GET', path: '/_cluster/settings', parameters }));
+  const [value] = ['transient', 'persistent', 'defaults'].flatMap((level) =>
+    asTexts(dig(settings, level, 'action', 'destructive_requires_name'), 'setting'),
+  );
+  if (value !== 'false') throw malformed('Wildcard expressions or all indices are not allowed');
+}
