@@ -39,9 +39,6 @@ SGS_KIBANA_SERVER:
     - 'cluster:admin/streams/logs/toggle'
   index_permissions:
     - index_patterns:
-        - '.kibana'
-        - '.kibana-6'
-        - '.kibana_*'
         - '.reporting*'
         - '*:.reporting*'
         - '.monitoring*'
@@ -52,21 +49,17 @@ SGS_KIBANA_SERVER:
         - '*:.management-beats*'
         - '.apm-*'
         - '*:.apm-*'
-        - '.kibana-event-log-*'
         - '.ds-.kibana-event-log-*'
-        - '.kibana-reporting*'
         - '.ds-.kibana-reporting*'
         - '*:.kibana-event-log-*'
         - '.fleet*'
+        - '.kibana*'
+        - '.internal.preview.alerts*'
+        - '.slo-observability.*'
         - 'logs-cloud_security_posture*'
-        - '.kibana-observability-ai-assistant-conversations*'
-        - '.kibana-observability-ai-assistant-kb*'
         - '.internal.alerts*'
-        - '.slo-observability.sli-v*'
-        - '.slo-observability.summary-v*'
         - 'logs-cloud_defend.*'
         - '.elastic-connectors'
-        - '.kibana-siem-rule-migrations*'
         - '.elastic-connectors*'
         - '.internal.cases*'
         - '.workflows-*'
@@ -86,14 +79,13 @@ SGS_KIBANA_SERVER:
     - index_patterns: ['.internal.alerts*']
       allowed_actions: ['indices:admin/create']
   alias_permissions:
-    - alias_patterns: ['.kibana*', '.alerts*', '.internal.alerts*', '.cases*']
+    - alias_patterns: ['.kibana*', '.alerts*', '.internal.alerts*', '.preview.alerts*', '.cases*', '.fleet*']
       allowed_actions: [SGS_READ, SGS_DELETE, SGS_MANAGE, SGS_INDEX]
     - alias_patterns: ['*']
       allowed_actions: ['indices:admin/mappings/get', 'indices:admin/aliases/get*']
   data_stream_permissions:
     - data_stream_patterns:
-        - '.kibana-event-log-ds*'
-        - '.kibana-reporting*'
+        - '.kibana*'
         - '.edr-workflow-insights*'
         - '.workflows-execution-data-stream-logs'
         - 'logs*'

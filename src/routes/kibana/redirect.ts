@@ -46,7 +46,7 @@ export async function redirect(passage: Passage, index: string, alias: string): 
   const kind = WITH_ITEMS.exec(request.url)?.[1];
   let body = kind !== undefined && request.body.isPresent ? await request.body.read() : undefined;
   const isJson = /json/i.test(request.headers['content-type'] ?? '');
-  if (body && isJson && (inPath?.startsWith(index) || body.includes(index))) {
+  if (body && isJson && (inPath?.startsWith(index) || body.includes(`"${index}`))) {
     const parse = (bytes: Buffer): Json => parseJson(bytes, services.options.maxJsonDepth);
     const byDefault = inPath ?? parseQueryString(request.url.split('?')[1] ?? '').get('index');
     if (kind === 'bulk') body = inBulk(body, byDefault, rename);
@@ -64,6 +64,11 @@ export async function redirect(passage: Passage, index: string, alias: string): 
 }
 
 function inBulk(body: Buffer, index: string | undefined, rename: Rename): Buffer {
+  // Often it is only an event that mentions the index, and the body can stay as it is.
+  let changes = false;
+  for (const { action } of readBulk(body, { index }))
+    if (rename(action.index) !== action.index) changes = true;
+  if (!changes) return body;
   return Buffer.concat([...writeBulk(readBulk(body, { index }), ({ action }) => rename(action.index))]);
 }
 

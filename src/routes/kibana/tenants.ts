@@ -6,7 +6,7 @@ import { forbidden, type Refusal, unavailable } from '../../common/refusal.ts';
 import type { Config } from '../../formats/model.ts';
 import { GLOBAL_TENANT, OPENSEARCH } from '../../formats/search-guard/dialects.ts';
 import { memoizeWeakly } from '../../policy/memo.ts';
-import type { Caller } from '../call.ts';
+import { type Caller, WouldSend } from '../call.ts';
 import type { Passage } from '../feature.ts';
 import type { Incoming } from '../model.ts';
 import { TENANT_READ, TENANT_WRITE } from '../status.ts';
@@ -75,7 +75,7 @@ export function rightOn({ user, view, permissions: { config } }: Caller, tenant:
     return declared.length === 0 || collision(tenant);
   }
   const exists = name === GLOBAL_TENANT || declared.includes(name);
-  const writes = view.onTenant(TENANT_WRITE, name).kind === 'allow';
+  const writes = view.isAdministrator || view.onTenant(TENANT_WRITE, name).kind === 'allow';
   if (!exists || !(writes || view.onTenant(TENANT_READ, name).kind === 'allow'))
     return forbidden(`no permissions for [${TENANT_READ}] on the tenant [${name}] for user [${user.name}]`);
   return declared.length > 1 ? collision(tenant) : writes;
@@ -87,24 +87,25 @@ export async function enter(passage: Passage, tenant: Tenant, willWrite: boolean
   const { alias } = tenant;
   const records = owners(passage.services);
   const exists = (await catalog.current()).names.has(alias) || (await catalog.check()).names.has(alias);
-  const claims = willWrite && !passage.dryRun;
-  if (!exists && !claims) return;
+  if (!exists && !willWrite) return;
   const isNew = !exists && (await create(passage, alias));
   if (tenant.name === GLOBAL_TENANT && !tenant.isPrivate) return;
   let owner = isNew ? undefined : await records.get(alias);
-  if (!owner && claims)
+  if (!owner && willWrite && !passage.dryRun)
     owner = await records.update(passage, alias, (old) => (isNew ? tenant : (old ?? tenant)));
   if (owner && (owner.name !== tenant.name || owner.isPrivate !== tenant.isPrivate)) throw collision(tenant);
 }
 
 /** False when another request was first. The mappings come from the template that Dashboards installs. */
-async function create({ services: { engine, catalog } }: Passage, alias: string): Promise<boolean> {
-  const { status } = await engine.fetch({
+async function create({ services: { engine, catalog }, dryRun }: Passage, alias: string): Promise<boolean> {
+  const request = {
     method: 'PUT',
     path: `/${encodeURIComponent(alias)}_1`,
     headers: { 'content-type': 'application/json' },
     body: stringify({ settings: SETTINGS, aliases: { [alias]: {} } }),
-  });
+  };
+  if (dryRun) throw new WouldSend(request);
+  const { status } = await engine.fetch(request);
   catalog.expire();
   if (!(await catalog.check()).names.has(alias))
     throw unavailable(`the engine did not create the tenant's index [${alias}] (status ${status})`);

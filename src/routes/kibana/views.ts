@@ -12,8 +12,8 @@ import { TENANT_READ, TENANT_WRITE } from '../status.ts';
 import { INDEX } from '../write/rights.ts';
 import { KIBANA_SERVER } from './mode.ts';
 
-/** Besides Kibana's own indices: where finished reports and async searches lie, each made for one user. */
-const RESULTS = ['.reporting-', '.async-search', '.opendistro-asynchronous-search'];
+/** Besides Kibana's own indices: where finished reports, tasks and async searches lie, each made for one user. */
+const RESULTS = ['.reporting-', '.tasks', '.async-search', '.opendistro-asynchronous-search'];
 const FORMATS_WITH_TENANTS: readonly string[] = [SEARCH_GUARD.format, OPENSEARCH.format];
 
 const READS = /^indices:(data\/read\/(get|mget|search|tv|mtv|field_caps)|admin\/(mappings\/)?get$)/;
@@ -69,6 +69,7 @@ function impliedRight(view: View, { settings }: Config, isKey: boolean): string 
   return hasLogRole && !hasTenants && !isKey ? TENANT_READ : undefined;
 }
 
+/** The server user is not fenced, and goes by its index grants. */
 function decorate(view: View, config: Config, isKey: boolean, opening?: Opening): View {
   const isFenced = view.onCluster(KIBANA_SERVER).kind === 'allow' ? () => false : fenceOf(config);
   const implied = impliedRight(view, config, isKey);
