@@ -5,7 +5,7 @@ import { valuesOf } from '../../rewrite/manage/bodies.ts';
 import { entriesOf } from '../../rewrite/metadata/members.ts';
 import { words } from '../../rewrite/search/shape.ts';
 import type { Call } from '../call.ts';
-import { readSetup } from '../write/recent.ts';
+import { bodyOf } from '../metadata/gather.ts';
 import { requireNoRulesAtAll, requireWithin } from './bounds.ts';
 import { oneName } from './rows.ts';
 
@@ -13,13 +13,18 @@ import { oneName } from './rows.ts';
 const PLAIN_ISM_ACTIONS = words(`allocation close delete force_merge index_priority open read_only read_write
   replica_count retry rollover timeout`);
 
+/** An engine without lifecycle management answers 400, which the user is then told. */
+async function stored(call: Call, path: string, name: string): Promise<Json | undefined> {
+  const reply = await call.ask({ method: 'GET', path: `${path}/${encodeURIComponent(name)}` });
+  return reply.status === 404 ? undefined : bodyOf(reply);
+}
+
 export async function checkIlmPolicy(call: Call, body: JsonMap): Promise<void> {
   const name = oneName(call);
   if (valuesOf(body, 'shrink', 'searchable_snapshot', 'downsample').length > 0)
     requireNoRulesAtAll(call, 'a policy that gives indices new names');
-  const { engine, catalog } = call.services;
-  const users = dig(await readSetup(engine, `/_ilm/policy/${encodeURIComponent(name)}`), name, 'in_use_by');
-  const { names } = await catalog.check();
+  const users = dig(await stored(call, '/_ilm/policy', name), name, 'in_use_by');
+  const { names } = await call.services.catalog.check();
   const owners = asTexts(dig(users, 'indices'), 'indices').map((each) => {
     const index = names.get(each);
     return (index?.kind === 'index' ? index.stream?.name : undefined) ?? each;
@@ -34,7 +39,7 @@ export async function checkIsmPolicy(call: Call, body: JsonMap): Promise<void> {
   const actions = valuesOf(body, 'actions').flatMap(asList).flatMap(entriesOf);
   const [odd] = actions.find(([action]) => !PLAIN_ISM_ACTIONS.includes(action)) ?? [];
   if (odd !== undefined) throw unsupported(`the policy action [${odd}]`, 'ask an administrator');
-  const old = await readSetup(call.services.engine, `/_plugins/_ism/policies/${encodeURIComponent(name)}`);
+  const old = await stored(call, '/_plugins/_ism/policies', name);
   await requireWithin(
     call,
     [...patternsOf(old), ...patternsOf(body)],

@@ -39,6 +39,7 @@ export function onResolved(way: Way = {}): Route['handle'] {
         way.expandWildcards ? { acknowledged: true } : { _shards: { total: 0, successful: 0, failed: 0 } },
       );
     }
+    if (wanted.ignoreUnavailable) parameters.set('ignore_unavailable', 'true');
     const all: JsonMap = new Map();
     const paths = pathsOf(namesOf(resources)).map((names) => pathWith(call, names));
     for (const path of paths) {

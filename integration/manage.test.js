@@ -1,0 +1,21 @@
+import { administrators } from './manage/administrators.js';
+import { builtInRoles } from './manage/built-in-roles.js';
+import { definitions, pipelines } from './manage/definitions.js';
+import { indices } from './manage/indices.js';
+import { jobs } from './manage/jobs.js';
+import { snapshots } from './manage/snapshots.js';
+import { useWorld } from './manage/world.js';
+import { eachEngine } from './support/index.ts';
+
+eachEngine('administration', (engine) => {
+  const world = useWorld(engine);
+  describe('indices and aliases', () => indices(engine, world));
+  describe('templates', () => definitions(engine, world));
+  describe('snapshots and the cluster', () => snapshots(engine, world));
+  describe('lifecycle policies and transforms', () => jobs(engine, world));
+  describe('built-in roles', () => builtInRoles(engine, world));
+  describe('administrators', () => administrators(engine, world));
+  // The Elasticsearch build that runs without Docker has no processors, scripts or stream routes.
+  if (engine.name === 'opensearch')
+    describe('pipelines, scripts and streams', () => pipelines(engine, world));
+});
