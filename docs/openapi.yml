@@ -438,6 +438,599 @@ paths:
                 properties: { files: { type: object, additionalProperties: { type: string } } }
         default: { $ref: '#/components/responses/Error' }
 
+  /_searchwarden/tail:
+    get:
+      summary: The documents that become searchable, as server-sent events; see tail.md
+      parameters:
+        - { name: index, in: query, schema: { type: string } }
+        - { name: q, in: query, schema: { type: string } }
+        - { name: syntax, in: query, schema: { $ref: '#/components/schemas/Syntax' } }
+      responses:
+        '200':
+          description: An unnamed event for each hit, `missed` with a `count`, and `end` with an error
+          content: { text/event-stream: { schema: { type: string } } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/logs/search:
+    post:
+      summary: The newest hits, their number and a histogram
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: '#/components/schemas/LogSearch' } } }
+      responses:
+        '200':
+          description: Done
+          content: { application/json: { schema: { $ref: '#/components/schemas/LogResult' } } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/logs/snapshots:
+    get:
+      summary: The caller's snapshots
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json:
+                {
+                  schema:
+                    {
+                      type: object,
+                      required: [snapshots],
+                      properties:
+                        { snapshots: { type: array, items: { $ref: '#/components/schemas/Snapshot' } } },
+                    },
+                },
+            }
+        default: { $ref: '#/components/responses/Error' }
+    post:
+      summary: Shares a search
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: '#/components/schemas/Snapshot' } } }
+      responses:
+        '201':
+          description: Done
+          content: { application/json: { schema: { $ref: '#/components/schemas/Snapshot' } } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/logs/snapshots/{id}:
+    parameters: [{ name: id, in: path, required: true, schema: { type: string } }]
+    get:
+      summary: A snapshot's criteria
+      responses:
+        '200':
+          description: Done
+          content: { application/json: { schema: { $ref: '#/components/schemas/Snapshot' } } }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      summary: Deletes a snapshot
+      responses:
+        '200':
+          description: Done
+          content:
+            { application/json: { schema: { type: object, properties: { deleted: { type: boolean } } } } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/logs/snapshots/{id}/search:
+    parameters: [{ name: id, in: path, required: true, schema: { type: string } }]
+    post:
+      summary: A log search within a snapshot; it takes no `index`
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: '#/components/schemas/LogSearch' } } }
+      responses:
+        '200':
+          description: Done
+          content: { application/json: { schema: { $ref: '#/components/schemas/LogResult' } } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/logs/exclusion_filters/{index}:
+    parameters: [{ name: index, in: path, required: true, schema: { type: string } }]
+    get:
+      summary: An index's exclusion filters
+      responses:
+        '200':
+          description: Done
+          content: { application/json: { schema: { $ref: '#/components/schemas/ExclusionFilters' } } }
+        default: { $ref: '#/components/responses/Error' }
+    put:
+      summary: Replaces them
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: '#/components/schemas/ExclusionFilters' } } }
+      responses:
+        '200':
+          description: Done
+          content: { application/json: { schema: { $ref: '#/components/schemas/ExclusionFilters' } } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/logs/routing:
+    get:
+      summary: Which logs enter which pipeline
+      x-action: searchwarden:logs/pipelines/route
+      responses:
+        '200':
+          description: Done
+          content: { application/json: { schema: { $ref: '#/components/schemas/Routing' } } }
+        default: { $ref: '#/components/responses/Error' }
+    put:
+      summary: Replaces the routing
+      x-action: searchwarden:logs/pipelines/route
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: '#/components/schemas/Routing' } } }
+      responses:
+        '200':
+          description: Done
+          content: { application/json: { schema: { $ref: '#/components/schemas/Routing' } } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/logs/rehydrate:
+    post:
+      summary: Starts to restore an archived log index under a new name
+      x-action: searchwarden:logs/archives/rehydrate
+      requestBody:
+        required: true
+        content:
+          {
+            application/json:
+              {
+                schema:
+                  {
+                    type: object,
+                    required: [archive, snapshot, index, name],
+                    properties:
+                      {
+                        archive: { type: string },
+                        snapshot: { type: string },
+                        index: { type: string },
+                        name: { type: string },
+                      },
+                  },
+              },
+          }
+      responses:
+        '202':
+          description: Done
+          content:
+            {
+              application/json:
+                { schema: { type: object, required: [index], properties: { index: { type: string } } } },
+            }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/filters/fields:
+    post:
+      summary: The fields whose values can be sampled
+      requestBody:
+        required: true
+        content: { application/json: { schema: { type: object, properties: { index: { type: string } } } } }
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json:
+                {
+                  schema:
+                    {
+                      type: object,
+                      required: [fields],
+                      properties:
+                        {
+                          fields:
+                            {
+                              type: array,
+                              items:
+                                {
+                                  type: object,
+                                  properties: { name: { type: string }, type: { type: string } },
+                                },
+                            },
+                        },
+                    },
+                },
+            }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/filters/values:
+    post:
+      summary: A field's recent values
+      requestBody:
+        required: true
+        content:
+          {
+            application/json:
+              {
+                schema:
+                  {
+                    type: object,
+                    required: [field],
+                    properties:
+                      {
+                        index: { type: string },
+                        field: { type: string },
+                        seconds: { type: integer },
+                        size: { type: integer },
+                      },
+                  },
+              },
+          }
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json:
+                {
+                  schema:
+                    {
+                      type: object,
+                      required: [values],
+                      properties:
+                        {
+                          values:
+                            {
+                              type: array,
+                              items:
+                                {
+                                  type: object,
+                                  properties: { value: { type: string }, count: { type: integer } },
+                                },
+                            },
+                        },
+                    },
+                },
+            }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/filters/generate:
+    post:
+      summary: Adds some values of a field to a filter
+      requestBody:
+        required: true
+        content:
+          {
+            application/json:
+              {
+                schema:
+                  {
+                    type: object,
+                    required: [field, values],
+                    properties:
+                      {
+                        field: { type: string },
+                        values: { type: array },
+                        syntax: { $ref: '#/components/schemas/Syntax' },
+                        filter: { type: string },
+                        operator: { enum: [or, and] },
+                      },
+                  },
+              },
+          }
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json:
+                { schema: { type: object, required: [filter], properties: { filter: { type: string } } } },
+            }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/filters/preview:
+    post:
+      summary: A log search, with `filter` in place of `q`
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: '#/components/schemas/LogSearch' } } }
+      responses:
+        '200':
+          description: Done
+          content: { application/json: { schema: { $ref: '#/components/schemas/LogResult' } } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/splunk/roles:
+    get:
+      summary: The Splunk roles that the caller may assign
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json:
+                {
+                  schema:
+                    {
+                      type: object,
+                      required: [roles],
+                      properties:
+                        {
+                          roles:
+                            {
+                              type: array,
+                              items:
+                                {
+                                  type: object,
+                                  properties:
+                                    {
+                                      name: { type: string },
+                                      capabilities: { $ref: '#/components/schemas/Names' },
+                                      settings: { type: object },
+                                    },
+                                },
+                            },
+                        },
+                    },
+                },
+            }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/splunk/roles/{name}:
+    parameters: [{ name: name, in: path, required: true, schema: { type: string } }]
+    put:
+      summary: Stores a role, as the settings of its stanza
+      requestBody:
+        required: true
+        content: { application/json: { schema: { type: object } } }
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json: { schema: { type: object, properties: { acknowledged: { type: boolean } } } },
+            }
+        '201':
+          description: Done
+          content:
+            {
+              application/json: { schema: { type: object, properties: { acknowledged: { type: boolean } } } },
+            }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      summary: Deletes a stored role
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json: { schema: { type: object, properties: { acknowledged: { type: boolean } } } },
+            }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/splunk/users/{name}:
+    parameters: [{ name: name, in: path, required: true, schema: { type: string } }]
+    put:
+      summary: Stores a user with Splunk roles
+      requestBody:
+        required: true
+        content:
+          {
+            application/json:
+              {
+                schema:
+                  {
+                    type: object,
+                    required: [roles],
+                    properties: { roles: { $ref: '#/components/schemas/Names' }, password: { type: string } },
+                  },
+              },
+          }
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json: { schema: { type: object, properties: { acknowledged: { type: boolean } } } },
+            }
+        '201':
+          description: Done
+          content:
+            {
+              application/json: { schema: { type: object, properties: { acknowledged: { type: boolean } } } },
+            }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      summary: Deletes a stored user
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json: { schema: { type: object, properties: { acknowledged: { type: boolean } } } },
+            }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/guance/rules/list:
+    get:
+      summary: The data access rules; see guance.md
+      x-action: searchwarden:admin/manage
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json:
+                {
+                  schema:
+                    {
+                      type: object,
+                      required: [code, content, success],
+                      properties:
+                        {
+                          code: { type: integer },
+                          success: { type: boolean },
+                          content:
+                            {
+                              type: object,
+                              required: [data, roles],
+                              properties:
+                                {
+                                  data: { type: array, items: { $ref: '#/components/schemas/GuanceRule' } },
+                                  roles: { type: array },
+                                },
+                            },
+                        },
+                    },
+                },
+            }
+        default: { description: A refusal }
+
+  /_searchwarden/guance/rules/add:
+    post:
+      summary: Stores a rule
+      x-action: searchwarden:admin/manage
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: '#/components/schemas/GuanceRule' } } }
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json:
+                {
+                  schema:
+                    {
+                      type: object,
+                      required: [code, content, success],
+                      properties:
+                        {
+                          code: { type: integer },
+                          success: { type: boolean },
+                          content: { $ref: '#/components/schemas/GuanceRule' },
+                        },
+                    },
+                },
+            }
+        default: { description: A refusal }
+
+  /_searchwarden/guance/rules/{uuid}/get:
+    parameters: [{ name: uuid, in: path, required: true, schema: { type: string } }]
+    get:
+      summary: One rule
+      x-action: searchwarden:admin/manage
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json:
+                {
+                  schema:
+                    {
+                      type: object,
+                      required: [code, content, success],
+                      properties:
+                        {
+                          code: { type: integer },
+                          success: { type: boolean },
+                          content: { $ref: '#/components/schemas/GuanceRule' },
+                        },
+                    },
+                },
+            }
+        default: { description: A refusal }
+
+  /_searchwarden/guance/rules/{uuid}/modify:
+    parameters: [{ name: uuid, in: path, required: true, schema: { type: string } }]
+    post:
+      summary: Changes some keys of a rule
+      x-action: searchwarden:admin/manage
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: '#/components/schemas/GuanceRule' } } }
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json:
+                {
+                  schema:
+                    {
+                      type: object,
+                      required: [code, content, success],
+                      properties:
+                        {
+                          code: { type: integer },
+                          success: { type: boolean },
+                          content: { $ref: '#/components/schemas/GuanceRule' },
+                        },
+                    },
+                },
+            }
+        default: { description: A refusal }
+
+  /_searchwarden/guance/rules/{uuid}/set_disable:
+    parameters: [{ name: uuid, in: path, required: true, schema: { type: string } }]
+    post:
+      summary: Disables or enables a rule
+      x-action: searchwarden:admin/manage
+      requestBody:
+        required: true
+        content:
+          {
+            application/json:
+              {
+                schema: { type: object, required: [isDisable], properties: { isDisable: { type: boolean } } },
+              },
+          }
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json:
+                {
+                  schema:
+                    {
+                      type: object,
+                      required: [code, content, success],
+                      properties:
+                        {
+                          code: { type: integer },
+                          success: { type: boolean },
+                          content: { $ref: '#/components/schemas/GuanceRule' },
+                        },
+                    },
+                },
+            }
+        default: { description: A refusal }
+
+  /_searchwarden/guance/rules/{uuid}/delete:
+    parameters: [{ name: uuid, in: path, required: true, schema: { type: string } }]
+    post:
+      summary: Deletes a rule
+      x-action: searchwarden:admin/manage
+      responses:
+        '200':
+          description: Done
+          content:
+            {
+              application/json:
+                {
+                  schema:
+                    {
+                      type: object,
+                      required: [code, content, success],
+                      properties:
+                        {
+                          code: { type: integer },
+                          success: { type: boolean },
+                          content:
+                            {
+                              type: object,
+                              required: [openedRoles],
+                              properties: { openedRoles: { $ref: '#/components/schemas/Names' } },
+                            },
+                        },
+                    },
+                },
+            }
+        default: { description: A refusal }
+
 components:
   securitySchemes:
     basic: { type: http, scheme: basic }
@@ -701,3 +1294,156 @@ components:
         realm: { type: string }
         metadata: { type: object }
         role_descriptors: { type: object }
+    Syntax: { enum: [lucene, sumo, datadog, splunk, guance] }
+    LogSearch:
+      {
+        type: object,
+        properties:
+          {
+            index: { type: string },
+            q: { type: [string, array] },
+            syntax: { $ref: '#/components/schemas/Syntax' },
+            from: { type: [string, integer] },
+            to: { type: [string, integer] },
+            size: { type: integer },
+            offset: { type: integer },
+            buckets: { type: integer },
+          },
+      }
+    LogResult:
+      {
+        type: object,
+        required: [total, hits, histogram, time_field, message_field, inexact],
+        properties:
+          {
+            total: { type: integer },
+            hits:
+              {
+                type: array,
+                items:
+                  {
+                    type: object,
+                    properties:
+                      { _index: { type: string }, _id: { type: string }, _source: { type: object } },
+                  },
+              },
+            histogram:
+              {
+                type: object,
+                properties:
+                  {
+                    interval: { type: integer },
+                    buckets:
+                      {
+                        type: array,
+                        items:
+                          { type: object, properties: { time: { type: integer }, count: { type: integer } } },
+                      },
+                  },
+              },
+            time_field: { type: string },
+            message_field: { type: string },
+            inexact: { $ref: '#/components/schemas/Names' },
+          },
+      }
+    Snapshot:
+      {
+        type: object,
+        required: [name],
+        properties:
+          {
+            id: { type: string },
+            name: { type: string },
+            index: { type: string },
+            q: { type: [string, array] },
+            syntax: { $ref: '#/components/schemas/Syntax' },
+            from: { type: [string, integer] },
+            to: { type: [string, integer] },
+            days: { type: integer, writeOnly: true },
+            owner: { type: string },
+            created: { type: integer },
+            expires: { type: integer },
+          },
+      }
+    ExclusionFilters:
+      {
+        type: object,
+        required: [exclusion_filters],
+        properties:
+          {
+            exclusion_filters:
+              {
+                type: array,
+                items:
+                  {
+                    type: object,
+                    required: [name, filter],
+                    properties:
+                      {
+                        name: { type: string },
+                        is_enabled: { type: boolean },
+                        filter:
+                          {
+                            type: object,
+                            properties: { query: { type: string }, sample_rate: { type: number } },
+                          },
+                      },
+                  },
+              },
+            pipeline: { type: string },
+          },
+      }
+    Routing:
+      {
+        type: object,
+        required: [pipelines],
+        properties:
+          {
+            pipelines:
+              {
+                type: array,
+                items:
+                  {
+                    type: object,
+                    required: [id],
+                    properties:
+                      {
+                        id: { type: string },
+                        is_enabled: { type: boolean },
+                        filter: { type: object, properties: { query: { type: string } } },
+                      },
+                  },
+              },
+            pipeline: { type: string },
+          },
+      }
+    GuanceRule:
+      {
+        type: object,
+        properties:
+          {
+            uuid: { type: string },
+            name: { type: string },
+            desc: { type: string },
+            indexes: { $ref: '#/components/schemas/Names' },
+            roleUUIDs: { $ref: '#/components/schemas/Names' },
+            conditions: { type: [string, array] },
+            logic: { enum: [and, or] },
+            maskFields: { type: [string, array] },
+            reExprs:
+              {
+                type: array,
+                items:
+                  {
+                    type: object,
+                    properties:
+                      { name: { type: string }, reExpr: { type: string }, enable: { type: boolean } },
+                  },
+              },
+            status: { enum: [0, 2] },
+            readOnly: { type: boolean },
+            roleCount: { type: integer },
+            memberCount: { type: integer },
+            opensRoles: { $ref: '#/components/schemas/Names' },
+          },
+      }

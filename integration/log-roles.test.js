@@ -1,12 +1,8 @@
 // The worked cases about documents, under both kinds of mapping.
 import { expect } from 'chai';
-import { readMapping } from '../src/catalog/mapping.ts';
-import { parseJson } from '../src/common/json-parse.ts';
-import { stringify } from '../src/common/json.ts';
-import { LOG_ACTIONS } from '../src/formats/logs/actions.ts';
-import { compileLogQuery } from '../src/formats/logs/index.ts';
-import { allOf } from '../src/policy/documents.ts';
-import { cases, engineName, filesOf, SEARCH, settingsFor, viewOf } from '../test/formats/logs/support.js';
+import { cases, engineName, filesOf, settingsFor } from '../test/formats/logs/support.js';
+import { forgetStored } from './admin/support.js';
+import { openTail } from './logs/support.js';
 import { anyEngine, startSidecar, uniquePrefix, usersFile } from './support/index.ts';
 
 const MAPPINGS = {
@@ -21,7 +17,6 @@ const indexes = [...new Set(examples.flatMap(({ given }) => given.documents.map(
 const idsOf = ({ id, given }) => ({
   ids: { values: given.documents.map((document) => `${id}/${document.id}`) },
 });
-const isPlainSearch = ({ given }) => !given.via && !given.query && !given.snapshot;
 
 /** One folder holds every case, so the roles that a case defines get names of their own. */
 function renamed({ id, model, given }) {
@@ -46,7 +41,10 @@ function folderOfAllCases(prefix) {
   };
   return Object.assign(...['sumo', 'datadog', 'splunk', 'guance'].map(merged), {
     'logs.yml': settingsFor(prefix),
-    'sg_internal_users.yml': usersFile(Object.fromEntries(all.map(({ id, held }) => [id, held]))),
+    'sg_internal_users.yml': usersFile({
+      ...Object.fromEntries(all.map(({ id, held }) => [id, held])),
+      sharer: ['Owner'],
+    }),
   });
 }
 
@@ -55,13 +53,17 @@ async function fill(engine, prefix, mappings) {
   await Promise.all(
     indexes.map((index) => engine.must('PUT', `/${engineName(index, prefix)}`, { settings, mappings })),
   );
-  const lines = examples.flatMap(({ id, given }) =>
+  await write(engine, prefix, examples);
+}
+
+function write(engine, prefix, some) {
+  const lines = some.flatMap(({ id, given }) =>
     given.documents.flatMap(({ id: documentId, index, fields: { _source: origin, ...fields } }) => [
       { index: { _index: engineName(index, prefix), _id: `${id}/${documentId}` } },
       { ...fields, origin },
     ]),
   );
-  await engine.must('POST', '/_bulk?refresh', lines);
+  return engine.must('POST', '/_bulk?refresh', lines);
 }
 
 async function throughSidecar(sidecar, prefix, example) {
@@ -72,25 +74,30 @@ async function throughSidecar(sidecar, prefix, example) {
   return reply.json.hits.hits;
 }
 
-/** For tails, vendor queries and snapshots: the user's share and the query, put to the engine itself. */
-async function throughShare(engine, prefix, example) {
-  const { model, given } = example;
-  const { share, logs } = viewOf({ ...filesOf(example), 'logs.yml': settingsFor(prefix) }, given.user.roles);
-  const queries = [given.query, given.snapshot?.conditions].filter(Boolean);
-  const hits = [];
-  for (const name of new Set(given.documents.map(({ index }) => engineName(index, prefix)))) {
-    const own = share(name, given.via === 'tail' ? LOG_ACTIONS.tail : SEARCH).documents;
-    const documents = allOf([own, ...queries.map((query) => compileLogQuery(model, query, logs)(name))]);
-    if (documents === false) continue;
-    const { text } = await engine.get(`/${name}/_mapping`);
-    const mapping = readMapping(name, parseJson(text).get(name).get('mappings'));
-    const filter = [idsOf(example), ...(documents === true ? [] : [documents.toQuery(mapping)])];
-    hits.push(
-      ...(await engine.must('POST', `/${name}/_search`, stringify({ query: { bool: { filter } } }))).hits
-        .hits,
-    );
-  }
-  return hits;
+async function throughLogSearch(sidecar, prefix, { id, model: syntax, given: { query: q, snapshot } }) {
+  const [index, logs] = [`${prefix}*`, '/_searchwarden/logs'];
+  const shared = snapshot && { name: id, index, syntax, q: snapshot.conditions };
+  const saved = shared && (await sidecar.as('sharer').must('POST', `${logs}/snapshots`, shared));
+  const [path, where] = saved ? [`${logs}/snapshots/${saved.id}/search`, {}] : [`${logs}/search`, { index }];
+  const { hits } = await sidecar.as(id).must('POST', path, { ...where, q, syntax, size: 5000, buckets: 0 });
+  return hits.filter(({ _id }) => _id.startsWith(`${id}/`));
+}
+
+/** The documents are written again, and a tail that sees everything shows when they have had time to come. */
+async function throughTail(sidecar, prefix, example, engine) {
+  const tails = await Promise.all(
+    [example.id, 'sharer'].map((user) => openTail(sidecar, user, { index: `${prefix}*` })),
+  );
+  await write(engine, prefix, [example]);
+  await tails[1].until(example.given.documents.length);
+  await tails[0].until(example.expect.visible.length);
+  for (const tail of tails) tail.close();
+  return tails[0].hits;
+}
+
+function routeOf({ given }) {
+  if (given.via === 'tail') return throughTail;
+  return given.query || given.snapshot ? throughLogSearch : throughSidecar;
 }
 
 anyEngine('worked cases of log roles', (engine) => {
@@ -105,14 +112,13 @@ anyEngine('worked cases of log roles', (engine) => {
       });
       after(async () => {
         await sidecar?.stop();
+        await forgetStored(engine);
         await engine.delete(`/${indexes.map((index) => engineName(index, prefix))}`);
       });
 
       for (const example of examples) {
         it(example.id, async () => {
-          const hits = isPlainSearch(example)
-            ? await throughSidecar(sidecar, prefix, example)
-            : await throughShare(engine, prefix, example);
+          const hits = await routeOf(example)(sidecar, prefix, example, engine);
           const sources = new Map(hits.map((hit) => [hit._id.split('/')[1], hit._source]));
           expect([...sources.keys()]).to.have.members(example.expect.visible);
           for (const [id, fields] of Object.entries(example.expect.fields ?? {})) {

@@ -43,6 +43,7 @@ async function start(options: ServeOptions, log: Logger): Promise<Running> {
     );
   }
   if (options.workers > 1 && cluster.isPrimary) {
+    (await import('../server/quotas/workers.ts')).shareQuotas(options.redisUrl, log);
     return (await import('../server/workers.ts')).startWorkers(options.workers, secret, log);
   }
   const { startSidecar } = await withModestHeap(() => import('../server/sidecar.ts'));

@@ -1,4 +1,5 @@
 /** The kinds of stored policy entry. Each is compiled, and exported, as the file that it stands for. */
+import { LOG_TABLES } from '../../formats/logs/tables.ts';
 import type { Document, Report } from '../../formats/model.ts';
 import { DIALECTS, ENTRY_TYPES, fileOf } from '../../formats/search-guard/dialects.ts';
 import { parseDocument } from '../../formats/yaml.ts';
@@ -19,6 +20,7 @@ export const BLOCKS_FILE = 'sg_blocks.yml';
 export const TABLES: ReadonlyMap<string, Table> = new Map<string, Table>([
   ...DIALECTS.flatMap((dialect) => ENTRY_TYPES.map((type) => [fileOf(type, dialect), { type }] as const)),
   [BLOCKS_FILE, { type: 'blocks' }],
+  ...LOG_TABLES,
 ]);
 
 /** What problems and explanations give as the file of a stored entry. */

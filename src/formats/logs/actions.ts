@@ -39,6 +39,7 @@ export const READ_ENVELOPES = [
   'indices:data/read/close_point_in_time',
   'indices:data/read/point_in_time/delete',
   'indices:data/read/async_search/*',
+  'cluster:monitor/async_search/status',
 ];
 
 /** Shaping an index, short of deleting it. */

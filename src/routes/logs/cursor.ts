@@ -17,8 +17,6 @@ export class Cursor {
   readonly shard: string;
   /** That of the progress at which everything had been read. */
   signature = '';
-  /** When that last held. */
-  currentAt = performance.now();
   #floor: number;
   #seen: number[] = [];
   #mark: Progress | undefined;
@@ -38,7 +36,7 @@ export class Cursor {
   advance(numbers: readonly number[], progress: Progress): void {
     this.#seen = [...this.#seen, ...numbers].sort((a, b) => a - b);
     this.#mark ??= progress;
-    // A search that found a write from after the mark also saw all that was complete by then.
+    // A search that found a write from after the mark also saw all that was complete by then, on whichever copy.
     if ((numbers.at(-1) ?? -1) > this.#mark.highest) {
       this.skipTo(this.#mark.checkpoint);
       this.#mark = progress;

@@ -1,6 +1,6 @@
 /** Keeps a cursor on each shard that a tail covers. Nothing that is read here reaches the user. */
 import type { Snapshot } from '../../catalog/model.ts';
-import { asList, asNumber, dig, type Json, stringify } from '../../common/json.ts';
+import { asList, asNumber, dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { unavailable } from '../../common/refusal.ts';
 import type { Call } from '../call.ts';
@@ -32,9 +32,13 @@ const STATISTICS = new Map([
   ['filter_path', 'indices.*.uuid,indices.*.shards.*.seq_no,indices.*.shards.*.refresh.external_total'],
 ]);
 
-/** One copy serves every search, since copies refresh at different times. */
 export function preferenceOf({ shard }: Cursor): string {
-  return `_shards:${shard}|searchwarden`;
+  return `_shards:${shard}`;
+}
+
+/** An index has no mapping, even of this field, before its first document. */
+export function byNumber(order: 'asc' | 'desc'): JsonOut {
+  return [{ _seq_no: { order, unmapped_type: 'long' } }];
 }
 
 export function numberOf(hit: Json | undefined): number {
@@ -77,9 +81,9 @@ export class Shards {
     await placeAtEnd(call, unplaced);
     for (const cursor of unplaced) this.#indices.get(cursor.index)?.cursors.set(cursor.shard, cursor);
 
-    const isDue = ({ cursor, progress }: Due): boolean => cursor.signature !== progress.signature;
-    for (const each of all) if (!isDue(each)) each.cursor.currentAt = performance.now();
-    return all.filter(isDue);
+    return all.filter(
+      ({ cursor, progress }) => progress.highest >= 0 && cursor.signature !== progress.signature,
+    );
   }
 }
 
@@ -104,7 +108,7 @@ function progressOf(copies: readonly Copy[]): Progress {
 /** After the last document that is searchable, which may be well before the last that is written. */
 async function placeAtEnd(call: Call, cursors: readonly Cursor[]): Promise<void> {
   if (cursors.length === 0) return;
-  const last = stringify({ size: 1, sort: [{ _seq_no: 'desc' }], _source: false, track_total_hits: false });
+  const last = stringify({ size: 1, sort: byNumber('desc'), _source: false, track_total_hits: false });
   const body = cursors
     .map((cursor) => `${stringify({ index: cursor.index, preference: preferenceOf(cursor) })}\n${last}\n`)
     .join('');

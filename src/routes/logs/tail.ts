@@ -12,15 +12,18 @@ import { shareWith } from '../../policy/shares.ts';
 import type { Call } from '../call.ts';
 import type { Vouched } from '../feature.ts';
 import { newTrace } from '../incoming.ts';
+import { fencedView } from '../kibana/intercept.ts';
 import type { Reply } from '../model.ts';
 import { resolveTarget, type Target, type Wanted } from '../target.ts';
 import { clausesOf, type Criteria, criteriaSchema, find, hitsOf, shownHit, wantedOf } from './criteria.ts';
-import { type Due, numberOf, preferenceOf, Shards } from './shards.ts';
+import { byNumber, type Due, numberOf, preferenceOf, Shards } from './shards.ts';
 
 const PAGE = 200;
 const LOOK_MILLISECONDS = 500;
 const HEARTBEAT_MILLISECONDS = 10_000;
-const MAX_LAG_MILLISECONDS = 10_000;
+const MAX_WAIT_MILLISECONDS = 5000;
+/** For a flood that even a quick reader cannot follow. */
+const MAX_LAG_MILLISECONDS = 60_000;
 
 /** The longest span of a search says nothing of real time. */
 const withoutWindow = memoizeWeakly((view: View): View => {
@@ -47,7 +50,9 @@ async function signInAgain(call: Call): Promise<Call> {
   const wasInUrl = call.trace.secretParameters?.length;
   const { user, address, view }: Vouched = await (vouched ??
     (wasInUrl ? authenticator.admit(call.user, request) : authenticator.authenticate(request)));
-  const now = withoutWindow(view ?? policy.viewOf(user, address));
+  const now = withoutWindow(
+    fencedView({ user, view: view ?? policy.viewOf(user, address), permissions, services }),
+  );
   return call.with({ user, view: now, permissions, trace: newTrace() });
 }
 
@@ -59,6 +64,9 @@ class Tail {
   readonly #shards = new Shards();
   readonly #closed = new AbortController();
   #sentAt = performance.now();
+  #caughtUpAt = performance.now();
+  /** How long the reader has kept us waiting since then. */
+  #waited = 0;
 
   constructor(call: Call, wanted: Wanted, criteria: Criteria) {
     this.#call = call;
@@ -72,8 +80,7 @@ class Tail {
     const call = this.#call.with({ view: withoutWindow(this.#call.view) });
     await call.services.catalog.check();
     const { clauses } = await clausesOf(call, this.#wanted, this.#criteria);
-    const nothing = { range: { _seq_no: { lt: 0 } } };
-    await find(call, this.#wanted, { size: 0, query: { bool: { filter: [...clauses, nothing] } } });
+    await find(call, this.#wanted, { size: 0, terminate_after: 1, query: { bool: { filter: clauses } } });
     await this.#shards.due(call, await resolveTarget(call, this.#wanted));
   }
 
@@ -84,7 +91,9 @@ class Tail {
       while (!signal.aborted) {
         const hasMore = await this.#look().catch(unlessPassing);
         if (performance.now() - this.#sentAt > HEARTBEAT_MILLISECONDS) await this.#send(':\n\n');
-        if (!hasMore) await sleep(LOOK_MILLISECONDS, undefined, { signal });
+        if (hasMore) continue;
+        await sleep(LOOK_MILLISECONDS, undefined, { signal });
+        [this.#caughtUpAt, this.#waited] = [performance.now(), 0];
       }
     } catch (error) {
       if (signal.aborted) return;
@@ -121,32 +130,32 @@ class Tail {
         { query: { bool: { filter: [...clauses, cursor.unread] } }, ...body },
         { preference: preferenceOf(cursor) },
       );
-    const startedAt = performance.now();
-    const hits = hitsOf(await search({ size: PAGE, sort: [{ _seq_no: 'asc' }], track_total_hits: false }));
+    const hits = hitsOf(await search({ size: PAGE, sort: byNumber('asc'), track_total_hits: false }));
     cursor.advance(hits.map(numberOf), progress);
     if (hits.length > 0) await this.#send(hits.map((hit) => event(shownHit(hit))).join(''));
     if (hits.length < PAGE) {
-      Object.assign(cursor, { signature: progress.signature, currentAt: startedAt });
+      cursor.signature = progress.signature;
       return false;
     }
-    if (performance.now() - cursor.currentAt > MAX_LAG_MILLISECONDS) {
+    if (this.#waited > MAX_WAIT_MILLISECONDS || performance.now() - this.#caughtUpAt > MAX_LAG_MILLISECONDS) {
       const rest = await search({
         size: 1,
-        sort: [{ _seq_no: 'desc' }],
+        sort: byNumber('desc'),
         _source: false,
         track_total_hits: true,
       });
       const count = dig(rest, 'hits', 'total', 'value');
       cursor.skipTo(numberOf(hitsOf(rest)[0]));
-      cursor.currentAt = performance.now();
       if (count) await this.#send(event({ count }, 'missed'));
     }
     return true;
   }
 
   async #send(text: string): Promise<void> {
+    const start = performance.now();
     if (!this.stream.write(text)) await once(this.stream, 'drain', { signal: this.#closed.signal });
     this.#sentAt = performance.now();
+    this.#waited += this.#sentAt - start;
   }
 }
 

@@ -15,7 +15,7 @@ const ADMIN = [...STANDARD, 'logs_write_archives', 'logs_public_config_api', 'us
 const holding = (names: string[]): Omit<DatadogRole, 'name' | 'place'> =>
   roleSchema.parse({ permissions: names.map((name) => ({ name })) });
 
-const PREDEFINED = {
+export const PREDEFINED = {
   'Datadog Read Only Role': holding(['logs_read_index_data', 'logs_live_tail']),
   'Datadog Standard Role': holding(STANDARD),
   // The vendor spells it both ways.

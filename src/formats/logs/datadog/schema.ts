@@ -13,6 +13,8 @@ export const roleSchema = z.strictObject({
   description: text.optional(),
   permissions: z.array(permissionSchema).default([]),
   restrictionQuery: text.default(''),
+  /** Set by the API, where several roles can share one query. */
+  restrictionQueryId: text.optional(),
   requiresReadData: flag.default(false),
 });
 

@@ -6,7 +6,7 @@ import { ruleSchema, type GuanceRule } from './schema.ts';
 
 const DISABLED = 2;
 /** The API names the default roles by these ids, and translates their names. */
-const ROLE_IDS = new Map([
+export const ROLE_IDS = new Map([
   ['owner', 'Owner'],
   ['wsAdmin', 'Administrator'],
   ['general', 'Standard'],

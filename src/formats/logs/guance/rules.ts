@@ -73,7 +73,7 @@ function check({ roles, rules }: Guance, written: readonly GuanceRole[]): void {
   }
 }
 
-function binds({ roles }: GuanceRule, role: string): boolean {
+export function binds({ roles }: GuanceRule, role: string): boolean {
   return role !== 'Owner' && (roles.includes(role) || roles.includes('All'));
 }
 

@@ -16,6 +16,8 @@ export interface SplunkRole {
   readonly name: string;
   readonly origin: Origin;
   readonly builtIn: boolean;
+  /** However far up. */
+  readonly imports: readonly string[];
   readonly capabilities: readonly string[];
   readonly allowed: readonly string[];
   readonly defaults: readonly string[];
@@ -84,6 +86,7 @@ function merge(name: string, stanza: RoleStanza, imports: SplunkRole[], settings
     name,
     origin: stanza.line.origin,
     builtIn: stanza.builtIn,
+    imports: union(listIn(stanza, 'importRoles'), (role) => role.imports),
     capabilities: union(
       enabled.map(([key]) => key),
       (role) => role.capabilities,

@@ -1,0 +1,125 @@
+/** The replicas' common count: a hash for each quota, from an id to its amount and its end by Redis's clock. */
+import type { Logger } from 'pino';
+import type { Holding, Need } from './model.ts';
+
+const TIMEOUT_MILLISECONDS = 2000;
+
+const PRELUDE = `
+local time = redis.call('TIME')
+local now = time[1] * 1000 + math.floor(time[2] / 1000)
+local function named(key) return 'searchwarden:quota:' .. key end
+local function put(key, id, amount, span)
+  if span <= 0 then return redis.call('HDEL', named(key), id) end
+  redis.call('HSET', named(key), id, string.format('%.0f %.0f', amount, now + span))
+  if redis.call('PTTL', named(key)) < span then redis.call('PEXPIRE', named(key), string.format('%.0f', span)) end
+end
+local given = cjson.decode(ARGV[1])`;
+
+const PUT = `${PRELUDE}
+for _, held in ipairs(given) do put(held.key, held.id, held.amount, held.milliseconds) end
+return {}`;
+
+/** Gives the key that is charged for each need, and stops at the first that is full. */
+const TAKE = `${PRELUDE}
+local function sum(key)
+  local total, held = 0, redis.call('HGETALL', named(key))
+  for at = 1, #held, 2 do
+    local amount, ends = string.match(held[at + 1], '(%d+) (%d+)')
+    if tonumber(ends) > now then total = total + amount else redis.call('HDEL', named(key), held[at]) end
+  end
+  return total
+end
+local keys = {}
+for at, need in ipairs(given.needs) do
+  for _, quota in ipairs(need.anyOf) do
+    if not keys[at] and sum(quota.key) < quota.limit then keys[at] = quota.key end
+  end
+  if not keys[at] then return keys end
+end
+for at, need in ipairs(given.needs) do
+  if need.amount > 0 then put(keys[at], given.id, need.amount, given.lease) end
+end
+return keys`;
+
+interface Client {
+  readonly isReady: boolean;
+  sendCommand(command: string[]): Promise<unknown>;
+  destroy(): void;
+}
+
+export class SharedCount {
+  readonly #log: Logger;
+  readonly #client: Promise<Client | undefined>;
+  /** Unknown until Redis has answered or failed. While it is down, no request waits for it. */
+  #isUp: boolean | undefined;
+  #isRenewing = false;
+
+  constructor(url: string, log: Logger) {
+    this.#log = log;
+    this.#client = this.#connect(url).catch((error: Error) => this.#failed(error));
+  }
+
+  /** Undefined when Redis cannot say. */
+  async take(id: string, needs: readonly Need[], lease: number): Promise<string[] | undefined> {
+    return this.#isUp ? this.#run(TAKE, { id, needs, lease }) : undefined;
+  }
+
+  async put(holdings: readonly Holding[]): Promise<void> {
+    if (this.#isUp && holdings.length > 0) await this.#run(PUT, holdings);
+  }
+
+  async renew(slots: readonly Holding[]): Promise<void> {
+    const client = await this.#client;
+    // Commands would pile up before a Redis that hangs.
+    if (!client?.isReady || this.#isRenewing) return;
+    this.#isRenewing = true;
+    try {
+      await client.sendCommand(commandOf(PUT, slots));
+      if (!this.#isUp) this.#log.info('quotas are counted in Redis');
+      this.#isUp = true;
+    } catch (error) {
+      this.#failed(error as Error);
+    }
+    this.#isRenewing = false;
+  }
+
+  close(): void {
+    void this.#client.then((client) => client?.destroy()).catch(() => undefined);
+  }
+
+  async #connect(url: string): Promise<Client> {
+    const { createClient } = await import('@redis/client');
+    const client = createClient({ url, disableOfflineQueue: true, socket: { reconnectStrategy: 1000 } });
+    client.on('error', (error: Error) => this.#failed(error)).on('ready', () => void this.renew([]));
+    client.connect().catch((error: Error) => this.#failed(error));
+    return client;
+  }
+
+  async #run(script: string, given: object): Promise<string[] | undefined> {
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<never>((_, reject) => {
+      timer = setTimeout(() => reject(new Error('it did not answer')), TIMEOUT_MILLISECONDS);
+    });
+    try {
+      const client = await this.#client;
+      return (await Promise.race([client?.sendCommand(commandOf(script, given)), late])) as string[];
+    } catch (error) {
+      return this.#failed(error as Error);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  #failed({ message }: Error): undefined {
+    if (this.#isUp !== false)
+      this.#log.warn({ cause: message }, 'Redis fails; this replica counts quotas alone');
+    this.#isUp = false;
+  }
+}
+
+/** Lua's parser refuses half a surrogate pair, which a user's name could hold. */
+function commandOf(script: string, given: object): string[] {
+  const wellFormed = (_: string, value: unknown): unknown =>
+    typeof value === 'string' ? value.toWellFormed() : value;
+  return ['EVAL', script, '0', JSON.stringify(given, wellFormed)];
+}
