@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 
-export function definitions(engine, { gets, name, prefix }) {
+export function definitions(engine, world) {
+  const { gets, name, prefix } = world;
   it('takes only patterns that lie within their grants and outside their rules', async () => {
     for (const kind of ['_template', '_index_template']) {
       const line = `PUT /${kind}/${name()}`;
@@ -25,6 +26,19 @@ export function definitions(engine, { gets, name, prefix }) {
     await gets(403, 'owner', `DELETE /_index_template/${template}`);
     await gets(400, 'owner', `DELETE /_index_template/${prefix}*`);
     await gets(200, 'owner', `HEAD /_index_template/${template}`);
+  });
+
+  it('does not lend an API key the patterns of its owner', async () => {
+    const role_descriptors = {
+      narrow: { cluster: ['all'], indices: [{ names: [`${prefix}own-*`], privileges: ['all'] }] },
+    };
+    const put = async (more) => {
+      const { encoded } = await gets(200, 'owner', 'POST /_security/api_key', { name: 'setup', ...more });
+      const headers = { authorization: `ApiKey ${encoded}` };
+      return (await world.sidecar.put(`/_template/${name()}`, { index_patterns: [`${name()}-*`] }, headers))
+        .status;
+    };
+    expect([await put({}), await put({ role_descriptors })]).to.eql([200, 403]);
   });
 
   it("lets Datadog's Standard role shape log indexes, but not delete them", async () => {

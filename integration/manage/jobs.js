@@ -42,6 +42,9 @@ export function jobs(engine, world) {
     };
     const { hits } = await engine.must('POST', `/${index}/_search`, { query });
     expect(hits.hits.map(({ _source }) => _source.team)).to.eql(['ours']);
+    const logs = await world.index(name('log'));
+    await put(200, 'standard', logs, name('log'));
+    await put(403, 'standard', logs, logs);
     await put(403, 'blinkered', source, name('own'));
     await put(403, 'owner', source, name('out'));
     await put(403, 'owner', name('out'), name('own'));

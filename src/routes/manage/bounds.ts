@@ -36,6 +36,14 @@ function listsAllRoles(call: Call): boolean {
   return owner.isAdministrator || owner.fingerprint === call.view.fingerprint;
 }
 
+function requireAllRoles(call: Call, what: string): void {
+  if (!listsAllRoles(call))
+    throw unsupported(
+      what,
+      "an API key's own roles cannot be judged for names to come, so use a key without any",
+    );
+}
+
 /** Whether one of the actions is sure to be granted on every name of this kind that fits. */
 export function holdsAll(call: Call, right: Right, kind: Resource['kind'], pattern: string): boolean {
   const { view } = call;
@@ -77,6 +85,7 @@ export function requireNoRule(call: Call, indices: readonly IndexInfo[], what: s
 
 /** For things that can act on any index. */
 export function requireNoRulesAtAll(call: Call, what: string): void {
+  requireAllRoles(call, what);
   if (mayHaveRules(call, '*'))
     throw unsupported(
       what,
@@ -109,6 +118,7 @@ export function mayShape(call: Call, pattern: string): boolean {
 export async function requireWithin(call: Call, patterns: readonly string[], what: string): Promise<void> {
   const snapshot = await call.services.catalog.check();
   for (const pattern of patterns) {
+    requireAllRoles(call, what);
     if (mayBeReserved(pattern))
       throw forbidden(
         `${what} could match a name that is reserved for Searchwarden; start it with other text`,

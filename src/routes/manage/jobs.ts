@@ -8,9 +8,12 @@ import { entriesOf } from '../../rewrite/metadata/members.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';
 import type { Call } from '../call.ts';
 import { SEARCH } from '../sight.ts';
+import { resolveName } from '../target.ts';
 import { narrowSearch } from '../write/by-query.ts';
 import { judgeDestination } from '../write/destination.ts';
-import { readsEverything, requireReadsEverything } from './bounds.ts';
+import { requirePipelines } from '../write/pipelines.ts';
+import { foresee } from '../write/templates.ts';
+import { mayShape, readsEverything, requireReadsEverything } from './bounds.ts';
 
 /** For those who read everything. What such a job writes must still be theirs to write. */
 export async function checkJob(call: Call, body: JsonMap): Promise<void> {
@@ -40,6 +43,15 @@ async function checkTarget(call: Call, target: Json): Promise<void> {
   if (given.has('aliases')) throw unsupported('[aliases] on a destination', 'add them afterwards');
   const index = asText(given.get('index'), 'index');
   const pipeline = given.has('pipeline') ? asText(given.get('pipeline'), 'pipeline') : undefined;
+  // Datadog has no permission to write logs, so a metric may fill an index that its author could create.
+  const { resource, exists } = await resolveName(call, [], index, 'written');
+  if (!exists && call.view.capabilities.has('logs_generate_metrics') && mayShape(call, resource.name)) {
+    await requirePipelines(call, pipeline, await foresee(call.services, resource.name), {
+      overwrites: true,
+      isGuarded: false,
+    });
+    return;
+  }
   const { guard } = await judgeDestination(call, {
     operation: 'index',
     index,
