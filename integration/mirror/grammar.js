@@ -218,6 +218,7 @@ export function searchGrammar(dice) {
       ...maybe({ meta: { label: 'kept' } }, 0.1),
     };
   };
+  // OpenSearch loses a nested count above a `min` or `max` of an unmapped field, so a copy is no reference there.
   const aggregations = () =>
     run([
       () => ({ 2: aggregation(2, true), 1: aggregation(1, true) }),
@@ -228,7 +229,7 @@ export function searchGrammar(dice) {
           aggs: {
             t: {
               terms: { field: 'skills.title', size: 100 },
-              aggs: { up: { reverse_nested: {}, aggs: { m: metric() } } },
+              aggs: { up: { reverse_nested: {}, aggs: { m: { sum: { field: pick(NUMBERS) } } } } },
             },
           },
         },

@@ -98,9 +98,11 @@ export class Catalog implements Names {
   }
 
   async #stateId(): Promise<string> {
-    const path = '/_cluster/state/version?master_timeout=2s';
+    const path = '/_cluster/state/version,blocks?master_timeout=2s&filter_path=state_uuid,blocks.global';
     const { status, body } = await this.#engine.fetch({ method: 'GET', path, repeatable: true });
     if (status !== 200) throw new Error(`the engine answered ${status}: ${body.toString('utf8', 0, 300)}`);
+    // Until it has recovered its state, an engine that has just started lists no indices.
+    if (body.includes('state not recovered')) throw new Error('the engine is still starting');
     return body.toString();
   }
 }

@@ -41,6 +41,10 @@ export function malformed(reason: string, type = 'illegal_argument_exception'): 
   return new Refusal(400, type, reason);
 }
 
+export function invalid(problem: string): Refusal {
+  return malformed(`Validation Failed: 1: ${problem};`, 'action_request_validation_exception');
+}
+
 export function forbidden(reason: string): Refusal {
   return new Refusal(403, 'security_exception', reason);
 }

@@ -17,7 +17,6 @@ export type Category =
   | 'AUTHENTICATED'
   | 'GRANTED_PRIVILEGES'
   | 'KIBANA_LOGIN'
-  | 'KIBANA_LOGOUT'
   | 'COMPLIANCE_INTERNAL_CONFIG_WRITE';
 
 type Fields = Record<`audit_${string}`, unknown>;

@@ -2,8 +2,9 @@
 import { verify } from '@node-rs/bcrypt';
 import { z } from 'zod';
 import { forbidden, malformed, Refusal } from '../../common/refusal.ts';
-import { GLOBAL_TENANT, SEARCH_GUARD } from '../../formats/search-guard/dialects.ts';
+import { SEARCH_GUARD } from '../../formats/search-guard/dialects.ts';
 import type { Call } from '../../routes/call.ts';
+import { usableTenants } from '../../routes/kibana/dashboards.ts';
 import type { Reply } from '../../routes/model.ts';
 import type { Route } from '../../routes/route.ts';
 import { tenantsOf } from '../../routes/status.ts';
@@ -19,14 +20,8 @@ const wrongPassword = (): Refusal => malformed('Could not validate your current 
 function account(call: Call): Reply {
   const { user, view, request, permissions } = call;
   const { headers } = request;
-  const dialect = dialectOf(call);
   const internal = internalUserOf(user, permissions.config);
-  const tenants = Array.from(tenantsOf(call), ([name, writes]): [string, boolean] => [
-    name === GLOBAL_TENANT ? dialect.globalTenant : name,
-    writes,
-  ]);
-  if (dialect !== SEARCH_GUARD && permissions.config.settings.kibana.private_tenant)
-    tenants.push([user.name, true]);
+  const tenants = dialectOf(call) === SEARCH_GUARD ? tenantsOf(call) : usableTenants(call);
   return plainReply({
     user_name: user.name,
     is_reserved: internal !== undefined && !internal.origin.stored,

@@ -9,6 +9,7 @@ import { Refusal } from '../../common/refusal.ts';
 import { isReserved } from '../../common/reserved.ts';
 import type { Share, View } from '../../policy/decision.ts';
 import type { Call } from '../../routes/call.ts';
+import { fencedView } from '../../routes/kibana/intercept.ts';
 import type { Permissions, Reply, Services } from '../../routes/model.ts';
 import type { Route } from '../../routes/route.ts';
 import { SEARCH } from '../../routes/sight.ts';
@@ -189,7 +190,8 @@ async function access(call: Call): Promise<Reply> {
   const name = call.parameters.get('user') ?? call.user.name;
   if (name !== call.user.name) call.requireCluster(MANAGE);
   const caller = name === call.user.name ? call : await callerFor(name, call.permissions);
-  const { user, view } = caller;
+  const { user } = caller;
+  const view = caller === call ? call.view : fencedView({ ...caller, services: call.services });
   const seesRules = mayManage(call);
   const names = (await resourcesOf(call.services, '*')).flatMap((resource) => {
     const cell = cellOf(view, resource);

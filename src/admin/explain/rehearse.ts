@@ -104,7 +104,7 @@ export async function rehearse(
     alike.reduce((first, next) => ({ ...next, ...first })),
   );
   const reached = await reachedBy(judged, services);
-  // Some handlers record their items' refusals only once the engine has answered.
+  // A name can be denied without a refusal of the whole request, as in an mtermvectors.
   const denied = refusal ? [] : judged.filter(({ decision }) => decision.kind === 'deny');
   const refusedItems = [...trace.refusals, ...denied.map((each) => denial(user, each))];
   return { caller, judged, reached, refusal, refusedItems, sent, needsEngine };

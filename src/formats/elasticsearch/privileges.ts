@@ -59,6 +59,8 @@ const CLUSTER = {
   create_snapshot: [...cluster('snapshot/create'), ...SNAPSHOTS],
   manage: ['cluster:*', ...TEMPLATES, '-cluster:admin/xpack/security/*', '-cluster:admin?searchguard*'],
   manage_enrich: xpack('enrich'),
+  grant_api_key: cluster('xpack/security/api_key/grant'),
+  manage_own_api_key: cluster('xpack/security/api_key/create'),
   manage_ilm: cluster('ilm/*'),
   manage_index_templates: [...TEMPLATES, ...cluster('component_template/*')],
   manage_ingest_pipelines: cluster('ingest/pipeline/*'),
@@ -103,4 +105,5 @@ export const ENVELOPES = [
   ...read('mget', 'msearch', 'mtv', 'scroll', 'scroll/clear', 'search/template', 'msearch/template'),
   ...read('close_point_in_time', 'async_search/*', 'sql*'),
   ...write('bulk', 'reindex'),
+  'cluster:monitor/async_search/status',
 ];

@@ -1,6 +1,6 @@
 /** One write without its source: the action line of a bulk, or the URL of a single call. */
 import { asFlag, asText, isMap, type Json, type JsonMap, onlyMember, stringify } from '../../common/json.ts';
-import { malformed, type Refusal } from '../../common/refusal.ts';
+import { invalid, malformed } from '../../common/refusal.ts';
 
 export type Operation = 'index' | 'create' | 'update' | 'delete';
 
@@ -30,10 +30,6 @@ const NUMBERS = new Set(['version', 'if_seq_no', 'if_primary_term', 'retry_on_co
 const TEXTS = new Set(['_index', '_id', '_type', 'routing', 'pipeline', 'op_type', 'version_type']);
 const FLAGS = new Set(['require_alias', 'require_data_stream', 'list_executed_pipelines']);
 const OBJECTS = new Set(['_source', 'dynamic_templates']);
-
-export function invalid(problem: string): Refusal {
-  return malformed(`Validation Failed: 1: ${problem};`, 'action_request_validation_exception');
-}
 
 export function readActionLine(line: Json, defaults: Defaults): Action {
   const [operation, members] = onlyMember(line, 'action');

@@ -1,10 +1,9 @@
 /** The body of an `_update`, and what it may touch under field rules. */
 import { asMap, isMap, type Json, type JsonMap } from '../../common/json.ts';
-import { malformed } from '../../common/refusal.ts';
+import { invalid, malformed } from '../../common/refusal.ts';
 import type { FieldView } from '../field-view.ts';
 import { type PathNode, rootOf } from '../reply/source.ts';
 import { words } from '../search/shape.ts';
-import { invalid } from './action.ts';
 
 const KEYS = new Set(
   words('doc script upsert doc_as_upsert scripted_upsert detect_noop _source if_seq_no if_primary_term'),

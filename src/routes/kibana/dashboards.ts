@@ -10,7 +10,7 @@ import { KIBANA_SERVER, modeOf } from './mode.ts';
 import { declaredByAlias, privateTenantOf, requestedTenant, rightOn, tenantNamed } from './tenants.ts';
 
 /** By the name that Dashboards shows, whether the user may write there. */
-function usableTenants(call: Call): Map<string, boolean> {
+export function usableTenants(call: Call): Map<string, boolean> {
   const declared = call.permissions.config.policy.tenants.map((name) => tenantNamed(call, name));
   const usable = new Map<string, boolean>();
   for (const tenant of [...declared, privateTenantOf(call)]) {

@@ -22,6 +22,7 @@ import {
 } from './visibility.ts';
 
 export const GET = 'indices:data/read/get';
+export const MULTI_GET = 'indices:data/read/mget[shard]';
 
 export interface Reference {
   /** As the user typed it. */
@@ -70,6 +71,8 @@ export async function readDocuments(
   for (const { index } of references) {
     if (!places.has(index)) places.set(index, await orRefusal(() => locateDocuments(call, action, index)));
   }
+  if (mayRetry && action === MULTI_GET)
+    call.trace.refusals.push(...places.values().filter((place) => place instanceof Refusal));
   const lookups = references.map((reference) => {
     const place = places.get(reference.index);
     return place instanceof Refusal ? place : place && lookupOf(reference, place);

@@ -1,15 +1,20 @@
 import { asList, asMap, asText, asTexts, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { membersOf } from '../../common/json-scan.ts';
-import { malformed, Refusal } from '../../common/refusal.ts';
+import { invalid, malformed, Refusal } from '../../common/refusal.ts';
 import { isTransparent } from '../../rewrite/reply/search.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { relayed } from '../reply.ts';
 import { commaList, take } from '../url.ts';
-import { type Document, GET, locateDocuments, readDocuments, type Reference } from './documents.ts';
-
-export const MULTI_GET = 'indices:data/read/mget[shard]';
+import {
+  type Document,
+  GET,
+  locateDocuments,
+  MULTI_GET,
+  readDocuments,
+  type Reference,
+} from './documents.ts';
 
 const DOC_KEYS = new Set(['_index', '_id', 'routing', '_source', 'stored_fields', 'version', 'version_type']);
 
@@ -70,10 +75,6 @@ export function listedDocuments(body: JsonMap, others: readonly string[] = []): 
   return documents;
 }
 
-export function invalid(problem: string): Refusal {
-  return malformed(`Validation Failed: 1: ${problem};`, 'action_request_validation_exception');
-}
-
 const optionalText = (value: Json | undefined, what: string): string | undefined => asTexts(value, what)[0];
 
 export async function multiGet(call: Call): Promise<Reply> {
@@ -100,7 +101,6 @@ export async function multiGet(call: Call): Promise<Reply> {
   const documents = await readDocuments(call, MULTI_GET, references, { parameters: call.parameters });
   const parts = documents.map((document, at) => {
     if (!(document instanceof Refusal)) return document.body;
-    call.trace.refusals.push(document);
     return Buffer.from(
       stringify({ _index: references[at]?.index, _id: references[at]?.id, error: document.error }),
     );

@@ -12,7 +12,7 @@ import {
   stringify,
 } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
-import { malformed, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
+import { invalid, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
 import { isTransparent } from '../../rewrite/reply/search.ts';
 import { inContext, type Rewritten } from '../../rewrite/search/body.ts';
 import { Context } from '../../rewrite/search/context.ts';
@@ -54,8 +54,7 @@ export async function explain(call: Call): Promise<Reply> {
   if (isTransparent(place.sight)) return relayed(await sendAsItIs(call, place, result));
 
   const tested = asked.get('query');
-  if (tested === undefined)
-    throw malformed('Validation Failed: 1: query is missing;', 'action_request_validation_exception');
+  if (tested === undefined) throw invalid('query is missing');
   const only = { ids: { values: [id] } };
   const probe = {
     size: 1,

@@ -2,7 +2,7 @@
 import { asFlag, asTexts, type JsonMap, stringify } from '../../common/json.ts';
 import { Editor } from '../../common/json-edit.ts';
 import { splitLines } from '../../common/ndjson.ts';
-import { malformed, orRefusal, Refusal } from '../../common/refusal.ts';
+import { invalid, malformed, orRefusal, Refusal } from '../../common/refusal.ts';
 import { filterSearch } from '../../rewrite/reply/search.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
@@ -41,9 +41,9 @@ export async function multiSearch(call: Call, bodyOf?: (line: JsonMap) => Promis
   for (let attempt = 0; ; attempt++) {
     const judged: Judged[] = [];
     for (const item of items) judged.push(await orRefusal(() => judge(item)));
+    if (attempt === 0) call.trace.refusals.push(...judged.filter((item) => item instanceof Refusal));
     const { reply, doubts } = await withReadableSources((extra) => exchange(call, judged, extra));
     if (doubts && attempt < 2 && !(await areCurrent(call, judged))) continue;
-    call.trace.refusals.push(...judged.filter((item) => item instanceof Refusal));
     return reply;
   }
 }
@@ -63,8 +63,7 @@ function readItems(call: Call, bytes: Buffer): Item[] {
     if (header && body) items.push({ header: call.parseObject(header), body: call.parseObject(body) });
     else if (header?.toString().trim()) throw malformed('the last header of the msearch has no body');
   }
-  if (items.length === 0)
-    throw malformed('Validation Failed: 1: no requests added;', 'action_request_validation_exception');
+  if (items.length === 0) throw invalid('no requests added');
   const unknown = items.flatMap(({ header }) => [...header.keys()]).find((key) => !HEADER_KEYS.has(key));
   if (unknown !== undefined) throw malformed(`key [${unknown}] is not supported in the metadata section`);
   return items;

@@ -1,7 +1,7 @@
 /** Scrolls and points in time. */
 import { asList, asMap, asText, asTexts, dig, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
-import { malformed } from '../../common/refusal.ts';
+import { invalid, malformed } from '../../common/refusal.ts';
 import { readsHits } from '../../rewrite/reply/search.ts';
 import { inContext } from '../../rewrite/search/body.ts';
 import { Context } from '../../rewrite/search/context.ts';
@@ -24,8 +24,7 @@ async function scrollRequest(call: Call): Promise<{ tokens: string[]; keepAlive:
   if (unknown !== undefined) throw malformed(`Unknown parameter [${unknown}] in request body`);
   const inUrl = commaList(take(call.parameters, 'scroll_id') ?? call.variables.get('scroll_id'));
   const tokens = body.has('scroll_id') ? asTexts(body.get('scroll_id'), 'scroll_id') : inUrl;
-  if (tokens.length === 0)
-    throw malformed('Validation Failed: 1: scrollId is missing;', 'action_request_validation_exception');
+  if (tokens.length === 0) throw invalid('scrollId is missing');
   const keepAlive = take(call.parameters, 'scroll');
   return { tokens, keepAlive: body.get('scroll') ?? keepAlive };
 }

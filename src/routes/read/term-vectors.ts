@@ -11,7 +11,7 @@ import {
   stringify,
 } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
-import { orRefusal, Refusal, unavailable, unsupported } from '../../common/refusal.ts';
+import { invalid, orRefusal, Refusal, unavailable, unsupported } from '../../common/refusal.ts';
 import { scrubError } from '../../rewrite/reply/errors.ts';
 import { inContext } from '../../rewrite/search/body.ts';
 import { Context } from '../../rewrite/search/context.ts';
@@ -22,7 +22,7 @@ import type { Reply } from '../model.ts';
 import { jsonReply } from '../reply.ts';
 import { commaList, take } from '../url.ts';
 import { locateDocuments, readDocuments } from './documents.ts';
-import { invalid, listedDocuments } from './get.ts';
+import { listedDocuments } from './get.ts';
 import { settle } from './settle.ts';
 
 const FLAGS = ['offsets', 'positions', 'payloads', 'term_statistics', 'field_statistics'];

@@ -5,9 +5,9 @@
 import { Readable } from 'node:stream';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { asFlag } from '../../common/json.ts';
-import { malformed, orRefusal, Refusal } from '../../common/refusal.ts';
+import { invalid, malformed, orRefusal, Refusal } from '../../common/refusal.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
-import { type Action, invalid } from '../../rewrite/write/action.ts';
+import type { Action } from '../../rewrite/write/action.ts';
 import { type Item, readBulk, writeBulk } from '../../rewrite/write/bulk-body.ts';
 import type { Call, Outgoing } from '../call.ts';
 import type { Reply } from '../model.ts';

@@ -1,12 +1,11 @@
 /** `_update_by_query` and `_delete_by_query`. The engine writes only the versions that its search has found. */
 import { indicesOf } from '../../catalog/snapshot.ts';
 import { type Json, type JsonMap, stringify } from '../../common/json.ts';
-import { malformed, unsupported } from '../../common/refusal.ts';
+import { invalid, malformed, unsupported } from '../../common/refusal.ts';
 import { NO_INDEX } from '../../engine/names.ts';
 import { rewriteSearch } from '../../rewrite/search/body.ts';
 import { foldSearch } from '../../rewrite/search/parameters.ts';
 import type { Members } from '../../rewrite/search/shape.ts';
-import { invalid } from '../../rewrite/write/action.ts';
 import { mayDelete } from '../../rewrite/write/script.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';

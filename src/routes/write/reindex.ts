@@ -9,9 +9,8 @@ import {
   type JsonOut,
   stringify,
 } from '../../common/json.ts';
-import { malformed, unsupported } from '../../common/refusal.ts';
+import { invalid, malformed, unsupported } from '../../common/refusal.ts';
 import { NO_INDEX } from '../../engine/names.ts';
-import { invalid } from '../../rewrite/write/action.ts';
 import { copiedFields } from '../../rewrite/write/copy.ts';
 import { contextKeysOf } from '../../rewrite/write/script.ts';
 import type { Call } from '../call.ts';
