@@ -42,6 +42,10 @@ anyEngine("the log platforms' routes", (engine) => {
     amnesiac: holding('write_historical_views'),
     configurer: holding('public_config_api', 'modify_indexes', 'write_pipelines'),
     viewer: holding('read_index_data'),
+    restricted: {
+      ...holding('read_data', 'read_index_data', 'write_exclusion_filters'),
+      restrictionQuery: 'service:cart',
+    },
     metrics: holding('generate_metrics', 'read_index_data'),
   };
   let sidecar, as;
@@ -68,6 +72,7 @@ anyEngine("the log platforms' routes", (engine) => {
         rules: [{ name: 'filed', indexes: ['main'], roles: ['Standard'] }],
       },
       'sg_roles.yml': { shipper },
+      'searchwarden.yml': { impersonation: { helpdesk: ['*'] } },
       'sg_roles_mapping.yml': { SGS_ALL_ACCESS: { users: ['future_admin'] } },
       'sg_internal_users.yml': usersFile({ ...users, root: ['SGS_ALL_ACCESS'], chief: ['Datadog Admin'] }),
     };
@@ -149,6 +154,7 @@ anyEngine("the log platforms' routes", (engine) => {
       ['a stronger role for a user', 403, 'users/eve', user('admin')],
       ['a role of another format', 400, 'users/eve', user('SGS_ALL_ACCESS')],
       ['a name that is mapped to one', 403, 'users/future_admin', user('reader')],
+      ['a name that may impersonate', 403, 'users/helpdesk', user('reader')],
       ["a stronger user's password", 403, 'users/root', user('reader')],
     ];
     for (const [what, status, path, body] of refusals) {
@@ -348,11 +354,16 @@ anyEngine("the log platforms' routes", (engine) => {
     const none = { exclusion_filters: [] };
     const routes = [
       ['PUT', `${LOGS}/exclusion_filters/${main}`, none, ['indexes', 'excluder', 'configurer']],
-      ['GET', `${LOGS}/exclusion_filters/${other}`, undefined, ['indexes', 'configurer']],
+      ['GET', `${LOGS}/exclusion_filters/${other}`, undefined, ['indexes', 'configurer', 'restricted']],
       ['PUT', '/api/v1/logs/config/indexes/main', none, ['configurer']],
       ['PUT', `${LOGS}/routing`, { pipelines: [] }, ['pipelines', 'configurer']],
       ['GET', '/api/v1/logs/config/pipelines', undefined, ['configurer']],
-      ['GET', `/${other}/_count`, undefined, ['indexes', 'historian', 'configurer', 'viewer', 'metrics']],
+      [
+        'GET',
+        `/${other}/_count`,
+        undefined,
+        ['indexes', 'historian', 'configurer', 'viewer', 'metrics', 'restricted'],
+      ],
       ['PUT', `/${other}/_settings`, { number_of_replicas: 0 }, ['indexes', 'configurer']],
       ['DELETE', `/${other}`, undefined, []],
       [

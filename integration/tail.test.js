@@ -21,6 +21,7 @@ eachEngine('tails, log searches and snapshots without logs.yml', (engine) => {
   const prefix = uniquePrefix('tail');
   const role = (allowed_actions, rules = {}) => ({
     index_permissions: [{ index_patterns: [`${prefix}*`], allowed_actions, ...rules }],
+    data_stream_permissions: [{ data_stream_patterns: [`${prefix}*`], allowed_actions, ...rules }],
     alias_permissions: [{ alias_patterns: [`${prefix}*`], allowed_actions, ...rules }],
   });
   const team = (name) => ({ dls: JSON.stringify({ term: { 'team.keyword': name } }) });
@@ -166,6 +167,22 @@ eachEngine('tails, log searches and snapshots without logs.yml', (engine) => {
     });
 
     if (engine.name === 'opensearch') {
+      // Elasticsearch's test build cannot delete a stream.
+      it('follows a data stream from its creation through a rollover', async () => {
+        const stream = `${prefix}stream`;
+        const write = (id) =>
+          engine.must('PUT', `/${stream}/_create/${id}?refresh`, { '@timestamp': 0, team: 'cart' });
+        await engine.must('PUT', `/_index_template/${stream}`, { index_patterns: [stream], data_stream: {} });
+        const live = await tail('cart', { index: `${stream}*` });
+        await write('first');
+        await engine.must('POST', `/${stream}/_rollover`);
+        await write('second');
+        await live.until(2);
+        await engine.must('DELETE', `/_data_stream/${stream}`);
+        await engine.must('DELETE', `/_index_template/${stream}`);
+        expect(live.ids()).to.have.members(['first', 'second']);
+      });
+
       it('tells a slow reader how many hits it missed', async () => {
         const index = await create('slow', { refresh_interval: -1 });
         await engine.must('PUT', `/${index}/_mapping`, { dynamic: false });
@@ -245,6 +262,17 @@ eachEngine('tails, log searches and snapshots without logs.yml', (engine) => {
         expect(ids(reply)).to.deep.equal(['b', 'a']);
       });
     }
+
+    it('generates no filter that would mean something else', async () => {
+      for (const fault of [{ values: ['web*'] }, { field: 'a OR b' }, { filter: 'a) OR (b' }]) {
+        const reply = await as('cart').post('/_searchwarden/filters/generate', {
+          field: 'host',
+          values: ['x'],
+          ...fault,
+        });
+        expect(reply.status, reply.text).to.equal(400);
+      }
+    });
 
     it('offers only their own fields and values', async () => {
       const ask = async (name, body) =>

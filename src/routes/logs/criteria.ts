@@ -9,7 +9,6 @@ import { guanceCondition } from '../../formats/logs/guance/grammar.ts';
 import { compileLogQuery, FilterSyntaxError } from '../../formats/logs/index.ts';
 import { type LogSettings, PLAIN_SETTINGS } from '../../formats/logs/settings.ts';
 import { memoizeWeakly } from '../../policy/memo.ts';
-import type { Documents } from '../../policy/model.ts';
 import { logicalName, shareWith } from '../../policy/shares.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import { sightOf } from '../../rewrite/sight.ts';
@@ -52,13 +51,10 @@ export function wantedOf(index: string, action = SEARCH): Wanted {
   return { action, expression: commaList(index) };
 }
 
-export function compileQuery(
-  call: Call,
-  syntax: Exclude<Criteria['syntax'], 'lucene'>,
-  q: Criteria['q'],
-): (index: string) => Documents {
+/** Turns a syntax error into a 400. */
+export function readable<Result>(read: () => Result): Result {
   try {
-    return compileLogQuery(syntax, q, settingsOf(call));
+    return read();
   } catch (error) {
     if (!(error instanceof FilterSyntaxError)) throw error;
     throw malformed(`column ${error.column} of the query: ${error.message}`, 'parsing_exception');
@@ -89,7 +85,7 @@ export async function clausesOf(
     return { clauses, inexact: [] };
   }
 
-  const documentsIn = compileQuery(call, syntax, q);
+  const documentsIn = readable(() => compileLogQuery(syntax, q, settingsOf(call)));
   // A field that was first written a moment ago would look absent.
   await call.services.catalog.check();
   const target = await resolveTarget(call, wanted);

@@ -4,21 +4,14 @@ import { own, plainReply, readBody } from '../../admin/manage.ts';
 import type { MappedField } from '../../catalog/model.ts';
 import { asList, asNumber, asText, dig } from '../../common/json.ts';
 import { extendFilter } from '../../formats/logs/generate.ts';
+import { compileLogQuery } from '../../formats/logs/index.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import type { Route } from '../route.ts';
 import { SEARCH, sightFor } from '../sight.ts';
 import { resolveTarget } from '../target.ts';
-import {
-  compileQuery,
-  find,
-  indexSchema,
-  querySchema,
-  settingsOf,
-  syntaxSchema,
-  wantedOf,
-} from './criteria.ts';
+import { find, indexSchema, querySchema, readable, settingsOf, syntaxSchema, wantedOf } from './criteria.ts';
 import { searchLogs, searchSchema } from './search.ts';
 
 const LISTABLE = /^(keyword|constant_keyword|ip|boolean|long|integer|short|byte|unsigned_long)$/;
@@ -86,8 +79,10 @@ async function values(call: Call): Promise<Reply> {
 async function generate(call: Call): Promise<Reply> {
   const asked = await readBody(call, generateSchema);
   const filter = extendFilter(asked);
-  if (asked.syntax !== 'lucene')
-    for (const text of [asked.filter, filter]) compileQuery(call, asked.syntax, text);
+  const { syntax } = asked;
+  // The filter so far must stand alone, or its parentheses could close ours.
+  for (const text of [asked.filter, filter])
+    if (syntax !== 'lucene') readable(() => compileLogQuery(syntax, text, settingsOf(call)));
   return plainReply({ filter });
 }
 

@@ -92,6 +92,8 @@ async function writeRole(call: Call): Promise<Reply> {
 function requireAssignable(call: Call, user: Subject): void {
   const config = configOf(call);
   const { policy } = config;
+  if (!mayManage(call) && Object.hasOwn(config.settings.impersonation, user.name))
+    throw beyond(`the user [${user.name}], who may impersonate,`);
   const resolver = roleResolverOf(policy);
   const everyones = resolver.rolesOf({ name: '', backendRoles: [], directRoles: [], attributes: {} });
   for (const name of resolver.rolesOf(user).filter((name) => !everyones.includes(name))) {

@@ -112,6 +112,8 @@ class Tail {
     });
     const due = await this.#shards.due(call, target);
     if (due.length === 0) return false;
+    // A role's filter finds nothing in a field that the catalog does not yet know.
+    await call.services.catalog.check();
     const { clauses } = await clausesOf(call, target.wanted, this.#criteria);
     let hasMore = false;
     for (const each of due)

@@ -3,18 +3,19 @@ import { z } from 'zod';
 import { own, plainReply, readBody } from '../../../admin/manage.ts';
 import { indicesOf } from '../../../catalog/snapshot.ts';
 import { dig, type Json, type JsonOut, stringify } from '../../../common/json.ts';
-import { malformed, NoSuchIndex, Refusal, unsupported } from '../../../common/refusal.ts';
+import { malformed, NoSuchIndex, Refusal } from '../../../common/refusal.ts';
 import { encodeNames } from '../../../engine/names.ts';
 import { LOG_ACTIONS } from '../../../formats/logs/actions.ts';
 import { datadogGrammar } from '../../../formats/logs/datadog/grammar.ts';
 import { firstMatchScript } from '../../../formats/logs/filter/painless.ts';
-import { FilterSyntaxError, parse } from '../../../formats/logs/filter/parser.ts';
+import { parse } from '../../../formats/logs/filter/parser.ts';
 import type { Tree } from '../../../formats/logs/filter/tree.ts';
-import { judgePipeline } from '../../../rewrite/write/pipeline.ts';
 import type { Call } from '../../call.ts';
+import { requireNoRule, requireNoRulesAtAll } from '../../manage/bounds.ts';
+import { requireFitForIndex } from '../../manage/pipelines.ts';
 import type { Route } from '../../route.ts';
 import { resolveName } from '../../target.ts';
-import { answerOf, settingsOf } from '../criteria.ts';
+import { answerOf, readable, settingsOf } from '../criteria.ts';
 import { row } from './api.ts';
 
 const RESERVED = 'searchwarden-';
@@ -62,12 +63,7 @@ async function sourceOf(call: Call, id: string): Promise<object | undefined> {
 }
 
 function treeOf(call: Call, text: string): Tree {
-  try {
-    return parse(text, datadogGrammar(settingsOf(call)));
-  } catch (error) {
-    if (!(error instanceof FilterSyntaxError)) throw error;
-    throw malformed(`column ${error.column} of [${text}]: ${error.message}`, 'parsing_exception');
-  }
+  return readable(() => parse(text, datadogGrammar(settingsOf(call))));
 }
 
 async function exclusionFilters(call: Call, typed: string): Promise<object> {
@@ -79,6 +75,8 @@ async function exclusionFilters(call: Call, typed: string): Promise<object> {
   if (call.request.method === 'GET')
     return { exclusion_filters: [], ...(await sourceOf(call, pipeline)), pipeline };
 
+  // What is dropped would tell of hidden fields, and could be hidden documents.
+  requireNoRule(call, indicesOf(resource), `dropping logs from [${typed}]`);
   const source = await readBody(call, exclusionsSchema);
   const cases = source.exclusion_filters.flatMap(({ is_enabled, filter }) => {
     const tree = treeOf(call, filter.query);
@@ -95,32 +93,25 @@ async function exclusionFilters(call: Call, typed: string): Promise<object> {
   return { ...source, pipeline };
 }
 
-/** Shippers that may do anything pass no gate, so the router calls nothing that the gate would stop. */
-async function requireHarmless(call: Call, first: readonly string[]): Promise<void> {
-  const ids = new Set(first);
-  for (const id of ids) {
-    if (id.startsWith(RESERVED)) throw malformed(`the router cannot call [${id}]`);
-    const definition = /^\.{0,2}$/.test(id) ? undefined : dig(await read(call, pathOf(id)), id);
-    if (!definition) throw malformed(`pipeline with id [${id}] does not exist`);
-    if (call.view.isAdministrator) continue;
-    const { danger, calls } = judgePipeline(definition);
-    if (danger) throw unsupported(`routing to [${id}]`, `${danger}, so ask an administrator`);
-    for (const called of calls) ids.add(called);
-  }
+/** It will run on everyone's writes. */
+async function requireRoutable(call: Call, id: string): Promise<void> {
+  if (id.startsWith(RESERVED)) throw malformed(`the router cannot call [${id}]`);
+  if (!(await read(call, pathOf(id)))) throw malformed(`pipeline with id [${id}] does not exist`);
+  if (!call.view.isAdministrator) await requireFitForIndex(call, id);
 }
 
 async function routing(call: Call): Promise<object> {
   if (call.request.method === 'GET')
     return { pipelines: [], ...(await sourceOf(call, ROUTER)), pipeline: ROUTER };
+  requireNoRulesAtAll(call, 'routing logs');
   const source = await readBody(call, routingSchema);
+  // OpenSearch does not know the option.
+  const lenience = call.services.engine.product === 'elasticsearch' ? { ignore_missing_pipeline: true } : {};
   const processors = source.pipelines.flatMap(({ id, is_enabled, filter }) => {
     const condition = firstMatchScript([{ tree: treeOf(call, filter.query), result: 'true' }]);
-    return is_enabled ? { pipeline: { name: id, if: condition, ignore_missing_pipeline: true } } : [];
+    return is_enabled ? { pipeline: { name: id, if: condition, ...lenience } } : [];
   });
-  await requireHarmless(
-    call,
-    processors.map(({ pipeline }) => pipeline.name),
-  );
+  for (const { pipeline } of processors) await requireRoutable(call, pipeline.name);
   await put(call, pathOf(ROUTER), { description: JSON.stringify(source), processors });
   return { ...source, pipeline: ROUTER };
 }

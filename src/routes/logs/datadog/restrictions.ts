@@ -4,13 +4,12 @@ import { z } from 'zod';
 import { MANAGE, notFound } from '../../../admin/manage.ts';
 import { entryStore } from '../../../admin/store/entries.ts';
 import { recordsOf } from '../../../admin/store/records.ts';
-import { malformed } from '../../../common/refusal.ts';
 import { datadogGrammar } from '../../../formats/logs/datadog/grammar.ts';
 import type { DatadogRole } from '../../../formats/logs/datadog/schema.ts';
-import { FilterSyntaxError, parse } from '../../../formats/logs/filter/parser.ts';
+import { parse } from '../../../formats/logs/filter/parser.ts';
 import type { Call } from '../../call.ts';
 import type { Route } from '../../route.ts';
-import { settingsOf } from '../criteria.ts';
+import { readable, settingsOf } from '../criteria.ts';
 import { configOf, newestConfig } from '../vendor.ts';
 import { changeRole, idOf, paged, PAGING, readData, reference, roleOf, rolesIn, row } from './api.ts';
 
@@ -60,12 +59,7 @@ function shown(call: Call, [id, text]: [string, string]): object {
 
 async function readText(call: Call): Promise<string> {
   const text = (await readData(call, queryBody)).attributes.restriction_query;
-  try {
-    parse(text, datadogGrammar(settingsOf(call), true));
-  } catch (error) {
-    if (!(error instanceof FilterSyntaxError)) throw error;
-    throw malformed(`column ${error.column} of the query: ${error.message}`);
-  }
+  readable(() => parse(text, datadogGrammar(settingsOf(call), true)));
   return text;
 }
 
