@@ -66,14 +66,15 @@ export function client(url: string | (() => string), sharedHeaders: Headers = {}
       }
       return json;
     },
-    as(user, password = PASSWORD) {
-      const authorization = `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
-      return client(url, { ...sharedHeaders, authorization });
-    },
+    as: (user, password) => client(url, { ...sharedHeaders, authorization: basicLogin(user, password) }),
   };
 }
 
-function encode(body: Body): { payload?: Uint8Array; type?: string } {
+export function basicLogin(user: string, password = PASSWORD): string {
+  return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
+}
+
+export function encode(body: Body): { payload?: Uint8Array; type?: string } {
   if (body === undefined) return {};
   if (Array.isArray(body)) {
     const lines = body.map((line) => `${typeof line === 'string' ? line : JSON.stringify(line)}\n`);

@@ -73,6 +73,7 @@ export class Call implements CallParts {
   declare readonly parameters: Map<string, string>;
   /** Decide, but change nothing: `send` and `stream` throw `WouldSend`. */
   declare readonly dryRun: boolean;
+  declare readonly signInAgain: Passage['signInAgain'];
   /** For handlers that make a request of their own, as this user or another. */
   declare readonly pass: Pass;
 

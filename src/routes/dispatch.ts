@@ -1,9 +1,9 @@
 /** The one way through: authenticate, match a route, check the cluster actions, and run the handler. */
 import { malformed, Refusal, unavailable, unsupported } from '../common/refusal.ts';
 import { relayForAdministrator } from './administrator.ts';
-import { Call } from './call.ts';
+import { Call, type Caller } from './call.ts';
 import type { Pass, Passage, Vouched } from './feature.ts';
-import { withParts } from './incoming.ts';
+import { newTrace, withParts } from './incoming.ts';
 import type { Dispatcher, Incoming, Reply, Services, Trace } from './model.ts';
 import { refusalReply, takeFormat } from './reply.ts';
 import type { Route } from './route.ts';
@@ -63,15 +63,28 @@ async function serve(request: Incoming, services: Services, trace: Trace): Promi
   // Routes and the product header depend on which engine this is.
   if (!services.engine.product) await services.catalog.check();
   if (!isLoaded(services)) throw unavailable('Searchwarden has not yet read its state from the engine');
+  const { user, view, permissions } = await signIn(request, services, trace);
+  const { secretParameters = [] } = trace;
+  return pass({
+    request: secretParameters.length > 0 ? without(secretParameters, request) : request,
+    user,
+    view,
+    permissions,
+    services,
+    trace,
+    dryRun: false,
+    signInAgain: () => signIn(request, services, newTrace()),
+  });
+}
+
+async function signIn(request: Incoming, services: Services, trace: Trace): Promise<Caller> {
   const permissions = services.permissions.current;
   let vouched;
   for (const feature of identifiers) vouched ??= feature.identify?.(request, permissions, services);
   const signedIn: Vouched = await (vouched ?? permissions.authenticator.authenticate(request));
   const { user, address, secretParameters } = signedIn;
   Object.assign(trace, { user, address, secretParameters });
-  const view = signedIn.view ?? permissions.policy.viewOf(user, address);
-  if (secretParameters.length > 0) request = without(secretParameters, request);
-  return pass({ request, user, view, permissions, services, trace, dryRun: false });
+  return { user, view: signedIn.view ?? permissions.policy.viewOf(user, address), permissions };
 }
 
 async function route(passage: Passage): Promise<Reply> {

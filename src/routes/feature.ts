@@ -11,6 +11,8 @@ export interface Passage extends Caller {
   readonly trace: Trace;
   /** Decide, but change nothing: where the request would be sent, `WouldSend` is thrown. */
   readonly dryRun: boolean;
+  /** Who the same credentials are now, for a reply that lasts. Absent when the request is our own. */
+  readonly signInAgain?: () => Promise<Caller>;
 }
 
 /** Takes a request the whole way: routing, decisions, the engine and the reply filter. Refusals are thrown. */

@@ -10,7 +10,6 @@ import type { View } from '../../policy/decision.ts';
 import { memoizeWeakly } from '../../policy/memo.ts';
 import { shareWith } from '../../policy/shares.ts';
 import type { Call } from '../call.ts';
-import type { Vouched } from '../feature.ts';
 import { newTrace } from '../incoming.ts';
 import { fencedView } from '../kibana/intercept.ts';
 import type { Reply } from '../model.ts';
@@ -39,20 +38,8 @@ const withoutWindow = memoizeWeakly((view: View): View => {
 
 /** The same request as if it arrived now. */
 async function signInAgain(call: Call): Promise<Call> {
-  // The table holds this very route.
-  const { FEATURES } = await import('../table.ts');
-  const { request, services } = call;
-  const permissions = services.permissions.current;
-  const { authenticator, policy } = permissions;
-  let vouched;
-  for (const feature of FEATURES) vouched ??= feature.identify?.(request, permissions, services);
-  // A token that came in the URL has been taken out of it.
-  const wasInUrl = call.trace.secretParameters?.length;
-  const { user, address, view }: Vouched = await (vouched ??
-    (wasInUrl ? authenticator.admit(call.user, request) : authenticator.authenticate(request)));
-  const now = withoutWindow(
-    fencedView({ user, view: view ?? policy.viewOf(user, address), permissions, services }),
-  );
+  const { user, view, permissions } = (await call.signInAgain?.()) ?? call;
+  const now = withoutWindow(fencedView({ user, view, permissions, services: call.services }));
   return call.with({ user, view: now, permissions, trace: newTrace() });
 }
 
