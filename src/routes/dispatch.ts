@@ -16,7 +16,7 @@ const COMMON_PARAMETERS = new Set(['filter_path', 'pretty', 'human', 'error_trac
 const OPEN_PREFIXES = /^\/_(searchguard|searchwarden|plugins)\//;
 
 const router = new Router(FEATURES.flatMap(({ routes }) => routes));
-const identifiers = FEATURES.filter((feature) => feature.identify);
+const identifiers = FEATURES.filter((feature) => 'identify' in feature);
 
 export const pass: Pass = FEATURES.reduceRight<Pass>(
   (next, feature) =>
@@ -24,7 +24,7 @@ export const pass: Pass = FEATURES.reduceRight<Pass>(
   route,
 );
 
-const handle = FEATURES.reduceRight<Route['handle']>(
+const handle = FEATURES.reduceRight<(call: Call) => Reply | Promise<Reply>>(
   (next, feature) => (feature.around ? (call) => feature.around?.(call, next) ?? next(call) : next),
   (call) => call.route.handle(call),
 );

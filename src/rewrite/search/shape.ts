@@ -71,5 +71,8 @@ export function byField(what: string, rule: Rule = keep, options = ''): ObjectRu
 /** Adds the visible documents to a `filter` key, which takes one query or a list. */
 export function withFilter(members: Members, { filter }: Context, key = 'filter'): Members {
   if (filter === undefined) return members;
-  return members.set(key, { bool: { filter: [members.get(key) ?? [], filter].flat() as JsonOut[] } });
+  const own = members.get(key) ?? [];
+  return members.set(key, {
+    bool: { filter: [...(Array.isArray(own) ? (own as JsonOut[]) : [own]), filter] },
+  });
 }
