@@ -1,0 +1,77 @@
+// The figures that need no server: loading roles, and filtering replies.
+import assert from 'node:assert/strict';
+import { readMapping } from '../../src/catalog/mapping.ts';
+import { buildSnapshot, indicesOf } from '../../src/catalog/snapshot.ts';
+import { Editor, parseReply } from '../../src/common/json-edit.ts';
+import { createLog } from '../../src/observe/log.ts';
+import { filterSearch, searchFilter } from '../../src/rewrite/reply/search.ts';
+import { type Sight, sightOf } from '../../src/rewrite/sight.ts';
+import { SEARCH } from '../../src/routes/sight.ts';
+import { LivePermissions } from '../../src/server/permissions.ts';
+import { writeFiles } from '../support/index.ts';
+import { permissionFiles } from './built.ts';
+import { MAPPINGS, PEOPLE, readerOf, searchReply, times } from './data.ts';
+import { median, printTable } from './figures.ts';
+
+const PAGES = 60;
+const open = (folder: string): Promise<LivePermissions> => LivePermissions.open(folder, createLog('error'));
+
+/** No two share a pattern or a filter. */
+export function manyRoles(count: number): object {
+  const role = (at: number): object => readerOf([`day-${at}*`], { dls: `{"term":{"team":"team${at}"}}` });
+  return Object.fromEntries(times(count, (at) => [`role-${at}`, role(at)] as const));
+}
+
+export async function roleLoading(count: number): Promise<void> {
+  const folder = writeFiles(permissionFiles(manyRoles(count)));
+  const start = performance.now();
+  const permissions = await open(folder);
+  printTable('Loading roles', ['Roles', 'Seconds'], [[count, (performance.now() - start) / 1000]]);
+  await permissions.close();
+}
+
+export async function replyFiltering(): Promise<void> {
+  const permissions = await open(writeFiles(permissionFiles()));
+  const mapping = readMapping('logs', parseReply(Buffer.from(JSON.stringify(MAPPINGS))));
+  const indices = [...buildSnapshot({ indices: [{ name: 'logs' }] }).names.values()].flatMap(indicesOf);
+  const pagesOf = (people: number): Buffer[] =>
+    times(PAGES, (at) => searchReply('logs', at * 500, 500, people));
+
+  function speed(name: string, pages: Buffer[]): number {
+    const subject = { name, backendRoles: [], directRoles: [name], attributes: {} };
+    const view = permissions.current.policy.viewOf(subject);
+    const parts = indices.map((index) => ({ index, mapping, share: view.shareOf(SEARCH, index) }));
+    const sight = sightOf(parts, false, () => false);
+    const sample = filtered(sight, searchReply('logs', 0, 1)).toString();
+    assert(sample.includes('"email"') && !sample.includes('"card"'), sample);
+    assert.equal(sample.includes('@example.test'), name === 'viewer', sample);
+    const megabytes = pages.reduce((sum, page) => sum + page.length, 0) / 1e6;
+    const rounds = times(5, () => {
+      const start = process.cpuUsage();
+      for (const page of pages) filtered(sight, page);
+      const { user, system } = process.cpuUsage(start);
+      return (1e6 * megabytes) / (user + system);
+    });
+    return median(rounds);
+  }
+
+  const usual = pagesOf(PEOPLE);
+  printTable(
+    'Filtering replies on one core',
+    ['Rules', 'MB/s'],
+    [
+      ['3 fields hidden', speed('viewer', usual)],
+      [`and 2 masked, each with ${PEOPLE.toLocaleString('en')} values`, speed('masker', usual)],
+      ['and 2 masked, with no value remembered', speed('masker', pagesOf(2 ** 24))],
+    ],
+  );
+  await permissions.close();
+}
+
+function filtered(sight: Sight, reply: Buffer): Buffer {
+  const editor = new Editor(reply);
+  filterSearch(editor, searchFilter(sight, { steps: [], typedKeys: false, text: () => '' }));
+  const output = editor.output();
+  assert(output instanceof Buffer, 'a stream would put off the copying');
+  return output;
+}
