@@ -1,5 +1,5 @@
 import { adminFeatures } from '../admin/index.ts';
-import { consoleFeatures } from './console.ts';
+import { consoleFeature } from './console/index.ts';
 import type { Feature } from './feature.ts';
 import { kibanaFeatures } from './kibana/index.ts';
 import { logFeatures } from './logs/index.ts';
@@ -19,7 +19,7 @@ export const FEATURES: readonly Feature[] = [
   ...kibanaFeatures,
   ...logFeatures,
   ...adminFeatures,
-  ...consoleFeatures,
+  consoleFeature,
   statusFeature(isLoaded),
 ];
 

@@ -1,0 +1,85 @@
+import { createContext, use, useEffect, useState, useSyncExternalStore } from 'react';
+import type { Access } from './model.ts';
+
+export interface Loading<T> {
+  /** The last result stays while the next one loads. */
+  value?: T;
+  error?: Error;
+  isBusy: boolean;
+  reload: () => void;
+}
+
+/** Loads again when `inputs` change, once they have rested for `delay` milliseconds. */
+export function useLoad<T>(
+  load: () => Promise<T> | undefined,
+  inputs: unknown[] = [],
+  delay = 0,
+): Loading<T> {
+  const [round, setRound] = useState(0);
+  const key = JSON.stringify([inputs, round]);
+  const [state, setState] = useState<{ key?: string; value?: T; error?: Error }>({});
+  useEffect(() => {
+    let isWanted = true;
+    const timer = setTimeout(() => {
+      Promise.resolve(load()).then(
+        (value) => isWanted && setState({ key, value }),
+        (error: Error) => isWanted && setState({ key, error }),
+      );
+    }, delay);
+    return () => {
+      isWanted = false;
+      clearTimeout(timer);
+    };
+  }, [key]);
+  return { ...state, isBusy: state.key !== key, reload: () => setRound((last) => last + 1) };
+}
+
+export interface Action {
+  run: (work: () => Promise<unknown>) => void;
+  error?: Error;
+  isBusy: boolean;
+}
+
+/** Something that a click starts. A second click is ignored while it runs. */
+export function useAction(): Action {
+  const [state, setState] = useState<Omit<Action, 'run'>>({ isBusy: false });
+  function run(work: () => Promise<unknown>): void {
+    if (state.isBusy) return;
+    setState({ isBusy: true });
+    work().then(
+      () => setState({ isBusy: false }),
+      (error: Error) => setState({ isBusy: false, error }),
+    );
+  }
+  return { ...state, run };
+}
+
+/** An object in a form, and a way to change some of its members. */
+export function useDraft<T extends object>(first: T): [T, (changes: Partial<T>) => void] {
+  const [draft, setDraft] = useState(first);
+  return [draft, (changes) => setDraft((last) => ({ ...last, ...changes }))];
+}
+
+function onHashChange(notify: () => void): () => void {
+  addEventListener('hashchange', notify);
+  return () => removeEventListener('hashchange', notify);
+}
+
+/** Addresses are `#/page?parameters`, so the server has one page to serve, and logs no names. */
+export function useAddress(): { hash: string; page: string; parameters: URLSearchParams } {
+  const hash = useSyncExternalStore(onHashChange, () => location.hash);
+  const [page = '', ...query] = hash.slice(2).split('?');
+  return { hash, page, parameters: new URLSearchParams(query.join('?')) };
+}
+
+export function linkTo(page: string, parameters?: Record<string, string>): string {
+  return `#/${page}${parameters ? `?${new URLSearchParams(parameters)}` : ''}`;
+}
+
+export const SignedIn = createContext<Access | undefined>(undefined);
+
+/** The access of whoever has signed in. */
+export const useMe = (): Access => use(SignedIn) as Access;
+
+/** Tells of something that has been done, whichever page comes next. */
+export const Announce = createContext<(message: string) => void>(() => {});

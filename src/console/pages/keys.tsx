@@ -1,0 +1,153 @@
+import { type ReactNode, useState } from 'react';
+import { get, post, send } from '../api.ts';
+import { useAction, useDraft, useLoad } from '../hooks.ts';
+import { CodeField, SelectField, TextField } from '../ui/fields.tsx';
+import {
+  Badge,
+  Button,
+  Confirm,
+  CopyButton,
+  Dialog,
+  Failure,
+  Form,
+  Loaded,
+  Notice,
+  Page,
+} from '../ui/layout.tsx';
+import { Table } from '../ui/table.tsx';
+import { dateOf, parseExact } from '../values.ts';
+
+const KEYS = '_security/api_key';
+const LIFETIMES = { '1d': '1 day', '30d': '30 days', '365d': '1 year', '': 'Never' };
+
+interface Key {
+  id: string;
+  name: string;
+  username: string;
+  creation: number;
+  expiration?: number;
+  invalidated: boolean;
+}
+
+function statusOf({ invalidated, expiration = Infinity }: Key): ReactNode {
+  if (invalidated) return <Badge>Revoked</Badge>;
+  return expiration < Date.now() ? <Badge>Expired</Badge> : <Badge tone="good">Active</Badge>;
+}
+
+export function ApiKeys(): ReactNode {
+  const keys = useLoad(() => get<{ api_keys: Key[] }>(KEYS));
+  const [isCreating, setCreating] = useState(false);
+  const [doomed, setDoomed] = useState<Key>();
+  return (
+    <Page
+      title="API keys"
+      about="A key signs a program in as its owner, and never gives more than they have now."
+      actions={
+        <Button tone="primary" onClick={() => setCreating(true)}>
+          New API key
+        </Button>
+      }
+    >
+      <Loaded from={keys}>
+        {({ api_keys }) => (
+          <Table
+            noun="API keys"
+            rows={api_keys.toReversed()}
+            textOf={({ name, username, id }) => `${name} ${username} ${id}`}
+            empty="There are no API keys yet."
+            columns={{
+              Name: ({ name, id }) => (
+                <>
+                  {name}
+                  <small>{id}</small>
+                </>
+              ),
+              Owner: ({ username }) => username,
+              Created: ({ creation }) => dateOf(creation),
+              Expires: ({ expiration }) => (expiration ? dateOf(expiration) : 'Never'),
+              Status: statusOf,
+              Actions: (key) =>
+                !key.invalidated && (
+                  <Button aria-label={`Revoke ${key.name}`} onClick={() => setDoomed(key)}>
+                    Revoke
+                  </Button>
+                ),
+            }}
+          />
+        )}
+      </Loaded>
+      {isCreating && (
+        <Dialog title="New API key" onClose={() => setCreating(false)}>
+          <NewKey onMade={keys.reload} />
+        </Dialog>
+      )}
+      {doomed && (
+        <Confirm
+          title={`Revoke the key ${doomed.name}?`}
+          verb="Revoke"
+          work={() => send('DELETE', KEYS, { body: { ids: [doomed.id] } }).then(keys.reload)}
+          onClose={() => setDoomed(undefined)}
+        >
+          <p>Programs that use it are refused from now on.</p>
+        </Confirm>
+      )}
+    </Page>
+  );
+}
+
+function NewKey({ onMade }: { onMade: () => void }): ReactNode {
+  const [{ name, expiration, roles }, change] = useDraft({ name: '', expiration: '30d', roles: '' });
+  const [made, setMade] = useState<{ encoded: string; warnings?: string[] }>();
+  const action = useAction();
+  async function create(): Promise<void> {
+    const descriptors = parseExact(roles.trim() || '{}');
+    setMade(await post(KEYS, { name, expiration: expiration || undefined, role_descriptors: descriptors }));
+    onMade();
+  }
+
+  if (made)
+    return (
+      <>
+        <Notice tone="warning">Copy the key now. It is not stored, and cannot be shown again.</Notice>
+        {made.warnings?.map((warning) => (
+          <Notice key={warning} tone="warning">
+            {warning}
+          </Notice>
+        ))}
+        <TextField
+          label="Key"
+          hint="Send it as Authorization: ApiKey <key>."
+          readOnly
+          autoFocus
+          value={made.encoded}
+          onChange={() => {}}
+        />
+        <div className="buttons end">
+          <CopyButton text={made.encoded}>Copy key</CopyButton>
+        </div>
+      </>
+    );
+  return (
+    <Form onSubmit={() => action.run(create)}>
+      <TextField label="Name" required value={name} onChange={(name) => change({ name })} />
+      <SelectField
+        label="Expires after"
+        options={LIFETIMES}
+        value={expiration}
+        onChange={(expiration) => change({ expiration })}
+      />
+      <CodeField
+        label="Role descriptors"
+        hint="Optional JSON, in Elasticsearch's form. They can only narrow your access."
+        value={roles}
+        onChange={(roles) => change({ roles })}
+      />
+      <Failure error={action.error} />
+      <div className="buttons end">
+        <Button tone="primary" type="submit">
+          Create
+        </Button>
+      </div>
+    </Form>
+  );
+}

@@ -1,0 +1,35 @@
+import type { ReactNode } from 'react';
+import { post, SESSION } from '../api.ts';
+import { useAction, useDraft } from '../hooks.ts';
+import { TextField } from '../ui/fields.tsx';
+import { Button, Failure, Form } from '../ui/layout.tsx';
+
+export function SignIn({ onDone }: { onDone: () => void }): ReactNode {
+  const [credentials, change] = useDraft({ username: '', password: '' });
+  const action = useAction();
+  return (
+    <Form onSubmit={() => action.run(() => post(SESSION, credentials).then(onDone))}>
+      <TextField
+        label="Username"
+        required
+        autoFocus
+        autoComplete="username"
+        autoCapitalize="none"
+        value={credentials.username}
+        onChange={(username) => change({ username })}
+      />
+      <TextField
+        label="Password"
+        required
+        type="password"
+        autoComplete="current-password"
+        value={credentials.password}
+        onChange={(password) => change({ password })}
+      />
+      <Failure error={action.error} />
+      <Button tone="primary" type="submit">
+        Sign in
+      </Button>
+    </Form>
+  );
+}

@@ -1,0 +1,123 @@
+import { type ReactNode, useState } from 'react';
+import { get, path, post, send } from '../api.ts';
+import { linkTo, useAction, useDraft, useLoad } from '../hooks.ts';
+import type { Criteria, Snapshot } from '../model.ts';
+import { TextField } from '../ui/fields.tsx';
+import { Button, Confirm, CopyButton, Facts, Failure, Form, Loaded, Page } from '../ui/layout.tsx';
+import { Table } from '../ui/table.tsx';
+import { dateOf, textOf } from '../values.ts';
+
+export const SNAPSHOTS = '_searchwarden/logs/snapshots';
+
+const addressOf = ({ id }: Snapshot): string =>
+  new URL(linkTo('explorer', { snapshot: id }), location.href).href;
+const queryOf = ({ q }: Snapshot): ReactNode => (q ? <code>{textOf(q)}</code> : 'Every document');
+
+export function Snapshots(): ReactNode {
+  const listing = useLoad(() => get<{ snapshots: Snapshot[] }>(SNAPSHOTS));
+  const [doomed, setDoomed] = useState<Snapshot>();
+  return (
+    <Page
+      title="Snapshots"
+      about="The searches that you have shared. Anyone who has signed in can open one by its link."
+    >
+      <Loaded from={listing}>
+        {({ snapshots }) => (
+          <Table
+            noun="snapshots"
+            rows={snapshots}
+            textOf={({ name, index }) => `${name} ${index}`}
+            empty="You have no snapshots yet. Share a search from the explorer."
+            columns={{
+              Name: (snapshot) => <a href={addressOf(snapshot)}>{snapshot.name}</a>,
+              Index: ({ index }) => index || 'All',
+              Query: queryOf,
+              Expires: ({ expires }) => dateOf(expires),
+              Actions: (snapshot) => (
+                <div className="buttons nowrap">
+                  <CopyButton text={addressOf(snapshot)}>Copy link</CopyButton>
+                  <Button onClick={() => setDoomed(snapshot)}>Delete</Button>
+                </div>
+              ),
+            }}
+          />
+        )}
+      </Loaded>
+      {doomed && (
+        <Confirm
+          title={`Delete the snapshot ${doomed.name}?`}
+          verb="Delete"
+          work={() => send('DELETE', SNAPSHOTS + path`/${doomed.id}`).then(listing.reload)}
+          onClose={() => setDoomed(undefined)}
+        >
+          <p>Its link stops working. No document is deleted.</p>
+        </Confirm>
+      )}
+    </Page>
+  );
+}
+
+export function SnapshotFacts(snapshot: Snapshot): ReactNode {
+  const { owner, index, from, to, expires } = snapshot;
+  return (
+    <div className="card">
+      <Facts
+        facts={{
+          'Shared by': owner,
+          Index: index || 'All',
+          Matches: queryOf(snapshot),
+          From: from && dateOf(from),
+          To: to && dateOf(to),
+          Expires: dateOf(expires),
+        }}
+      />
+    </div>
+  );
+}
+
+export function Share({ criteria }: { criteria: Criteria }): ReactNode {
+  const [{ name, days }, change] = useDraft({ name: '', days: '30' });
+  const [made, setMade] = useState<Snapshot>();
+  const action = useAction();
+  if (made)
+    return (
+      <>
+        <TextField
+          label="Link"
+          hint="A viewer gets only what both of you may see."
+          readOnly
+          autoFocus
+          value={addressOf(made)}
+          onChange={() => {}}
+        />
+        <div className="buttons end">
+          <CopyButton text={addressOf(made)}>Copy link</CopyButton>
+          <a className="button primary" href={addressOf(made)}>
+            Open
+          </a>
+        </div>
+      </>
+    );
+  // A period ends at the moment of sharing.
+  const body = { ...criteria, to: criteria.to ?? (criteria.from && 'now'), name, days: Number(days) };
+  return (
+    <Form onSubmit={() => action.run(() => post<Snapshot>(SNAPSHOTS, body).then(setMade))}>
+      <TextField label="Name" required value={name} onChange={(name) => change({ name })} />
+      <TextField
+        label="Days until it expires"
+        type="number"
+        required
+        min={1}
+        max={365}
+        value={days}
+        onChange={(days) => change({ days })}
+      />
+      <Failure error={action.error} />
+      <div className="buttons end">
+        <Button tone="primary" type="submit">
+          Share
+        </Button>
+      </div>
+    </Form>
+  );
+}

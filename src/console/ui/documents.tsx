@@ -1,0 +1,48 @@
+import type { ReactNode } from 'react';
+import type { Hit, Reach } from '../model.ts';
+import { flatten } from '../values.ts';
+import { Badge, type Tone } from './layout.tsx';
+
+/** A document's fields. Given the `original`, those that are missing or changed are marked. */
+export function Source({ hit, original = hit }: { hit: Hit; original?: Hit }): ReactNode {
+  const shown = flatten(hit);
+  return (
+    <dl className="source">
+      {Array.from(flatten(original), ([name, value]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>
+            {!shown.has(name) && <Badge tone="error">hidden</Badge>}
+            {shown.has(name) && shown.get(name) !== value && <Badge tone="warning">masked</Badge>}
+            <span>{shown.get(name)}</span>
+          </dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+export function Address({ hit }: { hit: Hit }): ReactNode {
+  return (
+    <>
+      {hit._index}
+      <small>{hit._id}</small>
+    </>
+  );
+}
+
+const REACHES: Record<Reach['access'], [string, Tone?]> = {
+  full: ['Full', 'good'],
+  filtered: ['Filtered', 'warning'],
+  none: ['None'],
+};
+
+export function ReachBadge({ access, through = [] }: Reach): ReactNode {
+  const [word, tone] = REACHES[access];
+  return (
+    <>
+      {tone ? <Badge tone={tone}>{word}</Badge> : <span className="muted">{word}</span>}
+      {through.length > 0 && <small>through {through.join(', ')}</small>}
+    </>
+  );
+}

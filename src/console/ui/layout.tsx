@@ -1,0 +1,219 @@
+import { type ComponentProps, type ReactNode, use, useEffect, useId, useRef } from 'react';
+import { Announce, type Loading, useAction } from '../hooks.ts';
+
+interface Titled {
+  title: string;
+  about?: ReactNode;
+  actions?: ReactNode;
+  children: ReactNode;
+}
+
+export function Page({ title, about, actions, children }: Titled): ReactNode {
+  const heading = useRef<HTMLHeadingElement>(null);
+  useEffect(() => {
+    document.title = `${title} · Searchwarden`;
+    // As a page load would, this tells a screen reader where it is.
+    heading.current?.focus();
+  }, [title]);
+  return (
+    <>
+      <header className="heading">
+        <div>
+          <h1 ref={heading} tabIndex={-1}>
+            {title}
+          </h1>
+          {about && <p className="muted">{about}</p>}
+        </div>
+        <div className="buttons">{actions}</div>
+      </header>
+      {children}
+    </>
+  );
+}
+
+export function Card({ title, about, actions, children }: Titled): ReactNode {
+  return (
+    <section className="card">
+      <div className="heading">
+        <div>
+          <h2>{title}</h2>
+          {about && <p className="muted">{about}</p>}
+        </div>
+        <div className="buttons">{actions}</div>
+      </div>
+      {children}
+    </section>
+  );
+}
+
+export type Tone = 'good' | 'warning' | 'error' | 'info';
+
+export function Badge({ tone, children }: { tone?: Tone; children: ReactNode }): ReactNode {
+  return <span className={`badge ${tone ?? ''}`}>{children}</span>;
+}
+
+export function Badges({ names }: { names: readonly string[] }): ReactNode {
+  if (names.length === 0) return <span className="muted">None</span>;
+  return (
+    <span className="badges">
+      {names.map((name, at) => (
+        <Badge key={at}>{name}</Badge>
+      ))}
+    </span>
+  );
+}
+
+export function Notice({ tone, children }: { tone: Tone; children: ReactNode }): ReactNode {
+  return (
+    <div className={`notice ${tone}`} role={tone === 'error' ? 'alert' : 'status'}>
+      {children}
+    </div>
+  );
+}
+
+export function Failure({ error }: { error?: Error }): ReactNode {
+  return error && <Notice tone="error">{error.message.replace(/^./, (first) => first.toUpperCase())}</Notice>;
+}
+
+export function Empty({ children }: { children: ReactNode }): ReactNode {
+  return <p className="empty">{children}</p>;
+}
+
+export function Button(
+  props: { tone?: 'primary' | 'danger' | 'quiet' } & ComponentProps<'button'>,
+): ReactNode {
+  const { tone, ...rest } = props;
+  return <button type="button" className={tone} {...rest} />;
+}
+
+/** Shows that something is loading, why it failed, or what came. */
+export function Loaded<T>({
+  from,
+  children,
+}: {
+  from: Loading<T>;
+  children: (value: T) => ReactNode;
+}): ReactNode {
+  const { value, error, isBusy, reload } = from;
+  if (value !== undefined)
+    return (
+      <div className="stack" aria-busy={isBusy}>
+        {children(value)}
+      </div>
+    );
+  if (isBusy)
+    return (
+      <p className="empty loading" role="status">
+        Loading…
+      </p>
+    );
+  return (
+    error && (
+      <div className="failed">
+        <Failure error={error} />
+        <Button onClick={reload}>Try again</Button>
+      </div>
+    )
+  );
+}
+
+export function Form({
+  onSubmit,
+  ...rest
+}: {
+  onSubmit: () => void;
+  className?: string;
+  children: ReactNode;
+}): ReactNode {
+  return (
+    <form
+      className="stack"
+      {...rest}
+      onSubmit={(event) => {
+        event.preventDefault();
+        onSubmit();
+      }}
+    />
+  );
+}
+
+interface DialogProps {
+  title: string;
+  isWide?: boolean;
+  onClose: () => void;
+  children: ReactNode;
+}
+
+/** The browser's own modal, which holds the focus, closes on Escape and gives the focus back. */
+export function Dialog({ title, isWide, onClose, children }: DialogProps): ReactNode {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const id = useId();
+  useEffect(() => {
+    dialog.current?.showModal();
+    dialog.current?.querySelector<HTMLElement>('input:enabled, select:enabled')?.focus();
+  }, []);
+  return (
+    <dialog ref={dialog} className={isWide ? 'wide' : ''} aria-labelledby={id} onClose={onClose}>
+      <div className="stack">
+        <div className="heading">
+          <h2 id={id}>{title}</h2>
+          <Button tone="quiet" aria-label="Close" onClick={() => dialog.current?.close()}>
+            ✕
+          </Button>
+        </div>
+        {children}
+      </div>
+    </dialog>
+  );
+}
+
+/** Asks before something that cannot be undone. */
+export function Confirm(props: DialogProps & { verb: string; work: () => Promise<unknown> }): ReactNode {
+  const { verb, work, children, ...dialog } = props;
+  const action = useAction();
+  return (
+    <Dialog {...dialog}>
+      {children}
+      <Failure error={action.error} />
+      <div className="buttons end">
+        <Button onClick={dialog.onClose}>Cancel</Button>
+        <Button tone="danger" onClick={() => action.run(() => work().then(dialog.onClose))}>
+          {verb}
+        </Button>
+      </div>
+    </Dialog>
+  );
+}
+
+export function CopyButton({ text, children }: { text: string; children: ReactNode }): ReactNode {
+  const announce = use(Announce);
+  function copy(): void {
+    // Unlike navigator.clipboard, this also works without TLS.
+    const fill = (event: ClipboardEvent): void => {
+      event.clipboardData?.setData('text/plain', text);
+      event.preventDefault();
+    };
+    document.addEventListener('copy', fill);
+    announce(
+      document.execCommand('copy') ? 'Copied.' : 'The browser refused to copy. Select the text instead.',
+    );
+    document.removeEventListener('copy', fill);
+  }
+  return <Button onClick={copy}>{children}</Button>;
+}
+
+export function Facts({ facts }: { facts: Record<string, ReactNode> }): ReactNode {
+  return (
+    <dl className="facts">
+      {Object.entries(facts).map(
+        ([name, value]) =>
+          value && (
+            <div key={name}>
+              <dt>{name}</dt>
+              <dd>{value}</dd>
+            </div>
+          ),
+      )}
+    </dl>
+  );
+}
