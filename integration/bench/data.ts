@@ -83,9 +83,9 @@ export function readerOf(patterns: string[], more?: object): object {
   return roleOf(patterns, ['indices:data/read/*'], rules);
 }
 
-/** Each is held by a user of the same name. */
+/** Each is held by a user of the same name. None may be a built-in role of an engine, such as `viewer`. */
 export const ROLES = {
-  viewer: readerOf(['logs', 'day-*']),
+  reader: readerOf(['logs', 'day-*']),
   masker: readerOf(['logs'], { masked_fields: MASKED_FIELDS }),
   shipper: roleOf(['sink'], ['indices:data/write/*', 'indices:admin/mapping/*put']),
 };

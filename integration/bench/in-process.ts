@@ -44,7 +44,7 @@ export async function replyFiltering(): Promise<void> {
     const sight = sightOf(parts, false, () => false);
     const sample = filtered(sight, searchReply('logs', 0, 1)).toString();
     assert(sample.includes('"email"') && !sample.includes('"card"'), sample);
-    assert.equal(sample.includes('@example.test'), name === 'viewer', sample);
+    assert.equal(sample.includes('@example.test'), name === 'reader', sample);
     const megabytes = pages.reduce((sum, page) => sum + page.length, 0) / 1e6;
     const rounds = times(5, () => {
       const start = process.cpuUsage();
@@ -60,7 +60,7 @@ export async function replyFiltering(): Promise<void> {
     'Filtering replies on one core',
     ['Rules', 'MB/s'],
     [
-      ['3 fields hidden', speed('viewer', usual)],
+      ['3 fields hidden', speed('reader', usual)],
       [`and 2 masked, each with ${PEOPLE.toLocaleString('en')} values`, speed('masker', usual)],
       ['and 2 masked, with no value remembered', speed('masker', pagesOf(2 ** 24))],
     ],

@@ -1,20 +1,48 @@
 // npm run bench: Markdown on standard output, progress on standard error. See docs/performance.md.
 import { availableParallelism, cpus } from 'node:os';
-import { Command, Option } from 'commander';
+import { Argument, Command, InvalidArgumentError, Option } from 'commander';
+import { ENGINE_NAMES, type EngineName } from '../support/engine.ts';
 import { findTool } from '../support/system.ts';
+import { compare, type CompareOptions } from './compare.ts';
 import { PARTS } from './overhead.ts';
+import { WORKLOADS } from './workloads.ts';
+
+const DEFAULTS = { seconds: 5, rounds: 3 };
+
+async function compareOn(engine: EngineName | undefined, options: CompareOptions): Promise<void> {
+  for (const name of engine ? [engine] : ENGINE_NAMES) await compare(name, options);
+}
 
 async function overhead({ only }: { only?: string[] }): Promise<void> {
   for (const [name, measure] of Object.entries(PARTS)) if (only?.includes(name) ?? true) await measure();
 }
 
+function count(text: string): number {
+  if (!/^[1-9]\d{0,2}$/.test(text)) throw new InvalidArgumentError('It must be from 1 to 999.');
+  return Number(text);
+}
+
 const only = (names: object): Option =>
   new Option('--only <names...>', 'run these alone').choices(Object.keys(names));
 
-const program = new Command('npm run bench --').hook('preAction', (command) => {
-  if (!findTool('wrk')) command.error('The benchmarks need wrk: install it, as with `apt install wrk`');
-  console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.versions.node}\n`);
-});
+const program = new Command('npm run bench --')
+  .description('compare on both engines, then overhead')
+  .hook('preAction', (command) => {
+    if (!findTool('wrk')) command.error('The benchmarks need wrk: install it, as with `apt install wrk`');
+    console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.versions.node}\n`);
+  })
+  .action(async () => {
+    await compareOn(undefined, DEFAULTS);
+    await overhead({});
+  });
+program
+  .command('compare')
+  .description("the sidecar beside an engine's own security")
+  .addArgument(new Argument('[engine]', 'both, if left out').choices(ENGINE_NAMES))
+  .option('--seconds <n>', 'the length of a round', count, DEFAULTS.seconds)
+  .option('--rounds <n>', 'rounds for each figure', count, DEFAULTS.rounds)
+  .addOption(only(WORKLOADS))
+  .action(compareOn);
 program.command('overhead').description("the sidecar's own costs").addOption(only(PARTS)).action(overhead);
 await program.parseAsync();
 process.exit();

@@ -7,7 +7,7 @@ import { archiveLauncher } from './engine-archive.ts';
 import { dockerLauncher } from './engine-docker.ts';
 import { freePort } from './system.ts';
 
-const ENGINE_NAMES = ['opensearch', 'elasticsearch'] as const;
+export const ENGINE_NAMES = ['opensearch', 'elasticsearch'] as const;
 export type EngineName = (typeof ENGINE_NAMES)[number];
 export type Settings = Record<string, unknown>;
 
@@ -43,7 +43,7 @@ export interface Engine extends Client, Controls {
   readonly url: string;
 }
 
-const VERSIONS = { opensearch: '3.6.0', elasticsearch: '8.19.21' };
+export const VERSIONS = { opensearch: '3.6.0', elasticsearch: '8.19.21' };
 const QUICK_START = ['-XX:TieredStopAtLevel=1', '-XX:-AlwaysPreTouch', '-Xshare:auto'];
 const SETTINGS = {
   'discovery.type': 'single-node',
