@@ -19,8 +19,45 @@ const SPACE = byteSet(' \t\r\n');
 const SCALAR = byteSet('0123456789+-.eEtrufalsn');
 const BETWEEN = byteSet(' \t\r\n,:');
 
-/** Keys repeat from hit to hit, so the last one seen with each hash is kept rather than decoded again. */
-const recentKeys: string[] = new Array<string>(4096).fill('');
+const MAX_KNOWN_KEYS = 10_000;
+const MAX_KEY_BYTES = 128;
+
+/** A key as it was written, with its quotes and colon, and the key that followed it last time. */
+class KnownKey {
+  readonly text: string;
+  readonly length: number;
+  /** The bytes four at a time. The last four overlap those before them. */
+  readonly words: number[] = [];
+  next: KnownKey | undefined;
+
+  constructor(text: string, written: Buffer) {
+    // Used as a property name, a string is interned, and then compares by its address.
+    this.text = Object.keys({ [text]: true })[0] ?? text;
+    this.length = written.length;
+    for (let at = 0; at < written.length; at += 4)
+      this.words.push(written.readInt32LE(Math.min(at, written.length - 4)));
+  }
+
+  isAt(view: DataView, start: number): boolean {
+    const { words, length } = this;
+    const last = words.length - 1;
+    if (start + length > view.byteLength) return false;
+    for (let at = 0; at < last; at++) if (view.getInt32(start + 4 * at, true) !== words[at]) return false;
+    return view.getInt32(start + length - 4, true) === words[last];
+  }
+}
+
+/** Keys come in the same order from hit to hit, so most are recognised without being decoded. */
+const knownKeys = new Map<string, KnownKey>();
+
+/** Whether any of four bytes is a quote or a backslash. */
+function endsPlainText(word: number): boolean {
+  const quotes = word ^ 0x22222222;
+  const backslashes = word ^ 0x5c5c5c5c;
+  return (
+    ((((quotes - 0x01010101) & ~quotes) | ((backslashes - 0x01010101) & ~backslashes)) & 0x80808080) !== 0
+  );
+}
 
 /** Engines splice stored sources into replies as they were sent: with comments, a BOM, or in UTF-16. */
 export class Unreadable extends Error {}
@@ -31,9 +68,12 @@ export class Scanner {
   at = 0;
   /** Where the key that was read last begins. */
   keyStart = 0;
+  readonly #view: DataView;
+  #lastKey: KnownKey | undefined;
 
   constructor(bytes: Buffer) {
     this.bytes = bytes;
+    this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
   get kind(): 'object' | 'array' | 'string' | 'scalar' {
@@ -59,36 +99,45 @@ export class Scanner {
   }
 
   key(): string {
-    this.keyStart = this.at;
-    const key = this.string();
-    this.#expect(COLON);
-    return key;
+    const start = (this.keyStart = this.at);
+    const expected = this.#lastKey?.next;
+    if (expected === undefined || !expected.isAt(this.#view, start)) return this.#unexpectedKey();
+    this.at = start + expected.length;
+    this.#lastKey = expected;
+    return expected.text;
   }
 
   string(): string {
     this.#expect(QUOTE);
     const { bytes, at: start } = this;
     let end = start;
-    let hash = 0;
     for (let byte = bytes[end] ?? 0; byte !== QUOTE; byte = bytes[++end] ?? 0) {
       if (byte === BACKSLASH || byte < 0x20 || byte > 0x7e) return this.#unusualString(start);
-      hash = (Math.imul(hash, 31) + byte) | 0;
     }
     this.at = end + 1;
-    const slot = hash & (recentKeys.length - 1);
-    const recent = recentKeys[slot] ?? '';
-    let same = recent.length === end - start;
-    for (let i = 0; same && i < recent.length; i++) same = recent.charCodeAt(i) === bytes[start + i];
-    if (same) return recent;
-    const text = bytes.toString('latin1', start, end);
-    if (text.length <= 256) recentKeys[slot] = text;
-    return text;
+    return bytes.toString('latin1', start, end);
+  }
+
+  /** Passes over the next value if it is this string, in plain ASCII. */
+  takes(text: string): boolean {
+    const { bytes, at } = this;
+    let same = bytes[at] === QUOTE && bytes[at + text.length + 1] === QUOTE;
+    for (let i = 0; same && i < text.length; i++) {
+      const byte = bytes[at + 1 + i] ?? 0;
+      same = byte === text.charCodeAt(i) && byte < 0x7f && byte !== BACKSLASH && byte !== QUOTE;
+    }
+    if (same) this.at += text.length + 2;
+    return same;
   }
 
   /** Passes over one value, and gives the offset at which it began. */
   skip(): number {
-    this.#peek();
+    const first = this.#peek();
     const { bytes, at: start } = this;
+    if (first === QUOTE) {
+      this.at = this.#endOfString(start + 1);
+      return start;
+    }
     let at = start;
     let depth = 0;
     do {
@@ -123,6 +172,24 @@ export class Scanner {
     for (let more = this.enter('array'); more; more = this.next()) visit();
   }
 
+  #unexpectedKey(): string {
+    const text = this.string();
+    this.#expect(COLON);
+    const length = this.at - this.keyStart;
+    let key = knownKeys.get(text);
+    if (!key?.isAt(this.#view, this.keyStart) && length >= 4 && length <= MAX_KEY_BYTES) {
+      if (knownKeys.size >= MAX_KNOWN_KEYS) {
+        for (const old of knownKeys.values()) old.next = undefined;
+        knownKeys.clear();
+      }
+      if (key) key.next = undefined;
+      knownKeys.set(text, (key = new KnownKey(text, this.bytes.subarray(this.keyStart, this.at))));
+    }
+    if (this.#lastKey) this.#lastKey.next = key;
+    this.#lastKey = key;
+    return key?.text ?? text;
+  }
+
   #unusualString(start: number): string {
     this.at = this.#endOfString(start);
     const quoted = this.bytes.subarray(start - 1, this.at);
@@ -138,10 +205,13 @@ export class Scanner {
   #endOfString(at: number): number {
     const { bytes } = this;
     const { length } = bytes;
+    const view = this.#view;
     while (at < length) {
-      const byte = bytes[at++];
+      while (at + 4 <= length && !endsPlainText(view.getInt32(at, true))) at += 4;
+      let byte = bytes[at++];
+      while (byte !== QUOTE && byte !== BACKSLASH && at < length) byte = bytes[at++];
       if (byte === QUOTE) return at;
-      if (byte === BACKSLASH) at++;
+      at++;
     }
     throw new Unreadable();
   }
@@ -153,7 +223,7 @@ export class Scanner {
 
   #peek(): number {
     let byte = this.bytes[this.at] ?? 0;
-    while (SPACE[byte] === 1) byte = this.bytes[++this.at] ?? 0;
+    while (byte <= 0x20 && SPACE[byte] === 1) byte = this.bytes[++this.at] ?? 0;
     return byte;
   }
 }

@@ -11,6 +11,8 @@ export interface Filtering {
   readonly views: ReadonlyMap<string, FieldView>;
   /** It let through a name that the mapping lacks, which is right only if the catalog is up to date. */
   doubts: boolean;
+  /** The next hit is usually from the same index, whose name then needs no decoding. */
+  lastIndex?: string;
 }
 
 interface Hit {
@@ -43,7 +45,7 @@ function keepsPart(editor: Editor, hit: Hit, key: string): boolean {
   const { view } = hit;
   switch (key) {
     case '_index':
-      hit.view = hit.filtering.views.get(editor.string());
+      hit.view = viewAt(editor, hit.filtering);
       return true;
     case '_nested':
       hit.nested = nestedPath(parseReply(editor.slice()));
@@ -66,6 +68,12 @@ function keepsPart(editor: Editor, hit: Hit, key: string): boolean {
   }
   editor.skip();
   return HARMLESS.has(key) || view?.restricts === false;
+}
+
+function viewAt(editor: Editor, filtering: Filtering): FieldView | undefined {
+  const { lastIndex } = filtering;
+  filtering.lastIndex = lastIndex !== undefined && editor.takes(lastIndex) ? lastIndex : editor.string();
+  return filtering.views.get(filtering.lastIndex);
 }
 
 function nestedPath(identity: Json | undefined): string {

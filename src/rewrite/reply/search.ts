@@ -22,7 +22,17 @@ export function searchFilter(
   const { steps, typedKeys, seal } = parts;
   const knows = (index: string): boolean => sight.views.has(index);
   const asker = { text: () => parts.text(), knows };
-  return { sight, views: sight.views, groups: sight.groups, steps, typedKeys, seal, asker, doubts: false };
+  return {
+    sight,
+    views: sight.views,
+    groups: sight.groups,
+    steps,
+    typedKeys,
+    seal,
+    asker,
+    doubts: false,
+    lastIndex: undefined,
+  };
 }
 
 /** Whether the engine's reply can go to the user as it is. */
