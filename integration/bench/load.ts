@@ -22,7 +22,9 @@ export async function saturate(url: string, workload: Workload, seconds: number)
   for (const [name, value] of Object.entries(headers)) flags.push('-H', `${name}: ${value}`);
   const { stdout } = await promisify(execFile)('wrk', [...flags, url + workload.path], { cwd });
   const rate = Number(/Requests\/sec:\s*(\S+)/.exec(stdout)?.[1]);
-  if (!(rate > 0) || /Non-2xx|Socket errors/.test(stdout)) throw new Error(`wrk met failures:\n${stdout}`);
+  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`wrk met failures:\n${stdout}`);
+  if (!(rate > 0))
+    throw new Error(`${workload.path} gave no reply in ${seconds} s: the rounds are too short`);
   return rate;
 }
 
