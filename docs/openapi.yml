@@ -5,7 +5,7 @@ info:
   description: >-
     The routes that Searchwarden answers itself. An operation with `x-action` needs that cluster action.
     Operations also take `pretty` and `filter_path`.
-security: [{ basic: [] }, { bearer: [] }, { apiKey: [] }]
+security: [{ basic: [] }, { bearer: [] }, { apiKey: [] }, { session: [], console: [] }]
 
 paths:
   /_searchguard/api/{type}:
@@ -1031,8 +1031,38 @@ paths:
             }
         default: { description: A refusal }
 
+  /_searchwarden/console/session:
+    get:
+      summary: Whether the cookie holds a session that has not expired; see console.md
+      security: []
+      responses:
+        '200': { $ref: '#/components/responses/Session' }
+        default: { $ref: '#/components/responses/Error' }
+    post:
+      summary: Signs in with a password, and sets the cookie
+      security: [{ console: [] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [username, password]
+              properties: { username: { type: string }, password: { type: string } }
+      responses:
+        '200': { $ref: '#/components/responses/Session' }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      summary: Removes the cookie
+      security: [{ console: [] }]
+      responses:
+        '200': { $ref: '#/components/responses/Session' }
+        default: { $ref: '#/components/responses/Error' }
+
 components:
   securitySchemes:
+    session: { type: apiKey, in: cookie, name: searchwarden_session }
+    console: { type: apiKey, in: header, name: X-Searchwarden-Console, description: Any value }
     basic: { type: http, scheme: basic }
     bearer: { type: http, scheme: bearer }
     apiKey: { type: apiKey, in: header, name: Authorization, description: '`ApiKey <encoded>`' }
@@ -1081,6 +1111,11 @@ components:
               status: { enum: [OK, CREATED] }
               message: { type: string }
               warnings: { $ref: '#/components/schemas/Problems' }
+    Session:
+      description: The state of the cookie
+      content:
+        application/json:
+          schema: { type: object, required: [signed_in], properties: { signed_in: { type: boolean } } }
     NewKey:
       description: The only reply that holds the secret
       content:

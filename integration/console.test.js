@@ -18,6 +18,7 @@ anyEngine('the console', (engine) => {
   const chromium = needsTool('chromium');
   const prefix = uniquePrefix('console');
   const index = `${prefix}shop`;
+  const now = Date.now();
   const faults = [];
   let sidecar, browser, admin, nina;
 
@@ -28,7 +29,7 @@ anyEngine('the console', (engine) => {
       logs.flatMap(([region, message]) => [
         { index: {} },
         {
-          '@timestamp': Date.now(),
+          '@timestamp': now,
           region,
           message,
           email: 'ida@example.com',
@@ -49,7 +50,7 @@ anyEngine('the console', (engine) => {
       aliases: { [`${prefix}all`]: {} },
       mappings: { properties: { '@timestamp': { type: 'date' } } },
     });
-    await write(['North Side', 'paid'], ['North Side', HOSTILE], ['South Side', 'refunded']);
+    await write(['North Side', 'order paid'], ['North Side', HOSTILE], ['South Side', 'refunded']);
     const many = Array.from({ length: 1000 }, (_, at) => [`team-${at}`, { description: `Team ${at}` }]);
     const files = {
       'sg_internal_users.yml': usersFile({ admin: ['SGS_ALL_ACCESS'], gus: ['helpdesk'] }),
@@ -162,7 +163,7 @@ anyEngine('the console', (engine) => {
     await admin.add('Index', index);
     await admin.sees('Hidden from nina 1 document');
     expect(await admin.row('refunded').innerText()).to.contain('Hidden document');
-    const theirs = await admin.row('paid').getByRole('cell').last().innerText();
+    const theirs = await admin.row('order paid').getByRole('cell').last().innerText();
     expect(theirs)
       .to.match(/email\s+masked\s+\*\*\*@example.com\s+card\s+hidden/)
       .and.contain(BIG);
@@ -215,7 +216,7 @@ anyEngine('the console', (engine) => {
     await nina.add('Name', HOSTILE);
     await admin.page.goto(await nina.page.getByLabel('Link').inputValue());
     await admin.page.getByRole('heading', { name: HOSTILE }).waitFor();
-    expect(await admin.row('news').textContent())
+    expect(await admin.row(' news').textContent())
       .to.contain('local news')
       .and.not.contain('card');
     await nina.press('Close');
@@ -290,7 +291,7 @@ anyEngine('the console', (engine) => {
 
   it('asks for the password again once it has changed, and signs out', async () => {
     await api('PUT', 'internalusers/nina', { password: 'another phrase', search_guard_roles: ['north'] });
-    await nina.visit('Explorer');
+    await nina.page.getByRole('link', { name: 'Explorer' }).click();
     await nina.sees('Your session has ended');
     await eventually(async () => (await nina.page.context().cookies()).length === 0);
     await nina.signIn('nina', 'another phrase');

@@ -1,6 +1,6 @@
 sales:
   description: The orders of the user's own region, without card numbers
-  cluster_permissions: [SGS_CLUSTER_COMPOSITE_OPS_RO]
+  cluster_permissions: [SGS_CLUSTER_COMPOSITE_OPS_RO, SGS_CREATE_MANAGE_OWN_AUTH_TOKEN]
   alias_permissions:
     - alias_patterns: [orders]
       allowed_actions: [SGS_READ]
@@ -12,7 +12,7 @@ sales:
 
 support:
   description: Open orders, with the customer masked and no margin, and the shop's logs
-  cluster_permissions: [SGS_CLUSTER_COMPOSITE_OPS_RO]
+  cluster_permissions: [SGS_CLUSTER_COMPOSITE_OPS_RO, SGS_CREATE_MANAGE_OWN_AUTH_TOKEN]
   alias_permissions:
     - alias_patterns: [orders]
       allowed_actions: [SGS_READ]

@@ -8,3 +8,5 @@ support:
   backend_roles: [support]
 people:
   backend_roles: [people]
+on-call:
+  backend_roles: [on-call]

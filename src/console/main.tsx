@@ -67,12 +67,14 @@ function NotFound(): ReactNode {
 function Shell(): ReactNode {
   const me = useMe();
   const { hash, page } = useAddress();
-  const [message, announce] = useState('');
+  const [toast, setToast] = useState<ReactNode>();
+  const announce = (message: string): void =>
+    setToast(
+      <p key={Date.now()} className="toast">
+        {message}
+      </p>,
+    );
   const leaving = useAction();
-  useEffect(() => {
-    const timer = setTimeout(() => announce(''), 5000);
-    return () => clearTimeout(timer);
-  }, [message]);
 
   const sections = { ...(me.may_manage && FOR_MANAGERS), ...FOR_EVERYONE };
   const [current, , Content = NotFound] =
@@ -114,9 +116,7 @@ function Shell(): ReactNode {
         <Announce value={announce}>
           <Content key={hash} />
         </Announce>
-        <p className="toast" role="status">
-          {message}
-        </p>
+        <div role="status">{toast}</div>
       </main>
     </div>
   );

@@ -56,8 +56,13 @@ const DATE = new Intl.DateTimeFormat(undefined, {
   hourCycle: 'h23',
 });
 
-/** In the reader's time zone. What is no date stays as it is. */
+const UNITS: Record<string, number> = { m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** In the reader's time zone. A snapshot's start is date math, such as `<date>||-24h`. What is no date stays as it is. */
 export function dateOf(moment: string | number): string {
-  const date = new Date(/^\d{12,13}$/.test(String(moment)) ? Number(moment) : moment);
+  const [, text = String(moment), count = 0, unit = ''] =
+    /^(.+)\|\|-(\d+)([mhd])$/.exec(String(moment)) ?? [];
+  const time = /^\d{4}-\d\d/.test(text) ? Date.parse(text) : /^\d{12,13}$/.test(text) ? Number(text) : NaN;
+  const date = new Date(time - Number(count) * (UNITS[unit] ?? 0));
   return Number.isNaN(date.getTime()) ? String(moment) : DATE.format(date);
 }

@@ -73,7 +73,7 @@ export function Users(): ReactNode {
         Details: UserDetails,
       }}
       columns={{
-        Roles: ([, user]) => <Badges names={listOf(user.search_guard_roles)} />,
+        'Direct roles': ([, user]) => <Badges names={listOf(user.search_guard_roles)} />,
         'Backend roles': ([, user]) => <Badges names={listOf(user.backend_roles)} />,
         Inspect: ([user]) => <a href={linkTo('view-as', { user })}>View as {user}</a>,
       }}

@@ -6,7 +6,7 @@ import { type EntryProps, listAt } from '../ui/entry.tsx';
 import { CodeField, ListField, Repeated, Review, TextField } from '../ui/fields.tsx';
 import { DSL, FilterBuilder } from '../ui/filter.tsx';
 import { Button, Card, Dialog } from '../ui/layout.tsx';
-import { isFields, listOf, textOf } from '../values.ts';
+import { isFields, textOf } from '../values.ts';
 
 interface Actions {
   cluster: string[];

@@ -1,66 +1,13 @@
 /** Data access rules, in Guance's form. */
 import { type ReactNode, useState } from 'react';
-import { get, path, post } from '../api.ts';
-import { useAction, useDraft, useLoad } from '../hooks.ts';
-import { CodeField, ListField, Repeated, Review, SelectField, TextField } from '../ui/fields.tsx';
-import {
-  Badge,
-  Badges,
-  Button,
-  Confirm,
-  Dialog,
-  Failure,
-  Form,
-  Loaded,
-  Notice,
-  Page,
-} from '../ui/layout.tsx';
+import { get, post } from '../api.ts';
+import { useAction, useLoad } from '../hooks.ts';
+import { Badge, Badges, Button, Confirm, Dialog, Failure, Loaded, Notice, Page } from '../ui/layout.tsx';
 import { Table } from '../ui/table.tsx';
-import { counted, listOf } from '../values.ts';
+import { counted } from '../values.ts';
+import { type Rule, RuleForm, RULES, urlOf } from './rule-form.tsx';
 
-const RULES = '_searchwarden/guance/rules';
 const DISABLED = 2;
-const OPERATORS = {
-  in: 'is one of',
-  not_in: 'is none of',
-  wildcard: 'fits one of',
-  not_wildcard: 'fits none of',
-  exists: 'exists',
-  not_exists: 'does not exist',
-};
-
-interface Draft {
-  name: string;
-  desc: string;
-  indexes: string[];
-  roleUUIDs: string[];
-  conditions: string | { key: string; op: string; values?: string[] }[];
-  logic: string;
-  maskFields: string;
-  reExprs: { name?: string; reExpr: string; enable: boolean }[];
-}
-
-interface Rule extends Draft {
-  uuid: string;
-  status: number;
-  readOnly: boolean;
-  roleCount: number;
-  memberCount: number;
-  opensRoles: string[];
-}
-
-const BLANK: Draft = {
-  name: '',
-  desc: '',
-  indexes: [],
-  roleUUIDs: [],
-  conditions: [],
-  logic: 'and',
-  maskFields: '',
-  reExprs: [],
-};
-
-const urlOf = ({ uuid }: Rule, verb: string): string => RULES + path`/${uuid}/${verb}`;
 
 export function Rules(): ReactNode {
   const listing = useLoad(() =>
@@ -182,123 +129,5 @@ function Removal(props: {
         </Notice>
       )}
     </Confirm>
-  );
-}
-
-function RuleForm({
-  rule,
-  roles,
-  onSaved,
-}: {
-  rule?: Rule;
-  roles: string[];
-  onSaved: () => void;
-}): ReactNode {
-  const [draft, change] = useDraft<Draft>(rule ?? BLANK);
-  const { name, desc, indexes, roleUUIDs, conditions, logic, maskFields, reExprs } = draft;
-  const action = useAction();
-  const body = { name, desc, indexes, roleUUIDs, conditions, logic, maskFields, reExprs };
-  const save = (): Promise<void> => post(rule ? urlOf(rule, 'modify') : `${RULES}/add`, body).then(onSaved);
-  const released =
-    rule?.opensRoles.filter((role) => !roleUUIDs.includes(role) && !roleUUIDs.includes('All')) ?? [];
-  return (
-    <Review value={{ problems: [], isReadOnly: rule?.readOnly }}>
-      <Form onSubmit={() => action.run(save)}>
-        <div className="columns">
-          <TextField label="Name" required value={name} onChange={(name) => change({ name })} />
-          <TextField label="Description" value={desc} onChange={(desc) => change({ desc })} />
-          <ListField
-            label="Indexes"
-            hint="Without the prefix of logs.yml; * is all."
-            value={indexes}
-            onChange={(indexes) => change({ indexes })}
-          />
-          <ListField
-            label="Roles"
-            suggestions={['All', ...roles]}
-            value={roleUUIDs}
-            onChange={(roleUUIDs) => change({ roleUUIDs })}
-          />
-          <ListField
-            label="Masked fields"
-            hint="Their values become ***."
-            value={maskFields.split(',').filter(Boolean)}
-            onChange={(fields) => change({ maskFields: fields.join() })}
-          />
-          {typeof conditions !== 'string' && (
-            <SelectField
-              label="A log must pass"
-              options={{ and: 'Every condition', or: 'Any condition' }}
-              value={logic}
-              onChange={(logic) => change({ logic })}
-            />
-          )}
-        </div>
-        {typeof conditions === 'string' ? (
-          <CodeField
-            label="Conditions"
-            isPlain
-            value={conditions}
-            onChange={(conditions) => change({ conditions })}
-          />
-        ) : (
-          <Repeated
-            noun="Condition"
-            items={conditions}
-            blank={{ key: '', op: 'in', values: [] }}
-            onChange={(conditions) => change({ conditions })}
-          >
-            {({ key, op, values }, edit) => (
-              <div className="columns narrow">
-                <TextField label="Field" required value={key} onChange={(key) => edit({ key })} />
-                <SelectField
-                  label="Operator"
-                  options={OPERATORS}
-                  value={op}
-                  onChange={(op) => edit({ op, values: op.endsWith('exists') ? undefined : values })}
-                />
-                {!op.endsWith('exists') && (
-                  <ListField label="Values" value={listOf(values)} onChange={(values) => edit({ values })} />
-                )}
-              </div>
-            )}
-          </Repeated>
-        )}
-        <Repeated
-          noun="Masking regex"
-          items={reExprs}
-          blank={{ reExpr: '', enable: true }}
-          onChange={(reExprs) => change({ reExprs })}
-        >
-          {({ name = '', reExpr, enable }, edit) => (
-            <div className="columns narrow">
-              <TextField label="Label" value={name} onChange={(name) => edit({ name: name || undefined })} />
-              <TextField
-                label="Regex"
-                required
-                hint="It makes every text field unsearchable."
-                value={reExpr}
-                onChange={(reExpr) => edit({ reExpr })}
-              />
-              <SelectField
-                label="State"
-                options={{ true: 'Enabled', false: 'Disabled' }}
-                value={String(enable)}
-                onChange={(state) => edit({ enable: state === 'true' })}
-              />
-            </div>
-          )}
-        </Repeated>
-        {released.length > 0 && <Notice tone="error">Saving opens all data to {released.join(', ')}.</Notice>}
-        <Failure error={action.error} />
-        {!rule?.readOnly && (
-          <div className="buttons end">
-            <Button tone="primary" type="submit">
-              Save
-            </Button>
-          </div>
-        )}
-      </Form>
-    </Review>
   );
 }

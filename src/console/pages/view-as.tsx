@@ -142,7 +142,7 @@ function Result({ asked, mine, theirTotal, theirHits, refusal }: Comparison): Re
       )}
       <Table
         noun="documents"
-        rows={mine.hits}
+        rows={mine.hits.toSorted((a, b) => Number(theirHits.has(keyOf(b))) - Number(theirHits.has(keyOf(a))))}
         empty="No document matches this search."
         columns={{
           Document: (hit) => <Address hit={hit} />,

@@ -1,5 +1,5 @@
-import { type ComponentProps, type ReactNode, use, useEffect, useId, useRef } from 'react';
-import { Announce, type Loading, useAction } from '../hooks.ts';
+import { type ComponentProps, type ReactNode, useEffect, useId, useRef, useState } from 'react';
+import { type Loading, useAction } from '../hooks.ts';
 
 interface Titled {
   title: string;
@@ -186,7 +186,7 @@ export function Confirm(props: DialogProps & { verb: string; work: () => Promise
 }
 
 export function CopyButton({ text, children }: { text: string; children: ReactNode }): ReactNode {
-  const announce = use(Announce);
+  const [outcome, setOutcome] = useState('');
   function copy(): void {
     // Unlike navigator.clipboard, this also works without TLS.
     const fill = (event: ClipboardEvent): void => {
@@ -194,12 +194,14 @@ export function CopyButton({ text, children }: { text: string; children: ReactNo
       event.preventDefault();
     };
     document.addEventListener('copy', fill);
-    announce(
-      document.execCommand('copy') ? 'Copied.' : 'The browser refused to copy. Select the text instead.',
-    );
+    setOutcome(document.execCommand('copy') ? 'Copied' : 'The browser refused to copy');
     document.removeEventListener('copy', fill);
   }
-  return <Button onClick={copy}>{children}</Button>;
+  return (
+    <Button aria-live="polite" onClick={copy} onBlur={() => setOutcome('')}>
+      {outcome || children}
+    </Button>
+  );
 }
 
 export function Facts({ facts }: { facts: Record<string, ReactNode> }): ReactNode {
