@@ -8,23 +8,27 @@ import { basicLogin, encode } from '../support/client.ts';
 import { writeFiles } from '../support/index.ts';
 import type { Workload } from './workloads.ts';
 
+const CONNECTIONS = 8;
+
 function wireOf({ user, body }: Workload): { payload?: Uint8Array; headers: Record<string, string> } {
   const { payload, type = '' } = encode(body);
   return { payload, headers: { authorization: basicLogin(user), 'content-type': type } };
 }
 
-/** Requests a second over 8 connections. Any failure ends the run, since errors come cheap. */
+/** Requests a second. Any failure ends the run, since errors come cheap. */
 export async function saturate(url: string, workload: Workload, seconds: number): Promise<number> {
   const { payload, headers } = wireOf(workload);
   const script = 'wrk.method = "POST"\nwrk.body = io.open("body", "rb"):read("*a")\n';
   const cwd = writeFiles({ body: payload, 'post.lua': script });
-  const flags = ['-t1', '-c8', `-d${seconds}s`, '--timeout', '60s', '-s', join(cwd, 'post.lua')];
+  const flags = ['-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '--timeout', '60s', '-s', join(cwd, 'post.lua')];
   for (const [name, value] of Object.entries(headers)) flags.push('-H', `${name}: ${value}`);
   const { stdout } = await promisify(execFile)('wrk', [...flags, url + workload.path], { cwd });
   const rate = Number(/Requests\/sec:\s*(\S+)/.exec(stdout)?.[1]);
   if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`wrk met failures:\n${stdout}`);
   if (!(rate > 0))
     throw new Error(`${workload.path} gave no reply in ${seconds} s: the rounds are too short`);
+  // The requests that wrk left unanswered must not count against whoever is next.
+  await sleep((1000 * CONNECTIONS) / rate);
   return rate;
 }
 
