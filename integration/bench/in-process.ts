@@ -47,8 +47,10 @@ export async function replyFiltering(): Promise<void> {
     assert.equal(sample.includes('@example.test'), name === 'reader', sample);
     const megabytes = pages.reduce((sum, page) => sum + page.length, 0) / 1e6;
     const rounds = times(5, () => {
+      // The filter may work in place.
+      const copies = pages.map((page) => Buffer.from(page));
       const start = process.cpuUsage();
-      for (const page of pages) filtered(sight, page);
+      for (const page of copies) filtered(sight, page);
       const { user, system } = process.cpuUsage(start);
       return (1e6 * megabytes) / (user + system);
     });

@@ -56,16 +56,15 @@ export class Editor extends Scanner {
     return kept;
   }
 
-  /** The edited bytes. A large result is made as it is read, so that a reply is held only once. */
-  output(start = 0, end = this.bytes.length): Buffer | Readable {
-    if (end - start <= CHUNK_BYTES || this.#texts.length === 0) return this.toBuffer(start, end);
-    return Readable.from(this.#chunks(start, end), { objectMode: false });
+  /** The edited bytes, which may overwrite the input. A large result is made as it is read, so that a reply is held only once. */
+  output(): Buffer | Readable {
+    const end = this.bytes.length;
+    if (end <= CHUNK_BYTES || this.#texts.length === 0) return this.toBuffer();
+    return Readable.from(this.#chunks(0, end), { objectMode: false });
   }
 
-  /** All edits must lie between `start` and `end`. */
-  toBuffer(start = 0, end = this.bytes.length): Buffer {
-    if (this.#texts.length === 0) return this.bytes.subarray(start, end);
-    return this.#render(0, this.#texts.length, start, end);
+  toBuffer(): Buffer {
+    return this.#texts.length === 0 ? this.bytes : this.#render(0, this.#texts.length, 0, this.bytes.length);
   }
 
   #forgetAfter(edits: number): void {
@@ -87,12 +86,17 @@ export class Editor extends Scanner {
   #render(first: number, last: number, start: number, end: number): Buffer {
     const spans = this.#spans;
     const texts = this.#texts;
-    let growth = 0;
-    for (let edit = first; edit < last; edit++) growth += (texts[edit]?.length ?? 0) * 3;
+    // How far the output ever gets ahead of the input. If never, the runs are moved where they lie.
+    let [lead, growth] = [0, 0];
+    for (let edit = first; edit < last; edit++) {
+      const text = texts[edit];
+      growth += (text ? Buffer.byteLength(text) : 0) - (spans[edit * 2 + 1] ?? 0) + (spans[edit * 2] ?? 0);
+      if (growth > lead) lead = growth;
+    }
     // Moving runs within one buffer is much cheaper than copying each from another.
-    const out = Buffer.allocUnsafe(growth + end - start);
-    this.bytes.copy(out, growth, start, end);
-    const shift = growth - start;
+    const out = lead === 0 ? this.bytes.subarray(start, end) : Buffer.allocUnsafe(lead + end - start);
+    if (lead > 0) this.bytes.copy(out, lead, start, end);
+    const shift = lead - start;
     let written = 0;
     for (let edit = first; edit <= last; edit++) {
       const runEnd = edit < last ? (spans[edit * 2] ?? end) : end;

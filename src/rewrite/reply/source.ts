@@ -17,6 +17,9 @@ export class PathNode {
   readonly #depth: number;
   readonly #tree: { size: number; readonly copyTargets: readonly string[] };
   readonly #children = new Map<string, PathNode>();
+  #key = '';
+  #lastChild: PathNode | undefined;
+  #nextSibling: PathNode | undefined;
 
   constructor(view: FieldView, path = '', parent?: PathNode) {
     this.#view = view;
@@ -33,12 +36,19 @@ export class PathNode {
 
   /** A key may hold dots: `{"a.b": 1}` is `{"a": {"b": 1}}`. */
   child(key: string): PathNode {
+    // Siblings come in the same order from hit to hit, which spares most look-ups.
+    const last = this.#lastChild;
+    const expected = last && last.#nextSibling;
+    if (expected !== undefined && expected.#key === key) return (this.#lastChild = expected);
     let node = this.#children.get(key);
     if (!node) {
       node = new PathNode(this.#view, this.#depth === 0 ? key : `${this.#path}.${key}`, this);
-      if (key.length <= 256 && this.#tree.size++ < MAX_NODES) this.#children.set(key, node);
+      if (key.length > 256 || this.#tree.size++ >= MAX_NODES) return node;
+      this.#children.set(key, node);
     }
-    return node;
+    node.#key = key;
+    if (last) last.#nextSibling = node;
+    return (this.#lastChild = node);
   }
 }
 
