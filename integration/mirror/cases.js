@@ -115,6 +115,9 @@ export const EXACT = [
     return (await send('POST', '/§a/_search', { ...BY_N, _source: false, query: { more_like_this: like } }))
       .seen;
   }),
+  search('a field pattern that also fits a point', {
+    query: { simple_query_string: { query: 'fox', fields: ['*ice', 'bio'] } },
+  }),
   search('inner hits', {
     query: { nested: { path: 'skills', query: { match_all: {} }, inner_hits: { fields: ['skills.*'] } } },
   }),

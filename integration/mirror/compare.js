@@ -11,9 +11,11 @@ export function comparable(text, prefix) {
     if (VOLATILE.has(key)) return undefined;
     // OpenSearch adds an empty `meta` to any aggregation beside one whose query it has simplified.
     if (key === 'meta' && Object.keys(value).length === 0) return undefined;
-    // When `_source.excludes` leaves only hidden fields in a list, we remove the list and the engine leaves `[]`.
+    // When `_source.excludes` leaves only hidden fields in a list or an object, we remove it and the engine leaves it empty.
     if (key === '_source')
-      return Object.fromEntries(Object.entries(value).filter(([, member]) => member?.length !== 0));
+      return Object.fromEntries(
+        Object.entries(value).filter(([, member]) => !['[]', '{}'].includes(JSON.stringify(member))),
+      );
     if (key === 'error') return true;
     return typeof value === 'number' && Math.abs(value) > 2 ** 53 ? source : value;
   });

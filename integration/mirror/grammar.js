@@ -174,10 +174,11 @@ export function searchGrammar(dice) {
       0.2,
     );
 
-  const metric = () =>
+  // OpenSearch miscounts the buckets above a `min` or `max` of an unmapped field, so a copy is no reference there.
+  const metric = (isTop) =>
     run([
       () => ({
-        [pick(['sum', 'min', 'max', 'avg', 'stats'])]: {
+        [pick(['sum', 'avg', 'stats', ...(isTop ? ['min', 'max'] : [])])]: {
           field: pick(NUMBERS),
           ...maybe({ missing: 1 }, 0.1),
         },
@@ -186,7 +187,7 @@ export function searchGrammar(dice) {
       () => ({ top_hits: { size: 2, sort: sort(), ...fetch() } }),
     ]);
   const aggregation = (depth, isTop) => {
-    if (depth === 0 || chance(0.3)) return metric();
+    if (depth === 0 || chance(0.3)) return metric(isTop);
     const bucket = run([
       () => ({
         terms: {
@@ -218,7 +219,6 @@ export function searchGrammar(dice) {
       ...maybe({ meta: { label: 'kept' } }, 0.1),
     };
   };
-  // OpenSearch loses a nested count above a `min` or `max` of an unmapped field, so a copy is no reference there.
   const aggregations = () =>
     run([
       () => ({ 2: aggregation(2, true), 1: aggregation(1, true) }),

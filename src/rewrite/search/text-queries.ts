@@ -10,7 +10,7 @@ import { standIn } from '../stand-in.ts';
 import { type Context, Differs, type Use } from './context.ts';
 import { type Members, object, plain, type Rule } from './shape.ts';
 
-/** The engines leave these out of `*`. */
+/** The engines leave these out of a pattern. */
 const NOT_SEARCHED =
   /geo_|shape|point|vector|binary|histogram|aggregate_metric|percolator|rank_feature|semantic|lookup/;
 export const HOLDS_TEXT = /text|keyword|wildcard|search_as_you_type|flat/;
@@ -29,7 +29,7 @@ function expandPattern(pattern: string, context: Context, use: Use, types?: RegE
   const names = context.expand(pattern, use, (field, view) => {
     if (field.target !== undefined && fits(field.target)) return false;
     if (types) return types.test(typeOf(field, view));
-    return pattern !== '*' || use === 'presence' || !NOT_SEARCHED.test(typeOf(field, view));
+    return use === 'presence' || !NOT_SEARCHED.test(typeOf(field, view));
   });
   const all = new Set([...names, ...[...context.findings.defined.keys()].filter(fits)]);
   if (all.size > 0 && context.groups.length > 1) requireAlike(pattern, all, context, use);
