@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { setImmediate as breathe } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { coalesce } from '../common/coalesce.ts';
 import { Refusal, unavailable } from '../common/refusal.ts';
@@ -80,7 +81,10 @@ export class Catalog implements Names {
       const state = await this.#stateId();
       if (state !== this.#known?.state) {
         const layout = await readLayout(this.#engine.client);
+        // With thousands of indices each step takes a while, so requests get a turn between them.
+        await breathe();
         const digest = hash('sha256', JSON.stringify(layout));
+        await breathe();
         // Most changes of state, such as a shard that moves, leave the names and every cached decision valid.
         const snapshot = digest === this.#known?.digest ? this.#known.snapshot : buildSnapshot(layout);
         this.#known = { snapshot, state, digest };

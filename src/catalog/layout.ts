@@ -1,3 +1,4 @@
+import { setImmediate as breathe } from 'node:timers/promises';
 import type { Client } from '@elastic/elasticsearch';
 import type { Layout } from './snapshot.ts';
 
@@ -65,6 +66,7 @@ export async function readLayout(client: Client): Promise<Layout> {
     get<State>('/_cluster/state/metadata', { filter_path: STATE_PATHS.join() }),
     get<AliasListing>('/_alias', { expand_wildcards: 'all' }),
   ]);
+  await breathe();
   const indices = Object.entries(metadata.indices ?? {}).sort(([a], [b]) => (a < b ? -1 : 1));
   const streamAliases = Object.entries(metadata.data_stream?.data_stream_aliases ?? {});
   return {

@@ -9,6 +9,8 @@ const JOINED_BYTES = 16 * 1024 * 1024;
 export class Budget {
   readonly limit: number;
   used = 0;
+  /** Gathered since the garbage was last swept. */
+  unswept = 0;
   readonly #kept = new Map<AbortSignal, number>();
 
   constructor(limit: number) {
@@ -62,6 +64,7 @@ export class Collector {
     else this.#chunks.push(chunk);
     this.#length = length;
     this.#budget.used += chunk.length;
+    this.#budget.unswept += chunk.length;
   }
 
   finish(request: AbortSignal | undefined): Buffer {

@@ -10,7 +10,8 @@ import type { Budget } from '../common/budget.ts';
 const MAX_YOUNG_BYTES = 24 * 1024 * 1024;
 const CHECK_MILLISECONDS = 500;
 const PRESSED_BYTES = 64 * 1024 * 1024;
-const SWEEP_MILLISECONDS = 50;
+const UNSWEPT_BYTES = 6 * 1024 * 1024;
+const SWEEP_MILLISECONDS = 20;
 
 function letYoungHeapGrow(mayGrow: boolean): void {
   setFlagsFromString(`--semi-space-growth-factor=${mayGrow ? 2 : 1}`);
@@ -21,7 +22,7 @@ export async function withModestHeap<Module>(load: () => Promise<Module>): Promi
   letYoungHeapGrow(false);
   const module = await load();
   letYoungHeapGrow(true);
-  setFlagsFromString('--heap-growing-percent=50');
+  setFlagsFromString('--heap-growing-percent=100');
   setInterval(() => {
     const young = getHeapSpaceStatistics().find(({ space_name }) => space_name === 'new_space');
     letYoungHeapGrow((young?.space_size ?? 0) < MAX_YOUNG_BYTES);
@@ -29,11 +30,15 @@ export async function withModestHeap<Module>(load: () => Promise<Module>): Promi
   return module;
 }
 
-/** The chunks that a very large body came and went in would otherwise pile up beside it. */
+/**
+ * Bodies lie outside the heap and do not fill its young part. Left alone, their garbage piles up until V8
+ * collects the whole heap, which costs ten times as much as a sweep of the young part.
+ */
 export function sweepUnderPressure(budget: Budget): void {
   let collect: NodeJS.GCFunction | undefined;
   setInterval(() => {
-    if (budget.used < PRESSED_BYTES) return;
+    if (budget.used < PRESSED_BYTES && budget.unswept < UNSWEPT_BYTES) return;
+    budget.unswept = 0;
     if (collect === undefined) setFlagsFromString('--expose-gc');
     collect ??= runInNewContext('gc') as NodeJS.GCFunction;
     collect({ type: 'minor' });

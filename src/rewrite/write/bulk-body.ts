@@ -87,7 +87,7 @@ export function* writeBulk(
     const size = line.length + source.length + 1;
     if (used + size > chunk.length) {
       if (used > 0) yield chunk.subarray(0, used);
-      chunk = Buffer.allocUnsafe(Math.max(size, Math.min(chunkBytes, CHUNK_BYTES)));
+      chunk = Buffer.allocUnsafe(Math.max(size, chunkBytes));
       used = 0;
     }
     chunk.set(line, used);

@@ -20,6 +20,7 @@ import { type Judged, sendMixed } from './mixed-bulk.ts';
 import type { Guarded } from './plan.ts';
 
 const SMALL_BODY_BYTES = 1 << 20;
+const ROOM_FOR_INDEX = 64;
 const MAX_DESTINATIONS = 10_000;
 const DESTINATIONS_AT_ONCE = 50;
 const ITEMS_BETWEEN_BREATHS = 20_000;
@@ -33,6 +34,10 @@ function tooMany(limit: number, what: string): Refusal {
     'content_too_long_exception',
     `a bulk may hold at most ${limit} ${what}; send it in smaller parts`,
   );
+}
+
+function joined(chunks: readonly Buffer[]): Buffer {
+  return chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
 }
 
 export async function bulk(call: Call): Promise<Reply> {
@@ -56,8 +61,10 @@ export async function bulk(call: Call): Promise<Reply> {
   const judged = await judgeItems(call, items, survey);
 
   const outgoing = (sent: Iterable<Item>, nameOf?: (item: Item) => string): Outgoing => {
-    const chunks = writeBulk(sent, nameOf, body.length * 2);
-    const bytes = isSmall ? Buffer.concat([...chunks]) : Readable.from(chunks, { objectMode: false });
+    // Room for the `_index` that each line gains lets a small bulk go in one piece, copied once.
+    const bytes = isSmall
+      ? joined([...writeBulk(sent, nameOf, body.length + judged.count * ROOM_FOR_INDEX)])
+      : Readable.from(writeBulk(sent, nameOf), { objectMode: false });
     return { method: 'POST', path: '/_bulk', parameters, body: bytes, ndjson: true };
   };
   try {
