@@ -46,9 +46,10 @@ export async function replyFiltering(): Promise<void> {
     assert(sample.includes('"email"') && !sample.includes('"card"'), sample);
     assert.equal(sample.includes('@example.test'), name === 'reader', sample);
     const megabytes = pages.reduce((sum, page) => sum + page.length, 0) / 1e6;
+    // The filter may work in place. Reusing the copies keeps their garbage out of its time.
+    const copies = pages.map((page) => Buffer.from(page));
     const rounds = times(5, () => {
-      // The filter may work in place.
-      const copies = pages.map((page) => Buffer.from(page));
+      for (const [at, copy] of copies.entries()) pages[at]?.copy(copy);
       const start = process.cpuUsage();
       for (const page of copies) filtered(sight, page);
       const { user, system } = process.cpuUsage(start);
