@@ -64,6 +64,8 @@ export async function startSidecar(options: SidecarOptions): Promise<Sidecar> {
   const env = {
     ...Object.fromEntries(inherited),
     SEARCHWARDEN_SECRET: 'a key that every test replica shares',
+    // Tests start many sidecars, and compiling the source is most of each start.
+    NODE_COMPILE_CACHE: join(ROOT, 'node_modules', '.cache', 'compiled'),
     // A loaded machine must not pass for a hung engine.
     SEARCHWARDEN_UPSTREAM_TIMEOUT: '60',
     ...options.env,
