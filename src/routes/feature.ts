@@ -1,5 +1,6 @@
 import type { SignedIn } from '../identity/model.ts';
 import type { View } from '../policy/decision.ts';
+import { memoizeWeakly } from '../policy/memo.ts';
 import type { Call, Caller } from './call.ts';
 import type { Incoming, Permissions, Reply, Services, Trace } from './model.ts';
 import type { OpenRoute, Route } from './route.ts';
@@ -40,10 +41,5 @@ export interface Feature {
 
 /** State that a feature keeps for one running server. */
 export function perServer<State>(create: (services: Services) => State): (services: Services) => State {
-  const states = new WeakMap<Services, State>();
-  return (services) => {
-    const state = states.get(services) ?? create(services);
-    states.set(services, state);
-    return state;
-  };
+  return memoizeWeakly(create);
 }

@@ -136,13 +136,6 @@ const OUTSIDE_THE_QUERY = new Set(['global', 'children', 'parent']);
 const COUNTS_ONLY = new Set(['value_count', 'cardinality', 'missing']);
 const LISTS_NAMES = new Set(['top_metrics', 'matrix_stats', 'frequent_item_sets', 'frequent_items']);
 
-export const AGGREGATION_TYPES: readonly string[] = [
-  ...OF_VALUES.keys(),
-  ...OTHERS.keys(),
-  ...PIPELINES,
-  'filter',
-];
-
 function compositeSource(value: Json, context: Context): JsonOut {
   const name = asMap(value, 'sources').get('field');
   if (typeof name === 'string' && context.maskOf(name)) {

@@ -1,5 +1,5 @@
 /** The body of a search: every key has a row, and whatever selects hits is narrowed to the user's documents. */
-import { asList, asMap, dig, isMap, type Json, type JsonMap, type JsonOut } from '../../common/json.ts';
+import { asList, asMap, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { Sight } from '../sight.ts';
 import { rewriteAggregations, type Step } from './aggregations.ts';
@@ -125,13 +125,6 @@ export function inContext<Result>(
       'search those indices apart',
     );
   }
-}
-
-/** A query narrowed to the user's documents, for requests that take nothing else. */
-export function rewriteQuery(value: Json | undefined, sight: Sight, outside: Outside): Rewritten<JsonOut> {
-  return inContext(Context.of(sight, outside, filterWithWindow(sight, value)), (context) =>
-    restrictedQuery(value, context),
-  );
 }
 
 function hasUnapprovedDefaultPipeline({ sight, outside }: Context): boolean {

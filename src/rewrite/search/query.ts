@@ -206,8 +206,6 @@ const COMPOUND = new Set(
   ),
 );
 
-export const QUERY_TYPES: readonly string[] = [...RULES.keys(), ...WHOLE_RULES.keys(), 'wrapper'];
-
 /** Makes a query name only what the user may search. It does not yet narrow it to their documents. */
 export function query(value: Json, outer: Context): JsonOut {
   const context = outer.matching ? outer : outer.with({ matching: true });
