@@ -27,7 +27,7 @@ let step = 0;
 function answer(path: string, body: string): (string | Buffer)[] | undefined {
   const name = path.slice(1);
   if (path === '/logs/_search') return [body.includes('"size":500') ? page : small];
-  if (path === '/_bulk') return ['{"took":1,"errors":false,"items":[]}'];
+  if (path === '/sink/_bulk') return ['{"took":1,"errors":false,"items":[]}'];
   if (path.startsWith('/_cluster/state/version')) return [`{"state_uuid":"${(version += step)}"}`];
   if (path === '/_cluster/state/metadata') return state('{"metadata":{"indices":{', '}}}');
   if (path === '/_alias') return aliases('{', '}');

@@ -45,9 +45,19 @@ export class HttpBody implements RequestBody {
     return this.isPresent && !this.#request.complete;
   }
 
-  read(): Promise<Buffer> {
-    const isSmall = this.#encoding === 'identity' && (this.#length ?? Infinity) <= SMALL_BYTES;
-    return isSmall ? this.#readSmall() : this.#readLarge();
+  async read(): Promise<Buffer> {
+    const { budget, maxBodySize } = this.#limits;
+    const length = this.#encoding === 'identity' ? this.#length : undefined;
+    const collector = new Collector(budget, length ?? maxBodySize, true);
+    const start = performance.now();
+    try {
+      if (length === undefined) for await (const chunk of this.chunks()) collector.add(chunk);
+      else await this.#pourInto(collector);
+      return collector.finish(this.#signal);
+    } finally {
+      collector.discard();
+      this.waitedMilliseconds = performance.now() - start;
+    }
   }
 
   async *chunks(): AsyncGenerator<Buffer> {
@@ -77,32 +87,23 @@ export class HttpBody implements RequestBody {
     this.#onFailure?.(failure);
   }
 
-  /** Every search takes this path, so it builds no stream. */
-  #readSmall(): Promise<Buffer> {
+  /** Nearly every request takes this path, so it builds no stream. */
+  #pourInto(collector: Collector): Promise<void> {
     return new Promise((resolve, reject) => {
-      this.#take(reject);
-      const start = performance.now();
-      const chunks: Buffer[] = [];
-      this.#request.on('data', (chunk: Buffer) => chunks.push(chunk));
-      this.#request.on('end', () => {
-        this.waitedMilliseconds = performance.now() - start;
-        resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks));
-      });
+      const stop = (failure: Error): void => {
+        this.#request.off('data', add);
+        reject(failure);
+      };
+      const add = (chunk: Buffer): void => {
+        try {
+          collector.add(chunk);
+        } catch (error) {
+          stop(error as Error);
+        }
+      };
+      this.#take(stop);
+      this.#request.on('data', add).on('end', resolve);
     });
-  }
-
-  async #readLarge(): Promise<Buffer> {
-    const { budget, maxBodySize } = this.#limits;
-    const expected = this.#encoding === 'identity' ? this.#length : undefined;
-    const collector = new Collector(budget, expected ?? maxBodySize, true);
-    const start = performance.now();
-    try {
-      for await (const chunk of this.chunks()) collector.add(chunk);
-      return collector.finish(this.#signal);
-    } finally {
-      collector.discard();
-      this.waitedMilliseconds = performance.now() - start;
-    }
   }
 
   #take(onFailure: (failure: Refusal) => void): void {

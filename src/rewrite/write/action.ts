@@ -75,8 +75,9 @@ function readOption(key: string, value: Json): Json {
 }
 
 /** The line that the engine gets. It is written afresh, so that the engine cannot read it otherwise than we did. */
-export function lineOf({ operation, id, options }: Action, index: string): string {
-  const identity = id === undefined ? '' : `,"_id":${JSON.stringify(id)}`;
-  const rest = options.size === 0 ? '}' : `,${stringify(options).slice(1)}`;
-  return `{"${operation}":{"_index":${JSON.stringify(index)}${identity}${rest}}\n`;
+export function lineOf({ operation, id, options }: Action, index: string | undefined): string {
+  let members = index === undefined ? '' : `"_index":${JSON.stringify(index)}`;
+  if (id !== undefined) members += `${members && ','}"_id":${JSON.stringify(id)}`;
+  if (options.size > 0) members += `${members && ','}${stringify(options).slice(1, -1)}`;
+  return `{"${operation}":{${members}}}\n`;
 }

@@ -3,7 +3,7 @@ import { unescape } from 'node:querystring';
 import { asList, isMap, type Json, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { splitLines } from '../../common/ndjson.ts';
-import { readBulk, writeBulk } from '../../rewrite/write/bulk-body.ts';
+import { type Item, readBulk, writeBulk } from '../../rewrite/write/bulk-body.ts';
 import type { Passage } from '../feature.ts';
 import { withParts } from '../incoming.ts';
 import type { Incoming } from '../model.ts';
@@ -69,7 +69,8 @@ function inBulk(body: Buffer, index: string | undefined, rename: Rename): Buffer
   for (const { action } of readBulk(body, { index }))
     if (rename(action.index) !== action.index) changes = true;
   if (!changes) return body;
-  return Buffer.concat([...writeBulk(readBulk(body, { index }), ({ action }) => rename(action.index))]);
+  const nameOf = ({ action }: Item): string => rename(action.index) ?? action.index;
+  return Buffer.concat([...writeBulk(readBulk(body, { index }), { nameOf })]);
 }
 
 function renameIn(item: Json | undefined, keys: readonly string[], rename: Rename): void {

@@ -8,7 +8,7 @@ import { asFlag } from '../../common/json.ts';
 import { invalid, malformed, orRefusal, Refusal } from '../../common/refusal.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
 import type { Action } from '../../rewrite/write/action.ts';
-import { type Item, readBulk, writeBulk } from '../../rewrite/write/bulk-body.ts';
+import { type Item, readBulk, writeBulk, type Writing } from '../../rewrite/write/bulk-body.ts';
 import type { Call, Outgoing } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { relayed, takeFormat } from '../reply.ts';
@@ -60,18 +60,22 @@ export async function bulk(call: Call): Promise<Reply> {
   const survey = await judgeDestinations(call, items);
   const judged = await judgeItems(call, items, survey);
 
-  const outgoing = (sent: Iterable<Item>, nameOf?: (item: Item) => string): Outgoing => {
-    // Room for the `_index` that each line gains lets a small bulk go in one piece, copied once.
+  const outgoing = (sent: Iterable<Item>, writing: Writing = {}): Outgoing => {
+    // With room for lines that grow, a small bulk goes in one piece.
     const bytes = isSmall
-      ? joined([...writeBulk(sent, nameOf, body.length + judged.count * ROOM_FOR_INDEX)])
-      : Readable.from(writeBulk(sent, nameOf), { objectMode: false });
-    return { method: 'POST', path: '/_bulk', parameters, body: bytes, ndjson: true };
+      ? joined([...writeBulk(sent, { ...writing, chunkBytes: body.length + judged.count * ROOM_FOR_INDEX })])
+      : Readable.from(writeBulk(sent, writing), { objectMode: false });
+    const path = writing.implied === undefined ? '/_bulk' : `/${encodeURIComponent(writing.implied)}/_bulk`;
+    return { method: 'POST', path, parameters, body: bytes, ndjson: true };
   };
   try {
     if (judged.plain === judged.count) {
       const nameOf = ({ action }: Item): string =>
         (judged.destinationOf(action) as Destination).resource.name;
-      return relayed(await call.stream(outgoing(items, nameOf)));
+      // The path may name an index only if it has been judged, as the first item's has.
+      const [first] = items;
+      const implied = first && nameOf(first) === defaults.index ? defaults.index : undefined;
+      return relayed(await call.stream(outgoing(items, { nameOf, implied, over: body })));
     }
     const limit = format ? MAX_HELD_ITEMS : MAX_MIXED_ITEMS;
     if (judged.count > limit) throw tooMany(limit, 'items when some are refused or fall under a rule');

@@ -5,7 +5,12 @@ import { readBulk, writeBulk } from '../../../src/rewrite/write/bulk-body.ts';
 import { bulkBodies } from './bodies.js';
 
 const read = (text, defaults = { index: 'i' }) => [...readBulk(Buffer.from(text), defaults)];
-const write = (items, nameOf) => Buffer.concat([...writeBulk(items, nameOf, 64)]).toString();
+const write = (items, writing) =>
+  Buffer.concat([...writeBulk(items, { chunkBytes: 64, ...writing })]).toString();
+function overwrite(text, implied) {
+  const over = Buffer.from(text);
+  return write(readBulk(over, { index: 'i' }), { over, implied });
+}
 const summary = (items) =>
   items.map(({ action, source }) => [action.operation, action.index, action.id, String(source)]);
 
@@ -44,8 +49,41 @@ describe('the body of a bulk', () => {
     expect([a.action === b.action, b.action === c.action]).to.eql([true, false]);
   });
 
+  it('reads each line as it would read it alone', () => {
+    const shapes = [
+      '{"delete":{"_id":"?"}}',
+      '{"delete":{"_index":"é","_id" : "?","routing":"1"}}',
+      '{"delete":{"_id":1,"routing":"?"}}',
+      '{"delete":{"dynamic_templates":{"_id":"?"},"_id":"1"}}',
+      '{"delete":{"dynamic_templates":{"_id":"?"},"_\\u0069d":"1"}}',
+      '{"delete":{/*"_id":"?"*/"_id":"1"}}',
+      '{"delete":{"_id":/*:"?"*/"1"}}',
+    ];
+    const ids = ['1', '22', '', 'é', '\\u0031', 'a\\', '\t', '1","_index":"other', '1"}} {"x":{"a":"', '*/'];
+    const last = (lines) => {
+      try {
+        return read(`${lines.join('\n')}\n`).at(-1).action;
+      } catch (error) {
+        return error.status;
+      }
+    };
+    for (const shape of shapes) {
+      for (const id of ids) {
+        const line = shape.replace('?', id);
+        expect(last([shape.replace('?', '1'), line]), line).to.eql(last([line]));
+      }
+    }
+  });
+
+  it('leaves out the index of the path, and needs no second body', () => {
+    const over = Buffer.from('{"index": {}}\n{"a":1}\n{"delete":{"_index":"j","_id":"1"}}\n');
+    const chunks = [...writeBulk(readBulk(over, { index: 'i' }), { over, implied: 'i' })];
+    expect(chunks.map(String)).to.eql(['{"index":{}}\n{"a":1}\n{"delete":{"_index":"j","_id":"1"}}\n']);
+    expect([chunks[0].buffer === over.buffer, chunks[0].byteOffset]).to.eql([true, over.byteOffset]);
+  });
+
   it('replaces names', () => {
-    const text = write(read('{"index":{}}\n{}\n'), ({ action }) => `${action.index}_2`);
+    const text = write(read('{"index":{}}\n{}\n'), { nameOf: ({ action }) => `${action.index}_2` });
     expect(text).to.equal('{"index":{"_index":"i_2"}}\n{}\n');
   });
 
@@ -72,6 +110,8 @@ describe('the body of a bulk', () => {
       accepted++;
       expect(summary(items)).to.eql(reference(text));
       expect(reference(write(items))).to.eql(reference(text));
+      for (const implied of [undefined, 'i'])
+        expect(overwrite(text, implied)).to.equal(write(items, { implied }));
     };
     fc.assert(fc.property(damaged, agrees), { seed: 3, numRuns: 3000 });
     expect(accepted).to.be.above(1000);
