@@ -269,6 +269,21 @@ eachEngine('known leaks', (engine) => {
       });
     });
 
+    it('tells documents apart that share a sequence number, as in a shrunk index', async () => {
+      const [wide, shrunk] = [`${p}wide`, `${p}shrunk`];
+      const settings = { number_of_shards: 4, number_of_replicas: 0 };
+      await engine.must('PUT', `/${wide}`, { settings, mappings: { properties } });
+      const ids = Array.from({ length: 24 }, (_, at) => String(at));
+      const lines = ids.flatMap((_id, at) => [{ index: { _id } }, { team: at < 10 ? 'red' : 'blue' }]);
+      await engine.must('POST', `/${wide}/_bulk?refresh`, lines);
+      await engine.must('PUT', `/${wide}/_block/write`);
+      await engine.must('POST', `/${wide}/_shrink/${shrunk}?wait_for_active_shards=1`, {
+        settings: { number_of_replicas: 0 },
+      });
+      const { docs } = (await sidecar.as('red').post(`/${shrunk}/_mget`, { ids })).json;
+      expect(docs.filter(({ found }) => found).map(({ _id }) => _id)).to.deep.equal(ids.slice(0, 10));
+    });
+
     it('finds a routed document without its source', async () => {
       await engine.must('PUT', `/${index}/_doc/routed?routing=r&refresh`, { team: 'red' });
       expect((await get('routed?routing=r&_source=false')).json).to.include({ found: true, _routing: 'r' });

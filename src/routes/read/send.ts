@@ -2,7 +2,7 @@ import { stringify } from '../../common/json.ts';
 import { Unreadable } from '../../common/json-scan.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import { NO_INDEX } from '../../engine/names.ts';
-import type { Outgoing } from '../call.ts';
+import type { Call, Outgoing } from '../call.ts';
 import type { Place } from './settle.ts';
 
 /** Options of a search that an msearch takes in an item's header, and those that it takes in its URL. */
@@ -24,6 +24,11 @@ export const MULTI_OPTIONS = [
 
 /** Excluding a key that no reply has makes the engine decode every source and write it as plain JSON. */
 export const REENCODE: readonly [string, string] = ['filter_path', '-searchwarden_nothing'];
+
+/** An index's default search pipeline could change the query. */
+export function noPipeline({ services }: Call): { search_pipeline?: string } {
+  return services.engine.product === 'opensearch' ? { search_pipeline: '_none' } : {};
+}
 
 export function headerOf(names: readonly string[], options: Iterable<readonly [string, unknown]>): string {
   const header = new Map(

@@ -9,7 +9,8 @@ import { malformed, NoSuchIndex, Refusal, unavailable } from '../../common/refus
 import type { EngineReply } from '../../engine/model.ts';
 import type { Call } from '../call.ts';
 import { perServer } from '../feature.ts';
-import { REENCODE } from './send.ts';
+import { noPipeline, REENCODE } from './send.ts';
+import { verdictsOn } from './verdicts.ts';
 
 export interface Lookup {
   /** The concrete index. */
@@ -42,8 +43,6 @@ export interface Fetched {
 }
 
 const MIN_REFRESH_GAP_MS = 100;
-const IDS_PER_SEARCH = 1000;
-const MAX_HITS = 10_000;
 
 /** Gets the documents. Those that exist are called visible, until `visibleVersions` has judged them. */
 export async function fetchDocuments(
@@ -133,13 +132,13 @@ export async function visibleVersions(
   const filtered = lookups.filter(({ filter }) => filter !== undefined);
   if (filtered.length === 0) return fetching;
   const judging = verdictsOn(call, filtered, parameters?.get('preference'));
-  const [fetched, verdicts] = await Promise.all([fetching, judging]);
+  const [fetched, verdictOn] = await Promise.all([fetching, judging]);
   const unsure: number[] = [];
   const judged = fetched.map((document, at): Fetched | Refusal => {
     const lookup = lookups[at];
     if (document instanceof Refusal || document.state === 'missing' || lookup?.filter === undefined)
       return document;
-    const isShown = verdicts.get(versionKey(lookup.index, lookup.id, document));
+    const isShown = verdictOn(lookup, document);
     if (isShown === undefined) unsure.push(at);
     return isShown ? document : { ...document, state: 'hidden' };
   });
@@ -155,79 +154,6 @@ export async function visibleVersions(
     if (document) judged[unsure[at] as number] = document;
   }
   return judged;
-}
-
-function versionKey(
-  index: string,
-  id: string,
-  { seqNo, primaryTerm, routing = '' }: Omit<Fetched, 'state' | 'body'>,
-): string {
-  return `${index} ${seqNo} ${primaryTerm} ${routing.length} ${routing}${id}`;
-}
-
-/** For each searchable version of these documents, whether the filter shows it. */
-async function verdictsOn(
-  call: Call,
-  lookups: readonly Lookup[],
-  preference?: string,
-): Promise<Map<string, boolean>> {
-  const verdicts = new Map<string, boolean>();
-  const searchFor = async (index: string, batch: readonly Lookup[]): Promise<void> => {
-    // The score is 1 where the filter matches and 0 elsewhere, which is cheaper than a named query.
-    const query = {
-      bool: {
-        filter: { ids: { values: batch.map(({ id }) => id) } },
-        should: { constant_score: { filter: batch[0]?.filter } },
-      },
-    };
-    const size = Math.min(batch.length * 2, MAX_HITS);
-    const body = stringify({
-      query,
-      size,
-      _source: false,
-      seq_no_primary_term: true,
-      track_total_hits: false,
-      ...noPipeline(call),
-    });
-    const parameters = preference === undefined ? [] : [['preference', preference] as const];
-    const reply = await call.ask({
-      method: 'POST',
-      path: `/${encodeURIComponent(index)}/_search`,
-      parameters,
-      body,
-    });
-    // Without a verdict the second search decides, and reports whatever is wrong.
-    if (reply.status !== 200) return;
-    for (const hit of (JSON.parse(reply.body.toString()) as { hits: { hits: VersionHit[] } }).hits.hits) {
-      const version = {
-        seqNo: String(hit._seq_no),
-        primaryTerm: String(hit._primary_term),
-        routing: hit._routing,
-      };
-      verdicts.set(versionKey(hit._index, hit._id, version), hit._score > 0);
-    }
-  };
-  const searches: Promise<void>[] = [];
-  for (const [index, all] of Map.groupBy(lookups, (lookup) => lookup.index)) {
-    for (let at = 0; at < all.length; at += IDS_PER_SEARCH)
-      searches.push(searchFor(index, all.slice(at, at + IDS_PER_SEARCH)));
-  }
-  await Promise.all(searches);
-  return verdicts;
-}
-
-interface VersionHit {
-  _index: string;
-  _id: string;
-  _routing?: string;
-  _score: number;
-  _seq_no: number;
-  _primary_term: number;
-}
-
-/** An index's default search pipeline could change the query. */
-function noPipeline({ services }: Call): { search_pipeline?: string } {
-  return services.engine.product === 'opensearch' ? { search_pipeline: '_none' } : {};
 }
 
 /** Each visible document in the shape that a get gives, and undefined for the others. */
