@@ -4,6 +4,8 @@ import { parseJson } from './json-parse.ts';
 import { Scanner, Unreadable } from './json-scan.ts';
 
 const CHUNK_BYTES = 4 << 20;
+const FIRST_TEXT_BYTES = 256;
+const NO_TEXTS = Buffer.alloc(0);
 const MAX_REPLY_DEPTH = 1000;
 
 /**
@@ -11,13 +13,20 @@ const MAX_REPLY_DEPTH = 1000;
  * Key order and 64-bit numbers survive because they are never decoded.
  */
 export class Editor extends Scanner {
-  /** The start and end of each edit, in ascending order. */
-  readonly #spans: number[] = [];
-  readonly #texts: string[] = [];
+  /** Three numbers an edit, in ascending order: its start, its end, and where its text ends in `#texts`. */
+  readonly #edits: number[] = [];
+  #texts = NO_TEXTS;
 
-  replace(start: number, end: number, text: string): void {
-    this.#spans.push(start, end);
-    this.#texts.push(text);
+  replace(start: number, end: number, text: string | Buffer): void {
+    const bytes = typeof text === 'string' ? Buffer.from(text) : text;
+    const used = this.#textStart(this.#edits.length);
+    if (used + bytes.length > this.#texts.length) {
+      const larger = Buffer.allocUnsafe(2 * used + bytes.length + FIRST_TEXT_BYTES);
+      larger.set(this.#texts);
+      this.#texts = larger;
+    }
+    this.#texts.set(bytes, used);
+    this.#edits.push(start, end, used + bytes.length);
   }
 
   /** Replaces the next value with what is made of its parsed form. For small values only. */
@@ -40,16 +49,16 @@ export class Editor extends Scanner {
     let previousEnd = 0;
     for (let more = true; more;) {
       const start = this.at;
-      const edits = this.#texts.length;
+      const edits = this.#edits.length;
       const keep = visit(this, context, kind === 'object' ? this.key() : '');
       const end = this.at;
       more = this.next();
       if (keep) kept++;
       else {
-        if (this.#texts.length > edits) this.#forgetAfter(edits);
+        if (this.#edits.length > edits) this.#edits.length = edits;
         // The comma goes too: the one before this member, or the one after it while it is the first.
-        if (kept > 0) this.replace(previousEnd, end, '');
-        else this.replace(start, more ? this.at : end, '');
+        if (kept > 0) this.#cut(previousEnd, end);
+        else this.#cut(start, more ? this.at : end);
       }
       previousEnd = end;
     }
@@ -59,24 +68,27 @@ export class Editor extends Scanner {
   /** The edited bytes, which may overwrite the input. A large result is made as it is read, so that a reply is held only once. */
   output(): Buffer | Readable {
     const end = this.bytes.length;
-    if (end <= CHUNK_BYTES || this.#texts.length === 0) return this.toBuffer();
+    if (end <= CHUNK_BYTES || this.#edits.length === 0) return this.toBuffer();
     return Readable.from(this.#chunks(0, end), { objectMode: false });
   }
 
   toBuffer(): Buffer {
-    return this.#texts.length === 0 ? this.bytes : this.#render(0, this.#texts.length, 0, this.bytes.length);
+    return this.#edits.length === 0 ? this.bytes : this.#render(0, this.#edits.length, 0, this.bytes.length);
   }
 
-  #forgetAfter(edits: number): void {
-    this.#texts.length = edits;
-    this.#spans.length = edits * 2;
+  #cut(start: number, end: number): void {
+    this.#edits.push(start, end, this.#textStart(this.#edits.length));
+  }
+
+  #textStart(edit: number): number {
+    return edit === 0 ? 0 : (this.#edits[edit - 1] ?? 0);
   }
 
   *#chunks(start: number, end: number): Generator<Buffer> {
     let first = 0;
-    for (let edit = 1; edit <= this.#texts.length; edit++) {
-      const editEnd = this.#spans[edit * 2 - 1] ?? end;
-      if (editEnd - start < CHUNK_BYTES && edit < this.#texts.length) continue;
+    for (let edit = 3; edit <= this.#edits.length; edit += 3) {
+      const editEnd = this.#edits[edit - 2] ?? end;
+      if (editEnd - start < CHUNK_BYTES && edit < this.#edits.length) continue;
       yield this.#render(first, edit, start, editEnd);
       [first, start] = [edit, editEnd];
     }
@@ -84,13 +96,12 @@ export class Editor extends Scanner {
   }
 
   #render(first: number, last: number, start: number, end: number): Buffer {
-    const spans = this.#spans;
-    const texts = this.#texts;
+    const edits = this.#edits;
     // How far the output ever gets ahead of the input. If never, the runs are moved where they lie.
     let [lead, growth] = [0, 0];
-    for (let edit = first; edit < last; edit++) {
-      const text = texts[edit];
-      growth += (text ? Buffer.byteLength(text) : 0) - (spans[edit * 2 + 1] ?? 0) + (spans[edit * 2] ?? 0);
+    for (let edit = first; edit < last; edit += 3) {
+      growth +=
+        this.#textStart(edit + 3) - this.#textStart(edit) - (edits[edit + 1] ?? 0) + (edits[edit] ?? 0);
       if (growth > lead) lead = growth;
     }
     // Moving runs within one buffer is much cheaper than copying each from another.
@@ -98,14 +109,14 @@ export class Editor extends Scanner {
     if (lead > 0) this.bytes.copy(out, lead, start, end);
     const shift = lead - start;
     let written = 0;
-    for (let edit = first; edit <= last; edit++) {
-      const runEnd = edit < last ? (spans[edit * 2] ?? end) : end;
+    for (let edit = first; edit <= last; edit += 3) {
+      const runEnd = edit < last ? (edits[edit] ?? end) : end;
       if (runEnd > start) out.copyWithin(written, start + shift, runEnd + shift);
       written += runEnd - start;
       if (edit === last) break;
-      const text = texts[edit];
-      if (text) written += out.write(text, written);
-      start = spans[edit * 2 + 1] ?? end;
+      const [textStart, textEnd] = [this.#textStart(edit), this.#textStart(edit + 3)];
+      if (textEnd > textStart) written += this.#texts.copy(out, written, textStart, textEnd);
+      start = edits[edit + 1] ?? end;
     }
     return out.subarray(0, written);
   }

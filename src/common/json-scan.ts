@@ -38,10 +38,10 @@ class KnownKey {
       this.words.push(written.readInt32LE(Math.min(at, written.length - 4)));
   }
 
-  isAt(view: DataView, start: number): boolean {
+  isAt(view: DataView, start: number, end: number): boolean {
     const { words, length } = this;
     const last = words.length - 1;
-    if (start + length > view.byteLength) return false;
+    if (start + length > end) return false;
     for (let at = 0; at < last; at++) if (view.getInt32(start + 4 * at, true) !== words[at]) return false;
     return view.getInt32(start + length - 4, true) === words[last];
   }
@@ -50,13 +50,11 @@ class KnownKey {
 /** Keys come in the same order from hit to hit, so most are recognised without being decoded. */
 const knownKeys = new Map<string, KnownKey>();
 
-/** Whether any of four bytes is a quote or a backslash. */
-function endsPlainText(word: number): boolean {
+/** Zero unless one of four bytes is a quote or a backslash. The lowest bit set then lies in the first such byte. */
+function stopsIn(word: number): number {
   const quotes = word ^ 0x22222222;
   const backslashes = word ^ 0x5c5c5c5c;
-  return (
-    ((((quotes - 0x01010101) & ~quotes) | ((backslashes - 0x01010101) & ~backslashes)) & 0x80808080) !== 0
-  );
+  return (((quotes - 0x01010101) & ~quotes) | ((backslashes - 0x01010101) & ~backslashes)) & 0x80808080;
 }
 
 /** Engines splice stored sources into replies as they were sent: with comments, a BOM, or in UTF-16. */
@@ -69,10 +67,12 @@ export class Scanner {
   /** Where the key that was read last begins. */
   keyStart = 0;
   readonly #view: DataView;
+  readonly #length: number;
   #lastKey: KnownKey | undefined;
 
   constructor(bytes: Buffer) {
     this.bytes = bytes;
+    this.#length = bytes.length;
     this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
@@ -101,7 +101,8 @@ export class Scanner {
   key(): string {
     const start = (this.keyStart = this.at);
     const expected = this.#lastKey?.next;
-    if (expected === undefined || !expected.isAt(this.#view, start)) return this.#unexpectedKey();
+    if (expected === undefined || !expected.isAt(this.#view, start, this.#length))
+      return this.#unexpectedKey();
     this.at = start + expected.length;
     this.#lastKey = expected;
     return expected.text;
@@ -109,13 +110,17 @@ export class Scanner {
 
   string(): string {
     this.#expect(QUOTE);
-    const { bytes, at: start } = this;
-    let end = start;
-    for (let byte = bytes[end] ?? 0; byte !== QUOTE; byte = bytes[++end] ?? 0) {
-      if (byte === BACKSLASH || byte < 0x20 || byte > 0x7e) return this.#unusualString(start);
-    }
-    this.at = end + 1;
-    return bytes.toString('latin1', start, end);
+    const start = this.at;
+    return this.#passesPlain(start)
+      ? this.bytes.toString('latin1', start, this.at - 1)
+      : this.#unusualString(start);
+  }
+
+  /** Passes over the next value if it is a string in plain ASCII, and gives its bytes, not copied. */
+  plainString(): Buffer | undefined {
+    const isString = this.#peek() === QUOTE;
+    const start = this.at + 1;
+    return isString && this.#passesPlain(start) ? this.bytes.subarray(start, this.at - 1) : undefined;
   }
 
   /** Passes over the next value if it is this string, in plain ASCII. */
@@ -133,12 +138,13 @@ export class Scanner {
   /** Passes over one value, and gives the offset at which it began. */
   skip(): number {
     const first = this.#peek();
-    const { bytes, at: start } = this;
-    if (first === QUOTE) {
-      this.at = this.#endOfString(start + 1);
-      return start;
-    }
-    let at = start;
+    const start = this.at;
+    this.at = first === QUOTE ? this.#endOfString(start + 1) : this.#endOfOther(start);
+    return start;
+  }
+
+  #endOfOther(at: number): number {
+    const { bytes } = this;
     let depth = 0;
     do {
       const byte = bytes[at++] ?? 0;
@@ -149,8 +155,7 @@ export class Scanner {
       else if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) depth--;
       else if (BETWEEN[byte] !== 1) throw new Unreadable();
     } while (depth > 0);
-    this.at = at;
-    return start;
+    return at;
   }
 
   /** The text of a number, `true`, `false` or `null`. */
@@ -177,7 +182,7 @@ export class Scanner {
     this.#expect(COLON);
     const length = this.at - this.keyStart;
     let key = knownKeys.get(text);
-    if (!key?.isAt(this.#view, this.keyStart) && length >= 4 && length <= MAX_KEY_BYTES) {
+    if (!key?.isAt(this.#view, this.keyStart, this.#length) && length >= 4 && length <= MAX_KEY_BYTES) {
       if (knownKeys.size >= MAX_KNOWN_KEYS) {
         for (const old of knownKeys.values()) old.next = undefined;
         knownKeys.clear();
@@ -188,6 +193,15 @@ export class Scanner {
     if (this.#lastKey) this.#lastKey.next = key;
     this.#lastKey = key;
     return key?.text ?? text;
+  }
+
+  #passesPlain(at: number): boolean {
+    const { bytes } = this;
+    for (let byte = bytes[at] ?? 0; byte !== QUOTE; byte = bytes[++at] ?? 0) {
+      if (byte === BACKSLASH || byte < 0x20 || byte > 0x7e) return false;
+    }
+    this.at = at + 1;
+    return true;
   }
 
   #unusualString(start: number): string {
@@ -204,14 +218,18 @@ export class Scanner {
 
   #endOfString(at: number): number {
     const { bytes } = this;
-    const { length } = bytes;
+    const length = this.#length;
     const view = this.#view;
     while (at < length) {
-      while (at + 4 <= length && !endsPlainText(view.getInt32(at, true))) at += 4;
-      let byte = bytes[at++];
-      while (byte !== QUOTE && byte !== BACKSLASH && at < length) byte = bytes[at++];
+      for (; at + 4 <= length; at += 4) {
+        const stops = stopsIn(view.getInt32(at, true));
+        if (stops === 0) continue;
+        at += (31 - Math.clz32(stops & -stops)) >> 3;
+        break;
+      }
+      const byte = bytes[at++];
       if (byte === QUOTE) return at;
-      at++;
+      if (byte === BACKSLASH) at++;
     }
     throw new Unreadable();
   }

@@ -81,6 +81,8 @@ export interface Mask {
   /** The mask edits text only, and leaves numbers, booleans and dates clear. */
   readonly textOnly?: boolean;
   apply(value: string): string;
+  /** The same from UTF-8 to a JSON string, where that is quicker. The next call overwrites the result. */
+  toJson?(value: Buffer): Buffer;
 }
 
 export interface MaskRule {

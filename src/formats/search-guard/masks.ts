@@ -1,11 +1,11 @@
 /** The three forms of `masked_fields`. For equal settings, hashes equal those of the plugins. */
 import { hash } from 'node:crypto';
-import { blake2b } from '@noble/hashes/blake2.js';
 import { LRUCache } from 'lru-cache';
 import { isRegex } from '../../common/pattern.ts';
 import { compileRegex, PatternError } from '../../common/regex.ts';
 import type { Mask } from '../../policy/model.ts';
 import { didYouMean } from '../validate.ts';
+import { saltedHash } from './salted-hash.ts';
 
 export interface Masking {
   /** 16 bytes each, in hex. */
@@ -37,28 +37,16 @@ export function maskOf(method: readonly string[], masking: Masking): Mask {
     method.length > 0 ? method.join('::') : `BLAKE2b#${hash('sha256', salt + personalisation).slice(0, 12)}`;
   const key = prefix === '' ? name : `${JSON.stringify(prefix)} + ${name}`;
   let mask = masks.get(key);
-  if (mask === undefined) {
-    const [first] = method;
-    const change =
-      first === undefined ? saltedHash(masking) : isRegex(first) ? replacements(method) : digest(name);
-    masks.set(key, (mask = { key, apply: remembered((value) => prefix + change(value)) }));
-  }
+  if (mask === undefined) masks.set(key, (mask = { key, ...maskingBy(method, masking) }));
   return mask;
 }
 
-function saltedHash({ salt, personalisation }: Masking): (value: string) => string {
-  const initial = blake2b.create({
-    dkLen: 32,
-    salt: Buffer.from(salt, 'hex'),
-    personalization: Buffer.from(personalisation, 'hex'),
-  });
-  // Reusing one state and one output takes under a third of the time of making them for each value.
-  const state = initial.clone();
-  const output = Buffer.alloc(32);
-  return (value) => {
-    initial._cloneInto(state).update(Buffer.from(value)).digestInto(output);
-    return output.toString('hex');
-  };
+function maskingBy(method: readonly string[], { salt, personalisation, prefix }: Masking): Omit<Mask, 'key'> {
+  const [first] = method;
+  if (first === undefined)
+    return saltedHash(Buffer.from(salt, 'hex'), Buffer.from(personalisation, 'hex'), prefix);
+  const change = isRegex(first) ? remembered(replacements(method)) : digest(method.join('::'));
+  return { apply: (value) => prefix + change(value) };
 }
 
 function digest(name: string): (value: string) => string {
@@ -81,6 +69,7 @@ function replacements(method: readonly string[]): (value: string) => string {
   return (value) => steps.reduce((text, step) => step(text), value);
 }
 
+/** A look-up costs as much as a hash, so only regular expressions gain by it. */
 function remembered(change: (value: string) => string): (value: string) => string {
   const memo = new LRUCache<string, string>({
     maxSize: 2_000_000,

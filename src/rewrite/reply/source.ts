@@ -94,6 +94,10 @@ export function keepsValue(editor: Editor, node: PathNode): boolean {
 export function maskScalar(editor: Editor, mask: Mask): void {
   const isText = editor.kind === 'string';
   const start = editor.at;
+  if (mask.toJson) {
+    const plain = editor.plainString();
+    if (plain) return editor.replace(start, editor.at, mask.toJson(plain));
+  }
   const value = isText ? editor.string() : editor.scalar();
   if (!isText && (value === 'null' || mask.textOnly)) return;
   editor.replace(start, editor.at, JSON.stringify(mask.apply(value)));
