@@ -1,13 +1,13 @@
-import { hash } from 'node:crypto';
-import { setImmediate as breathe } from 'node:timers/promises';
+import { createHash } from 'node:crypto';
 import type { Logger } from 'pino';
 import { coalesce } from '../common/coalesce.ts';
 import { Refusal, unavailable } from '../common/refusal.ts';
+import { inSlices } from '../common/slices.ts';
 import type { Engine } from '../engine/model.ts';
-import { readLayout } from './layout.ts';
+import { readBody, readLayout } from './layout.ts';
 import { Mappings } from './mappings.ts';
 import type { IndexInfo, Mapping, Snapshot } from './model.ts';
-import { buildSnapshot } from './snapshot.ts';
+import { buildSnapshot, type Layout } from './snapshot.ts';
 
 const POLL_MS = 500;
 /** No decision rests on anything older. */
@@ -20,8 +20,8 @@ export interface Names {
   current(): Snapshot | Promise<Snapshot>;
   /** Asks the engine now. The snapshot is the same object if nothing has changed. */
   check(): Promise<Snapshot>;
-  /** Tells of a change that we relayed, so that the next request sees it. */
-  expire(): void;
+  /** Takes in a change that we relayed. Only its own reply waits, and every request after that sees it. */
+  catchUp(): Promise<void>;
   mappingsOf(indices: readonly IndexInfo[]): Promise<Map<IndexInfo, Mapping>>;
   readonly isReady: boolean;
 }
@@ -34,7 +34,7 @@ export class Catalog implements Names {
   readonly #mappings: Mappings;
   #known: { snapshot: Snapshot; state: string; digest: string } | undefined;
   #checkedAt = -Infinity;
-  #expiredAt = -Infinity;
+  #missedChange = false;
   #failing = false;
   #timer: NodeJS.Timeout | undefined;
 
@@ -63,12 +63,12 @@ export class Catalog implements Names {
   }
 
   current(): Snapshot | Promise<Snapshot> {
-    const isFresh = this.#checkedAt > this.#expiredAt && performance.now() - this.#checkedAt < MAX_AGE_MS;
+    const isFresh = !this.#missedChange && performance.now() - this.#checkedAt < MAX_AGE_MS;
     return isFresh && this.#known ? this.#known.snapshot : this.check();
   }
 
-  expire(): void {
-    this.#expiredAt = performance.now();
+  async catchUp(): Promise<void> {
+    await this.check().catch(() => (this.#missedChange = true));
   }
 
   mappingsOf(indices: readonly IndexInfo[]): Promise<Map<IndexInfo, Mapping>> {
@@ -80,17 +80,14 @@ export class Catalog implements Names {
     try {
       const state = await this.#stateId();
       if (state !== this.#known?.state) {
-        const layout = await readLayout(this.#engine.client);
-        // With thousands of indices each step takes a while, so requests get a turn between them.
-        await breathe();
-        const digest = hash('sha256', JSON.stringify(layout));
-        await breathe();
+        const layout = await readLayout(this.#engine);
+        const digest = await digestOf(layout);
         // Most changes of state, such as a shard that moves, leave the names and every cached decision valid.
-        const snapshot = digest === this.#known?.digest ? this.#known.snapshot : buildSnapshot(layout);
+        const snapshot = digest === this.#known?.digest ? this.#known.snapshot : await buildSnapshot(layout);
         this.#known = { snapshot, state, digest };
       }
       if (this.#failing) this.#log.info('the catalog follows the engine again');
-      this.#failing = false;
+      this.#failing = this.#missedChange = false;
       this.#checkedAt = startedAt;
       return this.#known.snapshot;
     } catch (error) {
@@ -103,10 +100,16 @@ export class Catalog implements Names {
 
   async #stateId(): Promise<string> {
     const path = '/_cluster/state/version,blocks?master_timeout=2s&filter_path=state_uuid,blocks.global';
-    const { status, body } = await this.#engine.fetch({ method: 'GET', path, repeatable: true });
-    if (status !== 200) throw new Error(`the engine answered ${status}: ${body.toString('utf8', 0, 300)}`);
+    const body = await readBody(this.#engine, path);
     // Until it has recovered its state, an engine that has just started lists no indices.
     if (body.includes('state not recovered')) throw new Error('the engine is still starting');
     return body.toString();
   }
+}
+
+async function digestOf({ indices, streams, aliases, templates }: Required<Layout>): Promise<string> {
+  const digest = createHash('sha256');
+  for (const entries of [indices, streams, aliases, templates])
+    await inSlices<object>(entries, (entry) => digest.update(JSON.stringify(entry)));
+  return digest.digest('hex');
 }

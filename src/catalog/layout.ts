@@ -1,16 +1,14 @@
-import { setImmediate as breathe } from 'node:timers/promises';
-import type { Client } from '@elastic/elasticsearch';
+import { Scanner } from '../common/json-scan.ts';
+import { inSlices } from '../common/slices.ts';
+import type { Engine } from '../engine/model.ts';
 import type { Layout } from './snapshot.ts';
 
-interface State {
-  metadata?: {
-    indices?: Record<string, IndexState>;
-    data_stream?: {
-      data_stream?: Record<string, { indices: { index_name: string }[]; hidden?: boolean }>;
-      data_stream_aliases?: Record<string, StreamAlias>;
-    };
-    index_template?: { index_template?: Record<string, Template> };
+interface Metadata {
+  data_stream?: {
+    data_stream?: Record<string, { indices: { index_name: string }[]; hidden?: boolean }>;
+    data_stream_aliases?: Record<string, StreamAlias>;
   };
+  index_template?: { index_template?: Record<string, Template> };
 }
 
 interface IndexState {
@@ -42,7 +40,13 @@ interface AliasEntry {
   is_write_index?: boolean;
 }
 
-type AliasListing = Record<string, { aliases?: Record<string, AliasEntry> } | undefined>;
+interface Use {
+  alias: string;
+  index: string;
+  entry: AliasEntry | undefined;
+}
+
+type Index = NonNullable<Layout['indices']>[number];
 type Alias = NonNullable<Layout['aliases']>[number];
 
 const STATE_PATHS = [
@@ -59,30 +63,51 @@ const STATE_PATHS = [
 ].map((path) => `metadata.${path}`);
 
 /** Who belongs to what comes from one cluster state, so it is consistent. `_alias` only adds details. */
-export async function readLayout(client: Client): Promise<Layout> {
-  const get = <Body>(path: string, querystring: Record<string, string>): Promise<Body> =>
-    client.transport.request<Body>({ method: 'GET', path, querystring });
-  const [{ metadata = {} }, listing] = await Promise.all([
-    get<State>('/_cluster/state/metadata', { filter_path: STATE_PATHS.join() }),
-    get<AliasListing>('/_alias', { expand_wildcards: 'all' }),
+export async function readLayout(engine: Engine): Promise<Required<Layout>> {
+  const ask = async (path: string): Promise<Scanner> => new Scanner(await readBody(engine, path));
+  const [state, listing] = await Promise.all([
+    ask(`/_cluster/state/metadata?filter_path=${STATE_PATHS.join()}`),
+    ask('/_alias?expand_wildcards=all'),
   ]);
-  await breathe();
-  const indices = Object.entries(metadata.indices ?? {}).sort(([a], [b]) => (a < b ? -1 : 1));
+  const details = new Map<string, Map<string, AliasEntry>>();
+  await inSlices(listing.names(), (index) => {
+    const entries = Object.entries(
+      parseNext<{ aliases?: Record<string, AliasEntry> }>(listing).aliases ?? {},
+    );
+    if (entries.length > 0) details.set(index, new Map(entries));
+  });
+  const indices: Index[] = [];
+  const uses: Use[] = [];
+  let metadata: Metadata = {};
+  const addIndex = (name: string): void => {
+    const {
+      state: status,
+      settings,
+      mapping_version,
+      settings_version,
+      aliases = [],
+    } = parseNext<IndexState>(state);
+    const version = [settings.index.uuid, mapping_version, settings_version].join('/');
+    indices.push({ name, closed: status !== 'open', hidden: settings.index.hidden === 'true', version });
+    for (const alias of aliases) uses.push({ alias, index: name, entry: details.get(name)?.get(alias) });
+  };
+  // The only member is `metadata`, and a cluster with nothing in it leaves that out too.
+  if (!state.names().next().done) {
+    for (const part of state.names()) {
+      if (part === 'indices') await inSlices(state.names(), addIndex);
+      else metadata = { ...metadata, [part]: parseNext(state) };
+    }
+  }
   const streamAliases = Object.entries(metadata.data_stream?.data_stream_aliases ?? {});
   return {
-    indices: indices.map(([name, { state, settings, mapping_version, settings_version }]) => ({
-      name,
-      closed: state !== 'open',
-      hidden: settings.index.hidden === 'true',
-      version: `${settings.index.uuid}/${mapping_version}/${settings_version}`,
-    })),
+    indices: indices.sort((a, b) => (a.name < b.name ? -1 : 1)),
     streams: Object.entries(metadata.data_stream?.data_stream ?? {}).map(([name, stream]) => ({
       name,
       hidden: stream.hidden,
       indices: stream.indices.map((index) => index.index_name),
     })),
     aliases: [
-      ...indexAliases(indices, listing),
+      ...indexAliases(uses),
       ...streamAliases.map(([name, alias]) => ({
         name,
         members: alias.data_streams,
@@ -98,11 +123,19 @@ export async function readLayout(client: Client): Promise<Layout> {
   };
 }
 
-function indexAliases(indices: [string, IndexState][], listing: AliasListing): Alias[] {
-  const uses = indices.flatMap(([index, { aliases = [] }]) =>
-    aliases.map((name) => ({ name, index, entry: listing[index]?.aliases?.[name] })),
-  );
-  return [...Map.groupBy(uses, ({ name }) => name)].map(([name, members]) => ({
+export async function readBody(engine: Engine, path: string): Promise<Buffer> {
+  const { status, body } = await engine.fetch({ method: 'GET', path, repeatable: true });
+  if (status !== 200) throw new Error(`the engine answered ${status}: ${body.toString('utf8', 0, 300)}`);
+  return body;
+}
+
+function parseNext<Value>(scanner: Scanner): Value {
+  return JSON.parse(scanner.bytes.toString('utf8', scanner.skip(), scanner.at)) as Value;
+}
+
+function indexAliases(uses: Use[]): Alias[] {
+  uses.sort((a, b) => (a.index < b.index ? -1 : Number(a.index > b.index)));
+  return [...Map.groupBy(uses, ({ alias }) => alias)].map(([name, members]) => ({
     name,
     members: members.map(({ index }) => index),
     hidden: members.some(({ entry }) => entry?.is_hidden),

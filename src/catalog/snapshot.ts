@@ -1,4 +1,5 @@
 import { glob } from '../common/glob.ts';
+import { inSlices } from '../common/slices.ts';
 import type { AliasInfo, IndexInfo, Resource, Snapshot, StreamInfo } from './model.ts';
 
 /** The engine's names as plain lists. Members that it does not list are left out. */
@@ -18,21 +19,22 @@ export interface Layout {
 
 type Draft<T> = { -readonly [K in keyof T]: T[K] } & { aliases: AliasInfo[] };
 
-export function buildSnapshot(layout: Layout): Snapshot {
-  const members = new Map<string, Draft<IndexInfo> | Draft<StreamInfo>>();
-  for (const { name, hidden = false, closed = false, version = '' } of layout.indices ?? []) {
-    members.set(name, { kind: 'index', name, hidden, closed, aliases: [], stream: undefined, version });
-  }
-  for (const { name, hidden = false, indices: backing } of layout.streams ?? []) {
-    const indices = backing.map((index) => members.get(index)).filter((index) => index?.kind === 'index');
+export async function buildSnapshot(layout: Layout): Promise<Snapshot> {
+  const names = new Map<string, Draft<IndexInfo> | Draft<StreamInfo> | AliasInfo>();
+  await inSlices(layout.indices ?? [], ({ name, hidden = false, closed = false, version = '' }) => {
+    names.set(name, { kind: 'index', name, hidden, closed, aliases: [], stream: undefined, version });
+  });
+  await inSlices(layout.streams ?? [], ({ name, hidden = false, indices: backing }) => {
+    const indices = backing.map((index) => names.get(index)).filter((index) => index?.kind === 'index');
     const writeIndex = indices.at(-1);
     const stream: Draft<StreamInfo> = { kind: 'data_stream', name, hidden, aliases: [], indices, writeIndex };
     for (const index of indices) index.stream = stream;
-    members.set(name, stream);
-  }
-  const names = new Map<string, Resource>(members);
-  for (const { name, hidden = false, narrows, writeTo, members: listed } of layout.aliases ?? []) {
-    const found = listed.map((member) => members.get(member)).filter((member) => member !== undefined);
+    names.set(name, stream);
+  });
+  await inSlices(layout.aliases ?? [], ({ name, hidden = false, narrows, writeTo, members: listed }) => {
+    const found = listed
+      .map((member) => names.get(member))
+      .filter((member) => member !== undefined && member.kind !== 'alias');
     const written = found.find((member) =>
       writeTo === undefined ? found.length === 1 : member.name === writeTo,
     );
@@ -41,7 +43,7 @@ export function buildSnapshot(layout: Layout): Snapshot {
     const alias: AliasInfo = { kind: 'alias', name, hidden, narrows, members: found, indices, writeIndex };
     for (const member of found) member.aliases.push(alias);
     names.set(name, alias);
-  }
+  });
   const templates = (layout.templates ?? [])
     .toSorted((a, b) => b.priority - a.priority)
     .map(({ patterns, makesStream }) => ({ fits: patterns.map(glob), makesStream }));

@@ -55,17 +55,17 @@ function described({ user, backendRole, role, attribute }: Options): Described {
   };
 }
 
-function declaring(
+async function declaring(
   services: Services,
   path: string,
   { index = [], alias = [], dataStream = [] }: Options,
-): Services {
+): Promise<Services> {
   const empty = (names: string[]): Record<string, null> =>
     Object.fromEntries(names.map((name) => [name, null]));
   const aliases = Object.fromEntries(alias.map(([name, members]) => [name, members.split(',')]));
   return {
     ...services,
-    catalog: catalogOf({ indices: empty(index), data_streams: empty(dataStream), aliases }, [path]),
+    catalog: await catalogOf({ indices: empty(index), data_streams: empty(dataStream), aliases }, [path]),
   };
 }
 
@@ -75,7 +75,7 @@ async function explain(request: string[], options: Options, given: Services): Pr
     .reverse();
   if (path === undefined || extra !== undefined)
     throw new StartError('give one request, such as GET /orders/_search');
-  const services = options.upstream === undefined ? declaring(given, path, options) : given;
+  const services = options.upstream === undefined ? await declaring(given, path, options) : given;
   if (options.upstream !== undefined) await entryStore(services).refresh();
   const permissions = services.permissions.current;
   const print = (value: object, text: string): void =>

@@ -173,13 +173,23 @@ export class Scanner {
     for (let more = this.enter('object'); more; more = this.next()) visit(this.key());
   }
 
+  /** For keys that will not come again, such as the names of indices. Each turn must pass over its value. */
+  *names(): Generator<string> {
+    for (let more = this.enter('object'); more; more = this.next()) yield this.#name();
+  }
+
   eachItem(visit: () => void): void {
     for (let more = this.enter('array'); more; more = this.next()) visit();
   }
 
-  #unexpectedKey(): string {
+  #name(): string {
     const text = this.string();
     this.#expect(COLON);
+    return text;
+  }
+
+  #unexpectedKey(): string {
+    const text = this.#name();
     const length = this.at - this.keyStart;
     let key = knownKeys.get(text);
     if (!key?.isAt(this.#view, this.keyStart, this.#length) && length >= 4 && length <= MAX_KEY_BYTES) {
@@ -250,7 +260,7 @@ export class Scanner {
 export function membersOf(bytes: Buffer): Map<string, Buffer> {
   const scanner = new Scanner(bytes);
   const members = new Map<string, Buffer>();
-  scanner.eachMember((key) => members.set(key, scanner.slice()));
+  for (const name of scanner.names()) members.set(name, scanner.slice());
   return members;
 }
 

@@ -111,7 +111,7 @@ async function route(passage: Passage): Promise<Reply> {
     const reply = await handle(call);
     return format ? await format(reply) : reply;
   } finally {
-    if (!passage.dryRun && mayChangeCatalog(request, row)) services.catalog.expire();
+    if (!passage.dryRun && mayChangeCatalog(request, row)) await services.catalog.catchUp();
   }
 }
 

@@ -47,13 +47,13 @@ function checkTemplate(given, { error, json, text }) {
   else expect(expand(given)).to.equal(given.template.includes('toJson') ? JSON.parse(text) : text);
 }
 
-function checkRoles({ roles, user, cluster, requests }, { error, errorPath, outcomes }) {
+async function checkRoles({ roles, user, cluster, requests }, { error, errorPath, outcomes }) {
   const files = { 'sg_roles.yml': roles };
   if (error) {
     const errors = load(files).problems.filter(({ severity }) => severity === 'error');
     return expect(errors.map(({ path }) => path.join('.'))).to.deep.equal([errorPath]);
   }
-  const [view, snapshot] = [viewOf(files, user), snapshotOf(cluster)];
+  const [view, snapshot] = [viewOf(files, user), await snapshotOf(cluster)];
   const allows = (request) => decisionsOn(view, snapshot, request).every(({ kind }) => kind === 'allow');
   expect(requests.map((request) => (allows(request) ? 'allow' : 'deny'))).to.deep.equal(outcomes);
 }
@@ -61,9 +61,9 @@ function checkRoles({ roles, user, cluster, requests }, { error, errorPath, outc
 describe("Search Guard's worked cases", () => {
   it('are all here', () => expect(cases).to.have.length(44));
   for (const { id, given, expect: expected } of cases) {
-    it(id, () => {
+    it(id, async () => {
       if (given.template) checkTemplate(given, expected);
-      else if (given.roles) checkRoles(given, expected);
+      else if (given.roles) await checkRoles(given, expected);
       else expect(given.names.map(compilePattern(given.pattern))).to.deep.equal(expected.matches);
     });
   }

@@ -58,7 +58,7 @@ export function viewOf(roles, rest, user) {
   return compilePolicy(source).viewOf(subject({ directRoles: [...source.roles.keys()], ...user }));
 }
 
-const snapshot = buildSnapshot({
+const snapshot = await buildSnapshot({
   indices: ['a', 'b', '.ds-s-1', '.searchwarden-users'].map((name) => ({ name })),
   streams: [{ name: 's', indices: ['.ds-s-1'] }],
   aliases: [

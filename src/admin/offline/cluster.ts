@@ -40,7 +40,7 @@ export function declaredMappings(content: Content): object {
 }
 
 /** An alias's members, and the plain names that start `paths`, are indices unless they are declared otherwise. */
-export function catalogOf(cluster: Cluster, paths: readonly string[]): Names {
+export async function catalogOf(cluster: Cluster, paths: readonly string[]): Promise<Names> {
   const streams = Object.keys(cluster.data_streams).map((name) => ({
     name,
     indices: [`.ds-${name}-000001`],
@@ -56,7 +56,7 @@ export function catalogOf(cluster: Cluster, paths: readonly string[]): Names {
     ...typed.filter((name) => !/^-|[*<%]/.test(name)),
   ];
   const names = new Set([...Object.keys(cluster.indices), ...implied]).difference(taken);
-  const snapshot = buildSnapshot({
+  const snapshot = await buildSnapshot({
     indices: [
       ...Array.from(names, (name) => ({ name })),
       ...streams.flatMap(({ indices }) => indices.map((name) => ({ name, hidden: true }))),
@@ -72,7 +72,7 @@ export function catalogOf(cluster: Cluster, paths: readonly string[]): Names {
     isReady: true,
     current: () => snapshot,
     check: () => Promise.resolve(snapshot),
-    expire() {},
+    catchUp: () => Promise.resolve(),
     mappingsOf: (indices) => Promise.resolve(new Map(indices.map((index) => [index, mappingOf(index)]))),
   };
 }

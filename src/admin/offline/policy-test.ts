@@ -116,7 +116,7 @@ export async function runTests(
   services: Services,
   hasEngine: boolean,
 ): Promise<Outcome[]> {
-  const catalog = catalogOf(
+  const catalog = await catalogOf(
     file,
     file.tests.map((test) => partsOf(test)[1] ?? ''),
   );

@@ -106,8 +106,8 @@ async function create({ services: { engine, catalog }, dryRun }: Passage, alias:
   };
   if (dryRun) throw new WouldSend(request);
   const { status } = await engine.fetch(request);
-  catalog.expire();
-  if (!(await catalog.check()).names.has(alias))
+  await catalog.catchUp();
+  if (!(await catalog.current()).names.has(alias))
     throw unavailable(`the engine did not create the tenant's index [${alias}] (status ${status})`);
   return status === 200;
 }

@@ -83,7 +83,7 @@ export async function bulk(call: Call): Promise<Reply> {
     const reply = await sendMixed(call, items, judged, (sent) => call.send(outgoing(sent)));
     return format ? await format(reply) : reply;
   } finally {
-    if (survey.createsNames) services.catalog.expire();
+    if (survey.createsNames) await services.catalog.catchUp();
   }
 }
 

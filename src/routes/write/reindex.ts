@@ -62,7 +62,7 @@ export async function reindex(call: Call): Promise<Reply> {
     const outgoing = { method: 'POST', path: '/_reindex', parameters: call.parameters, body: sent };
     return await runTask(call, outgoing, place, destination.guard !== undefined);
   } finally {
-    if (destination.isNew) call.services.catalog.expire();
+    if (destination.isNew) await call.services.catalog.catchUp();
   }
 }
 

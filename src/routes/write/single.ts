@@ -43,7 +43,7 @@ export async function writeOne(call: Call, operation: Operation): Promise<Reply>
     const item = { action: { ...action, index: destination.resource.name }, source };
     return relayed(await call.stream(requestFor(item, call.parameters)));
   } finally {
-    if (destination.isNew) call.services.catalog.expire();
+    if (destination.isNew) await call.services.catalog.catchUp();
   }
 }
 
