@@ -46,8 +46,9 @@ async function start(options: ServeOptions, log: Logger): Promise<Running> {
     (await import('../server/quotas/workers.ts')).shareQuotas(options.redisUrl, log);
     return (await import('../server/workers.ts')).startWorkers(options.workers, secret, log);
   }
-  const { startSidecar } = await withModestHeap(() => import('../server/sidecar.ts'));
-  return startSidecar(options, secret, log);
+  return withModestHeap(async () =>
+    (await import('../server/sidecar.ts')).startSidecar(options, secret, log),
+  );
 }
 
 async function listenForMetrics(

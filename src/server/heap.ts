@@ -17,17 +17,17 @@ function letYoungHeapGrow(mayGrow: boolean): void {
   setFlagsFromString(`--semi-space-growth-factor=${mayGrow ? 2 : 1}`);
 }
 
-/** All that modules allocate survives, which V8 would take for load. So nothing grows during `load`. */
-export async function withModestHeap<Module>(load: () => Promise<Module>): Promise<Module> {
+/** Modules and roles survive, which V8 would take for load. So nothing grows during `start`. */
+export async function withModestHeap<Started>(start: () => Promise<Started>): Promise<Started> {
   letYoungHeapGrow(false);
-  const module = await load();
+  const started = await start();
   letYoungHeapGrow(true);
   setFlagsFromString('--heap-growing-percent=100');
   setInterval(() => {
     const young = getHeapSpaceStatistics().find(({ space_name }) => space_name === 'new_space');
     letYoungHeapGrow((young?.space_size ?? 0) < MAX_YOUNG_BYTES);
   }, CHECK_MILLISECONDS).unref();
-  return module;
+  return started;
 }
 
 /**
