@@ -1,6 +1,7 @@
 /** Index expressions, resolved left to right as the engines do, but over the names that a user may see. */
 import { glob } from '../common/glob.ts';
 import { malformed, unsupported } from '../common/refusal.ts';
+import { inSlices } from '../common/slices.ts';
 import type { IndexInfo, Resource, Snapshot } from './model.ts';
 import { indicesOf } from './snapshot.ts';
 
@@ -55,12 +56,12 @@ export function checkName(typed: string): string {
   return name;
 }
 
-export function resolveExpression(
+export async function resolveExpression(
   parts: readonly string[],
   snapshot: Snapshot,
   expansion: Expansion,
   gate: Gate,
-): Resolved {
+): Promise<Resolved> {
   const matched = new Set<Resource>();
   const matchedIndices = new Set<IndexInfo>();
   // An alias that was typed out keeps all its indices, whatever is excluded after it.
@@ -75,23 +76,21 @@ export function resolveExpression(
     if (isPattern) sawWildcard = true;
     if (excludes) {
       // Only names that the user may see can exclude, or the result would tell what the others cover.
-      for (const resource of matching(name, snapshot, {
-        ...expansion,
-        hidden: expansion.hidden || !isPattern,
-      })) {
-        if (!gate.admits(resource)) continue;
+      const hidden = expansion.hidden || !isPattern;
+      await inSlices(matching(name, snapshot, { ...expansion, hidden }), (resource) => {
+        if (!gate.admits(resource)) return;
         for (const gone of isPattern ? [resource, ...indicesOf(resource)] : [resource]) {
           matched.delete(gone);
           named.delete(gone);
           if (gone.kind === 'index') matchedIndices.delete(gone);
         }
-      }
+      });
     } else if (isPattern) {
-      for (const resource of matching(name, snapshot, expansion)) {
-        if (!gate.admits(resource)) continue;
+      await inSlices(matching(name, snapshot, expansion), (resource) => {
+        if (!gate.admits(resource)) return;
         matched.add(resource);
         for (const index of indicesOf(resource)) if (inState(index)) matchedIndices.add(index);
-      }
+      });
     } else {
       const resource = gate.named(name);
       if (resource) named.add(resource);

@@ -4,6 +4,7 @@ import { dig } from '../common/json.ts';
 import { parseReply } from '../common/json-edit.ts';
 import { membersOf } from '../common/json-scan.ts';
 import { unavailable } from '../common/refusal.ts';
+import { inSlices } from '../common/slices.ts';
 import type { Engine } from '../engine/model.ts';
 import { batchesOf, encodeNames } from '../engine/names.ts';
 import { NO_MAPPING, readMapping } from './mapping.ts';
@@ -35,12 +36,12 @@ export class Mappings {
   async of(indices: readonly IndexInfo[]): Promise<Map<IndexInfo, Mapping>> {
     const found = new Map<IndexInfo, Mapping>();
     const unknown = new Map<string, IndexInfo>();
-    for (const index of indices) {
+    await inSlices(indices, async (index) => {
       const key = index.version === undefined ? '' : await this.#byVersion.get(index.version);
       const mapping = key === '' ? NO_MAPPING : key && this.#byKey.get(key);
       if (mapping) found.set(index, mapping);
       else unknown.set(index.name, index);
-    }
+    });
     // One batch at a time, so that thousands of mappings neither fill memory nor stall other requests.
     for (const names of batchesOf([...unknown.keys()])) {
       const loading = this.#load(names);

@@ -1,6 +1,7 @@
 import type { IndexInfo, Mapping } from '../catalog/model.ts';
 import { type JsonOut, RawJson, stringify } from '../common/json.ts';
 import type { Share } from '../policy/decision.ts';
+import { memoizeWeakly } from '../policy/memo.ts';
 import { type FieldView, fieldViewOf } from './field-view.ts';
 
 export interface Part {
@@ -34,9 +35,8 @@ export function sightOf(
   isLoose: boolean,
   readsWhole: (index: string) => boolean,
 ): Sight {
-  const views = new Map(
-    parts.map(({ index, share, mapping }) => [index.name, fieldViewOf(share.fields, mapping, readsWhole)]),
-  );
+  const viewOf = onceForAlike(({ fields }, mapping) => fieldViewOf(fields, mapping, readsWhole));
+  const views = new Map(parts.map((part) => [part.index.name, viewOf(part)]));
   const groups = [...Map.groupBy(views, ([, view]) => view)].map(([view, members]) => ({
     view,
     indices: members.map(([name]) => name),
@@ -69,14 +69,17 @@ export function narrowed(query: JsonOut | undefined, filter: JsonOut): JsonOut {
   return { bool: { must: query ?? { match_all: {} }, filter } };
 }
 
+/** Thousands of indices come to a few pairs of a share and a mapping. */
+function onceForAlike<Value>(compute: (share: Share, mapping: Mapping) => Value): (part: Part) => Value {
+  const known = memoizeWeakly((share: Share) => memoizeWeakly((mapping: Mapping) => compute(share, mapping)));
+  return ({ share, mapping }) => known(share)(mapping);
+}
+
 /** One branch for each distinct filter. An index that no branch names matches nothing. */
 function filterOf(parts: readonly Part[], isLoose: boolean): RawJson | undefined {
-  const texts = new Map<string, string>();
-  const textOf = ({ share: { documents }, mapping }: Part): string => {
-    if (typeof documents === 'boolean') return String(documents);
-    const key = `${mapping.key} ${documents.key}`;
-    return texts.get(key) ?? texts.set(key, stringify(documents.toQuery(mapping))).get(key) ?? '';
-  };
+  const textOf = onceForAlike(({ documents }, mapping) =>
+    typeof documents === 'boolean' ? String(documents) : stringify(documents.toQuery(mapping)),
+  );
   const groups = Map.groupBy(parts, textOf);
   const needsNames = isLoose || groups.size > 1;
   if (!needsNames && (groups.size === 0 || groups.has('true'))) return undefined;

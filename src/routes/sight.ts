@@ -8,14 +8,17 @@ import { isRestricted, type Target } from './target.ts';
 
 export const SEARCH = 'indices:data/read/search';
 
-const exactSights = new WeakMap<Target, Sight>();
-const looseSights = new WeakMap<Target, Sight>();
+const exactSights = new WeakMap<Target, Promise<Sight>>();
+const looseSights = new WeakMap<Target, Promise<Sight>>();
 
 /** The target's rules laid over its mappings. Pass `isLoose` when a pattern is sent in place of its names. */
-export async function sightFor(call: Call, target: Target, isLoose = target.isLoose): Promise<Sight> {
+export function sightFor(call: Call, target: Target, isLoose = target.isLoose): Promise<Sight> {
   const cache = isLoose ? looseSights : exactSights;
-  const sight = cache.get(target) ?? (await sightOfShares(call, target.snapshot, target.shares, isLoose));
-  cache.set(target, sight);
+  let sight = cache.get(target);
+  if (!sight) {
+    cache.set(target, (sight = sightOfShares(call, target.snapshot, target.shares, isLoose)));
+    sight.catch(() => cache.delete(target));
+  }
   return sight;
 }
 

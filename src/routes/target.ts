@@ -1,16 +1,17 @@
 /** From the index expression of a request to the names, indices and rules that it comes to for one user. */
-import { LRUCache } from 'lru-cache';
 import { checkName, matching, readExpansion, resolveExpression } from '../catalog/expression.ts';
 import type { IndexInfo, Resource, Snapshot } from '../catalog/model.ts';
 import { indicesOf, unborn } from '../catalog/snapshot.ts';
 import { asFlag } from '../common/json.ts';
 import { malformed, NoSuchIndex, unsupported } from '../common/refusal.ts';
+import { inSlices } from '../common/slices.ts';
 import { encodeNames, MAX_NAMES_BYTES } from '../engine/names.ts';
-import type { Share, View } from '../policy/decision.ts';
+import type { Decision, Share, View } from '../policy/decision.ts';
 import { resolveDateMath } from '../rewrite/languages/date-math.ts';
 import type { Call } from './call.ts';
 import { denial } from './denial.ts';
 import type { Judged } from './model.ts';
+import { rememberedTarget } from './target-cache.ts';
 import { commaList, take } from './url.ts';
 
 /** The URL parameters that steer how an expression is resolved. */
@@ -75,13 +76,10 @@ export async function resolveTarget(call: Call, wanted: Wanted): Promise<Target>
   const expression = wanted.expression.map((part) => withDateMath(part));
   const snapshot = await snapshotKnowing(call, expression.filter(isPlainName));
   const { action, expandWildcards, ignoreUnavailable, allowNoIndices } = wanted;
-  const key = `${idOf(call.view)} ${action} ${expandWildcards} ${ignoreUnavailable} ${allowNoIndices} ${expression.join('\n')}`;
-  const cache = cacheOf(snapshot);
-  let target = cache.get(key);
-  if (!target) {
-    target = decide(call, snapshot, { ...wanted, expression });
-    cache.set(key, target);
-  }
+  const key = `${action} ${expandWildcards} ${ignoreUnavailable} ${allowNoIndices} ${expression.join('\n')}`;
+  const target = await rememberedTarget(snapshot, call.view, key, () =>
+    decide(call, snapshot, { ...wanted, expression }),
+  );
   call.trace.judged.push(target.judged);
   return target;
 }
@@ -154,23 +152,29 @@ async function snapshotKnowing({ services: { catalog } }: Call, names: readonly 
   return names.every((name) => snapshot.names.has(name)) ? snapshot : catalog.check();
 }
 
-function decide(call: Call, snapshot: Snapshot, wanted: Wanted): Target {
+async function decide(call: Call, snapshot: Snapshot, wanted: Wanted): Promise<Target> {
   const { view } = call;
   const { action, expression, ignoreUnavailable } = wanted;
   const defaults =
     expression.length === 0 && action.startsWith('indices:data/read/') ? view.defaultIndices : undefined;
+  // The view's own memo is too small for a pattern that fits thousands of names.
+  const decisions = new Map<Resource, Decision>();
+  const decisionOn = (resource: Resource): Decision => {
+    const decision = decisions.get(resource) ?? view.onName(action, resource);
+    decisions.set(resource, decision);
+    return decision;
+  };
   let missing: string | undefined;
-  const { resources, indices } = resolveExpression(
+  const { resources, indices } = await resolveExpression(
     expression.length > 0 ? expression : ['*'],
     snapshot,
     readExpansion(wanted.expandWildcards ?? 'open'),
     {
-      admits: (resource) =>
-        view.onName(action, resource).kind === 'allow' && (defaults?.(resource.name) ?? true),
+      admits: (resource) => decisionOn(resource).kind === 'allow' && (defaults?.(resource.name) ?? true),
       named: (name) => {
         const known = snapshot.names.get(name);
         const resource = known ?? grantedUnborn(view, action, name);
-        const decision = view.onName(action, resource);
+        const decision = decisionOn(resource);
         if (decision.kind === 'deny' && !ignoreUnavailable) refuse(call, { action, resource, decision });
         if (!known && !ignoreUnavailable) missing ??= name;
         return decision.kind === 'allow' ? known : undefined;
@@ -181,24 +185,34 @@ function decide(call: Call, snapshot: Snapshot, wanted: Wanted): Target {
   if (indices.length === 0 && wanted.allowNoIndices === false)
     throw new NoSuchIndex(expression.join() || '_all');
 
-  // A member that the user is denied stays out of reach through its alias too.
-  const granted = indices.filter((index) => view.onName(action, index).kind === 'allow');
-  const shares = new Map(granted.map((index) => [index, view.shareOf(action, index)]));
+  const shares = new Map<IndexInfo, Share>();
+  await inSlices(indices, (index) => {
+    // A member that the user is denied stays out of reach through its alias too.
+    if (decisionOn(index).kind === 'allow') shares.set(index, view.shareOf(action, index));
+  });
+  const judged: Judged[] = [];
+  await inSlices(resources, (resource) => {
+    const own = new Map<string, Share>();
+    for (const index of indicesOf(resource)) {
+      const share = shares.get(index);
+      if (share) own.set(index.name, share);
+    }
+    judged.push({ action, resource, decision: decisionOn(resource), shares: own });
+  });
   const { names, isLoose } = namesToSend(resources, shares);
   const path = encodeNames(names);
-  const judged = resources.map((resource) => ({
-    action,
-    resource,
-    decision: view.onName(action, resource),
-    shares: new Map(
-      indicesOf(resource).flatMap((index) => {
-        const share = shares.get(index);
-        return share ? [[index.name, share] as const] : [];
-      }),
-    ),
-  }));
   const fitting = path.length <= MAX_NAMES_BYTES ? path : undefined;
-  return { snapshot, wanted, resources, indices: granted, shares, names, path: fitting, isLoose, judged };
+  return {
+    snapshot,
+    wanted,
+    resources,
+    indices: [...shares.keys()],
+    shares,
+    names,
+    path: fitting,
+    isLoose,
+    judged,
+  };
 }
 
 /** A user who may read a stream or alias that is not there yet is told so with a 404, not a 403. */
@@ -224,25 +238,4 @@ function namesToSend(
   const narrowed = new Set(aliases.flatMap(indicesOf));
   const concrete = [...shares.keys()].filter((index) => whole.has(index) || !narrowed.has(index));
   return { names: [...concrete, ...aliases].map(({ name }) => name), isLoose: aliases.length > 0 };
-}
-
-const caches = new WeakMap<Snapshot, LRUCache<string, Target>>();
-const viewIds = new WeakMap<View, number>();
-let viewsSeen = 0;
-
-function cacheOf(snapshot: Snapshot): LRUCache<string, Target> {
-  let cache = caches.get(snapshot);
-  if (!cache) {
-    cache = new LRUCache({
-      maxSize: 200_000,
-      sizeCalculation: ({ shares }, key) => 10 + shares.size + (key.length >> 6),
-    });
-    caches.set(snapshot, cache);
-  }
-  return cache;
-}
-
-function idOf(view: View): number {
-  if (!viewIds.has(view)) viewIds.set(view, ++viewsSeen);
-  return viewIds.get(view) ?? 0;
 }
