@@ -3,6 +3,7 @@ import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { type PeerCertificate, TLSSocket } from 'node:tls';
 import type { Logger } from 'pino';
+import { InFlight } from '../common/in-flight.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { Outcome } from '../observe/model.ts';
 import type { Dispatcher, Incoming, Reply, Trace } from '../routes/model.ts';
@@ -22,7 +23,7 @@ const LEFT = new Refusal(499, 'client_closed_request', 'the client closed the co
 /** What the requests on one socket share. */
 export class Connection {
   readonly address: string;
-  readonly visits = new Set<Visit>();
+  readonly visits = new InFlight<Visit>();
   readonly #socket: Socket;
   #certificate: PeerCertificate | undefined;
 
