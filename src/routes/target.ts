@@ -2,6 +2,7 @@
 import { checkName, matching, readExpansion, resolveExpression } from '../catalog/expression.ts';
 import type { IndexInfo, Resource, Snapshot } from '../catalog/model.ts';
 import { indicesOf, unborn } from '../catalog/snapshot.ts';
+import { commaList } from '../common/comma-list.ts';
 import { asFlag } from '../common/json.ts';
 import { malformed, NoSuchIndex, unsupported } from '../common/refusal.ts';
 import { inSlices } from '../common/slices.ts';
@@ -12,7 +13,7 @@ import type { Call } from './call.ts';
 import { denial } from './denial.ts';
 import type { Judged } from './model.ts';
 import { rememberedTarget } from './target-cache.ts';
-import { commaList, take } from './url.ts';
+import { take } from './url.ts';
 
 /** The URL parameters that steer how an expression is resolved. */
 export const INDEX_OPTIONS = [

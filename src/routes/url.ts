@@ -47,7 +47,3 @@ export function take(parameters: Map<string, string>, name: string): string | un
   parameters.delete(name);
   return value;
 }
-
-export function commaList(text: string | undefined): string[] {
-  return text ? text.split(',').filter((item) => item !== '') : [];
-}

@@ -1,5 +1,6 @@
 /** What a request would do, and what a search would find, for another user or under a draft role. */
 import { z } from 'zod';
+import { commaList } from '../../common/comma-list.ts';
 import { type JsonMap, stringify } from '../../common/json.ts';
 import { malformed } from '../../common/refusal.ts';
 import { encodeNames } from '../../engine/names.ts';
@@ -10,7 +11,6 @@ import type { Role } from '../../policy/model.ts';
 import type { Call } from '../../routes/call.ts';
 import type { Reply } from '../../routes/model.ts';
 import type { Route } from '../../routes/route.ts';
-import { commaList } from '../../routes/url.ts';
 import { tryDraft } from '../entries/catalogue.ts';
 import { checked, MANAGE, managed, mayManage, own, plain, plainReply } from '../manage.ts';
 import { narrow } from '../narrow.ts';

@@ -1,4 +1,5 @@
 /** URL parameters that replace or extend the body after it is read. They are folded into it, and checked there. */
+import { commaList } from '../../common/comma-list.ts';
 import { asFlag, asList, type Json, type JsonMap } from '../../common/json.ts';
 import { malformed } from '../../common/refusal.ts';
 
@@ -26,8 +27,6 @@ export const FOLDED_PARAMETERS = [
 ];
 
 type Parameters = Map<string, string>;
-
-const list = (text: string): string[] => text.split(',').filter((item) => item !== '');
 
 function mapOf(members: Record<string, Json | undefined>): JsonMap {
   return new Map(Object.entries(members).filter((entry): entry is [string, Json] => entry[1] !== undefined));
@@ -65,7 +64,7 @@ export function takeSource(parameters: Parameters): Json | undefined {
   if (source === 'false') return false;
   const included = includes ?? (source === 'true' ? undefined : source);
   if (included === undefined && excludes === undefined) return source === undefined ? undefined : true;
-  return mapOf({ includes: list(included ?? ''), excludes: list(excludes ?? '') });
+  return mapOf({ includes: commaList(included), excludes: commaList(excludes) });
 }
 
 export function foldSearch(parameters: Parameters, body: JsonMap): JsonMap {
@@ -83,10 +82,10 @@ export function foldSearch(parameters: Parameters, body: JsonMap): JsonMap {
   fold('track_total_hits', (text) =>
     /^-?\d+$/.test(text) ? Number(text) : asFlag(text, 'track_total_hits'),
   );
-  fold('stats', list);
-  fold('stored_fields', list);
-  fold('docvalue_fields', (text) => [...asList(body.get('docvalue_fields')), ...list(text)]);
-  fold('sort', (text) => [...asList(body.get('sort')), ...list(text).map(sortOf)]);
+  fold('stats', commaList);
+  fold('stored_fields', commaList);
+  fold('docvalue_fields', (text) => [...asList(body.get('docvalue_fields')), ...commaList(text)]);
+  fold('sort', (text) => [...asList(body.get('sort')), ...commaList(text).map(sortOf)]);
   const [field, text, size, suggest_mode] = takeAll(parameters, SUGGEST_PARAMETERS);
   if (field !== undefined) {
     body.set('suggest', new Map([[field, mapOf({ text, term: mapOf({ field, size, suggest_mode }) })]]));

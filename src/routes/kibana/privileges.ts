@@ -2,12 +2,12 @@
 import { z } from 'zod';
 import { checked, plainReply, readBody } from '../../admin/manage.ts';
 import { recordsOf } from '../../admin/store/records.ts';
+import { commaList } from '../../common/comma-list.ts';
 import { glob } from '../../common/glob.ts';
 import { memoizeWeakly } from '../../policy/memo.ts';
 import type { Matcher } from '../../policy/model.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
-import { commaList } from '../url.ts';
 
 export const applicationName = z.string().min(1).max(100);
 const privilegeSchema = z.object({

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { apiKeyOf } from '../../admin/keys/records.ts';
 import { notFound, readBody } from '../../admin/manage.ts';
 import { recordsOf } from '../../admin/store/records.ts';
+import { commaList } from '../../common/comma-list.ts';
 import { asMap, isMap, type Json, type JsonOut, RawJson, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { malformed } from '../../common/refusal.ts';
@@ -13,7 +14,6 @@ import { filterPath } from '../../rewrite/languages/filter-path.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { jsonReply } from '../reply.ts';
-import { commaList } from '../url.ts';
 
 const UID = /^u_[\w-]{43}_0$/;
 const MAX_PROFILE_BYTES = 1 << 20;

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { NO_MAPPING } from '../../catalog/mapping.ts';
 import type { Mapping } from '../../catalog/model.ts';
+import { commaList } from '../../common/comma-list.ts';
 import { asList, asMap, dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed, Refusal } from '../../common/refusal.ts';
@@ -18,7 +19,6 @@ import { REENCODE } from '../read/send.ts';
 import { bytesOf } from '../reply.ts';
 import { SEARCH, sightFor } from '../sight.ts';
 import { resolveTarget, type Wanted } from '../target.ts';
-import { commaList } from '../url.ts';
 
 export const TIME_FORMAT = 'strict_date_optional_time||epoch_millis';
 

@@ -1,4 +1,5 @@
 /** `_cat` tables that name indices are read as JSON, cut, and then written in the format that was asked for. */
+import { commaList } from '../../common/comma-list.ts';
 import { asFlag, asList, asText, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { NO_INDEX } from '../../engine/names.ts';
@@ -9,7 +10,7 @@ import type { Reply } from '../model.ts';
 import { runSearch } from '../read/search.ts';
 import { bytesOf, jsonReply, takeFormat } from '../reply.ts';
 import { resolveTarget, shortPathOf, wantedBy } from '../target.ts';
-import { commaList, take } from '../url.ts';
+import { take } from '../url.ts';
 import { bodyOf, granted, isWhole, namesOf, relayAsAsked } from './gather.ts';
 
 /** Columns by which rows are judged, each with an alias under which it can be added to the user's choice. */

@@ -1,4 +1,5 @@
 /** The cluster's health and state. Cluster actions allow the totals; an index is named only to who can use it. */
+import { commaList } from '../../common/comma-list.ts';
 import { asList, dig, type Json, type JsonMap } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
 import { changeAt, joined, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
@@ -7,7 +8,6 @@ import type { Reply } from '../model.ts';
 import { jsonReply } from '../reply.ts';
 import { SEARCH } from '../sight.ts';
 import { type Target, wantedBy } from '../target.ts';
-import { commaList } from '../url.ts';
 import { alsoGrantedBy, fetchJson, granted, namesOf, pathsOf, resolveLeniently } from './gather.ts';
 import { STATS } from './statistics.ts';
 

@@ -1,5 +1,6 @@
 /** Routes that list names: aliases, `_resolve` and data streams. */
 import type { IndexInfo, StreamInfo } from '../../catalog/model.ts';
+import { commaList } from '../../common/comma-list.ts';
 import { glob } from '../../common/glob.ts';
 import { asList, dig, type Json, type JsonMap } from '../../common/json.ts';
 import { NoSuchIndex } from '../../common/refusal.ts';
@@ -10,7 +11,6 @@ import type { Reply } from '../model.ts';
 import { jsonReply } from '../reply.ts';
 import { sightFor } from '../sight.ts';
 import { resolveTarget, type Target, wantedBy } from '../target.ts';
-import { commaList } from '../url.ts';
 import { alsoGrantedBy, fetchJson, gather, granted, isWhole, namesOf, resolveLeniently } from './gather.ts';
 import { cutAliases } from './indices.ts';
 

@@ -1,3 +1,4 @@
+import { commaList } from '../../common/comma-list.ts';
 import { asList, asMap, asText, asTexts, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { membersOf } from '../../common/json-scan.ts';
 import { invalid, malformed, Refusal } from '../../common/refusal.ts';
@@ -6,7 +7,7 @@ import { takeSource } from '../../rewrite/search/parameters.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { relayed } from '../reply.ts';
-import { commaList, take } from '../url.ts';
+import { take } from '../url.ts';
 import {
   type Document,
   GET,

@@ -1,4 +1,5 @@
 /** Each item of an msearch is judged and rewritten as a search of its own, and a refused one fails alone. */
+import { commaList } from '../../common/comma-list.ts';
 import { asFlag, asTexts, type JsonMap, stringify } from '../../common/json.ts';
 import { Editor } from '../../common/json-edit.ts';
 import { splitLines } from '../../common/ndjson.ts';
@@ -9,7 +10,6 @@ import type { Reply } from '../model.ts';
 import { rewritten } from '../reply.ts';
 import { SEARCH } from '../sight.ts';
 import { INDEX_OPTIONS, type Wanted, wantedBy } from '../target.ts';
-import { commaList } from '../url.ts';
 import { filterFor, type Prepared, prepareSearch } from './search.ts';
 import { HEADER_OPTIONS, headerOf, withReadableSources } from './send.ts';
 import { isCurrent } from './settle.ts';

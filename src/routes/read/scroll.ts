@@ -1,4 +1,5 @@
 /** Scrolls and points in time. */
+import { commaList } from '../../common/comma-list.ts';
 import { asList, asMap, asText, asTexts, dig, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { invalid, malformed } from '../../common/refusal.ts';
@@ -11,7 +12,7 @@ import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { relayed, rewritten } from '../reply.ts';
 import { wantedBy } from '../target.ts';
-import { commaList, take } from '../url.ts';
+import { take } from '../url.ts';
 import { addIndexOptions, filterReply } from './search.ts';
 import { REENCODE } from './send.ts';
 import { locator, settle } from './settle.ts';

@@ -1,5 +1,6 @@
 /** Runs a pure rewrite until it has all that it needs from the engine, on a catalog that it can trust. */
 import type { IndexInfo, Snapshot } from '../../catalog/model.ts';
+import { commaList } from '../../common/comma-list.ts';
 import { dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed, Refusal, unavailable } from '../../common/refusal.ts';
@@ -9,7 +10,6 @@ import type { Sight } from '../../rewrite/sight.ts';
 import type { Call } from '../call.ts';
 import { readsWhole, SEARCH, sightFor } from '../sight.ts';
 import { resolveTarget, shortPathOf, type Wanted } from '../target.ts';
-import { commaList } from '../url.ts';
 import { GET, readDocuments } from './documents.ts';
 import { sendSearch } from './send.ts';
 

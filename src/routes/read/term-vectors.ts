@@ -1,4 +1,5 @@
 /** Term vectors are gated as a get is, and hold clear fields only. */
+import { commaList } from '../../common/comma-list.ts';
 import {
   asFlag,
   asMap,
@@ -20,7 +21,7 @@ import { expandFields } from '../../rewrite/search/text-queries.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { jsonReply } from '../reply.ts';
-import { commaList, take } from '../url.ts';
+import { take } from '../url.ts';
 import { locateDocuments, readDocuments } from './documents.ts';
 import { listedDocuments } from './get.ts';
 import { settle } from './settle.ts';

@@ -1,4 +1,5 @@
 /** `_reindex` copies the user's share of the source, and is judged at the other end as a bulk would be. */
+import { commaList } from '../../common/comma-list.ts';
 import {
   asFlag,
   asMap,
@@ -17,7 +18,6 @@ import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { SEARCH } from '../sight.ts';
 import { requireName } from '../target.ts';
-import { commaList } from '../url.ts';
 import { narrowSearch, takeMembers } from './by-query.ts';
 import { type Destination, judgeDestination } from './destination.ts';
 import { DELETE } from './rights.ts';
