@@ -4,7 +4,7 @@ import { hash } from 'node:crypto';
 export const FILTER = { terms: { team: ['team0', 'team1'] } };
 export const HIDDEN_FIELDS = ['card', 'session', 'user.phone'];
 export const MASKED_FIELDS = ['client', 'user.email'];
-export const PEOPLE = 5000;
+const PEOPLE = 5000;
 
 const WORDS = ['con', 'de', 'ex', 'in', 'pre', 're', 'sub', 'un'].flatMap((prefix) =>
   ['dex', 'fetch', 'load', 'mit', 'nect', 'pire', 'ploy', 'quest'].map((stem) => prefix + stem),

@@ -1,7 +1,7 @@
 // The figures that need no server: loading roles, and filtering replies.
 import assert from 'node:assert/strict';
 import { readMapping } from '../../src/catalog/mapping.ts';
-import { buildSnapshot, indicesOf } from '../../src/catalog/snapshot.ts';
+import { indicesOf, unborn } from '../../src/catalog/snapshot.ts';
 import { Editor, parseReply } from '../../src/common/json-edit.ts';
 import { createLog } from '../../src/observe/log.ts';
 import { filterSearch, searchFilter } from '../../src/rewrite/reply/search.ts';
@@ -10,10 +10,10 @@ import { SEARCH } from '../../src/routes/sight.ts';
 import { LivePermissions } from '../../src/server/permissions.ts';
 import { writeFiles } from '../support/index.ts';
 import { permissionFiles } from './built.ts';
-import { MAPPINGS, PEOPLE, readerOf, searchReply, times } from './data.ts';
+import { MAPPINGS, MASKED_FIELDS, readerOf, searchReply, times } from './data.ts';
 import { median, printTable } from './figures.ts';
 
-const PAGES = 60;
+const [PAGES, WARM_UP_PASSES, PASSES] = [60, 3, 9];
 const open = (folder: string): Promise<LivePermissions> => LivePermissions.open(folder, createLog('error'));
 
 /** No two share a pattern or a filter. */
@@ -31,13 +31,16 @@ export async function roleLoading(count: number): Promise<void> {
 }
 
 export async function replyFiltering(): Promise<void> {
-  const permissions = await open(writeFiles(permissionFiles()));
+  const maskedBy = (method: string): object =>
+    readerOf(['logs'], { masked_fields: MASKED_FIELDS.map((field) => `${field}::${method}`) });
+  const roles = { sha: maskedBy('SHA-256'), regex: maskedBy('/[.@][a-z0-9.]+$/::***') };
+  const permissions = await open(writeFiles(permissionFiles(roles)));
   const mapping = readMapping('logs', parseReply(Buffer.from(JSON.stringify(MAPPINGS))));
-  const indices = [...buildSnapshot({ indices: [{ name: 'logs' }] }).names.values()].flatMap(indicesOf);
-  const pagesOf = (people: number): Buffer[] =>
-    times(PAGES, (at) => searchReply('logs', at * 500, 500, people));
+  const indices = indicesOf(unborn('logs'));
+  // So many people that hardly a value repeats.
+  const pages = times(PAGES, (at) => searchReply('logs', at * 500, 500, 2 ** 24));
 
-  function speed(name: string, pages: Buffer[]): number {
+  function speed(name: string): number {
     const subject = { name, backendRoles: [], directRoles: [name], attributes: {} };
     const view = permissions.current.policy.viewOf(subject);
     const parts = indices.map((index) => ({ index, mapping, share: view.shareOf(SEARCH, index) }));
@@ -48,24 +51,24 @@ export async function replyFiltering(): Promise<void> {
     const megabytes = pages.reduce((sum, page) => sum + page.length, 0) / 1e6;
     // The filter may work in place. Reusing the copies keeps their garbage out of its time.
     const copies = pages.map((page) => Buffer.from(page));
-    const rounds = times(5, () => {
+    const rounds = times(WARM_UP_PASSES + PASSES, () => {
       for (const [at, copy] of copies.entries()) pages[at]?.copy(copy);
       const start = process.cpuUsage();
       for (const page of copies) filtered(sight, page);
       const { user, system } = process.cpuUsage(start);
       return (1e6 * megabytes) / (user + system);
     });
-    return median(rounds);
+    return median(rounds.slice(WARM_UP_PASSES));
   }
 
-  const usual = pagesOf(PEOPLE);
   printTable(
     'Filtering replies on one core',
     ['Rules', 'MB/s'],
     [
-      ['3 fields hidden', speed('reader', usual)],
-      [`and 2 masked, each with ${PEOPLE.toLocaleString('en')} values`, speed('masker', usual)],
-      ['and 2 masked, with no value remembered', speed('masker', pagesOf(2 ** 24))],
+      ['3 fields hidden', speed('reader')],
+      ['and 2 masked by the default hash', speed('masker')],
+      ['and 2 masked by SHA-256', speed('sha')],
+      ['and 2 masked by a regular expression', speed('regex')],
     ],
   );
   await permissions.close();

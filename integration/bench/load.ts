@@ -32,18 +32,23 @@ export async function saturate(url: string, workload: Workload, seconds: number)
   return rate;
 }
 
-/** Sends on schedule, answered or not, so that a stall shows in full. Gives the longest wait, in ms. */
-export async function pace(url: string, workload: Workload, rate: number, seconds: number): Promise<number> {
+/** Sends on schedule, answered or not, so that a stall shows in full. Gives each wait, in ms. */
+export async function pace(
+  url: string,
+  workload: Workload,
+  rate: number,
+  seconds: number,
+): Promise<number[]> {
   const { payload: body, headers } = wireOf(workload);
   const pool = new Pool(url, { connections: 32 });
-  let longest = 0;
+  const waits: number[] = [];
   let failure: unknown;
   async function send(): Promise<void> {
     const sentAt = performance.now();
     const reply = await pool.request({ method: 'POST', path: workload.path, headers, body });
     if (reply.statusCode !== 200) throw new Error(`${reply.statusCode} ${await reply.body.text()}`);
     await reply.body.dump();
-    longest = Math.max(longest, performance.now() - sentAt);
+    waits.push(performance.now() - sentAt);
   }
   const start = performance.now();
   for (let sent = 0; sent < rate * seconds && !failure; sent++) {
@@ -53,5 +58,5 @@ export async function pace(url: string, workload: Workload, rate: number, second
   }
   await pool.close();
   if (failure) throw new Error(`${workload.path} failed under load`, { cause: failure });
-  return longest;
+  return waits;
 }

@@ -6,7 +6,7 @@ import { client, eventually, freePort, startProcess, untilReady } from '../suppo
 import type { Sidecar } from '../support/sidecar.ts';
 import { permissionFiles, serveBuilt } from './built.ts';
 import { times } from './data.ts';
-import { median, printTable, show } from './figures.ts';
+import { median, printTable, show, WAITS_HEAD, waitsRow } from './figures.ts';
 import { manyRoles, replyFiltering, roleLoading } from './in-process.ts';
 import { pace, saturate } from './load.ts';
 import { megabytesOf } from './rig.ts';
@@ -19,10 +19,12 @@ const { search } = WORKLOADS;
 export const PARTS = {
   roles: () => roleLoading(MANY),
   filtering: replyFiltering,
-  search: () =>
-    withSidecar(FEW, true, (few) => withSidecar(MANY, true, (many, url) => scaling(few, many, url))),
+  search: () => withSidecar(FEW, true, (few) => withSidecar(MANY, true, (many) => scaling(few, many))),
+  following: () => withSidecar(MANY, false, following),
   bulk: () => withSidecar(FEW, true, bulkCost),
-  memory: () => withSidecar(FEW, false, memory),
+  memory: async () => {
+    for (const size of [FEW, MANY]) await withSidecar(size, false, (sidecar) => memory(sidecar, size));
+  },
 };
 
 /** With `size` indices, roles and users, of which three each are the workloads' own. */
@@ -53,7 +55,7 @@ async function timed(sidecar: Sidecar, work: () => Promise<unknown>): Promise<La
   return lap();
 }
 
-async function scaling(few: Sidecar, many: Sidecar, largeEngineUrl: string): Promise<void> {
+async function scaling(few: Sidecar, many: Sidecar): Promise<void> {
   for (const sidecar of [few, many]) {
     const { text } = await sidecar.as(search.user).post(search.path, search.body);
     assert(text.includes('"email"') && !text.includes('"card"'), text);
@@ -81,17 +83,31 @@ async function scaling(few: Sidecar, many: Sidecar, largeEngineUrl: string): Pro
       row('Processor time', 'cpu'),
     ],
   );
+}
 
-  const steady = await pace(many.url, search, 200, 5);
-  await client(largeEngineUrl).must('POST', '/_churn');
-  printTable(
-    `Following ${show(MANY)} indices`,
-    ['Catalog', 'Longest wait for a reply, ms'],
-    [
-      ['Steady', steady],
-      ['Changed at every poll', await pace(many.url, search, 200, 5)],
-    ],
-  );
+async function following(sidecar: Sidecar, engineUrl: string): Promise<void> {
+  const wide = WORKLOADS['many-indices'];
+  await saturate(sidecar.url, search, 3);
+  await pace(sidecar.url, wide, 2, 2);
+  async function row(label: string, isWide: boolean): Promise<(string | number)[]> {
+    const [waits] = await Promise.all([
+      pace(sidecar.url, search, 200, 10),
+      isWide && pace(sidecar.url, wide, 1, 10),
+    ]);
+    return waitsRow(label, waits);
+  }
+  const steady = await row('Steady', false);
+  await client(engineUrl).must('POST', '/_churn');
+  printTable(`Following ${show(MANY)} indices`, WAITS_HEAD, [
+    steady,
+    await row('Changed at every poll', false),
+    await row('and searched whole once a second', true),
+  ]);
+}
+
+/** Short members, so that it has as many quotes as a log line. */
+function sourceOf(bytes: number): string {
+  return `{${times(bytes / 20, (at) => `"k${String(at).padStart(3, '0')}":"some words"`).join()}}`;
 }
 
 async function bulkCost(sidecar: Sidecar): Promise<void> {
@@ -105,7 +121,7 @@ async function bulkCost(sidecar: Sidecar): Promise<void> {
   ] as const;
   const rows = [];
   for (const [lines, bytes] of shapes) {
-    const source = JSON.stringify({ message: 'x'.repeat(bytes - 14) });
+    const source = sourceOf(bytes);
     const body = Buffer.from(times(lines, (at) => `{"index":{"_id":"${at}"}}\n${source}\n`).join(''));
     const sendFor = async (milliseconds: number): Promise<void> => {
       for (const end = performance.now() + milliseconds; performance.now() < end;)
@@ -125,12 +141,16 @@ async function bulkCost(sidecar: Sidecar): Promise<void> {
   printTable('A bulk', head, rows);
 }
 
-async function memory({ pid, url }: Sidecar): Promise<void> {
+async function memory({ pid, url }: Sidecar, size: number): Promise<void> {
   await sleep(2000);
   const rows = [['Idle', megabytesOf(pid, 'VmRSS')]];
   for (const name of ['search', 'masked-page', 'bulk'] as const) {
     await saturate(url, WORKLOADS[name], 3);
     rows.push([`Peak, after \`${name}\``, megabytesOf(pid, 'VmHWM')]);
   }
-  printTable("A worker's resident memory", ['State', 'MB'], rows);
+  printTable(
+    `A worker's resident memory, with ${show(size)} indices, roles and users`,
+    ['State', 'MB'],
+    rows,
+  );
 }

@@ -21,18 +21,23 @@ function listing(describe: (name: string) => object): (open: string, close: stri
 }
 const [state, aliases] = [listing(stateOf), listing(() => ({ aliases: {} }))];
 const [small, page] = [searchReply('logs', 0, 10), searchReply('logs', 0, 500)];
+const daily = searchReply('day-0', 0, 10).subarray(0, -1);
+const [known, mappings] = [new Set(names), JSON.stringify({ mappings: MAPPINGS })];
 let version = 1;
 let step = 0;
 
 function answer(path: string, body: string): (string | Buffer)[] | undefined {
-  const name = path.slice(1);
   if (path === '/logs/_search') return [body.includes('"size":500') ? page : small];
+  if (path === '/_msearch') return ['{"took":1,"responses":[', daily, ',"status":200}]}'];
   if (path === '/sink/_bulk') return ['{"took":1,"errors":false,"items":[]}'];
   if (path.startsWith('/_cluster/state/version')) return [`{"state_uuid":"${(version += step)}"}`];
   if (path === '/_cluster/state/metadata') return state('{"metadata":{"indices":{', '}}}');
   if (path === '/_alias') return aliases('{', '}');
   if (path === '/_churn') return [`{"step":${(step = 1)}}`];
-  return names.includes(name) ? [JSON.stringify({ [name]: { mappings: MAPPINGS } })] : undefined;
+  const asked = path.slice(1).split(',');
+  return asked.every((name) => known.has(name))
+    ? [`{${asked.map((name) => `"${name}":${mappings}`).join()}}`]
+    : undefined;
 }
 
 createServer({ keepAliveTimeout: 600_000 }, (request, response) => {

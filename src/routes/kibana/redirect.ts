@@ -46,7 +46,9 @@ export async function redirect(passage: Passage, index: string, alias: string): 
   const kind = WITH_ITEMS.exec(request.url)?.[1];
   let body = kind !== undefined && request.body.isPresent ? await request.body.read() : undefined;
   const isJson = /json/i.test(request.headers['content-type'] ?? '');
-  if (body && isJson && (inPath?.startsWith(index) || body.includes(`"${index}`))) {
+  // Quotes are so common that a search which begins with one takes ten times as long.
+  const mentions = (bytes: Buffer): boolean => bytes.includes(index) && bytes.includes(`"${index}`);
+  if (body && isJson && (inPath?.startsWith(index) || mentions(body))) {
     const parse = (bytes: Buffer): Json => parseJson(bytes, services.options.maxJsonDepth);
     const byDefault = inPath ?? parseQueryString(request.url.split('?')[1] ?? '').get('index');
     if (kind === 'bulk') body = inBulk(body, byDefault, rename);
