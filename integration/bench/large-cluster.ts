@@ -18,28 +18,30 @@ export async function largeCluster(name: EngineName): Promise<void> {
   await saturate(sidecar.url, WORKLOADS.search, 15);
 
   let fields = 0;
-  async function whileChanging(load: Promise<number[]>): Promise<number[]> {
+  async function whileChanging(index: string, load: Promise<number[]>): Promise<number[]> {
     for (const end = performance.now() + 1000 * SECONDS; performance.now() < end;) {
       const properties = { [`field${fields++}`]: { type: 'keyword' } };
-      await Promise.all([engine.must('PUT', '/seed-0/_mapping', { properties }), sleep(1000)]);
+      await Promise.all([engine.must('PUT', `/${index}/_mapping`, { properties }), sleep(1000)]);
     }
     return load;
   }
   const throughSidecar = (): Promise<number[]> => pace(sidecar.url, WORKLOADS.search, RATE, SECONDS);
-  await whileChanging(throughSidecar());
-  const changing = await whileChanging(throughSidecar());
+  await whileChanging('seed-0', throughSidecar());
+  const changing = await whileChanging('seed-0', throughSidecar());
+  const own = await whileChanging('logs', throughSidecar());
   await sleep(5000);
   const steady = await throughSidecar();
   await sidecar.stop();
-  const bare = await whileChanging(pace(engine.url, BARE_WORKLOADS.search, RATE, SECONDS));
+  const bare = await whileChanging('seed-0', pace(engine.url, BARE_WORKLOADS.search, RATE, SECONDS));
   const askedAt = performance.now();
   await engine.must('GET', '/_cluster/state/metadata?filter_path=metadata.indices.*.state');
   const listing = Math.round(performance.now() - askedAt);
   await engine.stop();
   printTable(`10,000 indices on ${name} ${VERSIONS[name]}, which lists them in ${listing} ms`, WAITS_HEAD, [
     waitsRow('Steady', steady),
-    waitsRow('Changed each second', changing),
+    waitsRow('Another index changes each second', changing),
     waitsRow('The same without Searchwarden', bare),
+    waitsRow('The searched index changes each second', own),
   ]);
 }
 

@@ -9,6 +9,7 @@ const stateOf = (uuid: string): object => ({
   state: 'open',
   mapping_version: 1,
   settings_version: 1,
+  aliases_version: 1,
   aliases: [],
   settings: { index: { uuid: uuid.padEnd(22, '_') } },
 });

@@ -7,19 +7,25 @@ import type { Engine } from '../engine/model.ts';
 import { readBody, readLayout } from './layout.ts';
 import { Mappings } from './mappings.ts';
 import type { IndexInfo, Mapping, Snapshot } from './model.ts';
+import { Confirmations, type Scope } from './scope.ts';
 import { buildSnapshot, type Layout } from './snapshot.ts';
 
 const POLL_MS = 500;
 /** No decision rests on anything older. */
 const MAX_AGE_MS = 2000;
 const UNREADY_AFTER_MS = 10_000;
+/** How long a request waits for the whole list before it asks about its own scope too. */
+const PATIENCE_MS = 20;
 
-/** What requests need of the catalog. Without an engine, a fixed snapshot serves. */
+/**
+ * What requests need of the catalog. Without an engine, a fixed snapshot serves. Where a scope is given, the
+ * snapshot may be older for all other names.
+ */
 export interface Names {
   /** The snapshot to decide by. It is a promise only when the last one is stale. */
-  current(): Snapshot | Promise<Snapshot>;
+  current(scope?: Scope): Snapshot | Promise<Snapshot>;
   /** Asks the engine now. The snapshot is the same object if nothing has changed. */
-  check(): Promise<Snapshot>;
+  check(scope?: Scope): Promise<Snapshot>;
   /** Takes in a change that we relayed. Only its own reply waits, and every request after that sees it. */
   catchUp(): Promise<void>;
   mappingsOf(indices: readonly IndexInfo[]): Promise<Map<IndexInfo, Mapping>>;
@@ -28,11 +34,12 @@ export interface Names {
 
 /** Follows the engine's indices, aliases and data streams by polling the cluster state's version. */
 export class Catalog implements Names {
-  readonly check = coalesce(() => this.#read());
+  readonly #checkAll = coalesce(() => (this.#lastRead = this.#read()));
   readonly #engine: Engine;
   readonly #log: Logger;
   readonly #mappings: Mappings;
-  #known: { snapshot: Snapshot; state: string; digest: string } | undefined;
+  #known: { snapshot: Snapshot; state: string; digest: string; confirmations: Confirmations } | undefined;
+  #lastRead: Promise<Snapshot> | undefined;
   #checkedAt = -Infinity;
   #missedChange = false;
   #failing = false;
@@ -62,9 +69,12 @@ export class Catalog implements Names {
     return (performance.now() - Math.max(this.#checkedAt, 0)) / 1000;
   }
 
-  current(): Snapshot | Promise<Snapshot> {
-    const isFresh = !this.#missedChange && performance.now() - this.#checkedAt < MAX_AGE_MS;
-    return isFresh && this.#known ? this.#known.snapshot : this.check();
+  current(scope?: Scope): Snapshot | Promise<Snapshot> {
+    return this.#fresh(scope) ?? this.#orConfirmed(this.#untilFresh(), scope);
+  }
+
+  check(scope?: Scope): Promise<Snapshot> {
+    return this.#orConfirmed(this.#checkAll(), scope);
   }
 
   async catchUp(): Promise<void> {
@@ -73,6 +83,31 @@ export class Catalog implements Names {
 
   mappingsOf(indices: readonly IndexInfo[]): Promise<Map<IndexInfo, Mapping>> {
     return this.#mappings.of(indices);
+  }
+
+  #fresh(scope?: Scope): Snapshot | undefined {
+    const known = this.#missedChange ? undefined : this.#known;
+    const oldest = performance.now() - MAX_AGE_MS;
+    const isFresh =
+      known && (this.#checkedAt > oldest || (scope && known.confirmations.confirmedAt(scope) > oldest));
+    return isFresh ? known.snapshot : undefined;
+  }
+
+  /** A read that is under way may be recent enough. */
+  async #untilFresh(): Promise<Snapshot> {
+    await this.#lastRead?.catch(() => undefined);
+    return this.#fresh() ?? this.#checkAll();
+  }
+
+  #orConfirmed(whole: Promise<Snapshot>, scope: Scope | undefined): Promise<Snapshot> {
+    if (!scope) return whole;
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => {
+        const known = this.#known;
+        void known?.confirmations.confirm(scope).then((isSame) => isSame && resolve(known.snapshot));
+      }, PATIENCE_MS);
+      whole.finally(() => clearTimeout(timer)).then(resolve, reject);
+    });
   }
 
   async #read(): Promise<Snapshot> {
@@ -84,7 +119,8 @@ export class Catalog implements Names {
         const digest = await digestOf(layout);
         // Most changes of state, such as a shard that moves, leave the names and every cached decision valid.
         const snapshot = digest === this.#known?.digest ? this.#known.snapshot : await buildSnapshot(layout);
-        this.#known = { snapshot, state, digest };
+        const confirmations = new Confirmations(this.#engine, this.#mappings, snapshot);
+        this.#known = { snapshot, state, digest, confirmations };
       }
       if (this.#failing) this.#log.info('the catalog follows the engine again');
       this.#failing = this.#missedChange = false;

@@ -11,10 +11,11 @@ interface Metadata {
   index_template?: { index_template?: Record<string, Template> };
 }
 
-interface IndexState {
+export interface IndexState {
   state: string;
   mapping_version: number;
   settings_version: number;
+  aliases_version: number;
   aliases?: string[];
   settings: { index: { uuid: string; hidden?: string } };
 }
@@ -54,6 +55,7 @@ const STATE_PATHS = [
     'state',
     'mapping_version',
     'settings_version',
+    'aliases_version',
     'aliases',
     'settings.index.uuid',
     'settings.index.hidden',
@@ -61,12 +63,22 @@ const STATE_PATHS = [
   'data_stream',
   ...['index_patterns', 'priority', 'data_stream'].map((path) => `index_template.index_template.*.${path}`),
 ].map((path) => `metadata.${path}`);
+export const STATE_FILTER = `filter_path=${STATE_PATHS.join()}`;
+
+export function versionOf({
+  settings,
+  mapping_version,
+  settings_version,
+  aliases_version,
+}: IndexState): string {
+  return [settings.index.uuid, mapping_version, settings_version, aliases_version].join('/');
+}
 
 /** Who belongs to what comes from one cluster state, so it is consistent. `_alias` only adds details. */
 export async function readLayout(engine: Engine): Promise<Required<Layout>> {
   const ask = async (path: string): Promise<Scanner> => new Scanner(await readBody(engine, path));
   const [state, listing] = await Promise.all([
-    ask(`/_cluster/state/metadata?filter_path=${STATE_PATHS.join()}`),
+    ask(`/_cluster/state/metadata?${STATE_FILTER}`),
     ask('/_alias?expand_wildcards=all'),
   ]);
   const details = new Map<string, Map<string, AliasEntry>>();
@@ -80,16 +92,11 @@ export async function readLayout(engine: Engine): Promise<Required<Layout>> {
   const uses: Use[] = [];
   let metadata: Metadata = {};
   const addIndex = (name: string): void => {
-    const {
-      state: status,
-      settings,
-      mapping_version,
-      settings_version,
-      aliases = [],
-    } = parseNext<IndexState>(state);
-    const version = [settings.index.uuid, mapping_version, settings_version].join('/');
-    indices.push({ name, closed: status !== 'open', hidden: settings.index.hidden === 'true', version });
-    for (const alias of aliases) uses.push({ alias, index: name, entry: details.get(name)?.get(alias) });
+    const index = parseNext<IndexState>(state);
+    const [closed, hidden] = [index.state !== 'open', index.settings.index.hidden === 'true'];
+    indices.push({ name, closed, hidden, version: versionOf(index) });
+    for (const alias of index.aliases ?? [])
+      uses.push({ alias, index: name, entry: details.get(name)?.get(alias) });
   };
   // The only member is `metadata`, and a cluster with nothing in it leaves that out too.
   if (!state.names().next().done) {

@@ -9,7 +9,7 @@ export interface IndexInfo {
   readonly aliases: readonly AliasInfo[];
   /** The stream that it backs. */
   readonly stream?: StreamInfo;
-  /** Changes with the index's identity, mapping or settings. Absent for a name that does not exist. */
+  /** Changes with the index's identity, mapping, settings or aliases. Absent for a name that does not exist. */
   readonly version?: string;
 }
 

@@ -75,7 +75,7 @@ export function wantedBy(call: Call, defaults: Partial<Wanted> = {}): Wanted {
 /** Wildcards narrow to what is granted. A forbidden name throws a 403, and a missing one a 404. */
 export async function resolveTarget(call: Call, wanted: Wanted): Promise<Target> {
   const expression = wanted.expression.map((part) => withDateMath(part));
-  const snapshot = await snapshotKnowing(call, expression.filter(isPlainName));
+  const snapshot = await snapshotFor(call, expression, isOnData(wanted.action));
   const { action, expandWildcards, ignoreUnavailable, allowNoIndices } = wanted;
   const key = `${action} ${expandWildcards} ${ignoreUnavailable} ${allowNoIndices} ${expression.join('\n')}`;
   const target = await rememberedTarget(snapshot, call.view, key, () =>
@@ -87,17 +87,18 @@ export async function resolveTarget(call: Call, wanted: Wanted): Promise<Target>
 
 /**
  * One name without wildcards, granted for each action. A name that does not exist is judged as `kind`;
- * `written` judges it as whatever a first write would make of it.
+ * `written` judges it as whatever a first write would make of it. `isScope` says that no other name is judged.
  */
 export async function resolveName(
   call: Call,
   actions: readonly string[],
   typed: string,
   kind: Resource['kind'] | 'written' = 'index',
+  isScope = actions.length > 0 && actions.every(isOnData),
 ): Promise<{ resource: Resource; exists: boolean }> {
   const name = checkName(withDateMath(typed));
   if (name.includes('*')) throw malformed(`Invalid index name [${typed}]`, 'invalid_index_name_exception');
-  const snapshot = await snapshotKnowing(call, [name]);
+  const snapshot = await snapshotFor(call, [name], isScope);
   const known = snapshot.names.get(name);
   const newKind = (): Resource['kind'] =>
     kind !== 'written' ? kind : snapshot.becomesStream(name) ? 'data_stream' : 'index';
@@ -147,10 +148,21 @@ function isPlainName(part: string): boolean {
   return !part.includes('*') && !part.startsWith('-') && part !== '_all';
 }
 
-/** A name that the catalog lacks may have been made a moment ago, so the engine is asked first. */
-async function snapshotKnowing({ services: { catalog } }: Call, names: readonly string[]): Promise<Snapshot> {
-  const snapshot = await catalog.current();
-  return names.every((name) => snapshot.names.has(name)) ? snapshot : catalog.check();
+/** Other actions also judge names outside their expression, such as all members of an index's aliases. */
+function isOnData(action: string): boolean {
+  return action.startsWith('indices:data/');
+}
+
+async function snapshotFor(
+  { services: { catalog } }: Call,
+  expression: readonly string[],
+  isScope: boolean,
+): Promise<Snapshot> {
+  const snapshot = await catalog.current(isScope ? expression : undefined);
+  // A name that the catalog lacks may have been made a moment ago, so the engine is asked first.
+  return expression.every((part) => snapshot.names.has(part) || !isPlainName(part))
+    ? snapshot
+    : catalog.check();
 }
 
 async function decide(call: Call, snapshot: Snapshot, wanted: Wanted): Promise<Target> {

@@ -86,7 +86,8 @@ export async function enter(passage: Passage, tenant: Tenant, willWrite: boolean
   const { catalog } = passage.services;
   const { alias } = tenant;
   const records = owners(passage.services);
-  const exists = (await catalog.current()).names.has(alias) || (await catalog.check()).names.has(alias);
+  const exists =
+    (await catalog.current([alias])).names.has(alias) || (await catalog.check()).names.has(alias);
   if (!exists && !willWrite) return;
   const isNew = !exists && (await create(passage, alias));
   if (tenant.name === GLOBAL_TENANT && !tenant.isPrivate) return;
@@ -107,7 +108,7 @@ async function create({ services: { engine, catalog }, dryRun }: Passage, alias:
   if (dryRun) throw new WouldSend(request);
   const { status } = await engine.fetch(request);
   await catalog.catchUp();
-  if (!(await catalog.current()).names.has(alias))
+  if (!(await catalog.current([alias])).names.has(alias))
     throw unavailable(`the engine did not create the tenant's index [${alias}] (status ${status})`);
   return status === 200;
 }

@@ -1,6 +1,7 @@
 /** Runs a pure rewrite until it has all that it needs from the engine, on a catalog that it can trust. */
 import type { IndexInfo, Snapshot } from '../../catalog/model.ts';
 import { commaList } from '../../common/comma-list.ts';
+import type { Scope } from '../../catalog/scope.ts';
 import { dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed, Refusal, unavailable } from '../../common/refusal.ts';
@@ -19,6 +20,8 @@ export interface Place {
   readonly sight: Sight;
   readonly indices: readonly IndexInfo[];
   readonly names: readonly string[];
+  /** What reached the indices, where that is shorter than a list of them. */
+  readonly scope?: Scope;
   /** Encoded. Undefined when the names must go in a body. */
   readonly path: string | undefined;
 }
@@ -33,13 +36,20 @@ export function locator(call: Call, wanted: Wanted, inPath = false): Locate {
     const target = await resolveTarget(call, wanted);
     const { path, isLoose } = inPath ? shortPathOf(target) : target;
     const { snapshot, indices, names } = target;
-    return { snapshot, indices, names, path, sight: await sightFor(call, target, isLoose) };
+    return {
+      snapshot,
+      indices,
+      names,
+      path,
+      scope: target.wanted.expression,
+      sight: await sightFor(call, target, isLoose),
+    };
   };
 }
 
 /** Asks the engine whether the place's indices are still as the catalog had them. */
-export async function isCurrent(call: Call, { snapshot, indices }: Place): Promise<boolean> {
-  const now = await call.services.catalog.check();
+export async function isCurrent(call: Call, { snapshot, indices, scope }: Place): Promise<boolean> {
+  const now = await call.services.catalog.check(scope ?? indices.map(({ name }) => name));
   const isSame = ({ name, version, closed }: IndexInfo): boolean => {
     const index = now.names.get(name);
     return index?.kind === 'index' && index.version === version && index.closed === closed;
@@ -135,7 +145,10 @@ class Surroundings implements Outside {
   }
 
   readsWhole(index: string): boolean {
-    return readsWhole(this.#call.view, this.#place.snapshot, index);
+    const { view, services } = this.#call;
+    return this.#answer(['whole', index], async () =>
+      readsWhole(view, await services.catalog.current(), index),
+    );
   }
 
   #answer<Answer>(question: JsonOut, find: () => Promise<Answer>): Answer {

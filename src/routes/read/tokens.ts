@@ -73,7 +73,7 @@ export function gone(why: string): Refusal {
 export function resumer(call: Call, begun: Begun): Locate {
   const { catalog } = call.services;
   return async () => {
-    let snapshot = await catalog.current();
+    let snapshot = await catalog.current(begun.indices);
     if (begun.indices.some((name) => !snapshot.names.has(name))) snapshot = await catalog.check();
     const indices = begun.indices
       .map((name) => snapshot.names.get(name))

@@ -48,7 +48,7 @@ export function keyOf({ operation, index, id, pipeline, requiresAlias }: Heading
 
 export async function judgeDestination(call: Call, heading: Heading): Promise<Destination> {
   const { operation, index: typed, requiresAlias } = heading;
-  const { resource, exists } = await resolveName(call, [], typed, requiresAlias ? 'alias' : 'written');
+  const { resource, exists } = await resolveName(call, [], typed, requiresAlias ? 'alias' : 'written', true);
   requireRight(call, RIGHTS[operation], resource, typed);
   requireRight(call, [BULK_ITEM], resource, typed);
   if (requiresAlias && !(exists && resource.kind === 'alias')) {
@@ -112,7 +112,7 @@ async function toBeCreated(
 async function guardOf(call: Call, resource: Resource, index: IndexInfo, share: Share): Promise<Guard> {
   const sight = await sightOfShares(
     call,
-    await call.services.catalog.current(),
+    await call.services.catalog.current([index.name]),
     new Map([[index, share]]),
     false,
   );

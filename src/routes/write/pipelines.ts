@@ -66,6 +66,7 @@ async function requireTargets(
       what,
       'it could replace a document that you cannot see, so it is open only to writes that create',
     );
+  if (patterns.length === 0) return;
   const snapshot = await call.services.catalog.current();
   const verdicts = verdictsIn(snapshot)(call.view);
   for (const pattern of patterns) {
