@@ -1,12 +1,13 @@
-// While the engine is slow to list everything, a request may go on if its own names have not changed.
+// Where the engine is slow to list everything, a request may go on if its own names have not changed.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { Catalog } from '../src/catalog/catalog.ts';
-import { readLayout } from '../src/catalog/layout.ts';
+import { fetchListing, layoutOf } from '../src/catalog/layout.ts';
 import { Mappings } from '../src/catalog/mappings.ts';
 import { Confirmations } from '../src/catalog/scope.ts';
 import { buildSnapshot } from '../src/catalog/snapshot.ts';
 import { createLog } from '../src/observe/log.ts';
-import { eachEngine, eventually, uniquePrefix } from './support/index.ts';
+import { eachEngine, uniquePrefix } from './support/index.ts';
 
 eachEngine('the scope of a request', (engine) => {
   const p = uniquePrefix('scope');
@@ -24,7 +25,7 @@ eachEngine('the scope of a request', (engine) => {
   };
 
   async function confirmer() {
-    const snapshot = await buildSnapshot(await readLayout(direct));
+    const snapshot = await buildSnapshot(await layoutOf(await fetchListing(direct)));
     const confirmations = new Confirmations(direct, new Mappings(direct), snapshot);
     const confirm = (...names) => confirmations.confirm(names.map((name) => name.replace(/^-?/, `$&${p}`)));
     return {
@@ -122,22 +123,29 @@ eachEngine('the scope of a request', (engine) => {
     });
   }
 
-  it('lets a request through an aged catalog while the whole list hangs, and no other', async () => {
-    const held = Promise.withResolvers();
-    let isHeld = false;
+  it('spares a slow engine the listing, until a request needs one', async () => {
+    let listings = 0;
     const fetch = async (request) => {
-      if (isHeld && request.path.startsWith('/_cluster/state/metadata?')) await held.promise;
+      if (request.path.startsWith('/_cluster/state/metadata?')) await sleep(300, listings++);
       return direct.fetch(request);
     };
+    const change = (field) =>
+      engine.must('PUT', `/${p}a2/_mapping`, { properties: { [field]: { type: 'long' } } });
     const catalog = new Catalog({ ...direct, fetch }, createLog('fatal'));
+    await catalog.check();
+    await change('first');
     const old = await catalog.check();
-    isHeld = true;
-    await engine.must('PUT', `/${p}a2/_mapping`, { properties: { late: { type: 'long' } } });
-    await eventually(() => catalog.current() instanceof Promise);
-    const waiting = [catalog.current(), catalog.current([`${p}a2`]), catalog.check([`${p}a2`])];
-    expect(await catalog.current([`${p}a1`])).to.equal(old);
-    expect(await catalog.check([`${p}a1`])).to.equal(old);
-    held.resolve();
-    expect(await Promise.all(waiting)).not.to.include(old);
+    catalog.start();
+    try {
+      await change('second');
+      await sleep(2100);
+      expect(await catalog.current([`${p}a1`])).to.equal(old);
+      expect(await catalog.check([`${p}a1`])).to.equal(old);
+      expect([listings, catalog.isReady]).to.deep.equal([2, true]);
+      const waiting = [catalog.current(), catalog.current([`${p}a2`]), catalog.check([`${p}a2`])];
+      expect(await Promise.all(waiting)).not.to.include(old);
+    } finally {
+      catalog.close();
+    }
   });
 });

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { Catalog } from '../src/catalog/catalog.ts';
 import { createLog } from '../src/observe/log.ts';
-import { eachEngine, uniquePrefix } from './support/index.ts';
+import { eachEngine, eventually, uniquePrefix } from './support/index.ts';
 
 eachEngine('the catalog', (engine) => {
   const p = uniquePrefix('catalog');
@@ -21,6 +21,7 @@ eachEngine('the catalog', (engine) => {
   after(() => engine.delete(`/${p}*`));
 
   it('holds up nobody else while it takes in a change', async () => {
+    await catalog.check();
     const old = await catalog.check();
     const caughtUp = catalog.catchUp();
     expect(catalog.current()).to.equal(old);
@@ -41,13 +42,17 @@ eachEngine('the catalog', (engine) => {
   });
 
   it('keeps its snapshot through a change of state that leaves the names alone', async () => {
-    const old = await catalog.check();
-    const paths = [];
-    beforeReply = (path) => paths.push(path);
-    await engine.must('PUT', `/_template/${p}legacy`, { index_patterns: [`${p}none*`] });
-    await engine.must('DELETE', `/_template/${p}legacy`);
-    expect(await catalog.check()).to.equal(old);
-    expect(paths.join()).to.include('/_cluster/state/metadata');
+    // An engine that has just started is still adding templates of its own.
+    await eventually(async () => {
+      const old = await catalog.check();
+      const paths = [];
+      beforeReply = (path) => paths.push(path);
+      await engine.must('PUT', `/_template/${p}legacy`, { index_patterns: [`${p}none*`] });
+      await engine.must('DELETE', `/_template/${p}legacy`);
+      expect(await catalog.check()).to.equal(old);
+      expect(paths.join()).to.include('/_cluster/state/metadata');
+      return true;
+    });
   });
 
   it('reads more names than fit one slice of its work', async () => {

@@ -18,30 +18,30 @@ export async function largeCluster(name: EngineName): Promise<void> {
   await saturate(sidecar.url, WORKLOADS.search, 15);
 
   let fields = 0;
-  async function whileChanging(index: string, load: Promise<number[]>): Promise<number[]> {
-    for (const end = performance.now() + 1000 * SECONDS; performance.now() < end;) {
+  async function waits(url: string, seconds: number, changing?: string): Promise<number[]> {
+    const load = pace(url, (url === engine.url ? BARE_WORKLOADS : WORKLOADS).search, RATE, seconds);
+    for (const end = performance.now() + 1000 * seconds; changing && performance.now() < end;) {
       const properties = { [`field${fields++}`]: { type: 'keyword' } };
-      await Promise.all([engine.must('PUT', `/${index}/_mapping`, { properties }), sleep(1000)]);
+      await Promise.all([engine.must('PUT', `/${changing}/_mapping`, { properties }), sleep(1000)]);
     }
     return load;
   }
-  const throughSidecar = (): Promise<number[]> => pace(sidecar.url, WORKLOADS.search, RATE, SECONDS);
-  await whileChanging('seed-0', throughSidecar());
-  const changing = await whileChanging('seed-0', throughSidecar());
-  const own = await whileChanging('logs', throughSidecar());
-  await sleep(5000);
-  const steady = await throughSidecar();
+  const steady = await waits(sidecar.url, SECONDS);
+  await waits(sidecar.url, SECONDS, 'seed-0');
+  // Long enough to take in the listing that follows a rest.
+  const other = await waits(sidecar.url, 6 * SECONDS, 'seed-0');
+  const own = await waits(sidecar.url, SECONDS, 'logs');
   await sidecar.stop();
-  const bare = await whileChanging('seed-0', pace(engine.url, BARE_WORKLOADS.search, RATE, SECONDS));
+  const bare = await waits(engine.url, SECONDS, 'logs');
   const askedAt = performance.now();
   await engine.must('GET', '/_cluster/state/metadata?filter_path=metadata.indices.*.state');
   const listing = Math.round(performance.now() - askedAt);
   await engine.stop();
   printTable(`10,000 indices on ${name} ${VERSIONS[name]}, which lists them in ${listing} ms`, WAITS_HEAD, [
     waitsRow('Steady', steady),
-    waitsRow('Another index changes each second', changing),
+    waitsRow('Another index changes', other),
+    waitsRow('The searched index changes', own),
     waitsRow('The same without Searchwarden', bare),
-    waitsRow('The searched index changes each second', own),
   ]);
 }
 

@@ -4,7 +4,7 @@ import { coalesce } from '../common/coalesce.ts';
 import { Refusal, unavailable } from '../common/refusal.ts';
 import { inSlices } from '../common/slices.ts';
 import type { Engine } from '../engine/model.ts';
-import { readBody, readLayout } from './layout.ts';
+import { fetchListing, layoutOf, readBody } from './layout.ts';
 import { Mappings } from './mappings.ts';
 import type { IndexInfo, Mapping, Snapshot } from './model.ts';
 import { Confirmations, type Scope } from './scope.ts';
@@ -14,8 +14,9 @@ const POLL_MS = 500;
 /** No decision rests on anything older. */
 const MAX_AGE_MS = 2000;
 const UNREADY_AFTER_MS = 10_000;
-/** How long a request waits for the whole list before it asks about its own scope too. */
-const PATIENCE_MS = 20;
+/** A listing blocks one of the engine's HTTP threads, so a slow one is not repeated for every change. */
+const SLOW_LISTING_MS = 250;
+const REST_FACTOR = 100;
 
 /**
  * What requests need of the catalog. Without an engine, a fixed snapshot serves. Where a scope is given, the
@@ -32,15 +33,28 @@ export interface Names {
   readonly isReady: boolean;
 }
 
+interface Known {
+  readonly snapshot: Snapshot;
+  readonly state: string;
+  readonly digest: string;
+  readonly confirmations: Confirmations;
+  readonly took: number;
+  /** Set while the engine is slow to give the list. Until then, only a request that needs it asks again. */
+  readonly restsUntil?: number;
+}
+
 /** Follows the engine's indices, aliases and data streams by polling the cluster state's version. */
 export class Catalog implements Names {
-  readonly #checkAll = coalesce(() => (this.#lastRead = this.#read()));
+  readonly #look = coalesce(() => this.#follow(false));
+  readonly #list = coalesce(() => (this.#lastListing = this.#follow(true)));
   readonly #engine: Engine;
   readonly #log: Logger;
   readonly #mappings: Mappings;
-  #known: { snapshot: Snapshot; state: string; digest: string; confirmations: Confirmations } | undefined;
-  #lastRead: Promise<Snapshot> | undefined;
+  #known: Known | undefined;
+  #lastListing: Promise<unknown> | undefined;
+  /** When the snapshot was last true of the whole cluster. */
   #checkedAt = -Infinity;
+  #answeredAt = -Infinity;
   #missedChange = false;
   #failing = false;
   #timer: NodeJS.Timeout | undefined;
@@ -52,7 +66,11 @@ export class Catalog implements Names {
   }
 
   start(): void {
-    const poll = (): void => void this.check().catch(() => undefined);
+    const poll = (): void => {
+      const restsUntil = this.#known?.restsUntil;
+      if (restsUntil !== undefined) this.#look().catch(() => undefined);
+      if (performance.now() > (restsUntil ?? 0)) this.#list().catch(() => undefined);
+    };
     this.#timer = setInterval(poll, POLL_MS).unref();
     poll();
   }
@@ -62,19 +80,20 @@ export class Catalog implements Names {
   }
 
   get isReady(): boolean {
-    return !this.#failing && performance.now() - this.#checkedAt < UNREADY_AFTER_MS;
+    return !this.#failing && performance.now() - this.#answeredAt < UNREADY_AFTER_MS;
   }
 
   get ageSeconds(): number {
-    return (performance.now() - Math.max(this.#checkedAt, 0)) / 1000;
+    return (performance.now() - Math.max(this.#answeredAt, 0)) / 1000;
   }
 
   current(scope?: Scope): Snapshot | Promise<Snapshot> {
-    return this.#fresh(scope) ?? this.#orConfirmed(this.#untilFresh(), scope);
+    return this.#fresh(scope) ?? this.#renew(scope);
   }
 
-  check(scope?: Scope): Promise<Snapshot> {
-    return this.#orConfirmed(this.#checkAll(), scope);
+  async check(scope?: Scope): Promise<Snapshot> {
+    const spared = this.#maySpare(scope) && ((await this.#look()) ?? (await this.#confirmed(scope)));
+    return spared || this.#list();
   }
 
   async catchUp(): Promise<void> {
@@ -93,38 +112,37 @@ export class Catalog implements Names {
     return isFresh ? known.snapshot : undefined;
   }
 
-  /** A read that is under way may be recent enough. */
-  async #untilFresh(): Promise<Snapshot> {
-    await this.#lastRead?.catch(() => undefined);
-    return this.#fresh() ?? this.#checkAll();
+  async #renew(scope?: Scope): Promise<Snapshot> {
+    const confirmed = await this.#confirmed(scope);
+    if (confirmed) return confirmed;
+    // A listing that is under way may be recent enough.
+    await this.#lastListing?.catch(() => undefined);
+    return this.#fresh() ?? this.check();
   }
 
-  #orConfirmed(whole: Promise<Snapshot>, scope: Scope | undefined): Promise<Snapshot> {
-    if (!scope) return whole;
-    return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => {
-        const known = this.#known;
-        void known?.confirmations.confirm(scope).then((isSame) => isSame && resolve(known.snapshot));
-      }, PATIENCE_MS);
-      whole.finally(() => clearTimeout(timer)).then(resolve, reject);
-    });
+  #maySpare(scope: Scope | undefined): scope is Scope {
+    return scope !== undefined && this.#known?.restsUntil !== undefined;
   }
 
-  async #read(): Promise<Snapshot> {
+  async #confirmed(scope: Scope | undefined): Promise<Snapshot | undefined> {
+    const known = this.#known;
+    return this.#maySpare(scope) && (await known?.confirmations.confirm(scope)) ? known?.snapshot : undefined;
+  }
+
+  /** Gives nothing if the state has changed and may not be listed. */
+  #follow(mayList: true): Promise<Snapshot>;
+  #follow(mayList: false): Promise<Snapshot | undefined>;
+  async #follow(mayList: boolean): Promise<Snapshot | undefined> {
     const startedAt = performance.now();
     try {
       const state = await this.#stateId();
-      if (state !== this.#known?.state) {
-        const layout = await readLayout(this.#engine);
-        const digest = await digestOf(layout);
-        // Most changes of state, such as a shard that moves, leave the names and every cached decision valid.
-        const snapshot = digest === this.#known?.digest ? this.#known.snapshot : await buildSnapshot(layout);
-        const confirmations = new Confirmations(this.#engine, this.#mappings, snapshot);
-        this.#known = { snapshot, state, digest, confirmations };
-      }
+      if (mayList && state !== this.#known?.state) this.#known = await this.#read(state);
       if (this.#failing) this.#log.info('the catalog follows the engine again');
-      this.#failing = this.#missedChange = false;
-      this.#checkedAt = startedAt;
+      this.#failing = false;
+      this.#answeredAt = Math.max(this.#answeredAt, startedAt);
+      if (state !== this.#known?.state) return undefined;
+      this.#checkedAt = Math.max(this.#checkedAt, startedAt);
+      if (mayList) this.#missedChange = false;
       return this.#known.snapshot;
     } catch (error) {
       if (!this.#failing) this.#log.warn({ err: error }, 'the catalog cannot be read from the engine');
@@ -132,6 +150,21 @@ export class Catalog implements Names {
       if (error instanceof Refusal && error.status >= 500) throw error;
       throw unavailable('the engine did not list its indices, so no request can be judged');
     }
+  }
+
+  async #read(state: string): Promise<Known> {
+    const askedAt = performance.now();
+    const listing = await fetchListing(this.#engine);
+    const took = performance.now() - askedAt;
+    const layout = await layoutOf(listing);
+    const digest = await digestOf(layout);
+    // Most changes of state, such as a shard that moves, leave the names and every cached decision valid.
+    const snapshot = digest === this.#known?.digest ? this.#known.snapshot : await buildSnapshot(layout);
+    const confirmations = new Confirmations(this.#engine, this.#mappings, snapshot);
+    // One slow listing may be chance.
+    const usual = Math.min(took, this.#known?.took ?? 0);
+    const restsUntil = usual > SLOW_LISTING_MS ? askedAt + REST_FACTOR * usual : undefined;
+    return { snapshot, state, digest, confirmations, took, restsUntil };
   }
 
   async #stateId(): Promise<string> {

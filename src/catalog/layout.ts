@@ -75,12 +75,15 @@ export function versionOf({
 }
 
 /** Who belongs to what comes from one cluster state, so it is consistent. `_alias` only adds details. */
-export async function readLayout(engine: Engine): Promise<Required<Layout>> {
-  const ask = async (path: string): Promise<Scanner> => new Scanner(await readBody(engine, path));
-  const [state, listing] = await Promise.all([
-    ask(`/_cluster/state/metadata?${STATE_FILTER}`),
-    ask('/_alias?expand_wildcards=all'),
+export function fetchListing(engine: Engine): Promise<[state: Buffer, aliases: Buffer]> {
+  return Promise.all([
+    readBody(engine, `/_cluster/state/metadata?${STATE_FILTER}`),
+    readBody(engine, '/_alias?expand_wildcards=all'),
   ]);
+}
+
+export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promise<Required<Layout>> {
+  const [state, listing] = [new Scanner(bodies[0]), new Scanner(bodies[1])];
   const details = new Map<string, Map<string, AliasEntry>>();
   await inSlices(listing.names(), (index) => {
     const entries = Object.entries(

@@ -1,5 +1,5 @@
 /**
- * An engine can take seconds to list a large cluster, since it writes out every mapping. Meanwhile it tells
+ * An engine can take seconds to list a large cluster, since it writes out every mapping. But it tells
  * within milliseconds whether the names of one request are still as the last snapshot has them.
  */
 import { LRUCache } from 'lru-cache';

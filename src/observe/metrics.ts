@@ -62,7 +62,7 @@ export class Metrics {
     gauge('last_reload_successful', '0 while the folder on disk is not the one in force.', 'min', () =>
       Number(!permissions.isStale),
     );
-    gauge('catalog_age_seconds', 'Since the list of indices was last read.', 'max', () =>
+    gauge('catalog_age_seconds', 'Since the engine last told whether its indices have changed.', 'max', () =>
       Math.min(catalog.ageSeconds, process.uptime()),
     );
     gauge(
