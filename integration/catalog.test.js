@@ -51,7 +51,6 @@ eachEngine('the catalog', (engine) => {
       await engine.must('DELETE', `/_template/${p}legacy`);
       expect(await catalog.check()).to.equal(old);
       expect(paths.join()).to.include('/_cluster/state/metadata');
-      return true;
     });
   });
 

@@ -1,8 +1,8 @@
 /** AND and OR of document conditions. Equal sets of conditions give the same query, byte for byte. */
 import type { Mapping } from '../catalog/model.ts';
 import type { JsonOut } from '../common/json.ts';
+import { distinct } from '../common/memo.ts';
 import { Refusal } from '../common/refusal.ts';
-import { distinct } from './memo.ts';
 import type { Condition, Documents, Filter, Holder } from './model.ts';
 
 /** A filter that cannot be bound stays as its Refusal, which counts only if the result depends on it. */

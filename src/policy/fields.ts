@@ -1,7 +1,7 @@
 /** Merges the field and mask rules of the entries that grant an index. */
+import { distinct, interner, memoize } from '../common/memo.ts';
 import type { FieldRules, FieldVerdict } from './decision.ts';
 import { compileFieldPattern, type FieldPattern } from './field-pattern.ts';
-import { distinct, interner, memoize } from './memo.ts';
 import type { Grant, Mask, MaskRule } from './model.ts';
 
 export type FieldGrant = Pick<Grant, 'fls' | 'masks' | 'merge' | 'liftsNothing'>;

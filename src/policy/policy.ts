@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache';
 import { countCache } from '../common/counters.ts';
+import { memoize } from '../common/memo.ts';
 import type { FieldRules, Policy, View } from './decision.ts';
 import { compileFields } from './fields.ts';
 import { digestOf } from './fingerprint.ts';
 import { roleResolverOf } from './mappings.ts';
-import { memoize } from './memo.ts';
 import type { Holder, PolicySource, Subject } from './model.ts';
 import type { Context } from './shares.ts';
 import { createView } from './view.ts';

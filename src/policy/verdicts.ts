@@ -1,9 +1,9 @@
 /** Decides one action for one user. */
 import type { IndexInfo, Resource } from '../catalog/model.ts';
+import { memoizeWeakly } from '../common/memo.ts';
 import { isReserved } from '../common/reserved.ts';
 import type { Decision, Granted, Reason, Share } from './decision.ts';
 import { covers, grantedOn, type Held, type Holdings, lineageOf, type Named } from './holdings.ts';
-import { memoizeWeakly } from './memo.ts';
 import type { NameKind, Scope } from './model.ts';
 import { type Context, logicalName, NOTHING, shareFrom, showingOf } from './shares.ts';
 

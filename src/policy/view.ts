@@ -1,11 +1,11 @@
 import type { IndexInfo } from '../catalog/model.ts';
+import { interner, memoize, memoizeWeakly } from '../common/memo.ts';
 import { isAdministrator } from './administrator.ts';
 import type { Decision, Share, View } from './decision.ts';
 import { allOf } from './documents.ts';
 import { intersectFields } from './fields.ts';
 import { digestOf, fingerprintOf } from './fingerprint.ts';
 import { holdingsOf, mergeLimits } from './holdings.ts';
-import { interner, memoize, memoizeWeakly } from './memo.ts';
 import type { Holder, Role } from './model.ts';
 import { type Context, NOTHING, shareWith } from './shares.ts';
 import { CLUSTER, verdictsOf } from './verdicts.ts';

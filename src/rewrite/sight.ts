@@ -1,7 +1,7 @@
 import type { IndexInfo, Mapping } from '../catalog/model.ts';
 import { type JsonOut, RawJson, stringify } from '../common/json.ts';
+import { memoizeWeakly } from '../common/memo.ts';
 import type { Share } from '../policy/decision.ts';
-import { memoizeWeakly } from '../policy/memo.ts';
 import { type FieldView, fieldViewOf } from './field-view.ts';
 
 export interface Part {

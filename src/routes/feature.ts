@@ -1,6 +1,6 @@
+import { memoizeWeakly } from '../common/memo.ts';
 import type { SignedIn } from '../identity/model.ts';
 import type { View } from '../policy/decision.ts';
-import { memoizeWeakly } from '../policy/memo.ts';
 import type { Call, Caller } from './call.ts';
 import type { Incoming, Permissions, Reply, Services, Trace } from './model.ts';
 import type { OpenRoute, Route } from './route.ts';

@@ -1,5 +1,6 @@
 /** What a form for roles needs: every role of every format, the names of actions, and a check of a draft. */
 import { z } from 'zod';
+import { memoizeWeakly } from '../../common/memo.ts';
 import type { Loaded } from '../../formats/config.ts';
 import { LOG_ACTIONS } from '../../formats/logs/actions.ts';
 import type { Config } from '../../formats/model.ts';
@@ -7,7 +8,6 @@ import { isError } from '../../formats/problems.ts';
 import { DIALECTS, SEARCH_GUARD } from '../../formats/search-guard/dialects.ts';
 import { isRecord } from '../../formats/validate.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
-import { memoizeWeakly } from '../../policy/memo.ts';
 import type { Role } from '../../policy/model.ts';
 import type { Call } from '../../routes/call.ts';
 import type { Reply } from '../../routes/model.ts';

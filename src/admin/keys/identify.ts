@@ -1,11 +1,11 @@
 /** Signs in `Authorization: ApiKey`. */
 import { timingSafeEqual } from 'node:crypto';
+import { memoizeWeakly } from '../../common/memo.ts';
 import type { Config } from '../../formats/model.ts';
 import type { User } from '../../identity/model.ts';
 import { createScreen } from '../../identity/network.ts';
 import { SignInRefusal } from '../../identity/refusals.ts';
 import type { View } from '../../policy/decision.ts';
-import { memoizeWeakly } from '../../policy/memo.ts';
 import type { Feature, Vouched } from '../../routes/feature.ts';
 import type { Incoming, Permissions, Services } from '../../routes/model.ts';
 import { narrow } from '../narrow.ts';

@@ -2,10 +2,10 @@
 import { z } from 'zod';
 import { readBody } from '../../admin/manage.ts';
 import { unborn } from '../../catalog/snapshot.ts';
+import { memoizeWeakly } from '../../common/memo.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { Config } from '../../formats/model.ts';
 import { API_KEY_ACTIONS, GLOBAL_TENANT } from '../../formats/search-guard/dialects.ts';
-import { memoizeWeakly } from '../../policy/memo.ts';
 import { NAME_KINDS } from '../../policy/verdicts.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';

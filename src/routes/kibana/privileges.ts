@@ -4,7 +4,7 @@ import { checked, plainReply, readBody } from '../../admin/manage.ts';
 import { recordsOf } from '../../admin/store/records.ts';
 import { commaList } from '../../common/comma-list.ts';
 import { glob } from '../../common/glob.ts';
-import { memoizeWeakly } from '../../policy/memo.ts';
+import { memoizeWeakly } from '../../common/memo.ts';
 import type { Matcher } from '../../policy/model.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';

@@ -2,10 +2,10 @@
 import { apiKeyOf } from '../../admin/keys/records.ts';
 import { recordsOf } from '../../admin/store/records.ts';
 import { stringify } from '../../common/json.ts';
+import { memoizeWeakly } from '../../common/memo.ts';
 import { forbidden, type Refusal, unavailable } from '../../common/refusal.ts';
 import type { Config } from '../../formats/model.ts';
 import { GLOBAL_TENANT, OPENSEARCH } from '../../formats/search-guard/dialects.ts';
-import { memoizeWeakly } from '../../policy/memo.ts';
 import { type Caller, WouldSend } from '../call.ts';
 import type { Passage } from '../feature.ts';
 import type { Incoming } from '../model.ts';

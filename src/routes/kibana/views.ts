@@ -1,11 +1,11 @@
 /** What a user's view becomes where Kibana keeps saved objects: closed to index grants, and opened by tenants. */
 import type { Resource } from '../../catalog/model.ts';
 import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { memoize, memoizeWeakly } from '../../common/memo.ts';
 import type { Config } from '../../formats/model.ts';
 import { GLOBAL_TENANT, OPENSEARCH, SEARCH_GUARD } from '../../formats/search-guard/dialects.ts';
 import type { Decision, View } from '../../policy/decision.ts';
 import { lineageOf } from '../../policy/holdings.ts';
-import { memoize, memoizeWeakly } from '../../policy/memo.ts';
 import { NOTHING, shareWith } from '../../policy/shares.ts';
 import { SEARCH } from '../sight.ts';
 import { TENANT_READ, TENANT_WRITE } from '../status.ts';

@@ -2,11 +2,11 @@
 import { requireInPerson } from '../../admin/keys/records.ts';
 import { mayManage } from '../../admin/manage.ts';
 import { entryStore } from '../../admin/store/entries.ts';
+import { memoizeWeakly } from '../../common/memo.ts';
 import { Refusal } from '../../common/refusal.ts';
 import { LOG_ACTIONS } from '../../formats/logs/actions.ts';
 import type { Config } from '../../formats/model.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
-import { memoizeWeakly } from '../../policy/memo.ts';
 import type { Role } from '../../policy/model.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';

@@ -1,8 +1,8 @@
 /** Async searches. The token carries what the reply needs, so any replica can filter a later result. */
 import { asMap, type JsonOut } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
+import { memoize } from '../../common/memo.ts';
 import type { EngineReply } from '../../engine/model.ts';
-import { memoize } from '../../policy/memo.ts';
 import { foldSearch } from '../../rewrite/search/parameters.ts';
 import type { Call, Outgoing } from '../call.ts';
 import type { Reply } from '../model.ts';
