@@ -54,7 +54,10 @@ eachEngine('the scope of a request', (engine) => {
       engine.must('POST', `/${p}stream1/_rollover`),
     ]);
   });
-  after(() => engine.delete(`/${p}a*,${p}b,${p}c,${p}lookup?ignore_unavailable`));
+  after(async () => {
+    const names = ['a1', 'a2', 'a3', 'b', 'c', 'lookup'].map((name) => p + name);
+    await engine.must('DELETE', `/${names}?ignore_unavailable=true`);
+  });
 
   it('is confirmed while other names change', async () => {
     const { confirm, confirmations, backingOf } = await confirmer();

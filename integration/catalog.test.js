@@ -18,7 +18,7 @@ eachEngine('the catalog', (engine) => {
     };
     catalog = new Catalog({ fetch }, createLog('fatal'));
   });
-  after(() => engine.delete(`/${p}*`));
+  after(() => engine.must('DELETE', `/${p}a,${p}b,${p}c`));
 
   it('holds up nobody else while it takes in a change', async () => {
     await catalog.check();
