@@ -59,8 +59,9 @@ async function fill({ must }: Engine): Promise<void> {
   await must('PUT', '/_snapshot/seeds/all?wait_for_completion=true', { indices: 'seed-*' });
   await must('PUT', '/_cluster/settings', { persistent: { 'cluster.routing.allocation.enable': 'none' } });
   console.error('Making 10,000 indices');
-  for (let copy = 0; copy < COPIES; copy++) {
+  const restore = (copy: number): Promise<unknown> => {
     const renaming = { rename_pattern: 'seed-(.*)', rename_replacement: `day-${copy}-$1` };
-    await must('POST', '/_snapshot/seeds/all/_restore?master_timeout=5m', renaming);
-  }
+    return must('POST', '/_snapshot/seeds/all/_restore?master_timeout=10m', renaming);
+  };
+  for (let first = 0; first < COPIES; first += 10) await Promise.all(times(10, (at) => restore(first + at)));
 }
