@@ -284,6 +284,31 @@ eachEngine('known leaks', (engine) => {
       expect(docs.filter(({ found }) => found).map(({ _id }) => _id)).to.deep.equal(ids.slice(0, 10));
     });
 
+    for (const shards of [1, 4]) {
+      it(`pairs each verdict with its own document at the first search, over ${shards} shard(s)`, async () => {
+        const name = `${p}paired${shards}`;
+        const settings = { number_of_shards: shards, number_of_replicas: 0, refresh_interval: -1 };
+        await engine.must('PUT', `/${name}`, { settings, mappings: { properties } });
+        const docs = Array.from({ length: 70 }, (_, at) => ({
+          _id: `é${at}`,
+          routing: at % 5 ? undefined : 'r',
+        }));
+        const lines = docs.flatMap((doc, at) => [{ index: doc }, { team: at % 3 ? 'red' : 'blue' }]);
+        await engine.must('POST', `/${name}/_bulk?refresh`, lines);
+        const refreshes = async () =>
+          (await engine.get(`/${name}/_stats/refresh`)).json._all.total.refresh.external_total;
+        const before = await refreshes();
+        for (const count of [1, 2, 3, 17, 62, 70]) {
+          const asked = [{ _id: 'none' }, ...docs.slice(0, count), docs[0]];
+          const reply = await sidecar.as('red').post(`/${name}/_mget`, { docs: asked });
+          expect(reply.json.docs.map(({ found }) => found)).to.deep.equal(
+            asked.map((doc) => docs.indexOf(doc) % 3 > 0),
+          );
+        }
+        expect(await refreshes()).to.equal(before);
+      });
+    }
+
     it('finds a routed document without its source', async () => {
       await engine.must('PUT', `/${index}/_doc/routed?routing=r&refresh`, { team: 'red' });
       expect((await get('routed?routing=r&_source=false')).json).to.include({ found: true, _routing: 'r' });

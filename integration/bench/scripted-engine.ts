@@ -11,7 +11,7 @@ const stateOf = (uuid: string): object => ({
   settings_version: 1,
   aliases_version: 1,
   aliases: [],
-  settings: { index: { uuid: uuid.padEnd(22, '_') } },
+  settings: { index: { uuid: uuid.padEnd(22, '_'), number_of_shards: '1' } },
 });
 
 /** The fixed part is written once, so that a stall is never this server's. */

@@ -17,7 +17,7 @@ export interface IndexState {
   settings_version: number;
   aliases_version: number;
   aliases?: string[];
-  settings: { index: { uuid: string; hidden?: string } };
+  settings: { index: { uuid: string; hidden?: string; number_of_shards: string } };
 }
 
 interface StreamAlias {
@@ -59,6 +59,7 @@ const STATE_PATHS = [
     'aliases',
     'settings.index.uuid',
     'settings.index.hidden',
+    'settings.index.number_of_shards',
   ].map((path) => `indices.*.${path}`),
   'data_stream',
   ...['index_patterns', 'priority', 'data_stream'].map((path) => `index_template.index_template.*.${path}`),
@@ -97,7 +98,13 @@ export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promis
   const addIndex = (name: string): void => {
     const index = parseNext<IndexState>(state);
     const [closed, hidden] = [index.state !== 'open', index.settings.index.hidden === 'true'];
-    indices.push({ name, closed, hidden, version: versionOf(index) });
+    indices.push({
+      name,
+      closed,
+      hidden,
+      version: versionOf(index),
+      shards: Number(index.settings.index.number_of_shards),
+    });
     for (const alias of index.aliases ?? [])
       uses.push({ alias, index: name, entry: details.get(name)?.get(alias) });
   };

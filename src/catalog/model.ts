@@ -11,6 +11,7 @@ export interface IndexInfo {
   readonly stream?: StreamInfo;
   /** Changes with the index's identity, mapping, settings or aliases. Absent for a name that does not exist. */
   readonly version?: string;
+  readonly shards?: number;
 }
 
 export interface StreamInfo {

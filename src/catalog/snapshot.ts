@@ -4,7 +4,13 @@ import type { AliasInfo, IndexInfo, Resource, Snapshot, StreamInfo } from './mod
 
 /** The engine's names as plain lists. Members that it does not list are left out. */
 export interface Layout {
-  readonly indices?: readonly { name: string; hidden?: boolean; closed?: boolean; version?: string }[];
+  readonly indices?: readonly {
+    name: string;
+    hidden?: boolean;
+    closed?: boolean;
+    version?: string;
+    shards?: number;
+  }[];
   readonly streams?: readonly { name: string; indices: readonly string[]; hidden?: boolean }[];
   readonly aliases?: readonly {
     name: string;
@@ -21,8 +27,8 @@ type Draft<T> = { -readonly [K in keyof T]: T[K] } & { aliases: AliasInfo[] };
 
 export async function buildSnapshot(layout: Layout): Promise<Snapshot> {
   const names = new Map<string, Draft<IndexInfo> | Draft<StreamInfo> | AliasInfo>();
-  await inSlices(layout.indices ?? [], ({ name, hidden = false, closed = false, version = '' }) => {
-    names.set(name, { kind: 'index', name, hidden, closed, aliases: [], stream: undefined, version });
+  await inSlices(layout.indices ?? [], ({ name, hidden = false, closed = false, version = '', shards }) => {
+    names.set(name, { kind: 'index', name, hidden, closed, aliases: [], stream: undefined, version, shards });
   });
   await inSlices(layout.streams ?? [], ({ name, hidden = false, indices: backing }) => {
     const indices = backing.map((index) => names.get(index)).filter((index) => index?.kind === 'index');

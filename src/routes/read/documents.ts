@@ -130,6 +130,7 @@ function lookupOf(
   return {
     index: index.name,
     name,
+    hasOneShard: index.shards === 1,
     id,
     routing,
     source,

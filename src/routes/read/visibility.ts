@@ -17,6 +17,7 @@ export interface Lookup {
   readonly index: string;
   /** What the get is sent to: the index, or an alias of it that has a routing. */
   readonly name: string;
+  readonly hasOneShard?: boolean;
   readonly id: string;
   readonly routing?: string;
   readonly source?: Json;
