@@ -132,6 +132,13 @@ const PIPELINES = new Set(
     bucket_selector bucket_sort bucket_correlation bucket_count_ks_test change_point cumulative_cardinality
     cumulative_sum derivative inference moving_avg moving_fn moving_percentiles normalize serial_diff`),
 );
+export const AGGREGATION_TYPES: readonly string[] = [
+  ...OF_VALUES.keys(),
+  ...OTHERS.keys(),
+  ...PIPELINES,
+  'filter',
+];
+
 const OUTSIDE_THE_QUERY = new Set(['global', 'children', 'parent']);
 const COUNTS_ONLY = new Set(['value_count', 'cardinality', 'missing']);
 const LISTS_NAMES = new Set(['top_metrics', 'matrix_stats', 'frequent_item_sets', 'frequent_items']);

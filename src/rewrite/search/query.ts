@@ -200,6 +200,8 @@ const WHOLE_RULES = new Map<string, Rule>([
   ['more_like_this', moreLikeThis],
 ]);
 
+export const QUERY_TYPES: readonly string[] = [...RULES.keys(), ...WHOLE_RULES.keys(), 'wrapper'];
+
 const COMPOUND = new Set(
   words(
     'bool boosting constant_score dis_max pinned script_score function_score hybrid nested has_child has_parent',
