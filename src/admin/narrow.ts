@@ -27,6 +27,7 @@ export function narrow(
     settings: permissions.config.settings,
     document: refuse,
     search: refuse,
+    storedScript: refuse,
     indices: refuse,
     readsWhole: () => false,
   };

@@ -16,6 +16,7 @@ const SETTINGS = [
   'final_pipeline',
   'search.default_pipeline',
   'analysis.analyzer.default*',
+  '*.rollup_index',
 ];
 const QUERY = `ignore_unavailable=true&filter_path=*.mappings,${SETTINGS.map((name) => `*.settings.index.${name}`).join()}`;
 const MAX_FIELDS = 200_000;

@@ -1,5 +1,6 @@
 /** The engine's names and mappings at one moment. All of it is immutable. */
 import type { JsonMap } from '../common/json.ts';
+import type { FieldType } from './field-types.ts';
 
 export interface IndexInfo {
   readonly kind: 'index';
@@ -50,14 +51,30 @@ export interface MappedField {
   readonly type: string;
   /** The field's own entry in the mapping. */
   readonly definition: JsonMap;
+  /** Its type's row, as its parameters change it. */
+  readonly row: FieldType;
   /** For a multi-field such as `name.keyword`, the field that it indexes again. */
   readonly parent?: string;
   /** For a field alias or the root name of a passthrough child, the field that it stands for. */
   readonly target?: string;
-  /** The fields whose `copy_to` names it. */
+  /** The field that had this name before a runtime field, a passthrough child or a rollup took it. */
+  readonly shadowed?: MappedField;
+  /** The indexed fields whose paths continue this one's, at any depth. */
+  readonly below: readonly MappedField[];
+  /** The fields that are copied into this one, where a rebuilt source may show their values too. */
   readonly copiedFrom: readonly string[];
+  /** Other fields that feed it, such as the contexts of a completion. */
+  readonly inputs: readonly string[];
   /** Its values come from a script or a lookup, which can read anything. */
   readonly computed: boolean;
+  /** Its values are worked out during a search. */
+  readonly isRuntime: boolean;
+  /** The source may hold keys below it that the mapping does not list. */
+  readonly hidesKeys: boolean;
+  /** It lies under `subobjects: false`, where the source may hold an object at its path. */
+  readonly takesDottedChildren: boolean;
+  /** A dynamic template copies new fields into it. */
+  readonly isTemplateTarget: boolean;
 }
 
 /** Indices with equal mappings and query settings share one object. */
@@ -67,8 +84,12 @@ export interface Mapping {
   readonly fields: ReadonlyMap<string, MappedField>;
   /** Runtime fields that fetch from another index. */
   readonly lookups: readonly { readonly path: string; readonly index: string }[];
+  /** The fields that run a script during a search. */
+  readonly scripted: readonly MappedField[];
   /** The root's `dynamic` setting. */
   readonly dynamic?: string;
+  /** The engine removes fields from a source before it stores it. */
+  readonly prunesSource?: boolean;
   /** The index sets a default analyzer of its own. */
   readonly customAnalyzer?: boolean;
   /** `_ignored` names the values that were longer than `ignore_above`, as it does on Elasticsearch. */

@@ -46,6 +46,16 @@ export function dig(value: Json | undefined, ...keys: string[]): Json | undefine
   return value;
 }
 
+/** What lies at a dotted path, through lists and through keys that hold dots themselves. */
+export function valuesAt(value: Json | undefined, path: string): Json[] {
+  if (Array.isArray(value)) return value.flatMap((item) => valuesAt(item, path));
+  if (!isMap(value)) return [];
+  return [...value].flatMap(([key, member]) => {
+    if (key === path) return [member];
+    return path.startsWith(`${key}.`) ? valuesAt(member, path.slice(key.length + 1)) : [];
+  });
+}
+
 // The readers below take what the engines take: one item for a list, "0" for 0, 7 for "7".
 
 export function asMap(value: Json | undefined, what: string): JsonMap {

@@ -1,5 +1,6 @@
 /** What handlers see of the policy. The 403, the audit line and the explanation all render these values. */
 import type { IndexInfo, Resource } from '../catalog/model.ts';
+import type { FieldPattern } from './field-pattern.ts';
 import type { Documents, Grant, Holder, Limits, Mask, Role, Scope, Subject } from './model.ts';
 
 /** One entry that allowed something, with its own filter and fields. */
@@ -34,6 +35,8 @@ export interface FieldRules {
   isUniformBelow(path: string): boolean;
   /** Whether an inclusion spells out this very path, without wildcards. */
   namesExactly(path: string): boolean;
+  /** The patterns that hide or mask something. */
+  readonly restrictions: readonly FieldPattern[];
 }
 
 /** A user's share of one index. Within a view, equal shares are the same object. */

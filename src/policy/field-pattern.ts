@@ -6,6 +6,8 @@ const KEYWORD = '.keyword';
 export interface FieldPattern {
   readonly text: string;
   covers(path: string): boolean;
+  /** The same, but a last `.keyword` is taken for a multi-field, which `*key*` is not meant to catch. */
+  coversField(path: string): boolean;
   /** False only when it is sure to cover nothing below a path that it does not cover. */
   reachesBelow(path: string): boolean;
 }
@@ -25,9 +27,9 @@ export function compileFieldPattern(text: string): FieldPattern {
   };
   return {
     text,
-    covers(path) {
+    covers: matchesOrIsBelow,
+    coversField(path) {
       if (!path.endsWith(KEYWORD)) return matchesOrIsBelow(path);
-      // `*key*` must not catch every keyword subfield, yet `a.*` must catch a real child named `keyword`.
       const parent = path.slice(0, -KEYWORD.length);
       return matchesOrIsBelow(parent) || (matchesParent(parent) && matches(path));
     },

@@ -74,9 +74,19 @@ export function planFields(
   };
 }
 
+interface ListEntry {
+  readonly shows: boolean;
+  readonly pattern: FieldPattern;
+}
+
+/** Where a pattern can be read in two ways, it is read in the one that shows less. */
+function decides({ shows, pattern }: ListEntry, path: string): boolean {
+  return shows ? pattern.coversField(path) : pattern.covers(path);
+}
+
 /** An ordered `fls` list: the last pattern that covers a path decides. */
 class FieldList {
-  readonly #entries: readonly { readonly shows: boolean; readonly pattern: FieldPattern }[];
+  readonly #entries: readonly ListEntry[];
   readonly #showsRest: boolean;
 
   constructor(patterns: readonly string[]) {
@@ -88,11 +98,11 @@ class FieldList {
   }
 
   shows(path: string): boolean {
-    return this.#entries.findLast(({ pattern }) => pattern.covers(path))?.shows ?? this.#showsRest;
+    return this.#entries.findLast((entry) => decides(entry, path))?.shows ?? this.#showsRest;
   }
 
   isUniformBelow(path: string): boolean {
-    const last = this.#entries.findLastIndex(({ pattern }) => pattern.covers(path));
+    const last = this.#entries.findLastIndex((entry) => decides(entry, path));
     const verdict = this.#entries[last]?.shows ?? this.#showsRest;
     return this.#entries
       .slice(last + 1)
@@ -121,6 +131,7 @@ function inTurn(masks: readonly Mask[]): Mask | undefined {
   if (steps.length <= 1) return steps[0];
   return {
     key: steps.map(({ key }) => key).join(', then '),
+    isWhole: steps.some(({ isWhole }) => isWhole),
     textOnly: steps.every(({ textOnly }) => textOnly),
     apply: (value) => steps.reduce((text, step) => step.apply(text), value),
   };
@@ -163,10 +174,27 @@ export function compileFields({ key, layers, roleMasks }: FieldPlan): FieldRules
     );
   });
 
-  return { key, verdict, isUniformBelow, namesExactly: (path) => spelledOut.has(path) && !/[*?]/.test(path) };
+  const restricting = [
+    ...layers.flatMap(({ fls }) => fls?.filter(isExclusion) ?? []).map((text) => text.slice(1)),
+    ...[...everyMask, ...roleMasks].map(({ field }) => field),
+  ];
+  return {
+    key,
+    verdict,
+    isUniformBelow,
+    namesExactly: (path) => spelledOut.has(path) && !/[*?]/.test(path),
+    restrictions: [...new Set(restricting)].map(compileFieldPattern),
+  };
 }
 
-/** Shows only what both show. Two different masks would each give away what the other keeps, so they hide. */
+/** Two different masks would each give away what the other keeps, so they hide. */
+export function stricter(first: FieldVerdict, second: FieldVerdict): FieldVerdict {
+  if (first === 'clear') return second;
+  if (second === 'clear') return first;
+  return first !== 'hidden' && second !== 'hidden' && first.key === second.key ? first : 'hidden';
+}
+
+/** Shows only what both show. */
 export function intersectFields(
   a: FieldRules | undefined,
   b: FieldRules | undefined,
@@ -174,16 +202,12 @@ export function intersectFields(
   if (!a || !b || a.key === b.key) return a ?? b;
   return {
     key: JSON.stringify([a.key, b.key]),
-    verdict(path) {
-      const [first, second] = [a.verdict(path), b.verdict(path)];
-      if (first === 'clear') return second;
-      if (second === 'clear') return first;
-      return first !== 'hidden' && second !== 'hidden' && first.key === second.key ? first : 'hidden';
-    },
+    verdict: (path) => stricter(a.verdict(path), b.verdict(path)),
     isUniformBelow(path) {
       const steady = [a, b].filter((rules) => rules.isUniformBelow(path));
       return steady.length === 2 || steady.some((rules) => rules.verdict(path) === 'hidden');
     },
     namesExactly: (path) => a.namesExactly(path) && b.namesExactly(path),
+    restrictions: [...a.restrictions, ...b.restrictions],
   };
 }

@@ -80,6 +80,8 @@ export interface Mask {
   readonly key: string;
   /** The mask edits text only, and leaves numbers, booleans and dates clear. */
   readonly textOnly?: boolean;
+  /** It leaves nothing of a value, however that is spelled. A regular expression may miss another spelling. */
+  readonly isWhole?: boolean;
   apply(value: string): string;
   /** The same from UTF-8 to a JSON string, where that is quicker. The next call overwrites the result. */
   toJson?(value: Buffer): Buffer;

@@ -1,9 +1,13 @@
-/** A user's field rules laid over one mapping: which names are safe to use, given how the engine indexes them. */
+/** A user's field rules laid over one mapping. A name is judged by all that the engine reads for it. */
 import { LRUCache } from 'lru-cache';
+import type { FieldType, Spelling } from '../catalog/field-types.ts';
 import type { MappedField, Mapping } from '../catalog/model.ts';
 import { glob } from '../common/glob.ts';
-import { asList, asTexts, dig } from '../common/json.ts';
 import type { FieldRules, FieldVerdict } from '../policy/decision.ts';
+import { compileFieldPattern } from '../policy/field-pattern.ts';
+import { stricter } from '../policy/fields.ts';
+import type { Mask } from '../policy/model.ts';
+import { rulesIn } from './path-rules.ts';
 
 /** `absent` is a name that the mapping lacks. */
 export type Standing = FieldVerdict | 'absent';
@@ -14,32 +18,21 @@ const METADATA = new Set(
     ' ',
   ),
 );
-const CONTAINERS = new Set(['object', 'nested', 'passthrough']);
-/** Each takes an object with any keys, and searches all of them as one. */
-const KEYED = new Set([
-  'flattened',
-  'flat_object',
-  'rank_features',
-  'sparse_vector',
-  'percolator',
-  'semantic_text',
-]);
-/** Each takes an object with these keys, and indexes them as one value. */
-const COMPOUND = /geo_|shape|point|_range$|histogram|aggregate_metric|join|completion/;
-const COMPOUND_KEYS =
-  'lat lon x y coordinates gt gte lt lte values counts min max sum value_count name parent input weight'.split(
-    ' ',
-  );
-const NOT_TEXT = /^(long|integer|short|byte|double|\w*float|unsigned_long|boolean|date\w*)$/;
-
-const VERBATIM = /^(\w*keyword|wildcard|ip|long|integer|short|byte|unsigned_long|boolean)$/;
 
 const OPEN: FieldRules = {
   key: '',
   verdict: () => 'clear',
   isUniformBelow: () => true,
   namesExactly: () => true,
+  restrictions: [],
 };
+
+const isObject = (field: MappedField | undefined): boolean => field?.row.feeds === 'object';
+
+/** Whether a mask may be put on a value in this spelling. */
+export function suits(mask: Mask, spelling: Spelling): boolean {
+  return spelling === 'source' || (spelling === 'canonical' && mask.isWhole === true);
+}
 
 export class FieldView {
   readonly rules: FieldRules;
@@ -47,32 +40,33 @@ export class FieldView {
   /** False when every name is clear, and nothing needs rewriting or filtering. */
   readonly restricts: boolean;
   readonly #blocked: readonly string[];
-  readonly #verdicts = new Map<string, FieldVerdict>();
+  readonly #verdicts = new Map<MappedField, FieldVerdict>();
+  readonly #readsAlike = new Map<MappedField, boolean>();
   readonly #expansions = new LRUCache<string, MappedField[]>({ max: 64 });
 
   /** `blocked` fields are hidden whatever the rules say. */
   constructor(rules: FieldRules | undefined, mapping: Mapping, blocked: readonly string[] = []) {
-    this.rules = rules ?? OPEN;
+    this.rules = rules ? rulesIn(mapping, rules) : OPEN;
     this.mapping = mapping;
     this.restricts = rules !== undefined || blocked.length > 0;
     this.#blocked = blocked;
   }
 
+  /** For what the index holds under a name: what matching, sorting and aggregating it can tell. */
   standing(name: string): Standing {
     if (!this.restricts || METADATA.has(name)) return 'clear';
     const field = this.mapping.fields.get(name);
-    if (field) return this.verdict(field);
-    // Names such as `labels.key`, `title._2gram` and `join#parent` belong to the leaf above them.
-    const leaf = this.#leafAbove(name);
-    if (!leaf) return 'absent';
-    const isKeyedApart =
-      leaf.type === 'flattened' && leaf.copiedFrom.length === 0 && name.startsWith(`${leaf.path}.`);
-    return isKeyedApart ? this.rules.verdict(name) : this.verdict(leaf);
+    if (field && !(isObject(field) && this.#ownerOf(name))) return this.verdict(field);
+    const owner = this.#ownerOf(name);
+    if (!owner) return 'absent';
+    if (this.isKey(name)) return this.rules.verdict(owner.path);
+    // It may also be a dotted field that the mapping lacks.
+    return stricter(this.verdict(owner.leaf), name.includes('#') ? 'clear' : this.rules.verdict(name));
   }
 
   verdict(field: MappedField): FieldVerdict {
-    const verdict = this.#verdicts.get(field.path) ?? this.#judge(field);
-    this.#verdicts.set(field.path, verdict);
+    const verdict = this.#verdicts.get(field) ?? this.#judge(field);
+    this.#verdicts.set(field, verdict);
     return verdict;
   }
 
@@ -82,60 +76,187 @@ export class FieldView {
     return field?.target === undefined ? field : this.mapping.fields.get(field.target);
   }
 
+  /** The field that answers for a name: its own, or the leaf that it is a part of. */
+  holderOf(name: string): MappedField | undefined {
+    return this.resolve(name) ?? this.#ownerOf(name)?.leaf;
+  }
+
   /** The leaves that fit a pattern and are not hidden. */
   expand(pattern: string): readonly MappedField[] {
     let found = this.#expansions.get(pattern);
     if (!found) {
       const fits = glob(pattern);
       found = [...this.mapping.fields.values()].filter(
-        (field) => fits(field.path) && !CONTAINERS.has(field.type) && this.verdict(field) !== 'hidden',
+        (field) => fits(field.path) && !isObject(field) && this.verdict(field) !== 'hidden',
       );
       this.#expansions.set(pattern, found);
     }
     return found;
   }
 
+  /** The object of this name. A leaf may have the name too. */
+  objectAt(name: string): MappedField | undefined {
+    let field = this.mapping.fields.get(name);
+    while (field && !isObject(field)) field = field.shadowed;
+    return field;
+  }
+
   isContainer(name: string): boolean {
-    return CONTAINERS.has(this.mapping.fields.get(name)?.type ?? '');
+    return this.objectAt(name) !== undefined;
+  }
+
+  /** Whether the engine takes the name for all those that continue it, as it does where no leaf has it. */
+  isPrefix(name: string): boolean {
+    if (this.isContainer(name)) return true;
+    if (this.mapping.fields.has(name) && this.standing(name) !== 'hidden') return false;
+    return this.mapping.fields
+      .values()
+      .some(({ path, parent }) => parent === undefined && path.startsWith(`${name}.`));
+  }
+
+  /** Whether the name is a key of a flat object that the engine keeps apart from the other keys. */
+  isKey(name: string): boolean {
+    const owner = this.mapping.fields.has(name) ? undefined : this.#ownerOf(name);
+    if (!owner?.leaf.row.separatesKeys || owner.leaf.inputs.length > 0) return false;
+    // `_keyed` is the engine's own name for all keys together.
+    return owner.path.startsWith(`${owner.leaf.path}.`) && owner.path !== `${owner.leaf.path}._keyed`;
+  }
+
+  /** How the values of a name are spelled in buckets or in `fields`. */
+  spelling(name: string, use: keyof Pick<FieldType, 'aggregates' | 'fetches'>): Spelling {
+    const field = this.resolve(name);
+    if (!field) return this.isKey(name) || !this.#ownerOf(name) ? 'source' : 'other';
+    const mayBeObject = use === 'fetches' && this.#sourceOf(name)?.takesDottedChildren;
+    return mayBeObject && field.row[use] === 'source' ? 'canonical' : field.row[use];
+  }
+
+  /** The paths of the source from which `fields` and highlights take the values of a name. */
+  sourcePaths(name: string): string[] {
+    const field = this.#sourceOf(name);
+    if (!field) return [(this.isKey(name) && this.#ownerOf(name)?.path) || name];
+    return field.computed ? [] : [field.path, ...field.copiedFrom];
   }
 
   /**
-   * Whether its terms are its source values. A mask is written for those, and may miss a token, a normalised
-   * keyword or a reformatted date.
+   * Where the source has an object at a field's path, the engine fetches and highlights it as one text. This says
+   * that all of it would have the field's own verdict.
    */
-  isKeyedVerbatim(name: string): boolean {
-    const field = this.resolve(name);
-    return field === undefined || (VERBATIM.test(field.type) && !field.definition.has('normalizer'));
+  readsAlike(name: string): boolean {
+    const field = this.#sourceOf(name);
+    if (!this.restricts || METADATA.has(name)) return true;
+    if (!field) return this.sourcePaths(name).every((path) => this.rules.isUniformBelow(path));
+    const known =
+      this.#readsAlike.get(field) ?? this.sourcePaths(name).every((path) => this.#isAlikeBelow(path));
+    this.#readsAlike.set(field, known);
+    return known;
   }
 
-  isFetchedVerbatim(name: string): boolean {
-    return this.isKeyedVerbatim(name) || /text$/.test(this.resolve(name)?.type ?? '');
+  /** Whether a field that is too new for the catalog could change what is said of this name. */
+  mayBeOutdated(name: string, readsSource: boolean): boolean {
+    if (!this.restricts || METADATA.has(name)) return false;
+    const field = this.#sourceOf(name);
+    // A name that a mapping lacks may have become an alias of a hidden field a moment ago.
+    if (!field)
+      return this.holderOf(name)?.row.feeds !== 'all' || this.holderOf(name)?.isTemplateTarget === true;
+    return (
+      field.isTemplateTarget ||
+      (readsSource && field.takesDottedChildren && !this.rules.isUniformBelow(field.path))
+    );
+  }
+
+  /** The engine folds the case of a key with that of its value. This says that every spelling of a key is clear. */
+  isClearInAnyCase(name: string): boolean {
+    const owner = this.isKey(name) ? this.#ownerOf(name) : undefined;
+    if (!owner || this.verdict(owner.leaf) === 'clear') return true;
+    const spellings = [name, owner.path].map((path) => path.toLowerCase());
+    const mayCover = (text: string): boolean =>
+      text.startsWith('/') || spellings.some((path) => compileFieldPattern(text.toLowerCase()).covers(path));
+    return (
+      this.rules.verdict(owner.leaf.path) === 'clear' &&
+      !this.rules.restrictions.some(({ text }) => mayCover(text))
+    );
   }
 
   #judge(field: MappedField): FieldVerdict {
-    const { path, type, target, parent } = field;
+    const { path, target, shadowed, computed } = field;
     if (!this.restricts) return 'clear';
-    if (this.#blocked.includes(path)) return 'hidden';
-    if (target !== undefined) return this.#ofMapped(target);
-    const own = this.rules.verdict(path);
-    if (CONTAINERS.has(type))
-      return own !== 'hidden' || this.expand(`${path}.*`).length > 0 ? 'clear' : 'hidden';
-    if (field.computed && !this.rules.namesExactly(path)) return 'hidden';
-    if (this.#inputsOf(field).some((input) => this.rules.verdict(input) !== 'clear')) return 'hidden';
-    if (KEYED.has(type) && !this.rules.isUniformBelow(path)) return 'hidden';
-    if (COMPOUND.test(type) && COMPOUND_KEYS.some((key) => this.rules.verdict(`${path}.${key}`) !== own))
-      return 'hidden';
-    const inherited = parent === undefined ? own : this.#ofMapped(parent);
-    const verdict = own === 'hidden' || inherited === 'clear' ? own : inherited;
-    return typeof verdict === 'object' && verdict.textOnly && NOT_TEXT.test(type) ? 'clear' : verdict;
+    if (this.#blocked.includes(path) || (computed && !this.rules.namesExactly(path))) return 'hidden';
+    if (![...field.copiedFrom, ...field.inputs].every((input) => this.#isClearInput(input))) return 'hidden';
+    if (isObject(field)) {
+      const isShown =
+        this.rules.verdict(path) !== 'hidden' ||
+        field.below.some((child) => !isObject(child) && this.verdict(child) !== 'hidden');
+      return isShown ? 'clear' : 'hidden';
+    }
+    const verdict = target === undefined ? this.#ofLeaf(field) : this.#ofMapped(target);
+    // Stored fields and term vectors still come from the indexed field.
+    return shadowed && !isObject(shadowed) ? stricter(verdict, this.verdict(shadowed)) : verdict;
   }
 
-  /** The other fields whose values are indexed into this one. */
-  #inputsOf({ copiedFrom, definition }: MappedField): string[] {
-    const contexts = asList(definition.get('contexts')).flatMap((context) =>
-      asTexts(dig(context, 'path'), 'path'),
+  #ofLeaf(field: MappedField): FieldVerdict {
+    const { path, parent, row } = field;
+    if (row.matches === 'source' && !this.readsAlike(path)) return 'hidden';
+    if (parent === undefined) {
+      const own = this.#ofSource(path, field);
+      return typeof own === 'object' && own.textOnly && row.holdsNoText ? 'clear' : own;
+    }
+    // A multi-field holds its parent's values, so only a rule that is meant for it restricts it further.
+    const [inherited, isNamed] = [
+      this.#ofMapped(parent),
+      this.rules.restrictions.some((rule) => rule.coversField(path)),
+    ];
+    const own = isNamed ? this.rules.verdict(path) : 'clear';
+    if (own === 'hidden') return own;
+    return inherited !== 'clear' || (typeof own === 'object' && own.textOnly && row.holdsNoText)
+      ? inherited
+      : own;
+  }
+
+  /** The verdict on a path, if all that its field takes from below has the same. */
+  #ofSource(path: string, field: MappedField | undefined): FieldVerdict {
+    const own = this.rules.verdict(path);
+    const feeds = field?.row.feeds ?? 'all';
+    if (feeds === 'none') return own;
+    const isAlike =
+      feeds === 'all'
+        ? this.rules.isUniformBelow(path)
+        : feeds === 'object' || feeds === 'mapped'
+          ? this.#isAlikeBelow(path)
+          : feeds.every((key) => this.rules.verdict(`${path}.${key}`) === own);
+    return isAlike ? own : 'hidden';
+  }
+
+  #isClearInput(path: string): boolean {
+    let field = this.mapping.fields.get(path);
+    while (field?.shadowed) field = field.shadowed;
+    if (field?.computed && !this.rules.namesExactly(path)) return false;
+    return this.#ofSource(path, field) === 'clear';
+  }
+
+  /** Whether all that the source can hold below a mapped path has the verdict of the path. */
+  #isAlikeBelow(path: string): boolean {
+    const { rules } = this;
+    const field = this.mapping.fields.get(path);
+    if (!field || rules.isUniformBelow(path)) return rules.isUniformBelow(path);
+    const own = rules.verdict(path);
+    const isListed = (each: MappedField): boolean => !each.hidesKeys && each.row.feeds !== 'all';
+    const { multiFields = [], children = [] } = Object.groupBy(field.below, ({ parent }) =>
+      parent === undefined ? 'children' : 'multiFields',
     );
-    return [...copiedFrom, ...contexts];
+    // A rule on `db.pw` tells of objects at `db`, such as those stored before it was mapped.
+    const isNamedBelow = rules.restrictions.some(
+      (rule) =>
+        rule.text.startsWith(`${path}.`) &&
+        rules.verdict(rule.text) !== own &&
+        !multiFields.some((multiField) => rule.covers(multiField.path)),
+    );
+    return (
+      !isNamedBelow &&
+      isListed(field.shadowed ?? field) &&
+      children.every(
+        (child) => rules.verdict(child.path) === own && (isListed(child) || rules.isUniformBelow(child.path)),
+      )
+    );
   }
 
   #ofMapped(path: string): FieldVerdict {
@@ -143,12 +264,19 @@ export class FieldView {
     return field ? this.verdict(field) : 'hidden';
   }
 
-  #leafAbove(name: string): MappedField | undefined {
-    for (const { index } of name.matchAll(/[.#]/g)) {
-      const field = this.resolve(name.slice(0, index));
-      if (field && !CONTAINERS.has(field.type)) return field;
-    }
-    return undefined;
+  /** The field at whose path the source has a name's values. */
+  #sourceOf(name: string): MappedField | undefined {
+    const field = this.resolve(name);
+    return field?.parent === undefined ? field : this.#sourceOf(field.parent);
+  }
+
+  /** Names such as `labels.key`, `title._2gram` and `join#parent` belong to a leaf. `path` has any alias resolved. */
+  #ownerOf(name: string): { leaf: MappedField; path: string } | undefined {
+    const owners = [...name.matchAll(/[.#]/g)].flatMap(({ index }) => {
+      const leaf = this.resolve(name.slice(0, index));
+      return leaf && !isObject(leaf) ? { leaf, path: leaf.path + name.slice(index) } : [];
+    });
+    return owners.find(({ leaf }) => (leaf.shadowed ?? leaf).row.feeds === 'all') ?? owners.at(-1);
   }
 }
 

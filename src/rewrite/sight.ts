@@ -69,6 +69,11 @@ export function narrowed(query: JsonOut | undefined, filter: JsonOut): JsonOut {
   return { bool: { must: query ?? { match_all: {} }, filter } };
 }
 
+/** The engine highlights the terms of a whole query, filter and all, but not those under a double negation. */
+export function unhighlighted(filter: JsonOut): JsonOut {
+  return { bool: { must_not: { bool: { must_not: filter } } } };
+}
+
 /** Thousands of indices come to a few pairs of a share and a mapping. */
 function onceForAlike<Value>(compute: (share: Share, mapping: Mapping) => Value): (part: Part) => Value {
   const known = memoizeWeakly((share: Share) => memoizeWeakly((mapping: Mapping) => compute(share, mapping)));

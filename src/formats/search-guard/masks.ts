@@ -37,7 +37,8 @@ export function maskOf(method: readonly string[], masking: Masking): Mask {
     method.length > 0 ? method.join('::') : `BLAKE2b#${hash('sha256', salt + personalisation).slice(0, 12)}`;
   const key = prefix === '' ? name : `${JSON.stringify(prefix)} + ${name}`;
   let mask = masks.get(key);
-  if (mask === undefined) masks.set(key, (mask = { key, ...maskingBy(method, masking) }));
+  if (mask === undefined)
+    masks.set(key, (mask = { key, isWhole: !isRegex(method[0] ?? ''), ...maskingBy(method, masking) }));
   return mask;
 }
 

@@ -10,6 +10,8 @@ export interface QueryStringFields {
   exists(nameOrPattern: string): string[];
   /** True when the default fields are `*`, so that a bare `*` must become `*:*`. */
   readonly defaultsToAll: boolean;
+  /** `default_field`, for which a bare `*` is an existence test. */
+  readonly defaultField?: string;
 }
 
 export interface RewrittenQueryString {
@@ -90,6 +92,8 @@ export function rewriteQueryString(
     const isStar = leaf.first.kind === '*';
     if (leaf.field === undefined) {
       if (isStar && fields.defaultsToAll) return `*:${source}`;
+      if (isStar && fields.defaultField !== undefined)
+        return `*:${existence(fields.exists(fields.defaultField), leaf)}`;
       // `>=1` is a range under the default field `*`, but a plain term under the list that replaces it.
       if (fields.defaultsToAll && /^[<>]./s.test(plainText(leaf) ?? '')) return expansion(leaf, '*');
       usesDefaultFields = true;

@@ -13,7 +13,7 @@ import { Editor } from '../../common/json-edit.ts';
 import { Unreadable } from '../../common/json-scan.ts';
 import { unsupported } from '../../common/refusal.ts';
 import { INSERTED, type Step } from '../search/aggregations.ts';
-import { maskIn } from '../search/context.ts';
+import { sharedMask } from '../search/context.ts';
 import type { MaskedBuckets } from '../search/term-buckets.ts';
 import type { FieldGroup } from '../sight.ts';
 import { isStandIn, restoreNames } from '../stand-in.ts';
@@ -87,7 +87,7 @@ function withNamesRestored(value: Json): Json {
 }
 
 function maskBuckets(aggregation: JsonMap, plan: MaskedBuckets, groups: readonly FieldGroup[]): void {
-  const masks = plan.fields.map((name) => maskIn(groups, name));
+  const masks = plan.fields.map((name) => sharedMask(groups, name));
   if (masks.every((mask) => !mask)) throw new Unreadable('the mask of an aggregation is gone');
   const countOf = (bucket: JsonMap): number => Number(asText(bucket.get('doc_count'), 'doc_count'));
   const merged = new Map<string, JsonMap>();

@@ -17,9 +17,9 @@ export interface SearchFilter extends Finishing {
 
 export function searchFilter(
   sight: Sight,
-  parts: Pick<SearchFilter, 'steps' | 'typedKeys' | 'seal'> & { text(): string },
+  parts: Pick<SearchFilter, 'steps' | 'source' | 'typedKeys' | 'seal'> & { text(): string },
 ): SearchFilter {
-  const { steps, typedKeys, seal } = parts;
+  const { steps, source, typedKeys, seal } = parts;
   const knows = (index: string): boolean => sight.views.has(index);
   const asker = { text: () => parts.text(), knows };
   return {
@@ -27,6 +27,7 @@ export function searchFilter(
     views: sight.views,
     groups: sight.groups,
     steps,
+    source,
     typedKeys,
     seal,
     asker,
@@ -56,7 +57,7 @@ export function filterSearch(editor: Editor, filter: SearchFilter, isLast = true
 
 function filterPart(editor: Editor, filter: SearchFilter, key: string): void {
   const { sight, steps, seal, asker } = filter;
-  if (key === 'hits' && sight.hidesFields) filterHits(editor, filter);
+  if (key === 'hits' && sight.hidesFields) filterHits(editor, filter, !filter.source?.isUnwanted);
   else if (key === '_shards' && !isTransparent(sight)) editor.rewrite((shards) => shardsOf(shards, filter));
   else if (key === 'error' && !isTransparent(sight)) editor.rewrite((error) => scrubError(error, asker));
   else if (key === 'aggregations' && steps.length > 0)
@@ -79,7 +80,7 @@ function shardsOf(value: Json, { asker }: SearchFilter): JsonOut {
 /** An option of a completion suggester is a hit. The others hold a term of a clear field. */
 function filterSuggestions(editor: Editor, filter: SearchFilter): void {
   const entry = (key: string): void => {
-    if (key === 'options') editor.eachItem(() => filterHit(editor, filter));
+    if (key === 'options') editor.eachItem(() => filterHit(editor, filter, !filter.source?.isUnwanted));
     else editor.skip();
   };
   editor.eachMember(() => editor.eachItem(() => editor.eachMember(entry)));

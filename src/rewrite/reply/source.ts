@@ -7,31 +7,43 @@ import type { FieldView } from '../field-view.ts';
 const MAX_NODES = 20_000;
 const MAX_DEPTH = 500;
 
+/** Where Elasticsearch keeps the embeddings of each `semantic_text` field, under that field's name. */
+const EMBEDDINGS = '_inference_fields';
+
+interface Tree {
+  readonly view: FieldView;
+  /** A rebuilt source can hold what was copied into these. */
+  readonly copyTargets: readonly string[];
+  /** The engine has removed fields, so an empty object may be all that is left of hidden ones. */
+  readonly isPruned: boolean;
+  size: number;
+}
+
 /** What to do at one path. The nodes grow into a tree of the paths seen, so each is judged once. */
 export class PathNode {
   readonly verdict: FieldVerdict;
   /** Everything below has the same verdict. */
   readonly isUniform: boolean;
-  readonly #view: FieldView;
+  /** An object or a list that is empty in the engine's reply stays. */
+  readonly keepsEmpty: boolean;
+  readonly #tree: Tree;
   readonly #path: string;
   readonly #depth: number;
-  readonly #tree: { size: number; readonly copyTargets: readonly string[] };
   readonly #children = new Map<string, PathNode>();
   #key = '';
   #lastChild: PathNode | undefined;
   #nextSibling: PathNode | undefined;
 
-  constructor(view: FieldView, path = '', parent?: PathNode) {
-    this.#view = view;
+  constructor(tree: Tree, path = '', depth = 0) {
+    this.#tree = tree;
     this.#path = path;
-    this.#depth = parent ? parent.#depth + 1 : 0;
-    // A synthetic source can hold what `copy_to` put into a field.
-    this.#tree = parent ? parent.#tree : { size: 0, copyTargets: hiddenCopyTargets(view) };
-    const { copyTargets } = this.#tree;
-    const isCut = copyTargets.includes(path) || this.#depth > MAX_DEPTH;
-    this.verdict = isCut ? 'hidden' : parent ? view.rules.verdict(path) : 'clear';
-    const holdsTarget = copyTargets.some((target) => target.startsWith(`${path}.`));
-    this.isUniform = isCut || (parent !== undefined && view.rules.isUniformBelow(path) && !holdsTarget);
+    this.#depth = depth;
+    [this.verdict, this.isUniform] =
+      depth === 0 ? ['clear', false] : depth > MAX_DEPTH ? ['hidden', true] : judge(tree, path);
+    const { view, isPruned } = tree;
+    const mayHaveHeldHidden =
+      isPruned && !this.isUniform && (view.isContainer(path) || !view.readsAlike(path));
+    this.keepsEmpty = this.verdict !== 'hidden' && !mayHaveHeldHidden;
   }
 
   /** A key may hold dots: `{"a.b": 1}` is `{"a": {"b": 1}}`. */
@@ -42,7 +54,7 @@ export class PathNode {
     if (expected !== undefined && expected.#key === key) return (this.#lastChild = expected);
     let node = this.#children.get(key);
     if (!node) {
-      node = new PathNode(this.#view, this.#depth === 0 ? key : `${this.#path}.${key}`, this);
+      node = new PathNode(this.#tree, this.#depth === 0 ? key : `${this.#path}.${key}`, this.#depth + 1);
       if (key.length > 256 || this.#tree.size++ >= MAX_NODES) return node;
       this.#children.set(key, node);
     }
@@ -52,16 +64,33 @@ export class PathNode {
   }
 }
 
-function hiddenCopyTargets(view: FieldView): string[] {
-  const targets = [...view.mapping.fields.values()].filter(({ copiedFrom }) => copiedFrom.length > 0);
-  return targets.filter((field) => view.verdict(field) === 'hidden').map(({ path }) => path);
+function judge({ view, copyTargets }: Tree, path: string): [verdict: FieldVerdict, isUniform: boolean] {
+  if (copyTargets.includes(path)) return ['hidden', true];
+  if (path === EMBEDDINGS) return ['hidden', false];
+  if (path.startsWith(`${EMBEDDINGS}.`)) {
+    const field = view.mapping.fields.get(path.slice(EMBEDDINGS.length + 1));
+    return [field?.type === 'semantic_text' && view.verdict(field) === 'clear' ? 'clear' : 'hidden', true];
+  }
+  const holdsTarget = copyTargets.some((target) => target.startsWith(`${path}.`));
+  return [view.rules.verdict(path), view.rules.isUniformBelow(path) && !holdsTarget];
 }
 
-const roots = new WeakMap<FieldView, PathNode>();
+function hiddenCopyTargets(view: FieldView): string[] {
+  const indexed = [...view.mapping.fields.values()].map((field) => field.shadowed ?? field);
+  return indexed
+    .filter((field) => field.copiedFrom.length > 0 && view.verdict(field) === 'hidden')
+    .map(({ path }) => path);
+}
 
-export function rootOf(view: FieldView): PathNode {
-  const root = roots.get(view) ?? new PathNode(view);
-  roots.set(view, root);
+const [wholeRoots, prunedRoots] = [new WeakMap<FieldView, PathNode>(), new WeakMap<FieldView, PathNode>()];
+
+/** `hasExcludes` says that the request had the engine remove fields from the source. */
+export function rootOf(view: FieldView, hasExcludes = false): PathNode {
+  const isPruned = hasExcludes || view.mapping.prunesSource === true;
+  const roots = isPruned ? prunedRoots : wholeRoots;
+  let root = roots.get(view);
+  if (!root)
+    roots.set(view, (root = new PathNode({ view, copyTargets: hiddenCopyTargets(view), isPruned, size: 0 })));
   return root;
 }
 
@@ -84,21 +113,28 @@ export function keepsValue(editor: Editor, node: PathNode): boolean {
   const { kind } = editor;
   if (kind === 'object' || kind === 'array') {
     const kept = editor.retain(kind, node, kind === 'object' ? keepsMember : keepsValue);
-    return kept > 0 || (kept < 0 && verdict !== 'hidden');
+    return kept > 0 || (kept < 0 && node.keepsEmpty);
   }
-  if (typeof verdict === 'object') maskScalar(editor, verdict);
-  else editor.skip();
-  return verdict !== 'hidden';
+  if (typeof verdict === 'object') return keepsMasked(editor, verdict);
+  editor.skip();
+  return verdict === 'clear';
 }
 
-export function maskScalar(editor: Editor, mask: Mask): void {
+function keepsMasked(editor: Editor, mask: Mask): boolean {
   const isText = editor.kind === 'string';
   const start = editor.at;
-  if (mask.toJson) {
-    const plain = editor.plainString();
-    if (plain) return editor.replace(start, editor.at, mask.toJson(plain));
+  const plain = mask.toJson && editor.plainString();
+  if (plain && mask.toJson) {
+    editor.replace(start, editor.at, mask.toJson(plain));
+    return true;
   }
   const value = isText ? editor.string() : editor.scalar();
-  if (!isText && (value === 'null' || mask.textOnly)) return;
+  if (!isText && (value === 'null' || mask.textOnly)) return true;
   editor.replace(start, editor.at, JSON.stringify(mask.apply(value)));
+  return isText || !mayBeRespelled(value, mask);
+}
+
+/** Once the engine has parsed `12345678.5`, it prints `1.23456785E7`, which a regular expression would miss. */
+export function mayBeRespelled(number: string, mask: Mask): boolean {
+  return !mask.isWhole && /^-?\d\.\d+E-?\d+$/.test(number);
 }

@@ -2,10 +2,11 @@
 import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { inIndices } from '../sight.ts';
-import { type Context, Differs } from './context.ts';
-import { FETCH_RULES, path, sort } from './fetch.ts';
+import { type Context, Differs, sharedMask } from './context.ts';
+import { FETCH_RULES, path, respelledPaths, sort } from './fetch.ts';
 import { query, requireJoins } from './query.ts';
-import { scoringScript } from './script.ts';
+import { scriptOnHits } from './script.ts';
+import { requireIndexed } from './scripted-fields.ts';
 import {
   field,
   keep,
@@ -16,6 +17,7 @@ import {
   oneOrMany,
   plain,
   type Rule,
+  sourceField,
   withFilter,
   words,
 } from './shape.ts';
@@ -36,7 +38,7 @@ export interface Step {
   readonly children?: readonly Step[];
 }
 
-const VALUE_KEYS = { ...plain('missing format time_zone value_type'), field, script: scoringScript };
+const VALUE_KEYS = { ...plain('missing format time_zone value_type'), field, script: scriptOnHits };
 const valueSource = object('value source', {
   ...VALUE_KEYS,
   ...plain(`order missing_bucket missing_order interval calendar_interval fixed_interval offset precision bounds
@@ -92,8 +94,10 @@ const OTHERS = new Map([
   ...rows('missing', ''),
   ...rows('rate', 'unit mode'),
   ...rows('diversified_sampler', 'shard_size max_docs_per_value execution_hint'),
-  ...rows('significant_terms significant_text', SIGNIFICANCE_KEYS, {
+  ...rows('significant_terms', SIGNIFICANCE_KEYS, { ...VALUE_KEYS, background_filter: query }),
+  ...rows('significant_text', SIGNIFICANCE_KEYS, {
     ...VALUE_KEYS,
+    field: sourceField,
     source_fields: oneOrMany(sourceField),
     background_filter: query,
   }),
@@ -113,7 +117,7 @@ const OTHERS = new Map([
     filter: query,
   }),
   ...rows('scripted_metric', 'params', {
-    map_script: scoringScript,
+    map_script: scriptOnHits,
     init_script: keep,
     combine_script: keep,
     reduce_script: keep,
@@ -145,22 +149,13 @@ const LISTS_NAMES = new Set(['top_metrics', 'matrix_stats', 'frequent_item_sets'
 
 function compositeSource(value: Json, context: Context): JsonOut {
   const name = asMap(value, 'sources').get('field');
-  if (typeof name === 'string' && context.maskOf(name)) {
+  if (typeof name === 'string' && context.isMasked(name)) {
     throw unsupported(
       `[composite] on the masked field [${name}]`,
       'its pages follow the clear values, so use [terms]',
     );
   }
   return valueSource(value, context);
-}
-
-/** It is read from the source, where an object would bring its hidden children. */
-function sourceField(value: Json, context: Context): JsonOut | undefined {
-  const name = asText(value, 'source_fields');
-  if (context.groups.some(({ view }) => view.restricts && view.isContainer(name))) {
-    throw unsupported(`the object [${name}] in [source_fields]`, 'name its fields');
-  }
-  return field(value, context);
 }
 
 interface Level {
@@ -226,7 +221,7 @@ function rewriteOne(
       throw error;
     const groups = context.groupsShowing(
       error.field,
-      context.maskOf(error.field) && takesMasked(type) ? 'presence' : 'values',
+      context.isMasked(error.field) && takesMasked(type) ? 'presence' : 'values',
     );
     if (groups.length === context.groups.length) throw error;
     const { definition, step } = rewriteIn(aggregation, context.with({ groups }), parents);
@@ -259,7 +254,11 @@ function rewriteIn(
   const below =
     aggregation.children === undefined
       ? undefined
-      : rewriteAggregations(aggregation.children, context, [...parents, type]);
+      : rewriteAggregations(
+          aggregation.children,
+          type === 'nested' ? context.with({ isNested: true }) : context,
+          [...parents, type],
+        );
   const children = below?.steps.length ? below.steps : undefined;
   if (type === 'filter') {
     return {
@@ -282,8 +281,12 @@ function rewriteIn(
     pipelines: PIPELINES,
   });
   let members =
-    masked?.members ?? (COUNTS_ONLY.has(type) ? counting(body, rule, context) : rule(body, context));
+    masked?.members ?? (COUNTS_ONLY.has(type) ? counting(type, body, rule, context) : rule(body, context));
   if (members.has('order')) members.set('order', withPaths(body.get('order'), children ?? [], 'keys'));
+  if (type === 'top_hits') respelledPaths(members, context);
+  const own = body.get('field');
+  if (typeof own === 'string' && (listsEmptyBuckets(aggregation) || type.startsWith('significant_')))
+    requireIndexed(own, `this [${type}]`, context);
   if (listsEmptyBuckets(aggregation) && context.filter !== undefined)
     members = withVisibleTerms(type, members, context);
   if (type.startsWith('significant_') && context.filter !== undefined) {
@@ -308,9 +311,11 @@ function rewriteIn(
 }
 
 /** Counting a masked field's values shows none of them. `missing` would test a guess, and a script sees them. */
-function counting(body: JsonMap, rule: ObjectRule, context: Context): Members {
+function counting(type: string, body: JsonMap, rule: ObjectRule, context: Context): Members {
   const name = body.get('field');
-  if (typeof name !== 'string' || !context.maskOf(name)) return rule(body, context);
+  if (typeof name !== 'string' || !context.isMasked(name)) return rule(body, context);
+  // It would tell which values of one index equal those of another.
+  if (type === 'cardinality') sharedMask(context.groups, name);
   if (body.has('missing') || body.has('script'))
     throw unsupported(`[missing] or a script on the masked field [${name}]`, 'leave it out');
   const rest = new Map(body);

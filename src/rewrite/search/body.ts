@@ -1,20 +1,30 @@
 /** The body of a search: every key has a row, and whatever selects hits is narrowed to the user's documents. */
-import { asList, asMap, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
+import { asList, asMap, asText, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
-import type { Sight } from '../sight.ts';
+import { type Sight, unhighlighted } from '../sight.ts';
 import { rewriteAggregations, type Step } from './aggregations.ts';
 import { Context, Differs, type Outside } from './context.ts';
-import { FETCH_RULES, suggest, withoutRules } from './fetch.ts';
-import { nearest, query, restrict, restrictedQuery } from './query.ts';
+import { FETCH_RULES, respelledPaths, suggest, withoutRules } from './fetch.ts';
+import { isHybrid, nearest, query, restrict, restrictedQuery } from './query.ts';
 import { rescore, retriever } from './retriever.ts';
 import { defineFields } from './runtime.ts';
+import { requireIndexed } from './scripted-fields.ts';
 import { field, type Members, object, oneOrMany, plain, refuse, type Rule, withFilter } from './shape.ts';
 import { filterWithWindow } from './window.ts';
+
+/** What the reply filter must know of `_source`. It is plain data, so that a token can carry it. */
+export interface SourceUse {
+  /** The engine removes fields from the sources before we see them. */
+  readonly hasExcludes?: boolean;
+  /** We asked for the sources of the main hits, and the user did not. */
+  readonly isUnwanted?: boolean;
+}
 
 export interface Rewritten<Result = Members> {
   readonly result: Result;
   /** For the reply's aggregations. */
   readonly steps: readonly Step[];
+  readonly source?: SourceUse;
   /** The rewrite holds only if the catalog is up to date. */
   readonly doubts: boolean;
 }
@@ -36,6 +46,11 @@ const searchPipeline: Rule = (value, { outside }) => {
   );
 };
 
+const slicedBy: Rule = (value, context) => {
+  requireIndexed(asText(value, 'field'), '[slice]', context);
+  return field(value, context);
+};
+
 const FIRST = ['runtime_mappings', 'derived', 'query', 'aggs', 'aggregations'];
 
 const rest = object('search', {
@@ -48,7 +63,7 @@ const rest = object('search', {
   sub_searches: oneOrMany((value, context) => ({ query: restrictedQuery(dig(value, 'query'), context) })),
   rescore,
   suggest,
-  slice: object('slice', { ...plain('id max'), field }),
+  slice: object('slice', { ...plain('id max'), field: slicedBy }),
   profile: withoutRules('profile'),
   indices_boost: indicesBoost,
   search_pipeline: searchPipeline,
@@ -70,9 +85,10 @@ export function rewriteSearch(body: JsonMap, sight: Sight, outside: Outside): Re
     sight.hidesDocuments &&
     [...body].some(([key, value]) => (key === 'highlight' ? !namesHighlightQuery : highlights(value)));
   const visible = filterWithWindow(sight, asked);
-  const filter = veils ? { bool: { must_not: { bool: { must_not: visible } } } } : visible;
+  const filter = veils && visible ? unhighlighted(visible) : visible;
 
   let steps: readonly Step[] = [];
+  let source: SourceUse | undefined;
   const { result, doubts } = inContext(Context.of(sight, outside, filter), (context) => {
     const defined = ['runtime_mappings', 'derived'].map((key) => {
       const value = given(key);
@@ -92,8 +108,18 @@ export function rewriteSearch(body: JsonMap, sight: Sight, outside: Outside): Re
     }
     // The second search for a collapse's inner hits repeats `post_filter`, but not `knn`.
     if (selectsOtherwise && dig(body, 'collapse', 'inner_hits')) withFilter(members, context, 'post_filter');
-    if (hasUnapprovedDefaultPipeline(context) && !members.get('search_pipeline'))
+    if (hasUnapprovedDefaultPipeline(context) && !members.get('search_pipeline')) {
+      if (isHybrid(rewritten))
+        throw unsupported(
+          "a [hybrid] query under the index's default search pipeline",
+          'only the pipeline can merge its scores, so ask an administrator to approve it',
+        );
       members.set('search_pipeline', '_none');
+    }
+    const lacksSource = members.get('_source') === false;
+    const includes = respelledPaths(members, context, lacksSource);
+    const isUnwanted = lacksSource && includes.length > 0;
+    if (isUnwanted) members.set('_source', { includes });
 
     if (body.has('aggs') && body.has('aggregations'))
       throw malformed('a search takes [aggs] or [aggregations], not both');
@@ -101,9 +127,11 @@ export function rewriteSearch(body: JsonMap, sight: Sight, outside: Outside): Re
     const aggregations = given(key);
     const level = aggregations === undefined ? undefined : rewriteAggregations(aggregations, context);
     steps = level?.steps ?? steps;
+    const hasExcludes = sight.hidesFields && context.findings.excludesSource;
+    if (hasExcludes || isUnwanted) source = { hasExcludes, isUnwanted };
     return members.set(key, level?.aggregations);
   });
-  return { result, steps, doubts };
+  return { result, steps, source, doubts };
 }
 
 function highlights(value: Json): boolean {

@@ -4,9 +4,10 @@ import { unsupported } from '../../common/refusal.ts';
 import type { Product } from '../../engine/model.ts';
 import type { Settings } from '../../formats/settings.ts';
 import type { Mask } from '../../policy/model.ts';
-import type { FieldView } from '../field-view.ts';
+import { type FieldView, suits } from '../field-view.ts';
 import type { FieldGroup, Sight } from '../sight.ts';
 import { standIn } from '../stand-in.ts';
+import { guardsScripts, noteScripts } from './scripted-fields.ts';
 
 /** What a rewrite needs from beyond the request. The handler supplies it, as the user. */
 export interface Outside {
@@ -17,18 +18,31 @@ export interface Outside {
   /** The source that a get would give the user. Undefined if it is missing or hidden. */
   document(index: string, id: string, routing: string | undefined): Json | undefined;
   /** The reply to a search of our own on the same indices. */
-  search(body: JsonOut): Json;
+  search(body: Readonly<Record<string, JsonOut | undefined>>): Json;
+  /** The source of a stored script. Empty if there is none. */
+  storedScript(id: string): string;
   /** The concrete indices of an expression that the user may search. */
   indices(expression: string): readonly string[];
   readsWhole(index: string): boolean;
+}
+
+interface Defined {
+  /** The name that it is sent under. */
+  readonly sent: string;
+  readonly scripted: boolean;
+  readonly definition: Json;
 }
 
 /** What is learnt in the course of one rewrite. */
 export interface Findings {
   /** It rests on something that is missing from the catalog, so the catalog must be up to date. */
   doubts: boolean;
-  /** Fields that the request defines itself, with the names that they are sent under. */
-  readonly defined: Map<string, { readonly sent: string; readonly scripted: boolean }>;
+  /** Fields that the request defines itself. */
+  readonly defined: Map<string, Defined>;
+  /** Somewhere, `_source` has excludes. */
+  excludesSource: boolean;
+  /** The query being rewritten names a field that the mapping computes. */
+  runsScript: boolean;
 }
 
 /** A field is clear in some of the indices and not in others. Whoever can treat them apart catches this. */
@@ -54,6 +68,8 @@ interface Place {
   readonly groups: readonly FieldGroup[];
   /** Here documents are being matched, which the engine may do before it applies the filter. */
   readonly matching: boolean;
+  /** Here the documents are nested objects, which the filter knows nothing of. */
+  readonly isNested: boolean;
 }
 
 /** A place in a search request, and the names that are safe to send from it. */
@@ -65,8 +81,16 @@ export class Context {
   }
 
   static of(sight: Sight, outside: Outside, filter: JsonOut | undefined = sight.filter): Context {
-    const findings = { doubts: false, defined: new Map() };
-    return new Context({ sight, outside, filter, findings, groups: sight.groups, matching: false });
+    const findings = { doubts: false, defined: new Map(), excludesSource: false, runsScript: false };
+    return new Context({
+      sight,
+      outside,
+      filter,
+      findings,
+      groups: sight.groups,
+      matching: false,
+      isNested: false,
+    });
   }
 
   get sight(): Sight {
@@ -87,8 +111,15 @@ export class Context {
   get matching(): boolean {
     return this.#place.matching;
   }
+  get isNested(): boolean {
+    return this.#place.isNested;
+  }
   get hidesFields(): boolean {
     return this.groups.some(({ view }) => view.restricts);
+  }
+  /** We must know each field that a pattern or a text names. */
+  get spellsOutFields(): boolean {
+    return this.hidesFields || guardsScripts(this);
   }
 
   with(changes: Partial<Place>): Context {
@@ -101,6 +132,7 @@ export class Context {
     if (defined?.scripted && this.matching)
       this.requireMatchingScripts(`a query on the scripted field [${name}]`);
     if (defined) return defined.sent;
+    noteScripts(name, this);
     if (!this.hidesFields) return name;
     const shown = this.groupsShowing(name, use).length;
     if (shown === 0) return standIn(name);
@@ -117,14 +149,37 @@ export class Context {
   }
 
   groupsShowing(name: string, use: Use): FieldGroup[] {
-    // A name that a mapping lacks may have become an alias of a hidden field a moment ago.
-    if (this.groups.some(({ view }) => view.standing(name) === 'absent')) this.findings.doubts = true;
+    if (this.groups.some(({ view }) => view.mayBeOutdated(name, false))) this.findings.doubts = true;
     return this.groups.filter(({ view }) => shows(view, name, use));
   }
 
-  maskOf(name: string): Mask | undefined {
-    if (this.findings.defined.has(name)) return undefined;
-    return maskIn(this.groups, name);
+  /** In any of the indices. */
+  isMasked(name: string): boolean {
+    return (
+      !this.findings.defined.has(name) &&
+      this.groups.some(({ view }) => typeof view.standing(name) === 'object')
+    );
+  }
+
+  /** Whether each index that masks the field may do so in the spelling that this use gives. */
+  suitsMasks(name: string, use: 'aggregates' | 'fetches'): boolean {
+    return this.groups.every(({ view }) => {
+      const standing = view.standing(name);
+      return typeof standing !== 'object' || suits(standing, view.spelling(name, use));
+    });
+  }
+
+  /** For what reads a field's values from the source, where an object would bring its hidden children. */
+  requireReadsAlike(name: string, what: string): void {
+    if (this.findings.defined.has(name)) return;
+    if (this.groups.some(({ view }) => view.mayBeOutdated(name, true))) this.findings.doubts = true;
+    const isMixed = (view: FieldView): boolean =>
+      view.restricts && (view.isContainer(name) || !view.readsAlike(name));
+    if (this.groups.some(({ view }) => view.standing(name) === 'clear' && isMixed(view)))
+      throw unsupported(
+        `${what} of [${name}]`,
+        'it could bring fields below it that you cannot see, so name those that you can',
+      );
   }
 
   /** The names that a pattern stands for in any of the indices. */
@@ -155,8 +210,18 @@ export class Context {
   }
 }
 
-export function maskIn(groups: readonly FieldGroup[], name: string): Mask | undefined {
-  return groups.map(({ view }) => view.standing(name)).find((standing) => typeof standing === 'object');
+/** The mask for values that come from all the indices together. Those that hide the field must be kept out. */
+export function sharedMask(groups: readonly FieldGroup[], name: string): Mask | undefined {
+  const shown = groups
+    .map(({ view }) => view.standing(name))
+    .filter((each) => each !== 'hidden' && each !== 'absent');
+  const keys = new Set(shown.map((each) => (each === 'clear' ? undefined : each.key)));
+  if (keys.size > 1)
+    throw unsupported(
+      `grouping by [${name}], which these indices mask in different ways,`,
+      'search them apart',
+    );
+  return shown.find((each) => each !== 'clear');
 }
 
 function shows(view: FieldView, name: string, use: Use): boolean {

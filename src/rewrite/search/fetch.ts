@@ -1,11 +1,21 @@
 /** How hits are ordered, and what is fetched with them: at the top, in inner hits and in `top_hits`. */
 import { glob } from '../../common/glob.ts';
-import { asFlag, asList, asMap, asText, asTexts, isMap, type Json, type JsonOut } from '../../common/json.ts';
+import {
+  asFlag,
+  asList,
+  asMap,
+  asText,
+  asTexts,
+  dig,
+  isMap,
+  type Json,
+  type JsonOut,
+} from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
 import { isStandIn, standIn } from '../stand-in.ts';
 import type { Context } from './context.ts';
 import { query } from './query.ts';
-import { scoringScript } from './script.ts';
+import { scriptOnHits } from './script.ts';
 import {
   byField,
   field,
@@ -17,22 +27,22 @@ import {
   plain,
   type Rule,
 } from './shape.ts';
-import { HOLDS_TEXT } from './text-queries.ts';
 
 export const path: Rule = (value, context) => context.name(asText(value, 'path'), 'presence');
 
+const nestedFilter: Rule = (value, context) => query(value, context.with({ isNested: true }));
 const nestedSort: Rule = object('nested', {
   max_children: keep,
   path,
-  filter: query,
+  filter: nestedFilter,
   nested: (value, context) => nestedSort(value, context),
 });
-const SORT_NESTING = { nested: nestedSort, nested_path: path, nested_filter: query };
+const SORT_NESTING = { nested: nestedSort, nested_path: path, nested_filter: nestedFilter };
 const fieldSort = object('sort', {
   ...plain('order missing mode unmapped_type numeric_type format'),
   ...SORT_NESTING,
 });
-const scriptSort = object('_script', { ...plain('order type mode'), ...SORT_NESTING, script: scoringScript });
+const scriptSort = object('_script', { ...plain('order type mode'), ...SORT_NESTING, script: scriptOnHits });
 const geoPoints = byField(
   '_geo_distance',
   keep,
@@ -82,11 +92,9 @@ function fieldList(kind: 'fields' | 'docvalue_fields'): Rule {
 }
 
 function fetched(name: string, kind: string, entry: Members, context: Context): string {
-  if (context.maskOf(name)) {
+  if (context.isMasked(name)) {
     // A format can hold literal text, which we would then hash for the user.
-    const isRaw =
-      !entry.has('format') &&
-      (kind === 'fields' || context.groups.every(({ view }) => view.isKeyedVerbatim(name)));
+    const isRaw = !entry.has('format') && (kind === 'fields' || context.suitsMasks(name, 'aggregates'));
     return isRaw ? name : standIn(name);
   }
   const mayBeUnmapped =
@@ -104,7 +112,7 @@ export function storedFields(value: Json, context: Context): string[] {
   );
 }
 
-const scriptField = object('script_fields', { script: scoringScript, ignore_failure: keep });
+const scriptField = object('script_fields', { script: scriptOnHits, ignore_failure: keep });
 
 /** Under its own name, a script field could be merged with a hidden field of that name in the reply. */
 const scriptFields: Rule = (value, context) =>
@@ -130,11 +138,12 @@ const highlightedField = object('highlight field', {
 function highlightedFields(value: Json, context: Context): JsonOut {
   const fields: Members = new Map();
   for (const [pattern, options] of asList(value).flatMap((item) => [...asMap(item, 'highlight')])) {
+    const isPattern = pattern.includes('*');
+    if (!isPattern && !context.groups.some(({ view }) => view.isContainer(pattern)))
+      context.requireReadsAlike(pattern, 'a highlight');
     const names =
-      context.hidesFields && pattern.includes('*')
-        ? context.expand(pattern, 'values', (mapped, view) =>
-            HOLDS_TEXT.test(view.resolve(mapped.path)?.type ?? ''),
-          )
+      context.hidesFields && isPattern
+        ? context.expand(pattern, 'values', ({ path }, view) => view.resolve(path)?.row.highlights === true)
         : [context.fetchName(pattern, 'values')];
     for (const name of names)
       if (!isStandIn(name) || context.findings.defined.has(pattern))
@@ -162,8 +171,45 @@ const collapse: Rule = object('collapse', {
   inner_hits: oneOrMany((value, context) => innerHits(value, context)),
 });
 
+const source: Rule = (value, { findings }) => {
+  findings.excludesSource ||= hasExcludes(value);
+  return value;
+};
+
+export function hasExcludes(source: Json | undefined): boolean {
+  return ['excludes', 'exclude'].some((key) => asList(dig(source, key)).length > 0);
+}
+
+/**
+ * The source paths of the masked fields that `fields` would respell. The reply filter takes their values from the
+ * source, so a field that is named outright needs that, unless its mask can do without.
+ */
+export function respelledPaths(members: Members, context: Context, canAddSource = false): string[] {
+  if (!context.hidesFields) return [];
+  const asked = members.get('_source');
+  const isWhole = asked === true || (asked === undefined && !members.has('stored_fields'));
+  const patterns = ((members.get('fields') ?? []) as Members[]).map((entry) => entry.get('field') as string);
+  const unsuited = patterns.find((name) => !name.includes('*') && !context.suitsMasks(name, 'fetches'));
+  if (unsuited !== undefined && !isWhole && !canAddSource)
+    throw unsupported(
+      `the masked field [${unsuited}] in [fields]`,
+      'its mask needs the source, so ask for all of [_source]',
+    );
+  const paths = context.groups.flatMap(({ view }) =>
+    patterns
+      .flatMap((pattern) => view.expand(pattern))
+      .filter(
+        (mapped) =>
+          typeof view.verdict(mapped) === 'object' && view.spelling(mapped.path, 'fetches') !== 'source',
+      )
+      .flatMap(({ path }) => view.sourcePaths(path)),
+  );
+  return [...new Set(paths)];
+}
+
 export const FETCH_RULES: Readonly<Record<string, Rule>> = {
-  ...plain('from size version seq_no_primary_term track_scores _source'),
+  ...plain('from size version seq_no_primary_term track_scores'),
+  _source: source,
   explain: withoutRules('explain'),
   sort,
   highlight,
@@ -178,7 +224,9 @@ export const FETCH_RULES: Readonly<Record<string, Rule>> = {
 const innerHitsOptions = object('inner_hits', { ...FETCH_RULES, ...plain('name ignore_unmapped') });
 
 export function innerHits(value: Json, context: Context): JsonOut {
-  return innerHitsOptions(value, context);
+  const members = innerHitsOptions(value, context);
+  respelledPaths(members, context);
+  return members;
 }
 
 const suggestedFrom: Rule = (value, context) => {
@@ -186,6 +234,16 @@ const suggestedFrom: Rule = (value, context) => {
     'a suggester',
     'it reads the terms of every document, so use a prefix query or a terms aggregation',
   );
+  const name = asText(value, 'field');
+  if (
+    context.groups.some(
+      ({ view }) => view.isKey(name) && !view.rules.isUniformBelow(view.holderOf(name)?.path ?? name),
+    )
+  )
+    throw unsupported(
+      `a suggester on the key [${name}]`,
+      'it reads the terms of all keys, so use a terms aggregation',
+    );
   return field(value, context);
 };
 const TERM_OPTIONS = `size analyzer shard_size suggest_mode sort accuracy max_edits max_inspections max_term_freq
@@ -203,7 +261,10 @@ const suggestion = object('suggest', {
       smoothing force_unigrams token_limit`),
     field: suggestedFrom,
     direct_generator: oneOrMany(
-      object('direct_generator', { ...plain(`${TERM_OPTIONS} pre_filter post_filter`), field }),
+      object('direct_generator', {
+        ...plain(`${TERM_OPTIONS} pre_filter post_filter`),
+        field: suggestedFrom,
+      }),
     ),
     collate: () => {
       throw unsupported(

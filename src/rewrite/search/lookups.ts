@@ -9,21 +9,13 @@ import {
   type Json,
   type JsonMap,
   type JsonOut,
+  valuesAt,
 } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { Context } from './context.ts';
-import { field, keep, type Members, object, plain, refuse, type Rule } from './shape.ts';
+import { withoutHiddenFields } from './documents.ts';
+import { field, keep, type Members, object, oneOrMany, plain, refuse, type Rule } from './shape.ts';
 import { expandFields, searchedBy } from './text-queries.ts';
-
-/** What lies at a dotted path, through lists and through keys that hold dots themselves. */
-function valuesAt(value: Json | undefined, path: string): Json[] {
-  if (Array.isArray(value)) return value.flatMap((item) => valuesAt(item, path));
-  if (!isMap(value)) return [];
-  return [...value].flatMap(([key, member]) => {
-    if (key === path) return [member];
-    return path.startsWith(`${key}.`) ? valuesAt(member, path.slice(key.length + 1)) : [];
-  });
-}
 
 function fetch(reference: JsonMap, context: Context, defaultIndex?: string): Json | undefined {
   const index = asText(reference.get('index') ?? defaultIndex, 'index');
@@ -79,7 +71,9 @@ export function inlineVector(members: Members, context: Context): Members {
 }
 
 const percolateOptions = object('percolate', {
-  ...plain('document documents name index id routing preference boost _name'),
+  ...plain('name index id routing preference boost _name'),
+  document: withoutHiddenFields,
+  documents: oneOrMany(withoutHiddenFields),
   field,
 });
 
@@ -88,7 +82,7 @@ export const percolate: Rule = (value, context) => {
   if (!members.has('index') && !members.has('id')) return members;
   const document = fetch(asMap(value, 'percolate'), context) ?? notFound('Document', value);
   for (const key of ['index', 'id', 'routing', 'preference']) members.delete(key);
-  return members.set('document', document);
+  return members.set('document', withoutHiddenFields(document, context));
 };
 
 const likeItem = object('like', plain('_index _id doc fields per_field_analyzer routing'));
@@ -101,19 +95,25 @@ const likeOptions = object(
 /** Gives the whole query: the documents that were named are left out of the hits, as the engine would do. */
 export const moreLikeThis: Rule = (value, context) => {
   const members = likeOptions(value, context);
-  if (context.hidesFields)
-    members.set('fields', expandFields(searchedBy(members, context), context, /^(text|keyword)$/));
+  const searched = context.spellsOutFields ? searchedBy(members, context) : undefined;
+  if (searched) members.set('fields', expandFields(searched, context, /^(text|keyword)$/));
   const named: string[] = [];
   const inline = (item: Json, isLiked: boolean): JsonOut[] => {
     if (!isMap(item)) return [item];
     const parts = likeItem(item, context);
     const [index = onlyIndexOf(context)] = asTexts(item.get('_index'), '_index');
-    if (item.has('doc')) return context.outside.indices(index).length > 0 ? [parts] : [];
-    const id = asText(item.get('_id'), '_id');
-    const doc = context.outside.document(index, id, asTexts(item.get('routing'), 'routing')[0]);
-    if (isLiked) named.push(id);
-    parts.delete('_id');
-    return [parts.set('doc', doc ?? {}).set('fields', parts.get('fields') ?? members.get('fields'))];
+    let doc = item.get('doc');
+    if (doc === undefined) {
+      const id = asText(item.get('_id'), '_id');
+      doc = context.outside.document(index, id, asTexts(item.get('routing'), 'routing')[0]) ?? new Map();
+      if (isLiked) named.push(id);
+      parts.delete('_id');
+      parts.set('fields', item.get('fields') ?? searched ?? members.get('fields'));
+    } else if (context.outside.indices(index).length === 0) return [];
+    // The document's terms are searched in every field that it feeds, whatever the query's own `fields` say.
+    const listed = asTexts(parts.get('fields') as Json, 'fields');
+    if (searched) parts.set('fields', expandFields(listed.length > 0 ? listed : ['*'], context));
+    return [parts.set('doc', withoutHiddenFields(doc, context))];
   };
   for (const key of ['like', 'unlike'].filter((name) => members.has(name))) {
     members.set(

@@ -1,12 +1,23 @@
 /** Every query type of both engines, as rows. A type or a key without a row is refused. */
-import { asMap, asText, isMap, type Json, type JsonOut, onlyMember, stringify } from '../../common/json.ts';
+import {
+  asFlag,
+  asMap,
+  asText,
+  dig,
+  isMap,
+  type Json,
+  type JsonOut,
+  onlyMember,
+  stringify,
+} from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { anyOf, inIndices, narrowed } from '../sight.ts';
 import { type Context, Differs } from './context.ts';
 import { innerHits } from './fetch.ts';
 import { inlineVector, moreLikeThis, percolate, shapeOrLookup, termsOrLookup } from './lookups.ts';
-import { scoringScript, script } from './script.ts';
+import { scoreScript, script } from './script.ts';
+import { onVisibleDocuments } from './scripted-fields.ts';
 import {
   byField,
   field,
@@ -20,7 +31,7 @@ import {
   withFilter,
   words,
 } from './shape.ts';
-import { exists, multiField, queryString } from './text-queries.ts';
+import { exists, multiField, queryString, requireNoCutoff } from './text-queries.ts';
 
 const queries = oneOrMany(query);
 const GEO_OPTIONS = 'boost _name validation_method ignore_unmapped';
@@ -40,13 +51,31 @@ const minScore: Rule = (value, context) => {
   return value;
 };
 
+/** A query on one field, with the two options that reach beyond it. */
+function onOneField(type: string): [string, Rule] {
+  const members = byField(type);
+  const rule: Rule = (value, context) => {
+    for (const [name, options] of asMap(value, type)) {
+      if (type === 'common' || dig(options, 'cutoff_frequency') !== undefined) requireNoCutoff(context);
+      const foldsCase = asFlag(dig(options, 'case_insensitive'), 'case_insensitive');
+      if (foldsCase && context.groupsShowing(name, 'values').some(({ view }) => !view.isClearInAnyCase(name)))
+        throw unsupported(
+          `[case_insensitive] on the key [${name}]`,
+          'it would ignore the case of the key too, so leave it out',
+        );
+    }
+    return members(value, context);
+  };
+  return [type, rule];
+}
+
 const decay = byField('decay function', keep, 'multi_value_mode');
 const SCORE_FUNCTIONS = {
   weight: keep,
   gauss: decay,
   linear: decay,
   exp: decay,
-  script_score: object('script_score', { script: scoringScript }),
+  script_score: object('script_score', { script: scoreScript }),
   random_score: object('random_score', { seed: keep, field }),
   field_value_factor: object('field_value_factor', { ...plain('factor modifier missing'), field }),
 };
@@ -76,7 +105,8 @@ function related(type: string, keys: string, rules: Record<string, Rule> = {}): 
     query,
     ...rules,
   });
-  const rule: Rule = (value, context) => {
+  const rule: Rule = (value, outer) => {
+    const context = type === 'nested' ? outer.with({ isNested: true }) : outer;
     const members = options(value, context);
     const inner = members.get('query');
     const listed = members.get('inner_hits') as Json | undefined;
@@ -110,8 +140,8 @@ const vectorOptions = object('vector query', {
 const nearestByField = byField('knn', (value, context) => withFilter(vectorOptions(value, context), context));
 
 const RULES = new Map<string, Rule>([
-  ...rowsByField(`term range prefix wildcard regexp fuzzy match match_phrase match_phrase_prefix match_bool_prefix
-    common span_term span_gap text_expansion weighted_tokens neural_sparse`),
+  ...words(`term range prefix wildcard regexp fuzzy match match_phrase match_phrase_prefix match_bool_prefix
+    common span_term span_gap text_expansion weighted_tokens neural_sparse`).map(onOneField),
   ...rowsByField('terms', termsOrLookup, 'boost _name value_type'),
   ...rowsByField('intervals', intervals),
   ...rowsByField(
@@ -156,7 +186,7 @@ const RULES = new Map<string, Rule>([
   row('constant_score', '', { filter: query }),
   row('dis_max', 'tie_breaker', { queries }),
   row('pinned', 'ids docs', { organic: query }),
-  row('script_score', '', { query, script: scoringScript, min_score: minScore }),
+  row('script_score', '', { query, script: scoreScript, min_score: minScore }),
   row('function_score', 'score_mode boost_mode max_boost', {
     ...SCORE_FUNCTIONS,
     query,
@@ -212,10 +242,14 @@ const COMPOUND = new Set(
 export function query(value: Json, outer: Context): JsonOut {
   const context = outer.matching ? outer : outer.with({ matching: true });
   const [type, body] = unwrapped(value, context);
-  const rewritten = inEachGroup(context, (within) => rewrite(type, body, within));
-  const { settings } = context.outside;
-  const hidesScores = settings.constant_score && context.sight.hidesDocuments && !COMPOUND.has(type);
-  return hidesScores ? { constant_score: { filter: rewritten } } : rewritten;
+  const { findings, outside, sight } = context;
+  findings.runsScript = false;
+  const named = inEachGroup(context, (within) => rewrite(type, body, within));
+  const { runsScript } = findings;
+  findings.runsScript = false;
+  if (COMPOUND.has(type) || !sight.hidesDocuments) return named;
+  const rewritten = runsScript ? onVisibleDocuments(named, context) : named;
+  return outside.settings.constant_score ? { constant_score: { filter: rewritten } } : rewritten;
 }
 
 /** A query that selects hits. */
@@ -225,8 +259,11 @@ export function restrictedQuery(value: Json | undefined, context: Context): Json
 
 export function restrict(rewritten: JsonOut | undefined, { filter }: Context): JsonOut | undefined {
   // A hybrid query must stay at the top, and has had each of its parts narrowed.
-  const isHybrid = typeof rewritten === 'object' && rewritten !== null && 'hybrid' in rewritten;
-  return filter === undefined || isHybrid ? rewritten : narrowed(rewritten, filter);
+  return filter === undefined || isHybrid(rewritten) ? rewritten : narrowed(rewritten, filter);
+}
+
+export function isHybrid(rewritten: JsonOut | undefined): boolean {
+  return typeof rewritten === 'object' && rewritten !== null && 'hybrid' in rewritten;
 }
 
 /** A clause of a span query cannot be split by index, so the outermost one is. */

@@ -1,12 +1,11 @@
 /** Retrievers take the place of `query`, so each one that selects documents gets the filter. */
-import { asMap, asText, asTexts, type Json, type JsonOut, onlyMember } from '../../common/json.ts';
+import { asMap, asTexts, type Json, type JsonOut, onlyMember } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { Context } from './context.ts';
 import { FETCH_RULES, sort } from './fetch.ts';
 import { nearest, query, restrict } from './query.ts';
-import { scoringScript } from './script.ts';
+import { scoreScript } from './script.ts';
 import {
-  field,
   keep,
   object,
   type ObjectRule,
@@ -14,6 +13,7 @@ import {
   plain,
   refuse,
   type Rule,
+  sourceField,
   withFilter,
 } from './shape.ts';
 import { expandFields } from './text-queries.ts';
@@ -25,7 +25,7 @@ export const rescore = oneOrMany(
       ...plain('query_weight rescore_query_weight score_mode'),
       rescore_query: query,
     }),
-    script: object('rescore script', { script: scoringScript }),
+    script: object('rescore script', { script: scoreScript }),
     learning_to_rank: refuse(
       '[learning_to_rank]',
       'its model names fields out of sight, so rescore with a query',
@@ -74,12 +74,7 @@ const RETRIEVERS = new Map<string, ObjectRule>([
   combining('rescorer', 'boost', { retriever, rescore }),
   combining('text_similarity_reranker', 'inference_id inference_text chunk_rescorer', {
     retriever,
-    field: (value, context) => {
-      const isObject = context.groups.some(
-        ({ view }) => view.restricts && view.isContainer(asText(value, 'field')),
-      );
-      return isObject ? null : field(value, context);
-    },
+    field: sourceField,
   }),
 ]);
 

@@ -1,10 +1,12 @@
 /** Fields that a request defines: Elasticsearch's `runtime_mappings` and OpenSearch's `derived`. */
+import { FIELD_TYPES, UNKNOWN } from '../../catalog/field-types.ts';
 import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { unsupported } from '../../common/refusal.ts';
+import { stricter } from '../../policy/fields.ts';
 import { standIn } from '../stand-in.ts';
 import type { Context } from './context.ts';
-import { scoringScript } from './script.ts';
+import { scriptOnHits } from './script.ts';
 import { field, keep, object, plain, type Rule } from './shape.ts';
 
 /** A filter with one of these can test any field. */
@@ -19,7 +21,7 @@ const compound: Rule = (value, context) => {
 
 const definition = object('runtime field', {
   ...plain('type format locale meta on_script_error ignore_malformed target_field fetch_fields'),
-  script: scoringScript,
+  script: scriptOnHits,
   input_field: field,
   prefilter_field: field,
   fields: compound,
@@ -40,23 +42,29 @@ export function defineFields(value: Json, context: Context): JsonOut {
     const parts = asMap(given, name);
     const sent = nameToSend(name, parts, context);
     requireUnused(sent, context);
-    context.findings.defined.set(name, { sent, scripted: parts.has('script') });
+    context.findings.defined.set(name, { sent, scripted: parts.has('script'), definition: parts });
     return [sent, parts] as const;
   });
   return new Map(definitions.map(([sent, parts]) => [sent, definition(parts, context)]));
 }
 
 function nameToSend(name: string, parts: JsonMap, context: Context): string {
-  if (!context.hidesFields || context.groupsShowing(name, 'values').length === context.groups.length) {
-    const isObject = context.groups.some(({ view }) => view.restricts && view.isContainer(name));
-    return isObject ? standIn(name) : name;
+  if (!context.hidesFields) return name;
+  const isClear = context.groupsShowing(name, 'values').length === context.groups.length;
+  if (parts.has('script') || parts.get('type') === 'lookup') {
+    // Under its own name, its values would be filtered as those of the mapped field.
+    const isLeaf = context.groups.every(
+      ({ view }) => !view.restricts || (view.mapping.fields.has(name) && !view.isContainer(name)),
+    );
+    return isClear && isLeaf ? name : standIn(name);
   }
-  if (parts.has('script') || parts.get('type') === 'lookup') return standIn(name);
   // Without a script it reads its own name from the source, where a stand-in finds nothing.
+  const { feeds } = FIELD_TYPES.get(asText(parts.get('type') ?? '', 'type')) ?? UNKNOWN;
   const verdicts = context.groups.map(({ view }) => {
     const standing = view.standing(name);
-    if (standing !== 'absent') return standing;
-    return view.rules.isUniformBelow(name) ? view.rules.verdict(name) : 'mixed';
+    if (standing === 'hidden' || (view.restricts && view.isContainer(name))) return 'hidden';
+    const verdict = stricter(standing === 'absent' ? 'clear' : standing, view.rules.verdict(name));
+    return feeds === 'none' || view.rules.isUniformBelow(name) ? verdict : 'mixed';
   });
   if (verdicts.every((verdict) => verdict === 'clear')) return name;
   if (verdicts.every((verdict) => verdict === 'hidden')) return standIn(name);

@@ -11,6 +11,12 @@ export type ObjectRule = (value: Json, context: Context) => Members;
 export const keep: Rule = (value) => value;
 export const field: Rule = (value, context) => context.name(asText(value, 'field'));
 
+/** A field whose text the engine reads from the source. */
+export const sourceField: Rule = (value, context) => {
+  context.requireReadsAlike(asText(value, 'field'), 'the text');
+  return field(value, context);
+};
+
 export function refuse(what: string, instead: string): Rule {
   return () => {
     throw unsupported(what, instead);

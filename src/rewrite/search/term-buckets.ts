@@ -1,4 +1,5 @@
 /** Bucket keys are field values: of hidden documents when a bucket may be empty, and clear when masked. */
+import { ancestorsOf } from '../../catalog/fields.ts';
 import {
   asList,
   asMap,
@@ -13,7 +14,7 @@ import {
 import { unsupported } from '../../common/refusal.ts';
 import { inIndices } from '../sight.ts';
 import { standIn } from '../stand-in.ts';
-import type { Context } from './context.ts';
+import { type Context, sharedMask } from './context.ts';
 import { keep, type Members, object, plain } from './shape.ts';
 
 const MAX_TERMS = 10_000;
@@ -27,7 +28,7 @@ export function withVisibleTerms(type: string, members: Members, context: Contex
     typeof name !== 'string' ||
     members.has('script') ||
     isOwn ||
-    context.maskOf(name)
+    context.isMasked(name)
   ) {
     throw unsupported(
       `[min_doc_count: 0] in this [${type}]`,
@@ -60,8 +61,7 @@ function listTerms(
   context: Context,
   filter = context.filter,
 ): { keys: string[]; isWhole: boolean; shards: Json | undefined } {
-  const ancestors = [...name.matchAll(/\./g)].map(({ index }) => name.slice(0, index));
-  const paths = ancestors.filter((path) =>
+  const paths = ancestorsOf(name).filter((path) =>
     context.groups.some(({ view }) => view.mapping.fields.get(path)?.type === 'nested'),
   );
   const it = paths.reduceRight<JsonOut>((inner, path) => ({ nested: { path }, aggs: { it: inner } }), {
@@ -158,7 +158,7 @@ export function planMaskedBuckets(
   const sources =
     type === 'multi_terms' ? asList(body.get('terms')).map((source) => asMap(source, 'terms')) : [body];
   const fields = sources.map((source) => (source.has('field') ? asText(source.get('field'), 'field') : ''));
-  const masked = fields.find((name) => context.maskOf(name));
+  const masked = fields.find((name) => context.isMasked(name));
   if (masked === undefined) return undefined;
   const refuse = (what: string, instead: string): never => {
     throw unsupported(`${what} on the masked field [${masked}]`, instead);
@@ -169,15 +169,13 @@ export function planMaskedBuckets(
   }
   if (childTypes.some((child) => pipelines.has(child)))
     refuse('a pipeline under buckets', 'compute it from the reply');
-  if (
-    fields.some(
-      (name) => context.maskOf(name) && !context.groups.every(({ view }) => view.isKeyedVerbatim(name)),
-    )
-  ) {
-    refuse(
-      `[${type}]`,
-      'only keywords, addresses, whole numbers and booleans can be grouped by their masked value',
-    );
+  for (const name of fields.filter((each) => context.isMasked(each))) {
+    sharedMask(context.groups, name);
+    if (!context.suitsMasks(name, 'aggregates'))
+      refuse(
+        `[${type}]`,
+        'the engine spells its keys otherwise than the source, so group by a plain keyword field',
+      );
   }
   const orders = asList(body.get('order')).flatMap((order) => (isMap(order) ? [...order] : []));
   const [by = '_count', direction = type === 'rare_terms' ? 'asc' : 'desc'] = orders[0] ?? [];
@@ -190,7 +188,7 @@ export function planMaskedBuckets(
   }
 
   const members = maskedOptions(body, context);
-  const sent = fields.map((name) => context.name(name, context.maskOf(name) ? 'presence' : 'values'));
+  const sent = fields.map((name) => context.name(name, context.isMasked(name) ? 'presence' : 'values'));
   if (type === 'multi_terms')
     members.set(
       'terms',

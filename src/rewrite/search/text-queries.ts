@@ -1,19 +1,12 @@
 /** Queries that search several fields, by pattern or by default. Their lists are spelled out. */
-import type { MappedField } from '../../catalog/model.ts';
 import { glob } from '../../common/glob.ts';
 import { asFlag, asText, asTexts, type Json } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
-import type { FieldView } from '../field-view.ts';
 import { rewriteQueryString } from '../languages/query-string.ts';
-import { anyOf } from '../sight.ts';
+import { anyOf, type FieldGroup } from '../sight.ts';
 import { standIn } from '../stand-in.ts';
 import { type Context, Differs, type Use } from './context.ts';
 import { type Members, object, plain, type Rule } from './shape.ts';
-
-/** The engines leave these out of a pattern. */
-const NOT_SEARCHED =
-  /geo_|shape|point|vector|binary|histogram|aggregate_metric|percolator|rank_feature|semantic|lookup/;
-export const HOLDS_TEXT = /text|keyword|wildcard|search_as_you_type|flat/;
 
 const OPTIONS = plain(`query fields default_field type analyzer quote_analyzer quote_field_suffix operator
   default_operator minimum_should_match fuzziness fuzzy_rewrite fuzzy_transpositions fuzzy_prefix_length
@@ -21,15 +14,22 @@ const OPTIONS = plain(`query fields default_field type analyzer quote_analyzer q
   zero_terms_query auto_generate_synonyms_phrase_query analyze_wildcard allow_leading_wildcard flags escape
   enable_position_increments max_determinized_states rewrite time_zone boost _name`);
 
-const typeOf = (field: MappedField, view: FieldView): string => view.resolve(field.path)?.type ?? '';
+/** Which terms are common is counted over all documents, and decides what matches. */
+export function requireNoCutoff({ sight }: Context): void {
+  if (sight.hidesDocuments)
+    throw unsupported(
+      'a cutoff frequency',
+      'it counts documents that you cannot see, so use a plain [match]',
+    );
+}
 
 /** Never empty, since an empty list means every field. */
 function expandPattern(pattern: string, context: Context, use: Use, types?: RegExp): string[] {
   const fits = glob(pattern);
   const names = context.expand(pattern, use, (field, view) => {
     if (field.target !== undefined && fits(field.target)) return false;
-    if (types) return types.test(typeOf(field, view));
-    return use === 'presence' || !NOT_SEARCHED.test(typeOf(field, view));
+    const { type, row } = view.resolve(field.path) ?? field;
+    return types ? types.test(type) : use === 'presence' || row.matches !== 'by name';
   });
   const all = new Set([...names, ...[...context.findings.defined.keys()].filter(fits)]);
   if (all.size > 0 && context.groups.length > 1) requireAlike(pattern, all, context, use);
@@ -98,7 +98,8 @@ export function multiField(type: 'multi_match' | 'simple_query_string' | 'combin
   const options = object(type, OPTIONS);
   return (value, context) => {
     const members = options(value, context);
-    if (!context.hidesFields) return checkDefined(members, context);
+    if (members.has('cutoff_frequency')) requireNoCutoff(context);
+    if (!context.spellsOutFields) return checkDefined(members, context);
     const patterns = searchedBy(members, context);
     if (type !== 'combined_fields' && searchesAll(patterns) && !members.has('lenient'))
       members.set('lenient', true);
@@ -116,7 +117,7 @@ const queryStringOptions = object('query_string', OPTIONS);
 
 export const queryString: Rule = (value, context) => {
   const members = queryStringOptions(value, context);
-  if (!context.hidesFields) return checkDefined(members, context);
+  if (!context.spellsOutFields) return checkDefined(members, context);
   const patterns = searchedBy(members, context);
   if (searchesAll(patterns) && !members.has('lenient')) members.set('lenient', true);
   if (asFlag(members.get('escape') as Json, 'escape'))
@@ -133,6 +134,9 @@ export const queryString: Rule = (value, context) => {
       expand: (pattern) => checked(expandPattern(pattern, context, 'values')),
       exists: (name) => existing(name, context),
       defaultsToAll: searchesAll(patterns),
+      defaultField: members.has('fields')
+        ? undefined
+        : asTexts(members.get('default_field') as Json, 'default_field')[0],
     },
     context.outside.maxQueryDepth,
   );
@@ -160,9 +164,10 @@ function existing(name: string, context: Context): string[] {
     const below = [...new Set(objects)].filter(glob(name)).map((path) => `${path}.*`);
     return [...new Set([name, ...below].flatMap((pattern) => expandPattern(pattern, context, 'presence')))];
   }
-  const asObject = context.groups.filter(({ view }) => view.isContainer(name)).length;
-  if (asObject === 0) return [context.name(name, 'presence')];
-  if (asObject < context.groups.length) throw new Differs(name);
+  const isPrefix = ({ view }: FieldGroup): boolean => view.isPrefix(name);
+  if (context.findings.defined.has(name) || !context.groups.some(isPrefix))
+    return [context.name(name, 'presence')];
+  if (!context.groups.every(isPrefix)) throw new Differs(name);
   return expandPattern(`${name}.*`, context, 'presence');
 }
 
@@ -172,7 +177,7 @@ const existsOptions = object('exists', plain('field boost _name'));
 export const exists: Rule = (value, context) => {
   const members = existsOptions(value, context);
   const name = asText(members.get('field') as Json, 'field');
-  if (!context.hidesFields)
+  if (!context.spellsOutFields)
     return {
       exists: name.includes('*') ? checkDefined(members, context) : members.set('field', context.name(name)),
     };

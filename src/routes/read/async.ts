@@ -46,13 +46,17 @@ export async function submitAsync(call: Call): Promise<Reply> {
   const search = await prepareSearch(call, wanted, foldSearch(call.parameters, asked), true);
   const { place, steps, body } = search;
   const names = place.path ?? '';
-  if (place.sight.isLoose && names !== '') addIndexOptions(call.parameters, wanted);
+  addIndexOptions(call.parameters, wanted, place);
   let path = names === '' ? '/_async_search' : `/${names}/_async_search`;
   if (call.services.engine.product === 'opensearch') {
     path = call.path();
     if (names !== '') call.parameters.set('index', decodeURIComponent(names));
   }
-  const begun = { ...begunAt(call, place, steps), pit: search.seal && begunAt(call, place) };
+  const begun = {
+    ...begunAt(call, place, steps),
+    source: search.source,
+    pit: search.seal && begunAt(call, place),
+  };
   // The header and the body must hold the same token.
   const tokenOf = memoize((id) => sealId(call, 'async', id, begun));
   return exchange(call, { method: 'POST', path, body }, search, begun, tokenOf);
@@ -62,7 +66,13 @@ export async function getAsync(call: Call): Promise<Reply> {
   const token = call.variable('id');
   const { id, content } = openId<AsyncBegun>(call, 'async', token);
   const locate = resumer(call, content);
-  const search = { place: await locate(), locate, steps: content.steps ?? [], asked: new Map() };
+  const search = {
+    place: await locate(),
+    locate,
+    steps: content.steps ?? [],
+    source: content.source,
+    asked: new Map(),
+  };
   return exchange(
     call,
     { method: 'GET', path: call.path({ id: encodeURIComponent(id) }) },

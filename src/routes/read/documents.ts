@@ -7,6 +7,7 @@ import { type Json, stringify } from '../../common/json.ts';
 import { Editor } from '../../common/json-edit.ts';
 import { malformed, NoSuchIndex, orRefusal, Refusal } from '../../common/refusal.ts';
 import { type Filtering, filterHit } from '../../rewrite/reply/hit.ts';
+import { hasExcludes } from '../../rewrite/search/fetch.ts';
 import { filterWithWindow } from '../../rewrite/search/window.ts';
 import { standIn } from '../../rewrite/stand-in.ts';
 import type { Call } from '../call.ts';
@@ -93,7 +94,8 @@ export async function readDocuments(
       doubts ||= result instanceof Refusal && result.status === 404;
       if (result instanceof Refusal) return result;
       if (result?.state !== 'visible') return missing(lookup);
-      const filtering = { views: lookup.place.sight.views, doubts: false };
+      const source = { hasExcludes: hasExcludes(lookup.source) };
+      const filtering = { views: lookup.place.sight.views, source, doubts: false };
       const document = finish(lookup, result, filtering);
       doubts ||= filtering.doubts;
       return document;

@@ -38,8 +38,9 @@ function rewriteIn<Result>(
   return settle(call, locate, (sight, outside) => inContext(Context.of(sight, outside), rewrite));
 }
 
-function sendAsItIs(call: Call, { path }: Place, body: JsonOut): ReturnType<Call['send']> {
+function sendAsItIs(call: Call, { path, ignoreUnavailable }: Place, body: JsonOut): ReturnType<Call['send']> {
   if (path === undefined) throw unsupported('this route on so many indices', 'name fewer');
+  if (ignoreUnavailable) call.parameters.set('ignore_unavailable', 'true');
   const route = call.variables.has('index') ? call.path({ index: path }) : `/${path}${call.path()}`;
   return call.send({ method: 'POST', path: route, parameters: call.parameters, body: stringify(body) });
 }

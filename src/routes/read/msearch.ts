@@ -35,8 +35,7 @@ export async function multiSearch(call: Call, bodyOf?: (line: JsonMap) => Promis
   const defaults = wantedBy(call, { action: SEARCH });
   const judge = async ({ header, body }: Item): Promise<Judged> => {
     const search = await prepareSearch(call, wantedIn(header, defaults), bodyOf ? await bodyOf(body) : body);
-    const { place } = search;
-    return { ...search, header: place.path === '' ? '{}' : headerOf(place.names, header) };
+    return { ...search, header: headerOf(search.place, header) };
   };
   for (let attempt = 0; ; attempt++) {
     const judged: Judged[] = [];

@@ -47,7 +47,14 @@ export async function scroll(call: Call): Promise<Reply> {
   const reply = await call.send({ method: 'POST', path: '/_search/scroll', parameters, body });
   const seal = (_: string, next: string): string =>
     next === id ? token : sealId(call, 'scroll', next, content);
-  return filterReply(call, reply, { place, locate, steps: [], asked: new Map(), seal });
+  return filterReply(call, reply, {
+    place,
+    locate,
+    steps: [],
+    source: content.source,
+    asked: new Map(),
+    seal,
+  });
 }
 
 export async function clearScroll(call: Call): Promise<Reply> {
@@ -66,7 +73,7 @@ export async function openPointInTime(call: Call): Promise<Reply> {
   const { place, result } = await settle(call, locate, (sight, outside) =>
     inContext(Context.of(sight, outside), (context) => pitOptions(asked, context)),
   );
-  if (place.sight.isLoose) addIndexOptions(call.parameters, wanted);
+  addIndexOptions(call.parameters, wanted, place);
   const body = asked.size > 0 ? stringify(result) : undefined;
   const reply = await call.send({
     method: 'POST',

@@ -20,7 +20,7 @@ import {
   searchFilter,
 } from '../../rewrite/reply/search.ts';
 import type { Step } from '../../rewrite/search/aggregations.ts';
-import { rewriteSearch } from '../../rewrite/search/body.ts';
+import { rewriteSearch, type SourceUse } from '../../rewrite/search/body.ts';
 import { foldQuery, foldSearch } from '../../rewrite/search/parameters.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
@@ -38,6 +38,7 @@ export interface Prepared {
   readonly locate: Locate;
   readonly body: string;
   readonly steps: readonly Step[];
+  readonly source?: SourceUse;
   readonly asked: JsonMap;
   readonly seal?: SearchFilter['seal'];
 }
@@ -51,33 +52,33 @@ export async function prepareSearch(
   const pit = asked.get('pit') ?? undefined;
   if (pit === undefined) {
     const locate = locator(call, wanted, inPath);
-    const { place, result, steps } = await settle(call, locate, (sight, outside) =>
+    const { place, result, steps, source } = await settle(call, locate, (sight, outside) =>
       rewriteSearch(asked, sight, outside),
     );
-    return { place, locate, body: stringify(result), steps, asked };
+    return { place, locate, body: stringify(result), steps, source, asked };
   }
   if (wanted.expression.length > 0) throw malformed('[indices] cannot be used with point in time');
   const token = asText(dig(pit, 'id'), 'pit.id');
   const { id, content } = openId<Begun>(call, 'pit', token);
-  const locate = resumer(call, content);
+  const locate = resumer(call, content, id);
   const rest = new Map(asked);
   rest.delete('pit');
-  const { place, result, steps } = await settle(call, locate, (sight, outside) =>
+  const { place, result, steps, source } = await settle(call, locate, (sight, outside) =>
     rewriteSearch(rest, sight, outside),
   );
   const body = stringify(result.set('pit', { id, keep_alive: dig(pit, 'keep_alive') }));
   const seal = (_: string, next: string): string =>
     next === id ? token : sealId(call, 'pit', next, content);
-  return { place, locate, body, steps, asked, seal };
+  return { place, locate, body, steps, source, asked, seal };
 }
 
 export function filterFor(
   call: Call,
   place: Place,
-  { steps, seal, asked }: Pick<Prepared, 'steps' | 'seal' | 'asked'>,
+  { steps, source, seal, asked }: Pick<Prepared, 'steps' | 'source' | 'seal' | 'asked'>,
 ): SearchFilter {
   const typedKeys = asFlag(call.parameters.get('typed_keys'), 'typed_keys');
-  return searchFilter(place.sight, { steps, seal, typedKeys, text: () => stringify(asked) });
+  return searchFilter(place.sight, { steps, source, seal, typedKeys, text: () => stringify(asked) });
 }
 
 export async function filterReply(
@@ -106,11 +107,11 @@ export async function runSearch(call: Call, wanted: Wanted, asked: JsonMap, mayR
   const { place, body, steps } = search;
   const parameters = new Map(call.parameters);
   if (isScroll) {
-    const begun = begunAt(call, place, []);
+    const begun = { ...begunAt(call, place, []), source: search.source };
     search = { ...search, seal: (_, id) => sealId(call, 'scroll', id, begun) };
     if (readsHits({ sight: place.sight, steps })) parameters.set(...REENCODE);
   }
-  if (place.sight.isLoose) addIndexOptions(parameters, wanted);
+  addIndexOptions(parameters, wanted, place);
 
   let reply: Reply;
   if (isTransparent(place.sight) && !search.seal && place.path) {
@@ -126,13 +127,16 @@ export async function runSearch(call: Call, wanted: Wanted, asked: JsonMap, mayR
   return (await isOutdated(call, reply.status, place)) ? runSearch(call, wanted, asked, false) : failure;
 }
 
-/** Needed only where the engine resolves a pattern or an alias itself. */
 export function addIndexOptions(
   parameters: Map<string, string>,
   { expandWildcards, ignoreUnavailable }: Wanted,
+  place?: Place,
 ): void {
-  if (expandWildcards !== undefined) parameters.set('expand_wildcards', expandWildcards);
+  if (place?.pit !== undefined) return;
   if (ignoreUnavailable) parameters.set('ignore_unavailable', 'true');
+  // Only a loose path leaves a pattern for the engine to resolve.
+  if (place?.sight.isLoose !== false && expandWildcards !== undefined)
+    parameters.set('expand_wildcards', expandWildcards);
 }
 
 export async function search(call: Call): Promise<Reply> {

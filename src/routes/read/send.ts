@@ -30,27 +30,38 @@ export function noPipeline({ services }: Call): { search_pipeline?: string } {
   return services.engine.product === 'opensearch' ? { search_pipeline: '_none' } : {};
 }
 
-export function headerOf(names: readonly string[], options: Iterable<readonly [string, unknown]>): string {
+type Where = Pick<Place, 'path' | 'names' | 'pit' | 'ignoreUnavailable'>;
+
+export function headerOf(
+  { names, pit, ignoreUnavailable }: Omit<Where, 'path'>,
+  options: Iterable<readonly [string, unknown]>,
+): string {
   const header = new Map(
     [...options].filter(([name]) => HEADER_OPTIONS.includes(name)) as [string, string][],
   );
+  if (pit !== undefined) return '{}';
+  if (ignoreUnavailable) header.set('ignore_unavailable', 'true');
   return stringify(header.set('index', names.join() || NO_INDEX));
 }
 
-/** Sends one search. When its names do not fit a request line, it travels as an msearch of one. */
+/** Sends one search to its indices, or to its point in time. Names that do not fit a request line go in an msearch. */
 export async function sendSearch(
   send: (outgoing: Outgoing) => Promise<EngineReply>,
-  { path, names }: Pick<Place, 'path' | 'names'>,
+  where: Where,
   parameters: ReadonlyMap<string, string>,
   body: string,
 ): Promise<EngineReply> {
-  if (path !== undefined)
-    return send({ method: 'POST', path: path === '' ? '/_search' : `/${path}/_search`, parameters, body });
+  const { path, pit, ignoreUnavailable } = where;
+  if (pit !== undefined) return send({ method: 'POST', path: '/_search', parameters, body });
+  if (path) {
+    const all = ignoreUnavailable ? new Map(parameters).set('ignore_unavailable', 'true') : parameters;
+    return send({ method: 'POST', path: `/${path}/_search`, parameters: all, body });
+  }
   const reply = await send({
     method: 'POST',
     path: '/_msearch',
     parameters: [...parameters].filter(([name]) => MULTI_OPTIONS.includes(name) || name === REENCODE[0]),
-    body: `${headerOf(names, parameters)}\n${body}\n`,
+    body: `${headerOf(where, parameters)}\n${body}\n`,
     ndjson: true,
   });
   return reply.status === 200 ? onlyItemOf(reply) : reply;

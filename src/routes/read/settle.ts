@@ -2,7 +2,7 @@
 import type { IndexInfo, Snapshot } from '../../catalog/model.ts';
 import { commaList } from '../../common/comma-list.ts';
 import type { Scope } from '../../catalog/scope.ts';
-import { dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
+import { asTexts, dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed, Refusal, unavailable } from '../../common/refusal.ts';
 import type { Rewritten } from '../../rewrite/search/body.ts';
@@ -12,7 +12,7 @@ import type { Call } from '../call.ts';
 import { readsWhole, SEARCH, sightFor } from '../sight.ts';
 import { resolveTarget, shortPathOf, type Wanted } from '../target.ts';
 import { GET, readDocuments } from './documents.ts';
-import { sendSearch } from './send.ts';
+import { noPipeline, sendSearch } from './send.ts';
 
 /** The indices that a read runs on, and what the user sees of them. */
 export interface Place {
@@ -24,6 +24,10 @@ export interface Place {
   readonly scope?: Scope;
   /** Encoded. Undefined when the names must go in a body. */
   readonly path: string | undefined;
+  /** The engine's id of the point in time, which takes the place of names. */
+  readonly pit?: string;
+  /** Closed indices among the names are skipped. */
+  readonly ignoreUnavailable?: boolean;
 }
 
 export type Locate = () => Promise<Place>;
@@ -41,6 +45,7 @@ export function locator(call: Call, wanted: Wanted, inPath = false): Locate {
       indices,
       names,
       path,
+      ignoreUnavailable: wanted.ignoreUnavailable,
       scope: target.wanted.expression,
       sight: await sightFor(call, target, isLoose),
     };
@@ -77,8 +82,8 @@ export async function settle<Result>(
   let outside = new Surroundings(call, place);
   for (let isChecked = false; ;) {
     try {
-      const { result, steps, doubts } = rewrite(place.sight, outside);
-      if (!doubts || isChecked || (await isCurrent(call, place))) return { result, steps, doubts, place };
+      const rewritten = rewrite(place.sight, outside);
+      if (!rewritten.doubts || isChecked || (await isCurrent(call, place))) return { ...rewritten, place };
       isChecked = true;
       place = await locate();
       outside = new Surroundings(call, place);
@@ -120,13 +125,15 @@ class Surroundings implements Outside {
     });
   }
 
-  search(body: JsonOut): Json {
+  search(body: Readonly<Record<string, JsonOut | undefined>>): Json {
     return this.#answer(['search', body], async () => {
+      const { pit, sight } = this.#place;
+      const hasPipeline = sight.groups.some(({ view }) => view.mapping.searchPipeline !== undefined);
       const reply = await sendSearch(
         (outgoing) => this.#call.ask(outgoing),
         this.#place,
         new Map(),
-        stringify(body),
+        stringify({ ...body, pit: pit && { id: pit }, ...(hasPipeline && noPipeline(this.#call)) }),
       );
       const value = parseReply(reply.body);
       if (reply.status >= 500 || reply.status === 429)
@@ -134,6 +141,17 @@ class Surroundings implements Outside {
       if (reply.status !== 200 || dig(value, '_shards', 'failed') !== 0)
         throw malformed('the terms of this field cannot be listed');
       return value;
+    });
+  }
+
+  storedScript(id: string): string {
+    return this.#answer(['script', id], async () => {
+      const { status, body } = await this.#call.ask({
+        method: 'GET',
+        path: `/_scripts/${encodeURIComponent(id)}`,
+      });
+      if (status !== 200 && status !== 404) throw unavailable('the engine could not give the stored script');
+      return asTexts(dig(parseReply(body), 'script', 'source'), 'source').join();
     });
   }
 

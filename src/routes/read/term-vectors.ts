@@ -16,6 +16,7 @@ import { invalid, orRefusal, Refusal, unavailable, unsupported } from '../../com
 import { scrubError } from '../../rewrite/reply/errors.ts';
 import { inContext } from '../../rewrite/search/body.ts';
 import { Context } from '../../rewrite/search/context.ts';
+import { withoutHiddenFields } from '../../rewrite/search/documents.ts';
 import { type Members, object, plain, type Rule } from '../../rewrite/search/shape.ts';
 import { expandFields } from '../../rewrite/search/text-queries.ts';
 import type { Call } from '../call.ts';
@@ -37,7 +38,8 @@ const overAllDocuments =
   };
 
 const options = object('termvectors', {
-  ...plain('_index _id routing doc offsets positions payloads'),
+  ...plain('_index _id routing offsets positions payloads'),
+  doc: withoutHiddenFields,
   term_statistics: overAllDocuments('term_statistics'),
   field_statistics: overAllDocuments('field_statistics'),
   filter: overAllDocuments('filter'),

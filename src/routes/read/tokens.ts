@@ -4,6 +4,7 @@ import type { IndexInfo } from '../../catalog/model.ts';
 import { forbidden, Refusal } from '../../common/refusal.ts';
 import type { Share } from '../../policy/decision.ts';
 import type { Step } from '../../rewrite/search/aggregations.ts';
+import type { SourceUse } from '../../rewrite/search/body.ts';
 import type { Call } from '../call.ts';
 import { SEARCH, sightOfShares } from '../sight.ts';
 import { requireName } from '../target.ts';
@@ -44,6 +45,7 @@ export interface Begun {
   /** Of the permissions that it began under. Absent for a PIT, which is judged afresh at each use. */
   readonly digest?: string;
   readonly steps?: readonly Step[];
+  readonly source?: SourceUse;
 }
 
 export function begunAt(call: Call, { indices, sight }: Place, steps?: readonly Step[]): Begun {
@@ -70,7 +72,7 @@ export function gone(why: string): Refusal {
 }
 
 /** The place of a search that has begun, as the user may see it now. */
-export function resumer(call: Call, begun: Begun): Locate {
+export function resumer(call: Call, begun: Begun, pit?: string): Locate {
   const { catalog } = call.services;
   return async () => {
     let snapshot = await catalog.current(begun.indices);
@@ -91,6 +93,7 @@ export function resumer(call: Call, begun: Begun): Locate {
       indices,
       names: [],
       path: '',
+      pit,
       sight: await sightOfShares(call, snapshot, shares, begun.isLoose),
     };
   };

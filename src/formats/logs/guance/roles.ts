@@ -45,7 +45,12 @@ function compileRule(rule: GuanceRule, settings: LogSettings): { grant: Grant; m
   const whole = rule.maskFields.map((key) => ({
     field: fieldOf(key, settings).path,
     // `*` spares numbers and dates, without which logs cannot be charted.
-    mask: { key: key === '*' ? 'guance:text' : 'guance:whole', textOnly: key === '*', apply: () => STARS },
+    mask: {
+      key: key === '*' ? 'guance:text' : 'guance:whole',
+      textOnly: key === '*',
+      isWhole: true,
+      apply: () => STARS,
+    },
   }));
   return { grant: { ...scope, filter: ruleFilter(rule, settings) }, masks: [...regexMask(rule), ...whole] };
 }

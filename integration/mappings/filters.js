@@ -1,0 +1,89 @@
+import { expect } from 'chai';
+
+const keyword = { type: 'keyword' };
+const RED = { dls: '{"term":{"team":"red"}}' };
+const clients = { team: keyword, client: keyword };
+
+export const filterCases = [
+  {
+    title: 'a point in time beside a forbidden index',
+    indices: {
+      a: {
+        properties: clients,
+        documents: [
+          { team: 'red', client: 'mine' },
+          { team: 'blue', client: 'theirs' },
+        ],
+        rules: RED,
+      },
+      z: { properties: clients, documents: [{ team: 'red', client: 'theirs' }], forbidden: true },
+    },
+    tests: {
+      async 'lists only visible terms under min_doc_count 0'({ engine, answer, keys }) {
+        const route = engine.name === 'opensearch' ? '_search/point_in_time' : '_pit';
+        const opened = await answer(undefined, `/§a/${route}?keep_alive=10s`);
+        const pit = { id: opened.pit_id ?? opened.id };
+        expect(await keys({ field: 'client', min_doc_count: 0 }, '/_search', { pit })).to.eql(['mine']);
+      },
+    },
+  },
+  {
+    title: 'a mapped script that fails on hidden documents',
+    only: 'opensearch',
+    indices: {
+      a: {
+        properties: { team: keyword, v: { type: 'long' }, note: { type: 'text' } },
+        root: { derived: { w: { type: 'long', script: "emit(doc['v'].value)" } } },
+        documents: Array.from({ length: 9000 }, (_, n) =>
+          n % 3 ? { team: 'red', v: n % 5 } : { team: 'blue', note: 'merger merger' },
+        ),
+        rules: RED,
+      },
+    },
+    tests: {
+      async 'runs on the visible ones alone'({ answer }) {
+        const above = { range: { w: { gt: 2 } } };
+        const counts = [
+          [above, 2400],
+          [{ bool: { must_not: above } }, 3600],
+          [{ bool: { must_not: { query_string: { query: 'w:>2' } } } }, 3600],
+          [{ bool: { must_not: { multi_match: { query: '3', fields: ['w*'] } } } }, 4800],
+        ];
+        for (const [query, count] of counts)
+          expect((await answer({ query }, '/§a/_count')).count).to.equal(count);
+      },
+      'is not run for empty buckets': ({ refused }) =>
+        refused({ aggs: { a: { terms: { field: 'w', min_doc_count: 0 } } } }, /scripted field \[w\]/),
+      async 'a score script does not count hidden terms'({ engine, own, refused, hit }) {
+        const scored = (script) => ({ query: { script_score: { query: { match_all: {} }, script } } });
+        const scripts = { counts: "totalTermFreq('note', 'merger')", plain: '7' };
+        for (const [id, source] of Object.entries(scripts))
+          await engine.must('PUT', `/_scripts/${own}${id}`, { script: { lang: 'painless', source } });
+        await refused(scored({ source: scripts.counts }), /term statistics/);
+        await refused(scored({ id: '§counts' }), /term statistics/);
+        expect((await hit(scored({ id: '§plain' })))._score).to.equal(7);
+        for (const id of Object.keys(scripts)) await engine.must('DELETE', `/_scripts/${own}${id}`);
+      },
+      'hidden documents do not decide which terms are common': ({ refused }) =>
+        refused(
+          { query: { common: { note: { query: 'merger', cutoff_frequency: 0.1 } } } },
+          /cutoff frequency/,
+        ),
+    },
+  },
+  {
+    title: 'an unapproved default search pipeline',
+    only: 'opensearch',
+    indices: {
+      a: {
+        settings: { 'index.search.default_pipeline': 'merging' },
+        documents: [{ team: 'red' }],
+        rules: RED,
+      },
+    },
+    tests: {
+      'is not skipped under a hybrid query': ({ refused }) =>
+        refused({ query: { hybrid: { queries: [{ match_all: {} }] } } }, /approve it/),
+    },
+  },
+];

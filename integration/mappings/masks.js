@@ -1,0 +1,88 @@
+import { expect } from 'chai';
+import { sha256 } from '../mirror/world.js';
+
+const keyword = { type: 'keyword' };
+const cards = (card, ...masks) => ({
+  properties: { card: keyword, kind: keyword },
+  documents: [{ card, kind: 'visa' }],
+  rules: { masked_fields: masks },
+});
+const ADDRESS = '2001:0db8:0000:0000:0000:0000:0000:00ab';
+
+export const maskCases = [
+  {
+    title: 'indices that mask a field in different ways',
+    indices: {
+      a: cards('1111222233334444', 'card::/^\\d{12}/::X'),
+      b: cards('5555666677778888', 'card::SHA-256'),
+      c: cards('open'),
+      d: cards('9999000011112222', 'card::SHA-256'),
+    },
+    tests: {
+      async 'are not grouped or counted together'({ refused }) {
+        const aggregations = [
+          { terms: { field: 'card' } },
+          { rare_terms: { field: 'card' } },
+          { cardinality: { field: 'card' } },
+        ];
+        for (const path of ['/§a,§b/_search', '/§b,§a/_search', '/§b,§c/_search'])
+          for (const a of aggregations) await refused({ aggs: { a } }, /mask in different ways/, path);
+      },
+      async 'are grouped where the masks are equal'({ keys }) {
+        const hashes = ['5555666677778888', '9999000011112222'].map(sha256);
+        expect(await keys({ field: 'card' }, '/§b,§d/_search')).to.have.members(hashes);
+      },
+      async 'give each hit its own mask'({ answer }) {
+        const { hits } = await answer({ _source: false, fields: ['card'] }, '/§a,§b,§c/_search');
+        const wanted = ['X4444', sha256('5555666677778888'), 'open'];
+        expect(hits.hits.map(({ fields }) => fields.card[0])).to.have.members(wanted);
+      },
+      async 'are not searched by a document that holds a clear value'({ ids }) {
+        const like = [{ _index: '§c', doc: { card: '5555666677778888' } }];
+        const query = { more_like_this: { like, min_term_freq: 1, min_doc_freq: 1 } };
+        expect(await ids(query, '/§b/_search')).to.eql([]);
+      },
+    },
+  },
+  {
+    title: 'values that the engine spells in its own way',
+    indices: {
+      a: {
+        properties: {
+          address: { type: 'ip' },
+          peer: { type: 'ip' },
+          phone: { type: 'long' },
+          pay: { type: 'double' },
+        },
+        documents: [{ address: ADDRESS, peer: ADDRESS, phone: '0412345678', pay: 12345678.5 }],
+        rules: {
+          masked_fields: [
+            'address::/(:[0-9a-f]{4}){4}$/::X',
+            'peer::SHA-256',
+            'phone::/^0\\d{5}/::X',
+            'pay::/^\\d+/::X',
+          ],
+        },
+      },
+    },
+    tests: {
+      async 'are masked as the source has them'({ hit }) {
+        const masked = { address: ['2001:0db8:0000:0000X'], peer: [sha256(ADDRESS)], phone: ['X5678'] };
+        expect((await hit({ fields: ['*'] })).fields).to.eql({ ...masked, pay: ['X.5'] });
+        const bare = await hit({ _source: false, fields: Object.keys(masked) });
+        expect(bare.fields).to.eql(masked);
+        expect(bare).to.not.have.property('_source');
+      },
+      async 'are refused where there is no source to go by'({ refused, hit }) {
+        for (const field of ['address', 'phone']) {
+          await refused({ aggs: { a: { terms: { field } } } }, /spells its keys otherwise/);
+          await refused({ _source: ['pay'], fields: [field] }, /needs the source/);
+          expect((await hit({ _source: false, docvalue_fields: [field] })).fields).to.equal(undefined);
+        }
+      },
+      async 'are not shown once the engine has given them an exponent'({ hit }) {
+        expect((await hit({ _source: ['pay', 'phone'] }))._source).to.eql({ phone: 'X5678' });
+      },
+    },
+  },
+];

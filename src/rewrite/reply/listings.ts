@@ -1,0 +1,95 @@
+/** Filters the parts of a hit that list values by field name: `fields`, `ignored_field_values` and `highlight`. */
+import { asText, isMap, type Json, valuesAt } from '../../common/json.ts';
+import type { Editor } from '../../common/json-edit.ts';
+import type { Mask } from '../../policy/model.ts';
+import { type FieldView, suits } from '../field-view.ts';
+import { isStandIn, restoreNames } from '../stand-in.ts';
+import { keepsValue, mayBeRespelled, rootOf } from './source.ts';
+
+export interface Listing {
+  readonly kind: string;
+  readonly view: FieldView;
+  /** The path of the nested object to which the names are relative, with its dot. */
+  readonly prefix: string;
+  /** The hit's source as the engine sent it, if its paths are those of the names. */
+  readonly source: () => Json | undefined;
+  /** Says that what was let through is right only if the catalog is up to date. */
+  readonly doubt: () => void;
+}
+
+export function keepsListing(editor: Editor, listing: Listing): boolean {
+  if (editor.kind === 'object') return editor.retain('object', listing, keepsField) !== 0;
+  editor.skip();
+  return false;
+}
+
+function keepsField(editor: Editor, listing: Listing, key: string): boolean {
+  const name = listing.prefix + key;
+  if (isStandIn(name)) {
+    // No mapping has it, so it is a field that the request itself defined.
+    editor.replace(editor.keyStart, editor.at, `${JSON.stringify(restoreNames(name))}:`);
+    return passes(editor, true);
+  }
+  const { view, kind } = listing;
+  if (!view.restricts || name.startsWith('_percolator_document_slot')) return passes(editor, true);
+  const standing = view.standing(name);
+  // The engine's own fields start with `_`, and hold what no path of the source names.
+  if (standing === 'hidden' || (standing === 'absent' && name.startsWith('_'))) return passes(editor, false);
+  const isKept =
+    kind === 'highlight'
+      ? passes(editor, standing === 'clear' && view.readsAlike(name))
+      : keepsValues(editor, listing, name, typeof standing === 'object' ? standing : undefined);
+  if (isKept && view.mayBeOutdated(name, true)) listing.doubt();
+  return isKept;
+}
+
+function keepsValues(editor: Editor, listing: Listing, name: string, mask: Mask | undefined): boolean {
+  const { view, kind } = listing;
+  const field = view.resolve(name);
+  // The fields of a nested object come as a list of objects, with names relative to it.
+  if (field?.type === 'nested')
+    return editor.retain('array', { ...listing, prefix: `${name}.` }, keepsListing) > 0;
+  // These come as the source has them, children and all.
+  const isRaw = kind === 'ignored_field_values' || field?.row.feeds === 'object' || view.isKey(name);
+  if (isRaw || (!field && !mask && !name.startsWith('_'))) {
+    const [path = name, ...copied] = view.sourcePaths(name);
+    if (copied.length > 0 && !view.readsAlike(name)) return passes(editor, false);
+    return keepsValue(editor, rootOf(view).child(path));
+  }
+  if (mask) return keepsMasked(editor, listing, name, mask);
+  return view.readsAlike(name) ? passes(editor, true) : editor.retain('array', undefined, keepsNoObject) > 0;
+}
+
+/** The engine prints an object that lies at a text field's path as `{key=value}`. */
+function keepsNoObject(editor: Editor): boolean {
+  return editor.kind === 'string'
+    ? !editor.string().startsWith('{')
+    : passes(editor, editor.kind !== 'object');
+}
+
+/** A mask is written for the values as the source spells them, so where the engine respells, they come from there. */
+function keepsMasked(editor: Editor, { view, prefix, source }: Listing, name: string, mask: Mask): boolean {
+  const spelling = view.spelling(name, 'fetches');
+  const sourced = spelling === 'source' || prefix !== '' ? [] : view.sourcePaths(name);
+  const originals = sourced.flatMap((path) => valuesAt(source(), path));
+  let masked: string[] = [];
+  editor.rewrite((listed) => {
+    const isSound = suits(mask, spelling) && view.readsAlike(name);
+    masked = scalarsIn(originals.length > 0 ? originals : isSound ? listed : [])
+      .filter((text) => !mayBeRespelled(text, mask))
+      .map((text) => mask.apply(text));
+    return masked;
+  });
+  return masked.length > 0;
+}
+
+function scalarsIn(value: Json): string[] {
+  if (Array.isArray(value)) return value.flatMap(scalarsIn);
+  return value === null || isMap(value) ? [] : [asText(value, 'value')];
+}
+
+/** Passes over the value, which stays as it is or goes whole. */
+function passes(editor: Editor, isKept: boolean): boolean {
+  editor.skip();
+  return isKept;
+}

@@ -1,0 +1,70 @@
+/** Fields that a script computes during a search. If it failed on a hidden document, the error would tell of that. */
+import type { MappedField } from '../../catalog/model.ts';
+import { dig, type Json, type JsonOut } from '../../common/json.ts';
+import { unhighlighted } from '../sight.ts';
+import type { Context } from './context.ts';
+
+/** Whether a script of the mappings could run on a hidden document. */
+export function guardsScripts({ sight, outside, groups }: Context): boolean {
+  return (
+    sight.hidesDocuments &&
+    !outside.settings.allow_matching_scripts &&
+    groups.some(({ view }) => view.mapping.scripted.length > 0)
+  );
+}
+
+function scriptedFor(name: string, context: Context): MappedField[] {
+  if (!guardsScripts(context)) return [];
+  return context.groups.flatMap(({ view }) => {
+    const field = view.holderOf(name);
+    return field && view.mapping.scripted.includes(field) && view.standing(name) !== 'hidden' ? field : [];
+  });
+}
+
+/** Takes note of a name that runs a script of the mapping, and refuses the uses that cannot be guarded. */
+export function noteScripts(name: string, context: Context): void {
+  if (!context.sight.hidesDocuments) return;
+  const { findings, matching } = context;
+  const mapped = scriptedFor(name, context);
+  findings.runsScript ||= mapped.length > 0;
+  const own = [...findings.defined].filter(([path, { scripted }]) => scripted && name.startsWith(`${path}.`));
+  if (
+    mapped.some(({ path, definition }) => path !== name && !declares(definition, path, name)) ||
+    own.some(([path, { definition }]) => matching || !declares(definition, path, name))
+  )
+    context.requireMatchingScripts(`the part [${name}] of a scripted field`);
+}
+
+/** OpenSearch finds the type of an undeclared part by running the script on documents of its own choice. */
+function declares(definition: Json, path: string, name: string): boolean {
+  const part = name.slice(path.length + 1);
+  return (
+    !name.startsWith(`${path}.`) ||
+    ['properties', 'fields'].some((key) => dig(definition, key, part) !== undefined)
+  );
+}
+
+/** For what reads a field in all documents of a shard. */
+export function requireIndexed(name: string, what: string, context: Context): void {
+  if (context.findings.defined.get(name)?.scripted ?? scriptedFor(name, context).length > 0)
+    context.requireMatchingScripts(`${what} on the scripted field [${name}]`);
+}
+
+/**
+ * Beside the filter, a query may be run on a hidden document first. As the filter of a score function, it runs
+ * only on documents that have passed. Its second copy gives the score.
+ */
+export function onVisibleDocuments(query: JsonOut, context: Context): JsonOut {
+  const { filter, isNested } = context;
+  if (filter === undefined) return query;
+  if (isNested) context.requireMatchingScripts('a query on a scripted field inside [nested]');
+  const matching = {
+    function_score: {
+      query: { constant_score: { filter: unhighlighted(filter) } },
+      functions: [{ filter: query, weight: 2 }],
+      boost_mode: 'replace',
+      min_score: 2,
+    },
+  };
+  return { bool: { filter: matching, should: query } };
+}
