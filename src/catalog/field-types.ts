@@ -122,6 +122,7 @@ export const MAPPING_PARAMETERS: ReadonlyMap<string, Parameter> = new Map([
     `index store doc_values meta boost null_value ignore_above ignore_malformed coerce format print_format locale
     value eager_global_ordinals include_in_parent include_in_root on_script_error depth_limit preserve_leaf_arrays
     synthetic_source_keep time_series_dimension time_series_dimensions time_series_metric skip_list use_similarity
+    aggregatable searchable
 
     analyzer search_analyzer search_quote_analyzer index_options index_phrases index_prefixes norms omit_norms
     similarity term_vector position_increment_gap fielddata fielddata_frequency_filter split_queries_on_whitespace

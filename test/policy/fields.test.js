@@ -25,9 +25,9 @@ describe('the fields of a share', () => {
     ['an inclusion starts from none', [hiding('~x', 'y')], { y: clear, 'y.z': clear, z: hidden }],
     ['the last pattern decides', [hiding('a*', '~a1', '~b1', 'b*')], { a1: hidden, a2: clear, b1: clear }],
     [
-      'a keyword subfield follows its field',
+      'a path that ends in keyword may be a real child',
       [hiding('~*key*', '~pay')],
-      { 'name.keyword': clear, api_key: hidden, 'pay.keyword': hidden },
+      { 'name.keyword': hidden, api_key: hidden, 'pay.keyword': hidden },
     ],
     [
       'a child named keyword does not slip through',
