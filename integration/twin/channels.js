@@ -1,0 +1,32 @@
+// All that may differ between twins. Each row is either not data at all, or a channel of the threat model.
+// The generators keep clear of its other channels: see `hasScores`, `freeId` and `liked`.
+
+const keys = (names) => (key) => names.split(' ').includes(key);
+
+const EXEMPTIONS = [
+  { channel: 'timing', covers: keys('took took_in_millis creation_date creation_time') },
+  { channel: '`_seq_no` values', covers: keys('_seq_no') },
+  { channel: 'scores', covers: (key, _, { hasScores }) => !hasScores && keys('_score max_score')(key) },
+  { channel: 'none: random ids', covers: keys('uuid index_uuid allocation_id _scroll_id pit_id') },
+  { channel: 'none: random ids', covers: (key, value) => /^_?id$/.test(key) && value?.length >= 20 },
+];
+
+/** In a point in time, Elasticsearch ends each hit's sort values with its `_shard_doc`. */
+const endsWithShardDoc = (key, value, { route }) =>
+  key === 'sort' && route.endsWith('/_pit') && value.at?.(-2) !== undefined;
+
+/** Errors quote the uuids of indices, the ids of search contexts, and `_seq_no` values. */
+const withoutIds = (text) =>
+  text.replace(/\/[\w-]{22}\]|\[[\w-]{22}\]|seqNo \[\d+\]|@[0-9a-f]{6,8}\b/g, '[id]');
+
+export function comparable(text, request) {
+  try {
+    return JSON.parse(text, (key, value) => {
+      if (EXEMPTIONS.some(({ covers }) => covers(key, value, request))) return undefined;
+      if (endsWithShardDoc(key, value, request)) return value.slice(0, -1);
+      return key === 'reason' && typeof value === 'string' ? withoutIds(value) : value;
+    });
+  } catch {
+    return text;
+  }
+}
