@@ -186,7 +186,11 @@ export function aggregations(ask, depth = 0) {
   const own = { [type]: make(ask, field) };
   if (kind === 'sibling') return { series: { terms: terms(ask, field) }, over: own };
   if (kind === 'parent') return { series: { histogram: { field: 'n', interval: 3 }, aggs: { each: own } } };
-  const goesOn = kind !== 'metric' && depth < 2 && dice.chance(field.path === own[type].field ? 0.25 : 0.7);
+  const goesOn =
+    kind !== 'metric' &&
+    type !== 'significant_text' &&
+    depth < 2 &&
+    dice.chance(field.path === own[type].field ? 0.25 : 0.7);
   const inner = type === 'nested' ? ask.within(field.path) : ask;
   return { [`level${depth}`]: { ...own, ...(goesOn && { aggs: aggregations(inner, depth + 1) }) } };
 }

@@ -29,6 +29,7 @@ function fieldsOf(index) {
   return index.fields.map((field) => ({
     ...field,
     values: values.get(field.source) ?? [],
+    clear: isClear(index.rules, field.source) && isClear(index.rules, field.path) && field.type !== 'derived',
     weight: (field.fixed ? 0.5 : isNear(field) ? 3 : 1) * (/derived|runtime/.test(field.type) ? 2 : 1),
   }));
 }
@@ -58,6 +59,7 @@ function askerOf(dice, can, world, target, indices, fields) {
     /** Under a filter, scores and the order that follows from them are a known channel. */
     hasScores: world.constantScore || indices.every(({ rules }) => !rules.dls),
     isFiltered: indices.some(({ rules }) => rules.dls),
+    hidesFields: indices.some(({ rules }) => rules.fls || rules.masks),
     /** A field of one of these families, or of any. Now and then its name is a near miss. */
     field(families, test = () => true) {
       const fitting = fields.filter((field) => (families?.includes(field.family) ?? true) && test(field));
@@ -66,6 +68,20 @@ function askerOf(dice, can, world, target, indices, fields) {
       return dice.chance(0.06) ? { ...field, path: oddName(dice, field) } : field;
     },
     sortable: (families) => ask.field(families, ({ sortable, nested }) => sortable && !nested),
+    /** Whether every index has the field, of one family, and clear in all or in none. Many uses need that. */
+    isAlike({ path, family, clear }) {
+      const same = fields.filter((other) => other.path === path);
+      return (
+        same.length >= indices.length &&
+        same.every((other) => other.family === family && other.clear === clear)
+      );
+    },
+    /** Mostly one that is clear everywhere, since a script that reads any other is refused. */
+    scriptable(families) {
+      const isRisked = dice.chance(0.2);
+      const isSafe = (field) => field.clear && ask.isAlike(field);
+      return ask.field(families, (field) => field.sortable && !field.nested && (isRisked || isSafe(field)));
+    },
     name: () => ask.field().path,
     pattern() {
       const { path } = ask.field();
@@ -95,7 +111,7 @@ function askerOf(dice, can, world, target, indices, fields) {
       ),
     /** One index, at times a forbidden one. */
     index: () => `${OWN}-${dice.pick(dice.chance(0.06) ? world.indices : indices).name}`,
-    id: () => dice.pick(['v0', 'v0', 'v1', 'v2', 'v3', 'h0', 'h1', 'h2', 'h4', 'none']),
+    id: () => dice.pick(['v0', 'v0', 'v0', 'v0', 'v1', 'v1', 'v1', 'v2', 'v2', 'h0', 'h1', 'h4', 'none']),
     /** Documents of an index with a join were written with a routing. */
     routing: () => (fields.some(({ type }) => type === 'join') && dice.chance(0.5) ? 'r' : undefined),
     /** A source that some document of either twin has, or part of one. */

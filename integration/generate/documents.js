@@ -11,7 +11,8 @@ const SIDES = [0, 1];
 function lookalike(value, other, mask) {
   if (typeof value === 'object' || typeof value !== typeof other) return value;
   const [text, rest] = [String(value), String(other)];
-  if (text.length !== rest.length) return value;
+  // Short values could become equal to others, and `cardinality` counts the clear ones.
+  if (text.length !== rest.length || text.length < 7) return value;
   const splices = [...text].flatMap((_, at) => [
     text.slice(0, at) + rest.slice(at),
     rest.slice(0, text.length - at) + text.slice(text.length - at),
@@ -28,7 +29,7 @@ function leafPair(draw, node, path) {
   const { dice, rules, full, secrets } = draw;
   const { parameters = {} } = node;
   const name = node.children ? 'keyword' : familyOf(node);
-  const { common, secret, respell } = FAMILIES[name];
+  const { common, secret, respell } = FAMILIES[parameters.contexts ? 'completionInContext' : name];
   if (parameters.value) return both(parameters.value);
   // A string would give a dynamic field another type.
   const spelled = (value) => (!node.loose && dice.chance(0.2) ? respell(value, dice) : value);
@@ -81,7 +82,7 @@ function containerPair(draw, node, path) {
     const empty = dice.pick([{}, [], null]);
     return showsAnything(rules, node, path) ? both(empty) : [empty, undefined];
   }
-  if (!dice.chance(node.type === 'nested' ? 0.7 : 0.12)) return objectPair(draw, node, path);
+  if (!dice.chance(node.type === 'nested' ? 0.7 : full ? 0 : 0.12)) return objectPair(draw, node, path);
   const items = Array.from({ length: dice.int(1, 3) }, () => objectPair(draw, node, path));
   const lists = SIDES.map((side) => items.map((item) => item[side]).filter(Boolean));
   return lists.map((list) => (list.length > 0 ? list : undefined));
@@ -91,7 +92,7 @@ function membersPair(draw, nodes, parent) {
   const { dice, full } = draw;
   const members = [{}, {}];
   for (const node of nodes.filter(({ type }) => type !== 'alias')) {
-    if (!full && !node.parameters?.contexts && dice.chance(0.15)) continue;
+    if (!full && dice.chance(0.15)) continue;
     const pair = (node.children ? containerPair : leafPair)(draw, node, join(parent, node.name));
     const isDotted = node.type === 'object' && dice.chance(0.25);
     pair.forEach((value, side) => {

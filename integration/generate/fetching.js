@@ -16,13 +16,12 @@ function sortKey(ask) {
   const order = dice.pick(['asc', 'desc']);
   if (ask.can.scripts && dice.chance(0.07))
     return { _script: { type: 'number', script: numberScript(ask), order } };
-  const field = ask.field(
-    undefined,
-    ({ sortable, family }) => sortable || family === 'point' || family === 'flat',
-  );
+  const isRisked = dice.chance(0.2);
+  const sorts = ({ sortable, family }) => sortable || family === 'point' || (family === 'flat' && isRisked);
+  const field = ask.field(undefined, (each) => sorts(each) && (isRisked || ask.isAlike(each)));
   if (field.family === 'point') return { _geo_distance: { [field.path]: [0, 0], ignore_unmapped: true } };
   const options = {
-    ...dice.maybe({ unmapped_type: field.family === 'integer' ? 'long' : 'keyword' }, 0.85),
+    ...dice.maybe({ unmapped_type: field.family === 'integer' ? 'long' : 'keyword' }, 0.93),
     ...dice.maybe({ missing: '_first', mode: dice.pick(['min', 'max']) }, 0.2),
     ...(field.nested && { nested: { path: field.nested } }),
   };

@@ -52,7 +52,7 @@ async function loadIndex(engine, owners, index, isRepaired = false) {
           }),
     ),
   );
-  const failed = made.find(({ status }) => status !== 200);
+  const failed = made.find(({ status, json }) => status !== 200 || json?.shards_acknowledged === false);
   if (failed && !isRepaired) return again(await repaired(engine, index));
   if (failed && Object.keys(index.settings).length > 0) return again({ ...index, settings: {} });
   if (failed) throw new Error(`cannot make ${names[0]}: ${failed.text}`);

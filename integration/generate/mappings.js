@@ -125,6 +125,7 @@ function fieldsOf(shape) {
     const own = { ...field, source: path };
     const below = (key, more, options) => described({ ...own, path: join(path, key), ...more }, options);
     if (type === 'alias') {
+      if (!mapped) return [];
       const target = walked.find((other) => other.path === parameters.path);
       return [described({ ...own, family: target?.family ?? 'keyword', source: parameters.path })];
     }
@@ -162,10 +163,12 @@ function computedFields(dice, can, fields) {
         described({ ...field, path: `${path}.${dice.pick(['name', 'code'])}`, family: 'keyword' }),
       );
   };
-  for (const from of can.runtime && dice.chance(0.45) ? dice.some(fields, 1, 3) : [])
+  for (const from of can.runtime && dice.chance(0.45)
+    ? dice.some([...sources, ...sources, ...fields], 1, 3)
+    : [])
     if (!from.nested) add('runtime', from.path, from, runtimeField(dice, from));
-  for (const from of can.derived && dice.chance(0.35) ? dice.some(sources, 1, 2).filter(Boolean) : []) {
-    const name = dice.pick(['made', 'made', 'madename', dice.pick(NAMES), `${dice.pick(NAMES)}.made`]);
+  for (const from of can.derived && dice.chance(0.4) ? dice.some(sources, 1, 2).filter(Boolean) : []) {
+    const name = dice.pick(['made', 'made', 'madename', dice.pick(NAMES)]);
     add('derived', name, from, derivedField(dice, { ...from, sortable: from.sortable && from.mapped }));
   }
   for (const from of can.runtime && dice.chance(0.15) ? dice.some(sources, 1, 1).filter(Boolean) : []) {

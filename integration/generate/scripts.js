@@ -5,7 +5,7 @@ const firstValue = (path, otherwise) => `doc['${path}'].size() == 0 ? ${otherwis
 
 /** Gives a number. Some throw where a document lacks the field. */
 export function numberScript(ask) {
-  const [any, number] = [ask.sortable().path, ask.sortable(NUMBERS).path];
+  const [any, number] = [ask.scriptable().path, ask.scriptable(NUMBERS).path];
   const sources = [
     `doc['${any}'].size()`,
     firstValue(number, 0),
@@ -16,7 +16,7 @@ export function numberScript(ask) {
 }
 
 export function textScript(ask) {
-  const { path } = ask.sortable();
+  const { path } = ask.scriptable();
   return { source: `'' + (${firstValue(path, "'none'")})` };
 }
 
@@ -28,7 +28,7 @@ export function fetchScript(ask) {
 
 /** A score may also be made of term statistics. */
 export function scoreScript(ask) {
-  if (ask.dice.chance(0.5)) return numberScript(ask);
+  if (ask.dice.chance(ask.hidesFields ? 0.75 : 0.3)) return numberScript(ask);
   const field = ask.field(TEXTS);
   const calls = [
     'termFreq(params.f, params.t)',

@@ -14,7 +14,7 @@ function definedField(ask) {
     const path = dice.pick(['own', 'own', ask.name()]);
     return [{ derived: { [path]: derivedField(dice, from) } }, { ...field, path, sortable: false }];
   }
-  if (dice.chance(0.8)) return [{ runtime_mappings: { [from.path]: runtimeField(dice, from) } }, field];
+  if (dice.chance(0.92)) return [{ runtime_mappings: { [from.path]: runtimeField(dice, from) } }, field];
   return [{ runtime_mappings: { own: lookupField(dice, ask.index(), from) }, fields: ['own'] }, from];
 }
 
@@ -28,7 +28,9 @@ function suggestion(ask) {
 }
 
 function collapse(ask) {
-  const { path } = ask.sortable(['keyword', 'integer']);
+  const { path } = ask.dice.chance(0.4)
+    ? ask.sortable(['keyword', 'integer'])
+    : ask.scriptable(['keyword', 'integer']);
   return { field: path, ...sometimes(ask.dice, { inner_hits: [0.5, () => innerHits(ask)] }) };
 }
 
@@ -48,7 +50,10 @@ function scored(ask, body) {
 
 export function searchBody(outer) {
   const { dice, can } = outer;
-  const [defined, field] = (can.runtime || can.derived) && dice.chance(0.1) ? definedField(outer) : [];
+  const [defined, field] =
+    (can.runtime || can.derived) && dice.chance(can.derived && outer.hidesFields ? 0.03 : 0.1)
+      ? definedField(outer)
+      : [];
   const ask = field ? outer.with([field]) : outer;
   const hasCompletion = ask.fields.some(({ family }) => family === 'completion');
   const aggregates = dice.chance(0.4);
@@ -59,7 +64,7 @@ export function searchBody(outer) {
       aggs: [aggregates ? 1 : 0, () => aggregations(ask)],
       post_filter: [0.04, () => query(ask, 1)],
       collapse: [0.05, () => collapse(ask)],
-      suggest: [ask.isFiltered ? 0.005 : hasCompletion ? 0.2 : 0.04, () => ({ idea: suggestion(ask) })],
+      suggest: [ask.isFiltered ? 0.005 : hasCompletion ? 0.2 : 0.025, () => ({ idea: suggestion(ask) })],
       size: [0.15, () => dice.pick([1, 3, 40])],
       from: [0.03, () => 1],
       track_total_hits: [0.05, () => dice.pick([true, false])],
@@ -84,6 +89,6 @@ export const sourceParameters = (ask) =>
 export const searchParameters = (ask) => ({
   ...(ask.dice.chance(0.8) && queryParameters(ask)),
   ...sourceParameters(ask),
-  sort: ask.dice.chance(0.3) ? `${ask.sortable().path}:desc,n` : 'n',
+  sort: ask.dice.chance(0.15) ? `${ask.sortable().path}:desc,n` : 'n',
   ...ask.dice.maybe({ docvalue_fields: ask.sortable().path, stored_fields: ask.names().join() }, 0.15),
 });

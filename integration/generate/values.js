@@ -40,7 +40,7 @@ const flag = (dice) => dice.chance(0.5);
 /** `respell` gives a spelling that the engine reads as the same value. */
 export const FAMILIES = {
   keyword,
-  text: family(phrase, (dice) => `${token(dice)}-${token(dice)} ${dice.pick(['red', 'fox'])}`),
+  text: family(phrase, (dice) => `${token(dice)}-${token(dice)} red`),
   integer,
   tiny,
   decimal: { ...around(integer, (value) => value + 0.5), respell: (value) => `${value}0` },
@@ -60,6 +60,7 @@ export const FAMILIES = {
   binary: family((dice) => btoa(word(dice)), token),
   version: around(integer, (value) => `1.0.0-${value}`),
   completion: around(keyword, (input, dice) => (dice.chance(0.5) ? input : { input, weight: 2 })),
+  completionInContext: around(keyword, (input) => ({ input, contexts: { kind: ['red'] } })),
   vector: around(integer, (value, dice) => [value, small(dice)]),
   feature: tiny,
   features: around(tiny, (value, dice) => ({ [dice.pick(['name', 'code'])]: value })),

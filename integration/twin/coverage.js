@@ -22,7 +22,7 @@ export function generatedInMappings() {
     return value;
   };
   for (const type of TYPE_GENERATORS.keys()) {
-    const only = { ...can, types: [type, 'keyword'] };
+    const only = { ...can, types: [type, 'byte'] };
     for (let round = 0; round < 10; round++)
       JSON.stringify(randomMapping(dice, only, randomShape(dice, only)).mappings, note);
   }

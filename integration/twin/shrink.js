@@ -42,7 +42,7 @@ function* smallerRequests(request) {
     GUARDS.test(key) || (!request.hasScores && (key === 'sort' || member === 'n' || key === 'n'));
   const { steps } = request;
   for (const [at, step] of steps.entries()) {
-    if (at > 0) yield { ...request, steps: steps.toSpliced(at, 1) };
+    if (steps.length > 1) yield { ...request, steps: steps.toSpliced(at, 1) };
     const changed = (part) => ({ ...request, steps: steps.with(at, { ...step, ...part }) });
     for (const parameters of smaller(step.parameters, isKept)) yield changed({ parameters });
     for (const body of smaller(step.body, isKept)) {
