@@ -1285,7 +1285,17 @@ components:
                 type: object
                 required: [code]
                 properties:
-                  code: { enum: [missing_privilege, wrong_list, excluded, missing_capability, reserved] }
+                  code:
+                    enum:
+                      [
+                        missing_privilege,
+                        wrong_list,
+                        excluded,
+                        missing_capability,
+                        system_index,
+                        failure_store,
+                        reserved,
+                      ]
         indices:
           type: array
           items:

@@ -108,6 +108,24 @@ eachEngine('the scope of a request', (engine) => {
   }
 
   if (engine.name === 'elasticsearch') {
+    // The test build cannot make a failure store, so the state is edited to say that there is one.
+    it('is not confirmed for an index that is now in a failure store', async () => {
+      const snapshot = await buildSnapshot(await layoutOf(await fetchListing(direct)));
+      const [{ name }] = snapshot.names.get(`${p}stream1`).indices;
+      const fetch = async (request) => {
+        const reply = await direct.fetch(request);
+        const state = JSON.parse(reply.body);
+        const stream = state.metadata?.data_stream?.data_stream[`${p}stream1`];
+        if (stream) stream.failure_indices = [stream.indices.shift()];
+        return { ...reply, body: Buffer.from(JSON.stringify(state)) };
+      };
+      const confirmations = new Confirmations({ ...direct, fetch }, new Mappings(direct), snapshot);
+      expect([await confirmations.confirm([name]), await confirmations.confirm([`${p}a1`])]).to.eql([
+        false,
+        true,
+      ]);
+    });
+
     it('is not confirmed where a lookup field or an alias of a stream leads outside it', async () => {
       const lookup = {
         type: 'lookup',

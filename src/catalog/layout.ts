@@ -3,9 +3,9 @@ import { inSlices } from '../common/slices.ts';
 import type { Engine } from '../engine/model.ts';
 import type { Layout } from './snapshot.ts';
 
-interface Metadata {
+export interface Metadata {
   data_stream?: {
-    data_stream?: Record<string, { indices: { index_name: string }[]; hidden?: boolean }>;
+    data_stream?: Record<string, StreamState>;
     data_stream_aliases?: Record<string, StreamAlias>;
   };
   index_template?: { index_template?: Record<string, Template> };
@@ -17,7 +17,17 @@ export interface IndexState {
   settings_version: number;
   aliases_version: number;
   aliases?: string[];
+  system?: boolean;
   settings: { index: { uuid: string; hidden?: string; number_of_shards: string } };
+}
+
+interface StreamState {
+  indices: { index_name: string }[];
+  failure_indices?: StreamState['indices'];
+  /** A flag in early releases. */
+  failure_store?: boolean | Partial<Pick<StreamState, 'indices'>>;
+  hidden?: boolean;
+  system?: boolean;
 }
 
 interface StreamAlias {
@@ -57,6 +67,7 @@ const STATE_PATHS = [
     'settings_version',
     'aliases_version',
     'aliases',
+    'system',
     'settings.index.uuid',
     'settings.index.hidden',
     'settings.index.number_of_shards',
@@ -73,6 +84,11 @@ export function versionOf({
   aliases_version,
 }: IndexState): string {
   return [settings.index.uuid, mapping_version, settings_version, aliases_version].join('/');
+}
+
+export function failuresOf({ failure_indices: listed = [], failure_store: store }: StreamState): string[] {
+  const nested = typeof store === 'object' ? (store.indices ?? []) : [];
+  return [...listed, ...nested].map((index) => index.index_name);
 }
 
 /** Who belongs to what comes from one cluster state, so it is consistent. `_alias` only adds details. */
@@ -102,6 +118,7 @@ export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promis
       name,
       closed,
       hidden,
+      system: index.system,
       version: versionOf(index),
       shards: Number(index.settings.index.number_of_shards),
     });
@@ -121,7 +138,9 @@ export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promis
     streams: Object.entries(metadata.data_stream?.data_stream ?? {}).map(([name, stream]) => ({
       name,
       hidden: stream.hidden,
+      system: stream.system,
       indices: stream.indices.map((index) => index.index_name),
+      failures: failuresOf(stream),
     })),
     aliases: [
       ...indexAliases(uses),

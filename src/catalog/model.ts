@@ -8,8 +8,12 @@ export interface IndexInfo {
   readonly hidden: boolean;
   readonly closed: boolean;
   readonly aliases: readonly AliasInfo[];
-  /** The stream that it backs. */
+  /** The engine marks it as its own. */
+  readonly system?: boolean;
+  /** The stream that it backs, or whose failures it holds. */
   readonly stream?: StreamInfo;
+  /** It is in its stream's failure store, and so not among the stream's `indices`. */
+  readonly holdsFailures?: true;
   /** Changes with the index's identity, mapping, settings or aliases. Absent for a name that does not exist. */
   readonly version?: string;
   readonly shards?: number;
@@ -19,6 +23,7 @@ export interface StreamInfo {
   readonly kind: 'data_stream';
   readonly name: string;
   readonly hidden: boolean;
+  readonly system?: boolean;
   readonly aliases: readonly AliasInfo[];
   /** Oldest first. Empty for a stream that does not exist yet. */
   readonly indices: readonly IndexInfo[];

@@ -7,7 +7,7 @@ import { coalesce } from '../common/coalesce.ts';
 import type { Engine } from '../engine/model.ts';
 import { encodeNames, MAX_NAMES_BYTES } from '../engine/names.ts';
 import { checkName, matching, readExpansion } from './expression.ts';
-import { type IndexState, readBody, STATE_FILTER, versionOf } from './layout.ts';
+import { failuresOf, type IndexState, type Metadata, readBody, STATE_FILTER, versionOf } from './layout.ts';
 import type { Mappings } from './mappings.ts';
 import type { IndexInfo, Resource, Snapshot } from './model.ts';
 import { indicesOf } from './snapshot.ts';
@@ -22,7 +22,7 @@ interface Resolved {
 }
 
 interface State {
-  metadata?: { indices?: Record<string, IndexState> };
+  metadata?: Metadata & { indices?: Record<string, IndexState> };
 }
 
 type AliasListing = Record<string, { aliases: object } | undefined>;
@@ -93,15 +93,22 @@ async function isUnchanged(
     mappings.of(indices),
   ]);
   const states = new Map(Object.entries(metadata?.indices ?? {}));
-  const isSame = ({ name, version, closed }: IndexInfo): boolean => {
+  const isSame = ({ name, version, closed, system }: IndexInfo): boolean => {
     const state = states.get(name);
-    return state !== undefined && versionOf(state) === version && closed === (state.state !== 'open');
+    return (
+      state !== undefined &&
+      versionOf(state) === version &&
+      closed === (state.state !== 'open') &&
+      system === state.system
+    );
   };
+  const failures = new Set(Object.values(metadata?.data_stream?.data_stream ?? {}).flatMap(failuresOf));
   return (
     fitsAlike(resources, resolved) &&
     indices.every(isSame) &&
     streams.every((name) => Object.keys(listing?.[name]?.aliases ?? {}).length === 0) &&
-    // A lookup field is judged by an index outside the scope.
+    // A failure store is judged by indices outside the scope, and so is a lookup field.
+    indices.every(({ name }) => !failures.has(name)) &&
     mapped.values().every(({ lookups }) => lookups.length === 0)
   );
 }

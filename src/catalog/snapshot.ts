@@ -8,10 +8,17 @@ export interface Layout {
     name: string;
     hidden?: boolean;
     closed?: boolean;
+    system?: boolean;
     version?: string;
     shards?: number;
   }[];
-  readonly streams?: readonly { name: string; indices: readonly string[]; hidden?: boolean }[];
+  readonly streams?: readonly {
+    name: string;
+    indices: readonly string[];
+    failures?: readonly string[];
+    hidden?: boolean;
+    system?: boolean;
+  }[];
   readonly aliases?: readonly {
     name: string;
     members: readonly string[];
@@ -27,16 +34,43 @@ type Draft<T> = { -readonly [K in keyof T]: T[K] } & { aliases: AliasInfo[] };
 
 export async function buildSnapshot(layout: Layout): Promise<Snapshot> {
   const names = new Map<string, Draft<IndexInfo> | Draft<StreamInfo> | AliasInfo>();
-  await inSlices(layout.indices ?? [], ({ name, hidden = false, closed = false, version = '', shards }) => {
-    names.set(name, { kind: 'index', name, hidden, closed, aliases: [], stream: undefined, version, shards });
-  });
-  await inSlices(layout.streams ?? [], ({ name, hidden = false, indices: backing }) => {
-    const indices = backing.map((index) => names.get(index)).filter((index) => index?.kind === 'index');
-    const writeIndex = indices.at(-1);
-    const stream: Draft<StreamInfo> = { kind: 'data_stream', name, hidden, aliases: [], indices, writeIndex };
-    for (const index of indices) index.stream = stream;
-    names.set(name, stream);
-  });
+  await inSlices(
+    layout.indices ?? [],
+    ({ name, hidden = false, closed = false, version = '', shards, system }) => {
+      names.set(name, {
+        kind: 'index',
+        name,
+        hidden,
+        closed,
+        aliases: [],
+        stream: undefined,
+        version,
+        shards,
+        system,
+      });
+    },
+  );
+  const indicesIn = (listed: readonly string[]): Draft<IndexInfo>[] =>
+    listed.map((index) => names.get(index)).filter((index) => index?.kind === 'index');
+  await inSlices(
+    layout.streams ?? [],
+    ({ name, hidden = false, system, indices: backing, failures = [] }) => {
+      const indices = indicesIn(backing);
+      const writeIndex = indices.at(-1);
+      const stream: Draft<StreamInfo> = {
+        kind: 'data_stream',
+        name,
+        hidden,
+        system,
+        aliases: [],
+        indices,
+        writeIndex,
+      };
+      for (const index of indices) index.stream = stream;
+      for (const index of indicesIn(failures)) Object.assign(index, { stream, holdsFailures: true });
+      names.set(name, stream);
+    },
+  );
   await inSlices(layout.aliases ?? [], ({ name, hidden = false, narrows, writeTo, members: listed }) => {
     const found = listed
       .map((member) => names.get(member))

@@ -11,6 +11,16 @@ export function isPlainName(pattern: string): boolean {
   return !isRegex(pattern) && !/[*?]/.test(pattern);
 }
 
+/**
+ * The text that is written before the first wildcard, variable or regex operator. A `?` in front is
+ * how Search Guard's older files spell a dot.
+ */
+export function literalStart(pattern: string): string {
+  if (!isRegex(pattern)) return pattern.replace(/^\?/, '.').replace(/([*?]|\$\{).*/s, '');
+  const text = pattern.replace(/^\/\^?/, '').replace(/\\([-.])|\[(\.)\]/g, '$1$2');
+  return text.replace(/[^\w.-].*/s, '');
+}
+
 /** The regex that means what this wildcard does. */
 export function wildcardSource(pattern: string): string {
   return pattern.replace(/[^*?]+|[*?]/g, (part) => {

@@ -12,7 +12,7 @@ function hasRules(grant: Grant): boolean {
   return hasDocumentRules(grant) || hasFieldRules(grant);
 }
 
-/** Judged by how the roles are written. Saying no to a true administrator only costs them checks. */
+/** Judged by how the roles are written. Saying no to a true administrator costs them checks and system indices. */
 export function isAdministrator({ roles, grants, denies, requires, masks, limits }: Holdings): boolean {
   const quotas = [limits, ...roles.map((role) => role.sharedLimits)];
   const isLimited = quotas.some((quota) => Object.values({ ...quota }).some(Boolean));

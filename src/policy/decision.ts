@@ -17,6 +17,10 @@ export type Reason =
   | { readonly code: 'wrong_list'; readonly list: string }
   | { readonly code: 'excluded'; readonly role: Role; readonly deny: Scope }
   | { readonly code: 'missing_capability'; readonly capability: string }
+  /** A pattern fits a system index or a failure store, but does not name it. */
+  | { readonly code: 'system_index' }
+  /** A failure store, of a stream that the user does not see in full. */
+  | { readonly code: 'failure_store' }
   | { readonly code: 'reserved' };
 
 export type Decision =

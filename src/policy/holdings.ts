@@ -95,11 +95,15 @@ export function covers({ rule, matches }: Held<Scope>, { kind, name }: Named): b
   return rule.levels.includes(kind) && (kind === 'cluster' || matches(name));
 }
 
-/** The grants that reach the first resource of a lineage. */
-export function grantedOn(grants: readonly Held<Grant>[], lineage: readonly Resource[]): Granted[] {
+/** The grants that reach the first resource of a lineage, by a name in it that `counts` for them. */
+export function grantedOn(
+  grants: readonly Held<Grant>[],
+  lineage: readonly Resource[],
+  counts: (grant: Grant, over: Resource) => boolean,
+): Granted[] {
   return grants.flatMap((held) => {
     const reach = held.rule.ownNameOnly ? lineage.slice(0, 1) : lineage;
-    const through = reach.find((resource) => covers(held, resource));
+    const through = reach.find((resource) => covers(held, resource) && counts(held.rule, resource));
     if (!through) return [];
     return { role: held.role, grant: held.rule, ...(through === lineage[0] ? {} : { through }) };
   });

@@ -31,6 +31,11 @@ export interface Names {
   /** As written, for explanations. */
   readonly patterns: readonly string[];
   bind(holder: Holder): Matcher;
+  /**
+   * The same, counting only the patterns that subtract and those that are written to begin with `start`.
+   * A list without it never names a system index.
+   */
+  bindStarting?(holder: Holder, start: string): Matcher;
 }
 
 /** A list of actions, its groups expanded. */

@@ -3,7 +3,7 @@ import type { IndexInfo, Resource, StreamInfo } from '../catalog/model.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { FieldRules, Granted, Share } from './decision.ts';
 import { allOf, anyOf, bindFilter, type Bound, noOlderThan } from './documents.ts';
-import { type FieldPlan, hasFieldRules, planFields } from './fields.ts';
+import { type FieldPlan, hasFieldRules, intersectFields, planFields } from './fields.ts';
 import { type Holdings, lineageOf } from './holdings.ts';
 import type { Grant, PolicySource } from './model.ts';
 
@@ -82,6 +82,17 @@ export function shareWith(documents: Bound, fields?: FieldRules, window?: Share[
     window,
   ]);
   return { key, documents, ...(fields && { fields }), ...(window && { window }) };
+}
+
+export function intersectShares(a: Share, b: Share): Share {
+  const documents = allOf([a.documents, b.documents]);
+  if (documents === false) return NOTHING;
+  const window = (a.window?.seconds ?? Infinity) <= (b.window?.seconds ?? Infinity) ? a.window : b.window;
+  return shareWith(documents, intersectFields(a.fields, b.fields), window);
+}
+
+export function isRestricted(share: Share): boolean {
+  return share.documents !== true || share.fields !== undefined || share.window !== undefined;
 }
 
 export const NOTHING = shareWith(false);

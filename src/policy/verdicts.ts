@@ -1,11 +1,21 @@
 /** Decides one action for one user. */
-import type { IndexInfo, Resource } from '../catalog/model.ts';
+import type { IndexInfo, Resource, StreamInfo } from '../catalog/model.ts';
 import { memoizeWeakly } from '../common/memo.ts';
+import { READ_ACTIONS } from '../common/read-actions.ts';
 import { isReserved } from '../common/reserved.ts';
 import type { Decision, Granted, Reason, Share } from './decision.ts';
 import { covers, grantedOn, type Held, type Holdings, lineageOf, type Named } from './holdings.ts';
 import type { NameKind, Scope } from './model.ts';
-import { type Context, logicalName, NOTHING, shareFrom, showingOf } from './shares.ts';
+import {
+  type Context,
+  intersectShares,
+  isRestricted,
+  logicalName,
+  NOTHING,
+  shareFrom,
+  showingOf,
+} from './shares.ts';
+import { isFailureStore, needsNaming, requiredStarts } from './system-indices.ts';
 
 export interface Verdicts {
   readonly onCluster: Decision;
@@ -13,6 +23,15 @@ export interface Verdicts {
   onAny(names: readonly Named[]): Decision;
   onName(resource: Resource): Decision;
   shareOf(index: IndexInfo): Share;
+  /** Whether a rule or a deny keeps any of it from the user. Merely lacking a grant does not. */
+  withholds(resource: IndexInfo | StreamInfo): boolean;
+}
+
+/** What the verdicts on all of one user's actions have in common. */
+interface Peers {
+  readonly isAdministrator: boolean;
+  readonly on: (action: string) => Verdicts;
+  readonly same: (share: Share) => Share;
 }
 
 export const CLUSTER: Named = { kind: 'cluster', name: '' };
@@ -22,6 +41,8 @@ const deny = (reason: Reason): Decision => ({ kind: 'deny', reason });
 const allow = (grantedBy: readonly Granted[]): Decision => ({ kind: 'allow', grantedBy });
 const MISSING = deny({ code: 'missing_privilege' });
 const RESERVED = deny({ code: 'reserved' });
+const SYSTEM_INDEX = deny({ code: 'system_index' });
+const FAILURE_STORE = deny({ code: 'failure_store' });
 
 /** Denied whatever is granted. */
 function isBarred(decision: Decision): boolean {
@@ -37,7 +58,7 @@ export function verdictsOf(
   context: Context,
   holdings: Holdings,
   action: string,
-  same: (share: Share) => Share,
+  { isAdministrator, on, same }: Peers,
 ): Verdicts {
   const applies = ({ rule }: Held<Scope>): boolean => rule.actions.matches(action);
   const grants = holdings.grants.filter(applies);
@@ -65,14 +86,48 @@ export function verdictsOf(
     return excluded(names) ?? (found.length > 0 ? allow(grantedBy) : (wanting(names) ?? MISSING));
   }
 
+  const fitting = (lineage: readonly Resource[]): Granted[] => grantedOn(grants, lineage, () => true);
+
+  /** Of the grants that fit, those that also name it where it must be named. */
+  function reaching(lineage: readonly Resource[]): Granted[] {
+    const startOf = requiredStarts(lineage);
+    return grantedOn(grants, lineage, ({ names }, over) => {
+      const start = isAdministrator ? '' : startOf(over);
+      return start === '' || (names.bindStarting?.(holdings.holder, start)(over.name) ?? false);
+    });
+  }
+
+  function unnamed(lineage: readonly Resource[]): Decision | undefined {
+    return fitting(lineage).length > 0 ? SYSTEM_INDEX : undefined;
+  }
+
+  const withholds = memoizeWeakly((resource: IndexInfo | StreamInfo): boolean =>
+    (resource.kind === 'index' ? [resource] : resource.indices).some((index) => {
+      const lineage = lineageOf(index);
+      if (excluded(lineage)) return true;
+      const grantedBy = reaching(lineage);
+      if (grantedBy.length === 0) return false;
+      const showing = showingOf(holdings, grantedBy, index);
+      return showing.documents !== true || isRestricted(shareFrom(context, holdings, showing, index));
+    }),
+  );
+
+  /** It wraps each document in another, and its errors quote values, so no filter or field rule can hold there. */
+  function isClosedFailureStore(resource: Resource): boolean {
+    if (resource.kind !== 'index' || !isFailureStore(resource)) return false;
+    const parts = [resource, resource.stream ?? resource];
+    return [action, ...READ_ACTIONS].some((each) => parts.some((part) => on(each).withholds(part)));
+  }
+
   /** The decision on the name itself, whatever its members. */
   function onOwnName(resource: Resource): Decision {
     const lineage = lineageOf(resource);
     if (isReserved(resource.name) || isReserved(logicalName(resource))) return RESERVED;
     const exclusion = excluded(lineage);
     if (exclusion) return exclusion;
-    const grantedBy = grantedOn(grants, lineage);
-    if (grantedBy.length === 0) return wanting(lineage) ?? misplaced(resource) ?? MISSING;
+    const grantedBy = reaching(lineage);
+    if (grantedBy.length === 0) return unnamed(lineage) ?? wanting(lineage) ?? misplaced(resource) ?? MISSING;
+    if (isClosedFailureStore(resource)) return FAILURE_STORE;
     if (resource.kind === 'alias') return allow(grantedBy);
     const { entries, documents } = showingOf(holdings, grantedBy, resource);
     return documents === false ? MISSING : allow(entries.map(({ granted }) => granted));
@@ -96,8 +151,12 @@ export function verdictsOf(
   const shareOf = memoizeWeakly((index: IndexInfo): Share => {
     const decision = onName(index);
     if (decision.kind === 'deny') return NOTHING;
-    return same(shareFrom(context, holdings, showingOf(holdings, decision.grantedBy, index), index));
+    const shareBy = (grantedBy: readonly Granted[]): Share =>
+      shareFrom(context, holdings, showingOf(holdings, grantedBy, index), index);
+    const share = shareBy(decision.grantedBy);
+    // An entry that fits without naming it shows nothing, but the rules that it forces on others still hold.
+    return same(needsNaming(index) ? intersectShares(share, shareBy(fitting(lineageOf(index)))) : share);
   });
 
-  return { onCluster: onAny([CLUSTER]), onAny, onName, shareOf };
+  return { onCluster: onAny([CLUSTER]), onAny, onName, shareOf, withholds };
 }

@@ -2,18 +2,17 @@ import type { IndexInfo } from '../catalog/model.ts';
 import { interner, memoize, memoizeWeakly } from '../common/memo.ts';
 import { isAdministrator } from './administrator.ts';
 import type { Decision, Share, View } from './decision.ts';
-import { allOf } from './documents.ts';
-import { intersectFields } from './fields.ts';
 import { digestOf, fingerprintOf } from './fingerprint.ts';
 import { holdingsOf, mergeLimits } from './holdings.ts';
 import type { Holder, Role } from './model.ts';
-import { type Context, NOTHING, shareWith } from './shares.ts';
-import { CLUSTER, verdictsOf } from './verdicts.ts';
+import { type Context, intersectShares } from './shares.ts';
+import { CLUSTER, type Verdicts, verdictsOf } from './verdicts.ts';
 
 export function createView(context: Context, holder: Holder, roles: readonly Role[]): View {
   const holdings = holdingsOf(holder, roles);
   const same = interner<Share>();
-  const on = memoize((action) => verdictsOf(context, holdings, action, same));
+  const on = memoize((action): Verdicts => verdictsOf(context, holdings, action, peers));
+  const peers = { on, same, isAdministrator: isAdministrator(holdings) };
   let fingerprint: string | undefined;
   const view: View = {
     holder,
@@ -21,7 +20,7 @@ export function createView(context: Context, holder: Holder, roles: readonly Rol
     get fingerprint() {
       return (fingerprint ??= fingerprintOf(context, holdings));
     },
-    isAdministrator: isAdministrator(holdings),
+    isAdministrator: peers.isAdministrator,
     capabilities: holdings.capabilities,
     limits: holdings.limits,
     defaultIndices: holdings.defaultIndices,
@@ -37,13 +36,6 @@ export function createView(context: Context, holder: Holder, roles: readonly Rol
 
 function both(first: Decision, second: Decision): Decision {
   return first.kind === 'allow' && second.kind === 'deny' ? second : first;
-}
-
-function intersectShares(a: Share, b: Share): Share {
-  const documents = allOf([a.documents, b.documents]);
-  if (documents === false) return NOTHING;
-  const window = (a.window?.seconds ?? Infinity) <= (b.window?.seconds ?? Infinity) ? a.window : b.window;
-  return shareWith(documents, intersectFields(a.fields, b.fields), window);
 }
 
 /** The holder, the roles and the reasons for allowing are those of the first view. */

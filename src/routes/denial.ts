@@ -31,6 +31,10 @@ function explain(reason: Reason): string {
       return '; one of their roles excludes it';
     case 'missing_capability':
       return `; it needs the capability [${reason.capability}]`;
+    case 'system_index':
+      return "; patterns do not reach the engine's own indices, so a role must name this one";
+    case 'failure_store':
+      return '; a failure store holds raw documents, so it is only for those who see all of its stream';
     case 'reserved':
       return '; the name is reserved for Searchwarden';
   }

@@ -15,6 +15,8 @@ import type { Judged } from './model.ts';
 import { rememberedTarget } from './target-cache.ts';
 import { take } from './url.ts';
 
+export { isRestricted } from '../policy/shares.ts';
+
 /** The URL parameters that steer how an expression is resolved. */
 export const INDEX_OPTIONS = [
   'expand_wildcards',
@@ -52,10 +54,6 @@ export interface Target {
   /** Whether `names` could reach an index outside `shares`, now or after a change. */
   readonly isLoose: boolean;
   readonly judged: readonly Judged[];
-}
-
-export function isRestricted(share: Share): boolean {
-  return share.documents !== true || share.fields !== undefined || share.window !== undefined;
 }
 
 /** The expression in the path, with the options that it takes out of the URL's parameters. */
@@ -139,7 +137,7 @@ export function shortPathOf(target: Target): { path: string; isLoose: boolean } 
   return { path, isLoose: true };
 }
 
-function withDateMath(part: string): string {
+export function withDateMath(part: string): string {
   if (part.startsWith('-<')) return `-${withDateMath(part.slice(1))}`;
   return part.startsWith('<') ? resolveDateMath(part, new Date()) : part;
 }

@@ -1,6 +1,7 @@
 /** Elasticsearch's name and field patterns as ours. */
 import { compilePattern, isPlainName, isRegex } from '../../common/pattern.ts';
 import { quoteRegex } from '../../common/regex.ts';
+import { RESTRICTED_BY_ELASTICSEARCH } from '../../common/system-names.ts';
 import { LeftOut, VARIABLE } from './left-out.ts';
 
 const TOKEN = /\\[^]|"[^"]*"|<\d+-\d+>|\{\d+(?:,\d*)?\}|\[\^?(?:\\[^]|[^\\\]])+\]|[^]/gu;
@@ -8,10 +9,7 @@ const QUANTIFIER = /^(?:[*+?]|\{.+\})$/;
 const MAX_INTERVAL = 1000;
 
 /** System indices, which a pattern reaches only with `allow_restricted_indices`. */
-const SYSTEM =
-  '/\\.(kibana(_.*)?|(security|tasks|async-search|apm-|connector-secrets|enrich-|fleet-|geoip_databases|inference' +
-  '|logstash|ml-(config|inference|meta)|query-rules|reporting-|secrets-|snapshot-blob-cache|synonyms' +
-  '|transform-internal|triggered_watches|watches).*)/';
+const SYSTEM = `/\\.(${RESTRICTED_BY_ELASTICSEARCH.map((name) => name.slice(1).replace('*', '.*')).join('|')})/`;
 const isSystem = compilePattern(SYSTEM);
 
 export function convertName(pattern: string): string {

@@ -6,7 +6,12 @@ import { EDIT_INDEX, EDIT_TEMPLATES } from './actions.ts';
 import { vendorIndex, type LogSettings } from './settings.ts';
 
 export function namesOf(patterns: readonly string[], matches: Matcher = anyGlob(patterns)): Names {
-  return { patterns, bind: () => matches };
+  return {
+    patterns,
+    bind: () => matches,
+    bindStarting: (_, start) => (name) =>
+      matches(name) && anyGlob(patterns.filter((pattern) => pattern.startsWith(start)))(name),
+  };
 }
 
 export function anyGlob(patterns: readonly string[]): Matcher {

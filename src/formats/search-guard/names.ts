@@ -5,9 +5,11 @@ import {
   compilePatterns,
   isRegex,
   lastMatch,
+  literalStart,
   wildcardSource,
 } from '../../common/pattern.ts';
 import { glob } from '../../common/glob.ts';
+import { memoize } from '../../common/memo.ts';
 import { compileRegex, PatternError, quoteRegex } from '../../common/regex.ts';
 import type { Holder, Matcher, Names, PatternList } from '../../policy/model.ts';
 import { type Place, tryPattern } from '../validate.ts';
@@ -62,26 +64,33 @@ export function compileNames(written: NamePatterns, dialect: Dialect, place: Pla
     const severity = /^\s*["'‘“]?[\p{Pd}~!]/u.test(pattern) ? 'error' : 'warn';
     place.at(index)[severity]('no_effect', `"${pattern}" will not match what it seems to`, hint);
   });
+  const isSubtraction = (pattern: string): boolean => dialect.subtracts && pattern.startsWith('-');
+  const counts = (pattern: string, start: string): boolean =>
+    isSubtraction(pattern) || literalStart(pattern).startsWith(start);
   if (!patterns.some((pattern) => pattern.includes('${'))) {
     const { matches } = compileList(patterns, dialect, place);
-    return { patterns, bind: () => matches };
+    const starting = memoize((start) =>
+      compilePatterns(patterns.filter((pattern) => counts(pattern, start))),
+    );
+    return { patterns, bind: () => matches, bindStarting: (_, start) => starting(start).matches };
   }
   const entries = patterns.map((pattern, index) => {
-    const subtracts = dialect.subtracts && pattern.startsWith('-');
+    const subtracts = isSubtraction(pattern);
     const at = place.at(index);
     return {
+      pattern,
       subtracts,
       bind: tryPattern(at, () => compileTemplate(pattern.slice(subtracts ? 1 : 0), dialect, at)),
     };
   });
-  return {
-    patterns,
-    // With its variable unset, a pattern grants nothing, and one that subtracts takes everything.
-    bind: (holder) =>
-      lastMatch(
-        entries.map(({ subtracts, bind }) => ({ subtracts, matches: bind?.(holder) ?? (() => subtracts) })),
-      ),
-  };
+  // With its variable unset, a pattern grants nothing, and one that subtracts takes everything.
+  const bindStarting = (holder: Holder, start: string): Matcher =>
+    lastMatch(
+      entries
+        .filter(({ pattern }) => counts(pattern, start))
+        .map(({ subtracts, bind }) => ({ subtracts, matches: bind?.(holder) ?? (() => subtracts) })),
+    );
+  return { patterns, bind: (holder) => bindStarting(holder, ''), bindStarting };
 }
 
 function compileTemplate(

@@ -1,13 +1,13 @@
 /** What can be proved about every name that fits a pattern, from the way that roles are written. */
 import { glob } from '../../common/glob.ts';
 import { isRegex } from '../../common/pattern.ts';
+import { READ_ACTIONS } from '../../common/read-actions.ts';
 import { RESERVED_PREFIX } from '../../common/reserved.ts';
+import { SYSTEM_PATTERNS } from '../../common/system-names.ts';
 import type { NameKind, Names, Role, Scope } from '../../policy/model.ts';
 
 /** No role spells out this character, so only a `*` can match it. */
 export const ANYTHING = '\uffff';
-
-export const READ_ACTIONS = ['indices:data/read/search', 'indices:data/read/get'];
 
 /** A wildcard that matches this name matches every name that the pattern does. */
 export function witnessOf(pattern: string): string {
@@ -28,6 +28,11 @@ export function overlaps(a: string, b: string): boolean {
 
 export function mayBeReserved(pattern: string): boolean {
   return overlaps(pattern, `${RESERVED_PREFIX}*`);
+}
+
+/** The patterns of the system indices that this one could match, though its own text is not such a name. */
+export function systemPatternsUnder(pattern: string): string[] {
+  return SYSTEM_PATTERNS.filter((system) => overlaps(pattern, system) && !glob(system)(pattern));
 }
 
 /** Errs towards yes: a regex, a variable and a `?` are each taken for a `*`. */

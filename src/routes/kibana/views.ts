@@ -12,7 +12,10 @@ import { TENANT_READ, TENANT_WRITE } from '../status.ts';
 import { INDEX } from '../write/rights.ts';
 import { KIBANA_SERVER } from './mode.ts';
 
-/** Besides Kibana's own indices: where finished reports, tasks and async searches lie, each made for one user. */
+/**
+ * Where finished reports, tasks and async searches lie, each made for one user. Like Kibana's own indices they are
+ * closed even to a role that names them, since the built-in roles of Kibana's users do.
+ */
 const RESULTS = ['.reporting-', '.tasks', '.async-search', '.opendistro-asynchronous-search'];
 const FORMATS_WITH_TENANTS: readonly string[] = [SEARCH_GUARD.format, OPENSEARCH.format];
 
@@ -85,7 +88,9 @@ function decorate(view: View, config: Config, isKey: boolean, opening?: Opening)
         if (WRITES.test(action)) return opening?.writes ? ALLOWED : needs(TENANT_WRITE);
       }
       const decision = view.onName(action, resource);
-      return decision.kind === 'allow' && isFenced(resource) ? needs(KIBANA_SERVER) : decision;
+      // Naming the index in a role would not help here, so the 403 does not advise it.
+      const fits = decision.kind === 'allow' || decision.reason.code === 'system_index';
+      return fits && isFenced(resource) ? needs(KIBANA_SERVER) : decision;
     },
     shareOf(action, index) {
       if (decorated.onName(action, index).kind === 'deny') return NOTHING;

@@ -3,8 +3,10 @@ import { matching, readExpansion } from '../../catalog/expression.ts';
 import type { IndexInfo, Resource } from '../../catalog/model.ts';
 import { indicesOf, unborn } from '../../catalog/snapshot.ts';
 import { isMap, type Json } from '../../common/json.ts';
+import { READ_ACTIONS } from '../../common/read-actions.ts';
 import { forbidden, unsupported } from '../../common/refusal.ts';
 import type { View } from '../../policy/decision.ts';
+import { needsNaming } from '../../policy/system-indices.ts';
 import { membersIn } from '../../rewrite/manage/bodies.ts';
 import {
   ANYTHING,
@@ -12,7 +14,7 @@ import {
   mayDeny,
   mayRestrict,
   provesAll,
-  READ_ACTIONS,
+  systemPatternsUnder,
   witnessOf,
 } from '../../rewrite/manage/patterns.ts';
 import type { Call } from '../call.ts';
@@ -44,11 +46,16 @@ function requireAllRoles(call: Call, what: string): void {
     );
 }
 
-/** Whether one of the actions is sure to be granted on every name of this kind that fits. */
+/**
+ * Whether one of the actions is sure to be granted on every name of this kind that fits. A pattern that starts
+ * with `*` stands for ordinary names only.
+ */
 export function holdsAll(call: Call, right: Right, kind: Resource['kind'], pattern: string): boolean {
   const { view } = call;
   const isProvable = (): boolean => listsAllRoles(call) && !JSON.stringify(view.holder).includes(ANYTHING);
   if (pattern.includes('*') && !isProvable()) return false;
+  const system = pattern.startsWith('*') ? [] : systemPatternsUnder(pattern);
+  if (!system.every((each) => holdsAll(call, right, kind, each))) return false;
   return right.some((action) => {
     const decision = view.onName(action, unborn(witnessOf(pattern), kind));
     return (
@@ -123,8 +130,11 @@ export async function requireWithin(call: Call, patterns: readonly string[], wha
       throw forbidden(
         `${what} could match a name that is reserved for Searchwarden; start it with other text`,
       );
-    if (!mayShape(call, pattern))
-      throw forbidden(`no permissions for [${CREATE}] on all of ${what} for user [${call.user.name}]`);
+    if (!mayShape(call, pattern)) {
+      const isSystem = systemPatternsUnder(pattern).length > 0 || needsNaming(unborn(pattern));
+      const why = isSystem ? "; it could match one of the engine's own indices" : '';
+      throw forbidden(`no permissions for [${CREATE}] on all of ${what} for user [${call.user.name}]${why}`);
+    }
     // A rollover carries the rules of an alias to the next index.
     const present = matching(pattern, snapshot, readExpansion('all')).flatMap(indicesOf);
     if (mayHaveRules(call, pattern) || present.some((index) => isUnderRule(call, index)))

@@ -1,14 +1,17 @@
 /** Transforms, watches and machine learning search and write inside the engine, where no rule applies. */
+import { matching } from '../../catalog/expression.ts';
+import { indicesOf, unborn } from '../../catalog/snapshot.ts';
 import { asMap, asText, dig, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { forbidden, unsupported } from '../../common/refusal.ts';
+import { needsNaming } from '../../policy/system-indices.ts';
 import { namesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
-import { mayBeReserved } from '../../rewrite/manage/patterns.ts';
+import { mayBeReserved, systemPatternsUnder } from '../../rewrite/manage/patterns.ts';
 import { entriesOf } from '../../rewrite/metadata/members.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';
 import type { Call } from '../call.ts';
 import { SEARCH } from '../sight.ts';
-import { resolveName } from '../target.ts';
+import { resolveName, withDateMath } from '../target.ts';
 import { narrowSearch } from '../write/by-query.ts';
 import { judgeDestination } from '../write/destination.ts';
 import { requirePipelines } from '../write/pipelines.ts';
@@ -19,6 +22,10 @@ import { mayShape, readsEverything, requireReadsEverything } from './bounds.ts';
 export async function checkJob(call: Call, body: JsonMap): Promise<void> {
   requireReadsEverything(call, `[${call.template.replace(/\/\{.*/, '')}]`);
   checkSources(body);
+  if (await reachesSystem(call, body))
+    throw forbidden(
+      "this could match a failure store or one of the engine's own indices, which a role must name",
+    );
   const writers = valuesOf(body, 'actions').flatMap((actions) =>
     entriesOf(actions).map(([, action]) => dig(action, 'index')),
   );
@@ -26,16 +33,37 @@ export async function checkJob(call: Call, body: JsonMap): Promise<void> {
     if (writer !== undefined) await checkTarget(call, writer);
 }
 
+function sourcesIn(body: JsonMap): string[] {
+  return valuesOf(body, 'index', 'indices', 'indexes', 'source_index')
+    .flat()
+    .flatMap((value) => (typeof value === 'string' ? namesIn(value) : []))
+    .map(withDateMath);
+}
+
 /** Our own indices are hidden, so only these ways of asking could match them. */
 function checkSources(body: JsonMap): void {
   const showsHidden = /all|hidden/.test(stringify(valuesOf(body, 'expand_wildcards')));
-  const names = valuesOf(body, 'index', 'indices', 'indexes', 'source_index')
-    .flat()
-    .flatMap((value) => (typeof value === 'string' ? namesIn(value) : []));
-  if (showsHidden || names.some((name) => name.startsWith('.') && mayBeReserved(name)))
+  if (showsHidden || sourcesIn(body).some((name) => name.startsWith('.') && mayBeReserved(name)))
     throw forbidden(
       'this could match a name that is reserved for Searchwarden; name the indices more narrowly',
     );
+}
+
+/** Reading everything does not cover system indices, and the engine expands a job's patterns without us. */
+async function reachesSystem({ services, view }: Call, body: JsonMap): Promise<boolean> {
+  const snapshot = await services.catalog.check();
+  return sourcesIn(body).some((name) => {
+    const future = name.startsWith('*')
+      ? []
+      : [name, ...systemPatternsUnder(name)].map((each) => unborn(each));
+    const present = matching(name, snapshot, { open: true, closed: true, hidden: !name.includes('*') });
+    return (
+      /::(?!data$)/.test(name) ||
+      [...future, ...present.flatMap(indicesOf)].some(
+        (index) => needsNaming(index) && view.onName(SEARCH, index).kind === 'deny',
+      )
+    );
+  });
 }
 
 async function checkTarget(call: Call, target: Json): Promise<void> {
@@ -83,7 +111,7 @@ async function narrowSource(call: Call, source: JsonMap, rest: Json): Promise<Js
 export async function checkTransform(call: Call, body: JsonMap): Promise<void> {
   checkSources(body);
   if (body.has('dest')) await checkTarget(call, body.get('dest') ?? null);
-  if (readsEverything(call)) return;
+  if (readsEverything(call) && !(await reachesSystem(call, body))) return;
   const rest = [...body].filter(([key]) => key !== 'source').map(([, value]) => value);
   body.set('source', await narrowSource(call, asMap(body.get('source'), 'source'), rest));
 }
@@ -92,7 +120,7 @@ export async function checkOpenSearchTransform(call: Call, body: JsonMap): Promi
   const job = asMap(body.get('transform'), 'transform');
   checkSources(job);
   await checkTarget(call, new Map([['index', job.get('target_index') ?? null]]));
-  if (readsEverything(call)) return;
+  if (readsEverything(call) && !(await reachesSystem(call, job))) return;
   const source: JsonMap = new Map([['index', job.get('source_index') ?? null]]);
   const query = job.get('data_selection_query');
   if (isMap(query)) source.set('query', query);

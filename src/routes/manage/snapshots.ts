@@ -8,6 +8,7 @@ import { lastMatch } from '../../common/pattern.ts';
 import { malformed, NoSuchIndex, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
 import { compileRegex, PatternError } from '../../common/regex.ts';
 import { isReserved, RESERVED_PREFIX } from '../../common/reserved.ts';
+import { needsNaming } from '../../policy/system-indices.ts';
 import { namesIn } from '../../rewrite/manage/bodies.ts';
 import { mayBeReserved } from '../../rewrite/manage/patterns.ts';
 import { words } from '../../rewrite/search/shape.ts';
@@ -68,6 +69,8 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
     for (const action of [CREATE, INDEX]) requireName(call, action, asIndex);
     requireNoRule(call, [source, copy].flatMap(indicesOf), `restoring [${name}]`);
     if (copy.name === name) return;
+    // Under another name, other people's patterns would reach it.
+    if (needsNaming(source)) requireName(call, CREATE, source);
     if (kind === 'data_stream')
       throw unsupported(`renaming the data stream [${name}]`, 'ask an administrator');
     if (showsMore(call, source, copy))
@@ -88,8 +91,8 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
   }
   const chosen: string[] = [];
   for (const each of held.filter(({ name }) => isChosen(name))) {
-    // A stream brings its own backing indices.
-    const isBacking = each.name.startsWith('.ds-') && !typed.includes(each.name);
+    // A stream brings its own backing indices and failure store.
+    const isBacking = /^\.[df]s-/.test(each.name) && !typed.includes(each.name);
     if (!isBacking && !((await orRefusal(() => judge(each))) instanceof Refusal)) chosen.push(each.name);
   }
   // An empty list would mean everything.

@@ -7,6 +7,7 @@ import { dig } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { View } from '../../policy/decision.ts';
+import { systemPatternsUnder } from '../../rewrite/manage/patterns.ts';
 import { judgePipeline } from '../../rewrite/write/pipeline.ts';
 import type { Call } from '../call.ts';
 import { isRestricted } from '../target.ts';
@@ -86,7 +87,8 @@ function isWritable(call: Call, snapshot: Snapshot, pattern: string, overwrites:
   const future =
     snapshot.names.get(pattern) ?? unborn(pattern, snapshot.becomesStream(pattern) ? 'data_stream' : 'index');
   const present = pattern.includes('*') ? matching(pattern, snapshot, readExpansion('all')) : [];
-  return [future, ...present].every((resource) => {
+  const system = systemPatternsUnder(pattern).map((each) => unborn(each));
+  return [future, ...system, ...present].every((resource) => {
     if (!heldAction(call.view, overwrites ? RIGHTS.index : RIGHTS.create, resource)) return false;
     const shares = overwrites ? indicesOf(resource).flatMap((index) => readShareOf(call, index) ?? []) : [];
     return !shares.some(isRestricted);
