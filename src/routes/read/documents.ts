@@ -42,6 +42,8 @@ export interface Document {
   /** As the engine's get would give it, under the user's field rules. */
   readonly body: Buffer;
   readonly version?: string;
+  /** Names the write that made this version, whose number another write may repeat. */
+  readonly write?: string;
 }
 
 export interface DocumentPlace extends Place {
@@ -154,8 +156,9 @@ function finish(lookup: Lookup & Asked, fetched: Fetched, filtering: Filtering):
     const reason = `[${lookup.id}]: version conflict, current version [${version}] is different than the one provided [${lookup.version}]`;
     return new Refusal(409, 'version_conflict_engine_exception', reason);
   }
-  if (!lookup.place.sight.hidesFields) return { found: true, body, version };
+  const write = `${fetched.primaryTerm}:${fetched.seqNo}`;
+  if (!lookup.place.sight.hidesFields) return { found: true, body, version, write };
   const editor = new Editor(body);
   filterHit(editor, filtering);
-  return { found: true, body: editor.toBuffer(), version };
+  return { found: true, body: editor.toBuffer(), version, write };
 }

@@ -23,12 +23,13 @@ import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { jsonReply } from '../reply.ts';
 import { take } from '../url.ts';
-import { locateDocuments, readDocuments } from './documents.ts';
+import { type Document, locateDocuments, readDocuments } from './documents.ts';
 import { listedDocuments } from './get.ts';
 import { settle } from './settle.ts';
 
 const FLAGS = ['offsets', 'positions', 'payloads', 'term_statistics', 'field_statistics'];
-export const TERM_VECTOR_PARAMETERS = [...FLAGS, 'fields', 'routing', 'preference', 'realtime'];
+const CHOOSE_A_VERSION = ['preference', 'realtime'];
+export const TERM_VECTOR_PARAMETERS = [...FLAGS, 'fields', 'routing', ...CHOOSE_A_VERSION];
 
 const overAllDocuments =
   (what: string): Rule =>
@@ -82,23 +83,31 @@ async function vectorsOf(call: Call, asked: JsonMap): Promise<{ status: number; 
   for (const key of ['_index', '_id']) result.delete(key);
   if (sight.hidesDocuments) result.set('field_statistics', false);
   const path = `/${place.path}/_termvectors${id === undefined ? '' : `/${encodeURIComponent(id)}`}`;
+  const index = place.indices[0]?.name ?? '';
+
+  // Vectors have no sequence number, so they are read in real time, between two gets that must agree.
+  const isGated = id !== undefined && sight.hidesDocuments;
+  const look = async (): Promise<Document | undefined> => {
+    if (!isGated) return undefined;
+    const reference = { index: typed, id, routing, source: false };
+    const [document] = await readDocuments(call, action, [reference], { isAside: true });
+    if (document instanceof Refusal) throw document;
+    return document;
+  };
+  const before = await look();
   const { status, body } = await call.send({
     method: 'POST',
     path,
-    parameters: call.parameters,
+    parameters: [...call.parameters].filter(([name]) => !isGated || !CHOOSE_A_VERSION.includes(name)),
     body: stringify(result),
   });
   const reply = asMap(parseReply(body), 'reply');
-  const index = place.indices[0]?.name ?? '';
-
-  if (id !== undefined && sight.hidesDocuments) {
-    const [document] = await readDocuments(call, action, [{ index: typed, id, routing, source: false }], {
-      isAside: true,
-    });
-    if (document instanceof Refusal) throw document;
-    if (!document?.found)
+  if (isGated) {
+    const after = before?.found ? await look() : undefined;
+    if (!after?.found)
       return { status: 200, body: { _index: index, _id: id, _version: 0, found: false, took: 0 } };
-    if (status === 200 && asText(reply.get('_version'), '_version') !== document.version)
+    const version = status === 200 ? asText(reply.get('_version'), '_version') : after.version;
+    if (after.write !== before?.write || version !== after.version)
       throw unavailable('the document changed while it was read');
   }
   if (status !== 200) {

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import { coalesce } from '../../common/coalesce.ts';
-import { asList, asText, dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
+import { asList, asNumber, asText, dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { itemsOf, membersOf, Scanner } from '../../common/json-scan.ts';
 import { malformed, NoSuchIndex, Refusal, unavailable } from '../../common/refusal.ts';
@@ -44,6 +44,9 @@ export interface Fetched {
 }
 
 const MIN_REFRESH_GAP_MS = 100;
+const MAX_ATTEMPTS = 6;
+/** A `preference` that only says which copy to try first. */
+const FAVOURS_A_COPY = /^(?:[^_]|_(?:local|replica|replica_first|search_replica)$|_prefer_nodes:)/;
 
 /** Gets the documents. Those that exist are called visible, until `visibleVersions` has judged them. */
 export async function fetchDocuments(
@@ -61,10 +64,18 @@ export async function fetchDocuments(
     // With neither a source nor stored fields, the engines leave out the routing, which a verdict needs.
     stored_fields: storedFields ?? (source === false ? ['_routing'] : undefined),
   }));
+  // Under segment replication, OpenSearch sends a realtime get to the primary only if it has no preference.
+  const mustBeCurrent =
+    call.services.engine.product === 'opensearch' &&
+    parameters.get('realtime') !== 'false' &&
+    lookups.some(({ filter }) => filter !== undefined);
+  const kept = [...parameters].filter(
+    ([name, value]) => !(mustBeCurrent && name === 'preference' && FAVOURS_A_COPY.test(value)),
+  );
   const outgoing = {
     method: 'POST',
     path: '/_mget',
-    parameters: [...parameters, ...extra],
+    parameters: [...kept, ...extra],
     body: stringify({ docs }),
   };
   const scanner = new Scanner(expectSuccess(await (isAside ? call.ask(outgoing) : call.send(outgoing))));
@@ -122,7 +133,7 @@ function expectSuccess({ status, body }: EngineReply): Buffer {
 
 /**
  * Judges what a get finds. The search runs beside the get, since only equal versions are paired. Where it
- * saw another version, the index is refreshed and the answer comes from a second search alone.
+ * saw another version, the answer comes from a search after a refresh.
  */
 export async function visibleVersions(
   call: Call,
@@ -134,45 +145,98 @@ export async function visibleVersions(
   if (filtered.length === 0) return fetching;
   const judging = verdictsOn(call, filtered, parameters?.get('preference'));
   const [fetched, verdictOn] = await Promise.all([fetching, judging]);
-  const unsure: number[] = [];
+  let unsure: Unsure[] = [];
   const judged = fetched.map((document, at): Fetched | Refusal => {
     const lookup = lookups[at];
-    if (document instanceof Refusal || document.state === 'missing' || lookup?.filter === undefined)
-      return document;
+    if (!exists(document) || lookup?.filter === undefined) return document;
     const isShown = verdictOn(lookup, document);
-    if (isShown === undefined) unsure.push(at);
+    if (isShown === undefined) unsure.push({ at, lookup, seen: document });
     return isShown ? document : { ...document, state: 'hidden' };
   });
-  if (unsure.length === 0) return judged;
-  const again = unsure.map((at) => ({
-    ...(lookups[at] as Lookup),
-    routing: (judged[at] as Fetched).routing,
-  }));
-  await Promise.all(
-    [...new Set(again.map(({ index }) => index))].map((index) => refreshers(call.services)(index)),
-  );
-  for (const [at, document] of (await searchAfterRefresh(call, again)).entries()) {
-    if (document) judged[unsure[at] as number] = document;
-  }
+  for (let attempt = 0; unsure.length > 0 && attempt < MAX_ATTEMPTS; attempt++)
+    unsure = await judgeAfterRefresh(call, unsure, judged, copyFor(call, attempt));
+  for (const { at } of unsure)
+    judged[at] = unavailable('the engine could not test a document against your filter');
   return judged;
 }
 
-/** Each visible document in the shape that a get gives, and undefined for the others. */
-async function searchAfterRefresh(call: Call, lookups: readonly Lookup[]): Promise<(Fetched | undefined)[]> {
-  const lines = lookups.flatMap(
-    ({ index, id, routing, source, storedFields, filter = { match_all: {} } }) => {
+/** A version that a get has seen and no search has. `at` is its place among the results. */
+interface Unsure {
+  readonly at: number;
+  readonly lookup: Lookup;
+  readonly seen: Fetched;
+}
+
+function exists(document: Fetched | Refusal): document is Fetched {
+  return !(document instanceof Refusal) && document.state !== 'missing';
+}
+
+/**
+ * The `preference` of each attempt. Under segment replication a refresh brings only the primary up to date.
+ * Elasticsearch and early versions of OpenSearch have no `_primary`, but each new word picks a copy anew.
+ */
+function copyFor({ services }: Call, attempt: number): string | undefined {
+  if (services.engine.product === 'opensearch' && attempt % 2 === 0) return '_primary';
+  return attempt === 0 ? undefined : `attempt${attempt}`;
+}
+
+/** Enters in `judged` what a copy that has the write says, and returns the rest. */
+async function judgeAfterRefresh(
+  call: Call,
+  unsure: readonly Unsure[],
+  judged: (Fetched | Refusal)[],
+  preference: string | undefined,
+): Promise<Unsure[]> {
+  await Promise.all([...new Set(unsure.map(({ lookup }) => lookup.index))].map(refreshers(call.services)));
+  const searched = await searchableVersions(call, unsure, preference);
+  const behind = unsure.filter(({ at, seen }, position) => {
+    const found = searched[position];
+    if (!found || isOlder(found, seen)) return true;
+    judged[at] = found;
+    return false;
+  });
+  // Only a get tells a copy that lags from a document that has since been deleted.
+  const lookups = behind.map(({ lookup }) => ({ ...lookup, source: false, storedFields: undefined }));
+  const current = await fetchDocuments(call, lookups, { isAside: true });
+  return behind.flatMap(({ at, lookup }, position) => {
+    const seen = current[position] as Fetched | Refusal;
+    if (exists(seen)) return { at, lookup, seen };
+    judged[at] = seen;
+    return [];
+  });
+}
+
+function isOlder(one: Fetched, other: Fetched): boolean {
+  // The version number can start again, so it decides only in an index that keeps no sequence numbers.
+  const key = (['primaryTerm', 'seqNo', 'version'] as const).find((name) => one[name] !== other[name]);
+  return key !== undefined && Number(one[key]) < Number(other[key]);
+}
+
+/** Each document as one copy has it, with its verdict. Undefined where that copy lacks it, or failed. */
+async function searchableVersions(
+  call: Call,
+  unsure: readonly Unsure[],
+  preference: string | undefined,
+): Promise<(Fetched | undefined)[]> {
+  const lines = unsure.flatMap(
+    ({ lookup: { index, id, source, storedFields, filter }, seen: { routing } }) => {
       const routed =
         routing === undefined
           ? { bool: { must_not: { exists: { field: '_routing' } } } }
           : { term: { _routing: routing } };
-      const query = { bool: { filter: [{ ids: { values: [id] } }, routed, filter] } };
+      const query = {
+        bool: { filter: [{ ids: { values: [id] } }, routed], should: { constant_score: { filter } } },
+      };
       const fetch = {
         _source: source,
         stored_fields: storedFields,
         version: true,
         seq_no_primary_term: true,
       };
-      return [{ index }, { query, size: 1, ...fetch, ...noPipeline(call) }];
+      return [
+        { index, preference },
+        { query, size: 1, ...fetch, ...noPipeline(call) },
+      ];
     },
   );
   const body = lines.map((line) => `${stringify(line)}\n`).join('');
@@ -180,22 +244,21 @@ async function searchAfterRefresh(call: Call, lookups: readonly Lookup[]): Promi
     await call.ask({ method: 'POST', path: '/_msearch', parameters: [REENCODE], body, ndjson: true }),
   );
   return itemsOf(membersOf(reply).get('responses') ?? Buffer.from('[]')).map((bytes) => {
-    const found = parseReply(bytes);
-    if (dig(found, '_shards', 'failed') !== 0)
-      throw unavailable('the engine could not test a document against your filter');
-    const [hit] = asList(dig(found, 'hits', 'hits'));
-    if (hit === undefined) return undefined;
-    const pick = (...keys: string[]): [string, Json | undefined][] => keys.map((key) => [key, dig(hit, key)]);
-    const [version, seqNo, primaryTerm, routing] = pick(
-      '_version',
-      '_seq_no',
-      '_primary_term',
-      '_routing',
-    ).map(([key, value]) => (value === undefined ? undefined : asText(value, key)));
-    const head = pick('_index', '_id', '_version', '_seq_no', '_primary_term', '_routing', '_ignored');
-    const document = new Map([...head, ['found', true], ...pick('_source', 'fields')]);
-    return { state: 'visible', body: Buffer.from(stringify(document)), version, seqNo, primaryTerm, routing };
+    const [hit] = asList(dig(parseReply(bytes), 'hits', 'hits'));
+    return hit === undefined ? undefined : asFetched(hit);
   });
+}
+
+/** A hit in the shape that a get gives. Only the filter scores. */
+function asFetched(hit: Json): Fetched {
+  const pick = (...keys: string[]): [string, Json | undefined][] => keys.map((key) => [key, dig(hit, key)]);
+  const [version, seqNo, primaryTerm, routing] = pick('_version', '_seq_no', '_primary_term', '_routing').map(
+    ([key, value]) => (value === undefined ? undefined : asText(value, key)),
+  );
+  const head = pick('_index', '_id', '_version', '_seq_no', '_primary_term', '_routing', '_ignored');
+  const body = Buffer.from(stringify(new Map([...head, ['found', true], ...pick('_source', 'fields')])));
+  const state = asNumber(dig(hit, '_score'), '_score') > 0 ? 'visible' : 'hidden';
+  return { state, body, version, seqNo, primaryTerm, routing };
 }
 
 /** Refreshes are shared, and spaced, so that gets cannot make the engine write a segment for each. */
