@@ -91,6 +91,7 @@ export async function readDocuments(
       fetchDocuments(call, granted, options, extra),
       options,
     );
+    await hideFailures(call, granted, fetched, options);
     return granted.map((lookup, at) => {
       const result = fetched[at];
       doubts ||= result instanceof Refusal && result.status === 404;
@@ -114,6 +115,26 @@ export async function readDocuments(
   return lookups.map((lookup) =>
     lookup instanceof Refusal ? lookup : (documents[next++] as Document | Refusal),
   );
+}
+
+/** The engine finds fault with the fields asked for only if the document exists, which a hidden one must not tell. */
+async function hideFailures(
+  call: Call,
+  lookups: readonly Lookup[],
+  results: (Fetched | Refusal)[],
+  { parameters }: ReadOptions,
+): Promise<void> {
+  const failed = [...lookups.entries()].filter(([at, { filter }]) => {
+    const result = results[at];
+    return filter !== undefined && result instanceof Refusal && result.status === 400;
+  });
+  if (failed.length === 0) return;
+  const bare = failed.map(([, lookup]) => ({ ...lookup, source: false, storedFields: undefined }));
+  const judged = await visibleVersions(call, bare, fetchDocuments(call, bare, { parameters, isAside: true }));
+  for (const [position, [at]] of failed.entries()) {
+    const result = judged[position] as Fetched | Refusal;
+    if (result instanceof Refusal || result.state !== 'visible') results[at] = result;
+  }
 }
 
 interface Asked {
