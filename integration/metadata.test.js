@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { sweep } from './metadata/sweep.js';
 import { buildWorld, LONG_NAMES, removeWorld, SECRETS } from './metadata/world.js';
 import { eachEngine, startSidecar, uniquePrefix, usersFile } from './support/index.ts';
 
@@ -79,6 +80,8 @@ const ONLY = {
   ],
   opensearch: ['/_data_stream/§*', '/_data_stream/§logs', '/_data_stream/§none*'],
 };
+
+eachEngine('secrets in metadata and administration', sweep);
 
 eachEngine('metadata', (engine) => {
   const prefix = uniquePrefix('meta');

@@ -3,6 +3,7 @@ import { bulks } from './writes/bulk.js';
 import { byQuery } from './writes/by-query.js';
 import { guardedWrites } from './writes/guarded.js';
 import { pipelines } from './writes/pipelines.js';
+import { storedQueries } from './writes/stored-queries.js';
 import { useWorld } from './writes/world.js';
 
 eachEngine('writes', (engine) => {
@@ -11,6 +12,7 @@ eachEngine('writes', (engine) => {
   describe('under read rules', () => guardedWrites(engine, world));
   // The Elasticsearch build that runs without Docker lacks the modules for these.
   if (engine.name !== 'opensearch') return;
-  describe('pipelines and stored queries', () => pipelines(engine, world));
+  describe('pipelines', () => pipelines(engine, world));
+  describe('stored queries', () => storedQueries(engine, world));
   describe('by query', () => byQuery(engine, world));
 });

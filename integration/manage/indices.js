@@ -54,6 +54,13 @@ export function indices(engine, world) {
       ['POST /_aliases', { actions: [{ remove_index: { index } }] }],
       ...['clone', 'shrink', 'split'].map((verb) => [`POST /${index}/_${verb}/${name('own')}`]),
       [`PUT /${index}/_mapping`, { properties: { pay: { type: 'alias', path: 'salary' } } }],
+      ...[
+        { properties: { salary: { type: 'long', copy_to: 'pay' } } },
+        { properties: { salary: { type: 'long', fields: { pay: { type: 'keyword' } } } } },
+        { runtime: { team: { type: 'keyword', script: "emit('ours')" } } },
+        { derived: { pay: { type: 'long', script: 'emit(params._source.salary)' } } },
+        { dynamic_templates: [{ all: { match: '*', mapping: { copy_to: 'pay' } } }] },
+      ].map((mappings) => [`PUT /${index}/_mapping`, mappings]),
       [`PUT /${index}/_settings`, { default_pipeline: 'any' }],
       [`PUT /${name()}`, { aliases: { [name('own')]: {} } }],
       [`PUT /${name()}`, { mappings: { properties: { salary: { type: 'long', copy_to: 'pay' } } } }],
@@ -69,6 +76,7 @@ export function indices(engine, world) {
     it('copies only for one who reads the original, and may make the copy', async () => {
       await engine.must('PUT', `/${index}/_block/write`);
       await gets(403, 'keeper', `POST /${index}/_clone/${name('own')}`);
+      await gets(403, 'keeper', `POST /${index}/_clone/${name()}`);
       await gets(403, 'owner', `POST /${index}/_clone/${name('out')}`);
       await gets(200, 'owner', `POST /${index}/_clone/${name('own')}`);
     });
@@ -97,6 +105,43 @@ export function indices(engine, world) {
     await gets(403, 'owner', `PUT /${name()}`, { aliases: { [name('own')]: { filter } } });
     await gets(403, 'owner', `PUT /${index}/_mapping`, { runtime: { lookup } });
     await gets(403, 'MANAGE_SNAPSHOTS', 'PUT /.searchwarden-mine');
+  });
+
+  it('takes no mapping that could come to read another index, however it arrives', async () => {
+    const percolator = { type: 'percolator' };
+    const dynamic = (mapping) => ({ dynamic_templates: [{ any: { match: '*', mapping } }] });
+    const alias = name();
+    await world.index(`${alias}-000001`, { aliases: { [alias]: {} } });
+    for (const mappings of [
+      { properties: { 'a.q': percolator } },
+      { _doc: { properties: { q: { type: ['percolator'] } } } },
+      dynamic(percolator),
+      dynamic({ type: '{name}' }),
+      dynamic({ 't{name}': 'percolator' }),
+      dynamic({ type: 'lookup', '{name}': stranger }),
+    ]) {
+      const index_patterns = [`${name()}-*`];
+      for (const [line, body] of [
+        [`PUT /${name()}`, { mappings }],
+        [`PUT /${index}/_mapping`, mappings],
+        [`POST /${alias}/_rollover`, { mappings }],
+        [`PUT /_template/${name()}`, { index_patterns, mappings }],
+        [`PUT /_index_template/${name()}`, { index_patterns, template: { mappings } }],
+        [`PUT /_component_template/${name()}`, { template: { mappings } }],
+      ])
+        expect((await gets(403, 'owner', line, body)).error.reason).to.match(/percolator|lookup/);
+    }
+    await gets(200, 'owner', `PUT /${name()}`, {
+      mappings: dynamic({ type: '{dynamic_type}', copy_to: '{name}_all' }),
+    });
+  });
+
+  it('takes no mapping or filter as encoded text', async () => {
+    const encoded = btoa('{"properties":{}}');
+    for (const template of [{ mappings: encoded }, { aliases: { [name()]: { filter: encoded } } }]) {
+      const { error } = await gets(400, 'owner', `PUT /_component_template/${name()}`, { template });
+      expect(error.reason).to.include('must be an object');
+    }
   });
 
   it('rolls an alias over, keeps date math, and judges the next name', async () => {

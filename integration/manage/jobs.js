@@ -21,6 +21,32 @@ export function jobs(engine, world) {
     await gets(403, 'filtered', `PUT ${path}/fresh`, { policy: shrinking });
   });
 
+  it('lists policies and transforms without forbidden names, or values under field rules', async () => {
+    const [theirs, foreign] = [name(), name('out')];
+    const query = { term: { salary: 7001 } };
+    world.policies.listed = {
+      in_use_by: { indices: [theirs, foreign] },
+      ism_template: [{ index_patterns: [`${theirs}*`, `${foreign}*`] }],
+    };
+    world.policies.job = {
+      transforms: [{ source: { index: [theirs, foreign], query }, target_index: foreign }],
+    };
+    const [policies, transforms] = isElasticsearch
+      ? ['/_ilm/policy', '/_transform']
+      : ['/_plugins/_ism/policies', '/_plugins/_transform'];
+    expect(await gets(200, 'owner', `GET ${policies}/listed`)).to.eql({
+      in_use_by: { indices: [theirs] },
+      ism_template: [{ index_patterns: [`${theirs}*`] }],
+    });
+    for (const [user, shown] of [
+      ['owner', { query }],
+      ['blinkered', {}],
+    ])
+      expect(await gets(200, user, `GET ${transforms}/job`)).to.eql({
+        transforms: [{ source: { index: [theirs], ...shown } }],
+      });
+  });
+
   it("puts the author's filter into a transform's source", async () => {
     const source = await world.index(name(), { mappings: { properties: { team: { type: 'keyword' } } } });
     await engine.must(

@@ -23,6 +23,7 @@ export function snapshots(engine, world) {
   it('restores no copy that shows more than the original', async () => {
     await gets(403, 'filtered', restore, renamed(index, name('own')));
     await gets(403, 'keeper', restore, renamed(index, name('own')));
+    await gets(403, 'MANAGE_SNAPSHOTS', restore, renamed(stranger, name('own')));
     await gets(403, 'owner', restore, renamed(stranger, name('own')));
     await gets(403, 'owner', restore, renamed(index, name('out')));
     await gets(403, 'MANAGE_SNAPSHOTS', restore, {

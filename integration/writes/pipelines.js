@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { eventually } from '../support/index.ts';
 import { statusesOf } from './world.js';
 
-/** These need the ingest and percolator modules. */
+/** These need the ingest module. */
 export function pipelines(engine, world) {
   const id = (name) => `${world.prefix}${name}`;
   const define = (name, ...processors) => engine.must('PUT', `/_ingest/pipeline/${id(name)}`, { processors });
@@ -72,21 +72,5 @@ export function pipelines(engine, world) {
       _id: 'steered',
     });
     expect((await put('member', { _routing: 'elsewhere' })).status).to.equal(400);
-  });
-
-  it('stores a query, but not one with a lookup', async () => {
-    const stored = await world.index({
-      mappings: { properties: { q: { type: 'percolator' }, a: { type: 'keyword' } } },
-    });
-    const queries = [
-      { terms: { a: ['x'] } },
-      { terms: { a: { index: outside, id: '1', path: 'a' } } },
-      { wrapper: { query: 'e30=' } },
-    ];
-    const reply = await world.as('owner').post(
-      `/${stored}/_bulk`,
-      queries.flatMap((q) => [{ index: {} }, { q }]),
-    );
-    expect(statusesOf(reply)).to.eql([201, 403, 403]);
   });
 }

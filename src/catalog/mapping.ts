@@ -40,6 +40,7 @@ export function readMapping(
     defaultFields: defaultFields.length > 0 ? defaultFields.flatMap((list) => list.split(',')) : ['*'],
     dynamic: asTexts(dig(mappings, 'dynamic'), 'dynamic')[0],
     prunesSource: ['includes', 'excludes'].some((key) => dig(mappings, '_source', key) !== undefined),
+    dynamicTemplates: dig(mappings, 'dynamic_templates'),
     customAnalyzer: dig(settings, 'analysis') !== undefined,
     listsIgnored: product === 'elasticsearch',
     defaultPipeline: setting('default_pipeline'),

@@ -1,5 +1,5 @@
 /** The engine's names and mappings at one moment. All of it is immutable. */
-import type { JsonMap } from '../common/json.ts';
+import type { Json, JsonMap } from '../common/json.ts';
 import type { FieldType } from './field-types.ts';
 
 export interface IndexInfo {
@@ -95,6 +95,8 @@ export interface Mapping {
   readonly dynamic?: string;
   /** The engine removes fields from a source before it stores it. */
   readonly prunesSource?: boolean;
+  /** The root's `dynamic_templates`, as they were written. */
+  readonly dynamicTemplates?: Json;
   /** The index sets a default analyzer of its own. */
   readonly customAnalyzer?: boolean;
   /** `_ignored` names the values that were longer than `ignore_above`, as it does on Elasticsearch. */

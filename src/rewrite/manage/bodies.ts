@@ -1,5 +1,6 @@
 /** Finds the parts of an administrative body that reach beyond the thing being defined. */
-import { asTexts, isMap, type Json } from '../../common/json.ts';
+import { glob } from '../../common/glob.ts';
+import { asTexts, isMap, type Json, stringify } from '../../common/json.ts';
 
 /** Every member of every object, at any depth. */
 export function* membersIn(value: Json | undefined): Generator<[string, Json]> {
@@ -33,7 +34,22 @@ export function pipelinesIn(settings: Json | undefined): string[] {
     .filter((id) => id !== '_none');
 }
 
-/** What the lookup runtime fields of a mapping read, in dynamic templates too. */
-export function lookupTargets(mappings: Json | undefined): string[] {
-  return valuesOf(mappings, 'target_index').flatMap((value) => (isMap(value) ? [] : namesIn(value)));
+/** A dynamic template fills these in, in keys as in values. `{dynamic_type}` only ever gives a plain type. */
+const PLACEHOLDER = /\{(?!dynamic_type\}).*\}/s;
+
+export function hasPlaceholder(text: string): boolean {
+  return PLACEHOLDER.test(text);
+}
+
+/** Whether a document, by the name that it gives a field, could make this text of a mapping into the word. */
+export function mayBecome(text: string, word: string): boolean {
+  return hasPlaceholder(text) ? glob(text.replace(PLACEHOLDER, '*'))(word) : text === word;
+}
+
+/** The texts that a mapping could give to one parameter, at any depth and in dynamic templates too. */
+export function parameterValues(mappings: Json | undefined, parameter: string): string[] {
+  return [...membersIn(mappings)]
+    .filter(([key]) => mayBecome(key, parameter))
+    .flatMap(([, value]) => (isMap(value) ? [] : [value].flat().filter((item) => !isMap(item))))
+    .map((value) => (typeof value === 'string' ? value : stringify(value)));
 }

@@ -68,17 +68,22 @@ export function mayDeny(roles: readonly Role[], actions: readonly string[], patt
   return roles.some(({ denies }) => denies?.some((deny) => isOn(deny, actions, pattern)));
 }
 
+/** Whether these roles could hide or mask a field under some name that fits. */
+export function mayHideFields(roles: readonly Role[], pattern: string): boolean {
+  return roles.some(
+    ({ grants, masks = [] }) =>
+      masks.length > 0 ||
+      grants.some(
+        (grant) => Boolean(grant.fls?.length || grant.masks?.length) && isOn(grant, READ_ACTIONS, pattern),
+      ),
+  );
+}
+
 /** Whether these roles could hide a document or a field under some name that fits. */
 export function mayRestrict(roles: readonly Role[], pattern: string): boolean {
-  const restricts = ({ grants, selects = [], requires = [], masks = [] }: Role): boolean =>
-    masks.length > 0 ||
+  const restricts = ({ grants, selects = [], requires = [] }: Role): boolean =>
     [...selects, ...requires].some(
       ({ filter, indices }) => !/^\*?$/.test(filter.text) && touches(indices, pattern),
-    ) ||
-    grants.some(
-      (grant) =>
-        Boolean(grant.filter ?? (grant.fls?.length || grant.masks?.length)) &&
-        isOn(grant, READ_ACTIONS, pattern),
-    );
-  return roles.some(restricts) || mayDeny(roles, READ_ACTIONS, pattern);
+    ) || grants.some((grant) => grant.filter !== undefined && isOn(grant, READ_ACTIONS, pattern));
+  return roles.some(restricts) || mayHideFields(roles, pattern) || mayDeny(roles, READ_ACTIONS, pattern);
 }

@@ -1,19 +1,42 @@
-/** Mappings and settings without the hidden fields, and without what names them. */
+/**
+ * Mappings and settings without the hidden fields, what names them, and the values of masked ones. A key of a
+ * mapping that is not listed here is left out, as it could hold either. So is the free text of `_meta`.
+ */
 import { asList, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import type { FieldView } from '../field-view.ts';
-import { isListed, namesHidden } from './hidden-names.ts';
-import { entriesOf, keepMembers, mapMembers } from './members.ts';
+import { words } from '../search/shape.ts';
+import { isListed, namesHidden, namesUnclear } from './hidden-names.ts';
+import { changeAt, entriesOf, mapMembers } from './members.ts';
 
-/** The parts of a field's definition in which other fields can be named. */
-const REFERRING = /^(script|contexts|meta|input_field|prefilter_field|time_series_dimensions)$/;
+const ROOT_SWITCHES = new Set(
+  words(`dynamic enabled subobjects date_detection numeric_detection dynamic_date_formats _routing _size
+  _field_names _data_stream_timestamp`),
+);
+/** The parameters that say how a field is indexed, and nothing of what it holds. */
+const PLAIN = new Set(
+  words(`type path dynamic enabled subobjects required priority include_in_parent include_in_root index store
+  doc_values norms boost coerce similarity index_options index_phrases index_prefixes term_vector fielddata
+  fielddata_frequency_filter eager_global_ordinals position_increment_gap analyzer search_analyzer
+  search_quote_analyzer normalizer split_queries_on_whitespace use_similarity ignore_above ignore_malformed
+  ignore_z_value format print_format locale scaling_factor depth_limit orientation max_shingle_size
+  max_input_length preserve_separators preserve_position_increments enable_position_increments
+  positive_score_impact metrics default_metric time_series_dimension time_series_metric synthetic_source_keep
+  skip_list on_script_error dims dimension element_type data_type space_type method mode compression_level
+  model_id inference_id search_inference_id model_settings chunking_settings`),
+);
+/** These hold values of the field itself, and can speak of other fields. */
+const TELLING = new Set(
+  words(`value null_value relations meta script contexts input_field prefilter_field time_series_dimensions
+  target_index target_field fetch_fields`),
+);
 const TEMPLATE_PATTERNS = ['match', 'unmatch', 'path_match', 'path_unmatch'];
 
 export function cutMapping(mapping: Json, view: FieldView): JsonMap {
   return mapMembers(mapping, (value, key) => {
     if (/^(properties|runtime|derived)$/.test(key)) return unlessEmpty(cutFields(value, '', view));
-    if (key === 'dynamic_templates') return cutList(value, (template) => revealsField(template, view));
     if (key === '_source') return unlessEmpty(mapMembers(value, (list) => cutNames(list, view)));
-    return isMap(value) && namesHidden(value, view) ? undefined : value;
+    if (key === 'dynamic_templates') return cutTemplates(value, view);
+    return ROOT_SWITCHES.has(key) && !(isMap(value) && namesHidden(value, view)) ? value : undefined;
   });
 }
 
@@ -39,14 +62,9 @@ export function cutSettings(settings: Json, view: FieldView): JsonMap {
       if (hidesSort && /^index\.sort(\.|$)/.test(name)) return undefined;
       if (isMap(value)) return value.size === 0 ? value : unlessEmpty(cut(value, `${name}.`));
       if (/^index\.(query\.default_field|routing_path|dimensions)$/.test(name)) return cutNames(value, view);
-      return /\.script(\.|$)/.test(name) && namesHidden(value, view) ? undefined : value;
+      return /\.script(\.|$)/.test(name) && namesUnclear(value, view) ? undefined : value;
     });
   return cut(settings, '');
-}
-
-/** An alias, or an entry of `_search_shards`, without a filter that names a hidden field. */
-export function cutFilter(alias: Json, view: FieldView): JsonMap {
-  return keepMembers(alias, (key, value) => key !== 'filter' || !namesHidden(value, view));
 }
 
 function cutFields(fields: Json, prefix: string, view: FieldView): JsonMap {
@@ -59,11 +77,26 @@ function cutField(definition: Json, path: string, view: FieldView): JsonMap {
   const cut = mapMembers(definition, (value, key) => {
     if (key === 'properties' || key === 'fields') return unlessEmpty(cutFields(value, `${path}.`, view));
     if (key === 'copy_to') return cutNames(value, view);
-    return REFERRING.test(key) && namesHidden(value, view) ? undefined : value;
+    if (PLAIN.has(key) || value === null) return value;
+    return TELLING.has(key) && view.standing(path) === 'clear' && !namesUnclear(value, view)
+      ? value
+      : undefined;
   });
   const isEmptied = dig(definition, 'properties') !== undefined && !cut.has('properties');
   // The engines spell out the type of an object that has no fields.
   return isEmptied && !cut.has('type') ? new Map([['type', 'object'], ...cut]) : cut;
+}
+
+/** A template can come to stand for a masked field, so it keeps only the plain parameters. */
+function cutTemplates(templates: Json, view: FieldView): Json | undefined {
+  const plain = (definition: Json): JsonMap =>
+    mapMembers(definition, (value, key) => {
+      if (key === 'properties' || key === 'fields') return mapMembers(value, plain);
+      return PLAIN.has(key) || key === 'copy_to' ? value : undefined;
+    });
+  const kept = cutList(templates, (template) => revealsField(template, view));
+  if (!Array.isArray(kept)) return kept;
+  return kept.map((template) => changeAt(template, ['*', '*'], (part) => (isMap(part) ? plain(part) : part)));
 }
 
 /** A template may be waiting for a field that no document has used yet. */

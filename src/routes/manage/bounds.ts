@@ -1,17 +1,16 @@
 /** Where a user's grants end and their read rules begin, for names that exist and for those to come. */
 import { matching, readExpansion } from '../../catalog/expression.ts';
-import type { IndexInfo, Resource } from '../../catalog/model.ts';
+import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
 import { indicesOf, unborn } from '../../catalog/snapshot.ts';
-import { isMap, type Json } from '../../common/json.ts';
 import { READ_ACTIONS } from '../../common/read-actions.ts';
 import { forbidden, unsupported } from '../../common/refusal.ts';
 import type { View } from '../../policy/decision.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
-import { membersIn } from '../../rewrite/manage/bodies.ts';
 import {
   ANYTHING,
   mayBeReserved,
   mayDeny,
+  mayHideFields,
   mayRestrict,
   provesAll,
   systemPatternsUnder,
@@ -20,7 +19,7 @@ import {
 import type { Call } from '../call.ts';
 import { SEARCH } from '../sight.ts';
 import { isRestricted } from '../target.ts';
-import { CREATE_NAME, heldAction, READ, type Right } from '../write/rights.ts';
+import { CREATE_NAME, readShareOf, type Right } from '../write/rights.ts';
 
 export const CREATE = 'indices:admin/create';
 export const ALIASES = 'indices:admin/aliases';
@@ -112,9 +111,23 @@ export function requireReadsEverything(call: Call, what: string): void {
     );
 }
 
-/** A copy must not be open to someone who cannot read the original. */
-export function showsMore({ view }: Call, source: Resource, copy: Resource): boolean {
-  return heldAction(view, READ, copy) !== undefined && heldAction(view, READ, source) === undefined;
+/** A copy falls under the grants on its own name, so making one hands the data to whoever holds those. */
+export function requireMayCopy(call: Call, source: Resource, what: string): void {
+  requireNoRule(call, indicesOf(source), what);
+  if (call.view.onName(SEARCH, source).kind === 'deny')
+    throw unsupported(what, 'others could read the copy, and you may not search the original');
+}
+
+/** Whether the user's roles could hide or mask a field of some index that fits, today or to come. */
+export function hidesFieldsOf(call: Call, snapshot: Snapshot, patterns: readonly string[]): boolean {
+  const mayHide = (pattern: string): boolean =>
+    [call.view, ownerOf(call)].some(({ roles }) => mayHideFields(roles, pattern));
+  if (!mayHide('*')) return false;
+  // An index also gets the rules of its aliases.
+  const present = patterns.flatMap((pattern) => matching(pattern, snapshot, readExpansion('all')));
+  return (
+    patterns.some(mayHide) || present.flatMap(indicesOf).some((index) => readShareOf(call, index)?.fields)
+  );
 }
 
 export function mayShape(call: Call, pattern: string): boolean {
@@ -139,21 +152,5 @@ export async function requireWithin(call: Call, patterns: readonly string[], wha
     const present = matching(pattern, snapshot, readExpansion('all')).flatMap(indicesOf);
     if (mayHaveRules(call, pattern) || present.some((index) => isUnderRule(call, index)))
       throw unsupported(what, 'your roles hide documents or fields there, so ask an administrator');
-  }
-}
-
-/** Takes the names that the user can neither read nor create out of a reply's lists of names. */
-export async function dropStrangers(reply: Json, call: Call): Promise<void> {
-  const { names } = await call.services.catalog.current();
-  for (const [key, listed] of membersIn(reply)) {
-    if (!['indices', 'data_streams', 'index_details'].includes(key)) continue;
-    const isKnown = (name: Json): boolean => {
-      if (typeof name !== 'string') return true;
-      const resource = names.get(name) ?? unborn(name, key === 'data_streams' ? 'data_stream' : 'index');
-      return heldAction(call.view, [...READ, ...SHAPE], resource) !== undefined;
-    };
-    if (isMap(listed)) for (const name of listed.keys().filter((each) => !isKnown(each))) listed.delete(name);
-    if (!Array.isArray(listed)) continue;
-    for (const name of listed.splice(0).filter(isKnown)) listed.push(name);
   }
 }

@@ -1,10 +1,11 @@
 import { isMap } from '../../common/json.ts';
 import type { Call } from '../call.ts';
+import { namingOnlyTheirs } from '../metadata/known.ts';
 import type { Reply } from '../model.ts';
 import { relayed } from '../reply.ts';
 import type { Route } from '../route.ts';
-import { dropStrangers } from './bounds.ts';
-import { checkJob, checkOpenSearchTransform, checkTransform } from './jobs.ts';
+import { checkReroute, desiredBalance, explainAllocation } from './allocation.ts';
+import { checkJob, checkOpenSearchTransform, checkTransform, listTransforms } from './jobs.ts';
 import { checkIlmPolicy, checkIsmPolicy } from './lifecycle.ts';
 import {
   checkDelete,
@@ -15,12 +16,11 @@ import {
   getPipelines,
   PIPELINE,
 } from './pipelines.ts';
-import { checked, edited, onCluster, only, type Options } from './rows.ts';
+import { type Check, checked, edited, onCluster, only, type Options } from './rows.ts';
 import { checkRepository, checkRestore, checkSchedule, checkSnapshot } from './snapshots.ts';
 import { bareTasks, CANCEL } from './tasks.ts';
+import { componentTemplates, composableTemplates, legacyTemplates, simulate } from './template-listings.ts';
 import { checkComponent, checkComposable, checkLegacy } from './templates.ts';
-
-type Check = Parameters<typeof checked>[0];
 
 const ADMIN = 'cluster:admin';
 const ISM = `${ADMIN}/opendistro/ism/policy`;
@@ -29,6 +29,7 @@ const WITHIN = 'What it applies to must be within their grants and outside their
 const UNRULED = 'Only without read rules';
 const UNAPPROVED = `${UNRULED}, and never an approved one`;
 const READS_ALL = 'Only for those who read every index in full';
+const DEFINITIONS = 'Names only their indices; no mappings where they have field rules';
 const PAGES = 'from size allow_no_match exclude_generated';
 
 const by = (summary: string, check: Check, takes?: string): Options => ({
@@ -39,12 +40,17 @@ const by = (summary: string, check: Check, takes?: string): Options => ({
 const listing = (takes?: string): Options => ({
   summary: 'Names only their indices',
   takes,
-  handle: edited(dropStrangers),
+  handle: namingOnlyTheirs(checked(() => undefined)),
 });
 
-function templates(kind: string, action: string, check: Check): Route[] {
+function templates(kind: string, action: string, check: Check, list: Route['handle']): Route[] {
   return [
-    onCluster(`GET HEAD /_${kind} /_${kind}/{name}`, `${action}/get`, {
+    onCluster(`GET /_${kind} /_${kind}/{name}`, `${action}/get`, {
+      summary: DEFINITIONS,
+      takes: 'flat_settings include_defaults',
+      handle: list,
+    }),
+    onCluster(`HEAD /_${kind} /_${kind}/{name}`, `${action}/get`, {
       takes: 'flat_settings include_defaults',
     }),
     onCluster(`PUT POST /_${kind}/{name}`, `${action}/put`, by(WITHIN, check, 'create cause order')),
@@ -52,22 +58,27 @@ function templates(kind: string, action: string, check: Check): Route[] {
   ];
 }
 
+const SIMULATION: Options = {
+  summary: DEFINITIONS,
+  takes: 'create cause include_defaults',
+  changes: 'nothing',
+  handle: simulate,
+};
+
 export const templateRoutes = [
-  ...templates('template', 'indices:admin/template', checkLegacy),
-  ...templates('index_template', 'indices:admin/index_template', checkComposable),
-  ...templates('component_template', `${ADMIN}/component_template`, checkComponent),
+  ...templates('template', 'indices:admin/template', checkLegacy, legacyTemplates),
+  ...templates('index_template', 'indices:admin/index_template', checkComposable, composableTemplates),
+  ...templates('component_template', `${ADMIN}/component_template`, checkComponent, componentTemplates),
   onCluster(
     'POST /_index_template/_simulate /_index_template/_simulate/{name}',
     'indices:admin/index_template/simulate',
-    {
-      takes: 'create cause include_defaults',
-      changes: 'nothing',
-    },
+    SIMULATION,
   ),
-  onCluster('POST /_index_template/_simulate_index/{name}', 'indices:admin/index_template/simulate_index', {
-    takes: 'create cause include_defaults',
-    changes: 'nothing',
-  }),
+  onCluster(
+    'POST /_index_template/_simulate_index/{name}',
+    'indices:admin/index_template/simulate_index',
+    SIMULATION,
+  ),
   ...only('elasticsearch', [
     onCluster('GET /_ilm/policy /_ilm/policy/{name}', `${ADMIN}/ilm/get`, listing()),
     onCluster('PUT /_ilm/policy/{name}', `${ADMIN}/ilm/put`, by(WITHIN, checkIlmPolicy)),
@@ -76,10 +87,13 @@ export const templateRoutes = [
     ...['start', 'stop'].map((verb) => onCluster(`POST /_ilm/${verb}`, `${ADMIN}/ilm/${verb}`)),
   ]),
   ...only('opensearch', [
-    onCluster('GET /_plugins/_ism/policies', `${ISM}/search`, {
-      takes: 'from size sortField sortOrder queryString',
-    }),
-    onCluster('GET HEAD /_plugins/_ism/policies/{name}', `${ISM}/get`),
+    onCluster(
+      'GET /_plugins/_ism/policies',
+      `${ISM}/search`,
+      listing('from size sortField sortOrder queryString'),
+    ),
+    onCluster('GET /_plugins/_ism/policies/{name}', `${ISM}/get`, listing()),
+    onCluster('HEAD /_plugins/_ism/policies/{name}', `${ISM}/get`),
     onCluster(
       'PUT /_plugins/_ism/policies/{name}',
       `${ISM}/write`,
@@ -154,20 +168,24 @@ export const snapshotRoutes = [
     `${ADMIN}/snapshot/status`,
     listing('ignore_unavailable'),
   ),
-  onCluster(
-    `PUT POST ${SNAPSHOT}`,
-    `${ADMIN}/snapshot/create`,
-    by(TAKING, checkSnapshot, 'wait_for_completion'),
-  ),
+  onCluster(`PUT POST ${SNAPSHOT}`, `${ADMIN}/snapshot/create`, {
+    summary: TAKING,
+    takes: 'wait_for_completion',
+    handle: namingOnlyTheirs(checked(checkSnapshot)),
+  }),
   onCluster(`PUT ${SNAPSHOT}/_clone/{target}`, `${ADMIN}/snapshot/clone`, by(TAKING, checkSnapshot)),
   onCluster(`DELETE ${SNAPSHOT}`, `${ADMIN}/snapshot/delete`, { takes: 'wait_for_completion' }),
   onCluster(
     `POST ${SNAPSHOT}/_restore`,
     `${ADMIN}/snapshot/restore`,
-    by('Into their indices; never a copy that shows them more', checkRestore, 'wait_for_completion'),
+    by(
+      'Into their indices; under another name only what they read in full',
+      checkRestore,
+      'wait_for_completion',
+    ),
   ),
   ...only('elasticsearch', [
-    onCluster('GET /_slm/policy /_slm/policy/{name}', `${ADMIN}/slm/get`),
+    onCluster('GET /_slm/policy /_slm/policy/{name}', `${ADMIN}/slm/get`, listing()),
     onCluster('PUT /_slm/policy/{name}', `${ADMIN}/slm/put`, by(TAKING, checkSchedule('config'))),
     onCluster('DELETE /_slm/policy/{name}', `${ADMIN}/slm/delete`),
     onCluster('PUT POST /_slm/policy/{name}/_execute', `${ADMIN}/slm/execute`),
@@ -176,16 +194,14 @@ export const snapshotRoutes = [
     ...['start', 'stop'].map((verb) => onCluster(`POST /_slm/${verb}`, `${ADMIN}/slm/${verb}`)),
   ]),
   ...only('opensearch', [
-    onCluster('GET /_plugins/_sm/policies /_plugins/_sm/policies/{name}', `${SM}/get`, {
-      takes: 'from size',
-    }),
+    onCluster('GET /_plugins/_sm/policies /_plugins/_sm/policies/{name}', `${SM}/get`, listing('from size')),
     onCluster(
       'PUT POST /_plugins/_sm/policies/{name}',
       `${SM}/write`,
       by(TAKING, checkSchedule('snapshot_config'), 'if_seq_no if_primary_term'),
     ),
     onCluster('DELETE /_plugins/_sm/policies/{name}', `${SM}/delete`),
-    onCluster('GET /_plugins/_sm/policies/{name}/_explain', `${SM}/explain`),
+    onCluster('GET /_plugins/_sm/policies/{name}/_explain', `${SM}/explain`, listing()),
     ...['start', 'stop'].map((verb) =>
       onCluster(`POST /_plugins/_sm/policies/{name}/_${verb}`, `${SM}/${verb}`),
     ),
@@ -203,12 +219,14 @@ const TASKS = { summary: 'Without descriptions or addresses', handle: bareTasks 
 export const clusterRoutes = [
   onCluster('PUT /_cluster/settings', `${ADMIN}/settings/update`, { takes: 'flat_settings' }),
   onCluster('POST /_cluster/reroute', `${ADMIN}/reroute`, {
-    summary: 'Without the cluster state',
+    summary: 'Commands on their indices; without the cluster state',
     takes: 'dry_run explain retry_failed metric',
-    handle: edited((reply) => void (isMap(reply) && reply.delete('state'))),
+    handle: namingOnlyTheirs(edited((reply) => void (isMap(reply) && reply.delete('state')), checkReroute)),
   }),
   onCluster('GET POST /_cluster/allocation/explain', 'cluster:monitor/allocation/explain', {
+    summary: 'A shard of one of their indices',
     takes: 'include_disk_info include_yes_decisions',
+    handle: namingOnlyTheirs(explainAllocation),
     changes: 'nothing',
   }),
   onCluster('GET /_tasks', 'cluster:monitor/tasks/lists', {
@@ -226,7 +244,10 @@ export const clusterRoutes = [
       handle: monitoringBulk,
     }),
     onCluster('GET /_xpack/usage', 'cluster:monitor/xpack/usage'),
-    onCluster('GET /_internal/desired_balance', `${ADMIN}/desired_balance/get`),
+    onCluster('GET /_internal/desired_balance', `${ADMIN}/desired_balance/get`, {
+      summary: 'Names only their indices',
+      handle: namingOnlyTheirs(desiredBalance),
+    }),
   ]),
 ];
 
@@ -252,7 +273,10 @@ const OS_TRANSFORM = `${ADMIN}/opendistro/transform`;
 
 export const jobRoutes = [
   ...only('elasticsearch', [
-    onCluster('GET /_transform /_transform/{id}', 'cluster:monitor/transform/get', { takes: PAGES }),
+    onCluster('GET /_transform /_transform/{id}', 'cluster:monitor/transform/get', {
+      ...listing(PAGES),
+      handle: listTransforms,
+    }),
     onCluster(
       'GET /_transform/_stats /_transform/{id}/_stats',
       'cluster:monitor/transform/stats/get',
@@ -282,7 +306,8 @@ export const jobRoutes = [
   ]),
   ...only('opensearch', [
     onCluster('GET /_plugins/_transform /_plugins/_transform/{id}', `${OS_TRANSFORM}/get`, {
-      takes: 'from size search sortField sortDirection',
+      ...listing('from size search sortField sortDirection'),
+      handle: listTransforms,
     }),
     onCluster(
       'PUT /_plugins/_transform/{id}',

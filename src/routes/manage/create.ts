@@ -5,14 +5,15 @@ import { asText, dig, type JsonMap } from '../../common/json.ts';
 import { malformed, NoSuchIndex, unsupported } from '../../common/refusal.ts';
 import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
 import { flatSettings } from '../../rewrite/manage/bodies.ts';
+import { storesQueries } from '../../rewrite/write/percolator.ts';
 import type { Call } from '../call.ts';
 import { bodyOf } from '../metadata/gather.ts';
 import type { Reply } from '../model.ts';
 import { requireName, resolveName } from '../target.ts';
 import { requireRight, type Right } from '../write/rights.ts';
 import { foresee } from '../write/templates.ts';
-import { ALIASES, CREATE, CREATE_STREAM, isUnderRule, requireNoRule, showsMore } from './bounds.ts';
-import { checkDefinition } from './definition.ts';
+import { ALIASES, CREATE, CREATE_STREAM, isUnderRule, requireMayCopy, requireNoRule } from './bounds.ts';
+import { checkDefinition, requireMayMapQueries } from './definition.ts';
 import { forward, readBody } from './rows.ts';
 
 export const ROLLOVER = 'indices:admin/rollover';
@@ -38,13 +39,12 @@ export async function resize(call: Call): Promise<Reply> {
   const body = await definitionOf(call, 'max_shard_size', 'max_primary_shard_size');
   const source = await existing(call, [RESIZE], 'index');
   if (source.kind !== 'index') throw malformed(`[${source.name}] is not an index`);
-  requireNoRule(call, [source], `copying [${source.name}]`);
+  requireMayCopy(call, source, `copying [${source.name}]`);
   const copy = await judgeNew(call, typed, body);
-  if (showsMore(call, source, copy))
-    throw unsupported(
-      `copying [${source.name}]`,
-      `you could read [${copy.name}], and may not read the original`,
-    );
+  // The copy gets the mapping of its source.
+  const mappings = await call.services.catalog.mappingsOf([source]);
+  if (mappings.values().some(storesQueries) && !(await foresee(call.services, copy.name)).storesQueries)
+    requireMayMapQueries(call);
   return forward(
     call,
     body,
@@ -107,7 +107,11 @@ async function judgeNew(
   const bare = { ...(unborn(name) as IndexInfo), aliases: joins };
   // Not by the aliases that it is about to get, or any name could be made by giving it one.
   requireName(call, CREATE, unborn(name), typed);
-  const asked = await checkDefinition(call, body);
+  const asked = await checkDefinition(
+    call,
+    body,
+    async () => (await foresee(call.services, name)).storesQueries,
+  );
   if (asked.length > 0) requireName(call, ALIASES, unborn(name), typed);
   for (const alias of asked) await requireAlias(call, alias);
   const names = [...asked, ...(await foresee(call.services, name)).aliases];

@@ -1,10 +1,18 @@
 /** The settings, mappings and aliases of an index, wherever a request gives them. */
+import type { IndexInfo } from '../../catalog/model.ts';
 import { asMap, dig, type Json } from '../../common/json.ts';
-import { unsupported } from '../../common/refusal.ts';
-import { flatSettings, lookupTargets, pipelinesIn } from '../../rewrite/manage/bodies.ts';
-import { holdsLookup } from '../../rewrite/write/percolator.ts';
+import { malformed, unsupported } from '../../common/refusal.ts';
+import {
+  flatSettings,
+  hasPlaceholder,
+  namesIn,
+  parameterValues,
+  pipelinesIn,
+} from '../../rewrite/manage/bodies.ts';
+import { holdsLookup, mapsQueries, storesQueries } from '../../rewrite/write/percolator.ts';
 import type { Call } from '../call.ts';
 import { readsWhole } from '../sight.ts';
+import { readsEverything } from './bounds.ts';
 import { requireFitForIndex } from './pipelines.ts';
 
 /** These fill an index from somewhere else, or put its files somewhere else. */
@@ -17,24 +25,55 @@ export async function checkSettings(call: Call, settings: Json | undefined): Pro
   for (const id of pipelinesIn(settings)) await requireFitForIndex(call, id);
 }
 
-export async function checkMappings(call: Call, mappings: Json | undefined): Promise<void> {
-  for (const name of lookupTargets(mappings)) {
-    if (!readsWhole(call.view, await call.services.catalog.check(), name))
+export function checkNewFields(call: Call, mappings: Json, indices: readonly IndexInfo[]): Promise<void> {
+  return checkMappings(call, mappings, async () =>
+    (await call.services.catalog.mappingsOf(indices)).values().every(storesQueries),
+  );
+}
+
+/** `isInspected` tells whether writes to all of the indices concerned are searched for lookups already. */
+async function checkMappings(
+  call: Call,
+  mappings: Json | undefined,
+  isInspected?: () => Promise<boolean>,
+): Promise<void> {
+  // A template also takes its mappings as encoded text, which we could not read.
+  if (typeof mappings === 'string') throw malformed('[mappings] must be an object', 'parsing_exception');
+  for (const name of namesIn(parameterValues(mappings, 'target_index'))) {
+    if (hasPlaceholder(name) || !readsWhole(call.view, await call.services.catalog.check(), name))
       throw unsupported(`a lookup field on [${name}]`, 'it needs an index that you read in full');
   }
+  if (mapsQueries(mappings) && !(await isInspected?.())) requireMayMapQueries(call);
+}
+
+/**
+ * A write is judged by the mapping of that moment, and a reindex can run for hours. Whoever could make a
+ * percolator field appear meanwhile would have the engine run lookups that nobody has looked for.
+ */
+export function requireMayMapQueries(call: Call): void {
+  if (!readsEverything(call))
+    throw unsupported(
+      'mapping a [percolator] field here',
+      'its queries can read any index, so have an administrator map one in this index or its template',
+    );
 }
 
 /** The engine would run the lookup for everyone who searches the alias, on any index. */
 export function checkAliasFilter(alias: Json | undefined): void {
-  if (holdsLookup(dig(alias, 'filter') ?? null))
+  const filter = dig(alias, 'filter') ?? null;
+  if (filter !== null && holdsLookup(asMap(filter, 'filter')))
     throw unsupported('an alias filter that reads other documents', 'write its values out');
 }
 
 /** Judges all of a definition but the names of its aliases, which it gives. */
-export async function checkDefinition(call: Call, definition: Json | undefined): Promise<string[]> {
+export async function checkDefinition(
+  call: Call,
+  definition: Json | undefined,
+  isInspected?: () => Promise<boolean>,
+): Promise<string[]> {
   const aliases = asMap(dig(definition, 'aliases') ?? new Map(), 'aliases');
   for (const alias of aliases.values()) checkAliasFilter(alias);
-  await checkMappings(call, dig(definition, 'mappings'));
+  await checkMappings(call, dig(definition, 'mappings'), isInspected);
   await checkSettings(call, dig(definition, 'settings'));
   return [...aliases.keys()];
 }

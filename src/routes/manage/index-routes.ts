@@ -1,8 +1,9 @@
+import { namingOnlyTheirs } from '../metadata/known.ts';
 import type { Route } from '../route.ts';
 import { changeAlias, changeAliases, DELETE_INDEX } from './aliases.ts';
 import { ALIASES, CREATE, CREATE_STREAM } from './bounds.ts';
 import { createIndex, createStream, RESIZE, resize, ROLLOVER, rollover } from './create.ts';
-import { checkMappings, checkSettings } from './definition.ts';
+import { checkNewFields, checkSettings } from './definition.ts';
 import { onResolved } from './names.ts';
 import { onNames, only } from './rows.ts';
 
@@ -27,11 +28,13 @@ const lifecycle = (line: string, action: string, takes = ''): Route =>
   onNames(line, action, {
     summary: FREE,
     takes,
-    handle: onResolved({
-      expandWildcards: 'open',
-      allowNoIndices: false,
-      notUnderRules: 'the lifecycle of an index',
-    }),
+    handle: namingOnlyTheirs(
+      onResolved({
+        expandWildcards: 'open',
+        allowNoIndices: false,
+        notUnderRules: 'the lifecycle of an index',
+      }),
+    ),
   });
 
 export const indexRoutes = [
@@ -63,7 +66,7 @@ export const indexRoutes = [
       expandWildcards: 'open,closed',
       allowNoIndices: false,
       notUnderRules: 'changing the mapping of an index',
-      check: checkMappings,
+      check: checkNewFields,
     }),
   }),
   onNames('PUT /_settings /{index}/_settings', `${ADMIN}/settings/update`, {
@@ -82,7 +85,7 @@ export const indexRoutes = [
     handle: rollover,
   }),
   onNames('PUT POST /{index}/_clone/{target} /{index}/_shrink/{target} /{index}/_split/{target}', RESIZE, {
-    summary: 'Never into a copy that shows them more',
+    summary: 'Only an index that they read in full',
     handle: resize,
   }),
   onNames('POST /_aliases', ALIASES, { summary: FREE, handle: changeAliases }),

@@ -1,4 +1,5 @@
 import type { Feature } from '../feature.ts';
+import { withDiscreetErrors } from '../metadata/known.ts';
 import {
   clusterRoutes,
   jobRoutes,
@@ -16,4 +17,4 @@ export const manageFeatures: Feature[] = [
   { title: 'Snapshots', routes: snapshotRoutes },
   { title: 'Managing the cluster', routes: clusterRoutes, around: byEngineId },
   { title: 'Transforms, watches and machine learning', routes: jobRoutes },
-];
+].map((feature) => ({ ...feature, routes: feature.routes.map(withDiscreetErrors) }));

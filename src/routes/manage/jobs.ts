@@ -5,18 +5,31 @@ import { asMap, asText, dig, isMap, type Json, type JsonMap, stringify } from '.
 import { parseJson } from '../../common/json-parse.ts';
 import { forbidden, unsupported } from '../../common/refusal.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
-import { namesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
+import { membersIn, namesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
 import { mayBeReserved, systemPatternsUnder } from '../../rewrite/manage/patterns.ts';
 import { entriesOf } from '../../rewrite/metadata/members.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';
 import type { Call } from '../call.ts';
+import { namingOnlyTheirs } from '../metadata/known.ts';
 import { SEARCH } from '../sight.ts';
 import { resolveName, withDateMath } from '../target.ts';
 import { narrowSearch } from '../write/by-query.ts';
 import { judgeDestination } from '../write/destination.ts';
 import { requirePipelines } from '../write/pipelines.ts';
 import { foresee } from '../write/templates.ts';
-import { mayShape, readsEverything, requireReadsEverything } from './bounds.ts';
+import { hidesFieldsOf, mayShape, readsEverything, requireReadsEverything } from './bounds.ts';
+import { edited } from './rows.ts';
+
+/** These parts of a transform can spell out the values of any field. */
+const QUOTING = ['query', 'data_selection_query', 'runtime_mappings', 'pivot', 'groups', 'aggregations'];
+
+export const listTransforms = namingOnlyTheirs(
+  edited(async (reply, call) => {
+    if (!hidesFieldsOf(call, await call.services.catalog.current(), ['*'])) return;
+    for (const [, member] of membersIn(reply))
+      for (const each of [member].flat()) if (isMap(each)) for (const key of QUOTING) each.delete(key);
+  }),
+);
 
 /** For those who read everything. What such a job writes must still be theirs to write. */
 export async function checkJob(call: Call, body: JsonMap): Promise<void> {
@@ -74,13 +87,11 @@ async function checkTarget(call: Call, target: Json): Promise<void> {
   // Datadog has no permission to write logs, so a metric may fill an index that its author could create.
   const { resource, exists } = await resolveName(call, [], index, 'written');
   if (!exists && call.view.capabilities.has('logs_generate_metrics') && mayShape(call, resource.name)) {
-    await requirePipelines(call, pipeline, await foresee(call.services, resource.name), {
-      overwrites: true,
-      isGuarded: false,
-    });
-    return;
+    const intake = await foresee(call.services, resource.name);
+    await requirePipelines(call, pipeline, intake, { overwrites: true, isGuarded: false });
+    if (!intake.storesQueries) return;
   }
-  const { guard } = await judgeDestination(call, {
+  const { guard, storesQueries } = await judgeDestination(call, {
     operation: 'index',
     index,
     pipeline,
@@ -88,6 +99,7 @@ async function checkTarget(call: Call, target: Json): Promise<void> {
     requiresAlias: false,
   });
   if (guard) throw unsupported(`writing to [${index}] from a job`, 'it could replace what you cannot see');
+  if (storesQueries) throw unsupported(`writing to [${index}] from a job`, 'it could build a stored query');
 }
 
 /** Pins a source to the user's share of the names that it comes to today. */

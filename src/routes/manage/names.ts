@@ -1,5 +1,5 @@
 /** An index action on the names that an expression comes to. */
-import type { Resource } from '../../catalog/model.ts';
+import type { IndexInfo, Resource } from '../../catalog/model.ts';
 import { indicesOf } from '../../catalog/snapshot.ts';
 import { asTexts, dig, type JsonMap, stringify } from '../../common/json.ts';
 import { malformed, NoSuchIndex } from '../../common/refusal.ts';
@@ -20,7 +20,7 @@ interface Way extends Partial<Wanted> {
   readonly isDestructive?: boolean;
   /** What to call it when it is refused to a user under a read rule. */
   readonly notUnderRules?: string;
-  check?(call: Call, body: JsonMap): Promise<void>;
+  check?(call: Call, body: JsonMap, indices: readonly IndexInfo[]): Promise<void>;
 }
 
 export function onResolved(way: Way = {}): Route['handle'] {
@@ -31,8 +31,9 @@ export function onResolved(way: Way = {}): Route['handle'] {
     if (way.isDestructive) await checkWildcards(call, wanted.expression);
     const target = await resolveTarget(call, wanted);
     const resources = way.kinds ? ofKinds(target, way.kinds) : wholeNames(target);
-    if (way.notUnderRules) requireNoRule(call, resources.flatMap(indicesOf), way.notUnderRules);
-    await way.check?.(call, body);
+    const indices = resources.flatMap(indicesOf);
+    if (way.notUnderRules) requireNoRule(call, indices, way.notUnderRules);
+    await way.check?.(call, body, indices);
     if (resources.length === 0) {
       if (!wanted.allowNoIndices) throw new NoSuchIndex(wanted.expression.join());
       return jsonReply(

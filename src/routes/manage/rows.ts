@@ -11,6 +11,9 @@ import { relayed } from '../reply.ts';
 import type { Route } from '../route.ts';
 import { INDEX_OPTIONS } from '../target.ts';
 
+/** Lets a request pass or throws. It may change the body. */
+export type Check = (call: Call, body: JsonMap) => void | Promise<void>;
+
 export interface Options extends Partial<Omit<Route, 'parameters'>> {
   /** URL parameters, with spaces between them. */
   readonly takes?: string;
@@ -71,8 +74,8 @@ export async function forward(call: Call, body?: JsonMap, path = ownPath(call)):
   );
 }
 
-/** A handler that relays the request once `check`, which may change the body, has let it pass. */
-export function checked(check: (call: Call, body: JsonMap) => void | Promise<void>): Route['handle'] {
+/** A handler that relays the request once `check` has let it pass. */
+export function checked(check: Check): Route['handle'] {
   return async (call) => {
     const body = await readBody(call);
     await check(call, body);
@@ -81,9 +84,13 @@ export function checked(check: (call: Call, body: JsonMap) => void | Promise<voi
 }
 
 /** A handler that relays the request, and edits a reply that succeeded. */
-export function edited(edit: (reply: Json, call: Call) => void | Promise<void>): Route['handle'] {
+export function edited(
+  edit: (reply: Json, call: Call) => void | Promise<void>,
+  check?: Check,
+): Route['handle'] {
   return async (call) => {
     const given = await readBody(call);
+    await check?.(call, given);
     const body = given.size > 0 ? stringify(given) : undefined;
     const reply = await call.send({
       method: call.request.method,

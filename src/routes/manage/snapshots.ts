@@ -16,7 +16,7 @@ import type { Call } from '../call.ts';
 import { bodyOf } from '../metadata/gather.ts';
 import { requireName } from '../target.ts';
 import { INDEX } from '../write/rights.ts';
-import { CREATE, mayShape, requireNoRule, requireNoRulesAtAll, showsMore } from './bounds.ts';
+import { CREATE, mayShape, requireMayCopy, requireNoRule, requireNoRulesAtAll } from './bounds.ts';
 import { checkSettings } from './definition.ts';
 import { oneName } from './rows.ts';
 
@@ -73,11 +73,7 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
     if (needsNaming(source)) requireName(call, CREATE, source);
     if (kind === 'data_stream')
       throw unsupported(`renaming the data stream [${name}]`, 'ask an administrator');
-    if (showsMore(call, source, copy))
-      throw unsupported(
-        `restoring [${name}]`,
-        `you could read [${copy.name}], and may not read the original`,
-      );
+    requireMayCopy(call, source, `restoring [${name}] under another name`);
   };
 
   const parts = namesIn(body.get('indices'));

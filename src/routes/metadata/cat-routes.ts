@@ -1,7 +1,7 @@
 import type { Call } from '../call.ts';
 import type { Route } from '../route.ts';
 import { SEARCH } from '../sight.ts';
-import { catAliases, catByIndex, catCount, PLAIN_COLUMNS, unlessHelp } from './cat.ts';
+import { catAliases, catByIndex, catCount, catTemplates, PLAIN_COLUMNS, unlessHelp } from './cat.ts';
 import { COORDINATION, reading, relayAsAsked } from './gather.ts';
 import { GET_ALIASES } from './indices.ts';
 import { nodes } from './nodes.ts';
@@ -71,7 +71,12 @@ export const catRoutes = [
     handle: nodes,
   }),
   cat('health', { cluster: ['cluster:monitor/health'] }),
-  cat('master cluster_manager templates templates/{name}', { cluster: [STATE] }),
+  cat('templates templates/{name}', {
+    summary: 'Those that apply to their indices',
+    cluster: [STATE],
+    handle: unlessHelp(catTemplates),
+  }),
+  cat('master cluster_manager', { cluster: [STATE] }),
   cat('plugins nodeattrs', { cluster: [STATE, NODES_INFO], parameters: ['include_bootstrap'] }),
   cat('allocation allocation/{_nodes} thread_pool thread_pool/{pools}', { cluster: [STATE, NODES_STATS] }),
   cat('', { paths: ['/_cat'], summary: 'The list of tables' }),

@@ -1,4 +1,6 @@
 /** `_cat` tables that name indices are read as JSON, cut, and then written in the format that was asked for. */
+import type { Resource } from '../../catalog/model.ts';
+import { indicesOf } from '../../catalog/snapshot.ts';
 import { commaList } from '../../common/comma-list.ts';
 import { asFlag, asList, asText, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
@@ -12,6 +14,7 @@ import { bytesOf, jsonReply, takeFormat } from '../reply.ts';
 import { resolveTarget, shortPathOf, wantedBy } from '../target.ts';
 import { take } from '../url.ts';
 import { bodyOf, granted, isWhole, namesOf, relayAsAsked } from './gather.ts';
+import { acquaintanceOf } from './known.ts';
 
 /** Columns by which rows are judged, each with an alias under which it can be added to the user's choice. */
 type Keys = Readonly<Record<string, string>>;
@@ -101,8 +104,29 @@ export async function catAliases(call: Call): Promise<Reply> {
   await call.services.catalog.check();
   const target = await resolveTarget(call, { action: call.route.action ?? '', expression: [NO_INDEX] });
   const isGranted = granted(call, target);
+  // A routing often repeats the value that the alias's filter tests.
+  const hidesFields = (name: Json | undefined): boolean =>
+    indicesOf(target.snapshot.names.get(name as string) as Resource).some(
+      (index) => call.view.shareOf(target.wanted.action, index).fields,
+    );
+  const withoutRouting = (row: JsonMap): JsonMap =>
+    mapMembers(row, (value, column) => (/^r(outing|[is]$)/.test(column) ? '-' : value));
   return table(call, call.path(), { alias: 'a', index: 'idx' }, (rows, cell) =>
-    rows.filter((row) => isGranted(cell(row, 'alias')) && isGranted(cell(row, 'index'))),
+    rows
+      .filter((row) => isGranted(cell(row, 'alias')) && isGranted(cell(row, 'index')))
+      .map((row) => (hidesFields(cell(row, 'index')) ? withoutRouting(row) : row)),
+  );
+}
+
+export async function catTemplates(call: Call): Promise<Reply> {
+  const { knows } = await acquaintanceOf(call);
+  return table(call, call.path(), { index_patterns: 't' }, (rows, cell) =>
+    rows.flatMap((row) => {
+      const listed = asText(cell(row, 'index_patterns'), 'index_patterns');
+      const known = listed.slice(1, -1).split(', ').filter(knows);
+      if (known.length === 0) return [];
+      return [mapMembers(row, (value) => (value === listed ? `[${known.join(', ')}]` : value))];
+    }),
   );
 }
 

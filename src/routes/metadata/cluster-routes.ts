@@ -1,6 +1,7 @@
 import { INDEX_OPTIONS } from '../target.ts';
 import { health, state } from './cluster.ts';
 import { COORDINATION, reading, relay } from './gather.ts';
+import { namingOnlyTheirs } from './known.ts';
 import { hotThreads, nodes, nodeStats } from './nodes.ts';
 
 const WAITS = 'active_shards events no_initializing_shards no_relocating_shards nodes status'.split(' ');
@@ -24,7 +25,7 @@ export const clusterRoutes = [
     summary: 'Nodes, and the routing and blocks of their indices; no metadata',
     cluster: ['cluster:monitor/state'],
     parameters: [...INDEX_OPTIONS, ...COORDINATION, 'flat_settings'],
-    handle: state,
+    handle: namingOnlyTheirs(state),
   }),
   reading({
     paths: ['/_cluster/stats', '/_cluster/stats/nodes/{_nodes}'],

@@ -2,6 +2,7 @@ import {
   asFlag,
   asList,
   asText,
+  asTexts,
   dig,
   type Json,
   type JsonMap,
@@ -11,8 +12,9 @@ import {
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
+import type { FieldView } from '../../rewrite/field-view.ts';
 import { mergeFieldCaps } from '../../rewrite/metadata/field-caps.ts';
-import { isListed } from '../../rewrite/metadata/hidden-names.ts';
+import { isListed, namesUnclear } from '../../rewrite/metadata/hidden-names.ts';
 import { changeAt, entriesOf } from '../../rewrite/metadata/members.ts';
 import { type Asker, scrubError } from '../../rewrite/reply/errors.ts';
 import { inContext } from '../../rewrite/search/body.ts';
@@ -62,7 +64,7 @@ export async function fieldCaps(call: Call): Promise<Reply> {
     const reply = parseReply(bytes);
     if (status !== 200)
       return jsonReply({ error: explained(dig(reply, 'error') ?? null, asked, asker), status }, status);
-    replies.push(reply);
+    replies.push(withoutTellingMeta(reply, sight));
   }
   const failures = replies.flatMap((reply) => asList(dig(reply, 'failures')));
   const failed = failures.flatMap((failure) => asList(dig(failure, 'indices')));
@@ -76,6 +78,18 @@ export async function fieldCaps(call: Call): Promise<Reply> {
             changeAt(failure, ['failure', 'error'], (error) => explained(error, asked, asker) as Json),
           ),
   });
+}
+
+/** As in a mapping, only a clear field keeps its `meta`. The indices of one reply have the same rules. */
+function withoutTellingMeta(reply: Json, { views }: Sight): Json {
+  const seen = new Set(asTexts(dig(reply, 'indices'), 'indices').flatMap((name) => views.get(name) ?? []));
+  return changeAt(reply, ['fields', '*'], (types, field) =>
+    changeAt(types, ['*', 'meta'], (meta) => {
+      const tells = (view: FieldView): boolean =>
+        !['clear', 'absent'].includes(view.standing(field) as string) || namesUnclear(meta, view);
+      return seen.values().some(tells) ? undefined : meta;
+    }),
+  );
 }
 
 /** Without a filter, nothing but the request itself can be at fault. */

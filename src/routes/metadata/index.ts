@@ -5,6 +5,7 @@ import { clusterRoutes, nodeRoutes } from './cluster-routes.ts';
 import { fieldCaps } from './field-caps.ts';
 import { COORDINATION, reading, withIndex } from './gather.ts';
 import { ANALYZE, analyze, describeIndices, fieldMappings, GET_ALIASES, indexExists } from './indices.ts';
+import { namingOnlyTheirs, withDiscreetErrors } from './known.ts';
 import {
   aliases,
   dataStreams,
@@ -144,7 +145,7 @@ const figures = [
     summary: BLANKED,
     action: 'indices:monitor/recovery',
     parameters: [...INDEX_OPTIONS, 'active_only', 'detailed'],
-    handle: (call) => statistics(call, ['*'], 'open,closed'),
+    handle: namingOnlyTheirs((call) => statistics(call, ['*'], 'open,closed')),
   }),
   reading({
     paths: withIndex('/_shard_stores'),
@@ -170,12 +171,16 @@ const figures = [
   }),
 ];
 
-export const metadataFeatures: Feature[] = [
+const described = [
   { title: 'Mappings and settings', routes: indices },
   { title: 'Aliases, data streams and names', routes: names },
   { title: 'Index statistics', routes: figures },
   { title: 'The cluster', routes: clusterRoutes },
   { title: 'Nodes', routes: nodeRoutes },
   { title: 'Tables', routes: catRoutes },
+];
+
+export const metadataFeatures: Feature[] = [
+  ...described.map(({ title, routes }) => ({ title, routes: routes.map(withDiscreetErrors) })),
   { title: 'SQL, PPL, EQL and ES|QL', routes: statementRoutes },
 ];

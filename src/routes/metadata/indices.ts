@@ -5,9 +5,11 @@ import type { IndexInfo, Mapping } from '../../catalog/model.ts';
 import { asText, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { malformed } from '../../common/refusal.ts';
 import { type FieldView, fieldViewOf } from '../../rewrite/field-view.ts';
+import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
 import { isListed } from '../../rewrite/metadata/hidden-names.ts';
-import { cutFieldMappings, cutFilter, cutMapping, cutSettings } from '../../rewrite/metadata/mapping.ts';
+import { cutFieldMappings, cutMapping, cutSettings } from '../../rewrite/metadata/mapping.ts';
 import { changeAt, entriesOf, mapMembers } from '../../rewrite/metadata/members.ts';
+import { type Acquaintance, settingsWithoutStrangers } from '../../rewrite/metadata/strangers.ts';
 import { restoreNames, standIn } from '../../rewrite/stand-in.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
@@ -15,6 +17,7 @@ import { jsonReply, rewritten } from '../reply.ts';
 import { readsWhole, sightFor } from '../sight.ts';
 import { resolveName, resolveTarget, type Target, type Wanted, wantedBy } from '../target.ts';
 import { alsoGrantedBy, gather, granted, namesOf, tolerateDeleted } from './gather.ts';
+import { acquaintanceOf } from './known.ts';
 
 export const GET_ALIASES = 'indices:admin/aliases/get';
 export const ANALYZE = 'indices:admin/analyze';
@@ -61,12 +64,13 @@ function mappedViews({ view }: Call, { snapshot, shares }: Target): (name: strin
 
 /** `GET /{index}`, `_mapping` and `_settings`, whose entries have the same parts. */
 export async function describeIndices(call: Call): Promise<Reply> {
+  const asker = await acquaintanceOf(call);
   const entries = await describe(call, (entry, view, target) => {
     const cut = mapMembers(entry, (part, key) => {
-      if (key === 'aliases') return cutAliases(part, granted(listingAliases(call), target), view);
-      if (!view.restricts) return part;
-      if (key === 'mappings') return cutMapping(part, view);
-      return key === 'settings' || key === 'defaults' ? cutSettings(part, view) : part;
+      if (key === 'aliases') return cutAliases(part, granted(listingAliases(call), target), view, asker);
+      if (key === 'mappings') return view.restricts ? cutMapping(part, view) : part;
+      if (key !== 'settings' && key !== 'defaults') return part;
+      return settingsWithoutStrangers(view.restricts ? cutSettings(part, view) : part, asker);
     });
     // An index is left out when it has none of the settings that were asked for by name.
     const isEmpty = [...cut.values()].every((part) => entriesOf(part).length === 0);
@@ -75,11 +79,13 @@ export async function describeIndices(call: Call): Promise<Reply> {
   return jsonReply(entries);
 }
 
-export function cutAliases(aliases: Json, isShown: (name: string) => boolean, view?: FieldView): JsonMap {
-  return mapMembers(aliases, (alias, name) => {
-    if (!isShown(name)) return undefined;
-    return view ? cutFilter(alias, view) : alias;
-  });
+export function cutAliases(
+  aliases: Json,
+  isShown: (name: string) => boolean,
+  view: FieldView | undefined,
+  asker: Acquaintance,
+): JsonMap {
+  return mapMembers(aliases, (alias, name) => (isShown(name) ? cutFilter(alias, view, asker) : undefined));
 }
 
 export async function fieldMappings(call: Call): Promise<Reply> {

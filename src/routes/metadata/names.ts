@@ -13,6 +13,7 @@ import { sightFor } from '../sight.ts';
 import { resolveTarget, type Target, wantedBy } from '../target.ts';
 import { alsoGrantedBy, fetchJson, gather, granted, isWhole, namesOf, resolveLeniently } from './gather.ts';
 import { cutAliases } from './indices.ts';
+import { acquaintanceOf } from './known.ts';
 
 export const RESOLVE_INDEX = 'indices:admin/resolve/index';
 
@@ -39,12 +40,14 @@ export async function aliases(call: Call): Promise<Reply> {
     (holder) => asked.length === 0 || namesOf(holder.aliases).some(isSelected),
   );
   const listing = await gather(call, namesOf(holders), (names) => `/${names}/_alias`);
+  const asker = await acquaintanceOf(call);
   const found = mapMembers(listing, (entry, name) => {
     const view = views.get(name) ?? views.get(lastIndexOf(target, name));
     const shown = cutAliases(
       dig(entry, 'aliases') ?? null,
       (alias) => isGranted(alias) && isSelected(alias),
       view,
+      asker,
     );
     return isGranted(name) && (asked.length === 0 || shown.size > 0)
       ? new Map([['aliases', shown]])

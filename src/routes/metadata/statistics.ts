@@ -1,7 +1,8 @@
 /** Statistics count every document and measure every field, so an index under a rule is listed without them. */
 import { asList, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
-import { cutFilter } from '../../rewrite/metadata/mapping.ts';
+import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
 import { changeAt, joined, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
+import { withoutStrangers } from '../../rewrite/metadata/strangers.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { jsonReply } from '../reply.ts';
@@ -9,6 +10,7 @@ import { sightFor } from '../sight.ts';
 import { resolveTarget, wantedBy } from '../target.ts';
 import { gather, isWhole, namesOf, tolerateDeleted } from './gather.ts';
 import { currentTarget } from './indices.ts';
+import { acquaintanceOf } from './known.ts';
 
 export const STATS = 'indices:monitor/stats';
 
@@ -42,6 +44,7 @@ export async function searchShards(call: Call): Promise<Reply> {
   const { views } = await sightFor(call, target);
   call.parameters.set('ignore_unavailable', 'true');
   const reply = await gather(call, target.names);
+  const asker = await acquaintanceOf(call);
   const named = new Set(target.resources);
   const aliasesOf = new Map(
     target.indices.map(({ name, aliases }) => [name, aliases.filter((alias) => named.has(alias))]),
@@ -49,12 +52,12 @@ export async function searchShards(call: Call): Promise<Reply> {
   const indices = mapMembers(reply.get('indices'), (entry, name) => {
     const view = views.get(name);
     const aliases = namesOf(aliasesOf.get(name) ?? []).sort();
-    const cut = view && cutFilter(entry, view);
+    const cut = view && cutFilter(entry, view, asker);
     // An alias without a filter was sent as its members.
     return aliases.length > 0 ? cut?.set('aliases', aliases) : cut;
   });
   const shards = asList(reply.get('shards')).filter((copies) =>
     asList(copies).every((copy) => indices.has(dig(copy, 'index') as string)),
   );
-  return jsonReply(reply.set('indices', indices).set('shards', shards));
+  return jsonReply(reply.set('indices', indices).set('shards', withoutStrangers(shards, asker)));
 }

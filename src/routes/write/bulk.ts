@@ -18,6 +18,7 @@ import { type Destination, judgeDestination, keyOf } from './destination.ts';
 import { judgeItem } from './judge.ts';
 import { type Judged, sendMixed } from './mixed-bulk.ts';
 import type { Guarded } from './plan.ts';
+import { checkStoredQuery, updatesStoredQuery } from './stored-queries.ts';
 
 const SMALL_BODY_BYTES = 1 << 20;
 const ROOM_FOR_INDEX = 64;
@@ -147,7 +148,9 @@ async function judgeItems(call: Call, items: Iterable<Item>, survey: Survey): Pr
   for (const item of items) {
     const destination = survey.destinationOf(item.action);
     if (!(destination instanceof Refusal)) {
-      const verdict = judgeItem(call, item, destination);
+      let verdict = judgeItem(call, item, destination);
+      if (!(verdict instanceof Refusal) && updatesStoredQuery(item.action, destination))
+        verdict = (await orRefusal(() => checkStoredQuery(call, item.action, destination))) ?? verdict;
       if (verdict) held.set(at, verdict);
       else plain++;
       if (held.size > MAX_HELD_ITEMS) throw tooMany(MAX_HELD_ITEMS, 'items that fall under a rule');

@@ -16,6 +16,7 @@ import { take } from '../url.ts';
 import { requireApproved } from './content.ts';
 import { requirePipelines } from './pipelines.ts';
 import { BULK_ITEM, DELETE, requireRight, RIGHTS } from './rights.ts';
+import { storedQueryRefusal } from './stored-queries.ts';
 import { runTask } from './tasks.ts';
 import { intakeOf } from './templates.ts';
 
@@ -92,7 +93,8 @@ async function judgeRewriting(call: Call, { sight }: Place, script: Json | undef
   const isGuarded = sight.hidesDocuments || sight.hidesFields;
   for (const { view } of sight.groups) {
     const intake = intakeOf([view.mapping]);
-    if (script !== undefined && (view.restricts || intake.storesQueries)) requireApproved(call, script);
+    if (intake.storesQueries) throw storedQueryRefusal('an update by query in this index');
+    if (script !== undefined && view.restricts) requireApproved(call, script);
     await requirePipelines(call, asked, intake, { overwrites: true, isGuarded });
   }
 }

@@ -59,8 +59,11 @@ export async function judgeDestination(call: Call, heading: Heading): Promise<De
   if (exists) requireRight(call, RIGHTS[operation], index, typed);
 
   const overwrites = operation !== 'create';
-  const share = overwrites || heading.id !== undefined ? readShareOf(call, index) : undefined;
-  const isGuarded = share !== undefined && isRestricted(share);
+  const mayMeetDocument = overwrites || heading.id !== undefined;
+  const share = mayMeetDocument || intake.hasConstants ? readShareOf(call, index) : undefined;
+  // A document under a new id meets no other, but its error can quote a masked value from the mapping.
+  const isGuarded =
+    share !== undefined && (mayMeetDocument ? isRestricted(share) : share.fields !== undefined);
   if (isGuarded && overwrites && resource.kind !== 'index' && index.stream)
     throw malformed('only write ops with an op_type of create are allowed in data streams');
   const hasPipeline =
@@ -116,14 +119,23 @@ async function guardOf(call: Call, resource: Resource, index: IndexInfo, share: 
     new Map([[index, share]]),
     false,
   );
-  const isRouted = resource.kind === 'alias' && resource.narrows === true && !index.stream;
-  const routings = isRouted ? await aliasesOf(call.services, index.name) : undefined;
   return {
     filter: sight.hidesDocuments ? filterWithWindow(sight, undefined) : undefined,
     fields: share.fields && sight.views.get(index.name),
     name: resource.kind === 'index' ? index.name : (index.stream ?? index).name,
-    routing: asTexts(dig(routings, resource.name, 'index_routing'), 'routing')[0],
+    routing: await routingOf(call, resource, index),
   };
+}
+
+/** The routing that an alias gives to writes. */
+export async function routingOf(
+  call: Call,
+  resource: Resource,
+  index: IndexInfo,
+): Promise<string | undefined> {
+  if (resource.kind !== 'alias' || !resource.narrows || index.stream) return undefined;
+  const aliases = await aliasesOf(call.services, index.name);
+  return asTexts(dig(aliases, resource.name, 'index_routing'), 'routing')[0];
 }
 
 const aliasesOf = recent(async (index, engine) =>

@@ -122,8 +122,7 @@ function resultOf(turn: Turn, sent: Item, reply: JsonMap): Result | undefined {
   const lostRace = type === CONFLICT || type === 'document_missing_exception';
   if (!lostRace) {
     const outcome: Outcome = reply;
-    if (guard.fields && sent.action.operation === 'update')
-      outcome.set('error', withoutHiddenValues(error, guard.fields));
+    if (guard.fields) outcome.set('error', withoutHiddenValues(error, guard.fields));
     return outcome;
   }
   if (action.operation !== 'create' && !pinOf(turn.write) && turn.retries-- > 0) return undefined;

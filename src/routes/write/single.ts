@@ -14,6 +14,7 @@ import { judgeDestination } from './destination.ts';
 import { runGuarded } from './gate.ts';
 import { judgeItem } from './judge.ts';
 import type { Guarded } from './plan.ts';
+import { checkStoredQuery, updatesStoredQuery } from './stored-queries.ts';
 
 /** The URL parameters that an action line would hold. */
 export const ACTION_PARAMETERS = [
@@ -38,6 +39,7 @@ export async function writeOne(call: Call, operation: Operation): Promise<Reply>
   const destination = await judgeDestination(call, action);
   const verdict = judgeItem(call, { action, source }, destination);
   if (verdict instanceof Refusal) throw verdict;
+  if (updatesStoredQuery(action, destination)) await checkStoredQuery(call, action, destination);
   try {
     if (verdict) return await writeGuarded(call, verdict, rest);
     const item = { action: { ...action, index: destination.resource.name }, source };

@@ -3,6 +3,7 @@ import { readMapping } from '../../catalog/mapping.ts';
 import type { Mapping } from '../../catalog/model.ts';
 import { glob } from '../../common/glob.ts';
 import { asNumber, asTexts, dig, isMap, type Json } from '../../common/json.ts';
+import { memoizeWeakly } from '../../common/memo.ts';
 import type { Engine } from '../../engine/model.ts';
 import { storesQueries } from '../../rewrite/write/percolator.ts';
 import { readSetup, recent } from './recent.ts';
@@ -12,7 +13,13 @@ export interface Intake {
   readonly defaultPipeline: string | undefined;
   readonly finalPipeline: string | undefined;
   readonly storesQueries: boolean;
+  /** It rejects a document that differs from a value in its mapping, and quotes that value. */
+  readonly hasConstants: boolean;
 }
+
+const hasConstants = memoizeWeakly(({ fields }: Mapping) =>
+  fields.values().some(({ definition }) => definition.has('value')),
+);
 
 /** Of several mappings, the first that sets a pipeline wins. */
 export function intakeOf(mappings: readonly Mapping[]): Intake {
@@ -20,6 +27,7 @@ export function intakeOf(mappings: readonly Mapping[]): Intake {
     defaultPipeline: mappings.find((mapping) => mapping.defaultPipeline)?.defaultPipeline,
     finalPipeline: mappings.find((mapping) => mapping.finalPipeline)?.finalPipeline,
     storesQueries: mappings.some(storesQueries),
+    hasConstants: mappings.some(hasConstants),
   };
 }
 

@@ -3,17 +3,19 @@ import { readMapping } from '../../../src/catalog/mapping.ts';
 import { stringify } from '../../../src/common/json.ts';
 import { parseJson } from '../../../src/common/json-parse.ts';
 import { FieldView } from '../../../src/rewrite/field-view.ts';
-import { cutFilter, cutMapping, cutSettings } from '../../../src/rewrite/metadata/mapping.ts';
+import { cutFilter as cutAlias } from '../../../src/rewrite/metadata/alias-filter.ts';
+import { cutMapping, cutSettings } from '../../../src/rewrite/metadata/mapping.ts';
 
 const long = { type: 'long' };
 const BASE = { n: long, pay: { properties: { bonus: long } } };
 const parse = (value) => parseJson(JSON.stringify(value));
+const cutFilter = (alias, view) => cutAlias(alias, view, { knows: (name) => name !== 'vault' });
 
-/** Hides `pay` and `ssn`, and grants `computed` by name. */
+/** Hides `pay` and `ssn`, masks `mail`, and grants `computed` by name. */
 function cutWith(cut, value, mapping = { properties: BASE }) {
   const rules = {
     key: 'test',
-    verdict: (path) => (/^(pay|ssn)(\.|$)/.test(path) ? 'hidden' : 'clear'),
+    verdict: (path) => (/^(pay|ssn)(\.|$)/.test(path) ? 'hidden' : path === 'mail' ? {} : 'clear'),
     isUniformBelow: () => true,
     namesExactly: (path) => path === 'computed',
   };
@@ -46,11 +48,8 @@ describe('a mapping under field rules', () => {
       {},
     ],
     ['keeps a template for every field', { dynamic_templates: [{ all: { match: '*', mapping: long } }] }],
-    ['loses notes that name a hidden field by its last part', { _meta: { bonus: 'yearly' } }, {}],
-    [
-      'keeps other notes and switches',
-      { _meta: { owner: 'hr' }, dynamic: 'strict', _routing: { required: true } },
-    ],
+    ['loses free text, and keys that it does not know', { _meta: { owner: 'hr' }, novel: 'x' }, {}],
+    ['keeps switches', { dynamic: 'strict', _routing: { required: true } }],
   ];
   for (const [name, parts, left = parts] of cases) {
     it(name, () => {
@@ -58,6 +57,15 @@ describe('a mapping under field rules', () => {
       expect(cutWith(cutMapping, mapping, mapping)).to.deep.equal({ ...left, properties: { n: long } });
     });
   }
+
+  it('keeps the values of clear fields only, and no parameter that it does not know', () => {
+    const field = { type: 'constant_keyword', value: 'a' };
+    const mapping = { properties: { mail: field, firm: { ...field, novel: 'b', meta: { like: 'mail a' } } } };
+    expect(cutWith(cutMapping, mapping, mapping).properties).to.deep.equal({
+      mail: { type: field.type },
+      firm: field,
+    });
+  });
 
   it('treats fields named like the members of an object as any others', () => {
     const mapping = JSON.parse('{"properties":{"__proto__":{"type":"long"},"properties":{"type":"long"}}}');
@@ -90,7 +98,19 @@ describe('settings and alias filters under field rules', () => {
       'lose a filter on a hidden field',
       cutFilter,
       { filter: { query_string: { query: 'pay.bonus:>5' } }, routing: '1' },
-      { routing: '1' },
+      {},
+    ],
+    [
+      'lose a filter on a masked field',
+      cutFilter,
+      { filter: { bool: { should: [{ term: { mail: 'a' } }] } } },
+      {},
+    ],
+    [
+      'lose a filter that looks into a forbidden index',
+      cutFilter,
+      { filter: { terms: { n: { index: 'vault', id: '1', path: 'n' } } } },
+      {},
     ],
     ['keep a filter on a clear field', cutFilter, { filter: { term: { n: 1 } } }],
   ];
