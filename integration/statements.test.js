@@ -65,6 +65,7 @@ const REFUSED = {
   ],
   opensearch: [
     ['a forbidden index', pluginSql('SELECT * FROM `§other`')],
+    ['a name that looks like a comment', pluginSql('SELECT n AS c-- FROM `§other`')],
     ['a forbidden index in a join', pluginSql('SELECT * FROM `§open` a JOIN `§other` b ON a.n = b.n')],
     ['a pattern that fits a forbidden index', ppl('source=§o*')],
     ['SQL under a filter', pluginSql('SELECT * FROM `§rows`')],
@@ -142,6 +143,29 @@ eachEngine('SQL, PPL, EQL and ES|QL', (engine) => {
       if (!JSON.stringify(request).includes('§other')) expect(text).not.to.match(/-other|unlisted/);
     });
   }
+
+  it('sends no comment on any route', async () => {
+    const select = 'SELECT n FROM "§open" /* , "§other" */ -- , "§other"';
+    const plugin = (...paths) => paths.flatMap((path) => [`/_plugins${path}`, `/_opendistro${path}`]);
+    const routes = {
+      opensearch: [
+        [plugin('/_sql', '/_sql/_explain'), select],
+        [plugin('/_ppl', '/_ppl/_explain'), 'source=§open /* , §other */ // | lookup §other n'],
+      ],
+      elasticsearch: [
+        [['/_sql', '/_sql/translate'], select],
+        [['/_query', '/_query/async'], 'FROM §open /* , §other */ // , §other'],
+        [['/§open/_eql/search'], 'any where true /* §other */ // §other'],
+      ],
+    };
+    for (const [paths, query] of routes[engine.name]) {
+      for (const path of paths) {
+        expect((await post(path, { query })).status, path).to.equal(200);
+        const sent = standIn.received.at(-1).body.query;
+        expect(sent.trimEnd()).to.equal(query.split(' /*')[0].replace('§', prefix));
+      }
+    }
+  });
 
   it('seals a cursor to its user, and sends nothing else with it', async () => {
     const { cursor } = (await post(sqlRoute, { query: 'SELECT * FROM "§open"', fetch_size: 1 })).json;

@@ -1,4 +1,4 @@
-/** The bodies of SQL, PPL, EQL and ES|QL requests. The statement itself is never changed. */
+/** The bodies of SQL, PPL, EQL and ES|QL requests. The statement is printed before it gets here. */
 import { asFlag, asList, asText, type JsonMap } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
 import type { Context } from '../search/context.ts';
@@ -93,7 +93,7 @@ const QUOTED = /'[^']*'|"[^"]*"|`[^`]*`/g;
 const HARMLESS =
   /\b(select|count\s*\()\s*\*|\b(count|sum|avg|min|max|in|and|or|not|where|from|like|regex)~?\s*\(/gi;
 
-/** Errs towards true. Where quotes could be misread, the text has a comment, a backslash or a triple quote. */
+/** Errs towards true. Where quotes could be misread, the text has a backslash or a triple quote. */
 function computesToMatch(text: string): boolean {
   if (!/where/i.test(text)) return false;
   const bare = text.replace(QUOTED, ' ').replace(HARMLESS, ',');

@@ -3,7 +3,7 @@ import { checkName, matching } from '../../catalog/expression.ts';
 import { asText, type JsonMap } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
 import { NO_INDEX } from '../../engine/names.ts';
-import { sourcesOf } from '../../rewrite/languages/sources.ts';
+import { type Grammar, printStatement, sourcesOf } from '../../rewrite/languages/sources.ts';
 import { type Language, rewriteStatement } from '../../rewrite/metadata/statements.ts';
 import { inContext } from '../../rewrite/search/body.ts';
 import { Context } from '../../rewrite/search/context.ts';
@@ -57,6 +57,13 @@ function locateSources(call: Call, language: Parameters<typeof sourcesOf>[0], te
   };
 }
 
+/** Replaces the statement in the body with our own print of it, so that what is judged is what is sent. */
+function reprint(asked: JsonMap, grammar: Grammar): string {
+  const text = printStatement(grammar, asText(asked.get('query'), 'query'));
+  asked.set('query', text);
+  return text;
+}
+
 async function run(call: Call, language: Language, asked: JsonMap, locate: Locate): Promise<Reply> {
   const narrows = !call.template.endsWith('/translate') && language !== 'opensearch';
   const { place, result } = await settle(call, locate, (sight, outside) =>
@@ -74,7 +81,8 @@ export function statement(grammar: 'sql' | 'ppl' | 'esql'): (call: Call) => Prom
     asked.delete('cursor');
     const language =
       call.services.engine.product === 'opensearch' || grammar === 'ppl' ? 'opensearch' : grammar;
-    return run(call, language, asked, locateSources(call, grammar, asText(asked.get('query'), 'query')));
+    const dialect = language === 'opensearch' && grammar === 'sql' ? 'opensearchSql' : grammar;
+    return run(call, language, asked, locateSources(call, dialect, reprint(asked, dialect)));
   };
 }
 
@@ -86,5 +94,6 @@ export async function eql(call: Call): Promise<Reply> {
   for (const resource of resources)
     requireName(call, call.route.action ?? SEARCH, resource, wanted.expression.join());
   addIndexOptions(call.parameters, wanted);
+  reprint(asked, 'eql');
   return run(call, 'eql', asked, locator(call, wanted, true));
 }

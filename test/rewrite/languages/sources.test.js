@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { Refusal } from '../../../src/common/refusal.ts';
-import { sourcesOf } from '../../../src/rewrite/languages/sources.ts';
+import { printStatement, sourcesOf } from '../../../src/rewrite/languages/sources.ts';
 
 const r = String.raw;
 
@@ -24,6 +24,8 @@ const LANGUAGES = {
       [r`SELECT '\\' FROM a WHERE b = ? {LIMIT 1}`, 'a'],
       ['SELECT EXTRACT(YEAR FROM born), EXTRACT(DAY FROM (SELECT x FROM b)) FROM a', 'b a'],
       ['SELECT * FROM "remote:a"', 'remote:a'],
+      ['SELECT * FROM a JOIN b ON x = y:select, c', 'a b c'],
+      ['SELECT * FROM a JOIN b ON x = :by, c', 'a b c'],
     ],
     refuses: [
       '',
@@ -38,6 +40,7 @@ const LANGUAGES = {
       "SELECT * FROM 'a'",
       "SELECT * FROM vectorSearch(table='secret')",
       'SELECT * FROM (secret)',
+      'SELECT * FROM [select]',
       'SELECT * FROM FROZEN secret',
       'SELECT * FROM a.secret',
       'SELECT * FROM a .secret',
@@ -114,6 +117,7 @@ const LANGUAGES = {
       ['TS a | STATS max(ts), min(ts), count(from) BY b = BUCKET(ts, 1 hour)', 'a'],
       ['FROM a | LOOKUP JOIN b ON x | ENRICH _any:p ON x WITH y | ENRICH "q"', 'a', 'b', 'p q'],
       ['FROM a, (FROM b | WHERE x IN (TS c | KEEP x))', 'b c a'],
+      ['FROM (ROW x = 1), (FROM "a")', 'a'],
       ['FROM a | FORK (WHERE x | LOOKUP JOIN b ON x) (LIMIT 1) | FUSE', 'a', 'b'],
       [
         r`FROM a/* , b */ | EVAL x = "\" | ENRICH p", y = """\""" | KEEP ${'`| ENRICH q`'} // | ENRICH r`,
@@ -128,6 +132,8 @@ const LANGUAGES = {
       'FROM',
       'FROM ?index',
       'FROM a b',
+      'FROM (row,secret,a)',
+      'FROM (row`,secret,`)',
       'FROM `a`',
       'FROM <a-{now/d}>',
       'FROM "remote":secret',
@@ -144,6 +150,39 @@ const LANGUAGES = {
     ],
   },
 };
+
+LANGUAGES.opensearchSql = {
+  reads: [...LANGUAGES.sql.reads, ['SELECT count(*)-- x\n FROM a LIMIT 1-- , b', 'a']],
+  refuses: [
+    ...LANGUAGES.sql.refuses,
+    'SELECT code AS c-- FROM secret',
+    'SELECT * FROM a c-- , secret',
+    'SELECT *-- FROM secret',
+    'SELECT a1-- FROM secret',
+    r`SELECT "x\\", " FROM secret " FROM a`,
+    'SELECT 1` FROM secret ` FROM a',
+    "SELECT @{'} FROM secret ' FROM a",
+    "SELECT :{'} FROM secret ' FROM a",
+  ],
+};
+
+/** Statements with a few pieces cut out or pasted in. */
+function damaged(statements) {
+  const pieces = statements.flatMap((text) => text.match(/\w+|./gs) ?? []);
+  const piece = fc.constantFrom('', '-- ', '//', '/**/', '/* x */', '\n', ...pieces);
+  const edits = fc.array(fc.tuple(fc.nat(), fc.nat(8), piece), { maxLength: 4 });
+  const splice = (text, [at, length, insert]) =>
+    [...text].toSpliced(at % (text.length + 1), length, insert).join('');
+  return fc.tuple(fc.constantFrom(...statements), edits).map(([text, all]) => all.reduce(splice, text));
+}
+
+function unlessRefused(attempt) {
+  try {
+    return attempt();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+  }
+}
 
 for (const [language, { reads, refuses }] of Object.entries(LANGUAGES)) {
   describe(`sources of ${language}`, () => {
@@ -163,31 +202,79 @@ for (const [language, { reads, refuses }] of Object.entries(LANGUAGES)) {
     }
 
     const expectAnswerOrRefusal = (text) => {
-      try {
-        for (const name of Object.values(sourcesOf(language, text)).flat()) expect(text).to.include(name);
-      } catch (error) {
-        if (!(error instanceof Refusal)) throw error;
-      }
+      const names = Object.values(unlessRefused(() => sourcesOf(language, text)) ?? {}).flat();
+      for (const name of names) expect(text).to.include(name);
     };
 
     it('answers or refuses any damaged statement', () => {
-      const statements = [...reads.map(([text]) => text), ...refuses];
-      const piece = fc.constantFrom('', ...statements.flatMap((text) => text.match(/\w+|./gs) ?? []));
-      const damage = fc.array(fc.tuple(fc.nat(), fc.nat(8), piece), { maxLength: 4 });
-      const splice = (text, [at, length, insert]) =>
-        [...text].toSpliced(at % (text.length + 1), length, insert).join('');
-      const property = fc.property(fc.constantFrom(...statements), damage, (text, edits) =>
-        expectAnswerOrRefusal(edits.reduce(splice, text)),
-      );
-      fc.assert(property, { seed: 1, numRuns: 3000 });
+      const statements = damaged([...reads.map(([text]) => text), ...refuses]);
+      fc.assert(fc.property(statements, expectAnswerOrRefusal), { seed: 1, numRuns: 3000 });
     });
 
     it('answers or refuses long repetitions', () => {
-      for (const piece of ['(', '"', "'", '/*', '1', '1.', '*.1', '-', 'a,', ' ', '|', 'source=']) {
+      for (const piece of ['(', '"', "'", '/*', '1', '1.', '*.1', '-', 'a,', ' ', '|', 'source=', '1-- \n']) {
         expectAnswerOrRefusal(
-          { sql: 'SELECT * FROM a', ppl: 'source=a', esql: 'FROM a' }[language] + piece.repeat(50_000),
+          ({ ppl: 'source=a', esql: 'FROM a' }[language] ?? 'SELECT * FROM a') + piece.repeat(50_000),
         );
       }
     });
   });
 }
+
+describe('printing a statement', () => {
+  const PRINTS = [
+    ['sql', 'SELECT count(*), a+1,  a + 1\r\n\tFROM a', 'SELECT count(*), a+1,  a + 1\r\n\tFROM a'],
+    ['sql', 'SELECT c-- FROM b\nFROM a', 'SELECT c         \nFROM a'],
+    ['opensearchSql', "SELECT '-- /*' /* 😀\n*/ FROM a", "SELECT '-- /*'     \n   FROM a"],
+    ['opensearchSql', 'SELECT (1)/**/- /**/-1', 'SELECT (1)    -     -1'],
+    ['ppl', 'source=a/**/b // c', 'source=a    b     '],
+    ['esql', 'FROM a/*,b*/| EVAL `//` = "/*"', 'FROM a      | EVAL `//` = "/*"'],
+    ['eql', 'any /* /* a */ */ where ?b : "\\u{a}//" // c', 'any               where ?b : "\\u{a}//"     '],
+  ];
+  for (const [language, text, printed] of PRINTS) {
+    it(`${language}: ${JSON.stringify(text)}`, () => {
+      expect(printStatement(language, text)).to.equal(printed);
+    });
+  }
+
+  // The oracle knows only quotes, and ends them as each of the engine's lexers would.
+  const escaped = (quote) => `${quote}(?:[^${quote}\\\\]|\\\\.)*${quote}`;
+  const plain = (quote) => `${quote}[^${quote}]*${quote}`;
+  const ELASTICSEARCH = [plain("'"), plain('"'), plain('`')];
+  const PLUGIN = [escaped("'"), escaped('"'), escaped('`')];
+  const DRUID = [escaped("'"), r`".*?(?<!\\)"`, plain('`'), r`[@:]\{[^}]*\}`, '\\d`'];
+  const PIPED = ['""".*?"{3,5}', escaped('"'), plain('`')];
+  const GRAMMARS = {
+    sql: { quotes: [ELASTICSEARCH], comment: /--|\/\*/ },
+    opensearchSql: { quotes: [PLUGIN, DRUID], comment: /--|\/[*/]|#/ },
+    ppl: { quotes: [PLUGIN], comment: /\/[*/]/ },
+    esql: { quotes: [PIPED], comment: /\/[*/]/ },
+    eql: { quotes: [PIPED], comment: /\/[*/]/ },
+  };
+  const EQL = ['sequence by a [b where c : "d\\"" /* e */] ![any where `f` / 2 > """\\"""] // g'];
+
+  for (const [language, { quotes, comment }] of Object.entries(GRAMMARS)) {
+    it(`gives ${language} without comments, whose quotes every lexer ends alike`, () => {
+      const { reads, refuses } = LANGUAGES[language] ?? {};
+      const statements = damaged(reads ? [...reads.map(([text]) => text), ...refuses] : EQL);
+      const sources = (text) => reads && unlessRefused(() => sourcesOf(language, text));
+      let changed = 0;
+      const property = fc.property(statements, (text) => {
+        const printed = unlessRefused(() => printStatement(language, text));
+        if (printed === undefined) return;
+        if (printed !== text) changed++;
+        expect(printStatement(language, printed)).to.equal(printed);
+        expect(sources(printed)).to.deep.equal(sources(text));
+        const outsides = quotes.map((forms) =>
+          printed.replace(new RegExp(forms.join('|'), 'gs'), (quoted) => '§'.repeat(quoted.length)),
+        );
+        for (const outside of outsides) {
+          expect(outside).to.equal(outsides[0]).and.not.match(comment);
+          expect(outside).not.to.match(/['"`\\]|[^ -~§\t\r\n]/);
+        }
+      });
+      fc.assert(property, { seed: 2, numRuns: 2000 });
+      expect(changed).to.be.above(50);
+    });
+  }
+});

@@ -1,6 +1,6 @@
-import { addNames, type Item, lexer, read, type Sources, spelling, split, unclear } from './syntax.ts';
+import { addNames, type Group, type Item, lexer, type Sources, spelling, split, unclear } from './syntax.ts';
 
-const TOKENS = lexer(
+export const ESQL_TOKENS = lexer(
   [/\/\/[^\r\n]*/, /\/\*(?:(?!\/\*|\*\/).)*\*\//],
   [
     /"""[^\r\n]*?"{3,5}/,
@@ -18,11 +18,7 @@ const ROW_COMMANDS = new Set(
 );
 const SOURCE_COMMAND = /^(?:from|ts|row|show|promql|external|eql|explain)(?!\w)/;
 
-export function readEsql(text: string, found: Sources): void {
-  query(read(text, TOKENS), found);
-}
-
-function query(items: Item[], found: Sources): void {
+export function readEsql(items: Item[], found: Sources): void {
   const [[command, ...rest] = [], ...commands] = split(items, '|');
   const name = spelling(command);
   if (name === 'row') expression(rest, found);
@@ -40,10 +36,16 @@ function from(items: Item[], found: Sources): void {
   const patterns: string[] = [];
   for (const [source, extra] of split(metadata < 0 ? items : items.slice(0, metadata), ',')) {
     if (extra) throw unclear(extra);
-    if (typeof source === 'object' && source.opener === '(') query(source.items, found);
+    if (isSubquerySource(source)) readEsql(source.items, found);
     else patterns.push(unquote(source));
   }
   if (patterns.length > 0) addNames(patterns.join(','), found.sources);
+}
+
+/** A version without subqueries takes brackets for letters, and `(row,a,b)` for three names. Two words fail there. */
+function isSubquerySource(item: Item | undefined): item is Group {
+  if (typeof item !== 'object' || item.opener !== '(') return false;
+  return spelling(item.items[0]) !== 'row' || /^\w/.test(spelling(item.items[1]));
 }
 
 function unquote(item: Item | undefined): string {
@@ -79,7 +81,7 @@ function expression(items: Item[], found: Sources, followsIn = false): void {
     const afterIn = at === 0 ? followsIn : /(?<![a-z_])in$/.test(spelling(items[at - 1]));
     const first = spelling(item.items[0]);
     const isSubquery = afterIn ? SOURCE_COMMAND.test(first) : first === 'from' && item.items.length > 1;
-    if (isSubquery) query(item.items, found);
+    if (isSubquery) readEsql(item.items, found);
     else expression(item.items, found, afterIn);
   }
 }

@@ -1,8 +1,8 @@
-import { addTable, type Item, lexer, read, type Sources, spelling, split, unclear } from './syntax.ts';
+import { addTable, type Item, lexer, type Sources, spelling, split, unclear } from './syntax.ts';
 
 // The engine drops characters that it does not know, so they are refused. Older versions have no comments, and
 // would run a command inside one.
-const TOKENS = lexer(
+export const PPL_TOKENS = lexer(
   [/\/\/[^\r\n\\]*(?![^\r\n])/, /\/\*[^|[]*?\*\//],
   [
     /'(?:[^'\\]|\\.|'')*'/,
@@ -22,8 +22,7 @@ const ROW_COMMANDS = new Set(
 const JOIN_TYPE = /^(?:inner|cross|left|right|full|outer|semi|anti)$/;
 const TAKES_FIELD_LIST = /^(?:multi_match|query_string|simple_query_string)$/;
 
-export function readPpl(text: string, found: Sources): void {
-  const items = read(text, TOKENS);
+export function readPpl(items: Item[], found: Sources): void {
   pipeline(items[0] === '|' ? items.slice(1) : items, found);
 }
 

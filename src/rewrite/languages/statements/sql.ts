@@ -1,15 +1,28 @@
-import { addTable, type Item, lexer, read, type Sources, spelling, unclear } from './syntax.ts';
+import { addTable, type Item, lexer, type Sources, spelling, unclear } from './syntax.ts';
 
-// Three parsers may get the text: Elasticsearch's and OpenSearch's two. They differ over `\'`, `#`, `--x`, `//`,
-// hints and nested comments, so none of those is a token here.
-const TOKENS = lexer(
-  [/-- [^\r\n]*(?:\r?\n|$)/, /(?<![\w@*.-])\/\*(?![!+/])(?:(?!\/\*|\*\/).)*\*\//],
+// The engines' lexers differ over `\'`, `#`, `--x`, `//`, hints and nested comments, so none of those is read.
+const BLOCK_COMMENT = /(?<![\w@*.-])\/\*(?![!+/])(?:(?!\/\*|\*\/).)*\*\//;
+const STRING = /'(?:[^'\\]|\\[^']|'')*'/;
+const WORD = /(?:[\w@*.]|-(?!-))+/;
+
+export const SQL_TOKENS = lexer(
+  [/-- [^\r\n]*(?:\r?\n|$)/, BLOCK_COMMENT],
+  [STRING, /"(?:[^"\\]|\\[^"]|"")*"/, /`(?:[^`\\]|\\[^`]|``)*`/, WORD, /\/(?![/*])|[()[\]{},;:?+%<>=!|&^~]/],
+);
+
+/**
+ * OpenSearch's names may hold `-`, so `c-- x` has no comment. Its older parser does not end `"a\\"` at the
+ * second quote, takes a backquote after a digit for a letter, and reads from `@{` or `:{` to the next `}`,
+ * through any quotes.
+ */
+export const OPENSEARCH_SQL_TOKENS = lexer(
+  [/(?=-- )(?<![a-zA-Z_@*][\w@*.:-]*)[^\r\n]*(?:\r?\n|$)/, BLOCK_COMMENT],
   [
-    /'(?:[^'\\]|\\[^']|'')*'/,
-    /"(?:[^"\\]|\\[^"]|"")*"/,
-    /`(?:[^`\\]|\\[^`]|``)*`/,
-    /(?:[\w@*.]|-(?!-))+/,
-    /\/(?![/*])|[()[\]{},;:?+%<>=!|&^~]/,
+    STRING,
+    /"(?:[^"\\]|\\(?!\\?").|"")*"/,
+    /(?<!\d)`(?:[^`\\]|\\[^`]|``)*`/,
+    WORD,
+    /\/(?![/*])|(?<![@:])\{|[()[\]},;:?+%<>=!|&^~]/,
   ],
 );
 
@@ -17,16 +30,19 @@ const TOKENS = lexer(
 const HIDES_KEYWORD = /(?:^|[@*.-])(?:\d\w*)?(?:from|join|straight_join|apply|into)(?!\w)/;
 const CLAUSE = /^(?:where|group|having|order|limit|union|minus|except|intersect|pivot|on|using|[,{]|)$/;
 const JOIN = /^(?:join|inner|cross|left|right|full|natural)$/;
+/** Two words, since either alone can be the end of a name, as in `a:select`. */
+const ENDS_FROM = /^(?:(?:group|order) by|limit \d+|(?:union|all|distinct|minus|except|intersect) select)$/;
 
-export function readSql(text: string, found: Sources): void {
-  const items = read(text, TOKENS);
+export function readSql(items: Item[], found: Sources): void {
   if (items.at(-1) === ';') items.pop();
   if (!isSelect(items)) throw unclear(items[0], 'use SELECT');
   scan(items, found, false);
 }
 
 function isSelect([first]: Item[]): boolean {
-  return typeof first === 'object' ? isSelect(first.items) : spelling(first) === 'select';
+  return typeof first === 'object'
+    ? first.opener === '(' && isSelect(first.items)
+    : spelling(first) === 'select';
 }
 
 function scan(items: Item[], found: Sources, isExtract: boolean): void {
@@ -43,7 +59,7 @@ function scan(items: Item[], found: Sources, isExtract: boolean): void {
       relation(items.slice(at + 1, at + 5), found);
     } else if (word === ';' || (!/^['"`]/.test(word) && HIDES_KEYWORD.test(word))) {
       throw unclear(item, 'send one statement, with spaces around keywords and quotes around names');
-    } else if (word === 'select' || next === 'by' || (word === 'limit' && /^\d+$/.test(next))) {
+    } else if (ENDS_FROM.test(`${word} ${next}`)) {
       inFrom = false;
     }
   }
@@ -51,7 +67,7 @@ function scan(items: Item[], found: Sources, isExtract: boolean): void {
 
 /** A subquery, or a table and its alias. Anything after them but a new clause could be more of the name. */
 function relation([table, ...rest]: Item[], found: Sources): void {
-  if (typeof table === 'object' && isSelect(table.items)) return;
+  if (typeof table === 'object' && isSelect([table])) return;
   if (spelling(table) === 'frozen') throw unclear(table);
   addTable(table, '"`', found.sources);
   const words = rest.map(spelling);

@@ -17,18 +17,37 @@ export interface Group {
   readonly items: Item[];
 }
 
-/** A token pattern for `read`: what the first list matches is skipped, and of each list the first match wins. */
+/** A pattern for `read` and `print`. Comments are tried before tokens, and of each list the first match wins. */
 export function lexer(comments: RegExp[], tokens: RegExp[]): RegExp {
   const anyOf = (patterns: RegExp[]): string => patterns.map(({ source }) => source).join('|');
   return new RegExp(`[ \\t\\r\\n]+|${anyOf(comments)}|(${anyOf(tokens)})`, 'gsy');
 }
 
-export function read(text: string, pattern: RegExp): Item[] {
+/** Each piece of the text. White space and comments have no token. */
+function* pieces(text: string, pattern: RegExp): Generator<[piece: string, token: string | undefined]> {
   if (text.length > MAX_LENGTH) throw malformed(`the statement is longer than ${MAX_LENGTH} characters`);
-  const open: Group[] = [{ opener: '', items: [] }];
   let end = 0;
-  for (const [match, token] of text.matchAll(pattern)) {
-    end += match.length;
+  for (const [piece, token] of text.matchAll(pattern)) {
+    end += piece.length;
+    yield [piece, token];
+  }
+  if (end < text.length) throw unclear(text.slice(end), 'simplify its quotes and comments');
+}
+
+/**
+ * The tokens with nothing but white space between them. Each keeps its line and column: no two join into a new
+ * one, errors point at the right place, and a column that is named after its expression keeps its name.
+ */
+export function print(text: string, pattern: RegExp): string {
+  return Array.from(
+    pieces(text, pattern),
+    ([piece, token]) => token ?? piece.replace(/[^\t\r\n]/gu, ' '),
+  ).join('');
+}
+
+export function read(text: string, pattern: RegExp): Item[] {
+  const open: Group[] = [{ opener: '', items: [] }];
+  for (const [, token] of pieces(text, pattern)) {
     const { opener, items } = open.at(-1)!;
     if (token === '(' || token === '[') {
       const group = { opener: token, items: [] };
@@ -40,7 +59,6 @@ export function read(text: string, pattern: RegExp): Item[] {
       open.pop();
     } else if (token !== undefined) items.push(token);
   }
-  if (end < text.length) throw unclear(text.slice(end), 'simplify its quotes and comments');
   if (open.length > 1) throw malformed('a bracket is not closed', 'parsing_exception');
   return open[0]!.items;
 }
