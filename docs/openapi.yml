@@ -1306,6 +1306,7 @@ components:
               documents: { enum: [all, filtered, none] }
               filter: { type: string, description: 'The query, as JSON text' }
               inexact: { $ref: '#/components/schemas/Names' }
+              unmapped_fields: { $ref: '#/components/schemas/Names' }
               window_seconds: { type: number }
               has_field_rules: { type: boolean }
               hidden_fields: { $ref: '#/components/schemas/Names' }

@@ -122,7 +122,11 @@ eachEngine('log filters', (engine) => {
       ['splunk', 'NOT status=5*', [1, 2]],
       ['splunk', 'status!=503', [1]],
       ['splunk', 'NOT status=abc', [0, 1, 2]],
-      ['splunk', 'status=200.5', []],
+      ['splunk', 'status=200.5', [], 'whole numbers'],
+      ['splunk', 'NOT status=200.5', [0, 2], 'whole numbers'],
+      ['splunk', 'NOT status>200.5', [2], 'whole numbers'],
+      ['splunk', 'status>199.5', [0, 1], 'whole numbers'],
+      ['splunk', 'NOT ratio=.5', [2], 'of type double'],
       ['splunk', 'status>=200 ratio<1', [0]],
       ['datadog', '@status:[200 TO 503}', [1]],
       ['splunk', 'ok=TRUE', [1]],
@@ -160,6 +164,92 @@ eachEngine('log filters', (engine) => {
         const texts = ['set=nginx', 'set=NG*', '!set=nginx', '!set=ng*', '!set=db', '!set=1*'];
         const results = await search(texts.map((text) => compileLogQuery('sumo', text)));
         expect(results.map(({ selected }) => selected.length)).to.eql([1, 1, 0, 0, 1, 1]);
+      });
+    }
+  });
+
+  describe('where a test cannot be evaluated', () => {
+    const keyword = { type: 'keyword' };
+    const holding = (name) => ({ properties: { host: { properties: { name } } } });
+    const typed = (host) => ({ properties: { host } });
+    const named = { host: { name: 'payroll' } };
+    const flat = engine.name === 'opensearch' ? 'flat_object' : 'flattened';
+    /** A mapping, a document that every test could be about, and whether one without the field can be told. */
+    const CASES = {
+      'an object': [holding(keyword), named, true],
+      'an object with a dotted key': [{}, { 'host.name': 'payroll' }, true],
+      'an object with an unindexed field': [holding({ ...keyword, index: false, doc_values: false }), named],
+      'an object with a long value': [
+        holding({ ...keyword, ignore_above: 3 }),
+        named,
+        engine.name !== 'opensearch',
+      ],
+      'an object with a malformed value': [holding({ type: 'long', ignore_malformed: true }), named, true],
+      'an object with a nested field': [holding({ type: 'nested' }), { host: { name: { a: 'payroll' } } }],
+      'an object with a disabled part': [holding({ type: 'object', enabled: false }), named],
+      'an object with an unmapped part': [
+        holding({ dynamic: false, type: 'object' }),
+        { host: { name: { a: 1 } } },
+      ],
+      'a disabled object': [typed({ type: 'object', enabled: false }), named],
+      'a nested field': [typed({ type: 'nested' }), named],
+      'a flat object': [typed({ type: flat }), named],
+      'an unmapped field': [{ dynamic: false }, named],
+      'a binary field': [typed({ type: 'binary' }), { host: 'payrollA' }],
+      'a range': [typed({ type: 'integer_range' }), { host: { gte: 1 } }, true],
+      'an alias of an unindexed field': [
+        { properties: { h: { ...keyword, index: false }, host: { type: 'alias', path: 'h' } } },
+        { h: 'payroll' },
+      ],
+      ...(engine.name === 'opensearch'
+        ? { 'a wildcard field': [typed({ type: 'wildcard' }), { host: 'payroll' }, true] }
+        : {
+            'runtime fields': [{ dynamic: 'runtime' }, named, true],
+            'fields with dots': [{ subobjects: false }, named, true],
+          }),
+    };
+    const sumo = (...texts) => texts.map((text) => compileLogQuery('sumo', text));
+
+    for (const [name, [mappings, source, knowsAbsence = false]] of Object.entries(CASES)) {
+      it(`shows less of ${name}, negated or not, and says so`, async () => {
+        const search = await indexOf({ mappings }, [source, {}]);
+        const [plain, negated, twice, absent, others, bare] = await search([
+          ...sumo('host=payroll*', '!host=payroll*', '!(!host=payroll* OR x=1)', '!host=*', '!HOST=payroll*'),
+          compileLogQuery('datadog', '-host:payroll*'),
+        ]);
+        for (const { selected } of [plain, twice]) expect(selected).to.eql([]);
+        for (const { selected } of [negated, absent, others, bare])
+          expect(selected).to.eql(knowsAbsence ? [1] : []);
+        for (const { spots } of [plain, negated]) expect(spots.join()).to.include('"host');
+      });
+    }
+
+    it('names the fields that a mapping lacks', () => {
+      const properties = { host: { properties: { name: keyword } }, labels: { type: flat } };
+      const mapping = readMapping('', parseJson(JSON.stringify({ properties })));
+      const [query] = sumo('!hots=a HOST=b host.name=c !host.nmae=d labels.env=e');
+      expect(query('logs').unmapped(mapping)).to.eql(['hots', 'host.nmae']);
+    });
+
+    it('shows nothing for a key inside a field, however it is capitalised', async () => {
+      const properties = {
+        labels: { type: flat },
+        span: { type: 'integer_range' },
+        tags: { type: 'nested' },
+      };
+      const source = { labels: { env: 'x' }, span: { gte: 1 }, tags: { env: 'x' } };
+      const search = await indexOf({ mappings: { properties } }, [source]);
+      const results = await search(sumo('!labels.env=x', '!Labels.env=x', '!span.gte=1', '!TAGS.other=x'));
+      for (const { selected, spots } of results) expect([selected, spots.length]).to.eql([[], 1]);
+    });
+
+    if (engine.name === 'elasticsearch') {
+      it('hides a document whose field was left out of a full mapping', async () => {
+        const settings = { 'mapping.total_fields': { limit: 1, ignore_dynamic_beyond_limit: true } };
+        const mappings = { properties: { n: keyword } };
+        const search = await indexOf({ settings, mappings }, [named, {}]);
+        const results = await search(sumo('!host.name=payroll', '!host=payroll'));
+        expect(results.map(({ selected }) => selected)).to.eql([[1], [1]]);
       });
     }
 

@@ -32,6 +32,10 @@ class Junction implements Condition {
   inexact(mapping: Mapping): string[] {
     return [...new Set(this.parts.flatMap((part) => part.inexact?.(mapping) ?? []))];
   }
+
+  unmapped(mapping: Mapping): string[] {
+    return [...new Set(this.parts.flatMap((part) => part.unmapped?.(mapping) ?? []))];
+  }
 }
 
 function join(operator: Operator, operands: readonly Bound[]): Bound {

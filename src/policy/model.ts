@@ -65,6 +65,8 @@ export interface Condition {
   toQuery(mapping: Mapping): JsonOut;
   /** A sentence for each place where it does. */
   inexact?(mapping: Mapping): readonly string[];
+  /** The fields that it tests and the mapping lacks, which may be misspelt. */
+  unmapped?(mapping: Mapping): readonly string[];
 }
 
 /** `true` is every document and `false` is none. */

@@ -33,6 +33,7 @@ export interface ShownShare {
   /** The JSON text of the query, which keeps 64-bit numbers as they are. */
   readonly filter?: string;
   readonly inexact?: readonly string[];
+  readonly unmapped_fields?: readonly string[];
   readonly window_seconds?: number;
   readonly has_field_rules: boolean;
   readonly hidden_fields: readonly string[];
@@ -85,6 +86,7 @@ export function showShare(share: Share, mapping: Mapping): ShownShare {
     documents: condition ? 'filtered' : documents ? 'all' : 'none',
     filter: condition && stringify(condition.toQuery(mapping)),
     inexact: filled(condition?.inexact?.(mapping)),
+    unmapped_fields: filled(condition?.unmapped?.(mapping)),
     window_seconds: window?.seconds,
     has_field_rules: fields !== undefined,
     hidden_fields: byStanding.hidden?.map(({ path }) => path) ?? [],

@@ -48,6 +48,7 @@ function indexLines(index: Explanation['indices'][number]): string[] {
     ...index.granted_by.flatMap(grantLines),
     `documents: ${index.filter ?? index.documents}`,
     ...(index.inexact ?? []).map((sentence) => `note: ${sentence}`),
+    ...labelled('the filter tests fields that this index does not have', index.unmapped_fields),
     ...labelled('seconds that a search may span', index.window_seconds?.toString()),
     ...labelled('hidden fields', index.hidden_fields),
     ...labelled('masked fields', index.masked_fields),

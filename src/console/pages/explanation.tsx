@@ -17,6 +17,7 @@ interface Index {
   documents: 'all' | 'filtered' | 'none';
   filter?: string;
   inexact?: string[];
+  unmapped_fields?: string[];
   window_seconds?: number;
   hidden_fields?: string[];
   masked_fields?: string[];
@@ -50,11 +51,12 @@ function grantsOf({ granted_by = [] }: { granted_by?: Grant[] }): ReactNode {
   ));
 }
 
-function documentsOf({ documents, filter, window_seconds, inexact = [] }: Index): ReactNode {
+function documentsOf({ documents, filter, window_seconds, inexact = [], unmapped_fields }: Index): ReactNode {
   return (
     <>
       {documents === 'filtered' && filter ? <code>{filter}</code> : documents === 'none' ? 'None' : 'All'}
       {window_seconds ? <small>At most {window_seconds} seconds at a time</small> : null}
+      {unmapped_fields && <small>This index has no field {unmapped_fields.join(', ')}</small>}
       {inexact.map((note) => (
         <small key={note}>{note}</small>
       ))}

@@ -21,6 +21,11 @@ export function ignored(field: string): Estimate {
   return equals('_ignored', field);
 }
 
+/** Likewise, of any field in this object. */
+export function ignoredWithin(object: string): Estimate {
+  return exactly({ prefix: { _ignored: `${object}.` } });
+}
+
 /** In any case. */
 export function regexp(field: string, value: string): Estimate {
   if (value.length > LONGEST_REGEX)

@@ -4,7 +4,8 @@ import type { Documents, Filter, Matcher } from '../../../policy/model.ts';
 import type { Place } from '../../validate.ts';
 import { vendorIndex, type LogSettings } from '../settings.ts';
 import { FilterSyntaxError, parse, type Grammar } from './parser.ts';
-import { ENGINE_FIELD, inexactSpots, queryOf } from './query.ts';
+import { inexactSpots, queryOf, unmappedFields } from './query.ts';
+import { ENGINE_FIELD } from './reach.ts';
 import { foldIndex, not, testsOf, type Pattern, type Tree } from './tree.ts';
 
 /** What the tree selects of each index. `index` is the engine's name, or the stream's for a backing index. */
@@ -24,6 +25,7 @@ export function documentsOf(tree: Tree, { prefix }: LogSettings): (index: string
       key: JSON.stringify(folded),
       toQuery: (mapping) => queryOf(folded, mapping),
       inexact: (mapping) => inexactSpots(folded, mapping),
+      unmapped: (mapping) => unmappedFields(folded, mapping),
     };
   };
 }

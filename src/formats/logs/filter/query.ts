@@ -1,14 +1,22 @@
 /** Compiles a tree to an engine query for one mapping. */
-import type { MappedField, Mapping } from '../../../catalog/model.ts';
+import type { Mapping } from '../../../catalog/model.ts';
 import type { JsonOut } from '../../../common/json.ts';
 import { ANYTHING, exists, ignored } from './clauses.ts';
 import { all, any, atMost, exactly, none, type Estimate } from './estimate.ts';
+import {
+  formsOf,
+  hidesParts,
+  holdersOf,
+  isObject,
+  objectPresence,
+  partsOf,
+  prefixesOf,
+  presence,
+  whyUnreachable,
+} from './reach.ts';
 import { testScalar } from './scalars.ts';
 import { isString, testString } from './strings.ts';
-import type { FieldName, Test, Tree } from './tree.ts';
-
-/** No document can have a field of its own by these names. */
-export const ENGINE_FIELD = /^_(source|id|index|routing|type|version|seq_no|ignored|field_names|tier)$/;
+import { type FieldName, type Test, testsOf, type Tree } from './tree.ts';
 
 /** Where the mapping cannot tell whether a document passes, the query leaves it out. */
 export function queryOf(tree: Tree, mapping: Mapping): JsonOut {
@@ -31,12 +39,27 @@ function estimate(tree: Tree, mapping: Mapping): Estimate {
   return (tree.kind === 'and' ? all : any)(...tree.parts.map((part) => estimate(part, mapping)));
 }
 
+/** The fields that the tree tests and the mapping does not have. */
+export function unmappedFields(tree: Tree, mapping: Mapping): string[] {
+  const isMapped = (path: string): boolean =>
+    mapping.fields.has(path) ||
+    partsOf(path, mapping).length > 0 ||
+    holdersOf(path, mapping).some(hidesParts);
+  const missing = testsOf(tree).filter(({ field }) => !pathsOf(field, mapping).some(isMapped));
+  return [...new Set(missing.map(({ field }) => field.path))];
+}
+
 function pathsOf({ path, anyCase }: FieldName, mapping: Mapping): string[] {
+  if (!anyCase) return [path];
   const lower = path.toLowerCase();
-  const spellings = anyCase
-    ? [...mapping.fields.keys()].filter((other) => other.toLowerCase() === lower)
-    : [];
-  return spellings.length > 0 ? spellings : [path];
+  const spellings = new Set<string>();
+  const within = new Set<string>();
+  for (const other of mapping.fields.keys()) {
+    const name = other.toLowerCase();
+    if (`${name}.`.startsWith(`${lower}.`)) spellings.add(other.slice(0, path.length));
+    else if (lower.startsWith(`${name}.`)) within.add(other + path.slice(other.length));
+  }
+  return [...([spellings, within].find(({ size }) => size > 0) ?? [path])];
 }
 
 function testField(test: Test, name: string, mapping: Mapping): Estimate {
@@ -44,12 +67,18 @@ function testField(test: Test, name: string, mapping: Mapping): Estimate {
   const field = mapping.fields.get(path);
   const unreachable = whyUnreachable(path, mapping);
   if (unreachable !== undefined) return atMost(ANYTHING, `"${name}" ${unreachable}`);
-  // The first document with this field may have arrived since the mapping was read.
-  if (field === undefined) return atMost(any(exists(path), ignored(path)));
-  if (field.type === 'object') return test.kind === 'exists' ? exists(path) : exactly(false);
+  if (field ? isObject(field) : partsOf(path, mapping).length > 0) {
+    const present = objectPresence(path, mapping);
+    if (test.kind === 'exists') return present;
+    return atMost(
+      present,
+      `"${name}" is an object; test a field in it, or map the name under "fields" in logs.yml`,
+    );
+  }
+  // The first document with this field may have arrived since the mapping was read, or found the mapping full.
+  if (field === undefined) return atMost(any(exists(path), ...prefixesOf(path).map(ignored)));
 
-  const multiFields = [...mapping.fields.values()].filter(({ parent }) => parent === path);
-  const forms = [field, ...multiFields].filter(isSearchable);
+  const forms = formsOf(field, mapping);
   const present = presence(name, forms, mapping);
   if (test.kind === 'exists') return present;
   if ((test.kind === 'value' || test.kind === 'words') && forms.some(isString)) {
@@ -59,38 +88,6 @@ function testField(test: Test, name: string, mapping: Mapping): Estimate {
     const answer = testScalar(test, form);
     if (answer !== undefined) return any(answer, atMost(ignored(form.path)));
   }
-  const form = forms.length === 0 ? 'not indexed' : `of type ${field.type}`;
+  const form = field.definition.get('index') === false ? 'not indexed' : `of type ${field.type}`;
   return atMost(present, `"${name}" is ${form}, which cannot answer this test`);
-}
-
-/** Documents may hold values at this path that no plain query finds. */
-function whyUnreachable(path: string, mapping: Mapping): string | undefined {
-  if (ENGINE_FIELD.test(path)) return 'is a name that the engine reserves; map it under "fields" in logs.yml';
-  let dynamic: unknown = mapping.dynamic;
-  const steps = path.split('.');
-  for (let depth = 1; depth <= steps.length; depth++) {
-    const holder = mapping.fields.get(steps.slice(0, depth).join('.'));
-    if (holder === undefined) continue;
-    if (/^(nested|flattened|flat_object)$/.test(holder.type)) return `lies in a field of type ${holder.type}`;
-    if (holder.definition.get('enabled') === false) return 'lies in an object that is not indexed';
-    dynamic = holder.definition.get('dynamic') ?? dynamic;
-  }
-  const isLeaf = (mapping.fields.get(path)?.type ?? 'object') !== 'object';
-  const skipsNewFields = /^false/.test(String(dynamic));
-  return skipsNewFields && !isLeaf ? 'is not mapped, and "dynamic" is false' : undefined;
-}
-
-/** Numbers can be searched by their doc values alone. */
-function isSearchable(field: MappedField): boolean {
-  const { definition } = field;
-  return definition.get('index') !== false || (!isString(field) && definition.get('doc_values') !== false);
-}
-
-function presence(name: string, forms: readonly MappedField[], mapping: Mapping): Estimate {
-  const complete = forms.find(({ definition }) => !definition.has('ignore_above'));
-  const form = complete ?? forms[0];
-  if (form === undefined) return atMost(ANYTHING, `"${name}" is not indexed`);
-  const known = any(exists(form.path), ignored(form.path));
-  if (complete !== undefined || mapping.listsIgnored) return known;
-  return any(known, atMost(ANYTHING, `"${name}" looks absent when its value is longer than "ignore_above"`));
 }
