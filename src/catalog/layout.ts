@@ -1,3 +1,5 @@
+import { asTexts, dig, isMap, type Json, stringify } from '../common/json.ts';
+import { parseJson } from '../common/json-parse.ts';
 import { Scanner } from '../common/json-scan.ts';
 import { inSlices } from '../common/slices.ts';
 import type { Engine } from '../engine/model.ts';
@@ -43,18 +45,10 @@ interface Template {
   data_stream?: object;
 }
 
-interface AliasEntry {
-  filter?: object;
-  index_routing?: string;
-  search_routing?: string;
-  is_hidden?: boolean;
-  is_write_index?: boolean;
-}
-
 interface Use {
   alias: string;
   index: string;
-  entry: AliasEntry | undefined;
+  entry: Json | undefined;
 }
 
 type Index = NonNullable<Layout['indices']>[number];
@@ -101,12 +95,11 @@ export function fetchListing(engine: Engine): Promise<[state: Buffer, aliases: B
 
 export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promise<Required<Layout>> {
   const [state, listing] = [new Scanner(bodies[0]), new Scanner(bodies[1])];
-  const details = new Map<string, Map<string, AliasEntry>>();
-  await inSlices(listing.names(), (index) => {
-    const entries = Object.entries(
-      parseNext<{ aliases?: Record<string, AliasEntry> }>(listing).aliases ?? {},
-    );
-    if (entries.length > 0) details.set(index, new Map(entries));
+  const details = new Map<string, Json>();
+  await inSlices(listing.names(), (name) => {
+    // A filter keeps its 64-bit numbers, and may be as deep as the engine allows.
+    const aliases = dig(parseJson(nextText(listing), Infinity), 'aliases');
+    if (isMap(aliases) && aliases.size > 0) details.set(name, aliases);
   });
   const indices: Index[] = [];
   const uses: Use[] = [];
@@ -123,7 +116,7 @@ export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promis
       shards: Number(index.settings.index.number_of_shards),
     });
     for (const alias of index.aliases ?? [])
-      uses.push({ alias, index: name, entry: details.get(name)?.get(alias) });
+      uses.push({ alias, index: name, entry: dig(details.get(name), alias) });
   };
   // The only member is `metadata`, and a cluster with nothing in it leaves that out too.
   if (!state.names().next().done) {
@@ -148,6 +141,7 @@ export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promis
         name,
         members: alias.data_streams,
         narrows: alias.filter !== undefined || Object.keys(alias.filters ?? {}).length > 0,
+        queries: alias.data_streams.map((stream) => queryOf(dig(details.get(stream), name))),
         writeTo: alias.write_data_stream ?? null,
       })),
     ],
@@ -165,8 +159,12 @@ export async function readBody(engine: Engine, path: string): Promise<Buffer> {
   return body;
 }
 
+function nextText(scanner: Scanner): string {
+  return scanner.bytes.toString('utf8', scanner.skip(), scanner.at);
+}
+
 function parseNext<Value>(scanner: Scanner): Value {
-  return JSON.parse(scanner.bytes.toString('utf8', scanner.skip(), scanner.at)) as Value;
+  return JSON.parse(nextText(scanner)) as Value;
 }
 
 function indexAliases(uses: Use[]): Alias[] {
@@ -174,13 +172,23 @@ function indexAliases(uses: Use[]): Alias[] {
   return [...Map.groupBy(uses, ({ alias }) => alias)].map(([name, members]) => ({
     name,
     members: members.map(({ index }) => index),
-    hidden: members.some(({ entry }) => entry?.is_hidden),
+    hidden: members.some(({ entry }) => dig(entry, 'is_hidden')),
     // Without its details, assume that it has a filter: the engine then gets the alias's own name.
-    narrows: members.some(
-      ({ entry }) => !entry || (entry.filter ?? entry.search_routing ?? entry.index_routing),
-    ),
+    narrows: members.some(({ entry }) => queryOf(entry) !== true || dig(entry, 'index_routing')),
+    queries: members.map(({ entry }) => queryOf(entry)),
     writeTo:
-      members.find(({ entry }) => entry?.is_write_index)?.index ??
-      (members[0]?.entry?.is_write_index === false ? null : undefined),
+      members.find(({ entry }) => dig(entry, 'is_write_index'))?.index ??
+      (dig(members[0]?.entry, 'is_write_index') === false ? null : undefined),
   }));
+}
+
+/** What an alias shows of one member. A routing shows whole shards, of which its own documents are certain. */
+function queryOf(entry: Json | undefined): string | boolean {
+  if (entry === undefined) return false;
+  const routings = asTexts(dig(entry, 'search_routing'), 'routing').flatMap((list) => list.split(','));
+  const filter = [
+    dig(entry, 'filter') ?? [],
+    routings.length > 0 ? { terms: { _routing: routings } } : [],
+  ].flat();
+  return filter.length === 0 || stringify({ bool: { filter } });
 }

@@ -36,6 +36,8 @@ export interface AliasInfo {
   readonly hidden: boolean;
   /** It has a filter or a routing, so it cannot be replaced by its members. */
   readonly narrows?: boolean;
+  /** If it narrows, the documents of each member: a query as JSON, all, or none when that is unknown. */
+  readonly shows?: ReadonlyMap<string, string | boolean>;
   readonly members: readonly (IndexInfo | StreamInfo)[];
   /** The concrete indices behind the members. */
   readonly indices: readonly IndexInfo[];

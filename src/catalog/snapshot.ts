@@ -24,6 +24,8 @@ export interface Layout {
     members: readonly string[];
     hidden?: boolean;
     narrows?: boolean;
+    /** In the order of `members`. */
+    queries?: readonly (string | boolean)[];
     /** Null when its only member is marked as not to be written. */
     writeTo?: string | null;
   }[];
@@ -34,54 +36,54 @@ type Draft<T> = { -readonly [K in keyof T]: T[K] } & { aliases: AliasInfo[] };
 
 export async function buildSnapshot(layout: Layout): Promise<Snapshot> {
   const names = new Map<string, Draft<IndexInfo> | Draft<StreamInfo> | AliasInfo>();
-  await inSlices(
-    layout.indices ?? [],
-    ({ name, hidden = false, closed = false, version = '', shards, system }) => {
-      names.set(name, {
-        kind: 'index',
-        name,
-        hidden,
-        closed,
-        aliases: [],
-        stream: undefined,
-        version,
-        shards,
-        system,
-      });
-    },
-  );
+  await inSlices(layout.indices ?? [], (index) => {
+    const { name, hidden = false, closed = false, version = '', shards, system } = index;
+    names.set(name, {
+      kind: 'index',
+      name,
+      hidden,
+      closed,
+      aliases: [],
+      stream: undefined,
+      version,
+      shards,
+      system,
+    });
+  });
   const indicesIn = (listed: readonly string[]): Draft<IndexInfo>[] =>
     listed.map((index) => names.get(index)).filter((index) => index?.kind === 'index');
-  await inSlices(
-    layout.streams ?? [],
-    ({ name, hidden = false, system, indices: backing, failures = [] }) => {
-      const indices = indicesIn(backing);
-      const writeIndex = indices.at(-1);
-      const stream: Draft<StreamInfo> = {
-        kind: 'data_stream',
-        name,
-        hidden,
-        system,
-        aliases: [],
-        indices,
-        writeIndex,
-      };
-      for (const index of indices) index.stream = stream;
-      for (const index of indicesIn(failures)) Object.assign(index, { stream, holdsFailures: true });
-      names.set(name, stream);
-    },
-  );
-  await inSlices(layout.aliases ?? [], ({ name, hidden = false, narrows, writeTo, members: listed }) => {
-    const found = listed
+  await inSlices(layout.streams ?? [], (listed) => {
+    const { name, hidden = false, system, failures = [] } = listed;
+    const indices = indicesIn(listed.indices);
+    const writeIndex = indices.at(-1);
+    const stream: Draft<StreamInfo> = {
+      kind: 'data_stream',
+      name,
+      hidden,
+      system,
+      aliases: [],
+      indices,
+      writeIndex,
+    };
+    for (const index of indices) index.stream = stream;
+    for (const index of indicesIn(failures)) Object.assign(index, { stream, holdsFailures: true });
+    names.set(name, stream);
+  });
+  await inSlices(layout.aliases ?? [], (listed) => {
+    const { name, hidden = false, narrows, queries, writeTo } = listed;
+    const members = listed.members
       .map((member) => names.get(member))
       .filter((member) => member !== undefined && member.kind !== 'alias');
-    const written = found.find((member) =>
-      writeTo === undefined ? found.length === 1 : member.name === writeTo,
+    const written = members.find((member) =>
+      writeTo === undefined ? members.length === 1 : member.name === writeTo,
     );
     const writeIndex = written?.kind === 'data_stream' ? written.writeIndex : written;
-    const indices = found.flatMap(indicesOf);
-    const alias: AliasInfo = { kind: 'alias', name, hidden, narrows, members: found, indices, writeIndex };
-    for (const member of found) member.aliases.push(alias);
+    const indices = members.flatMap(indicesOf);
+    const shows = narrows
+      ? new Map(listed.members.map((member, at) => [member, queries?.[at] ?? false]))
+      : undefined;
+    const alias: AliasInfo = { kind: 'alias', name, hidden, narrows, shows, members, indices, writeIndex };
+    for (const member of members) member.aliases.push(alias);
     names.set(name, alias);
   });
   const templates = (layout.templates ?? [])

@@ -8,10 +8,6 @@ import { formatProblem } from '../formats/problems.ts';
 import { isRecord } from '../formats/validate.ts';
 import { parseDocument } from '../formats/yaml.ts';
 
-const ALIASES =
-  "A grant on an alias also covers its members by their own names, without the alias's filter.\n" +
-  "If a role relied on a filtered alias, copy that filter into the entry's dls.";
-
 async function readRoles(file: string): Promise<Record<string, unknown>> {
   const bytes = await (file === '-' ? buffer(process.stdin) : readFile(file));
   const name = file.endsWith('.json') ? 'roles.json' : 'roles.yml';
@@ -45,15 +41,12 @@ async function write(dir: string, { files }: Imported, force: boolean): Promise<
   for (const [name, text] of files) await writeFile(join(dir, name), text, { flag: force ? 'w' : 'wx' });
 }
 
-function reportOf({ omissions, roles }: Imported): string[] {
+function reportOf({ omissions }: Imported): string[] {
   const lines = [...Map.groupBy(omissions, ({ role }) => role)].flatMap(([role, own]) => [
     `  ${role}`,
     ...new Set(own.map(({ what, why }) => `    ${what}: ${why}`)),
   ]);
-  return [
-    ...(lines.length > 0 ? ['Not carried over:', ...lines, ''] : []),
-    ...(roles.length > 0 ? [ALIASES, ''] : []),
-  ];
+  return lines.length > 0 ? ['Not carried over:', ...lines, ''] : [];
 }
 
 export const importCommand = new Command('import')

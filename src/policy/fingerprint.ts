@@ -30,7 +30,8 @@ export function fingerprintOf({ logs, membersGrantName }: Context, { holder, rol
       scope(grant),
       grant.filter && filter(grant.filter),
       [grant.pools, grant.needs, grant.fls, maskKeys(grant.masks), grant.merge],
-      [grant.liftsNothing, grant.ownNameOnly],
+      // Absent when unset, so that the ids sealed before it existed still open.
+      [grant.liftsNothing, grant.ownNameOnly, ...(grant.withinAlias ? [true] : [])],
     ]),
     role.denies?.map(scope),
     role.selects?.map((select) => [select.pool, names(select.indices), filter(select.filter)]),

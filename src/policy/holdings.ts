@@ -13,6 +13,7 @@ import type {
   Grant,
   Select,
 } from './model.ts';
+import { reachesMember } from './within-alias.ts';
 
 export interface Held<T> {
   readonly role: Role;
@@ -99,12 +100,18 @@ export function covers({ rule, matches }: Held<Scope>, { kind, name }: Named): b
 export function grantedOn(
   grants: readonly Held<Grant>[],
   lineage: readonly Resource[],
-  counts: (grant: Grant, over: Resource) => boolean,
+  action: string,
+  counts: (grant: Grant, over: Resource) => boolean = () => true,
 ): Granted[] {
+  const [own] = lineage;
   return grants.flatMap((held) => {
-    const reach = held.rule.ownNameOnly ? lineage.slice(0, 1) : lineage;
-    const through = reach.find((resource) => covers(held, resource) && counts(held.rule, resource));
-    if (!through) return [];
-    return { role: held.role, grant: held.rule, ...(through === lineage[0] ? {} : { through }) };
+    const { role, rule: grant } = held;
+    const reach = grant.ownNameOnly ? lineage.slice(0, 1) : lineage;
+    const covered = reach.filter((over) => covers(held, over) && counts(grant, over));
+    // Each alias has a filter of its own, so each counts.
+    const ways = grant.withinAlias
+      ? covered.filter((over) => over === own || (over.kind === 'alias' && reachesMember(over, own!, action)))
+      : covered.slice(0, 1);
+    return ways.map((through) => ({ role, grant, ...(through === own ? {} : { through }) }));
   });
 }

@@ -121,6 +121,8 @@ export interface Grant extends Scope {
   readonly liftsNothing?: boolean;
   /** A grant on an alias that does not pass down to its members. */
   readonly ownNameOnly?: boolean;
+  /** A grant on an alias that gives of its members no more than the alias does, its filter included. */
+  readonly withinAlias?: boolean;
 }
 
 export interface Select {

@@ -6,6 +6,7 @@ import { allOf, anyOf, bindFilter, type Bound, noOlderThan } from './documents.t
 import { type FieldPlan, hasFieldRules, intersectFields, planFields } from './fields.ts';
 import { type Holdings, lineageOf } from './holdings.ts';
 import type { Grant, PolicySource } from './model.ts';
+import { shownBy } from './within-alias.ts';
 
 /** What all views of one policy have in common. */
 export interface Context extends Pick<PolicySource, 'logs' | 'membersGrantName'> {
@@ -41,7 +42,8 @@ export function showingOf(
         covering.length === 0 || anyOf(covering.map(({ rule }) => bindFilter(rule.filter, holder, name)))
       );
     });
-    return allOf([grant.filter ? bindFilter(grant.filter, holder, name) : true, ...pools]);
+    const inAlias = grant.withinAlias && through?.kind === 'alias' ? shownBy(through, name) : true;
+    return allOf([grant.filter ? bindFilter(grant.filter, holder, name) : true, inAlias, ...pools]);
   };
   const all = grantedBy.map((granted) => ({ granted, documents: documentsOf(granted) }));
   const deciding = all.filter(({ granted: { grant } }) => hasDocumentRules(grant) || !grant.liftsNothing);

@@ -86,12 +86,12 @@ export function verdictsOf(
     return excluded(names) ?? (found.length > 0 ? allow(grantedBy) : (wanting(names) ?? MISSING));
   }
 
-  const fitting = (lineage: readonly Resource[]): Granted[] => grantedOn(grants, lineage, () => true);
+  const fitting = (lineage: readonly Resource[]): Granted[] => grantedOn(grants, lineage, action);
 
   /** Of the grants that fit, those that also name it where it must be named. */
   function reaching(lineage: readonly Resource[]): Granted[] {
     const startOf = requiredStarts(lineage);
-    return grantedOn(grants, lineage, ({ names }, over) => {
+    return grantedOn(grants, lineage, action, ({ names }, over) => {
       const start = isAdministrator ? '' : startOf(over);
       return start === '' || (names.bindStarting?.(holdings.holder, start)(over.name) ?? false);
     });
@@ -140,7 +140,7 @@ export function verdictsOf(
     const denials = members.filter(({ kind }) => kind === 'deny');
     if (own.kind === 'allow') {
       // An alias or stream gives no way round what keeps a user from one of its members.
-      const reachesMembers = own.grantedBy.some(({ grant }) => !grant.ownNameOnly);
+      const reachesMembers = own.grantedBy.some(({ grant }) => !grant.ownNameOnly && !grant.withinAlias);
       return denials.find((denial) => reachesMembers || isBarred(denial)) ?? own;
     }
     if (members.length === 0 || denials.length > 0) return own;

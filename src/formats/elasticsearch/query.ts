@@ -50,10 +50,18 @@ function convertTemplate(source: string): string {
     return inString ? `\${${variable}}` : `\${${variable}|toJson}`;
   });
   // Values are literal here. That selects less, and so more once it is negated.
-  if (converted !== source && /must_not/.test(source) && /wildcard|regexp|query_string/.test(source)) {
+  if (converted !== source && mayNegatePattern(source)) {
     throw new LeftOut("its template may negate a pattern made from the user's values");
   }
   return converted;
+}
+
+function mayNegatePattern(source: string): boolean {
+  return (
+    (/wildcard|regexp|query_string/.test(source) && /must_not|span_not|"not_/.test(source)) ||
+    (/query_string/.test(source) && /NOT\b|!|(?:[^\w}]|\\[nrt])-/.test(source)) ||
+    (/regexp/.test(source) && /~|\[\^/.test(source))
+  );
 }
 
 function variableOf(name: string): string | undefined {

@@ -137,6 +137,8 @@ export function writtenRole({ description, cluster, entries }: ImportedRole): Re
       const addsFields = kind !== 'data_stream' && privileges.some((name) => ADD_FIELDS.includes(name));
       return {
         [`${kind}_patterns`]: names,
+        // Elasticsearch grants an alias's name, and not its members.
+        ...(kind === 'alias' && { within_alias: true }),
         allowed_actions: [
           ...privileges.map((name) => groupName('index', name)),
           ...(addsFields ? [AUTO_PUT] : []),

@@ -30,7 +30,10 @@ export function compileRole(entry: Entry, context: RoleContext): OwnRole {
 
   const onNames = [
     ...role.index_permissions.map((item, index) => grantOn('index', index, item.index_patterns, item)),
-    ...role.alias_permissions.map((item, index) => grantOn('alias', index, item.alias_patterns, item)),
+    ...role.alias_permissions.map((item, index) => ({
+      ...grantOn('alias', index, item.alias_patterns, item),
+      withinAlias: item.within_alias,
+    })),
     ...role.data_stream_permissions.map((item, index) =>
       grantOn('data_stream', index, item.data_stream_patterns, item),
     ),

@@ -55,7 +55,9 @@ export const roleSchema = z.strictObject({
   cluster_permissions: names,
   exclude_cluster_permissions: restrictions,
   index_permissions: optionalList(z.strictObject({ index_patterns: namePatterns, ...rules })),
-  alias_permissions: optionalList(z.strictObject({ alias_patterns: namePatterns, ...rules })),
+  alias_permissions: optionalList(
+    z.strictObject({ alias_patterns: namePatterns, within_alias: flag.optional(), ...rules }),
+  ),
   data_stream_permissions: optionalList(z.strictObject({ data_stream_patterns: namePatterns, ...rules })),
   tenant_permissions: optionalList(z.strictObject({ tenant_patterns: namePatterns, allowed_actions: names })),
 });

@@ -162,6 +162,10 @@ describe("importing Elasticsearch's roles", () => {
       { query: template(term('{{_user.metadata.a.b}}')) },
       { query: template('{"terms":{"f":[{{#_user.roles}}"{{.}}"{{/_user.roles}}]}}') },
       { query: template({ bool: { must_not: { wildcard: { f: '{{_user.username}}' } } } }) },
+      ...['NOT f:', 'g:1 -f:', '!f:'].map((start) => ({
+        query: template({ query_string: { query: `${start}{{_user.username}}` } }),
+      })),
+      { query: template({ regexp: { f: '~({{_user.username}})' } }) },
       { querry: term('x') },
       { field_security: null },
       { field_security: { except: ['pay'] } },

@@ -42,7 +42,7 @@ function from(items: Item[], found: Sources): void {
   if (patterns.length > 0) addNames(patterns.join(','), found.sources);
 }
 
-/** A version without subqueries takes brackets for letters, and `(row,a,b)` for three names. Two words fail there. */
+/** Older versions allow brackets in a name, and read `(row,a,b)` as three names. `(row a` is an error there. */
 function isSubquerySource(item: Item | undefined): item is Group {
   if (typeof item !== 'object' || item.opener !== '(') return false;
   return spelling(item.items[0]) !== 'row' || /^\w/.test(spelling(item.items[1]));
