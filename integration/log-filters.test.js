@@ -244,6 +244,16 @@ eachEngine('log filters', (engine) => {
     });
 
     if (engine.name === 'elasticsearch') {
+      it('does not take a value that a runtime field cannot read for none', async () => {
+        const runtime = { status: { type: 'long' }, host: keyword };
+        const search = await indexOf({ mappings: { dynamic: 'runtime', runtime } }, [
+          { status: 'down', ...named },
+          { status: 7 },
+        ]);
+        const results = await search(sumo('!status=down', '!host=payroll', 'status=7'));
+        expect(results.map(({ selected }) => selected)).to.eql([[], [], [1]]);
+      });
+
       it('hides a document whose field was left out of a full mapping', async () => {
         const settings = { 'mapping.total_fields': { limit: 1, ignore_dynamic_beyond_limit: true } };
         const mappings = { properties: { n: keyword } };

@@ -86,6 +86,8 @@ function testField(test: Test, name: string, mapping: Mapping): Estimate {
   }
   for (const form of forms) {
     const answer = testScalar(test, form);
+    if (form.isRuntime && answer?.maybe === false)
+      return atMost(ANYTHING, `"${name}" is a runtime field, which skips values that are not of its type`);
     if (answer !== undefined) return any(answer, atMost(ignored(form.path)));
   }
   const form = field.definition.get('index') === false ? 'not indexed' : `of type ${field.type}`;

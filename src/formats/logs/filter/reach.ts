@@ -43,6 +43,7 @@ export function partsOf(path: string, mapping: Mapping): MappedField[] {
 export function whyUnreachable(path: string, mapping: Mapping): string | undefined {
   if (ENGINE_FIELD.test(path)) return 'is a name that the engine reserves; map it under "fields" in logs.yml';
   const field = mapping.fields.get(path);
+  if (field?.isRuntime && partsOf(path, mapping).length > 0) return 'is a runtime field over an object';
   let dynamic: unknown = mapping.dynamic;
   for (const holder of holdersOf(path, mapping)) {
     const { type, definition } = holder;
