@@ -177,6 +177,7 @@ eachEngine('log filters', (engine) => {
     /** A mapping, a document that every test could be about, and whether one without the field can be told. */
     const CASES = {
       'an object': [holding(keyword), named, true],
+      'a disabled mapping': [{ enabled: false }, named],
       'an object with a dotted key': [{}, { 'host.name': 'payroll' }, true],
       'an object with an unindexed field': [holding({ ...keyword, index: false, doc_values: false }), named],
       'an object with a long value': [

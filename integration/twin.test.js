@@ -1,7 +1,7 @@
 // Two sets of indices with the same visible share must give a restricted user the same replies, and no reply
 // may hold a hidden value. The TWIN_ variables make a longer or another run: see docs/development.md.
 import { expect } from 'chai';
-import { FIELD_TYPES, MAPPING_PARAMETERS } from '../src/catalog/field-types.ts';
+import { FIELD_TYPES, MAPPING_PARAMETERS } from '../src/common/field-types.ts';
 import { AGGREGATION_TYPES } from '../src/rewrite/search/aggregations.ts';
 import { QUERY_TYPES } from '../src/rewrite/search/query.ts';
 import { FEATURES } from '../src/routes/table.ts';

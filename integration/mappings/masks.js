@@ -74,6 +74,7 @@ export const maskCases = [
         expect(bare).to.not.have.property('_source');
       },
       async 'are refused where there is no source to go by'({ refused, hit }) {
+        await refused({ aggs: { a: { terms: { field: 'peer' } } } }, /IPv6/);
         for (const field of ['address', 'phone']) {
           await refused({ aggs: { a: { terms: { field } } } }, /spells its keys otherwise/);
           await refused({ _source: ['pay'], fields: [field] }, /needs the source/);

@@ -1,4 +1,5 @@
 /** Flattens a mapping into its fields, and works out what feeds each of them. */
+import { ancestorsOf } from '../common/field-paths.ts';
 import { glob } from '../common/glob.ts';
 import { asList, asTexts, dig, isMap, type Json, type JsonMap } from '../common/json.ts';
 import {
@@ -8,7 +9,7 @@ import {
   type Parameter,
   ROLLED_UP,
   UNKNOWN,
-} from './field-types.ts';
+} from '../common/field-types.ts';
 import type { MappedField } from './model.ts';
 
 type Draft = { -readonly [Key in keyof MappedField]: MappedField[Key] } & {
@@ -44,11 +45,6 @@ export function readFields(mappings: Json | undefined, isRollup: boolean): Reado
     for (const [path, definition] of entriesOf(dig(mappings, section))) addRuntime(fields, path, definition);
   }
   return fields;
-}
-
-/** `a` and `a.b` for `a.b.c`. */
-export function ancestorsOf(path: string): string[] {
-  return [...path.matchAll(/\./g)].map(({ index }) => path.slice(0, index));
 }
 
 function entriesOf(section: Json | undefined): [string, JsonMap][] {

@@ -38,7 +38,7 @@ export function readMapping(
       (field) => field.isRuntime && field.computed && field.type !== 'lookup',
     ),
     defaultFields: defaultFields.length > 0 ? defaultFields.flatMap((list) => list.split(',')) : ['*'],
-    dynamic: asTexts(dig(mappings, 'dynamic'), 'dynamic')[0],
+    dynamic: dig(mappings, 'enabled') === false ? 'false' : asTexts(dig(mappings, 'dynamic'), 'dynamic')[0],
     prunesSource: ['includes', 'excludes'].some((key) => dig(mappings, '_source', key) !== undefined),
     dynamicTemplates: dig(mappings, 'dynamic_templates'),
     customAnalyzer: dig(settings, 'analysis') !== undefined,

@@ -1,6 +1,6 @@
 /** The engine's names and mappings at one moment. All of it is immutable. */
 import type { Json, JsonMap } from '../common/json.ts';
-import type { FieldType } from './field-types.ts';
+import type { FieldType } from '../common/field-types.ts';
 
 export interface IndexInfo {
   readonly kind: 'index';
@@ -93,7 +93,7 @@ export interface Mapping {
   readonly lookups: readonly { readonly path: string; readonly index: string }[];
   /** The fields that run a script during a search. */
   readonly scripted: readonly MappedField[];
-  /** The root's `dynamic` setting. */
+  /** The root's `dynamic` setting, which is `false` too if the root is not `enabled`. */
   readonly dynamic?: string;
   /** The engine removes fields from a source before it stores it. */
   readonly prunesSource?: boolean;

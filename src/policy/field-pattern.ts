@@ -8,6 +8,8 @@ export interface FieldPattern {
   covers(path: string): boolean;
   /** The same, but a last `.keyword` is taken for a multi-field, which `*key*` is not meant to catch. */
   coversField(path: string): boolean;
+  /** False only when it is sure to cover the path in no spelling of upper and lower case. */
+  mayCoverInAnyCase(path: string): boolean;
   /** False only when it is sure to cover nothing below a path that it does not cover. */
   reachesBelow(path: string): boolean;
 }
@@ -33,6 +35,8 @@ export function compileFieldPattern(text: string): FieldPattern {
       const parent = path.slice(0, -KEYWORD.length);
       return matchesOrIsBelow(parent) || (matchesParent(parent) && matches(path));
     },
+    mayCoverInAnyCase: (path) =>
+      isRegex(text) || compileFieldPattern(text.toLowerCase()).covers(path.toLowerCase()),
     reachesBelow: (path) => prefix.startsWith(`${path}.`) || (!isPlain && `${path}.`.startsWith(prefix)),
   };
 }

@@ -1,4 +1,5 @@
 /** Merges the field and mask rules of the entries that grant an index. */
+import { stricter } from '../common/field-paths.ts';
 import { distinct, interner, memoize } from '../common/memo.ts';
 import type { FieldRules, FieldVerdict } from './decision.ts';
 import { compileFieldPattern, type FieldPattern } from './field-pattern.ts';
@@ -185,13 +186,6 @@ export function compileFields({ key, layers, roleMasks }: FieldPlan): FieldRules
     namesExactly: (path) => spelledOut.has(path) && !/[*?]/.test(path),
     restrictions: [...new Set(restricting)].map(compileFieldPattern),
   };
-}
-
-/** Two different masks would each give away what the other keeps, so they hide. */
-export function stricter(first: FieldVerdict, second: FieldVerdict): FieldVerdict {
-  if (first === 'clear') return second;
-  if (second === 'clear') return first;
-  return first !== 'hidden' && second !== 'hidden' && first.key === second.key ? first : 'hidden';
 }
 
 /** Shows only what both show. */

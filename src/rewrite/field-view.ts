@@ -1,11 +1,10 @@
 /** A user's field rules laid over one mapping. A name is judged by all that the engine reads for it. */
 import { LRUCache } from 'lru-cache';
-import type { FieldType, Spelling } from '../catalog/field-types.ts';
+import type { FieldType, Spelling } from '../common/field-types.ts';
 import type { MappedField, Mapping } from '../catalog/model.ts';
 import { glob } from '../common/glob.ts';
 import type { FieldRules, FieldVerdict } from '../policy/decision.ts';
-import { compileFieldPattern } from '../policy/field-pattern.ts';
-import { stricter } from '../policy/fields.ts';
+import { stricter } from '../common/field-paths.ts';
 import type { Mask } from '../policy/model.ts';
 import { rulesIn } from './path-rules.ts';
 
@@ -130,6 +129,11 @@ export class FieldView {
     return mayBeObject && field.row[use] === 'source' ? 'canonical' : field.row[use];
   }
 
+  /** An IPv6 address has several usual spellings, so not even a whole mask suits the engine's. */
+  isRespelled(name: string, value: string): boolean {
+    return value.includes(':') && this.resolve(name)?.type === 'ip';
+  }
+
   /** The paths of the source from which `fields` and highlights take the values of a name. */
   sourcePaths(name: string): string[] {
     const field = this.#sourceOf(name);
@@ -168,12 +172,10 @@ export class FieldView {
   isClearInAnyCase(name: string): boolean {
     const owner = this.isKey(name) ? this.#ownerOf(name) : undefined;
     if (!owner || this.verdict(owner.leaf) === 'clear') return true;
-    const spellings = [name, owner.path].map((path) => path.toLowerCase());
-    const mayCover = (text: string): boolean =>
-      text.startsWith('/') || spellings.some((path) => compileFieldPattern(text.toLowerCase()).covers(path));
+    const { rules } = this;
     return (
-      this.rules.verdict(owner.leaf.path) === 'clear' &&
-      !this.rules.restrictions.some(({ text }) => mayCover(text))
+      rules.verdict(owner.leaf.path) === 'clear' &&
+      !rules.restrictions.some((rule) => rule.mayCoverInAnyCase(owner.path))
     );
   }
 

@@ -2,9 +2,10 @@ import { NO_MAPPING } from '../catalog/mapping.ts';
 import type { IndexInfo, Snapshot } from '../catalog/model.ts';
 import { indicesOf } from '../catalog/snapshot.ts';
 import type { Share, View } from '../policy/decision.ts';
+import { isRestricted } from '../policy/shares.ts';
 import { type Sight, sightOf } from '../rewrite/sight.ts';
 import type { Call } from './call.ts';
-import { isRestricted, type Target } from './target.ts';
+import { type Target } from './target.ts';
 
 export const SEARCH = 'indices:data/read/search';
 

@@ -15,8 +15,6 @@ import type { Judged } from './model.ts';
 import { rememberedTarget } from './target-cache.ts';
 import { take } from './url.ts';
 
-export { isRestricted } from '../policy/shares.ts';
-
 /** The URL parameters that steer how an expression is resolved. */
 export const INDEX_OPTIONS = [
   'expand_wildcards',

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { FIELD_TYPES, MAPPING_PARAMETERS } from '../../src/catalog/field-types.ts';
+import { FIELD_TYPES, MAPPING_PARAMETERS } from '../../src/common/field-types.ts';
 import { readMapping } from '../../src/catalog/mapping.ts';
 import { Editor } from '../../src/common/json-edit.ts';
 import { parseJson } from '../../src/common/json-parse.ts';

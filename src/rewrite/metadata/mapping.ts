@@ -2,6 +2,7 @@
  * Mappings and settings without the hidden fields, what names them, and the values of masked ones. A key of a
  * mapping that is not listed here is left out, as it could hold either. So is the free text of `_meta`.
  */
+import { MAPPING_PARAMETERS } from '../../common/field-types.ts';
 import { asList, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import type { FieldView } from '../field-view.ts';
 import { words } from '../search/shape.ts';
@@ -12,23 +13,9 @@ const ROOT_SWITCHES = new Set(
   words(`dynamic enabled subobjects date_detection numeric_detection dynamic_date_formats _routing _size
   _field_names _data_stream_timestamp`),
 );
-/** The parameters that say how a field is indexed, and nothing of what it holds. */
-const PLAIN = new Set(
-  words(`type path dynamic enabled subobjects required priority include_in_parent include_in_root index store
-  doc_values norms boost coerce similarity index_options index_phrases index_prefixes term_vector fielddata
-  fielddata_frequency_filter eager_global_ordinals position_increment_gap analyzer search_analyzer
-  search_quote_analyzer normalizer split_queries_on_whitespace use_similarity ignore_above ignore_malformed
-  ignore_z_value format print_format locale scaling_factor depth_limit orientation max_shingle_size
-  max_input_length preserve_separators preserve_position_increments enable_position_increments
-  positive_score_impact metrics default_metric time_series_dimension time_series_metric synthetic_source_keep
-  skip_list on_script_error dims dimension element_type data_type space_type method mode compression_level
-  model_id inference_id search_inference_id model_settings chunking_settings`),
-);
-/** These hold values of the field itself, and can speak of other fields. */
-const TELLING = new Set(
-  words(`value null_value relations meta script contexts input_field prefilter_field time_series_dimensions
-  target_index target_field fetch_fields`),
-);
+/** These parameters say how a field is indexed, and nothing of what it holds. */
+const isPlain = (key: string): boolean =>
+  key === 'path' || ['plain', 'structure', 'respells'].includes(MAPPING_PARAMETERS.get(key) ?? '');
 const TEMPLATE_PATTERNS = ['match', 'unmatch', 'path_match', 'path_unmatch'];
 
 export function cutMapping(mapping: Json, view: FieldView): JsonMap {
@@ -68,17 +55,22 @@ export function cutSettings(settings: Json, view: FieldView): JsonMap {
 }
 
 function cutFields(fields: Json, prefix: string, view: FieldView): JsonMap {
-  return mapMembers(fields, (definition, name) =>
-    isListed(view, prefix + name) ? cutField(definition, prefix + name, view) : undefined,
-  );
+  return mapMembers(fields, (definition, name) => {
+    const path = prefix + name;
+    // An object keeps its visible children when a hidden field has taken its name.
+    const object = dig(definition, 'properties') === undefined ? undefined : view.objectAt(path);
+    const isShown = object ? view.verdict(object) !== 'hidden' : isListed(view, path);
+    return isShown ? cutField(definition, path, view) : undefined;
+  });
 }
 
 function cutField(definition: Json, path: string, view: FieldView): JsonMap {
   const cut = mapMembers(definition, (value, key) => {
     if (key === 'properties' || key === 'fields') return unlessEmpty(cutFields(value, `${path}.`, view));
     if (key === 'copy_to') return cutNames(value, view);
-    if (PLAIN.has(key) || value === null) return value;
-    return TELLING.has(key) && view.standing(path) === 'clear' && !namesUnclear(value, view)
+    if (isPlain(key) || value === null) return value;
+    // The other known ones can hold values of the field, and speak of other fields.
+    return MAPPING_PARAMETERS.has(key) && view.standing(path) === 'clear' && !namesUnclear(value, view)
       ? value
       : undefined;
   });
@@ -92,7 +84,7 @@ function cutTemplates(templates: Json, view: FieldView): Json | undefined {
   const plain = (definition: Json): JsonMap =>
     mapMembers(definition, (value, key) => {
       if (key === 'properties' || key === 'fields') return mapMembers(value, plain);
-      return PLAIN.has(key) || key === 'copy_to' ? value : undefined;
+      return isPlain(key) || key === 'copy_to' ? value : undefined;
     });
   const kept = cutList(templates, (template) => revealsField(template, view));
   if (!Array.isArray(kept)) return kept;

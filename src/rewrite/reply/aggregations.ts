@@ -89,13 +89,21 @@ function withNamesRestored(value: Json): Json {
 function maskBuckets(aggregation: JsonMap, plan: MaskedBuckets, groups: readonly FieldGroup[]): void {
   const masks = plan.fields.map((name) => sharedMask(groups, name));
   if (masks.every((mask) => !mask)) throw new Unreadable('the mask of an aggregation is gone');
+  const masked = (part: Json, at: number): Json => {
+    const [mask, name = ''] = [masks[at], plan.fields[at]];
+    if (!mask) return part;
+    if (groups.some(({ view }) => view.isRespelled(name, asText(part, 'key'))))
+      throw unsupported(
+        `grouping by the masked IPv6 addresses in [${name}]`,
+        'group by a plain keyword field',
+      );
+    return mask.apply(asText(part, 'key'));
+  };
   const countOf = (bucket: JsonMap): number => Number(asText(bucket.get('doc_count'), 'doc_count'));
   const merged = new Map<string, JsonMap>();
   for (const bucket of asList(aggregation.get('buckets')).map((item) => asMap(item, 'bucket'))) {
     const key = bucket.get('key');
-    const parts = (Array.isArray(key) ? key : [bucket.get('key_as_string') ?? key ?? null]).map(
-      (part, at) => masks[at]?.apply(asText(part, 'key')) ?? part,
-    );
+    const parts = (Array.isArray(key) ? key : [bucket.get('key_as_string') ?? key ?? null]).map(masked);
     const text = parts.map((part) => asText(part, 'key')).join('|');
     if (Array.isArray(key)) bucket.set('key', parts).set('key_as_string', text);
     else bucket.set('key', text).delete('key_as_string');

@@ -3,7 +3,7 @@ import { asText, dig, type Json } from '../../common/json.ts';
 import { type Editor, parseReply } from '../../common/json-edit.ts';
 import type { FieldView } from '../field-view.ts';
 import type { SourceUse } from '../search/body.ts';
-import { keepsListing, type Listing } from './listings.ts';
+import { keepsIgnored, keepsListing, type Listing } from './listings.ts';
 import { filterSource, rootOf } from './source.ts';
 
 /** What the filter needs for one reply, and what it learns. */
@@ -68,7 +68,7 @@ function keepsPart(editor: Editor, hit: Hit, key: string): boolean {
       return keepsListing(editor, listingOf(editor, hit, view, key));
     case '_ignored':
       if (!view) break;
-      return editor.retain('array', view, keepsName) > 0;
+      return keepsIgnored(editor, view);
   }
   editor.skip();
   return HARMLESS.has(key) || view?.restricts === false;
@@ -103,8 +103,4 @@ function viewAt(editor: Editor, filtering: Filtering): FieldView | undefined {
 function nestedPath(identity: Json | undefined): string {
   const inner = dig(identity, '_nested');
   return asText(dig(identity, 'field'), 'field') + (inner === undefined ? '' : `.${nestedPath(inner)}`);
-}
-
-function keepsName(editor: Editor, view: FieldView): boolean {
-  return view.standing(editor.string()) === 'clear';
 }

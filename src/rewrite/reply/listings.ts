@@ -23,6 +23,11 @@ export function keepsListing(editor: Editor, listing: Listing): boolean {
   return false;
 }
 
+/** For the names of the fields whose values the engine could not index. */
+export function keepsIgnored(editor: Editor, view: FieldView): boolean {
+  return editor.retain('array', view, () => view.standing(editor.string()) === 'clear') > 0;
+}
+
 function keepsField(editor: Editor, listing: Listing, key: string): boolean {
   const name = listing.prefix + key;
   if (isStandIn(name)) {
@@ -32,6 +37,7 @@ function keepsField(editor: Editor, listing: Listing, key: string): boolean {
   }
   const { view, kind } = listing;
   if (!view.restricts || name.startsWith('_percolator_document_slot')) return passes(editor, true);
+  if (name === '_ignored') return keepsIgnored(editor, view);
   const standing = view.standing(name);
   // The engine's own fields start with `_`, and hold what no path of the source names.
   if (standing === 'hidden' || (standing === 'absent' && name.startsWith('_'))) return passes(editor, false);
@@ -75,7 +81,8 @@ function keepsMasked(editor: Editor, { view, prefix, source }: Listing, name: st
   let masked: string[] = [];
   editor.rewrite((listed) => {
     const isSound = suits(mask, spelling) && view.readsAlike(name);
-    masked = scalarsIn(originals.length > 0 ? originals : isSound ? listed : [])
+    const own = scalarsIn(listed).filter((text) => isSound && !view.isRespelled(name, text));
+    masked = (originals.length > 0 ? scalarsIn(originals) : own)
       .filter((text) => !mayBeRespelled(text, mask))
       .map((text) => mask.apply(text));
     return masked;

@@ -1,7 +1,7 @@
 /** Every aggregation type of both engines, as rows. A type or a key without a row is refused. */
 import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
-import { inIndices } from '../sight.ts';
+import { type FieldGroup, inIndices } from '../sight.ts';
 import { type Context, Differs, sharedMask } from './context.ts';
 import { FETCH_RULES, path, respelledPaths, sort } from './fetch.ts';
 import { query, requireJoins } from './query.ts';
@@ -219,11 +219,10 @@ function rewriteOne(
     const isOwnField = error instanceof Differs && error.field === body.get('field');
     if (!isOwnField || !OF_VALUES.has(type) || body.has('missing') || listsEmptyBuckets(aggregation))
       throw error;
-    const groups = context.groupsShowing(
-      error.field,
-      context.isMasked(error.field) && takesMasked(type) ? 'presence' : 'values',
-    );
+    const use = context.isMasked(error.field) && takesMasked(type) ? 'presence' : 'values';
+    const groups = context.groupsShowing(error.field, use);
     if (groups.length === context.groups.length) throw error;
+    context.requireLikeTypes(error.field, use);
     const { definition, step } = rewriteIn(aggregation, context.with({ groups }), parents);
     const filter = inIndices(groups.flatMap(({ indices }) => indices));
     return {
@@ -289,6 +288,7 @@ function rewriteIn(
     requireIndexed(own, `this [${type}]`, context);
   if (listsEmptyBuckets(aggregation) && context.filter !== undefined)
     members = withVisibleTerms(type, members, context);
+  if (type.startsWith('significant_')) requireCountable(type, context);
   if (type.startsWith('significant_') && context.filter !== undefined) {
     if (parents.includes('nested')) throw unsupported(`[${type}] under [nested]`, 'use [terms]');
     withFilter(members, context, 'background_filter');
@@ -308,6 +308,15 @@ function rewriteIn(
   };
   const needsStep = step.unwrap ?? step.hits ?? step.names ?? step.masked ?? children;
   return { definition: { [type]: members, meta, aggs }, step: needsStep ? step : undefined };
+}
+
+/** The size of the background counts every nested object, which neither a filter nor a stand-in can put right. */
+function requireCountable(type: string, { groups, sight }: Context): void {
+  const skews = ({ view }: FieldGroup): boolean =>
+    view.mapping.fields
+      .values()
+      .some((each) => each.type === 'nested' && (sight.hidesDocuments || view.verdict(each) === 'hidden'));
+  if (groups.some(skews)) throw unsupported(`[${type}] on an index with nested objects`, 'use [terms]');
 }
 
 /** Counting a masked field's values shows none of them. `missing` would test a guess, and a script sees them. */

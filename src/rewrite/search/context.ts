@@ -148,6 +148,21 @@ export class Context {
     return sent ?? (!this.hidesFields || this.groupsShowing(name, use).length > 0 ? name : standIn(name));
   }
 
+  /** For a name that is also sent to the indices that hide it. There, another type could fail the shard, and tell. */
+  requireLikeTypes(name: string, use: Use): void {
+    if (!this.hidesFields || this.findings.defined.has(name)) return;
+    const kindIn = ({ view }: FieldGroup): string | undefined => {
+      const field = view.holderOf(name);
+      if (!field || field.row.feeds === 'object') return undefined;
+      const { row, type, definition } = field;
+      const family = row.holdsNoText && !type.startsWith('date') ? 'number' : type;
+      return [family, definition.get('doc_values') === false, definition.get('fielddata') === true].join();
+    };
+    const shown = new Set(this.groupsShowing(name, use).map(kindIn));
+    const isOdd = (group: FieldGroup): boolean => kindIn(group) !== undefined && !shown.has(kindIn(group));
+    if (shown.size > 0 && this.groups.some(isOdd)) throw new Differs(name);
+  }
+
   groupsShowing(name: string, use: Use): FieldGroup[] {
     if (this.groups.some(({ view }) => view.mayBeOutdated(name, false))) this.findings.doubts = true;
     return this.groups.filter(({ view }) => shows(view, name, use));

@@ -12,8 +12,9 @@ import {
   type JsonOut,
 } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
+import type { FieldGroup } from '../sight.ts';
 import { isStandIn, standIn } from '../stand-in.ts';
-import type { Context } from './context.ts';
+import { type Context, Differs } from './context.ts';
 import { query } from './query.ts';
 import { scriptOnHits } from './script.ts';
 import {
@@ -92,6 +93,8 @@ function fieldList(kind: 'fields' | 'docvalue_fields'): Rule {
 }
 
 function fetched(name: string, kind: string, entry: Members, context: Context): string {
+  if (kind === 'fields' && name === '_ignored') return name;
+  if (kind !== 'fields' || entry.has('format')) context.requireLikeTypes(name, 'presence');
   if (context.isMasked(name)) {
     // A format can hold literal text, which we would then hash for the user.
     const isRaw = !entry.has('format') && (kind === 'fields' || context.suitsMasks(name, 'aggregates'));
@@ -135,12 +138,21 @@ const highlightedField = object('highlight field', {
   matched_fields: (value, context) => asTexts(value, 'matched_fields').map((name) => context.name(name)),
 });
 
+function checkHighlighted(name: string, context: Context): void {
+  if (!context.groups.some(({ view }) => view.isContainer(name)))
+    context.requireReadsAlike(name, 'a highlight');
+  // The indices that hide it highlight it too, and could fail on anything but plain text.
+  const mayFail = ({ view }: FieldGroup): boolean =>
+    !['clear', 'absent'].includes(view.standing(name) as string) &&
+    view.holderOf(name)?.row.highlights === false;
+  if (context.fetchName(name, 'values') === name && context.groups.some(mayFail)) throw new Differs(name);
+}
+
 function highlightedFields(value: Json, context: Context): JsonOut {
   const fields: Members = new Map();
   for (const [pattern, options] of asList(value).flatMap((item) => [...asMap(item, 'highlight')])) {
     const isPattern = pattern.includes('*');
-    if (!isPattern && !context.groups.some(({ view }) => view.isContainer(pattern)))
-      context.requireReadsAlike(pattern, 'a highlight');
+    if (!isPattern) checkHighlighted(pattern, context);
     const names =
       context.hidesFields && isPattern
         ? context.expand(pattern, 'values', ({ path }, view) => view.resolve(path)?.row.highlights === true)

@@ -1,5 +1,5 @@
 /** Bucket keys are field values: of hidden documents when a bucket may be empty, and clear when masked. */
-import { ancestorsOf } from '../../catalog/fields.ts';
+import { ancestorsOf } from '../../common/field-paths.ts';
 import {
   asList,
   asMap,

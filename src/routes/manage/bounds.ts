@@ -16,9 +16,9 @@ import {
   systemPatternsUnder,
   witnessOf,
 } from '../../rewrite/manage/patterns.ts';
+import { isRestricted } from '../../policy/shares.ts';
 import type { Call } from '../call.ts';
 import { SEARCH } from '../sight.ts';
-import { isRestricted } from '../target.ts';
 import { CREATE_NAME, readShareOf, type Right } from '../write/rights.ts';
 
 export const CREATE = 'indices:admin/create';

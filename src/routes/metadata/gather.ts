@@ -8,12 +8,13 @@ import { NoSuchIndex, Refusal } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import { batchesOf, encodeNames } from '../../engine/names.ts';
 import type { View } from '../../policy/decision.ts';
+import { isRestricted } from '../../policy/shares.ts';
 import { joined } from '../../rewrite/metadata/members.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { relayed } from '../reply.ts';
 import type { Route } from '../route.ts';
-import { isRestricted, resolveTarget, type Target, type Wanted } from '../target.ts';
+import { resolveTarget, type Target, type Wanted } from '../target.ts';
 
 /** Parameters that only say which node answers, and how long it may take. */
 export const COORDINATION = ['local', 'timeout', 'master_timeout', 'cluster_manager_timeout'];

@@ -3,6 +3,7 @@ import { checkName, matching } from '../../catalog/expression.ts';
 import { asText, type JsonMap } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
 import { NO_INDEX } from '../../engine/names.ts';
+import { isRestricted } from '../../policy/shares.ts';
 import { type Grammar, printStatement, sourcesOf } from '../../rewrite/languages/sources.ts';
 import { type Language, rewriteStatement } from '../../rewrite/metadata/statements.ts';
 import { inContext } from '../../rewrite/search/body.ts';
@@ -13,7 +14,7 @@ import { addIndexOptions } from '../read/search.ts';
 import { type Locate, locator, settle } from '../read/settle.ts';
 import { begunAt } from '../read/tokens.ts';
 import { SEARCH, sightFor } from '../sight.ts';
-import { isRestricted, requireName, resolveTarget, type Target, wantedBy } from '../target.ts';
+import { requireName, resolveTarget, type Target, wantedBy } from '../target.ts';
 import { exchange, familyOf, nextPage } from './statement-results.ts';
 
 /** A statement is not narrowed, so a pattern that fits one forbidden name is refused. */

@@ -1,5 +1,6 @@
 /** Compiles a tree to an engine query for one mapping. */
 import type { Mapping } from '../../../catalog/model.ts';
+import { ancestorsOf } from '../../../common/field-paths.ts';
 import type { JsonOut } from '../../../common/json.ts';
 import { ANYTHING, exists, ignored } from './clauses.ts';
 import { all, any, atMost, exactly, none, type Estimate } from './estimate.ts';
@@ -10,7 +11,6 @@ import {
   isObject,
   objectPresence,
   partsOf,
-  prefixesOf,
   presence,
   whyUnreachable,
 } from './reach.ts';
@@ -76,7 +76,7 @@ function testField(test: Test, name: string, mapping: Mapping): Estimate {
     );
   }
   // The first document with this field may have arrived since the mapping was read, or found the mapping full.
-  if (field === undefined) return atMost(any(exists(path), ...prefixesOf(path).map(ignored)));
+  if (field === undefined) return atMost(any(exists(path), ...[...ancestorsOf(path), path].map(ignored)));
 
   const forms = formsOf(field, mapping);
   const present = presence(name, forms, mapping);

@@ -1,5 +1,6 @@
 /** Which of a document's values a query can find. What none can find must not pass for absent. */
 import type { MappedField, Mapping } from '../../../catalog/model.ts';
+import { ancestorsOf } from '../../../common/field-paths.ts';
 import { ANYTHING, exists, ignored, ignoredWithin } from './clauses.ts';
 import { any, atMost, type Estimate } from './estimate.ts';
 import { isString } from './strings.ts';
@@ -22,14 +23,9 @@ export function hidesParts(field: MappedField): boolean {
   return !isObject(field) && !isString(field) && !SCALAR.test(field.type) && field.type !== 'alias';
 }
 
-/** `a`, `a.b` and `a.b.c` for `a.b.c`. */
-export function prefixesOf(path: string): string[] {
-  return path.split('.').map((_, at, steps) => steps.slice(0, at + 1).join('.'));
-}
-
 /** The mapped fields around this path, outermost first, and its own. */
 export function holdersOf(path: string, mapping: Mapping): MappedField[] {
-  return prefixesOf(path).flatMap((prefix) => mapping.fields.get(prefix) ?? []);
+  return [...ancestorsOf(path), path].flatMap((prefix) => mapping.fields.get(prefix) ?? []);
 }
 
 /** The fields inside this path. The mapping may lack the object itself, as it does for runtime fields. */

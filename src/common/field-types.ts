@@ -23,7 +23,7 @@ export interface FieldType {
   readonly aggregates: Spelling;
   /** The values in `fields` and stored fields. */
   readonly fetches: Spelling;
-  /** A highlight pattern takes it, and can return all its text. */
+  /** A highlight pattern takes it. Named outright, any field can be highlighted, with all that `fetches` reads. */
   readonly highlights: boolean;
   /** It holds numbers, booleans or dates. */
   readonly holdsNoText?: true;
@@ -38,7 +38,7 @@ const OPAQUE: FieldType = {
 };
 const VALUE: FieldType = { ...OPAQUE, matches: 'index' };
 const CANONICAL: FieldType = { ...VALUE, aggregates: 'canonical', fetches: 'canonical' };
-const TEXT: FieldType = { ...VALUE, fetches: 'source', highlights: true };
+const TEXT: FieldType = { ...VALUE, fetches: 'source' };
 const KEYWORD: FieldType = { ...TEXT, aggregates: 'source' };
 
 /** For a type or a parameter without a row. It is taken to read all that lies below it. */
@@ -55,11 +55,12 @@ function rows<Row>(names: string, row: Row): [string, Row][] {
 export const FIELD_TYPES: ReadonlyMap<string, FieldType> = new Map([
   ...rows<FieldType>('object nested passthrough', { ...OPAQUE, feeds: 'object' }),
 
-  ...rows('keyword constant_keyword counted_keyword', KEYWORD),
+  ...rows<FieldType>('keyword constant_keyword', { ...KEYWORD, highlights: true }),
+  ...rows('counted_keyword version', KEYWORD),
   ...rows<FieldType>('wildcard', { ...KEYWORD, matches: 'source' }),
-  ...rows('text annotated_text search_as_you_type icu_collation_keyword', TEXT),
-  ...rows<FieldType>('match_only_text pattern_text', { ...TEXT, matches: 'source' }),
-  ...rows<FieldType>('version', { ...KEYWORD, highlights: false }),
+  ...rows<FieldType>('text', { ...TEXT, highlights: true }),
+  ...rows('annotated_text search_as_you_type icu_collation_keyword', TEXT),
+  ...rows<FieldType>('match_only_text pattern_text', { ...TEXT, matches: 'source', highlights: true }),
   ...rows('ip', CANONICAL),
   ...rows<FieldType>('long integer short byte unsigned_long boolean', { ...CANONICAL, holdsNoText: true }),
   ...rows<FieldType>('double float half_float scaled_float date date_nanos', { ...VALUE, holdsNoText: true }),
@@ -86,8 +87,8 @@ export const FIELD_TYPES: ReadonlyMap<string, FieldType> = new Map([
 
   // Each takes an object with any keys.
   ...rows<FieldType>('flattened', { ...KEYWORD, feeds: 'all', separatesKeys: true }),
-  ...rows<FieldType>('flat_object', { ...VALUE, feeds: 'all', highlights: true }),
-  ...rows<FieldType>('semantic_text', { ...TEXT, feeds: 'all', matches: 'by name' }),
+  ...rows<FieldType>('flat_object', { ...VALUE, feeds: 'all' }),
+  ...rows<FieldType>('semantic_text', { ...TEXT, feeds: 'all', matches: 'by name', highlights: true }),
   ...rows<FieldType>('rank_features sparse_vector percolator exponential_histogram tdigest', {
     ...OPAQUE,
     feeds: 'all',
@@ -109,6 +110,8 @@ export type Parameter =
   | 'fed by others'
   /** The values come from a script or from another index, and so could be anything. */
   | 'computes'
+  /** It spells out values of the field, or is free text. */
+  | 'holds values'
   /** The field's terms are no longer its source values. */
   | 'respells';
 
@@ -117,11 +120,12 @@ export const MAPPING_PARAMETERS: ReadonlyMap<string, Parameter> = new Map([
   ...rows<Parameter>('copy_to semantic_info_field_name', 'feeds others'),
   ...rows<Parameter>('path contexts', 'fed by others'),
   ...rows<Parameter>('script prefilter_field target_index target_field input_field fetch_fields', 'computes'),
+  ...rows<Parameter>('value null_value relations meta time_series_dimensions', 'holds values'),
   ...rows<Parameter>('normalizer', 'respells'),
   ...rows<Parameter>(
-    `index store doc_values meta boost null_value ignore_above ignore_malformed coerce format print_format locale
-    value eager_global_ordinals include_in_parent include_in_root on_script_error depth_limit preserve_leaf_arrays
-    synthetic_source_keep time_series_dimension time_series_dimensions time_series_metric skip_list use_similarity
+    `index store doc_values boost ignore_above ignore_malformed coerce format print_format locale
+    eager_global_ordinals include_in_parent include_in_root on_script_error depth_limit preserve_leaf_arrays
+    synthetic_source_keep time_series_dimension time_series_metric skip_list use_similarity
     aggregatable searchable
 
     analyzer search_analyzer search_quote_analyzer index_options index_phrases index_prefixes norms omit_norms
@@ -132,7 +136,7 @@ export const MAPPING_PARAMETERS: ReadonlyMap<string, Parameter> = new Map([
     alternate case_first case_level country decomposition hiragana_quaternary_mode language numeric rules strength
     variable_top variant
 
-    scaling_factor precision_step positive_score_impact metrics default_metric relations compression digest_type
+    scaling_factor precision_step positive_score_impact metrics default_metric compression digest_type
     ignore_z_value orientation strategy tree tree_levels precision distance_error_pct points_only
 
     dims element_type dimension data_type method mode compression_level space_type engine model_id inference_id

@@ -1,0 +1,14 @@
+/** Dotted paths of fields, and the verdicts on them. */
+import type { FieldVerdict } from '../policy/decision.ts';
+
+/** `a` and `a.b` for `a.b.c`. */
+export function ancestorsOf(path: string): string[] {
+  return [...path.matchAll(/\./g)].map(({ index }) => path.slice(0, index));
+}
+
+/** Two different masks would each give away what the other keeps, so they hide. */
+export function stricter(first: FieldVerdict, second: FieldVerdict): FieldVerdict {
+  if (first === 'clear') return second;
+  if (second === 'clear') return first;
+  return first !== 'hidden' && second !== 'hidden' && first.key === second.key ? first : 'hidden';
+}
