@@ -10,7 +10,10 @@ export function runtimeField(dice, field) {
   return { type: dice.chance(0.6) ? (RUNTIME_TYPES[field.family] ?? 'keyword') : 'keyword' };
 }
 
-/** It fetches from another index, by a value that documents there share. */
+/**
+ * It fetches from an index, by a value that documents there share. Never `*`: a lookup that fetches itself
+ * goes round until Elasticsearch dies.
+ */
 export function lookupField(dice, index, { path }) {
   const key = dice.pick(['level', 'level', 'org', path]);
   return {
@@ -18,7 +21,7 @@ export function lookupField(dice, index, { path }) {
     target_index: index,
     input_field: key,
     target_field: key,
-    fetch_fields: [dice.pick(['*', path])],
+    fetch_fields: [dice.pick([`${dice.pick(NAMES)}*`, path])],
   };
 }
 

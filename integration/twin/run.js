@@ -55,6 +55,7 @@ async function playWorld(world, ask, can, run, { tally, faults }) {
     if (seen.length === before) await play(entry);
   tally.worlds++;
   tally.mappings += world.indices.filter(({ rules }) => rules).length;
+  run.onWorld?.(tally, faults);
 }
 
 /** OpenSearch compiles only 75 scripts of a kind in five minutes. Null restores that. */
