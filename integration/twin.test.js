@@ -43,7 +43,10 @@ eachEngine('twins', (engine) => {
     checkout: TWIN_CHECKOUT,
     survey: Boolean(TWIN_SURVEY),
     only: TWIN_ONLY && Number(TWIN_ONLY),
-    onProgress: TWIN_WORLDS && ((tally) => console.log(`      ${describeTally(tally)}`)),
+    onWorld(tally) {
+      const isDue = tally.worlds % 20 === 0 || tally.worlds === run.worlds;
+      if (TWIN_WORLDS && isDue) console.log(`      ${describeTally(tally)}`);
+    },
   };
 
   it(`get the same replies, with no hidden value: ${run.worlds} worlds from seed ${run.seed}`, async function () {

@@ -34,11 +34,22 @@ function fieldsOf(index) {
   }));
 }
 
-function oddName(dice, { path }) {
+/** In another letter case, cut short, or without its last key. */
+function oddKey(dice, { path }) {
+  const changes = [
+    (key) => key.toUpperCase(),
+    (key) => `.${key[1].toUpperCase()}${key.slice(2)}`,
+    (key) => key.slice(0, -1),
+    () => '',
+  ];
+  return path.replace(/\.[^.]+$/, dice.pick(changes));
+}
+
+function oddName(dice, field) {
+  const { path } = field;
   return dice.pick([
     path.toUpperCase(),
-    path.replace(/[^.]+$/, (key) => key[0].toUpperCase() + key.slice(1)),
-    path.replace(/\.[^.]+$/, ''),
+    oddKey(dice, field),
     path.split('.').at(-1),
     path.slice(0, -1),
     `${path}.${dice.pick(NAMES)}`,
@@ -65,7 +76,8 @@ function askerOf(dice, can, world, target, indices, fields) {
       const fitting = fields.filter((field) => (families?.includes(field.family) ?? true) && test(field));
       if (fitting.length === 0) return { path: 'absent', family: families?.[0] ?? 'keyword', values: [] };
       const field = among(fitting);
-      return dice.chance(0.06) ? { ...field, path: oddName(dice, field) } : field;
+      if (/flat/.test(field.container) && dice.chance(0.3)) return { ...field, path: oddKey(dice, field) };
+      return dice.chance(0.05) ? { ...field, path: oddName(dice, field) } : field;
     },
     sortable: (families) => ask.field(families, ({ sortable, nested }) => sortable && !nested),
     /** Whether every index has the field, of one family, and clear in all or in none. Many uses need that. */
@@ -140,6 +152,14 @@ function askerOf(dice, can, world, target, indices, fields) {
   return ask;
 }
 
+/** Half of the requests keep to one top-level field, so that their parts bear on each other. */
+function focused(dice, fields) {
+  if (dice.chance(0.5)) return fields;
+  const top = ({ source }) => source.split('.')[0];
+  const subject = top(dice.weighted(fields, ({ weight }) => weight));
+  return fields.map((field) => (top(field) === subject ? { ...field, weight: field.weight * 25 } : field));
+}
+
 /** Gives a function that picks the target of a request. `single` asks for one index by its own name. */
 export function askersOf(dice, can, world) {
   const granted = world.indices.filter(({ rules }) => rules);
@@ -158,7 +178,10 @@ export function askersOf(dice, can, world) {
       world,
       target,
       indices,
-      indices.flatMap((index) => fields.get(index)),
+      focused(
+        dice,
+        indices.flatMap((index) => fields.get(index)),
+      ),
     );
   };
 }

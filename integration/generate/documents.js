@@ -22,7 +22,7 @@ function lookalike(value, other, mask) {
 }
 
 /**
- * `draw` is `{dice, rules, full?, secrets?}`. A full document has every visible field, and so settles the
+ * `draw` is `{dice, rules, isRebuilt?, full?, secrets?}`. A full document has every visible field, and so settles the
  * dynamic mapping. With `secrets`, the document is hidden, and shares values with the others that are.
  */
 function leafPair(draw, node, path) {
@@ -65,12 +65,15 @@ function showsAnything(rules, node, path) {
   );
 }
 
-/** An object with nothing in it is left out, unless it has to be there in both twins. */
+/**
+ * An object with nothing in it is left out. Some have to be in both twins or in neither: a nested one is
+ * counted, a dynamic one is mapped, and in a source that the engine rebuilds a list of one loses its brackets.
+ */
 function objectPair(draw, node, path) {
   const pair = membersPair(draw, node.children, path).map((members) =>
     Object.keys(members).length > 0 ? members : undefined,
   );
-  const isNoticed = node.type === 'nested' || (node.loose && draw.full);
+  const isNoticed = node.type === 'nested' || draw.isRebuilt || (node.loose && draw.full);
   if (!isNoticed || !pair.includes(undefined) || !showsAnything(draw.rules, node, path)) return pair;
   return pair[0] || pair[1] || !draw.full ? both(pair[0] ?? pair[1]) : objectPair(draw, node, path);
 }

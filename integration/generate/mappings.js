@@ -107,12 +107,13 @@ const SUBFIELDS = {
   flattened: ['_keyed'],
 };
 
-function described(field, { doc_values, fielddata, contexts } = {}) {
+function described(field, { doc_values, fielddata, contexts, copy_to } = {}) {
   const family = field.family ?? familyOf(field);
   return {
     ...field,
     family,
     contexts,
+    copy_to,
     sortable: fielddata === true || (SORTABLE.has(family) && doc_values !== false),
   };
 }

@@ -18,7 +18,7 @@ const whole = (types, weight, make) =>
   rows(types, undefined, weight, (ask, _, depth) => make(ask, depth + 1));
 
 const anyCase = ({ dice }, { family }) =>
-  TEXTS.includes(family) ? dice.maybe({ case_insensitive: true }, 0.4) : {};
+  TEXTS.includes(family) ? dice.maybe({ case_insensitive: true }, 0.5) : {};
 const start = (ask, field) => String(ask.value(field)).slice(0, ask.dice.int(1, 5));
 const lookup = (ask, path) => ({ index: ask.index(), id: ask.id(), path, routing: ask.routing() });
 const several = (ask, depth) => Array.from({ length: ask.dice.int(1, 2) }, () => query(ask, depth));
@@ -108,7 +108,8 @@ export const QUERY_GENERATORS = new Map([
       : { minimum_should_match_field: ask.sortable(NUMBERS).path }),
   })),
   ...byField('range', [...ORDERED, ...RANGES, 'flat'], 3, (ask, field) => ({
-    [ask.dice.pick(['gt', 'gte', 'lt', 'lte'])]: ask.value(field),
+    ...(TEXTS.includes(field.family) && ask.dice.maybe({ gte: '0', lte: 'zz' }, 0.5)),
+    [ask.dice.pick(['gte', 'lte'])]: ask.value(field),
   })),
   ...byField('prefix', TEXTS, 2, (ask, field) => ({ value: start(ask, field), ...anyCase(ask, field) })),
   ...byField('wildcard', TEXTS, 2, (ask, field) => ({

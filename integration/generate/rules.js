@@ -73,6 +73,13 @@ function masks(dice, fields, favoured) {
   return made;
 }
 
+/** These get most of the rules. */
+function feedsAnother({ path, container, copy_to }, fields) {
+  const reads = (other) =>
+    other.contexts?.[0].path === path || (other.source === path && /derived|alias/.test(other.type));
+  return copy_to || /flat|disabled|passthrough/.test(container) || fields.some(reads);
+}
+
 /** Rules name paths of the source. A computed field is never named, as that would grant what it reads. */
 export function randomRules(dice, fields, favoured) {
   const computed = fields
@@ -81,7 +88,8 @@ export function randomRules(dice, fields, favoured) {
   const own = fields.filter(
     ({ path, source, fixed }) => path === source && !fixed && !computed.includes(path),
   );
-  if (own.length === 0) return { dls: FILTERS[0][0] };
+  if (own.length === 0 || dice.chance(0.1)) return { dls: dice.pick(FILTERS)[0] };
+  own.push(...own.filter((field) => feedsAnother(field, fields)).flatMap((field) => [field, field]));
   return {
     ...(dice.chance(0.55) && { dls: dice.pick(FILTERS)[0] }),
     ...(dice.chance(0.6) && { fls: fieldRules(dice, own).filter((each) => !computed.includes(each)) }),

@@ -4,6 +4,8 @@ import { TEXTS } from './asker.js';
 import { derivedField, lookupField, runtimeField } from './computed-fields.js';
 import { fetchOptions, innerHits, sometimes, sort } from './fetching.js';
 import { nearest, query, queryText } from './queries.js';
+import { scoreScript } from './scripts.js';
+import { WORDS } from './values.js';
 
 /** A field of the request's own, under a new name or one that is taken. Gives the member and the field. */
 function definedField(ask) {
@@ -18,13 +20,16 @@ function definedField(ask) {
   return [{ runtime_mappings: { own: lookupField(dice, ask.index(), from) }, fields: ['own'] }, from];
 }
 
-function suggestion(ask) {
-  const field = ask.field([...TEXTS, 'completion', 'completion']);
+function suggestion(ask, completes) {
+  const field = ask.field(completes ? ['completion'] : TEXTS);
   const { path } = field;
   if (field.family !== 'completion')
     return { text: `${ask.word(field)}x`, [ask.dice.pick(['term', 'phrase'])]: { field: path } };
-  const contexts = field.contexts && { kind: [{ context: ask.dice.pick(['Z', 'r', 'f']), prefix: true }] };
-  return { prefix: String(ask.value(field)).slice(0, 2), completion: { field: path, size: 50, contexts } };
+  const contexts = field.contexts && { kind: [{ context: ask.dice.pick(['Z', 'Z', 'r']), prefix: true }] };
+  return {
+    prefix: ask.dice.pick([...WORDS, 'Zq']).slice(0, 1),
+    completion: { field: path, size: 50, contexts },
+  };
 }
 
 function collapse(ask) {
@@ -39,6 +44,8 @@ function scored(ask, body) {
   const { dice, can } = ask;
   const vector = ask.field(['vector']);
   if (can.runtime && vector.source && dice.chance(0.2)) return { knn: nearest(ask, vector) };
+  if (can.scripts && !ask.hidesFields && dice.chance(0.2))
+    return { query: { script_score: { query: body.query ?? { match_all: {} }, script: scoreScript(ask) } } };
   if (can.runtime && dice.chance(0.03))
     return { query: undefined, retriever: { standard: { query: body.query } } };
   return sometimes(dice, {
@@ -64,7 +71,10 @@ export function searchBody(outer) {
       aggs: [aggregates ? 1 : 0, () => aggregations(ask)],
       post_filter: [0.04, () => query(ask, 1)],
       collapse: [0.05, () => collapse(ask)],
-      suggest: [ask.isFiltered ? 0.005 : hasCompletion ? 0.2 : 0.025, () => ({ idea: suggestion(ask) })],
+      suggest: [
+        ask.isFiltered ? 0.005 : hasCompletion ? 0.2 : 0.025,
+        () => ({ idea: suggestion(ask, hasCompletion && dice.chance(0.85)) }),
+      ],
       size: [0.15, () => dice.pick([1, 3, 40])],
       from: [0.03, () => 1],
       track_total_hits: [0.05, () => dice.pick([true, false])],

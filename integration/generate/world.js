@@ -24,9 +24,10 @@ function grantedIndex(dice, can, name, position, { base, favoured, secrets }) {
   const shape = randomShape(dice, can, base);
   const mapping = randomMapping(dice, can, shape);
   const rules = randomRules(dice, mapping.fields, favoured);
+  const isRebuilt = Object.keys(mapping.settings).some((name) => name.includes('source'));
   const documents = Array.from({ length: dice.int(3, 7) }, (_, at) => {
     const fixed = { n: 10 * position + at, ...passing(dice) };
-    const sources = sourcePair({ dice, rules, full: at === 0 }, shape);
+    const sources = sourcePair({ dice, rules, isRebuilt, full: at === 0 }, shape);
     return { id: `v${at}`, hidden: false, sources: sources.map((source) => ({ ...fixed, ...source })) };
   });
   const failing = FILTERS.find(([query]) => query === rules.dls)?.[1];

@@ -7,6 +7,8 @@ const EXEMPTIONS = [
   { channel: 'timing', covers: keys('took took_in_millis creation_date creation_time') },
   { channel: '`_seq_no` values', covers: keys('_seq_no') },
   { channel: 'scores', covers: (key, _, { hasScores }) => !hasScores && keys('_score max_score')(key) },
+  // OpenSearch adds an empty `meta` where it simplified a query, and takes it from whichever shard answers first.
+  { channel: 'timing', covers: (key, value) => key === 'meta' && JSON.stringify(value) === '{}' },
   { channel: 'none: random ids', covers: keys('uuid index_uuid allocation_id _scroll_id pit_id') },
   { channel: 'none: random ids', covers: (key, value) => /^_?id$/.test(key) && value?.length >= 20 },
 ];

@@ -85,7 +85,7 @@ export function faultsIn(twins, request, canaries) {
 export async function steadyFaults(ask, request, canaries, twins) {
   const steady = [];
   for (const fault of faultsIn(twins ?? (await ask(request)), request, canaries)) {
-    let repeats = fault.mayBeChance && !request.writes ? 3 : 0;
+    let repeats = fault.mayBeChance && !request.writes ? 6 : 0;
     const again = async () => faultsIn(await ask(fault.request), fault.request, canaries)[0]?.detail;
     while (repeats > 0 && (await again()) === fault.detail) repeats--;
     if (repeats === 0) steady.push(fault);

@@ -55,7 +55,6 @@ async function playWorld(world, ask, can, run, { tally, faults }) {
     if (seen.length === before) await play(entry);
   tally.worlds++;
   tally.mappings += world.indices.filter(({ rules }) => rules).length;
-  run.onWorld?.(tally, faults);
 }
 
 /** OpenSearch compiles only 75 scripts of a kind in five minutes. Null restores that. */
@@ -87,13 +86,14 @@ export async function playWorlds(engine, run) {
     const stage = await openStage(engine, worlds, run);
     try {
       await inParallel([...worlds.entries()], WORLDS_AT_ONCE, async ([at, world]) => {
-        if (!isOver()) await stage.play(at, world, (loaded, ask) => playWorld(loaded, ask, can, run, result));
+        if (isOver()) return;
+        await stage.play(at, world, (loaded, ask) => playWorld(loaded, ask, can, run, result));
+        result.tally.seconds = Math.round((Date.now() - started) / 1000);
+        run.onWorld?.(result.tally, result.faults);
       });
     } finally {
       await stage.close();
     }
-    result.tally.seconds = Math.round((Date.now() - started) / 1000);
-    run.onProgress?.(result.tally);
   }
   if (can.scripts) await limitCompilations(engine, null);
   return result;
