@@ -78,7 +78,8 @@ export function searchBody(outer) {
       size: [0.15, () => dice.pick([1, 3, 40])],
       from: [0.03, () => 1],
       track_total_hits: [0.05, () => dice.pick([true, false])],
-      terminate_after: [0.02, () => dice.pick([2, 100])],
+      // With a low limit, OpenSearch's total tells whether a segment has hidden documents.
+      terminate_after: [0.02, () => (ask.isFiltered ? 100 : 2)],
       profile: [ask.indices.some(({ rules }) => Object.keys(rules).length === 0) ? 0 : 0.003, () => true],
     }),
     ...defined,

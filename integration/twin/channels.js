@@ -6,6 +6,8 @@ const keys = (names) => (key) => names.split(' ').includes(key);
 const EXEMPTIONS = [
   { channel: 'timing', covers: keys('took took_in_millis creation_date creation_time') },
   { channel: '`_seq_no` values', covers: keys('_seq_no') },
+  // OpenSearch stops early, and says so, where it can count a segment's matches without visiting them.
+  { channel: 'roughly how many documents are hidden', covers: keys('terminated_early') },
   { channel: 'scores', covers: (key, _, { hasScores }) => !hasScores && keys('_score max_score')(key) },
   // OpenSearch adds an empty `meta` where it simplified a query, and takes it from whichever shard answers first.
   { channel: 'timing', covers: (key, value) => key === 'meta' && JSON.stringify(value) === '{}' },
@@ -21,11 +23,26 @@ const endsWithShardDoc = (key, value, { route }) =>
 const withoutIds = (text) =>
   text.replace(/\/[\w-]{22}\]|\[[\w-]{22}\]|seqNo \[\d+\]|@[0-9a-f]{6,8}\b/g, '[id]');
 
+/** Shards are asked in the order of their least sort value, and fail in that order. The first speaks for the rest. */
+function inAnyOrder(holder) {
+  const sorted = (list) => list.map((item) => JSON.stringify({ ...item, shard: undefined })).sort();
+  const { failures, failed_shards: failed, root_cause: causes } = holder;
+  if (failures && holder.failed > 1) return { ...holder, failures: sorted(failures) };
+  if (!failed) return holder;
+  return {
+    ...holder,
+    failed_shards: sorted(failed),
+    root_cause: causes && sorted(causes),
+    caused_by: undefined,
+  };
+}
+
 export function comparable(text, request) {
   try {
     return JSON.parse(text, (key, value) => {
       if (EXEMPTIONS.some(({ covers }) => covers(key, value, request))) return undefined;
       if (endsWithShardDoc(key, value, request)) return value.slice(0, -1);
+      if ((key === '_shards' || key === 'error') && value?.constructor === Object) return inAnyOrder(value);
       return key === 'reason' && typeof value === 'string' ? withoutIds(value) : value;
     });
   } catch {
