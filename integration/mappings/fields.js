@@ -107,6 +107,33 @@ export const fieldCases = [
     },
   },
   {
+    title: 'a field that one index hides, and maps otherwise',
+    indices: {
+      a: { properties: { code: text }, documents: [{ code: 'x' }], rules: hiding('code') },
+      b: { properties: { code: keyword }, documents: [{ code: 'y' }] },
+    },
+    tests: {
+      async 'is not sent to where it would fail'({ refused }) {
+        for (const body of [{ aggs: { a: { terms: { field: 'code' } } } }, { docvalue_fields: ['code'] }])
+          await refused(body, /only some of these indices/, '/§*/_search');
+      },
+    },
+  },
+  {
+    title: 'hidden nested objects',
+    indices: {
+      a: {
+        properties: { name: keyword, notes: { type: 'nested' } },
+        documents: [{ name: 'ann', notes: [{ n: 1 }, { n: 2 }] }],
+        rules: hiding('notes'),
+      },
+    },
+    tests: {
+      'are not counted in a background': ({ refused }) =>
+        refused({ aggs: { a: { significant_terms: { field: 'name' } } } }, /nested objects/),
+    },
+  },
+  {
     title: 'a closed index',
     indices: { a: { documents: [{ n: 1 }] }, b: { documents: [{ n: 2 }], closed: true } },
     tests: {
@@ -163,6 +190,11 @@ export const fieldCases = [
         await refused({ query: query('labels.db.PW', 'opa') }, /case of the key/);
         expect(await ids(query('labels.env', 'PRO'))).to.eql(['a0']);
       },
+      'a composite does not count it with another key': ({ refused }) =>
+        refused(
+          { aggs: { a: { composite: { sources: [{ k: { terms: { field: 'labels.env' } } }] } } } },
+          /all keys/,
+        ),
       'a suggester does not read it through another key': ({ refused }) =>
         refused(
           { suggest: { s: { text: 'db.pw\0opaqux', term: { field: 'labels.env', analyzer: 'keyword' } } } },

@@ -55,8 +55,8 @@ function rows<Row>(names: string, row: Row): [string, Row][] {
 export const FIELD_TYPES: ReadonlyMap<string, FieldType> = new Map([
   ...rows<FieldType>('object nested passthrough', { ...OPAQUE, feeds: 'object' }),
 
-  ...rows<FieldType>('keyword constant_keyword', { ...KEYWORD, highlights: true }),
-  ...rows('counted_keyword version', KEYWORD),
+  ...rows<FieldType>('keyword', { ...KEYWORD, highlights: true }),
+  ...rows('constant_keyword counted_keyword version', KEYWORD),
   ...rows<FieldType>('wildcard', { ...KEYWORD, matches: 'source' }),
   ...rows<FieldType>('text', { ...TEXT, highlights: true }),
   ...rows('annotated_text search_as_you_type icu_collation_keyword', TEXT),

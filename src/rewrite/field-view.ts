@@ -1,6 +1,6 @@
 /** A user's field rules laid over one mapping. A name is judged by all that the engine reads for it. */
 import { LRUCache } from 'lru-cache';
-import type { FieldType, Spelling } from '../common/field-types.ts';
+import { type FieldType, ROLLED_UP, type Spelling } from '../common/field-types.ts';
 import type { MappedField, Mapping } from '../catalog/model.ts';
 import { glob } from '../common/glob.ts';
 import type { FieldRules, FieldVerdict } from '../policy/decision.ts';
@@ -106,8 +106,11 @@ export class FieldView {
 
   /** Whether the engine takes the name for all those that continue it, as it does where no leaf has it. */
   isPrefix(name: string): boolean {
-    if (this.isContainer(name)) return true;
-    if (this.mapping.fields.has(name) && this.standing(name) !== 'hidden') return false;
+    const field = this.mapping.fields.get(name);
+    // On OpenSearch an object comes before a derived field or a rollup of its name.
+    if (this.isContainer(name) && (isObject(field) || field?.computed || field?.row === ROLLED_UP))
+      return true;
+    if (field && this.standing(name) !== 'hidden') return false;
     return this.mapping.fields
       .values()
       .some(({ path, parent }) => parent === undefined && path.startsWith(`${name}.`));
@@ -119,6 +122,12 @@ export class FieldView {
     if (!owner?.leaf.row.separatesKeys || owner.leaf.inputs.length > 0) return false;
     // `_keyed` is the engine's own name for all keys together.
     return owner.path.startsWith(`${owner.leaf.path}.`) && owner.path !== `${owner.leaf.path}._keyed`;
+  }
+
+  /** Whether it is a key beside others that are not clear. The engine keeps the terms of all in one dictionary. */
+  sharesTerms(name: string): boolean {
+    const holder = this.holderOf(name);
+    return holder !== undefined && this.isKey(name) && this.verdict(holder) !== 'clear';
   }
 
   /** How the values of a name are spelled in buckets or in `fields`. */

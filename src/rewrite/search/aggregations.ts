@@ -155,6 +155,7 @@ function compositeSource(value: Json, context: Context): JsonOut {
       'its pages follow the clear values, so use [terms]',
     );
   }
+  if (typeof name === 'string') context.requireOwnTerms(name, '[composite]');
   return valueSource(value, context);
 }
 

@@ -197,6 +197,15 @@ export class Context {
       );
   }
 
+  /** For what walks a field's dictionary of terms. */
+  requireOwnTerms(name: string, what: string): void {
+    if (this.groupsShowing(name, 'values').some(({ view }) => view.sharesTerms(name)))
+      throw unsupported(
+        `${what} on the key [${name}]`,
+        'it reads the terms of all keys, so use a terms aggregation',
+      );
+  }
+
   /** The names that a pattern stands for in any of the indices. */
   expand(
     pattern: string,

@@ -247,15 +247,7 @@ const suggestedFrom: Rule = (value, context) => {
     'it reads the terms of every document, so use a prefix query or a terms aggregation',
   );
   const name = asText(value, 'field');
-  if (
-    context.groups.some(
-      ({ view }) => view.isKey(name) && !view.rules.isUniformBelow(view.holderOf(name)?.path ?? name),
-    )
-  )
-    throw unsupported(
-      `a suggester on the key [${name}]`,
-      'it reads the terms of all keys, so use a terms aggregation',
-    );
+  context.requireOwnTerms(name, 'a suggester');
   return field(value, context);
 };
 const TERM_OPTIONS = `size analyzer shard_size suggest_mode sort accuracy max_edits max_inspections max_term_freq
