@@ -26,7 +26,7 @@ function roleOf({ indices }) {
 }
 
 /** Sends a request's steps as one user, and gives each reply's status and text. */
-async function send(pool, user, { steps }) {
+export async function send(pool, user, { steps }) {
   const replies = [];
   let id = 'none';
   for (const { method, path, parameters = {}, body } of steps) {
