@@ -44,7 +44,13 @@ export interface Engine extends Client, Controls {
 }
 
 export const VERSIONS = { opensearch: '3.6.0', elasticsearch: '8.19.21' };
-const QUICK_START = ['-XX:TieredStopAtLevel=1', '-XX:-AlwaysPreTouch', '-Xshare:auto'];
+// The first flag also cuts the code cache to 48 MB, which varied searches fill until the engine dies.
+const QUICK_START = [
+  '-XX:TieredStopAtLevel=1',
+  '-XX:ReservedCodeCacheSize=240m',
+  '-XX:-AlwaysPreTouch',
+  '-Xshare:auto',
+];
 const SETTINGS = {
   'discovery.type': 'single-node',
   'cluster.routing.allocation.disk.threshold_enabled': false,
