@@ -120,7 +120,10 @@ export const AGGREGATION_GENERATORS = new Map([
     combine_script: 'state.all',
     reduce_script: 'states.stream().flatMap(List::stream).sorted().collect(Collectors.toList())',
   })),
-  ...rows('top_hits', 'metric', undefined, 2.5, (ask) => ({ ...fetchOptions(ask), sort: sort(ask) })),
+  ...rows('top_hits', 'metric', undefined, 2.5, (ask) => ({
+    ...fetchOptions(ask),
+    sort: [...sort(ask), '_index'],
+  })),
 
   ...rows('filter', 'bucket', undefined, 1.5, (ask) => query(ask, 1)),
   ...rows('filters adjacency_matrix', 'bucket', undefined, 0.5, filters),

@@ -49,11 +49,13 @@ function liked(ask, field) {
       { _index: ask.index(), _id: ask.id() },
       { _index: ask.index(), doc: ask.source() },
     ]);
+  const like = item();
   // With these limits every term is kept, however many documents hold it.
   const limits = { min_term_freq: 1, min_doc_freq: 0, max_query_terms: 500, minimum_should_match: 1 };
   return {
-    like: item(),
-    ...ask.dice.maybe({ fields: [field.path] }, 0.7),
+    like,
+    // Among several fields, text is sought in the one where most documents hold it.
+    ...ask.dice.maybe({ fields: [field.path] }, ask.isFiltered && typeof like === 'string' ? 1 : 0.5),
     ...ask.dice.maybe({ unlike: item() }, 0.1),
     ...limits,
   };

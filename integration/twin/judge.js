@@ -73,7 +73,7 @@ export function faultsIn(twins, request, canaries) {
   const faults = a.slice(0, b.length).flatMap((reply, at) => {
     const own = isSplit ? { ...request, steps: [{ ...request.steps[0], body: [body[at]] }] } : request;
     const fault = faultIn([reply, b[at]], own, canaries);
-    return fault ? [{ ...fault, request: own }] : [];
+    return fault ? [{ ...fault, request: own, statuses: `${reply.status} ${b[at].status}` }] : [];
   });
   return isSplit ? faults : faults.slice(0, 1);
 }

@@ -24,7 +24,7 @@ function* descendants(value) {
 function* smaller(value, isKept = () => false) {
   if (!isContainer(value)) return;
   const entries = Object.entries(value);
-  for (const [key, member] of entries) if (!isKept(key, member)) yield without(value, key);
+  for (const [key, member] of entries) if (!isKept(key, member, value)) yield without(value, key);
   for (const [key, member] of entries) {
     if (/^(query|post_filter|aggs)$/.test(key))
       for (const inner of descendants(member))
@@ -38,8 +38,10 @@ const GUARDS =
   /^(min_doc_freq|min_term_freq|max_query_terms|minimum_should_match|shard_size|max_docs_per_value)$/;
 
 function* smallerRequests(request) {
-  const isKept = (key, member) =>
-    GUARDS.test(key) || (!request.hasScores && (key === 'sort' || member === 'n' || key === 'n'));
+  const isKept = (key, member, holder) =>
+    GUARDS.test(key) ||
+    (key === 'fields' && 'like' in holder) ||
+    (!request.hasScores && (key === 'sort' || [key, member].includes('n') || member === '_index'));
   const { steps } = request;
   for (const [at, step] of steps.entries()) {
     if (steps.length > 1) yield { ...request, steps: steps.toSpliced(at, 1) };
@@ -67,8 +69,10 @@ async function descend(start, candidatesOf, attempt) {
   }
 }
 
-const sameFault = async (ask, request, canaries, { kind }) =>
-  (await steadyFaults(ask, request, canaries)).find((fault) => fault.kind === kind);
+const sameFault = async (ask, request, canaries, { kind, statuses }) =>
+  (await steadyFaults(ask, request, canaries)).find(
+    (fault) => fault.kind === kind && fault.statuses === statuses,
+  );
 
 /** On the world that is up. A write would change it, so is left as it is. */
 export function shrinkRequest(fault, ask, canaries) {
