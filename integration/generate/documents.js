@@ -22,7 +22,7 @@ function lookalike(value, other, mask) {
 }
 
 /**
- * `draw` is `{dice, rules, isRebuilt?, full?, secrets?}`. A full document has every visible field, and so settles the
+ * `draw` is `{dice, rules, isRebuilt?, inList?, full?, secrets?}`. A full document has every visible field, and so settles the
  * dynamic mapping. With `secrets`, the document is hidden, and shares values with the others that are.
  */
 function leafPair(draw, node, path) {
@@ -54,7 +54,8 @@ function leafPair(draw, node, path) {
   const mask = maskOf(rules, path);
   if (!mask || dice.chance(0.15)) return both(written(() => spelled(common(dice))));
   const value = spelled(secret(dice));
-  const pair = [value, lookalike(value, secret(dice), mask)];
+  // Doc values and rebuilt sources list a field's values in their clear order.
+  const pair = draw.inList ? both(value) : [value, lookalike(value, secret(dice), mask)];
   return LISTABLE.has(name) && dice.chance(0.15) ? pair.map((item) => [item]) : pair;
 }
 
@@ -86,7 +87,9 @@ function containerPair(draw, node, path) {
     return showsAnything(rules, node, path) ? both(empty) : [empty, undefined];
   }
   if (!dice.chance(node.type === 'nested' ? 0.7 : full ? 0 : 0.12)) return objectPair(draw, node, path);
-  const items = Array.from({ length: dice.int(1, 3) }, () => objectPair(draw, node, path));
+  const items = Array.from({ length: dice.int(1, 3) }, () =>
+    objectPair({ ...draw, inList: true }, node, path),
+  );
   const lists = SIDES.map((side) => items.map((item) => item[side]).filter(Boolean));
   return lists.map((list) => (list.length > 0 ? list : undefined));
 }
