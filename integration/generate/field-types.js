@@ -27,7 +27,7 @@ export const TYPE_GENERATORS = new Map([
     18,
     'ignore_above null_value depth_limit split_queries_on_whitespace doc_values time_series_dimensions preserve_leaf_arrays',
   ),
-  ...rows('flat_object', 'flat', 12),
+  ...rows('flat_object', 'flat', 12, 'aggregatable searchable'),
   ...rows('alias', 'alias', 5),
 
   ...rows(

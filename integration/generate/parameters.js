@@ -30,6 +30,8 @@ const RARE = {
   boost: 2,
   precision_step: 8,
   skip_list: true,
+  aggregatable: true,
+  searchable: true,
   omit_norms: true,
   use_similarity: true,
   print_format: 'epoch_millis',

@@ -62,6 +62,7 @@ export const METADATA_GENERATORS = [
   live('/_cluster/stats'),
   live('/_nodes/stats', { level: 'indices' }),
   live('/_cat/allocation', TABLE),
+  live('/_cat/templates', TABLE),
   live('/_tasks', { detailed: true }),
   live('/_searchwarden/access'),
   live('/_searchguard/authinfo'),
