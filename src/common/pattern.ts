@@ -1,7 +1,7 @@
 /** Name patterns: `*` is any run, `?` one character, `/…/` a Java regex. They match whole names, by case. */
 import type { Matcher, PatternList } from '../policy/model.ts';
 import { glob } from './glob.ts';
-import { compileRegex, quoteRegex } from './regex.ts';
+import { compileRegex, ifEqual, quoteRegex } from './regex.ts';
 
 export function isRegex(pattern: string): boolean {
   return pattern.length > 1 && pattern.startsWith('/') && pattern.endsWith('/');
@@ -34,15 +34,24 @@ export function compileWildcard(pattern: string): Matcher {
   return pattern.includes('?') ? compileRegex(wildcardSource(pattern)).matches : glob(pattern);
 }
 
-/** Throws a PatternError on a bad regex. */
-export function compilePattern(pattern: string): Matcher {
-  return isRegex(pattern) ? compileRegex(pattern.slice(1, -1)).matches : compileWildcard(pattern);
+/**
+ * Throws a PatternError on a bad regex. One that might not be read as in Java shows less: it matches nothing,
+ * or everything if it `takesAway`.
+ */
+export function compilePattern(pattern: string, takesAway = false): Matcher {
+  if (!isRegex(pattern)) return compileWildcard(pattern);
+  return ifEqual(
+    () => compileRegex(pattern.slice(1, -1), takesAway).matches,
+    () => () => takesAway,
+  );
 }
 
 /** Matches what any of the patterns does. A leading `-` is plain text. */
-export function anyPattern(patterns: readonly string[]): PatternList {
+export function anyPattern(patterns: readonly string[], takesAway = false): PatternList {
   const names = new Set(patterns.filter(isPlainName));
-  const others = patterns.filter((pattern) => !names.has(pattern)).map(compilePattern);
+  const others = patterns
+    .filter((pattern) => !names.has(pattern))
+    .map((pattern) => compilePattern(pattern, takesAway));
   if (others.length === 0) return { exact: [...names], matches: (name) => names.has(name) };
   return { matches: (name) => names.has(name) || others.some((matches) => matches(name)) };
 }
@@ -58,11 +67,14 @@ export function lastMatch(entries: readonly Signed[]): Matcher {
 }
 
 /** A list in which `-p` subtracts from the entries before it. */
-export function compilePatterns(patterns: readonly string[]): PatternList {
-  if (!patterns.some((pattern) => pattern.startsWith('-'))) return anyPattern(patterns);
+export function compilePatterns(patterns: readonly string[], takesAway = false): PatternList {
+  if (!patterns.some((pattern) => pattern.startsWith('-'))) return anyPattern(patterns, takesAway);
   const entries = patterns.map((pattern) => {
     const subtracts = pattern.startsWith('-');
-    return { subtracts, matches: compilePattern(subtracts ? pattern.slice(1) : pattern) };
+    return {
+      subtracts,
+      matches: compilePattern(subtracts ? pattern.slice(1) : pattern, subtracts !== takesAway),
+    };
   });
   return { matches: lastMatch(entries) };
 }

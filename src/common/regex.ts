@@ -1,9 +1,11 @@
-/** Java's regular expressions, as role files hold them. */
+/** Java's regular expressions, as role files hold them. RE2 runs them where it can, since it cannot be stalled. */
 import { RE2JS } from 're2js';
+import { PatternError, UnequalPattern } from './regex/errors.ts';
+import { SURROGATE, Translation } from './regex/translate.ts';
 
-/** A pattern or a replacement that cannot be used. The message says why. */
-export class PatternError extends Error {}
+export { PatternError, UnequalPattern };
 
+/** `groups` and what `replacer` returns throw an UnequalPattern rather than give another result than Java's. */
 export interface Regex {
   /** False when look-around or a back-reference needs an engine that backtracks. */
   readonly linear: boolean;
@@ -15,100 +17,109 @@ export interface Regex {
   replacer(replacement: string): (text: string) => string;
 }
 
-const TOKEN = /\\Q[^]*?(?:\\E|$)|\\[pPx]\{[^}]*\}|\\u[\da-fA-F]{4}|\\[^]|\(\?[a-zA-Z-]+[:)]|&&|[^]/gu;
-const BACKTRACKS = /\(\?<?[=!]|\\[1-9k]/;
-const FINAL_LINE_END = /(?:\r\n|[\n\r\u0085\u2028\u2029])$/;
-const REPLACEMENT_TOKEN = /\\([^])|\$(\d+)|\$\{(\w+)\}|[^]/g;
-
-/** Classes that mean something else, or nothing, outside Java. */
-const CLASSES = new Map([
-  ['\\s', ' \\t-\\r'],
-  ['\\h', ' \\t\u00a0\u1680\u180e\u2000-\u200a\u202f\u205f\u3000'],
-  ['\\v', '\\n-\\r\u0085\u2028\u2029'],
-  ['\\p{Lower}', 'a-z'],
-  ['\\p{Upper}', 'A-Z'],
-  ['\\p{Alpha}', 'a-zA-Z'],
-  ['\\p{Digit}', '0-9'],
-  ['\\p{Alnum}', 'a-zA-Z0-9'],
-  ['\\p{XDigit}', '0-9a-fA-F'],
-  ['\\p{Punct}', '\\x21-\\x2f\\x3a-\\x40\\x5b-\\x60\\x7b-\\x7e'],
-  ['\\p{Graph}', '\\x21-\\x7e'],
-  ['\\p{Print}', '\\x20-\\x7e'],
-  ['\\p{ASCII}', '\\x00-\\x7f'],
-  ['\\p{Blank}', ' \\t'],
-  ['\\p{Space}', ' \\t-\\r'],
-]);
+const REPLACEMENT_TOKEN = /\\([^])|\$(\d+)|\$\{(\w+)\}|[^$\\]+|[^]/g;
+/** What backtracking may cost where it stands in for RE2: so many tries for a text, and more for each character. */
+const TRIES = { text: 10_000_000, character: 1000 };
 
 /** A pattern that matches this text and nothing else, also inside a character class. */
 export function quoteRegex(text: string): string {
   return text.replace(/[ -/:-@[-^`{-~]/g, (symbol) => `\\x${symbol.charCodeAt(0).toString(16)}`);
 }
 
-/** Throws a PatternError rather than read a pattern differently from Java. */
-export function compileRegex(pattern: string): Regex {
-  const { source, anchored } = translate(pattern);
-  const engine = chooseEngine(pattern, source);
+/** What `attempt` gives, or `otherwise` where the result might not be Java's. Other faults are thrown. */
+export function ifEqual<Result>(attempt: () => Result, otherwise: (fault: UnequalPattern) => Result): Result {
+  try {
+    return attempt();
+  } catch (error) {
+    if (error instanceof UnequalPattern) return otherwise(error);
+    throw error;
+  }
+}
+
+/** For a pattern that grants something: one that might not be read as in Java matches nothing. */
+export function compileRegexOrNone(pattern: string): Regex {
+  return ifEqual(
+    () => compileRegex(pattern),
+    () => compileRegex('(?!)'),
+  );
+}
+
+/**
+ * Throws a PatternError rather than read a pattern differently from Java. A text for which Java's answer is not
+ * known `matches` only if the pattern `takesAway`.
+ */
+export function compileRegex(pattern: string, takesAway = false): Regex {
+  const { translation, engineFor } = load(pattern);
+  const requireSure = (number: number): void => {
+    if (translation.groups[number - 1]?.isSure === false)
+      throw new UnequalPattern(
+        `engines disagree on what group ${number} holds`,
+        'capture outside repeated groups and look-around; write (?:…) inside',
+      );
+  };
   return {
-    linear: engine.linear,
-    matches: engine.matches,
-    groups: engine.groups,
+    linear: translation.isLinear,
+    matches: (text) =>
+      ifEqual(
+        () => engineFor(text).matches(text),
+        () => takesAway,
+      ),
+    groups(text) {
+      translation.groups.forEach((_, index) => requireSure(index + 1));
+      return engineFor(text).groups(text);
+    },
     replacer(replacement) {
-      const parts = parseReplacement(replacement, engine);
-      const expand = (group: Group): string =>
-        parts.map((part) => (typeof part === 'string' ? part : (group(part.group) ?? ''))).join('');
+      const parts = parseReplacement(replacement, translation);
+      for (const part of parts) if (typeof part === 'number') requireSure(part);
       return (text) => {
-        // Java's `$` also matches before a final line end, which must not let a value escape its mask.
-        const end = (anchored && FINAL_LINE_END.exec(text)?.[0]) || '';
-        return engine.replace(text.slice(0, text.length - end.length), expand) + end;
+        if (translation.startsInsidePairs && SURROGATE.test(text)) throw unequalText();
+        let result = '';
+        let copied = 0;
+        for (const { start, end, group } of engineFor(text).find(text)) {
+          // Java would go on between the halves of this character.
+          if (start === end && (text.codePointAt(end) ?? 0) > 0xffff) throw unequalText();
+          result += text.slice(copied, start);
+          for (const part of parts) result += typeof part === 'string' ? part : (group(part) ?? '');
+          copied = end;
+        }
+        return result + text.slice(copied);
       };
     },
   };
 }
 
-/** Rewrites Java's syntax into what both RE2 and JavaScript read alike. */
-function translate(pattern: string): { source: string; anchored: boolean } {
-  let source = '';
-  let inClass = false;
-  let anchored = false;
-  for (const [token] of pattern.matchAll(TOKEN)) {
-    if (inClass && (token === '[' || token === '&&')) {
-      throw new PatternError(`/${pattern}/ nests or intersects character classes, which is not supported`);
-    }
-    if (token === '[' || token === ']') inClass = token === '[';
-    anchored ||= !inClass && (token === '$' || token === '\\Z');
-    source += token.startsWith('\\') ? translateEscape(token, inClass) : token;
-  }
-  return { source, anchored };
+const unequalText = (): Error =>
+  new UnequalPattern("Java's result on this text is not known", 'simplify the pattern');
+
+interface Engine extends Pick<Regex, 'matches' | 'groups'> {
+  find(
+    text: string,
+  ): Iterable<{ start: number; end: number; group: (number: number) => string | null | undefined }>;
 }
 
-function translateEscape(token: string, inClass: boolean): string {
-  const members = CLASSES.get(token);
-  if (members !== undefined) return inClass ? members : `[${members}]`;
-  if (token === '\\S' && !inClass) return '[^ \\t-\\r]';
-  if (token === '\\Z') return '$';
-  if (token.startsWith('\\Q')) return quoteRegex(token.slice(2).replace(/\\E$/, ''));
-  if (/^\\u[\da-f]{4}$/i.test(token)) return quoteRegex(String.fromCharCode(parseInt(token.slice(2), 16)));
-  return /^\\[^a-z\d]$/iu.test(token) ? quoteRegex(token.slice(1)) : token;
-}
-
-type Group = (name: number | string) => string | null | undefined;
-
-interface Engine extends Pick<Regex, 'linear' | 'matches'> {
-  readonly groups: Regex['groups'];
-  readonly groupCount: number;
-  readonly groupNames: readonly string[];
-  replace(text: string, expand: (group: Group) => string): string;
-}
-
-function chooseEngine(pattern: string, source: string): Engine {
+function load(pattern: string): { translation: Translation; engineFor: (text: string) => Engine } {
   try {
-    try {
-      return linearEngine(source);
-    } catch (error) {
-      if (!BACKTRACKS.test(source)) throw error;
-      return backtrackingEngine(source);
-    }
+    const translation = new Translation(pattern);
+    const { isLinear, root, notForRe2, notForEither } = translation;
+    const usual = isLinear
+      ? linearEngine(translation.sourceFor('re2'))
+      : backtrackingEngine(translation.sourceFor('js'));
+    let standIn: Engine | undefined;
+    const engineFor = (text: string): Engine => {
+      const finds = (oddities: Set<RegExp>): boolean => oddities.values().some((oddity) => oddity.test(text));
+      if (finds(notForEither)) throw unequalText();
+      if (!isLinear || !finds(notForRe2)) return usual;
+      if (!(root.ways(text) <= TRIES.character + TRIES.text / (text.length + 1))) throw unequalText();
+      return (standIn ??= backtrackingEngine(translation.sourceFor('js')));
+    };
+    return { translation, engineFor };
   } catch (error) {
+    if (error instanceof UnequalPattern) throw error;
+    if (/\[\^?(?:\\Q\\E)*\]/.test(pattern))
+      throw new UnequalPattern(
+        'Java does not end a class at its first "]"',
+        'write \\], or [\\s\\S] for [^]',
+      );
     const reason = (error as Error).message.replace(/^error parsing regexp: |^Invalid regular .*: /, '');
     throw new PatternError(`/${pattern}/ is not a regular expression that can be used: ${reason}`);
   }
@@ -116,67 +127,42 @@ function chooseEngine(pattern: string, source: string): Engine {
 
 function linearEngine(source: string): Engine {
   const regex = RE2JS.compile(source);
-  const groupCount = regex.groupCount();
   return {
-    linear: true,
-    groupCount,
-    groupNames: Object.keys(regex.namedGroups()),
     matches: (text) => regex.testExact(text),
     groups(text) {
       const match = regex.matcher(text);
       if (!match.matches()) return undefined;
-      return Array.from({ length: groupCount }, (_, index) => match.group(index + 1) ?? undefined);
+      return Array.from({ length: regex.groupCount() }, (_, index) => match.group(index + 1) ?? undefined);
     },
-    replace(text, expand) {
+    *find(text) {
       const match = regex.matcher(text);
-      let result = '';
-      let copied = 0;
-      while (match.find()) {
-        result += text.slice(copied, match.start()) + expand((name) => match.group(name));
-        copied = match.end();
-      }
-      return result + text.slice(copied);
+      while (match.find())
+        yield { start: match.start(), end: match.end(), group: (number) => match.group(number) };
     },
   };
 }
 
 function backtrackingEngine(source: string): Engine {
-  const [, flags = '', body = ''] = /^(?:\(\?([ims]+)\))?([^]*)$/.exec(source) ?? [];
-  const anywhere = new RegExp(body, `gu${flags}`);
-  const whole = new RegExp(`(?:${body})(?![^])`, `uy${flags}`);
-  const matchWhole = (text: string): RegExpExecArray | null => {
-    whole.lastIndex = 0;
-    return whole.exec(text);
-  };
-  const empty = new RegExp(`|${body}`, 'u').exec('');
+  const anywhere = new RegExp(source, 'gu');
+  const whole = new RegExp(`^(?:${source})$`, 'u');
   return {
-    linear: false,
-    groupCount: (empty?.length ?? 1) - 1,
-    groupNames: Object.keys(empty?.groups ?? {}),
-    matches: (text) => matchWhole(text) !== null,
-    groups: (text) => matchWhole(text)?.slice(1),
-    replace(text, expand) {
-      let result = '';
-      let copied = 0;
-      for (const match of text.matchAll(anywhere)) {
-        result += text.slice(copied, match.index);
-        result += expand((name) => (typeof name === 'number' ? match[name] : match.groups?.[name]));
-        copied = match.index + match[0].length;
-      }
-      return result + text.slice(copied);
+    matches: (text) => whole.test(text),
+    groups: (text) => whole.exec(text)?.slice(1),
+    *find(text) {
+      for (const match of text.matchAll(anywhere))
+        yield { start: match.index, end: match.index + match[0].length, group: (number) => match[number] };
     },
   };
 }
 
-type Part = string | { group: number | string };
-
-function parseReplacement(replacement: string, engine: Engine): Part[] {
-  return [...replacement.matchAll(REPLACEMENT_TOKEN)].flatMap(([token, quoted, digits, name]): Part[] => {
-    if (name !== undefined && engine.groupNames.includes(name)) return [{ group: name }];
+/** Into text and the numbers of groups. */
+function parseReplacement(replacement: string, translation: Translation): (string | number)[] {
+  return [...replacement.matchAll(REPLACEMENT_TOKEN)].flatMap(([token, quoted, digits, name]) => {
+    if (name !== undefined && translation.numberOf(name) > 0) return [translation.numberOf(name)];
     // As in Java, `$12` is group 1 and the digit 2 unless there are twelve groups.
     for (let length = digits?.length ?? 0; digits !== undefined && length > 0; length--) {
       const group = Number(digits.slice(0, length));
-      if (group <= engine.groupCount) return [{ group }, digits.slice(length)];
+      if (group <= translation.groups.length) return [group, digits.slice(length)];
     }
     if (quoted !== undefined || !/^[$\\]/.test(token)) return [quoted ?? token];
     throw new PatternError(`the replacement "${replacement}" has a "${token}" that names no group`);

@@ -4,6 +4,7 @@ import { compileLogRoles } from './logs/index.ts';
 import { checkReferences, mergeRoles } from './merge.ts';
 import type { Config, Document, Problem, Report, SourceFile, Surroundings } from './model.ts';
 import { isError, sortProblems } from './problems.ts';
+import { reviewRegexes } from './regexes.ts';
 import { compileSearchGuard } from './search-guard/index.ts';
 import { type Settings, settingsSchema } from './settings.ts';
 import { compileSignIn } from './sign-in/index.ts';
@@ -26,6 +27,7 @@ export function compileConfig(documents: readonly Document[], earlier: readonly 
   const found = [...earlier];
   const report: Report = (problem) => found.push(problem);
 
+  for (const document of documents) reviewRegexes(placeIn(document, report));
   const settings = readSettings(documents, report);
   const signIn = compileSignIn(documents, report);
   const { roles: logRoles, logs } = compileLogRoles(documents, report);

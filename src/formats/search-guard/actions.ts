@@ -50,7 +50,7 @@ export class ActionGroups {
   }
 
   excluded(written: readonly string[], place: Place): Actions {
-    return this.#expand(this.#usable(written, place, true), []);
+    return this.#expand(this.#usable(written, place, true), [], true);
   }
 
   /** Reports slips, and leaves out what cannot be compiled. An unknown group that takes away is an error. */
@@ -99,16 +99,17 @@ export class ActionGroups {
     return leaves;
   }
 
-  #expand(list: readonly string[], enclosing: readonly string[]): Actions {
+  #expand(list: readonly string[], enclosing: readonly string[], excludes = false): Actions {
     const terms = list.flatMap((item): Term[] => {
       const subtracts = this.#unsigned(item) !== item;
+      const takesAway = subtracts !== excludes;
       const leaves = this.#reach(this.#unsigned(item));
       const actions = leaves.filter((leaf) => !this.#find(leaf) && isAction(leaf));
       const groups = leaves
         .filter((leaf) => this.#find(leaf) && !enclosing.includes(leaf))
-        .map((leaf) => this.#expand(this.#find(leaf) ?? [], [...enclosing, leaf]))
+        .map((leaf) => this.#expand(this.#find(leaf) ?? [], [...enclosing, leaf], takesAway))
         .map(({ patterns, matches }) => ({ subtracts, matches, patterns: [`(${patterns.join(', ')})`] }));
-      return [{ subtracts, patterns: actions, matches: anyPattern(actions).matches }, ...groups];
+      return [{ subtracts, patterns: actions, matches: anyPattern(actions, takesAway).matches }, ...groups];
     });
     return {
       patterns: terms.flatMap(({ subtracts, patterns }) =>

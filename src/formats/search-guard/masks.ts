@@ -2,9 +2,10 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { isRegex } from '../../common/pattern.ts';
-import { compileRegex, PatternError } from '../../common/regex.ts';
+import { PatternError } from '../../common/regex.ts';
 import type { Mask } from '../../policy/model.ts';
-import { didYouMean } from '../validate.ts';
+import { regexMask } from '../regexes.ts';
+import { didYouMean, type Place } from '../validate.ts';
 import { saltedHash } from './salted-hash.ts';
 
 export interface Masking {
@@ -31,22 +32,27 @@ const DIGESTS = new Map([
 const masks = new LRUCache<string, Mask>({ max: 1000 });
 
 /** `method` is what follows the field: nothing, a digest, or pairs of regex and replacement. Throws a PatternError. */
-export function maskOf(method: readonly string[], masking: Masking): Mask {
+export function maskOf(method: readonly string[], masking: Masking, place: Place): Mask {
   const { salt, personalisation, prefix } = masking;
   const name =
     method.length > 0 ? method.join('::') : `BLAKE2b#${hash('sha256', salt + personalisation).slice(0, 12)}`;
   const key = prefix === '' ? name : `${JSON.stringify(prefix)} + ${name}`;
+  // A shared mask is compiled again, so that each of its places gets the warnings.
+  const replace = isRegex(method[0] ?? '') ? replacements(method, place) : undefined;
   let mask = masks.get(key);
   if (mask === undefined)
-    masks.set(key, (mask = { key, isWhole: !isRegex(method[0] ?? ''), ...maskingBy(method, masking) }));
+    masks.set(key, (mask = { key, isWhole: !replace, ...maskingBy(method, masking, replace) }));
   return mask;
 }
 
-function maskingBy(method: readonly string[], { salt, personalisation, prefix }: Masking): Omit<Mask, 'key'> {
-  const [first] = method;
-  if (first === undefined)
+function maskingBy(
+  method: readonly string[],
+  { salt, personalisation, prefix }: Masking,
+  replace?: (value: string) => string,
+): Omit<Mask, 'key'> {
+  if (method.length === 0)
     return saltedHash(Buffer.from(salt, 'hex'), Buffer.from(personalisation, 'hex'), prefix);
-  const change = isRegex(first) ? remembered(replacements(method)) : digest(method.join('::'));
+  const change = replace ? remembered(replace) : digest(method.join('::'));
   return { apply: (value) => prefix + change(value) };
 }
 
@@ -58,16 +64,16 @@ function digest(name: string): (value: string) => string {
   );
 }
 
-function replacements(method: readonly string[]): (value: string) => string {
-  const steps: ((value: string) => string)[] = [];
+function replacements(method: readonly string[], place: Place): (value: string) => string {
+  const pairs: [string, string, Place][] = [];
   for (let at = 0; at < method.length; at += 2) {
     const [pattern = '', replacement] = method.slice(at);
     if (!isRegex(pattern) || replacement === undefined) {
       throw new PatternError(`"${method.join('::')}" must be pairs of /regex/::replacement`);
     }
-    steps.push(compileRegex(pattern.slice(1, -1)).replacer(replacement));
+    pairs.push([pattern.slice(1, -1), replacement, place]);
   }
-  return (value) => steps.reduce((text, step) => step(text), value);
+  return regexMask(pairs);
 }
 
 /** A look-up costs as much as a hash, so only regular expressions gain by it. */

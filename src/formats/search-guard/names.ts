@@ -10,7 +10,7 @@ import {
 } from '../../common/pattern.ts';
 import { glob } from '../../common/glob.ts';
 import { memoize } from '../../common/memo.ts';
-import { compileRegex, PatternError, quoteRegex } from '../../common/regex.ts';
+import { compileRegex, compileRegexOrNone, PatternError, quoteRegex } from '../../common/regex.ts';
 import type { Holder, Matcher, Names, PatternList } from '../../policy/model.ts';
 import { type Place, tryPattern } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
@@ -80,7 +80,7 @@ export function compileNames(written: NamePatterns, dialect: Dialect, place: Pla
     return {
       pattern,
       subtracts,
-      bind: tryPattern(at, () => compileTemplate(pattern.slice(subtracts ? 1 : 0), dialect, at)),
+      bind: tryPattern(at, () => compileTemplate(pattern.slice(subtracts ? 1 : 0), subtracts, dialect, at)),
     };
   });
   // With its variable unset, a pattern grants nothing, and one that subtracts takes everything.
@@ -95,11 +95,12 @@ export function compileNames(written: NamePatterns, dialect: Dialect, place: Pla
 
 function compileTemplate(
   pattern: string,
+  subtracts: boolean,
   dialect: Dialect,
   place: Place,
 ): (holder: Holder) => Matcher | undefined {
   if (!pattern.includes('${')) {
-    const matches = compilePattern(pattern);
+    const matches = compilePattern(pattern, subtracts);
     return () => matches;
   }
   const regex = isRegex(pattern);
@@ -110,7 +111,7 @@ function compileTemplate(
         Array.isArray(part) ? `(?:${part.map(quoteRegex).join('|')})` : regex ? part : wildcardSource(part),
       )
       .join('');
-  if (regex) compileRegex(sourceOf(parts.map((part) => (typeof part === 'string' ? part : ['x']))));
+  if (regex) compileRegexOrNone(sourceOf(parts.map((part) => (typeof part === 'string' ? part : ['x']))));
 
   return (holder) => {
     const filled = parts.map((part) => (typeof part === 'string' ? part : choices(part, holder)));
@@ -119,7 +120,7 @@ function compileTemplate(
       typeof part === 'string' ? !part.includes('?') : part.length === 1 && !part.join().includes('*');
     if (!regex && filled.every(isSimple)) return glob(filled.flat().join(''));
     try {
-      return compileRegex(sourceOf(filled)).matches;
+      return compileRegex(sourceOf(filled), subtracts).matches;
     } catch (error) {
       if (error instanceof PatternError) return undefined;
       throw error;

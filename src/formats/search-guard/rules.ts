@@ -1,6 +1,6 @@
 /** The `dls`, `fls` and `masked_fields` of one entry. */
-import { compilePattern } from '../../common/pattern.ts';
-import { PatternError } from '../../common/regex.ts';
+import { isRegex } from '../../common/pattern.ts';
+import { compileRegex, ifEqual, PatternError } from '../../common/regex.ts';
 import type { Filter, Grant, MaskRule } from '../../policy/model.ts';
 import { compileLogFilter, FilterSyntaxError, type LogsConfig } from '../logs/index.ts';
 import { type Place, tryPattern } from '../validate.ts';
@@ -15,6 +15,7 @@ export interface RuleContext {
   readonly logs?: LogsConfig;
 }
 
+const NO_FIELD = '/(?!)/';
 const LANGUAGES = ['sumo', 'datadog', 'splunk'] as const;
 
 /** Slips that leave a pattern matching no field, so that it would protect none. */
@@ -35,7 +36,7 @@ export function compileRules(
   return {
     filter: compileFilter(entry.dls, context, place.at('dls')),
     fls: each(entry.fls, place.at('fls'), (text) =>
-      /^[~!]/.test(text) ? `~${field(text.slice(1))}` : field(text),
+      /^[~!]/.test(text) ? `~${field(text.slice(1), '*')}` : field(text, NO_FIELD),
     ),
     masks: each(entry.masked_fields, place.at('masked_fields'), (text, at) => compileMask(text, context, at)),
   };
@@ -73,14 +74,20 @@ function compileMask(text: string, { masking }: RuleContext, place: Place): Mask
     const message = 'masked values are hashed with a public salt, so anyone can test a guess';
     place.warn('default_salt', message, `set ${masking.unsetSalt}`);
   }
-  return { field: field(name), mask: maskOf(method, masking) };
+  return { field: field(name, '*'), mask: maskOf(method, masking, place) };
 }
 
-function field(pattern: string): string {
+/** `otherwise` stands in for a regex that might not be read as in Java. */
+function field(pattern: string, otherwise: string): string {
   const slip = SLIPS.find(([shape]) => shape.test(pattern));
   if (slip !== undefined) throw new PatternError(`the field pattern "${pattern}" ${slip[1]}`);
-  compilePattern(pattern);
-  return pattern;
+  const isEqual =
+    !isRegex(pattern) ||
+    ifEqual(
+      () => Boolean(compileRegex(pattern.slice(1, -1))),
+      () => false,
+    );
+  return isEqual ? pattern : otherwise;
 }
 
 function each<T>(

@@ -7,7 +7,17 @@ import { ldapSchema } from './ldap.ts';
 import type { Addresses, Backend, Domain, Frontend, Network, SignInConfig } from './model.ts';
 import { isSelective, reportDisabled, reportUnserved, reviewDomain } from './review.ts';
 import { userMappingSchema } from './user-mapping.ts';
-import { addresses, count, duration, headerName, ignored, names, section, word } from './values.ts';
+import {
+  addresses,
+  count,
+  duration,
+  excludedNames,
+  headerName,
+  ignored,
+  names,
+  section,
+  word,
+} from './values.ts';
 
 export const DEFAULT_CACHE = { size: 10_000, milliseconds: 120_000 };
 
@@ -17,6 +27,11 @@ const TYPES = FRONTENDS.flatMap((frontend) => [frontend, ...BACKENDS.map((name) 
 
 const addressShape = { ips: addresses.optional(), originating_ips: addresses.optional() };
 const ruleShape = { ...addressShape, users: names.optional(), client_certs: names.optional() };
+const skipShape = {
+  ...addressShape,
+  users: excludedNames.optional(),
+  client_certs: excludedNames.optional(),
+};
 type AddressRule = z.output<z.ZodObject<typeof addressShape>> & { trusted_ips?: boolean };
 
 const fileSchema = section({
@@ -48,7 +63,7 @@ const domainSchema = section({
     section({ type: z.enum(BACKENDS), ldap: ldapSchema.optional(), ...ignored('description') }),
   ).default([]),
   accept: section({ ...ruleShape, trusted_ips: flag.default(false) }).prefault({}),
-  skip: section(ruleShape).prefault({}),
+  skip: section(skipShape).prefault({}),
   description: text.optional(),
   ...ignored('type id enabled order'),
 });

@@ -30,7 +30,7 @@ export function compileBlocks(places: readonly Place[]): SignInConfig['blocks'] 
     (type) => shutsOut(blocks, type, (values) => addresses.parse(values)) ?? [],
   );
   return {
-    user: shutsOut(blocks, 'name', (values) => anyPattern(values).matches),
+    user: shutsOut(blocks, 'name', (values, disallows) => anyPattern(values, disallows).matches),
     address: byAddress.length === 0 ? undefined : (address) => byAddress.some((shuts) => shuts(address)),
   };
 }
@@ -39,11 +39,16 @@ export function compileBlocks(places: readonly Place[]): SignInConfig['blocks'] 
 function shutsOut(
   blocks: readonly Block[],
   type: Block['type'],
-  compile: (values: string[]) => Matcher,
+  compile: (values: string[], disallows: boolean) => Matcher,
 ): ShutsOut | undefined {
   const [allowed, disallowed] = ['allow', 'disallow'].map((verdict) => {
     const chosen = blocks.filter((block) => block.type === type && block.verdict === verdict);
-    return chosen.length === 0 ? undefined : compile(chosen.flatMap((block) => block.value));
+    return chosen.length === 0
+      ? undefined
+      : compile(
+          chosen.flatMap((block) => block.value),
+          verdict === 'disallow',
+        );
   });
   if (!allowed && !disallowed) return undefined;
   return (...names) => (!!disallowed && names.some(disallowed)) || (!!allowed && !names.some(allowed));

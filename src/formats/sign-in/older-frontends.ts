@@ -6,7 +6,7 @@ import { httpUrl, publicKeyOf } from './jwt.ts';
 import type { Frontend, SigningKey } from './model.ts';
 import { olderTlsShape, readOlderTls } from './older-ldap.ts';
 import { jsonPath } from './user-mapping.ts';
-import { count, headerName, ignored, names, orIssue, section, timeout, word } from './values.ts';
+import { count, headerName, ignored, excludedNames, orIssue, section, timeout, word } from './values.ts';
 
 /** A frontend, and the parts of a `user_mapping` that its settings stand for. */
 export interface OlderFrontend {
@@ -119,7 +119,7 @@ const subjectPath = text.transform((name) => pathOf('clientcert', 'subject', nam
 const clientcert = section({
   username_attribute: subjectPath.optional(),
   roles_attribute: subjectPath.optional(),
-  skip_users: names.optional(),
+  skip_users: excludedNames.optional(),
 }).transform((given): OlderFrontend => ({
   frontend: { type: 'clientcert' },
   name: given.username_attribute,

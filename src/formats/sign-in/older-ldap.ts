@@ -4,7 +4,7 @@ import { flag, listOf, text } from '../validate.ts';
 import { attributeName, LDAP_DEFAULTS, ldapHost, ldapUrl, namesUser, rawFilter } from './ldap.ts';
 import type { LdapBackend, LdapSearch, Tls } from './model.ts';
 import { jsonPath } from './user-mapping.ts';
-import { certificate, checkedTls, count, ignored, names, section } from './values.ts';
+import { certificate, checkedTls, count, ignored, excludedNames, section } from './values.ts';
 
 const filePath = (content: string): z.ZodType =>
   z
@@ -84,9 +84,9 @@ const ldapConfig = section({
   rolename: attributeName.default('name'),
   resolve_nested_roles: flag.default(false),
   max_nested_depth: count.default(LDAP_DEFAULTS.depth),
-  nested_role_filter: names.optional(),
-  exclude_roles: names.optional(),
-  skip_users: names.optional(),
+  nested_role_filter: excludedNames.optional(),
+  exclude_roles: excludedNames.optional(),
+  skip_users: excludedNames.optional(),
   ...olderTlsShape,
   ...ignored(`follow_referrals fakelogin_enabled fakelogin_dn fakelogin_password custom_attr_maxval_len
     custom_attr_whitelist custom_attr_allowlist search_all_bases`),

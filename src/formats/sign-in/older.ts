@@ -1,13 +1,13 @@
 /** The `http`, `authc` and `authz` sections of sg_config.yml and OpenSearch's config.yml. */
 import { z } from 'zod';
-import { compileRegex } from '../../common/regex.ts';
+import { compileRegexOrNone } from '../../common/regex.ts';
 import { flag, isRecord, nearest, type Place, text, validate } from '../validate.ts';
 import type { Backend, Domain, Network, SignInConfig } from './model.ts';
 import { OLDER_FRONTENDS, pathOf, under } from './older-frontends.ts';
 import { olderLdapSchema } from './older-ldap.ts';
 import { isSelective, reportDisabled, reportUnserved, reviewDomain } from './review.ts';
 import { jsonPath, userMappingSchema } from './user-mapping.ts';
-import { addresses, headerName, ignored, names, orIssue, section, word } from './values.ts';
+import { addresses, headerName, ignored, excludedNames, orIssue, section, word } from './values.ts';
 
 const PRIVATE = addresses.parse([
   '10.0.0.0/8',
@@ -44,14 +44,14 @@ const domainSchema = section({
   ...switches,
   http_authenticator: section({ type: word, challenge: flag.default(true), config: settings }).optional(),
   authentication_backend: backendSchema.prefault({ type: 'internal' }),
-  skip_users: names.optional(),
+  skip_users: excludedNames.optional(),
   enabled_only_for_ips: addresses.optional(),
 });
 
 const authorizerSchema = section({
   ...switches,
   authorization_backend: backendSchema,
-  skipped_users: names.optional(),
+  skipped_users: excludedNames.optional(),
 });
 
 const internalSchema = section({ map_db_attrs_to_user_attrs: z.record(z.string(), jsonPath).default({}) });
@@ -62,7 +62,7 @@ const dynamicSchema = z.looseObject({
     anonymous_auth_enabled: flag.default(false),
     xff: section({
       enabled: flag.default(false),
-      internalProxies: text.transform(orIssue(compileRegex)).optional(),
+      internalProxies: text.transform(orIssue(compileRegexOrNone)).optional(),
       remoteIpHeader: headerName.default('x-forwarded-for'),
       ...ignored('proxiesHeader trustedProxies'),
     }).prefault({}),

@@ -1,7 +1,7 @@
 /** `user_mapping`: from what a token, a directory or a proxy says, to a name, backend roles and attributes. */
 import { JSONPath } from 'jsonpath-plus';
 import { z } from 'zod';
-import { compileRegex, type Regex } from '../../common/regex.ts';
+import { compileRegexOrNone, ifEqual, type Regex } from '../../common/regex.ts';
 import { flag, listOf, text } from '../validate.ts';
 import { orIssue, section, word } from './values.ts';
 
@@ -59,7 +59,7 @@ const source = z.preprocess(
     .strictObject({
       json_path: jsonPath,
       split: word.optional(),
-      pattern: text.transform(orIssue(compileRegex)).optional(),
+      pattern: text.transform(orIssue(compileRegexOrNone)).optional(),
     })
     .transform(({ json_path, ...rest }): Source => ({ path: json_path, ...rest })),
 );
@@ -170,7 +170,10 @@ function texts(sources: readonly Source[], data: MappingData): string[] {
 }
 
 function captured(pattern: Regex, value: string): string {
-  const groups = pattern.groups(value);
+  const groups = ifEqual(
+    () => pattern.groups(value),
+    () => undefined,
+  );
   if (groups === undefined) return '';
   return groups.length === 0 ? value : groups.join('');
 }

@@ -46,6 +46,9 @@ export const headerName = text
 
 export const names = listOf(pattern).transform((patterns) => compilePatterns(patterns).matches);
 
+/** Names that are skipped or left out. */
+export const excludedNames = listOf(pattern).transform((patterns) => compilePatterns(patterns, true).matches);
+
 const UNITS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
 /** In milliseconds. */

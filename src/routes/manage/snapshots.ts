@@ -123,10 +123,20 @@ async function contentsOf(call: Call): Promise<Resource[]> {
 
 function renamer(body: JsonMap): (name: string) => string {
   if (!body.has('rename_pattern') || !body.has('rename_replacement')) return (name) => name;
-  try {
-    const regex = compileRegex(asText(body.get('rename_pattern'), 'rename_pattern'));
+  const [pattern = '', replacement = ''] = ['rename_pattern', 'rename_replacement'].map((key) =>
+    asText(body.get(key), key),
+  );
+  const replace = orMalformed(() => {
+    const regex = compileRegex(pattern);
     if (!regex.linear) throw new PatternError('it needs look-around or a back-reference');
-    return regex.replacer(asText(body.get('rename_replacement'), 'rename_replacement'));
+    return regex.replacer(replacement);
+  });
+  return (name) => orMalformed(() => replace(name));
+}
+
+function orMalformed<Result>(attempt: () => Result): Result {
+  try {
+    return attempt();
   } catch (error) {
     throw error instanceof PatternError
       ? malformed(`[rename_pattern] cannot be used: ${error.message}`)

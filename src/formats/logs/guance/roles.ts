@@ -1,6 +1,6 @@
 /** What Guance's rules allow on the engine. */
-import { compileRegex } from '../../../common/regex.ts';
 import type { Filter, Grant, MaskRule, Role } from '../../../policy/model.ts';
+import { regexMask } from '../../regexes.ts';
 import { tryPattern } from '../../validate.ts';
 import { LOG_ACTIONS, READ, READ_ENVELOPES } from '../actions.ts';
 import { originOf } from '../entries.ts';
@@ -52,7 +52,7 @@ function compileRule(rule: GuanceRule, settings: LogSettings): { grant: Grant; m
       apply: () => STARS,
     },
   }));
-  return { grant: { ...scope, filter: ruleFilter(rule, settings) }, masks: [...regexMask(rule), ...whole] };
+  return { grant: { ...scope, filter: ruleFilter(rule, settings) }, masks: [...regexRule(rule), ...whole] };
 }
 
 function ruleFilter({ conditions, logic, place }: GuanceRule, settings: LogSettings): Filter | undefined {
@@ -64,10 +64,11 @@ function ruleFilter({ conditions, logic, place }: GuanceRule, settings: LogSetti
   return filterOf(parts.join(` ${logic} `), conditionsTree(conditions, logic, settings), settings);
 }
 
-function regexMask({ reExprs, place }: GuanceRule): MaskRule[] {
+function regexRule({ reExprs, place }: GuanceRule): MaskRule[] {
   const steps = reExprs.flatMap(({ reExpr, enable }, at) => {
     if (!enable) return [];
-    const replace = tryPattern(place.at('reExprs', at), () => compileRegex(reExpr).replacer(STARS));
+    const written = place.at('reExprs', at);
+    const replace = tryPattern(written, () => regexMask([[reExpr, STARS, written]]));
     return { reExpr, replace: replace ?? ((): string => STARS) };
   });
   if (steps.length === 0) return [];

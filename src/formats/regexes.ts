@@ -1,0 +1,60 @@
+/** Regexes that might not be read as Java reads them. They load, in the sense that shows less, with a warning. */
+import { isRegex } from '../common/pattern.ts';
+import { compileRegex, ifEqual, PatternError, UnequalPattern } from '../common/regex.ts';
+import type { Path } from './model.ts';
+import { isRecord, type Place } from './validate.ts';
+
+const MASKED_WHOLLY = '***';
+/** Settings that hold a regex without slashes. */
+const BARE = ['pattern', 'internalProxies'];
+
+function warn(place: Place, { message, hint }: UnequalPattern, effect: string): void {
+  place.warn('unequal_regex', `the regex cannot be matched as in Java, since ${message}; ${effect}`, hint);
+}
+
+/** A mask that replaces matches, pair after pair. Throws a PatternError on a pair that is malformed. */
+export function regexMask(
+  pairs: readonly (readonly [pattern: string, replacement: string, place: Place])[],
+): (value: string) => string {
+  const steps = pairs.map(([pattern, replacement, place]) =>
+    ifEqual(
+      () => compileRegex(pattern).replacer(replacement),
+      (fault) => void warn(place, fault, `each value is masked wholly, as ${MASKED_WHOLLY}`),
+    ),
+  );
+  if (!steps.every((step) => step !== undefined)) return () => MASKED_WHOLLY;
+  return (value) =>
+    ifEqual(
+      () => steps.reduce((text, step) => step(text), value),
+      () => MASKED_WHOLLY,
+    );
+}
+
+/** Warns of the name and field patterns of a whole file, since most are compiled where no line is known. */
+export function reviewRegexes(file: Place): void {
+  const review = (text: string, path: Path): void => {
+    const [name = ''] = path.includes('masked_fields') ? text.split('::') : [text];
+    const unsigned = name.replace(/^[-~!]/, '');
+    const isBare = BARE.some((key) => String(path.at(-1)).split('.').at(-1) === key);
+    if (!isBare && (!isRegex(unsigned) || path.at(-1) === 'password')) return;
+    try {
+      const regex = compileRegex(isBare ? text : unsigned.slice(1, -1).replace(/\$\{[^}]*\}/g, '(?:x)'));
+      // Sign-in reads every group of a `pattern`.
+      if (path.at(-1) === 'pattern') regex.groups('');
+    } catch (error) {
+      if (!(error instanceof PatternError)) throw error;
+      if (error instanceof UnequalPattern)
+        warn(
+          file.at(...path),
+          error,
+          'it matches nothing where it grants, and everything where it takes away',
+        );
+    }
+  };
+  const walk = (value: unknown, path: Path): void => {
+    if (typeof value === 'string') review(value, path);
+    else if (Array.isArray(value)) value.forEach((item, index) => walk(item, [...path, index]));
+    else if (isRecord(value)) for (const [key, member] of Object.entries(value)) walk(member, [...path, key]);
+  };
+  walk(file.document.value, []);
+}
