@@ -59,6 +59,9 @@ function oddName(dice, field) {
   ]);
 }
 
+const hasHiddenStatistics = ({ rules, fields }) =>
+  rules.dls || ((rules.fls || rules.masks) && fields.some(({ type }) => type === 'flattened'));
+
 function askerOf(dice, can, world, target, indices, fields) {
   const among = (candidates) => dice.weighted(candidates, ({ weight }) => weight);
   const ask = {
@@ -67,8 +70,8 @@ function askerOf(dice, can, world, target, indices, fields) {
     target,
     indices,
     fields,
-    /** Under a filter, scores and the order that follows from them are a known channel. */
-    hasScores: world.constantScore || indices.every(({ rules }) => !rules.dls),
+    /** With hidden documents or keys, scores and the order that follows from them are a known channel. */
+    hasScores: world.constantScore || !indices.some(hasHiddenStatistics),
     isFiltered: indices.some(({ rules }) => rules.dls),
     hidesFields: indices.some(({ rules }) => rules.fls || rules.masks),
     /** A field of one of these families, or of any. Now and then its name is a near miss. */

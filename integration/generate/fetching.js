@@ -19,6 +19,9 @@ function sortKey(ask) {
   const isRisked = dice.chance(0.2);
   const sorts = ({ sortable, family }) => sortable || family === 'point' || (family === 'flat' && isRisked);
   const field = ask.field(undefined, (each) => sorts(each) && (isRisked || ask.isAlike(each)));
+  // OpenSearch never answers a `top_hits` that is sorted by a key of a flat object.
+  const isFlat = ({ family, path }) => family === 'flat' && `${field.path}.`.startsWith(`${path}.`);
+  if (ask.can.engine === 'opensearch' && ask.fields.some(isFlat)) return 'n';
   if (field.family === 'point') return { _geo_distance: { [field.path]: [0, 0], ignore_unmapped: true } };
   const options = {
     ...dice.maybe({ unmapped_type: field.family === 'integer' ? 'long' : 'keyword' }, 0.93),

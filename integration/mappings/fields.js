@@ -169,6 +169,23 @@ export const fieldCases = [
     },
   },
   {
+    title: 'a hidden derived field that fails on some values',
+    only: 'opensearch',
+    indices: {
+      a: {
+        properties: { n: { type: 'long' }, raw: keyword },
+        root: { derived: { number: { type: 'long', script: "emit(Long.parseLong(doc['raw'].value))" } } },
+        documents: [{ n: 1, raw: 'opaque' }],
+        rules: hiding('raw'),
+      },
+    },
+    tests: {
+      async 'is not run for a pattern'({ hit }) {
+        expect((await hit({ fields: ['n*'] })).fields).to.eql({ n: [1] });
+      },
+    },
+  },
+  {
     title: 'a flattened field with a hidden key',
     only: 'elasticsearch',
     indices: {

@@ -45,6 +45,26 @@ export const maskCases = [
     },
   },
   {
+    title: 'a source that the engine rebuilds',
+    only: 'elasticsearch',
+    indices: {
+      a: {
+        settings: { 'index.mapping.source.mode': 'synthetic' },
+        properties: { address: { type: 'ip' }, card: keyword },
+        documents: [{ address: ADDRESS, card: '1111222233334444' }],
+        rules: { masked_fields: ['address::/(:[0-9a-f]{4}){4}$/::X', 'card::/^\\d{12}/::X'] },
+      },
+    },
+    tests: {
+      async 'leaves out what a regex was not written for'({ hit }) {
+        expect(await hit({ fields: ['*'] })).to.deep.include({
+          _source: { card: 'X4444' },
+          fields: { card: ['X4444'] },
+        });
+      },
+    },
+  },
+  {
     title: 'values that the engine spells in its own way',
     indices: {
       a: {

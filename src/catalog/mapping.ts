@@ -23,6 +23,11 @@ export function readMapping(
   const isRollup =
     dig(mappings, '_meta', 'rollups') !== undefined ||
     ['plugins', 'opendistro'].some((prefix) => setting(prefix, 'rollup_index') === 'true');
+  const sourceMode =
+    setting('mapping', 'source', 'mode') ?? asTexts(dig(mappings, '_source', 'mode'), 'mode')[0];
+  const rebuildsSource =
+    setting('derived_source', 'enabled') === 'true' ||
+    /^(synthetic|logsdb|time_series)$/i.test(sourceMode ?? setting('mode') ?? '');
   const fields = readFields(mappings, isRollup);
   const defaultFields = asTexts(dig(settings, 'query', 'default_field'), 'default_field');
   return {
@@ -39,6 +44,7 @@ export function readMapping(
     ),
     defaultFields: defaultFields.length > 0 ? defaultFields.flatMap((list) => list.split(',')) : ['*'],
     dynamic: dig(mappings, 'enabled') === false ? 'false' : asTexts(dig(mappings, 'dynamic'), 'dynamic')[0],
+    rebuildsSource,
     prunesSource: ['includes', 'excludes'].some((key) => dig(mappings, '_source', key) !== undefined),
     dynamicTemplates: dig(mappings, 'dynamic_templates'),
     customAnalyzer: dig(settings, 'analysis') !== undefined,

@@ -17,6 +17,9 @@ const SETTINGS = [
   'search.default_pipeline',
   'analysis.analyzer.default*',
   '*.rollup_index',
+  'mode',
+  'mapping.source.mode',
+  'derived_source.enabled',
 ];
 const QUERY = `ignore_unavailable=true&filter_path=*.mappings,${SETTINGS.map((name) => `*.settings.index.${name}`).join()}`;
 const MAX_FIELDS = 200_000;

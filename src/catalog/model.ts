@@ -95,6 +95,8 @@ export interface Mapping {
   readonly scripted: readonly MappedField[];
   /** The root's `dynamic` setting, which is `false` too if the root is not `enabled`. */
   readonly dynamic?: string;
+  /** The engine stores no source, and builds one from the fields. */
+  readonly rebuildsSource?: boolean;
   /** The engine removes fields from a source before it stores it. */
   readonly prunesSource?: boolean;
   /** The root's `dynamic_templates`, as they were written. */

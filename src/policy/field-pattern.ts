@@ -14,8 +14,9 @@ export interface FieldPattern {
   reachesBelow(path: string): boolean;
 }
 
-export function compileFieldPattern(text: string): FieldPattern {
-  const matches = compilePattern(text);
+/** `takesAway` says which way to err where a regex cannot tell. */
+export function compileFieldPattern(text: string, takesAway = true): FieldPattern {
+  const matches = compilePattern(text, takesAway);
   const prefix = isRegex(text) ? '' : text.replace(/[*?].*/s, '');
   const isPlain = isPlainName(text);
   const lastDot = isRegex(text) ? -1 : text.lastIndexOf('.');

@@ -93,7 +93,7 @@ class FieldList {
   constructor(patterns: readonly string[]) {
     this.#entries = patterns.map((text) => {
       const shows = !isExclusion(text);
-      return { shows, pattern: compileFieldPattern(shows ? text : text.slice(1)) };
+      return { shows, pattern: compileFieldPattern(shows ? text : text.slice(1), !shows) };
     });
     this.#showsRest = patterns.every(isExclusion);
   }
@@ -184,7 +184,7 @@ export function compileFields({ key, layers, roleMasks }: FieldPlan): FieldRules
     verdict,
     isUniformBelow,
     namesExactly: (path) => spelledOut.has(path) && !/[*?]/.test(path),
-    restrictions: [...new Set(restricting)].map(compileFieldPattern),
+    restrictions: [...new Set(restricting)].map((text) => compileFieldPattern(text)),
   };
 }
 

@@ -143,6 +143,24 @@ export class FieldView {
     return value.includes(':') && this.resolve(name)?.type === 'ip';
   }
 
+  /** Its mask needs the source's spelling, and the index keeps only the engine's. */
+  hasLostSpelling({ path, row, parent, target, isRuntime }: MappedField): boolean {
+    if (
+      !this.mapping.rebuildsSource ||
+      row.feeds === 'object' ||
+      isRuntime ||
+      (parent ?? target) !== undefined
+    )
+      return false;
+    const verdict = this.rules.verdict(path);
+    return (
+      typeof verdict === 'object' &&
+      !verdict.isWhole &&
+      !(verdict.textOnly && row.holdsNoText) &&
+      row.fetches !== 'source'
+    );
+  }
+
   /** The paths of the source from which `fields` and highlights take the values of a name. */
   sourcePaths(name: string): string[] {
     const field = this.#sourceOf(name);

@@ -76,7 +76,8 @@ function keepsNoObject(editor: Editor): boolean {
 /** A mask is written for the values as the source spells them, so where the engine respells, they come from there. */
 function keepsMasked(editor: Editor, { view, prefix, source }: Listing, name: string, mask: Mask): boolean {
   const spelling = view.spelling(name, 'fetches');
-  const sourced = spelling === 'source' || prefix !== '' ? [] : view.sourcePaths(name);
+  const sourced =
+    spelling === 'source' || prefix !== '' || view.mapping.rebuildsSource ? [] : view.sourcePaths(name);
   const originals = sourced.flatMap((path) => valuesAt(source(), path));
   let masked: string[] = [];
   editor.rewrite((listed) => {

@@ -12,8 +12,8 @@ const EMBEDDINGS = '_inference_fields';
 
 interface Tree {
   readonly view: FieldView;
-  /** A rebuilt source can hold what was copied into these. */
-  readonly copyTargets: readonly string[];
+  /** Paths that go whatever the rules say of them. */
+  readonly withheld: readonly string[];
   /** The engine has removed fields, so an empty object may be all that is left of hidden ones. */
   readonly isPruned: boolean;
   size: number;
@@ -64,21 +64,25 @@ export class PathNode {
   }
 }
 
-function judge({ view, copyTargets }: Tree, path: string): [verdict: FieldVerdict, isUniform: boolean] {
-  if (copyTargets.includes(path)) return ['hidden', true];
+function judge({ view, withheld }: Tree, path: string): [verdict: FieldVerdict, isUniform: boolean] {
+  if (withheld.includes(path)) return ['hidden', true];
   if (path === EMBEDDINGS) return ['hidden', false];
   if (path.startsWith(`${EMBEDDINGS}.`)) {
     const field = view.mapping.fields.get(path.slice(EMBEDDINGS.length + 1));
     return [field?.type === 'semantic_text' && view.verdict(field) === 'clear' ? 'clear' : 'hidden', true];
   }
-  const holdsTarget = copyTargets.some((target) => target.startsWith(`${path}.`));
-  return [view.rules.verdict(path), view.rules.isUniformBelow(path) && !holdsTarget];
+  const holdsWithheld = withheld.some((each) => each.startsWith(`${path}.`));
+  return [view.rules.verdict(path), view.rules.isUniformBelow(path) && !holdsWithheld];
 }
 
-function hiddenCopyTargets(view: FieldView): string[] {
+/** A rebuilt source can hold what was copied into a field, and has values in the engine's spelling. */
+function withheldPaths(view: FieldView): string[] {
   const indexed = [...view.mapping.fields.values()].map((field) => field.shadowed ?? field);
   return indexed
-    .filter((field) => field.copiedFrom.length > 0 && view.verdict(field) === 'hidden')
+    .filter(
+      (field) =>
+        (field.copiedFrom.length > 0 && view.verdict(field) === 'hidden') || view.hasLostSpelling(field),
+    )
     .map(({ path }) => path);
 }
 
@@ -90,7 +94,7 @@ export function rootOf(view: FieldView, hasExcludes = false): PathNode {
   const roots = isPruned ? prunedRoots : wholeRoots;
   let root = roots.get(view);
   if (!root)
-    roots.set(view, (root = new PathNode({ view, copyTargets: hiddenCopyTargets(view), isPruned, size: 0 })));
+    roots.set(view, (root = new PathNode({ view, withheld: withheldPaths(view), isPruned, size: 0 })));
   return root;
 }
 
@@ -115,12 +119,13 @@ export function keepsValue(editor: Editor, node: PathNode): boolean {
     const kept = editor.retain(kind, node, kind === 'object' ? keepsMember : keepsValue);
     return kept > 0 || (kept < 0 && node.keepsEmpty);
   }
-  if (typeof verdict === 'object') return keepsMasked(editor, verdict);
+  if (typeof verdict === 'object') return maskScalar(editor, verdict);
   editor.skip();
   return verdict === 'clear';
 }
 
-function keepsMasked(editor: Editor, mask: Mask): boolean {
+/** False if the value must go instead. */
+export function maskScalar(editor: Editor, mask: Mask): boolean {
   const isText = editor.kind === 'string';
   const start = editor.at;
   const plain = mask.toJson && editor.plainString();

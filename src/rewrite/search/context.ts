@@ -7,7 +7,7 @@ import type { Mask } from '../../policy/model.ts';
 import { type FieldView, suits } from '../field-view.ts';
 import type { FieldGroup, Sight } from '../sight.ts';
 import { standIn } from '../stand-in.ts';
-import { guardsScripts, noteScripts } from './scripted-fields.ts';
+import { checkPart, guardsScripts } from './scripted-fields.ts';
 
 /** What a rewrite needs from beyond the request. The handler supplies it, as the user. */
 export interface Outside {
@@ -41,8 +41,8 @@ export interface Findings {
   readonly defined: Map<string, Defined>;
   /** Somewhere, `_source` has excludes. */
   excludesSource: boolean;
-  /** The query being rewritten names a field that the mapping computes. */
-  runsScript: boolean;
+  /** The mapped fields that have been named so far. A query takes its own off the end. */
+  readonly named: string[];
 }
 
 /** A field is clear in some of the indices and not in others. Whoever can treat them apart catches this. */
@@ -81,7 +81,7 @@ export class Context {
   }
 
   static of(sight: Sight, outside: Outside, filter: JsonOut | undefined = sight.filter): Context {
-    const findings = { doubts: false, defined: new Map(), excludesSource: false, runsScript: false };
+    const findings = { doubts: false, defined: new Map(), excludesSource: false, named: [] };
     return new Context({
       sight,
       outside,
@@ -132,7 +132,8 @@ export class Context {
     if (defined?.scripted && this.matching)
       this.requireMatchingScripts(`a query on the scripted field [${name}]`);
     if (defined) return defined.sent;
-    noteScripts(name, this);
+    this.findings.named.push(name);
+    checkPart(name, this);
     if (!this.hidesFields) return name;
     const shown = this.groupsShowing(name, use).length;
     if (shown === 0) return standIn(name);
@@ -145,7 +146,10 @@ export class Context {
   /** For what is fetched with each hit. The reply filter drops it from the indices that hide it. */
   fetchName(name: string, use: Use): string {
     const sent = this.findings.defined.get(name)?.sent;
-    return sent ?? (!this.hidesFields || this.groupsShowing(name, use).length > 0 ? name : standIn(name));
+    if (sent !== undefined || !this.hidesFields) return sent ?? name;
+    if (this.groupsShowing(name, use).length === 0) return standIn(name);
+    if (this.groups.some(({ view }) => computesHidden(view, name))) throw new Differs(name);
+    return name;
   }
 
   /** For a name that is also sent to the indices that hide it. There, another type could fail the shard, and tell. */
@@ -159,7 +163,8 @@ export class Context {
       return [family, definition.get('doc_values') === false, definition.get('fielddata') === true].join();
     };
     const shown = new Set(this.groupsShowing(name, use).map(kindIn));
-    const isOdd = (group: FieldGroup): boolean => kindIn(group) !== undefined && !shown.has(kindIn(group));
+    const isOdd = (group: FieldGroup): boolean =>
+      computesHidden(group.view, name) || (kindIn(group) !== undefined && !shown.has(kindIn(group)));
     if (shown.size > 0 && this.groups.some(isOdd)) throw new Differs(name);
   }
 
@@ -199,7 +204,9 @@ export class Context {
 
   /** For what walks a field's dictionary of terms. */
   requireOwnTerms(name: string, what: string): void {
-    if (this.groupsShowing(name, 'values').some(({ view }) => view.sharesTerms(name)))
+    const isShared = ({ view }: FieldGroup): boolean =>
+      this.sight.hidesDocuments ? view.isKey(name) : view.sharesTerms(name);
+    if (this.groupsShowing(name, 'values').some(isShared))
       throw unsupported(
         `${what} on the key [${name}]`,
         'it reads the terms of all keys, so use a terms aggregation',
@@ -246,6 +253,12 @@ export function sharedMask(groups: readonly FieldGroup[], name: string): Mask | 
       'search them apart',
     );
   return shown.find((each) => each !== 'clear');
+}
+
+/** Fetching such a field would run its script or its lookup, which can fail on what is hidden. */
+export function computesHidden(view: FieldView, name: string): boolean {
+  const field = view.holderOf(name);
+  return field !== undefined && field.isRuntime && field.computed && view.standing(name) === 'hidden';
 }
 
 function shows(view: FieldView, name: string, use: Use): boolean {

@@ -14,7 +14,7 @@ import {
 import { unsupported } from '../../common/refusal.ts';
 import type { FieldGroup } from '../sight.ts';
 import { isStandIn, standIn } from '../stand-in.ts';
-import { type Context, Differs } from './context.ts';
+import { computesHidden, type Context, Differs } from './context.ts';
 import { query } from './query.ts';
 import { scriptOnHits } from './script.ts';
 import {
@@ -82,7 +82,10 @@ function fieldList(kind: 'fields' | 'docvalue_fields'): Rule {
       if (pattern.includes('*')) {
         const fits = glob(pattern);
         const own = [...context.findings.defined].filter(([name, { sent }]) => fits(name) && !fits(sent));
-        const matched = kind === 'fields' && !isFormatted ? [pattern] : context.expand(pattern, 'presence');
+        const matched =
+          kind === 'fields' && !isFormatted
+            ? withoutHiddenScripts(pattern, context)
+            : context.expand(pattern, 'presence');
         names = [...matched, ...own.map(([name]) => name)];
       }
       const sentAs = (name: string): string =>
@@ -92,13 +95,32 @@ function fieldList(kind: 'fields' | 'docvalue_fields'): Rule {
   };
 }
 
+/** The pattern, unless it fits a hidden field that is computed. Then its fields, and the objects with unmapped keys. */
+function withoutHiddenScripts(pattern: string, context: Context): string[] {
+  const fits = glob(pattern);
+  const hidden = context.groups.flatMap(({ view }) =>
+    [...view.mapping.scripted, ...view.mapping.lookups].filter(
+      ({ path }) => fits(path) && computesHidden(view, path),
+    ),
+  );
+  if (hidden.length === 0) return [pattern];
+  const open = context.groups
+    .flatMap(({ view }) => [...view.mapping.fields.values()])
+    .filter(
+      ({ path, hidesKeys }) =>
+        hidesKeys && fits(`${path}.*`) && !hidden.some((each) => each.path.startsWith(`${path}.`)),
+    )
+    .map(({ path }) => `${path}.*`);
+  return [...context.expand(pattern, 'presence'), ...new Set(open)];
+}
+
 function fetched(name: string, kind: string, entry: Members, context: Context): string {
   if (kind === 'fields' && name === '_ignored') return name;
   if (kind !== 'fields' || entry.has('format')) context.requireLikeTypes(name, 'presence');
   if (context.isMasked(name)) {
     // A format can hold literal text, which we would then hash for the user.
     const isRaw = !entry.has('format') && (kind === 'fields' || context.suitsMasks(name, 'aggregates'));
-    return isRaw ? name : standIn(name);
+    return isRaw ? context.fetchName(name, 'presence') : standIn(name);
   }
   const mayBeUnmapped =
     kind === 'fields' && asFlag(entry.get('include_unmapped') as Json, 'include_unmapped');
@@ -156,8 +178,8 @@ function highlightedFields(value: Json, context: Context): JsonOut {
     const names =
       context.hidesFields && isPattern
         ? context.expand(pattern, 'values', ({ path }, view) => view.resolve(path)?.row.highlights === true)
-        : [context.fetchName(pattern, 'values')];
-    for (const name of names)
+        : [pattern];
+    for (const name of names.map((each) => context.fetchName(each, 'values')))
       if (!isStandIn(name) || context.findings.defined.has(pattern))
         fields.set(name, highlightedField(options, context));
   }

@@ -17,7 +17,7 @@ import { type Context, Differs } from './context.ts';
 import { innerHits } from './fetch.ts';
 import { inlineVector, moreLikeThis, percolate, shapeOrLookup, termsOrLookup } from './lookups.ts';
 import { scoreScript, script } from './script.ts';
-import { onVisibleDocuments } from './scripted-fields.ts';
+import { onVisibleDocuments, runsScript } from './scripted-fields.ts';
 import {
   byField,
   field,
@@ -243,13 +243,16 @@ export function query(value: Json, outer: Context): JsonOut {
   const context = outer.matching ? outer : outer.with({ matching: true });
   const [type, body] = unwrapped(value, context);
   const { findings, outside, sight } = context;
-  findings.runsScript = false;
-  const named = inEachGroup(context, (within) => rewrite(type, body, within));
-  const { runsScript } = findings;
-  findings.runsScript = false;
-  if (COMPOUND.has(type) || !sight.hidesDocuments) return named;
-  const rewritten = runsScript ? onVisibleDocuments(named, context) : named;
-  return outside.settings.constant_score ? { constant_score: { filter: rewritten } } : rewritten;
+  const start = findings.named.length;
+  let rewritten = inEachGroup(context, (within) => rewrite(type, body, within));
+  const named = findings.named.splice(start);
+  if (COMPOUND.has(type)) return rewritten;
+  if (named.some((name) => runsScript(name, context))) rewritten = onVisibleDocuments(rewritten, context);
+  // A score rests on counts over all documents, and over all keys of a flattened field.
+  const hidesScores =
+    outside.settings.constant_score &&
+    (sight.hidesDocuments || context.groups.some(({ view }) => named.some((name) => view.sharesTerms(name))));
+  return hidesScores ? { constant_score: { filter: rewritten } } : rewritten;
 }
 
 /** A query that selects hits. */

@@ -21,12 +21,15 @@ function scriptedFor(name: string, context: Context): MappedField[] {
   });
 }
 
-/** Takes note of a name that runs a script of the mapping, and refuses the uses that cannot be guarded. */
-export function noteScripts(name: string, context: Context): void {
+export function runsScript(name: string, context: Context): boolean {
+  return scriptedFor(name, context).length > 0;
+}
+
+/** Refuses the uses of a scripted object's part that cannot be guarded. */
+export function checkPart(name: string, context: Context): void {
   if (!context.sight.hidesDocuments) return;
   const { findings, matching } = context;
   const mapped = scriptedFor(name, context);
-  findings.runsScript ||= mapped.length > 0;
   const own = [...findings.defined].filter(([path, { scripted }]) => scripted && name.startsWith(`${path}.`));
   if (
     mapped.some(({ path, definition }) => path !== name && !declares(definition, path, name)) ||
@@ -46,7 +49,7 @@ function declares(definition: Json, path: string, name: string): boolean {
 
 /** For what reads a field in all documents of a shard. */
 export function requireIndexed(name: string, what: string, context: Context): void {
-  if (context.findings.defined.get(name)?.scripted ?? scriptedFor(name, context).length > 0)
+  if (context.findings.defined.get(name)?.scripted ?? runsScript(name, context))
     context.requireMatchingScripts(`${what} on the scripted field [${name}]`);
 }
 
