@@ -314,6 +314,11 @@ export const fieldCases = [
         const { fields } = await hit({ fields: [{ field: '*', include_unmapped: true }] });
         expect(fields).to.eql({ payload: ['text'] });
       },
+      async 'an unmapped name is not looked for inside other objects'({ hit, refused }) {
+        const fields = (pattern) => ['iban', pattern].map((field) => ({ field, include_unmapped: true }));
+        expect((await hit({ fields: fields('*') })).fields).to.eql({ payload: ['text'] });
+        await refused({ fields: fields('pay*') }, /beside a pattern/);
+      },
       async 'a key that ends in a dot is the same key'({ hit, keys }) {
         expect((await hit({}))._source).to.eql({ payload: 'text' });
         const more = { runtime_mappings: { 'pay..iban': keyword } };

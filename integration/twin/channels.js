@@ -19,6 +19,15 @@ const EXEMPTIONS = [
 const endsWithShardDoc = (key, value, { route }) =>
   key === 'sort' && route.endsWith('/_pit') && value.at?.(-2) !== undefined;
 
+/** Doc values come in the order of a masked field's clear values. */
+const listsDocValues = (key, value, { steps }) =>
+  key === 'fields' && value?.constructor === Object && JSON.stringify(steps).includes('docvalue_fields');
+const inOrder = (fields) =>
+  Object.fromEntries(Object.entries(fields).map(([name, values]) => [name, values.toSorted?.() ?? values]));
+
+/** This refusal tells that an index has mapped a hidden field, which a hidden value may have brought about. */
+export const tellsOfMapping = ({ text }) => text.includes('which you see in only some of these indices');
+
 /** Errors quote the uuids of indices, the ids of search contexts, and `_seq_no` values. */
 const withoutIds = (text) =>
   text.replace(/\/[\w-]{22}\]|\[[\w-]{22}\]|seqNo \[\d+\]|@[0-9a-f]{6,8}\b/g, '[id]');
@@ -42,6 +51,7 @@ export function comparable(text, request) {
     return JSON.parse(text, (key, value) => {
       if (EXEMPTIONS.some(({ covers }) => covers(key, value, request))) return undefined;
       if (endsWithShardDoc(key, value, request)) return value.slice(0, -1);
+      if (listsDocValues(key, value, request)) return inOrder(value);
       if ((key === '_shards' || key === 'error') && value?.constructor === Object) return inAnyOrder(value);
       return key === 'reason' && typeof value === 'string' ? withoutIds(value) : value;
     });

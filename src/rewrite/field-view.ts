@@ -41,6 +41,7 @@ export class FieldView {
   readonly #blocked: readonly string[];
   readonly #verdicts = new Map<MappedField, FieldVerdict>();
   readonly #readsAlike = new Map<MappedField, boolean>();
+  #hiddenLeaves: MappedField[] | undefined;
   readonly #expansions = new LRUCache<string, MappedField[]>({ max: 64 });
 
   /** `blocked` fields are hidden whatever the rules say. */
@@ -91,6 +92,13 @@ export class FieldView {
       this.#expansions.set(pattern, found);
     }
     return found;
+  }
+
+  hiddenLeaves(): readonly MappedField[] {
+    const fields = this.mapping.fields.values();
+    return (this.#hiddenLeaves ??= [
+      ...fields.filter((field) => !isObject(field) && this.verdict(field) === 'hidden'),
+    ]);
   }
 
   /** The object of this name. A leaf may have the name too. */

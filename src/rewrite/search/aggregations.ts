@@ -3,7 +3,8 @@ import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut } from '../
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { type FieldGroup, inIndices } from '../sight.ts';
 import { type Context, Differs, sharedMask } from './context.ts';
-import { FETCH_RULES, path, respelledPaths, sort } from './fetch.ts';
+import { FETCH_RULES, path, sort } from './fetch.ts';
+import { respelledPaths } from './field-lists.ts';
 import { query, requireJoins } from './query.ts';
 import { scriptOnHits } from './script.ts';
 import { requireIndexed } from './scripted-fields.ts';
@@ -285,6 +286,9 @@ function rewriteIn(
   if (members.has('order')) members.set('order', withPaths(body.get('order'), children ?? [], 'keys'));
   if (type === 'top_hits') respelledPaths(members, context);
   const own = body.get('field');
+  // With ordinals, the engine would skip documents by the terms of all keys, and miscount.
+  if (type === 'cardinality' && typeof own === 'string' && context.sharesTerms(own))
+    members.set('execution_hint', 'direct');
   if (typeof own === 'string' && (listsEmptyBuckets(aggregation) || type.startsWith('significant_')))
     requireIndexed(own, `this [${type}]`, context);
   if (listsEmptyBuckets(aggregation) && context.filter !== undefined)

@@ -3,8 +3,9 @@ import { asList, asMap, asText, dig, isMap, type Json, type JsonMap } from '../.
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { type Sight, unhighlighted } from '../sight.ts';
 import { rewriteAggregations, type Step } from './aggregations.ts';
-import { Context, Differs, type Outside } from './context.ts';
-import { FETCH_RULES, respelledPaths, suggest, withoutRules } from './fetch.ts';
+import { Context, differing, Differs, type Outside } from './context.ts';
+import { FETCH_RULES, suggest, withoutRules } from './fetch.ts';
+import { respelledPaths } from './field-lists.ts';
 import { isHybrid, nearest, query, restrict, restrictedQuery } from './query.ts';
 import { rescore, retriever } from './retriever.ts';
 import { defineFields } from './runtime.ts';
@@ -147,11 +148,7 @@ export function inContext<Result>(
   try {
     return { result: rewrite(context), steps: [], doubts: context.findings.doubts };
   } catch (error) {
-    if (!(error instanceof Differs)) throw error;
-    throw unsupported(
-      `this use of [${error.field}], which you see in only some of these indices,`,
-      'search those indices apart',
-    );
+    throw error instanceof Differs ? differing(error.field) : error;
   }
 }
 

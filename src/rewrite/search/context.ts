@@ -1,13 +1,13 @@
 import type { MappedField } from '../../catalog/model.ts';
 import type { Json, JsonOut } from '../../common/json.ts';
-import { unsupported } from '../../common/refusal.ts';
+import { type Refusal, unsupported } from '../../common/refusal.ts';
 import type { Product } from '../../engine/model.ts';
 import type { Settings } from '../../formats/settings.ts';
 import type { Mask } from '../../policy/model.ts';
 import { type FieldView, suits } from '../field-view.ts';
 import type { FieldGroup, Sight } from '../sight.ts';
 import { standIn } from '../stand-in.ts';
-import { checkPart, guardsScripts } from './scripted-fields.ts';
+import { checkHiddenParts, checkPart, guardsScripts } from './scripted-fields.ts';
 
 /** What a rewrite needs from beyond the request. The handler supplies it, as the user. */
 export interface Outside {
@@ -53,6 +53,14 @@ export class Differs extends Error {
     super();
     this.field = field;
   }
+}
+
+/** The refusal, where nobody can. */
+export function differing(field: string): Refusal {
+  return unsupported(
+    `this use of [${field}], which you see in only some of these indices,`,
+    'search those indices apart',
+  );
 }
 
 /** What a place in a request learns of a field: its values, or only whether it has any. */
@@ -134,12 +142,13 @@ export class Context {
     if (defined) return defined.sent;
     this.findings.named.push(name);
     checkPart(name, this);
-    if (!this.hidesFields) return name;
+    if (!this.sight.hidesFields) return name;
     const shown = this.groupsShowing(name, use).length;
     if (shown === 0) return standIn(name);
     if (this.groups.some(({ view }) => view.standing(name) !== 'absent' && !shows(view, name, use))) {
       throw new Differs(name);
     }
+    checkHiddenParts(name, this);
     return name;
   }
 
@@ -202,11 +211,17 @@ export class Context {
       );
   }
 
+  /** Whether it is a key of a flattened field, whose one dictionary of terms holds hidden ones too. */
+  sharesTerms(name: string): boolean {
+    const { hidesDocuments } = this.sight;
+    return this.groupsShowing(name, 'presence').some(({ view }) =>
+      hidesDocuments ? view.isKey(name) : view.sharesTerms(name),
+    );
+  }
+
   /** For what walks a field's dictionary of terms. */
   requireOwnTerms(name: string, what: string): void {
-    const isShared = ({ view }: FieldGroup): boolean =>
-      this.sight.hidesDocuments ? view.isKey(name) : view.sharesTerms(name);
-    if (this.groupsShowing(name, 'values').some(isShared))
+    if (this.sharesTerms(name))
       throw unsupported(
         `${what} on the key [${name}]`,
         'it reads the terms of all keys, so use a terms aggregation',

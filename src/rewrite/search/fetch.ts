@@ -1,5 +1,4 @@
 /** How hits are ordered, and what is fetched with them: at the top, in inner hits and in `top_hits`. */
-import { glob } from '../../common/glob.ts';
 import {
   asFlag,
   asList,
@@ -14,7 +13,8 @@ import {
 import { unsupported } from '../../common/refusal.ts';
 import type { FieldGroup } from '../sight.ts';
 import { isStandIn, standIn } from '../stand-in.ts';
-import { computesHidden, type Context, Differs } from './context.ts';
+import { type Context, Differs } from './context.ts';
+import { fieldList, respelledPaths } from './field-lists.ts';
 import { query } from './query.ts';
 import { scriptOnHits } from './script.ts';
 import {
@@ -67,68 +67,6 @@ export const sort = oneOrMany((value, context) => {
     }),
   );
 });
-
-const fieldEntry = object('fields', plain('field format include_unmapped'));
-
-/** Patterns in `fields` stay, and the reply is filtered. The others can fail on a field, and so tell of it. */
-function fieldList(kind: 'fields' | 'docvalue_fields'): Rule {
-  return (value, context) => {
-    if (!context.hidesFields) return value;
-    return asList(value).flatMap((item) => {
-      const entry: Members = isMap(item) ? fieldEntry(item, context) : new Map([['field', item]]);
-      const pattern = asText(entry.get('field') as Json, 'field');
-      const isFormatted = entry.has('format');
-      let names = [pattern];
-      if (pattern.includes('*')) {
-        const fits = glob(pattern);
-        const own = [...context.findings.defined].filter(([name, { sent }]) => fits(name) && !fits(sent));
-        const matched =
-          kind === 'fields' && !isFormatted
-            ? withoutHiddenScripts(pattern, context)
-            : context.expand(pattern, 'presence');
-        names = [...matched, ...own.map(([name]) => name)];
-      }
-      const sentAs = (name: string): string =>
-        name.includes('*') ? name : fetched(name, kind, entry, context);
-      return names.map((name) => new Map(entry).set('field', sentAs(name)));
-    });
-  };
-}
-
-/** The pattern, unless it fits a hidden field that is computed. Then its fields, and the objects with unmapped keys. */
-function withoutHiddenScripts(pattern: string, context: Context): string[] {
-  const fits = glob(pattern);
-  const hidden = context.groups.flatMap(({ view }) =>
-    [...view.mapping.scripted, ...view.mapping.lookups].filter(
-      ({ path }) => fits(path) && computesHidden(view, path),
-    ),
-  );
-  if (hidden.length === 0) return [pattern];
-  const open = context.groups
-    .flatMap(({ view }) => [...view.mapping.fields.values()])
-    .filter(
-      ({ path, hidesKeys }) =>
-        hidesKeys && fits(`${path}.*`) && !hidden.some((each) => each.path.startsWith(`${path}.`)),
-    )
-    .map(({ path }) => `${path}.*`);
-  return [...context.expand(pattern, 'presence'), ...new Set(open)];
-}
-
-function fetched(name: string, kind: string, entry: Members, context: Context): string {
-  if (kind === 'fields' && name === '_ignored') return name;
-  if (kind !== 'fields' || entry.has('format')) context.requireLikeTypes(name, 'presence');
-  if (context.isMasked(name)) {
-    // A format can hold literal text, which we would then hash for the user.
-    const isRaw = !entry.has('format') && (kind === 'fields' || context.suitsMasks(name, 'aggregates'));
-    return isRaw ? context.fetchName(name, 'presence') : standIn(name);
-  }
-  const mayBeUnmapped =
-    kind === 'fields' && asFlag(entry.get('include_unmapped') as Json, 'include_unmapped');
-  const isUnmapped = context.groups.every(({ view }) => view.standing(name) === 'absent');
-  return mayBeUnmapped && isUnmapped && !context.findings.defined.has(name)
-    ? name
-    : context.fetchName(name, 'presence');
-}
 
 export function storedFields(value: Json, context: Context): string[] {
   const isSpecial = (name: string): boolean => name.includes('*') || name === '_none_' || name === '_source';
@@ -212,33 +150,6 @@ const source: Rule = (value, { findings }) => {
 
 export function hasExcludes(source: Json | undefined): boolean {
   return ['excludes', 'exclude'].some((key) => asList(dig(source, key)).length > 0);
-}
-
-/**
- * The source paths of the masked fields that `fields` would respell. The reply filter takes their values from the
- * source, so a field that is named outright needs that, unless its mask can do without.
- */
-export function respelledPaths(members: Members, context: Context, canAddSource = false): string[] {
-  if (!context.hidesFields) return [];
-  const asked = members.get('_source');
-  const isWhole = asked === true || (asked === undefined && !members.has('stored_fields'));
-  const patterns = ((members.get('fields') ?? []) as Members[]).map((entry) => entry.get('field') as string);
-  const unsuited = patterns.find((name) => !name.includes('*') && !context.suitsMasks(name, 'fetches'));
-  if (unsuited !== undefined && !isWhole && !canAddSource)
-    throw unsupported(
-      `the masked field [${unsuited}] in [fields]`,
-      'its mask needs the source, so ask for all of [_source]',
-    );
-  const paths = context.groups.flatMap(({ view }) =>
-    patterns
-      .flatMap((pattern) => view.expand(pattern))
-      .filter(
-        (mapped) =>
-          typeof view.verdict(mapped) === 'object' && view.spelling(mapped.path, 'fetches') !== 'source',
-      )
-      .flatMap(({ path }) => view.sourcePaths(path)),
-  );
-  return [...new Set(paths)];
 }
 
 export const FETCH_RULES: Readonly<Record<string, Rule>> = {

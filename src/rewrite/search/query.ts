@@ -247,7 +247,8 @@ export function query(value: Json, outer: Context): JsonOut {
   let rewritten = inEachGroup(context, (within) => rewrite(type, body, within));
   const named = findings.named.splice(start);
   if (COMPOUND.has(type)) return rewritten;
-  if (named.some((name) => runsScript(name, context))) rewritten = onVisibleDocuments(rewritten, context);
+  if (named.some((name) => runsScript(name, context)))
+    rewritten = onVisibleDocuments(type, rewritten, context);
   // A score rests on counts over all documents, and over all keys of a flattened field.
   const hidesScores =
     outside.settings.constant_score &&

@@ -1,8 +1,8 @@
 /** Fields that a script computes during a search. If it failed on a hidden document, the error would tell of that. */
 import type { MappedField } from '../../catalog/model.ts';
 import { dig, type Json, type JsonOut } from '../../common/json.ts';
-import { unhighlighted } from '../sight.ts';
-import type { Context } from './context.ts';
+import { type FieldGroup, unhighlighted } from '../sight.ts';
+import { type Context, differing } from './context.ts';
 
 /** Whether a script of the mappings could run on a hidden document. */
 export function guardsScripts({ sight, outside, groups }: Context): boolean {
@@ -38,6 +38,15 @@ export function checkPart(name: string, context: Context): void {
     context.requireMatchingScripts(`the part [${name}] of a scripted field`);
 }
 
+/** A query for one index is parsed by all of them, also by those in which the name is part of a hidden script. */
+export function checkHiddenParts(name: string, { sight }: Context): void {
+  const runsHidden = ({ view }: FieldGroup): boolean =>
+    view.mapping.scripted.some(
+      (field) => !declares(field.definition, field.path, name) && view.verdict(field) === 'hidden',
+    );
+  if (sight.groups.some(runsHidden)) throw differing(name);
+}
+
 /** OpenSearch finds the type of an undeclared part by running the script on documents of its own choice. */
 function declares(definition: Json, path: string, name: string): boolean {
   const part = name.slice(path.length + 1);
@@ -57,9 +66,11 @@ export function requireIndexed(name: string, what: string, context: Context): vo
  * Beside the filter, a query may be run on a hidden document first. As the filter of a score function, it runs
  * only on documents that have passed. Its second copy gives the score.
  */
-export function onVisibleDocuments(query: JsonOut, context: Context): JsonOut {
+export function onVisibleDocuments(type: string, query: JsonOut, context: Context): JsonOut {
   const { filter, isNested } = context;
   if (filter === undefined) return query;
+  // This one looks ahead of the document that it is asked about.
+  if (type === 'terms_set') context.requireMatchingScripts('[terms_set] on a scripted field');
   if (isNested) context.requireMatchingScripts('a query on a scripted field inside [nested]');
   const matching = {
     function_score: {

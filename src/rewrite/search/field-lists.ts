@@ -1,0 +1,121 @@
+/** `fields` and `docvalue_fields`. The reply is filtered too, but a field that is fetched can fail, and so tell. */
+import { glob } from '../../common/glob.ts';
+import { asFlag, asList, asText, isMap, type Json } from '../../common/json.ts';
+import { unsupported } from '../../common/refusal.ts';
+import { isStandIn, standIn } from '../stand-in.ts';
+import { computesHidden, type Context } from './context.ts';
+import { type Members, object, plain, type Rule } from './shape.ts';
+
+type Kind = 'fields' | 'docvalue_fields';
+
+const fieldEntry = object('fields', plain('field format include_unmapped'));
+
+const nameIn = (entry: Members): string => asText(entry.get('field') as Json, 'field');
+const takesUnmapped = (entry: Members): boolean =>
+  asFlag(entry.get('include_unmapped') as Json, 'include_unmapped');
+
+export function fieldList(kind: Kind): Rule {
+  return (value, context) => {
+    if (!context.hidesFields) return value;
+    const entries = asList(value).flatMap((item) => {
+      const entry: Members = isMap(item) ? fieldEntry(item, context) : new Map([['field', item]]);
+      return namesFor(entry, kind, context).map((name) =>
+        new Map(entry).set('field', name.includes('*') ? name : sentAs(name, kind, entry, context)),
+      );
+    });
+    return withOneKindUnmapped(entries, context);
+  };
+}
+
+function namesFor(entry: Members, kind: Kind, context: Context): string[] {
+  const pattern = nameIn(entry);
+  if (!pattern.includes('*')) return [pattern];
+  const fits = glob(pattern);
+  const own = [...context.findings.defined].filter(([name, { sent }]) => fits(name) && !fits(sent));
+  const mapped =
+    kind === 'fields' && !entry.has('format')
+      ? safePatterns(pattern, context)
+      : context.expand(pattern, 'presence');
+  return [...mapped, ...own.map(([name]) => name)];
+}
+
+/** The pattern, unless it fits a hidden field that can fail. Then its fields, and the objects with unmapped keys. */
+function safePatterns(pattern: string, context: Context): string[] {
+  const fits = glob(pattern);
+  // OpenSearch fails on a value that does not suit its field, where Elasticsearch skips it.
+  const isStrict = context.outside.product === 'opensearch';
+  const risky = context.groups.flatMap(({ view }) =>
+    (isStrict ? view.hiddenLeaves() : [...view.mapping.scripted, ...view.mapping.lookups])
+      .map(({ path }) => path)
+      .filter((path) => fits(path) && (isStrict || computesHidden(view, path))),
+  );
+  if (risky.length === 0) return [pattern];
+  const open = (isStrict ? [] : context.groups)
+    .flatMap(({ view }) => [...view.mapping.fields.values()].filter(({ hidesKeys }) => hidesKeys))
+    .filter(({ path }) => fits(`${path}.*`) && !risky.some((each) => each.startsWith(`${path}.`)))
+    .map(({ path }) => `${path}.*`);
+  return [...context.expand(pattern, 'presence'), ...new Set(open)];
+}
+
+function sentAs(name: string, kind: Kind, entry: Members, context: Context): string {
+  if (kind === 'fields' && name === '_ignored') return name;
+  if (kind !== 'fields' || entry.has('format')) context.requireLikeTypes(name, 'presence');
+  if (context.isMasked(name)) {
+    // A format can hold literal text, which we would then hash for the user.
+    const isRaw = !entry.has('format') && (kind === 'fields' || context.suitsMasks(name, 'aggregates'));
+    return isRaw ? context.fetchName(name, 'presence') : standIn(name);
+  }
+  const isUnmapped = context.groups.every(({ view }) => view.standing(name) === 'absent');
+  return kind === 'fields' && takesUnmapped(entry) && isUnmapped && !context.findings.defined.has(name)
+    ? name
+    : context.fetchName(name, 'presence');
+}
+
+/**
+ * While Elasticsearch walks a source for an unmapped pattern, it looks for each unmapped name in every object that it
+ * passes. It would return a hidden `pay.iban` as `iban`.
+ */
+function withOneKindUnmapped(entries: Members[], context: Context): Members[] {
+  const { patterns = [], names = [] } = Object.groupBy(entries.filter(takesUnmapped), (entry) =>
+    nameIn(entry).includes('*') ? 'patterns' : 'names',
+  );
+  const fitting = patterns.map((entry) => glob(nameIn(entry)));
+  for (const entry of patterns.length > 0 ? names : []) {
+    const name = nameIn(entry);
+    const isMapped = isStandIn(name) || context.groups.some(({ view }) => view.holderOf(name));
+    if (!isMapped && !fitting.some((fits) => fits(name)))
+      throw unsupported(
+        `the unmapped name [${name}] beside a pattern with [include_unmapped]`,
+        `write [${name}*]`,
+      );
+    entry.delete('include_unmapped');
+  }
+  return entries;
+}
+
+/**
+ * The source paths of the masked fields that `fields` would respell. The reply filter takes their values from the
+ * source, so a field that is named outright needs that, unless its mask can do without.
+ */
+export function respelledPaths(members: Members, context: Context, canAddSource = false): string[] {
+  if (!context.hidesFields) return [];
+  const asked = members.get('_source');
+  const isWhole = asked === true || (asked === undefined && !members.has('stored_fields'));
+  const patterns = ((members.get('fields') ?? []) as Members[]).map(nameIn);
+  const unsuited = patterns.find((name) => !name.includes('*') && !context.suitsMasks(name, 'fetches'));
+  if (unsuited !== undefined && !isWhole && !canAddSource)
+    throw unsupported(
+      `the masked field [${unsuited}] in [fields]`,
+      'its mask needs the source, so ask for all of [_source]',
+    );
+  const paths = context.groups.flatMap(({ view }) =>
+    patterns
+      .flatMap((pattern) => view.expand(pattern))
+      .filter(
+        (mapped) =>
+          typeof view.verdict(mapped) === 'object' && view.spelling(mapped.path, 'fetches') !== 'source',
+      )
+      .flatMap(({ path }) => view.sourcePaths(path)),
+  );
+  return [...new Set(paths)];
+}
