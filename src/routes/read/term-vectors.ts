@@ -52,6 +52,19 @@ const options = object('termvectors', {
     ),
 });
 
+function rewriteVectors(asked: JsonMap, context: Context): Members {
+  const members = options(asked, context);
+  const analyzed = members.get('per_field_analyzer') as Members | undefined;
+  if (!context.hidesFields || !analyzed || members.has('fields') || members.has('doc')) return members;
+  // Without a list, the engine merges the analyzed fields with the stored vectors, and fails if there are none.
+  const stored = context.expand(
+    '*',
+    'values',
+    ({ definition }) => (definition.get('term_vector') ?? 'no') !== 'no',
+  );
+  return members.set('fields', [...stored, ...analyzed.keys()]);
+}
+
 /** The URL's options, as the keys of a body. */
 function defaultsOf({ parameters, variables }: Call): JsonMap {
   const defaults: JsonMap = new Map();
@@ -76,7 +89,7 @@ async function vectorsOf(call: Call, asked: JsonMap): Promise<{ status: number; 
   const { place, result } = await settle(
     call,
     () => locateDocuments(call, action, typed),
-    (sight, outside) => inContext(Context.of(sight, outside), (context): Members => options(asked, context)),
+    (sight, outside) => inContext(Context.of(sight, outside), (context) => rewriteVectors(asked, context)),
   );
   const { sight } = place;
   const [routing] = asTexts(asked.get('routing'), 'routing');
