@@ -300,6 +300,25 @@ export const fieldCases = [
     },
   },
   {
+    title: 'a passthrough child that is named like a nested object',
+    only: 'elasticsearch',
+    indices: {
+      a: {
+        properties: {
+          tags: { type: 'passthrough', priority: 1, properties: { card: keyword } },
+          card: { type: 'nested', properties: { pin: keyword, kind: keyword } },
+        },
+        documents: [{ card: { pin: '4711', kind: 'visa' } }],
+        rules: hiding('card.pin'),
+      },
+    },
+    tests: {
+      async 'does not let the nested fields through'({ hit }) {
+        expect((await hit({ fields: ['card.*'] })).fields).to.eql({ card: [{ kind: ['visa'] }] });
+      },
+    },
+  },
+  {
     title: 'odd sources',
     only: 'elasticsearch',
     indices: {

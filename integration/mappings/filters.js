@@ -28,6 +28,26 @@ export const filterCases = [
     },
   },
   {
+    title: 'empty buckets',
+    indices: {
+      a: {
+        properties: { ...clients, n: { type: 'long' } },
+        documents: [{ team: 'red', n: 1 }, { team: 'blue' }],
+        rules: RED,
+      },
+      b: { properties: clients, documents: [{ team: 'red', client: 'mine' }], rules: RED },
+    },
+    tests: {
+      async 'do not tell that a hidden document lacks a number'({ keys }) {
+        expect(await keys({ field: 'n', min_doc_count: 0, missing: 7 })).to.eql([1]);
+      },
+      'are not taken from the shards that have their parent bucket'({ refused }) {
+        const aggs = { b: { terms: { field: 'client', min_doc_count: 0 } } };
+        return refused({ aggs: { a: { terms: { field: 'team' }, aggs } } }, /several shards/, '/§*/_search');
+      },
+    },
+  },
+  {
     title: 'a mapped script that fails on hidden documents',
     only: 'opensearch',
     indices: {

@@ -89,20 +89,29 @@ export const maskCases = [
       async 'are masked as the source has them'({ hit }) {
         const masked = { address: ['2001:0db8:0000:0000X'], peer: [sha256(ADDRESS)], phone: ['X5678'] };
         expect((await hit({ fields: ['*'] })).fields).to.eql({ ...masked, pay: ['X.5'] });
-        const bare = await hit({ _source: false, fields: Object.keys(masked) });
-        expect(bare.fields).to.eql(masked);
+        const bare = await hit({
+          _source: false,
+          fields: ['pay', 'peer'],
+          docvalue_fields: ['address', 'phone'],
+        });
+        expect(bare.fields).to.eql({ ...masked, pay: ['X.5'] });
         expect(bare).to.not.have.property('_source');
       },
-      async 'are refused where there is no source to go by'({ refused, hit }) {
+      async 'are refused where there is no source to go by'({ refused }) {
         await refused({ aggs: { a: { terms: { field: 'peer' } } } }, /IPv6/);
         for (const field of ['address', 'phone']) {
           await refused({ aggs: { a: { terms: { field } } } }, /spells its keys otherwise/);
           await refused({ _source: ['pay'], fields: [field] }, /needs the source/);
-          expect((await hit({ _source: false, docvalue_fields: [field] })).fields).to.equal(undefined);
+          await refused({ _source: ['pay'], docvalue_fields: [field] }, /needs the source/);
         }
       },
-      async 'are not shown once the engine has given them an exponent'({ hit }) {
-        expect((await hit({ _source: ['pay', 'phone'] }))._source).to.eql({ phone: 'X5678' });
+      async 'a decimal is masked wholly once the engine has printed it again'({ hit, send }) {
+        const _source = ['pay', 'phone'];
+        const wanted = { pay: '***', phone: 'X5678' };
+        expect((await hit({ _source }))._source).to.eql(wanted);
+        expect((await hit({}, '/§a/_search?scroll=10s'))._source).to.include(wanted);
+        expect((await send('GET', `/§a/_source/a0?_source=${_source}`)).json).to.eql(wanted);
+        expect((await send('GET', '/§a/_source/a0')).json.pay).to.equal('X.5');
       },
     },
   },

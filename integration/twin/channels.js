@@ -30,7 +30,7 @@ export const tellsOfMapping = ({ text }) => text.includes('which you see in only
 
 /** Errors quote the uuids of indices, the ids of search contexts, and `_seq_no` values. */
 const withoutIds = (text) =>
-  text.replace(/\/[\w-]{22}\]|\[[\w-]{22}\]|seqNo \[\d+\]|@[0-9a-f]{6,8}\b/g, '[id]');
+  text.replace(/\/[\w-]{22}\]|\[[\w-]{22}\]|id '[\w-]{20}'|seqNo \[\d+\]|@[0-9a-f]{6,8}\b/g, '[id]');
 
 /** Shards are asked in the order of their least sort value, and fail in that order. The first speaks for the rest. */
 function inAnyOrder(holder) {

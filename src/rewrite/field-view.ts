@@ -128,6 +128,8 @@ export class FieldView {
   isKey(name: string): boolean {
     const owner = this.mapping.fields.has(name) ? undefined : this.#ownerOf(name);
     if (!owner?.leaf.row.separatesKeys || owner.leaf.inputs.length > 0) return false;
+    // The short name of a passthrough child can be that of an object too, whose children then share these names.
+    if (this.isContainer(owner.prefix)) return false;
     // `_keyed` is the engine's own name for all keys together.
     return owner.path.startsWith(`${owner.leaf.path}.`) && owner.path !== `${owner.leaf.path}._keyed`;
   }
@@ -308,10 +310,11 @@ export class FieldView {
   }
 
   /** Names such as `labels.key`, `title._2gram` and `join#parent` belong to a leaf. `path` has any alias resolved. */
-  #ownerOf(name: string): { leaf: MappedField; path: string } | undefined {
+  #ownerOf(name: string): { leaf: MappedField; prefix: string; path: string } | undefined {
     const owners = [...name.matchAll(/[.#]/g)].flatMap(({ index }) => {
-      const leaf = this.resolve(name.slice(0, index));
-      return leaf && !isObject(leaf) ? { leaf, path: leaf.path + name.slice(index) } : [];
+      const prefix = name.slice(0, index);
+      const leaf = this.resolve(prefix);
+      return leaf && !isObject(leaf) ? { leaf, prefix, path: leaf.path + name.slice(index) } : [];
     });
     return owners.find(({ leaf }) => (leaf.shadowed ?? leaf).row.feeds === 'all') ?? owners.at(-1);
   }

@@ -28,6 +28,9 @@ const SAFE_REASONS = [
   /^failed to parse setting \[[\w.]+\] with value \[(.*)\] as a time value[a-z :]*$/,
 ];
 
+/** The JSON parser ends its messages with the start of the document. */
+export const QUOTED_SOURCE = /\s*at \[Source:.*/s;
+
 const SAFE_KEYS = new Set([
   'type',
   'status',
@@ -71,7 +74,7 @@ function isOfStranger(error: Json, asker: Asker): boolean {
 }
 
 function safeReason(type: Json | undefined, reason: string, asker: Asker): string {
-  if (typeof type === 'string' && SAFE_TYPES.test(type)) return reason;
+  if (typeof type === 'string' && SAFE_TYPES.test(type)) return reason.replace(QUOTED_SOURCE, '');
   for (const pattern of SAFE_REASONS) {
     const [matched, ...quoted] = pattern.exec(reason) ?? [];
     const isOwn = (words: string | undefined): boolean =>

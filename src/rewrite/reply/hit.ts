@@ -2,7 +2,7 @@
 import { asText, dig, type Json } from '../../common/json.ts';
 import { type Editor, parseReply } from '../../common/json-edit.ts';
 import type { FieldView } from '../field-view.ts';
-import type { SourceUse } from '../search/body.ts';
+import type { SourceForm, SourceUse } from '../source-form.ts';
 import { keepsIgnored, keepsListing, type Listing } from './listings.ts';
 import { filterSource, rootOf } from './source.ts';
 
@@ -74,10 +74,16 @@ function keepsPart(editor: Editor, hit: Hit, key: string): boolean {
   return HARMLESS.has(key) || view?.restricts === false;
 }
 
+/** The engine parses a source to cut a nested object out of it. */
+function formOf({ filtering, nested }: Hit): SourceForm {
+  const { form = 'stored' } = filtering.source ?? {};
+  return form === 'stored' && nested !== undefined ? 'parsed' : form;
+}
+
 function keepsSource(editor: Editor, hit: Hit, view: FieldView): boolean {
   hit.sourceStart = editor.at;
   if (view.restricts && hit.wantsSource) {
-    const root = rootOf(view, hit.filtering.source?.hasExcludes);
+    const root = rootOf(view, formOf(hit));
     filterSource(editor, hit.nested === undefined ? root : root.child(hit.nested));
   } else editor.skip();
   hit.sourceEnd = editor.at;
@@ -91,7 +97,7 @@ function listingOf(editor: Editor, hit: Hit, view: FieldView, kind: string): Lis
     sourceEnd === 0 || nested !== undefined
       ? undefined
       : (parsed ??= parseReply(editor.bytes.subarray(sourceStart, sourceEnd)));
-  return { kind, view, prefix: '', source, doubt: () => (filtering.doubts = true) };
+  return { kind, view, prefix: '', source, form: formOf(hit), doubt: () => (filtering.doubts = true) };
 }
 
 function viewAt(editor: Editor, filtering: Filtering): FieldView | undefined {

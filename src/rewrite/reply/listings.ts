@@ -3,8 +3,9 @@ import { asText, isMap, type Json, valuesAt } from '../../common/json.ts';
 import type { Editor } from '../../common/json-edit.ts';
 import type { Mask } from '../../policy/model.ts';
 import { type FieldView, suits } from '../field-view.ts';
+import type { SourceForm } from '../source-form.ts';
 import { isStandIn, restoreNames } from '../stand-in.ts';
-import { keepsValue, mayBeRespelled, rootOf } from './source.ts';
+import { keepsValue, maskNumber, rootOf } from './source.ts';
 
 export interface Listing {
   readonly kind: string;
@@ -13,14 +14,13 @@ export interface Listing {
   readonly prefix: string;
   /** The hit's source as the engine sent it, if its paths are those of the names. */
   readonly source: () => Json | undefined;
+  readonly form: SourceForm;
   /** Says that what was let through is right only if the catalog is up to date. */
   readonly doubt: () => void;
 }
 
 export function keepsListing(editor: Editor, listing: Listing): boolean {
-  if (editor.kind === 'object') return editor.retain('object', listing, keepsField) !== 0;
-  editor.skip();
-  return false;
+  return editor.retain('object', listing, keepsField) !== 0;
 }
 
 /** For the names of the fields whose values the engine could not index. */
@@ -52,9 +52,15 @@ function keepsField(editor: Editor, listing: Listing, key: string): boolean {
 function keepsValues(editor: Editor, listing: Listing, name: string, mask: Mask | undefined): boolean {
   const { view, kind } = listing;
   const field = view.resolve(name);
-  // The fields of a nested object come as a list of objects, with names relative to it.
-  if (field?.type === 'nested')
-    return editor.retain('array', { ...listing, prefix: `${name}.` }, keepsListing) > 0;
+  if (view.objectAt(name)?.type === 'nested') {
+    // Its fields come as a list of objects, with names relative to it. The values of a leaf of that name come there too.
+    const within = { ...listing, prefix: `${name}.` };
+    const keepsItem = (): boolean =>
+      editor.kind === 'object'
+        ? keepsListing(editor, within)
+        : passes(editor, field?.type !== 'nested' && !mask);
+    return editor.retain('array', undefined, keepsItem) > 0;
+  }
   // These come as the source has them, children and all.
   const isRaw = kind === 'ignored_field_values' || field?.row.feeds === 'object' || view.isKey(name);
   if (isRaw || (!field && !mask && !name.startsWith('_'))) {
@@ -73,27 +79,32 @@ function keepsNoObject(editor: Editor): boolean {
     : passes(editor, editor.kind !== 'object');
 }
 
-/** A mask is written for the values as the source spells them, so where the engine respells, they come from there. */
-function keepsMasked(editor: Editor, { view, prefix, source }: Listing, name: string, mask: Mask): boolean {
+/** A mask is written for the values as the source spells them, so where the engine may respell, they come from there. */
+function keepsMasked(editor: Editor, listing: Listing, name: string, mask: Mask): boolean {
+  const { view, prefix, source, form } = listing;
   const spelling = view.spelling(name, 'fetches');
-  const sourced =
-    spelling === 'source' || prefix !== '' || view.mapping.rebuildsSource ? [] : view.sourcePaths(name);
-  const originals = sourced.flatMap((path) => valuesAt(source(), path));
+  const takesSource =
+    (spelling !== 'source' || !mask.isWhole) && prefix === '' && !view.mapping.rebuildsSource;
+  const originals = scalarsIn(
+    takesSource ? view.sourcePaths(name).flatMap((path) => valuesAt(source(), path)) : [],
+  );
+  const isSound = suits(mask, spelling) && view.readsAlike(name);
   let masked: string[] = [];
   editor.rewrite((listed) => {
-    const isSound = suits(mask, spelling) && view.readsAlike(name);
-    const own = scalarsIn(listed).filter((text) => isSound && !view.isRespelled(name, text));
-    masked = (originals.length > 0 ? scalarsIn(originals) : own)
-      .filter((text) => !mayBeRespelled(text, mask))
-      .map((text) => mask.apply(text));
+    const own = scalarsIn(listed).filter((value) => isSound && !view.isRespelled(name, asText(value, name)));
+    masked = (originals.length > 0 ? originals : own).map((value) =>
+      typeof value === 'string'
+        ? mask.apply(value)
+        : maskNumber(asText(value, name), mask, form !== 'stored'),
+    );
     return masked;
   });
   return masked.length > 0;
 }
 
-function scalarsIn(value: Json): string[] {
+function scalarsIn(value: Json): Json[] {
   if (Array.isArray(value)) return value.flatMap(scalarsIn);
-  return value === null || isMap(value) ? [] : [asText(value, 'value')];
+  return value === null || isMap(value) ? [] : [value];
 }
 
 /** Passes over the value, which stays as it is or goes whole. */

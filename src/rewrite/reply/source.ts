@@ -3,6 +3,7 @@ import type { Editor } from '../../common/json-edit.ts';
 import type { FieldVerdict } from '../../policy/decision.ts';
 import type { Mask } from '../../policy/model.ts';
 import type { FieldView } from '../field-view.ts';
+import type { SourceForm } from '../source-form.ts';
 
 const MAX_NODES = 20_000;
 const MAX_DEPTH = 500;
@@ -10,12 +11,14 @@ const MAX_DEPTH = 500;
 /** Where Elasticsearch keeps the embeddings of each `semantic_text` field, under that field's name. */
 const EMBEDDINGS = '_inference_fields';
 
+/** For a value that a mask may not fit, as its spelling is lost. */
+const MASKED_WHOLLY = '***';
+
 interface Tree {
   readonly view: FieldView;
   /** Paths that go whatever the rules say of them. */
   readonly withheld: readonly string[];
-  /** The engine has removed fields, so an empty object may be all that is left of hidden ones. */
-  readonly isPruned: boolean;
+  readonly form: SourceForm;
   size: number;
 }
 
@@ -26,6 +29,7 @@ export class PathNode {
   readonly isUniform: boolean;
   /** An object or a list that is empty in the engine's reply stays. */
   readonly keepsEmpty: boolean;
+  readonly isRespelled: boolean;
   readonly #tree: Tree;
   readonly #path: string;
   readonly #depth: number;
@@ -40,7 +44,9 @@ export class PathNode {
     this.#depth = depth;
     [this.verdict, this.isUniform] =
       depth === 0 ? ['clear', false] : depth > MAX_DEPTH ? ['hidden', true] : judge(tree, path);
-    const { view, isPruned } = tree;
+    const { view, form } = tree;
+    const isPruned = form === 'pruned' || view.mapping.prunesSource === true;
+    this.isRespelled = form !== 'stored';
     const mayHaveHeldHidden =
       isPruned && !this.isUniform && (view.isContainer(path) || !view.readsAlike(path));
     this.keepsEmpty = this.verdict !== 'hidden' && !mayHaveHeldHidden;
@@ -86,16 +92,12 @@ function withheldPaths(view: FieldView): string[] {
     .map(({ path }) => path);
 }
 
-const [wholeRoots, prunedRoots] = [new WeakMap<FieldView, PathNode>(), new WeakMap<FieldView, PathNode>()];
+const roots = new WeakMap<FieldView, Partial<Record<SourceForm, PathNode>>>();
 
-/** `hasExcludes` says that the request had the engine remove fields from the source. */
-export function rootOf(view: FieldView, hasExcludes = false): PathNode {
-  const isPruned = hasExcludes || view.mapping.prunesSource === true;
-  const roots = isPruned ? prunedRoots : wholeRoots;
-  let root = roots.get(view);
-  if (!root)
-    roots.set(view, (root = new PathNode({ view, withheld: withheldPaths(view), isPruned, size: 0 })));
-  return root;
+export function rootOf(view: FieldView, form: SourceForm = 'parsed'): PathNode {
+  const known = roots.get(view) ?? {};
+  roots.set(view, known);
+  return (known[form] ??= new PathNode({ view, withheld: withheldPaths(view), form, size: 0 }));
 }
 
 /** The source itself stays, even when nothing is left in it. */
@@ -119,27 +121,28 @@ export function keepsValue(editor: Editor, node: PathNode): boolean {
     const kept = editor.retain(kind, node, kind === 'object' ? keepsMember : keepsValue);
     return kept > 0 || (kept < 0 && node.keepsEmpty);
   }
-  if (typeof verdict === 'object') return maskScalar(editor, verdict);
-  editor.skip();
-  return verdict === 'clear';
+  if (typeof verdict === 'object') maskScalar(editor, verdict, node.isRespelled);
+  else editor.skip();
+  return verdict !== 'hidden';
 }
 
-/** False if the value must go instead. */
-export function maskScalar(editor: Editor, mask: Mask): boolean {
+export function maskScalar(editor: Editor, mask: Mask, isRespelled = false): void {
   const isText = editor.kind === 'string';
   const start = editor.at;
-  const plain = mask.toJson && editor.plainString();
-  if (plain && mask.toJson) {
-    editor.replace(start, editor.at, mask.toJson(plain));
-    return true;
+  if (mask.toJson) {
+    const plain = editor.plainString();
+    if (plain) return editor.replace(start, editor.at, mask.toJson(plain));
   }
   const value = isText ? editor.string() : editor.scalar();
-  if (!isText && (value === 'null' || mask.textOnly)) return true;
-  editor.replace(start, editor.at, JSON.stringify(mask.apply(value)));
-  return isText || !mayBeRespelled(value, mask);
+  if (!isText && (value === 'null' || mask.textOnly)) return;
+  editor.replace(
+    start,
+    editor.at,
+    JSON.stringify(isText ? mask.apply(value) : maskNumber(value, mask, isRespelled)),
+  );
 }
 
-/** Once the engine has parsed `12345678.5`, it prints `1.23456785E7`, which a regular expression would miss. */
-export function mayBeRespelled(number: string, mask: Mask): boolean {
-  return !mask.isWhole && /^-?\d\.\d+E-?\d+$/.test(number);
+/** The engine prints `7.50` as `7.5` and `12345678.5` as `1.23456785E7`, which a regular expression could miss. */
+export function maskNumber(number: string, mask: Mask, isRespelled: boolean): string {
+  return isRespelled && !mask.isWhole && number.includes('.') ? MASKED_WHOLLY : mask.apply(number);
 }

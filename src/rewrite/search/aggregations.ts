@@ -4,7 +4,7 @@ import { malformed, unsupported } from '../../common/refusal.ts';
 import { type FieldGroup, inIndices } from '../sight.ts';
 import { type Context, Differs, sharedMask } from './context.ts';
 import { FETCH_RULES, path, sort } from './fetch.ts';
-import { respelledPaths } from './field-lists.ts';
+import { requireSpelling } from './field-lists.ts';
 import { query, requireJoins } from './query.ts';
 import { scriptOnHits } from './script.ts';
 import { requireIndexed } from './scripted-fields.ts';
@@ -284,7 +284,7 @@ function rewriteIn(
   let members =
     masked?.members ?? (COUNTS_ONLY.has(type) ? counting(type, body, rule, context) : rule(body, context));
   if (members.has('order')) members.set('order', withPaths(body.get('order'), children ?? [], 'keys'));
-  if (type === 'top_hits') respelledPaths(members, context);
+  if (type === 'top_hits') requireSpelling(body, context);
   const own = body.get('field');
   // With ordinals, the engine would skip documents by the terms of all keys, and miscount.
   if (type === 'cardinality' && typeof own === 'string' && context.sharesTerms(own))
@@ -292,7 +292,7 @@ function rewriteIn(
   if (typeof own === 'string' && (listsEmptyBuckets(aggregation) || type.startsWith('significant_')))
     requireIndexed(own, `this [${type}]`, context);
   if (listsEmptyBuckets(aggregation) && context.filter !== undefined)
-    members = withVisibleTerms(type, members, context);
+    members = withVisibleTerms(type, members, context, parents);
   if (type.startsWith('significant_')) requireCountable(type, context);
   if (type.startsWith('significant_') && context.filter !== undefined) {
     if (parents.includes('nested')) throw unsupported(`[${type}] under [nested]`, 'use [terms]');

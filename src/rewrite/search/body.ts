@@ -2,24 +2,17 @@
 import { asList, asMap, asText, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { type Sight, unhighlighted } from '../sight.ts';
+import type { SourceUse } from '../source-form.ts';
 import { rewriteAggregations, type Step } from './aggregations.ts';
 import { Context, differing, Differs, type Outside } from './context.ts';
 import { FETCH_RULES, suggest, withoutRules } from './fetch.ts';
-import { respelledPaths } from './field-lists.ts';
+import { needsSource, requireSpelling } from './field-lists.ts';
 import { isHybrid, nearest, query, restrict, restrictedQuery } from './query.ts';
 import { rescore, retriever } from './retriever.ts';
 import { defineFields } from './runtime.ts';
 import { requireIndexed } from './scripted-fields.ts';
 import { field, type Members, object, oneOrMany, plain, refuse, type Rule, withFilter } from './shape.ts';
 import { filterWithWindow } from './window.ts';
-
-/** What the reply filter must know of `_source`. It is plain data, so that a token can carry it. */
-export interface SourceUse {
-  /** The engine removes fields from the sources before we see them. */
-  readonly hasExcludes?: boolean;
-  /** We asked for the sources of the main hits, and the user did not. */
-  readonly isUnwanted?: boolean;
-}
 
 export interface Rewritten<Result = Members> {
   readonly result: Result;
@@ -117,10 +110,10 @@ export function rewriteSearch(body: JsonMap, sight: Sight, outside: Outside): Re
         );
       members.set('search_pipeline', '_none');
     }
-    const lacksSource = members.get('_source') === false;
-    const includes = respelledPaths(members, context, lacksSource);
-    const isUnwanted = lacksSource && includes.length > 0;
-    if (isUnwanted) members.set('_source', { includes });
+    const isUnwanted = body.get('_source') === false && needsSource(body, context);
+    requireSpelling(body, context, isUnwanted);
+    // All of it, since the engine would respell a part.
+    if (isUnwanted) members.set('_source', true);
 
     if (body.has('aggs') && body.has('aggregations'))
       throw malformed('a search takes [aggs] or [aggregations], not both');
@@ -128,8 +121,7 @@ export function rewriteSearch(body: JsonMap, sight: Sight, outside: Outside): Re
     const aggregations = given(key);
     const level = aggregations === undefined ? undefined : rewriteAggregations(aggregations, context);
     steps = level?.steps ?? steps;
-    const hasExcludes = sight.hidesFields && context.findings.excludesSource;
-    if (hasExcludes || isUnwanted) source = { hasExcludes, isUnwanted };
+    if (sight.hidesFields) source = { form: context.findings.sourceForm, isUnwanted };
     return members.set(key, level?.aggregations);
   });
   return { result, steps, source, doubts };

@@ -5,6 +5,7 @@ import type { Product } from '../../engine/model.ts';
 import type { Settings } from '../../formats/settings.ts';
 import type { Mask } from '../../policy/model.ts';
 import { type FieldView, suits } from '../field-view.ts';
+import type { SourceForm } from '../source-form.ts';
 import type { FieldGroup, Sight } from '../sight.ts';
 import { standIn } from '../stand-in.ts';
 import { checkHiddenParts, checkPart, guardsScripts } from './scripted-fields.ts';
@@ -39,8 +40,8 @@ export interface Findings {
   doubts: boolean;
   /** Fields that the request defines itself. */
   readonly defined: Map<string, Defined>;
-  /** Somewhere, `_source` has excludes. */
-  excludesSource: boolean;
+  /** The most that any `_source` of the request has the engine do. */
+  sourceForm: SourceForm;
   /** The mapped fields that have been named so far. A query takes its own off the end. */
   readonly named: string[];
 }
@@ -89,7 +90,7 @@ export class Context {
   }
 
   static of(sight: Sight, outside: Outside, filter: JsonOut | undefined = sight.filter): Context {
-    const findings = { doubts: false, defined: new Map(), excludesSource: false, named: [] };
+    const findings = { doubts: false, defined: new Map(), sourceForm: 'stored' as const, named: [] };
     return new Context({
       sight,
       outside,
@@ -157,7 +158,13 @@ export class Context {
     const sent = this.findings.defined.get(name)?.sent;
     if (sent !== undefined || !this.hidesFields) return sent ?? name;
     if (this.groupsShowing(name, use).length === 0) return standIn(name);
-    if (this.groups.some(({ view }) => computesHidden(view, name))) throw new Differs(name);
+    // OpenSearch fails on a malformed value, where Elasticsearch skips it.
+    const mayFail = ({ view }: FieldGroup): boolean =>
+      computesHidden(view, name) ||
+      (this.outside.product === 'opensearch' &&
+        view.standing(name) === 'hidden' &&
+        view.holderOf(name)?.definition.get('ignore_malformed') === true);
+    if (this.groups.some(mayFail)) throw new Differs(name);
     return name;
   }
 

@@ -14,7 +14,8 @@ import { unsupported } from '../../common/refusal.ts';
 import type { FieldGroup } from '../sight.ts';
 import { isStandIn, standIn } from '../stand-in.ts';
 import { type Context, Differs } from './context.ts';
-import { fieldList, respelledPaths } from './field-lists.ts';
+import { fieldList, requireSpelling } from './field-lists.ts';
+import { formFor } from '../source-form.ts';
 import { query } from './query.ts';
 import { scriptOnHits } from './script.ts';
 import {
@@ -144,13 +145,9 @@ const collapse: Rule = object('collapse', {
 });
 
 const source: Rule = (value, { findings }) => {
-  findings.excludesSource ||= hasExcludes(value);
+  if (findings.sourceForm !== 'pruned' && formFor(value) !== 'stored') findings.sourceForm = formFor(value);
   return value;
 };
-
-export function hasExcludes(source: Json | undefined): boolean {
-  return ['excludes', 'exclude'].some((key) => asList(dig(source, key)).length > 0);
-}
 
 export const FETCH_RULES: Readonly<Record<string, Rule>> = {
   ...plain('from size version seq_no_primary_term track_scores'),
@@ -170,7 +167,7 @@ const innerHitsOptions = object('inner_hits', { ...FETCH_RULES, ...plain('name i
 
 export function innerHits(value: Json, context: Context): JsonOut {
   const members = innerHitsOptions(value, context);
-  respelledPaths(members, context);
+  requireSpelling(asMap(value, 'inner_hits'), context);
   return members;
 }
 

@@ -1,9 +1,11 @@
 /** `fields` and `docvalue_fields`. The reply is filtered too, but a field that is fetched can fail, and so tell. */
+import { ancestorsOf } from '../../common/field-paths.ts';
 import { glob } from '../../common/glob.ts';
-import { asFlag, asList, asText, isMap, type Json } from '../../common/json.ts';
+import { asFlag, asList, asText, asTexts, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
 import { isStandIn, standIn } from '../stand-in.ts';
 import { computesHidden, type Context } from './context.ts';
+import { formFor } from '../source-form.ts';
 import { type Members, object, plain, type Rule } from './shape.ts';
 
 type Kind = 'fields' | 'docvalue_fields';
@@ -62,7 +64,8 @@ function sentAs(name: string, kind: Kind, entry: Members, context: Context): str
   if (kind !== 'fields' || entry.has('format')) context.requireLikeTypes(name, 'presence');
   if (context.isMasked(name)) {
     // A format can hold literal text, which we would then hash for the user.
-    const isRaw = !entry.has('format') && (kind === 'fields' || context.suitsMasks(name, 'aggregates'));
+    const hasPlainKeys = context.groups.every(({ view }) => view.spelling(name, 'aggregates') !== 'other');
+    const isRaw = !entry.has('format') && (kind === 'fields' || hasPlainKeys);
     return isRaw ? context.fetchName(name, 'presence') : standIn(name);
   }
   const isUnmapped = context.groups.every(({ view }) => view.standing(name) === 'absent');
@@ -93,29 +96,41 @@ function withOneKindUnmapped(entries: Members[], context: Context): Members[] {
   return entries;
 }
 
-/**
- * The source paths of the masked fields that `fields` would respell. The reply filter takes their values from the
- * source, so a field that is named outright needs that, unless its mask can do without.
- */
-export function respelledPaths(members: Members, context: Context, canAddSource = false): string[] {
-  if (!context.hidesFields) return [];
-  const asked = members.get('_source');
-  const isWhole = asked === true || (asked === undefined && !members.has('stored_fields'));
-  const patterns = ((members.get('fields') ?? []) as Members[]).map(nameIn);
-  const unsuited = patterns.find((name) => !name.includes('*') && !context.suitsMasks(name, 'fetches'));
-  if (unsuited !== undefined && !isWhole && !canAddSource)
-    throw unsupported(
-      `the masked field [${unsuited}] in [fields]`,
-      'its mask needs the source, so ask for all of [_source]',
-    );
-  const paths = context.groups.flatMap(({ view }) =>
+const namesIn = (asked: JsonMap, kind: Kind): string[] =>
+  asList(asked.get(kind)).flatMap((item) =>
+    dig(item, 'format') ? [] : asTexts(dig(item, 'field') ?? item, kind),
+  );
+
+/** Whether the lists fetch a masked field that the engine respells. The reply filter takes its values from the source. */
+export function needsSource(asked: JsonMap, context: Context): boolean {
+  const patterns = context.hidesFields
+    ? [...namesIn(asked, 'fields'), ...namesIn(asked, 'docvalue_fields')]
+    : [];
+  return context.groups.some(({ view }) =>
     patterns
       .flatMap((pattern) => view.expand(pattern))
-      .filter(
+      .some(
         (mapped) =>
           typeof view.verdict(mapped) === 'object' && view.spelling(mapped.path, 'fetches') !== 'source',
-      )
-      .flatMap(({ path }) => view.sourcePaths(path)),
+      ),
   );
-  return [...new Set(paths)];
+}
+
+/** Refuses a masked field that is named outright, where its mask needs a source that the hits will not have. */
+export function requireSpelling(asked: JsonMap, context: Context, isSourceAdded = false): void {
+  if (!context.hidesFields) return;
+  const source = asked.get('_source') ?? !asked.has('stored_fields');
+  const hasSource = isSourceAdded || (source !== false && formFor(source) === 'stored');
+  const isNested = (name: string): boolean =>
+    ancestorsOf(name).some((path) =>
+      context.groups.some(({ view }) => view.objectAt(path)?.type === 'nested'),
+    );
+  const lacking = [...namesIn(asked, 'fields'), ...namesIn(asked, 'docvalue_fields')].find(
+    (name) => !name.includes('*') && !context.suitsMasks(name, 'fetches') && (!hasSource || isNested(name)),
+  );
+  if (lacking !== undefined)
+    throw unsupported(
+      `listing the masked field [${lacking}]`,
+      'its mask needs the source, so ask for all of [_source]',
+    );
 }

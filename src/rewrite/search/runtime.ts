@@ -64,7 +64,11 @@ function nameToSend(name: string, parts: JsonMap, context: Context): string {
     const standing = view.standing(name);
     if (standing === 'hidden' || (view.restricts && view.isContainer(name))) return 'hidden';
     const verdict = stricter(standing === 'absent' ? 'clear' : standing, view.rules.verdict(name));
-    return feeds === 'none' || view.rules.isUniformBelow(name) ? verdict : 'mixed';
+    const isAlike =
+      typeof feeds === 'string'
+        ? feeds === 'none'
+        : feeds.every((key) => view.rules.verdict(`${name}.${key}`) === verdict);
+    return isAlike || view.rules.isUniformBelow(name) ? verdict : 'mixed';
   });
   if (verdicts.every((verdict) => verdict === 'clear')) return name;
   if (verdicts.every((verdict) => verdict === 'hidden')) return standIn(name);

@@ -18,9 +18,16 @@ import { type Context, sharedMask } from './context.ts';
 import { keep, type Members, object, plain } from './shape.ts';
 
 const MAX_TERMS = 10_000;
+const ON_EVERY_SHARD =
+  /^(filters?|(reverse_)?nested|global|children|parent|missing|sampler|(date_|ip_)?range)$/;
 
 /** Lists the terms of the visible documents first, and allows buckets for those alone. */
-export function withVisibleTerms(type: string, members: Members, context: Context): Members {
+export function withVisibleTerms(
+  type: string,
+  members: Members,
+  context: Context,
+  parents: readonly string[],
+): Members {
   const name = members.get('field');
   const isOwn = [...context.findings.defined.values()].some(({ sent }) => sent === name);
   if (
@@ -37,17 +44,26 @@ export function withVisibleTerms(type: string, members: Members, context: Contex
   }
   const listing = new Map(
     [...members].filter(([key]) =>
-      ['field', 'format', 'time_zone', 'include', 'exclude', 'value_type'].includes(key),
+      ['field', 'format', 'time_zone', 'include', 'exclude', 'value_type', 'missing'].includes(key),
     ),
   );
-  const { keys, isWhole } = listTerms(name, listing.set('size', MAX_TERMS), context);
+  const { keys, isWhole, shards } = listTerms(name, listing.set('size', MAX_TERMS), context);
   if (!isWhole)
     throw unsupported(
       `[min_doc_count: 0] on more than ${MAX_TERMS} terms`,
       'narrow it with [include], or use 1',
     );
+  // A bucket that only some shards have gets the empty buckets of those, which tell what their hidden documents hold.
+  if (dig(shards, 'total') !== 1 && !parents.every((parent) => ON_EVERY_SHARD.test(parent)))
+    throw unsupported('[min_doc_count: 0] below other terms or a histogram, on several shards,', 'use 1');
+  // A keyword's ordinals always hold the missing value. Elsewhere it would come from hidden documents.
   const missing = members.get('missing') as Json | undefined;
-  if (missing !== undefined && !members.has('include') && !members.has('exclude'))
+  const hasOrdinals =
+    members.get('execution_hint') !== 'map' &&
+    context.groups.every(
+      ({ view }) => view.resolve(name)?.type === 'keyword' && !view.resolve(name)?.isRuntime,
+    );
+  if (missing !== undefined && hasOrdinals && !members.has('include') && !members.has('exclude'))
     keys.push(asText(missing, 'missing'));
   // An empty `include` is no limit.
   if (keys.length === 0) return members.set('min_doc_count', 1);

@@ -8,7 +8,7 @@ import type { Call, Outgoing } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { jsonReply, relayed } from '../reply.ts';
 import { wantedBy } from '../target.ts';
-import { addIndexOptions, filterReply, type Prepared, prepareSearch } from './search.ts';
+import { addIndexOptions, asSent, filterReply, type Prepared, prepareSearch } from './search.ts';
 import { withReadableSources } from './send.ts';
 import { type Begun, begunAt, gone, openId, resumer, sealId } from './tokens.ts';
 
@@ -32,7 +32,7 @@ async function exchange(
     const sent: EngineReply = await call.send({ ...outgoing, parameters: [...call.parameters, ...extra] });
     if (sent.status === 404 && outgoing.method === 'GET')
       throw gone('the async search has expired or was deleted');
-    const reply = await filterReply(call, sent, { ...search, seal });
+    const reply = await filterReply(call, sent, { ...asSent(search, extra), seal });
     const id = sent.headers[ID_HEADER];
     return typeof id === 'string'
       ? { ...reply, headers: { ...reply.headers, [ID_HEADER]: tokenOf(id) } }

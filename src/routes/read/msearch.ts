@@ -10,7 +10,7 @@ import type { Reply } from '../model.ts';
 import { rewritten } from '../reply.ts';
 import { SEARCH } from '../sight.ts';
 import { INDEX_OPTIONS, type Wanted, wantedBy } from '../target.ts';
-import { filterFor, type Prepared, prepareSearch } from './search.ts';
+import { asSent, filterFor, type Prepared, prepareSearch } from './search.ts';
 import { HEADER_OPTIONS, headerOf, withReadableSources } from './send.ts';
 import { isCurrent } from './settle.ts';
 
@@ -116,7 +116,7 @@ async function exchange(
     for (const text of refusedHere()) editor.replace(editor.at, editor.at, `${text},`);
     const item = judged[next++];
     if (!item || item instanceof Refusal) throw new Error('an msearch reply has more items than its request');
-    const filter = filterFor(call, item.place, item);
+    const filter = filterFor(call, item.place, asSent(item, extra));
     filterSearch(editor, filter, false);
     doubts ||= filter.doubts;
     for (const text of refusedHere()) editor.replace(editor.at, editor.at, `,${text}`);

@@ -8,6 +8,7 @@ import { inContext } from '../../rewrite/search/body.ts';
 import { Context } from '../../rewrite/search/context.ts';
 import { query } from '../../rewrite/search/query.ts';
 import { object } from '../../rewrite/search/shape.ts';
+import { reencoded } from '../../rewrite/source-form.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { relayed, rewritten } from '../reply.ts';
@@ -51,7 +52,7 @@ export async function scroll(call: Call): Promise<Reply> {
     place,
     locate,
     steps: [],
-    source: content.source,
+    source: reencoded(content.source),
     asked: new Map(),
     seal,
   });

@@ -20,8 +20,9 @@ import {
   searchFilter,
 } from '../../rewrite/reply/search.ts';
 import type { Step } from '../../rewrite/search/aggregations.ts';
-import { rewriteSearch, type SourceUse } from '../../rewrite/search/body.ts';
+import { rewriteSearch } from '../../rewrite/search/body.ts';
 import { foldQuery, foldSearch } from '../../rewrite/search/parameters.ts';
+import { reencoded, type SourceUse } from '../../rewrite/source-form.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { bytesOf, jsonReply, relayed, rewritten } from '../reply.ts';
@@ -72,6 +73,14 @@ export async function prepareSearch(
   return { place, locate, body, steps, source, asked, seal };
 }
 
+/** `extra` is what `withReadableSources` added to the request. */
+export function asSent<Search extends Pick<Prepared, 'source'>>(
+  search: Search,
+  extra: readonly unknown[],
+): Search {
+  return extra.length === 0 ? search : { ...search, source: reencoded(search.source) };
+}
+
 export function filterFor(
   call: Call,
   place: Place,
@@ -107,6 +116,7 @@ export async function runSearch(call: Call, wanted: Wanted, asked: JsonMap, mayR
   const { place, body, steps } = search;
   const parameters = new Map(call.parameters);
   if (isScroll) {
+    search = { ...search, source: reencoded(search.source) };
     const begun = { ...begunAt(call, place, []), source: search.source };
     search = { ...search, seal: (_, id) => sealId(call, 'scroll', id, begun) };
     if (readsHits({ sight: place.sight, steps })) parameters.set(...REENCODE);
@@ -119,7 +129,8 @@ export async function runSearch(call: Call, wanted: Wanted, asked: JsonMap, mayR
   } else {
     reply = await withReadableSources(async (extra) => {
       const all = extra.length > 0 ? new Map([...parameters, ...extra]) : parameters;
-      return filterReply(call, await sendSearch((outgoing) => call.send(outgoing), place, all, body), search);
+      const sent = await sendSearch((outgoing) => call.send(outgoing), place, all, body);
+      return filterReply(call, sent, asSent(search, extra));
     });
   }
   if (reply.status < 400 || !mayRetry) return reply;

@@ -4,7 +4,7 @@ import type { IndexInfo } from '../../catalog/model.ts';
 import { forbidden, Refusal } from '../../common/refusal.ts';
 import type { Share } from '../../policy/decision.ts';
 import type { Step } from '../../rewrite/search/aggregations.ts';
-import type { SourceUse } from '../../rewrite/search/body.ts';
+import type { SourceUse } from '../../rewrite/source-form.ts';
 import type { Call } from '../call.ts';
 import { SEARCH, sightOfShares } from '../sight.ts';
 import { requireName } from '../target.ts';

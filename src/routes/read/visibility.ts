@@ -41,6 +41,7 @@ export interface Fetched {
   readonly seqNo?: string;
   readonly primaryTerm?: string;
   readonly routing?: string;
+  readonly isReencoded?: boolean;
 }
 
 const MIN_REFRESH_GAP_MS = 100;
@@ -258,7 +259,7 @@ function asFetched(hit: Json): Fetched {
   const head = pick('_index', '_id', '_version', '_seq_no', '_primary_term', '_routing', '_ignored');
   const body = Buffer.from(stringify(new Map([...head, ['found', true], ...pick('_source', 'fields')])));
   const state = asNumber(dig(hit, '_score'), '_score') > 0 ? 'visible' : 'hidden';
-  return { state, body, version, seqNo, primaryTerm, routing };
+  return { state, body, version, seqNo, primaryTerm, routing, isReencoded: true };
 }
 
 /** Refreshes are shared, and spaced, so that gets cannot make the engine write a segment for each. */

@@ -2,7 +2,7 @@
 import { dig, isMap, type Json, type JsonOut } from '../../common/json.ts';
 import { Refusal } from '../../common/refusal.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
-import { scrubError } from '../../rewrite/reply/errors.ts';
+import { QUOTED_SOURCE, scrubError } from '../../rewrite/reply/errors.ts';
 
 export type Outcome = Map<string, JsonOut | undefined>;
 
@@ -35,5 +35,13 @@ export function withoutHiddenValues(error: Json, fields: FieldView): JsonOut {
     [];
   const isOwn =
     field !== undefined && fields.standing(field) === 'clear' && fields.rules.isUniformBelow(field);
-  return isOwn && isMap(error) ? error : scrubError(error, { text: () => '', knows: () => true });
+  return isOwn && isMap(error)
+    ? withoutSource(error)
+    : scrubError(error, { text: () => '', knows: () => true });
+}
+
+function withoutSource(error: Json): Json {
+  if (typeof error === 'string') return error.replace(QUOTED_SOURCE, '');
+  if (Array.isArray(error)) return error.map(withoutSource);
+  return isMap(error) ? new Map([...error].map(([key, value]) => [key, withoutSource(value)])) : error;
 }
