@@ -95,7 +95,13 @@ function askerOf(dice, can, world, target, indices, fields) {
     scriptable(families) {
       const isRisked = dice.chance(0.2);
       const isSafe = (field) => field.clear && ask.isAlike(field);
-      return ask.field(families, (field) => field.sortable && !field.nested && (isRisked || isSafe(field)));
+      // OpenSearch reads past the last address of a segment, and fails if the visible document comes last.
+      const mayFail = ({ path }) =>
+        can.engine === 'opensearch' && fields.some((each) => each.path === path && each.family === 'ip');
+      return ask.field(
+        families,
+        (field) => field.sortable && !field.nested && !mayFail(field) && (isRisked || isSafe(field)),
+      );
     },
     name: () => ask.field().path,
     pattern() {

@@ -6,6 +6,7 @@ import { rewriteQueryString } from '../languages/query-string.ts';
 import { anyOf, type FieldGroup } from '../sight.ts';
 import { standIn } from '../stand-in.ts';
 import { type Context, Differs, type Use } from './context.ts';
+import { checkPart } from './scripted-fields.ts';
 import { type Members, object, plain, type Rule } from './shape.ts';
 
 const OPTIONS = plain(`query fields default_field type analyzer quote_analyzer quote_field_suffix operator
@@ -76,6 +77,7 @@ function checkSuffix(members: Members, names: readonly string[], context: Contex
   const [suffix] = asTexts(members.get('quote_field_suffix') as Json, 'quote_field_suffix');
   if (!suffix) return;
   const isRestricted = (name: string): boolean => {
+    checkPart(name, context);
     context.groupsShowing(name, 'values');
     return context.groups.some(({ view }) => !['clear', 'absent'].includes(view.standing(name) as string));
   };

@@ -29,6 +29,8 @@ import { wantedBy } from '../target.ts';
 import { pathsOf, tolerateDeleted } from './gather.ts';
 import { currentTarget } from './indices.ts';
 
+/** Whether these are empty depends on hidden fields too. */
+const FILLED_BY_ANY_FIELD = /^_(ignored|ignored_source|field_names|feature|nested_path)$/;
 const BODY_KEYS = new Set(['fields', 'index_filter', 'runtime_mappings']);
 
 export async function fieldCaps(call: Call): Promise<Reply> {
@@ -58,6 +60,7 @@ export async function fieldCaps(call: Call): Promise<Reply> {
   const includeUnmapped = asFlag(parameters.get('include_unmapped'), 'include_unmapped');
   parameters.set('include_unmapped', 'true');
   const asker = { text: () => stringify(asked), knows: (index: string) => sight.views.has(index) };
+  const skipsEmpty = parameters.get('include_empty_fields') === 'false';
   const replies: Json[] = [];
   for (const names of paths) {
     const { status, body: bytes } = await send(names);
@@ -69,7 +72,7 @@ export async function fieldCaps(call: Call): Promise<Reply> {
   const failures = replies.flatMap((reply) => asList(dig(reply, 'failures')));
   const failed = failures.flatMap((failure) => asList(dig(failure, 'indices')));
   return jsonReply({
-    ...mergeFieldCaps(replies, { shows: showing(sight, asked), includeUnmapped }),
+    ...mergeFieldCaps(replies, { shows: showing(sight, asked, skipsEmpty), includeUnmapped }),
     failed_indices: failed.length > 0 ? failed.length : undefined,
     failures:
       failed.length === 0
@@ -116,7 +119,11 @@ function applyIndexFilter(
 }
 
 /** A field that the request defines hides a mapped one of the same name, so it is the user's own. */
-function showing({ views }: Sight, asked: JsonMap): (index: string, field: string) => boolean {
+function showing(
+  { views }: Sight,
+  asked: JsonMap,
+  skipsEmpty: boolean,
+): (index: string, field: string) => boolean {
   const own = new Set(
     entriesOf(asked.get('runtime_mappings')).flatMap(([name, definition]) => {
       if (dig(definition, 'type') !== 'composite') return definition === null ? [] : [name];
@@ -125,6 +132,7 @@ function showing({ views }: Sight, asked: JsonMap): (index: string, field: strin
   );
   return (index, field) => {
     const view = views.get(index);
+    if (skipsEmpty && view?.restricts && FILLED_BY_ANY_FIELD.test(field)) return false;
     return view !== undefined && (own.has(field) || isListed(view, field));
   };
 }
