@@ -46,9 +46,13 @@ const EMITS = {
   object: `'{"name":"' + v + '","code":"' + v + '"}'`,
 };
 
-/** A script that reads another field. Some throw on documents that lack it, or on certain values. */
-export function derivedField(dice, { path, sortable, family }) {
-  const type = dice.pick(['keyword', 'keyword', 'object', 'object', ...Object.keys(EMITS)]);
+/**
+ * A script that reads another field. If it `mayFail`, it throws on documents that lack the field or on certain
+ * values, or is an object, on which queries fail.
+ */
+export function derivedField(dice, { path, sortable, family }, mayFail = true) {
+  const types = ['keyword', 'keyword', 'object', 'object', ...Object.keys(EMITS)];
+  const type = dice.pick(types.filter((each) => mayFail || each !== 'object'));
   const emit = `emit(${EMITS[type]})`;
   const fromSource = [
     `def v = ${inSource(path)}; if (v != null) { ${emit} }`,
@@ -60,9 +64,10 @@ export function derivedField(dice, { path, sortable, family }) {
     `def v = doc['${path}'].value; ${emit}`,
     `for (def v : doc['${path}']) { if (v.toString().length() > 6) { Integer.parseInt('x' + v) } ${emit} }`,
   ];
+  const scripts = sortable && family !== 'ip' ? [...fromSource, ...fromDocValues] : fromSource;
   return {
     type,
-    script: { source: dice.pick(sortable ? [...fromSource, ...fromDocValues] : fromSource) },
+    script: { source: mayFail ? dice.pick(scripts) : fromSource[0] },
     ...(family === 'text' && type === 'keyword' && dice.maybe({ prefilter_field: path }, 0.5)),
   };
 }

@@ -70,13 +70,14 @@ function showsAnything(rules, node, path) {
  * An object with nothing in it is left out. Some have to be in both twins or in neither: a nested one is
  * counted, a dynamic one is mapped, and in a source that the engine rebuilds a list of one loses its brackets.
  */
-function objectPair(draw, node, path) {
+function objectPair(draw, node, path, tries = 20) {
   const pair = membersPair(draw, node.children, path).map((members) =>
     Object.keys(members).length > 0 ? members : undefined,
   );
   const isNoticed = node.type === 'nested' || draw.isRebuilt || (node.loose && draw.full);
   if (!isNoticed || !pair.includes(undefined) || !showsAnything(draw.rules, node, path)) return pair;
-  return pair[0] || pair[1] || !draw.full ? both(pair[0] ?? pair[1]) : objectPair(draw, node, path);
+  const isSettled = pair[0] || pair[1] || !draw.full || tries === 0;
+  return isSettled ? both(pair[0] ?? pair[1]) : objectPair(draw, node, path, tries - 1);
 }
 
 function containerPair(draw, node, path) {

@@ -168,9 +168,16 @@ function computedFields(dice, can, fields) {
     ? dice.some([...sources, ...sources, ...fields], 1, 3)
     : [])
     if (!from.nested) add('runtime', from.path, from, runtimeField(dice, from));
-  for (const from of can.derived && dice.chance(0.4) ? dice.some(sources, 1, 2).filter(Boolean) : []) {
+  const derived = can.derived && dice.chance(0.4) ? dice.some(sources, 1, 2).filter(Boolean) : [];
+  for (const [at, from] of derived.entries()) {
     const name = dice.pick(['made', 'made', 'madename', dice.pick(NAMES)]);
-    add('derived', name, from, derivedField(dice, { ...from, sortable: from.sortable && from.mapped }));
+    // Which of two scripts fails first is a channel of the threat model.
+    add(
+      'derived',
+      name,
+      from,
+      derivedField(dice, { ...from, sortable: from.sortable && from.mapped }, at === 0),
+    );
   }
   for (const from of can.runtime && dice.chance(0.15) ? dice.some(sources, 1, 1).filter(Boolean) : []) {
     const index = `${OWN}-${dice.pick(['vault', 'a', 'b'])}`;

@@ -345,4 +345,27 @@ export const fieldCases = [
       },
     },
   },
+  {
+    title: 'an index with field rules beside one without',
+    indices: {
+      a: {
+        properties: { pin: { type: 'long', ignore_malformed: true }, pay: { type: 'long_range' } },
+        documents: [{ pin: 'none', pay: { gte: 1, lte: 2 } }],
+        rules: hiding('pin', 'pay'),
+      },
+      b: {
+        properties: { pin: { type: 'long', ignore_malformed: true }, pay: { type: 'long_range' } },
+        documents: [{ pin: 'none' }],
+      },
+    },
+    tests: {
+      async 'metadata fields are searched only where nothing is hidden'({ ids }) {
+        expect(await ids({ term: { _ignored: 'pin' } }, '/§*/_search')).to.eql(['b0']);
+        expect(await ids({ exists: { field: '_ignored' } }, '/§*/_search')).to.eql(['b0']);
+      },
+      async 'doc values that could fail on a hidden value are refused'({ refused }) {
+        await refused({ docvalue_fields: ['pay'] }, /only some of these indices/, '/§*/_search');
+      },
+    },
+  },
 ];

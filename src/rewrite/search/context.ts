@@ -146,9 +146,8 @@ export class Context {
     if (!this.sight.hidesFields) return name;
     const shown = this.groupsShowing(name, use).length;
     if (shown === 0) return standIn(name);
-    if (this.groups.some(({ view }) => view.standing(name) !== 'absent' && !shows(view, name, use))) {
+    if (this.groups.some(({ view }) => mayHold(view, name) && !shows(view, name, use)))
       throw new Differs(name);
-    }
     checkHiddenParts(name, this);
     return name;
   }
@@ -281,6 +280,11 @@ export function sharedMask(groups: readonly FieldGroup[], name: string): Mask | 
 export function computesHidden(view: FieldView, name: string): boolean {
   const field = view.holderOf(name);
   return field !== undefined && field.isRuntime && field.computed && view.standing(name) === 'hidden';
+}
+
+/** No mapping lists the engine's own fields, such as `_ignored`. */
+function mayHold(view: FieldView, name: string): boolean {
+  return view.standing(name) !== 'absent' || name.startsWith('_');
 }
 
 function shows(view: FieldView, name: string, use: Use): boolean {

@@ -1,15 +1,5 @@
 /** How hits are ordered, and what is fetched with them: at the top, in inner hits and in `top_hits`. */
-import {
-  asFlag,
-  asList,
-  asMap,
-  asText,
-  asTexts,
-  dig,
-  isMap,
-  type Json,
-  type JsonOut,
-} from '../../common/json.ts';
+import { asFlag, asList, asMap, asText, asTexts, isMap, type Json, type JsonOut } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
 import type { FieldGroup } from '../sight.ts';
 import { isStandIn, standIn } from '../stand-in.ts';

@@ -3,9 +3,10 @@ import { ancestorsOf } from '../../common/field-paths.ts';
 import { glob } from '../../common/glob.ts';
 import { asFlag, asList, asText, asTexts, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
-import { isStandIn, standIn } from '../stand-in.ts';
-import { computesHidden, type Context } from './context.ts';
+import type { FieldGroup } from '../sight.ts';
 import { formFor } from '../source-form.ts';
+import { isStandIn, standIn } from '../stand-in.ts';
+import { computesHidden, type Context, Differs } from './context.ts';
 import { type Members, object, plain, type Rule } from './shape.ts';
 
 type Kind = 'fields' | 'docvalue_fields';
@@ -62,6 +63,7 @@ function safePatterns(pattern: string, context: Context): string[] {
 function sentAs(name: string, kind: Kind, entry: Members, context: Context): string {
   if (kind === 'fields' && name === '_ignored') return name;
   if (kind !== 'fields' || entry.has('format')) context.requireLikeTypes(name, 'presence');
+  if (kind === 'docvalue_fields') requirePlainDocValues(name, context);
   if (context.isMasked(name)) {
     // A format can hold literal text, which we would then hash for the user.
     const hasPlainKeys = context.groups.every(({ view }) => view.spelling(name, 'aggregates') !== 'other');
@@ -72,6 +74,16 @@ function sentAs(name: string, kind: Kind, entry: Members, context: Context): str
   return kind === 'fields' && takesUnmapped(entry) && isUnmapped && !context.findings.defined.has(name)
     ? name
     : context.fetchName(name, 'presence');
+}
+
+/** The engine prints the doc values of a range or a shape as text, which fails on some values, hidden ones too. */
+function requirePlainDocValues(name: string, context: Context): void {
+  const mayFail = ({ view }: FieldGroup): boolean => {
+    const row = view.standing(name) === 'hidden' ? view.holderOf(name)?.row : undefined;
+    return row?.aggregates === 'other' && row.feeds !== 'object' && !row.holdsNoText;
+  };
+  if (context.groupsShowing(name, 'presence').length > 0 && context.groups.some(mayFail))
+    throw new Differs(name);
 }
 
 /**
