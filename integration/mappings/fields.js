@@ -368,4 +368,41 @@ export const fieldCases = [
       },
     },
   },
+  {
+    title: 'a flattened key with a hidden child',
+    only: 'elasticsearch',
+    indices: {
+      a: {
+        properties: { labels: { type: 'flattened' } },
+        documents: [{ labels: { card: { pin: '4711' } } }],
+        rules: hiding('labels.card.pin'),
+      },
+    },
+    tests: {
+      async 'has no term vectors'({ refused }) {
+        for (const body of [
+          { fields: ['labels.card'] },
+          { per_field_analyzer: { 'labels.card': 'standard' } },
+        ])
+          await refused(body, /fields below it/, '/§a/_termvectors/a0');
+      },
+    },
+  },
+  {
+    title: 'an update that does not suit the mapping',
+    indices: {
+      a: {
+        properties: { pin: keyword, tag: keyword },
+        documents: [{ pin: '4711' }],
+        rules: { ...hiding('pin'), allowed_actions: ['SGS_CRUD'] },
+      },
+    },
+    tests: {
+      async 'does not tell how long the hidden values are'({ send }) {
+        const { status, text } = await send('POST', '/§a/_update/a0', { doc: { tag: { a: 1 } } });
+        expect(status, text).to.equal(400);
+        expect(text).to.contain('failed to parse field [tag]').and.not.match(/1:\d+/);
+      },
+    },
+  },
 ];

@@ -106,4 +106,21 @@ export const filterCases = [
         refused({ query: { hybrid: { queries: [{ match_all: {} }] } } }, /approve it/),
     },
   },
+  {
+    title: 'an undeclared part of a derived object',
+    only: 'opensearch',
+    indices: {
+      a: {
+        properties: { team: keyword },
+        root: { derived: { made: { type: 'object', script: `emit('{"a":1}')` } } },
+        documents: [{ team: 'red' }],
+        rules: RED,
+      },
+    },
+    tests: {
+      async 'is not fetched'({ refused }) {
+        for (const kind of ['fields', 'docvalue_fields']) await refused({ [kind]: ['made.a'] }, /the part/);
+      },
+    },
+  },
 ];

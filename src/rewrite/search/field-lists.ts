@@ -7,6 +7,7 @@ import type { FieldGroup } from '../sight.ts';
 import { formFor } from '../source-form.ts';
 import { isStandIn, standIn } from '../stand-in.ts';
 import { computesHidden, type Context, Differs } from './context.ts';
+import { checkPart } from './scripted-fields.ts';
 import { type Members, object, plain, type Rule } from './shape.ts';
 
 type Kind = 'fields' | 'docvalue_fields';
@@ -19,6 +20,8 @@ const takesUnmapped = (entry: Members): boolean =>
 
 export function fieldList(kind: Kind): Rule {
   return (value, context) => {
+    for (const name of asList(value).map((item) => dig(item, 'field') ?? item))
+      if (typeof name === 'string' && !name.includes('*')) checkPart(name, context);
     if (!context.hidesFields) return value;
     const entries = asList(value).flatMap((item) => {
       const entry: Members = isMap(item) ? fieldEntry(item, context) : new Map([['field', item]]);

@@ -40,8 +40,11 @@ export function withoutHiddenValues(error: Json, fields: FieldView): JsonOut {
     : scrubError(error, { text: () => '', knows: () => true });
 }
 
+/** A position in the stored source tells how long the hidden values before it are. */
+const POSITION = /^\[\d+:\d+\] | at \d+:\d+$/g;
+
 function withoutSource(error: Json): Json {
-  if (typeof error === 'string') return error.replace(QUOTED_SOURCE, '');
+  if (typeof error === 'string') return error.replace(QUOTED_SOURCE, '').replace(POSITION, '');
   if (Array.isArray(error)) return error.map(withoutSource);
   return isMap(error) ? new Map([...error].map(([key, value]) => [key, withoutSource(value)])) : error;
 }
