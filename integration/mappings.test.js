@@ -28,7 +28,7 @@ eachEngine('real mappings', (engine) => {
   before(async () => {
     for (const world of worlds) await Promise.all(indicesOf(world).map(create));
     const roleOf = (world) => ({
-      cluster_permissions: ['SGS_CLUSTER_COMPOSITE_OPS_RO', 'indices:data/read/*'],
+      cluster_permissions: ['SGS_CLUSTER_COMPOSITE_OPS', 'indices:data/read/*'],
       index_permissions: indicesOf(world)
         .filter(({ forbidden }) => !forbidden)
         .map(({ name, rules }) => ({ index_patterns: [name], allowed_actions: ['SGS_READ'], ...rules })),
