@@ -41,7 +41,7 @@ export function withoutHiddenValues(error: Json, fields: FieldView): JsonOut {
 }
 
 /** A position in the stored source tells how long the hidden values before it are. */
-const POSITION = /^\[\d+:\d+\] | at \d+:\d+$/g;
+const POSITION = /^\[\d+:\d+\] | at \d+:\d+(?=$| but )/g;
 
 function withoutSource(error: Json): Json {
   if (typeof error === 'string') return error.replace(QUOTED_SOURCE, '').replace(POSITION, '');
