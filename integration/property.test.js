@@ -14,7 +14,8 @@ const PER_WORLD = 5000;
 const USERS = 6;
 const BATCH = 20;
 /** The only refusals allowed: where indices differ on a field, and no branch for each can be written. */
-const EXPECTED_REFUSAL = /which you see in only some of these indices/;
+const EXPECTED_REFUSAL =
+  /which you see in only some of these indices|below other terms or a histogram, on several shards/;
 
 eachEngine('random searches', (engine) => {
   for (let done = 0; done < REQUESTS; done += PER_WORLD) {

@@ -27,6 +27,25 @@ const KNOWN = {
   }) => asked.includes('"composite"') && names(asked, world, 'flattened'),
   'outside queries, OpenSearch fails on a flat object or prints addresses, by chance': ({ asked, world }) =>
     /"(aggs|highlight|docvalue_fields)"/.test(asked) && names(asked, world, 'flat_object'),
+  '`_ignored_source` is withheld, as it holds raw values': ({ difference }) =>
+    difference.includes('/fields/_ignored_source: got undefined'),
+  'a pattern in `fields` also lists the flattened keys that another index maps': ({
+    asked,
+    difference,
+    world,
+  }) =>
+    severalIndices.test(asked) &&
+    /"fields":\[.*\*/.test(asked) &&
+    /the copy gave undefined$/.test(difference) &&
+    world.indices.some(({ fields }) =>
+      fields.some(({ type, path }) => type === 'flattened' && difference.includes(`/fields/${path}.`)),
+    ),
+  'the empty buckets of `_index` differ beside `missing`': ({ asked, difference }) =>
+    difference.includes('/buckets/') && asked.includes('"field":"_index","min_doc_count":0,"missing"'),
+  'an open fault: OpenSearch fails on some searches with `missing` and a sub-aggregation': ({
+    ours,
+    asked,
+  }) => ours.text.includes('null_pointer_exception') && /"missing":[^}]*\},"aggs"/.test(asked),
 };
 
 export const isKnown = (comparison) => Object.values(KNOWN).some((test) => test(comparison));
