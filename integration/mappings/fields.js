@@ -405,4 +405,64 @@ export const fieldCases = [
       },
     },
   },
+  {
+    title: 'a hidden nested object that is named like a visible passthrough child',
+    only: 'elasticsearch',
+    indices: {
+      a: {
+        properties: {
+          tags: { type: 'passthrough', priority: 1, properties: { card: keyword } },
+          card: { type: 'nested', properties: { pin: keyword } },
+        },
+        documents: [{ tags: { card: 'visa' }, card: [{ pin: '4711' }, { pin: '4712' }] }],
+        rules: { fls: ['tags.*'] },
+      },
+    },
+    tests: {
+      async 'is neither matched nor counted'({ ids, answer }) {
+        const nested = { path: 'card' };
+        expect(await ids({ nested: { ...nested, query: { match_all: {} }, ignore_unmapped: true } })).to.eql(
+          [],
+        );
+        expect((await answer({ aggs: { a: { nested } } })).aggregations.a.doc_count).to.equal(0);
+      },
+    },
+  },
+  {
+    title: 'a rebuilt source',
+    only: 'elasticsearch',
+    indices: {
+      a: {
+        settings: { 'mapping.source.mode': 'synthetic' },
+        properties: { n: { type: 'long' }, card: { type: 'nested', properties: { pin: keyword } } },
+        documents: [{ n: 1, card: [{ pin: null }, { pin: '4711' }] }],
+        rules: hiding('card.pin'),
+      },
+    },
+    tests: {
+      async 'does not tell which hidden values are null'({ hit }) {
+        expect((await hit({}))._source).to.eql({ n: 1 });
+      },
+    },
+  },
+  {
+    title: 'a pattern in the fields of a hit',
+    only: 'opensearch',
+    indices: Object.fromEntries(
+      Object.entries({ a: {}, b: { 'pay.pin': '4711' } }).map(([name, hidden]) => [
+        name,
+        {
+          properties: { title: { type: 'search_as_you_type' } },
+          documents: [{ title: 'red fox', ...hidden }],
+          rules: hiding('pay'),
+        },
+      ]),
+    ),
+    tests: {
+      async 'does not tell whether a hidden field is mapped'({ hit }) {
+        const listed = async (name) => (await hit({ fields: ['*'] }, `/§${name}/_search`)).fields;
+        expect(await listed('a')).to.eql(await listed('b'));
+      },
+    },
+  },
 ];

@@ -3,6 +3,7 @@ import { expect } from 'chai';
 const keyword = { type: 'keyword' };
 const RED = { dls: '{"term":{"team":"red"}}' };
 const clients = { team: keyword, client: keyword };
+const EMPTY_TOO = { terms: { field: 'client', min_doc_count: 0 } };
 
 export const filterCases = [
   {
@@ -42,7 +43,7 @@ export const filterCases = [
         expect(await keys({ field: 'n', min_doc_count: 0, missing: 7 })).to.eql([1]);
       },
       'are not taken from the shards that have their parent bucket'({ refused }) {
-        const aggs = { b: { terms: { field: 'client', min_doc_count: 0 } } };
+        const aggs = { b: EMPTY_TOO };
         return refused({ aggs: { a: { terms: { field: 'team' }, aggs } } }, /several shards/, '/§*/_search');
       },
     },
@@ -120,6 +121,60 @@ export const filterCases = [
     tests: {
       async 'is not fetched'({ refused }) {
         for (const kind of ['fields', 'docvalue_fields']) await refused({ [kind]: ['made.a'] }, /the part/);
+      },
+    },
+  },
+  {
+    title: 'empty buckets when a shard does not answer',
+    indices: {
+      a: {
+        properties: { ...clients, n: { type: 'keyword' } },
+        documents: [
+          { team: 'red', client: 'mine', n: 'one' },
+          { team: 'blue', client: 'guess' },
+        ],
+        rules: RED,
+      },
+      b: {
+        properties: { ...clients, n: { type: 'long' } },
+        documents: [{ team: 'red', client: 'guess', n: 1 }],
+      },
+    },
+    tests: {
+      'are refused if it failed': ({ refused }) =>
+        refused({ query: { term: { n: 'one' } }, aggs: { a: EMPTY_TOO } }, /not every shard/, '/§*/_search'),
+      async 'are still taken from one that has no hits'({ answer }) {
+        const aggs = { a: { filter: { match_all: {} }, aggs: { b: EMPTY_TOO } } };
+        for (const name of ['a', 'b']) {
+          const body = { query: { term: { _index: `§${name}` } }, sort: ['team'], aggs };
+          const { aggregations } = await answer(body, '/§*/_search');
+          expect(aggregations).to.have.all.keys('a');
+          expect(aggregations.a.b.buckets.map(({ key }) => key)).to.have.members(['mine', 'guess']);
+        }
+      },
+    },
+  },
+  {
+    title: 'a span query',
+    indices: {
+      a: {
+        properties: { ...clients, note: { type: 'text' }, tags: { type: 'text', index_options: 'docs' } },
+        documents: [
+          { team: 'red', note: 'merger' },
+          { team: 'blue', note: 'merger', client: 'merger', tags: 'merger' },
+        ],
+        rules: RED,
+      },
+    },
+    tests: {
+      async 'is refused on a field without positions, where a hidden term would fail it'({ refused, ids }) {
+        const spans = (name) => [
+          { span_term: { [name]: 'merger' } },
+          { span_or: { clauses: [{ span_multi: { match: { prefix: { [name]: 'mer' } } } }] } },
+        ];
+        for (const query of ['client', 'tags', '_routing'].flatMap(spans))
+          await refused({ query }, /positions/);
+        for (const query of spans('note')) expect(await ids(query)).to.eql(['a0']);
       },
     },
   },

@@ -115,4 +115,30 @@ export const maskCases = [
       },
     },
   },
+  {
+    title: 'masked values that are indexed in parts',
+    only: 'opensearch',
+    indices: {
+      a: {
+        properties: { card: { type: 'wildcard' }, name: { type: 'text', fielddata: true } },
+        documents: [
+          { card: '1111-2222', name: 'ann lee' },
+          { card: '1113-4444', name: 'bo' },
+        ],
+        rules: { masked_fields: ['card::/-\\d+/::-X', 'name::SHA-256'] },
+      },
+    },
+    tests: {
+      async 'are counted whole'({ answer }) {
+        const { aggregations } = await answer({ aggs: { a: { terms: { field: 'card' } } } });
+        expect(aggregations.a.buckets).to.eql(['1111-X', '1113-X'].map((key) => ({ key, doc_count: 1 })));
+      },
+      'are not listed by their parts': ({ refused }) =>
+        refused({ aggs: { a: { rare_terms: { field: 'card' } } } }, /\[rare_terms\] on \[card\]/),
+      async 'do not tell how many words they have'({ refused }) {
+        for (const type of ['cardinality', 'value_count'])
+          await refused({ aggs: { a: { [type]: { field: 'name' } } } }, /count a plain keyword field/);
+      },
+    },
+  },
 ];

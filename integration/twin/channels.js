@@ -28,6 +28,13 @@ const inOrder = (fields) =>
 /** This refusal tells that an index has mapped a hidden field, which a hidden value may have brought about. */
 export const tellsOfMapping = ({ text }) => text.includes('which you see in only some of these indices');
 
+/** `top_hits` that shards sort by different types fail to merge, or not, by the order of those shards. */
+export const failsByShardOrder = ({ status, text }, { steps }) =>
+  status === 500 && text.includes('"failed_shards":[]') && JSON.stringify(steps).includes('"top_hits"');
+
+/** A sum's last digits depend on the order in which segments and shards are added up. */
+const rounded = (number) => (Number.isInteger(number) ? number : Number(number.toPrecision(13)));
+
 /** Errors quote the uuids of indices, the ids of search contexts, and `_seq_no` values. */
 const withoutIds = (text) =>
   text.replace(/\/[\w-]{22}\]|\[[\w-]{22}\]|id '[\w-]{20}'|seqNo \[\d+\]|@[0-9a-f]{6,8}\b/g, '[id]');
@@ -53,6 +60,7 @@ export function comparable(text, request) {
       if (endsWithShardDoc(key, value, request)) return value.slice(0, -1);
       if (listsDocValues(key, value, request)) return inOrder(value);
       if ((key === '_shards' || key === 'error') && value?.constructor === Object) return inAnyOrder(value);
+      if (typeof value === 'number') return rounded(value);
       return key === 'reason' && typeof value === 'string' ? withoutIds(value) : value;
     });
   } catch {

@@ -1,7 +1,7 @@
 // Decides whether the twins' replies to a request show a fault.
 import { isDeepStrictEqual } from 'node:util';
 import { leakIn } from './canaries.js';
-import { comparable, tellsOfMapping } from './channels.js';
+import { comparable, failsByShardOrder, tellsOfMapping } from './channels.js';
 
 const brief = (value) => String(JSON.stringify(value)).slice(0, 400);
 
@@ -44,7 +44,7 @@ export function itemsOf({ status, text }) {
 const isCrash = ({ status, text }) =>
   status >= 500 && /searchwarden|internal_error|internal_server/i.test(text);
 
-function faultIn(pair, request, canaries) {
+function faultIn(pair, request, canaries, isExcused) {
   for (const { text } of pair) {
     const leak = leakIn(text, canaries, request);
     if (!leak) continue;
@@ -54,7 +54,8 @@ function faultIn(pair, request, canaries) {
   }
   const crash = pair.find(isCrash);
   if (crash) return { kind: 'the sidecar fails', detail: crash.text.slice(0, 400) };
-  if (pair.some(tellsOfMapping)) return undefined;
+  if (isExcused || pair.some((reply) => tellsOfMapping(reply) || failsByShardOrder(reply, request)))
+    return undefined;
   const [a, b] = pair.map(({ status, text }) => ({
     status,
     body: request.varies ? '' : comparable(text, request),
@@ -71,9 +72,11 @@ export function faultsIn(twins, request, canaries) {
   const [a, b] = twins.map((replies) => replies.flatMap(itemsOf));
   const [{ body, path }] = request.steps;
   const isSplit = path.includes('_msearch') && a.length === body.length && b.length === body.length;
+  // An item that cannot be parsed fails its whole msearch, unless it was refused first.
+  const isExcused = a.length !== b.length && [...a, ...b].some(tellsOfMapping);
   const faults = a.slice(0, b.length).flatMap((reply, at) => {
     const own = isSplit ? { ...request, steps: [{ ...request.steps[0], body: [body[at]] }] } : request;
-    const fault = faultIn([reply, b[at]], own, canaries);
+    const fault = faultIn([reply, b[at]], own, canaries, isExcused);
     return fault ? [{ ...fault, request: own, statuses: `${reply.status} ${b[at].status}` }] : [];
   });
   return isSplit ? faults : faults.slice(0, 1);

@@ -62,8 +62,10 @@ function has(definition: JsonMap, kind: Parameter | undefined): boolean {
 }
 
 function rowOf(type: string, definition: JsonMap): FieldType {
-  const row = FIELD_TYPES.get(type) ?? UNKNOWN;
+  let row = FIELD_TYPES.get(type) ?? UNKNOWN;
   if (row.feeds === 'object') return row;
+  if (/^(docs|freqs)$/i.test(textsIn(definition.get('index_options')).join()))
+    row = { ...row, hasPositions: undefined };
   if (has(definition, undefined)) return { ...row, feeds: 'all', separatesKeys: undefined };
   return has(definition, 'respells') ? { ...row, aggregates: 'other', fetches: 'other' } : row;
 }

@@ -27,6 +27,10 @@ export interface FieldType {
   readonly highlights: boolean;
   /** It holds numbers, booleans or dates. */
   readonly holdsNoText?: true;
+  /** Its terms have positions, which a span query needs. */
+  readonly hasPositions?: true;
+  /** Its terms are not its doc values. OpenSearch counts the terms instead wherever all of a segment matches. */
+  readonly indexesParts?: true;
 }
 
 const OPAQUE: FieldType = {
@@ -57,9 +61,10 @@ export const FIELD_TYPES: ReadonlyMap<string, FieldType> = new Map([
 
   ...rows<FieldType>('keyword', { ...KEYWORD, highlights: true }),
   ...rows('constant_keyword counted_keyword version', KEYWORD),
-  ...rows<FieldType>('wildcard', { ...KEYWORD, matches: 'source' }),
-  ...rows<FieldType>('text', { ...TEXT, highlights: true }),
-  ...rows('annotated_text search_as_you_type icu_collation_keyword', TEXT),
+  ...rows<FieldType>('wildcard', { ...KEYWORD, matches: 'source', indexesParts: true }),
+  ...rows<FieldType>('text', { ...TEXT, highlights: true, hasPositions: true }),
+  ...rows<FieldType>('annotated_text search_as_you_type', { ...TEXT, hasPositions: true }),
+  ...rows('icu_collation_keyword', TEXT),
   ...rows<FieldType>('match_only_text pattern_text', { ...TEXT, matches: 'source', highlights: true }),
   ...rows('ip', CANONICAL),
   ...rows<FieldType>('long integer short byte unsigned_long boolean', { ...CANONICAL, holdsNoText: true }),
@@ -87,7 +92,7 @@ export const FIELD_TYPES: ReadonlyMap<string, FieldType> = new Map([
 
   // Each takes an object with any keys.
   ...rows<FieldType>('flattened', { ...KEYWORD, feeds: 'all', separatesKeys: true }),
-  ...rows<FieldType>('flat_object', { ...VALUE, feeds: 'all' }),
+  ...rows<FieldType>('flat_object', { ...VALUE, feeds: 'all', indexesParts: true }),
   ...rows<FieldType>('semantic_text', { ...TEXT, feeds: 'all', matches: 'by name', highlights: true }),
   ...rows<FieldType>('rank_features sparse_vector percolator exponential_histogram tdigest', {
     ...OPAQUE,

@@ -1,11 +1,12 @@
 /** A user's field rules laid over one mapping. A name is judged by all that the engine reads for it. */
 import { LRUCache } from 'lru-cache';
-import { type FieldType, ROLLED_UP, type Spelling } from '../common/field-types.ts';
 import type { MappedField, Mapping } from '../catalog/model.ts';
+import { stricter } from '../common/field-paths.ts';
+import { ROLLED_UP, type Spelling } from '../common/field-types.ts';
 import { glob } from '../common/glob.ts';
 import type { FieldRules, FieldVerdict } from '../policy/decision.ts';
-import { stricter } from '../common/field-paths.ts';
 import type { Mask } from '../policy/model.ts';
+import { FieldNames, isObject } from './field-names.ts';
 import { rulesIn } from './path-rules.ts';
 
 /** `absent` is a name that the mapping lacks. */
@@ -26,28 +27,24 @@ const OPEN: FieldRules = {
   restrictions: [],
 };
 
-const isObject = (field: MappedField | undefined): boolean => field?.row.feeds === 'object';
-
 /** Whether a mask may be put on a value in this spelling. */
 export function suits(mask: Mask, spelling: Spelling): boolean {
   return spelling === 'source' || (spelling === 'canonical' && mask.isWhole === true);
 }
 
-export class FieldView {
+export class FieldView extends FieldNames {
   readonly rules: FieldRules;
-  readonly mapping: Mapping;
   /** False when every name is clear, and nothing needs rewriting or filtering. */
   readonly restricts: boolean;
   readonly #blocked: readonly string[];
   readonly #verdicts = new Map<MappedField, FieldVerdict>();
   readonly #readsAlike = new Map<MappedField, boolean>();
-  #hiddenLeaves: MappedField[] | undefined;
   readonly #expansions = new LRUCache<string, MappedField[]>({ max: 64 });
 
   /** `blocked` fields are hidden whatever the rules say. */
   constructor(rules: FieldRules | undefined, mapping: Mapping, blocked: readonly string[] = []) {
+    super(mapping);
     this.rules = rules ? rulesIn(mapping, rules) : OPEN;
-    this.mapping = mapping;
     this.restricts = rules !== undefined || blocked.length > 0;
     this.#blocked = blocked;
   }
@@ -56,8 +53,8 @@ export class FieldView {
   standing(name: string): Standing {
     if (!this.restricts || METADATA.has(name)) return 'clear';
     const field = this.mapping.fields.get(name);
-    if (field && !(isObject(field) && this.#ownerOf(name))) return this.verdict(field);
-    const owner = this.#ownerOf(name);
+    if (field && !(isObject(field) && this.ownerOf(name))) return this.verdict(field);
+    const owner = this.ownerOf(name);
     if (!owner) return 'absent';
     if (this.isKey(name)) return this.rules.verdict(owner.path);
     // It may also be a dotted field that the mapping lacks.
@@ -68,17 +65,6 @@ export class FieldView {
     const verdict = this.#verdicts.get(field) ?? this.#judge(field);
     this.#verdicts.set(field, verdict);
     return verdict;
-  }
-
-  /** The field that a name or an alias stands for. */
-  resolve(name: string): MappedField | undefined {
-    const field = this.mapping.fields.get(name);
-    return field?.target === undefined ? field : this.mapping.fields.get(field.target);
-  }
-
-  /** The field that answers for a name: its own, or the leaf that it is a part of. */
-  holderOf(name: string): MappedField | undefined {
-    return this.resolve(name) ?? this.#ownerOf(name)?.leaf;
   }
 
   /** The leaves that fit a pattern and are not hidden. */
@@ -94,24 +80,6 @@ export class FieldView {
     return found;
   }
 
-  hiddenLeaves(): readonly MappedField[] {
-    const fields = this.mapping.fields.values();
-    return (this.#hiddenLeaves ??= [
-      ...fields.filter((field) => !isObject(field) && this.verdict(field) === 'hidden'),
-    ]);
-  }
-
-  /** The object of this name. A leaf may have the name too. */
-  objectAt(name: string): MappedField | undefined {
-    let field = this.mapping.fields.get(name);
-    while (field && !isObject(field)) field = field.shadowed;
-    return field;
-  }
-
-  isContainer(name: string): boolean {
-    return this.objectAt(name) !== undefined;
-  }
-
   /** Whether the engine takes the name for all those that continue it, as it does where no leaf has it. */
   isPrefix(name: string): boolean {
     const field = this.mapping.fields.get(name);
@@ -124,33 +92,10 @@ export class FieldView {
       .some(({ path, parent }) => parent === undefined && path.startsWith(`${name}.`));
   }
 
-  /** Whether the name is a key of a flat object that the engine keeps apart from the other keys. */
-  isKey(name: string): boolean {
-    const owner = this.mapping.fields.has(name) ? undefined : this.#ownerOf(name);
-    if (!owner?.leaf.row.separatesKeys || owner.leaf.inputs.length > 0) return false;
-    // The short name of a passthrough child can be that of an object too, whose children then share these names.
-    if (this.isContainer(owner.prefix)) return false;
-    // `_keyed` is the engine's own name for all keys together.
-    return owner.path.startsWith(`${owner.leaf.path}.`) && owner.path !== `${owner.leaf.path}._keyed`;
-  }
-
   /** Whether it is a key beside others that are not clear. The engine keeps the terms of all in one dictionary. */
   sharesTerms(name: string): boolean {
     const holder = this.holderOf(name);
     return holder !== undefined && this.isKey(name) && this.verdict(holder) !== 'clear';
-  }
-
-  /** How the values of a name are spelled in buckets or in `fields`. */
-  spelling(name: string, use: keyof Pick<FieldType, 'aggregates' | 'fetches'>): Spelling {
-    const field = this.resolve(name);
-    if (!field) return this.isKey(name) || !this.#ownerOf(name) ? 'source' : 'other';
-    const mayBeObject = use === 'fetches' && this.#sourceOf(name)?.takesDottedChildren;
-    return mayBeObject && field.row[use] === 'source' ? 'canonical' : field.row[use];
-  }
-
-  /** An IPv6 address has several usual spellings, so not even a whole mask suits the engine's. */
-  isRespelled(name: string, value: string): boolean {
-    return value.includes(':') && this.resolve(name)?.type === 'ip';
   }
 
   /** Its mask needs the source's spelling, and the index keeps only the engine's. */
@@ -171,19 +116,12 @@ export class FieldView {
     );
   }
 
-  /** The paths of the source from which `fields` and highlights take the values of a name. */
-  sourcePaths(name: string): string[] {
-    const field = this.#sourceOf(name);
-    if (!field) return [(this.isKey(name) && this.#ownerOf(name)?.path) || name];
-    return field.computed ? [] : [field.path, ...field.copiedFrom];
-  }
-
   /**
    * Where the source has an object at a field's path, the engine fetches and highlights it as one text. This says
    * that all of it would have the field's own verdict.
    */
   readsAlike(name: string): boolean {
-    const field = this.#sourceOf(name);
+    const field = this.sourceOf(name);
     if (!this.restricts || METADATA.has(name)) return true;
     if (!field) return this.sourcePaths(name).every((path) => this.rules.isUniformBelow(path));
     const known =
@@ -195,7 +133,7 @@ export class FieldView {
   /** Whether a field that is too new for the catalog could change what is said of this name. */
   mayBeOutdated(name: string, readsSource: boolean): boolean {
     if (!this.restricts || METADATA.has(name)) return false;
-    const field = this.#sourceOf(name);
+    const field = this.sourceOf(name);
     // A name that a mapping lacks may have become an alias of a hidden field a moment ago.
     if (!field)
       return this.holderOf(name)?.row.feeds !== 'all' || this.holderOf(name)?.isTemplateTarget === true;
@@ -207,7 +145,7 @@ export class FieldView {
 
   /** The engine folds the case of a key with that of its value. This says that every spelling of a key is clear. */
   isClearInAnyCase(name: string): boolean {
-    const owner = this.isKey(name) ? this.#ownerOf(name) : undefined;
+    const owner = this.isKey(name) ? this.ownerOf(name) : undefined;
     if (!owner || this.verdict(owner.leaf) === 'clear') return true;
     const { rules } = this;
     return (
@@ -301,22 +239,6 @@ export class FieldView {
   #ofMapped(path: string): FieldVerdict {
     const field = this.mapping.fields.get(path);
     return field ? this.verdict(field) : 'hidden';
-  }
-
-  /** The field at whose path the source has a name's values. */
-  #sourceOf(name: string): MappedField | undefined {
-    const field = this.resolve(name);
-    return field?.parent === undefined ? field : this.#sourceOf(field.parent);
-  }
-
-  /** Names such as `labels.key`, `title._2gram` and `join#parent` belong to a leaf. `path` has any alias resolved. */
-  #ownerOf(name: string): { leaf: MappedField; prefix: string; path: string } | undefined {
-    const owners = [...name.matchAll(/[.#]/g)].flatMap(({ index }) => {
-      const prefix = name.slice(0, index);
-      const leaf = this.resolve(prefix);
-      return leaf && !isObject(leaf) ? { leaf, prefix, path: leaf.path + name.slice(index) } : [];
-    });
-    return owners.find(({ leaf }) => (leaf.shadowed ?? leaf).row.feeds === 'all') ?? owners.at(-1);
   }
 }
 

@@ -23,6 +23,8 @@ export interface Finishing extends Filtering {
   readonly groups: readonly FieldGroup[];
   /** With `typed_keys`, a name comes as `type#name`. */
   readonly typedKeys: boolean;
+  /** Some shard failed, ran out of time or is still at work. */
+  isPartial?: boolean;
 }
 
 const BUCKET_KEYS = new Set(['key', 'key_as_string', 'doc_count', 'doc_count_error_upper_bound']);
@@ -33,12 +35,21 @@ export function finishAggregations(holder: JsonMap, steps: readonly Step[], fini
   for (const [key, value] of holder) {
     const [type, name] = split(key, finishing);
     const step = isMap(value) ? steps.find((each) => each.name === name) : undefined;
-    if (step && isMap(value)) {
+    if (step?.needsEveryShard) requireEveryShard(finishing);
+    else if (step && isMap(value)) {
       const [ownType, result] = finish(type, value, step, finishing);
       finished.set(ownType + name, result);
     } else finished.set(key, value);
   }
   return finished;
+}
+
+function requireEveryShard({ isPartial }: Finishing): void {
+  if (isPartial)
+    throw unsupported(
+      '[min_doc_count: 0], when not every shard has answered,',
+      'use 1 to get the partial result',
+    );
 }
 
 function split(key: string, { typedKeys }: Finishing): [type: string, name: string] {

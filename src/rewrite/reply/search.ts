@@ -59,6 +59,7 @@ function filterPart(editor: Editor, filter: SearchFilter, key: string): void {
   const { sight, steps, seal, asker } = filter;
   if (key === 'hits' && sight.hidesFields) filterHits(editor, filter, !filter.source?.isUnwanted);
   else if (key === '_shards' && !isTransparent(sight)) editor.rewrite((shards) => shardsOf(shards, filter));
+  else if (key === 'timed_out' && steps.length > 0) filter.isPartial = editor.scalar() === 'true';
   else if (key === 'error' && !isTransparent(sight)) editor.rewrite((error) => scrubError(error, asker));
   else if (key === 'aggregations' && steps.length > 0)
     editor.rewrite((all) => finishAggregations(asMap(all, key), steps, filter));
@@ -69,10 +70,11 @@ function filterPart(editor: Editor, filter: SearchFilter, key: string): void {
   else editor.skip();
 }
 
-function shardsOf(value: Json, { asker }: SearchFilter): JsonOut {
+function shardsOf(value: Json, filter: SearchFilter): JsonOut {
   const shards = new Map<string, JsonOut>(asMap(value, '_shards'));
+  filter.isPartial ||= shards.get('successful') !== shards.get('total');
   const failures = asMap(value, '_shards').get('failures');
-  if (failures !== undefined) shards.set('failures', scrubError(failures, asker));
+  if (failures !== undefined) shards.set('failures', scrubError(failures, filter.asker));
   // Whether a shard could be skipped depends on the values of all its documents.
   return shards.has('skipped') ? shards.set('skipped', 0) : shards;
 }

@@ -45,7 +45,9 @@ export class PathNode {
     [this.verdict, this.isUniform] =
       depth === 0 ? ['clear', false] : depth > MAX_DEPTH ? ['hidden', true] : judge(tree, path);
     const { view, form } = tree;
-    const isPruned = form === 'pruned' || view.mapping.prunesSource === true;
+    // The engine may have taken the hidden keys out of an object already, or have left out their nulls.
+    const isPruned =
+      form === 'pruned' || view.mapping.prunesSource === true || view.mapping.rebuildsSource === true;
     this.isRespelled = form !== 'stored';
     const mayHaveHeldHidden =
       isPruned && !this.isUniform && (view.isContainer(path) || !view.readsAlike(path));

@@ -3,7 +3,8 @@ import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut } from '../
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { type FieldGroup, inIndices } from '../sight.ts';
 import { type Context, Differs, sharedMask } from './context.ts';
-import { FETCH_RULES, path, sort } from './fetch.ts';
+import { FETCH_RULES, sort } from './fetch.ts';
+import { requireLikeTypes } from './fetched-names.ts';
 import { requireSpelling } from './field-lists.ts';
 import { query, requireJoins } from './query.ts';
 import { scriptOnHits } from './script.ts';
@@ -13,6 +14,7 @@ import {
   keep,
   labelled,
   type Members,
+  nestedPath,
   object,
   type ObjectRule,
   oneOrMany,
@@ -22,7 +24,13 @@ import {
   withFilter,
   words,
 } from './shape.ts';
-import { type MaskedBuckets, planMaskedBuckets, withVisibleTerms } from './term-buckets.ts';
+import {
+  countWholeValues,
+  EVERY_SHARD,
+  type MaskedBuckets,
+  planMaskedBuckets,
+  withVisibleTerms,
+} from './term-buckets.ts';
 
 /** The name of the aggregation that we put between two of the user's. */
 export const INSERTED = 'searchwarden_inner';
@@ -36,6 +44,8 @@ export interface Step {
   /** It lists field names, which may be stand-ins. */
   readonly names?: boolean;
   readonly masked?: MaskedBuckets;
+  /** It is ours, and the others hold only if every shard has answered. */
+  readonly needsEveryShard?: boolean;
   readonly children?: readonly Step[];
 }
 
@@ -125,7 +135,7 @@ const OTHERS = new Map([
   }),
   ...rows('top_hits', '', FETCH_RULES),
   ...rows('filters adjacency_matrix', 'other_bucket other_bucket_key keyed separator', { filters: queries }),
-  ...rows('nested reverse_nested', '', { path }),
+  ...rows('nested reverse_nested', '', { path: nestedPath }),
   ...rows('global children parent', 'type', {}),
   ...rows('sampler random_sampler', 'shard_size probability seed shard_seed', {}),
   ...rows('time_series', 'keyed size', {}),
@@ -184,6 +194,10 @@ export function rewriteAggregations(value: Json, context: Context, parents: read
       members.set('sort', withPaths(body.get('sort'), steps, 'keys'));
     aggregations.set(name, { [type]: members, meta });
   }
+  if (parents.length === 0 && context.findings.needsEveryShard) {
+    aggregations.set(INSERTED, EVERY_SHARD);
+    steps.push({ name: INSERTED, needsEveryShard: true });
+  }
   return { aggregations, steps };
 }
 
@@ -224,7 +238,7 @@ function rewriteOne(
     const use = context.isMasked(error.field) && takesMasked(type) ? 'presence' : 'values';
     const groups = context.groupsShowing(error.field, use);
     if (groups.length === context.groups.length) throw error;
-    context.requireLikeTypes(error.field, use);
+    requireLikeTypes(error.field, use, context);
     const { definition, step } = rewriteIn(aggregation, context.with({ groups }), parents);
     const filter = inIndices(groups.flatMap(({ indices }) => indices));
     return {
@@ -289,6 +303,7 @@ function rewriteIn(
   // With ordinals, the engine would skip documents by the terms of all keys, and miscount.
   if (type === 'cardinality' && typeof own === 'string' && context.sharesTerms(own))
     members.set('execution_hint', 'direct');
+  if (typeof own === 'string') countWholeValues(type, own, members, context);
   if (typeof own === 'string' && (listsEmptyBuckets(aggregation) || type.startsWith('significant_')))
     requireIndexed(own, `this [${type}]`, context);
   if (listsEmptyBuckets(aggregation) && context.filter !== undefined)
@@ -330,6 +345,15 @@ function counting(type: string, body: JsonMap, rule: ObjectRule, context: Contex
   if (typeof name !== 'string' || !context.isMasked(name)) return rule(body, context);
   // It would tell which values of one index equal those of another.
   if (type === 'cardinality') sharedMask(context.groups, name);
+  const hasParts = ({ view }: FieldGroup): boolean =>
+    typeof view.standing(name) === 'object' &&
+    view.spelling(name, 'aggregates') === 'other' &&
+    !view.holderOf(name)?.row.holdsNoText;
+  if (type !== 'missing' && context.groups.some(hasParts))
+    throw unsupported(
+      `[${type}] on the masked field [${name}]`,
+      'it would count the words or parts of its values, so count a plain keyword field',
+    );
   if (body.has('missing') || body.has('script'))
     throw unsupported(`[missing] or a script on the masked field [${name}]`, 'leave it out');
   const rest = new Map(body);

@@ -44,6 +44,8 @@ export interface Findings {
   sourceForm: SourceForm;
   /** The mapped fields that have been named so far. A query takes its own off the end. */
   readonly named: string[];
+  /** An aggregation lists empty buckets from several shards. */
+  needsEveryShard?: boolean;
 }
 
 /** A field is clear in some of the indices and not in others. Whoever can treat them apart catches this. */
@@ -64,8 +66,8 @@ export function differing(field: string): Refusal {
   );
 }
 
-/** What a place in a request learns of a field: its values, or only whether it has any. */
-export type Use = 'values' | 'presence';
+/** What a place in a request learns of a name: its values, only whether it has any, or its nested objects. */
+export type Use = 'values' | 'presence' | 'objects';
 
 interface Place {
   readonly sight: Sight;
@@ -152,37 +154,6 @@ export class Context {
     return name;
   }
 
-  /** For what is fetched with each hit. The reply filter drops it from the indices that hide it. */
-  fetchName(name: string, use: Use): string {
-    const sent = this.findings.defined.get(name)?.sent;
-    if (sent !== undefined || !this.hidesFields) return sent ?? name;
-    if (this.groupsShowing(name, use).length === 0) return standIn(name);
-    // OpenSearch fails on a malformed value, where Elasticsearch skips it.
-    const mayFail = ({ view }: FieldGroup): boolean =>
-      computesHidden(view, name) ||
-      (this.outside.product === 'opensearch' &&
-        view.standing(name) === 'hidden' &&
-        view.holderOf(name)?.definition.get('ignore_malformed') === true);
-    if (this.groups.some(mayFail)) throw new Differs(name);
-    return name;
-  }
-
-  /** For a name that is also sent to the indices that hide it. There, another type could fail the shard, and tell. */
-  requireLikeTypes(name: string, use: Use): void {
-    if (!this.hidesFields || this.findings.defined.has(name)) return;
-    const kindIn = ({ view }: FieldGroup): string | undefined => {
-      const field = view.holderOf(name);
-      if (!field || field.row.feeds === 'object') return undefined;
-      const { row, type, definition } = field;
-      const family = row.holdsNoText && !type.startsWith('date') ? 'number' : type;
-      return [family, definition.get('doc_values') === false, definition.get('fielddata') === true].join();
-    };
-    const shown = new Set(this.groupsShowing(name, use).map(kindIn));
-    const isOdd = (group: FieldGroup): boolean =>
-      computesHidden(group.view, name) || (kindIn(group) !== undefined && !shown.has(kindIn(group)));
-    if (shown.size > 0 && this.groups.some(isOdd)) throw new Differs(name);
-  }
-
   groupsShowing(name: string, use: Use): FieldGroup[] {
     if (this.groups.some(({ view }) => view.mayBeOutdated(name, false))) this.findings.doubts = true;
     return this.groups.filter(({ view }) => shows(view, name, use));
@@ -215,6 +186,11 @@ export class Context {
         `${what} of [${name}]`,
         'it could bring fields below it that you cannot see, so name those that you can',
       );
+  }
+
+  /** As above, for what the engine ignores on an object that it has mapped. */
+  requireLeafReadsAlike(name: string, what: string): void {
+    if (!this.groups.some(({ view }) => view.isContainer(name))) this.requireReadsAlike(name, what);
   }
 
   /** Whether it is a key of a flattened field, whose one dictionary of terms holds hidden ones too. */
@@ -276,18 +252,14 @@ export function sharedMask(groups: readonly FieldGroup[], name: string): Mask | 
   return shown.find((each) => each !== 'clear');
 }
 
-/** Fetching such a field would run its script or its lookup, which can fail on what is hidden. */
-export function computesHidden(view: FieldView, name: string): boolean {
-  const field = view.holderOf(name);
-  return field !== undefined && field.isRuntime && field.computed && view.standing(name) === 'hidden';
-}
-
 /** No mapping lists the engine's own fields, such as `_ignored`. */
 function mayHold(view: FieldView, name: string): boolean {
   return view.standing(name) !== 'absent' || name.startsWith('_');
 }
 
 function shows(view: FieldView, name: string, use: Use): boolean {
-  const standing = view.standing(name);
-  return standing === 'clear' || (use === 'presence' && typeof standing === 'object');
+  // A leaf can have the name of an object, and another verdict.
+  const object = use === 'objects' ? view.objectAt(name) : undefined;
+  const standing = object ? view.verdict(object) : view.standing(name);
+  return standing === 'clear' || (use !== 'values' && typeof standing === 'object');
 }

@@ -1,11 +1,11 @@
 /** How hits are ordered, and what is fetched with them: at the top, in inner hits and in `top_hits`. */
 import { asFlag, asList, asMap, asText, asTexts, isMap, type Json, type JsonOut } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
-import type { FieldGroup } from '../sight.ts';
-import { isStandIn, standIn } from '../stand-in.ts';
-import { type Context, Differs } from './context.ts';
-import { fieldList, requireSpelling } from './field-lists.ts';
 import { formFor } from '../source-form.ts';
+import { isStandIn, standIn } from '../stand-in.ts';
+import type { Context } from './context.ts';
+import { fetchName } from './fetched-names.ts';
+import { fieldList, requireSpelling } from './field-lists.ts';
 import { query } from './query.ts';
 import { scriptOnHits } from './script.ts';
 import {
@@ -14,22 +14,21 @@ import {
   keep,
   labelled,
   type Members,
+  nestedPath,
   object,
   oneOrMany,
   plain,
   type Rule,
 } from './shape.ts';
 
-export const path: Rule = (value, context) => context.name(asText(value, 'path'), 'presence');
-
 const nestedFilter: Rule = (value, context) => query(value, context.with({ isNested: true }));
 const nestedSort: Rule = object('nested', {
   max_children: keep,
-  path,
+  path: nestedPath,
   filter: nestedFilter,
   nested: (value, context) => nestedSort(value, context),
 });
-const SORT_NESTING = { nested: nestedSort, nested_path: path, nested_filter: nestedFilter };
+const SORT_NESTING = { nested: nestedSort, nested_path: nestedPath, nested_filter: nestedFilter };
 const fieldSort = object('sort', {
   ...plain('order missing mode unmapped_type numeric_type format'),
   ...SORT_NESTING,
@@ -62,7 +61,7 @@ export const sort = oneOrMany((value, context) => {
 export function storedFields(value: Json, context: Context): string[] {
   const isSpecial = (name: string): boolean => name.includes('*') || name === '_none_' || name === '_source';
   return asTexts(value, 'stored_fields').map((name) =>
-    isSpecial(name) ? name : context.fetchName(name, 'presence'),
+    isSpecial(name) ? name : fetchName(name, 'stored_fields', context),
   );
 }
 
@@ -89,26 +88,16 @@ const highlightedField = object('highlight field', {
   matched_fields: (value, context) => asTexts(value, 'matched_fields').map((name) => context.name(name)),
 });
 
-function checkHighlighted(name: string, context: Context): void {
-  if (!context.groups.some(({ view }) => view.isContainer(name)))
-    context.requireReadsAlike(name, 'a highlight');
-  // The indices that hide it highlight it too, and could fail on anything but plain text.
-  const mayFail = ({ view }: FieldGroup): boolean =>
-    !['clear', 'absent'].includes(view.standing(name) as string) &&
-    view.holderOf(name)?.row.highlights === false;
-  if (context.fetchName(name, 'values') === name && context.groups.some(mayFail)) throw new Differs(name);
-}
-
 function highlightedFields(value: Json, context: Context): JsonOut {
   const fields: Members = new Map();
   for (const [pattern, options] of asList(value).flatMap((item) => [...asMap(item, 'highlight')])) {
     const isPattern = pattern.includes('*');
-    if (!isPattern) checkHighlighted(pattern, context);
+    if (!isPattern) context.requireLeafReadsAlike(pattern, 'a highlight');
     const names =
       context.hidesFields && isPattern
         ? context.expand(pattern, 'values', ({ path }, view) => view.resolve(path)?.row.highlights === true)
         : [pattern];
-    for (const name of names.map((each) => context.fetchName(each, 'values')))
+    for (const name of names.map((each) => fetchName(each, 'highlight', context)))
       if (!isStandIn(name) || context.findings.defined.has(pattern))
         fields.set(name, highlightedField(options, context));
   }

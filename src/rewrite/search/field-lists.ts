@@ -3,10 +3,10 @@ import { ancestorsOf } from '../../common/field-paths.ts';
 import { glob } from '../../common/glob.ts';
 import { asFlag, asList, asText, asTexts, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
-import type { FieldGroup } from '../sight.ts';
 import { formFor } from '../source-form.ts';
 import { isStandIn, standIn } from '../stand-in.ts';
-import { computesHidden, type Context, Differs } from './context.ts';
+import type { Context } from './context.ts';
+import { computesHidden, fetchName, requireLikeTypes } from './fetched-names.ts';
 import { checkPart } from './scripted-fields.ts';
 import { type Members, object, plain, type Rule } from './shape.ts';
 
@@ -45,18 +45,18 @@ function namesFor(entry: Members, kind: Kind, context: Context): string[] {
   return [...mapped, ...own.map(([name]) => name)];
 }
 
-/** The pattern, unless it fits a hidden field that can fail. Then its fields, and the objects with unmapped keys. */
+/** The pattern, unless it could fit a hidden field that fails. Then its fields, and the objects with unmapped keys. */
 function safePatterns(pattern: string, context: Context): string[] {
+  // OpenSearch fails on any value that does not suit its field, where Elasticsearch skips it.
+  if (context.outside.product === 'opensearch') return context.expand(pattern, 'presence');
   const fits = glob(pattern);
-  // OpenSearch fails on a value that does not suit its field, where Elasticsearch skips it.
-  const isStrict = context.outside.product === 'opensearch';
   const risky = context.groups.flatMap(({ view }) =>
-    (isStrict ? view.hiddenLeaves() : [...view.mapping.scripted, ...view.mapping.lookups])
+    [...view.mapping.scripted, ...view.mapping.lookups]
       .map(({ path }) => path)
-      .filter((path) => fits(path) && (isStrict || computesHidden(view, path))),
+      .filter((path) => fits(path) && computesHidden(view, path)),
   );
   if (risky.length === 0) return [pattern];
-  const open = (isStrict ? [] : context.groups)
+  const open = context.groups
     .flatMap(({ view }) => [...view.mapping.fields.values()].filter(({ hidesKeys }) => hidesKeys))
     .filter(({ path }) => fits(`${path}.*`) && !risky.some((each) => each.startsWith(`${path}.`)))
     .map(({ path }) => `${path}.*`);
@@ -65,28 +65,17 @@ function safePatterns(pattern: string, context: Context): string[] {
 
 function sentAs(name: string, kind: Kind, entry: Members, context: Context): string {
   if (kind === 'fields' && name === '_ignored') return name;
-  if (kind !== 'fields' || entry.has('format')) context.requireLikeTypes(name, 'presence');
-  if (kind === 'docvalue_fields') requirePlainDocValues(name, context);
+  if (kind !== 'fields' || entry.has('format')) requireLikeTypes(name, 'presence', context);
   if (context.isMasked(name)) {
     // A format can hold literal text, which we would then hash for the user.
     const hasPlainKeys = context.groups.every(({ view }) => view.spelling(name, 'aggregates') !== 'other');
     const isRaw = !entry.has('format') && (kind === 'fields' || hasPlainKeys);
-    return isRaw ? context.fetchName(name, 'presence') : standIn(name);
+    return isRaw ? fetchName(name, kind, context) : standIn(name);
   }
   const isUnmapped = context.groups.every(({ view }) => view.standing(name) === 'absent');
   return kind === 'fields' && takesUnmapped(entry) && isUnmapped && !context.findings.defined.has(name)
     ? name
-    : context.fetchName(name, 'presence');
-}
-
-/** The engine prints the doc values of a range or a shape as text, which fails on some values, hidden ones too. */
-function requirePlainDocValues(name: string, context: Context): void {
-  const mayFail = ({ view }: FieldGroup): boolean => {
-    const row = view.standing(name) === 'hidden' ? view.holderOf(name)?.row : undefined;
-    return row?.aggregates === 'other' && row.feeds !== 'object' && !row.holdsNoText;
-  };
-  if (context.groupsShowing(name, 'presence').length > 0 && context.groups.some(mayFail))
-    throw new Differs(name);
+    : fetchName(name, kind, context);
 }
 
 /**

@@ -23,6 +23,7 @@ import {
   field,
   keep,
   type Members,
+  nestedPath,
   object,
   oneOrMany,
   plain,
@@ -205,9 +206,7 @@ const RULES = new Map<string, Rule>([
   row('span_field_masking', '', { field, query: span }),
   row('field_masking_span', '', { field, query: span }),
 
-  related('nested', 'score_mode', {
-    path: (value, context) => context.name(asText(value, 'path'), 'presence'),
-  }),
+  related('nested', 'score_mode', { path: nestedPath }),
   related('has_child', 'type score_mode min_children max_children'),
   related('has_parent', 'parent_type score'),
   [
@@ -247,6 +246,8 @@ export function query(value: Json, outer: Context): JsonOut {
   let rewritten = inEachGroup(context, (within) => rewrite(type, body, within));
   const named = findings.named.splice(start);
   if (COMPOUND.has(type)) return rewritten;
+  if (type.includes('span') && sight.hidesDocuments)
+    for (const name of named) requirePositions(name, context);
   if (named.some((name) => runsScript(name, context)))
     rewritten = onVisibleDocuments(type, rewritten, context);
   // A score rests on counts over all documents, and over all keys of a flattened field.
@@ -273,6 +274,17 @@ export function isHybrid(rewritten: JsonOut | undefined): boolean {
 /** A clause of a span query cannot be split by index, so the outermost one is. */
 function span(value: Json, context: Context): JsonOut {
   return rewrite(...unwrapped(value, context), context);
+}
+
+/** Without positions, a span query fails exactly when its term is in the index, be it in a hidden document. */
+function requirePositions(name: string, context: Context): void {
+  for (const { view } of context.groups) {
+    const holder = view.holderOf(name);
+    if (!holder) context.findings.doubts = true;
+    const isIndexed = holder ? holder.row.feeds !== 'object' : name.startsWith('_');
+    if (isIndexed && !holder?.row.hasPositions && view.standing(name) === 'clear')
+      throw unsupported(`a span query on [${name}], which has no positions,`, 'use a [term] query');
+  }
 }
 
 function rewrite(type: string, body: Json, context: Context): JsonOut {

@@ -10,6 +10,7 @@ export type ObjectRule = (value: Json, context: Context) => Members;
 
 export const keep: Rule = (value) => value;
 export const field: Rule = (value, context) => context.name(asText(value, 'field'));
+export const nestedPath: Rule = (value, context) => context.name(asText(value, 'path'), 'objects');
 
 /** A field whose text the engine reads from the source. */
 export const sourceField: Rule = (value, context) => {

@@ -21,6 +21,12 @@ const MAX_TERMS = 10_000;
 const ON_EVERY_SHARD =
   /^(filters?|(reverse_)?nested|global|children|parent|missing|sampler|(date_|ip_)?range)$/;
 
+/**
+ * An empty bucket comes from any shard that has the term, also in a hidden document. That tells nothing as long as
+ * the shard with the visible one answers too. With this at the top of a search, the engine skips no shard.
+ */
+export const EVERY_SHARD = { terms: { field: standIn(''), min_doc_count: 0 } };
+
 /** Lists the terms of the visible documents first, and allows buckets for those alone. */
 export function withVisibleTerms(
   type: string,
@@ -54,7 +60,8 @@ export function withVisibleTerms(
       'narrow it with [include], or use 1',
     );
   // A bucket that only some shards have gets the empty buckets of those, which tell what their hidden documents hold.
-  if (dig(shards, 'total') !== 1 && !parents.every((parent) => ON_EVERY_SHARD.test(parent)))
+  const isSpread = dig(shards, 'total') !== 1;
+  if (isSpread && !parents.every((parent) => ON_EVERY_SHARD.test(parent)))
     throw unsupported('[min_doc_count: 0] below other terms or a histogram, on several shards,', 'use 1');
   // A keyword's ordinals always hold the missing value. Elsewhere it would come from hidden documents.
   const missing = members.get('missing') as Json | undefined;
@@ -67,8 +74,31 @@ export function withVisibleTerms(
     keys.push(asText(missing, 'missing'));
   // An empty `include` is no limit.
   if (keys.length === 0) return members.set('min_doc_count', 1);
+  context.findings.needsEveryShard ||= isSpread;
+  // Under such an order, a shard's empty bucket could stand for one that another shard has cut off.
+  const [[by, direction] = ['_key']] = ordersOf(members.get('order') as Json);
+  if (isSpread && !isByKey(by) && !(by === '_count' && direction === 'desc'))
+    members.set('shard_size', keys.length + 1);
   members.delete('exclude');
   return members.set('include', keys);
+}
+
+const ordersOf = (value: Json | undefined): [string, Json][] =>
+  asList(value).flatMap((order) => (isMap(order) ? [...order] : []));
+const isByKey = (order: string): boolean => /^_(key|term)$/.test(order);
+
+/** Keeps OpenSearch from counting the parts into which it has cut a field's values. */
+export function countWholeValues(type: string, name: string, members: Members, context: Context): void {
+  const { outside, sight } = context;
+  if (outside.product !== 'opensearch' || !(sight.hidesDocuments || context.isMasked(name))) return;
+  if (!context.groupsShowing(name, 'presence').some(({ view }) => view.holderOf(name)?.row.indexesParts))
+    return;
+  if (type === 'terms') members.set('execution_hint', 'map');
+  if (type === 'rare_terms')
+    throw unsupported(
+      `[rare_terms] on [${name}]`,
+      'the engine would list parts of its values, so use [terms]',
+    );
 }
 
 function listTerms(
@@ -77,9 +107,11 @@ function listTerms(
   context: Context,
   filter = context.filter,
 ): { keys: string[]; isWhole: boolean; shards: Json | undefined } {
-  const paths = ancestorsOf(name).filter((path) =>
-    context.groups.some(({ view }) => view.mapping.fields.get(path)?.type === 'nested'),
-  );
+  const paths = ancestorsOf(name)
+    .filter((path) =>
+      context.groupsShowing(path, 'objects').some(({ view }) => view.objectAt(path)?.type === 'nested'),
+    )
+    .map((path) => context.name(path, 'objects'));
   const it = paths.reduceRight<JsonOut>((inner, path) => ({ nested: { path }, aggs: { it: inner } }), {
     terms: options,
   });
@@ -193,12 +225,12 @@ export function planMaskedBuckets(
         'the engine spells its keys otherwise than the source, so group by a plain keyword field',
       );
   }
-  const orders = asList(body.get('order')).flatMap((order) => (isMap(order) ? [...order] : []));
+  const orders = ordersOf(body.get('order'));
   const [by = '_count', direction = type === 'rare_terms' ? 'asc' : 'desc'] = orders[0] ?? [];
   // A last `_key` is only the usual tie-break, which we apply to the masked keys.
   if (
-    /^_(key|term)$/.test(by) ||
-    orders.slice(1).some(([key, way]) => /^_(key|term)$/.test(key) && (by !== '_count' || way !== 'asc'))
+    isByKey(by) ||
+    orders.slice(1).some(([key, way]) => isByKey(key) && (by !== '_count' || way !== 'asc'))
   ) {
     refuse('ordering by key', 'order by count');
   }

@@ -57,8 +57,7 @@ function rewriteVectors(asked: JsonMap, context: Context): Members {
   const analyzed = members.get('per_field_analyzer') as Members | undefined;
   // Vectors that are not stored are made from the source, with all that lies below the name.
   for (const name of [...asTexts(asked.get('fields'), 'fields'), ...(analyzed?.keys() ?? [])])
-    if (!context.groups.some(({ view }) => view.isContainer(name)))
-      context.requireReadsAlike(name, 'a term vector');
+    context.requireLeafReadsAlike(name, 'a term vector');
   if (!context.hidesFields || !analyzed || members.has('fields') || members.has('doc')) return members;
   // Without a list, the engine merges the analyzed fields with the stored vectors, and fails if there are none.
   const stored = context.expand(

@@ -1,0 +1,60 @@
+/**
+ * What is fetched with each hit is asked of every index, and the reply filter drops it from those that hide it.
+ * There it must not be able to fail, since a failed shard would tell of a hidden value or type.
+ */
+import type { FieldView } from '../field-view.ts';
+import { standIn } from '../stand-in.ts';
+import { type Context, Differs, type Use } from './context.ts';
+
+export type Fetch = 'stored_fields' | 'fields' | 'docvalue_fields' | 'highlight';
+
+/** The name to send: itself, or a stand-in if no index shows it. */
+export function fetchName(name: string, fetch: Fetch, context: Context): string {
+  const sent = context.findings.defined.get(name)?.sent;
+  if (sent !== undefined || !context.hidesFields) return sent ?? name;
+  const showing = context.groupsShowing(name, fetch === 'highlight' ? 'values' : 'presence');
+  if (showing.length === 0) return standIn(name);
+  const hiding = context.groups.filter((group) => !showing.includes(group));
+  if (hiding.some(({ view }) => mayFail(view, name, fetch, context))) throw new Differs(name);
+  return name;
+}
+
+function mayFail(view: FieldView, name: string, fetch: Fetch, { outside }: Context): boolean {
+  const field = view.holderOf(name);
+  if (!field) return false;
+  const { row, definition } = field;
+  return (
+    computesHidden(view, name) ||
+    // OpenSearch fails on a malformed value, where Elasticsearch skips it.
+    (outside.product === 'opensearch' && definition.get('ignore_malformed') === true) ||
+    // The doc values of a range or a shape are printed as text, which fails on some.
+    (fetch === 'docvalue_fields' &&
+      row.aggregates === 'other' &&
+      row.feeds !== 'object' &&
+      !row.holdsNoText) ||
+    (fetch === 'highlight' && !row.highlights)
+  );
+}
+
+/** Fetching such a field would run its script or its lookup, which can fail on what is hidden. */
+export function computesHidden(view: FieldView, name: string): boolean {
+  const field = view.holderOf(name);
+  return field !== undefined && field.isRuntime && field.computed && view.standing(name) === 'hidden';
+}
+
+/** For a use that suits only some types, such as a format or an aggregation. */
+export function requireLikeTypes(name: string, use: Use, context: Context): void {
+  if (!context.hidesFields || context.findings.defined.has(name)) return;
+  const shown = new Set(context.groupsShowing(name, use).map(({ view }) => kindOf(view, name)));
+  const isOdd = (view: FieldView): boolean =>
+    computesHidden(view, name) || (kindOf(view, name) !== undefined && !shown.has(kindOf(view, name)));
+  if (shown.size > 0 && context.groups.some(({ view }) => isOdd(view))) throw new Differs(name);
+}
+
+function kindOf(view: FieldView, name: string): string | undefined {
+  const field = view.holderOf(name);
+  if (!field || field.row.feeds === 'object') return undefined;
+  const { row, type, definition } = field;
+  const family = row.holdsNoText && !type.startsWith('date') ? 'number' : type;
+  return [family, definition.get('doc_values') === false, definition.get('fielddata') === true].join();
+}
