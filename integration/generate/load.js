@@ -24,15 +24,20 @@ async function repaired(engine, index) {
 }
 
 /** Gives the ids that the engine refused. */
-async function fill(engine, name, { documents, fields }, side) {
+async function fill(engine, name, { documents, fields, settings }, side) {
   const routing = fields.some(({ type }) => type === 'join') ? 'r' : undefined;
   const lines = documents
     .filter(({ sources }) => sources[side])
     .flatMap(({ id, sources }) => [{ index: { _id: id, routing } }, sources[side]]);
   if (lines.length === 0) return [];
-  const reply = await engine.post(`/${name}/_bulk?refresh`, lines);
-  if (reply.status !== 200) throw new Error(`cannot fill ${name}: ${reply.text}`);
-  return reply.json.items.filter((item) => item.index.error).map((item) => item.index._id);
+  const send = async (part, parameters = '') => {
+    const reply = await engine.post(`/${name}/_bulk${parameters}`, part);
+    if (reply.status !== 200) throw new Error(`cannot fill ${name}: ${reply.text}`);
+    return reply.json.items.filter((item) => item.index.error).map((item) => item.index._id);
+  };
+  // The first document must settle the dynamic mapping, also where shards work side by side.
+  const refused = settings.number_of_shards > 1 && lines.length > 2 ? await send(lines.splice(0, 2)) : [];
+  return [...refused, ...(await send(lines, '?refresh'))];
 }
 
 async function loadIndex(engine, owners, index, isRepaired = false) {

@@ -11,6 +11,13 @@ export const ROUTE_GENERATORS = [...READ_GENERATORS, ...METADATA_GENERATORS, ...
 export const sizeOf = ({ steps }) =>
   steps.reduce((sum, { path, body }) => sum + (path.includes('_msearch') ? body.length : 1), 0);
 
+/** OpenSearch gives the index's name as the doc value of a `constant_keyword`, and the twins' names differ. */
+const masksIndexName = (asked, steps) =>
+  asked.some(
+    ({ can, fields }) =>
+      can.engine === 'opensearch' && fields.some(({ type, clear }) => type === 'constant_keyword' && !clear),
+  ) && /docvalue_fields|"aggs"/.test(JSON.stringify(steps));
+
 /** About `count` requests, with the writes last. */
 export function randomRequests(dice, can, world, count) {
   const asker = askersOf(dice, can, world);
@@ -24,7 +31,13 @@ export function randomRequests(dice, can, world, count) {
     // Undefined members are dropped.
     const steps = JSON.parse(JSON.stringify([make(ask, another)].flat()));
     const hasScores = asked.every((each) => each.hasScores);
-    requests.push({ route: routes[0], steps, hasScores, writes, varies: varies?.(ask) });
+    requests.push({
+      route: routes[0],
+      steps,
+      hasScores,
+      writes,
+      varies: varies?.(ask) || masksIndexName(asked, steps),
+    });
   }
   return [...requests.filter(({ writes }) => !writes), ...requests.filter(({ writes }) => writes)];
 }

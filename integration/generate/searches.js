@@ -85,7 +85,9 @@ export function searchBody(outer) {
     ...defined,
   };
   const isSorted = !ask.hasScores || dice.chance(0.4);
-  return { ...body, ...(isSorted ? { sort: sort(ask) } : scored(ask, body)) };
+  // Shards are merged in the order of their least sort value, and the first gives an aggregation its format.
+  const first = aggregates && ask.isFiltered ? ['_index'] : [];
+  return { ...body, ...(isSorted ? { sort: [...first, ...sort(ask)] } : scored(ask, body)) };
 }
 
 export const queryParameters = (ask) => ({

@@ -178,4 +178,41 @@ export const filterCases = [
       },
     },
   },
+  {
+    title: 'the background of significant terms',
+    indices: {
+      a: {
+        properties: { ...clients, n: { type: 'long' } },
+        documents: [{ team: 'red', n: 1 }, { team: 'red', n: 9 }, { team: 'blue' }],
+        rules: RED,
+      },
+    },
+    tests: {
+      async 'holds the visible documents, also where there is nothing to count'({ answer, send }) {
+        const aggs = { a: { significant_terms: { field: 'client' } } };
+        expect((await answer({ aggs })).aggregations.a.bg_count).to.equal(2);
+        const below = { aggs: { b: { histogram: { field: 'n', interval: 2 }, aggs } } };
+        expect((await send('POST', '/§a/_search', below)).text).to.not.contain('"bg_count":3');
+      },
+    },
+  },
+  {
+    title: 'a runtime field beside hidden nested objects',
+    only: 'elasticsearch',
+    indices: {
+      a: {
+        properties: { team: keyword, items: { type: 'nested' } },
+        root: { runtime: { client: keyword } },
+        documents: [
+          { team: 'red', client: 'mine' },
+          { team: 'blue', items: [{ n: 1 }] },
+        ],
+        rules: RED,
+      },
+    },
+    tests: {
+      'is not read in all of them for empty buckets': ({ refused }) =>
+        refused({ aggs: { a: EMPTY_TOO } }, /nested objects/),
+    },
+  },
 ];

@@ -141,4 +141,23 @@ export const maskCases = [
       },
     },
   },
+  {
+    title: 'text that is read from a rebuilt number',
+    only: 'elasticsearch',
+    indices: {
+      a: {
+        settings: { 'mapping.source.mode': 'synthetic' },
+        properties: { phone: { type: 'long', fields: { text: { type: 'text' } } }, pin: { type: 'long' } },
+        root: { runtime: { pin: keyword } },
+        documents: [{ phone: '0012345', pin: '004711' }],
+        rules: { masked_fields: ['phone::/^00\\d+/::X', 'pin::/^00\\d+/::X'] },
+      },
+    },
+    tests: {
+      async 'is not put under a mask for the lost spelling'({ send }) {
+        for (const body of [{ fields: ['*'] }, { fields: ['phone.text'] }, { fields: ['pin'] }])
+          expect((await send('POST', '/§a/_search', body)).text).to.not.match(/12345|"4711"/);
+      },
+    },
+  },
 ];

@@ -42,10 +42,14 @@ const KNOWN = {
     ),
   'the empty buckets of `_index` differ beside `missing`': ({ asked, difference }) =>
     difference.includes('/buckets/') && asked.includes('"field":"_index","min_doc_count":0,"missing"'),
-  'an open fault: OpenSearch fails on some searches with `missing` and a sub-aggregation': ({
+  'OpenSearch cannot highlight a `token_count`, and tries only in a search with a query': ({
     ours,
     asked,
-  }) => ours.text.includes('null_pointer_exception') && /"missing":[^}]*\},"aggs"/.test(asked),
+    world,
+  }) =>
+    ours.text.includes('null_pointer_exception') &&
+    asked.includes('"highlight"') &&
+    names(asked, world, 'token_count'),
 };
 
 export const isKnown = (comparison) => Object.values(KNOWN).some((test) => test(comparison));

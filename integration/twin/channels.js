@@ -28,10 +28,6 @@ const inOrder = (fields) =>
 /** This refusal tells that an index has mapped a hidden field, which a hidden value may have brought about. */
 export const tellsOfMapping = ({ text }) => text.includes('which you see in only some of these indices');
 
-/** `top_hits` that shards sort by different types fail to merge, or not, by the order of those shards. */
-export const failsByShardOrder = ({ status, text }, { steps }) =>
-  status === 500 && text.includes('"failed_shards":[]') && JSON.stringify(steps).includes('"top_hits"');
-
 /** A sum's last digits depend on the order in which segments and shards are added up. */
 const rounded = (number) => (Number.isInteger(number) ? number : Number(number.toPrecision(13)));
 
@@ -61,7 +57,7 @@ export function comparable(text, request) {
       if (listsDocValues(key, value, request)) return inOrder(value);
       if ((key === '_shards' || key === 'error') && value?.constructor === Object) return inAnyOrder(value);
       if (typeof value === 'number') return rounded(value);
-      return key === 'reason' && typeof value === 'string' ? withoutIds(value) : value;
+      return (key === 'reason' || key === 'error') && typeof value === 'string' ? withoutIds(value) : value;
     });
   } catch {
     return text;

@@ -1,7 +1,7 @@
 // Decides whether the twins' replies to a request show a fault.
 import { isDeepStrictEqual } from 'node:util';
 import { leakIn } from './canaries.js';
-import { comparable, failsByShardOrder, tellsOfMapping } from './channels.js';
+import { comparable, tellsOfMapping } from './channels.js';
 
 const brief = (value) => String(JSON.stringify(value)).slice(0, 400);
 
@@ -54,8 +54,7 @@ function faultIn(pair, request, canaries, isExcused) {
   }
   const crash = pair.find(isCrash);
   if (crash) return { kind: 'the sidecar fails', detail: crash.text.slice(0, 400) };
-  if (isExcused || pair.some((reply) => tellsOfMapping(reply) || failsByShardOrder(reply, request)))
-    return undefined;
+  if (isExcused || pair.some(tellsOfMapping)) return undefined;
   const [a, b] = pair.map(({ status, text }) => ({
     status,
     body: request.varies ? '' : comparable(text, request),

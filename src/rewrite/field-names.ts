@@ -47,8 +47,13 @@ export class FieldNames {
   spelling(name: string, use: keyof Pick<FieldType, 'aggregates' | 'fetches'>): Spelling {
     const field = this.resolve(name);
     if (!field) return this.isKey(name) || !this.ownerOf(name) ? 'source' : 'other';
-    const mayBeObject = use === 'fetches' && this.sourceOf(name)?.takesDottedChildren;
-    return mayBeObject && field.row[use] === 'source' ? 'canonical' : field.row[use];
+    const source = this.sourceOf(name);
+    const spellings = [field.row[use]];
+    if (use === 'fetches' && source?.takesDottedChildren) spellings.push('canonical');
+    // A source that is rebuilt has each value as the indexed field at its path kept it.
+    if (source && this.mapping.rebuildsSource && (use === 'fetches' || field.isRuntime))
+      spellings.push((source.shadowed ?? source).row.fetches);
+    return (['other', 'canonical'] as const).find((each) => spellings.includes(each)) ?? 'source';
   }
 
   /** An IPv6 address has several usual spellings, so not even a whole mask suits the engine's. */

@@ -112,6 +112,8 @@ export const WRITE_GENERATORS = [
       };
       const copy = `${OWN}-copy`;
       return [
+        // Otherwise the first document to arrive would settle the mapping, and hidden ones shift that order.
+        put(`/${copy}`, {}, { settings: { number_of_replicas: 0 }, mappings: { enabled: false } }),
         post('/_reindex', REFRESH, { source, dest: { index: copy } }),
         post(`/${copy}/_mget`, {}, { ids: ['v0', 'v1', 'h0'] }),
       ];

@@ -14,7 +14,7 @@ import { Unreadable } from '../../common/json-scan.ts';
 import { unsupported } from '../../common/refusal.ts';
 import { INSERTED, type Step } from '../search/aggregations.ts';
 import { sharedMask } from '../search/context.ts';
-import type { MaskedBuckets } from '../search/term-buckets.ts';
+import type { MaskedBuckets } from '../search/masked-buckets.ts';
 import type { FieldGroup } from '../sight.ts';
 import { isStandIn, restoreNames } from '../stand-in.ts';
 import { type Filtering, filterHits } from './hit.ts';

@@ -1,11 +1,12 @@
 /** Every aggregation type of both engines, as rows. A type or a key without a row is refused. */
 import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
-import { type FieldGroup, inIndices } from '../sight.ts';
-import { type Context, Differs, sharedMask } from './context.ts';
+import { inIndices } from '../sight.ts';
+import { type Context, Differs } from './context.ts';
 import { FETCH_RULES, sort } from './fetch.ts';
 import { requireLikeTypes } from './fetched-names.ts';
 import { requireSpelling } from './field-lists.ts';
+import { counting, type MaskedBuckets, planMaskedBuckets } from './masked-buckets.ts';
 import { query, requireJoins } from './query.ts';
 import { scriptOnHits } from './script.ts';
 import { requireIndexed } from './scripted-fields.ts';
@@ -21,16 +22,10 @@ import {
   plain,
   type Rule,
   sourceField,
-  withFilter,
   words,
 } from './shape.ts';
-import {
-  countWholeValues,
-  EVERY_SHARD,
-  type MaskedBuckets,
-  planMaskedBuckets,
-  withVisibleTerms,
-} from './term-buckets.ts';
+import { countWholeValues } from './term-buckets.ts';
+import { EVERY_SHARD, withVisibleBackground, withVisibleTerms } from './visible-terms.ts';
 
 /** The name of the aggregation that we put between two of the user's. */
 export const INSERTED = 'searchwarden_inner';
@@ -306,13 +301,8 @@ function rewriteIn(
   if (typeof own === 'string') countWholeValues(type, own, members, context);
   if (typeof own === 'string' && (listsEmptyBuckets(aggregation) || type.startsWith('significant_')))
     requireIndexed(own, `this [${type}]`, context);
-  if (listsEmptyBuckets(aggregation) && context.filter !== undefined)
-    members = withVisibleTerms(type, members, context, parents);
-  if (type.startsWith('significant_')) requireCountable(type, context);
-  if (type.startsWith('significant_') && context.filter !== undefined) {
-    if (parents.includes('nested')) throw unsupported(`[${type}] under [nested]`, 'use [terms]');
-    withFilter(members, context, 'background_filter');
-  }
+  if (listsEmptyBuckets(aggregation)) members = withVisibleTerms(type, members, context, parents);
+  if (type.startsWith('significant_')) members = withVisibleBackground(type, members, context, parents);
 
   const isWrapped = OUTSIDE_THE_QUERY.has(type) && context.filter !== undefined;
   const aggs = isWrapped
@@ -328,37 +318,6 @@ function rewriteIn(
   };
   const needsStep = step.unwrap ?? step.hits ?? step.names ?? step.masked ?? children;
   return { definition: { [type]: members, meta, aggs }, step: needsStep ? step : undefined };
-}
-
-/** The size of the background counts every nested object, which neither a filter nor a stand-in can put right. */
-function requireCountable(type: string, { groups, sight }: Context): void {
-  const skews = ({ view }: FieldGroup): boolean =>
-    view.mapping.fields
-      .values()
-      .some((each) => each.type === 'nested' && (sight.hidesDocuments || view.verdict(each) === 'hidden'));
-  if (groups.some(skews)) throw unsupported(`[${type}] on an index with nested objects`, 'use [terms]');
-}
-
-/** Counting a masked field's values shows none of them. `missing` would test a guess, and a script sees them. */
-function counting(type: string, body: JsonMap, rule: ObjectRule, context: Context): Members {
-  const name = body.get('field');
-  if (typeof name !== 'string' || !context.isMasked(name)) return rule(body, context);
-  // It would tell which values of one index equal those of another.
-  if (type === 'cardinality') sharedMask(context.groups, name);
-  const hasParts = ({ view }: FieldGroup): boolean =>
-    typeof view.standing(name) === 'object' &&
-    view.spelling(name, 'aggregates') === 'other' &&
-    !view.holderOf(name)?.row.holdsNoText;
-  if (type !== 'missing' && context.groups.some(hasParts))
-    throw unsupported(
-      `[${type}] on the masked field [${name}]`,
-      'it would count the words or parts of its values, so count a plain keyword field',
-    );
-  if (body.has('missing') || body.has('script'))
-    throw unsupported(`[missing] or a script on the masked field [${name}]`, 'leave it out');
-  const rest = new Map(body);
-  rest.delete('field');
-  return rule(rest, context).set('field', context.name(name, 'presence'));
 }
 
 /** Rewrites the paths in a `buckets_path`, which are its values, or in an `order`, which are its keys. */

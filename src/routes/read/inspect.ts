@@ -19,7 +19,7 @@ import { Context } from '../../rewrite/search/context.ts';
 import { foldQuery } from '../../rewrite/search/parameters.ts';
 import { query } from '../../rewrite/search/query.ts';
 import { field, object, plain } from '../../rewrite/search/shape.ts';
-import { enumerateTerms } from '../../rewrite/search/term-buckets.ts';
+import { enumerateTerms } from '../../rewrite/search/visible-terms.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { bytesOf, jsonReply, relayed } from '../reply.ts';

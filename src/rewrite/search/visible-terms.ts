@@ -1,0 +1,181 @@
+/** Empty buckets and significance read every document of a shard. Here they are kept to the visible ones. */
+import { ancestorsOf } from '../../common/field-paths.ts';
+import { asList, asText, dig, type Json, type JsonOut } from '../../common/json.ts';
+import { unsupported } from '../../common/refusal.ts';
+import { type FieldGroup, inIndices } from '../sight.ts';
+import { standIn } from '../stand-in.ts';
+import type { Context } from './context.ts';
+import { type Members, withFilter } from './shape.ts';
+import { isByKey, MAX_TERMS, ordersOf } from './term-buckets.ts';
+
+const ON_EVERY_SHARD =
+  /^(filters?|(reverse_)?nested|global|children|parent|missing|sampler|(date_|ip_)?range)$/;
+const MAKES_UP_NO_BUCKET = /^(filters?|global|missing|sampler|terms)$/;
+
+/**
+ * An empty bucket comes from any shard that has the term, also in a hidden document. That tells nothing as long as
+ * the shard with the visible one answers too. With this at the top of a search, the engine skips no shard.
+ */
+export const EVERY_SHARD = { terms: { field: standIn(''), min_doc_count: 0 } };
+
+/** Lists the terms of the visible documents first, and allows buckets for those alone. */
+export function withVisibleTerms(
+  type: string,
+  members: Members,
+  context: Context,
+  parents: readonly string[],
+): Members {
+  const name = members.get('field');
+  // Such a field fails on a nested object, which has no source.
+  const isRuntime =
+    typeof name === 'string' && context.groups.some(({ view }) => view.resolve(name)?.isRuntime);
+  if (isRuntime && hidesNestedObjects(context))
+    throw unsupported('[min_doc_count: 0] on a runtime field, in an index with nested objects,', 'use 1');
+  if (context.filter === undefined) return members;
+  const isOwn = [...context.findings.defined.values()].some(({ sent }) => sent === name);
+  if (
+    type !== 'terms' ||
+    typeof name !== 'string' ||
+    members.has('script') ||
+    isOwn ||
+    context.isMasked(name)
+  ) {
+    throw unsupported(
+      `[min_doc_count: 0] in this [${type}]`,
+      'it would list terms of documents that you cannot see, so use 1',
+    );
+  }
+  const listing = new Map(
+    [...members].filter(([key]) =>
+      ['field', 'format', 'time_zone', 'include', 'exclude', 'value_type', 'missing'].includes(key),
+    ),
+  );
+  const { keys, isWhole, shards } = listTerms(name, listing.set('size', MAX_TERMS), context);
+  if (!isWhole)
+    throw unsupported(
+      `[min_doc_count: 0] on more than ${MAX_TERMS} terms`,
+      'narrow it with [include], or use 1',
+    );
+  // A bucket that only some shards have gets the empty buckets of those, which tell what their hidden documents hold.
+  const isSpread = dig(shards, 'total') !== 1;
+  if (isSpread && !parents.every((parent) => ON_EVERY_SHARD.test(parent)))
+    throw unsupported('[min_doc_count: 0] below other terms or a histogram, on several shards,', 'use 1');
+  // A keyword's ordinals always hold the missing value. Elsewhere it would come from hidden documents.
+  const missing = members.get('missing') as Json | undefined;
+  const hasOrdinals =
+    members.get('execution_hint') !== 'map' &&
+    context.groups.every(
+      ({ view }) => view.resolve(name)?.type === 'keyword' && !view.resolve(name)?.isRuntime,
+    );
+  if (missing !== undefined && hasOrdinals && !members.has('include') && !members.has('exclude'))
+    keys.push(asText(missing, 'missing'));
+  // An empty `include` is no limit.
+  if (keys.length === 0) return members.set('min_doc_count', 1);
+  context.findings.needsEveryShard ||= isSpread;
+  // Under such an order, a shard's empty bucket could stand for one that another shard has cut off.
+  const [[by, direction] = ['_key']] = ordersOf(members.get('order') as Json);
+  if (isSpread && !isByKey(by) && !(by === '_count' && direction === 'desc'))
+    members.set('shard_size', keys.length + 1);
+  members.delete('exclude');
+  return members.set('include', keys);
+}
+
+/** Scores terms against the visible documents alone. */
+export function withVisibleBackground(
+  type: string,
+  members: Members,
+  context: Context,
+  parents: readonly string[],
+): Members {
+  // The size of the background counts every nested object, which neither a filter nor a stand-in can put right.
+  if (hidesNestedObjects(context))
+    throw unsupported(`[${type}] on an index with nested objects`, 'use [terms]');
+  if (context.filter === undefined) return members;
+  if (parents.includes('nested')) throw unsupported(`[${type}] under [nested]`, 'use [terms]');
+  // Where OpenSearch has no ordinals to count, or makes up an empty bucket, it ignores the background filter.
+  if (context.outside.product === 'opensearch') {
+    const parent = parents.find((each) => !MAKES_UP_NO_BUCKET.test(each));
+    if (parent) throw unsupported(`[${type}] under [${parent}]`, 'put it under [filters] or [terms]');
+    if (type === 'significant_terms') members.set('execution_hint', 'map');
+  }
+  return withFilter(members, context, 'background_filter');
+}
+
+function hidesNestedObjects({ groups, sight }: Context): boolean {
+  const hides = ({ view }: FieldGroup): boolean =>
+    view.mapping.fields.keys().some((path) => {
+      const object = view.objectAt(path);
+      return object?.type === 'nested' && (sight.hidesDocuments || view.verdict(object) === 'hidden');
+    });
+  return groups.some(hides);
+}
+
+function listTerms(
+  name: string,
+  options: JsonOut,
+  context: Context,
+  filter = context.filter,
+): { keys: string[]; isWhole: boolean; shards: Json | undefined } {
+  const paths = ancestorsOf(name)
+    .filter((path) =>
+      context.groupsShowing(path, 'objects').some(({ view }) => view.objectAt(path)?.type === 'nested'),
+    )
+    .map((path) => context.name(path, 'objects'));
+  const it = paths.reduceRight<JsonOut>((inner, path) => ({ nested: { path }, aggs: { it: inner } }), {
+    terms: options,
+  });
+  const reply = context.outside.search({ size: 0, query: { bool: { filter } }, aggs: { it } });
+  const found = dig(reply, 'aggregations', 'it', ...paths.map(() => 'it'));
+  return {
+    keys: asList(dig(found, 'buckets')).map((bucket) =>
+      asText(dig(bucket, 'key_as_string') ?? dig(bucket, 'key'), 'key'),
+    ),
+    isWhole: (dig(found, 'sum_other_doc_count') ?? 0) === 0,
+    shards: dig(reply, '_shards'),
+  };
+}
+
+interface Enumeration {
+  readonly name: string;
+  readonly prefix: string;
+  readonly after: string | undefined;
+  readonly size: number;
+  readonly ignoresCase: boolean;
+  /** The engine uses it to skip whole shards. Here it selects documents, which is what callers mean by it. */
+  readonly within: JsonOut | undefined;
+}
+
+/** The reply to a `_terms_enum`, from the visible documents of the indices where the field is a clear keyword. */
+export function enumerateTerms(
+  context: Context,
+  { name, prefix, after, size, ignoresCase, within }: Enumeration,
+): JsonOut {
+  const groups = context.groupsShowing(name, 'values').filter(({ view }) => !view.isContainer(name));
+  const types = groups.map(({ view }) => view.resolve(name)?.type);
+  if (types.some((type) => type === 'ip' || type === 'version'))
+    throw unsupported(`[_terms_enum] on [${name}]`, 'use a terms aggregation');
+  const indices = groups
+    .filter((_, at) => types[at]?.endsWith('keyword') ?? true)
+    .flatMap((group) => group.indices);
+  const literal = (letter: string): string =>
+    /[a-z]/i.test(letter)
+      ? `[${ignoresCase ? letter.toLowerCase() + letter.toUpperCase() : letter}]`
+      : /\w/.test(letter)
+        ? letter
+        : `\\${letter}`;
+  const field = indices.length > 0 ? name : standIn(name);
+  const options = {
+    field,
+    include: `${[...prefix].map(literal).join('')}.*`,
+    order: { _key: 'asc' },
+    size: after === undefined ? size : MAX_TERMS,
+  };
+  const filter = [inIndices(indices), context.filter, within].filter((part) => part !== undefined);
+  const { keys, isWhole, shards } = listTerms(name, options, context, filter);
+  const later =
+    after === undefined
+      ? keys
+      : keys.filter((key) => Buffer.compare(Buffer.from(key), Buffer.from(after)) > 0);
+  const counts = { total: dig(shards, 'total'), successful: dig(shards, 'successful'), failed: 0 };
+  return { _shards: counts, terms: later.slice(0, size), complete: isWhole || later.length >= size };
+}
