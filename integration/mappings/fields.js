@@ -465,4 +465,20 @@ export const fieldCases = [
       },
     },
   },
+  {
+    title: 'points that one index hides',
+    only: 'opensearch',
+    indices: {
+      a: {
+        properties: { trips: { properties: { stops: { properties: { at: { type: 'geo_point' } } } } } },
+        documents: [{ trips: [{ stops: [{ at: '1,2' }, { at: '3,4' }] }, { stops: [{ at: [5, 6] }] }] }],
+        rules: hiding('trips'),
+      },
+      b: { properties: { 'trips.stops.at': { type: 'geo_point' } }, documents: [{}] },
+    },
+    tests: {
+      'are not fetched there, since lists of them can fail': ({ refused }) =>
+        refused({ fields: ['trips.*'] }, /only some of these indices/, '/§*/_search'),
+    },
+  },
 ];

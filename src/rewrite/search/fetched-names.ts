@@ -23,17 +23,15 @@ function mayFail(view: FieldView, name: string, fetch: Fetch, { outside }: Conte
   const field = view.holderOf(name);
   if (!field) return false;
   const { row, definition } = field;
-  return (
-    computesHidden(view, name) ||
-    // OpenSearch fails on a malformed value, where Elasticsearch skips it.
-    (outside.product === 'opensearch' && definition.get('ignore_malformed') === true) ||
-    // The doc values of a range or a shape are printed as text, which fails on some.
-    (fetch === 'docvalue_fields' &&
-      row.aggregates === 'other' &&
-      row.feeds !== 'object' &&
-      !row.holdsNoText) ||
-    (fetch === 'highlight' && !row.highlights)
-  );
+  if (computesHidden(view, name)) return true;
+  if (fetch === 'highlight' && !row.highlights) return true;
+  if (row.feeds === 'object') return false;
+  // The doc values of a range or a shape are printed as text, which fails on some.
+  if (fetch === 'docvalue_fields' && row.aggregates === 'other' && !row.holdsNoText) return true;
+  // OpenSearch fails on a malformed value and on some lists of points, where Elasticsearch skips them.
+  const isFragile =
+    definition.get('ignore_malformed') === true || (fetch === 'fields' && row.feeds !== 'none');
+  return isFragile && outside.product === 'opensearch';
 }
 
 /** Fetching such a field would run its script or its lookup, which can fail on what is hidden. */
