@@ -189,11 +189,12 @@ export function aggregations(ask, depth = 0) {
   const own = { [type]: make(ask, field) };
   if (kind === 'sibling') return { series: { terms: terms(ask, field) }, over: own };
   if (kind === 'parent') return { series: { histogram: { field: 'n', interval: 3 }, aggs: { each: own } } };
+  // Alone, a sampler fails on the shards that hold any document, which is a known channel.
   const goesOn =
     kind !== 'metric' &&
     type !== 'significant_text' &&
     depth < 2 &&
-    dice.chance(field.path === own[type].field ? 0.25 : 0.7);
+    (dice.chance(field.path === own[type].field ? 0.25 : 0.7) || type.endsWith('sampler'));
   const inner = type === 'nested' ? ask.within(field.path) : ask;
   return { [`level${depth}`]: { ...own, ...(goesOn && { aggs: aggregations(inner, depth + 1) }) } };
 }

@@ -1,4 +1,4 @@
-// A request is `{route, steps, hasScores, writes?, varies?}`, and a step is `{method, path, parameters?, body?}`.
+// A request is `{route, steps, hasScores, writes?, varies?, namesUnsettled}`, and a step is `{method, path, parameters?, body?}`.
 // A body that is a list holds groups of NDJSON lines. `SEALED` stands for the id that the last reply gave.
 import { askersOf } from './asker.js';
 import { METADATA_GENERATORS } from './routes/metadata.js';
@@ -18,6 +18,16 @@ const masksIndexName = (asked, steps) =>
       can.engine === 'opensearch' && fields.some(({ type, clear }) => type === 'constant_keyword' && !clear),
   ) && /docvalue_fields|"aggs"/.test(JSON.stringify(steps));
 
+/** Whether it aggregates several indices by a field that only a hidden value may have mapped in one of them. */
+const namesUnsettled = (asked, steps) =>
+  asked.some(
+    ({ indices, fields }) =>
+      indices.length > 1 &&
+      fields.some(
+        ({ path, clear, mapped }) => !clear && !mapped && JSON.stringify(steps).includes(`"field":"${path}"`),
+      ),
+  );
+
 /** About `count` requests, with the writes last. */
 export function randomRequests(dice, can, world, count) {
   const asker = askersOf(dice, can, world);
@@ -36,6 +46,7 @@ export function randomRequests(dice, can, world, count) {
       steps,
       hasScores,
       writes,
+      namesUnsettled: namesUnsettled(asked, steps),
       varies: varies?.(ask) || masksIndexName(asked, steps),
     });
   }

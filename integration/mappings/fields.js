@@ -481,4 +481,20 @@ export const fieldCases = [
         refused({ fields: ['trips.*'] }, /only some of these indices/, '/§*/_search'),
     },
   },
+  {
+    title: 'an update that replaces an object with unmapped keys',
+    indices: {
+      a: {
+        properties: { labels: { type: 'object', enabled: false } },
+        documents: [{ labels: { pin: '4711' } }, { labels: { env: 'prod' } }],
+        rules: { ...hiding('labels.pin'), allowed_actions: ['SGS_CRUD'] },
+      },
+    },
+    tests: {
+      async 'is refused whether or not the document has the hidden one'({ send }) {
+        for (const id of ['a0', 'a1'])
+          expect((await send('POST', `/§a/_update/${id}`, { doc: { labels: null } })).status).to.equal(403);
+      },
+    },
+  },
 ];

@@ -207,12 +207,54 @@ export const filterCases = [
           { team: 'red', client: 'mine' },
           { team: 'blue', items: [{ n: 1 }] },
         ],
-        rules: RED,
+        rules: { fls: ['~items'] },
       },
     },
     tests: {
       'is not read in all of them for empty buckets': ({ refused }) =>
-        refused({ aggs: { a: EMPTY_TOO } }, /nested objects/),
+        refused({ aggs: { a: EMPTY_TOO } }, /runtime field/),
+    },
+  },
+  {
+    title: 'empty buckets whose keys the engine would read as others',
+    indices: {
+      a: {
+        properties: { team: keyword, n: { type: 'short' }, at: { type: 'date' } },
+        documents: [
+          { team: 'red', n: 1, at: '2021-05-05' },
+          { team: 'blue', n: 7, at: '2021-01-01' },
+        ],
+        rules: RED,
+      },
+      b: { properties: { n: { type: 'float' } }, documents: [{ n: 7.5 }] },
+    },
+    tests: {
+      async 'are refused'({ refused, keys }) {
+        const emptyToo = (terms) => ({ aggs: { a: { terms: { ...terms, min_doc_count: 0 } } } });
+        await refused(emptyToo({ field: 'n' }), /types or formats/, '/§*/_search');
+        await refused(emptyToo({ field: 'at', format: 'yyyy' }), /types or formats/);
+        expect(await keys({ field: 'at', min_doc_count: 0 })).to.eql([Date.parse('2021-05-05')]);
+      },
+    },
+  },
+  {
+    title: 'a runtime field over a stored one',
+    only: 'elasticsearch',
+    indices: {
+      a: {
+        properties: { team: keyword, n: { type: 'long', store: true } },
+        root: { runtime: { n: keyword } },
+        documents: [{ team: 'blue', n: 1 }],
+        rules: RED,
+      },
+    },
+    tests: {
+      async 'does not fail the get of a hidden document'({ send }) {
+        const { status, json } = await send('GET', '/§a/_doc/a0?stored_fields=n');
+        expect([status, json.found]).to.eql([404, false]);
+      },
+      'is not read in deleted documents for empty buckets': ({ refused }) =>
+        refused({ aggs: { a: { terms: { field: 'n', min_doc_count: 0 } } } }, /runtime field/),
     },
   },
 ];

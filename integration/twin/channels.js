@@ -25,8 +25,14 @@ const listsDocValues = (key, value, { steps }) =>
 const inOrder = (fields) =>
   Object.fromEntries(Object.entries(fields).map(([name, values]) => [name, values.toSorted?.() ?? values]));
 
-/** This refusal tells that an index has mapped a hidden field, which a hidden value may have brought about. */
-export const tellsOfMapping = ({ text }) => text.includes('which you see in only some of these indices');
+/** These tell that an index has mapped a hidden field, which a hidden value may have brought about. */
+const tellsOfMapping = (text, { namesUnsettled }) =>
+  text.includes('which you see in only some of these indices') ||
+  (namesUnsettled && /"(failures|failed_shards)":/.test(text));
+const tellsOfErased = (text) => text.includes('it could change something that you cannot see');
+
+/** Whether the other twin may give another reply altogether. */
+export const opensChannel = ({ text }, request) => tellsOfMapping(text, request) || tellsOfErased(text);
 
 /** A sum's last digits depend on the order in which segments and shards are added up. */
 const rounded = (number) => (Number.isInteger(number) ? number : Number(number.toPrecision(13)));

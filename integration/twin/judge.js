@@ -1,7 +1,7 @@
 // Decides whether the twins' replies to a request show a fault.
 import { isDeepStrictEqual } from 'node:util';
 import { leakIn } from './canaries.js';
-import { comparable, tellsOfMapping } from './channels.js';
+import { comparable, opensChannel } from './channels.js';
 
 const brief = (value) => String(JSON.stringify(value)).slice(0, 400);
 
@@ -54,7 +54,7 @@ function faultIn(pair, request, canaries, isExcused) {
   }
   const crash = pair.find(isCrash);
   if (crash) return { kind: 'the sidecar fails', detail: crash.text.slice(0, 400) };
-  if (isExcused || pair.some(tellsOfMapping)) return undefined;
+  if (isExcused || pair.some((reply) => opensChannel(reply, request))) return undefined;
   const [a, b] = pair.map(({ status, text }) => ({
     status,
     body: request.varies ? '' : comparable(text, request),
@@ -72,7 +72,7 @@ export function faultsIn(twins, request, canaries) {
   const [{ body, path }] = request.steps;
   const isSplit = path.includes('_msearch') && a.length === body.length && b.length === body.length;
   // An item that cannot be parsed fails its whole msearch, unless it was refused first.
-  const isExcused = a.length !== b.length && [...a, ...b].some(tellsOfMapping);
+  const isExcused = a.length !== b.length && [...a, ...b].some((reply) => opensChannel(reply, request));
   const faults = a.slice(0, b.length).flatMap((reply, at) => {
     const own = isSplit ? { ...request, steps: [{ ...request.steps[0], body: [body[at]] }] } : request;
     const fault = faultIn([reply, b[at]], own, canaries, isExcused);

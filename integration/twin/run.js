@@ -4,6 +4,7 @@ import { diceOf } from '../generate/dice.js';
 import { randomRequests } from '../generate/requests.js';
 import { randomWorld } from '../generate/world.js';
 import { canariesOf } from './canaries.js';
+import { opensChannel } from './channels.js';
 import { itemsOf, steadyFaults } from './judge.js';
 import { shrinkRequest } from './shrink.js';
 import { openStage } from './stage.js';
@@ -30,12 +31,15 @@ async function playWorld(world, ask, can, run, { tally, faults }) {
     run.only === undefined || position === run.only || (writes && position < run.only);
   const requests = [...drawn.entries()].filter(isWanted);
   const seen = [];
+  let haveParted = false;
   const play = async ([position, request]) => {
     if (faults.length > 0 && !run.survey) return;
     const twins = await ask(request);
     const replies = twins[0].flatMap(itemsOf);
     tally.requests += replies.length;
     tally.answered += replies.filter(({ status }) => status === 200).length;
+    const refusals = twins.map((steps) => steps.filter((reply) => opensChannel(reply, request)).length);
+    haveParted ||= request.writes && refusals[0] !== refusals[1];
     run.onReplies?.(request, replies);
     for (const fault of await steadyFaults(ask, request, canaries, twins)) {
       tally.faults++;
@@ -52,7 +56,7 @@ async function playWorld(world, ask, can, run, { tally, faults }) {
   // Once a write has gone differently, the twins are no longer alike.
   const before = seen.length;
   for (const entry of requests.filter(([, { writes }]) => writes))
-    if (seen.length === before) await play(entry);
+    if (seen.length === before && !haveParted) await play(entry);
   tally.worlds++;
   tally.mappings += world.indices.filter(({ rules }) => rules).length;
 }

@@ -5,7 +5,7 @@ import { parseJson } from '../../common/json-parse.ts';
 import { unsupported } from '../../common/refusal.ts';
 import { stricter } from '../../common/field-paths.ts';
 import { standIn } from '../stand-in.ts';
-import type { Context } from './context.ts';
+import { type Context, Differs } from './context.ts';
 import { scriptOnHits } from './script.ts';
 import { field, keep, object, plain, type Rule } from './shape.ts';
 
@@ -72,6 +72,7 @@ function nameToSend(name: string, parts: JsonMap, context: Context): string {
   });
   if (verdicts.every((verdict) => verdict === 'clear')) return name;
   if (verdicts.every((verdict) => verdict === 'hidden')) return standIn(name);
+  if (verdicts.includes('hidden')) throw new Differs(name);
   throw unsupported(`a runtime field that reads [${name}] from the source`, 'use the mapped field');
 }
 

@@ -1,4 +1,5 @@
 /** Empty buckets and significance read every document of a shard. Here they are kept to the visible ones. */
+import type { MappedField } from '../../catalog/model.ts';
 import { ancestorsOf } from '../../common/field-paths.ts';
 import { asList, asText, dig, type Json, type JsonOut } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
@@ -26,11 +27,11 @@ export function withVisibleTerms(
   parents: readonly string[],
 ): Members {
   const name = members.get('field');
-  // Such a field fails on a nested object, which has no source.
+  // It would be read in nested objects and deleted documents too, and fails where it finds no source.
   const isRuntime =
     typeof name === 'string' && context.groups.some(({ view }) => view.resolve(name)?.isRuntime);
-  if (isRuntime && hidesNestedObjects(context))
-    throw unsupported('[min_doc_count: 0] on a runtime field, in an index with nested objects,', 'use 1');
+  if (isRuntime && (context.sight.hidesDocuments || hidesNestedObjects(context)))
+    throw unsupported('[min_doc_count: 0] on a runtime field', 'use 1');
   if (context.filter === undefined) return members;
   const isOwn = [...context.findings.defined.values()].some(({ sent }) => sent === name);
   if (
@@ -45,9 +46,11 @@ export function withVisibleTerms(
       'it would list terms of documents that you cannot see, so use 1',
     );
   }
+  if (!readsKeysBack(name, members, context))
+    throw unsupported(`[min_doc_count: 0] with these types or formats of [${name}]`, 'use 1');
   const listing = new Map(
     [...members].filter(([key]) =>
-      ['field', 'format', 'time_zone', 'include', 'exclude', 'value_type', 'missing'].includes(key),
+      ['field', 'time_zone', 'include', 'exclude', 'value_type', 'missing'].includes(key),
     ),
   );
   const { keys, isWhole, shards } = listTerms(name, listing.set('size', MAX_TERMS), context);
@@ -78,6 +81,18 @@ export function withVisibleTerms(
     members.set('shard_size', keys.length + 1);
   members.delete('exclude');
   return members.set('include', keys);
+}
+
+/** Whether each index reads a listed key as the value that gave it. Otherwise `7.5` could let a hidden `7` through. */
+function readsKeysBack(name: string, members: Members, context: Context): boolean {
+  const fields = context.groupsShowing(name, 'values').flatMap(({ view }) => view.holderOf(name) ?? []);
+  const isPrintedInFull = ({ type, definition }: MappedField): boolean =>
+    type !== 'date_nanos' && !definition.has('format') && !definition.has('print_format');
+  return (
+    !members.has('format') &&
+    new Set(fields.map(({ type }) => type)).size <= 1 &&
+    fields.every(isPrintedInFull)
+  );
 }
 
 /** Scores terms against the visible documents alone. */

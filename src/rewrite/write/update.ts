@@ -42,20 +42,13 @@ export function firstUnclearChange(view: FieldView, changes: JsonMap, stored?: J
         if (below !== undefined) return below;
       } else {
         // The mapping comes first, so that a refusal seldom tells what this one document holds.
-        if (mapsUnclearChild(view, path) || !isClear(value, node)) return path;
+        if ((view.resolve(path) && !view.readsAlike(path)) || !isClear(value, node)) return path;
         if (before !== undefined && !isClear(before, node)) return path;
       }
     }
     return undefined;
   };
   return visit(changes, stored, rootOf(view), '');
-}
-
-function mapsUnclearChild(view: FieldView, path: string): boolean {
-  if (!view.isContainer(path)) return false;
-  return view.mapping.fields
-    .values()
-    .some((field) => field.path.startsWith(`${path}.`) && !field.parent && view.verdict(field) !== 'clear');
 }
 
 function isClear(value: Json, node: PathNode): boolean {

@@ -127,7 +127,7 @@ async function hideFailures(
 ): Promise<void> {
   const failed = [...lookups.entries()].filter(([at, { filter }]) => {
     const result = results[at];
-    return filter !== undefined && result instanceof Refusal && result.status === 400;
+    return filter !== undefined && result instanceof Refusal && result.status !== 404;
   });
   if (failed.length === 0) return;
   const bare = failed.map(([, lookup]) => ({ ...lookup, source: false, storedFields: undefined }));
