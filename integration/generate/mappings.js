@@ -224,3 +224,6 @@ export function randomMapping(dice, can, shape) {
     ],
   };
 }
+
+/** Whether the engine rebuilds the sources of an index. */
+export const isRebuilt = ({ settings }) => Object.keys(settings).some((name) => name.includes('source'));

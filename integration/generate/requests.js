@@ -1,9 +1,10 @@
-// A request is `{route, steps, hasScores, writes?, varies?, namesUnsettled}`, and a step is `{method, path, parameters?, body?}`.
+// A request is `{route, steps, hasScores, writes?, varies?, namesUnsettled, isRebuilt}`, and a step is `{method, path, parameters?, body?}`.
 // A body that is a list holds groups of NDJSON lines. `SEALED` stands for the id that the last reply gave.
 import { askersOf } from './asker.js';
 import { METADATA_GENERATORS } from './routes/metadata.js';
 import { READ_GENERATORS } from './routes/reads.js';
 import { WRITE_GENERATORS } from './routes/writes.js';
+import { isRebuilt } from './mappings.js';
 
 export const ROUTE_GENERATORS = [...READ_GENERATORS, ...METADATA_GENERATORS, ...WRITE_GENERATORS];
 
@@ -17,6 +18,10 @@ const masksIndexName = (asked, steps) =>
     ({ can, fields }) =>
       can.engine === 'opensearch' && fields.some(({ type, clear }) => type === 'constant_keyword' && !clear),
   ) && /docvalue_fields|"aggs"/.test(JSON.stringify(steps));
+
+/** Where a shard has no hidden document, OpenSearch's total for `exists` leaves out texts without a term. */
+const countsShingles = ({ can }, steps) =>
+  can.engine === 'opensearch' && /exists[^,]*_2gram/.test(JSON.stringify(steps));
 
 /** Whether it aggregates several indices by a field that only a hidden value may have mapped in one of them. */
 const namesUnsettled = (asked, steps) =>
@@ -47,7 +52,8 @@ export function randomRequests(dice, can, world, count) {
       hasScores,
       writes,
       namesUnsettled: namesUnsettled(asked, steps),
-      varies: varies?.(ask) || masksIndexName(asked, steps),
+      varies: varies?.(ask) || masksIndexName(asked, steps) || countsShingles(ask, steps),
+      isRebuilt: asked.some(({ indices }) => indices.some(isRebuilt)),
     });
   }
   return [...requests.filter(({ writes }) => !writes), ...requests.filter(({ writes }) => writes)];

@@ -3,7 +3,7 @@
 // with a source for each of two twins, or null where that twin lacks it.
 import { diceOf } from './dice.js';
 import { sourcePair } from './documents.js';
-import { randomMapping, randomShape } from './mappings.js';
+import { isRebuilt, randomMapping, randomShape } from './mappings.js';
 import { FILTERS, passing, randomRules } from './rules.js';
 
 function hiddenDocuments(dice, shape, secrets, filtered) {
@@ -24,10 +24,9 @@ function grantedIndex(dice, can, name, position, { base, favoured, secrets }) {
   const shape = randomShape(dice, can, base);
   const mapping = randomMapping(dice, can, shape);
   const rules = randomRules(dice, mapping.fields, favoured);
-  const isRebuilt = Object.keys(mapping.settings).some((name) => name.includes('source'));
   const documents = Array.from({ length: dice.int(3, 7) }, (_, at) => {
     const fixed = { n: 10 * position + at, ...passing(dice) };
-    const sources = sourcePair({ dice, rules, isRebuilt, full: at === 0 }, shape);
+    const sources = sourcePair({ dice, rules, isRebuilt: isRebuilt(mapping), full: at === 0 }, shape);
     return { id: `v${at}`, hidden: false, sources: sources.map((source) => ({ ...fixed, ...source })) };
   });
   const failing = FILTERS.find(([query]) => query === rules.dls)?.[1];

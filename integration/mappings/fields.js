@@ -325,7 +325,7 @@ export const fieldCases = [
       a: {
         properties: { payload: { type: 'object', enabled: false }, pay: { properties: { iban: keyword } } },
         documents: [{ payload: 'text', 'pay.': { iban: 'x1' } }],
-        rules: hiding('pay.iban'),
+        rules: hiding('pay.iban', 'pin'),
       },
     },
     tests: {
@@ -337,6 +337,10 @@ export const fieldCases = [
         const fields = (pattern) => ['iban', pattern].map((field) => ({ field, include_unmapped: true }));
         expect((await hit({ fields: fields('*') })).fields).to.eql({ payload: ['text'] });
         await refused({ fields: fields('pay*') }, /beside a pattern/);
+      },
+      async 'a hidden name is treated alike, mapped or not'({ answer }) {
+        for (const name of ['pay.iban', 'pin'])
+          await answer({ fields: [name, 'x*'].map((field) => ({ field, include_unmapped: true })) });
       },
       async 'a key that ends in a dot is the same key'({ hit, keys }) {
         expect((await hit({}))._source).to.eql({ payload: 'text' });

@@ -121,6 +121,7 @@ export const filterCases = [
     tests: {
       async 'is not fetched'({ refused }) {
         for (const kind of ['fields', 'docvalue_fields']) await refused({ [kind]: ['made.a'] }, /the part/);
+        await refused({ highlight: { fields: { 'made.a': {} } } }, /the part/);
       },
     },
   },
@@ -255,6 +256,35 @@ export const filterCases = [
       },
       'is not read in deleted documents for empty buckets': ({ refused }) =>
         refused({ aggs: { a: { terms: { field: 'n', min_doc_count: 0 } } } }, /runtime field/),
+    },
+  },
+  {
+    title: 'a range of dates that only hidden documents reach',
+    indices: {
+      a: {
+        settings: { number_of_shards: 2 },
+        properties: { team: keyword, at: { type: 'date' } },
+        documents: [
+          { team: 'red', at: '2021-01-01' },
+          { team: 'blue', at: '2001-01-01' },
+        ],
+        rules: RED,
+      },
+    },
+    tests: {
+      async 'gets the reply of one that none reach'({ answer }) {
+        for (const track_total_hits of [true, false]) {
+          const before = async (lt) => {
+            const { _shards, hits } = await answer({
+              query: { range: { at: { lt } } },
+              sort: ['team'],
+              track_total_hits,
+            });
+            return { _shards, hits };
+          };
+          expect(await before('2000-01-01')).to.eql(await before('2010-01-01'));
+        }
+      },
     },
   },
 ];

@@ -22,10 +22,13 @@ export function canariesOf({ indices }) {
   const masks = new Set(
     indices.flatMap(({ rules }) => rules?.masks?.map(({ pattern }) => maskOf(rules, pattern)) ?? []),
   );
-  for (const { name, rules, documents } of indices) {
+  for (const { name, rules, documents, fields } of indices) {
+    // Every document matches a constant, also one whose source lacks it.
+    const isConstant = (path) =>
+      fields.some((field) => field.path === path && field.type === 'constant_keyword');
     for (const { id, hidden, sources } of documents) {
       for (const [path, value] of leavesOf(sources)) {
-        const isSeen = !hidden && isShown(rules, path);
+        const isSeen = rules && (!hidden || isConstant(path)) && isShown(rules, path);
         if (isSeen)
           for (const mark of marksIn(maskOf(rules, path)?.apply(String(value)) ?? value)) shown.add(mark);
         if (isSeen && isClear(rules, path)) continue;

@@ -1,5 +1,6 @@
 // All that may differ between twins. Each row is either not data at all, or a channel of the threat model.
 // The generators keep clear of its other channels: see `hasScores`, `freeId` and `liked`.
+import { leavesOf } from '../generate/visibility.js';
 
 const keys = (names) => (key) => names.split(' ').includes(key);
 
@@ -24,6 +25,9 @@ const listsDocValues = (key, value, { steps }) =>
   key === 'fields' && value?.constructor === Object && JSON.stringify(steps).includes('docvalue_fields');
 const inOrder = (fields) =>
   Object.fromEntries(Object.entries(fields).map(([name, values]) => [name, values.toSorted?.() ?? values]));
+
+/** In a rebuilt source, hidden neighbours decide on brackets and dots. Its paths and values are what counts. */
+const byPath = (source) => Object.groupBy(leavesOf(source), ([path]) => path);
 
 /** These tell that an index has mapped a hidden field, which a hidden value may have brought about. */
 const tellsOfMapping = (text, { namesUnsettled }) =>
@@ -60,6 +64,7 @@ export function comparable(text, request) {
     return JSON.parse(text, (key, value) => {
       if (EXEMPTIONS.some(({ covers }) => covers(key, value, request))) return undefined;
       if (endsWithShardDoc(key, value, request)) return value.slice(0, -1);
+      if (key === '_source' && request.isRebuilt) return byPath(value);
       if (listsDocValues(key, value, request)) return inOrder(value);
       if ((key === '_shards' || key === 'error') && value?.constructor === Object) return inAnyOrder(value);
       if (typeof value === 'number') return rounded(value);

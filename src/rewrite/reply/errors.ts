@@ -1,5 +1,5 @@
 /** An engine's error can quote a hidden value or the filter. Its status and types pass, and few of its words. */
-import { isMap, type Json, type JsonOut } from '../../common/json.ts';
+import { isMap, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { restoreNames } from '../stand-in.ts';
 
 export const WITHHELD = 'the reason is withheld, since it could quote data that you cannot see';
@@ -54,7 +54,9 @@ export interface Asker {
 
 export function scrubError(error: Json, asker: Asker): JsonOut {
   if (Array.isArray(error))
-    return error.filter((item) => !isOfStranger(item, asker)).map((item) => scrubError(item, asker));
+    return distinct(
+      error.filter((item) => !isOfStranger(item, asker)).map((item) => scrubError(item, asker)),
+    );
   if (!isMap(error)) return error === null ? null : WITHHELD;
   if (isOfStranger(error, asker)) return { type: 'exception', reason: WITHHELD };
   const type = error.get('type');
@@ -66,6 +68,15 @@ export function scrubError(error: Json, asker: Asker): JsonOut {
     else if (SAFE_KEYS.has(key)) kept.set(key, value);
   }
   return kept;
+}
+
+/** The engine lists equal failures of an index once, which would tell whether their withheld reasons were equal. */
+function distinct(failures: JsonOut[]): JsonOut[] {
+  const keyOf = (failure: JsonOut): string =>
+    stringify(
+      failure instanceof Map ? [...failure].filter(([key]) => key !== 'shard' && key !== 'node') : failure,
+    );
+  return [...Map.groupBy(failures, keyOf).values()].flatMap((alike) => alike.slice(0, 1));
 }
 
 function isOfStranger(error: Json, asker: Asker): boolean {

@@ -1,5 +1,5 @@
 /** Filters the reply to a search, as bytes. */
-import { asMap, type Json, type JsonOut } from '../../common/json.ts';
+import { asMap, dig, type Json, type JsonOut } from '../../common/json.ts';
 import type { Editor } from '../../common/json-edit.ts';
 import type { Step } from '../search/aggregations.ts';
 import type { Sight } from '../sight.ts';
@@ -11,15 +11,19 @@ export interface SearchFilter extends Finishing {
   readonly sight: Sight;
   readonly steps: readonly Step[];
   readonly asker: Asker;
+  /** False under `track_total_hits: false`. */
+  readonly hasTotal?: boolean;
+  /** Every shard was skipped, since the search was for values that none of its documents has. */
+  isSkipped?: boolean;
   /** Gives the token for one of the engine's scroll, PIT or async ids. */
   readonly seal?: (key: string, id: string) => string;
 }
 
 export function searchFilter(
   sight: Sight,
-  parts: Pick<SearchFilter, 'steps' | 'source' | 'typedKeys' | 'seal'> & { text(): string },
+  parts: Pick<SearchFilter, 'steps' | 'source' | 'typedKeys' | 'hasTotal' | 'seal'> & { text(): string },
 ): SearchFilter {
-  const { steps, source, typedKeys, seal } = parts;
+  const { steps, source, typedKeys, hasTotal, seal } = parts;
   const knows = (index: string): boolean => sight.views.has(index);
   const asker = { text: () => parts.text(), knows };
   return {
@@ -29,6 +33,7 @@ export function searchFilter(
     steps,
     source,
     typedKeys,
+    hasTotal,
     seal,
     asker,
     doubts: false,
@@ -50,14 +55,15 @@ export function readsHits({ sight, steps }: Pick<SearchFilter, 'sight' | 'steps'
 export function filterSearch(editor: Editor, filter: SearchFilter, isLast = true): void {
   for (let more = editor.enter('object'); more; more = editor.next()) {
     const key = editor.key();
-    if (key === 'hits' && isLast && !readsHits(filter)) return;
+    if (key === 'hits' && isLast && !readsHits(filter) && !filter.isSkipped) return;
     filterPart(editor, filter, key);
   }
 }
 
 function filterPart(editor: Editor, filter: SearchFilter, key: string): void {
   const { sight, steps, seal, asker } = filter;
-  if (key === 'hits' && sight.hidesFields) filterHits(editor, filter, !filter.source?.isUnwanted);
+  if (key === 'hits' && filter.isSkipped) editor.rewrite((hits) => asIfSearched(hits, filter));
+  else if (key === 'hits' && sight.hidesFields) filterHits(editor, filter, !filter.source?.isUnwanted);
   else if (key === '_shards' && !isTransparent(sight)) editor.rewrite((shards) => shardsOf(shards, filter));
   else if (key === 'timed_out' && steps.length > 0) filter.isPartial = editor.scalar() === 'true';
   else if (key === 'error' && !isTransparent(sight)) editor.rewrite((error) => scrubError(error, asker));
@@ -76,7 +82,14 @@ function shardsOf(value: Json, filter: SearchFilter): JsonOut {
   const failures = asMap(value, '_shards').get('failures');
   if (failures !== undefined) shards.set('failures', scrubError(failures, filter.asker));
   // Whether a shard could be skipped depends on the values of all its documents.
+  filter.isSkipped = shards.get('total') !== 0 && shards.get('skipped') === shards.get('total');
   return shards.has('skipped') ? shards.set('skipped', 0) : shards;
+}
+
+function asIfSearched(hits: Json, { hasTotal = true }: SearchFilter): JsonOut {
+  const total = dig(hits, 'total');
+  const uncounted = typeof total === 'number' ? -1 : undefined;
+  return { total: hasTotal ? total : uncounted, max_score: null, hits: [] };
 }
 
 /** An option of a completion suggester is a hit. The others hold a term of a clear field. */

@@ -5,11 +5,13 @@
 import type { FieldView } from '../field-view.ts';
 import { standIn } from '../stand-in.ts';
 import { type Context, Differs, type Use } from './context.ts';
+import { checkPart } from './scripted-fields.ts';
 
 export type Fetch = 'stored_fields' | 'fields' | 'docvalue_fields' | 'highlight';
 
 /** The name to send: itself, or a stand-in if no index shows it. */
 export function fetchName(name: string, fetch: Fetch, context: Context): string {
+  checkPart(name, context);
   const sent = context.findings.defined.get(name)?.sent;
   if (sent !== undefined || !context.hidesFields) return sent ?? name;
   const showing = context.groupsShowing(name, fetch === 'highlight' ? 'values' : 'presence');

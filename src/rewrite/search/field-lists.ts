@@ -72,7 +72,9 @@ function sentAs(name: string, kind: Kind, entry: Members, context: Context): str
     const isRaw = !entry.has('format') && (kind === 'fields' || hasPlainKeys);
     return isRaw ? fetchName(name, kind, context) : standIn(name);
   }
-  const isUnmapped = context.groups.every(({ view }) => view.standing(name) === 'absent');
+  const isUnmapped =
+    context.groups.every(({ view }) => view.standing(name) === 'absent') &&
+    context.groups.some(({ view }) => view.rules.verdict(name) !== 'hidden');
   return kind === 'fields' && takesUnmapped(entry) && isUnmapped && !context.findings.defined.has(name)
     ? name
     : fetchName(name, kind, context);

@@ -3,6 +3,7 @@ import {
   asFlag,
   asMap,
   asText,
+  asTexts,
   dig,
   type Json,
   type JsonMap,
@@ -87,7 +88,15 @@ export function filterFor(
   { steps, source, seal, asked }: Pick<Prepared, 'steps' | 'source' | 'seal' | 'asked'>,
 ): SearchFilter {
   const typedKeys = asFlag(call.parameters.get('typed_keys'), 'typed_keys');
-  return searchFilter(place.sight, { steps, source, seal, typedKeys, text: () => stringify(asked) });
+  const hasTotal = !/^(false|-1)$/.test(asTexts(asked.get('track_total_hits'), 'track_total_hits').join());
+  return searchFilter(place.sight, {
+    steps,
+    source,
+    seal,
+    typedKeys,
+    hasTotal,
+    text: () => stringify(asked),
+  });
 }
 
 export async function filterReply(
