@@ -1,10 +1,10 @@
-// A request is `{route, steps, hasScores, writes?, varies?, namesUnsettled, isRebuilt}`, and a step is `{method, path, parameters?, body?}`.
+// A request is `{route, steps, hasScores, facts, writes?, varies?}`. A step is `{method, path, parameters?, body?}`.
 // A body that is a list holds groups of NDJSON lines. `SEALED` stands for the id that the last reply gave.
 import { askersOf } from './asker.js';
+import { isRebuilt } from './mappings.js';
 import { METADATA_GENERATORS } from './routes/metadata.js';
 import { READ_GENERATORS } from './routes/reads.js';
 import { WRITE_GENERATORS } from './routes/writes.js';
-import { isRebuilt } from './mappings.js';
 
 export const ROUTE_GENERATORS = [...READ_GENERATORS, ...METADATA_GENERATORS, ...WRITE_GENERATORS];
 
@@ -12,26 +12,20 @@ export const ROUTE_GENERATORS = [...READ_GENERATORS, ...METADATA_GENERATORS, ...
 export const sizeOf = ({ steps }) =>
   steps.reduce((sum, { path, body }) => sum + (path.includes('_msearch') ? body.length : 1), 0);
 
-/** OpenSearch gives the index's name as the doc value of a `constant_keyword`, and the twins' names differ. */
-const masksIndexName = (asked, steps) =>
-  asked.some(
-    ({ can, fields }) =>
-      can.engine === 'opensearch' && fields.some(({ type, clear }) => type === 'constant_keyword' && !clear),
-  ) && /docvalue_fields|"aggs"/.test(JSON.stringify(steps));
-
-/** Where a shard has no hidden document, OpenSearch's total for `exists` leaves out texts without a term. */
-const countsShingles = ({ can }, steps) =>
-  can.engine === 'opensearch' && /exists[^,]*_2gram/.test(JSON.stringify(steps));
-
-/** Whether it aggregates several indices by a field that only a hidden value may have mapped in one of them. */
-const namesUnsettled = (asked, steps) =>
-  asked.some(
-    ({ indices, fields }) =>
-      indices.length > 1 &&
-      fields.some(
-        ({ path, clear, mapped }) => !clear && !mapped && JSON.stringify(steps).includes(`"field":"${path}"`),
-      ),
-  );
+/** What the twin test must know of the indices, to tell a known channel from a fault. */
+function factsOf(asked) {
+  const pathsOf = (askers, test) =>
+    askers.flatMap(({ fields }) => fields.filter(test)).map(({ path }) => path);
+  const rebuilt = asked.filter(({ indices }) => indices.some(isRebuilt));
+  const spread = asked.filter(({ indices }) => indices.length > 1);
+  return {
+    isOpenSearch: asked[0].can.engine === 'opensearch',
+    isRebuilt: rebuilt.length > 0,
+    rebuiltKeys: pathsOf(rebuilt, ({ container }) => container === 'flattened'),
+    restrictedConstants: pathsOf(asked, ({ type, clear }) => type === 'constant_keyword' && !clear),
+    restrictedDynamic: pathsOf(spread, ({ clear, mapped }) => !clear && !mapped),
+  };
+}
 
 /** About `count` requests, with the writes last. */
 export function randomRequests(dice, can, world, count) {
@@ -51,9 +45,8 @@ export function randomRequests(dice, can, world, count) {
       steps,
       hasScores,
       writes,
-      namesUnsettled: namesUnsettled(asked, steps),
-      varies: varies?.(ask) || masksIndexName(asked, steps) || countsShingles(ask, steps),
-      isRebuilt: asked.some(({ indices }) => indices.some(isRebuilt)),
+      varies: varies?.(ask),
+      facts: factsOf(asked),
     });
   }
   return [...requests.filter(({ writes }) => !writes), ...requests.filter(({ writes }) => writes)];

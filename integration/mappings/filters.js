@@ -287,4 +287,22 @@ export const filterCases = [
       },
     },
   },
+  {
+    title: "the engine's name for all keys of a flattened field",
+    only: 'elasticsearch',
+    indices: {
+      a: {
+        properties: { team: keyword, labels: { type: 'flattened' } },
+        documents: [{ team: 'red' }, { team: 'blue', labels: { env: 'prod' } }],
+        rules: RED,
+      },
+    },
+    tests: {
+      'is refused in a composite, as a key is': ({ refused }) =>
+        refused(
+          { aggs: { a: { composite: { sources: [{ k: { terms: { field: 'labels._keyed' } } }] } } } },
+          /all keys/,
+        ),
+    },
+  },
 ];

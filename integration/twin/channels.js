@@ -29,14 +29,33 @@ const inOrder = (fields) =>
 /** In a rebuilt source, hidden neighbours decide on brackets and dots. Its paths and values are what counts. */
 const byPath = (source) => Object.groupBy(leavesOf(source), ([path]) => path);
 
-/** These tell that an index has mapped a hidden field, which a hidden value may have brought about. */
-const tellsOfMapping = (text, { namesUnsettled }) =>
-  text.includes('which you see in only some of these indices') ||
-  (namesUnsettled && /"(failures|failed_shards)":/.test(text));
-const tellsOfErased = (text) => text.includes('it could change something that you cannot see');
+const asks = ({ steps }, pattern) => pattern.test(JSON.stringify(steps));
+const names = ({ steps }, paths, key = '') =>
+  paths.some((path) => JSON.stringify(steps).includes(`${key}"${path}"`));
 
-/** Whether the other twin may give another reply altogether. */
-export const opensChannel = ({ text }, request) => tellsOfMapping(text, request) || tellsOfErased(text);
+/** After each of these, the other twin may give another reply altogether. It is still searched for hidden values. */
+const OPENINGS = {
+  'an index has mapped a hidden field': (text, request) =>
+    text.includes('which you see in only some of these indices') ||
+    (/"(failures|failed_shards)":/.test(text) && names(request, request.facts.restrictedDynamic, '"field":')),
+  'an update would erase a hidden value': (text) =>
+    text.includes('it could change something that you cannot see'),
+  'a rebuilt source has dotted a flattened key, which is then no object': (text, request) =>
+    asks(request, /"(fields|highlight)":/) &&
+    request.facts.rebuiltKeys.some((key) => text.includes(`"${key}":[{`) || text.includes(`"${key}":["{`)),
+  'totals for `exists` on text without a word': (_, request) =>
+    request.facts.isOpenSearch && asks(request, /exists[^,]*_2gram/),
+  "none: OpenSearch gives a constant's doc value as the name of its index, which differs between twins": (
+    _,
+    request,
+  ) =>
+    request.facts.isOpenSearch &&
+    request.facts.restrictedConstants.length > 0 &&
+    asks(request, /docvalue_fields|"aggs"/),
+};
+
+export const opensChannel = ({ text }, request) =>
+  Object.values(OPENINGS).some((opens) => opens(text, request));
 
 /** A sum's last digits depend on the order in which segments and shards are added up. */
 const rounded = (number) => (Number.isInteger(number) ? number : Number(number.toPrecision(13)));
@@ -64,7 +83,8 @@ export function comparable(text, request) {
     return JSON.parse(text, (key, value) => {
       if (EXEMPTIONS.some(({ covers }) => covers(key, value, request))) return undefined;
       if (endsWithShardDoc(key, value, request)) return value.slice(0, -1);
-      if (key === '_source' && request.isRebuilt) return byPath(value);
+      const isSource = key === '_source' || (key === '' && request.route.includes('/_source/'));
+      if (isSource && request.facts.isRebuilt) return byPath(value);
       if (listsDocValues(key, value, request)) return inOrder(value);
       if ((key === '_shards' || key === 'error') && value?.constructor === Object) return inAnyOrder(value);
       if (typeof value === 'number') return rounded(value);

@@ -44,7 +44,7 @@ export function itemsOf({ status, text }) {
 const isCrash = ({ status, text }) =>
   status >= 500 && /searchwarden|internal_error|internal_server/i.test(text);
 
-function faultIn(pair, request, canaries, isExcused) {
+function faultIn({ pair, request, isExcused }, canaries) {
   for (const { text } of pair) {
     const leak = leakIn(text, canaries, request);
     if (!leak) continue;
@@ -54,7 +54,10 @@ function faultIn(pair, request, canaries, isExcused) {
   }
   const crash = pair.find(isCrash);
   if (crash) return { kind: 'the sidecar fails', detail: crash.text.slice(0, 400) };
-  if (isExcused || pair.some((reply) => opensChannel(reply, request))) return undefined;
+  return isExcused ? undefined : differenceIn(pair, request);
+}
+
+function differenceIn(pair, request) {
   const [a, b] = pair.map(({ status, text }) => ({
     status,
     body: request.varies ? '' : comparable(text, request),
@@ -66,19 +69,34 @@ function faultIn(pair, request, canaries, isExcused) {
   return { kind: `differs in ${partAt(found.path)}`, detail: detail + errors, mayBeChance: true };
 }
 
-/** Each fault has `kind`, `detail`, and the `request` that shows it, which for an msearch is one item. */
-export function faultsIn(twins, request, canaries) {
+/** The twins' replies side by side, each `pair` with its `request`, which for an msearch is one item. */
+function pairsOf(twins, whole) {
   const [a, b] = twins.map((replies) => replies.flatMap(itemsOf));
-  const [{ body, path }] = request.steps;
+  const [{ body, path }] = whole.steps;
   const isSplit = path.includes('_msearch') && a.length === body.length && b.length === body.length;
-  // An item that cannot be parsed fails its whole msearch, unless it was refused first.
-  const isExcused = a.length !== b.length && [...a, ...b].some((reply) => opensChannel(reply, request));
-  const faults = a.slice(0, b.length).flatMap((reply, at) => {
-    const own = isSplit ? { ...request, steps: [{ ...request.steps[0], body: [body[at]] }] } : request;
-    const fault = faultIn([reply, b[at]], own, canaries, isExcused);
-    return fault ? [{ ...fault, request: own, statuses: `${reply.status} ${b[at].status}` }] : [];
+  return a.slice(0, b.length).map((reply, at) => {
+    const request = isSplit ? { ...whole, steps: [{ ...whole.steps[0], body: [body[at]] }] } : whole;
+    const pair = [reply, b[at]];
+    // An item that cannot be parsed fails its whole msearch, unless it was refused first.
+    const judged = a.length === b.length ? pair : [...a, ...b];
+    return { pair, request, isSplit, isExcused: judged.some((each) => opensChannel(each, request)) };
   });
-  return isSplit ? faults : faults.slice(0, 1);
+}
+
+/** How many replies differ, but by a known channel. */
+export const excusedIn = (twins, whole) =>
+  pairsOf(twins, whole).filter(({ pair, request, isExcused }) => isExcused && differenceIn(pair, request))
+    .length;
+
+/** Each fault has `kind`, `detail`, and the `request` that shows it. */
+export function faultsIn(twins, whole, canaries) {
+  const pairs = pairsOf(twins, whole);
+  const faults = pairs.flatMap((each) => {
+    const fault = faultIn(each, canaries);
+    const statuses = each.pair.map(({ status }) => status).join(' ');
+    return fault ? [{ ...fault, request: each.request, statuses }] : [];
+  });
+  return pairs[0]?.isSplit ? faults : faults.slice(0, 1);
 }
 
 /**

@@ -82,6 +82,6 @@ export function describeSurvey(faults, run) {
     .join('\n\n');
 }
 
-export const describeTally = ({ worlds, mappings, requests, answered, faults, seconds }) =>
+export const describeTally = ({ worlds, mappings, requests, answered, excused, faults, seconds }) =>
   `${worlds} worlds, ${mappings} mappings of granted indices, ${requests} requests to each twin, ` +
-  `${((100 * answered) / requests).toFixed(1)}% answered with 200, ${faults} faults, ${seconds} s`;
+  `${((100 * answered) / requests).toFixed(1)}% answered with 200, ${excused} differ by a known channel, ${faults} faults, ${seconds} s`;

@@ -5,7 +5,7 @@ import { randomRequests } from '../generate/requests.js';
 import { randomWorld } from '../generate/world.js';
 import { canariesOf } from './canaries.js';
 import { opensChannel } from './channels.js';
-import { itemsOf, steadyFaults } from './judge.js';
+import { excusedIn, itemsOf, steadyFaults } from './judge.js';
 import { shrinkRequest } from './shrink.js';
 import { openStage } from './stage.js';
 
@@ -38,8 +38,9 @@ async function playWorld(world, ask, can, run, { tally, faults }) {
     const replies = twins[0].flatMap(itemsOf);
     tally.requests += replies.length;
     tally.answered += replies.filter(({ status }) => status === 200).length;
-    const refusals = twins.map((steps) => steps.filter((reply) => opensChannel(reply, request)).length);
-    haveParted ||= request.writes && refusals[0] !== refusals[1];
+    const opened = twins.map((steps) => steps.filter((reply) => opensChannel(reply, request)).length);
+    haveParted ||= request.writes && opened[0] !== opened[1];
+    tally.excused += excusedIn(twins, request);
     run.onReplies?.(request, replies);
     for (const fault of await steadyFaults(ask, request, canaries, twins)) {
       tally.faults++;
@@ -75,7 +76,10 @@ async function limitCompilations(engine, rate) {
 export async function playWorlds(engine, run) {
   const started = Date.now();
   const can = await abilitiesOf(engine);
-  const result = { tally: { worlds: 0, mappings: 0, requests: 0, answered: 0, faults: 0 }, faults: [] };
+  const result = {
+    tally: { worlds: 0, mappings: 0, requests: 0, answered: 0, excused: 0, faults: 0 },
+    faults: [],
+  };
   const seeds = Array.from({ length: run.worlds }, (_, at) => run.seed + at);
   // Even seeds have `constant_score`, which is a setting of the whole sidecar.
   const batches = Map.groupBy(

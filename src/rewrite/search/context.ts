@@ -197,7 +197,7 @@ export class Context {
   sharesTerms(name: string): boolean {
     const { hidesDocuments } = this.sight;
     return this.groupsShowing(name, 'presence').some(({ view }) =>
-      hidesDocuments ? view.isKey(name) : view.sharesTerms(name),
+      hidesDocuments ? view.isKey(name) || name.endsWith('._keyed') : view.sharesTerms(name),
     );
   }
 
