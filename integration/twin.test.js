@@ -38,7 +38,7 @@ eachEngine('twins', (engine) => {
   const run = {
     engine: engine.name,
     seed: Number(TWIN_SEED ?? 1),
-    worlds: Number(TWIN_WORLDS ?? 8),
+    worlds: Number(TWIN_WORLDS ?? 14),
     requests: Number(TWIN_REQUESTS ?? 300),
     checkout: TWIN_CHECKOUT,
     survey: Boolean(TWIN_SURVEY),
