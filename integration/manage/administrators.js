@@ -61,6 +61,13 @@ export function administrators(engine, world) {
     }
   });
 
+  it('change nothing by an expression with empty names', async () => {
+    // A refresh stands for a deletion, which would empty the engine that all tests share if this failed.
+    await gets(400, 'ALL_ACCESS', 'POST /,/_refresh?expand_wildcards=all');
+    await gets(404, 'ALL_ACCESS', `POST /,${prefix}*/_refresh?expand_wildcards=all`);
+    await gets(400, 'ALL_ACCESS', `POST /${index},_all/_refresh?expand_wildcards=all`);
+  });
+
   it('may store a document that speaks of one', async () => {
     const { errors } = await gets(200, 'ALL_ACCESS', `POST /${index}/_bulk`, [
       { index: {} },

@@ -70,6 +70,14 @@ export function pipelines(engine, world) {
     await gets(403, 'owner', `PUT /${name()}`, { settings: { 'index.final_pipeline': id } });
   });
 
+  it('holds nothing against a definition that the engine rejected', async () => {
+    const [misspelt, incomplete] = [name(), name()];
+    await put(400, misspelt, of({ lowercas: { field: 'a' } }));
+    await put(200, misspelt, of({ lowercase: { field: 'a' } }));
+    await put(400, incomplete, of({ set: { field: 'a' } }));
+    await put(200, incomplete, of({ set: { field: '_id', value: 'a' } }));
+  });
+
   it('never turns a harmless pipeline into one that moves documents', async () => {
     const [id, called, named] = [name(), name(), name()];
     await put(200, id, of({ pipeline: { name: called } }));

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { eventually } from '../support/index.ts';
 import { itemsOf, STAFF, statusesOf } from './world.js';
 
 export function guardedWrites(engine, world) {
@@ -76,6 +77,24 @@ export function guardedWrites(engine, world) {
     expect(replies.map(({ status }) => status)).to.eql([200, 200, 200]);
     expect(await world.stored(index, 1)).to.include({ name: 'ours', phone: 'ours', age: 9 });
   });
+
+  it('lets plain writes to one id race without a conflict', async () => {
+    const put = (_, age) => world.as('member').put(`/${index}/_doc/4`, { team: 'ours', age });
+    const replies = await Promise.all(Array.from({ length: 20 }, put));
+    expect(replies.map(({ status }) => status).sort()).to.eql([...Array(19).fill(200), 201]);
+  });
+
+  it('waits for one refresh in a bulk, not for one at each turn', async () => {
+    const lines = [1, 2, 3, 4].flatMap((age) => [{ update: { _id: '1' } }, { doc: { age } }]);
+    const writing = world.as('member').post(`/${index}/_bulk?refresh=wait_for`, lines);
+    // The index never refreshes by itself.
+    await eventually(async () => (await world.stored(index, 1)).age === 1);
+    await engine.must('POST', `/${index}/_refresh`);
+    expect((await writing).text)
+      .to.include('"errors":false')
+      .and.not.include('forced_refresh');
+    expect((await engine.get(`/${index}/_count?q=age:4`)).json.count).to.equal(1);
+  }).timeout(30_000);
 
   it("keeps the user's own pin", async () => {
     const { _seq_no: seen } = (await engine.get(`/${index}/_doc/1`)).json;

@@ -38,7 +38,13 @@ function rolesFor(prefix) {
     };
   };
   const copies = [{ index_patterns: [`${prefix}copy-*`], allowed_actions: CRUD }];
+  const both = (a, b) => Object.fromEntries(Object.keys(a).map((list) => [list, [...a[list], ...b[list]]]));
   return {
+    blind: both(role(['SGS_READ'], { dls: '{"match_none":{}}' }), role(['SGS_WRITE'])),
+    steward: both(role(['SGS_READ']), role(['SGS_WRITE', 'SGS_MANAGE'], { dls: OURS })),
+    courier: role(['SGS_WRITE'], { dls: OURS }),
+    pruner: both(role(['SGS_READ', 'SGS_INDEX']), role(['SGS_DELETE'], { dls: OURS })),
+    keeper: { ...role(['SGS_INDICES_ALL']), alias_permissions: [] },
     owner: role(CRUD, {}, copies),
     member: role(CRUD, { dls: OURS }, copies),
     clerk: role(CRUD, { dls: OURS, fls: ['~salary', '~home.street'], masked_fields: ['phone'] }, copies),

@@ -1,9 +1,11 @@
 /** Index expressions, resolved left to right as the engines do, but over the names that a user may see. */
 import { glob } from '../common/glob.ts';
-import { malformed, unsupported } from '../common/refusal.ts';
+import { invalid, malformed, NoSuchIndex, unsupported } from '../common/refusal.ts';
 import { inSlices } from '../common/slices.ts';
 import type { IndexInfo, Resource, Snapshot } from './model.ts';
 import { indicesOf } from './snapshot.ts';
+
+const MAX_NAME_BYTES = 255;
 
 export interface Expansion {
   readonly open: boolean;
@@ -20,6 +22,8 @@ export interface Resolved {
 export interface Gate {
   /** Whether a wildcard may match this name. */
   admits(resource: Resource): boolean;
+  /** Whether an exclusion may match it. */
+  excludes(resource: Resource): boolean;
   /** What a name that was typed out stands for. Undefined drops it. */
   named(name: string): Resource | undefined;
 }
@@ -44,6 +48,11 @@ export function checkName(typed: string): string {
   if (name.includes(':')) {
     throw unsupported(`the remote name [${typed}]`, "connect to that cluster's own Searchwarden");
   }
+  const bytes = Buffer.byteLength(name);
+  if (bytes > MAX_NAME_BYTES && !name.includes('*')) {
+    const reason = `Invalid index name [${typed}], index name is too long, (${bytes} > ${MAX_NAME_BYTES})`;
+    throw malformed(reason, 'invalid_index_name_exception');
+  }
   if (
     name === '' ||
     name === '.' ||
@@ -54,6 +63,24 @@ export function checkName(typed: string): string {
     throw malformed(`Invalid index name [${typed}]`, 'invalid_index_name_exception');
   }
   return name;
+}
+
+/**
+ * The expression of a request that changes something, split as the engines split it. A script's `/$A,$B` with a
+ * variable unset must not change everything, nor what the engine would have refused to.
+ */
+export function changedNames(text: string): string[] {
+  const parts = splitNames(text);
+  if (parts.length === 0) throw invalid('index is missing');
+  if (parts.includes('')) throw new NoSuchIndex('');
+  if (parts.length > 1 && parts.includes('_all')) checkName('_all');
+  return parts;
+}
+
+/** The engines drop empty names at the end of a list, and only there. */
+export function splitNames(text: string): string[] {
+  const parts = text.split(',');
+  return parts.slice(0, parts.findLastIndex((part) => part !== '') + 1);
 }
 
 export async function resolveExpression(
@@ -75,10 +102,9 @@ export async function resolveExpression(
     const isPattern = name.includes('*');
     if (isPattern) sawWildcard = true;
     if (excludes) {
-      // Only names that the user may see can exclude, or the result would tell what the others cover.
       const hidden = expansion.hidden || !isPattern;
       await inSlices(matching(name, snapshot, { ...expansion, hidden }), (resource) => {
-        if (!gate.admits(resource)) return;
+        if (!gate.excludes(resource)) return;
         for (const gone of isPattern ? [resource, ...indicesOf(resource)] : [resource]) {
           matched.delete(gone);
           named.delete(gone);

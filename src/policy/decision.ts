@@ -12,7 +12,8 @@ export interface Granted {
 }
 
 export type Reason =
-  | { readonly code: 'missing_privilege' }
+  /** `isFiltered`: an entry grants it, but its filter matches nothing there. The user is not told which. */
+  | { readonly code: 'missing_privilege'; readonly isFiltered?: true }
   /** A pattern fits the name, but in the list for another kind of name. `list` is the one to use. */
   | { readonly code: 'wrong_list'; readonly list: string }
   | { readonly code: 'excluded'; readonly role: Role; readonly deny: Scope }

@@ -40,6 +40,7 @@ export const NAME_KINDS: readonly NameKind[] = ['index', 'alias', 'data_stream']
 const deny = (reason: Reason): Decision => ({ kind: 'deny', reason });
 const allow = (grantedBy: readonly Granted[]): Decision => ({ kind: 'allow', grantedBy });
 const MISSING = deny({ code: 'missing_privilege' });
+const FILTERED_OUT = deny({ code: 'missing_privilege', isFiltered: true });
 const RESERVED = deny({ code: 'reserved' });
 const SYSTEM_INDEX = deny({ code: 'system_index' });
 const FAILURE_STORE = deny({ code: 'failure_store' });
@@ -130,7 +131,7 @@ export function verdictsOf(
     if (isClosedFailureStore(resource)) return FAILURE_STORE;
     if (resource.kind === 'alias') return allow(grantedBy);
     const { entries, documents } = showingOf(holdings, grantedBy, resource);
-    return documents === false ? MISSING : allow(entries.map(({ granted }) => granted));
+    return documents === false ? FILTERED_OUT : allow(entries.map(({ granted }) => granted));
   }
 
   const onName = memoizeWeakly((resource: Resource): Decision => {

@@ -6,7 +6,7 @@ import type { Pass, Passage, Vouched } from './feature.ts';
 import { newTrace, withParts } from './incoming.ts';
 import type { Dispatcher, Incoming, Reply, Services, Trace } from './model.ts';
 import { refusalReply, takeFormat } from './reply.ts';
-import type { Route } from './route.ts';
+import { mayChange, type Route } from './route.ts';
 import { type Match, Router, segmentsOf } from './router.ts';
 import { FEATURES, isLoaded } from './table.ts';
 import { decodeVariables, parseQueryString } from './url.ts';
@@ -134,7 +134,7 @@ function checkParameters(parameters: Map<string, string>, row: Route): void {
 }
 
 function mayChangeCatalog({ method, url }: Incoming, row: Route | undefined): boolean {
-  if (method === 'GET' || method === 'HEAD' || row?.changes === 'nothing') return false;
+  if (!mayChange(method, row)) return false;
   // A document can add fields, but nobody can search them before a refresh.
   return row?.changes !== 'documents' || /[?&;]refresh(?!=false)/.test(url);
 }

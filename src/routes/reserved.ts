@@ -3,6 +3,8 @@
  * this looks only at the path and at the items of a few routes, and changes nothing that cannot reach them.
  */
 import { unescape } from 'node:querystring';
+import { changedNames, splitNames } from '../catalog/expression.ts';
+import type { Snapshot } from '../catalog/model.ts';
 import { glob } from '../common/glob.ts';
 import { asList, dig, isMap, type Json, stringify } from '../common/json.ts';
 import { parseJson } from '../common/json-parse.ts';
@@ -12,6 +14,7 @@ import { resolveDateMath } from '../rewrite/languages/date-math.ts';
 import type { Passage } from './feature.ts';
 import { withParts } from './incoming.ts';
 import type { Incoming } from './model.ts';
+import { mayChange } from './route.ts';
 import type { Match } from './router.ts';
 
 const EXCLUSION = `-${RESERVED_PREFIX}*`;
@@ -52,7 +55,17 @@ function mayReach(parts: readonly string[], expandWildcards: string): boolean {
 }
 
 function excluding(parts: readonly string[]): string[] {
-  return [...(parts.length > 0 ? parts : ['*']).map((part) => (part === '_all' ? '*' : part)), EXCLUSION];
+  return [...(parts.length === 0 || parts.join() === '_all' ? ['*'] : parts), EXCLUSION];
+}
+
+/** Under `allow_no_indices=false`, the engines fail on an exclusion that matches nothing. */
+async function mayHaveReserved({ services: { catalog } }: Passage): Promise<boolean> {
+  const hasSome = ({ names }: Snapshot): boolean => names.keys().some(isReserved);
+  try {
+    return hasSome(await catalog.current()) || hasSome(await catalog.check());
+  } catch {
+    return true;
+  }
 }
 
 export async function withoutReserved(passage: Passage, match: Match | undefined): Promise<Incoming> {
@@ -71,16 +84,19 @@ export async function withoutReserved(passage: Passage, match: Match | undefined
 
   const isFirst = /^(?!_(?!all$))./.test(unescape(segments[1] ?? ''));
   const at = isFirst ? 1 : (match?.path.split('/').indexOf('{index}') ?? -1);
-  const parts = textsOf(unescape(segments[at] ?? '')).filter((part) => part !== '');
+  const expression = unescape(segments[at] ?? '');
+  const parts = splitNames(expression);
+  const row = match && 'handle' in match.route ? match.route : undefined;
+  if (expression !== '' && mayChange(request.method, row)) changedNames(expression);
   let { url } = request;
   if (
     (at > 0 || ON_ALL.test(path)) &&
-    mayReach([...parts, ...parameters.getAll('index').flatMap(textsOf)], expandWildcards)
+    mayReach([...parts, ...parameters.getAll('index').flatMap(textsOf)], expandWildcards) &&
+    (await mayHaveReserved(passage))
   ) {
     const given = at > 0 ? parts : parameters.getAll('index').flatMap(textsOf);
-    const expression = excluding(given).map(encodeURIComponent).join();
-    url =
-      (at > 0 ? segments.with(at, expression).join('/') : `/${expression}${path}`) + url.slice(path.length);
+    const names = excluding(given).map(encodeURIComponent).join();
+    url = (at > 0 ? segments.with(at, names).join('/') : `/${names}${path}`) + url.slice(path.length);
   }
 
   const kind = WITH_ITEMS.exec(path)?.[1] ?? (WITH_ALIASES.test(path) ? 'alias' : undefined);
@@ -93,8 +109,11 @@ export async function withoutReserved(passage: Passage, match: Match | undefined
   const body = await request.body.read();
   const isJson = /json/i.test(request.headers['content-type'] ?? '');
   if (!isJson && body.includes(RESERVED_PREFIX)) refuseReserved([RESERVED_PREFIX]);
-  if (isJson && kind === 'msearch')
-    return withParts(request, { url, body: checkSearches(body, parts, expandWildcards) });
+  if (isJson && kind === 'msearch') {
+    const checked = checkSearches(body, parts, expandWildcards);
+    const excludes = checked.includes(EXCLUSION) && (await mayHaveReserved(passage));
+    return withParts(request, { url, body: excludes ? checked : body });
+  }
   if (isJson && kind === 'bulk') checkActions(body);
   else if (isJson) await checkNames(passage, listsIn(parsed(body)));
   return withParts(request, { url, body });

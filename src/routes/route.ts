@@ -35,6 +35,11 @@ export interface Route extends Row {
   handle(call: Call): Reply | Promise<Reply>;
 }
 
+/** `route` is undefined for a request that has no row. */
+export function mayChange(method: string, route: Pick<Route, 'changes'> | undefined): boolean {
+  return method !== 'GET' && method !== 'HEAD' && route?.changes !== 'nothing';
+}
+
 /** A route that needs no sign-in. It lies under `/_searchguard/`, `/_searchwarden/` or `/_plugins/`. */
 export interface OpenRoute extends Row {
   answer(

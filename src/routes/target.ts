@@ -1,5 +1,11 @@
 /** From the index expression of a request to the names, indices and rules that it comes to for one user. */
-import { checkName, matching, readExpansion, resolveExpression } from '../catalog/expression.ts';
+import {
+  changedNames,
+  checkName,
+  matching,
+  readExpansion,
+  resolveExpression,
+} from '../catalog/expression.ts';
 import type { IndexInfo, Resource, Snapshot } from '../catalog/model.ts';
 import { indicesOf, unborn } from '../catalog/snapshot.ts';
 import { commaList } from '../common/comma-list.ts';
@@ -12,6 +18,7 @@ import { resolveDateMath } from '../rewrite/languages/date-math.ts';
 import type { Call } from './call.ts';
 import { denial } from './denial.ts';
 import type { Judged } from './model.ts';
+import { mayChange } from './route.ts';
 import { rememberedTarget } from './target-cache.ts';
 import { take } from './url.ts';
 
@@ -31,6 +38,10 @@ export interface Wanted {
   /** Names that are missing or forbidden are dropped. */
   readonly ignoreUnavailable?: boolean;
   readonly allowNoIndices?: boolean;
+  /** The action takes only these. A wildcard passes over the others, as it does in the engine. */
+  readonly kinds?: readonly Resource['kind'][];
+  /** The request changes what it reaches. */
+  readonly isChange?: boolean;
 }
 
 export interface Target {
@@ -59,9 +70,14 @@ export function wantedBy(call: Call, defaults: Partial<Wanted> = {}): Wanted {
   const { parameters } = call;
   parameters.delete('ignore_throttled');
   const flag = (name: string, absent?: boolean): boolean => asFlag(take(parameters, name), name, absent);
+  const names = call.variables.get('index') ?? take(parameters, 'index');
+  const action = defaults.action ?? call.route.action ?? '';
+  const isChange = mayChange(call.request.method, call.route) && !action.startsWith('indices:data/read/');
   return {
-    action: defaults.action ?? call.route.action ?? '',
-    expression: commaList(call.variables.get('index') ?? take(parameters, 'index')),
+    action,
+    expression: isChange && names !== undefined ? changedNames(names) : commaList(names),
+    kinds: defaults.kinds,
+    isChange,
     expandWildcards: take(parameters, 'expand_wildcards') ?? defaults.expandWildcards,
     ignoreUnavailable: flag('ignore_unavailable', defaults.ignoreUnavailable),
     allowNoIndices: flag('allow_no_indices', defaults.allowNoIndices ?? true),
@@ -71,9 +87,13 @@ export function wantedBy(call: Call, defaults: Partial<Wanted> = {}): Wanted {
 /** Wildcards narrow to what is granted. A forbidden name throws a 403, and a missing one a 404. */
 export async function resolveTarget(call: Call, wanted: Wanted): Promise<Target> {
   const expression = wanted.expression.map((part) => withDateMath(part));
-  const snapshot = await snapshotFor(call, expression, isOnData(wanted.action));
-  const { action, expandWildcards, ignoreUnavailable, allowNoIndices } = wanted;
-  const key = `${action} ${expandWildcards} ${ignoreUnavailable} ${allowNoIndices} ${expression.join('\n')}`;
+  // An alias that was moved a moment ago must not lead a change to its old index.
+  const snapshot = wanted.isChange
+    ? await call.services.catalog.check()
+    : await snapshotFor(call, expression, isOnData(wanted.action));
+  const { action, expandWildcards, ignoreUnavailable, allowNoIndices, kinds, isChange } = wanted;
+  const options = [action, expandWildcards, ignoreUnavailable, allowNoIndices, kinds, isChange];
+  const key = `${options.join(' ')} ${expression.join('\n')}`;
   const target = await rememberedTarget(snapshot, call.view, key, () =>
     decide(call, snapshot, { ...wanted, expression }),
   );
@@ -173,13 +193,18 @@ async function decide(call: Call, snapshot: Snapshot, wanted: Wanted): Promise<T
     decisions.set(resource, decision);
     return decision;
   };
+  const isOfKind = ({ kind }: Resource): boolean => wanted.kinds?.includes(kind) ?? true;
+  const admits = (resource: Resource): boolean =>
+    isOfKind(resource) && decisionOn(resource).kind === 'allow' && (defaults?.(resource.name) ?? true);
   let missing: string | undefined;
   const { resources, indices } = await resolveExpression(
     expression.length > 0 ? expression : ['*'],
     snapshot,
     readExpansion(wanted.expandWildcards ?? 'open'),
     {
-      admits: (resource) => decisionOn(resource).kind === 'allow' && (defaults?.(resource.name) ?? true),
+      admits,
+      // A read must not tell what an alias covers that is not the user's. A change must spare all that it was told to.
+      excludes: wanted.isChange ? isOfKind : admits,
       named: (name) => {
         const known = snapshot.names.get(name);
         const resource = known ?? grantedUnborn(view, action, name);

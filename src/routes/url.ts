@@ -12,7 +12,9 @@ export function decodeVariables(encoded: ReadonlyMap<string, string>): Map<strin
   const variables = new Map<string, string>();
   for (const [name, text] of encoded) {
     const value = decode(text);
-    if (value === '' || value === '.' || value === '..') throw malformed(`[${value}] is not a valid ${name}`);
+    // A proxy on the way could resolve such a segment. Only a last `.` leaves it nowhere else to go.
+    if (value === '' || value === '..' || (value === '.' && name !== 'id'))
+      throw malformed(`[${value}] is not a valid ${name}`);
     variables.set(name, value);
   }
   return variables;

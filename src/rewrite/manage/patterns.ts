@@ -79,11 +79,20 @@ export function mayHideFields(roles: readonly Role[], pattern: string): boolean 
   );
 }
 
+export function mayFilter(roles: readonly Role[], actions: readonly string[], pattern: string): boolean {
+  return roles.some(({ grants }) => grants.some((grant) => grant.filter && isOn(grant, actions, pattern)));
+}
+
 /** Whether these roles could hide a document or a field under some name that fits. */
 export function mayRestrict(roles: readonly Role[], pattern: string): boolean {
-  const restricts = ({ grants, selects = [], requires = [] }: Role): boolean =>
+  const selectsSome = ({ selects = [], requires = [] }: Role): boolean =>
     [...selects, ...requires].some(
       ({ filter, indices }) => !/^\*?$/.test(filter.text) && touches(indices, pattern),
-    ) || grants.some((grant) => grant.filter !== undefined && isOn(grant, READ_ACTIONS, pattern));
-  return roles.some(restricts) || mayHideFields(roles, pattern) || mayDeny(roles, READ_ACTIONS, pattern);
+    );
+  return (
+    roles.some(selectsSome) ||
+    mayFilter(roles, READ_ACTIONS, pattern) ||
+    mayHideFields(roles, pattern) ||
+    mayDeny(roles, READ_ACTIONS, pattern)
+  );
 }

@@ -17,8 +17,11 @@ const PLAIN = new Set(
   pipeline redact registered_domain remove remove_by_pattern rename script set sort split terminate trim
   uppercase uri_parts urldecode user_agent`),
 );
-/** Options that hold values, prose or processors, and no name of a field to write. */
-const NOT_NAMES = new Set(words('value copy_from if description tag message on_failure processor'));
+/** Options that hold values, formats, prose or processors, and no name of a field to write. */
+const NOT_NAMES = new Set(
+  words(`value copy_from if description tag message on_failure processor timezone locale formats output_format
+  media_type separator replacement empty_value`),
+);
 const METADATA =
   /(?<![\w.])(?:_source\.)?_(?:index|id|type|routing|version|version_type|if_seq_no|if_primary_term|dynamic_templates|source(?!\.\w))\b/;
 

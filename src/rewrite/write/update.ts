@@ -1,5 +1,5 @@
 /** The body of an `_update`, and what it may touch under field rules. */
-import { asMap, isMap, type Json, type JsonMap } from '../../common/json.ts';
+import { asFlag, asMap, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { invalid, malformed } from '../../common/refusal.ts';
 import type { FieldView } from '../field-view.ts';
 import { type PathNode, rootOf } from '../reply/source.ts';
@@ -17,7 +17,18 @@ export function checkUpdate(body: JsonMap): JsonMap {
   }
   if (body.has('doc') && body.has('script')) throw invalid("can't provide both script and doc");
   if (!body.has('doc') && !body.has('script')) throw invalid('script or doc is missing');
+  if (!body.has('doc') && isDocAsUpsert(body))
+    throw invalid('doc must be specified if doc_as_upsert is enabled');
   return body;
+}
+
+export function isDocAsUpsert(update: JsonMap): boolean {
+  return asFlag(update.get('doc_as_upsert'), 'doc_as_upsert');
+}
+
+/** The document that an update creates where there is none. */
+export function upsertOf(update: JsonMap): Json | undefined {
+  return update.get(isDocAsUpsert(update) ? 'doc' : 'upsert');
 }
 
 /**

@@ -10,6 +10,7 @@ import {
   ANYTHING,
   mayBeReserved,
   mayDeny,
+  mayFilter,
   mayHideFields,
   mayRestrict,
   provesAll,
@@ -19,13 +20,19 @@ import {
 import { isRestricted } from '../../policy/shares.ts';
 import type { Call } from '../call.ts';
 import { SEARCH } from '../sight.ts';
-import { CREATE_NAME, readShareOf, type Right } from '../write/rights.ts';
+import { CHANGING, CREATE_NAME, hasWriteFilter, readShareOf, type Right } from '../write/rights.ts';
 
 export const CREATE = 'indices:admin/create';
 export const ALIASES = 'indices:admin/aliases';
 export const CREATE_STREAM = 'indices:admin/data_stream/create';
 /** Whoever may make a name may also say in advance what it will be like. */
 const SHAPE: Right = [CREATE, ...CREATE_NAME, CREATE_STREAM];
+
+const DESTROYING: readonly Right[] = [
+  ...CHANGING,
+  ['indices:admin/delete'],
+  ['indices:admin/data_stream/delete'],
+];
 
 function ownerOf({ permissions, user, trace }: Call): View {
   return permissions.policy.viewOf(user, trace.address);
@@ -67,11 +74,14 @@ export function holdsAll(call: Call, right: Right, kind: Resource['kind'], patte
 
 function mayHaveRules(call: Call, pattern: string): boolean {
   return [call.view, ownerOf(call)].some(
-    ({ roles, limits }) => Boolean(limits.ageSeconds || limits.windowSeconds) || mayRestrict(roles, pattern),
+    ({ roles, limits }) =>
+      Boolean(limits.ageSeconds || limits.windowSeconds) ||
+      mayRestrict(roles, pattern) ||
+      mayFilter(roles, CHANGING.flat(), pattern),
   );
 }
 
-/** Whether a rule hides some of the index from the user, or all of it. Merely lacking a grant is no rule. */
+/** Whether a rule keeps some of the index from the user, or all of it. Merely lacking a grant is no rule. */
 export function isUnderRule(call: Call, index: IndexInfo): boolean {
   const hides = (view: View, action: string): boolean => {
     const decision = view.onName(action, index);
@@ -79,6 +89,7 @@ export function isUnderRule(call: Call, index: IndexInfo): boolean {
     return decision.reason.code === 'excluded' || mayRestrict(view.roles, (index.stream ?? index).name);
   };
   return [call.view, ownerOf(call)].some((view) => {
+    if (hasWriteFilter(view, index, DESTROYING)) return true;
     const held = READ_ACTIONS.filter((action) => view.onName(action, index).kind === 'allow');
     return (held.length > 0 ? held : READ_ACTIONS).some((action) => hides(view, action));
   });

@@ -108,7 +108,7 @@ async function narrowSource(call: Call, source: JsonMap, rest: Json): Promise<Js
     throw unsupported('an aggregation that looks outside its query', 'leave it out of the transform');
   const search = new Map(source.entries().filter(([key]) => key !== 'index'));
   const wanted = { action: SEARCH, expression: namesIn(source.get('index')), allowNoIndices: false };
-  const { result, place } = await narrowSearch(call, wanted, search, false);
+  const { result, place } = await narrowSearch(call, wanted, search);
   if (place.sight.hidesFields || place.sight.window)
     throw unsupported('a transform', 'your roles hide fields of its source, or limit the span of a search');
   // By its own name a stream brings its later indices too, under the same rules.

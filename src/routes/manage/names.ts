@@ -14,8 +14,6 @@ import { requireNoRule } from './bounds.ts';
 import { readBody } from './rows.ts';
 
 interface Way extends Partial<Wanted> {
-  /** The action takes only these. A wildcard passes over the others, as it does in the engine. */
-  readonly kinds?: readonly Resource['kind'][];
   /** The engine's `action.destructive_requires_name` applies. */
   readonly isDestructive?: boolean;
   /** What to call it when it is refused to a user under a read rule. */

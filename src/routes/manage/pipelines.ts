@@ -5,6 +5,7 @@
 import { hash } from 'node:crypto';
 import { recordsOf } from '../../admin/store/records.ts';
 import { asMap, dig, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
 import { forbidden, unsupported } from '../../common/refusal.ts';
 import { pipelinesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
 import { dangerOf, reachedFrom } from '../../rewrite/manage/pipelines.ts';
@@ -15,6 +16,7 @@ import type { Call } from '../call.ts';
 import { fetchJson } from '../metadata/gather.ts';
 import type { Reply } from '../model.ts';
 import { jsonReply } from '../reply.ts';
+import { refusalOf } from '../write/outcome.ts';
 import { requirePipelines } from '../write/pipelines.ts';
 import { readSetup } from '../write/recent.ts';
 import { intakeOf } from '../write/templates.ts';
@@ -65,6 +67,7 @@ export async function checkPut(call: Call, definition: JsonMap): Promise<void> {
   if (isScoped) checkProcessors(call, id, definition, before);
   const after = new Map(before).set(id, definition);
   const danger = dangerOf(id, after);
+  await requireValid(call, definition);
   if (danger === undefined) return claim(call, reachedFrom([id], after), true);
   const trusted = [...before.keys()].filter((each) => dangerOf(each, before) === undefined);
   if (reachedFrom([...trusted, ...(await attached(call))], before).includes(id))
@@ -73,6 +76,13 @@ export async function checkPut(call: Call, definition: JsonMap): Promise<void> {
       `${danger} and writes already rely on it, so use a new id`,
     );
   return claim(call, [id], false);
+}
+
+/** A definition that the engine rejects must claim nothing, or its correction could be refused. */
+async function requireValid(call: Call, pipeline: JsonMap): Promise<void> {
+  const body = stringify({ pipeline, docs: [{ _source: {} }] });
+  const reply = await call.ask({ method: 'POST', path: '/_ingest/pipeline/_simulate', body });
+  if (reply.status === 400) throw refusalOf(400, dig(parseReply(reply.body), 'error'));
 }
 
 export async function checkDelete(call: Call): Promise<void> {

@@ -10,7 +10,7 @@ import type { Outside } from '../../rewrite/search/context.ts';
 import type { Sight } from '../../rewrite/sight.ts';
 import type { Call } from '../call.ts';
 import { readsWhole, SEARCH, sightFor } from '../sight.ts';
-import { resolveTarget, shortPathOf, type Wanted } from '../target.ts';
+import { resolveTarget, shortPathOf, type Target, type Wanted } from '../target.ts';
 import { GET, readDocuments } from './documents.ts';
 import { noPipeline, sendSearch } from './send.ts';
 
@@ -36,19 +36,20 @@ const MAX_LOOKUPS = 100;
 
 /** `inPath` is for requests that can name their indices nowhere else. */
 export function locator(call: Call, wanted: Wanted, inPath = false): Locate {
-  return async () => {
-    const target = await resolveTarget(call, wanted);
-    const { path, isLoose } = inPath ? shortPathOf(target) : target;
-    const { snapshot, indices, names } = target;
-    return {
-      snapshot,
-      indices,
-      names,
-      path,
-      ignoreUnavailable: wanted.ignoreUnavailable,
-      scope: target.wanted.expression,
-      sight: await sightFor(call, target, isLoose),
-    };
+  return async () => placeOf(call, await resolveTarget(call, wanted), inPath);
+}
+
+export async function placeOf(call: Call, target: Target, inPath: boolean): Promise<Place> {
+  const { path, isLoose } = inPath ? shortPathOf(target) : target;
+  const { snapshot, indices, names, wanted } = target;
+  return {
+    snapshot,
+    indices,
+    names,
+    path,
+    ignoreUnavailable: wanted.ignoreUnavailable,
+    scope: wanted.expression,
+    sight: await sightFor(call, target, isLoose),
   };
 }
 

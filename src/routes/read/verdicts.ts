@@ -34,9 +34,11 @@ export async function verdictsOn(
   preference?: string,
 ): Promise<Verdicts> {
   const searches: Promise<Hit[]>[] = [];
-  for (const [index, all] of Map.groupBy(lookups, (lookup) => lookup.index)) {
-    for (let at = 0; at < all.length; at += IDS_PER_SEARCH)
-      searches.push(searchFor(call, index, all.slice(at, at + IDS_PER_SEARCH), preference));
+  for (const [index, inIndex] of Map.groupBy(lookups, (lookup) => lookup.index)) {
+    // Each kind of write can have a filter of its own.
+    for (const all of Map.groupBy(inIndex, ({ filter }) => stringify(filter ?? null)).values())
+      for (let at = 0; at < all.length; at += IDS_PER_SEARCH)
+        searches.push(searchFor(call, index, all.slice(at, at + IDS_PER_SEARCH), preference));
   }
   const byId = Map.groupBy((await Promise.all(searches)).flat(), ({ _id }) => _id);
   return ({ index, id }, { seqNo, primaryTerm, routing }) => {

@@ -81,7 +81,9 @@ export async function bulk(call: Call): Promise<Reply> {
     const limit = format ? MAX_HELD_ITEMS : MAX_MIXED_ITEMS;
     if (judged.count > limit) throw tooMany(limit, 'items when some are refused or fall under a rule');
     for (const name of parameters.keys()) if (!unformatted.has(name)) parameters.delete(name);
-    const reply = await sendMixed(call, items, judged, (sent) => call.send(outgoing(sent)));
+    const reply = await sendMixed(call, items, judged, (sent, given) =>
+      call.send({ ...outgoing(sent), parameters: given }),
+    );
     return format ? await format(reply) : reply;
   } finally {
     if (survey.createsNames) await services.catalog.catchUp();
@@ -99,7 +101,7 @@ function isAlike(a: Action, b: Action | undefined): boolean {
   );
 }
 
-interface Survey extends Pick<Judged, 'count' | 'destinationOf'> {
+interface Survey extends Pick<Judged, 'count' | 'destinationOf' | 'created'> {
   /** Every item is granted, and none needs a closer look. */
   readonly isPlain: boolean;
   readonly createsNames: boolean;
@@ -117,18 +119,22 @@ async function judgeDestinations(call: Call, items: Iterable<Item>): Promise<Sur
   }
   if (count === 0) throw invalid('no requests added');
   const verdicts = new Map<string, Destination | Refusal>();
+  const created = new Set<string>();
   let [isPlain, createsNames] = [true, false];
   const judge = async ([key, action]: [string, Action]): Promise<void> => {
     const verdict = await orRefusal(() => judgeDestination(call, action));
     verdicts.set(key, verdict);
     if (verdict instanceof Refusal) call.trace.refusals.push(verdict);
-    else createsNames ||= verdict.isNew;
+    else if (verdict.isNew) {
+      createsNames = true;
+      if (action.operation !== 'delete') created.add(verdict.resource.name);
+    }
     isPlain &&= !(verdict instanceof Refusal || verdict.guard || needsContent(call, action, verdict));
   };
   // Side by side, new names share one look at the catalog.
   for (const waiting = [...distinct]; waiting.length > 0;)
     await Promise.all(waiting.splice(0, DESTINATIONS_AT_ONCE).map(judge));
-  return { count, isPlain, createsNames, destinationOf: finderIn(verdicts) };
+  return { count, isPlain, createsNames, created, destinationOf: finderIn(verdicts) };
 }
 
 function finderIn(verdicts: ReadonlyMap<string, Destination | Refusal>): Judged['destinationOf'] {

@@ -1,80 +1,80 @@
 /** `_update_by_query` and `_delete_by_query`. The engine writes only the versions that its search has found. */
-import { indicesOf } from '../../catalog/snapshot.ts';
+import type { IndexInfo } from '../../catalog/model.ts';
 import { type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { invalid, malformed, unsupported } from '../../common/refusal.ts';
 import { NO_INDEX } from '../../engine/names.ts';
+import type { Share } from '../../policy/decision.ts';
 import { rewriteSearch } from '../../rewrite/search/body.ts';
-import { foldSearch } from '../../rewrite/search/parameters.ts';
-import type { Members } from '../../rewrite/search/shape.ts';
+import { foldSearch, QUERY_PARAMETERS, SOURCE_PARAMETERS } from '../../rewrite/search/parameters.ts';
+import { type Members, words } from '../../rewrite/search/shape.ts';
 import { mayDelete } from '../../rewrite/write/script.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
-import { locator, type Place, settle } from '../read/settle.ts';
+import { locator, type Place, placeOf, settle } from '../read/settle.ts';
 import { SEARCH } from '../sight.ts';
-import { requireName, resolveTarget, type Wanted, wantedBy } from '../target.ts';
-import { take } from '../url.ts';
+import { requireName, resolveTarget, type Target, type Wanted, wantedBy } from '../target.ts';
 import { requireApproved } from './content.ts';
 import { requirePipelines } from './pipelines.ts';
-import { BULK_ITEM, DELETE, requireRight, RIGHTS } from './rights.ts';
+import { BULK_ITEM, requireDeleting, requireRight, type Right, RIGHTS, writeShareOf } from './rights.ts';
 import { storedQueryRefusal } from './stored-queries.ts';
 import { runTask } from './tasks.ts';
 import { intakeOf } from './templates.ts';
 
-const SEARCH_KEYS = [
-  'query',
-  'sort',
-  'slice',
-  'runtime_mappings',
-  'size',
-  'terminate_after',
-  'version',
-  'stats',
-];
+const SEARCH_KEYS =
+  words(`query post_filter min_score sort slice runtime_mappings size terminate_after timeout
+  version seq_no_primary_term stats track_total_hits _source`);
+/** The parameters that name fields. The rest go as they came, since `size` and `timeout` differ from the body's. */
+const FOLDED = [...QUERY_PARAMETERS, ...SOURCE_PARAMETERS, 'sort'];
 
 /** Takes the members that are not part of the search out of a body. */
-export function takeMembers(body: JsonMap, keys: readonly string[]): JsonMap {
+export function takeMembers<Value>(body: Map<string, Value>, keys: readonly string[]): Map<string, Value> {
   const taken = new Map(body.entries().filter(([key]) => keys.includes(key)));
   for (const key of keys) body.delete(key);
   return taken;
 }
 
-/** The search of a by-query call or a reindex, narrowed to the user's share. */
-export async function narrowSearch(
+/** The engines refuse a null, which must not pass for a query that is left out. */
+function checkSearch(search: JsonMap): void {
+  for (const [key, value] of search) {
+    if (!SEARCH_KEYS.includes(key)) throw malformed(`request does not support [${key}]`, 'parsing_exception');
+    if (value === null) throw malformed(`[${key}] must not be null`, 'parsing_exception');
+  }
+}
+
+/** The search of a reindex or a job, narrowed to the user's share. */
+export function narrowSearch(
   call: Call,
   wanted: Wanted,
   search: JsonMap,
-  inPath: boolean,
 ): Promise<{ result: Members; place: Place }> {
-  const unknown = search.keys().find((key) => !SEARCH_KEYS.includes(key));
-  if (unknown !== undefined) throw malformed(`request does not support [${unknown}]`, 'parsing_exception');
-  return settle(call, locator(call, wanted, inPath), (sight, outside) =>
-    rewriteSearch(search, sight, outside),
-  );
+  checkSearch(search);
+  return settle(call, locator(call, wanted), (sight, outside) => rewriteSearch(search, sight, outside));
 }
 
 export async function byQuery(call: Call, operation: 'update' | 'delete'): Promise<Reply> {
+  const { parameters } = call;
   const search = await call.json();
   const own = takeMembers(search, ['conflicts', 'max_docs', ...(operation === 'update' ? ['script'] : [])]);
-  // Here `timeout` is the wait for each bulk, and not the search's.
-  const { parameters } = call;
-  const timeout = take(parameters, 'timeout');
-  foldSearch(parameters, search);
-  if (timeout !== undefined) parameters.set('timeout', timeout);
+  checkSearch(search);
+  foldSearch(takeMembers(parameters, FOLDED), search);
+  const source = takeMembers(search, ['_source']);
   if (operation === 'delete' && !search.has('query')) throw invalid('query is missing');
+  const script = own.get('script') ?? undefined;
   const wanted = wantedBy(call);
 
-  const { resources } = await resolveTarget(call, wanted);
-  const script = own.get('script');
-  const typed = wanted.expression.join();
-  for (const resource of [...resources, ...resources.flatMap(indicesOf)]) {
-    for (const action of [SEARCH, BULK_ITEM]) requireName(call, action, resource, typed);
-    requireRight(call, RIGHTS[operation], resource, typed);
-    if (script !== undefined && mayDelete(script)) requireName(call, DELETE, resource, typed);
-  }
-  const expression = resources.length > 0 ? resources.map(({ name }) => name) : [NO_INDEX];
-  const { result, place } = await narrowSearch(call, { action: SEARCH, expression }, search, true);
-  if (operation === 'update') await judgeRewriting(call, place, script);
-  const body = stringify(new Map([...result, ...own]));
+  const locate = async (): Promise<Place> =>
+    placeOf(call, writable(call, await resolveTarget(call, wanted), RIGHTS[operation], script), true);
+  const { result, place } = await settle(call, locate, (sight, outside) =>
+    rewriteSearch(search, sight, outside),
+  );
+  if (operation === 'update') await judgeRewriting(call, place, script, source.get('_source'));
+
+  // An alias or a pattern that is sent for the names can also reach closed indices that are not meant.
+  const skipsOthers = place.sight.isLoose && !place.indices.some(({ closed }) => closed);
+  if (wanted.ignoreUnavailable || skipsOthers) parameters.set('ignore_unavailable', 'true');
+  if (place.sight.isLoose && wanted.expandWildcards)
+    parameters.set('expand_wildcards', wanted.expandWildcards);
+  const body = stringify(new Map([...result, ...own, ...source]));
   return runTask(
     call,
     { method: 'POST', path: call.path({ index: place.path ?? NO_INDEX }), parameters, body },
@@ -82,13 +82,32 @@ export async function byQuery(call: Call, operation: 'update' | 'delete'): Promi
   );
 }
 
+/** The same indices, each cut to the documents that the user may both find and write. */
+function writable(call: Call, target: Target, right: Right, script: Json | undefined): Target {
+  const { resources, indices, wanted } = target;
+  const typed = wanted.expression.join();
+  for (const resource of new Set([...resources, ...indices])) {
+    for (const action of [SEARCH, BULK_ITEM]) requireName(call, action, resource, typed);
+    requireRight(call, right, resource, typed);
+  }
+  if (script !== undefined && mayDelete(script))
+    for (const index of indices) requireDeleting(call, right, index, typed);
+  const shareOf = (index: IndexInfo): Share => writeShareOf(call, index, right, [wanted.action]);
+  return { ...target, shares: new Map(indices.map((index) => [index, shareOf(index)])) };
+}
+
 /** Scripts and pipelines are given each document whole. */
-async function judgeRewriting(call: Call, { sight }: Place, script: Json | undefined): Promise<void> {
+async function judgeRewriting(call: Call, { sight }: Place, script?: Json, source?: Json): Promise<void> {
   const asked = call.parameters.get('pipeline');
   if (sight.hidesFields && asked !== undefined)
     throw unsupported(
       '[pipeline] in an update by query',
       'it would see fields that you cannot, so leave it out',
+    );
+  if (sight.hidesFields && source !== undefined && source !== true)
+    throw unsupported(
+      '[_source] in an update by query',
+      'it would erase fields that you cannot see, so leave it out',
     );
   const isGuarded = sight.hidesDocuments || sight.hidesFields;
   for (const { view } of sight.groups) {

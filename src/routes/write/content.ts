@@ -1,29 +1,26 @@
 /** The few cases in which a write is judged by what it holds. All others are never parsed. */
 import type { Json, JsonMap } from '../../common/json.ts';
-import { malformed, unsupported } from '../../common/refusal.ts';
+import { malformed, Refusal, unsupported } from '../../common/refusal.ts';
 import type { Action } from '../../rewrite/write/action.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';
 import { namesMetadata } from '../../rewrite/write/pipeline.ts';
 import { isApproved, mayDelete } from '../../rewrite/write/script.ts';
-import { checkUpdate } from '../../rewrite/write/update.ts';
+import { isDocAsUpsert } from '../../rewrite/write/update.ts';
 import type { Call } from '../call.ts';
 import { GET } from '../read/documents.ts';
 import { requireName } from '../target.ts';
 import type { Destination } from './destination.ts';
-import { DELETE, heldAction, RIGHTS } from './rights.ts';
+import { NONE, type Pipelines } from './pipelines.ts';
+import { heldAction, requireDeleting, RIGHTS } from './rights.ts';
 
 export function needsContent(call: Call, action: Action, destination: Destination): boolean {
-  const { guard, index, isReadable, storesQueries, hasPipeline } = destination;
+  const { guard, index, isReadable, storesQueries, pipelines, docAsUpsertPipelines } = destination;
   if (action.operation === 'delete') return false;
   if (storesQueries) return true;
-  if (action.operation !== 'update') return guard !== undefined && hasPipeline;
+  if (action.operation !== 'update') return guard !== undefined && pipelines.some((id) => id !== NONE);
+  if (docAsUpsertPipelines instanceof Refusal) return true;
   return guard !== undefined || !isReadable || !heldAction(call.view, RIGHTS.delete, index);
-}
-
-export function readContent(call: Call, { action, source }: Item): JsonMap {
-  const content = call.parseObject(source);
-  return action.operation === 'update' ? checkUpdate(content) : content;
 }
 
 /** What an update asks to have returned of the document, if anything. */
@@ -44,13 +41,21 @@ export function judgeContent(call: Call, item: Item, destination: Destination, c
       throw malformed(`Field [${reserved}] is a metadata field and cannot be added inside a document`);
     return;
   }
+  pipelinesOf(content, destination);
   const script = content.get('script');
   const returnsSource = wantedSource(item, content) !== undefined;
   if (isReadable ? guard && returnsSource : returnsSource || script !== undefined)
     requireName(call, GET, index, typed);
   if (script === undefined) return;
   if (guard?.fields || storesQueries) requireApproved(call, script);
-  if (mayDelete(script)) requireName(call, DELETE, index, typed);
+  if (mayDelete(script)) requireDeleting(call, RIGHTS.update, index, typed);
+}
+
+/** The pipelines that an update's new document passes through. Throws if they are not the user's to run. */
+export function pipelinesOf(update: JsonMap, { pipelines, docAsUpsertPipelines }: Destination): Pipelines {
+  const passed = isDocAsUpsert(update) ? docAsUpsertPipelines : pipelines;
+  if (passed instanceof Refusal) throw passed;
+  return passed;
 }
 
 /** For a script that would see hidden fields, or could build a stored query. */

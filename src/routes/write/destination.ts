@@ -2,24 +2,36 @@
 import type { AliasInfo, IndexInfo, Resource } from '../../catalog/model.ts';
 import { unborn } from '../../catalog/snapshot.ts';
 import { asTexts, dig, type JsonOut } from '../../common/json.ts';
-import { malformed, NoSuchIndex, Refusal } from '../../common/refusal.ts';
+import { malformed, NoSuchIndex, orRefusal, Refusal } from '../../common/refusal.ts';
 import type { Share } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import { filterWithWindow } from '../../rewrite/search/window.ts';
-import type { Action } from '../../rewrite/write/action.ts';
+import type { Action, Operation } from '../../rewrite/write/action.ts';
 import type { Call } from '../call.ts';
 import { sightOfShares } from '../sight.ts';
 import { resolveName } from '../target.ts';
-import { requirePipelines } from './pipelines.ts';
+import { NO_PIPELINES, type Pipelines, requirePipelines } from './pipelines.ts';
 import { readSetup, recent } from './recent.ts';
-import { BULK_ITEM, CREATE_NAME, heldAction, READ, readShareOf, requireRight, RIGHTS } from './rights.ts';
+import {
+  BULK_ITEM,
+  CREATE_NAME,
+  hasWriteFilter,
+  heldAction,
+  READ,
+  readShareOf,
+  requireRight,
+  RIGHTS,
+  writeShareOf,
+} from './rights.ts';
 import { foresee, type Intake, intakeOf } from './templates.ts';
 
-/** The user's read rules on the index that is written. */
+/** The user's rules on the index that is written. */
 export interface Guard {
-  /** Absent when every document is visible. */
+  /** The documents that the write may change. Absent when that is all of them. */
   readonly filter: JsonOut | undefined;
+  /** The documents that the user reads, where those are more. */
+  readonly readable?: Pick<Guard, 'filter'>;
   /** Absent when every field is clear. */
   readonly fields: FieldView | undefined;
   /** Where documents are looked up and written: a concrete index, which nothing can redirect, or a stream. */
@@ -35,8 +47,10 @@ export interface Destination {
   readonly isNew: boolean;
   readonly isReadable: boolean;
   readonly storesQueries: boolean;
-  readonly hasPipeline: boolean;
-  /** Absent when the write cannot meet anything that is hidden from the user. */
+  readonly pipelines: Pipelines;
+  /** Those of an update with `doc_as_upsert`, for which the engines ignore the pipeline that is asked for. */
+  readonly docAsUpsertPipelines: Pipelines | Refusal;
+  /** Absent when the write cannot meet anything that a rule keeps from the user. */
   readonly guard: Guard | undefined;
 }
 
@@ -60,25 +74,39 @@ export async function judgeDestination(call: Call, heading: Heading): Promise<De
   if (exists) requireRight(call, RIGHTS[operation], index, typed);
 
   const overwrites = operation !== 'create';
-  const mayMeetDocument = overwrites || heading.id !== undefined;
-  const share = mayMeetDocument || intake.hasConstants ? readShareOf(call, index) : undefined;
-  // A document under a new id meets no other, but its error can quote a masked value from the mapping.
-  const isGuarded =
-    share !== undefined && (mayMeetDocument ? isRestricted(share) : share.fields !== undefined);
+  const isGuarded = meetsRules(call, heading, index, intake);
+  // A guarded write is sent to the index itself, so it cannot follow an alias that was moved a moment ago.
+  if (isGuarded && resource.kind === 'alias' && (await hasMoved(call, resource)))
+    return judgeDestination(call, heading);
   if (isGuarded && overwrites && resource.kind !== 'index' && index.stream)
     throw malformed('only write ops with an op_type of create are allowed in data streams');
-  const hasPipeline =
-    operation !== 'delete' &&
-    (await requirePipelines(call, heading.pipeline, intake, { overwrites, isGuarded }));
+  const passing = (asked?: string): Promise<Pipelines> =>
+    requirePipelines(call, asked, intake, { overwrites, isGuarded });
+  const pipelines = operation === 'delete' ? NO_PIPELINES : await passing(heading.pipeline);
+  const asksInVain = operation === 'update' && heading.pipeline !== undefined;
   return {
     resource,
     index,
     isNew: !exists,
     isReadable: heldAction(call.view, READ, index) !== undefined,
     storesQueries: intake.storesQueries,
-    hasPipeline,
-    guard: isGuarded ? await guardOf(call, resource, index, share) : undefined,
+    pipelines,
+    docAsUpsertPipelines: asksInVain ? await orRefusal(passing) : pipelines,
+    guard: isGuarded ? await guardOf(call, operation, resource, index) : undefined,
   };
+}
+
+async function hasMoved({ services }: Call, { name, writeIndex }: AliasInfo): Promise<boolean> {
+  const now = (await services.catalog.check([name])).names.get(name);
+  return now?.kind !== 'alias' || now.writeIndex?.name !== writeIndex?.name;
+}
+
+/** A filter on one kind of write guards every kind, since the writes to one document must stay in order. */
+function meetsRules(call: Call, { operation, id }: Heading, index: IndexInfo, intake: Intake): boolean {
+  // A document under a new id meets no other, but its error can quote a masked value from the mapping.
+  if (operation === 'create' && id === undefined)
+    return intake.hasConstants && readShareOf(call, index)?.fields !== undefined;
+  return isRestricted(writeShareOf(call, index)) || hasWriteFilter(call.view, index);
 }
 
 interface Written {
@@ -113,16 +141,24 @@ async function toBeCreated(
   };
 }
 
-async function guardOf(call: Call, resource: Resource, index: IndexInfo, share: Share): Promise<Guard> {
-  const sight = await sightOfShares(
-    call,
-    await call.services.catalog.current([index.name]),
-    new Map([[index, share]]),
-    false,
-  );
+async function guardOf(
+  call: Call,
+  operation: Operation,
+  resource: Resource,
+  index: IndexInfo,
+): Promise<Guard> {
+  const snapshot = await call.services.catalog.current([index.name]);
+  const rulesOf = async (share: Share): Promise<Pick<Guard, 'filter' | 'fields'>> => {
+    const sight = await sightOfShares(call, snapshot, new Map([[index, share]]), false);
+    return {
+      filter: sight.hidesDocuments ? filterWithWindow(sight, undefined) : undefined,
+      fields: share.fields && sight.views.get(index.name),
+    };
+  };
+  const [read, written] = [readShareOf(call, index), writeShareOf(call, index, RIGHTS[operation])];
   return {
-    filter: sight.hidesDocuments ? filterWithWindow(sight, undefined) : undefined,
-    fields: share.fields && sight.views.get(index.name),
+    ...(await rulesOf(written)),
+    readable: read && read.key !== written.key ? await rulesOf(read) : undefined,
     name: resource.kind === 'index' ? index.name : (index.stream ?? index).name,
     routing: await routingOf(call, resource, index),
   };

@@ -8,9 +8,9 @@ import { NoSuchIndex, Refusal } from '../../common/refusal.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import type { Call } from '../call.ts';
 import { GET, readDocuments } from '../read/documents.ts';
-import { REENCODE } from '../read/send.ts';
-import { type Fetched, fetchDocuments, type Lookup, visibleVersions } from '../read/visibility.ts';
 import { wantedSource } from './content.ts';
+import { ingestUpserts } from './ingest.ts';
+import { is, lookAt, readsSource } from './look.ts';
 import { CONFLICT, conflict, type Outcome, withoutHiddenValues } from './outcome.ts';
 import { type Guarded, pinOf, plan } from './plan.ts';
 
@@ -19,9 +19,14 @@ export type Send = (items: readonly Item[]) => Promise<JsonMap[]>;
 
 type Result = Outcome | Refusal;
 
-/** Our pin can lose a race that the user's own write would not have been in. */
-const OWN_RETRIES = 5;
-const MAX_RETRIES = 100;
+/** What sets the writes of a bulk apart from a single one. */
+export interface Bulk {
+  /** The names that its own items create. */
+  readonly created: ReadonlySet<string>;
+}
+
+/** Our pin can lose a race that the user's own write would not have been in. Some writer wins each round. */
+const MAX_RETRIES = 500;
 const MAX_TURN = 5000;
 const MAX_TURN_WITH_SOURCES = 500;
 
@@ -36,6 +41,7 @@ export async function runGuarded(
   call: Call,
   writes: readonly Guarded[],
   send: Send,
+  bulk?: Bulk,
 ): Promise<Map<Guarded, Result>> {
   const results = new Map<Guarded, Result>();
   const waiting = firstTurns(writes);
@@ -44,7 +50,11 @@ export async function runGuarded(
   try {
     do {
       const turns = waiting.splice(0, size);
-      const planned = await planAll(call, turns);
+      const planned = await planAll(
+        call,
+        turns.map(({ write }) => write),
+        bulk,
+      );
       const replies = (await send(planned.filter((step) => 'action' in step))).values();
       hasSent = true;
       for (const [at, turn] of turns.entries()) {
@@ -67,9 +77,8 @@ export async function runGuarded(
 function firstTurns(writes: readonly Guarded[]): Turn[] {
   const last = new Map<string, Turn>();
   return writes.flatMap((write, at) => {
-    const { id, options } = write.action;
-    const asked = Math.max(Number(options.get('retry_on_conflict')) || 0, 0);
-    const turn = { write, retries: Math.min(OWN_RETRIES + asked, MAX_RETRIES) };
+    const { id } = write.action;
+    const turn = { write, retries: MAX_RETRIES };
     const key = id === undefined ? String(at) : `${write.guard.name} ${id}`;
     const before = last.get(key);
     last.set(key, turn);
@@ -78,39 +87,27 @@ function firstTurns(writes: readonly Guarded[]): Turn[] {
   });
 }
 
-function readsSource({ guard, update }: Guarded): boolean {
-  return guard.fields !== undefined && update !== undefined;
-}
-
-async function planAll(call: Call, turns: readonly Turn[]): Promise<(Item | Result)[]> {
-  const looked = turns
-    .map(({ write }) => write)
-    .filter(({ action }) => action.operation !== 'create' && action.id);
-  const lookups = looked.map((write): Lookup => {
-    const { name, filter, routing = write.action.routing } = write.guard;
-    // Unless it loads some stored field, a get does not tell the routing that its verdict is paired by.
-    const parts = { source: readsSource(write), storedFields: ['_routing'] };
-    return { index: name, name, id: write.action.id ?? '', routing, filter, ...parts };
-  });
-  const fetching = fetchDocuments(
+async function planAll(call: Call, writes: readonly Guarded[], bulk?: Bulk): Promise<(Item | Result)[]> {
+  const found = await lookAt(
     call,
-    lookups,
-    { isAside: true },
-    looked.some(readsSource) ? [REENCODE] : [],
+    writes.filter(({ action }) => action.operation !== 'create' && action.id),
   );
-  const documents = await visibleVersions(call, lookups, fetching);
-  const found = new Map(looked.map((write, at) => [write, documents[at]]));
-  return turns.map(({ write }) => planOne(write, found.get(write)));
-}
-
-function planOne(write: Guarded, found: Fetched | Refusal | undefined): Item | Result {
-  if (found instanceof Refusal && !(found instanceof NoSuchIndex && write.destination.isNew)) return found;
-  try {
-    return plan(write, found instanceof Refusal ? undefined : found);
-  } catch (error) {
-    if (error instanceof Refusal) return error;
-    throw error;
-  }
+  const existing = writes.filter((write) => is('visible', found.get(write)));
+  const ingested = bulk && (await ingestUpserts(call, existing));
+  return writes.map((write) => {
+    const seen = found.get(write);
+    const step = ingested?.get(write) ?? write;
+    if (!('action' in step)) return step;
+    const isCreated = write.action.operation !== 'delete' || bulk?.created.has(write.guard.name);
+    if (seen instanceof Refusal && !(seen instanceof NoSuchIndex && write.destination.isNew && isCreated))
+      return seen;
+    try {
+      return plan(step, seen instanceof Refusal ? undefined : seen);
+    } catch (error) {
+      if (error instanceof Refusal) return error;
+      throw error;
+    }
+  });
 }
 
 /** Undefined when the write was not applied and is to be planned again. */
@@ -125,7 +122,14 @@ function resultOf(turn: Turn, sent: Item, reply: JsonMap): Result | undefined {
     if (guard.fields) outcome.set('error', withoutHiddenValues(error, guard.fields));
     return outcome;
   }
-  if (action.operation !== 'create' && !pinOf(turn.write) && turn.retries-- > 0) return undefined;
+  if (action.operation !== 'create' && !pinOf(turn.write)) {
+    if (turn.retries-- > 0) return undefined;
+    return new Refusal(
+      429,
+      'too_many_requests_exception',
+      `[${action.id}]: too many others are writing this document`,
+    );
+  }
   return conflict(
     action.id,
     sent.action.operation === 'create' ? 'document already exists' : 'the document has changed',

@@ -7,11 +7,14 @@ import { bulk } from './bulk.ts';
 import { byQuery } from './by-query.ts';
 import { reindex } from './reindex.ts';
 import { BULK, BULK_ITEM, DELETE, INDEX, UPDATE, WRITE } from './rights.ts';
-import { ACTION_PARAMETERS, writeOne } from './single.ts';
+import { writeOne } from './single.ts';
 import { getTask, steerTask } from './tasks.ts';
 
 const WAITING = ['refresh', 'timeout', 'wait_for_active_shards'];
-const ONE = [...WAITING, ...ACTION_PARAMETERS, 'include_source_on_error'];
+const ONE = [...WAITING, ...words('routing if_seq_no if_primary_term')];
+const VERSIONS = ['version', 'version_type'];
+const STORING = [...ONE, 'require_alias', 'include_source_on_error'];
+const WHOLE = [...STORING, ...VERSIONS, ...words('op_type pipeline require_data_stream')];
 
 const write = (row: Omit<Route, 'methods'> & Partial<Route>): Route => ({
   methods: ['POST', 'PUT'],
@@ -38,7 +41,7 @@ const documents = [
     paths: ['/{index}/_doc/{_id}'],
     summary: 'Never replaces a hidden document or field',
     action: INDEX,
-    parameters: [...ONE, 'op_type'],
+    parameters: WHOLE,
     handle: (call) => writeOne(call, 'index'),
   }),
   write({
@@ -46,14 +49,14 @@ const documents = [
     paths: ['/{index}/_doc'],
     summary: 'Adds a document',
     action: INDEX,
-    parameters: [...ONE, 'op_type'],
+    parameters: WHOLE,
     handle: (call) => writeOne(call, 'index'),
   }),
   write({
     paths: ['/{index}/_create/{_id}'],
     summary: 'Adds a document',
     action: INDEX,
-    parameters: [...ONE, 'op_type'],
+    parameters: WHOLE,
     handle: (call) => writeOne(call, 'create'),
   }),
   write({
@@ -61,7 +64,7 @@ const documents = [
     paths: ['/{index}/_update/{_id}'],
     summary: 'Their documents and fields; a hidden document is missing',
     action: UPDATE,
-    parameters: [...ONE, ...SOURCE_PARAMETERS],
+    parameters: [...STORING, ...SOURCE_PARAMETERS, 'retry_on_conflict'],
     handle: (call) => writeOne(call, 'update'),
   }),
   write({
@@ -69,7 +72,7 @@ const documents = [
     paths: ['/{index}/_doc/{_id}'],
     summary: 'Their documents; a hidden one is missing',
     action: DELETE,
-    parameters: ONE,
+    parameters: [...ONE, ...VERSIONS],
     handle: (call) => writeOne(call, 'delete'),
   }),
 ];
@@ -80,8 +83,9 @@ const BY_QUERY = [
   ...LONG_RUNNING,
   ...INDEX_OPTIONS,
   ...QUERY_PARAMETERS,
+  ...SOURCE_PARAMETERS,
   ...words('conflicts preference request_cache routing scroll_size search_timeout search_type'),
-  ...words('size sort stats terminate_after version'),
+  ...words('size sort stats terminate_after track_total_hits version'),
 ];
 
 const queries = [

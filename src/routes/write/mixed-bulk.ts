@@ -1,6 +1,6 @@
 /** Sends a bulk in which some items are refused or guarded, and puts its reply together in the order asked. */
 import { Readable } from 'node:stream';
-import { asMap, asText, dig, type JsonMap, onlyMember, stringify } from '../../common/json.ts';
+import { asMap, dig, type JsonMap, onlyMember, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { membersOf, Scanner } from '../../common/json-scan.ts';
 import { Refusal } from '../../common/refusal.ts';
@@ -10,8 +10,8 @@ import type { Item } from '../../rewrite/write/bulk-body.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import type { Destination } from './destination.ts';
-import { runGuarded } from './gate.ts';
-import type { Outcome } from './outcome.ts';
+import { runGuarded, type Send } from './gate.ts';
+import { type Outcome, refusalOf } from './outcome.ts';
 import type { Guarded } from './plan.ts';
 
 export interface Judged {
@@ -21,6 +21,8 @@ export interface Judged {
   /** By position: the items that have a verdict of their own, besides their destination's. */
   readonly held: ReadonlyMap<number, Guarded | Refusal>;
   readonly destinationOf: (action: Action) => Destination | Refusal;
+  /** The names that the bulk's own items create. */
+  readonly created: ReadonlySet<string>;
 }
 
 const CHUNK_LENGTH = 256 << 10;
@@ -29,20 +31,26 @@ export async function sendMixed(
   call: Call,
   items: Iterable<Item>,
   judged: Judged,
-  send: (items: Iterable<Item>) => Promise<EngineReply>,
+  send: (items: Iterable<Item>, parameters: ReadonlyMap<string, string>) => Promise<EngineReply>,
 ): Promise<Reply> {
   const start = performance.now();
   const guarded = [...judged.held.values()].filter(
     (verdict): verdict is Guarded => !(verdict instanceof Refusal),
   );
+  const parameters = new Map(call.parameters);
+  const waitsForRefresh = parameters.get('refresh') === 'wait_for';
   let unsent = judged.plain;
   let plainReplies: Buffer = Buffer.from('[]');
   let errors = judged.plain + guarded.length < judged.count;
 
   // Plain items travel with the first guarded ones, so that the engine takes or rejects them together.
-  const results = await runGuarded(call, guarded, async (turn) => {
+  const sendTurn: Send = async (turn) => {
     if (unsent + turn.length === 0) return [];
-    const reply = membersOf(accepted(await send(unsent > 0 ? plainThen(items, judged, turn) : turn)));
+    const reply = membersOf(
+      accepted(await send(unsent > 0 ? plainThen(items, judged, turn) : turn, parameters)),
+    );
+    // Each further turn would wait for a refresh of its own.
+    if (waitsForRefresh) parameters.set('refresh', 'true');
     const replies = reply.get('items') as Buffer;
     const outcomes: JsonMap[] = [];
     const scanner = new Scanner(replies);
@@ -53,8 +61,10 @@ export async function sendMixed(
       unsent--;
       errors ||= bytes.includes(',"error":{');
     });
+    if (waitsForRefresh) for (const outcome of outcomes) outcome.delete('forced_refresh');
     return outcomes;
-  });
+  };
+  const results = await runGuarded(call, guarded, sendTurn, { created: judged.created });
 
   for (const verdict of judged.held.values()) {
     const result = verdict instanceof Refusal ? verdict : results.get(verdict);
@@ -69,9 +79,7 @@ export async function sendMixed(
 /** An error of the whole request is raised before any document is read. */
 function accepted({ status, body }: EngineReply): Buffer {
   if (status === 200) return body;
-  const error = body.length > 0 ? dig(parseReply(body), 'error') : undefined;
-  const part = (key: string, absent: string): string => asText(dig(error, key) ?? absent, key);
-  throw new Refusal(status, part('type', 'exception'), part('reason', 'the engine refused the bulk'));
+  throw refusalOf(status, body.length > 0 ? dig(parseReply(body), 'error') : undefined);
 }
 
 function* plainThen(

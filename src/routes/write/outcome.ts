@@ -1,5 +1,5 @@
 /** The result of one write, as an item of a bulk's reply has it. */
-import { dig, isMap, type Json, type JsonOut } from '../../common/json.ts';
+import { asText, dig, isMap, type Json, type JsonOut } from '../../common/json.ts';
 import { Refusal } from '../../common/refusal.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import { QUOTED_SOURCE, scrubError } from '../../rewrite/reply/errors.ts';
@@ -14,17 +14,23 @@ export function conflict(id: string | undefined, why: string): Refusal {
 }
 
 export function notFound(index: string, id: string): Outcome {
-  const shards = { total: 0, successful: 0, failed: 0 };
-  return new Map(
-    Object.entries({
-      _index: index,
-      _id: id,
-      _version: 1,
-      result: 'not_found',
-      _shards: shards,
-      status: 404,
-    }),
-  );
+  return unwritten(index, id, 1, 'not_found', 404);
+}
+
+/** A pipeline has dropped the document. */
+export function dropped(index: string, id: string): Outcome {
+  return unwritten(index, id, -3, 'noop', 200);
+}
+
+function unwritten(_index: string, _id: string, _version: number, result: string, status: number): Outcome {
+  const _shards = { total: 0, successful: 0, failed: 0 };
+  return new Map(Object.entries({ _index, _id, _version, result, _shards, status }));
+}
+
+/** The engine's own error, to be passed on. */
+export function refusalOf(status: number, error: Json | undefined): Refusal {
+  const part = (key: string, absent: string): string => asText(dig(error, key) ?? absent, key);
+  return new Refusal(status, part('type', 'exception'), part('reason', 'the engine refused the write'));
 }
 
 /** An update parses the whole document again, so its error can quote any field. */

@@ -6,44 +6,52 @@ import { indicesOf, unborn } from '../../catalog/snapshot.ts';
 import { dig } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
+import { MAX_NAMES_BYTES } from '../../engine/names.ts';
 import type { View } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import { systemPatternsUnder } from '../../rewrite/manage/patterns.ts';
 import { judgePipeline } from '../../rewrite/write/pipeline.ts';
 import type { Call } from '../call.ts';
 import { readSetup, recent } from './recent.ts';
-import { heldAction, readShareOf, RIGHTS } from './rights.ts';
+import { heldAction, RIGHTS, writeShareOf } from './rights.ts';
 import type { Intake } from './templates.ts';
 
 export interface Passing {
   /** It can replace a document that exists. */
   readonly overwrites: boolean;
-  /** The user's rules hide something in the index that it is sent to. */
+  /** The user's rules keep something from them in the index that it is sent to. */
   readonly isGuarded: boolean;
 }
 
+/** The ids of the first and the final pipeline of a write. */
+export type Pipelines = readonly [first: string, final: string];
+export const NONE = '_none';
+export const NO_PIPELINES: Pipelines = [NONE, NONE];
+
 const reachOf = recent(async (id, engine) => {
+  // No pipeline can have an id that does not fit a path.
+  if (/^\.{0,2}$/.test(id) || encodeURIComponent(id).length > MAX_NAMES_BYTES) return undefined;
   const definition = dig(await readSetup(engine, `/_ingest/pipeline/${encodeURIComponent(id)}`), id);
   return definition === undefined ? undefined : judgePipeline(definition);
 });
 
-/** Judges each pipeline that a write would pass through, and tells whether there is any. */
+/** Judges each pipeline that a write would pass through. */
 export async function requirePipelines(
   call: Call,
   asked: string | undefined,
   intake: Intake,
   passing: Passing,
-): Promise<boolean> {
-  const first = [asked ?? intake.defaultPipeline, intake.finalPipeline];
-  const ids = new Set(first.filter((id) => id !== undefined).filter((id) => id !== '_none'));
+): Promise<Pipelines> {
+  const named: Pipelines = [asked ?? intake.defaultPipeline ?? NONE, intake.finalPipeline ?? NONE];
+  const ids = new Set(named.filter((id) => id !== NONE));
   const approved = call.permissions.config.settings.approved_pipelines;
   for (const id of ids) {
     if (Object.hasOwn(approved, id)) {
       await requireTargets(call, id, approved[id] ?? [], passing);
       continue;
     }
-    const reach = /^\.{0,2}$/.test(id) ? undefined : await reachOf(call.services, id);
-    if (!reach && first.includes(id)) throw malformed(`pipeline with id [${id}] does not exist`);
+    const reach = await reachOf(call.services, id);
+    if (!reach && named.includes(id)) throw malformed(`pipeline with id [${id}] does not exist`);
     const danger = intake.storesQueries ? 'it could build a stored query' : reach?.danger;
     if (danger)
       throw unsupported(
@@ -52,7 +60,7 @@ export async function requirePipelines(
       );
     for (const called of reach?.calls ?? []) ids.add(called);
   }
-  return ids.size > 0;
+  return named;
 }
 
 async function requireTargets(
@@ -90,7 +98,9 @@ function isWritable(call: Call, snapshot: Snapshot, pattern: string, overwrites:
   const system = systemPatternsUnder(pattern).map((each) => unborn(each));
   return [future, ...system, ...present].every((resource) => {
     if (!heldAction(call.view, overwrites ? RIGHTS.index : RIGHTS.create, resource)) return false;
-    const shares = overwrites ? indicesOf(resource).flatMap((index) => readShareOf(call, index) ?? []) : [];
-    return !shares.some(isRestricted);
+    return (
+      !overwrites ||
+      !indicesOf(resource).some((index) => isRestricted(writeShareOf(call, index, RIGHTS.index)))
+    );
   });
 }

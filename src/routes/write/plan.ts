@@ -1,15 +1,16 @@
 /** What to send for one guarded write, given what the user sees of its document. Hidden counts as missing. */
 import { asFlag, asTexts, dig, isMap, type JsonMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
-import { malformed, NoSuchIndex, Refusal, unsupported } from '../../common/refusal.ts';
+import { invalid, malformed, Refusal, unsupported } from '../../common/refusal.ts';
 import type { Operation } from '../../rewrite/write/action.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
-import { firstUnclearChange } from '../../rewrite/write/update.ts';
+import { firstUnclearChange, upsertOf } from '../../rewrite/write/update.ts';
 import type { Fetched } from '../read/visibility.ts';
+import { pipelinesOf } from './content.ts';
 import type { Destination, Guard } from './destination.ts';
 import { conflict, notFound, type Outcome } from './outcome.ts';
 
-/** A write to an index in which something is hidden from the user. */
+/** A write to an index in which a rule keeps something from the user. */
 export interface Guarded extends Item {
   readonly destination: Destination;
   readonly guard: Guard;
@@ -25,6 +26,20 @@ const OURS = [...PIN, 'retry_on_conflict', '_source', 'upsert', 'doc_as_upsert',
 export function pinOf({ action, update }: Guarded): (string | undefined)[] | undefined {
   const pin = PIN.map((key) => asTexts(update?.get(key) ?? action.options.get(key), key)[0]);
   return pin.some((part) => part !== undefined) ? pin : undefined;
+}
+
+/** The engine never sees the user's own pin, and so cannot reject a bad one. */
+export function checkPin(write: Guarded): void {
+  const { action, update } = write;
+  const pin = pinOf(write);
+  if (!pin) return;
+  if (pin.some((part) => !/^\d+$/.test(part ?? '')))
+    throw invalid('[if_seq_no] and [if_primary_term] go together, and are not negative');
+  if (!update) return;
+  if (upsertOf(update) !== undefined)
+    throw invalid('compare and write operations can not be used with upsert');
+  if (Number(action.options.get('retry_on_conflict')) > 0)
+    throw invalid('compare and write operations can not be retried');
 }
 
 /** The refusals that do not depend on the document. */
@@ -49,7 +64,7 @@ function requireClear({ fields }: Guard, update: JsonMap, found?: Fetched): void
     );
 }
 
-/** `found` is undefined for a write that needs no look, and where the index does not exist. */
+/** `found` is undefined for a write that needs no look, and where the index is yet to be made. */
 export function plan(write: Guarded, found: Fetched | undefined): Item | Outcome {
   const { action, guard, update } = write;
   const { operation, id } = action;
@@ -59,11 +74,10 @@ export function plan(write: Guarded, found: Fetched | undefined): Item | Outcome
   if (found?.state !== 'visible') {
     if (pin && !update) throw conflict(id, `${required} but no document was found`);
     if (operation !== 'delete') {
-      const source = update ? upsertOf(write, update) : write.source;
+      const created = update ? upserted(write, update) : rewritten(write, 'create', write.source);
       if (found?.state === 'hidden') throw conflict(id, 'document already exists');
-      return rewritten(write, 'create', source);
+      return created;
     }
-    if (!found) throw new NoSuchIndex(guard.name);
     return notFound(guard.name, id ?? '');
   }
   const { seqNo = '', primaryTerm = '' } = found;
@@ -81,13 +95,16 @@ export function plan(write: Guarded, found: Fetched | undefined): Item | Outcome
   );
 }
 
-function upsertOf({ action }: Guarded, update: JsonMap): Buffer {
-  const document = update.get(asFlag(update.get('doc_as_upsert'), 'doc_as_upsert') ? 'doc' : 'upsert');
+function upserted(write: Guarded, update: JsonMap): Item {
+  const { action, destination } = write;
+  const document = upsertOf(update);
   if (document === undefined)
     throw new Refusal(404, 'document_missing_exception', `[${action.id}]: document missing`);
   if (update.has('script') && asFlag(update.get('scripted_upsert'), 'scripted_upsert'))
     throw unsupported('[scripted_upsert] of a new document', 'give the whole document in [upsert]');
-  return Buffer.from(stringify(document));
+  const options = without(OURS, action.options);
+  if (action.pipeline !== undefined) options.set('pipeline', pipelinesOf(update, destination)[0]);
+  return rewritten(write, 'create', Buffer.from(stringify(document)), options);
 }
 
 function rewritten(

@@ -1,10 +1,11 @@
 import { LRUCache } from 'lru-cache';
-import { type Json } from '../../common/json.ts';
+import { dig, type Json } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { unavailable } from '../../common/refusal.ts';
 import type { Engine } from '../../engine/model.ts';
 import { perServer } from '../feature.ts';
 import type { Services } from '../model.ts';
+import { refusalOf } from './outcome.ts';
 
 const MAX_AGE_MS = 1000;
 
@@ -30,5 +31,7 @@ export async function readSetup(engine: Engine, path: string, method = 'GET'): P
   const { status, body } = await engine.fetch({ method, path, repeatable: true });
   if (status === 200) return parseReply(body);
   if (status === 404) return undefined;
+  // Such as a template that cannot be applied. Trying again would not help, and the other items may be sound.
+  if (status === 400) throw refusalOf(status, dig(parseReply(body), 'error'));
   throw unavailable(`the engine answered ${status} when asked how it would handle this write`);
 }

@@ -41,17 +41,19 @@ export async function reindex(call: Call): Promise<Reply> {
   const search = asMap(body.get('source'), 'source');
   if (search.has('remote')) throw unsupported('a reindex from [remote]', 'ask an administrator');
   const own = takeMembers(search, ['index', '_source']);
+  const source = own.get('_source');
+  if (source === null) throw malformed('[_source] must not be null', 'parsing_exception');
   const expression = asTexts(own.get('index'), 'index').flatMap(commaList);
   if (expression.length === 0) throw invalid('use _all if you really want to copy from all existing indexes');
 
   // The fields to copy are listed from the mapping, which must hold those of the latest documents.
   await call.services.catalog.check();
-  const { result, place } = await narrowSearch(call, { action: SEARCH, expression }, search, false);
+  const { result, place } = await narrowSearch(call, { action: SEARCH, expression }, search);
   const views = place.sight.groups.map(({ view }) => view);
   // Not `restricts`: a blocked lookup field is no part of a source.
   const hidesFields = views.some(({ rules }) => rules.key !== '');
   result.set('index', place.names.length > 0 ? place.names : [NO_INDEX]);
-  result.set('_source', hidesFields ? copiedFields(own.get('_source'), views) : own.get('_source'));
+  result.set('_source', hidesFields ? copiedFields(source, views) : source);
 
   const dest = withKeys(body.get('dest'), 'dest', DESTINATION_KEYS);
   const destination = await judgeTarget(call, dest);
@@ -79,7 +81,7 @@ async function judgeTarget(call: Call, dest: JsonMap): Promise<Destination> {
   if (destination.storesQueries)
     throw unsupported('a reindex into an index of stored queries', 'write them with [_bulk]');
   // The engine would replace whatever has the same id, seen or not.
-  if (destination.guard) dest.set('op_type', 'create');
+  if (destination.guard?.filter ?? destination.guard?.fields) dest.set('op_type', 'create');
   dest.set('index', destination.resource.name);
   return destination;
 }

@@ -1,6 +1,9 @@
-/** The actions that writes need, and the read rules that they must keep. */
+/** The actions that writes need, and the rules that they must keep. */
 import type { IndexInfo, Resource } from '../../catalog/model.ts';
+import { unsupported } from '../../common/refusal.ts';
 import type { Share, View } from '../../policy/decision.ts';
+import { allOf, anyOf } from '../../policy/documents.ts';
+import { intersectShares, shareWith } from '../../policy/shares.ts';
 import type { Operation } from '../../rewrite/write/action.ts';
 import type { Call } from '../call.ts';
 import { GET } from '../read/documents.ts';
@@ -23,6 +26,7 @@ export const RIGHTS: Readonly<Record<Operation, Right>> = {
   update: [UPDATE, INDEX],
   delete: [DELETE],
 };
+export const CHANGING = [RIGHTS.index, RIGHTS.update, RIGHTS.delete];
 export const READ: Right = [SEARCH, GET];
 export const CREATE_NAME: Right = ['indices:admin/auto_create', 'indices:admin/create'];
 
@@ -35,13 +39,42 @@ export function requireRight(call: Call, right: Right, resource: Resource, typed
 }
 
 /**
- * What the user reads of an index. Undefined when they may not read it, and so have no rules on it. An API key
- * that leaves out reading keeps its owner's rules.
+ * What the user reads of an index. Undefined when no entry grants reading, so that they have no read rules on it.
+ * An API key that leaves out reading keeps its owner's rules.
  */
 export function readShareOf({ view, user, permissions, trace }: Call, index: IndexInfo): Share | undefined {
   const shareIn = (reader: View): Share | undefined => {
-    const action = heldAction(reader, READ, index);
+    const action = heldAction(reader, READ, index) ?? READ.find((each) => isFilteredOut(reader, each, index));
     return action === undefined ? undefined : reader.shareOf(action, index);
   };
   return shareIn(view) ?? shareIn(permissions.policy.viewOf(user, trace.address));
+}
+
+function isFilteredOut(view: View, action: string, index: IndexInfo): boolean {
+  const decision = view.onName(action, index);
+  return decision.kind === 'deny' && 'isFiltered' in decision.reason;
+}
+
+/** What a write that needs these rights may change: what the user reads, within the filters of those rights. */
+export function writeShareOf(call: Call, index: IndexInfo, ...rights: readonly Right[]): Share {
+  const filters = rights.map((right) => anyOf(right.map((each) => call.view.shareOf(each, index).documents)));
+  return intersectShares(readShareOf(call, index) ?? shareWith(true), shareWith(allOf(filters)));
+}
+
+/** Whether the user holds one of these rights only under a filter. */
+export function hasWriteFilter(view: View, index: IndexInfo, rights: readonly Right[] = CHANGING): boolean {
+  return rights.some(
+    (right) =>
+      heldAction(view, right, index) && right.every((each) => view.shareOf(each, index).documents !== true),
+  );
+}
+
+/** For a script that could delete any document that `right` lets it change. */
+export function requireDeleting(call: Call, right: Right, index: IndexInfo, typed: string): void {
+  requireName(call, DELETE, index, typed);
+  if (writeShareOf(call, index, right, RIGHTS.delete).key !== writeShareOf(call, index, right).key)
+    throw unsupported(
+      'a script that could delete',
+      "a filter binds your deletes, so set [ctx.op] only to 'noop'",
+    );
 }

@@ -17,7 +17,7 @@ import type { Guarded } from './plan.ts';
 import { checkStoredQuery, updatesStoredQuery } from './stored-queries.ts';
 
 /** The URL parameters that an action line would hold. */
-export const ACTION_PARAMETERS = [
+const ACTION_PARAMETERS = [
   'routing',
   'pipeline',
   'version',
