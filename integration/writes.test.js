@@ -1,6 +1,7 @@
 import { eachEngine } from './support/index.ts';
 import { bulks } from './writes/bulk.js';
 import { byQuery } from './writes/by-query.js';
+import { copies } from './writes/copies.js';
 import { guardedWrites } from './writes/guarded.js';
 import { ingestedUpserts } from './writes/ingested-upserts.js';
 import { oddInput, oddQueries } from './writes/odd-input.js';
@@ -21,5 +22,6 @@ eachEngine('writes', (engine) => {
   describe('upserts under a rule', () => ingestedUpserts(engine, world));
   describe('odd by-query calls', () => oddQueries(engine, world));
   describe('stored queries', () => storedQueries(engine, world));
+  describe('copies under field rules', () => copies(engine, world));
   describe('by query', () => byQuery(engine, world));
 });

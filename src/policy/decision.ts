@@ -42,6 +42,10 @@ export interface FieldRules {
   namesExactly(path: string): boolean;
   /** The patterns that hide or mask something. */
   readonly restrictions: readonly FieldPattern[];
+  /** Whatever no restriction covers is sure to be clear. */
+  readonly showsRest: boolean;
+  /** The patterns of allow-lists, as written. */
+  readonly inclusions: readonly string[];
 }
 
 /** A user's share of one index. Within a view, equal shares are the same object. */

@@ -185,6 +185,8 @@ export function compileFields({ key, layers, roleMasks }: FieldPlan): FieldRules
     isUniformBelow,
     namesExactly: (path) => spelledOut.has(path) && !/[*?]/.test(path),
     restrictions: [...new Set(restricting)].map((text) => compileFieldPattern(text)),
+    showsRest: spelledOut.size === 0,
+    inclusions: [...spelledOut],
   };
 }
 
@@ -203,5 +205,7 @@ export function intersectFields(
     },
     namesExactly: (path) => a.namesExactly(path) && b.namesExactly(path),
     restrictions: [...a.restrictions, ...b.restrictions],
+    showsRest: a.showsRest && b.showsRest,
+    inclusions: [...a.inclusions, ...b.inclusions],
   };
 }

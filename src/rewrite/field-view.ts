@@ -25,6 +25,8 @@ const OPEN: FieldRules = {
   isUniformBelow: () => true,
   namesExactly: () => true,
   restrictions: [],
+  showsRest: true,
+  inclusions: [],
 };
 
 /** Whether a mask may be put on a value in this spelling. */

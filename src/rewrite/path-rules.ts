@@ -28,6 +28,7 @@ export function rulesIn(mapping: Mapping, rules: FieldRules): FieldRules {
   return {
     ...rules,
     key: roots.length === 0 ? rules.key : JSON.stringify([rules.key, roots]),
+    showsRest: rules.showsRest && roots.length === 0,
     verdict(given) {
       const path = withoutEmptySteps(given);
       // An allow-list need not list the short name too.

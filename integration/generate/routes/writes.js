@@ -15,7 +15,7 @@ const fields = ({ dice, indices }, share) =>
   dice.maybe(sourcePair({ dice, rules: {} }, indices[0].shape)[0], share);
 const document = (ask) => ({ n: ask.dice.int(100, 999), ...passing(ask.dice), ...fields(ask, 0.6) });
 /** Creating a document under a hidden one's id is a known channel. */
-const freeId = ({ dice }) => dice.pick(['v1', 'v2', 'new0', 'new1', 'new2', 'new3']);
+const freeId = ({ dice }) => dice.pick(['v1', 'v2', 'new0', 'new1', 'new2', 'new3', '.']);
 
 function update(ask) {
   const { dice, can } = ask;
@@ -49,6 +49,15 @@ function thenGet(ask, id, write) {
 }
 
 const condition = ({ dice }) => (dice.chance(0.15) ? { if_seq_no: 999, if_primary_term: 1 } : {});
+
+const matching = (ask) => ({
+  query: query(ask),
+  ...sometimes(ask.dice, {
+    post_filter: [0.15, () => query(ask)],
+    _source: [0.15, ask.names],
+    track_total_hits: [0.1, () => true],
+  }),
+});
 
 export const WRITE_GENERATORS = [
   generator(
@@ -93,13 +102,13 @@ export const WRITE_GENERATORS = [
   generator(
     'POST /{index}/_update_by_query',
     0.3,
-    (ask) => post(`/${ask.target}/_update_by_query`, REFRESH, { query: query(ask) }),
+    (ask) => post(`/${ask.target}/_update_by_query`, REFRESH, matching(ask)),
     byQuery,
   ),
   generator(
     'POST /{index}/_delete_by_query',
     0.2,
-    (ask) => post(`/${ask.target}/_delete_by_query`, REFRESH, { query: query(ask) }),
+    (ask) => post(`/${ask.target}/_delete_by_query`, REFRESH, matching(ask)),
     byQuery,
   ),
   generator(

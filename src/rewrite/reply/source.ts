@@ -9,7 +9,7 @@ const MAX_NODES = 20_000;
 const MAX_DEPTH = 500;
 
 /** Where Elasticsearch keeps the embeddings of each `semantic_text` field, under that field's name. */
-const EMBEDDINGS = '_inference_fields';
+export const EMBEDDINGS = '_inference_fields';
 
 /** For a value that a mask may not fit, as its spelling is lost. */
 const MASKED_WHOLLY = '***';

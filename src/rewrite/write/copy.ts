@@ -1,35 +1,78 @@
 /** The fields that a reindex may copy. The engine does the copying, so they must be spelled out beforehand. */
+import { ancestorsOf } from '../../common/field-paths.ts';
 import { glob } from '../../common/glob.ts';
 import { asTexts, isMap, type Json, type JsonOut } from '../../common/json.ts';
+import { isPlainName } from '../../common/pattern.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { FieldView } from '../field-view.ts';
-import { rootOf } from '../reply/source.ts';
+import { EMBEDDINGS, rootOf } from '../reply/source.ts';
 import { standIn } from '../stand-in.ts';
 
 /** The `_source` of a reindex under field rules: those of the fields asked for that are clear in every index. */
 export function copiedFields(asked: Json | undefined, views: readonly FieldView[]): JsonOut {
   const [includes, excludes] = readSelection(asked);
   const [isIncluded, isExcluded] = [selector(includes), selector(excludes)];
-  const refuse = (what: string): never => {
-    throw unsupported(`copying ${what}`, 'name the fields to copy in [source._source]');
-  };
-  if (includes.length === 0 && views.some(({ mapping }) => mapping.dynamic === 'false'))
+  const isSpelledOut = includes.length > 0 && !includes.some(isPattern);
+  if (!isSpelledOut && views.some(({ mapping }) => mapping.dynamic?.startsWith('false')))
     refuse('fields that are not mapped');
-  const named = includes.filter(
-    (name) => !name.includes('*') && !views.some((view) => view.isContainer(name)),
+
+  const named = [...includes, ...views.flatMap(({ rules }) => rules.inclusions)].filter(
+    (name) => !isPattern(name),
   );
   const paths = [...new Set([...views.flatMap(storedPaths), ...named])].filter(
     (path) => (includes.length === 0 || isIncluded(path)) && !isExcluded(path),
   );
-  const copied = paths.filter((path) => {
-    const verdicts = views.map((view) => copyVerdict(view, path));
-    const isClear = verdicts.every((verdict) => verdict === 'clear') && !/[*\\]/.test(path);
-    if (!isClear && verdicts.some((verdict) => verdict !== 'hidden'))
-      refuse(`[${path}], which you see only in part,`);
-    return isClear;
-  });
+  const copied = new Set(paths.filter((path) => isCopied(path, views)));
+  // A list of names misses the keys that have only ever held null or [], since those are not mapped.
+  const hidden = isSpelledOut ? undefined : hiddenAtTheTop(views, isExcluded);
+  const isHidden = selector(hidden ?? []);
+  if (hidden && paths.every((path) => copied.has(path) || isHidden(path)))
+    return { includes, excludes: [...excludes, ...hidden.flatMap((name) => [name, `${name}.*`])] };
+  const outermost = [...copied].filter((path) => !ancestorsOf(path).some((above) => copied.has(above)));
   // An empty list would mean every field.
-  return { includes: copied.length > 0 ? copied : [standIn('')], excludes };
+  return { includes: outermost.length > 0 ? outermost : [standIn('')], excludes };
+}
+
+function refuse(what: string): never {
+  throw unsupported(`copying ${what}`, 'name the fields to copy in [source._source]');
+}
+
+function isPattern(name: string): boolean {
+  return !isPlainName(name) || name.includes('\\');
+}
+
+/** An object that is clear in part is not copied whole, but its mapped children are judged in turn. */
+function isCopied(path: string, views: readonly FieldView[]): boolean {
+  const verdicts = views.map((view) => copyVerdict(view, path));
+  if (verdicts.every((verdict) => verdict === 'clear') && !/[*\\]/.test(path)) return true;
+  const mapping = views.filter((view) => view.mapping.fields.has(path));
+  const hasChildren = mapping.length > 0 && mapping.every((view) => listsChildren(view, path));
+  if (!hasChildren && verdicts.some((verdict) => verdict !== 'hidden'))
+    refuse(`[${path}], which you see only in part,`);
+  return false;
+}
+
+function listsChildren(view: FieldView, path: string): boolean {
+  const field = view.objectAt(path);
+  return field !== undefined && field.definition.has('properties') && !field.hidesKeys;
+}
+
+/**
+ * The hidden names, if the rules hide nothing but some keys of the root. Below the root, the engine would leave
+ * `{}` where it took every key out, which tells that there was one.
+ */
+function hiddenAtTheTop(
+  views: readonly FieldView[],
+  isExcluded: (path: string) => boolean,
+): string[] | undefined {
+  const names = views.flatMap(({ rules }) => rules.restrictions.map(({ text }) => text));
+  const isHiddenKey = (name: string): boolean =>
+    !isPattern(name) &&
+    !name.includes('.') &&
+    (isExcluded(name) || views.every((view) => copyVerdict(view, name) === 'hidden'));
+  return views.every(({ rules }) => rules.showsRest) && names.every(isHiddenKey)
+    ? [...new Set(names), EMBEDDINGS]
+    : undefined;
 }
 
 function readSelection(asked: Json | undefined): [string[], string[]] {
@@ -46,16 +89,9 @@ function selector(patterns: readonly string[]): (path: string) => boolean {
   return (path) => globs.some((fits) => fits(path));
 }
 
-/** The mapped paths below which the mapping knows nothing more. */
-function storedPaths(view: FieldView): string[] {
-  const stored = [...view.mapping.fields.values()].filter(
-    (field) => !field.parent && !field.target && !field.computed,
-  );
-  const isOpaque = (path: string): boolean => {
-    const definition = view.mapping.fields.get(path)?.definition;
-    return !definition?.has('properties') || definition.get('dynamic') === 'false';
-  };
-  return stored.map(({ path }) => path).filter((path) => !view.isContainer(path) || isOpaque(path));
+function storedPaths({ mapping }: FieldView): string[] {
+  const stored = mapping.fields.values().filter((field) => !field.parent && !field.target && !field.computed);
+  return [...stored].map(({ path }) => path);
 }
 
 function copyVerdict(view: FieldView, path: string): 'clear' | 'hidden' | 'partly' {

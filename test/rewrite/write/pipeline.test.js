@@ -12,6 +12,7 @@ describe('the reach of an ingest pipeline', () => {
     { set: { field: 'event.ingested', value: '{{_ingest.timestamp}} {{_index}}', if: "ctx._id != 'x'" } },
     { rename: { field: '_tmp.a', target_field: 'user._id' } },
     { grok: { field: 'message', patterns: ['%{IP:source.ip}'] } },
+    { date: { field: 'at', formats: ['ISO8601'], timezone: '{{zone}}', locale: '{{locale}}' } },
     { kv: { field: 'message', target_field: 'labels' } },
     { foreach: { field: 'tags', processor: { trim: { field: '_ingest._value' } } } },
     { script: { source: "ctx.a = ctx?.b + ctx['c']; ctx.remove('d')" } },
