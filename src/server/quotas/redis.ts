@@ -1,13 +1,16 @@
 /** The replicas' common count: a hash for each quota, from an id to its amount and its end by Redis's clock. */
 import type { Logger } from 'pino';
 import type { Holding, Need } from './model.ts';
+import { RedisLink } from './redis-link.ts';
 
 const TIMEOUT_MILLISECONDS = 2000;
 
 const PRELUDE = `
+-- Before Redis 5, a script that reads the clock may write only after this.
+if redis.replicate_commands then redis.replicate_commands() end
 local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
-local function named(key) return 'searchwarden:quota:' .. key end
+local function named(key) return ARGV[2] .. key end
 local function put(key, id, amount, span)
   if span <= 0 then return redis.call('HDEL', named(key), id) end
   redis.call('HSET', named(key), id, string.format('%.0f %.0f', amount, now + span))
@@ -41,40 +44,36 @@ for at, need in ipairs(given.needs) do
 end
 return keys`;
 
-interface Client {
-  readonly isReady: boolean;
-  sendCommand(command: string[]): Promise<unknown>;
-  destroy(): void;
-}
-
 export class SharedCount {
   readonly #log: Logger;
-  readonly #client: Promise<Client | undefined>;
+  readonly #link: RedisLink;
   /** Unknown until Redis has answered or failed. While it is down, no request waits for it. */
   #isUp: boolean | undefined;
   #isRenewing = false;
 
   constructor(url: string, log: Logger) {
     this.#log = log;
-    this.#client = this.#connect(url).catch((error: Error) => this.#failed(error));
+    this.#link = new RedisLink(url, (error) => this.#failed(error));
+    void this.renew([]);
   }
 
   /** Undefined when Redis cannot say. */
   async take(id: string, needs: readonly Need[], lease: number): Promise<string[] | undefined> {
-    return this.#isUp ? this.#run(TAKE, { id, needs, lease }) : undefined;
+    const quotas = needs.flatMap(({ anyOf }) => anyOf);
+    return this.#isUp ? this.#run(TAKE, quotas, { id, needs, lease }) : undefined;
   }
 
   async put(holdings: readonly Holding[]): Promise<void> {
-    if (this.#isUp && holdings.length > 0) await this.#run(PUT, holdings);
+    if (this.#isUp && holdings.length > 0) await this.#run(PUT, holdings, holdings);
   }
 
   async renew(slots: readonly Holding[]): Promise<void> {
-    const client = await this.#client;
     // Commands would pile up before a Redis that hangs.
-    if (!client?.isReady || this.#isRenewing) return;
+    if (this.#isRenewing) return;
     this.#isRenewing = true;
     try {
-      await client.sendCommand(commandOf(PUT, slots));
+      await this.#link.open();
+      await this.#link.evaluate(PUT, slots, slots);
       if (!this.#isUp) this.#log.info('quotas are counted in Redis');
       this.#isUp = true;
     } catch (error) {
@@ -84,25 +83,20 @@ export class SharedCount {
   }
 
   close(): void {
-    void this.#client.then((client) => client?.destroy()).catch(() => undefined);
+    this.#link.close();
   }
 
-  async #connect(url: string): Promise<Client> {
-    const { createClient } = await import('@redis/client');
-    const client = createClient({ url, disableOfflineQueue: true, socket: { reconnectStrategy: 1000 } });
-    client.on('error', (error: Error) => this.#failed(error)).on('ready', () => void this.renew([]));
-    client.connect().catch((error: Error) => this.#failed(error));
-    return client;
-  }
-
-  async #run(script: string, given: object): Promise<string[] | undefined> {
+  async #run(
+    script: string,
+    touched: readonly { key: string }[],
+    given: object,
+  ): Promise<string[] | undefined> {
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<never>((_, reject) => {
       timer = setTimeout(() => reject(new Error('it did not answer')), TIMEOUT_MILLISECONDS);
     });
     try {
-      const client = await this.#client;
-      return (await Promise.race([client?.sendCommand(commandOf(script, given)), late])) as string[];
+      return (await Promise.race([this.#link.evaluate(script, touched, given), late])) as string[];
     } catch (error) {
       return this.#failed(error as Error);
     } finally {
@@ -115,11 +109,4 @@ export class SharedCount {
       this.#log.warn({ cause: message }, 'Redis fails; this replica counts quotas alone');
     this.#isUp = false;
   }
-}
-
-/** Lua's parser refuses half a surrogate pair, which a user's name could hold. */
-function commandOf(script: string, given: object): string[] {
-  const wellFormed = (_: string, value: unknown): unknown =>
-    typeof value === 'string' ? value.toWellFormed() : value;
-  return ['EVAL', script, '0', JSON.stringify(given, wellFormed)];
 }
