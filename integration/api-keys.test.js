@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { SignJWT } from 'jose';
+import { CompactSign, SignJWT } from 'jose';
 import { documented } from '../test/admin/openapi.js';
 import { forgetStored, idsIn, loadStaff, reader } from './admin/support.js';
 import { PASSWORD } from './support/client.ts';
@@ -36,8 +36,13 @@ eachEngine('API keys', (engine) => {
     const jwt = { 'signing.jwks.keys': [{ kty: 'oct', alg: 'HS256', k: SIGNING_KEY.toString('base64url') }] };
     const files = {
       'sg_internal_users.yml': users,
-      'sg_roles.yml': { north: reader(index, rules, ['SGS_CREATE_MANAGE_OWN_AUTH_TOKEN']) },
-      'sg_roles_mapping.yml': { north: { backend_roles: ['n'] } },
+      'sg_roles.yml': {
+        north: reader(index, rules, ['SGS_CREATE_MANAGE_OWN_AUTH_TOKEN']),
+        own: reader(other, { dls: '{"term":{"account":${attr.jwt.org.account}}}' }, [
+          'SGS_CREATE_MANAGE_OWN_AUTH_TOKEN',
+        ]),
+      },
+      'sg_roles_mapping.yml': { north: { backend_roles: ['n'] }, own: { backend_roles: ['own'] } },
       'sg_authc.yml': {
         auth_domains: [
           { type: 'basic/internal_users_db' },
@@ -162,5 +167,16 @@ eachEngine('API keys', (engine) => {
     expect(idsIn(await search(key))).to.deep.equal(['a', 'c']);
     const { api_keys: keys } = await bearer.must('GET', KEYS);
     expect(keys.map(({ expiration, creation }) => expiration - creation)).to.deep.equal([2 * DAY]);
+  });
+
+  it("keeps every digit of a token's 64-bit claim", async () => {
+    await engine.must('PUT', `/${other}/_doc/even?refresh`, '{"account":9007199254740992}');
+    await engine.must('PUT', `/${other}/_doc/odd?refresh`, '{"account":9007199254740993}');
+    const claims = Buffer.from('{"sub":"big","groups":["own"],"org":{"account":9007199254740993}}');
+    const token = await new CompactSign(claims).setProtectedHeader({ alg: 'HS256' }).sign(SIGNING_KEY);
+    const key = await client(sidecar.url, { authorization: `Bearer ${token}` }).must('POST', KEYS, {
+      name: 'big',
+    });
+    expect(idsIn(await search(key, other))).to.deep.equal(['odd']);
   });
 });

@@ -80,6 +80,13 @@ anyEngine("the console's files and session", (engine) => {
     }
   });
 
+  it('refuses to impersonate', async () => {
+    const cookie = cookieOf(await signIn('admin'));
+    const { status, text } = await whoIs(cookie, sidecar, { ...CONSOLE, sg_impersonate_as: 'ann' });
+    expect(status).to.equal(403);
+    expect(text).to.include('cannot impersonate');
+  });
+
   it('audits a wrong password, and sets no cookie', async () => {
     const { status, headers } = await signIn('mallory', 'a wrong guess');
     expect([status, headers['www-authenticate'], headers['set-cookie']]).to.deep.equal([

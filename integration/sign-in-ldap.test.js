@@ -1,9 +1,18 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect } from 'chai';
-import { attempt, authenticatorFor, basic, domains, hashOf, outcome } from '../test/identity/support.js';
+import {
+  attempt,
+  authenticatorFor,
+  basic,
+  domains,
+  hashOf,
+  outcome,
+  request,
+} from '../test/identity/support.js';
 import { createAuthority } from './sign-in/certificates.js';
-import { GROUPS, PEOPLE, SERVICE, startSlapd } from './sign-in/slapd.js';
+import { startPagingDirectory } from './sign-in/paging-directory.js';
+import { ELSEWHERE, GROUPS, PEOPLE, SERVICE, startSlapd } from './sign-in/slapd.js';
 import { eventually, freePort, needsTool } from './support/index.ts';
 
 describe('sign-in against slapd', () => {
@@ -19,6 +28,8 @@ describe('sign-in against slapd', () => {
   });
   const domain = (idp, groups) => ({ type: 'basic/ldap', ldap: settings(idp, groups) });
   const directory = (idp, groups) => authenticatorFor(domains(domain(idp, groups)));
+  const searching = (filter) => ({ ...settings(), user_search: { base_dn: PEOPLE, 'filter.raw': filter } });
+  const domainBy = (filter) => ({ type: 'basic/ldap', ldap: searching(filter) });
 
   before(async () => {
     authority = createAuthority(openssl);
@@ -81,6 +92,105 @@ describe('sign-in against slapd', () => {
     expect(await outcome(authenticator, basic('josé(*)', 'josé(*)-pw'))).to.equal('josé(*)');
     expect(await outcome(authenticator, ada)).to.equal(401);
     expect(await authenticator.lookUp('ada')).to.equal(undefined);
+  });
+
+  const filters = [
+    [
+      'spaces and line ends',
+      ' (& \n\t(objectClass=person) ( ! (sn=x) )\r\n (uid = ${user.name}) )\n',
+      'josé(*)',
+    ],
+    ['spaces in a value', '(&(cn=Ruiz, José \\28\\2a\\29)(uid=${user.name}))', 'josé(*)'],
+    ['escaped UTF-8', '(&(sn=jos\\c3\\a9\\28\\2a\\29)(uid=${user.name}))', 'josé(*)'],
+    ['escaped UTF-8 in a negated substring', '(&(!(cn=*Jos\\C3\\A9*))(uid=${user.name}))', 401],
+    [
+      'escaped UTF-8 in a matching rule',
+      '(&(sn:2.5.13.2:=JOS\\c3\\89\\28*\\29)(uid=${user.name}))',
+      'josé(*)',
+    ],
+  ];
+  for (const [title, filter, expected] of filters) {
+    it(`reads a filter with ${title}`, async () => {
+      const authenticator = authenticatorFor(domains(domainBy(filter)));
+      expect(await outcome(authenticator, basic('josé(*)', 'josé(*)-pw'))).to.equal(expected);
+    });
+  }
+
+  it('says so when a whole search is referred to another server', async () => {
+    const refusal = await attempt(directory({}, { base_dn: ELSEWHERE }), ada);
+    expect(refusal.status).to.equal(503);
+    expect(refusal.message).to.include('referrals are not followed');
+  });
+
+  it('goes on after an empty page', async () => {
+    const paging = await startPagingDirectory([[], ['temps'], [], [], ['staff']]);
+    const authenticator = directory({ hosts: paging.url });
+    const user = await attempt(authenticator, ada).finally(() => authenticator.close().then(paging.stop));
+    expect(user.backendRoles).to.deep.equal(['temps', 'staff']);
+  });
+
+  const [byUid, byMail] = ['(uid=${user.name})', '(mail=${user.name})'];
+  const byEither = `(|${byUid}${byMail})`;
+  const mail = 'Lovelace@example.com';
+  const blocks = [
+    ['her uid, when she gives her address', [byEither], 'disallow', 'ada', mail, 401],
+    ['her address in lower case', [byEither], 'disallow', mail.toLowerCase(), 'ada', 401],
+    ['the name that another domain takes', [byUid, byMail], 'disallow', 'ada', mail, 401],
+    [
+      'the part of her address that she could give',
+      [`(|${byUid}(mail=\${user.name}@example.com))`],
+      'disallow',
+      'lovelace',
+      'ada',
+      401,
+    ],
+    ['an address that is no name here', [byUid], 'disallow', '*@*', 'ada', 'ada'],
+    ['all but her uid, when she gives it', [byEither], 'allow', 'ada', 'ada', 'ada'],
+    ['all but addresses, when she gives her uid', [byEither], 'allow', '*@*', 'ada', 401],
+  ];
+  for (const [title, userFilters, verdict, value, typed, expected] of blocks) {
+    it(`a block on ${title} gives ${expected}`, async () => {
+      const files = {
+        ...domains(...userFilters.map(domainBy)),
+        'sg_blocks.yml': { one: { type: 'name', value, verdict } },
+      };
+      expect(await outcome(authenticatorFor(files), basic(typed, 'ada-pw'))).to.equal(expected);
+    });
+  }
+
+  const behindProxy = { type: 'trusted_origin', 'user_mapping.user_name.from': 'request.headers.user' };
+  const renamed = (path) => ({ 'user_mapping.user_name.from_backend': `ldap_user_entry.${path}` });
+  const owners = [
+    ['named by their DN', (ldap) => ({ type: 'basic/ldap', ldap, ...renamed('dn') })],
+    ['named by a proxy', (ldap) => ({ ...behindProxy, type: 'trusted_origin/ldap', ldap })],
+    [
+      'who has only groups from it',
+      (ldap) => ({ ...behindProxy, additional_user_information: [{ type: 'ldap', ldap }] }),
+    ],
+  ];
+  owners.forEach(([title, domainWith], at) => {
+    it(`follows a directory user ${title} into a block and out of the directory`, async () => {
+      const uid = `leaver${at}`;
+      const remove = await server.addPerson(uid);
+      const authc = {
+        network: { trusted_proxies: '10.0.0.1' },
+        auth_domains: [domainWith(searching(byEither))],
+      };
+      const reloaded = (more) => authenticatorFor({ 'sg_authc.yml': authc, ...more });
+      const user = await attempt(reloaded(), { ...basic(uid, `${uid}-pw`), user: uid });
+      const stored = JSON.parse(JSON.stringify({ ...user, aliases: undefined, canBeLookedUp: false }));
+      expect(await reloaded().refresh(stored)).to.deep.equal(user);
+
+      const blocking = reloaded({
+        'sg_blocks.yml': { one: { type: 'name', value: '*@*', verdict: 'disallow' } },
+      });
+      const now = await blocking.refresh(stored);
+      expect(() => blocking.admit(now, request()))
+        .to.throw()
+        .with.property('category', 'BLOCKED_USER');
+      await remove();
+      expect(await reloaded().refresh(stored)).to.equal(undefined);
+    });
   });
 
   it('holds a skipped name in every spelling', async () => {

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { Agent, request } from 'undici';
 import { newKey, startProvider } from '../test/identity/provider.js';
-import { basic, bearer } from '../test/identity/support.js';
+import { authenticatorFor, basic, bearer, domains, outcome } from '../test/identity/support.js';
 import { createAuthority } from './sign-in/certificates.js';
 import { GROUPS, PEOPLE, SERVICE, startSlapd } from './sign-in/slapd.js';
 import {
@@ -112,6 +112,33 @@ anyEngine('from sign-in to a filtered search', (engine) => {
     provider.keys = [next];
     expect(await searchByUrl(next, 'hr')).to.deep.equal(['hr']);
     expect(await searchByUrl(key, 'dev')).to.equal(401);
+  });
+
+  it('is never led from https to http for keys', async () => {
+    const signer = await newKey('moved');
+    const [plain, secure] = await Promise.all([
+      startProvider([signer]),
+      startProvider([signer], authority.issue('/CN=server')),
+    ]);
+    const signIn = async (url) => {
+      const server = { url, timeout: '30s', 'tls.trusted_cas': authority.cert };
+      const authenticator = authenticatorFor(
+        domains({ type: 'jwt', 'jwt.signing.jwks_from_openid_configuration': server }),
+      );
+      return outcome(authenticator, bearer(await signer.sign({ sub: 'kim' })));
+    };
+    try {
+      plain.redirects = { '/up': secure.url, '/round': `${secure.url}/down` };
+      secure.redirects = { '/down': plain.url };
+      expect(await signIn(`${plain.url}/up`)).to.equal('kim');
+      expect(await signIn(`${secure.url}/down`)).to.equal(503);
+      expect(await signIn(`${plain.url}/round`)).to.equal(503);
+      secure.configuration = { jwks_uri: `${plain.url}/keys` };
+      expect(await signIn(`${plain.url}/up`)).to.equal(503);
+      expect(plain.fetches).to.equal(0);
+    } finally {
+      for (const each of [plain, secure]) each.stop();
+    }
   });
 
   it("filters by a certificate's subject, if the right authority signed it", async () => {

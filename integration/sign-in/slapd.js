@@ -7,6 +7,8 @@ export const BASE = 'dc=example,dc=com';
 export const SERVICE = { bind_dn: `cn=service,${BASE}`, password: 'service-pw' };
 export const PEOPLE = `ou=people,${BASE}`;
 export const GROUPS = `ou=groups,${BASE}`;
+/** Names under it are referred to another server. */
+export const ELSEWHERE = 'dc=other,dc=com';
 
 const person = (cn, uid, more) => [
   `cn=${cn},${PEOPLE}`,
@@ -18,7 +20,11 @@ const ENTRIES = [
   [BASE, { objectClass: ['dcObject', 'organization'], o: 'Example' }],
   [PEOPLE, { objectClass: 'organizationalUnit' }],
   [GROUPS, { objectClass: 'organizationalUnit' }],
-  person('Ada', 'ada', { departmentNumber: 'ops', seeAlso: `cn=auditors,${GROUPS}` }),
+  person('Ada', 'ada', {
+    departmentNumber: 'ops',
+    mail: 'Lovelace@example.com',
+    seeAlso: [`cn=far,${ELSEWHERE}`, `cn=auditors,${GROUPS}`],
+  }),
   person('Ruiz\\, José (*)', 'josé(*)'),
   person('Twin 1', 'twin'),
   person('Twin 2', 'twin'),
@@ -39,6 +45,7 @@ export async function startSlapd(slapd, authority) {
 ${['core', 'cosine', 'inetorgperson'].map((name) => `include ${schemas}/${name}.schema`).join('\n')}
 ${modules ? `moduleload ${modules}/back_mdb.so` : ''}
 allow bind_anon_dn
+referral ldap://127.0.0.1:${await freePort()}
 TLSCertificateFile ${certFile}
 TLSCertificateKeyFile ${keyFile}
 database mdb
@@ -75,5 +82,18 @@ access to * by anonymous auth
   await asService(async (client) => {
     for (const [dn, attributes] of ENTRIES) await client.add(dn, attributes);
   });
-  return { url, secureUrl, start, stop: () => server.stop('SIGTERM'), output: () => server.output() };
+  /** Gives the way to remove them again. */
+  async function addPerson(uid) {
+    const [dn, attributes] = person(uid, uid, { mail: `${uid}@example.com` });
+    await asService((client) => client.add(dn, attributes));
+    return () => asService((client) => client.del(dn));
+  }
+  return {
+    url,
+    secureUrl,
+    addPerson,
+    start,
+    stop: () => server.stop('SIGTERM'),
+    output: () => server.output(),
+  };
 }

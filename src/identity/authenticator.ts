@@ -5,13 +5,15 @@ import { Refusal } from '../common/refusal.ts';
 import type { Config } from '../formats/model.ts';
 import type { Addresses, Domain, SignInConfig } from '../formats/sign-in/model.ts';
 import type { Matcher } from '../policy/model.ts';
+import { isBlocked } from './blocks.ts';
 import { credentialText, headerText, parseBasic } from './credentials.ts';
-import { digest } from './digest.ts';
+import { digest, digestOfUser } from './digest.ts';
 import { SignInDomain, type Success } from './domain.ts';
 import type { Asker, Authenticator, Presented, SignedIn, User } from './model.ts';
 import { createScreen } from './network.ts';
 import { SignInRefusal } from './refusals.ts';
 import { Resources } from './resources.ts';
+import { clientOf } from './throttle.ts';
 
 type Inputs = Pick<Config, 'signIn' | 'users' | 'settings'>;
 
@@ -48,7 +50,7 @@ class Chain implements Authenticator {
   constructor({ signIn, users, settings }: Inputs, { log, previous, onCache }: Options) {
     this.#config = signIn;
     this.#resources = new Resources(users, log, previous instanceof Chain ? previous.#resources : undefined);
-    this.#domains = signIn.domains.map((domain) => new SignInDomain(domain, this.#resources));
+    this.#domains = signIn.domains.map((domain) => new SignInDomain(domain, signIn.domains, this.#resources));
     this.#screen = createScreen(signIn.network, signIn.blocks.address);
     this.#mayImpersonate = new Map(
       Object.entries(settings.impersonation).map(([name, patterns]) => [name, anyPattern(patterns).matches]),
@@ -82,6 +84,15 @@ class Chain implements Authenticator {
     const cached = this.#recall(key);
     if (cached !== undefined) return cached.user;
     const user = await this.#find(name, domain);
+    return user && this.#remember(key, { user, expires: Infinity }).user;
+  }
+
+  async refresh(earlier: User): Promise<User | undefined> {
+    const key = digestOfUser(earlier);
+    const cached = this.#recall(key);
+    if (cached !== undefined) return cached.user;
+    const domain = this.#domains.find(({ config }) => config.id === earlier.domain);
+    const user = await domain?.refresh(earlier, { client: '', onSuccess: [], faults: new Set() });
     return user && this.#remember(key, { user, expires: Infinity }).user;
   }
 
@@ -123,7 +134,7 @@ class Chain implements Authenticator {
     const cached = this.#recall(key);
     const isHit =
       cached !== undefined &&
-      !(cached.guess && throttle.refusal(cached.guess, from.client, request.connection));
+      !(cached.guess && throttle.mustWait(cached.guess, clientOf(request, from), request.connection));
     this.#onCache?.(isHit);
     if (isHit) return enter(cached);
     return this.#tryEach(candidates, request, from).then(async (success) => {
@@ -134,7 +145,7 @@ class Chain implements Authenticator {
   }
 
   async #tryEach(domains: readonly SignInDomain[], request: Presented, from: Addresses): Promise<Success> {
-    const asker: Asker = { client: from.client, onSuccess: [], faults: new Set() };
+    const asker: Asker = { client: clientOf(request, from), onSuccess: [], faults: new Set() };
     let trouble: Refusal | undefined;
     let hadSecret = false;
     for (const domain of domains) {
@@ -145,7 +156,7 @@ class Chain implements Authenticator {
       try {
         const success = await domain.signIn(request, from, asker);
         if (success === undefined) continue;
-        for (const callback of asker.onSuccess) callback();
+        for (const callback of asker.onSuccess) callback(success.guess?.key);
         return success;
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
@@ -195,8 +206,8 @@ class Chain implements Authenticator {
     return from;
   }
 
-  #refuseBlocked({ name, loginName = name }: User): void {
-    if (this.#config.blocks.user?.(name, loginName)) throw this.#unauthorized('BLOCKED_USER', REFUSED, name);
+  #refuseBlocked(user: User): void {
+    if (isBlocked(user, this.#config.blocks)) throw this.#unauthorized('BLOCKED_USER', REFUSED, user.name);
   }
 
   #unauthorized(category: SignInRefusal['category'], reason: string, user?: string): SignInRefusal {

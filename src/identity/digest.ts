@@ -1,4 +1,6 @@
 import { hash, randomBytes } from 'node:crypto';
+import { memoizeWeakly } from '../common/memo.ts';
+import type { User } from './model.ts';
 
 const SALT = randomBytes(24).toString('base64');
 
@@ -8,3 +10,5 @@ export function digest(...parts: readonly string[]): string {
   for (const part of parts) text += `${part.length}:${part}`;
   return hash('sha256', text, 'base64');
 }
+
+export const digestOfUser = memoizeWeakly((user: User) => digest('user', JSON.stringify(user)));

@@ -1,26 +1,44 @@
 /** Users and their groups in an LDAP directory or Active Directory. */
 import { randomUUID } from 'node:crypto';
-import type { Client, Entry as RawEntry } from 'ldapts';
-import { PLACEHOLDER } from '../formats/sign-in/ldap.ts';
-import type { LdapBackend, LdapGroups, LdapSearch } from '../formats/sign-in/model.ts';
+import type { Client } from 'ldapts';
+import type { LdapBackend, LdapGroups } from '../formats/sign-in/model.ts';
 import { foldName, prefixed } from './credentials.ts';
 import type { LdapPool } from './ldap-pool.ts';
+import { type Entry, read, search, unless, valuesOf } from './ldap-search.ts';
 import type { Account, UserStore } from './model.ts';
-
-/** `dn` is text, and every attribute a list. */
-type Entry = Readonly<Record<string, string | string[]>> & { readonly dn: string };
 
 /** The result codes by which servers turn down a wrong password, or a locked or missing account. */
 const REJECTED = [19, 32, 34, 48, 49, 50, 53];
-const NO_SUCH_OBJECT = 32;
 /** A server may hang up on more, which would count as its failure. */
 const LONGEST_TEXT = 1024;
 
-export function directory({ userSearches, groups }: LdapBackend, pool: LdapPool): UserStore {
+/** Where a filter looks for the name, as in `(mail=${user.name}@example.com)`. */
+const NAME_TEST = /\(([\w-]+)[\w.:]*~?=([^()]*?)\$\{user\.name\}([^()]*)\)/g;
+
+/** `userFilters` are those of every domain, since one entry may sign in through several. */
+export function directory(
+  { userSearches, groups }: LdapBackend,
+  pool: LdapPool,
+  userFilters: readonly string[],
+): UserStore {
   const nameAttributes = userSearches.flatMap(({ filter }) =>
     [...filter.matchAll(/\(([\w-]+)=\$\{user\.name\}\)/g)].map(([, attribute = '']) => attribute),
   );
-  const needed = [...nameAttributes, ...(groups?.listedIn ?? [])];
+  const nameTests = userFilters
+    .flatMap((filter) => [...filter.matchAll(NAME_TEST)])
+    .map(([, attribute = '', before = '', after = '']) => ({ attribute, before, after }));
+  const needed = [...new Set(nameTests.map(({ attribute }) => attribute)), ...(groups?.listedIn ?? [])];
+
+  /** Every name that finds this entry, as the directory spells it and in lower case. */
+  function aliasesOf(user: Entry): string[] {
+    const names = nameTests.flatMap(({ attribute, before, after }) =>
+      valuesOf(user, attribute).flatMap((value) => {
+        const name = value.slice(before.length, value.length - after.length);
+        return foldName(before + name + after) === foldName(value) ? [value, name] : [value];
+      }),
+    );
+    return [...names, ...names.map(foldName)];
+  }
 
   async function findUser(client: Client, name: string): Promise<Entry | undefined> {
     for (const each of userSearches) {
@@ -43,6 +61,7 @@ export function directory({ userSearches, groups }: LdapBackend, pool: LdapPool)
     );
     return {
       name,
+      aliases: aliasesOf(user),
       backendRoles: roles?.filter((role) => !groups?.excludes?.(role)) ?? [],
       directRoles: [],
       attributes: prefixed('ldap', Object.fromEntries(attributes)),
@@ -117,61 +136,4 @@ async function groupsOf(client: Client, groups: LdapGroups, user: Entry, name: s
     members = next;
   }
   return [...found.values()];
-}
-
-/** Finds nothing when a placeholder has no value. */
-async function search(
-  client: Client,
-  { base, scope, filter, attributes = ['*', 'memberOf'] }: LdapSearch,
-  needed: readonly string[],
-  fill: (placeholder: string) => string | undefined,
-): Promise<Entry[]> {
-  if ([...filter.matchAll(PLACEHOLDER)].some(([, key = '']) => fill(key) === undefined)) return [];
-  const { searchEntries } = await client.search(base, {
-    scope,
-    filter: filter.replace(PLACEHOLDER, (_, key: string) => escapeValue(fill(key) ?? '')),
-    attributes: [...attributes, ...needed],
-    paged: scope !== 'base' && { pageSize: 500 },
-  });
-  return searchEntries.map(toEntry);
-}
-
-async function read(client: Client, dn: string, needed: readonly string[]): Promise<Entry | undefined> {
-  const found = search(
-    client,
-    { base: dn, scope: 'base', filter: '(objectClass=*)' },
-    needed,
-    () => undefined,
-  );
-  return (await unless([NO_SUCH_OBJECT], found))?.[0];
-}
-
-async function unless<T>(codes: readonly number[], work: Promise<T>): Promise<T | undefined> {
-  try {
-    return await work;
-  } catch (error) {
-    if (codes.includes((error as { code: number }).code)) return undefined;
-    throw error;
-  }
-}
-
-function escapeValue(value: string): string {
-  return value.replace(/[\\*()\0]/g, (symbol) => `\\${symbol.charCodeAt(0).toString(16).padStart(2, '0')}`);
-}
-
-/** Leaves out passwords and binary values. Each attribute also answers to its name in lower case. */
-function toEntry({ dn, ...attributes }: RawEntry): Entry {
-  const entry: Entry = { dn };
-  for (const [name, given] of Object.entries(attributes)) {
-    const value = [given].flat().filter((each) => typeof each === 'string');
-    if (value.length === 0 || /password|unicodePwd/i.test(name)) continue;
-    Object.defineProperty(entry, name.toLowerCase(), { value, configurable: true });
-    Object.defineProperty(entry, name, { value, configurable: true, enumerable: true });
-  }
-  return entry;
-}
-
-function valuesOf(entry: Entry, attribute: string): string[] {
-  const name = attribute.toLowerCase();
-  return Object.hasOwn(entry, name) ? [entry[name] ?? []].flat() : [];
 }

@@ -41,11 +41,11 @@ export class SignInDomain {
   readonly #throttle: Throttle;
   readonly #checking = new Map<string, Promise<Account | undefined>>();
 
-  constructor(config: Domain, resources: Resources) {
+  constructor(config: Domain, chain: readonly Domain[], resources: Resources) {
     const { frontend, backend, extras } = config;
     this.config = config;
-    this.#store = backend && resources.store(backend);
-    this.#extras = extras.map((extra) => ({ store: resources.store(extra), skips: extra.skipsUser }));
+    this.#store = backend && resources.store(backend, chain);
+    this.#extras = extras.map((extra) => ({ store: resources.store(extra, chain), skips: extra.skipsUser }));
     this.#keySources =
       frontend.type === 'jwt' ? frontend.keyServers.map((each) => resources.keySource(each)) : [];
     this.#throttle = resources.throttle;
@@ -82,25 +82,45 @@ export class SignInDomain {
     if (name === undefined) return void asker.faults.add('they do not give exactly one user name');
     if (acceptsUser?.(name) === false) return undefined;
 
-    let account: Account | undefined = { name, data: {}, attributes: {}, backendRoles: [], directRoles: [] };
+    let account: Account | undefined;
     let guess: Guess | undefined;
     if (this.#store !== undefined && claim.password !== undefined) {
-      guess = { name, account: digest(this.config.id, foldName(name)), key: digest(name, claim.password) };
+      guess = {
+        name,
+        account: digest(foldName(name)),
+        domain: this.config.id,
+        key: digest(claim.password),
+      };
       account = await this.#checkPassword(this.#store, guess, claim.password, request, asker);
-    } else if (this.#store !== undefined) {
-      account = await this.#store.find(name, asker);
+    } else {
+      account = await this.#accountOf(name, asker);
     }
     const user = account && (await this.#userOf(account, { ...claim, data }, asker));
     return user && { user, guess, expires: claim.expires ?? Infinity };
   }
 
-  async lookUp(name: string, asker: Asker): Promise<User | undefined> {
+  /** `finalName` is the name that the mapping must give. */
+  async lookUp(name: string, asker: Asker, finalName = name): Promise<User | undefined> {
     if (!this.#isSelfContained || this.config.acceptsUser?.(name) === false) return undefined;
-    const account = await this.#store?.find(name, asker);
+    const account = await this.#accountOf(name, asker);
     const claim = { data: { credentials: { user_name: name } }, attributes: {} };
     const user = account && (await this.#userOf(account, claim, asker));
     // Another spelling could reach a user whom a pattern of names leaves out.
-    return user?.name === name ? user : undefined;
+    return user?.name === finalName ? user : undefined;
+  }
+
+  /** What came with the user's request stays, for as long as the stores that knew them still do. */
+  async refresh(user: User, asker: Asker): Promise<User | undefined> {
+    const { name, loginName = name } = user;
+    if (user.canBeLookedUp || this.#isSelfContained) return this.lookUp(loginName, asker, name);
+    if (this.config.acceptsUser?.(loginName) === false) return undefined;
+    const account = await this.#accountOf(loginName, asker);
+    if (account === undefined) return undefined;
+    const accounts = await this.#withExtras(account, name, asker);
+    if ('attr.ldap.dn' in user.attributes && !accounts.some(dnOf)) return undefined;
+    const held = accounts.flatMap((each) => each.directRoles);
+    const directRoles = user.directRoles.filter((role) => held.includes(role));
+    return { ...user, aliases: aliasesIn(accounts), directRoles };
   }
 
   /** Whether the store alone says all that there is to say about a user. */
@@ -121,7 +141,7 @@ export class SignInDomain {
         const jwt = await verifyToken(text, frontend, this.#keySources);
         if (typeof jwt === 'string') return void asker.faults.add(`the token ${jwt}`);
         const name = typeof jwt.sub === 'string' ? jwt.sub : undefined;
-        return { name, data: { jwt }, attributes: prefixed('jwt', jwt), expires: expiryOf(jwt) };
+        return { name, data: { jwt }, attributes: prefixed('jwt', jwt), expires: expiryOf(jwt, frontend) };
       }
       case 'trusted_origin':
         return { data: {}, attributes: prefixed('proxy', headersUnder(frontend.attributePrefix, request)) };
@@ -138,36 +158,35 @@ export class SignInDomain {
     }
   }
 
-  async #checkPassword(
+  async #accountOf(name: string, asker: Asker): Promise<Account | undefined> {
+    if (this.#store !== undefined) return this.#store.find(name, asker);
+    return { name, data: {}, attributes: {}, backendRoles: [], directRoles: [] };
+  }
+
+  #checkPassword(
     store: UserStore,
     guess: Guess,
     password: string,
     { connection }: Presented,
     asker: Asker,
   ): Promise<Account | undefined> {
-    const refusal = this.#throttle.refusal(guess, asker.client, connection);
-    if (refusal !== undefined) throw refusal;
-    if (password === '') return this.#throttle.count(guess, asker.client, () => Promise.resolve(undefined));
-    // A dashboard sends many requests at once, and one check serves them all.
-    const key = asker.client + guess.key;
-    const check =
-      this.#checking.get(key) ??
-      store.verify(guess.name, password, asker).finally(() => this.#checking.delete(key));
-    this.#checking.set(key, check);
-    return this.#throttle.count(guess, asker.client, () => check);
+    return this.#throttle.run(guess, asker, connection, async () => {
+      if (password === '') return undefined;
+      // A dashboard sends many requests at once, and one check serves them all.
+      const key = digest(asker.client, guess.name, password);
+      const check =
+        this.#checking.get(key) ??
+        store.verify(guess.name, password, asker).finally(() => this.#checking.delete(key));
+      this.#checking.set(key, check);
+      return check;
+    });
   }
 
   async #userOf(account: Account, claim: Claim, asker: Asker): Promise<User | undefined> {
     const { id, mapping, acceptsUser } = this.config;
     if (acceptsUser?.(account.name) === false) return undefined;
     const name = mapFinalName(mapping, { ...account.data, ...claim.data }, account.name);
-    const dn = (account.data.ldap_user_entry as { dn: string } | undefined)?.dn;
-    const accounts = [account];
-    for (const { store, skips } of this.#extras) {
-      if (skips?.(account.name) || skips?.(name ?? account.name)) continue;
-      const extra = await store.find(account.name, asker, dn);
-      if (extra !== undefined) accounts.push(extra);
-    }
+    const accounts = await this.#withExtras(account, name ?? account.name, asker);
     // Where two sources say the same thing, the earlier one counts.
     const merged = (part: 'data' | 'attributes'): Account['data'] =>
       Object.fromEntries([claim, ...accounts].reverse().flatMap((source) => Object.entries(source[part])));
@@ -179,10 +198,30 @@ export class SignInDomain {
       name: finalName,
       ...(finalName !== account.name && { loginName: account.name }),
       domain: id,
-      canBeLookedUp: this.#isSelfContained && foldName(finalName) === foldName(account.name),
+      aliases: aliasesIn(accounts),
+      canBeLookedUp: this.#isSelfContained,
       backendRoles: [...new Set([...accounts.flatMap((each) => each.backendRoles), ...mapped.backendRoles])],
       directRoles: [...new Set(accounts.flatMap((each) => each.directRoles))],
       attributes: { ...merged('attributes'), ...mapped.attributes },
     };
   }
+
+  async #withExtras(account: Account, finalName: string, asker: Asker): Promise<Account[]> {
+    const accounts = [account];
+    for (const { store, skips } of this.#extras) {
+      if (skips?.(account.name) || skips?.(finalName)) continue;
+      const extra = await store.find(account.name, asker, dnOf(account));
+      if (extra !== undefined) accounts.push(extra);
+    }
+    return accounts;
+  }
+}
+
+/** Undefined unless the account is a directory's. */
+function dnOf({ data }: Account): string | undefined {
+  return (data.ldap_user_entry as { dn: string } | undefined)?.dn;
+}
+
+function aliasesIn(accounts: readonly Account[]): string[] {
+  return [...new Set(accounts.flatMap(({ aliases = [] }) => aliases))];
 }

@@ -2,9 +2,10 @@ import net from 'node:net';
 import tls from 'node:tls';
 import type { Client } from 'ldapts';
 import type { Logger } from 'pino';
-import { unavailable } from '../common/refusal.ts';
+import { Refusal, unavailable } from '../common/refusal.ts';
 import type { LdapServers } from '../formats/sign-in/model.ts';
 import { FairQueue } from './fair-queue.ts';
+import { continueAfterEmptyPages } from './ldap-search.ts';
 import { connectionOptions } from './tls.ts';
 
 const DEADLINE_MILLISECONDS = 5000;
@@ -18,6 +19,8 @@ export class LdapPool {
   readonly #servers: LdapServers;
   readonly #log: Pick<Logger, 'warn'>;
   readonly #queue: FairQueue;
+  /** For one job. */
+  readonly #milliseconds: number;
   readonly #idle = new Map<Client, NodeJS.Timeout>();
   readonly #failedAt = new Map<string, number>();
   #turn = 0;
@@ -26,15 +29,17 @@ export class LdapPool {
     this.#servers = servers;
     this.#log = log;
     this.#queue = new FairQueue(servers.poolSize);
+    this.#milliseconds = Math.max(
+      DEADLINE_MILLISECONDS,
+      servers.connectMilliseconds + servers.responseMilliseconds,
+    );
   }
 
   /** Runs a job as the service account, on one server after another until it does not throw. */
   async run<T>(asker: string, job: Job<T>): Promise<T> {
-    const { connectMilliseconds, responseMilliseconds } = this.#servers;
-    const time = Math.max(DEADLINE_MILLISECONDS, connectMilliseconds + responseMilliseconds);
-    const deadline = performance.now() + time;
+    const deadline = performance.now() + this.#milliseconds;
     const done = this.#queue.run(asker, () => this.#anywhere(job, deadline));
-    return within(time, done, unreachable);
+    return within(this.#milliseconds, done, unreachable);
   }
 
   bindAsService(client: Client): Promise<void> {
@@ -57,23 +62,26 @@ export class LdapPool {
         void this.close();
       }
     }
+    let refusal: Refusal | undefined;
     for (const url of this.#inOrder()) {
       if (performance.now() > deadline) break;
       try {
         return await this.#use(await this.#open(url), job);
       } catch (error) {
+        if (error instanceof Refusal) refusal = error;
         this.#failedAt.set(url, performance.now());
         this.#log.warn({ server: url, reason: String(error) }, 'a directory server failed');
       }
     }
-    throw unreachable();
+    throw refusal ?? unreachable();
   }
 
   async #use<T>(client: Client, job: Job<T>): Promise<T> {
     try {
       // The last job may have left it bound as a user.
       await this.bindAsService(client);
-      const result = await job(client);
+      // A search whose pages never end would keep its connection for good.
+      const result = await within(this.#milliseconds, job(client), unreachable);
       this.#idle.set(client, setTimeout(() => void this.#discard(client), REST_MILLISECONDS).unref());
       return result;
     } catch (error) {
@@ -106,6 +114,7 @@ export class LdapPool {
       createConnection: onlyOnce(net.connect, onClose),
       createSecureConnection: onlyOnce(tls.connect, onClose),
     });
+    continueAfterEmptyPages(client);
     if (isSecure || !startTls) return client;
     try {
       await within(responseMilliseconds, client.startTLS(options), () => new Error('StartTLS timed out'));

@@ -6,10 +6,12 @@ import type { Subject } from '../policy/model.ts';
 export interface User extends Subject {
   /** The sign-in domain. Equal names in two domains are different users. */
   readonly domain: string;
-  /** Whether `lookUp` can find the user again, or their roles arrive with each request. */
+  /** Whether their store says all about the user, or their roles arrive with each request. */
   readonly canBeLookedUp: boolean;
   /** The name in the user's store, where a mapping gave them another. Blocks apply to both. */
   readonly loginName?: string;
+  /** The other names by which a directory finds them. A block on any one shuts them out. */
+  readonly aliases?: readonly string[];
   /** Who signed in, when they impersonate this user. */
   readonly impersonator?: string;
 }
@@ -42,6 +44,8 @@ export interface Authenticator {
   checkPassword(name: string, password: string, request: Presented): Promise<SignedIn>;
   /** The user as they are now, from the internal users or a directory. */
   lookUp(name: string, domain?: string): Promise<User | undefined>;
+  /** A stored user as they are now. Undefined once their domain or its stores have dropped them. */
+  refresh(user: User): Promise<User | undefined>;
   /** Applies network rules and blocks to a user whom an API key or a session vouches for. */
   admit(user: User, request: Presented): SignedIn;
   close(): Promise<void>;
@@ -51,6 +55,7 @@ export interface Authenticator {
 export interface Account {
   /** As the source spells it. */
   readonly name: string;
+  readonly aliases?: readonly string[];
   /** What the paths of a `user_mapping` read. */
   readonly data: Readonly<Record<string, unknown>>;
   readonly backendRoles: readonly string[];
@@ -60,9 +65,10 @@ export interface Account {
 
 /** Who is asking a user store, so that each client waits for its own turn. */
 export interface Asker {
+  /** From `clientOf`. */
   readonly client: string;
-  /** Run if some domain accepts the request. */
-  readonly onSuccess: (() => void)[];
+  /** Run if some domain accepts the request, with the digest of the password if that is what it accepted. */
+  readonly onSuccess: ((accepted?: string) => void)[];
   /** What is wrong with the credentials, where saying so gives nothing away. */
   readonly faults: Set<string>;
 }

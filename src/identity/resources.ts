@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { InternalUser } from '../formats/model.ts';
-import type { Backend, KeyServer } from '../formats/sign-in/model.ts';
+import type { Backend, Domain, KeyServer } from '../formats/sign-in/model.ts';
 import { digest } from './digest.ts';
 import { directory } from './directory.ts';
 import { internalUsers, Passwords } from './internal-users.ts';
@@ -27,12 +27,13 @@ export class Resources {
     this.#log = log;
   }
 
-  store(backend: Backend): UserStore {
+  store(backend: Backend, domains: readonly Domain[]): UserStore {
     if (backend.type !== 'ldap') return internalUsers(this.#users, this.#passwords, backend.ownAttributes);
-    return directory(
-      backend,
-      keep(this.#pools, backend.servers, () => new LdapPool(backend.servers, this.#log)),
-    );
+    const pool = keep(this.#pools, backend.servers, () => new LdapPool(backend.servers, this.#log));
+    const userFilters = domains
+      .flatMap((domain) => [domain.backend, ...domain.extras])
+      .flatMap((each) => (each?.type === 'ldap' ? each.userSearches.map(({ filter }) => filter) : []));
+    return directory(backend, pool, userFilters);
   }
 
   keySource(server: KeyServer): KeySource {

@@ -1,70 +1,132 @@
+/**
+ * Slows the guessing of passwords. Until it is checked, the right password looks like any guess, so refusing
+ * guesses would lock the user out. Over the limit they take turns instead.
+ */
+import { randomInt } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Refusal } from '../common/refusal.ts';
+import type { Addresses } from '../formats/sign-in/model.ts';
+import type { Asker, Presented } from './model.ts';
 import { tooMany } from './refusals.ts';
 
+/** Different wrong passwords within the window, for one name from one client. */
 const LIMIT = 10;
 const WINDOW_MILLISECONDS = 60_000;
+const TURN_MILLISECONDS = 1000;
+/** How many turns a request waits for its own. Kibana gives up after 30 s. */
+const PATIENCE = 20;
+/** Requests that wait, for all names together. */
+const ROOM = 4096;
+
+/** Where the sign-in forms of Kibana, Dashboards and the console send what anyone types. */
+const FORM_PATH = /^[^?]*\/(_authenticate|authinfo|console\/session)(\?|$)/;
+
+/** A form counts as a client of its own, so that its visitors cannot hold up Kibana's account. */
+export function clientOf({ url }: Presented, from: Addresses): string {
+  return FORM_PATH.test(url) ? `${from.client} form` : from.client;
+}
 
 export interface Guess {
   readonly name: string;
-  /** Equal for every spelling of one name in one domain. */
+  readonly domain: string;
+  /** Equal for every spelling of one name. */
   readonly account: string;
-  /** Equal for equal names and passwords. */
+  /** Equal for equal passwords. */
   readonly key: string;
 }
 
-interface Tally {
-  readonly until: number;
-  failures: number;
-  /** Guesses without an answer count too, or many at once, or during an outage, would all be free. */
-  readonly open: Set<string>;
+interface Waiter {
+  readonly key: string;
+  patience: number;
+  resolve(hasTurn: boolean): void;
 }
 
-/** Limits wrong passwords for one name from one address. */
+interface Tally {
+  /**
+   * When each guess stops counting. It counts from the start of its check, or many at once, or during an
+   * outage, would all be free.
+   */
+  readonly guesses: Map<string, number>;
+  waiting: Waiter[];
+}
+
 export class Throttle {
   readonly #tallies = new LRUCache<string, Tally>({ max: 50_000 });
-  readonly #proven = new WeakMap<object, string>();
+  /** By account, the password that a connection has signed in with. Kibana's carry many users. */
+  readonly #proven = new WeakMap<object, Map<string, string>>();
+  #waiting = 0;
 
   /**
-   * Over the limit the right password is refused too, or guessing could go on. The exception is a
-   * connection that has sent nothing else since it signed in.
+   * A password that is known to be right waits too, or a quick answer would give it away. The exception is a
+   * connection that has signed in with it, and has sent no other for that name since.
    */
-  refusal(guess: Guess, client: string, connection?: object): Refusal | undefined {
-    if (connection !== undefined) {
-      if (this.#proven.get(connection) === guess.key) return undefined;
-      this.#proven.delete(connection);
-    }
-    const tally = this.#current(client + guess.account);
-    if (tally === undefined) return undefined;
-    if (tally.failures + (tally.open.has(guess.key) ? 0 : tally.open.size) < LIMIT) return undefined;
-    const seconds = Math.ceil((tally.until - Date.now()) / 1000);
-    return tooMany(`too many failed sign-ins; try again in ${seconds} s`, seconds, guess.name);
+  mustWait(guess: Guess, client: string, connection?: object): boolean {
+    const proven = connection && this.#proven.get(connection);
+    if (proven?.get(guess.account) === guess.key) return false;
+    proven?.delete(guess.account);
+    const guesses = this.#tallies.get(idOf(guess, client))?.guesses;
+    if (guesses === undefined) return false;
+    for (const [key, until] of guesses) if (until <= Date.now()) guesses.delete(key);
+    return guesses.size >= LIMIT && !guesses.has(guess.key);
   }
 
-  prove(guess: Guess, connection?: object): void {
-    if (connection !== undefined) this.#proven.set(connection, guess.key);
+  prove({ account, key }: Guess, connection?: object): void {
+    if (connection === undefined) return;
+    this.#proven.set(
+      connection,
+      (this.#proven.get(connection) ?? new Map<string, string>()).set(account, key),
+    );
   }
 
   /** Runs a check that gives undefined for a wrong password. */
-  async count<T>(guess: Guess, client: string, check: () => Promise<T | undefined>): Promise<T | undefined> {
-    const id = client + guess.account;
-    const tally = this.#current(id) ?? {
-      until: Date.now() + WINDOW_MILLISECONDS,
-      failures: 0,
-      open: new Set(),
-    };
+  async run<T>(
+    guess: Guess,
+    { client, onSuccess }: Asker,
+    connection: object | undefined,
+    check: () => Promise<T | undefined>,
+  ): Promise<T | undefined> {
+    const mustWait = this.mustWait(guess, client, connection);
+    const id = idOf(guess, client);
+    const tally: Tally = this.#tallies.get(id) ?? { guesses: new Map(), waiting: [] };
     this.#tallies.set(id, tally);
-    tally.open.add(guess.key);
+    if (mustWait && !(await this.#turn(tally, guess.key))) throw refusalOf(guess);
+    if (!tally.guesses.has(guess.key)) tally.guesses.set(guess.key, Date.now() + WINDOW_MILLISECONDS);
+    // It was no guess if any domain accepts it, but a token or a certificate beside it excuses nothing.
+    onSuccess.push((accepted) => accepted === guess.key && tally.guesses.delete(guess.key));
     const result = await check();
-    tally.open.delete(guess.key);
-    if (result === undefined) tally.failures++;
-    else if (tally.failures + tally.open.size === 0 && this.#tallies.peek(id) === tally)
-      this.#tallies.delete(id);
+    if (mustWait && result === undefined) throw refusalOf(guess);
     return result;
   }
 
-  #current(id: string): Tally | undefined {
-    const tally = this.#tallies.get(id);
-    return tally !== undefined && tally.until > Date.now() ? tally : undefined;
+  async #turn(tally: Tally, key: string): Promise<boolean> {
+    if (this.#waiting >= ROOM) return false;
+    if (tally.waiting.length === 0) setTimeout(giveTurn, TURN_MILLISECONDS, tally);
+    this.#waiting++;
+    const hasTurn = await new Promise<boolean>((resolve) =>
+      tally.waiting.push({ key, patience: PATIENCE, resolve }),
+    );
+    this.#waiting--;
+    return hasTurn;
   }
+}
+
+/** All requests with one password share a turn. In a line too long for all, lots are drawn, which no flood can time. */
+function giveTurn(tally: Tally): void {
+  const keys = [...new Set(tally.waiting.map(({ key }) => key))];
+  const chosen = keys[keys.length > PATIENCE ? randomInt(keys.length) : 0];
+  const staying: Waiter[] = [];
+  for (const waiter of tally.waiting) {
+    if (waiter.key !== chosen && --waiter.patience > 0) staying.push(waiter);
+    else waiter.resolve(waiter.key === chosen);
+  }
+  tally.waiting = staying;
+  if (staying.length > 0) setTimeout(giveTurn, TURN_MILLISECONDS, tally);
+}
+
+function idOf({ domain, account }: Guess, client: string): string {
+  return `${account}${client} ${domain}`;
+}
+
+function refusalOf({ name }: Guess): Refusal {
+  return tooMany('too many failed sign-ins for this name; check the password, and try again', 1, name);
 }

@@ -1,10 +1,15 @@
+import { isRecord } from '../formats/validate.ts';
 import type { JwtFrontend, SigningKey } from '../formats/sign-in/model.ts';
-import type { KeySource } from './key-source.ts';
+import type { KeySet, KeySource } from './key-source.ts';
 
 export type Claims = Readonly<Record<string, unknown>>;
 
 const EXPIRED = 'has expired';
 const NOT_SIGNED = 'is not signed by a known key';
+const FOREIGN = "has an [iss] claim that is not its provider's";
+/** A provider signs logout tokens and the like with the same keys, and types them so (RFC 8725, section 3.11). */
+const OTHER_TYPE = /(?<!\b(at|id|id_token))\+jwt$/i;
+const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout';
 const BARE_HEADER = Buffer.from('{"alg":"none"}').toString('base64url');
 
 /** The claims of a valid token, or else what is wrong with it. Throws a Refusal if keys cannot be had. */
@@ -14,21 +19,24 @@ export async function verifyToken(
   sources: readonly KeySource[],
 ): Promise<Claims | string> {
   const { compactVerify, decodeProtectedHeader, UnsecuredJWT } = await import('jose');
-  const { audiences: audience, issuer, skewSeconds: clockTolerance } = frontend;
-  let header, claims;
+  const { audiences: audience, issuer, skewSeconds } = frontend;
+  let header, claims: Claims;
   try {
     header = decodeProtectedHeader(token);
     // Claims come first, so that a token which is expired or meant for another domain fetches no keys.
     const payload = token.split('.')[1] ?? '';
-    UnsecuredJWT.decode(`${BARE_HEADER}.${payload}.`, { audience, issuer, clockTolerance });
+    UnsecuredJWT.decode(`${BARE_HEADER}.${payload}.`, { audience, issuer, clockTolerance: skewSeconds.nbf });
     claims = JSON.parse(Buffer.from(payload, 'base64url').toString(), keepDigits) as Claims;
   } catch (error) {
     const { claim } = error as { claim?: string };
     if (claim === 'exp') return EXPIRED;
     return claim === undefined ? 'is malformed' : `has a missing or wrong [${claim}] claim`;
   }
-  if (expiryOf(claims) <= Date.now()) return EXPIRED;
-  const { kid, alg = 'none', crit } = header;
+  if (expiryOf(claims, frontend) <= Date.now()) return EXPIRED;
+  const { kid, alg = 'none', crit, typ } = header;
+  // The type is optional in a logout token, but the event is not.
+  if (OTHER_TYPE.test(String(typ)) || (isRecord(claims.events) && LOGOUT_EVENT in claims.events))
+    return 'is of a type that is not for signing in';
   // An extension such as `b64` would change what the signature covers.
   if (alg === 'none' || crit !== undefined) return NOT_SIGNED;
 
@@ -42,18 +50,26 @@ export async function verifyToken(
   };
   if (await isSignedBy(frontend.keys)) return claims;
   if (String(alg).startsWith('HS')) return NOT_SIGNED;
+
+  let fault = NOT_SIGNED;
+  const isVouchedBy = async ({ keys, issuers }: KeySet): Promise<boolean> => {
+    if (!(await isSignedBy(keys))) return false;
+    fault = FOREIGN;
+    // Entra ID's configuration for all tenants leaves a gap for the token's own.
+    const isIssuer = (name: string): boolean =>
+      name.split('{tenantid}').join(String(claims.tid)) === claims.iss;
+    return issuer !== undefined || issuers.length === 0 || issuers.some(isIssuer);
+  };
   const began = performance.now();
-  for (const source of sources) if (await isSignedBy(await source.current())) return claims;
+  for (const source of sources) if (await isVouchedBy(await source.current())) return claims;
   const fetched = await Promise.allSettled(sources.map((source) => source.fetchedSince(began)));
-  for (const keys of fetched)
-    if (keys.status === 'fulfilled' && (await isSignedBy(keys.value))) return claims;
-  for (const keys of fetched) if (keys.status === 'rejected') throw keys.reason;
-  return NOT_SIGNED;
+  for (const set of fetched) if (set.status === 'fulfilled' && (await isVouchedBy(set.value))) return claims;
+  for (const set of fetched) if (set.status === 'rejected') throw set.reason;
+  return fault;
 }
 
-/** The allowance for clocks that differ applies to `nbf` alone. */
-export function expiryOf(claims: Claims): number {
-  return claims.exp === undefined ? Infinity : Number(claims.exp) * 1000;
+export function expiryOf(claims: Claims, { skewSeconds }: JwtFrontend): number {
+  return claims.exp === undefined ? Infinity : (Number(claims.exp) + skewSeconds.exp) * 1000;
 }
 
 /** A rounded id could be someone else's. */

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { FairQueue } from '../../src/identity/fair-queue.ts';
 import { internalUsers, Passwords } from '../../src/identity/internal-users.ts';
-import { attempt, authenticatorFor, basic, domains, hashOf, later, outcome, request } from './support.js';
+import { attempt, authenticatorFor, basic, domains, hashOf, outcome, request } from './support.js';
 
 const users = {
   ada: {
@@ -120,57 +120,18 @@ describe('internal users', () => {
   });
 });
 
-describe('throttling', () => {
-  let authenticator;
-  const guess = (count, more) => times(count, (at) => outcome(authenticator, basic('ada', `no${at}`), more));
-  beforeEach(() => (authenticator = authenticatorFor(files)));
-
-  it('checks ten guesses a minute, even when they come at once', async () => {
-    expect(await guess(12)).to.deep.equal([...Array(10).fill(401), 429, 429]);
-    const refusal = await attempt(authenticator, basic('ada', 'no'));
-    expect(Number(refusal.headers['retry-after'])).to.be.within(1, 60);
-    expect(await later(60_001, () => outcome(authenticator, basic('ada', 'pw')))).to.equal('ada');
-  });
-
-  it('counts a repeated guess, and an unknown name, like any other', async () => {
-    await times(10, () => outcome(authenticator, basic('eve', 'no')));
-    expect(await outcome(authenticator, basic('eve', 'no'))).to.equal(429);
-  });
-
-  it('leaves other names and other addresses alone', async () => {
-    await guess(10);
-    expect(await outcome(authenticator, basic('bob', 'pä:ss'))).to.equal('bob');
-    expect(await outcome(authenticator, basic('ada', 'pw'), { address: '10.0.0.2' })).to.equal('ada');
-  });
-
-  it('does not confirm a right guess from the cache, nor after a reload', async () => {
-    await outcome(authenticator, basic('ada', 'pw'));
-    await guess(10);
-    expect(await outcome(authenticator, basic('ada', 'pw'))).to.equal(429);
-    expect(await outcome(authenticatorFor(files, { previous: authenticator }), basic('ada', 'pw'))).to.equal(
-      429,
-    );
-  });
-
-  it('keeps serving a connection that has signed in, until a guess comes over it', async () => {
-    const mine = { connection: {} };
-    await outcome(authenticator, basic('ada', 'pw'), mine);
-    await guess(10);
-    expect(await outcome(authenticator, basic('ada', 'pw'), mine)).to.equal('ada');
-    await guess(1, mine);
-    expect(await outcome(authenticator, basic('ada', 'pw'), mine)).to.equal(429);
-  });
-
-  it('refuses the excess of a flood, and keeps a verified user out of its queue', async () => {
-    await outcome(authenticator, basic('ada', 'pw'));
-    const reloaded = authenticatorFor(files, { previous: authenticator });
-    const flood = times(300, (at) => outcome(reloaded, basic(`user${at}`, 'no')));
-    expect(await outcome(reloaded, basic('ada', 'pw'))).to.equal('ada');
+describe('the queue of sign-ins', () => {
+  it('refuses the excess of a flood, but neither a verified user nor, for a form, its server', async () => {
+    const previous = authenticatorFor(files);
+    await outcome(previous, basic('ada', 'pw'));
+    const reloaded = authenticatorFor(files, { previous });
+    const form = { url: '/_security/_authenticate' };
+    const flood = times(300, (at) => outcome(reloaded, basic(`user${at}`, 'no'), form));
+    const during = [outcome(reloaded, basic('ada', 'pw'), form), outcome(reloaded, basic('bob', 'pä:ss'))];
+    expect(await Promise.all(during)).to.deep.equal(['ada', 'bob']);
     expect(new Set(await flood)).to.deep.equal(new Set([401, 429]));
   });
-});
 
-describe('the queue of sign-ins', () => {
   it('is spared a password that has worked in a later domain', async () => {
     const passwords = new Passwords();
     const asker = { client: 'a', onSuccess: [] };

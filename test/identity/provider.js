@@ -12,12 +12,16 @@ export async function newKey(kid, alg = 'ES256') {
   };
 }
 
-/** An identity provider's discovery and key set endpoints. Change `keys` to rotate, and `isUp` to break it. */
+/** An identity provider's discovery and key set endpoints. Its members can be changed while it runs. */
 export async function startProvider(keys, tls) {
-  const provider = { keys, isUp: true, fetches: 0 };
+  const provider = { keys, isUp: true, fetches: 0, configuration: {}, redirects: {} };
   const answer = (request, response) => {
     if (!provider.isUp) return response.writeHead(502).end();
-    if (request.url !== '/keys') return response.end(JSON.stringify({ jwks_uri: `${provider.url}/keys` }));
+    if (!request.headers['user-agent'] || !request.headers.accept) return response.writeHead(403).end();
+    const location = provider.redirects[request.url];
+    if (location) return response.writeHead(302, { location }).end();
+    if (request.url !== '/keys')
+      return response.end(JSON.stringify({ jwks_uri: `${provider.url}/keys`, ...provider.configuration }));
     provider.fetches++;
     response.end(JSON.stringify({ keys: provider.keys.map(({ jwk }) => jwk) }));
   };

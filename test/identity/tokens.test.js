@@ -19,10 +19,18 @@ import {
 
 const secret = Buffer.alloc(32, 7);
 const secretKey = { kty: 'oct', k: secret.toString('base64url') };
-const signed = (claims, key = secret) => new SignJWT(claims).setProtectedHeader({ alg: 'HS256' }).sign(key);
+const signed = (claims, key = secret, typ) =>
+  new SignJWT(claims).setProtectedHeader({ alg: 'HS256', typ }).sign(key);
 const inSeconds = (seconds) => Math.floor(Date.now() / 1000) + seconds;
 const withSecret = (more) =>
   authenticatorFor(domains({ type: 'jwt', 'jwt.signing.jwks.keys': [secretKey], ...more }));
+
+const LOGOUT = 'http://schemas.openid.net/event/backchannel-logout';
+const olderFile = (more) => {
+  const config = { signing_key: secret.toString('base64'), ...more };
+  const tokens = { http_authenticator: { type: 'jwt', config }, authentication_backend: { type: 'noop' } };
+  return authenticatorFor({ 'config.yml': { config: { dynamic: { authc: { tokens } } } } });
+};
 
 describe('tokens', () => {
   const valid = { sub: 'ada', aud: 'search', iss: 'idp' };
@@ -39,6 +47,11 @@ describe('tokens', () => {
     ['a line end in the subject', () => signed({ ...valid, sub: 'a\nb' }), /one user name/],
     ['another key', () => signed(valid, Buffer.alloc(32, 8)), /not signed/],
     ['no signature', () => new UnsecuredJWT(valid).encode(), /not signed/],
+    ['an access token', () => signed(valid, secret, 'application/AT+JWT'), 'ada'],
+    ['a token typed as any', () => signed(valid, secret, 'JWT'), 'ada'],
+    ['a logout token', () => signed(valid, secret, 'logout+jwt'), /type/],
+    ['a logout token without its type', () => signed({ ...valid, events: { [LOGOUT]: {} } }), /type/],
+    ['a security event', () => signed(valid, secret, 'application/secevent+jwt'), /type/],
     ['text that is no token', () => 'a.b', /malformed/],
   ];
   for (const [name, token, expected] of cases) {
@@ -88,6 +101,30 @@ describe('tokens', () => {
     const headers = bearer(await signed({ sub: 'ada', exp: inSeconds(60) }));
     expect(await outcome(authenticator, headers)).to.equal('ada');
     expect(await later(61_000, () => outcome(authenticator, headers))).to.equal(401);
+  });
+
+  it("gives the end of a token the older files' tolerance, and no more once it is cached", async () => {
+    const authenticator = olderFile({ jwt_clock_skew_tolerance_seconds: 600 });
+    const headers = bearer(await signed({ sub: 'ada', exp: inSeconds(-540) }));
+    expect(await outcome(authenticator, headers)).to.equal('ada');
+    expect(await later(61_000, () => outcome(authenticator, headers))).to.equal(401);
+  });
+
+  it('takes an item of a list for one group, in every format', async () => {
+    const groups = ['CN=Audit,OU=Groups', 'friends, admins'];
+    for (const authenticator of [
+      olderFile({ roles_key: 'groups' }),
+      olderFile({ roles_path: '$.groups[*]' }),
+      withSecret({ 'user_mapping.roles.from_comma_separated_string': 'jwt.groups' }),
+    ]) {
+      const user = await attempt(authenticator, bearer(await signed({ sub: 'ada', groups })));
+      expect(user.backendRoles).to.deep.equal(groups);
+    }
+  });
+
+  it('passes over a bad key in a set', async () => {
+    const authenticator = withSecret({ 'jwt.signing.jwks.keys': [{ kid: 'typeless' }, secretKey] });
+    expect(await outcome(authenticator, bearer(await signed(valid)))).to.equal('ada');
   });
 
   it('reads another header or a URL parameter, and names that parameter as secret', async () => {
@@ -184,6 +221,46 @@ describe('published keys', () => {
     const endpoint = { url: `http://127.0.0.1:${silent.address().port}`, timeout: '100ms' };
     authenticator = authenticatorFor(domains({ type: 'jwt', 'jwt.signing.jwks_endpoint': endpoint }));
     expect(await as(first, 'a').finally(() => silent.close())).to.equal(503);
+  });
+
+  const own = { issuer: 'https://id.test' };
+  const tenants = { issuer: 'https://id.test/{tenantid}/v2' };
+  const issuers = [
+    ['the discovered issuer', own, { iss: 'https://id.test' }, 'a'],
+    ['another issuer', own, { iss: 'https://other.test' }, 401],
+    ['no issuer', own, {}, 401],
+    ['the issuer of access tokens', { ...own, access_token_issuer: 'trust' }, { iss: 'trust' }, 'a'],
+    ["the issuer of the token's tenant", tenants, { iss: 'https://id.test/7/v2', tid: '7' }, 'a'],
+    ["another tenant's issuer", tenants, { iss: 'https://id.test/8/v2', tid: '7' }, 401],
+    ['the required issuer, which wins', own, { iss: 'old' }, 'a', 'old'],
+  ];
+  for (const [name, configuration, claims, expected, required] of issuers) {
+    it(`give ${expected === 401 ? 401 : 'a user'} for ${name}`, async () => {
+      provider.configuration = configuration;
+      files['sg_authc.yml'].auth_domains[0]['jwt.required_issuer'] = required;
+      const token = await first.sign({ sub: 'a', ...claims });
+      expect(await outcome(authenticatorFor(files), bearer(token))).to.equal(expected);
+    });
+  }
+
+  it('are found through redirects', async () => {
+    provider.configuration = { jwks_uri: `${provider.url}/old` };
+    provider.redirects = { '/': '/configuration', '/old': `${provider.url}/a/b`, '/a/b': '../keys' };
+    expect(await as(first, 'a')).to.equal('a');
+  });
+
+  it('give 503 for redirects without end', async () => {
+    provider.redirects = { '/keys': '/keys' };
+    expect(await as(first, 'a')).to.equal(503);
+  });
+
+  it('serve beside bad ones, which are logged', async () => {
+    const reasons = [];
+    authenticator = authenticatorFor(files, { log: { warn: ({ reason }) => reasons.push(reason) } });
+    const bad = [null, 'text', { kid: 'typeless' }, { kty: 'RSA', n: 'AQAB' }, { kty: 'EC', crv: 'P-256' }];
+    provider.keys.unshift(...bad.map((jwk) => ({ jwk })));
+    expect(await as(first, 'a')).to.equal('a');
+    expect(reasons).to.deep.equal(['is not a JSON Web Key; is shorter than 2048 bits']);
   });
 
   it('never include a secret', async () => {

@@ -17,7 +17,6 @@ const SCHEME = /^ApiKey +(\S*)/i;
 /** What is worked out once for a key, and again when its owner or the policy changes. */
 const memoryOf = memoizeWeakly((key: ApiKey) => ({
   roles: Object.keys(key.descriptors).length > 0 ? compileDescriptors(key.descriptors).roles : undefined,
-  keptOwner: memoizeWeakly((config: Config) => keptOwner(key.owner, config)),
   users: new WeakMap<User, KeyUser>(),
   views: new WeakMap<View, View>(),
 }));
@@ -45,13 +44,13 @@ async function signIn(
   const key = KEY_ID.test(id) ? await apiKeys(services).get(id) : undefined;
   if (!key || !timingSafeEqual(Buffer.from(hashOf(secret.join(':'))), Buffer.from(key.hash)))
     throw refused('was not accepted');
-  const { name, domain: domainId, canBeLookedUp } = key.owner;
+  const { name, domain: domainId } = key.owner;
   if (key.invalidation !== undefined) throw refused('has been revoked', name);
   if ((expirationOf(key, config) ?? Infinity) <= Date.now()) throw refused('has expired', name);
 
   const memory = memoryOf(key);
   const domain = config.signIn.domains.find(({ id }) => id === domainId);
-  const owner = canBeLookedUp ? await authenticator.lookUp(name, domainId) : memory.keptOwner(config);
+  const owner = await authenticator.refresh(key.owner);
   if (!domain || !owner) throw refused('belongs to a user who can no longer sign in', name);
   const user = memory.users.get(owner) ?? { ...owner, apiKey: { id, name: key.name } };
   memory.users.set(owner, user);
@@ -66,14 +65,4 @@ async function signIn(
     narrow({ view: ownView, permissions, services }, policy.viewWith(user, memory.roles));
   memory.views.set(ownView, view);
   return { ...signedIn, view };
-}
-
-/** What came with the owner's request stays. What came from the internal users counts only while it is there. */
-function keptOwner(owner: User, config: Config): User | undefined {
-  const name = owner.loginName ?? owner.name;
-  const internal = config.users.get(name);
-  const domain = config.signIn.domains.find(({ id }) => id === owner.domain);
-  if (domain?.acceptsUser?.(name) === false || (domain?.backend?.type === 'internal_users_db' && !internal))
-    return undefined;
-  return { ...owner, directRoles: owner.directRoles.filter((role) => internal?.directRoles.includes(role)) };
 }

@@ -2,6 +2,7 @@
 import { hash } from 'node:crypto';
 import { forbidden } from '../../common/refusal.ts';
 import type { Config, InternalUser } from '../../formats/model.ts';
+import { withoutBigints } from '../../formats/search-guard/variables.ts';
 import type { User } from '../../identity/model.ts';
 import type { Call } from '../../routes/call.ts';
 import { recordsOf } from '../store/records.ts';
@@ -37,7 +38,11 @@ export const granterTag = (name: string): string => `granter:${hashOf(name)}`;
 
 export const apiKeys = recordsOf<ApiKey>({
   name: 'api_key',
-  tags: ({ owner, grantedBy }) => [ownerTag(owner.name), ...(grantedBy ? [granterTag(grantedBy.name)] : [])],
+  tags: ({ owner, grantedBy }) => [
+    ownerTag(owner.name),
+    ...(owner.loginName === undefined ? [] : [ownerTag(owner.loginName)]),
+    ...(grantedBy ? [granterTag(grantedBy.name)] : []),
+  ],
   expires({ invalidation, expiration }) {
     const end = invalidation ?? expiration;
     return end && end + RETENTION;
@@ -47,6 +52,12 @@ export const apiKeys = recordsOf<ApiKey>({
 /** A secret is 128 random bits, so a fast hash is as safe as a slow one. */
 export function hashOf(secret: string): string {
   return hash('sha256', secret, 'base64url');
+}
+
+/** What a key keeps of its owner, as plain JSON. */
+export function ownerOf(user: User): User {
+  if (user.canBeLookedUp) return { ...user, aliases: [], backendRoles: [], directRoles: [], attributes: {} };
+  return withoutBigints(user) as User;
 }
 
 export function apiKeyOf(user: User): KeyUser['apiKey'] | undefined {
@@ -102,5 +113,5 @@ export async function revokeKeysOfInternalUser(call: Call, name: string): Promis
   const { config } = call.services.permissions.current;
   if (config.users.has(name)) return;
   for (const [id, { owner }] of await apiKeys(call.services).list(ownerTag(name)))
-    if (isInternal(owner, config)) await revoke(call, id);
+    if (isInternal(owner, config) && (owner.loginName ?? owner.name) === name) await revoke(call, id);
 }

@@ -22,6 +22,7 @@ import {
   granterTag,
   hashOf,
   KEY_ID,
+  ownerOf,
   ownerTag,
   type Person,
   requireInPerson,
@@ -84,7 +85,7 @@ async function create(
     throw malformed(warnings.join('; '));
 
   const [id, secret] = [randomBytes(15).toString('base64url'), randomBytes(16).toString('base64url')];
-  const owner = user.canBeLookedUp ? { ...user, backendRoles: [], directRoles: [], attributes: {} } : user;
+  const owner = ownerOf(user);
   const creation = Date.now();
   const wanted = asked.expiration ? creation + asked.expiration : undefined;
   const expiration = expirationOf({ owner, creation, expiration: wanted }, permissions.config);

@@ -1,7 +1,7 @@
 /** `${user.…}` variables. They give values, and never text that a pattern or a query would interpret. */
 import type { Holder } from '../../policy/model.ts';
 import { COMMON_PIPES, evaluate, type Expression, parseExpression, type Pipes } from '../expression.ts';
-import { didYouMean, type Place } from '../validate.ts';
+import { didYouMean, isRecord, type Place } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 
 export interface Variable {
@@ -73,7 +73,7 @@ function variableOf(expression: Expression, place: Place): Variable {
 }
 
 /** A token's 64-bit integers become text, which the engines read exactly. */
-function withoutBigints(value: unknown): unknown {
+export function withoutBigints(value: unknown): unknown {
   if (typeof value !== 'object' && typeof value !== 'bigint') return value;
   return JSON.parse(
     JSON.stringify(value, (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item)),
@@ -85,11 +85,21 @@ function readerOf(name: string): Reader | undefined {
   const [, source, unmapped] = UNMAPPED.exec(name) ?? [];
   const key = mapped ?? (source && `attr.${source}.${unmapped}`);
   if (key === undefined) return FIXED.get(name.replace(/^user_/, 'user.'));
-  const underscored = name.startsWith('attr_');
-  return ({ attributes }) => {
-    if (Object.hasOwn(attributes, key)) return attributes[key];
-    return underscored
-      ? Object.entries(attributes).find(([own]) => own.replaceAll('.', '_') === name)?.[1]
-      : undefined;
-  };
+  const separator = name.startsWith('attr_') ? '_' : '.';
+  return ({ attributes }) =>
+    Object.hasOwn(attributes, key)
+      ? attributes[key]
+      : valueAt(attributes, key.replaceAll('.', separator), separator, source === 'jwt');
+}
+
+/** A key may hold dots itself, as a claim that is a URL does. One that spells the whole path wins. */
+function valueAt(values: object, path: string, separator: string, nests: boolean): unknown {
+  let nested: unknown;
+  for (const [own, value] of Object.entries(values)) {
+    const key = own.replaceAll('.', separator);
+    if (key === path) return value;
+    if (nests && isRecord(value) && path.startsWith(key + separator))
+      nested ??= valueAt(value, path.slice(key.length + 1), separator, nests);
+  }
+  return nested;
 }

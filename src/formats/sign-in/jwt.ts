@@ -7,12 +7,23 @@ import { count, headerName, ignored, orIssue, readTls, section, timeout, tlsShap
 
 export const httpUrl = z.url({ protocol: /^https?$/, error: 'write an http or https URL' });
 
+const CURVES = ['P-256', 'P-384', 'P-521', 'Ed25519'];
+
 /** From a PEM certificate or public key, or the Base64 between its first and last lines. */
 export function publicKeyOf(written: string): SigningKey {
   const key = written.includes('-----BEGIN')
     ? createPublicKey(written)
     : createPublicKey({ key: Buffer.from(written, 'base64'), format: 'der', type: 'spki' });
   return key.export({ format: 'jwk' });
+}
+
+/** Why no signature could ever be verified with a key. */
+export function flawOf({ kty, crv = '', n }: SigningKey): string | undefined {
+  if (kty === 'oct') return undefined;
+  if (kty === 'EC' || kty === 'OKP') return CURVES.includes(crv) ? undefined : 'has an unsupported curve';
+  if (kty !== 'RSA' || typeof n !== 'string') return 'is not a JSON Web Key';
+  const modulus = BigInt(`0x0${Buffer.from(n, 'base64url').toString('hex')}`);
+  return modulus.toString(2).length < 2048 ? 'is shorter than 2048 bits' : undefined;
 }
 
 const pemKey = section({
@@ -45,7 +56,13 @@ const webKey = z.looseObject({ kty: word, kid: word.optional(), alg: word.option
 
 const keySet = z.preprocess(
   orIssue((value): unknown => (typeof value === 'string' ? JSON.parse(value) : value), 'it is not JSON'),
-  z.looseObject({ keys: listOf(webKey) }),
+  z.looseObject({
+    // One bad key spoils no other (RFC 7517, section 5). An empty one stands in, for the review to report.
+    keys: listOf(webKey.catch({})).refine(
+      (keys) => keys.length === 0 || keys.some(({ kty }) => kty !== undefined),
+      'it holds no JSON Web Key',
+    ),
+  }),
 );
 
 const keyServer = (discover: boolean): z.ZodType<KeyServer> =>
@@ -82,5 +99,5 @@ export const jwtSchema = section({
   ),
   audiences: jwt.required_audience,
   issuer: jwt.required_issuer,
-  skewSeconds: jwt.max_clock_skew_seconds,
+  skewSeconds: { nbf: jwt.max_clock_skew_seconds, exp: 0 },
 }));

@@ -25,8 +25,21 @@ export function ldapUrl(host: string, secure: boolean): string {
   return host.includes('://') ? host : `${secure ? 'ldaps' : 'ldap'}://${host}`;
 }
 
+/** A value holds no bare bracket, so these spaces and line ends lie between the parts of a filter. */
+const LAYOUT = /\s+(?=\()|(?<=[()])\s+|(?<=\(\s*[\w.:-]+)\s+(?=[<>~]?=)/g;
+const COMPARISON = /\((?:[\w-]+[<>~]?|[\w-]*(?::[\w.-]+)*:)=(?:[^()\\]|\\[\da-f]{2})*\)/gi;
+const COMBINATION = /\((?:[&|](?:\(\))+|!\(\))\)/;
+
+/** By RFC 4515. Each sound part is folded to `()`, from the inside out. */
+export function isWellFormed(filter: string): boolean {
+  let rest = filter.replace(COMPARISON, '()');
+  while (COMBINATION.test(rest)) rest = rest.replace(COMBINATION, '()');
+  return rest === '()' && !filter.includes('()');
+}
+
 export const rawFilter = word
-  .transform((filter) => (filter.trim().startsWith('(') ? filter.trim() : `(${filter})`))
+  .transform((filter) => filter.trim())
+  .transform((filter) => (filter.startsWith('(') ? filter : `(${filter})`).replace(LAYOUT, ''))
   .refine((filter) => filter.split('(').length === filter.split(')').length, 'its brackets do not pair')
   .refine(
     (filter) => !filter.replace(PLACEHOLDER, '').includes('${'),

@@ -58,7 +58,8 @@ export interface JwtFrontend {
   readonly keyServers: readonly KeyServer[];
   readonly audiences?: string[] | undefined;
   readonly issuer?: string | undefined;
-  readonly skewSeconds: number;
+  /** How far the clocks may differ, for each of the two claims. */
+  readonly skewSeconds: { readonly nbf: number; readonly exp: number };
 }
 
 export type SigningKey = JsonWebKey & {

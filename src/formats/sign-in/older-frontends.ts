@@ -78,6 +78,7 @@ const jwt = section({
     const url = given.jwks_uri ?? given.openid_connect_url;
     const milliseconds = given.jwks_request_timeout_ms ?? given.idp_request_timeout_ms;
     const roles = given.roles_path ?? given.roles_key;
+    const skew = given.jwt_clock_skew_tolerance_seconds;
     return {
       frontend: {
         type: 'jwt',
@@ -91,7 +92,7 @@ const jwt = section({
             : [{ url, discover: !given.jwks_uri, tls: given.openid_connect_idp, milliseconds }],
         audiences: given.required_audience,
         issuer: given.required_issuer,
-        skewSeconds: given.jwt_clock_skew_tolerance_seconds,
+        skewSeconds: { nbf: skew, exp: skew },
       },
       name: given.subject_path ?? given.subject_key,
       roles: roles === undefined ? undefined : { json_path: roles, split: ',' },

@@ -1,6 +1,8 @@
 /** What makes a domain unsafe, whichever file it is written in. */
 import type { Matcher } from '../../policy/model.ts';
 import type { Place } from '../validate.ts';
+import { flawOf } from './jwt.ts';
+import { isWellFormed } from './ldap.ts';
 import type { Domain, JwtFrontend, LdapBackend, Network, Tls } from './model.ts';
 
 /** `vouched` says that only chosen peers reach the domain. */
@@ -56,6 +58,12 @@ function reviewJwt({ keys, keyServers, audiences }: JwtFrontend, id: string, pla
   if (keys.some(({ k }) => k !== undefined && Buffer.from(k, 'base64url').length < 32)) {
     place.warn('weak_key', `domain "${id}" has a secret that can be guessed`, 'use 32 random bytes or more');
   }
+  keys.forEach((key, index) => {
+    const flaw = flawOf(key);
+    if (flaw === undefined) return;
+    const message = `key ${index + 1} of domain "${id}" ${flaw}, so it verifies no token`;
+    place.warn('unusable_key', message, 'use RSA of 2048 bits or more, P-256, P-384, P-521 or Ed25519');
+  });
   if (keyServers.length > 0 && audiences === undefined) {
     const message = `domain "${id}" accepts tokens that its provider made for any other application`;
     place.warn('any_audience', message, 'set "required_audience"');
@@ -63,9 +71,15 @@ function reviewJwt({ keys, keyServers, audiences }: JwtFrontend, id: string, pla
   for (const { url, tls } of keyServers) reviewConnection(url, /^https:/i.test(url), tls, place);
 }
 
-function reviewLdap({ servers }: LdapBackend, id: string, place: Place): void {
+function reviewLdap({ servers, userSearches, groups }: LdapBackend, id: string, place: Place): void {
   if (servers.bindDn !== '' && servers.password === '') {
     place.error('missing_key', `domain "${id}" has a "bind_dn" without a password`, 'add "password"');
+  }
+  const filters = [...userSearches, ...(groups?.searches ?? []), groups?.nested].map((each) => each?.filter);
+  for (const filter of filters) {
+    if (filter === undefined || isWellFormed(filter)) continue;
+    const message = `domain "${id}" has the malformed filter ${filter}, which fails every sign-in that needs it`;
+    place.warn('invalid_filter', message, 'in a value, write ( as \\28, ) as \\29 and \\ as \\5c');
   }
   for (const url of servers.urls) {
     reviewConnection(url, servers.startTls || /^ldaps:/i.test(url), servers.tls, place);

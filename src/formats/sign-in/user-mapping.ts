@@ -13,6 +13,12 @@ interface Source {
   readonly pattern?: Regex | undefined;
 }
 
+interface Match {
+  readonly value: unknown;
+  readonly parent: unknown;
+  readonly pointer: string;
+}
+
 export interface UserMapping {
   readonly name: {
     readonly from: readonly Source[];
@@ -131,7 +137,7 @@ export function mapUser(
   data: MappingData,
 ): { backendRoles: string[]; attributes: Record<string, unknown> } {
   const found = Object.entries(attributes.from).flatMap(([name, path]): [string, unknown][] => {
-    const values = select(path, data);
+    const values = select(path, data).map(({ value }) => value);
     if (values.length === 0) return [];
     // A path that can select many gives a list even for one, so that a filter's shape does not vary.
     return [[name, stepsOf(path).some(selectsMany) ? values : values[0]]];
@@ -160,13 +166,22 @@ function oneName(
 function texts(sources: readonly Source[], data: MappingData): string[] {
   return sources.flatMap(({ path, split, pattern }) =>
     select(path, data)
-      .flat()
-      .filter((value) => ['string', 'number', 'bigint'].includes(typeof value))
-      .map(String)
-      .flatMap((value) => (split === undefined ? value : value.split(split).map((part) => part.trim())))
+      .flatMap((match) => itemsOf(match, split))
       .map((value) => (pattern === undefined ? value : captured(pattern, value)))
       .filter((value) => value !== ''),
   );
+}
+
+/** Only a single text is split: an item of a list may hold commas, as `CN=Audit,OU=Groups` does. */
+function itemsOf({ value, parent, pointer }: Match, split: string | undefined): string[] {
+  const items = [value]
+    .flat()
+    .filter((item) => ['string', 'number', 'bigint'].includes(typeof item))
+    .map(String);
+  // A directory's texts all come in lists, also a single one.
+  const isListed = (Array.isArray(value) || Array.isArray(parent)) && !pointer.startsWith('/ldap_');
+  if (split === undefined || isListed) return items;
+  return items.flatMap((item) => item.split(split).map((part) => part.trim()));
 }
 
 function captured(pattern: Regex, value: string): string {
@@ -178,8 +193,9 @@ function captured(pattern: Regex, value: string): string {
   return groups.length === 0 ? value : groups.join('');
 }
 
-function select(path: string, json: MappingData): unknown[] {
-  return JSONPath<unknown[]>({ path, json, eval: false, wrap: true }).filter((value) => value !== undefined);
+function select(path: string, json: MappingData): Match[] {
+  const matches = JSONPath<Match[]>({ path, json, eval: false, wrap: true, resultType: 'all' });
+  return matches.filter(({ value }) => value !== undefined);
 }
 
 function fold(value: string, lowerCase: boolean): string {

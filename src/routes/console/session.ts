@@ -51,7 +51,11 @@ async function check(given: Credentials, request: Incoming, permissions: Permiss
 export const identify: Feature['identify'] = (request, permissions, services) => {
   if (!isFromConsole(request) || !services.options.console) return undefined;
   const session = sessionOf(request, services);
-  if (session) return check(session, request, permissions);
+  // Admitting refuses an impersonation, which a password check alone would ignore.
+  if (session)
+    return check(session, request, permissions).then(({ user }) =>
+      permissions.authenticator.admit(user, request),
+    );
   return Promise.reject(new SignInRefusal('FAILED_LOGIN', 401, 'the session has ended; sign in again'));
 };
 

@@ -146,4 +146,29 @@ describe('values in document filters', () => {
       expect(bound(filter, { 'attr.internal.v': v }).terms.f).to.deep.equal(expected);
     });
   }
+
+  const claims = {
+    'attr.jwt.org': { team: 'red', site: { id: 7 }, unit: 'nested', staff: [{ id: 1 }] },
+    'attr.jwt.org.unit': 'flat',
+    'attr.jwt.https://example.com/org': { team: 'blue' },
+  };
+  const nested = [
+    ['attr.jwt.org.team', 'red'],
+    ['attr_jwt_org_site_id', 7],
+    ['attr.jwt.org.unit', 'flat'],
+    ['attr.jwt.https://example.com/org.team', 'blue'],
+    ['attr.jwt.org.floor', REFUSED],
+    ['attr.jwt.org.team.length', REFUSED],
+    ['attr.jwt.org.staff.length', REFUSED],
+    ['attr.jwt.org.constructor.name', REFUSED],
+  ];
+  for (const [name, expected] of nested) {
+    it(`with nested claims, ${name} gives ${expected}`, () => {
+      for (const file of ['sg_roles.yml', 'roles.yml']) {
+        const bind = () => bound(filterOf(`{"term": {"f": \${${name}}}}`, file), claims).term.f;
+        if (expected === REFUSED) expect(bind).to.throw(Refusal, name);
+        else expect(bind()).to.equal(expected);
+      }
+    });
+  }
 });

@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from 'node:crypto';
 import { expect } from 'chai';
 import { domains, load } from '../../identity/support.js';
 
@@ -14,6 +15,10 @@ const olderDomain = (type, backend, more, config) =>
       one: { http_authenticator: { type, config }, authentication_backend: { type: backend }, ...more },
     },
   });
+const publicKey = (type, options) =>
+  generateKeyPairSync(type, options).publicKey.export({ type: 'spki', format: 'pem' });
+const shortKey = publicKey('rsa', { modulusLength: 1024 });
+const filtered = (filter) => domains({ ...ldap, 'ldap.user_search.filter.raw': filter });
 const block = (entry) => ({
   'sg_blocks.yml': { one: { type: 'ip', value: '10.0.0.1', verdict: 'disallow', ...entry } },
 });
@@ -69,6 +74,33 @@ describe('sign-in files', () => {
       domains({ ...jwt, 'jwt.signing.jwks.keys': [{ kty: 'oct', k: 'abcd' }] }),
       'warning weak_key',
     ],
+    ['a short RSA key', domains({ ...jwt, 'jwt.signing.rsa.public_key': shortKey }), 'warning unusable_key'],
+    [
+      'the same in an older file',
+      olderDomain('jwt', 'noop', {}, { signing_key: shortKey }),
+      'warning unusable_key',
+    ],
+    [
+      'a key on a rare curve',
+      domains({ ...jwt, 'jwt.signing.ec.public_key': publicKey('ec', { namedCurve: 'secp256k1' }) }),
+      'warning unusable_key',
+    ],
+    [
+      'one bad key in a set',
+      domains({ ...jwt, 'jwt.signing.jwks.keys': [{}, ...jwt['jwt.signing.jwks.keys']] }),
+      'warning unusable_key',
+    ],
+    ['only bad keys in a set', domains({ ...jwt, 'jwt.signing.jwks.keys': [{}] }), 'error invalid_value'],
+    [
+      'a filter of every kind of part',
+      filtered('(& (|(a=${user.name})(b>=1)(c~=\\2a*))\n (!(d:dn:1.2:=2)) (:rule:=e))'),
+    ],
+    [
+      'a filter with a bad escape',
+      filtered('(&(uid=${user.name})(manager=cn=Doe\\, J))'),
+      'warning invalid_filter',
+    ],
+    ['a filter without its operator', filtered('(uid=${user.name})(ou=a)'), 'warning invalid_filter'],
     [
       'tokens for any audience',
       domains({ type: 'jwt', 'jwt.signing.jwks_endpoint.url': 'https://example.com' }),

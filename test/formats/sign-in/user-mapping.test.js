@@ -9,7 +9,9 @@ const data = {
     org: { id: 17, open: false, parent: null },
     teams: [{ id: 'red' }],
     'https://example.com/roles': ['x'],
+    apps: { mail: { roles: 'a,b' }, wiki: { roles: ['c,d'] } },
   },
+  ldap_user_entry: { description: ['a, b'] },
 };
 
 describe('user_mapping', () => {
@@ -41,6 +43,14 @@ describe('user_mapping', () => {
       { static: 's', from: ['jwt.org.id', 'jwt.teams[*].id'] },
       ['s', '17', 'red'],
     ],
+    ['splits no item of a list', { from: { json_path: 'jwt.groups', split: ',' } }, data.jwt.groups],
+    ['splits no item that a path picks', { from_comma_separated_string: 'jwt.groups[0]' }, ['cn=Ops,ou=g']],
+    [
+      'splits only the single texts of many claims',
+      { from_comma_separated_string: 'jwt..roles' },
+      ['a', 'b', 'c,d'],
+    ],
+    ["splits a directory's text", { from_comma_separated_string: 'ldap_user_entry.description' }, ['a', 'b']],
     ['reads a claim that is a URL', { from: 'jwt["https://example.com/roles"]' }, ['x']],
   ];
   for (const [name, given, expected] of roles) {
