@@ -45,6 +45,12 @@ eachEngine('API keys', (engine) => {
       'sg_roles_mapping.yml': { north: { backend_roles: ['n'] }, own: { backend_roles: ['own'] } },
       'sg_authc.yml': {
         auth_domains: [
+          {
+            type: 'basic/internal_users_db',
+            id: 'renaming',
+            'accept.users': 'cy',
+            'user_mapping.user_name.from_backend': 'user_entry.attributes.mail',
+          },
           { type: 'basic/internal_users_db' },
           { type: 'jwt', jwt, 'user_mapping.roles.from': 'jwt.groups' },
         ],
@@ -67,6 +73,23 @@ eachEngine('API keys', (engine) => {
     await as('admin').must('DELETE', '/_searchguard/api/internalusers/ann');
     await storeAnn(ann);
     expect((await search(key)).status).to.equal(401);
+  });
+
+  it('follows, and ends with, an owner whom a mapping renames', async () => {
+    const cy = (method, more) =>
+      as('admin').must(
+        method,
+        '/_searchguard/api/internalusers/cy',
+        more && { ...ann, attributes: { mail: 'cy@example.com' }, ...more },
+      );
+    await cy('PUT', { search_guard_roles: [], backend_roles: ['n'] });
+    const key = await create('cy');
+    expect(idsIn(await search(key))).to.deep.equal(['a', 'c']);
+    await cy('PUT', { search_guard_roles: [], backend_roles: [] });
+    expect((await search(key)).status).to.equal(403);
+    await cy('DELETE');
+    await cy('PUT', {});
+    expect((await search(key)).text).to.include('has been revoked');
   });
 
   it('is stored hashed, and takes no other secret', async () => {

@@ -3,6 +3,7 @@ import tls from 'node:tls';
 import type { Client } from 'ldapts';
 import type { Logger } from 'pino';
 import { Refusal, unavailable } from '../common/refusal.ts';
+import { within } from '../common/within.ts';
 import type { LdapServers } from '../formats/sign-in/model.ts';
 import { FairQueue } from './fair-queue.ts';
 import { continueAfterEmptyPages } from './ldap-search.ts';
@@ -149,13 +150,6 @@ function onlyOnce<Connect extends (...given: never[]) => net.Socket>(
       .unref()
       .once('close', onClose);
   }) as Connect;
-}
-
-function within<T>(milliseconds: number, work: Promise<T>, late: () => Error): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(late()), milliseconds);
-    void work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
 }
 
 function unreachable(): Error {

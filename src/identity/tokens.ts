@@ -8,7 +8,7 @@ const EXPIRED = 'has expired';
 const NOT_SIGNED = 'is not signed by a known key';
 const FOREIGN = "has an [iss] claim that is not its provider's";
 /** A provider signs logout tokens and the like with the same keys, and types them so (RFC 8725, section 3.11). */
-const OTHER_TYPE = /(?<!\b(at|id|id_token))\+jwt$/i;
+const OTHER_TYPE = /(?<!\b(at|access|id)([_-]token)?)\+jwt$/i;
 const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout';
 const BARE_HEADER = Buffer.from('{"alg":"none"}').toString('base64url');
 

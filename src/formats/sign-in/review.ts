@@ -76,9 +76,8 @@ function reviewLdap({ servers, userSearches, groups }: LdapBackend, id: string, 
     place.error('missing_key', `domain "${id}" has a "bind_dn" without a password`, 'add "password"');
   }
   const filters = [...userSearches, ...(groups?.searches ?? []), groups?.nested].map((each) => each?.filter);
-  for (const filter of filters) {
-    if (filter === undefined || isWellFormed(filter)) continue;
-    const message = `domain "${id}" has the malformed filter ${filter}, which fails every sign-in that needs it`;
+  if (filters.some((filter) => filter !== undefined && !isWellFormed(filter))) {
+    const message = `domain "${id}" has a malformed filter, which fails every sign-in that needs it`;
     place.warn('invalid_filter', message, 'in a value, write ( as \\28, ) as \\29 and \\ as \\5c');
   }
   for (const url of servers.urls) {

@@ -65,6 +65,6 @@ export class Ledger implements Quotas {
       for (const [id, { until }] of held) if (until <= now) held.delete(id);
       if (held.size === 0) this.#held.delete(key);
     }
-    void this.#shared?.renew([...this.#slots.values()].flat());
+    void this.#shared?.renew(() => [...this.#slots.values()].flat());
   }
 }

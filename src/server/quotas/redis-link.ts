@@ -1,9 +1,16 @@
 /** Runs scripts in one Redis or in a Redis Cluster, whichever the URL leads to. */
+import { within } from '../../common/within.ts';
+
+const TIMEOUT_MILLISECONDS = 2000;
 const PREFIX = 'searchwarden:quota:';
 /** The braces put all keys in one slot, since a script charges several quotas at once. */
 const CLUSTER_PREFIX = `${PREFIX}{all}:`;
 /** Redis speaks RESP3 only from version 6. */
 const RESP = 2;
+
+export function inTime<T>(reply: Promise<T>): Promise<T> {
+  return within(TIMEOUT_MILLISECONDS, reply, () => new Error('it did not answer'));
+}
 
 export class RedisLink {
   readonly #url: string;
@@ -36,11 +43,21 @@ export class RedisLink {
     // The other nodes are reached as the first one is.
     const { username, password, socket } = single.options;
     const defaults = { ...options, username, password, socket: { ...options.socket, tls: socket?.tls } };
-    const cluster = createCluster({ rootNodes: [{ url }], defaults, RESP, minimizeConnections: true });
+    // Replicas get no command, but are asked for the new master when one fails.
+    const cluster = createCluster({
+      rootNodes: [{ url }],
+      defaults,
+      RESP,
+      minimizeConnections: true,
+      useReplicas: true,
+    });
     this.#client = cluster.on('error', this.#onError);
     await cluster.connect();
+    const send = (command: string[]): Promise<unknown> => cluster.sendCommand(CLUSTER_PREFIX, false, command);
+    // The client would wait for good for a master that it has never reached.
+    await inTime(send(['EVAL', 'return 0', '0']));
     this.#prefix = CLUSTER_PREFIX;
-    this.#send = (command) => cluster.sendCommand(CLUSTER_PREFIX, false, command);
+    this.#send = send;
   }
 
   /** The script gets `given` as JSON, and the prefix of the keys. */

@@ -1,9 +1,7 @@
 /** The replicas' common count: a hash for each quota, from an id to its amount and its end by Redis's clock. */
 import type { Logger } from 'pino';
 import type { Holding, Need } from './model.ts';
-import { RedisLink } from './redis-link.ts';
-
-const TIMEOUT_MILLISECONDS = 2000;
+import { inTime, RedisLink } from './redis-link.ts';
 
 const PRELUDE = `
 -- Before Redis 5, a script that reads the clock may write only after this.
@@ -54,7 +52,7 @@ export class SharedCount {
   constructor(url: string, log: Logger) {
     this.#log = log;
     this.#link = new RedisLink(url, (error) => this.#failed(error));
-    void this.renew([]);
+    void this.renew(() => []);
   }
 
   /** Undefined when Redis cannot say. */
@@ -67,12 +65,14 @@ export class SharedCount {
     if (this.#isUp && holdings.length > 0) await this.#run(PUT, holdings, holdings);
   }
 
-  async renew(slots: readonly Holding[]): Promise<void> {
+  /** The slots are read once Redis can be reached, or one released meanwhile would come back. */
+  async renew(slotsInUse: () => readonly Holding[]): Promise<void> {
     // Commands would pile up before a Redis that hangs.
     if (this.#isRenewing) return;
     this.#isRenewing = true;
     try {
       await this.#link.open();
+      const slots = slotsInUse();
       await this.#link.evaluate(PUT, slots, slots);
       if (!this.#isUp) this.#log.info('quotas are counted in Redis');
       this.#isUp = true;
@@ -91,17 +91,8 @@ export class SharedCount {
     touched: readonly { key: string }[],
     given: object,
   ): Promise<string[] | undefined> {
-    let timer: NodeJS.Timeout | undefined;
-    const late = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => reject(new Error('it did not answer')), TIMEOUT_MILLISECONDS);
-    });
-    try {
-      return (await Promise.race([this.#link.evaluate(script, touched, given), late])) as string[];
-    } catch (error) {
-      return this.#failed(error as Error);
-    } finally {
-      clearTimeout(timer);
-    }
+    const reply = inTime(this.#link.evaluate(script, touched, given)) as Promise<string[]>;
+    return reply.catch((error: Error) => this.#failed(error));
   }
 
   #failed({ message }: Error): undefined {
