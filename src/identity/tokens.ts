@@ -1,5 +1,5 @@
-import { isRecord } from '../formats/validate.ts';
 import type { JwtFrontend, SigningKey } from '../formats/sign-in/model.ts';
+import { isRecord } from '../formats/validate.ts';
 import type { KeySet, KeySource } from './key-source.ts';
 
 export type Claims = Readonly<Record<string, unknown>>;
@@ -33,12 +33,13 @@ export async function verifyToken(
     return claim === undefined ? 'is malformed' : `has a missing or wrong [${claim}] claim`;
   }
   if (expiryOf(claims, frontend) <= Date.now()) return EXPIRED;
-  const { kid, alg = 'none', crit, typ } = header;
+  const { kid, alg, crit, typ } = header;
   // The type is optional in a logout token, but the event is not.
-  if (OTHER_TYPE.test(String(typ)) || (isRecord(claims.events) && LOGOUT_EVENT in claims.events))
+  const isLogout = isRecord(claims.events) && LOGOUT_EVENT in claims.events;
+  if (isLogout || (typeof typ === 'string' && OTHER_TYPE.test(typ)))
     return 'is of a type that is not for signing in';
   // An extension such as `b64` would change what the signature covers.
-  if (alg === 'none' || crit !== undefined) return NOT_SIGNED;
+  if (typeof alg !== 'string' || alg === 'none' || crit !== undefined) return NOT_SIGNED;
 
   const isSignedBy = async (keys: readonly SigningKey[]): Promise<boolean> => {
     for (const key of keys) {
@@ -49,23 +50,25 @@ export async function verifyToken(
     return false;
   };
   if (await isSignedBy(frontend.keys)) return claims;
-  if (String(alg).startsWith('HS')) return NOT_SIGNED;
+  if (alg.startsWith('HS')) return NOT_SIGNED;
 
-  let fault = NOT_SIGNED;
-  const isVouchedBy = async ({ keys, issuers }: KeySet): Promise<boolean> => {
-    if (!(await isSignedBy(keys))) return false;
-    fault = FOREIGN;
+  const verdictOf = async ({ keys, issuers }: KeySet): Promise<Claims | string | undefined> => {
+    if (!(await isSignedBy(keys))) return undefined;
     // Entra ID's configuration for all tenants leaves a gap for the token's own.
-    const isIssuer = (name: string): boolean =>
-      name.split('{tenantid}').join(String(claims.tid)) === claims.iss;
-    return issuer !== undefined || issuers.length === 0 || issuers.some(isIssuer);
+    const names = issuers.map((name) => name.replace('{tenantid}', () => String(claims.tid)));
+    return issuer !== undefined || names.length === 0 || names.some((name) => name === claims.iss)
+      ? claims
+      : FOREIGN;
   };
   const began = performance.now();
-  for (const source of sources) if (await isVouchedBy(await source.current())) return claims;
+  let verdict;
+  for (const source of sources) verdict ??= await verdictOf(await source.current());
+  if (verdict !== undefined) return verdict;
   const fetched = await Promise.allSettled(sources.map((source) => source.fetchedSince(began)));
-  for (const set of fetched) if (set.status === 'fulfilled' && (await isVouchedBy(set.value))) return claims;
+  for (const set of fetched) if (set.status === 'fulfilled') verdict ??= await verdictOf(set.value);
+  if (verdict !== undefined) return verdict;
   for (const set of fetched) if (set.status === 'rejected') throw set.reason;
-  return fault;
+  return NOT_SIGNED;
 }
 
 export function expiryOf(claims: Claims, { skewSeconds }: JwtFrontend): number {

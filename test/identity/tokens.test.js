@@ -52,6 +52,12 @@ describe('tokens', () => {
     ['a logout token', () => signed(valid, secret, 'logout+jwt'), /type/],
     ['a logout token without its type', () => signed({ ...valid, events: { [LOGOUT]: {} } }), /type/],
     ['a security event', () => signed(valid, secret, 'application/secevent+jwt'), /type/],
+    [
+      'a header of objects',
+      () =>
+        `${btoa('{"alg":{"toString":1},"typ":{"toString":1}}').replace(/=+$/, '')}.${new UnsecuredJWT(valid).encode().split('.')[1]}.`,
+      /not signed/,
+    ],
     ['text that is no token', () => 'a.b', /malformed/],
   ];
   for (const [name, token, expected] of cases) {
