@@ -1,0 +1,69 @@
+// Plays one world on both twins.
+import { ledgerOf, refresh } from './contents.js';
+import { firstDifference } from './difference.js';
+import { pathOf } from './names.js';
+import { asDocumented, comparable, outcomesOf, withoutRefused } from './replies.js';
+
+async function pinOn(side, { pinned }) {
+  return pinned && (await side.send({ method: 'GET', path: pathOf(pinned.index, '_doc', pinned.id) })).body;
+}
+
+/** Sends an operation as the user, and to the twin what was not refused. */
+async function exchange({ user, ours, twin }, profile, operation, isRefused) {
+  if (operation.searches) await Promise.all([ours, twin].map(refresh));
+  const reply = await user.send(operation, await pinOn(ours, operation));
+  const rest = withoutRefused(operation, reply, isRefused);
+  if (!rest) return { reply };
+  if (operation.knownStatus)
+    return {
+      reply,
+      difference: firstDifference({ status: reply.status }, { status: operation.knownStatus }),
+    };
+  const twinReply = await twin.send(asDocumented(rest.operation, profile), await pinOn(twin, operation));
+  const difference = firstDifference(comparable(rest.reply, profile), comparable(twinReply, profile, true));
+  return { reply, twinReply, difference };
+}
+
+/**
+ * The contents are compared after each `stretch` of operations, and after any that can change much.
+ * It stops when they differ, and unless `goesOn` also when two replies do.
+ */
+export async function playWorld(sides, { seed, profile, setUp, operations }, { stretch, goesOn }) {
+  const onBoth = (path) =>
+    Promise.all([sides.ours, sides.twin].map(({ must }) => must({ method: 'POST', path })));
+  const ledger = ledgerOf(sides, profile);
+  // A 409 is the documented answer where an id is taken by a document that the user may not write.
+  const isRefused = ({ status, _id }) =>
+    profile.hasRules && (status === 403 || (status === 409 && ledger.isLocked(_id)));
+  const [played, faults] = [[], []];
+
+  await ledger.lockAway();
+  const atStart = await ledger.check();
+  if (atStart) throw new Error(`the twins of seed ${seed} start unequal: ${JSON.stringify(atStart)}`);
+  if (setUp.closed) await onBoth(pathOf(setUp.closed, '_close'));
+  // Naming an index that the sidecar does not know makes it list them again.
+  await sides.user.send({ method: 'GET', path: '/OWN-missing/_count' });
+
+  for (const [position, operation] of operations.entries()) {
+    const { difference, ...replies } = await exchange(sides, profile, operation, isRefused);
+    const outcomes = outcomesOf(replies.reply);
+    played.push({
+      kind: operation.kind,
+      profile,
+      writes: outcomes.length,
+      succeeded: outcomes.filter(({ status }) => status < 300).length,
+      refused: outcomes.filter((outcome) => isRefused({ _id: operation.id, ...outcome })).length,
+    });
+    ledger.noteDeletions(replies.reply);
+    if (profile.writes === 'none' || (profile.writes && operation.givesAway)) await ledger.lockAway();
+
+    const isLast = position === operations.length - 1;
+    if (isLast) await onBoth('/OWN-*/_open?expand_wildcards=all');
+    const isDue = isLast || difference || operation.searches || operation.manages || position % stretch === 0;
+    const damage = isDue ? await ledger.check() : undefined;
+    if (difference || damage)
+      faults.push({ seed, profile, position, operation, ...replies, difference, damage });
+    if (damage || (difference && !goesOn)) break;
+  }
+  return { played, faults };
+}

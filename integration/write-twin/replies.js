@@ -1,0 +1,59 @@
+// Sorts out what was refused, and makes the rest of two replies comparable.
+import { SECRET_FIELDS } from './profiles.js';
+
+export const ENGINE_MADE_ID = /^[\w-]{20}$/;
+
+export const outcomesOf = ({ status, body }) =>
+  body.items?.map((item) => Object.values(item)[0]) ?? [{ ...body, status }];
+
+/** The operation and its reply without the writes that `isRefused` picks. Undefined if none is left. */
+export function withoutRefused(operation, reply, isRefused) {
+  const kept = outcomesOf(reply).map((outcome) => !isRefused({ _id: operation.id, ...outcome }));
+  if (!kept.includes(true)) return undefined;
+  if (!kept.includes(false)) return { operation, reply };
+  const keep = (list) => list?.filter((_, at) => kept[at]);
+  const items = keep(reply.body.items);
+  const errors = operation.items && keep(outcomesOf(reply)).some(({ error }) => error);
+  return {
+    operation: { ...operation, items: keep(operation.items), copies: operation.copies && items.length },
+    reply: { ...reply, body: { ...reply.body, errors, items } },
+  };
+}
+
+// The deliberate differences, from here to the end of the file.
+
+/** A reindex under a rule only creates, and copies no hidden field. */
+export function asDocumented(operation, { hasRules, hidesFields }) {
+  if (operation.kind !== 'reindex' || !hasRules) return operation;
+  const { source, dest } = operation.body;
+  const excludes = [...(source._source?.excludes ?? []), ...SECRET_FIELDS];
+  const body = {
+    ...operation.body,
+    source: hidesFields ? { ...source, _source: { ...source._source, excludes } } : source,
+    dest: { ...dest, op_type: 'create' },
+  };
+  return { ...operation, body };
+}
+
+export function comparable(reply, { hasRules, hidesFields }, isTwin) {
+  const text = JSON.stringify(reply, function (key, value) {
+    // Times, and the order in which a shard took its writes.
+    if (['took', 'ingest_took', '_seq_no'].includes(key)) return undefined;
+    if (key === 'failures') return value.toSorted((a, b) => orderOf(a).localeCompare(orderOf(b)));
+    if (key === '_id' || key === 'id') return ENGINE_MADE_ID.test(value) ? 'made by the engine' : value;
+    // Reasons quote uuids and sequence numbers, and the sidecar words its own.
+    if (key === 'error' || key === 'cause') return value.type ?? value;
+    if (!hasRules) return value;
+    // A delete of what the user cannot see reaches no shard, so it leaves no version to count on from.
+    if (key === '_version') return undefined;
+    if (this.result === 'not_found' && ['_shards', '_primary_term', 'forced_refresh'].includes(key))
+      return undefined;
+    // An update returns the source as the user reads it.
+    if (hidesFields && isTwin && ['salary', 'street'].includes(key)) return undefined;
+    if (hidesFields && key === 'phone') return isTwin || !`${value}`.startsWith('555-') ? 'masked' : value;
+    return value;
+  });
+  return JSON.parse(text);
+}
+
+const orderOf = ({ index, id, status }) => `${index} ${ENGINE_MADE_ID.test(id) ? '' : id} ${status}`;
