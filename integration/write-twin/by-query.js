@@ -1,6 +1,16 @@
 // Draws by-query calls and reindexes.
 import { APPROVED_SCRIPT, CONTESTED_IDS, IDS, scriptOf, tagOf } from './documents.js';
-import { destination, expression, indexOptions, oneOf, parametersOf, pathOf, STREAM } from './names.js';
+import {
+  destination,
+  expression,
+  indexOptions,
+  INDICES,
+  NEW_NAMES,
+  oneOf,
+  parametersOf,
+  pathOf,
+  STREAM,
+} from './names.js';
 import { pipelineOption } from './writes.js';
 
 /** Without it, chance decides which documents fall within a limit, and which of two with one id comes last. */
@@ -67,7 +77,10 @@ function withinTwin({ writes, readsMore }, query) {
 
 export function reindex(draw) {
   const { dice, profile } = draw;
-  const names = expression(draw);
+  const index = dice.chance(0.3) ? dice.pick(NEW_NAMES) : destination(draw);
+  // An engine does not copy an index into itself.
+  const others = INDICES.filter((name) => name !== index);
+  const names = dice.chance(0.6) ? dice.some(others, 1, 2) : expression(draw);
   const _source = dice.pick([
     { excludes: ['phone'] },
     { excludes: ['phone', 'draft'] },
@@ -78,7 +91,6 @@ export function reindex(draw) {
   const source = isUnmapped
     ? { index: 'OWN-unmapped' }
     : { index: dice.chance(0.5) ? names : names.join(), query, sort: SORT };
-  const index = destination(draw);
   const dest = {
     index,
     ...dice.maybe({ op_type: 'create' }, index === STREAM ? 0.9 : 0.3),

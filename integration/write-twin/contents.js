@@ -1,5 +1,6 @@
 // Compares what the twins hold, and keeps account of what the user must leave alone.
 import { firstDifference } from './difference.js';
+import { STREAM, THIS_YEAR } from './names.js';
 import { mayWrite } from './profiles.js';
 import { ENGINE_MADE_ID, outcomesOf } from './replies.js';
 
@@ -43,9 +44,16 @@ export function ledgerOf({ ours, twin }, profile) {
   const locked = [];
   /** By document, as of the last check. */
   const secrets = new Map();
+  let aliases = {};
+  const namesFor = (index) => [
+    index,
+    ...Object.keys(aliases[index]?.aliases ?? {}),
+    ...(index.startsWith('.ds-') ? [STREAM] : []),
+    ...(/-\d{4}$/.test(index) ? [THIS_YEAR] : []),
+  ];
 
   return {
-    isLocked: (id) => locked.some(({ _id }) => _id === id),
+    isLocked: (name, id) => locked.some(({ _index, _id }) => _id === id && namesFor(_index).includes(name)),
 
     async lockAway() {
       const documents = (await documentsOf(twin)).filter(({ _source }) => !mayWrite(profile, _source));
@@ -68,6 +76,7 @@ export function ledgerOf({ ours, twin }, profile) {
       const [names, twinNames, documents, twinDocuments] = await Promise.all(
         [namesOf, documentsOf].flatMap((read) => [read(ours), read(twin)]),
       );
+      ({ aliases } = names);
       const isOpen = (index) => !names.indices[index]?.includes('closed');
       const kept = locked.filter(({ _index }) => isOpen(_index));
       const held = tableOf(documents, profile);

@@ -69,7 +69,7 @@ function victims(draw, ...route) {
   const names = oneOf(
     dice,
     [3, [dice.pick([...NEW_NAMES, own('keep')])]],
-    [2, [own('*'), ...[...INDICES, ...ALIASES].map((name) => `-${name}`)]],
+    [2, [own('*'), ...INDICES.map((name) => `-${name}`)]],
     [3, expression(draw)],
   );
   return onIndices(draw, names, ...route);

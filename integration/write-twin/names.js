@@ -4,7 +4,8 @@ export const own = (name) => `OWN-log-${name}`;
 export const INDICES = ['a', 'b', 'keep', 'piped'].map(own);
 export const ALIASES = ['all', 'low', 'write'].map(own);
 export const STREAM = own('stream');
-export const NEW_NAMES = [own('new'), own('é+1%'), `<${own('{now/y{yyyy}}')}>`];
+export const THIS_YEAR = `<${own('{now/y{yyyy}}')}>`;
+export const NEW_NAMES = [own('new'), own('é+1%'), THIS_YEAR];
 /** The template of the first gives it an alias that is the name of an index. */
 const IMPOSSIBLE = ['clash', 'UPPER', 'a#b', 'a b', 'x'.repeat(300)].map(own);
 export const TOO_LONG_FOR_A_URL = own('x'.repeat(4200));

@@ -9,19 +9,21 @@ async function pinOn(side, { pinned }) {
 }
 
 /** Sends an operation as the user, and to the twin what was not refused. */
-async function exchange({ user, ours, twin }, profile, operation, isRefused) {
+async function exchange({ user, ours, twin }, profile, operation, refusedOf) {
   if (operation.searches) await Promise.all([ours, twin].map(refresh));
   const reply = await user.send(operation, await pinOn(ours, operation));
-  const rest = withoutRefused(operation, reply, isRefused);
-  if (!rest) return { reply };
+  const refused = refusedOf(operation, reply);
+  if (!refused.includes(false)) return { reply, refused };
   if (operation.knownStatus)
     return {
       reply,
+      refused,
       difference: firstDifference({ status: reply.status }, { status: operation.knownStatus }),
     };
+  const rest = withoutRefused(operation, reply, refused);
   const twinReply = await twin.send(asDocumented(rest.operation, profile), await pinOn(twin, operation));
   const difference = firstDifference(comparable(rest.reply, profile), comparable(twinReply, profile, true));
-  return { reply, twinReply, difference };
+  return { reply, refused, twinReply, difference };
 }
 
 /**
@@ -33,8 +35,11 @@ export async function playWorld(sides, { seed, profile, setUp, operations }, { s
     Promise.all([sides.ours, sides.twin].map(({ must }) => must({ method: 'POST', path })));
   const ledger = ledgerOf(sides, profile);
   // A 409 is the documented answer where an id is taken by a document that the user may not write.
-  const isRefused = ({ status, _id }) =>
-    profile.hasRules && (status === 403 || (status === 409 && ledger.isLocked(_id)));
+  const refusedOf = (operation, reply) =>
+    outcomesOf(reply).map(
+      ({ status, _index = operation.index, _id = operation.id }) =>
+        profile.hasRules && (status === 403 || (status === 409 && ledger.isLocked(_index, _id))),
+    );
   const [played, faults] = [[], []];
 
   await ledger.lockAway();
@@ -45,14 +50,14 @@ export async function playWorld(sides, { seed, profile, setUp, operations }, { s
   await sides.user.send({ method: 'GET', path: '/OWN-missing/_count' });
 
   for (const [position, operation] of operations.entries()) {
-    const { difference, ...replies } = await exchange(sides, profile, operation, isRefused);
+    const { difference, refused, ...replies } = await exchange(sides, profile, operation, refusedOf);
     const outcomes = outcomesOf(replies.reply);
     played.push({
       kind: operation.kind,
       profile,
       writes: outcomes.length,
       succeeded: outcomes.filter(({ status }) => status < 300).length,
-      refused: outcomes.filter((outcome) => isRefused({ _id: operation.id, ...outcome })).length,
+      refused: refused.filter(Boolean).length,
     });
     ledger.noteDeletions(replies.reply);
     if (profile.writes === 'none' || (profile.writes && operation.givesAway)) await ledger.lockAway();

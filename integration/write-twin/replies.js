@@ -6,12 +6,10 @@ export const ENGINE_MADE_ID = /^[\w-]{20}$/;
 export const outcomesOf = ({ status, body }) =>
   body.items?.map((item) => Object.values(item)[0]) ?? [{ ...body, status }];
 
-/** The operation and its reply without the writes that `isRefused` picks. Undefined if none is left. */
-export function withoutRefused(operation, reply, isRefused) {
-  const kept = outcomesOf(reply).map((outcome) => !isRefused({ _id: operation.id, ...outcome }));
-  if (!kept.includes(true)) return undefined;
-  if (!kept.includes(false)) return { operation, reply };
-  const keep = (list) => list?.filter((_, at) => kept[at]);
+/** The operation and its reply without the items that were refused, as told by a flag for each. */
+export function withoutRefused(operation, reply, refused) {
+  if (!refused.includes(true)) return { operation, reply };
+  const keep = (list) => list?.filter((_, at) => !refused[at]);
   const items = keep(reply.body.items);
   const errors = operation.items && keep(outcomesOf(reply)).some(({ error }) => error);
   return {

@@ -19,7 +19,8 @@ export async function playWorlds(engine, { seed, operations, checkout, survey })
       stage.play(world, lane, (sides) => playWorld(sides, world, { stretch, goesOn: survey }));
     const result = await play(STRETCH);
     // Any operation of the stretch may have done the damage. Checking after each one tells which.
-    const closer = result.faults.at(-1)?.damage && (await play(1)).faults;
+    const last = result.faults.at(-1);
+    const closer = last?.damage && !last.difference ? (await play(1)).faults : undefined;
     played.push(...result.played);
     faults.push(...(closer?.at(-1)?.damage ? closer : result.faults));
     left += length - result.played.length;

@@ -34,7 +34,7 @@ export function sideOf(pool, { run, prefix, user }) {
     const replies = await Promise.all(Array.from({ length: operation.copies }, () => sendOnce(operation)));
     const items = replies
       .toSorted((a, b) => (a.body._version ?? 0) - (b.body._version ?? 0))
-      .map(({ status, body }) => ({ index: { _id: operation.id, ...body, status } }));
+      .map(({ status, body }) => ({ index: { ...body, status } }));
     return { status: 200, body: { items } };
   }
 

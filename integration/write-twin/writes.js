@@ -64,6 +64,7 @@ export function single(draw) {
     path: pathOf(index, route, ...(id === undefined ? [] : [id])),
     parameters: parametersOf(draw, { ...options, ...more, ...requestOptions(draw) }),
     body,
+    index,
     id,
     pinned,
     givesAway: body?.team === 'blue',
@@ -81,7 +82,8 @@ export function bulk(draw) {
     if (earlier?.id && write.id && !write.pinned) write.id = earlier.id;
     // The twin loses what the user may no longer write only once the bulk is over.
     const isTooSoon = profile.writes === 'none' && writes.some(({ id }) => id === write.id);
-    if (!isTooSoon) writes.push(write);
+    const isSecondPin = write.pinned && writes.some(({ pinned }) => pinned);
+    if (!isTooSoon && !isSecondPin) writes.push(write);
   }
   const itemOf = ({ type, index, id, options, body }) => {
     const _index = index === usual && dice.chance(0.8) ? undefined : index;
@@ -101,12 +103,13 @@ export function bulk(draw) {
 /** The same plain write, from several connections at once. */
 export function burst(draw) {
   const { dice, profile } = draw;
-  const id = dice.pick(IDS);
+  const [index, id] = [dice.pick(INDICES), dice.pick(IDS)];
   return {
     kind: 'burst',
     method: 'PUT',
-    path: pathOf(dice.pick(INDICES), '_doc', id),
+    path: pathOf(index, '_doc', id),
     body: documentOf(draw),
+    index,
     id,
     copies: profile.writes === 'none' ? 1 : 10,
   };
