@@ -74,7 +74,7 @@ export function describeTally(played) {
   const row = ([name, steps]) => {
     const { operations, succeeded, refused } = tallyOf(steps);
     const shares = `${percent(1 - refused)} answered, ${percent(succeeded)} succeeded`;
-    return `      ${name.padEnd(28)}${`${operations}`.padStart(6)} operations, ${shares}`;
+    return `      ${name.padEnd(34)}${`${operations}`.padStart(6)} operations, ${shares}`;
   };
   const rowsBy = (nameOf) => [...Map.groupBy(played, nameOf)].toSorted(([, a], [, b]) => b.length - a.length);
   return [...rowsBy(({ kind }) => kind), ...rowsBy(({ profile }) => `user: ${profile.name}`), ['all', played]]

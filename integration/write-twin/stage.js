@@ -20,7 +20,8 @@ const PIPELINES = {
   mark: [{ set: { field: 'via', value: 'mark' } }],
   tidy: [{ remove: { field: 'draft', ignore_missing: true } }, { set: { field: 'via', value: 'tidy' } }],
   seal: [{ set: { field: 'sealed', value: 'after {{via}}' } }],
-  picky: [{ drop: { if: "ctx.tag == 'x'" } }, { fail: { if: "ctx.tag == 'y'", message: 'not this one' } }],
+  drop: [{ drop: { if: "ctx.tag == 'x'" } }],
+  fail: [{ fail: { if: "ctx.tag == 'y'", message: 'not this one' } }],
 };
 
 /** The bodies of pipelines and templates, by path. Without processors, the pipelines are empty. */
@@ -51,14 +52,14 @@ function fixturesOf(run, has) {
 
 async function featuresOf(engine) {
   const { scripts, reindex } = await abilitiesOf(engine);
-  const trial = { pipeline: { processors: PIPELINES.picky }, docs: [{ _source: {} }] };
+  const trial = { pipeline: { processors: PIPELINES.drop }, docs: [{ _source: {} }] };
   const processors = (await engine.post('/_ingest/pipeline/_simulate', trial)).status === 200;
   return { scripts, reindex, processors, streams: engine.name === 'opensearch' };
 }
 
 /** Worlds that are played at once must be in different lanes, so that each user is granted one world only. */
 export async function openStage(engine, { checkout, lanes }) {
-  const run = uniquePrefix('writes');
+  const run = uniquePrefix('write-twin');
   const has = await featuresOf(engine);
   const fixtures = fixturesOf(run, has);
   const userOf = (at, lane) => `${run}s${at}${lane}`;

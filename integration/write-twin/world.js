@@ -74,6 +74,9 @@ function setUpOf(draw) {
 export function worldOf(seed, has, length) {
   let count = 0;
   const profile = PROFILES[seed % PROFILES.length];
-  const draw = { dice: diceOf(seed), has, profile, serial: () => ++count };
+  const dice = diceOf(seed);
+  // Never both: OpenSearch mixes up the order of a bulk's results when pipelines drop some items and fail others.
+  const pipelines = dice.pick([['RUN-drop'], ['RUN-fail', 'RUN-missing']]);
+  const draw = { dice, has, profile, pipelines, serial: () => ++count };
   return { seed, profile, setUp: setUpOf(draw), operations: Array.from({ length }, () => operationOf(draw)) };
 }

@@ -5,9 +5,8 @@ import { destination, INDICES, oneOf, parametersOf, pathOf, STREAM, TOO_LONG_FOR
 /** Each twin fills these in from its own copy of the operation's `pinned` document. */
 export const PIN = { if_seq_no: 'SEQ_NO', if_primary_term: 'PRIMARY_TERM' };
 
-export function pipelineOption({ dice, has }, share = 0.1) {
-  const real = has.processors ? ['RUN-mark', 'RUN-mark', 'RUN-tidy', 'RUN-picky'] : ['RUN-mark'];
-  return dice.maybe({ pipeline: dice.pick([...real, '_none', '_none', 'RUN-missing']) }, share);
+export function pipelineOption({ dice, pipelines }, share = 0.1) {
+  return dice.maybe({ pipeline: dice.pick(['_none', '_none', 'RUN-mark', 'RUN-tidy', ...pipelines]) }, share);
 }
 
 function requestOptions({ dice }) {
