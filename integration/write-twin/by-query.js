@@ -5,7 +5,6 @@ import {
   expression,
   indexOptions,
   INDICES,
-  NEW_NAMES,
   oneOf,
   parametersOf,
   pathOf,
@@ -77,7 +76,7 @@ function withinTwin({ writes, readsMore }, query) {
 
 export function reindex(draw) {
   const { dice, profile } = draw;
-  const index = dice.chance(0.3) ? dice.pick(NEW_NAMES) : destination(draw);
+  const index = dice.chance(0.3) ? draw.newName : destination(draw);
   // An engine does not copy an index into itself.
   const others = INDICES.filter((name) => name !== index);
   const names = dice.chance(0.6) ? dice.some(others, 1, 2) : expression(draw);
@@ -87,7 +86,7 @@ export function reindex(draw) {
     { includes: ['@timestamp', 'serial', 'team', 'salary', 'home'] },
   ]);
   const query = withinTwin(profile, queryOf(draw));
-  const isUnmapped = profile.writes === undefined && dice.chance(0.15);
+  const isUnmapped = draw.hasUnmapped && dice.chance(0.3);
   const source = isUnmapped
     ? { index: 'OWN-unmapped' }
     : { index: dice.chance(0.5) ? names : names.join(), query, sort: SORT };

@@ -25,7 +25,7 @@ const aliasName = ({ dice }) => dice.pick([...ALIASES, own('extra'), own('extra'
 
 export function changeAliases(draw) {
   const { dice } = draw;
-  const index = () => oneOf(dice, [8, dice.pick(INDICES)], [1, own('k*')], [1, dice.pick(NEW_NAMES)]);
+  const index = () => oneOf(dice, [8, dice.pick(INDICES)], [1, own('k*')], [1, draw.newName]);
   const removed = () => dice.pick([aliasName(draw), own('ex*'), own('none*')]);
   const add = () => ({ add: { index: index(), alias: aliasName(draw), ...aliasOptions(draw) } });
   const remove = () => ({ remove: { index: dice.pick([index(), own('*')]), alias: removed() } });
@@ -35,7 +35,7 @@ export function changeAliases(draw) {
     [3, () => post(add())],
     [4, () => post(remove(), add())],
     [1, () => post(remove())],
-    [1, () => post(add(), { remove_index: { index: dice.pick([own('new'), own('b')]) } })],
+    [1, () => post(add(), { remove_index: { index: dice.pick([draw.newName, own('keep')]) } })],
     [
       2,
       () => ({ method: 'PUT', path: pathOf(index(), '_alias', aliasName(draw)), body: aliasOptions(draw) }),
@@ -48,7 +48,7 @@ export function changeAliases(draw) {
 export function createIndex(draw) {
   const { dice } = draw;
   const parts = { aliases: { [aliasName(draw)]: aliasOptions(draw) }, settings: { number_of_shards: 1 } };
-  const name = dice.pick([...NEW_NAMES, ...NEW_NAMES, own('b'), own('all'), own('UPPER'), own('clash')]);
+  const name = dice.pick([...NEW_NAMES, draw.newName, own('a'), own('all'), own('UPPER'), own('clash')]);
   return { kind: 'create index', method: 'PUT', path: pathOf(name), body: dice.maybe(parts) };
 }
 
@@ -68,7 +68,7 @@ function victims(draw, ...route) {
   if (dice.chance(0.1)) return { path: pathOf(['', ''], ...route), knownStatus: 400 };
   const names = oneOf(
     dice,
-    [3, [dice.pick([...NEW_NAMES, own('keep')])]],
+    [3, [dice.pick([draw.newName, own('keep')])]],
     [2, [own('*'), ...INDICES.map((name) => `-${name}`)]],
     [3, expression(draw)],
   );

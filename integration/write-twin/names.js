@@ -1,7 +1,7 @@
 // Draws names and parameters. `OWN-` stands for the prefix of one twin, and `RUN-` for one that both share.
 export const own = (name) => `OWN-log-${name}`;
 
-export const INDICES = ['a', 'b', 'keep', 'piped'].map(own);
+export const INDICES = ['a', 'piped', 'keep'].map(own);
 export const ALIASES = ['all', 'low', 'write'].map(own);
 export const STREAM = own('stream');
 export const THIS_YEAR = `<${own('{now/y{yyyy}}')}>`;
@@ -13,14 +13,13 @@ export const TOO_LONG_FOR_A_URL = own('x'.repeat(4200));
 /** One of the `[weight, value]` pairs' values. */
 export const oneOf = (dice, ...choices) => dice.weighted(choices, ([weight]) => weight)[1];
 
-export function destination({ dice, has }) {
+export function destination({ dice, has, newName }) {
   const names = oneOf(
     dice,
-    [50, INDICES.slice(0, 2)],
-    [22, INDICES.slice(2)],
+    [72, INDICES],
     [12, ALIASES.slice(1)],
     [2, ALIASES],
-    [4, NEW_NAMES],
+    [4, [newName]],
     [3, IMPOSSIBLE],
     [has.streams ? 5 : 0, [STREAM]],
   );
@@ -28,9 +27,9 @@ export function destination({ dice, has }) {
 }
 
 /** A list of names. It never starts with an exclusion, which an engine may read as "all the others". */
-export function expression({ dice, has }) {
+export function expression({ dice, has, newName }) {
   const streams = has.streams ? [STREAM] : [];
-  const name = () => dice.pick([...INDICES, ...INDICES, ...ALIASES, ...streams, dice.pick(NEW_NAMES)]);
+  const name = () => dice.pick([...INDICES, ...INDICES, ...ALIASES, ...streams, newName]);
   const pattern = () => own(dice.pick(['*', '*', '*', 'a*', '*e*', 'none*']));
   const excluded = () => dice.pick([name(), name(), own('k*'), ...streams.map((it) => `.ds-${it}-000001`)]);
   return oneOf(

@@ -3,7 +3,7 @@ import { playWorld } from './play.js';
 import { openStage } from './stage.js';
 import { WORLD_LENGTH, worldOf } from './world.js';
 
-const LANES = 4;
+const LANES = 3;
 const STRETCH = 20;
 
 export async function playWorlds(engine, { seed, operations, checkout, survey }) {

@@ -3,7 +3,7 @@ import { diceOf } from '../generate/dice.js';
 import { byQuery, reindex } from './by-query.js';
 import { documentOf, IDS } from './documents.js';
 import { changeAliases, changeStream, close, createIndex, deleteIndex, open, putMapping } from './manage.js';
-import { INDICES, oneOf, own, STREAM } from './names.js';
+import { NEW_NAMES, oneOf, own, STREAM } from './names.js';
 import { PROFILES } from './profiles.js';
 import { bulk, burst, single } from './writes.js';
 
@@ -33,7 +33,7 @@ function operationOf(draw) {
 
 /** What each twin starts with. */
 function setUpOf(draw) {
-  const { dice, has, profile } = draw;
+  const { dice, has } = draw;
   const all = { [own('all')]: {} };
   const low = { [own('low')]: { filter: { range: { count: { lt: 5 } } } } };
   // Together, their names are too long for a URL.
@@ -43,13 +43,12 @@ function setUpOf(draw) {
   ]);
   const indices = {
     [own('a')]: { aliases: { ...all, ...low, ...Object.fromEntries(many) } },
-    [own('b')]: {
+    [own('piped')]: {
       aliases: { ...all, [own('write')]: { is_write_index: true, ...dice.maybe({ routing: 'r' }) } },
     },
     [own('keep')]: { aliases: { ...all, [own('write')]: {} }, settings: dice.maybe({ hidden: true }, 0.15) },
-    [own('piped')]: {},
   };
-  if (has.reindex && profile.writes === undefined) {
+  if (draw.hasUnmapped) {
     const mappings = dice.pick([
       { enabled: false },
       { dynamic: false },
@@ -67,7 +66,7 @@ function setUpOf(draw) {
   return {
     indices: Object.entries(indices).map(([name, body]) => ({ method: 'PUT', path: `/${name}`, body })),
     documents: { method: 'POST', path: '/_bulk', items: [documents] },
-    closed: dice.chance(0.2) ? INDICES[2] : undefined,
+    closed: dice.chance(0.2) ? own('keep') : undefined,
   };
 }
 
@@ -77,6 +76,15 @@ export function worldOf(seed, has, length) {
   const dice = diceOf(seed);
   // Never both: OpenSearch mixes up the order of a bulk's results when pipelines drop some items and fail others.
   const pipelines = dice.pick([['RUN-drop'], ['RUN-fail', 'RUN-missing']]);
-  const draw = { dice, has, profile, pipelines, serial: () => ++count };
+  // Making an index takes as long as many writes do, so a world has only some of them.
+  const draw = {
+    dice,
+    profile,
+    pipelines,
+    has: { ...has, streams: has.streams && dice.chance(0.5) },
+    hasUnmapped: has.reindex && profile.writes === undefined && dice.chance(profile.hasRules ? 1 : 0.2),
+    newName: dice.pick(NEW_NAMES),
+    serial: () => ++count,
+  };
   return { seed, profile, setUp: setUpOf(draw), operations: Array.from({ length }, () => operationOf(draw)) };
 }
