@@ -37,8 +37,10 @@ export async function playWorld(sides, { seed, profile, setUp, operations }, { s
   // A 409 is the documented answer where an id is taken by a document that the user may not write.
   const refusedOf = (operation, reply) =>
     outcomesOf(reply).map(
-      ({ status, _index = operation.index, _id = operation.id }) =>
-        profile.hasRules && (status === 403 || (status === 409 && ledger.isLocked(_index, _id))),
+      ({ status, error, _index = operation.index, _id = operation.id }) =>
+        profile.hasRules &&
+        ((status === 403 && error?.type === 'security_exception') ||
+          (status === 409 && ledger.isLocked(_index, _id))),
     );
   const [played, faults] = [[], []];
 

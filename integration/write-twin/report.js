@@ -20,7 +20,7 @@ export function describeFault(fault, { engine, checkout }, width = 4000) {
   const lines = [
     `seed ${seed}, operation ${position + 1}, user with "${profile.name}"`,
     difference && `the reply ${where(difference)}`,
-    damage && `${damage.what} ${where(damage)}`,
+    damage && `afterwards, ${damage.what} ${where(damage)}`,
     `${operation.method} ${urlOf(operation)} ${operation.body ? json(operation.body) : ''}`,
     ...(operation.items ?? []).map((item) => `  ${item.map(json).join(' ')}`),
     `sidecar: ${reply.status} ${json(reply.body)}`,
