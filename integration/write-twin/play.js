@@ -2,7 +2,7 @@
 import { ledgerOf, refresh } from './contents.js';
 import { firstDifference } from './difference.js';
 import { pathOf } from './names.js';
-import { asDocumented, comparable, outcomesOf, withoutRefused } from './replies.js';
+import { asDocumented, comparable, outcomesOf, withFirstErrors, withoutRefused } from './replies.js';
 
 async function pinOn(side, { pinned }) {
   return pinned && (await side.send({ method: 'GET', path: pathOf(pinned.index, '_doc', pinned.id) })).body;
@@ -22,7 +22,8 @@ async function exchange({ user, ours, twin }, profile, operation, refusedOf) {
     };
   const rest = withoutRefused(operation, reply, refused);
   const twinReply = await twin.send(asDocumented(rest.operation, profile), await pinOn(twin, operation));
-  const difference = firstDifference(comparable(rest.reply, profile), comparable(twinReply, profile, true));
+  const expected = comparable(withFirstErrors(twinReply, rest.reply, profile), profile, true);
+  const difference = firstDifference(comparable(rest.reply, profile), expected);
   return { reply, refused, twinReply, difference };
 }
 

@@ -33,6 +33,24 @@ export function asDocumented(operation, { hasRules, hidesFields }) {
   return { ...operation, body };
 }
 
+const ERRORS_OF_CONTENT =
+  /^(mapper_parsing|document_parsing|fail_processor|invalid_(index|alias)_name)_exception$/;
+
+/**
+ * Under a rule, the sidecar finds a missing document or a stale version before the engine can find fault with the
+ * write itself. Where both are wrong, this gives the twin's reply the sidecar's error.
+ */
+export function withFirstErrors(twinReply, reply, { hasRules }) {
+  const [ours, theirs] = [reply, twinReply].map(outcomesOf);
+  const comesFirst = (at) =>
+    hasRules && [404, 409].includes(ours[at]?.status) && ERRORS_OF_CONTENT.test(theirs[at].error?.type);
+  if (!twinReply.body.items) return comesFirst(0) ? reply : twinReply;
+  const items = twinReply.body.items.map((item, at) =>
+    reply.body.items && comesFirst(at) ? reply.body.items[at] : item,
+  );
+  return { ...twinReply, body: { ...twinReply.body, items } };
+}
+
 export function comparable(reply, { hasRules, hidesFields }, isTwin) {
   const text = JSON.stringify(reply, function (key, value) {
     // Times, and the order in which a shard took its writes.

@@ -17,7 +17,7 @@ function operationOf(draw) {
     dice,
     [40, single],
     [30, bulk],
-    [1, burst],
+    [2, burst],
     [6 * searching, () => byQuery(draw, 'delete_by_query')],
     [5 * searching, () => byQuery(draw, 'update_by_query')],
     [5 * searching, reindex],

@@ -9,10 +9,11 @@ export function pipelineOption({ dice, pipelines }, share = 0.1) {
   return dice.maybe({ pipeline: dice.pick(['_none', '_none', 'RUN-mark', 'RUN-tidy', ...pipelines]) }, share);
 }
 
-function requestOptions({ dice }) {
+function requestOptions({ dice }, type) {
   return {
     ...dice.maybe({ refresh: dice.pick(['true', '', 'false']) }, 0.08),
-    ...dice.maybe({ timeout: '30s', wait_for_active_shards: 1, require_alias: dice.chance(0.5) }, 0.02),
+    ...dice.maybe({ timeout: '30s', wait_for_active_shards: 1 }, 0.02),
+    ...dice.maybe({ require_alias: dice.chance(0.5) }, type === 'delete' ? 0 : 0.02),
   };
 }
 
@@ -61,7 +62,7 @@ export function single(draw) {
     kind: type,
     method,
     path: pathOf(index, route, ...(id === undefined ? [] : [id])),
-    parameters: parametersOf(draw, { ...options, ...more, ...requestOptions(draw) }),
+    parameters: parametersOf(draw, { ...options, ...more, ...requestOptions(draw, type) }),
     body,
     index,
     id,
