@@ -27,8 +27,9 @@ export const MAPPINGS = {
   },
 };
 
-export function idOf({ dice, serial }) {
-  return dice.pick(oneOf(dice, [12, IDS], [3, ODD_IDS], [3, CONTESTED_IDS], [3, [`new${serial()}`]]));
+export function idOf({ dice, serial, profile }) {
+  const fresh = profile.writes === 'none' ? 20 : 3;
+  return dice.pick(oneOf(dice, [12, IDS], [3, ODD_IDS], [3, CONTESTED_IDS], [fresh, [`new${serial()}`]]));
 }
 
 export const tagOf = ({ dice }) => dice.pick(['x', 'y', 'z']);

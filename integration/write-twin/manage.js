@@ -79,7 +79,7 @@ export const deleteIndex = (draw) => ({ kind: 'delete index', method: 'DELETE', 
 export const close = (draw) => ({ kind: 'close', method: 'POST', ...victims(draw, '_close') });
 
 export function open(draw) {
-  const names = draw.dice.chance(0.7) ? [own('*')] : expression(draw);
+  const names = draw.dice.chance(0.3) ? [own('*')] : expression(draw);
   return { kind: 'open', method: 'POST', ...onIndices(draw, names, '_open') };
 }
 

@@ -7,7 +7,7 @@ const teams = (...team) => ({ dls: JSON.stringify({ terms: { team } }) });
 const FIELD_RULES = { fls: ['~salary', '~home.street'], masked_fields: ['phone'] };
 export const SECRET_FIELDS = ['salary', 'home.street', 'phone'];
 
-const FREE = { name: 'no rule', entries: [[ALL]], floor: 0.6 };
+const FREE = { name: 'no rule', entries: [[ALL]], floor: 0.45 };
 
 /**
  * `writes` says which documents the user may change: by default all, else those of team red, or none.
@@ -15,28 +15,28 @@ const FREE = { name: 'no rule', entries: [[ALL]], floor: 0.6 };
  */
 export const PROFILES = [
   FREE,
-  { name: 'read filter', entries: [[READ, teams('red')], [WRITE]], writes: 'red', floor: 0.45 },
-  { name: 'field rules', entries: [[ALL, FIELD_RULES]], hidesFields: true, floor: 0.3 },
+  { name: 'read filter', entries: [[READ, teams('red')], [WRITE]], writes: 'red', floor: 0.35 },
+  { name: 'field rules', entries: [[ALL, FIELD_RULES]], hidesFields: true, floor: 0.2 },
   {
     name: 'write filter',
     entries: [[READ], [WRITE, teams('red')]],
     writes: 'red',
     readsMore: true,
-    floor: 0.45,
+    floor: 0.35,
   },
   FREE,
   {
     name: 'reads nothing',
     entries: [[READ, { dls: '{"match_none":{}}' }], [WRITE]],
     writes: 'none',
-    floor: 0.15,
+    floor: 0.1,
   },
   {
     name: 'filter and field rules',
     entries: [[ALL, { ...teams('red'), ...FIELD_RULES }]],
     writes: 'red',
     hidesFields: true,
-    floor: 0.3,
+    floor: 0.2,
   },
   {
     name: 'two filters and field rules',
@@ -47,7 +47,7 @@ export const PROFILES = [
     writes: 'red',
     readsMore: true,
     hidesFields: true,
-    floor: 0.3,
+    floor: 0.2,
   },
 ].map((profile) => ({ ...profile, hasRules: profile !== FREE }));
 

@@ -3,11 +3,13 @@ import { diceOf } from '../generate/dice.js';
 import { byQuery, reindex } from './by-query.js';
 import { documentOf, IDS } from './documents.js';
 import { changeAliases, changeStream, close, createIndex, deleteIndex, open, putMapping } from './manage.js';
-import { NEW_NAMES, oneOf, own, STREAM } from './names.js';
+import { NEW_NAMES, oneOf, own, pathOf, STREAM } from './names.js';
 import { PROFILES } from './profiles.js';
 import { bulk, burst, single } from './writes.js';
 
 export const WORLD_LENGTH = 100;
+
+const OPEN_ALL = { kind: 'open', method: 'POST', path: pathOf(own('*'), '_open'), manages: true };
 
 function operationOf(draw) {
   const { dice, has } = draw;
@@ -24,8 +26,8 @@ function operationOf(draw) {
     [3, managing(changeAliases)],
     [1, managing(createIndex)],
     [1.2, managing(deleteIndex)],
-    [0.8, managing(close)],
-    [1.5, managing(open)],
+    [1, managing(close)],
+    [0.8, managing(open)],
     [0.5, managing(putMapping)],
     [has.streams ? 0.7 : 0, managing(changeStream)],
   )(draw);
@@ -86,5 +88,9 @@ export function worldOf(seed, has, length) {
     newName: dice.pick(NEW_NAMES),
     serial: () => ++count,
   };
-  return { seed, profile, setUp: setUpOf(draw), operations: Array.from({ length }, () => operationOf(draw)) };
+  const [setUp, operations] = [setUpOf(draw), []];
+  // Little succeeds while indices are closed, so they are soon opened again.
+  while (operations.length < length)
+    operations.push(operations.at(-8)?.kind === 'close' ? OPEN_ALL : operationOf(draw));
+  return { seed, profile, setUp, operations };
 }
