@@ -64,7 +64,10 @@ export function comparable(reply, { hasRules, hidesFields }, isTwin) {
     if (key === '_version') return undefined;
     if (this.result === 'not_found' && ['_shards', '_primary_term', 'forced_refresh'].includes(key))
       return undefined;
-    // An update returns the source as the user reads it.
+    // Writes to one id take turns, and a turn that changes nothing refreshes nothing.
+    if (this.result === 'noop' && key === 'forced_refresh') return undefined;
+    // An update returns the stored source as the user reads it. The engine's is from before the pipelines ran.
+    if (['draft', 'via', 'sealed'].includes(key)) return undefined;
     if (hidesFields && isTwin && ['salary', 'street'].includes(key)) return undefined;
     if (hidesFields && key === 'phone') return isTwin || !`${value}`.startsWith('555-') ? 'masked' : value;
     return value;
