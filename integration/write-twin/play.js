@@ -2,7 +2,15 @@
 import { ledgerOf, refresh } from './contents.js';
 import { firstDifference } from './difference.js';
 import { pathOf } from './names.js';
-import { asDocumented, comparable, outcomesOf, withFirstErrors, withoutRefused } from './replies.js';
+import {
+  asDocumented,
+  comparable,
+  ERRORS_OF_DOCUMENTS,
+  isRefusedToAll,
+  outcomesOf,
+  withFirstErrors,
+  withoutRefused,
+} from './replies.js';
 
 async function pinOn(side, { pinned }) {
   return pinned && (await side.send({ method: 'GET', path: pathOf(pinned.index, '_doc', pinned.id) })).body;
@@ -12,7 +20,7 @@ async function pinOn(side, { pinned }) {
 async function exchange({ user, ours, twin }, profile, operation, refusedOf) {
   if (operation.searches) await Promise.all([ours, twin].map(refresh));
   const reply = await user.send(operation, await pinOn(ours, operation));
-  const refused = refusedOf(operation, reply);
+  const refused = await refusedOf(operation, reply);
   if (!refused.includes(false)) return { reply, refused };
   if (operation.knownStatus)
     return {
@@ -35,14 +43,20 @@ export async function playWorld(sides, { seed, profile, setUp, operations }, { s
   const onBoth = (path) =>
     Promise.all([sides.ours, sides.twin].map(({ must }) => must({ method: 'POST', path })));
   const ledger = ledgerOf(sides, profile);
-  // A 409 is the documented answer where an id is taken by a document that the user may not write.
+  const isMissing = async (index) =>
+    (await sides.ours.send({ method: 'HEAD', path: pathOf(index) })).status === 404;
+  const isRefused = async (operation, outcome) => {
+    const { status, error, _index = operation.index, _id = operation.id } = outcome;
+    if (isRefusedToAll(operation, outcome)) return true;
+    if (!profile.hasRules) return false;
+    // A 409 is the documented answer where an id is taken by a document that the user may not write.
+    if (status === 409 && ledger.isLocked(_index, _id)) return true;
+    // A guarded write that fails is not sent, and so does not leave an empty index behind.
+    if (ERRORS_OF_DOCUMENTS.test(error?.type)) return isMissing(_index);
+    return status === 403 && error?.type === 'security_exception';
+  };
   const refusedOf = (operation, reply) =>
-    outcomesOf(reply).map(
-      ({ status, error, _index = operation.index, _id = operation.id }) =>
-        profile.hasRules &&
-        ((status === 403 && error?.type === 'security_exception') ||
-          (status === 409 && ledger.isLocked(_index, _id))),
-    );
+    Promise.all(outcomesOf(reply).map((outcome) => isRefused(operation, outcome)));
   const [played, faults] = [[], []];
 
   await ledger.lockAway();

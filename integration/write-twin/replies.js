@@ -33,17 +33,30 @@ export function asDocumented(operation, { hasRules, hidesFields }) {
   return { ...operation, body };
 }
 
-const ERRORS_OF_CONTENT =
-  /^(mapper_parsing|document_parsing|fail_processor|invalid_(index|alias)_name)_exception$/;
+/** What the sidecar refuses to anyone, where the engine would write at most part of it. */
+export function isRefusedToAll({ path, parameters = [] }, { status, error }) {
+  // It cannot judge a pipeline that is not there, even for an item that would not have run it.
+  if (/^pipeline with id .* does not exist/.test(error?.reason)) return true;
+  if (path.endsWith('/..') && status === 400) return true;
+  // OpenSearch takes a lone missing name for none if wildcards are off.
+  return status === 404 && parameters.some((pair) => pair.join('=') === 'expand_wildcards=none');
+}
+
+export const ERRORS_OF_DOCUMENTS = /^(document_missing|version_conflict_engine)_exception$/;
+const ERRORS_OF_NAMES = /^(index_not_found|invalid_index_name)_exception$/;
 
 /**
- * Under a rule, the sidecar finds a missing document or a stale version before the engine can find fault with the
- * write itself. Where both are wrong, this gives the twin's reply the sidecar's error.
+ * The sidecar finds an impossible name first, and under a rule it looks at the document before the engine can find
+ * fault with the write itself. Where both fail in such a way, this gives the twin's reply the sidecar's error.
  */
 export function withFirstErrors(twinReply, reply, { hasRules }) {
   const [ours, theirs] = [reply, twinReply].map(outcomesOf);
-  const comesFirst = (at) =>
-    hasRules && [404, 409].includes(ours[at]?.status) && ERRORS_OF_CONTENT.test(theirs[at].error?.type);
+  const comesFirst = (at) => {
+    const types = [ours[at]?.error?.type, theirs[at].error?.type];
+    if (types.includes(undefined) || ours[at].status > 500) return false;
+    const bothAre = (kind) => types.every((type) => kind.test(type));
+    return bothAre(ERRORS_OF_NAMES) || (hasRules && !bothAre(ERRORS_OF_DOCUMENTS));
+  };
   if (!twinReply.body.items) return comesFirst(0) ? reply : twinReply;
   const items = twinReply.body.items.map((item, at) =>
     reply.body.items && comesFirst(at) ? reply.body.items[at] : item,
@@ -66,6 +79,8 @@ export function comparable(reply, { hasRules, hidesFields }, isTwin) {
       return undefined;
     // Writes to one id take turns, and a turn that changes nothing refreshes nothing.
     if (this.result === 'noop' && key === 'forced_refresh') return undefined;
+    // The engine repeats the name that it was sent, which for a guarded write is the concrete index.
+    if (key === '_index' && this.result === 'noop') return undefined;
     // An update returns the stored source as the user reads it. The engine's is from before the pipelines ran.
     if (['draft', 'via', 'sealed'].includes(key)) return undefined;
     if (hidesFields && isTwin && ['salary', 'street'].includes(key)) return undefined;

@@ -24,6 +24,8 @@ export interface Gate {
   admits(resource: Resource): boolean;
   /** Whether an exclusion may match it. */
   excludes(resource: Resource): boolean;
+  /** Told what each pattern or exclusion fits, which it may refuse. */
+  found?(name: string, resources: readonly Resource[], excludes: boolean): void;
   /** What a name that was typed out stands for. Undefined drops it. */
   named(name: string): Resource | undefined;
 }
@@ -96,31 +98,34 @@ export async function resolveExpression(
   const inState = (index: IndexInfo): boolean => (index.closed ? expansion.closed : expansion.open);
   let sawWildcard = false;
 
+  /** A name takes away only itself. A pattern takes away the indices behind what it fits. */
+  function exclude(resource: Resource, isPattern: boolean): void {
+    matched.delete(resource);
+    for (const gone of isPattern ? indicesOf(resource) : [resource]) {
+      matched.delete(gone);
+      named.delete(gone);
+      if (gone.kind === 'index') matchedIndices.delete(gone);
+    }
+  }
+
   for (const part of parts) {
     const excludes = sawWildcard && part.startsWith('-');
     const name = part === '_all' ? '*' : checkName(excludes ? part.slice(1) : part);
     const isPattern = name.includes('*');
     if (isPattern) sawWildcard = true;
-    if (excludes) {
-      const hidden = expansion.hidden || !isPattern;
-      await inSlices(matching(name, snapshot, { ...expansion, hidden }), (resource) => {
-        if (!gate.excludes(resource)) return;
-        for (const gone of isPattern ? [resource, ...indicesOf(resource)] : [resource]) {
-          matched.delete(gone);
-          named.delete(gone);
-          if (gone.kind === 'index') matchedIndices.delete(gone);
-        }
-      });
-    } else if (isPattern) {
-      await inSlices(matching(name, snapshot, expansion), (resource) => {
-        if (!gate.admits(resource)) return;
-        matched.add(resource);
-        for (const index of indicesOf(resource)) if (inState(index)) matchedIndices.add(index);
-      });
-    } else {
+    if (!excludes && !isPattern) {
       const resource = gate.named(name);
       if (resource) named.add(resource);
+      continue;
     }
+    const found = matching(name, snapshot, { ...expansion, hidden: expansion.hidden || !isPattern });
+    gate.found?.(name, found, excludes);
+    await inSlices(found, (resource) => {
+      if (excludes && gate.excludes(resource)) exclude(resource, isPattern);
+      if (excludes || !gate.admits(resource)) return;
+      matched.add(resource);
+      for (const index of indicesOf(resource)) if (inState(index)) matchedIndices.add(index);
+    });
   }
   const remaining = [...matched].filter((resource) =>
     indicesOf(resource).some((index) => matchedIndices.has(index)),

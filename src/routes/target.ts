@@ -196,15 +196,29 @@ async function decide(call: Call, snapshot: Snapshot, wanted: Wanted): Promise<T
   const isOfKind = ({ kind }: Resource): boolean => wanted.kinds?.includes(kind) ?? true;
   const admits = (resource: Resource): boolean =>
     isOfKind(resource) && decisionOn(resource).kind === 'allow' && (defaults?.(resource.name) ?? true);
+  const expansion = readExpansion(wanted.expandWildcards ?? 'open');
   let missing: string | undefined;
+
+  /** Where the engine refuses a whole change for one part that fits nothing, such as a misspelt exclusion. */
+  function requireFit(name: string, found: readonly Resource[], excludes: boolean): void {
+    const isPattern = name.includes('*');
+    if (isPattern && !expansion.open && !expansion.closed && !ignoreUnavailable) missing ??= name;
+    const mustFit = isPattern
+      ? wanted.allowNoIndices === false
+      : call.services.engine.product === 'opensearch' && !ignoreUnavailable;
+    const isTheirs = !excludes || decisionOn(grantedUnborn(view, action, name)).kind === 'allow';
+    if (mustFit && isTheirs && !found.some(admits)) missing ??= name;
+  }
+
   const { resources, indices } = await resolveExpression(
     expression.length > 0 ? expression : ['*'],
     snapshot,
-    readExpansion(wanted.expandWildcards ?? 'open'),
+    expansion,
     {
       admits,
       // A read must not tell what an alias covers that is not the user's. A change must spare all that it was told to.
       excludes: wanted.isChange ? isOfKind : admits,
+      found: wanted.isChange ? requireFit : undefined,
       named: (name) => {
         const known = snapshot.names.get(name);
         const resource = known ?? grantedUnborn(view, action, name);

@@ -150,7 +150,7 @@ async function addSources(call: Call, turns: readonly Turn[], results: Map<Guard
   for (const [at, document] of (await readDocuments(call, GET, wanted)).entries()) {
     const got = document instanceof Refusal || !document.found ? undefined : parseReply(document.body);
     if (!isMap(got)) continue;
-    for (const key of ['_index', '_id', '_version']) got.delete(key);
+    for (const key of ['_index', '_id', '_version', '_routing']) got.delete(key);
     wanted[at]?.outcome.set('get', got);
   }
 }

@@ -111,7 +111,11 @@ function* replyChunks(
     if (at > 0) text += ',';
     const verdict = held.get(at++) ?? destinationOf(action);
     if (verdict instanceof Refusal) text += itemText(action, verdict);
-    else if ('action' in verdict) text += itemText(action, results.get(verdict) as Outcome | Refusal);
+    else if ('action' in verdict)
+      text += itemText(
+        { ...action, index: verdict.destination.index.name },
+        results.get(verdict) as Outcome | Refusal,
+      );
     else {
       text += plain.slice().toString();
       plain.next();
