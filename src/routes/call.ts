@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import { asMap, type Json, type JsonMap } from '../common/json.ts';
 import { parseJson } from '../common/json-parse.ts';
 import { malformed, Refusal } from '../common/refusal.ts';
+import { yamlAsJson } from '../common/yaml-body.ts';
 import type { EngineReply, EngineRequest, Headers } from '../engine/model.ts';
 import type { User } from '../identity/model.ts';
 import type { View } from '../policy/decision.ts';
@@ -55,6 +56,7 @@ const RELAYED_HEADERS = [
   'x-opensearch-product-origin',
 ];
 const JSON_TYPE = /^application\/(vnd\.(elasticsearch|opensearch)\+)?(json|x-ndjson)\s*(;|$)/i;
+const YAML_TYPE = /^application\/(vnd\.(elasticsearch|opensearch)\+)?yaml\s*(;|$)/i;
 
 /** One request of a signed-in user, matched to its route and decoded. */
 export class Call implements CallParts {
@@ -107,25 +109,22 @@ export class Call implements CallParts {
     if (decision.kind === 'deny') throw denial(this.user, { action, decision });
   }
 
-  /** Refuses a body in a format that we do not read. */
-  requireJsonBody(type = this.request.headers['content-type']): void {
-    if (type !== undefined && JSON_TYPE.test(type)) return;
-    const reason = `Content-Type header [${type ?? ''}] is not supported; send application/json`;
-    throw new Refusal(415, 'media_type_header_exception', reason);
-  }
-
-  /** The body, which may also come in the `source` parameter. Empty when there is none. */
+  /** The body as JSON or NDJSON. It may also come in the `source` parameter. Empty when there is none. */
   async bytes(): Promise<Buffer> {
     const source = take(this.parameters, 'source');
     const sourceType = take(this.parameters, 'source_content_type');
     const body = this.request.body.isPresent ? await this.request.body.read() : Buffer.alloc(0);
-    if (body.length > 0) {
-      if (source !== undefined) throw malformed('a request takes a body or the [source] parameter, not both');
-      this.requireJsonBody();
-    }
-    if (source === undefined) return body;
-    this.requireJsonBody(sourceType ?? '');
-    return Buffer.from(source);
+    if (source === undefined)
+      return body.length > 0 ? this.#asJson(body, this.request.headers['content-type']) : body;
+    if (body.length > 0) throw malformed('a request takes a body or the [source] parameter, not both');
+    return this.#asJson(Buffer.from(source), sourceType);
+  }
+
+  #asJson(body: Buffer, type = ''): Buffer {
+    if (JSON_TYPE.test(type)) return body;
+    if (YAML_TYPE.test(type)) return Buffer.from(yamlAsJson(body, this.services.options.maxJsonDepth));
+    const reason = `Content-Type header [${type}] is not supported; send application/json`;
+    throw new Refusal(415, 'media_type_header_exception', reason);
   }
 
   /** The body as an object, which is empty when there is none. */

@@ -35,7 +35,7 @@ export function createDispatcher(services: Services): Dispatcher {
     async dispatch(request, trace) {
       let reply: Reply;
       try {
-        reply = await serve(request, services, trace);
+        reply = await serve(withOneSlash(request, services), services, trace);
       } catch (error) {
         const refusal = error instanceof Refusal ? error : internalError(error, request, services);
         trace.refusals.push(refusal);
@@ -122,6 +122,18 @@ function pathEnd(url: string): number {
 
 function matchOf({ method, url }: Incoming, { engine }: Services): Match | undefined {
   return router.match(method, segmentsOf(url.slice(0, pathEnd(url))), engine.product);
+}
+
+/**
+ * A base URL that ends in a slash gives `//_bulk`, where the engines see an empty index. So does an unset
+ * variable, which must not turn a change of one index into a change of all.
+ */
+function withOneSlash(request: Incoming, services: Services): Incoming {
+  if (!request.url.startsWith('//_')) return request;
+  const shorter = withParts(request, { url: request.url.slice(1) });
+  const row = matchOf(shorter, services)?.route;
+  if (!row || !('handle' in row) || row !== matchOf(request, services)?.route) return request;
+  return request.method === 'GET' || (row.changes ?? 'anything') !== 'anything' ? shorter : request;
 }
 
 function checkParameters(parameters: Map<string, string>, row: Route): void {

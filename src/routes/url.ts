@@ -18,16 +18,14 @@ export function decodeVariables(encoded: ReadonlyMap<string, string>): Map<strin
   return variables;
 }
 
-/** As the engines read it: `;` separates too, `#` ends it and `+` is a space. A repeated name is refused. */
+/** As the engines read it: `;` separates too, `#` ends it, `+` is a space, and a later value wins. */
 export function parseQueryString(text: string): Map<string, string> {
   const parameters = new Map<string, string>();
   if (text === '') return parameters;
   for (const pair of (text.split('#', 1)[0] ?? '').replaceAll('+', ' ').split(/[&;]/)) {
     if (pair === '') continue;
     const equals = pair.includes('=') ? pair.indexOf('=') : pair.length;
-    const name = decode(pair.slice(0, equals));
-    if (parameters.has(name)) throw malformed(`the parameter [${name}] is given twice`);
-    parameters.set(name, decode(pair.slice(equals + 1)));
+    parameters.set(decode(pair.slice(0, equals)), decode(pair.slice(equals + 1)));
   }
   return parameters;
 }

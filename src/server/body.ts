@@ -1,6 +1,7 @@
+import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import { pipeline, type Readable, Transform } from 'node:stream';
-import { createUnzip } from 'node:zlib';
+import { createInflateRaw, createUnzip } from 'node:zlib';
 import { type Budget, Collector, SMALL_BYTES } from '../common/budget.ts';
 import { malformed, Refusal } from '../common/refusal.ts';
 import type { RequestBody } from '../routes/model.ts';
@@ -10,11 +11,20 @@ export interface BodyLimits {
   readonly budget: Budget;
 }
 
-const COMPRESSED = new Set(['gzip', 'x-gzip', 'deflate']);
+const COMPRESSED = new Set(['gzip', 'x-gzip', 'deflate', 'x-deflate']);
 
 function tooLarge(limit: number): Refusal {
   const reason = `the request body is larger than ${limit} bytes (--max-body-size); send it in smaller parts`;
   return new Refusal(413, 'content_too_long_exception', reason);
+}
+
+/** Some clients leave zlib's header off `deflate`. No bare stream starts as zlib or gzip does. */
+async function hasHeader(stream: Readable): Promise<boolean> {
+  await once(stream, 'readable');
+  const start = stream.read() as Buffer | null;
+  if (start === null) return true;
+  stream.unshift(start);
+  return start.readUInt8() % 16 === 8 || start.readUInt8() === 0x1f;
 }
 
 /** Readers never get the request itself, since destroying that would close the socket before we answer. */
@@ -67,7 +77,10 @@ export class HttpBody implements RequestBody {
       throw new Refusal(415, 'media_type_header_exception', reason);
     }
     try {
-      yield* pipeline(this.raw(), createUnzip({ chunkSize: SMALL_BYTES }), this.#limiter(), () => {});
+      const raw = this.raw();
+      const isBare = this.#encoding.endsWith('deflate') && !(await hasHeader(raw));
+      const inflater = (isBare ? createInflateRaw : createUnzip)({ chunkSize: SMALL_BYTES });
+      yield* pipeline(raw, inflater, this.#limiter(), () => {});
     } catch (error) {
       if (error instanceof Refusal) throw error;
       throw malformed(`the request body is not valid ${this.#encoding}: ${(error as Error).message}`);

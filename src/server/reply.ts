@@ -23,6 +23,7 @@ export function writeReply(
   const { method, headers: asked } = response.req;
   const headers: OutgoingHttpHeaders = { 'content-type': 'application/json' };
   for (const name in given) if (given[name] !== undefined && !FRAMING.has(name)) headers[name] = given[name];
+  if (asked['x-opaque-id'] !== undefined) headers['x-opaque-id'] = asked['x-opaque-id'];
 
   let body = reply.body ?? '';
   const isEmpty = !(body instanceof Readable) && body.length === 0;

@@ -45,9 +45,10 @@ describe('URLs', () => {
   it('writes values so that they stay values', () => {
     expect(withQuery('/a', [['q', 'x&y=1;#']])).to.equal('/a?q=x%26y%3D1%3B%23');
   });
-  for (const text of ['size=1&size=2', 'size=1;%73ize=2', 'q=%zz']) {
-    it(`refuses ${text}`, () => expect(() => parseQueryString(text)).to.throw(Refusal));
-  }
+  it('keeps the last value of a name, however it is spelled', () => {
+    expect([...parseQueryString('size=1&size=2;%73ize=3')]).to.deep.equal([['size', '3']]);
+  });
+  it('refuses a bad escape', () => expect(() => parseQueryString('q=%zz')).to.throw(Refusal));
   for (const text of ['', '..', '%2e', '%e0']) {
     it(`refuses the segment "${text}"`, () =>
       expect(() => decodeVariables(new Map([['id', text]]))).to.throw(Refusal));

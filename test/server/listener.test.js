@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { PassThrough, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { deflateSync, gunzipSync, gzipSync } from 'node:zlib';
+import { deflateRawSync, deflateSync, gunzipSync, gzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { pino } from 'pino';
 import { client } from '../../integration/support/client.ts';
@@ -11,6 +11,7 @@ import { Budget } from '../../src/common/budget.ts';
 import { Listener } from '../../src/server/listener.ts';
 
 const KB = 2 ** 10;
+const DEFLATE = { 'content-encoding': 'deflate' };
 const MB = 2 ** 20;
 const GZIP = { 'content-encoding': 'gzip' };
 const TAKERS = {
@@ -68,12 +69,15 @@ describe('the listener', () => {
       ['come whole when small', 'read chunks raw', small, {}, small],
       ['come whole when large', 'read chunks raw', large, {}, large],
       ['are inflated from gzip', 'read chunks', zipped, GZIP, large],
+      ['are inflated from deflate', 'read chunks', deflateSync(large), DEFLATE, large],
+      ['are inflated from raw deflate', 'read chunks', deflateRawSync(large), DEFLATE, large],
+      ['get 413 over the limit after raw deflate', 'read chunks', deflateRawSync(huge), DEFLATE, 413],
       [
-        'are inflated from deflate',
+        'get 400 when raw deflate is cut off',
         'read chunks',
-        deflateSync(large),
-        { 'content-encoding': 'deflate' },
-        large,
+        deflateRawSync(large).subarray(0, -5),
+        DEFLATE,
+        400,
       ],
       ['stay compressed', 'raw', zipped, GZIP, zipped],
       ['get 413 over the limit', 'read chunks raw', huge, {}, 413],
