@@ -3,6 +3,7 @@ import { builtInRoles } from './manage/built-in-roles.js';
 import { definitions, pipelines } from './manage/definitions.js';
 import { indices } from './manage/indices.js';
 import { jobs } from './manage/jobs.js';
+import { likeTheEngine } from './manage/like-the-engine.js';
 import { snapshots } from './manage/snapshots.js';
 import { useWorld } from './manage/world.js';
 import { eachEngine } from './support/index.ts';
@@ -10,6 +11,7 @@ import { eachEngine } from './support/index.ts';
 eachEngine('administration', (engine) => {
   const world = useWorld(engine);
   describe('indices and aliases', () => indices(engine, world));
+  describe('like the bare engine', () => likeTheEngine(engine, world));
   describe('templates', () => definitions(engine, world));
   describe('snapshots and the cluster', () => snapshots(engine, world));
   describe('lifecycle policies and transforms', () => jobs(engine, world));

@@ -74,5 +74,6 @@ export function jobs(engine, world) {
     await put(403, 'blinkered', source, name('own'));
     await put(403, 'owner', source, name('out'));
     await put(403, 'owner', name('out'), name('own'));
+    for (const none of [[], '', null]) await put(400, 'owner', none, name('own'));
   });
 }

@@ -4,7 +4,12 @@ export function snapshots(engine, world) {
   const { gets, name, prefix } = world;
   const repository = `/_snapshot/${prefix}repository`;
   const restore = `POST ${repository}/first/_restore?wait_for_completion=true`;
-  const renamed = (indices, to) => ({ indices, rename_pattern: '.+', rename_replacement: to });
+  const renamed = (indices, to) => ({
+    indices,
+    include_aliases: false,
+    rename_pattern: '.+',
+    rename_replacement: to,
+  });
   let index, stranger;
 
   before(async () => {
@@ -40,6 +45,44 @@ export function snapshots(engine, world) {
     await engine.must('DELETE', `/${stranger}`);
     await gets(200, 'MANAGE_SNAPSHOTS', restore, { indices: stranger });
     expect(await world.exists(stranger)).to.equal(true);
+  });
+
+  it('restores aliases, or says how to do without them', async () => {
+    const alias = name();
+    const indices = await world.index(name(), { aliases: { [alias]: {} } });
+    await engine.must('PUT', `${repository}/aliased?wait_for_completion=true`, { indices });
+    const line = restore.replace('first', 'aliased');
+    await engine.must('DELETE', `/${indices}`);
+    const { error } = await gets(403, 'owner', line, { indices });
+    expect(error.reason).to.include('"include_aliases": false');
+    expect(await world.exists(indices)).to.equal(false);
+    await gets(200, 'owner', line, { indices, include_aliases: false });
+    expect([await world.exists(indices), await world.exists(alias)]).to.eql([true, false]);
+    await engine.must('DELETE', `/${indices}`);
+    await gets(200, 'MANAGE_SNAPSHOTS', line, { indices });
+    expect(await world.exists(alias)).to.equal(true);
+  });
+
+  it('refuses a restore that would leave out one of their indices', async () => {
+    const indices = await Promise.all([world.index(name('own')), world.index()]);
+    await engine.must('PUT', `${repository}/mixed?wait_for_completion=true`, { indices });
+    await engine.must('DELETE', `/${indices}`);
+    const line = restore.replace('first', 'mixed');
+    await gets(403, 'filtered', line, { include_aliases: false });
+    expect(await world.exists(indices[0])).to.equal(false);
+    await gets(200, 'filtered', line, { indices: ['*', `-${indices[1]}`], include_aliases: false });
+  });
+
+  it('takes no empty or odd list for all indices', async () => {
+    const clone = `PUT ${repository}/first/_clone/empty`;
+    for (const indices of [[], '', ',', null, [''], [`${index},${stranger}`]]) {
+      await gets(400, 'owner', restore, renamed(indices, name('own')));
+      await gets(400, 'owner', clone, { indices });
+      await gets(400, 'owner', `PUT ${repository}/empty`, { indices });
+    }
+    await gets(400, 'owner', clone, {});
+    await gets(400, 'owner', `PUT ${repository}/empty`, { indices: `-${index}` });
+    await gets(400, 'owner', restore, renamed(['_all', `-${stranger}`], name('own')));
   });
 
   it('leaves reserved indices out of a snapshot', async () => {

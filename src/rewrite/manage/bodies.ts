@@ -1,6 +1,7 @@
 /** Finds the parts of an administrative body that reach beyond the thing being defined. */
 import { glob } from '../../common/glob.ts';
 import { asTexts, isMap, type Json, stringify } from '../../common/json.ts';
+import { lastMatch } from '../../common/pattern.ts';
 
 /** Every member of every object, at any depth. */
 export function* membersIn(value: Json | undefined): Generator<[string, Json]> {
@@ -19,6 +20,13 @@ export function valuesOf(value: Json | undefined, ...keys: string[]): Json[] {
 /** A list of names, which the engines also take as one text with commas. */
 export function namesIn(value: Json | undefined): string[] {
   return asTexts(value, 'names').flatMap((list) => list.split(',').map((name) => name.trim()));
+}
+
+/** Matches by a list of names and patterns, in which `-` takes away from what came before. */
+export function chooser(parts: readonly string[]): (name: string) => boolean {
+  return lastMatch(
+    parts.map((part) => ({ subtracts: part.startsWith('-'), matches: glob(part.replace(/^-/, '')) })),
+  );
 }
 
 /** Index settings by dotted name, without the prefixes that the engines let one leave out. */

@@ -1,10 +1,19 @@
 /** Every way to change an alias becomes one `POST /_aliases` with all of its names written out. */
 import type { Resource } from '../../catalog/model.ts';
 import { indicesOf } from '../../catalog/snapshot.ts';
-import { glob } from '../../common/glob.ts';
-import { asList, asMap, type Json, type JsonMap, onlyMember, stringify } from '../../common/json.ts';
-import { malformed, NoSuchIndex, Refusal } from '../../common/refusal.ts';
-import { namesIn } from '../../rewrite/manage/bodies.ts';
+import { commaList } from '../../common/comma-list.ts';
+import {
+  asList,
+  asMap,
+  asText,
+  asTexts,
+  type Json,
+  type JsonMap,
+  onlyMember,
+  stringify,
+} from '../../common/json.ts';
+import { malformed, NoSuchIndex } from '../../common/refusal.ts';
+import { chooser } from '../../rewrite/manage/bodies.ts';
 import type { Call } from '../call.ts';
 import { namesOf } from '../metadata/gather.ts';
 import type { Reply } from '../model.ts';
@@ -22,24 +31,38 @@ export async function changeAliases(call: Call): Promise<Reply> {
   const body = await readBody(call);
   const unknown = body.keys().find((key) => key !== 'actions');
   if (unknown !== undefined) throw malformed(`unknown key [${unknown}]`, 'parse_exception');
-  const actions = [];
-  for (const action of asList(body.get('actions'))) {
-    const [verb, options] = onlyMember(action, 'actions');
-    actions.push(await judge(call, verb, asMap(options, verb)));
-  }
-  return send(call, actions);
+  return send(
+    call,
+    asList(body.get('actions')).map((action) => onlyMember(action, 'actions')),
+  );
 }
 
-export async function changeAlias(call: Call): Promise<Reply> {
+export async function putAlias(call: Call): Promise<Reply> {
   const options = await readBody(call);
-  for (const key of ['index', 'alias']) {
-    const given = call.variables.get(key);
-    if (given !== undefined && !options.has(key)) options.set(key, given);
+  const [index, alias] = [call.variables.get('index'), call.variables.get('alias')];
+  // A name in the body wins over the one in the path.
+  const indices = options.has('index') ? asText(options.get('index'), 'index') : index;
+  if (indices !== undefined) {
+    options.delete('index');
+    options.set('indices', commaList(indices));
   }
-  return send(call, [await judge(call, call.request.method === 'DELETE' ? 'remove' : 'add', options)]);
+  if (alias !== undefined && !options.has('alias')) options.set('alias', alias);
+  return send(call, [['add', options]]);
 }
 
-async function send(call: Call, actions: Json[]): Promise<Reply> {
+export function deleteAlias(call: Call): Promise<Reply> {
+  const options: JsonMap = new Map([
+    ['indices', commaList(call.variable('index'))],
+    ['aliases', commaList(call.variable('alias'))],
+  ]);
+  return send(call, [['remove', options]]);
+}
+
+async function send(call: Call, asked: readonly [string, Json][]): Promise<Reply> {
+  // A pattern must also match what was made a moment ago.
+  await call.services.catalog.check();
+  const actions = [];
+  for (const [verb, options] of asked) actions.push(await judge(call, verb, asMap(options, verb)));
   const { parameters } = call;
   return relayed(
     await call.send({ method: 'POST', path: '/_aliases', parameters, body: stringify({ actions }) }),
@@ -47,15 +70,9 @@ async function send(call: Call, actions: Json[]): Promise<Reply> {
 }
 
 async function judge(call: Call, verb: string, options: JsonMap): Promise<Json> {
-  const takeNames = (...keys: string[]): string[] => {
-    const names = keys.flatMap((key) => namesIn(options.get(key)));
-    for (const key of keys) options.delete(key);
-    if (names.length === 0) throw malformed(`One of [${keys.join('] or [')}] is required`);
-    return names;
-  };
   if (!['add', 'remove', 'remove_index'].includes(verb)) throw malformed(`unknown alias action [${verb}]`);
   const deletes = verb === 'remove_index';
-  const expression = takeNames('index', 'indices');
+  const expression = takeNames(options, 'index', 'indices');
   const action = deletes ? DELETE_INDEX : ALIASES;
   const target = await resolveTarget(call, { action, expression, expandWildcards: 'open' });
   const members = ofKinds(target, deletes ? ['index'] : ['index', 'data_stream']);
@@ -64,20 +81,31 @@ async function judge(call: Call, verb: string, options: JsonMap): Promise<Json> 
   requireNoRule(call, members.flatMap(indicesOf), `[${verb}] on [${expression.join()}]`);
   checkAliasFilter(options);
   if (!deletes) {
-    const typed = takeNames('alias', 'aliases');
-    const names = verb === 'add' ? typed : typed.flatMap((part) => aliasesFitting(call, part, members));
-    if (names.length === 0)
-      throw new Refusal(404, 'aliases_not_found_exception', `aliases [${typed.join()}] missing`);
+    const typed = takeNames(options, 'alias', 'aliases');
+    const names = verb === 'add' ? typed : aliasesChosen(call, typed, members);
     const aliases = [];
-    for (const name of new Set(names)) aliases.push(await requireAlias(call, name));
-    options.set('aliases', aliases);
+    for (const name of names) aliases.push(await requireAlias(call, name));
+    // With all excluded the action matches nothing, and the engine decides whether that fails the request.
+    options.set('aliases', aliases.length > 0 ? aliases : [...typed, '-*']);
   }
   return new Map([[verb, options.set('indices', namesOf(members))]]);
 }
 
-function aliasesFitting({ view }: Call, part: string, members: readonly Resource[]): string[] {
-  if (part !== '_all' && !part.includes('*')) return [part];
-  const aliases = members.flatMap((member) => (member.kind === 'alias' ? [] : member.aliases));
-  const granted = aliases.filter((alias) => view.onName(ALIASES, alias).kind === 'allow');
-  return namesOf(granted).filter(glob(part === '_all' ? '*' : part));
+/** The engines split no text of an action at its commas. */
+function takeNames(options: JsonMap, one: string, many: string): string[] {
+  if (options.has(one) === options.has(many)) throw malformed(`One of [${one}] or [${many}] is required`);
+  const names = options.has(one) ? [asText(options.get(one), one)] : asTexts(options.get(many), many);
+  if (names.length === 0) throw malformed(`[${many}] can't be empty`);
+  options.delete(one);
+  options.delete(many);
+  return names;
+}
+
+/** The names that were written out, and the user's own aliases that a pattern matches, less the exclusions. */
+function aliasesChosen({ view }: Call, typed: readonly string[], members: readonly Resource[]): string[] {
+  const present = members.flatMap((member) => (member.kind === 'alias' ? [] : member.aliases));
+  const granted = present.filter((alias) => view.onName(ALIASES, alias).kind === 'allow');
+  const parts = typed.map((part) => (part === '_all' ? '*' : part));
+  const named = parts.filter((part) => !/\*|^-/.test(part));
+  return [...new Set([...named, ...namesOf(granted)])].filter(chooser(parts));
 }

@@ -89,6 +89,10 @@ export function requireNoRule(call: Call, indices: readonly IndexInfo[], what: s
     throw unsupported(what, 'your roles hide some of its documents or fields, so ask an administrator');
 }
 
+export function hasNoRulesAtAll(call: Call): boolean {
+  return listsAllRoles(call) && !mayHaveRules(call, '*');
+}
+
 /** For things that can act on any index. */
 export function requireNoRulesAtAll(call: Call, what: string): void {
   requireAllRoles(call, what);

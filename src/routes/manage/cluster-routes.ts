@@ -17,7 +17,7 @@ import {
   PIPELINE,
 } from './pipelines.ts';
 import { type Check, checked, edited, onCluster, only, type Options } from './rows.ts';
-import { checkRepository, checkRestore, checkSchedule, checkSnapshot } from './snapshots.ts';
+import { checkClone, checkRepository, checkRestore, checkSchedule, checkSnapshot } from './snapshots.ts';
 import { bareTasks, CANCEL } from './tasks.ts';
 import { componentTemplates, composableTemplates, legacyTemplates, simulate } from './template-listings.ts';
 import { checkComponent, checkComposable, checkLegacy } from './templates.ts';
@@ -173,7 +173,7 @@ export const snapshotRoutes = [
     takes: 'wait_for_completion',
     handle: namingOnlyTheirs(checked(checkSnapshot)),
   }),
-  onCluster(`PUT ${SNAPSHOT}/_clone/{target}`, `${ADMIN}/snapshot/clone`, by(TAKING, checkSnapshot)),
+  onCluster(`PUT ${SNAPSHOT}/_clone/{target}`, `${ADMIN}/snapshot/clone`, by(TAKING, checkClone)),
   onCluster(`DELETE ${SNAPSHOT}`, `${ADMIN}/snapshot/delete`, { takes: 'wait_for_completion' }),
   onCluster(
     `POST ${SNAPSHOT}/_restore`,

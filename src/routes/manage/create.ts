@@ -25,7 +25,8 @@ const CLOCK_SKEW_MS = 60_000;
 export async function createIndex(call: Call): Promise<Reply> {
   const typed = call.variable('index');
   const body = await definitionOf(call);
-  return forward(call, body, call.path({ index: toSend(typed, await judgeNew(call, typed, body)) }));
+  await judgeNew(call, typed, body);
+  return forward(call, body);
 }
 
 export async function createStream(call: Call): Promise<Reply> {
@@ -40,16 +41,12 @@ export async function resize(call: Call): Promise<Reply> {
   const source = await existing(call, [RESIZE], 'index');
   if (source.kind !== 'index') throw malformed(`[${source.name}] is not an index`);
   requireMayCopy(call, source, `copying [${source.name}]`);
-  const copy = await judgeNew(call, typed, body);
+  const copies = await judgeNew(call, typed, body);
   // The copy gets the mapping of its source.
   const mappings = await call.services.catalog.mappingsOf([source]);
-  if (mappings.values().some(storesQueries) && !(await foresee(call.services, copy.name)).storesQueries)
-    requireMayMapQueries(call);
-  return forward(
-    call,
-    body,
-    call.path({ index: encodeURIComponent(source.name), target: toSend(typed, copy) }),
-  );
+  for (const copy of mappings.values().some(storesQueries) ? copies : [])
+    if (!(await foresee(call.services, copy)).storesQueries) requireMayMapQueries(call);
+  return forward(call, body, call.path({ index: encodeURIComponent(source.name) }));
 }
 
 export async function rollover(call: Call): Promise<Reply> {
@@ -69,17 +66,21 @@ export async function rollover(call: Call): Promise<Reply> {
     return forward(call, body, call.path({ index }));
   }
   const name = typed ?? (await nextName(call, index));
-  const next = await judgeNew(call, name, body, rolled.kind === 'alias' ? [rolled] : []);
-  return forward(call, body, call.path({ index, target: toSend(name, next) }));
+  await judgeNew(call, name, body, rolled.kind === 'alias' ? [rolled] : []);
+  // Left to itself, the engine would work the name out again, from whichever index the alias has by then.
+  return forward(call, body, `/${index}/_rollover/${encodeURIComponent(name)}`);
 }
 
+/** The name that the engine would choose, with the date math of the old one, which later rollovers go by. */
 async function nextName(call: Call, alias: string): Promise<string> {
-  const reply = await call.ask({
-    method: 'POST',
-    path: `/${alias}/_rollover`,
-    parameters: [['dry_run', 'true']],
-  });
-  return asText(dig(bodyOf(reply), 'new_index'), 'new_index');
+  const parameters = [['dry_run', 'true']] as const;
+  const trial = bodyOf(await call.ask({ method: 'POST', path: `/${alias}/_rollover`, parameters }));
+  const [old = '', next = ''] = ['old_index', 'new_index'].map((key) => asText(dig(trial, key), key));
+  const path = `/${encodeURIComponent(old)}/_settings/index.provided_name`;
+  const settings = bodyOf(await call.ask({ method: 'GET', path }));
+  const provided = dig(settings, old, 'settings', 'index', 'provided_name');
+  if (typeof provided !== 'string' || !provided.startsWith('<')) return next;
+  return provided.replace(/-\d+>$/, `${next.slice(next.lastIndexOf('-'))}>`);
 }
 
 async function existing(call: Call, right: Right, kind: Resource['kind']): Promise<Resource> {
@@ -96,13 +97,21 @@ async function definitionOf(call: Call, ...more: string[]): Promise<JsonMap> {
   return body;
 }
 
-/** Judges an index as it will be, with the aliases that the request and the templates give it. */
+/** The engine gets date math as typed, for later rollovers. So each name that its clock could give is judged. */
 async function judgeNew(
   call: Call,
   typed: string,
   body: JsonMap,
   joins: AliasInfo[] = [],
-): Promise<IndexInfo> {
+): Promise<string[]> {
+  const times = [0, -CLOCK_SKEW_MS, CLOCK_SKEW_MS].map((skew) => new Date(Date.now() + skew));
+  const names = [...new Set(times.map((time) => resolveDateMath(typed, time)))];
+  for (const name of names) await judgeIndex(call, name, body, joins);
+  return names;
+}
+
+/** Judges an index as it will be, with the aliases that the request and the templates give it. */
+async function judgeIndex(call: Call, typed: string, body: JsonMap, joins: AliasInfo[]): Promise<void> {
   const { name } = (await resolveName(call, [], typed)).resource;
   const bare = { ...(unborn(name) as IndexInfo), aliases: joins };
   // Not by the aliases that it is about to get, or any name could be made by giving it one.
@@ -125,7 +134,6 @@ async function judgeNew(
       `defining [${name}]`,
       'your roles hide documents or fields there, so create it without a body',
     );
-  return born;
 }
 
 /** Gives the name to send. One that is an index today, and is about to be replaced, is judged as an alias. */
@@ -134,14 +142,4 @@ export async function requireAlias(call: Call, typed: string): Promise<string> {
   const { resource } = await resolveName(call, [], typed, 'alias');
   requireName(call, ALIASES, resource.kind === 'alias' ? resource : unborn(resource.name, 'alias'), typed);
   return resource.name;
-}
-
-/** The engine keeps date math for later rollovers, so it gets it unless its clock could make another name of it. */
-function toSend(typed: string, { name }: IndexInfo): string {
-  const isSteady =
-    typed.startsWith('<') &&
-    [-CLOCK_SKEW_MS, CLOCK_SKEW_MS].every(
-      (skew) => resolveDateMath(typed, new Date(Date.now() + skew)) === name,
-    );
-  return encodeURIComponent(isSteady ? typed : name);
 }

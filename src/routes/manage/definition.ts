@@ -1,6 +1,6 @@
 /** The settings, mappings and aliases of an index, wherever a request gives them. */
 import type { IndexInfo } from '../../catalog/model.ts';
-import { asMap, dig, type Json } from '../../common/json.ts';
+import { asMap, dig, isMap, type Json } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import {
   flatSettings,
@@ -61,8 +61,19 @@ export function requireMayMapQueries(call: Call): void {
 /** The engine would run the lookup for everyone who searches the alias, on any index. */
 export function checkAliasFilter(alias: Json | undefined): void {
   const filter = dig(alias, 'filter') ?? null;
-  if (filter !== null && holdsLookup(asMap(filter, 'filter')))
+  if (filter !== null && holdsLookup(withPlainFields(asMap(filter, 'filter'))))
     throw unsupported('an alias filter that reads other documents', 'write its values out');
+}
+
+/** As the field of one of these queries, `_id` or `_index` points to no other document. */
+function withPlainFields(value: Json, parent = ''): Json {
+  if (Array.isArray(value)) return value.map((item) => withPlainFields(item));
+  if (!isMap(value)) return value;
+  const holdsFields = /^(terms?|match|prefix|wildcard)$/.test(parent);
+  const plain = (key: string): string => (holdsFields && /^_(id|index)$/.test(key) ? `field ${key}` : key);
+  const members = new Map(value.entries().map(([key, member]) => [plain(key), withPlainFields(member, key)]));
+  // A name that is taken already would hide a member.
+  return members.size === value.size ? members : value;
 }
 
 /** Judges all of a definition but the names of its aliases, which it gives. */

@@ -1,11 +1,12 @@
 import { namingOnlyTheirs } from '../metadata/known.ts';
 import type { Route } from '../route.ts';
-import { changeAlias, changeAliases, DELETE_INDEX } from './aliases.ts';
+import { changeAliases, DELETE_INDEX, deleteAlias, putAlias } from './aliases.ts';
 import { ALIASES, CREATE, CREATE_STREAM } from './bounds.ts';
 import { createIndex, createStream, RESIZE, resize, ROLLOVER, rollover } from './create.ts';
 import { checkNewFields, checkSettings } from './definition.ts';
 import { onResolved } from './names.ts';
 import { onNames, only } from './rows.ts';
+import { asTask } from './tasks.ts';
 
 const ADMIN = 'indices:admin';
 const GRANTED = 'Their indices';
@@ -51,13 +52,13 @@ export const indexRoutes = [
       notUnderRules: 'deleting an index',
     }),
   }),
-  switching('POST /{index}/_open', 'open', 'closed'),
+  asTask(switching('POST /{index}/_open', 'open', 'closed')),
   switching('POST /{index}/_close', 'close', 'open'),
   switching('PUT /{index}/_block/{block}', 'block/add', 'open'),
   ...only('elasticsearch', [switching('DELETE /{index}/_block/{block}', 'block/remove', 'open')]),
   upkeep('GET POST', 'refresh'),
   upkeep('GET POST', 'flush', 'force wait_if_ongoing'),
-  upkeep('POST', 'forcemerge', 'flush max_num_segments only_expunge_deletes primary_only'),
+  asTask(upkeep('POST', 'forcemerge', 'flush max_num_segments only_expunge_deletes primary_only')),
   upkeep('POST', 'cache/clear', 'fielddata fields file query request'),
   onNames('PUT POST /{index}/_mapping /{index}/_mappings', `${ADMIN}/mapping/put`, {
     summary: FREE,
@@ -84,19 +85,25 @@ export const indexRoutes = [
     takes: 'dry_run lazy',
     handle: rollover,
   }),
-  onNames('PUT POST /{index}/_clone/{target} /{index}/_shrink/{target} /{index}/_split/{target}', RESIZE, {
-    summary: 'Only an index that they read in full',
-    handle: resize,
-  }),
+  asTask(
+    onNames('PUT POST /{index}/_clone/{target} /{index}/_shrink/{target} /{index}/_split/{target}', RESIZE, {
+      summary: 'Only an index that they read in full',
+      handle: resize,
+    }),
+  ),
   onNames('POST /_aliases', ALIASES, { summary: FREE, handle: changeAliases }),
-  onNames('PUT POST DELETE /{index}/_alias/{alias} /{index}/_aliases/{alias}', ALIASES, {
+  onNames('PUT POST /{index}/_alias/{alias} /{index}/_aliases/{alias}', ALIASES, {
     summary: FREE,
-    handle: changeAlias,
+    handle: putAlias,
+  }),
+  onNames('DELETE /{index}/_alias/{alias} /{index}/_aliases/{alias}', ALIASES, {
+    summary: FREE,
+    handle: deleteAlias,
   }),
   ...only('opensearch', [
     onNames('PUT POST /_alias /_alias/{alias} /_aliases/{alias} /{index}/_alias /{index}/_aliases', ALIASES, {
       summary: FREE,
-      handle: changeAlias,
+      handle: putAlias,
     }),
   ]),
   onNames('PUT /_data_stream/{index}', CREATE_STREAM, { summary: 'Their streams', handle: createStream }),

@@ -3,7 +3,7 @@ import { matching } from '../../catalog/expression.ts';
 import { indicesOf, unborn } from '../../catalog/snapshot.ts';
 import { asMap, asText, dig, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
-import { forbidden, unsupported } from '../../common/refusal.ts';
+import { forbidden, invalid, unsupported } from '../../common/refusal.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
 import { membersIn, namesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
 import { mayBeReserved, systemPatternsUnder } from '../../rewrite/manage/patterns.ts';
@@ -108,6 +108,7 @@ async function narrowSource(call: Call, source: JsonMap, rest: Json): Promise<Js
     throw unsupported('an aggregation that looks outside its query', 'leave it out of the transform');
   const search = new Map(source.entries().filter(([key]) => key !== 'index'));
   const wanted = { action: SEARCH, expression: namesIn(source.get('index')), allowNoIndices: false };
+  if (wanted.expression.length === 0) throw invalid('a transform must name its source');
   const { result, place } = await narrowSearch(call, wanted, search, false);
   if (place.sight.hidesFields || place.sight.window)
     throw unsupported('a transform', 'your roles hide fields of its source, or limit the span of a search');
@@ -135,7 +136,7 @@ export async function checkOpenSearchTransform(call: Call, body: JsonMap): Promi
   if (readsEverything(call) && !(await reachesSystem(call, job))) return;
   const source: JsonMap = new Map([['index', job.get('source_index') ?? null]]);
   const query = job.get('data_selection_query');
-  if (isMap(query)) source.set('query', query);
+  if (query !== undefined) source.set('query', asMap(query, 'data_selection_query'));
   const narrowed = await narrowSource(call, source, [
     job.get('groups') ?? null,
     job.get('aggregations') ?? null,

@@ -1,8 +1,8 @@
 /** An index action on the names that an expression comes to. */
 import type { IndexInfo, Resource } from '../../catalog/model.ts';
 import { indicesOf } from '../../catalog/snapshot.ts';
-import { asTexts, dig, type JsonMap, stringify } from '../../common/json.ts';
-import { malformed, NoSuchIndex } from '../../common/refusal.ts';
+import { asTexts, dig, type JsonMap } from '../../common/json.ts';
+import { malformed, NoSuchIndex, unsupported } from '../../common/refusal.ts';
 import { joined } from '../../rewrite/metadata/members.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import type { Call } from '../call.ts';
@@ -11,7 +11,7 @@ import { jsonReply, relayed } from '../reply.ts';
 import type { Route } from '../route.ts';
 import { resolveTarget, type Target, type Wanted, wantedBy } from '../target.ts';
 import { requireNoRule } from './bounds.ts';
-import { readBody } from './rows.ts';
+import { readBody, startsTask, textOf } from './rows.ts';
 
 interface Way extends Partial<Wanted> {
   /** The action takes only these. A wildcard passes over the others, as it does in the engine. */
@@ -29,13 +29,15 @@ export function onResolved(way: Way = {}): Route['handle'] {
     const body = await readBody(call);
     const wanted = wantedBy(call, way);
     if (way.isDestructive) await checkWildcards(call, wanted.expression);
+    // A pattern must also match what was made a moment ago.
+    await call.services.catalog.check();
     const target = await resolveTarget(call, wanted);
     const resources = way.kinds ? ofKinds(target, way.kinds) : wholeNames(target);
     const indices = resources.flatMap(indicesOf);
     if (way.notUnderRules) requireNoRule(call, indices, way.notUnderRules);
     await way.check?.(call, body, indices);
-    if (resources.length === 0) {
-      if (!wanted.allowNoIndices) throw new NoSuchIndex(wanted.expression.join());
+    if (resources.length === 0 && !wanted.allowNoIndices) throw new NoSuchIndex(wanted.expression.join());
+    if (resources.length === 0 && !startsTask(call)) {
       return jsonReply(
         way.expandWildcards ? { acknowledged: true } : { _shards: { total: 0, successful: 0, failed: 0 } },
       );
@@ -43,9 +45,10 @@ export function onResolved(way: Way = {}): Route['handle'] {
     if (wanted.ignoreUnavailable) parameters.set('ignore_unavailable', 'true');
     const all: JsonMap = new Map();
     const paths = pathsOf(namesOf(resources)).map((names) => pathWith(call, names));
+    if (paths.length > 1 && startsTask(call))
+      throw unsupported('one task for so many indices', 'name fewer, or wait for completion');
     for (const path of paths) {
-      const text = body.size > 0 ? stringify(body) : undefined;
-      const reply = await call.send({ method: request.method, path, parameters, body: text });
+      const reply = await call.send({ method: request.method, path, parameters, body: textOf(call, body) });
       if (paths.length === 1 || reply.status >= 400) return relayed(reply);
       joined(all, parseReply(reply.body));
     }

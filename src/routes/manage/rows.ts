@@ -1,5 +1,5 @@
 /** The short way to write a row, and the handler for what needs nothing but its cluster action. */
-import { type Json, type JsonMap, stringify } from '../../common/json.ts';
+import { asFlag, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { forbidden, malformed } from '../../common/refusal.ts';
 import { RESERVED_PREFIX } from '../../common/reserved.ts';
@@ -60,18 +60,18 @@ export function oneName(call: Call, variable = 'name'): string {
   return name;
 }
 
-/** Sends the body as it was read and judged, never as it came. */
+export function startsTask({ parameters }: Call): boolean {
+  return !asFlag(parameters.get('wait_for_completion'), 'wait_for_completion', true);
+}
+
+/** The body as it was read and judged, never as it came. To the engine, `{}` is not the same as none. */
+export function textOf({ request }: Call, body: JsonMap | undefined): string | undefined {
+  return body && (body.size > 0 || request.body.isPresent) ? stringify(body) : undefined;
+}
+
 export async function forward(call: Call, body?: JsonMap, path = ownPath(call)): Promise<Reply> {
   const { request, parameters } = call;
-  const isEmpty = !body || (body.size === 0 && !request.body.isPresent);
-  return relayed(
-    await call.stream({
-      method: request.method,
-      path,
-      parameters,
-      body: isEmpty ? undefined : stringify(body),
-    }),
-  );
+  return relayed(await call.stream({ method: request.method, path, parameters, body: textOf(call, body) }));
 }
 
 /** A handler that relays the request once `check` has let it pass. */
@@ -91,12 +91,11 @@ export function edited(
   return async (call) => {
     const given = await readBody(call);
     await check?.(call, given);
-    const body = given.size > 0 ? stringify(given) : undefined;
     const reply = await call.send({
       method: call.request.method,
       path: call.path(),
       parameters: call.parameters,
-      body,
+      body: textOf(call, given),
     });
     if (reply.status >= 400) return relayed(reply);
     const value = parseReply(reply.body);

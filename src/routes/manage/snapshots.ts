@@ -2,21 +2,27 @@
 import type { Resource } from '../../catalog/model.ts';
 import { checkName } from '../../catalog/expression.ts';
 import { indicesOf, unborn } from '../../catalog/snapshot.ts';
-import { glob } from '../../common/glob.ts';
-import { asFlag, asList, asMap, asText, dig, type JsonMap } from '../../common/json.ts';
-import { lastMatch } from '../../common/pattern.ts';
+import { asFlag, asList, asMap, asText, asTexts, dig, type JsonMap } from '../../common/json.ts';
 import { malformed, NoSuchIndex, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
 import { compileRegex, PatternError } from '../../common/regex.ts';
 import { isReserved, RESERVED_PREFIX } from '../../common/reserved.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
-import { namesIn } from '../../rewrite/manage/bodies.ts';
+import { chooser, namesIn } from '../../rewrite/manage/bodies.ts';
 import { mayBeReserved } from '../../rewrite/manage/patterns.ts';
 import { words } from '../../rewrite/search/shape.ts';
 import type { Call } from '../call.ts';
 import { bodyOf } from '../metadata/gather.ts';
+import { SEARCH } from '../sight.ts';
 import { requireName } from '../target.ts';
 import { INDEX } from '../write/rights.ts';
-import { CREATE, mayShape, requireMayCopy, requireNoRule, requireNoRulesAtAll } from './bounds.ts';
+import {
+  CREATE,
+  mayShape,
+  hasNoRulesAtAll,
+  requireMayCopy,
+  requireNoRule,
+  requireNoRulesAtAll,
+} from './bounds.ts';
 import { checkSettings } from './definition.ts';
 import { oneName } from './rows.ts';
 
@@ -28,13 +34,21 @@ export function checkRepository(call: Call): void {
 }
 
 export function checkSnapshot(call: Call, body: JsonMap): void {
+  const names = indicesIn(body);
+  if (names[0]?.startsWith('-')) throw malformed('[indices] starts with an exclusion; put * before it');
+  copyOnly(call, body, names);
+}
+
+export function checkClone(call: Call, body: JsonMap): void {
+  if (!body.has('indices')) throw malformed('[indices] is required');
+  copyOnly(call, body, fromAll(indicesIn(body)));
+}
+
+function copyOnly(call: Call, body: JsonMap, names: readonly string[]): void {
   requireNoRulesAtAll(call, 'taking snapshots');
-  const given = namesIn(body.get('indices')).filter((name) => name !== '');
-  if (given.some((name) => name.startsWith('<')))
+  if (names.some((name) => name.startsWith('<')))
     throw unsupported('date math in a snapshot', 'use a wildcard');
-  const names = spelledOut(given);
-  if (names.some(mayBeReserved)) names.push(`-${RESERVED_PREFIX}*`);
-  body.set('indices', names.join());
+  body.set('indices', [...names, ...(names.some(mayBeReserved) ? [`-${RESERVED_PREFIX}*`] : [])].join());
 }
 
 /** For a policy that takes snapshots by itself. `key` holds what each of them is taken with. */
@@ -52,11 +66,6 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
   if (unknown !== undefined) throw unsupported(`[${unknown}] in a restore`, 'ask an administrator');
   if (asFlag(body.get('include_global_state'), 'include_global_state'))
     throw unsupported('restoring the global state', 'ask an administrator');
-  // The engine does not tell which aliases a snapshot holds.
-  if (asFlag(body.get('include_aliases'), 'include_aliases') || mayShape(call, '*')) {
-    if (!mayShape(call, '*')) throw unsupported('restoring aliases', 'add them afterwards');
-    requireNoRulesAtAll(call, 'restoring indices with their aliases');
-  } else body.set('include_aliases', false);
   await checkSettings(call, body.get('index_settings'));
 
   const { names } = await call.services.catalog.check();
@@ -76,39 +85,61 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
     requireMayCopy(call, source, `restoring [${name}] under another name`);
   };
 
-  const parts = namesIn(body.get('indices'));
-  const isChosen = chooser(parts);
+  /** A wildcard passes over what is not the user's. Anything else that it matches comes back, or nothing does. */
+  const isTheirs = ({ name, kind }: Resource): boolean => {
+    const holds = (action: string): boolean =>
+      call.view.onName(action, names.get(name) ?? unborn(name, kind)).kind === 'allow';
+    return holds(CREATE) || (holds(SEARCH) && rename(name) !== name);
+  };
+
+  const parts = fromAll(indicesIn(body));
   const held = (await contentsOf(call)).filter(({ name }) => !isReserved(name));
-  const typed = parts.filter((part) => !/\*|^-|^_all$/.test(part));
+  const typed = parts.filter((part) => !/\*|^-/.test(part));
   for (const name of typed) {
     const found = held.find((each) => each.name === name);
     judge(found ?? unborn(name));
     if (!found && !asFlag(body.get('ignore_unavailable'), 'ignore_unavailable')) throw new NoSuchIndex(name);
   }
+  const isMatched = chooser(parts);
+  const matched = held.filter(({ name }) => isMatched(name));
+  const streams = matched.filter(({ kind }) => kind === 'data_stream');
   const chosen: string[] = [];
-  for (const each of held.filter(({ name }) => isChosen(name))) {
+  for (const each of matched) {
     // A stream brings its own backing indices and failure store.
     const isBacking = /^\.[df]s-/.test(each.name) && !typed.includes(each.name);
-    if (!isBacking && !((await orRefusal(() => judge(each))) instanceof Refusal)) chosen.push(each.name);
+    if (isBacking && streams.some(({ name }) => each.name.startsWith(`${name}-`, '.ds-'.length))) continue;
+    const refusal = await orRefusal(() => judge(each));
+    if (!(refusal instanceof Refusal)) chosen.push(each.name);
+    else if (isTheirs(each)) throw refusal;
   }
   // An empty list would mean everything.
-  if (chosen.length === 0) throw new NoSuchIndex(parts.join() || '_all');
+  if (chosen.length === 0) throw new NoSuchIndex(parts.join());
   body.set('indices', chosen);
+  if (asFlag(body.get('include_aliases'), 'include_aliases', true)) requireMayRestoreAliases(call);
 }
 
-/** The engines start from everything when the list is empty or starts with an exclusion. */
-function spelledOut(parts: readonly string[]): string[] {
-  const all = parts.length === 0 || parts[0]?.startsWith('-') ? ['*', ...parts] : parts;
-  return all.map((part) => (part === '_all' ? '*' : part));
+/** The engine does not tell which aliases a snapshot holds, so they could be any. */
+function requireMayRestoreAliases(call: Call): void {
+  if (!mayShape(call, '*') || !hasNoRulesAtAll(call))
+    throw unsupported('restoring aliases', 'send "include_aliases": false, and add them afterwards');
 }
 
-function chooser(parts: readonly string[]): (name: string) => boolean {
-  return lastMatch(
-    spelledOut(parts).map((part) => ({
-      subtracts: part.startsWith('-'),
-      matches: glob(part.replace(/^-/, '')),
-    })),
-  );
+/** Only a body without the key means everything. The engines split a text at commas, but no item of a list. */
+function indicesIn(body: JsonMap): string[] {
+  const given = body.get('indices');
+  if (given === undefined) return ['*'];
+  const names = typeof given === 'string' ? given.replace(/,$/, '').split(',') : asTexts(given, 'indices');
+  if (names.length === 0 || names.includes(''))
+    throw malformed('[indices] is empty, or holds an empty name; write * for all indices');
+  if (names.length === 1 && names[0] === '_all') return ['*'];
+  const odd = names.find((name) => name.includes(',') || name === '_all');
+  if (odd !== undefined) throw malformed(`Invalid index name [${odd}]`, 'invalid_index_name_exception');
+  return names;
+}
+
+/** Within a snapshot, the engines start from everything when the list starts with an exclusion. */
+function fromAll(parts: string[]): string[] {
+  return parts[0]?.startsWith('-') ? ['*', ...parts] : parts;
 }
 
 async function contentsOf(call: Call): Promise<Resource[]> {

@@ -1,12 +1,32 @@
-/** Other people's tasks. Their descriptions quote queries, with the filters that we added. */
-import { isMap, type Json } from '../../common/json.ts';
+/** Index actions as tasks, and other people's tasks, whose descriptions quote the filters that we added. */
+import { asMap, asText, isMap, type Json, stringify } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
 import { membersIn } from '../../rewrite/manage/bodies.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
+import { sealId } from '../read/tokens.ts';
+import { bytesOf } from '../reply.ts';
+import type { Route } from '../route.ts';
+import type { Started } from '../write/tasks.ts';
 import { requireReadsEverything } from './bounds.ts';
-import { edited } from './rows.ts';
+import { edited, startsTask } from './rows.ts';
 
 export const CANCEL = 'cluster:admin/tasks/cancel';
+
+/** Lets a route take `wait_for_completion=false`, and seals the id of the task to its user. */
+export function asTask(route: Route): Route {
+  const handle: Route['handle'] = async (call) => {
+    const reply = await route.handle(call);
+    if (reply.status >= 400 || !startsTask(call)) return reply;
+    const members = asMap(parseReply(await bytesOf(reply)), 'reply');
+    // Its errors can name whichever index stood in the way.
+    const started: Started = { fingerprint: call.view.fingerprint, hides: true };
+    members.set('task', sealId(call, 'task', asText(members.get('task'), 'task'), started));
+    return { ...reply, body: stringify(members) };
+  };
+  const parameters = [...(route.parameters ?? []), 'wait_for_completion', 'task_execution_timeout'];
+  return { ...route, parameters, handle };
+}
 
 /** A node's address would lead a client round the sidecar. */
 const PRIVATE = ['description', 'headers', 'status', 'transport_address', 'host', 'ip'];

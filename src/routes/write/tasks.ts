@@ -21,7 +21,7 @@ import { openId, sealId } from '../read/tokens.ts';
 import { relayed, rewritten } from '../reply.ts';
 import { CONFLICT } from './outcome.ts';
 
-interface Started {
+export interface Started {
   /** Of the permissions that it began under. */
   readonly fingerprint: string;
   /** Its errors can quote something that is hidden from the user. */
