@@ -1,12 +1,19 @@
-// A request is `{route, steps, hasScores, facts, writes?, varies?}`. A step is `{method, path, parameters?, body?}`.
+// A request is `{route, steps, hasScores, facts, writes?, varies?}`. A step is `{method, path, parameters?, body?, spelling?}`.
 // A body that is a list holds groups of NDJSON lines. `SEALED` stands for the id that the last reply gave.
 import { askersOf } from './asker.js';
 import { isRebuilt } from './mappings.js';
+import { ADMINISTRATION_GENERATORS } from './routes/administration.js';
 import { METADATA_GENERATORS } from './routes/metadata.js';
 import { READ_GENERATORS } from './routes/reads.js';
 import { WRITE_GENERATORS } from './routes/writes.js';
+import { respelled } from './spellings.js';
 
-export const ROUTE_GENERATORS = [...READ_GENERATORS, ...METADATA_GENERATORS, ...WRITE_GENERATORS];
+export const ROUTE_GENERATORS = [
+  ...READ_GENERATORS,
+  ...METADATA_GENERATORS,
+  ...WRITE_GENERATORS,
+  ...ADMINISTRATION_GENERATORS,
+];
 
 /** An msearch counts once for each of its searches. */
 export const sizeOf = ({ steps }) =>
@@ -38,7 +45,9 @@ export function randomRequests(dice, can, world, count) {
     const asked = [ask];
     const another = (options) => asked[asked.push(asker(options)) - 1];
     // Undefined members are dropped.
-    const steps = JSON.parse(JSON.stringify([make(ask, another)].flat()));
+    const steps = JSON.parse(JSON.stringify([make(ask, another)].flat())).map((step) =>
+      respelled(dice, step),
+    );
     const hasScores = asked.every((each) => each.hasScores);
     requests.push({
       route: routes[0],

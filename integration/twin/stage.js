@@ -5,7 +5,8 @@ import { loadWorld, removeWorld } from '../generate/load.js';
 import { SEALED } from '../generate/routes/step.js';
 import { entryOf } from '../generate/rules.js';
 import { ALIAS, OWN } from '../generate/names.js';
-import { basicLogin, encode } from '../support/client.ts';
+import { spelledOut } from '../generate/spellings.js';
+import { basicLogin } from '../support/client.ts';
 import { eventually, startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
 
 const ACTIONS = ['indices:data/*', 'indices:monitor/*', 'indices:admin/*'];
@@ -21,7 +22,10 @@ function roleOf({ indices }) {
     cluster_permissions: ['SGS_CLUSTER_COMPOSITE_OPS', 'SGS_CLUSTER_MONITOR', 'indices:data/*'],
     index_permissions: [...indices.filter(({ rules }) => rules), { name: 'copy', rules: {} }].map(entry),
     // An alias's own grant would lift its members' rules, so searches rely on `members_grant_name`.
-    alias_permissions: [{ alias_patterns: [own(ALIAS)], allowed_actions: ['indices:admin/aliases/get'] }],
+    alias_permissions: [
+      { alias_patterns: [own(ALIAS)], allowed_actions: ['indices:admin/aliases/get'] },
+      { alias_patterns: [own('view*')], allowed_actions: ['indices:admin/aliases'] },
+    ],
   };
 }
 
@@ -29,23 +33,21 @@ function roleOf({ indices }) {
 export async function send(pool, user, { steps }) {
   const replies = [];
   let id = 'none';
-  for (const { method, path, parameters = {}, body } of steps) {
+  for (const step of steps) {
     const filled = (text) => text.replaceAll(`${OWN}-`, `${user}-`).replaceAll(SEALED, id);
-    const { payload, type } = encode(Array.isArray(body) ? body.flat() : body);
+    const { headers, ...request } = spelledOut(JSON.parse(filled(JSON.stringify(step))));
     const reply = await pool.request({
-      method,
-      path: filled(`${encodeURI(path).replaceAll('#', '%23')}?${new URLSearchParams(parameters)}`),
-      headers: { authorization: basicLogin(user), 'content-type': type },
-      body: payload && filled(payload.toString()),
+      ...request,
+      headers: { ...headers, authorization: basicLogin(user) },
     });
     const text = await reply.body.text();
-    const given = /"(?:_scroll_id|pit_id|id)":"([^"]{40,})"/.exec(text)?.[1];
+    const given = /"(?:_scroll_id|pit_id|id|task)":"([^"]{40,})"/.exec(text)?.[1];
     replies.push({
       status: reply.statusCode,
       text: text.replaceAll(user, OWN).replaceAll(given ?? SEALED, SEALED),
     });
     id = given ?? id;
-    if (id === 'none' && steps.some((step) => JSON.stringify(step).includes(SEALED))) break;
+    if (id === 'none' && steps.some((each) => JSON.stringify(each).includes(SEALED))) break;
   }
   return replies;
 }

@@ -19,6 +19,6 @@ export const LEFT_OUT = {
     DELETE /_async_search/{id} | GET /_async_search/status/{id}`),
   'they serve data streams and log indices, which worlds do not have': lines(`
     GET /_data_stream | GET /_data_stream/_stats | Logs`),
-  'they follow a task, whose counts are those of the by-query call that is generated': lines(`
-    GET /_tasks/{_task} | POST /_tasks/{_task}/_cancel`),
+  'it steers a task, whose counts are those of the by-query call that is generated': lines(`
+    POST /_tasks/{_task}/_cancel`),
 };
