@@ -59,7 +59,12 @@ eachEngine('system indices', (engine) => {
   });
 
   const restore = `POST ${repository}/one/_restore?wait_for_completion=true`;
-  const renamed = (indices, to) => ({ indices, rename_pattern: '.+', rename_replacement: to });
+  const renamed = (indices, to) => ({
+    indices,
+    include_aliases: false,
+    rename_pattern: '.+',
+    rename_replacement: to,
+  });
   const transform = (index) =>
     engine.name === 'elasticsearch'
       ? ['PUT /_transform/t', { source: { index }, dest: { index: own }, pivot: {} }]

@@ -32,6 +32,7 @@ const IDLE_ALIAS_CASES = {
   'a name with a space': actions({ remove: { index: ' §a', alias: '§x' } }),
   'both index and indices': actions({ add: { ...add.add, indices: ['§b'] } }),
   'a DELETE whose body names another index': ['DELETE /§b/_alias/§x', { index: '§a' }],
+  'an index of commas': ['DELETE /,/_alias/§x'],
   'a path of commas': ['DELETE /§a/_alias/,'],
   ...Object.fromEntries(
     [[], '', ',', null, ['']].flatMap((empty) => [

@@ -1,7 +1,7 @@
 /** Every way to change an alias becomes one `POST /_aliases` with all of its names written out. */
+import { changedNames } from '../../catalog/expression.ts';
 import type { Resource } from '../../catalog/model.ts';
 import { indicesOf } from '../../catalog/snapshot.ts';
-import { commaList } from '../../common/comma-list.ts';
 import {
   asList,
   asMap,
@@ -44,7 +44,7 @@ export async function putAlias(call: Call): Promise<Reply> {
   const indices = options.has('index') ? asText(options.get('index'), 'index') : index;
   if (indices !== undefined) {
     options.delete('index');
-    options.set('indices', commaList(indices));
+    options.set('indices', changedNames(indices));
   }
   if (alias !== undefined && !options.has('alias')) options.set('alias', alias);
   return send(call, [['add', options]]);
@@ -52,15 +52,13 @@ export async function putAlias(call: Call): Promise<Reply> {
 
 export function deleteAlias(call: Call): Promise<Reply> {
   const options: JsonMap = new Map([
-    ['indices', commaList(call.variable('index'))],
-    ['aliases', commaList(call.variable('alias'))],
+    ['indices', changedNames(call.variable('index'))],
+    ['aliases', call.variable('alias').split(',')],
   ]);
   return send(call, [['remove', options]]);
 }
 
 async function send(call: Call, asked: readonly [string, Json][]): Promise<Reply> {
-  // A pattern must also match what was made a moment ago.
-  await call.services.catalog.check();
   const actions = [];
   for (const [verb, options] of asked) actions.push(await judge(call, verb, asMap(options, verb)));
   const { parameters } = call;
@@ -74,8 +72,9 @@ async function judge(call: Call, verb: string, options: JsonMap): Promise<Json> 
   const deletes = verb === 'remove_index';
   const expression = takeNames(options, 'index', 'indices');
   const action = deletes ? DELETE_INDEX : ALIASES;
-  const target = await resolveTarget(call, { action, expression, expandWildcards: 'open' });
-  const members = ofKinds(target, deletes ? ['index'] : ['index', 'data_stream']);
+  const kinds = deletes ? (['index'] as const) : (['index', 'data_stream'] as const);
+  const target = await resolveTarget(call, { action, expression, kinds, isChange: true });
+  const members = ofKinds(target, kinds);
   if (members.length === 0) throw new NoSuchIndex(expression.join());
   // Leaving an alias can shed its rules, as joining one can bring wider grants.
   requireNoRule(call, members.flatMap(indicesOf), `[${verb}] on [${expression.join()}]`);

@@ -14,8 +14,6 @@ import { requireNoRule } from './bounds.ts';
 import { readBody, startsTask, textOf } from './rows.ts';
 
 interface Way extends Partial<Wanted> {
-  /** The action takes only these. A wildcard passes over the others, as it does in the engine. */
-  readonly kinds?: readonly Resource['kind'][];
   /** The engine's `action.destructive_requires_name` applies. */
   readonly isDestructive?: boolean;
   /** What to call it when it is refused to a user under a read rule. */
@@ -29,8 +27,6 @@ export function onResolved(way: Way = {}): Route['handle'] {
     const body = await readBody(call);
     const wanted = wantedBy(call, way);
     if (way.isDestructive) await checkWildcards(call, wanted.expression);
-    // A pattern must also match what was made a moment ago.
-    await call.services.catalog.check();
     const target = await resolveTarget(call, wanted);
     const resources = way.kinds ? ofKinds(target, way.kinds) : wholeNames(target);
     const indices = resources.flatMap(indicesOf);

@@ -17,8 +17,8 @@ import { requireName } from '../target.ts';
 import { INDEX } from '../write/rights.ts';
 import {
   CREATE,
-  mayShape,
   hasNoRulesAtAll,
+  mayShape,
   requireMayCopy,
   requireNoRule,
   requireNoRulesAtAll,
