@@ -1,5 +1,5 @@
 /** Every way to change an alias becomes one `POST /_aliases` with all of its names written out. */
-import { changedNames } from '../../catalog/expression.ts';
+import { changedNames, splitNames } from '../../catalog/expression.ts';
 import type { Resource } from '../../catalog/model.ts';
 import { indicesOf } from '../../catalog/snapshot.ts';
 import {
@@ -53,7 +53,7 @@ export async function putAlias(call: Call): Promise<Reply> {
 export function deleteAlias(call: Call): Promise<Reply> {
   const options: JsonMap = new Map([
     ['indices', changedNames(call.variable('index'))],
-    ['aliases', call.variable('alias').split(',')],
+    ['aliases', splitNames(call.variable('alias'))],
   ]);
   return send(call, [['remove', options]]);
 }

@@ -1,6 +1,6 @@
 /** Taking a snapshot copies whole indices, and restoring one gives them names again. */
 import type { Resource } from '../../catalog/model.ts';
-import { checkName } from '../../catalog/expression.ts';
+import { checkName, splitNames } from '../../catalog/expression.ts';
 import { indicesOf, unborn } from '../../catalog/snapshot.ts';
 import { asFlag, asList, asMap, asText, asTexts, dig, type JsonMap } from '../../common/json.ts';
 import { malformed, NoSuchIndex, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
@@ -128,7 +128,7 @@ function requireMayRestoreAliases(call: Call): void {
 function indicesIn(body: JsonMap): string[] {
   const given = body.get('indices');
   if (given === undefined) return ['*'];
-  const names = typeof given === 'string' ? given.replace(/,$/, '').split(',') : asTexts(given, 'indices');
+  const names = typeof given === 'string' ? splitNames(given) : asTexts(given, 'indices');
   if (names.length === 0 || names.includes(''))
     throw malformed('[indices] is empty, or holds an empty name; write * for all indices');
   if (names.length === 1 && names[0] === '_all') return ['*'];
