@@ -27,6 +27,9 @@ import { readBody } from './rows.ts';
 
 export const DELETE_INDEX = 'indices:admin/delete';
 
+/** No alias has a `#` in its name. */
+const UNMATCHABLE = '#none';
+
 export async function changeAliases(call: Call): Promise<Reply> {
   const body = await readBody(call);
   const unknown = body.keys().find((key) => key !== 'actions');
@@ -62,9 +65,13 @@ async function send(call: Call, asked: readonly [string, Json][]): Promise<Reply
   const actions = [];
   for (const [verb, options] of asked) actions.push(await judge(call, verb, asMap(options, verb)));
   const { parameters } = call;
-  return relayed(
-    await call.send({ method: 'POST', path: '/_aliases', parameters, body: stringify({ actions }) }),
-  );
+  const reply = await call.send({
+    method: 'POST',
+    path: '/_aliases',
+    parameters,
+    body: stringify({ actions }),
+  });
+  return relayed(reply, Buffer.from(reply.body.toString().replaceAll(UNMATCHABLE, '')));
 }
 
 async function judge(call: Call, verb: string, options: JsonMap): Promise<Json> {
@@ -84,8 +91,8 @@ async function judge(call: Call, verb: string, options: JsonMap): Promise<Json> 
     const names = verb === 'add' ? typed : aliasesChosen(call, typed, members);
     const aliases = [];
     for (const name of names) aliases.push(await requireAlias(call, name));
-    // With all excluded the action matches nothing, and the engine decides whether that fails the request.
-    options.set('aliases', aliases.length > 0 ? aliases : [...typed, '-*']);
+    // The engine decides whether an action that matches nothing fails the request.
+    options.set('aliases', aliases.length > 0 ? aliases : typed.map((part) => part + UNMATCHABLE));
   }
   return new Map([[verb, options.set('indices', namesOf(members))]]);
 }

@@ -1,10 +1,11 @@
+import type { JsonOut } from '../../common/json.ts';
 import { namingOnlyTheirs } from '../metadata/known.ts';
 import type { Route } from '../route.ts';
 import { changeAliases, DELETE_INDEX, deleteAlias, putAlias } from './aliases.ts';
 import { ALIASES, CREATE, CREATE_STREAM } from './bounds.ts';
 import { createIndex, createStream, RESIZE, resize, ROLLOVER, rollover } from './create.ts';
 import { checkNewFields, checkSettings } from './definition.ts';
-import { onResolved } from './names.ts';
+import { onResolved, type Way } from './names.ts';
 import { onNames, only } from './rows.ts';
 import { asTask } from './tasks.ts';
 
@@ -16,14 +17,23 @@ const upkeep = (methods: string, name: string, takes = ''): Route =>
   onNames(`${methods} /_${name} /{index}/_${name}`, `${ADMIN}/${name}`, {
     summary: GRANTED,
     takes,
-    handle: onResolved(),
+    handle: onResolved({ ofNothing: { _shards: { total: 0, successful: 0, failed: 0 } } }),
   });
 
-const switching = (line: string, action: string, expandWildcards: string): Route =>
+const switching = (line: string, action: string, way: Way): Route =>
   onNames(line, `${ADMIN}/${action}`, {
     summary: GRANTED,
-    handle: onResolved({ expandWildcards, isDestructive: true }),
+    handle: onResolved({ expandWildcards: 'open', isDestructive: true, ...way }),
   });
+
+const OPENING: Way = {
+  expandWildcards: 'closed',
+  ofNothing: { acknowledged: true, shards_acknowledged: true },
+};
+const stopping = (indices: JsonOut): Way => ({
+  skipsStreams: true,
+  ofNothing: { acknowledged: true, shards_acknowledged: false, indices },
+});
 
 const lifecycle = (line: string, action: string, takes = ''): Route =>
   onNames(line, action, {
@@ -52,10 +62,10 @@ export const indexRoutes = [
       notUnderRules: 'deleting an index',
     }),
   }),
-  asTask(switching('POST /{index}/_open', 'open', 'closed')),
-  switching('POST /{index}/_close', 'close', 'open'),
-  switching('PUT /{index}/_block/{block}', 'block/add', 'open'),
-  ...only('elasticsearch', [switching('DELETE /{index}/_block/{block}', 'block/remove', 'open')]),
+  asTask(switching('POST /{index}/_open', 'open', OPENING)),
+  switching('POST /{index}/_close', 'close', stopping({})),
+  switching('PUT /{index}/_block/{block}', 'block/add', stopping([])),
+  ...only('elasticsearch', [switching('DELETE /{index}/_block/{block}', 'block/remove', {})]),
   upkeep('GET POST', 'refresh'),
   upkeep('GET POST', 'flush', 'force wait_if_ongoing'),
   asTask(upkeep('POST', 'forcemerge', 'flush max_num_segments only_expunge_deletes primary_only')),

@@ -1,7 +1,7 @@
 /** An index action on the names that an expression comes to. */
 import type { IndexInfo, Resource } from '../../catalog/model.ts';
 import { indicesOf } from '../../catalog/snapshot.ts';
-import { asTexts, dig, type JsonMap } from '../../common/json.ts';
+import { asTexts, dig, type JsonMap, type JsonOut } from '../../common/json.ts';
 import { malformed, NoSuchIndex, unsupported } from '../../common/refusal.ts';
 import { joined } from '../../rewrite/metadata/members.ts';
 import { parseReply } from '../../common/json-edit.ts';
@@ -13,9 +13,13 @@ import { resolveTarget, type Target, type Wanted, wantedBy } from '../target.ts'
 import { requireNoRule } from './bounds.ts';
 import { readBody, startsTask, textOf } from './rows.ts';
 
-interface Way extends Partial<Wanted> {
+export interface Way extends Partial<Wanted> {
   /** The engine's `action.destructive_requires_name` applies. */
   readonly isDestructive?: boolean;
+  /** OpenSearch does not look into data streams for it. */
+  readonly skipsStreams?: boolean;
+  /** The engine's reply when no index is left. */
+  readonly ofNothing?: JsonOut;
   /** What to call it when it is refused to a user under a read rule. */
   readonly notUnderRules?: string;
   check?(call: Call, body: JsonMap, indices: readonly IndexInfo[]): Promise<void>;
@@ -25,19 +29,18 @@ export function onResolved(way: Way = {}): Route['handle'] {
   return async (call) => {
     const { request, parameters } = call;
     const body = await readBody(call);
-    const wanted = wantedBy(call, way);
+    const skipsStreams = way.skipsStreams && call.services.engine.product === 'opensearch';
+    const wanted = wantedBy(call, skipsStreams ? { ...way, kinds: ['index', 'alias'] } : way);
     if (way.isDestructive) await checkWildcards(call, wanted.expression);
     const target = await resolveTarget(call, wanted);
-    const resources = way.kinds ? ofKinds(target, way.kinds) : wholeNames(target);
+    const fitting = wanted.kinds ? ofKinds(target, wanted.kinds) : target.resources;
+    const resources = (wanted.kinds?.includes('index') ?? true) ? wholeNames(fitting, target) : fitting;
     const indices = resources.flatMap(indicesOf);
     if (way.notUnderRules) requireNoRule(call, indices, way.notUnderRules);
     await way.check?.(call, body, indices);
     if (resources.length === 0 && !wanted.allowNoIndices) throw new NoSuchIndex(wanted.expression.join());
-    if (resources.length === 0 && !startsTask(call)) {
-      return jsonReply(
-        way.expandWildcards ? { acknowledged: true } : { _shards: { total: 0, successful: 0, failed: 0 } },
-      );
-    }
+    if (resources.length === 0 && !startsTask(call))
+      return jsonReply(way.ofNothing ?? { acknowledged: true });
     if (wanted.ignoreUnavailable) parameters.set('ignore_unavailable', 'true');
     const all: JsonMap = new Map();
     const paths = pathsOf(namesOf(resources)).map((names) => pathWith(call, names));
@@ -56,7 +59,8 @@ export function ofKinds({ resources, wanted }: Target, kinds: readonly Resource[
   const misfit = resources.find(
     ({ kind, name }) => !kinds.includes(kind) && wanted.expression.includes(name),
   );
-  if (misfit) {
+  if (misfit && !wanted.ignoreUnavailable) {
+    if (misfit.kind === 'data_stream') throw new NoSuchIndex(misfit.name);
     const instead = kinds.includes('index') ? 'concrete indices' : 'data streams';
     throw malformed(
       `The provided expression [${misfit.name}] matches an ${misfit.kind}, specify the corresponding ${instead} instead.`,
@@ -66,12 +70,14 @@ export function ofKinds({ resources, wanted }: Target, kinds: readonly Resource[
 }
 
 /** A stream or alias goes by its own name, as the engine treats it apart, unless only some of it was meant. */
-function wholeNames({ resources, shares }: Target): Resource[] {
-  const parts = resources.flatMap((resource): readonly Resource[] => {
+function wholeNames(fitting: readonly Resource[], { resources, indices, shares }: Target): Resource[] {
+  const parts = fitting.flatMap((resource): readonly Resource[] => {
     const meant = indicesOf(resource).filter((index) => shares.has(index));
     return meant.length === indicesOf(resource).length ? [resource] : meant;
   });
-  return [...new Set(parts)];
+  // Excluding an alias by name leaves the indices that a pattern reached through it.
+  const covered = new Set(resources.flatMap(indicesOf));
+  return [...new Set([...parts, ...indices.filter((index) => !covered.has(index))])];
 }
 
 /** The engine sees only the names that a wildcard came to, so it cannot make this check itself. */
