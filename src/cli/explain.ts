@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { readersOf } from '../admin/explain/access.ts';
-import { explanationOf } from '../admin/explain/explanation.ts';
+import { explanationOf, withoutMappings } from '../admin/explain/explanation.ts';
 import { rehearse, requestFor } from '../admin/explain/rehearse.ts';
 import { callerFor, type Described } from '../admin/explain/subject.ts';
 import { explanationText, readersText } from '../admin/explain/text.ts';
@@ -90,10 +90,11 @@ async function explain(request: string[], options: Options, given: Services): Pr
       )
     : options.body;
   const caller = await callerFor(described(options), permissions);
-  const explanation = explanationOf(
+  const full = explanationOf(
     await rehearse(pass, services, caller, requestFor({ method, path, body })),
     true,
   );
+  const explanation = options.upstream === undefined ? withoutMappings(full) : full;
   print(explanation, explanationText(explanation));
 }
 

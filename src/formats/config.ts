@@ -3,11 +3,12 @@ import { SETTINGS_FILE } from './files.ts';
 import { compileLogRoles } from './logs/index.ts';
 import { checkReferences, mergeRoles } from './merge.ts';
 import type { Config, Document, Problem, Report, SourceFile, Surroundings } from './model.ts';
-import { isError, sortProblems } from './problems.ts';
+import { formatProblem, isError, sortProblems } from './problems.ts';
 import { reviewRegexes } from './regexes.ts';
 import { compileSearchGuard } from './search-guard/index.ts';
 import { type Settings, settingsSchema } from './settings.ts';
-import { compileSignIn } from './sign-in/index.ts';
+import { compileSignIn, SIGN_IN_FILES } from './sign-in/index.ts';
+import { narrowUserLists } from './slips/user-lists.ts';
 import { dotted, placeIn, validate } from './validate.ts';
 
 export interface Loaded {
@@ -25,18 +26,28 @@ export function loadConfig(files: readonly SourceFile[], surroundings: Surroundi
 /** `earlier` are the problems of reading the documents. A file that could not be read must not pass for empty. */
 export function compileConfig(documents: readonly Document[], earlier: readonly Problem[] = []): Loaded {
   const found = [...earlier];
-  const report: Report = (problem) => found.push(problem);
+  // All that a file which could not be read would seem to lack follows from that one fault.
+  const failed = new Set(earlier.filter(isError).map(({ at }) => at.file));
+  const unread = documents.filter(
+    ({ file, stored, value }) => failed.has(file) && !stored && value === undefined,
+  );
+  const report: Report = (problem) => {
+    if (problem.at.stored || !unread.some(({ file }) => file === problem.at.file)) found.push(problem);
+  };
 
   for (const document of documents) reviewRegexes(placeIn(document, report));
-  const settings = readSettings(documents, report);
-  const signIn = compileSignIn(documents, report);
+  const narrowed = documents
+    .filter(({ name }) => name === SETTINGS_FILE || SIGN_IN_FILES.includes(name))
+    .map((document) => ({ ...document, value: narrowUserLists(document.value, placeIn(document, report)) }));
+  const settings = readSettings(narrowed, report);
+  const signIn = compileSignIn(narrowed, report);
   const { roles: logRoles, logs } = compileLogRoles(documents, report);
   const {
     roles: pluginRoles,
     users,
     references,
     ...source
-  } = compileSearchGuard(documents, settings, logs, report);
+  } = compileSearchGuard(documents, settings, logs, logRoles, report);
   const roles = mergeRoles(pluginRoles, logRoles, report);
   // The roles of a file that could not be read would all seem to be unknown.
   if (!earlier.some((problem) => isError(problem) && /roles\.\w+$/.test(problem.at.file)))
@@ -55,14 +66,9 @@ function readSettings(documents: readonly Document[], report: Report): Settings 
   return settings ?? settingsSchema.parse({});
 }
 
-/** Every hashed field would repeat the warning about the salt. */
+/** Every hashed field would repeat the warning about the salt, and every role one about a line that they share. */
 function withoutRepeats(problems: readonly Problem[]): Problem[] {
-  const isSalt = ({ code }: Problem): boolean => code === 'default_salt';
-  const bySetting = new Map(
-    problems
-      .filter(isSalt)
-      .reverse()
-      .map((problem) => [problem.hint, problem]),
-  );
-  return [...problems.filter((problem) => !isSalt(problem)), ...bySetting.values()];
+  const keyOf = (problem: Problem): string =>
+    problem.code === 'default_salt' ? problem.hint : formatProblem(problem);
+  return Array.from(Map.groupBy(problems, keyOf).values(), ([first]) => first as Problem);
 }

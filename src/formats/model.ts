@@ -30,12 +30,14 @@ export interface Document {
   readonly text: string;
   /** Plain data with variables substituted. Undefined for an empty file, and one that is not YAML or JSON. */
   readonly value: unknown;
+  /** The values before which YAML dropped a bare `!`. */
+  readonly lostNegations?: readonly Path[];
   /** Where this path is written, or its nearest ancestor. */
   originOf(path: Path): Origin;
 }
 
 export interface Problem {
-  /** An error stops the folder from loading. Any slip that would widen access is one. */
+  /** An error stops the folder from loading. A slip that can be read as showing less is a warning. */
   readonly severity: 'error' | 'warning';
   readonly code: string;
   readonly at: Origin & { readonly column?: number };

@@ -2,6 +2,7 @@
 import { isRegex } from '../common/pattern.ts';
 import { compileRegex, ifEqual, PatternError, UnequalPattern } from '../common/regex.ts';
 import type { Path } from './model.ts';
+import { isSecretKey } from './secrets.ts';
 import { isRecord, type Place } from './validate.ts';
 
 const MASKED_WHOLLY = '***';
@@ -36,7 +37,7 @@ export function reviewRegexes(file: Place): void {
     const [name = ''] = path.includes('masked_fields') ? text.split('::') : [text];
     const unsigned = name.replace(/^[-~!]/, '');
     const isBare = BARE.some((key) => String(path.at(-1)).split('.').at(-1) === key);
-    if (!isBare && (!isRegex(unsigned) || path.at(-1) === 'password')) return;
+    if (!isBare && (!isRegex(unsigned) || isSecretKey(path.at(-1) ?? ''))) return;
     try {
       const regex = compileRegex(isBare ? text : unsigned.slice(1, -1).replace(/\$\{[^}]*\}/g, '(?:x)'));
       // Sign-in reads every group of a `pattern`.

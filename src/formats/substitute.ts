@@ -4,6 +4,7 @@ import { decode, EncodingError } from './decode.ts';
 import {
   COMMON_PIPES,
   evaluate,
+  type Expression,
   parseExactJson,
   parseExpression,
   type Pipes,
@@ -43,7 +44,7 @@ export function substitute(root: Place, surroundings: Surroundings, vars: unknow
   };
 
   const whole = (text: string): unknown => {
-    const expression = parseExpression(text, 0, pipes);
+    const expression = parseUnquoted(text, pipes);
     const [source = '', ...name] = expression.name.split(':');
     if (!SOURCES.includes(source) || expression.text !== text) throw misplaced();
     const value = evaluate(expression, lookUp(source, name.join(':')), pipes);
@@ -68,7 +69,8 @@ export function substitute(root: Place, surroundings: Surroundings, vars: unknow
       const members = new Map<string, unknown>();
       for (const [written, member] of Object.entries(value)) {
         const key = plainText(walk(written, place.at(written)));
-        if (members.has(key)) place.at(written).error('duplicate_key', `"${key}" is set twice`, 'keep one');
+        if (members.has(key))
+          place.at(written).error('duplicate_key', `"${written}" is set twice`, 'keep one');
         members.set(key, walk(member, place.at(written)));
       }
       return Object.fromEntries(members);
@@ -87,6 +89,17 @@ export function substitute(root: Place, surroundings: Surroundings, vars: unknow
     }
   };
   return walk(root.document.value, root);
+}
+
+/** The parser's messages quote the text, which here may be a password that only looks like a variable. */
+function parseUnquoted(text: string, pipes: Pipes): Expression {
+  try {
+    return parseExpression(text, 0, pipes);
+  } catch (error) {
+    if (!(error instanceof PatternError)) throw error;
+    const known = [...pipes.keys()].join(', ');
+    throw new PatternError(`#{…} needs its "}", JSON after "?:", and after each "|" one of ${known}`);
+  }
 }
 
 function misplaced(): PatternError {

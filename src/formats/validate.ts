@@ -5,6 +5,7 @@ import { compilePattern } from '../common/pattern.ts';
 import { PatternError } from '../common/regex.ts';
 import type { Origin } from '../policy/model.ts';
 import type { Document, Path, Report } from './model.ts';
+import { isSecretKey, looksLikeSetting } from './secrets.ts';
 
 type Issue = z.core.$ZodIssue;
 type Schema = z.core.$ZodType;
@@ -25,12 +26,24 @@ export class Place {
     return this.document.originOf(this.path);
   }
 
+  /** Whether YAML dropped a bare `!` before this value, a part of it, or the list that holds it. */
+  get lostNegation(): boolean {
+    return (this.document.lostNegations ?? []).some((path) =>
+      path.every((step, at) => at >= this.path.length || step === this.path[at]),
+    );
+  }
+
   at(...steps: Path): Place {
     return new Place(this.document, this.#report, this.path.concat(steps));
   }
 
   error(code: string, message: string, hint: string): void {
     this.#report({ severity: 'error', code, at: this.origin, path: this.path, message, hint });
+  }
+
+  /** An error on this line, which leaves the key out of its path. */
+  errorWithoutKey(code: string, message: string, hint: string): void {
+    this.#report({ severity: 'error', code, at: this.origin, path: this.path.slice(0, -1), message, hint });
   }
 
   warn(code: string, message: string, hint: string): void {
@@ -163,12 +176,21 @@ function reportIssue(issue: Issue, root: Schema, base: Place): void {
     const known = keysAt(root, path);
     for (const key of issue.keys) {
       const hint = didYouMean(key, known, `remove it; the keys here are ${known.join(', ')}`);
-      place.at(key).error('unknown_key', `${subject} has no setting "${key}"`, hint);
+      const mayBeSecret =
+        known.some(isSecretKey) && !looksLikeSetting(key, issue.input?.[key]) && !isMisspelt(key, known);
+      if (mayBeSecret) {
+        const message = `${subject} has an unknown key, which is not shown since it may be part of a secret`;
+        place
+          .at(key)
+          .errorWithoutKey('unknown_key', message, 'write "key: value", with quotes around a secret');
+      } else place.at(key).error('unknown_key', `${subject} has no setting "${key}"`, hint);
     }
   } else if (issue.code === 'invalid_union' && fittingBranch(issue.errors)) {
     for (const inner of fittingBranch(issue.errors) ?? []) {
       reportIssue({ ...inner, path: [...path, ...inner.path] }, root, base);
     }
+  } else if (issue.code === 'invalid_type' && issue.input === undefined && place.path.length === 0) {
+    place.error('missing_value', `${subject} is empty`, 'save it again, or remove it');
   } else if (issue.code === 'invalid_type' && issue.input === undefined) {
     place.error('missing_key', `${subject} is missing`, `add "${path.at(-1)}"`);
   } else if (issue.code === 'invalid_type' && issue.input === null) {
@@ -184,6 +206,10 @@ function reportIssue(issue: Issue, root: Schema, base: Place): void {
   } else {
     place.error('invalid_value', `${subject} is not valid: ${issue.message}`, 'correct the value');
   }
+}
+
+function isMisspelt(key: string, known: readonly string[]): boolean {
+  return known.some((other) => distance(key, other) <= 2);
 }
 
 /** Of a union's branches, the one that the value has the right type for. */

@@ -3,6 +3,7 @@ import * as yaml from 'js-yaml';
 import type { Origin } from '../policy/model.ts';
 import { decode, EncodingError } from './decode.ts';
 import type { Document, Path, Report, SourceFile } from './model.ts';
+import { findBareTags } from './slips/bare-tags.ts';
 
 /** A number that would not be written back the same stays text: `007`, `1.10`, and 64-bit integers. */
 const exactly = (tag: yaml.ScalarTagDefinition<number>): yaml.ScalarTagDefinition<number> =>
@@ -25,10 +26,13 @@ const MAX_VALUES = 2_000_000;
 const HINTS: readonly [RegExp, string][] = [
   [/duplicate/, 'keep one of the two, or merge them'],
   [/anchors/, 'do not use an anchor within itself'],
+  [/merge/, 'give "<<" one map, or a list of at most 100'],
   [/alias|tag/, 'put quotes around a value that starts with * or !, as in "*"'],
   [/tab/, 'indent with spaces'],
-  [/./, 'check the indentation and the quotes, here and on the line before'],
 ];
+
+/** From here on, js-yaml's reasons quote a tag or an alias, which may be a password that lacks its quotes. */
+const QUOTATION = /( with)?( !<| "(?!---)|: ).*/s;
 
 /** The line of a value, with those of its members unless they are all on that line. */
 type Position = number | { readonly line: number; readonly members: ReadonlyMap<string | number, Position> };
@@ -44,9 +48,10 @@ export function parseDocument({ name: file, bytes, stored = false }: SourceFile,
   let text = '';
   let value: unknown;
   let root: Position = 1;
+  let lostNegations: Path[] = [];
   try {
     text = decode(bytes);
-    if (/\.(yml|json)$/.test(name)) ({ value, root } = parse(text));
+    if (/\.(yml|json)$/.test(name)) ({ value, root, lostNegations } = parse(text));
   } catch (error) {
     if (error instanceof EncodingError) {
       const message = `${file} ${error.message}`;
@@ -59,26 +64,42 @@ export function parseDocument({ name: file, bytes, stored = false }: SourceFile,
       });
     } else if (error instanceof yaml.YAMLException) {
       const { line = 0, column = 0 } = error.mark ?? {};
+      const reason = error.reason.replace(QUOTATION, '');
+      const isJson = name.endsWith('.json');
       report({
         severity: 'error',
-        code: error.reason.startsWith('duplicate') ? 'duplicate_key' : 'invalid_syntax',
+        code: reason.startsWith('duplicate') ? 'duplicate_key' : 'invalid_syntax',
         at: { ...originAt(line + 1), column: column + 1 },
-        message: `${file} is not valid ${name.endsWith('.json') ? 'JSON' : 'YAML'}: ${error.reason}`,
-        hint: HINTS.find(([reason]) => reason.test(error.reason))?.[1] ?? '',
+        message: `${file} is not valid ${isJson ? 'JSON' : 'YAML'}: ${reason}`,
+        hint: hintFor(reason, isJson, text.split('\n').slice(Math.max(0, line - 1), line + 1)),
       });
     } else throw error;
   }
-  return { file, name, stored, text, value, originOf: (path) => originAt(lineOf(root, path)) };
+  const originOf = (path: Path): Origin => originAt(lineOf(root, path));
+  for (const path of lostNegations) {
+    const message = 'YAML drops a "!" that stands before a value, so nothing is granted by that value';
+    const hint = 'put quotes around the "!" and the value, or remove it';
+    report({ severity: 'warning', code: 'bare_tag', at: originOf(path), path, message, hint });
+  }
+  return { file, name, stored, text, value, lostNegations, originOf };
 }
 
-function parse(source: string): { value: unknown; root: Position } {
+function hintFor(reason: string, isJson: boolean, lines: readonly string[]): string {
+  if (lines.some((line) => /[:-]\u00a0|^ *\u00a0/.test(line)))
+    return 'replace the no-break space, here or on the line before, with a plain one';
+  const what = isJson ? 'the commas, brackets and quotes' : 'the indentation and the quotes';
+  return HINTS.find(([shape]) => shape.test(reason))?.[1] ?? `check ${what}, here and on the line before`;
+}
+
+function parse(source: string): { value: unknown; root: Position; lostNegations: Path[] } {
   const events = yaml.parseEvents(source, {});
-  const values = yaml.constructFromEvents(events, { source, schema: SCHEMA });
+  const values = yaml.constructFromEvents(events, { source, schema: SCHEMA, maxTotalMergeKeys: MAX_VALUES });
   const filled = values.flatMap((value, index) => (value == null ? [] : [index]));
   if (filled.length > 1) throw new yaml.YAMLException('a "---" line divides it into several documents');
   if (events.some(({ type }) => type === yaml.EVENT_ID.ALIAS)) checkExpansion(values);
   const [index = 0] = filled;
-  return { value: values[index] ?? undefined, root: positions(source, events)[index] ?? 1 };
+  const root = positions(source, events)[index] ?? 1;
+  return { value: values[index] ?? undefined, root, lostNegations: findBareTags(source, events) };
 }
 
 /** An alias can hold itself, and a few lines of them can stand for billions of values. */

@@ -98,3 +98,13 @@ export function explanationOf(rehearsal: Rehearsal, withData: boolean): Explanat
     needs_engine: rehearsal.needsEngine || undefined,
   };
 }
+
+/** Without an engine every index seems to have no field, which says nothing of the filters that test one. */
+export function withoutMappings(explanation: Explanation): Explanation {
+  const indices = explanation.indices.map(({ unmapped_fields: fields, ...index }) => {
+    if (fields === undefined) return index;
+    const note = `without a mapping, the tests of ${fields.join(', ')} match nothing; add --upstream to see the real filter`;
+    return { ...index, inexact: [...(index.inexact ?? []), note] };
+  });
+  return { ...explanation, indices };
+}

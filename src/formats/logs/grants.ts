@@ -35,6 +35,17 @@ export function logIndexes(patterns: readonly string[], settings: LogSettings): 
   return namesOf(written, (name) => !name.startsWith('.') && matches(name));
 }
 
+export function without(names: Names, others: Names): Names {
+  if (others.patterns.length === 0) return names;
+  return {
+    patterns: [...names.patterns, ...others.patterns.map((pattern) => `-${pattern}`)],
+    bind(holder) {
+      const [isNamed, isOther] = [names.bind(holder), others.bind(holder)];
+      return (name) => isNamed(name) && !isOther(name);
+    },
+  };
+}
+
 export function scopeOf(levels: Level[], actions: readonly string[], names: Names, origin: Origin): Scope {
   return { levels, actions: { patterns: actions, matches: anyPattern(actions).matches }, names, origin };
 }

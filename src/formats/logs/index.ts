@@ -1,6 +1,7 @@
 /** The role models of Sumo Logic, Datadog, Splunk and Guance, compiled to the core model. */
 import type { Documents, Filter, Role } from '../../policy/model.ts';
 import type { Document, Report } from '../model.ts';
+import type { Spot } from '../slips/lists.ts';
 import { placeIn, type Place } from '../validate.ts';
 import { datadogGrammar } from './datadog/grammar.ts';
 import { compileDatadogRole, readDatadogRoles } from './datadog/roles.ts';
@@ -11,6 +12,7 @@ import { conditionsTree, guanceGrammar, type GuanceCondition } from './guance/gr
 import { compileGuanceRoles } from './guance/roles.ts';
 import { readGuance, type Guance } from './guance/rules.ts';
 import { PLAIN_SETTINGS, readSettings, type LogSettings } from './settings.ts';
+import { withDeniedIndexes } from './slips.ts';
 import { splunkGrammar } from './splunk/grammar.ts';
 import { flattenRoles, type SplunkRole } from './splunk/inheritance.ts';
 import { compileSplunkRole } from './splunk/roles.ts';
@@ -78,11 +80,12 @@ export function compileLogFilter(
   language: Language,
   text: string,
   logs: LogSettings = PLAIN_SETTINGS,
+  place: Spot = { warn() {} },
 ): Filter {
   // Left as text, a negated variable would pass everything.
   const variable = text.indexOf('${');
   if (variable >= 0) throw new FilterSyntaxError('only a JSON filter can hold variables', variable + 1);
-  return filterOf(text, parse(text, GRAMMARS[language](logs)), logs);
+  return filterOf(text, withDeniedIndexes(parse(text, GRAMMARS[language](logs)), place, logs.prefix), logs);
 }
 
 /**

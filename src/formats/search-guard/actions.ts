@@ -1,6 +1,8 @@
 /** Lists of actions and action groups. */
 import { anyPattern, compilePattern, lastMatch, type Signed } from '../../common/pattern.ts';
 import type { Actions } from '../../policy/model.ts';
+import { type Item, itemsOf, readDenied, readGranted, textsOf } from '../slips/lists.ts';
+import { isSigned, wordsOf } from '../slips/words.ts';
 import { didYouMean, type Place, tryPattern } from '../validate.ts';
 import type { Dialect, Implication } from './dialects.ts';
 import { type Entry, readEntry } from './entries.ts';
@@ -22,10 +24,7 @@ export class ActionGroups {
     for (const entry of own)
       this.#members.set(entry.name, readEntry(groupSchema, entry)?.allowed_actions ?? []);
     for (const { name, place } of own) {
-      this.#members.set(
-        name,
-        this.#usable(this.#members.get(name) ?? [], place.at('allowed_actions'), false),
-      );
+      this.#members.set(name, this.#read(this.#members.get(name) ?? [], place.at('allowed_actions'), false));
     }
   }
 
@@ -36,7 +35,7 @@ export class ActionGroups {
 
   /** What a list grants, with the actions that these imply. */
   granted(written: readonly string[], place: Place): Actions {
-    const list = this.#usable(written, place, false);
+    const list = this.#read(written, place, false);
     const key = JSON.stringify(list);
     let actions = this.#granted.get(key);
     if (actions === undefined) {
@@ -50,19 +49,29 @@ export class ActionGroups {
   }
 
   excluded(written: readonly string[], place: Place): Actions {
-    return this.#expand(this.#usable(written, place, true), [], true);
+    return this.#expand(this.#read(written, place, true), [], true);
+  }
+
+  /** The list in the sense that shows less. */
+  #read(written: readonly string[], place: Place, excludes: boolean): string[] {
+    const isGroup = (name: string): boolean => this.#find(name) !== undefined;
+    const kind = { lowerCase: true, hasNoMinus: !this.#dialect.subtracts, isDefined: isGroup, isGroup };
+    const items = this.#usable(itemsOf(written, place), excludes);
+    if (excludes) return textsOf(readDenied(items, kind));
+    // There is no telling what an unknown group was to subtract.
+    return textsOf(readGranted(items, kind)).map((item) =>
+      item.startsWith('-') && this.#unknownIn(item.slice(1)) !== undefined ? '-*' : item,
+    );
   }
 
   /** Reports slips, and leaves out what cannot be compiled. An unknown group that takes away is an error. */
-  #usable(list: readonly string[], place: Place, excludes: boolean): string[] {
-    return list.filter((item, index) => {
-      const name = this.#unsigned(item);
+  #usable(items: readonly Item<Place>[], excludes: boolean): Item<Place>[] {
+    return items.filter(({ text, place }) => {
+      const name = this.#dialect.subtracts ? this.#unsigned(text) : text;
       if (this.#find(name) === undefined && isAction(name))
-        return tryPattern(place.at(index), () => compilePattern(name));
-      const takesAway = excludes || name !== item;
-      const unknown = (takesAway ? this.#reach(name) : [name]).find(
-        (leaf) => !this.#find(leaf) && !isAction(leaf),
-      );
+        return tryPattern(place, () => compilePattern(name));
+      const takesAway = excludes || name !== text;
+      const unknown = takesAway ? this.#unknownIn(name) : this.#find(this.#unsigned(text)) ? undefined : name;
       if (unknown !== undefined) {
         const prefix = this.#dialect.groupPrefix;
         const otherwise = didYouMean(
@@ -72,14 +81,18 @@ export class ActionGroups {
         );
         const hint = didYouMean(unknown, this.#members.keys(), otherwise);
         const severity = takesAway ? 'error' : 'warn';
-        place.at(index)[severity]('unknown_action_group', `there is no action group "${unknown}"`, hint);
+        place[severity]('unknown_action_group', `there is no action group "${unknown}"`, hint);
       }
       return true;
     });
   }
 
+  #unknownIn(name: string): string | undefined {
+    return this.#reach(name).find((leaf) => !this.#find(leaf) && !isAction(leaf));
+  }
+
   #unsigned(item: string): string {
-    return this.#dialect.subtracts && item.startsWith('-') ? item.slice(1) : item;
+    return item.startsWith('-') ? item.slice(1) : item;
   }
 
   #find(name: string): readonly string[] | undefined {
@@ -104,7 +117,10 @@ export class ActionGroups {
       const subtracts = this.#unsigned(item) !== item;
       const takesAway = subtracts !== excludes;
       const leaves = this.#reach(this.#unsigned(item));
-      const actions = leaves.filter((leaf) => !this.#find(leaf) && isAction(leaf));
+      const listed = leaves.filter((leaf) => !this.#find(leaf) && isAction(leaf));
+      // A group's `a, b` grants neither, but takes both away.
+      const joined = takesAway ? listed.flatMap(wordsOf).filter((word) => !isSigned(word)) : [];
+      const actions = [...new Set([...listed, ...joined])];
       const groups = leaves
         .filter((leaf) => this.#find(leaf) && !enclosing.includes(leaf))
         .map((leaf) => this.#expand(this.#find(leaf) ?? [], [...enclosing, leaf], takesAway))

@@ -23,7 +23,7 @@ export interface Dialect {
   readonly foreignKeys: readonly string[];
   /** The kinds of name that `index_patterns` match. */
   readonly indexLevels: readonly Level[];
-  /** Whether `-p` subtracts. */
+  /** Whether the plugin itself reads `-p` as a subtraction. */
   readonly subtracts: boolean;
   /** Whether variables have pipes. Without them, an attribute spells a list as the text `"a", "b"`. */
   readonly pipes: boolean;

@@ -38,6 +38,7 @@ export function compileSearchGuard(
   documents: readonly Document[],
   settings: Settings,
   logs: LogsConfig | undefined,
+  logRoles: readonly Role[],
   report: Report,
 ): Compiled {
   const tenants = new Set([GLOBAL_TENANT]);
@@ -79,14 +80,19 @@ export function compileSearchGuard(
     );
   }
 
+  const roles = withInherited(
+    listEntries(documents, 'roles', report).map((entry) => ({
+      ...compilers[entry.dialect.format](entry),
+      place: entry.place,
+    })),
+  );
+  const byName = new Map([
+    ...[...roles, ...logRoles].map((role) => [role.name, role] as const),
+    ...logRoles.map((role) => [`${role.format}:${role.name}`, role] as const),
+  ]);
   return {
-    roles: withInherited(
-      listEntries(documents, 'roles', report).map((entry) => ({
-        ...compilers[entry.dialect.format](entry),
-        place: entry.place,
-      })),
-    ),
-    mappings: mappings.flatMap((entry) => compileMapping(entry) ?? []),
+    roles,
+    mappings: mappings.flatMap((entry) => compileMapping(entry, byName.get(entry.name)) ?? []),
     resolution: readResolution(documents, report),
     tenants: [...tenants],
     users,

@@ -1,12 +1,12 @@
-import { compilePattern } from '../../common/pattern.ts';
-import type { RoleMapping } from '../../policy/model.ts';
+import { anyPattern, compilePattern, compilePatterns } from '../../common/pattern.ts';
+import type { PatternList, Role, RoleMapping } from '../../policy/model.ts';
 import { addresses } from '../sign-in/values.ts';
+import { itemsOf, readDenied, readGranted, textsOf } from '../slips/lists.ts';
 import { tryPattern, validate } from '../validate.ts';
 import { type Entry, readEntry } from './entries.ts';
-import { compileList } from './names.ts';
 import { mappingSchema } from './schemas.ts';
 
-export function compileMapping(entry: Entry): RoleMapping | undefined {
+export function compileMapping(entry: Entry, role: Role | undefined): RoleMapping | undefined {
   const { name, origin, dialect, place } = entry;
   const mapping = readEntry(mappingSchema, entry);
   if (mapping === undefined) return undefined;
@@ -15,11 +15,19 @@ export function compileMapping(entry: Entry): RoleMapping | undefined {
     const message = `"${host}" never matches, since hosts are compared with the client's address`;
     place.at('hosts', index).warn('no_effect', message, 'give the addresses');
   });
+  const compileList = (key: 'users' | 'backend_roles' | 'hosts'): PatternList => {
+    const items = itemsOf(mapping[key], place.at(key));
+    const compile = (): PatternList =>
+      role && onlyTakesAway(role)
+        ? (dialect.subtracts ? compilePatterns : anyPattern)(textsOf(readDenied(items)), true)
+        : compilePatterns(textsOf(readGranted(items, { hasNoMinus: !dialect.subtracts })));
+    return tryPattern(place.at(key), compile) ?? anyPattern([]);
+  };
   return {
     role: name,
-    users: compileList(mapping.users, dialect, place.at('users')),
-    backendRoles: compileList(mapping.backend_roles, dialect, place.at('backend_roles')),
-    hosts: compileList(mapping.hosts, dialect, place.at('hosts')),
+    users: compileList('users'),
+    backendRoles: compileList('backend_roles'),
+    hosts: compileList('hosts'),
     allBackendRoles: mapping.and_backend_roles.flatMap(
       (pattern, index) =>
         tryPattern(place.at('and_backend_roles', index), () => compilePattern(pattern)) ?? [],
@@ -27,4 +35,10 @@ export function compileMapping(entry: Entry): RoleMapping | undefined {
     inNetwork: mapping.ips.length > 0 ? validate(addresses, mapping.ips, place.at('ips')) : undefined,
     origin,
   };
+}
+
+/** More holders of such a role means less access. */
+function onlyTakesAway({ grants, selects, capabilities, denies, requires }: Role): boolean {
+  const has = (rules: readonly unknown[] | undefined): boolean => Boolean(rules?.length);
+  return ![grants, selects, capabilities].some(has) && [denies, requires].some(has);
 }

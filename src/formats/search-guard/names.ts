@@ -11,7 +11,9 @@ import {
 import { glob } from '../../common/glob.ts';
 import { memoize } from '../../common/memo.ts';
 import { compileRegex, compileRegexOrNone, PatternError, quoteRegex } from '../../common/regex.ts';
-import type { Holder, Matcher, Names, PatternList } from '../../policy/model.ts';
+import type { Holder, Matcher, Names } from '../../policy/model.ts';
+import { itemsOf, type ListKind, readGranted, textsOf as patternsOf } from '../slips/lists.ts';
+import { isSigned } from '../slips/words.ts';
 import { type Place, tryPattern } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 import type { NamePatterns } from './schemas.ts';
@@ -19,64 +21,38 @@ import { parseTemplate, textsOf, type Variable } from './variables.ts';
 
 export const EVERY_NAME: Names = { patterns: ['*'], bind: () => () => true };
 
-/** They are errors in a pattern that was meant to subtract. */
+/** Patterns that grant, and will match nothing. */
 const SLIPS: readonly [RegExp, string][] = [
-  [/^-?<.*>$/, 'date math is not resolved in roles; use a wildcard'],
-  [/^-?\s|\s$|[\p{Cf}\u00a0‘’“”]/u, 'remove the space, invisible character or curly quote'],
-  [/^[~!\u2010-\u2015]/, 'subtract with a plain "-"'],
-  [/^[^/$]*,[^$]*$/, 'make the names a list'],
+  [/^<.*>$/, 'date math is not resolved in roles; use a wildcard'],
+  [/^\s|\s$|[\p{Cf}\u00a0‘’“”]/u, 'remove the space, invisible character or curly quote'],
 ];
 
-/** A list without variables, such as a mapping's users. */
-export function compileList(patterns: readonly string[], dialect: Dialect, place: Place): PatternList {
-  patterns.forEach((pattern, index) => {
-    if (!pattern.startsWith('-')) return;
-    if (!dialect.subtracts) {
-      place
-        .at(index)
-        .warn(
-          'no_effect',
-          `"${pattern}" subtracts nothing in OpenSearch's files`,
-          'use a regex, or move the entry to an "sg_" file',
-        );
-    } else if (index === 0) {
-      place
-        .at(index)
-        .warn('no_effect', `"${pattern}" comes first, so it subtracts nothing`, 'move it to the end');
-    }
-  });
-  return (
-    tryPattern(place, () => (dialect.subtracts ? compilePatterns : anyPattern)(patterns)) ?? anyPattern([])
-  );
-}
-
-export function compileNames(written: NamePatterns, dialect: Dialect, place: Place): Names {
-  const patterns = written.flatMap((item, index) => {
+export function compileNames(written: NamePatterns, dialect: Dialect, kind: ListKind, place: Place): Names {
+  const texts = written.flatMap((item, index) => {
     if (typeof item === 'string') return [item];
     place.at(index).warn('stray_colon', 'a colon after the pattern is ignored', 'remove the colon');
     return Object.keys(item);
   });
-  if (patterns.length === 0)
-    place.warn('no_effect', 'the entry has no patterns', `add "${place.path.at(-1)}"`);
-  patterns.forEach((pattern, index) => {
-    const [, hint] = SLIPS.find(([shape]) => shape.test(pattern)) ?? [];
-    if (hint === undefined) return;
-    const severity = /^\s*["'‘“]?[\p{Pd}~!]/u.test(pattern) ? 'error' : 'warn';
-    place.at(index)[severity]('no_effect', `"${pattern}" will not match what it seems to`, hint);
+  if (texts.length === 0) place.warn('no_effect', 'the entry has no patterns', `add "${place.path.at(-1)}"`);
+  texts.forEach((text, index) => {
+    const [, hint] = SLIPS.find(([shape]) => shape.test(text)) ?? [];
+    if (hint !== undefined && !isSigned(text))
+      place.at(index).warn('no_effect', `"${text}" will not match what it seems to`, hint);
   });
-  const isSubtraction = (pattern: string): boolean => dialect.subtracts && pattern.startsWith('-');
+  const items = readGranted(itemsOf(texts, place), { ...kind, hasNoMinus: !dialect.subtracts });
+  const patterns = patternsOf(items);
+  const isSubtraction = (pattern: string): boolean => pattern.startsWith('-');
   const counts = (pattern: string, start: string): boolean =>
     isSubtraction(pattern) || literalStart(pattern).startsWith(start);
   if (!patterns.some((pattern) => pattern.includes('${'))) {
-    const { matches } = compileList(patterns, dialect, place);
+    const { matches } = tryPattern(place, () => compilePatterns(patterns)) ?? anyPattern([]);
     const starting = memoize((start) =>
       compilePatterns(patterns.filter((pattern) => counts(pattern, start))),
     );
     return { patterns, bind: () => matches, bindStarting: (_, start) => starting(start).matches };
   }
-  const entries = patterns.map((pattern, index) => {
+  const entries = items.map(({ text: pattern, place: at }) => {
     const subtracts = isSubtraction(pattern);
-    const at = place.at(index);
     return {
       pattern,
       subtracts,

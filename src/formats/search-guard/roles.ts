@@ -95,7 +95,9 @@ export function compileRole(entry: Entry, context: RoleContext): OwnRole {
         'move them to "cluster_permissions"',
       );
     }
-    const names = compileNames(patterns, dialect, at.at(`${level}_patterns`));
+    const isTenant = (name: string): boolean => tenants.has(name) || name === dialect.globalTenant;
+    const kind = level === 'tenant' ? { isDefined: isTenant } : { lowerCase: true };
+    const names = compileNames(patterns, dialect, kind, at.at(`${level}_patterns`));
     return {
       levels: level === 'index' ? dialect.indexLevels : [level],
       actions,

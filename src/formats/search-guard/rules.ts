@@ -2,7 +2,10 @@
 import { isRegex } from '../../common/pattern.ts';
 import { compileRegex, ifEqual, PatternError } from '../../common/regex.ts';
 import type { Filter, Grant, MaskRule } from '../../policy/model.ts';
+import { NOTHING } from '../logs/filter/filter.ts';
 import { compileLogFilter, FilterSyntaxError, type LogsConfig } from '../logs/index.ts';
+import { type Item, itemsOf, readDenied, readGranted } from '../slips/lists.ts';
+import { wordsOf } from '../slips/words.ts';
 import { type Place, tryPattern } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 import { compileDls } from './dls.ts';
@@ -18,11 +21,9 @@ export interface RuleContext {
 const NO_FIELD = '/(?!)/';
 const LANGUAGES = ['sumo', 'datadog', 'splunk'] as const;
 
-/** Slips that leave a pattern matching no field, so that it would protect none. */
+/** Slips that leave no telling which fields were meant. */
 const SLIPS: readonly [RegExp, string][] = [
-  [/^$|^\s|\s$/, 'is empty, or has a space at one end'],
-  [/[\p{Cf}\u00a0‘’“”]/u, 'holds an invisible character or a curly quote'],
-  [/,\s|,[~!]/, 'holds several fields; make them a list'],
+  [/^\s*$/, 'is empty'],
   [/\$\{/, 'has a variable, which field patterns do not take'],
   [/^[~!-]/, 'starts with a sign that has no meaning here; only "fls" excludes, with one "~"'],
   [/:(\/|sha|md5)/i, 'needs two colons before its method'],
@@ -35,14 +36,13 @@ export function compileRules(
 ): Pick<Grant, 'filter' | 'fls' | 'masks'> {
   return {
     filter: compileFilter(entry.dls, context, place.at('dls')),
-    fls: each(entry.fls, place.at('fls'), (text) =>
-      /^[~!]/.test(text) ? `~${field(text.slice(1), '*')}` : field(text, NO_FIELD),
-    ),
-    masks: each(entry.masked_fields, place.at('masked_fields'), (text, at) => compileMask(text, context, at)),
+    fls: compileFls(entry.fls, context.dialect, place.at('fls')),
+    masks: compileMasks(entry.masked_fields, context, place.at('masked_fields')),
   };
 }
 
 function compileFilter(dls: Rules['dls'], { dialect, logs }: RuleContext, place: Place): Filter | undefined {
+  if (place.lostNegation) return NOTHING;
   if (dls === undefined || dls === '' || Array.isArray(dls)) return undefined;
   if (typeof dls === 'string') return compileDls(dls, dialect, place);
   const language = LANGUAGES.find((name) => Object.hasOwn(dls, name));
@@ -59,13 +59,54 @@ function compileFilter(dls: Rules['dls'], { dialect, logs }: RuleContext, place:
     place.error('invalid_dls', `a ${language} filter needs logs.yml`, 'add logs.yml with an "index_prefix"');
   } else {
     try {
-      return compileLogFilter(language, text, logs);
+      return compileLogFilter(language, text, logs, place.at(language));
     } catch (error) {
       if (!(error instanceof FilterSyntaxError)) throw error;
       place.at(language).error('invalid_dls', error.message, `see column ${error.column} of the filter`);
     }
   }
   return undefined;
+}
+
+function compileFls(written: readonly string[], { merge }: Dialect, place: Place): string[] | undefined {
+  if (place.lostNegation) return ['~*'];
+  if (isNoRule(written)) return undefined;
+  const texts = written.map((text) => text.replace(/^!/, '~'));
+  const isExclusion = (text: string): boolean => text.startsWith('~');
+  const patterns = each(readGranted(itemsOf(texts, place), { ofFields: true }), ({ text }) =>
+    isExclusion(text) ? `~${field(text.slice(1), '*')}` : field(text, NO_FIELD),
+  );
+  // Where patterns are pooled, a first exclusion would show every field that it does not name.
+  return merge === 'pooled' && !texts.some(isExclusion) && patterns.some(isExclusion) ? ['~*'] : patterns;
+}
+
+/** A field that a slip has joined to another item is hashed whole, unless it has an item of its own. */
+function compileMasks(
+  written: readonly string[],
+  context: RuleContext,
+  place: Place,
+): MaskRule[] | undefined {
+  if (isNoRule(written)) return undefined;
+  const named = new Set(written.map((text) => text.split('::')[0]));
+  const items = itemsOf(written, place).flatMap((item) => {
+    const joined = joinedFields(item).filter((name) => !named.has(name));
+    return [item, ...joined.map((text) => ({ ...item, text }))];
+  });
+  return each(items, ({ text, place }) => compileMask(text, context, place));
+}
+
+function joinedFields({ text, place }: Item): string[] {
+  const [name = '', ...method] = text.split('::');
+  const replacements = method.filter((_, at) => at % 2 === 1);
+  // A backslash quotes a separator, and `XXXX XXXX` is no list of fields.
+  const trailing = replacements
+    .flatMap((replacement) => wordsOf(`x${replacement.replace(/\\./g, '')}`).slice(1))
+    .filter((word) => /^[\p{L}_@*][\p{L}\d_.@*-]*$/u.test(word) && /[^\P{Ll}x]/u.test(word));
+  for (const word of trailing) {
+    const hint = 'make it an item of its own, or put a "\\" before the comma or the space';
+    place.warn('ambiguous_name', `"${word}" in the replacement may be a field, so it is masked too`, hint);
+  }
+  return [...readDenied([{ text: name, place }]).map((item) => item.text), ...trailing];
 }
 
 function compileMask(text: string, { masking }: RuleContext, place: Place): MaskRule {
@@ -90,13 +131,10 @@ function field(pattern: string, otherwise: string): string {
   return isEqual ? pattern : otherwise;
 }
 
-function each<T>(
-  texts: readonly string[],
-  place: Place,
-  compile: (text: string, at: Place) => T,
-): T[] | undefined {
-  if (texts.every((text) => text === '')) return undefined;
-  return texts.flatMap(
-    (text, index) => tryPattern(place.at(index), () => compile(text, place.at(index))) ?? [],
-  );
+function isNoRule(texts: readonly string[]): boolean {
+  return texts.every((text) => text === '');
+}
+
+function each<T>(items: readonly Item<Place>[], compile: (item: Item<Place>) => T): T[] {
+  return items.flatMap((item) => tryPattern(item.place, () => compile(item)) ?? []);
 }

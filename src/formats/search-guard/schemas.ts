@@ -1,5 +1,6 @@
 /** The shape of each entry. A key without a value is tolerated only where that can grant nothing more. */
 import { z } from 'zod';
+import { count } from '../sign-in/values.ts';
 import { flag, listOf, text } from '../validate.ts';
 
 const optionalList = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
@@ -37,7 +38,7 @@ const rules = {
 export type Rules = z.infer<z.ZodObject<typeof rules>>;
 export type NamePatterns = z.infer<typeof namePatterns>;
 
-const limit = z.int().min(0).optional();
+const limit = count.optional();
 
 export const roleSchema = z.strictObject({
   ...common,

@@ -1,7 +1,8 @@
 /** sg_blocks.yml. */
 import { z } from 'zod';
-import { anyPattern } from '../../common/pattern.ts';
+import { anyPattern, compilePatterns } from '../../common/pattern.ts';
 import type { Matcher } from '../../policy/model.ts';
+import { itemsOf, readDenied, readGranted, textsOf } from '../slips/lists.ts';
 import { bodyOf, listOf, pattern, type Place, text, validate } from '../validate.ts';
 import type { ShutsOut, SignInConfig } from './model.ts';
 import { addresses, ignored } from './values.ts';
@@ -15,7 +16,7 @@ const blockSchema = z.strictObject({
   ...ignored('description'),
 });
 
-type Block = z.output<typeof blockSchema>;
+type Block = z.output<typeof blockSchema> & { readonly place: Place };
 
 export function compileBlocks(places: readonly Place[]): SignInConfig['blocks'] {
   const blocks = places.flatMap((file) =>
@@ -23,33 +24,52 @@ export function compileBlocks(places: readonly Place[]): SignInConfig['blocks'] 
       const block = validate(blockSchema, entry, file.at(name));
       if (block === undefined) return [];
       const values: z.ZodType = block.type === 'name' ? listOf(pattern) : addresses;
-      return validate(values, block.value, file.at(name, 'value')) === undefined ? [] : [block];
+      const place = file.at(name, 'value');
+      return validate(values, block.value, place) === undefined ? [] : [{ ...block, place }];
     }),
   );
-  const byAddress = (['ip', 'net_mask'] as const).flatMap(
-    (type) => shutsOut(blocks, type, (values) => addresses.parse(values)) ?? [],
-  );
+  const ofType = (type: Block['type']): Block[] => blocks.filter((block) => block.type === type);
+  const byAddress = (['ip', 'net_mask'] as const).flatMap((type) => shutsOutAddresses(ofType(type)) ?? []);
   return {
-    user: shutsOut(blocks, 'name', (values, disallows) => anyPattern(values, disallows).matches),
+    user: shutsOutNames(ofType('name')),
     address: byAddress.length === 0 ? undefined : (address) => byAddress.some((shuts) => shuts(address)),
   };
 }
 
-/** Within a type, `disallow` wins, and any `allow` shuts out all others. */
-function shutsOut(
-  blocks: readonly Block[],
-  type: Block['type'],
-  compile: (values: string[], disallows: boolean) => Matcher,
-): ShutsOut | undefined {
-  const [allowed, disallowed] = ['allow', 'disallow'].map((verdict) => {
-    const chosen = blocks.filter((block) => block.type === type && block.verdict === verdict);
-    return chosen.length === 0
-      ? undefined
-      : compile(
-          chosen.flatMap((block) => block.value),
-          verdict === 'disallow',
-        );
+function shutsOutAddresses(blocks: readonly Block[]): ShutsOut | undefined {
+  const { allow = [], disallow = [] } = Object.groupBy(blocks, ({ verdict }) => verdict);
+  const ranges = ({ value }: Block): Matcher => addresses.parse(value);
+  return shutsOut(allow.map(ranges), disallow.map(ranges));
+}
+
+function shutsOutNames(blocks: readonly Block[]): ShutsOut | undefined {
+  const { allow = [], disallow = [] } = Object.groupBy(blocks, ({ verdict }) => verdict);
+  const allowing = allow.map(({ value, place }) => textsOf(readGranted(itemsOf(value, place))));
+  // What one block subtracts, neither another block nor another of the user's names lets in.
+  const subtracted = allowing.map((list): Matcher => {
+    const isLeft = compilePatterns(['*', ...list]).matches;
+    return (name) => !isLeft(name);
   });
-  if (!allowed && !disallowed) return undefined;
-  return (...names) => (!!disallowed && names.some(disallowed)) || (!!allowed && !names.some(allowed));
+  return shutsOut(
+    allowing.map((list) => compilePatterns(list).matches),
+    [...subtracted, ...disallow.map(disallowedNames)],
+  );
+}
+
+function disallowedNames({ value, place }: Block): Matcher {
+  const items = itemsOf(value, place);
+  for (const { text, place } of items.filter(({ text }) => text.startsWith('-'))) {
+    const hint = 'list only the names to shut out';
+    place.warn('no_effect', `"${text}" exempts nobody from a block that disallows`, hint);
+  }
+  return anyPattern(textsOf(readDenied(items)), true).matches;
+}
+
+/** Within a type, `disallow` wins, and any `allow` shuts out all others. */
+function shutsOut(allowed: readonly Matcher[], disallowed: readonly Matcher[]): ShutsOut | undefined {
+  if (allowed.length + disallowed.length === 0) return undefined;
+  return (...names) => {
+    const fits = (matches: Matcher): boolean => names.some((name) => matches(name));
+    return disallowed.some(fits) || (allowed.length > 0 && !allowed.some(fits));
+  };
 }

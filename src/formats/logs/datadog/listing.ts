@@ -5,15 +5,20 @@
 import { z } from 'zod';
 import { listOf, text, validate, type Place } from '../../validate.ts';
 import { reportMissingPages } from '../entries.ts';
+import { hasStrayRule } from '../slips.ts';
 import { PERMISSIONS } from './permissions.ts';
 import { scopeSchema, type DatadogPermission, type DatadogRole } from './schema.ts';
 
-const related = z.object({ data: z.array(z.object({ id: text, scope: scopeSchema })) }).optional();
+const related = z.object({ data: z.array(z.looseObject({ id: text, scope: scopeSchema })) }).optional();
 const resourceSchema = z.object({
   type: z.string(),
   id: text,
   attributes: z
-    .object({ name: text.optional(), restriction_query: text.optional(), role_count: z.number().optional() })
+    .looseObject({
+      name: text.optional(),
+      restriction_query: text.optional(),
+      role_count: z.number().optional(),
+    })
     .default({}),
   relationships: z.object({ permissions: related, roles: related }).default({}),
 });
@@ -30,7 +35,7 @@ export function readListing(file: Place): DatadogRole[] {
   const names = new Map(permissions.map(({ id, attributes }) => [id, attributes.name]));
   const restrictions = restrictionsByRole(queries);
 
-  const definitions = roles.flatMap(({ id, attributes: { name }, relationships, place }) => {
+  const definitions = roles.flatMap(({ id, attributes: { name, ...unread }, relationships, place }) => {
     if (name === undefined) {
       place.error('missing_key', `the role ${id} has no name`, 'save the reply whole');
       return [];
@@ -44,7 +49,12 @@ export function readListing(file: Place): DatadogRole[] {
       const message = `${unnamed.length} permissions of "${name}" are known only by id, and allow nothing`;
       place.warn('unknown_permission', message, 'add the reply of GET /api/v2/permissions to this file');
     }
-    const permissions = held.filter(({ name }) => PERMISSIONS.has(name));
+    const unreadOfHeld = (relationships.permissions?.data ?? []).map((each) => ({
+      ...each,
+      scope: undefined,
+    }));
+    const isDoubtful = [unread, ...unreadOfHeld].some((members) => hasStrayRule(members, ['scope'], place));
+    const permissions = isDoubtful ? [] : held.filter(({ name }) => PERMISSIONS.has(name));
     const restrictionQuery = restrictions.get(id) ?? '';
     return { id, name, place, permissions, restrictionQuery, requiresReadData: true };
   });

@@ -1,10 +1,12 @@
 /** Datadog's roles, and who may hand out which permission. */
-import type { Grant, Role } from '../../../policy/model.ts';
+import type { Grant, Names, Role } from '../../../policy/model.ts';
+import { itemsOf } from '../../slips/lists.ts';
 import { didYouMean, type Place } from '../../validate.ts';
 import { byName, fileAmong, isListing, originOf, readMap } from '../entries.ts';
 import { readFilter } from '../filter/filter.ts';
-import { logIndexes, onCluster } from '../grants.ts';
+import { logIndexes, namesOf, onCluster, without } from '../grants.ts';
 import type { LogSettings } from '../settings.ts';
+import { subtractedIndexes } from '../slips.ts';
 import { datadogGrammar } from './grammar.ts';
 import { readListing } from './listing.ts';
 import { PERMISSIONS, VIEW_CONFIGURATION } from './permissions.ts';
@@ -71,23 +73,33 @@ function effective({ permissions }: DatadogRole): DatadogPermission[] {
   return [...held, ...implied.map((name) => ({ name, scope: {} }))];
 }
 
+function subtractedBy(permission: DatadogPermission, role: DatadogRole, settings: LogSettings): Names {
+  const kind = PERMISSIONS.get(permission.name)?.scope ?? 'indexes';
+  const place = role.place.at('permissions', role.permissions.indexOf(permission), 'scope', kind);
+  const items = itemsOf(namesIn(permission), place);
+  if (kind !== 'indexes') return namesOf(subtractedIndexes(items, ''));
+  return logIndexes(subtractedIndexes(items, settings.prefix), settings);
+}
+
 export function compileDatadogRole(role: DatadogRole, settings: LogSettings): Role {
   const { name, description, restrictionQuery, place } = role;
   const origin = originOf(place);
   const permissions = effective(role);
   const capabilities = [...new Set(permissions.map((permission) => permission.name))];
-  const needsReadData = role.requiresReadData || restrictionQuery.trim() !== '';
+  const queryPlace = place.at('restrictionQuery');
+  const needsReadData = role.requiresReadData || restrictionQuery.trim() !== '' || queryPlace.lostNegation;
   const restrictions = { pools: ['datadog'], needs: needsReadData ? ['logs_read_data'] : [] };
 
   const grants = permissions.flatMap((permission): Grant[] => {
     const context = { names: namesIn(permission), restrictions, origin, settings };
-    return PERMISSIONS.get(permission.name)?.grants?.(context) ?? [];
+    const others = subtractedBy(permission, role, settings);
+    const given = PERMISSIONS.get(permission.name)?.grants?.(context) ?? [];
+    return given.map((grant) => ({ ...grant, names: without(grant.names, others) }));
   });
   const cluster = capabilities.flatMap((held) => PERMISSIONS.get(held)?.cluster ?? []);
   if (capabilities.length > 0)
     grants.push(onCluster([...new Set([...VIEW_CONFIGURATION, ...cluster])], origin));
 
-  const queryPlace = place.at('restrictionQuery');
   const filter = readFilter(
     restrictionQuery.trim() ? restrictionQuery : '*',
     datadogGrammar(settings, true),

@@ -1,12 +1,17 @@
 /** Turns a tree into the core model's filter. */
 import { compileWildcard } from '../../../common/pattern.ts';
 import type { Documents, Filter, Matcher } from '../../../policy/model.ts';
+import type { Spot } from '../../slips/lists.ts';
 import type { Place } from '../../validate.ts';
 import { vendorIndex, type LogSettings } from '../settings.ts';
+import { withDeniedIndexes } from '../slips.ts';
 import { FilterSyntaxError, parse, type Grammar } from './parser.ts';
 import { inexactSpots, queryOf, unmappedFields } from './query.ts';
 import { ENGINE_FIELD } from './reach.ts';
 import { foldIndex, not, testsOf, type Pattern, type Tree } from './tree.ts';
+
+/** For a filter that lost a `!`: with it and without it, no document is shown by both readings. */
+export const NOTHING: Filter = { text: 'nothing, since YAML dropped a "!"', bind: () => false };
 
 /** What the tree selects of each index. `index` is the engine's name, or the stream's for a backing index. */
 export function documentsOf(tree: Tree, { prefix }: LogSettings): (index: string) => Documents {
@@ -39,17 +44,20 @@ export function filterOf(text: string, tree: Tree, settings: LogSettings): Filte
 export function readFilter(
   text: string,
   grammar: Grammar,
-  place: Pick<Place, 'error' | 'warn'>,
+  place: Spot & Pick<Place, 'error'>,
   settings: LogSettings,
-  negated = false,
+  { negated, review }: { negated?: boolean; review?: (tree: Tree) => void } = {},
 ): Filter {
+  if (place.lostNegation) return NOTHING;
   try {
     const tree = parse(text, grammar);
+    review?.(tree);
     for (const { field } of testsOf(tree).filter(({ field }) => ENGINE_FIELD.test(field.path))) {
       const message = `no document can have a field "${field.path}", so this test shows nothing`;
       place.warn('reserved_field', message, 'map the name under "fields" in logs.yml');
     }
-    return negated ? filterOf(`NOT (${text})`, not(tree), settings) : filterOf(text, tree, settings);
+    const read = withDeniedIndexes(negated ? not(tree) : tree, place, settings.prefix);
+    return filterOf(negated ? `NOT (${text})` : text, read, settings);
   } catch (error) {
     if (!(error instanceof FilterSyntaxError)) throw error;
     const rest = [...text].slice(error.column - 1, error.column + 29).join('');

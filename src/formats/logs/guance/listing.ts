@@ -1,7 +1,8 @@
 /** A saved reply of Guance's `logging_query_rule/list` or `data_query_rule/list`. */
 import { z } from 'zod';
-import { text, validate, type Place } from '../../validate.ts';
+import { nearest, text, validate, type Place } from '../../validate.ts';
 import { reportMissingPages } from '../entries.ts';
+import { hasStrayRule } from '../slips.ts';
 import { ruleSchema, type GuanceRule } from './schema.ts';
 
 const DISABLED = 2;
@@ -40,8 +41,10 @@ export function readListing(file: Place): GuanceRule[] {
   if (data.length < (pageInfo?.totalCount ?? 0)) reportMissingPages(file.at('content', 'pageInfo'));
 
   return data.flatMap((listed, at) => {
-    if (listed.type !== 'logging') return [];
+    if (!nearest(listed.type, ['logging'])) return [];
     const place = file.at('content', ...(Array.isArray(content) ? [] : ['data']), at);
+    if (listed.type !== 'logging')
+      place.at('type').warn('invalid_value', `"${listed.type}" is read as "logging"`, 'correct it');
     const { name, uuid, desc, conditions, logic, maskFields, reExprs } = listed;
     const indexes = listed.indexes.map((id) => listed.indexWsInfo[id]?.indexInfo?.name ?? id);
     const roles = listed.roleUUIDs.map(
@@ -54,6 +57,13 @@ export function readListing(file: Place): GuanceRule[] {
       reExprs: reExprs ?? undefined,
     };
     const rule = validate(ruleSchema, { ...written, ...unset }, place);
-    return rule === undefined ? [] : { ...rule, place };
+    if (rule === undefined) return [];
+    const unread = Object.entries(listed).filter(([key]) => !Object.hasOwn(ruleSchema.shape, key));
+    const isDoubtful = hasStrayRule(
+      Object.fromEntries(unread),
+      ['conditions', 'maskFields', 'reExprs'],
+      place,
+    );
+    return { ...rule, indexes: isDoubtful ? [] : rule.indexes, place };
   });
 }

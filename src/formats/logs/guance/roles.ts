@@ -1,13 +1,15 @@
 /** What Guance's rules allow on the engine. */
-import type { Filter, Grant, MaskRule, Role } from '../../../policy/model.ts';
+import type { Grant, MaskRule, Role } from '../../../policy/model.ts';
 import { regexMask } from '../../regexes.ts';
+import { itemsOf } from '../../slips/lists.ts';
 import { tryPattern } from '../../validate.ts';
 import { LOG_ACTIONS, READ, READ_ENVELOPES } from '../actions.ts';
 import { originOf } from '../entries.ts';
-import { filterOf, readFilter } from '../filter/filter.ts';
-import { logIndexes, onCluster, onIndexes } from '../grants.ts';
+import { logIndexes, onCluster, onIndexes, without } from '../grants.ts';
 import type { LogSettings } from '../settings.ts';
-import { conditionsTree, fieldOf, guanceGrammar } from './grammar.ts';
+import { subtractedIndexes } from '../slips.ts';
+import { ruleFilter } from './conditions.ts';
+import { fieldOf } from './grammar.ts';
 import { PREDEFINED, rulesOf, type Guance } from './rules.ts';
 import type { GuanceRule } from './schema.ts';
 
@@ -41,7 +43,9 @@ export function compileGuanceRoles({ roles, rules }: Guance, settings: LogSettin
 }
 
 function compileRule(rule: GuanceRule, settings: LogSettings): { grant: Grant; masks: MaskRule[] } {
-  const scope = onIndexes(READING, logIndexes(rule.indexes, settings), originOf(rule.place));
+  const subtracted = subtractedIndexes(itemsOf(rule.indexes, rule.place.at('indexes')), settings.prefix);
+  const indexes = without(logIndexes(rule.indexes, settings), logIndexes(subtracted, settings));
+  const scope = onIndexes(READING, indexes, originOf(rule.place));
   const whole = rule.maskFields.map((key) => ({
     field: fieldOf(key, settings).path,
     // `*` spares numbers and dates, without which logs cannot be charted.
@@ -53,15 +57,6 @@ function compileRule(rule: GuanceRule, settings: LogSettings): { grant: Grant; m
     },
   }));
   return { grant: { ...scope, filter: ruleFilter(rule, settings) }, masks: [...regexRule(rule), ...whole] };
-}
-
-function ruleFilter({ conditions, logic, place }: GuanceRule, settings: LogSettings): Filter | undefined {
-  if (conditions.length === 0) return undefined;
-  if (typeof conditions === 'string') {
-    return readFilter(conditions, guanceGrammar(settings), place.at('conditions'), settings);
-  }
-  const parts = conditions.map(({ key, op, values }) => `${key} ${op} ${values.join(', ')}`.trim());
-  return filterOf(parts.join(` ${logic} `), conditionsTree(conditions, logic, settings), settings);
 }
 
 function regexRule({ reExprs, place }: GuanceRule): MaskRule[] {

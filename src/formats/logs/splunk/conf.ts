@@ -17,6 +17,8 @@ export interface Stanza {
   readonly settings: Map<string, Setting>;
 }
 
+const RESTRICTIONS = ['srchFilter', 'omit', 'srchIndexesDisallowed'];
+
 /** By name. Keys above the first stanza belong to `default`; stanzas merge, and the last key wins. */
 export function parseConf(text: string, file: Origin, report: Report): Map<string, Stanza> {
   const stanzas = new Map<string, Stanza>();
@@ -46,8 +48,14 @@ export function parseConf(text: string, file: Origin, report: Report): Map<strin
       current = header.trim();
       open(current, line);
     } else if (equals > 0 && !row.startsWith('[')) {
-      const setting = { value: row.slice(equals + 1).trim(), line };
-      open(current, line).settings.set(row.slice(0, equals).trim(), setting);
+      const [key, value] = [row.slice(0, equals).trim(), row.slice(equals + 1).trim()];
+      const { settings } = open(current, line);
+      const earlier = settings.get(key);
+      if (RESTRICTIONS.includes(key) && earlier?.value && earlier.value !== value) {
+        const message = `this "${key}" replaces that of line ${earlier.line.origin.line}, as in Splunk`;
+        line.warn('duplicate_key', message, 'join the two, or remove one');
+      }
+      settings.set(key, { value, line });
     } else {
       const hint = 'end the line before with "\\" to continue it, or start a comment with "#"';
       line.error('invalid_syntax', 'this line is neither "[stanza]" nor "key = value"', hint);

@@ -1,8 +1,10 @@
 /** Splunk's roles with their imports flattened. */
 import type { Filter, Limits, Origin } from '../../../policy/model.ts';
+import type { Item } from '../../slips/lists.ts';
 import { didYouMean } from '../../validate.ts';
 import { readFilter } from '../filter/filter.ts';
 import type { LogSettings } from '../settings.ts';
+import { deniedIndexes, subtractedIndexes } from '../slips.ts';
 import { splunkGrammar } from './grammar.ts';
 import { isSetting, type RoleStanza, type SettingName } from './stanzas.ts';
 
@@ -93,7 +95,7 @@ function merge(name: string, stanza: RoleStanza, imports: SplunkRole[], settings
     ),
     allowed: union(indexes('srchIndexesAllowed'), (role) => role.allowed),
     defaults: union(indexes('srchIndexesDefault'), (role) => role.defaults),
-    disallowed: union(indexes('srchIndexesDisallowed'), (role) => role.disallowed),
+    disallowed: union(disallowedBy(stanza, settings), (role) => role.disallowed),
     deletable: union(indexes('deleteIndexesAllowed'), (role) => role.deletable),
     grantable: union(listIn(stanza, 'grantableRoles'), (role) => role.grantable),
     filters:
@@ -112,6 +114,17 @@ function merge(name: string, stanza: RoleStanza, imports: SplunkRole[], settings
   };
 }
 
+function disallowedBy(stanza: RoleStanza, { prefix }: LogSettings): string[] {
+  const items = (key: SettingName): Item[] => {
+    const { value = '', line = stanza.line } = stanza.settings.get(key) ?? {};
+    return (value.toLowerCase().match(/[^\s;]([^;]*[^\s;])?/g) ?? []).map((text) => ({ text, place: line }));
+  };
+  return [
+    ...deniedIndexes(items('srchIndexesDisallowed'), prefix),
+    ...subtractedIndexes([...items('srchIndexesAllowed'), ...items('deleteIndexesAllowed')], prefix),
+  ];
+}
+
 /** -1 is unset, and 0 is unlimited. */
 function loosest(values: readonly number[]): number | undefined {
   const largest = values.includes(0) ? 0 : Math.max(...values);
@@ -125,7 +138,7 @@ function ownFilters(stanza: RoleStanza, settings: LogSettings): SplunkFilter[] {
     if (!setting?.value) return [];
     const { value, line } = setting;
     const omits = key === 'omit';
-    const filter = readFilter(value, splunkGrammar(settings), line, settings, omits);
+    const filter = readFilter(value, splunkGrammar(settings), line, settings, { negated: omits });
     return { filter, selecting: !omits && !eliminates, origin: line.origin };
   });
 }

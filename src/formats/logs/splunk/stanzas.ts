@@ -1,5 +1,6 @@
 /** The role stanzas of `authorize.conf`, checked and layered over the predefined ones. */
 import type { Document, Report } from '../../model.ts';
+import { looksLikeSetting } from '../../secrets.ts';
 import { didYouMean } from '../../validate.ts';
 import { reportTwice } from '../entries.ts';
 import { parseConf, type Setting, type Stanza } from './conf.ts';
@@ -59,7 +60,7 @@ const SETTINGS = {
   srchFilterSelecting: [/^(true|false|t|f|yes|no|y|n|1|0)$/i, 'true or false'],
   srchIndexesAllowed: INDEXES,
   srchIndexesDefault: INDEXES,
-  srchIndexesDisallowed: INDEXES,
+  srchIndexesDisallowed: [/^[\w\s*.;,-]*$/, INDEXES[1]],
   deleteIndexesAllowed: INDEXES,
   srchTimeWin: SECONDS,
   srchTimeEarliest: SECONDS,
@@ -127,10 +128,15 @@ function checkSetting(key: string, { value, line }: Setting): boolean {
   }
   if (/^[\w.-]+$/.test(key) && /^(enabled|disabled)$/.test(value)) return true;
   if (INERT_SETTING.test(key)) return false;
-  const hint = didYouMean(key, Object.keys(SETTINGS), 'write no quotes, and comments on lines of their own');
+  const advice = /^(en|dis)abled$/i.test(value)
+    ? 'write "enabled" or "disabled" in lower case'
+    : 'write no quotes, and comments on lines of their own';
+  const hint = didYouMean(key, Object.keys(SETTINGS), advice);
+  // A secret in Base64 that is pasted here ends in "=", and so reads as a key.
+  const subject = looksLikeSetting(key, value.replace(/^=+/, '') || null) ? `"${key}"` : 'this';
   line.error(
     'unknown_key',
-    `"${key}" is neither a setting nor a capability set to enabled or disabled`,
+    `${subject} is neither a setting nor a capability set to enabled or disabled`,
     hint,
   );
   return false;

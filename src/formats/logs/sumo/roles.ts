@@ -1,6 +1,7 @@
 /** Sumo Logic's roles, from `sumo_roles.yml` or a saved `GET /api/v1/roles` or `/api/v2/roles`. */
 import { z } from 'zod';
 import type { Names, Role, Select } from '../../../policy/model.ts';
+import { textsOf } from '../../slips/lists.ts';
 import { flag, listOf, nearest, text, validate, type Place } from '../../validate.ts';
 import { LOG_ACTIONS, READ, READ_ENVELOPES } from '../actions.ts';
 import {
@@ -13,9 +14,10 @@ import {
   type Entry,
 } from '../entries.ts';
 import { filterOf, readFilter } from '../filter/filter.ts';
-import { join, patternOf, type Tree } from '../filter/tree.ts';
+import { join, not, patternOf, type Tree } from '../filter/tree.ts';
 import { isLogIndex, logIndexes, namesOf, onCluster, onIndexes } from '../grants.ts';
 import type { LogSettings } from '../settings.ts';
+import { deniedIndexes, hasStrayRule, subtractedIndexes } from '../slips.ts';
 import { sumoGrammar } from './grammar.ts';
 
 const FILTERS = ['filterPredicate', 'logAnalyticsFilter', 'auditDataFilter', 'securityDataFilter'] as const;
@@ -69,6 +71,14 @@ export function readSumoRoles(places: readonly Place[]): Map<string, SumoRole> {
 
 const listingSchema = z.object({ data: z.array(z.looseObject({ name: text })), next: text.nullish() });
 
+const API_KEYS = ['createdAt', 'createdBy', 'modifiedAt', 'modifiedBy', 'systemDefined'];
+const NO_LOG = {
+  filterPredicate: 'NOT *',
+  logAnalyticsFilter: '',
+  auditDataFilter: '',
+  securityDataFilter: '',
+};
+
 function readListing(place: Place): SumoRole[] {
   const listing = validate(listingSchema, place.document.value, place);
   if (listing?.next) reportMissingPages(place.at('next'));
@@ -78,8 +88,14 @@ function readListing(place: Place): SumoRole[] {
     const members = Object.entries(listed).filter(
       ([key, value]) => value !== null && nearest(key, known) && !(key === 'selectionType' && value === ''),
     );
-    const role = validate(roleSchema, Object.fromEntries(members), place.at('data', at));
-    return role === undefined ? [] : { ...role, name, place: place.at('data', at) };
+    const entry = place.at('data', at);
+    const role = validate(roleSchema, Object.fromEntries(members), entry);
+    if (role === undefined) return [];
+    const unread = Object.entries(listed).filter(([key]) => !nearest(key, known) && !API_KEYS.includes(key));
+    const isDoubtful = name !== 'Administrator' && hasStrayRule(Object.fromEntries(unread), FILTERS, entry);
+    for (const [key] of isDoubtful ? [] : unread.filter(([, value]) => value))
+      entry.at(key).warn('unknown_key', `"${key}" is not read`, 'remove it');
+    return { ...role, ...(isDoubtful && NO_LOG), name, place: entry };
   });
 }
 
@@ -87,21 +103,27 @@ export function compileSumoRole(role: SumoRole, settings: LogSettings): Role {
   const { name, description, selectionType, place } = role;
   const origin = originOf(place);
   const indices = logIndexes(['*'], settings);
-  const views = (role.selectedViews ?? []).map(({ viewName }) => viewName);
+  const views = (role.selectedViews ?? []).map(({ viewName }, at) => ({
+    text: viewName,
+    place: place.at('selectedViews', at),
+  }));
   const reading = [...READ, LOG_ACTIONS.tail];
 
-  const selects = FILTERS.filter((key) => role[key].trim() !== '').map((key): Select => ({
+  const written = FILTERS.filter((key) => role[key].trim() !== '' || place.at(key).lostNegation);
+  const selects = written.map((key): Select => ({
     pool: 'sumo',
     indices: indexClass(key, settings),
     filter: readFilter(role[key], sumoGrammar(settings), place.at(key), settings),
     origin: originOf(place.at(key)),
   }));
   if (selectionType === 'All' || selectionType === 'Allow') {
-    const allowed = selectionType === 'All' ? ['*'] : views;
-    const tests = allowed.map((view): Tree => ({ kind: 'index', pattern: patternOf(view, '*') }));
-    const filter = filterOf(`indexes: ${allowed.join(', ')}`, join('or', tests), settings);
+    const allowed = selectionType === 'All' ? ['*'] : textsOf(views);
+    const subtracted = selectionType === 'All' ? [] : subtractedIndexes(views, settings.prefix);
+    const tree = join('and', [anyView(allowed), not(anyView(subtracted))]);
+    const filter = filterOf(`indexes: ${allowed.join(', ')}`, tree, settings);
     selects.push({ pool: 'sumo.index', indices, filter, origin });
   }
+  const denied = selectionType === 'Deny' ? deniedIndexes(views, settings.prefix) : undefined;
   return {
     name,
     description,
@@ -113,8 +135,15 @@ export function compileSumoRole(role: SumoRole, settings: LogSettings): Role {
       onCluster(name === 'Administrator' ? [...READ_ENVELOPES, LOG_ACTIONS.manage] : READ_ENVELOPES, origin),
     ],
     selects,
-    denies: selectionType === 'Deny' ? [onIndexes(reading, logIndexes(views, settings), origin)] : [],
+    denies: denied ? [onIndexes(reading, logIndexes(denied, settings), origin)] : [],
   };
+}
+
+function anyView(views: readonly string[]): Tree {
+  return join(
+    'or',
+    views.map((view): Tree => ({ kind: 'index', pattern: patternOf(view, '*') })),
+  );
 }
 
 function indexClass(key: (typeof FILTERS)[number], settings: LogSettings): Names {

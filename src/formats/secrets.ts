@@ -1,0 +1,19 @@
+/** What a message must not quote. */
+
+const SECRET_KEY = /(^|[._])(password|hash|salt|personalisation|secret|key|k|jwks)$/;
+
+export function isSecretKey(key: string | number): boolean {
+  return SECRET_KEY.test(String(key));
+}
+
+/**
+ * Whether an unknown key looks like a setting. A lost space or a comma makes a key of a secret, as in
+ * `{password:abc}` and `{password: a,bc}`; such a key is no plain word, or has no value.
+ */
+export function looksLikeSetting(key: string, value: unknown): boolean {
+  const hasValue = (member: unknown): boolean =>
+    typeof member === 'object' && member !== null && !Array.isArray(member)
+      ? Object.values(member).some(hasValue)
+      : member !== null;
+  return /^[\w.-]+$/.test(key) && hasValue(value);
+}

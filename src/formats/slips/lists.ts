@@ -1,0 +1,133 @@
+/**
+ * Lists of patterns, read so that a slip shows less: a list that grants names fewer things, and one that
+ * denies names more. Each reading that differs from what is written draws a warning.
+ */
+import { isRegex } from '../../common/pattern.ts';
+import type { Place } from '../validate.ts';
+import { isWithin, mayOverlap } from './overlap.ts';
+import { compiles, hasComma, isSigned, unsigned, VARIABLE, wordsOf } from './words.ts';
+
+export type Spot = Pick<Place, 'warn'> & Partial<Pick<Place, 'lostNegation'>>;
+
+export interface Item<At extends Spot = Spot> {
+  readonly text: string;
+  readonly place: At;
+}
+
+export interface ListKind {
+  /** Fields subtract with `~`, cover what lies below them, and may be listed only to be left out. */
+  readonly ofFields?: boolean;
+  /** The names have no capitals. */
+  readonly lowerCase?: boolean;
+  /** The format's own product reads a `-` as part of the name. */
+  readonly hasNoMinus?: boolean;
+  /** A name that is defined, and so is no slip however it looks. */
+  readonly isDefined?: (name: string) => boolean;
+  /** A name that stands for others. */
+  readonly isGroup?: (name: string) => boolean;
+}
+
+const ONE_EACH = 'write each name as an item of its own; one that holds a comma or a space, as a /regex/';
+
+export function itemsOf(list: readonly string[], place: Place): Item<Place>[] {
+  return list.map((text, index) => ({ text, place: place.at(index) }));
+}
+
+export function textsOf(items: readonly Item[]): string[] {
+  return items.map(({ text }) => text);
+}
+
+/** A list that denies, blocks or masks: each item, and then the names that it may have been meant to be. */
+export function readDenied<At extends Spot>(items: readonly Item<At>[], kind: ListKind = {}): Item<At>[] {
+  // With nothing to subtract from, a `-` is the dash of a list that lost its space.
+  const subtracts = items.some(({ text }) => !isSigned(text));
+  return items.flatMap(({ text, place }) => {
+    const names = subtracts && isSigned(text) ? [] : namesIn(text, kind).filter((name) => name !== text);
+    if (names.length > 0) place.warn('ambiguous_name', `"${text}" also covers ${quoted(names)}`, ONE_EACH);
+    return [text, ...names].map((name) => ({ text: name, place }));
+  });
+}
+
+/** A list that grants, in which the last item that matches decides. */
+export function readGranted<At extends Spot>(items: readonly Item<At>[], kind: ListKind = {}): Item<At>[] {
+  const sign = kind.ofFields ? '~' : '-';
+  const read = items.flatMap(({ text, place }) => {
+    const { granted, subtracted } = readItem({ text, place }, kind);
+    return [
+      ...granted.map((name) => ({ name, place, subtracts: false })),
+      ...subtracted.map((name) => ({ name, place, subtracts: true })),
+    ];
+  });
+  // A subtraction that takes nothing from the items before it was meant for those after it.
+  const repeats = Map.groupBy(read.entries(), ([at, { name, place, subtracts }]) => {
+    if (!subtracts) return -1;
+    const touches = (other: (typeof read)[number]): boolean =>
+      !other.subtracts && mayOverlap(name, other.name, kind);
+    if (read.some((other, index) => index < at && touches(other))) return -1;
+    const last = read.findLastIndex((other) => touches(other) && !isWithin(other.name, name, kind));
+    if (last >= 0) {
+      const message = `"${sign}${name}" stands before "${read[last]?.name}", and is read as if it came after`;
+      place.warn('misplaced_subtraction', message, 'move it there');
+    } else if (at === 0 && !kind.ofFields) {
+      place.warn('no_effect', `"-${name}" comes first, so it subtracts nothing`, 'move it to the end');
+    }
+    return last;
+  });
+  return read
+    .flatMap((item, at) => [item, ...(repeats.get(at) ?? []).map(([, repeated]) => repeated)])
+    .map(({ name, place, subtracts }) => ({ text: subtracts ? sign + name : name, place }));
+}
+
+/** What one item of a list that grants gives, and what it takes away. */
+export function readItem({ text, place }: Item, kind: ListKind): { granted: string[]; subtracted: string[] } {
+  if (place.lostNegation) return { granted: [], subtracted: namesIn(text, kind) };
+  if (kind.isDefined?.(text)) return { granted: [text], subtracted: [] };
+  if (!isSigned(text)) {
+    const subtracted = wordsOf(text)
+      .filter(isSigned)
+      .flatMap((word) => namesIn(word, kind));
+    if (subtracted.length > 0)
+      place.warn('ambiguous_name', `"${text}" also subtracts ${quoted(subtracted)}`, ONE_EACH);
+    else if (hasComma(text)) place.warn('ambiguous_name', `"${text}" is read as one name`, ONE_EACH);
+    return { granted: [text], subtracted };
+  }
+  const sign = kind.ofFields ? '~' : '-';
+  const written = text.startsWith(sign) ? text.slice(1) : unsigned(text);
+  if (!compiles(written) || /^<.*>$/.test(written)) {
+    const hint = 'write a wildcard, or a regex as in docs/roles.md';
+    place.warn('invalid_pattern', `"${text}" is no pattern, so it subtracts everything`, hint);
+    return { granted: [], subtracted: ['*'] };
+  }
+  const subtracted = [...new Set([written, ...namesIn(text, kind)])];
+  if (subtracted.length > 1 || text !== sign + written) {
+    const hint = `subtract with a plain "${sign}"${kind.lowerCase ? ', in lower case' : ''}; ${ONE_EACH}`;
+    place.warn('ambiguous_name', `"${text}" subtracts ${quoted(subtracted)}`, hint);
+  } else if (kind.hasNoMinus) {
+    const message = `"${text}" subtracts here, though the product that this format is from reads it as a name`;
+    place.warn('foreign_subtraction', message, 'list only what is granted, or use a role of sg_roles.yml');
+  }
+  return { granted: [], subtracted };
+}
+
+/** Every name that the text may stand for, without signs. */
+function namesIn(text: string, { lowerCase, isDefined }: ListKind): string[] {
+  const whole = unsigned(text);
+  if (isDefined?.(text)) return [text];
+  if (isDefined?.(whole)) return [whole];
+  const names = wordsOf(whole).map(unsigned);
+  const lowered = lowerCase ? names.filter((name) => !isDefined?.(name)).map(inLowerCase) : [];
+  return [...new Set([...names, ...lowered])];
+}
+
+function inLowerCase(pattern: string): string {
+  if (!isRegex(pattern))
+    return pattern.replace(/\$\{[^}]*\}|\p{Lu}/gu, (found) =>
+      found[0] === '$' ? found : found.toLowerCase(),
+    );
+  const letters = pattern.replace(VARIABLE, '').replace(/\\\w\{\w*\}|\\.|\(\?\w+|\[[^\]]*a-z[^\]]*\]/g, '');
+  return /[A-Z]/.test(letters) && !pattern.includes('(?i') ? `/(?i)${pattern.slice(1)}` : pattern;
+}
+
+function quoted(names: readonly string[]): string {
+  return names.map((name) => `"${name}"`).join(' and ');
+}

@@ -1,0 +1,25 @@
+/** The lists of users and groups in the sign-in files and in `searchwarden.yml`. */
+import { isRecord, listOf, type Place, text } from '../validate.ts';
+import { itemsOf, readDenied, readGranted, textsOf } from './lists.ts';
+
+/** By the keys that lead to a list, joined by dots. */
+const GRANTS = /^impersonation\.|\.(accept\.(users|client_certs)|enabled_for)$/;
+const DENIES = /\.(skip\.(users|client_certs)|skip_users|skipped_users|exclude_roles|nested_role_filter)$/;
+
+const list = listOf(text);
+
+/** The value with those lists read in the sense that shows less. Their schemas know no line to warn of. */
+export function narrowUserLists(value: unknown, place: Place): unknown {
+  if (isRecord(value)) {
+    const members = Object.entries(value).map(([key, member]) => [
+      key,
+      narrowUserLists(member, place.at(key)),
+    ]);
+    return Object.fromEntries(members);
+  }
+  const keys = place.path.join('.');
+  const read = GRANTS.test(keys) ? readGranted : DENIES.test(keys) ? readDenied : undefined;
+  const written = read && list.safeParse(value).data;
+  if (read && written) return textsOf(read(itemsOf(written, place)));
+  return Array.isArray(value) ? value.map((item, index) => narrowUserLists(item, place.at(index))) : value;
+}

@@ -1,0 +1,47 @@
+/** The names that one item of a list may have been meant to be. */
+import { compilePattern } from '../../common/pattern.ts';
+import { PatternError } from '../../common/regex.ts';
+
+/** What people write for "not", with the quotes and spaces that come along when it is pasted. */
+const SIGN = /^[\s\p{Cf}"'‘“]*[\p{Pd}−~!]+\s*/u;
+const NOISE = /\p{Cf}|^["'‘“]+|["'’”]+$/gu;
+/** A regex and a variable may hold separators. */
+const WORD = /[-~!]*\/.+?\/(?=[\s,;]|$)|(?:\$\{(?:"[^"]*"|[^}"])*\}|[^\s,;，；、])+/gs;
+/** Commas and spaces are part of a distinguished name. */
+const BETWEEN_DNS = /\s*;\s*|(?<![\s,])\s+(?=-?\w+=)/;
+
+export const VARIABLE = /\$\{[^}]*\}/g;
+
+export function isSigned(text: string): boolean {
+  return SIGN.test(text);
+}
+
+export function unsigned(text: string): string {
+  return text.replace(SIGN, '');
+}
+
+export function hasComma(text: string): boolean {
+  return /[,;，；、]/.test(text) && wordsOf(text).length > 1;
+}
+
+/** Split where a lost dash, a comma or a space may have joined names. Each keeps its sign. */
+export function wordsOf(text: string): string[] {
+  const bare = text.trim().replace(/^\[(.*)\]$/s, '$1');
+  const words = /^[^/]*=/.test(bare) ? bare.split(BETWEEN_DNS) : (bare.match(WORD) ?? []);
+  // The `*` of `Ann *` is no name of its own.
+  const isName = (word: string): boolean =>
+    words.length > 1 && !bare.includes(',') ? /[^*?]/.test(word) : word !== '';
+  return words
+    .map((word) => word.replace(NOISE, ''))
+    .filter((word) => isName(unsigned(word)) && compiles(unsigned(word)));
+}
+
+export function compiles(pattern: string): boolean {
+  try {
+    compilePattern(pattern.replace(VARIABLE, 'x'));
+    return true;
+  } catch (error) {
+    if (error instanceof PatternError) return false;
+    throw error;
+  }
+}
