@@ -17,7 +17,7 @@ export const settingsSchema = z.strictObject({
   approved_pipelines: z.record(z.string(), names).default({}),
   approved_search_pipelines: names,
   /** For each caller, patterns of the users whom they may impersonate. */
-  impersonation: z.record(z.string(), z.array(z.string().min(1).pipe(pattern)).default([])).default({}),
+  impersonation: z.record(z.string(), z.array(pattern.pipe(z.string().min(1))).default([])).default({}),
   api_keys: z.strictObject({ max_lifetime_days: z.number().positive().default(30) }).prefault({}),
   kibana: z
     .strictObject({

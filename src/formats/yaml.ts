@@ -77,7 +77,8 @@ export function parseDocument({ name: file, bytes, stored = false }: SourceFile,
   }
   const originOf = (path: Path): Origin => originAt(lineOf(root, path));
   for (const path of lostNegations) {
-    const message = 'YAML drops a "!" that stands before a value, so nothing is granted by that value';
+    const message =
+      'YAML drops a "!" that stands before a value, which may reverse its meaning; that value grants nothing';
     const hint = 'put quotes around the "!" and the value, or remove it';
     report({ severity: 'warning', code: 'bare_tag', at: originOf(path), path, message, hint });
   }

@@ -27,6 +27,36 @@ describe('a permissions folder', () => {
     expect(documents.map(({ value }) => value)).to.deep.equal([{ r: { description: 'linked' } }]);
   });
 
+  it('with a bad impersonation pattern fails check and explain alike, with its line', () => {
+    write('searchwarden.yml', "impersonation:\n  a: ['/(/']\n");
+    for (const args of [
+      ['check', dir],
+      ['explain', '--permissions', dir, '--user', 'a', '/_search'],
+    ]) {
+      const { status, stdout, stderr } = run(args);
+      expect(status).to.equal(1);
+      expect(stdout + stderr)
+        .to.include('searchwarden.yml:2: error')
+        .and.not.include('    at ');
+    }
+  });
+
+  it('is explained without an engine, with a note where a filter needs the mapping', () => {
+    write('logs.yml', 'index_prefix: logs-');
+    write('sumo_roles.yml', 'r: {filterPredicate: team=a}');
+    const { stdout } = run([
+      'explain',
+      '--permissions',
+      dir,
+      '--user',
+      'a',
+      '--role',
+      'r',
+      '/logs-a/_search',
+    ]);
+    expect(stdout).to.include('without a mapping, the tests of team').and.not.include('does not have');
+  });
+
   it('has an error when it, or one of its files, cannot be read', async () => {
     symlinkSync('gone', join(dir, 'sg_blocks.yml'));
     for (const path of [dir, join(dir, 'gone')]) {

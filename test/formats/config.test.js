@@ -60,11 +60,6 @@ sales:
       'unknown_action_group',
     ],
     ['index exclusions', role({ exclude_index_permissions: [{ index_patterns: ['a'] }] }), 'unknown_key'],
-    ...['~a', '–a', '- a', '-a\u200b', '-a,b', '-<a-{now/d}>'].map((slip) => [
-      `the subtraction ${slip}`,
-      roleWith({ index_patterns: ['*', slip] }),
-      'no_effect',
-    ]),
     ['a static role', role({ static: true }), 'invalid_value'],
     ['a bad regex', roleWith({ index_patterns: ['/(/'] }), 'invalid_pattern'],
     ['a bad regex around a variable', roleWith({ index_patterns: ['/(${user.name}/'] }), 'invalid_pattern'],
@@ -76,11 +71,7 @@ sales:
       roleWith({ index_patterns: ['${usr.name:-all}'] }),
       'unknown_variable',
     ],
-    ...['~ pay', '~pay\u200b', '~a, ~b', '~', '-pay', '~${user.name}', '~/(/'].map((fls) => [
-      `fls ${fls}`,
-      roleWith({ fls }),
-      'invalid_pattern',
-    ]),
+    ...['~', '~${user.name}', '/(/'].map((fls) => [`fls ${fls}`, roleWith({ fls }), 'invalid_pattern']),
     ...['a:SHA-256', 'a::SHA-257', 'a::', 'a::/x/', 'a::/(/::y', 'a::/x/::$1', '~a::MD5'].map((mask) => [
       `the mask ${mask}`,
       roleWith({ masked_fields: mask }),
@@ -124,7 +115,7 @@ sales:
     ],
     ['a stray colon', roleWith({ index_patterns: [{ 'a-*': null }] }), 'stray_colon'],
     ['an unknown variable', roleWith({ index_patterns: ['${user.nmae}'] }), 'unknown_variable'],
-    ['a subtraction that comes first', roleWith({ index_patterns: ['-a', '*'] }), 'no_effect'],
+    ['a subtraction that comes first', roleWith({ index_patterns: ['-a', 'b'] }), 'no_effect'],
     ['cluster actions on indices', roleWith({ allowed_actions: ['SGS_CLUSTER_ALL'] }), 'no_effect'],
     ['the public salt, once', roleWith({ masked_fields: ['a', 'b'] }), 'default_salt'],
     [

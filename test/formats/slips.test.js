@@ -63,6 +63,18 @@ describe('a slip is read in the sense that shows less', () => {
     ]);
   });
 
+  describe('in tenants', () => {
+    const tenants = (list) => ({
+      'sg_roles.yml': `r: {tenant_permissions: [{tenant_patterns: ${list}, allowed_actions: '*'}]}`,
+      'sg_tenants.yml': 'Sales:\nSales East:\n',
+    });
+    const opens = (files) => load(files).config.policy.roles.get('r').grants[0].names.bind(holder());
+    table(['Sales', 'Sales East'], opens, [
+      [tenants("['*', '-sales east']"), ['Sales'], 1],
+      [tenants("['*', '-Sales East']"), ['Sales']],
+    ]);
+  });
+
   describe('in actions', () => {
     const actions = (list, file) => entry(`allowed_actions: ${list}`, file);
     const may = (files) => (action) => viewOf(files, ['r']).may(action, 'a');
@@ -81,6 +93,7 @@ describe('a slip is read in the sense that shows less', () => {
     table(['c:a', 'c:b', 'c:c'], (files) => (action) => viewOf(files, ['r']).may(action), [
       [excluding('c:a, c:b'), ['c:c'], 3],
       [excluding('\n    -c:a'), ['c:b', 'c:c'], 3],
+      [excluding('G', { 'sg_action_groups.yml': 'G: {allowed_actions: ["-c:a", "c:*"]}' }), [], 1],
       [excluding("['c:*', '-c:c']"), ['c:c']],
       [excluding('G', { 'sg_action_groups.yml': 'G: {allowed_actions: ["c:a,c:b"]}' }), ['c:c'], 1],
     ]);
@@ -103,6 +116,8 @@ describe('a slip is read in the sense that shows less', () => {
       [entry("fls: ['name ~pay']", 'roles.yml'), [], 3],
       [entry('fls:\n- ! pay'), [], 4],
       [entry('fls: ! [pay]', 'roles.yml'), [], 3],
+      [entry('fls: [–pay]'), [], 3],
+      [entry("fls: ['~/(/']"), [], 3],
       [entry('fls: !'), [], 3],
       [entry('fls: name,tip'), [], 3],
       [entry('fls: [pay tip]'), ['pay tip']],
@@ -231,7 +246,7 @@ describe('a slip is read in the sense that shows less', () => {
       [sumo('filterPredicate: ! "access denied"'), [], 2],
       [sumo('filterPredicate: !'), [], 2],
       [sumo("filterPredicate: '! _index=hr'"), ['logs-hr', 'pay', 'web']],
-      [{ 'sumo_roles.yml': 'a: &a {filterPredicate: ! x}\nr: {<<: *a}' }, [], 1],
+      [{ 'sumo_roles.yml': '{a: &a {filterPredicate: ! x}, r: {<<: *a}}' }, [], 1],
       [entry('dls: {sumo: ! secret}'), [], 3],
       [entry('dls: !'), [], 3],
       [entry("dls: {datadog: '-index:logs-hr'}"), ['pay', 'web'], 3],

@@ -1,7 +1,8 @@
 /** Elasticsearch's name and field patterns as ours. */
-import { compilePattern, isPlainName, isRegex } from '../../common/pattern.ts';
+import { compilePattern, isPlainName, isRegex, wildcardSource } from '../../common/pattern.ts';
 import { quoteRegex } from '../../common/regex.ts';
 import { RESTRICTED_BY_ELASTICSEARCH } from '../../common/system-names.ts';
+import { isSigned, wordsOf } from '../slips/words.ts';
 import { LeftOut, VARIABLE } from './left-out.ts';
 
 const TOKEN = /\\[^]|"[^"]*"|<\d+-\d+>|\{\d+(?:,\d*)?\}|\[\^?(?:\\[^]|[^\\\]])+\]|[^]/gu;
@@ -13,8 +14,8 @@ const SYSTEM = `/\\.(${RESTRICTED_BY_ELASTICSEARCH.map((name) => name.slice(1).r
 const isSystem = compilePattern(SYSTEM);
 
 export function convertName(pattern: string): string {
-  if (/^[-<]/.test(pattern))
-    throw new LeftOut('a name that starts with "-" or "<" means something else here');
+  if (isSigned(pattern) || pattern.startsWith('<'))
+    throw new LeftOut('a name that starts with "-", "~", "!" or "<" means something else here');
   if (!isRegex(pattern)) return convertWildcard(pattern);
   return `/${convertRegex(pattern.slice(1, -1).match(TOKEN) ?? [])}/`;
 }
@@ -117,15 +118,21 @@ export function convertFields(grant: readonly string[], except: readonly string[
   const shown = grant
     .map(convertField)
     .sort((a, b) => rank(a) - rank(b))
-    .flatMap((field) => (field.endsWith('*') ? [field] : [field, `~${field}.*`]));
+    .flatMap((field) => (field.endsWith('*') ? [field] : [field, exclusionOf(`${field}.*`)]));
   if (shown.length === 0) return ['~*'];
   const hidden = except.map(convertField).flatMap((field) => [field, ...keywordsOf(field)]);
   if (hidden.length === 0 && shown.includes('*')) return [];
-  return [...shown, ...hidden.map((field) => `~${field}`)];
+  return [...shown, ...hidden.map(exclusionOf)];
+}
+
+/** As plain text, a name with a comma or a space would also hide the fields that its words name. */
+function exclusionOf(field: string): string {
+  if (wordsOf(field)[0] === field) return `~${field}`;
+  return `~/${wildcardSource(field).replaceAll('\\x20', ' ')}/`;
 }
 
 function convertField(pattern: string): string {
-  if (isRegex(pattern) || /^[~!]/.test(pattern))
+  if (isRegex(pattern) || isSigned(pattern))
     throw new LeftOut(`the field pattern "${pattern}" has no equal here`);
   return convertWildcard(pattern);
 }

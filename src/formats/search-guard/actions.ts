@@ -1,8 +1,8 @@
 /** Lists of actions and action groups. */
 import { anyPattern, compilePattern, lastMatch, type Signed } from '../../common/pattern.ts';
 import type { Actions } from '../../policy/model.ts';
-import { type Item, itemsOf, readDenied, readGranted, textsOf } from '../slips/lists.ts';
-import { isSigned, wordsOf } from '../slips/words.ts';
+import { type Item, itemsOf, type ListKind, readDenied, readGranted, textsOf } from '../slips/lists.ts';
+import { inLowerCase } from '../slips/words.ts';
 import { didYouMean, type Place, tryPattern } from '../validate.ts';
 import type { Dialect, Implication } from './dialects.ts';
 import { type Entry, readEntry } from './entries.ts';
@@ -15,27 +15,36 @@ const isAction = (name: string): boolean => /[:*?/]/.test(name);
 /** One dialect's groups. */
 export class ActionGroups {
   readonly #dialect: Dialect;
+  readonly #kind: ListKind;
   readonly #members = new Map<string, readonly string[]>();
+  /** A slip in a group is read one way where the group grants, and the other way where it takes away. */
+  readonly #takenMembers = new Map<string, readonly string[]>();
   readonly #granted = new Map<string, Actions>();
 
   constructor(entries: readonly Entry[], dialect: Dialect) {
     this.#dialect = dialect;
+    const isGroup = (name: string): boolean => this.#find(name) !== undefined;
+    this.#kind = { inCase: inLowerCase, hasNoMinus: !dialect.subtracts, isDefined: isGroup, isGroup };
     const own = entries.filter((entry) => entry.dialect === dialect);
     for (const entry of own)
       this.#members.set(entry.name, readEntry(groupSchema, entry)?.allowed_actions ?? []);
-    for (const { name, place } of own) {
-      this.#members.set(name, this.#read(this.#members.get(name) ?? [], place.at('allowed_actions'), false));
-    }
+    const read = own.map(({ name, place }) => {
+      const items = this.#usable(this.#members.get(name) ?? [], place.at('allowed_actions'), false);
+      const unwarned = items.map(({ text }) => ({ text, place: { warn() {} } }));
+      this.#takenMembers.set(name, textsOf(readDenied(unwarned, this.#kind)));
+      return [name, this.#granting(items)] as const;
+    });
+    for (const [name, members] of read) this.#members.set(name, members);
   }
 
   /** Equal keys mean equal groups. */
   get key(): string {
-    return JSON.stringify([...this.#members]);
+    return JSON.stringify([...this.#members, ...this.#takenMembers]);
   }
 
   /** What a list grants, with the actions that these imply. */
   granted(written: readonly string[], place: Place): Actions {
-    const list = this.#read(written, place, false);
+    const list = this.#granting(this.#usable(written, place, false));
     const key = JSON.stringify(list);
     let actions = this.#granted.get(key);
     if (actions === undefined) {
@@ -49,29 +58,25 @@ export class ActionGroups {
   }
 
   excluded(written: readonly string[], place: Place): Actions {
-    return this.#expand(this.#read(written, place, true), [], true);
+    return this.#expand(textsOf(readDenied(this.#usable(written, place, true), this.#kind)), [], true);
   }
 
-  /** The list in the sense that shows less. */
-  #read(written: readonly string[], place: Place, excludes: boolean): string[] {
-    const isGroup = (name: string): boolean => this.#find(name) !== undefined;
-    const kind = { lowerCase: true, hasNoMinus: !this.#dialect.subtracts, isDefined: isGroup, isGroup };
-    const items = this.#usable(itemsOf(written, place), excludes);
-    if (excludes) return textsOf(readDenied(items, kind));
+  #granting(items: readonly Item[]): string[] {
     // There is no telling what an unknown group was to subtract.
-    return textsOf(readGranted(items, kind)).map((item) =>
+    return textsOf(readGranted(items, this.#kind)).map((item) =>
       item.startsWith('-') && this.#unknownIn(item.slice(1)) !== undefined ? '-*' : item,
     );
   }
 
   /** Reports slips, and leaves out what cannot be compiled. An unknown group that takes away is an error. */
-  #usable(items: readonly Item<Place>[], excludes: boolean): Item<Place>[] {
-    return items.filter(({ text, place }) => {
+  #usable(list: readonly string[], at: Place, excludes: boolean): Item<Place>[] {
+    return itemsOf(list, at).filter(({ text, place }) => {
       const name = this.#dialect.subtracts ? this.#unsigned(text) : text;
       if (this.#find(name) === undefined && isAction(name))
         return tryPattern(place, () => compilePattern(name));
       const takesAway = excludes || name !== text;
-      const unknown = takesAway ? this.#unknownIn(name) : this.#find(this.#unsigned(text)) ? undefined : name;
+      const isKnown = this.#find(this.#unsigned(text)) !== undefined;
+      const unknown = takesAway ? this.#unknownIn(name) : isKnown ? undefined : name;
       if (unknown !== undefined) {
         const prefix = this.#dialect.groupPrefix;
         const otherwise = didYouMean(
@@ -95,16 +100,17 @@ export class ActionGroups {
     return item.startsWith('-') ? item.slice(1) : item;
   }
 
-  #find(name: string): readonly string[] | undefined {
-    return this.#members.get(name) ?? this.#members.get(this.#dialect.groupPrefix + name);
+  #find(name: string, takesAway = false): readonly string[] | undefined {
+    const groups = takesAway ? this.#takenMembers : this.#members;
+    return groups.get(name) ?? groups.get(this.#dialect.groupPrefix + name);
   }
 
   /** The actions behind a name. A group that subtracts stays whole, since it subtracts only from itself. */
-  #reach(name: string): string[] {
+  #reach(name: string, takesAway = false): string[] {
     const seen = new Set([name]);
     const leaves: string[] = [];
     for (const next of seen) {
-      const members = this.#find(next);
+      const members = this.#find(next, takesAway);
       if (members?.every((member) => this.#unsigned(member) === member))
         members.forEach((member) => seen.add(member));
       else leaves.push(next);
@@ -116,14 +122,11 @@ export class ActionGroups {
     const terms = list.flatMap((item): Term[] => {
       const subtracts = this.#unsigned(item) !== item;
       const takesAway = subtracts !== excludes;
-      const leaves = this.#reach(this.#unsigned(item));
-      const listed = leaves.filter((leaf) => !this.#find(leaf) && isAction(leaf));
-      // A group's `a, b` grants neither, but takes both away.
-      const joined = takesAway ? listed.flatMap(wordsOf).filter((word) => !isSigned(word)) : [];
-      const actions = [...new Set([...listed, ...joined])];
+      const leaves = this.#reach(this.#unsigned(item), takesAway);
+      const actions = leaves.filter((leaf) => !this.#find(leaf) && isAction(leaf));
       const groups = leaves
         .filter((leaf) => this.#find(leaf) && !enclosing.includes(leaf))
-        .map((leaf) => this.#expand(this.#find(leaf) ?? [], [...enclosing, leaf], takesAway))
+        .map((leaf) => this.#expand(this.#find(leaf, takesAway) ?? [], [...enclosing, leaf], takesAway))
         .map(({ patterns, matches }) => ({ subtracts, matches, patterns: [`(${patterns.join(', ')})`] }));
       return [{ subtracts, patterns: actions, matches: anyPattern(actions, takesAway).matches }, ...groups];
     });

@@ -1,5 +1,7 @@
 import { anyPattern, isPlainName } from '../../common/pattern.ts';
 import type { Grant, Level, Names, Role, Scope } from '../../policy/model.ts';
+import type { ListKind } from '../slips/lists.ts';
+import { inLowerCase } from '../slips/words.ts';
 import { didYouMean } from '../validate.ts';
 import { type ActionGroups, impliedBy } from './actions.ts';
 import { fileOf, GLOBAL_TENANT } from './dialects.ts';
@@ -95,8 +97,8 @@ export function compileRole(entry: Entry, context: RoleContext): OwnRole {
         'move them to "cluster_permissions"',
       );
     }
-    const isTenant = (name: string): boolean => tenants.has(name) || name === dialect.globalTenant;
-    const kind = level === 'tenant' ? { isDefined: isTenant } : { lowerCase: true };
+    const kind =
+      level === 'tenant' ? tenantNames([...tenants, dialect.globalTenant]) : { inCase: inLowerCase };
     const names = compileNames(patterns, dialect, kind, at.at(`${level}_patterns`));
     return {
       levels: level === 'index' ? dialect.indexLevels : [level],
@@ -121,6 +123,13 @@ export function compileRole(entry: Entry, context: RoleContext): OwnRole {
       liftsNothing: context.liftsNothing,
     };
   }
+}
+
+function tenantNames(defined: readonly string[]): ListKind {
+  return {
+    isDefined: (name) => defined.includes(name),
+    inCase: (name) => defined.find((tenant) => tenant.toLowerCase() === name.toLowerCase()) ?? name,
+  };
 }
 
 /** The global tenant has one name in the policy, whatever a dialect calls it. */

@@ -76,8 +76,9 @@ function compileFls(written: readonly string[], { merge }: Dialect, place: Place
   const patterns = each(readGranted(itemsOf(texts, place), { ofFields: true }), ({ text }) =>
     isExclusion(text) ? `~${field(text.slice(1), '*')}` : field(text, NO_FIELD),
   );
-  // Where patterns are pooled, a first exclusion would show every field that it does not name.
-  return merge === 'pooled' && !texts.some(isExclusion) && patterns.some(isExclusion) ? ['~*'] : patterns;
+  // A list of exclusions shows all else, and so does a pooled list with even one. No slip may make it such a list.
+  const showsRest = (list: string[]): boolean => list[merge === 'pooled' ? 'some' : 'every'](isExclusion);
+  return showsRest(patterns) && !showsRest(texts) ? ['~*'] : patterns;
 }
 
 /** A field that a slip has joined to another item is hashed whole, unless it has an item of its own. */

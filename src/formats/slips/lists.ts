@@ -2,10 +2,9 @@
  * Lists of patterns, read so that a slip shows less: a list that grants names fewer things, and one that
  * denies names more. Each reading that differs from what is written draws a warning.
  */
-import { isRegex } from '../../common/pattern.ts';
 import type { Place } from '../validate.ts';
 import { isWithin, mayOverlap } from './overlap.ts';
-import { compiles, hasComma, isSigned, unsigned, VARIABLE, wordsOf } from './words.ts';
+import { compiles, hasComma, isSigned, unsigned, wordsOf } from './words.ts';
 
 export type Spot = Pick<Place, 'warn'> & Partial<Pick<Place, 'lostNegation'>>;
 
@@ -17,8 +16,8 @@ export interface Item<At extends Spot = Spot> {
 export interface ListKind {
   /** Fields subtract with `~`, cover what lies below them, and may be listed only to be left out. */
   readonly ofFields?: boolean;
-  /** The names have no capitals. */
-  readonly lowerCase?: boolean;
+  /** The pattern in the case that the names really have. */
+  readonly inCase?: (pattern: string) => string;
   /** The format's own product reads a `-` as part of the name. */
   readonly hasNoMinus?: boolean;
   /** A name that is defined, and so is no slip however it looks. */
@@ -100,7 +99,7 @@ export function readItem({ text, place }: Item, kind: ListKind): { granted: stri
   }
   const subtracted = [...new Set([written, ...namesIn(text, kind)])];
   if (subtracted.length > 1 || text !== sign + written) {
-    const hint = `subtract with a plain "${sign}"${kind.lowerCase ? ', in lower case' : ''}; ${ONE_EACH}`;
+    const hint = `subtract with a plain "${sign}", and mind the case; ${ONE_EACH}`;
     place.warn('ambiguous_name', `"${text}" subtracts ${quoted(subtracted)}`, hint);
   } else if (kind.hasNoMinus) {
     const message = `"${text}" subtracts here, though the product that this format is from reads it as a name`;
@@ -110,22 +109,13 @@ export function readItem({ text, place }: Item, kind: ListKind): { granted: stri
 }
 
 /** Every name that the text may stand for, without signs. */
-function namesIn(text: string, { lowerCase, isDefined }: ListKind): string[] {
+function namesIn(text: string, { inCase, isDefined }: ListKind): string[] {
   const whole = unsigned(text);
-  if (isDefined?.(text)) return [text];
-  if (isDefined?.(whole)) return [whole];
+  const defined = [text, whole, inCase?.(whole) ?? whole].find((name) => isDefined?.(name));
+  if (defined !== undefined) return [defined];
   const names = wordsOf(whole).map(unsigned);
-  const lowered = lowerCase ? names.filter((name) => !isDefined?.(name)).map(inLowerCase) : [];
-  return [...new Set([...names, ...lowered])];
-}
-
-function inLowerCase(pattern: string): string {
-  if (!isRegex(pattern))
-    return pattern.replace(/\$\{[^}]*\}|\p{Lu}/gu, (found) =>
-      found[0] === '$' ? found : found.toLowerCase(),
-    );
-  const letters = pattern.replace(VARIABLE, '').replace(/\\\w\{\w*\}|\\.|\(\?\w+|\[[^\]]*a-z[^\]]*\]/g, '');
-  return /[A-Z]/.test(letters) && !pattern.includes('(?i') ? `/(?i)${pattern.slice(1)}` : pattern;
+  const recased = inCase ? names.filter((name) => !isDefined?.(name)).map(inCase) : [];
+  return [...new Set([...names, ...recased])];
 }
 
 function quoted(names: readonly string[]): string {

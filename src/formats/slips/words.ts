@@ -1,5 +1,5 @@
 /** The names that one item of a list may have been meant to be. */
-import { compilePattern } from '../../common/pattern.ts';
+import { compilePattern, isRegex } from '../../common/pattern.ts';
 import { PatternError } from '../../common/regex.ts';
 
 /** What people write for "not", with the quotes and spaces that come along when it is pasted. */
@@ -37,6 +37,7 @@ export function wordsOf(text: string): string[] {
 }
 
 export function compiles(pattern: string): boolean {
+  if (!isRegex(pattern)) return true;
   try {
     compilePattern(pattern.replace(VARIABLE, 'x'));
     return true;
@@ -44,4 +45,15 @@ export function compiles(pattern: string): boolean {
     if (error instanceof PatternError) return false;
     throw error;
   }
+}
+
+/** Variables keep their case. A regex that spells a capital is made to ignore case. */
+export function inLowerCase(pattern: string): string {
+  if (!isRegex(pattern))
+    return pattern.replace(/\$\{[^}]*\}|\p{Lu}/gu, (found) =>
+      found[0] === '$' ? found : found.toLowerCase(),
+    );
+  const syntax = /\\\w\{\w*\}|\\.|\(\?\w+|\[[^\]]*a-z[^\]]*\]/g;
+  const hasCapital = /[A-Z]/.test(pattern.replace(VARIABLE, '').replace(syntax, ''));
+  return hasCapital && !pattern.includes('(?i') ? `/(?i)${pattern.slice(1)}` : pattern;
 }

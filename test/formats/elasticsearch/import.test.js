@@ -170,7 +170,8 @@ describe("importing Elasticsearch's roles", () => {
       { field_security: null },
       { field_security: { except: ['pay'] } },
       { field_security: { grant: ['*'], except: ['/p.y/'] } },
-      { field_security: { grant: ['*'], except: ['pay, iban'] } },
+      { field_security: { grant: ['-pay'] } },
+      { field_security: { grant: ['*'], except: ['pay:sha'] } },
     ];
     for (const entry of doubtful) {
       it(`${JSON.stringify(entry)} takes its whole entry out`, () => {
@@ -187,6 +188,8 @@ describe("importing Elasticsearch's roles", () => {
     const cases = [
       [{ grant: [] }, [], ['a']],
       [{ grant: ['*'], except: ['a.b'] }, ['a.c'], ['a.b']],
+      [{ grant: ['*'], except: ['a b', 'c,d*'] }, ['a', 'b', 'c', 'd'], ['a b', 'a b.c', 'c,de']],
+      [{ grant: ['a', 'a b'] }, ['a', 'a b'], ['a b.c', 'b']],
       [{ grant: ['a'] }, ['a'], ['a.b', 'a.keyword', 'b']],
       [{ grant: ['a.c*', 'a.b', 'a'] }, ['a.b', 'a.cd.e'], ['a.b.c', 'a.d']],
       [{ grant: '*', except: '*key*' }, ['name'], ['api_key', 'meta.keyword']],

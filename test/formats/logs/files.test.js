@@ -56,7 +56,7 @@ describe('log role files', () => {
     ],
     ['a file cut after a backslash', splunk('[role_a]\nsrchFilter = a \\\n'), 'invalid_syntax', 2],
     ['a file cut after "srchFilter ="', splunk('[role_a]\nsrchFilter = '), 'missing_value', 2],
-    ['commas in a deny list', splunk('[role_a]\nsrchIndexesDisallowed = a,b\n'), 'invalid_value', 2],
+    ['commas in a list', splunk('[role_a]\nsrchIndexesAllowed = a,b\n'), 'invalid_value', 2],
     ['a comment after a deny list', splunk('[role_a]\nsrchIndexesDisallowed = a # b\n'), 'invalid_value', 2],
     ['a negative quota', splunk('[role_a]\nsrchJobsQuota = -1\n'), 'invalid_value', 2],
     ['an unknown import', splunk('[role_a]\nimportRoles = usr\n'), 'unknown_role', 2],

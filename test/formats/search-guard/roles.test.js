@@ -186,10 +186,6 @@ describe("OpenSearch Security's files", () => {
     expect(grant({}, overriding).liftsNothing).to.equal(false);
   });
 
-  it('subtract nothing', () => {
-    expect(grant({ index_patterns: ['*', '-a'] }).names.bind(holder())('a')).to.equal(true);
-  });
-
   const implied = [
     ['create_index', 'indices:admin/auto_create', true],
     ['write', 'indices:admin/mapping/auto_put', true],
