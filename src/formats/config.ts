@@ -66,7 +66,7 @@ function readSettings(documents: readonly Document[], report: Report): Settings 
   return settings ?? settingsSchema.parse({});
 }
 
-/** Every hashed field would repeat the warning about the salt, and every role one about a line that they share. */
+/** Each hashed field would repeat the warning about the salt, and each role those about a shared line. */
 function withoutRepeats(problems: readonly Problem[]): Problem[] {
   const keyOf = (problem: Problem): string =>
     problem.code === 'default_salt' ? problem.hint : formatProblem(problem);

@@ -29,6 +29,16 @@ export function decode(bytes: Uint8Array): string {
   return text.replace(/\r\n?/g, '\n').replace(/^\ufeff+/gm, '');
 }
 
+/** Advice for a fault at this line, if text that came along from a web page or a chat may be its cause. */
+export function strayTextHint(text: string, line: number): string | undefined {
+  if (/^```/m.test(text)) return 'remove the lines that start with ```';
+  if (/^[ \t]*\/\/ /m.test(text)) return 'remove the comments that start with //';
+  const nearby = text.split('\n', line + 1).slice(Math.max(0, line - 2));
+  if (nearby.some((row) => /[:-]\u00a0|^ *\u00a0/.test(row)))
+    return 'replace the no-break space, on this line or beside it, with a plain one';
+  return undefined;
+}
+
 function detect([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'UTF-16LE';
   return (first === 0xfe && second === 0xff) || first === 0 ? 'UTF-16BE' : 'UTF-8';

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { compilePattern } from '../common/pattern.ts';
 import { PatternError } from '../common/regex.ts';
 import type { Origin } from '../policy/model.ts';
+import { strayTextHint } from './decode.ts';
 import type { Document, Path, Report } from './model.ts';
 import { isSecretKey, looksLikeSetting } from './secrets.ts';
 
@@ -172,6 +173,8 @@ function reportIssue(issue: Issue, root: Schema, base: Place): void {
   const path = issue.path as Path;
   const place = base.at(...path);
   const subject = place.path.length === 0 ? place.document.file : `"${pathText(place.path)}"`;
+  const stray =
+    issue.code === 'invalid_type' ? strayTextHint(place.document.text, place.origin.line) : undefined;
   if (issue.code === 'unrecognized_keys') {
     const known = keysAt(root, path);
     for (const key of issue.keys) {
@@ -192,13 +195,14 @@ function reportIssue(issue: Issue, root: Schema, base: Place): void {
   } else if (issue.code === 'invalid_type' && issue.input === undefined && place.path.length === 0) {
     place.error('missing_value', `${subject} is empty`, 'save it again, or remove it');
   } else if (issue.code === 'invalid_type' && issue.input === undefined) {
-    place.error('missing_key', `${subject} is missing`, `add "${path.at(-1)}"`);
+    place.error('missing_key', `${subject} is missing`, stray ?? `add "${path.at(-1)}"`);
   } else if (issue.code === 'invalid_type' && issue.input === null) {
     place.error('missing_value', `${subject} has no value`, 'give it one, or remove the key');
   } else if (issue.code === 'invalid_type') {
     const wanted = KINDS[issue.expected] ?? `a ${issue.expected}`;
     const hint = wanted === 'text' ? 'put the value in quotes' : 'check the value and its indentation';
-    place.error('invalid_value', `${subject} must be ${wanted}, not ${describe(issue.input)}`, hint);
+    const message = `${subject} must be ${wanted}, not ${describe(issue.input)}`;
+    place.error('invalid_value', message, stray ?? hint);
   } else if (issue.code === 'invalid_value') {
     const values = issue.values.map(String);
     const hint = didYouMean(String(issue.input), values, 'choose one of these');

@@ -1,7 +1,7 @@
 /** One file's bytes as a Document. JSON is read as the YAML that it is, which gives it positions too. */
 import * as yaml from 'js-yaml';
 import type { Origin } from '../policy/model.ts';
-import { decode, EncodingError } from './decode.ts';
+import { decode, EncodingError, strayTextHint } from './decode.ts';
 import type { Document, Path, Report, SourceFile } from './model.ts';
 import { findBareTags } from './slips/bare-tags.ts';
 
@@ -71,7 +71,7 @@ export function parseDocument({ name: file, bytes, stored = false }: SourceFile,
         code: reason.startsWith('duplicate') ? 'duplicate_key' : 'invalid_syntax',
         at: { ...originAt(line + 1), column: column + 1 },
         message: `${file} is not valid ${isJson ? 'JSON' : 'YAML'}: ${reason}`,
-        hint: hintFor(reason, isJson, text.split('\n').slice(Math.max(0, line - 1), line + 1)),
+        hint: strayTextHint(text, line + 1) ?? hintFor(reason, isJson),
       });
     } else throw error;
   }
@@ -85,9 +85,7 @@ export function parseDocument({ name: file, bytes, stored = false }: SourceFile,
   return { file, name, stored, text, value, lostNegations, originOf };
 }
 
-function hintFor(reason: string, isJson: boolean, lines: readonly string[]): string {
-  if (lines.some((line) => /[:-]\u00a0|^ *\u00a0/.test(line)))
-    return 'replace the no-break space, here or on the line before, with a plain one';
+function hintFor(reason: string, isJson: boolean): string {
   const what = isJson ? 'the commas, brackets and quotes' : 'the indentation and the quotes';
   return HINTS.find(([shape]) => shape.test(reason))?.[1] ?? `check ${what}, here and on the line before`;
 }

@@ -51,6 +51,9 @@ describe('a fault is reported once, with its cause', () => {
     ['logs.yml', 'index_prefix: [', /not valid YAML/],
     ['sumo_roles.json', '', /sumo_roles.json is empty/],
     ['sg_roles.yml', 'r:\n  description:\u00a0a\n  inherits: []', /no-break space/],
+    ['sg_roles.yml', 'r:\n  limits:\n    tails:\u00a01', /no-break space/],
+    ['sg_roles.yml', '```yaml\nr: {}\n```', /start with ```/],
+    ['sumo_roles.json', '{\n// saved\n"data": []}', /comment/],
     ['authorize.conf', '[role_a]\nsearch = ENABLED', /:2: .*\n.*lower case/],
     [
       'searchwarden.yml',

@@ -59,6 +59,7 @@ describe('a slip is read in the sense that shows less', () => {
       [names("['*', '-a-*', a-web]"), ['a-web', 'b']],
       [names("['-*', a-web]"), ['a-web'], 3],
       [names("['*', '-/a-\\D{2,3}/']"), ['b']],
+      [names("['a-*', ! '*-hr']"), ['a-pay', 'a-web'], 3],
       [names("[! '*']"), ['a-hr', 'a-pay', 'a-web', 'b']],
     ]);
   });
@@ -128,6 +129,8 @@ describe('a slip is read in the sense that shows less', () => {
       [entry('masked_fields:\n- pay\n  tip'), ['pay,tip', 'name'], 4],
       [entry('masked_fields:\n- pay::/./::*\n  tip'), ['pay,tip', 'pay tip', 'name'], 4],
       [entry('masked_fields:\n- pay::/./::*\n  tip::/./::*'), ['pay,tip', 'pay tip', 'name'], 4],
+      [entry('masked_fields: name::/./::*,SSN'), ['pay', 'tip', 'pay,tip', 'pay tip'], 3],
+      [entry("masked_fields: ['name::/./::a\\ tip']"), ['pay', 'tip', 'pay,tip', 'pay tip']],
       [entry("masked_fields: ['pay::/.+/::XXXX XXXX']"), ['tip', 'pay,tip', 'pay tip', 'name']],
     ]);
 

@@ -76,7 +76,7 @@ function compileFls(written: readonly string[], { merge }: Dialect, place: Place
   const patterns = each(readGranted(itemsOf(texts, place), { ofFields: true }), ({ text }) =>
     isExclusion(text) ? `~${field(text.slice(1), '*')}` : field(text, NO_FIELD),
   );
-  // A list of exclusions shows all else, and so does a pooled list with even one. No slip may make it such a list.
+  // A list of exclusions shows all else, as does a pooled list with even one. No slip may bring that about.
   const showsRest = (list: string[]): boolean => list[merge === 'pooled' ? 'some' : 'every'](isExclusion);
   return showsRest(patterns) && !showsRest(texts) ? ['~*'] : patterns;
 }
@@ -102,7 +102,7 @@ function joinedFields({ text, place }: Item): string[] {
   // A backslash quotes a separator, and `XXXX XXXX` is no list of fields.
   const trailing = replacements
     .flatMap((replacement) => wordsOf(`x${replacement.replace(/\\./g, '')}`).slice(1))
-    .filter((word) => /^[\p{L}_@*][\p{L}\d_.@*-]*$/u.test(word) && /[^\P{Ll}x]/u.test(word));
+    .filter((word) => /^[\p{L}_@*][\p{L}\d_.@*-]*$/u.test(word) && /[^\P{L}xX]/u.test(word));
   for (const word of trailing) {
     const hint = 'make it an item of its own, or put a "\\" before the comma or the space';
     place.warn('ambiguous_name', `"${word}" in the replacement may be a field, so it is masked too`, hint);

@@ -9,9 +9,9 @@ export function findBareTags(source: string, events: readonly yaml.Event[]): Pat
   const isBare = (event: yaml.Event): boolean => {
     if (!('tagStart' in event) || event.type === MAPPING) return false;
     if (source.slice(event.tagStart, event.tagEnd) !== '!') return false;
-    // Some YAML writers do put this tag before text that starts with a symbol, as in `! '*'`.
+    // Some YAML writers do put this tag before a symbol, as in `! '*'`. Nobody would negate these.
     const isQuoted = event.type === SCALAR && event.style === yaml.SCALAR_STYLE.SINGLE_QUOTED;
-    return !(isQuoted && /^\W/.test(yaml.getScalarValue(source, event)));
+    return !(isQuoted && /^(\*$|[{~!-])/.test(yaml.getScalarValue(source, event)));
   };
   if (!events.some(isBare)) return [];
 
