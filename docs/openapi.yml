@@ -438,6 +438,64 @@ paths:
                 properties: { files: { type: object, additionalProperties: { type: string } } }
         default: { $ref: '#/components/responses/Error' }
 
+  /_searchwarden/store:
+    get:
+      summary: The state of the store; see store.md
+      x-action: searchwarden:admin/manage
+      responses:
+        '200': { $ref: '#/components/responses/Store' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/store/write-back:
+    post:
+      summary: Saves the entries that this replica kept; for administrators
+      x-action: searchwarden:admin/manage
+      responses:
+        '200': { $ref: '#/components/responses/Store' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/store/accept:
+    post:
+      summary: Puts in force what the store holds; for administrators
+      x-action: searchwarden:admin/manage
+      responses:
+        '200': { $ref: '#/components/responses/Store' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/store/open:
+    post:
+      summary: Opens the store's indices; for administrators
+      x-action: searchwarden:admin/manage
+      responses:
+        '200': { $ref: '#/components/responses/Store' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/store/restore:
+    post:
+      summary: Restores the store's indices from a snapshot; for administrators
+      x-action: searchwarden:admin/manage
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [repository, snapshot]
+              properties: { repository: { type: string }, snapshot: { type: string } }
+      responses:
+        '200': { $ref: '#/components/responses/Store' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /_searchwarden/store/indices/{part}:
+    delete:
+      summary: Deletes one index of the store; for administrators
+      x-action: searchwarden:admin/manage
+      parameters:
+        - { name: part, in: path, required: true, schema: { enum: [entries, records, notice] } }
+      responses:
+        '200': { $ref: '#/components/responses/Store' }
+        default: { $ref: '#/components/responses/Error' }
+
   /_searchwarden/tail:
     get:
       summary: The documents that become searchable, as server-sent events; see tail.md
@@ -1092,6 +1150,26 @@ components:
                 value: {}
 
   responses:
+    Store:
+      description: The state of the store, as the process that answers finds it
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [state, reason, differences]
+            properties:
+              state: { enum: [ok, not_loaded, unreadable, lost, replaced, incomplete] }
+              reason: { type: string }
+              differences:
+                description: What writing the kept entries back would change in the store
+                type: array
+                items:
+                  type: object
+                  required: [type, name, operation]
+                  properties:
+                    type: { type: string }
+                    name: { type: string }
+                    operation: { enum: [CREATE, UPDATE, DELETE] }
     Entries:
       description: Entries by name, never with a hash. `reserved` marks those that are read-only here
       headers: { ETag: { schema: { type: string } } }

@@ -3,7 +3,7 @@ import { ROOT, SEARCHWARDEN } from '../support/index.ts';
 
 /** Every sidecar on the engine would load what is stored there. */
 export const forgetStored = (engine) =>
-  engine.must('DELETE', '/.searchwarden,.searchwarden-records?ignore_unavailable=true');
+  engine.must('DELETE', '/.searchwarden,.searchwarden-records,.searchwarden-notice?ignore_unavailable=true');
 
 export const reader = (patterns, rules = {}, cluster = []) => ({
   cluster_permissions: ['SGS_CLUSTER_COMPOSITE_OPS', ...cluster],

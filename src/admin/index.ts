@@ -6,11 +6,12 @@ import { accessRoutes } from './explain/access.ts';
 import { explainRoutes } from './explain/routes.ts';
 import { apiKeyFeature } from './keys/routes.ts';
 import { entryStore } from './store/entries.ts';
+import { storeRoutes } from './store/routes.ts';
 
 export const adminFeatures: Feature[] = [
   {
     title: 'Management',
-    routes: [...entryRoutes, ...accountRoutes, ...catalogueRoutes],
+    routes: [...entryRoutes, ...accountRoutes, ...catalogueRoutes, ...storeRoutes],
     start: (services) => entryStore(services).start(),
     isLoaded: (services) => entryStore(services).isLoaded,
   },

@@ -4,11 +4,12 @@ import { coalesce } from '../common/coalesce.ts';
 import { Refusal, unavailable } from '../common/refusal.ts';
 import { inSlices } from '../common/slices.ts';
 import type { Engine } from '../engine/model.ts';
-import { fetchListing, layoutOf, readBody } from './layout.ts';
+import { fetchListing, layoutOf } from './layout.ts';
 import { Mappings } from './mappings.ts';
 import type { IndexInfo, Mapping, Snapshot } from './model.ts';
 import { Confirmations, type Scope } from './scope.ts';
 import { buildSnapshot, type Layout } from './snapshot.ts';
+import { StateReader } from './state-reader.ts';
 
 const POLL_MS = 500;
 /** No decision rests on anything older. */
@@ -47,7 +48,7 @@ interface Known {
 export class Catalog implements Names {
   readonly #look = coalesce(() => this.#follow(false));
   readonly #list = coalesce(() => (this.#lastListing = this.#follow(true)));
-  readonly #engine: Engine;
+  readonly #reader: StateReader;
   readonly #log: Logger;
   readonly #mappings: Mappings;
   #known: Known | undefined;
@@ -60,9 +61,9 @@ export class Catalog implements Names {
   #timer: NodeJS.Timeout | undefined;
 
   constructor(engine: Engine, log: Logger) {
-    this.#engine = engine;
+    this.#reader = new StateReader(engine, log);
     this.#log = log;
-    this.#mappings = new Mappings(engine);
+    this.#mappings = new Mappings(this.#reader);
   }
 
   start(): void {
@@ -135,7 +136,7 @@ export class Catalog implements Names {
   async #follow(mayList: boolean): Promise<Snapshot | undefined> {
     const startedAt = performance.now();
     try {
-      const state = await this.#stateId();
+      const state = await this.#reader.version();
       if (mayList && state !== this.#known?.state) this.#known = await this.#read(state);
       if (this.#failing) this.#log.info('the catalog follows the engine again');
       this.#failing = false;
@@ -154,25 +155,17 @@ export class Catalog implements Names {
 
   async #read(state: string): Promise<Known> {
     const askedAt = performance.now();
-    const listing = await fetchListing(this.#engine);
+    const listing = await fetchListing(this.#reader);
     const took = performance.now() - askedAt;
     const layout = await layoutOf(listing);
     const digest = await digestOf(layout);
     // Most changes of state, such as a shard that moves, leave the names and every cached decision valid.
     const snapshot = digest === this.#known?.digest ? this.#known.snapshot : await buildSnapshot(layout);
-    const confirmations = new Confirmations(this.#engine, this.#mappings, snapshot);
+    const confirmations = new Confirmations(this.#reader, this.#mappings, snapshot);
     // One slow listing may be chance.
     const usual = Math.min(took, this.#known?.took ?? 0);
     const restsUntil = usual > SLOW_LISTING_MS ? askedAt + REST_FACTOR * usual : undefined;
     return { snapshot, state, digest, confirmations, took, restsUntil };
-  }
-
-  async #stateId(): Promise<string> {
-    const path = '/_cluster/state/version,blocks?master_timeout=2s&filter_path=state_uuid,blocks.global';
-    const body = await readBody(this.#engine, path);
-    // Until it has recovered its state, an engine that has just started lists no indices.
-    if (body.includes('state not recovered')) throw new Error('the engine is still starting');
-    return body.toString();
   }
 }
 

@@ -5,6 +5,8 @@ import { inSlices } from '../common/slices.ts';
 import type { Engine } from '../engine/model.ts';
 import type { Layout } from './snapshot.ts';
 
+export type Reader = Pick<Engine, 'fetch' | 'product'>;
+
 export interface Metadata {
   data_stream?: {
     data_stream?: Record<string, StreamState>;
@@ -86,9 +88,9 @@ export function failuresOf({ failure_indices: listed = [], failure_store: store 
 }
 
 /** Who belongs to what comes from one cluster state, so it is consistent. `_alias` only adds details. */
-export function fetchListing(engine: Engine): Promise<[state: Buffer, aliases: Buffer]> {
+export function fetchListing(engine: Reader): Promise<[state: Buffer, aliases: Buffer]> {
   return Promise.all([
-    readBody(engine, `/_cluster/state/metadata?${STATE_FILTER}`),
+    readBody(engine, `/_cluster/state/metadata?master_timeout=2s&${STATE_FILTER}`),
     readBody(engine, '/_alias?expand_wildcards=all'),
   ]);
 }
@@ -153,8 +155,8 @@ export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promis
   };
 }
 
-export async function readBody(engine: Engine, path: string): Promise<Buffer> {
-  const { status, body } = await engine.fetch({ method: 'GET', path, repeatable: true });
+export async function readBody(engine: Reader, path: string, signal?: AbortSignal): Promise<Buffer> {
+  const { status, body } = await engine.fetch({ method: 'GET', path, repeatable: true, signal });
   if (status !== 200) throw new Error(`the engine answered ${status}: ${body.toString('utf8', 0, 300)}`);
   return body;
 }

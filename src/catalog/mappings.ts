@@ -5,8 +5,8 @@ import { parseReply } from '../common/json-edit.ts';
 import { membersOf } from '../common/json-scan.ts';
 import { unavailable } from '../common/refusal.ts';
 import { inSlices } from '../common/slices.ts';
-import type { Engine } from '../engine/model.ts';
 import { batchesOf, encodeNames } from '../engine/names.ts';
+import type { Reader } from './layout.ts';
 import { NO_MAPPING, readMapping } from './mapping.ts';
 import type { IndexInfo, Mapping } from './model.ts';
 
@@ -21,19 +21,19 @@ const SETTINGS = [
   'mapping.source.mode',
   'derived_source.enabled',
 ];
-const QUERY = `ignore_unavailable=true&filter_path=*.mappings,${SETTINGS.map((name) => `*.settings.index.${name}`).join()}`;
+const QUERY = `ignore_unavailable=true&master_timeout=2s&filter_path=*.mappings,${SETTINGS.map((name) => `*.settings.index.${name}`).join()}`;
 const MAX_FIELDS = 200_000;
 
 /** Reads mappings when they are first needed, and keeps them until the index changes. */
 export class Mappings {
-  readonly #engine: Engine;
+  readonly #engine: Reader;
   readonly #byVersion = new LRUCache<string, Promise<string>>({ max: 50_000 });
   readonly #byKey = new LRUCache<string, Mapping>({
     maxSize: MAX_FIELDS,
     sizeCalculation: ({ fields }) => Math.min(fields.size + 1, MAX_FIELDS),
   });
 
-  constructor(engine: Engine) {
+  constructor(engine: Reader) {
     this.#engine = engine;
   }
 

@@ -4,10 +4,17 @@
  */
 import { LRUCache } from 'lru-cache';
 import { coalesce } from '../common/coalesce.ts';
-import type { Engine } from '../engine/model.ts';
 import { encodeNames, MAX_NAMES_BYTES } from '../engine/names.ts';
 import { checkName, matching, readExpansion } from './expression.ts';
-import { failuresOf, type IndexState, type Metadata, readBody, STATE_FILTER, versionOf } from './layout.ts';
+import {
+  failuresOf,
+  type IndexState,
+  type Metadata,
+  readBody,
+  type Reader,
+  STATE_FILTER,
+  versionOf,
+} from './layout.ts';
 import type { Mappings } from './mappings.ts';
 import type { IndexInfo, Resource, Snapshot } from './model.ts';
 import { indicesOf } from './snapshot.ts';
@@ -39,7 +46,7 @@ export class Confirmations {
     sizeCalculation: (_, key) => 200 + key.length,
   });
 
-  constructor(engine: Engine, mappings: Mappings, snapshot: Snapshot) {
+  constructor(engine: Reader, mappings: Mappings, snapshot: Snapshot) {
     this.#isUnchanged = (scope) => isUnchanged(engine, mappings, snapshot, scope).catch(() => false);
   }
 
@@ -66,7 +73,7 @@ export class Confirmations {
 
 /** True only if the scope fits the same names, whose indices have the same mappings, settings and aliases. */
 async function isUnchanged(
-  engine: Engine,
+  engine: Reader,
   mappings: Mappings,
   snapshot: Snapshot,
   scope: Scope,

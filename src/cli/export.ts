@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import { exportFiles } from '../admin/entries/export.ts';
 import { engineAt, failing } from '../admin/offline/services.ts';
-import { readTables } from '../admin/store/entries.ts';
+import { readCopy } from '../admin/store/copy.ts';
+import { INDICES, OwnIndex } from '../admin/store/documents.ts';
 import { orStartError, StartError } from '../server/start-error.ts';
 
 async function write(dir: string, files: ReadonlyMap<string, string>): Promise<void> {
@@ -14,7 +15,7 @@ async function write(dir: string, files: ReadonlyMap<string, string>): Promise<v
 
 async function exportTo(dir: string, upstream: string): Promise<void> {
   const engine = engineAt(upstream);
-  const { tables } = await readTables(engine).finally(() => engine.close());
+  const { tables } = await readCopy(new OwnIndex(engine, INDICES.entries)).finally(() => engine.close());
   const files = exportFiles((file) => tables.get(file) ?? new Map(), true);
   const names = [...files.keys()];
   const taken = names

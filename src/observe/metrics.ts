@@ -1,5 +1,6 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { type Aggregator, AggregatorRegistry, Counter, Gauge, Histogram, register } from 'prom-client';
+import { STATES, type Status } from '../admin/store/status.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { cacheCounts } from '../common/counters.ts';
 import type { PooledEngine } from '../engine/engine.ts';
@@ -13,6 +14,7 @@ export interface Observed {
   readonly engine: PooledEngine;
   readonly catalog: Catalog;
   readonly permissions: LivePermissions;
+  readonly store: { readonly status: Status };
   readonly audit: Audit;
   readonly listener: Listener;
 }
@@ -35,7 +37,7 @@ export class Metrics {
     ENGINE_BUCKETS,
   );
 
-  constructor({ engine, catalog, permissions, audit, listener }: Observed) {
+  constructor({ engine, catalog, permissions, store, audit, listener }: Observed) {
     // In a worker, this answers the primary's requests for metrics.
     new AggregatorRegistry();
     const loop = monitorEventLoopDelay({ resolution: LOOP_RESOLUTION_MILLISECONDS });
@@ -78,6 +80,15 @@ export class Metrics {
       const longest = loop.max / 1e6 - LOOP_RESOLUTION_MILLISECONDS;
       loop.reset();
       return Math.max(0, longest) / 1000;
+    });
+    new Gauge({
+      name: `${PREFIX}store_state`,
+      help: '1 for each state in which a worker finds the store.',
+      labelNames: ['state'],
+      aggregator: 'max',
+      collect() {
+        for (const state of Object.keys(STATES)) this.set({ state }, Number(state === store.status.state));
+      },
     });
     new Gauge({
       name: `${PREFIX}upstream_up`,

@@ -1,4 +1,5 @@
 /** The one way through: authenticate, match a route, check the cluster actions, and run the handler. */
+import { apiKeyOf } from '../admin/keys/records.ts';
 import { malformed, Refusal, unavailable, unsupported } from '../common/refusal.ts';
 import { relayForAdministrator } from './administrator.ts';
 import { Call, type Caller } from './call.ts';
@@ -61,9 +62,8 @@ async function serve(request: Incoming, services: Services, trace: Trace): Promi
     }
   }
   // Routes and the product header depend on which engine this is.
-  if (!services.engine.product) await services.catalog.check();
-  if (!isLoaded(services)) throw unavailable('Searchwarden has not yet read its state from the engine');
-  const { user, view, permissions } = await signIn(request, services, trace);
+  if (!services.engine.product) await learnProduct(services);
+  const { user, view, permissions } = await admit(request, services, trace);
   const { secretParameters = [] } = trace;
   return pass({
     request: secretParameters.length > 0 ? without(secretParameters, request) : request,
@@ -73,8 +73,42 @@ async function serve(request: Incoming, services: Services, trace: Trace): Promi
     services,
     trace,
     dryRun: false,
-    signInAgain: () => signIn(request, services, newTrace()),
+    signInAgain: () => admit(request, services, newTrace()),
   });
+}
+
+/** An engine that cannot list its indices has still said which it is, and may need an administrator. */
+async function learnProduct({ catalog, engine }: Services): Promise<void> {
+  await catalog.check().catch((error: unknown) => {
+    if (!engine.product) throw error;
+  });
+}
+
+function admit(request: Incoming, services: Services, trace: Trace): Promise<Caller> {
+  return (isLoaded(services) ? signIn : signInForRepair)(request, services, trace);
+}
+
+/** Without the stored entries, nobody can be judged but those whom the files alone make administrators. */
+async function signInForRepair(request: Incoming, services: Services, trace: Trace): Promise<Caller> {
+  try {
+    const caller = await signIn(request, services, trace);
+    const { user, view } = caller;
+    // A key may have been revoked, and an impersonator blocked.
+    const isInPerson = !apiKeyOf(user) && user.impersonator === undefined;
+    if (
+      isInPerson &&
+      view.isAdministrator &&
+      services.permissions.isAdministratorByFiles(user, trace.address)
+    )
+      return caller;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    // It is audited, but not sent: a stored user must not be told that their password is wrong.
+    trace.refusals.push(error);
+  }
+  throw unavailable(
+    'Searchwarden has not yet read its state from the engine, and serves only the administrators of its files',
+  );
 }
 
 async function signIn(request: Incoming, services: Services, trace: Trace): Promise<Caller> {

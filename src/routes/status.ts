@@ -1,3 +1,4 @@
+import { entryStore } from '../admin/store/entries.ts';
 import type { Call } from './call.ts';
 import type { Feature } from './feature.ts';
 import type { Reply, Services } from './model.ts';
@@ -44,7 +45,8 @@ export function statusFeature(isLoaded: (services: Services) => boolean): Featur
           const mode = /[?&]mode=lenient(&|$)/.test(request.url) ? 'lenient' : 'strict';
           const isUp = mode === 'lenient' || (services.catalog.isReady && isLoaded(services));
           const body = { message: isUp ? null : 'Not initialized', mode, status: isUp ? 'UP' : 'DOWN' };
-          return jsonReply(body, isUp ? 200 : 503);
+          const details = { store: entryStore(services).status.state };
+          return jsonReply({ ...body, details }, isUp ? 200 : 503);
         },
       },
       {

@@ -3,11 +3,13 @@ import { resolve } from 'node:path';
 import type { Logger } from 'pino';
 import { readFolder } from '../cli/folder.ts';
 import { countCache } from '../common/counters.ts';
+import { memoizeWeakly } from '../common/memo.ts';
 import { compileConfig, type Loaded } from '../formats/config.ts';
 import { isKnownFile } from '../formats/files.ts';
 import type { Config, Document, Problem } from '../formats/model.ts';
 import { formatProblem, isError } from '../formats/problems.ts';
 import { createAuthenticator } from '../identity/authenticator.ts';
+import type { User } from '../identity/model.ts';
 import { compilePolicy } from '../policy/policy.ts';
 import type { Permissions } from '../routes/model.ts';
 import { StartError } from './start-error.ts';
@@ -15,6 +17,11 @@ import { Watcher } from './watch.ts';
 
 const FILE_REFERENCE = /#\{(?:json_)?file:([^}|]+?)(?::-|[}|])/g;
 const credentials = countCache('credentials');
+
+const policyOf = memoizeWeakly((files: readonly Document[]) => {
+  const { config } = compileConfig(files);
+  return config && compilePolicy(config.policy);
+});
 
 /** The permissions in force: the folder's files, which it follows, together with the stored entries. */
 export class LivePermissions {
@@ -24,7 +31,6 @@ export class LivePermissions {
   readonly #dir: string;
   readonly #log: Logger;
   readonly #watcher: Watcher;
-  readonly #listeners = new Set<() => void>();
   #current: Permissions | undefined;
   #files: readonly Document[] = [];
   #stored: readonly Document[] = [];
@@ -61,19 +67,16 @@ export class LivePermissions {
 
   /** Applies them at once, unless a problem is an error. */
   setStored(stored: readonly Document[]): Problem[] {
-    const { config, problems } = this.preview(stored);
-    if (config === undefined) return problems;
-    this.#stored = stored;
-    this.#apply(config);
+    const problems = this.#apply(this.#files, stored);
     // The folder may have been held back by a clash with an entry that has now gone.
-    if (this.isStale) this.#queueReload();
+    if (this.isStale && !problems.some(isError)) this.#queueReload();
     return problems;
   }
 
-  /** The listener runs after each change. The result removes it. */
-  onChange(listener: () => void): () => void {
-    this.#listeners.add(listener);
-    return () => this.#listeners.delete(listener);
+  /** Whether the user would be an administrator if nothing were stored. */
+  isAdministratorByFiles(user: User, address: string | undefined): boolean {
+    if (this.current.config.users.get(user.loginName ?? user.name)?.origin.stored) return false;
+    return policyOf(this.#files)?.viewOf(user, address).isAdministrator ?? false;
   }
 
   async close(): Promise<void> {
@@ -122,23 +125,32 @@ export class LivePermissions {
       Array.from(text.matchAll(FILE_REFERENCE), ([, path = '']) => path),
     );
     this.#watcher.look();
-    const { config, problems } = compileConfig([...folder.documents, ...this.#stored], folder.problems);
-    if (config === undefined) return problems;
-    for (const warning of problems) this.#report(warning);
-    this.#files = folder.documents;
-    this.#apply(config);
+    const problems = this.#apply(folder.documents, this.#stored, folder.problems);
+    if (!problems.some(isError)) for (const warning of problems) this.#report(warning);
     return problems;
   }
 
-  #apply(config: Config): void {
+  /** Nothing is kept until everything is built, so a failure leaves no trace in the next attempt. */
+  #apply(files: readonly Document[], stored: readonly Document[], earlier?: Problem[]): Problem[] {
+    try {
+      const { config, problems } = compileConfig([...files, ...stored], earlier);
+      if (config) [this.#current, this.#files, this.#stored] = [this.#build(config), files, stored];
+      return problems;
+    } catch (err) {
+      const [message, hint] = ['the permissions could not be compiled', "the server's log has the cause"];
+      this.#log.error({ err }, message);
+      return [{ severity: 'error', code: 'not_compiled', at: { file: this.#dir, line: 1 }, message, hint }];
+    }
+  }
+
+  #build(config: Config): Permissions {
     const policy = compilePolicy(config.policy);
     const authenticator = createAuthenticator(config, {
       log: this.#log,
       previous: this.#current?.authenticator,
       onCache: (isHit) => (isHit ? credentials.hits++ : credentials.misses++),
     });
-    this.#current = { config, policy, authenticator };
-    for (const listener of this.#listeners) listener();
+    return { config, policy, authenticator };
   }
 
   #report({ severity, at, code, message, hint }: Problem): void {

@@ -2,6 +2,7 @@
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
+import { entryStore } from '../admin/store/entries.ts';
 import { Catalog } from '../catalog/catalog.ts';
 import type { ServeOptions } from '../cli/serve-options.ts';
 import { Budget } from '../common/budget.ts';
@@ -70,7 +71,7 @@ export async function startSidecar(options: ServeOptions, secret: string, log: L
     });
   });
 
-  const observed = { engine, catalog, permissions, audit, listener };
+  const observed = { engine, catalog, permissions, store: entryStore(services), audit, listener };
   const metrics = options.metricsListen && new (await import('../observe/metrics.ts')).Metrics(observed);
   sweepUnderPressure(engine.budget);
   catalog.start();

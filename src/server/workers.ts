@@ -3,6 +3,7 @@ import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import type { Logger } from 'pino';
 import { AggregatorRegistry } from 'prom-client';
+import { holdForWorkers } from './handover.ts';
 import type { Running } from './sidecar.ts';
 import { StartError } from './start-error.ts';
 
@@ -13,13 +14,30 @@ export interface Ready {
 
 const RETRY_MILLISECONDS = 2000;
 
+/**
+ * Node passes a worker one connection at a time, and holds it open until the worker confirms it: for ever,
+ * if the worker dies first. No event tells of that connection, so it is noted on its way.
+ */
+function closeUnclaimedConnection({ process: child }: Worker): void {
+  const send = child.send.bind(child) as (...args: unknown[]) => boolean;
+  let last: { close(): void } | undefined;
+  child.send = (message: { act?: string }, ...rest: unknown[]): boolean => {
+    if (message.act === 'newconn') last = rest[0] as typeof last;
+    return send(message, ...rest);
+  };
+  // Closing one that was confirmed does nothing.
+  child.once('exit', () => last?.close());
+}
+
 export async function startWorkers(count: number, secret: string, log: Logger): Promise<Running> {
   const registry = new AggregatorRegistry();
   let isStopping = false;
+  holdForWorkers();
 
   /** Resolves with the worker's URL, or with nothing if it ends before it listens. */
   function fork(): Promise<string | undefined> {
     const worker = cluster.fork({ SEARCHWARDEN_SECRET: secret, SEARCHWARDEN_SECRET_FILE: '' });
+    closeUnclaimedConnection(worker);
     worker.on('error', (error: Error) => log.warn({ cause: error.message }, 'a worker cannot be reached'));
     return new Promise((resolve) => {
       worker.once('exit', () => resolve(undefined));

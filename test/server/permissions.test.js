@@ -80,21 +80,37 @@ describe('live permissions', () => {
 
   it('apply stored entries at once, never broken ones, and keep them across a reload', async () => {
     const folder = await open(writeFiles(rolesFile('old')));
-    let changes = 0;
-    const stop = permissions.onChange(() => changes++);
     const stored = await storedOf(rolesFile('stored'));
 
     expect(permissions.preview(stored).config.policy.roles).to.include.keys('old', 'stored');
     expect(role('stored')).to.equal(undefined);
     expect(permissions.setStored(stored)).to.deep.equal([]);
+    const applied = permissions.current;
     expect(permissions.setStored(await storedOf({ 'sg_roles.yml': { a: { nonsense: 1 } } }))).to.have.length(
       1,
     );
-    expect(changes).to.equal(1);
+    expect(permissions.current).to.equal(applied);
 
-    stop();
     writeFiles(rolesFile('new'), folder);
     await eventually(() => expect(permissions.current.config.policy.roles).to.include.keys('new', 'stored'));
-    expect(changes).to.equal(1);
+  });
+
+  it('go on applying stored entries after a reload that could not be built', async () => {
+    const folder = await open(writeFiles(rolesFile('old')));
+    writeFiles({ 'searchwarden.yml': "impersonation: {a: ['/(/']}", ...rolesFile('new') }, folder);
+    await eventually(() => permissions.isStale);
+    expect(permissions.setStored(await storedOf(rolesFile('stored')))).to.deep.equal([]);
+    expect(permissions.current.config.policy.roles)
+      .to.include.keys('old', 'stored')
+      .and.not.include.keys('new');
+  });
+
+  it('go on reloading after stored entries that made the compiler throw', async () => {
+    const folder = await open(writeFiles(rolesFile('old')));
+    const [document] = await storedOf(rolesFile('stored'));
+    const faulty = Object.defineProperty({ ...document }, 'value', { get: () => expect.fail('a bug') });
+    expect(permissions.setStored([faulty]).map(({ severity }) => severity)).to.deep.equal(['error']);
+    writeFiles(rolesFile('new'), folder);
+    await eventually(() => expect(role('new')).to.include({ name: 'new' }));
   });
 });

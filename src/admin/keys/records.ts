@@ -42,6 +42,7 @@ export const apiKeys = recordsOf<ApiKey>({
     const end = invalidation ?? expiration;
     return end && end + RETENTION;
   },
+  revoked: ({ invalidation }) => invalidation,
 });
 
 /** A secret is 128 random bits, so a fast hash is as safe as a slow one. */

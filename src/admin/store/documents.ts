@@ -1,13 +1,23 @@
 /** Our own documents in the engine. Each carries a format version, and is only ever replaced as it was read. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal, unavailable } from '../../common/refusal.ts';
+import { RESERVED_PREFIX } from '../../common/reserved.ts';
 import type { Engine } from '../../engine/model.ts';
 import { WouldSend } from '../../routes/call.ts';
+
+export const INDICES = {
+  entries: RESERVED_PREFIX,
+  records: `${RESERVED_PREFIX}-records`,
+  notice: `${RESERVED_PREFIX}-notice`,
+} as const;
 
 const FORMAT = 1;
 const RETRY_MILLISECONDS = 20_000;
 const PAGE = 1000;
 const SWEPT_AT_ONCE = 10;
+/** Asked of the node itself, which answers without a cluster manager. */
+const IDENTITY = '/_settings/index.uuid,index.history.uuid?flat_settings=true&local=true';
+const IF_BLOCKED = '; until it accepts writes, shut users out with sg_blocks.yml in the permissions folder';
 
 const DEFINITION = {
   settings: {
@@ -35,6 +45,8 @@ export interface Content<Value> {
   readonly tags?: readonly string[];
   /** When it may be deleted, in epoch milliseconds. */
   readonly expires?: number;
+  /** Text beside the value, which a reader may ignore. */
+  readonly notes?: string;
 }
 
 export interface Found<Value> extends Content<Value>, Version {}
@@ -75,6 +87,11 @@ export async function untilWritten<Result>(attempt: () => Promise<Result | undef
   throw unavailable('too many changes are being made at once; this one was not made');
 }
 
+/** A request that is only being explained ends here. */
+export function stopIfDryRun({ dryRun }: { readonly dryRun: boolean }, index: string): void {
+  if (dryRun) throw new WouldSend({ method: 'PUT', path: `/${index}` });
+}
+
 /** An index that is created by its first write, and is empty until then. */
 export class OwnIndex {
   readonly #engine: Engine;
@@ -85,9 +102,17 @@ export class OwnIndex {
     this.#name = name;
   }
 
-  /** A request that is only being explained ends here. */
-  stopIfDryRun({ dryRun }: { readonly dryRun: boolean }): void {
-    if (dryRun) throw new WouldSend({ method: 'PUT', path: `/${this.#name}` });
+  /** Changes when the index is created anew or restored. Undefined when it does not exist. */
+  async identity(): Promise<string | undefined> {
+    const answer = await this.#ask<Record<string, { settings: Record<string, string> }>>('GET', IDENTITY);
+    const settings = Object.values(answer ?? {})[0]?.settings;
+    return settings && `${settings['index.uuid']}/${settings['index.history.uuid'] ?? ''}`;
+  }
+
+  /** Gives its identity, unless another writer is still creating it. */
+  async create(): Promise<string | undefined> {
+    await this.#ask('PUT', '', DEFINITION);
+    return this.identity();
   }
 
   async versionOf(id: string): Promise<Version | undefined> {
@@ -102,10 +127,11 @@ export class OwnIndex {
 
   /** Gives undefined, and writes nothing, when the document is no longer as it was. */
   async write(id: string, content: Content<unknown>, was: Version | undefined): Promise<Version | undefined> {
-    if (!was && !(await this.#ask('GET', '/_settings'))) await this.#ask('PUT', '', DEFINITION);
+    if (!was && !(await this.identity())) await this.create();
     // As text, the value's keys are nothing that the engine could object to.
     const source = { ...content, format: FORMAT, id, value: JSON.stringify(content.value) };
-    return this.#ask('PUT', pathIf(id, was), source);
+    const written = await this.#ask('PUT', pathIf(id, was), source);
+    return written && { _seq_no: written._seq_no, _primary_term: written._primary_term };
   }
 
   async delete(id: string, was: Version): Promise<boolean> {
@@ -136,7 +162,7 @@ export class OwnIndex {
   }
 
   /** Undefined when the index does not exist, or another writer came first. */
-  async #ask(method: string, path: string, body?: object): Promise<Answer | undefined> {
+  async #ask<Body = Answer>(method: string, path: string, body?: object): Promise<Body | undefined> {
     const reply = await this.#engine.fetch({
       method,
       path: `/${this.#name}${path}`,
@@ -145,10 +171,13 @@ export class OwnIndex {
       repeatable: method === 'GET',
     });
     const answer = JSON.parse(reply.body.toString()) as Answer;
-    if (reply.status < 300 || (reply.status === 404 && answer.found === false)) return answer;
+    if (reply.status < 300 || (reply.status === 404 && answer.found === false)) return answer as Body;
     const { type = `status ${reply.status}`, reason = '' } = answer.error ?? {};
     if (/^(index_not_found|version_conflict_engine|resource_already_exists)_exception$/.test(type)) return;
-    throw unavailable(`the engine refused Searchwarden the use of [${this.#name}]: ${type} ${reason}`);
+    const advice = type === 'cluster_block_exception' && method === 'PUT' ? IF_BLOCKED : '';
+    throw unavailable(
+      `the engine refused Searchwarden the use of [${this.#name}]: ${type} ${reason}${advice}`,
+    );
   }
 }
 
@@ -159,6 +188,11 @@ function pathIf(id: string, was: Version | undefined): string {
 
 function decode<Value>({ _id, _seq_no, _primary_term, _source }: Hit): Found<Value> {
   if (_source.format !== FORMAT) throw new NewerFormat(_id);
-  const { value, tags, expires } = _source;
-  return { _seq_no, _primary_term, tags, expires, value: JSON.parse(value) as Value };
+  const { value, tags, expires, notes } = _source;
+  try {
+    return { _seq_no, _primary_term, tags, expires, notes, value: JSON.parse(value) as Value };
+  } catch {
+    // The parser's own message would quote the text, which holds hashes.
+    throw unavailable(`the stored document [${_id}] is damaged`);
+  }
 }

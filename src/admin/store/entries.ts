@@ -2,24 +2,22 @@
  * The stored policy entries. They share one document, so a change is validated against all the others,
  * is made whole or not at all, and is noticed by one cheap poll.
  */
-import { Refusal } from '../../common/refusal.ts';
-import { RESERVED_PREFIX } from '../../common/reserved.ts';
-import type { Engine } from '../../engine/model.ts';
+import { Refusal, unavailable } from '../../common/refusal.ts';
 import type { Loaded } from '../../formats/config.ts';
 import type { Document, Problem } from '../../formats/model.ts';
 import { formatProblem, isError } from '../../formats/problems.ts';
-import type { ConfigChange } from '../../observe/audit.ts';
 import { type Passage, perServer } from '../../routes/feature.ts';
 import type { Services } from '../../routes/model.ts';
-import { isSameVersion, NewerFormat, OwnIndex, untilWritten, type Version } from './documents.ts';
+import { type Difference, differences, isEqual, NONE, type Tables } from './copy.ts';
+import { INDICES, NewerFormat, stopIfDryRun, untilWritten } from './documents.ts';
+import { Follower } from './follower.ts';
+import type { Revocations } from './revocations.ts';
+import { isAhead, type Status, statusOf } from './status.ts';
 import { documentOf, type Entries, TABLES } from './tables.ts';
 
-const ID = 'policy';
 const POLL_MILLISECONDS = 500;
-const NONE: Entries = new Map();
 
-type Tables = ReadonlyMap<string, Entries>;
-type Saved = [file: string, entries: [string, unknown][]][];
+type Author = Pick<Passage, 'user' | 'trace' | 'dryRun'>;
 
 /** The entries of a file's table, to be changed in place. Replace a value; never edit one. */
 export type Draft = (file: string) => Map<string, unknown>;
@@ -35,39 +33,53 @@ export class InvalidChange extends Refusal {
 }
 
 export class EntryStore {
-  /** False until the engine's entries are in force, and while they cannot be. No request is served then. */
-  isLoaded = false;
+  status = statusOf('not_loaded');
   readonly #services: Services;
-  readonly #index: OwnIndex;
+  readonly #follower: Follower;
   readonly #documents = new WeakMap<Entries, { document: Document; problems: Problem[] }>();
   #tables: Tables = new Map();
-  #version: Version | undefined;
-  /** The permissions that the engine's entries were found not to fit. */
-  #clashedWith: unknown;
-  #trouble: string | undefined;
+  /** The last entries that were applied, or were found not to fit the permissions in `clashedWith`. */
+  #tried: { tables: Tables; clashedWith?: unknown } | undefined;
+  #isNewerFormat = false;
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(services: Services) {
     this.#services = services;
-    this.#index = new OwnIndex(services.engine, RESERVED_PREFIX);
+    this.#follower = new Follower(services.engine);
   }
 
   /** Follows the engine until the result is called. */
   start(): () => void {
     let timer: NodeJS.Timeout | undefined;
     let isStopped = false;
+    let logged = statusOf('ok').reason;
     const poll = async (): Promise<void> => {
-      const trouble = await this.refresh().catch((error: Error) => error.message);
+      const trouble = await this.#inTurn(() => this.#poll());
       if (isStopped) return;
-      if (trouble && trouble !== this.#trouble) this.#services.log.warn(`stored entries: ${trouble}`);
-      this.#trouble = trouble ?? undefined;
+      const { state, reason } = this.status;
+      const line = trouble ? `${reason}; ${trouble}` : reason;
+      const level = isAhead(this.status) ? 'error' : state === 'ok' && !trouble ? 'info' : 'warn';
+      if (line !== logged) this.#services.log[level]({ state }, `stored entries: ${line}`);
+      logged = line;
       timer = setTimeout(() => void poll(), POLL_MILLISECONDS).unref();
     };
-    void poll();
+    void this.#inTurn(async () => {
+      await this.#follower.takeOver();
+      this.#apply();
+    }).then(poll, poll);
     return () => {
       isStopped = true;
       clearTimeout(timer);
     };
+  }
+
+  /** False until the entries are in force, and while they cannot be. */
+  get isLoaded(): boolean {
+    return this.#tried !== undefined && !this.#tried.clashedWith && !this.#isNewerFormat;
+  }
+
+  get revocations(): Revocations {
+    return this.#follower.revocations;
   }
 
   entries(file: string): Entries {
@@ -77,6 +89,15 @@ export class EntryStore {
   /** Catches up with the other replicas now. */
   refresh(): Promise<void> {
     return this.#inTurn(() => this.#follow());
+  }
+
+  /** The state now, and what writing the kept entries back would change in the store. */
+  inspect(): Promise<Status & { differences: Difference[] }> {
+    return this.#inTurn(async () => {
+      await this.#follow().catch(() => undefined);
+      const changes = isAhead(this.status) ? differences(this.#follower.found, this.#tables) : [];
+      return { ...this.status, differences: changes };
+    });
   }
 
   /** What the permissions would be after an edit. Nothing is saved. */
@@ -89,27 +110,59 @@ export class EntryStore {
    * entries, also in `services.permissions.current`, and runs again if another replica writes first.
    */
   change<Result>(
-    call: Pick<Passage, 'user' | 'trace' | 'dryRun'>,
+    call: Author,
     edit: (draft: Draft) => Result,
   ): Promise<{ result: Result; warnings: Problem[] }> {
     const attempt = async (): Promise<{ result: Result; warnings: Problem[] } | undefined> => {
       await this.#follow();
+      if (isAhead(this.status))
+        throw unavailable(`nothing can be changed: ${this.status.reason}; see /_searchwarden/store`);
       const { tables, result } = this.#edited(edit);
-      const { config, problems } = this.#compile(tables);
-      if (!config) throw new InvalidChange(problems.filter(isError));
-      this.#index.stopIfDryRun(call);
+      const warnings = this.#check(call, tables);
       const changes = differences(this.#tables, tables);
-      if (changes.length > 0) {
-        const value: Saved = Array.from(tables, ([file, entries]) => [file, [...entries]]);
-        const version = await this.#index.write(ID, { value }, this.#version);
-        if (!version) return undefined;
-        const by = { author: call.user, address: call.trace.address };
-        for (const change of changes) this.#services.audit.configChange({ ...by, ...change });
-        this.#adopt(tables, version);
-      }
-      return { result, warnings: problems };
+      if (changes.length > 0 && !(await this.#follower.write(tables))) return undefined;
+      this.#audit(call, changes);
+      this.#apply();
+      return { result, warnings };
     };
     return this.#inTurn(() => untilWritten(attempt));
+  }
+
+  /** Puts the kept entries in the place of what the store holds, for all replicas. */
+  writeBack(call: Author): Promise<void> {
+    return this.#repair(call, async () => {
+      await this.#follow();
+      // A process that started after the loss would replace the others' entries by its own, which are none.
+      if (!isAhead(this.status))
+        throw new Refusal(
+          409,
+          'illegal_state_exception',
+          'this replica keeps no entries that the store lacks',
+        );
+      return [this.#follower.found, this.#tables];
+    });
+  }
+
+  /** Makes all replicas give up what they kept, and go by what the store holds. */
+  accept(call: Author): Promise<void> {
+    return this.#repair(call, async () => {
+      await this.#follower.look();
+      return [this.#follower.kept ?? this.#follower.found, this.#follower.found];
+    });
+  }
+
+  #repair(call: Author, choose: () => Promise<[dropped: Tables, Tables]>): Promise<void> {
+    const attempt = async (): Promise<true | undefined> => {
+      const [dropped, tables] = await choose();
+      this.#check(call, tables);
+      if (!(await this.#follower.write(tables, true))) return undefined;
+      this.#audit(call, differences(dropped, tables));
+      return true;
+    };
+    return this.#inTurn(async () => {
+      await untilWritten(attempt);
+      await this.#follow();
+    });
   }
 
   /** One at a time, so that the answer to an earlier poll cannot undo a later change. */
@@ -119,44 +172,65 @@ export class EntryStore {
     return result;
   }
 
+  /** Gives the trouble that the status does not tell. */
+  #poll(): Promise<string | void> {
+    return this.#follow().then(
+      () => this.#follower.share().catch((error: Error) => `other replicas cannot be told: ${error.message}`),
+      () => undefined,
+    );
+  }
+
   async #follow(): Promise<void> {
-    const isKnown = isSameVersion(await this.#index.versionOf(ID), this.#version);
-    if (isKnown && this.isLoaded) return;
-    if (isKnown && this.#clashedWith === this.#services.permissions.current) throw this.#clash();
     try {
-      const { tables, version } = await readTables(this.#services.engine);
-      // A table that stays the same object is not compiled again.
-      const reused = Array.from(tables, ([file, entries]) => {
-        const known = this.entries(file);
-        return [file, isEqual([...known], [...entries]) ? known : entries] as const;
-      });
-      this.#adopt(new Map(reused), version);
+      const state = await this.#follower.follow();
+      this.#isNewerFormat = false;
+      this.#apply();
+      this.status = statusOf(state);
     } catch (error) {
-      if (error instanceof NewerFormat) this.isLoaded = false;
+      this.#isNewerFormat ||= error instanceof NewerFormat;
+      this.status = statusOf(this.isLoaded ? 'unreadable' : 'not_loaded', (error as Error).message);
       throw error;
     }
   }
 
   /** Leaving out an entry that no longer fits the files could lift a block or a deny, so all or none apply. */
-  #adopt(tables: Tables, version: Version | undefined): void {
-    const { permissions } = this.#services;
-    const isUnchanged = tables.size === 0 && this.#tables.size === 0;
-    const errors = isUnchanged ? [] : permissions.setStored(this.#documentsOf(tables)).filter(isError);
-    this.#tables = tables;
-    this.#version = version && { _seq_no: version._seq_no, _primary_term: version._primary_term };
-    this.isLoaded = errors.length === 0;
-    this.#clashedWith = this.isLoaded ? undefined : permissions.current;
-    for (const error of errors) this.#services.log.error(formatProblem(error));
-    if (!this.isLoaded) throw this.#clash();
+  #apply(): void {
+    const { permissions, log } = this.#services;
+    const tables = this.#follower.kept;
+    if (!tables) return;
+    const clashedWith = this.#tried?.clashedWith;
+    if (tables !== this.#tried?.tables || (clashedWith && clashedWith !== permissions.current)) {
+      const isNew = this.#take(tables) || clashedWith;
+      const errors = isNew ? permissions.setStored(this.#documentsOf(this.#tables)).filter(isError) : [];
+      this.#tried = { tables, clashedWith: errors.length > 0 ? permissions.current : undefined };
+      for (const error of errors) log.error(formatProblem(error));
+    }
+    if (!this.isLoaded) throw unavailable('the stored entries do not fit the files of this replica');
   }
 
-  #clash(): Refusal {
-    const reason = 'they do not fit the files of this replica, which serves nothing until they do';
-    return new Refusal(
-      503,
-      'service_unavailable_exception',
-      `the stored entries cannot be applied: ${reason}`,
+  /** False when nothing has changed. A table that stays the same object is not compiled again. */
+  #take(tables: Tables): boolean {
+    const before = this.#tables;
+    this.#tables = new Map(
+      Array.from(tables, ([file, entries]) => {
+        const known = this.entries(file);
+        return [file, isEqual([...known], [...entries]) ? known : entries] as const;
+      }),
     );
+    return tables.size !== before.size || [...before].some(([file, known]) => known !== this.entries(file));
+  }
+
+  /** Gives the warnings about entries that may be saved. */
+  #check(call: Author, tables: Tables): Problem[] {
+    const { config, problems } = this.#compile(tables);
+    if (!config) throw new InvalidChange(problems.filter(isError));
+    stopIfDryRun(call, INDICES.entries);
+    return problems;
+  }
+
+  #audit({ user, trace }: Author, changes: readonly Difference[]): void {
+    for (const change of changes)
+      this.#services.audit.configChange({ author: user, address: trace.address, ...change });
   }
 
   #edited<Result>(edit: (draft: Draft) => Result): { tables: Tables; result: Result } {
@@ -191,25 +265,3 @@ export class EntryStore {
 }
 
 export const entryStore = perServer((services) => new EntryStore(services));
-
-export async function readTables(engine: Engine): Promise<{ tables: Tables; version: Version | undefined }> {
-  const found = await new OwnIndex(engine, RESERVED_PREFIX).read<Saved>(ID);
-  if (found?.value.some(([file]) => !TABLES.has(file))) throw new NewerFormat(ID);
-  return { tables: new Map(found?.value.map(([file, entries]) => [file, new Map(entries)])), version: found };
-}
-
-function isEqual(a: unknown, b: unknown): boolean {
-  return a === b || JSON.stringify(a) === JSON.stringify(b);
-}
-
-function differences(before: Tables, after: Tables): Omit<ConfigChange, 'author'>[] {
-  return [...TABLES].flatMap(([file, { type }]) => {
-    const [old, now] = [before.get(file) ?? NONE, after.get(file) ?? NONE];
-    return [...new Set([...old.keys(), ...now.keys()])]
-      .filter((name) => !isEqual(old.get(name), now.get(name)))
-      .map((name) => {
-        const operation = !old.has(name) ? 'CREATE' : now.has(name) ? 'UPDATE' : 'DELETE';
-        return { type, name, operation } as const;
-      });
-  });
-}

@@ -1,9 +1,9 @@
 /** Plain records by kind and id, such as API keys. They are no part of the policy. */
 import { LRUCache } from 'lru-cache';
-import { RESERVED_PREFIX } from '../../common/reserved.ts';
 import { perServer } from '../../routes/feature.ts';
 import type { Services } from '../../routes/model.ts';
-import { type Found, isSameVersion, OwnIndex, untilWritten } from './documents.ts';
+import { type Found, INDICES, isSameVersion, OwnIndex, stopIfDryRun, untilWritten } from './documents.ts';
+import { entryStore } from './entries.ts';
 
 const FRESH_MILLISECONDS = 1000;
 const SWEEP_MILLISECONDS = 3_600_000;
@@ -15,6 +15,8 @@ export interface RecordKind<Value> {
   tags?(value: Value): readonly string[];
   /** When the record ceases to exist, in epoch milliseconds. */
   expires?(value: Value): number | undefined;
+  /** When it was revoked. From then on, a copy from before that counts as absent. */
+  revoked?(value: Value): number | undefined;
 }
 
 interface Cached<Value> {
@@ -24,14 +26,16 @@ interface Cached<Value> {
 
 /** Values are plain JSON, and an id is at most 400 bytes. */
 export class Records<Value extends object> {
+  readonly #services: Services;
   readonly #kind: RecordKind<Value>;
   readonly #index: OwnIndex;
   readonly #cache = new LRUCache<string, Cached<Value>>({ max: MAX_CACHED });
   #sweptAt = -Infinity;
 
-  constructor({ engine }: Services, kind: RecordKind<Value>) {
+  constructor(services: Services, kind: RecordKind<Value>) {
+    this.#services = services;
     this.#kind = kind;
-    this.#index = new OwnIndex(engine, `${RESERVED_PREFIX}-records`);
+    this.#index = new OwnIndex(services.engine, INDICES.records);
   }
 
   /** At most a second old, and the same object while it is unchanged. A record that was absent is asked for again. */
@@ -47,7 +51,7 @@ export class Records<Value extends object> {
     } finally {
       if (!found) this.#cache.delete(id);
     }
-    return living(found);
+    return this.#living(this.#key(id), found);
   }
 
   /** The records that have all of these tags, by id. */
@@ -55,7 +59,7 @@ export class Records<Value extends object> {
     const { name } = this.#kind;
     const records = new Map<string, Value>();
     for (const [key, found] of await this.#index.search<Value>([name, ...tags.map((t) => this.#key(t))])) {
-      if (living(found)) records.set(key.slice(name.length + 1), found.value);
+      if (this.#living(key, found)) records.set(key.slice(name.length + 1), found.value);
     }
     return records;
   }
@@ -70,11 +74,11 @@ export class Records<Value extends object> {
     edit: (value: Value | undefined) => Value | undefined,
   ): Promise<Value | undefined> {
     const key = this.#key(id);
-    this.#index.stopIfDryRun(call);
+    stopIfDryRun(call, INDICES.records);
     await this.#sweep();
     const [result] = await untilWritten(async (): Promise<[Value | undefined] | undefined> => {
       const was = await this.#index.read<Value>(key);
-      const before = living(was);
+      const before = this.#living(key, was);
       const value = edit(before);
       if (value === before) return [value];
       if (!value) return was && (await this.#index.delete(key, was)) ? [value] : undefined;
@@ -82,11 +86,25 @@ export class Records<Value extends object> {
       const expires = this.#kind.expires?.(value);
       return (await this.#index.write(key, { value, tags, expires }, was)) && [value];
     }).finally(() => this.#cache.delete(id));
+    if (result) this.#noteRevocation(key, result);
     return result;
   }
 
   #key(id: string): string {
     return `${this.#kind.name}:${id}`;
+  }
+
+  #living(key: string, found: Found<Value> | undefined): Value | undefined {
+    if (!found || (found.expires ?? Infinity) <= Date.now()) return undefined;
+    if (!this.#kind.revoked || this.#noteRevocation(key, found.value)) return found.value;
+    return entryStore(this.#services).revocations.has(key) ? undefined : found.value;
+  }
+
+  /** False when the value is not revoked. */
+  #noteRevocation(key: string, value: Value): boolean {
+    const time = this.#kind.revoked?.(value);
+    if (time !== undefined) entryStore(this.#services).revocations.add([[key, time]]);
+    return time !== undefined;
   }
 
   async #reread(id: string, cached: Cached<Value> | undefined): Promise<Found<Value> | undefined> {
@@ -107,8 +125,4 @@ export function recordsOf<Value extends object>(
   kind: RecordKind<Value>,
 ): (services: Services) => Records<Value> {
   return perServer((services) => new Records(services, kind));
-}
-
-function living<Value>(found: Found<Value> | undefined): Value | undefined {
-  return (found?.expires ?? Infinity) > Date.now() ? found?.value : undefined;
 }
