@@ -337,6 +337,7 @@ anyEngine('the management API, on two replicas', (engine) => {
     });
     await eventually(() => two.output().includes('there is no action group'));
     expect(await statusOf(two.as('bo').get(`/${index}/_search`))).to.equal(503);
+    expect(await statusOf(two.as('admin').get('/_cluster/health'))).to.equal(200);
     writeFiles(files, two.folder);
     await eventually(async () => (await statusOf(two.get('/_searchguard/health'))) === 200);
     expect(await statusOf(two.as('bo').get(`/${index}/_search`))).to.equal(401);

@@ -3,7 +3,7 @@ import { chosenEngines, startEngine } from './support/engine.ts';
 import { eventually, freePort, startSidecar, usersFile } from './support/index.ts';
 
 const FILES = {
-  'sg_internal_users.yml': usersFile({ ann: ['eng'] }),
+  'sg_internal_users.yml': usersFile({ ann: ['eng'], leaver: ['eng'], admin: ['SGS_ALL_ACCESS'] }),
   'sg_roles.yml': {
     eng: {
       cluster_permissions: ['SGS_CLUSTER_COMPOSITE_OPS'],
@@ -22,6 +22,7 @@ async function startNodes() {
       // Only archives share a loopback, on which the nodes find each other.
       prepare: () => ({
         'node.name': `node${at}`,
+        'node.roles': at === 0 ? ['cluster_manager', 'data'] : ['data'],
         'transport.port': port,
         'discovery.type': 'zen',
         'discovery.seed_hosts': [`127.0.0.1:${ports[0]}`],
@@ -36,10 +37,24 @@ async function startNodes() {
 
 const withOpenSearch = chosenEngines().includes('opensearch') ? describe : describe.skip;
 
-withOpenSearch('a replica that lacks the last writes (opensearch)', () => {
+withOpenSearch('two nodes (opensearch)', () => {
+  const nodes = [];
+  before(async function () {
+    this.timeout(0);
+    nodes.push(...(await startNodes()));
+    await nodes[0].must('GET', '/_cluster/health?wait_for_nodes=2&timeout=120s');
+  });
+  after(() => Promise.all(nodes.map((node) => node.stop())));
+
+  describe('a replica that lacks the last writes', () => laggingReplica(nodes));
+  // Last, as it stops a node.
+  describe('without a cluster manager', () => lostManager(nodes));
+});
+
+function laggingReplica(nodes) {
   // Each question is asked several times, so that every copy gets its turn.
   const TURNS = [0, 1, 2, 3];
-  let nodes, engine, sidecar, ann;
+  let engine, sidecar, ann;
 
   const write = (index, documents) =>
     engine.must(
@@ -57,8 +72,7 @@ withOpenSearch('a replica that lacks the last writes (opensearch)', () => {
 
   before(async function () {
     this.timeout(0);
-    [engine] = nodes = await startNodes();
-    await engine.must('GET', '/_cluster/health?wait_for_nodes=2&timeout=120s');
+    [engine] = nodes;
     const old = {
       left: { dept: 'eng', note: 'old' },
       joined: { dept: 'ops', note: 'old' },
@@ -89,7 +103,7 @@ withOpenSearch('a replica that lacks the last writes (opensearch)', () => {
     ann = sidecar.as('ann');
   });
   afterEach('the replica still lags', async () => expect(await onReplica('staff')).to.equal(11));
-  after(() => Promise.all([sidecar, ...(nodes ?? [])].map((server) => server?.stop())));
+  after(() => sidecar?.stop());
 
   const CURRENT = { left: undefined, joined: 'new', edited: 'new', added: 'new' };
 
@@ -157,4 +171,50 @@ withOpenSearch('a replica that lacks the last writes (opensearch)', () => {
       expect(replies.map(({ status }) => status)).to.deep.equal([200, 200, 404, 404]);
     }
   });
-});
+}
+
+function lostManager(nodes) {
+  const sidecars = {};
+
+  before(async function () {
+    this.timeout(0);
+    const [manager, survivor] = nodes;
+    await manager.must('PUT', '/_cluster/settings', {
+      persistent: { 'cluster.routing.allocation.exclude._name': 'node0' },
+    });
+    await manager.must('PUT', '/desks', { settings: { number_of_replicas: 0 } });
+    const lines = ['eng', 'ops'].flatMap((dept) => [{ index: { _id: dept } }, { dept }]);
+    await manager.must('POST', '/desks/_bulk?refresh', lines);
+    sidecars.running = await startSidecar({ upstream: survivor, files: FILES });
+    const block = { type: 'name', value: ['leaver'], verdict: 'disallow' };
+    await sidecars.running.as('admin').must('PUT', '/_searchguard/api/blocks/leaver', block);
+
+    await manager.stop();
+    await eventually(async () => (await survivor.get('/_cluster/health?master_timeout=1s')).status === 503);
+    sidecars.starting = await startSidecar({ upstream: survivor, files: FILES });
+  });
+  after(() => Promise.all(Object.values(sidecars).map((sidecar) => sidecar.stop())));
+
+  for (const which of ['running', 'starting']) {
+    it(`a sidecar that was ${which} goes on with reads, under the same rules and blocks`, async () => {
+      const sidecar = sidecars[which];
+      const ann = sidecar.as('ann');
+      for (const name of ['desks', 'desk*']) {
+        const { hits } = await ann.must('GET', `/${name}/_search`);
+        expect(
+          hits.hits.map(({ _id }) => _id),
+          name,
+        ).to.deep.equal(['eng']);
+      }
+      const replies = [
+        await ann.get('/desks/_doc/eng'),
+        await ann.get('/desks/_doc/ops'),
+        await sidecar.as('leaver').get('/desks/_search'),
+        await sidecar.as('admin').get('/_cat/nodes?local=true'),
+        await sidecar.get('/_searchguard/health'),
+      ];
+      expect(replies.map(({ status }) => status)).to.deep.equal([200, 404, 401, 200, 200]);
+      expect(sidecar.output()).to.include('no cluster manager answers');
+    });
+  }
+}

@@ -198,8 +198,19 @@ anyEngine('serve', (engine) => {
     expect(await metric('last_reload_successful')).to.equal(1);
   });
 
-  it('replaces a worker that dies', async () => {
-    process.kill(logged('permissions reloaded')[0].pid, 'SIGKILL');
+  it('replaces a worker that dies, and leaves no connection that was meant for it hanging', async () => {
+    const { pid } = logged('permissions reloaded')[0];
+    process.kill(pid, 'SIGSTOP');
+    const fates = [];
+    for (let i = 0; i < 4; i++) {
+      void sidecar.get('/_searchguard/health').then(
+        ({ status }) => fates.push(status),
+        () => fates.push('closed'),
+      );
+    }
+    await eventually(() => fates.length === 3);
+    process.kill(pid, 'SIGKILL');
+    await eventually(() => expect(fates).to.deep.equal([200, 200, 200, 'closed']));
     await eventually(() => logged('a worker died and is being replaced').length === 1);
     await eventually(async () => (await metric('workers')) === 2, 90_000);
     await eventually(async () => expect([await regionsSeen(), await regionsSeen()].flat()).to.have.length(2));

@@ -90,6 +90,12 @@ export class Records<Value extends object> {
     return result;
   }
 
+  /** Deletes the revoked records that a backup brought back, since a revocation is not remembered for ever. */
+  async deleteRevived(): Promise<void> {
+    for (const [key, found] of await this.#index.search<Value>([this.#kind.name]))
+      if (!this.#living(key, found)) await this.#index.delete(key, found);
+  }
+
   #key(id: string): string {
     return `${this.#kind.name}:${id}`;
   }

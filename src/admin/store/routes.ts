@@ -1,12 +1,15 @@
 /** The state of the store, and its repair. The engine's own routes do not reach these indices. */
 import { z } from 'zod';
+import { asList, dig } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
 import { forbidden } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { Call } from '../../routes/call.ts';
 import type { Reply } from '../../routes/model.ts';
 import type { Route } from '../../routes/route.ts';
 import { withQuery } from '../../routes/url.ts';
-import { checked, managed, plainReply, readBody } from '../manage.ts';
+import { apiKeys } from '../keys/records.ts';
+import { checked, managed, notFound, plainReply, readBody } from '../manage.ts';
 import { INDICES, stopIfDryRun } from './documents.ts';
 import { entryStore } from './entries.ts';
 
@@ -20,6 +23,14 @@ const backupSchema = z.strictObject({ repository: nameSchema, snapshot: nameSche
 
 async function inspect({ services }: Call): Promise<Reply> {
   return plainReply(await entryStore(services).inspect());
+}
+
+async function settle(call: Call, how: 'writeBack' | 'accept'): Promise<void> {
+  const { services } = call;
+  await entryStore(services)[how](call);
+  await apiKeys(services)
+    .deleteRevived()
+    .catch((err: unknown) => services.log.warn({ err }, 'revoked API keys could not be looked for'));
 }
 
 /** It goes on when the client has left, so that no restore leaves the indices closed. */
@@ -40,12 +51,15 @@ async function restore(call: Call): Promise<EngineReply> {
   try {
     const closed = await call.send({ method: 'POST', path: `/${BACKED_UP}/_close`, parameters: IF_THERE });
     if (closed.status !== 200) return closed;
-    return await call.send({
+    const reply = await call.send({
       method: 'POST',
       path: `/_snapshot/${encodeURIComponent(repository)}/${encodeURIComponent(snapshot)}/_restore`,
       parameters: [['wait_for_completion', 'true']],
       body: JSON.stringify({ indices: BACKED_UP, ignore_unavailable: true, include_global_state: false }),
     });
+    if (reply.status === 200 && asList(dig(parseReply(reply.body), 'snapshot', 'indices')).length === 0)
+      throw notFound(`the snapshot [${snapshot}] holds no index of the store`);
+    return reply;
   } finally {
     await open(call);
   }
@@ -77,11 +91,9 @@ function repair(
 export const storeRoutes: Route[] = [
   managed({ methods: ['GET'], paths: [PATH], summary: 'The state of the store', handle: inspect }),
   repair('POST', 'write-back', 'Saves the entries that this replica kept', (call) =>
-    entryStore(call.services).writeBack(call),
+    settle(call, 'writeBack'),
   ),
-  repair('POST', 'accept', 'Puts in force what the store holds', (call) =>
-    entryStore(call.services).accept(call),
-  ),
+  repair('POST', 'accept', 'Puts in force what the store holds', (call) => settle(call, 'accept')),
   repair('POST', 'open', "Opens the store's indices", open),
   repair('POST', 'restore', "Restores the store's indices from a snapshot", restore),
   repair('DELETE', 'indices/{part}', 'Deletes one index of the store', remove),
