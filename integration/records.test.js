@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { engineAt } from '../src/admin/offline/services.ts';
+import { Follower } from '../src/admin/store/follower.ts';
 import { Records } from '../src/admin/store/records.ts';
 import { forgetStored } from './admin/support.js';
 import { eachEngine } from './support/index.ts';
@@ -36,6 +37,13 @@ eachEngine('stored records', (shared) => {
     expect(await open('brief').get('old')).to.equal(undefined);
     await open('brief').update(call, 'new', () => ({}));
     expect((await shared.get('/.searchwarden-records/_doc/brief:old')).status).to.equal(404);
+  });
+
+  it('tell a process that starts of a loss that nobody repaired', async () => {
+    expect(await new Follower(engine).follow()).to.equal('ok');
+    const lapsed = { format: 1, value: '{"entries":"gone"}', expires: 1 };
+    await shared.must('PUT', '/.searchwarden-notice/_doc/loss', lapsed);
+    expect(await new Follower(engine).follow()).to.equal('incomplete');
   });
 
   it('are neither read nor replaced in a newer format', async () => {

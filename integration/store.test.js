@@ -1,5 +1,7 @@
 // The store is deleted, closed and restored here, so each engine is the suite's own.
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { documented } from '../test/admin/openapi.js';
@@ -47,7 +49,7 @@ for (const name of chosenEngines()) {
     let engine, folder, one, two, late, admin;
     let backups = 0;
     /** For what does not depend on the kind of engine. */
-    const once = name === chosenEngines()[0] ? it : () => {};
+    const itOnce = name === chosenEngines()[0] ? it : () => {};
 
     const start = (options) => startSidecar({ upstream: engine, folder, ...options });
     const startLate = async (options) => (late = await start({ until: 'listening', ...options }));
@@ -129,21 +131,18 @@ for (const name of chosenEngines()) {
       );
     });
 
-    once(
-      'does not follow what a writer that knows nothing puts in the place of a deleted document',
-      async () => {
-        const document = await storedDocument();
-        await engine.must('DELETE', '/.searchwarden/_doc/policy');
-        await reaches('lost', one, two);
-        await engine.must('PUT', '/.searchwarden/_doc/policy', { ...document, value: '[]' });
-        await reaches('replaced', one, two);
-        expect(await signIns(two, 'ann')).to.deep.equal([401]);
+    itOnce('does not follow a new document in the place of a deleted one', async () => {
+      const document = await storedDocument();
+      await engine.must('DELETE', '/.searchwarden/_doc/policy');
+      await reaches('lost', one, two);
+      await engine.must('PUT', '/.searchwarden/_doc/policy', { ...document, value: '[]' });
+      await reaches('replaced', one, two);
+      expect(await signIns(two, 'ann')).to.deep.equal([401]);
 
-        await repair('accept');
-        await reaches('ok', one, two);
-        expect([await signIns(one, 'ann'), await signIns(two, 'ann')]).to.deep.equal([[200], [200]]);
-      },
-    );
+      await repair('accept');
+      await reaches('ok', one, two);
+      expect([await signIns(one, 'ann'), await signIns(two, 'ann')]).to.deep.equal([[200], [200]]);
+    });
 
     for (const [step, bo] of [
       ['write-back', 401],
@@ -197,7 +196,7 @@ for (const name of chosenEngines()) {
       expect(await signIns(one, 'ann', key)).to.deep.equal([401, 401]);
     });
 
-    once('keeps a replica that starts after the loss closed while another holds the entries', async () => {
+    itOnce('keeps a replica that starts after the loss closed while another holds the entries', async () => {
       await engine.must('DELETE', '/.searchwarden');
       await eventually(() => engine.must('GET', '/.searchwarden-notice/_doc/loss'));
       await startLate();
@@ -215,7 +214,7 @@ for (const name of chosenEngines()) {
       expect(await signIns(late, 'ann', 'bo')).to.deep.equal([401, 200]);
     });
 
-    once('gives the kept entries to workers that replace dead ones', async () => {
+    itOnce('gives the kept entries to workers that replace dead ones', async () => {
       late = await start({ flags: ['--workers', '2'], until: 'listening' });
       await reaches('ok', late);
       await engine.must('POST', '/.searchwarden/_close');
@@ -276,23 +275,20 @@ for (const name of chosenEngines()) {
       expect([status, text.includes('sg_blocks.yml')]).to.deep.equal([503, true]);
     });
 
-    once(
-      'follows a replica of an older release, which drops the notes, and puts the revocations back',
-      async () => {
-        const key = await newKey();
-        await admin.must('DELETE', '/_security/api_key', { ids: [key.id] });
-        await eventually(async () => (await storedDocument()).notes.includes(key.id));
-        const value = (await storedDocument()).value.replaceAll('ann', 'cy');
-        await engine.must('PUT', '/.searchwarden/_doc/policy', { format: 1, id: 'policy', value });
-        await knowsOfBlock('cy', two);
-        await reaches('ok', one, two);
-        await eventually(async () =>
-          expect(await storedDocument())
-            .to.include({ format: 1, value })
-            .and.satisfy(({ notes }) => notes?.includes(key.id)),
-        );
-      },
-    );
+    itOnce('follows an older release, and puts back the revocations that it drops', async () => {
+      const key = await newKey();
+      await admin.must('DELETE', '/_security/api_key', { ids: [key.id] });
+      await eventually(async () => (await storedDocument()).notes.includes(key.id));
+      const value = (await storedDocument()).value.replaceAll('ann', 'cy');
+      await engine.must('PUT', '/.searchwarden/_doc/policy', { format: 1, id: 'policy', value });
+      await knowsOfBlock('cy', two);
+      await reaches('ok', one, two);
+      await eventually(async () =>
+        expect(await storedDocument())
+          .to.include({ format: 1, value })
+          .and.satisfy(({ notes }) => notes?.includes(key.id)),
+      );
+    });
 
     it('refuses a repair that is not an administrator’s or is badly put, and leaves the store open', async () => {
       const statuses = [
@@ -315,3 +311,23 @@ for (const name of chosenEngines()) {
     });
   });
 }
+
+describe('an engine that has started and found no cluster manager', () => {
+  const blocks = { global: { 1: { description: 'state not recovered / initialized' } } };
+  const server = createServer(({ url }, response) => {
+    const isLocal = url.startsWith('/_cluster/state') && url.includes('local=true');
+    response.writeHead(isLocal ? 200 : 503, { 'content-type': 'application/json' });
+    response.end(JSON.stringify(isLocal ? { blocks } : { error: { type: 'cluster_block_exception' } }));
+  });
+  let sidecar;
+  after(() => Promise.all([sidecar?.stop(), server.close()]));
+
+  it('can be reached by an administrator of the files, and by nobody else', async () => {
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const upstream = `http://127.0.0.1:${server.address().port}`;
+    sidecar = await startSidecar({ upstream, files: FILES, until: 'listening' });
+    const ask = (user) => sidecar.as(user).get('/_cluster/state/blocks?local=true');
+    expect((await ask('admin')).json).to.deep.equal({ blocks });
+    expect((await ask('bo')).status).to.equal(503);
+  });
+});
