@@ -87,6 +87,13 @@ describe('a slip is read in the sense that shows less', () => {
       [actions('[crud, -delete]', 'roles.yml'), [SEARCH], 3],
       [actions('[crud, -delte]', 'roles.yml'), [], 3],
     ]);
+    it('a subtracted group that itself subtracts a bad regex takes all that it lists', () => {
+      const groups = { 'action_groups.yml': "G: {allowed_actions: [delete, '-/(/']}" };
+      expect([SEARCH, DELETE].filter(may({ ...actions('[crud, -G]', 'roles.yml'), ...groups }))).to.eql([
+        SEARCH,
+      ]);
+    });
+
     const excluding = (list, rest) => ({
       ...rest,
       'sg_roles.yml': `r:\n  cluster_permissions: ['*']\n  exclude_cluster_permissions: ${list}`,
@@ -119,6 +126,8 @@ describe('a slip is read in the sense that shows less', () => {
       [entry('fls: ! [pay]', 'roles.yml'), [], 3],
       [entry('fls: [–pay]'), [], 3],
       [entry("fls: ['~/(/']"), [], 3],
+      [entry('fls: [–, name]'), ['name']],
+      [entry("fls: ['*', '– - pay*']"), ['tip', 'name'], 3],
       [entry('fls: !'), [], 3],
       [entry('fls: name,tip'), [], 3],
       [entry('fls: [pay tip]'), ['pay tip']],

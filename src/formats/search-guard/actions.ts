@@ -2,7 +2,7 @@
 import { anyPattern, compilePattern, lastMatch, type Signed } from '../../common/pattern.ts';
 import type { Actions } from '../../policy/model.ts';
 import { type Item, itemsOf, type ListKind, readDenied, readGranted, textsOf } from '../slips/lists.ts';
-import { inLowerCase } from '../slips/words.ts';
+import { compiles, inLowerCase } from '../slips/words.ts';
 import { didYouMean, type Place, tryPattern } from '../validate.ts';
 import type { Dialect, Implication } from './dialects.ts';
 import { type Entry, readEntry } from './entries.ts';
@@ -30,7 +30,9 @@ export class ActionGroups {
       this.#members.set(entry.name, readEntry(groupSchema, entry)?.allowed_actions ?? []);
     const read = own.map(({ name, place }) => {
       const items = this.#usable(this.#members.get(name) ?? [], place.at('allowed_actions'), false);
-      const unwarned = items.map(({ text }) => ({ text, place: { warn() {} } }));
+      const unwarned = items
+        .filter(({ text }) => compiles(this.#unsigned(text)))
+        .map(({ text }) => ({ text, place: { warn() {} } }));
       this.#takenMembers.set(name, textsOf(readDenied(unwarned, this.#kind)));
       return [name, this.#granting(items)] as const;
     });

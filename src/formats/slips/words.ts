@@ -3,7 +3,7 @@ import { compilePattern, isRegex } from '../../common/pattern.ts';
 import { PatternError } from '../../common/regex.ts';
 
 /** What people write for "not", with the quotes and spaces that come along when it is pasted. */
-const SIGN = /^[\s\p{Cf}"'‘“]*[\p{Pd}−~!]+\s*/u;
+const SIGN = /^(?:[\s\p{Cf}"'‘“]*[\p{Pd}−~!])+\s*/u;
 const NOISE = /\p{Cf}|^["'‘“]+|["'’”]+$/gu;
 /** A regex and a variable may hold separators. */
 const WORD = /[-~!]*\/.+?\/(?=[\s,;]|$)|(?:\$\{(?:"[^"]*"|[^}"])*\}|[^\s,;，；、])+/gs;
@@ -13,7 +13,7 @@ const BETWEEN_DNS = /\s*;\s*|(?<![\s,])\s+(?=-?\w+=)/;
 export const VARIABLE = /\$\{[^}]*\}/g;
 
 export function isSigned(text: string): boolean {
-  return SIGN.test(text);
+  return SIGN.test(text) && unsigned(text) !== '';
 }
 
 export function unsigned(text: string): string {
