@@ -94,7 +94,11 @@ export function useWorld(engine, label) {
       },
     });
   });
-  after(() => world.sidecar?.stop());
+  after(async () => {
+    await world.sidecar?.stop();
+    await engine.delete(`/_data_stream/${prefix}*`);
+    await engine.must('DELETE', `/${prefix}*`);
+  });
   return world;
 }
 
