@@ -79,7 +79,8 @@ export function reindex(draw) {
   const index = dice.chance(0.3) ? draw.newName : destination(draw);
   // An engine does not copy an index into itself.
   const others = INDICES.filter((name) => name !== index);
-  const names = dice.chance(0.6) ? dice.some(others, 1, 2) : expression(draw);
+  // For a user who reads nothing, a pattern fits nothing, where the twin's may fit the destination.
+  const names = dice.chance(0.6) || profile.writes === 'none' ? dice.some(others, 1, 2) : expression(draw);
   const _source = dice.pick([
     { excludes: ['phone'] },
     { excludes: ['phone', 'draft'] },

@@ -6,7 +6,6 @@ import { ENGINE_MADE_ID, outcomesOf } from './replies.js';
 
 const OPEN = 'expand_wildcards=open,hidden';
 const keyOf = ({ _index, _id }) => `${_index}/${_id}`;
-const secretsOf = ({ _source: { salary, phone, home } }) => ({ salary, phone, street: home?.street });
 
 export const refresh = ({ must }) => must({ method: 'POST', path: `/OWN-*/_refresh?${OPEN}` });
 
@@ -44,6 +43,8 @@ export function ledgerOf({ ours, twin }, profile) {
   const locked = [];
   /** By document, as of the last check. */
   const secrets = new Map();
+  const secretsOf = ({ _source }) =>
+    profile.hidesFields.map((path) => path.split('.').reduce((value, key) => value?.[key], _source));
   let aliases = {};
   const namesFor = (index) => [
     index,

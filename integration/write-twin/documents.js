@@ -87,5 +87,7 @@ export function updateOf(draw) {
     [scripts, () => ({ script: scriptOf(draw), upsert: sourceOf(draw), scripted_upsert: dice.chance(0.4) })],
   )();
   const _source = dice.pick([true, ['count', 'salary']]);
-  return { ...body, ...(profile.writes !== 'none' && dice.maybe({ _source }, 0.1)) };
+  // OpenSearch fails on the source of a document that a script has deleted.
+  const mayReturn = profile.writes !== 'none' && !body.script?.source.includes('delete');
+  return { ...body, ...(mayReturn && dice.maybe({ _source }, 0.1)) };
 }

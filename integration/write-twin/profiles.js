@@ -5,7 +5,8 @@ const ALL = [...READ, ...WRITE];
 
 const teams = (...team) => ({ dls: JSON.stringify({ terms: { team } }) });
 const FIELD_RULES = { fls: ['~salary', '~home.street'], masked_fields: ['phone'] };
-export const SECRET_FIELDS = ['salary', 'home.street', 'phone'];
+const TOP_FIELD_RULES = { fls: ['~sal*'], masked_fields: ['phone'] };
+const SECRET_FIELDS = ['salary', 'home.street', 'phone'];
 
 const FREE = { name: 'no rule', entries: [[ALL]], floor: 0.45 };
 
@@ -16,7 +17,7 @@ const FREE = { name: 'no rule', entries: [[ALL]], floor: 0.45 };
 export const PROFILES = [
   FREE,
   { name: 'read filter', entries: [[READ, teams('red')], [WRITE]], writes: 'red', floor: 0.35 },
-  { name: 'field rules', entries: [[ALL, FIELD_RULES]], hidesFields: true, floor: 0.2 },
+  { name: 'field rules', entries: [[ALL, TOP_FIELD_RULES]], hidesFields: ['salary', 'phone'], floor: 0.2 },
   {
     name: 'write filter',
     entries: [[READ], [WRITE, teams('red')]],
@@ -35,7 +36,7 @@ export const PROFILES = [
     name: 'filter and field rules',
     entries: [[ALL, { ...teams('red'), ...FIELD_RULES }]],
     writes: 'red',
-    hidesFields: true,
+    hidesFields: SECRET_FIELDS,
     floor: 0.2,
   },
   {
@@ -46,7 +47,7 @@ export const PROFILES = [
     ],
     writes: 'red',
     readsMore: true,
-    hidesFields: true,
+    hidesFields: SECRET_FIELDS,
     floor: 0.2,
   },
 ].map((profile) => ({ ...profile, hasRules: profile !== FREE }));

@@ -1,5 +1,4 @@
 // Sorts out what was refused, and makes the rest of two replies comparable.
-import { SECRET_FIELDS } from './profiles.js';
 
 export const ENGINE_MADE_ID = /^[\w-]{20}$/;
 
@@ -20,11 +19,15 @@ export function withoutRefused(operation, reply, refused) {
 
 // The deliberate differences, from here to the end of the file.
 
-/** A reindex under a rule only creates, and copies no hidden field. */
+/** A reindex under a rule only creates, and copies no hidden field. docs/writes.md says when it loses an unmapped key. */
 export function asDocumented(operation, { hasRules, hidesFields }) {
   if (operation.kind !== 'reindex' || !hasRules) return operation;
   const { source, dest } = operation.body;
-  const excludes = [...(source._source?.excludes ?? []), ...SECRET_FIELDS];
+  const excludes = [
+    ...(source._source?.excludes ?? []),
+    ...(hidesFields ?? []),
+    ...(hidesFields?.includes('home.street') ? ['unmapped'] : []),
+  ];
   const body = {
     ...operation.body,
     source: hidesFields ? { ...source, _source: { ...source._source, excludes } } : source,
@@ -34,15 +37,19 @@ export function asDocumented(operation, { hasRules, hidesFields }) {
 }
 
 /** What the sidecar refuses to anyone, where the engine would write at most part of it. */
-export function isRefusedToAll({ path, parameters = [] }, { status, error }) {
+export function isRefusedToAll({ path, parameters = [], body }, { status, error }) {
   // It cannot judge a pipeline that is not there, even for an item that would not have run it.
   if (/^pipeline with id .* does not exist/.test(error?.reason)) return true;
   if (path.endsWith('/..') && status === 400) return true;
+  // OpenSearch takes date math in an exclusion for a name, which may then exclude nothing.
+  if (/-(%3C|<)/.test(path + JSON.stringify(body)) && error?.type === 'invalid_index_name_exception')
+    return true;
   // OpenSearch takes a lone missing name for none if wildcards are off.
   return status === 404 && parameters.some((pair) => pair.join('=') === 'expand_wildcards=none');
 }
 
 export const ERRORS_OF_DOCUMENTS = /^(document_missing|version_conflict_engine)_exception$/;
+const isDropped = ({ _version }) => _version === -3;
 const ERRORS_OF_NAMES = /^(index_not_found|invalid_index_name)_exception$/;
 
 /**
@@ -53,9 +60,10 @@ export function withFirstErrors(twinReply, reply, { hasRules }) {
   const [ours, theirs] = [reply, twinReply].map(outcomesOf);
   const comesFirst = (at) => {
     const types = [ours[at]?.error?.type, theirs[at].error?.type];
-    if (types.includes(undefined) || ours[at].status > 500) return false;
-    const bothAre = (kind) => types.every((type) => kind.test(type));
-    return bothAre(ERRORS_OF_NAMES) || (hasRules && !bothAre(ERRORS_OF_DOCUMENTS));
+    if (types[0] === undefined || ours[at].status > 500) return false;
+    if (types[1] === undefined) return hasRules && isDropped(theirs[at]);
+    if (types.some((type) => ERRORS_OF_NAMES.test(type))) return true;
+    return hasRules && !types.every((type) => ERRORS_OF_DOCUMENTS.test(type));
   };
   if (!twinReply.body.items) return comesFirst(0) ? reply : twinReply;
   const items = twinReply.body.items.map((item, at) =>
@@ -66,8 +74,8 @@ export function withFirstErrors(twinReply, reply, { hasRules }) {
 
 export function comparable(reply, { hasRules, hidesFields }, isTwin) {
   const text = JSON.stringify(reply, function (key, value) {
-    // Times, and the order in which a shard took its writes.
-    if (['took', 'ingest_took', '_seq_no'].includes(key)) return undefined;
+    // Times, and the order in which a shard took its writes and its starts.
+    if (['took', 'ingest_took', '_seq_no', '_primary_term'].includes(key)) return undefined;
     if (key === 'failures') return value.toSorted((a, b) => orderOf(a).localeCompare(orderOf(b)));
     if (key === '_id' || key === 'id') return ENGINE_MADE_ID.test(value) ? 'made by the engine' : value;
     // Reasons quote uuids and sequence numbers, and the sidecar words its own.
@@ -75,16 +83,16 @@ export function comparable(reply, { hasRules, hidesFields }, isTwin) {
     if (!hasRules) return value;
     // A delete of what the user cannot see reaches no shard, so it leaves no version to count on from.
     if (key === '_version') return undefined;
-    if (this.result === 'not_found' && ['_shards', '_primary_term', 'forced_refresh'].includes(key))
-      return undefined;
+    if (this.result === 'not_found' && ['_shards', 'forced_refresh'].includes(key)) return undefined;
     // Writes to one id take turns, and a turn that changes nothing refreshes nothing.
     if (this.result === 'noop' && key === 'forced_refresh') return undefined;
-    // The engine repeats the name that it was sent, which for a guarded write is the concrete index.
-    if (key === '_index' && this.result === 'noop') return undefined;
+    // The engine tells of a dropped document as it was sent, and of a dropped upsert as of a nameless document.
+    if (key === 'items') return value.map((item) => (isDropped(Object.values(item)[0]) ? 'dropped' : item));
+    if (key === 'body' && isDropped(value)) return 'dropped';
     // An update returns the stored source as the user reads it. The engine's is from before the pipelines ran.
     if (['draft', 'via', 'sealed'].includes(key)) return undefined;
-    if (hidesFields && isTwin && ['salary', 'street'].includes(key)) return undefined;
     if (hidesFields && key === 'phone') return isTwin || !`${value}`.startsWith('555-') ? 'masked' : value;
+    if (isTwin && hidesFields?.some((path) => path.split('.').at(-1) === key)) return undefined;
     return value;
   });
   return JSON.parse(text);

@@ -1,6 +1,15 @@
 // Draws single writes and bulks.
 import { CONTESTED_IDS, documentOf, IDS, idOf, sourceOf, updateOf } from './documents.js';
-import { destination, INDICES, oneOf, parametersOf, pathOf, STREAM, TOO_LONG_FOR_A_URL } from './names.js';
+import {
+  ALIASES,
+  destination,
+  INDICES,
+  oneOf,
+  parametersOf,
+  pathOf,
+  STREAM,
+  TOO_LONG_FOR_A_URL,
+} from './names.js';
 
 /** Each twin fills these in from its own copy of the operation's `pinned` document. */
 export const PIN = { if_seq_no: 'SEQ_NO', if_primary_term: 'PRIMARY_TERM' };
@@ -50,6 +59,8 @@ export function single(draw) {
   const { dice } = draw;
   const team = (id) => (CONTESTED_IDS.includes(id) && dice.chance(0.5) ? 'blue' : 'red');
   const { type, index, id, options, body, pinned } = writeOf(draw, destination(draw), team);
+  // Sent to an alias, this gives the alias's routing to a document that had none. A guarded write goes to the index.
+  if (body?.script && draw.profile.hasRules && ALIASES.includes(index)) return single(draw);
   const [method, route, more] = dice.pick(
     {
       index: [[id === undefined ? 'POST' : dice.pick(['PUT', 'POST']), '_doc']],

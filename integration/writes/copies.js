@@ -4,6 +4,7 @@ import { startSidecar, usersFile } from '../support/index.ts';
 const RULES = {
   top: ['~secret'],
   listed: ['note', 'none', 'empty', 'box', 'box2'],
+  others: ['~sec*', '~absent.secret'],
   deep: ['~secret', '~box2.secret'],
 };
 const VISIBLE = { note: 'kept', none: null, empty: [], box: { a: 1, none: null, empty: {} }, box2: { a: 1 } };
@@ -16,7 +17,12 @@ export function copies(engine, world) {
     const role = (fls) => ({
       cluster_permissions: ['SGS_CLUSTER_COMPOSITE_OPS'],
       index_permissions: [
-        { index_patterns: [`${world.prefix}in-*`], allowed_actions: ['SGS_READ'], fls },
+        {
+          index_patterns: [`${world.prefix}in-*`],
+          allowed_actions: ['SGS_READ'],
+          fls,
+          masked_fields: ['absent'],
+        },
         { index_patterns: [`${world.prefix}copy-*`], allowed_actions: ['SGS_CRUD', 'SGS_CREATE_INDEX'] },
       ],
     });
@@ -33,6 +39,7 @@ export function copies(engine, world) {
   for (const [user, mappings, _source, expected = VISIBLE] of [
     ['top', {}],
     ['listed', {}],
+    ['others', {}],
     ['top', {}, { excludes: ['box*'] }, { note: 'kept', none: null, empty: [] }],
     ['deep', {}, ['note', 'none', 'box'], { note: 'kept', none: null, box: VISIBLE.box }],
     ['top', unmapped('box', { dynamic: false, properties: { a: { type: 'long' } } })],

@@ -74,6 +74,10 @@ export function checkName(typed: string): string {
 export function changedNames(text: string): string[] {
   const parts = splitNames(text);
   if (parts.length === 0) throw invalid('index is missing');
+  return checkChangedNames(parts);
+}
+
+export function checkChangedNames(parts: string[]): string[] {
   if (parts.includes('')) throw new NoSuchIndex('');
   if (parts.length > 1 && parts.includes('_all')) checkName('_all');
   return parts;

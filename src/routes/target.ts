@@ -86,7 +86,10 @@ export function wantedBy(call: Call, defaults: Partial<Wanted> = {}): Wanted {
 
 /** Wildcards narrow to what is granted. A forbidden name throws a 403, and a missing one a 404. */
 export async function resolveTarget(call: Call, wanted: Wanted): Promise<Target> {
-  const expression = wanted.expression.map((part) => withDateMath(part));
+  // OpenSearch takes an exclusion with date math for a name.
+  const isLiteral = (part: string): boolean =>
+    part.startsWith('-') && wanted.isChange === true && call.services.engine.product === 'opensearch';
+  const expression = wanted.expression.map((part) => (isLiteral(part) ? part : withDateMath(part)));
   // An alias that was moved a moment ago must not lead a change to its old index.
   const snapshot = wanted.isChange
     ? await call.services.catalog.check()
@@ -281,7 +284,7 @@ function namesToSend(
   const narrows = (resource: Resource): boolean => resource.kind === 'alias' && resource.narrows === true;
   const whole = new Set(resources.filter((resource) => !narrows(resource)).flatMap(indicesOf));
   const aliases = resources.filter(
-    (alias) => narrows(alias) && !indicesOf(alias).every((index) => whole.has(index)),
+    (alias) => narrows(alias) && indicesOf(alias).some((index) => shares.has(index) && !whole.has(index)),
   );
   const narrowed = new Set(aliases.flatMap(indicesOf));
   const concrete = [...shares.keys()].filter((index) => whole.has(index) || !narrowed.has(index));

@@ -23,11 +23,12 @@ export function copiedFields(asked: Json | undefined, views: readonly FieldView[
     (path) => (includes.length === 0 || isIncluded(path)) && !isExcluded(path),
   );
   const copied = new Set(paths.filter((path) => isCopied(path, views)));
-  // A list of names misses the keys that have only ever held null or [], since those are not mapped.
-  const hidden = isSpelledOut ? undefined : hiddenAtTheTop(views, isExcluded);
-  const isHidden = selector(hidden ?? []);
-  if (hidden && paths.every((path) => copied.has(path) || isHidden(path)))
-    return { includes, excludes: [...excludes, ...hidden.flatMap((name) => [name, `${name}.*`])] };
+  // Excluding is more exact: a list of names misses the keys that have only ever held null or [], since those are not mapped.
+  const restricted = isSpelledOut ? undefined : restrictedNames(views);
+  // Of an object that is clear in part, the engine could leave `{}`, which tells that there was more.
+  const isRestricted = selector(restricted ?? []);
+  if (restricted && paths.every((path) => copied.has(path) !== isRestricted(path)))
+    return { includes, excludes: [...excludes, ...restricted.flatMap((name) => [name, `${name}.*`])] };
   const outermost = [...copied].filter((path) => !ancestorsOf(path).some((above) => copied.has(above)));
   // An empty list would mean every field.
   return { includes: outermost.length > 0 ? outermost : [standIn('')], excludes };
@@ -57,20 +58,11 @@ function listsChildren(view: FieldView, path: string): boolean {
   return field !== undefined && field.definition.has('properties') && !field.hidesKeys;
 }
 
-/**
- * The hidden names, if the rules hide nothing but some keys of the root. Below the root, the engine would leave
- * `{}` where it took every key out, which tells that there was one.
- */
-function hiddenAtTheTop(
-  views: readonly FieldView[],
-  isExcluded: (path: string) => boolean,
-): string[] | undefined {
+/** The patterns of all that is not clear, if the rules come to a list that the engine reads as we do. */
+function restrictedNames(views: readonly FieldView[]): string[] | undefined {
   const names = views.flatMap(({ rules }) => rules.restrictions.map(({ text }) => text));
-  const isHiddenKey = (name: string): boolean =>
-    !isPattern(name) &&
-    !name.includes('.') &&
-    (isExcluded(name) || views.every((view) => copyVerdict(view, name) === 'hidden'));
-  return views.every(({ rules }) => rules.showsRest) && names.every(isHiddenKey)
+  const isSimple = names.every((name) => !isPattern(name.replaceAll('*', '')));
+  return isSimple && views.every(({ rules }) => rules.showsRest)
     ? [...new Set(names), EMBEDDINGS]
     : undefined;
 }

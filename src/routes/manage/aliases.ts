@@ -1,5 +1,5 @@
 /** Every way to change an alias becomes one `POST /_aliases` with all of its names written out. */
-import { changedNames, splitNames } from '../../catalog/expression.ts';
+import { changedNames, checkChangedNames, splitNames } from '../../catalog/expression.ts';
 import type { Resource } from '../../catalog/model.ts';
 import { indicesOf } from '../../catalog/snapshot.ts';
 import {
@@ -77,9 +77,10 @@ async function send(call: Call, asked: readonly [string, Json][]): Promise<Reply
 async function judge(call: Call, verb: string, options: JsonMap): Promise<Json> {
   if (!['add', 'remove', 'remove_index'].includes(verb)) throw malformed(`unknown alias action [${verb}]`);
   const deletes = verb === 'remove_index';
-  const expression = takeNames(options, 'index', 'indices');
+  const expression = checkChangedNames(takeNames(options, 'index', 'indices'));
   const action = deletes ? DELETE_INDEX : ALIASES;
-  const kinds = deletes ? (['index'] as const) : (['index', 'data_stream'] as const);
+  const takesStreams = !deletes && call.services.engine.product === 'elasticsearch';
+  const kinds = takesStreams ? (['index', 'data_stream'] as const) : (['index'] as const);
   const target = await resolveTarget(call, { action, expression, kinds, isChange: true });
   const members = ofKinds(target, kinds);
   if (members.length === 0) throw new NoSuchIndex(expression.join());

@@ -32,6 +32,7 @@ export async function readSetup(engine: Engine, path: string, method = 'GET'): P
   if (status === 200) return parseReply(body);
   if (status === 404) return undefined;
   // Such as a template that cannot be applied. Trying again would not help, and the other items may be sound.
-  if (status === 400) throw refusalOf(status, dig(parseReply(body), 'error'));
+  if (status === 400 || (status === 500 && body.includes('"illegal_state_exception"')))
+    throw refusalOf(400, dig(parseReply(body), 'error'));
   throw unavailable(`the engine answered ${status} when asked how it would handle this write`);
 }

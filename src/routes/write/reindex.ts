@@ -1,5 +1,5 @@
 /** `_reindex` copies the user's share of the source, and is judged at the other end as a bulk would be. */
-import { commaList } from '../../common/comma-list.ts';
+import { checkChangedNames, splitNames } from '../../catalog/expression.ts';
 import {
   asFlag,
   asMap,
@@ -43,12 +43,12 @@ export async function reindex(call: Call): Promise<Reply> {
   const own = takeMembers(search, ['index', '_source']);
   const source = own.get('_source');
   if (source === null) throw malformed('[_source] must not be null', 'parsing_exception');
-  const expression = asTexts(own.get('index'), 'index').flatMap(commaList);
+  const names = own.get('index');
+  const expression = typeof names === 'string' ? splitNames(names) : asTexts(names, 'index');
   if (expression.length === 0) throw invalid('use _all if you really want to copy from all existing indexes');
+  checkChangedNames(expression);
 
-  // The fields to copy are listed from the mapping, which must hold those of the latest documents.
-  await call.services.catalog.check();
-  const { result, place } = await narrowSearch(call, { action: SEARCH, expression }, search);
+  const { result, place } = await narrowSearch(call, { action: SEARCH, expression, isChange: true }, search);
   const views = place.sight.groups.map(({ view }) => view);
   // Not `restricts`: a blocked lookup field is no part of a source.
   const hidesFields = views.some(({ rules }) => rules.key !== '');
