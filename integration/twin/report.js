@@ -5,12 +5,10 @@ const json = JSON.stringify;
 const wordsOf = (request) => new Set(json(request.steps).match(/[a-z_]+/gi));
 
 function describeRequest({ steps }) {
-  return steps.map(({ method, path, parameters = {}, body }) =>
-    `${method} ${path}?${decodeURIComponent(new URLSearchParams(parameters))} ${json(body) ?? ''}`.replace(
-      '? ',
-      ' ',
-    ),
-  );
+  return steps.map(({ method, path, parameters = {}, body, spelling }) => {
+    const line = `${method} ${path}?${decodeURIComponent(new URLSearchParams(parameters))} ${json(body) ?? ''}`;
+    return line.replace('? ', ' ') + (spelling ? ` (sent with ${spelling})` : '');
+  });
 }
 
 function describeIndex({ name, rules, settings, mappings, documents }, isShrunk, words) {
