@@ -6,7 +6,7 @@ import { encode } from '../support/client.ts';
 const SPELLINGS = {
   yaml: (request, { body }) =>
     body?.constructor === Object && {
-      headers: { 'content-type': 'application/yaml' },
+      headers: { 'content-type': 'application/yaml', accept: 'application/json' },
       body: dump(body, { noRefs: true }),
     },
   'raw deflate': ({ headers, body }) =>
