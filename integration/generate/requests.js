@@ -8,12 +8,8 @@ import { READ_GENERATORS } from './routes/reads.js';
 import { WRITE_GENERATORS } from './routes/writes.js';
 import { respelled } from './spellings.js';
 
-export const ROUTE_GENERATORS = [
-  ...READ_GENERATORS,
-  ...METADATA_GENERATORS,
-  ...WRITE_GENERATORS,
-  ...ADMINISTRATION_GENERATORS,
-];
+const DATA_GENERATORS = [...READ_GENERATORS, ...METADATA_GENERATORS, ...WRITE_GENERATORS];
+export const ROUTE_GENERATORS = [...DATA_GENERATORS, ...ADMINISTRATION_GENERATORS];
 
 /** An msearch counts once for each of its searches. */
 export const sizeOf = ({ steps }) =>
@@ -34,10 +30,7 @@ function factsOf(asked) {
   };
 }
 
-/** About `count` requests, with the writes last. */
-export function randomRequests(dice, can, world, count) {
-  const asker = askersOf(dice, can, world);
-  const usable = ROUTE_GENERATORS.filter(({ needs }) => needs?.(can) ?? true);
+function draw(dice, asker, usable, count) {
   const requests = [];
   for (let made = 0; made < count; made += sizeOf(requests.at(-1))) {
     const { routes, make, single, writes, varies } = dice.weighted(usable, ({ weight }) => weight);
@@ -45,9 +38,7 @@ export function randomRequests(dice, can, world, count) {
     const asked = [ask];
     const another = (options) => asked[asked.push(asker(options)) - 1];
     // Undefined members are dropped.
-    const steps = JSON.parse(JSON.stringify([make(ask, another)].flat())).map((step) =>
-      respelled(dice, step),
-    );
+    const steps = JSON.parse(JSON.stringify([make(ask, another)].flat()));
     const hasScores = asked.every((each) => each.hasScores);
     requests.push({
       route: routes[0],
@@ -58,5 +49,16 @@ export function randomRequests(dice, can, world, count) {
       facts: factsOf(asked),
     });
   }
+  return requests;
+}
+
+/** About `count` requests, with the writes last. Every world gets a little administration. */
+export function randomRequests(dice, can, world, count) {
+  const asker = askersOf(dice, can, world);
+  const usable = DATA_GENERATORS.filter(({ needs }) => needs?.(can) ?? true);
+  const requests = [
+    ...draw(dice, asker, usable, count),
+    ...draw(dice, asker, ADMINISTRATION_GENERATORS, count / 100),
+  ].map((request) => ({ ...request, steps: request.steps.map((step) => respelled(dice, step)) }));
   return [...requests.filter(({ writes }) => !writes), ...requests.filter(({ writes }) => writes)];
 }
