@@ -57,7 +57,7 @@ anyEngine("the log platforms' routes", (engine) => {
   before(async () => {
     await put(engine, main, { a: { service: 'cart', message: 'key tkn_1' }, b: { service: 'bank' } });
     await put(engine, other, { c: { service: 'cart' } });
-    const own = [...Object.keys(datadog), 'delegate', 'recent', 'rough', 'support', 'shipper'];
+    const own = [...Object.keys(datadog), 'delegate', 'recent', 'rough', 'support', 'shipper', 'tokens_auth'];
     const users = { ...Object.fromEntries(own.map((name) => [name, [name]])), dora: [] };
     const shipper = {
       cluster_permissions: ['SGS_CLUSTER_COMPOSITE_OPS'],
@@ -86,6 +86,24 @@ anyEngine("the log platforms' routes", (engine) => {
     for (const id of ['searchwarden-router', `searchwarden-exclusions-${main}`, `${prefix}*`])
       await engine.delete(`/_ingest/pipeline/${id}`);
     await engine.delete(`/_snapshot/${prefix}cold`);
+  });
+
+  it('lets Datadog Admin and tokens_auth make API keys of their own, and no lesser role', async () => {
+    const make = async (user) => (await as(user).post('/_security/api_key', { name: 'k' })).status;
+    const users = ['chief', 'tokens_auth', 'indexes', 'recent'];
+    expect(await Promise.all(users.map(make))).to.deep.equal([200, 200, 403, 403]);
+  });
+
+  it("says what to use for the parts of Datadog's API that are not offered", async () => {
+    const requests = [
+      ['PUT', 'indexes/main', { filter: { query: '*' }, exclusion_filters: [] }, 'no inclusion filter'],
+      ['GET', 'indexes', undefined, "the engine's own routes"],
+      ['POST', 'pipelines', { name: 'p' }, '/_ingest/pipeline/'],
+    ];
+    for (const [method, tail, body, words] of requests) {
+      const { status, json } = await as('configurer').request(method, `/api/v1/logs/config/${tail}`, body);
+      expect([status, json.errors[0].includes(words)], json.errors[0]).to.deep.equal([400, true]);
+    }
   });
 
   describe('Guance', () => {

@@ -4,6 +4,7 @@ import { type JsonOut, stringify } from '../common/json.ts';
 import { parseJson } from '../common/json-parse.ts';
 import { unsupported } from '../common/refusal.ts';
 import type { Share, View } from '../policy/decision.ts';
+import { cutTo } from '../policy/delegation.ts';
 import { rewriteSearch } from '../rewrite/search/body.ts';
 import type { Outside } from '../rewrite/search/context.ts';
 import { sightOf } from '../rewrite/sight.ts';
@@ -17,7 +18,7 @@ export function narrow(
   { view, permissions, services }: Pick<Call, 'view' | 'permissions' | 'services'>,
   by: View,
 ): View {
-  if (view.isAdministrator) return by.limitedBy(view);
+  if (view.isAdministrator) return cutTo(by, view);
   const refuse = (): never => {
     throw unsupported('a filter that reads other documents', 'write its values out');
   };
@@ -36,7 +37,7 @@ export function narrow(
     const body = new Map([['query', parseJson(stringify(query))]]);
     return rewriteSearch(body, sight, outside).result.get('query') ?? refuse();
   };
-  return view.limitedBy({
+  return cutTo(view, {
     ...by,
     shareOf(action, index) {
       const [share, ownShare] = [by.shareOf(action, index), view.shareOf(action, index)];

@@ -1,10 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
-import { anyPattern } from '../common/pattern.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { Config } from '../formats/model.ts';
 import type { Addresses, Domain, SignInConfig } from '../formats/sign-in/model.ts';
-import type { Matcher } from '../policy/model.ts';
+import { mayImpersonate } from '../policy/delegation.ts';
 import { credentialText, headerText, parseBasic } from './credentials.ts';
 import { digest } from './digest.ts';
 import { SignInDomain, type Success } from './domain.ts';
@@ -39,7 +38,7 @@ class Chain implements Authenticator {
   readonly #resources: Resources;
   readonly #domains: readonly SignInDomain[];
   readonly #screen: ReturnType<typeof createScreen>;
-  readonly #mayImpersonate: ReadonlyMap<string, Matcher>;
+  readonly #mayImpersonate: ReadonlyMap<string, ReturnType<typeof mayImpersonate>>;
   readonly #secretParameters: readonly string[];
   readonly #onCache: Options['onCache'];
   /** Starts empty after a reload, so that every change holds at once. */
@@ -51,7 +50,7 @@ class Chain implements Authenticator {
     this.#domains = signIn.domains.map((domain) => new SignInDomain(domain, this.#resources));
     this.#screen = createScreen(signIn.network, signIn.blocks.address);
     this.#mayImpersonate = new Map(
-      Object.entries(settings.impersonation).map(([name, patterns]) => [name, anyPattern(patterns).matches]),
+      Object.entries(settings.impersonation).map(([name, patterns]) => [name, mayImpersonate(patterns)]),
     );
     this.#secretParameters = signIn.domains.flatMap(
       ({ frontend }) => (frontend.type === 'jwt' ? frontend.urlParameter : undefined) ?? [],
@@ -172,8 +171,11 @@ class Chain implements Authenticator {
   }
 
   async #impersonate(caller: User, name: string): Promise<User> {
-    const user = this.#mayImpersonate.get(caller.name)?.(name) ? await this.#find(name) : undefined;
-    if (user === undefined) {
+    const may = this.#mayImpersonate.get(caller.name);
+    const user: (User & { aliases?: readonly string[] }) | undefined = may?.(name)
+      ? await this.#find(name)
+      : undefined;
+    if (user === undefined || !may?.(name, [user.loginName ?? name, ...(user.aliases ?? [])])) {
       const reason = `[${caller.name}] may not impersonate [${name}], or there is no such user`;
       throw new SignInRefusal('MISSING_PRIVILEGES', 403, reason, { user: caller.name });
     }

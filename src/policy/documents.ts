@@ -74,5 +74,30 @@ export function bindFilter(filter: Filter, holder: Holder, index: string): Bound
 
 export function noOlderThan(field: string, seconds: number): Condition {
   const query = { range: { [field]: { gte: `now-${seconds}s` } } };
-  return { key: JSON.stringify(query), toQuery: () => query };
+  return { key: JSON.stringify(query), toQuery: () => query, ageSeconds: seconds };
+}
+
+const MAX_CASES = 1000;
+
+/** Whether the way in which they are built shows that all of `a` are among `b`. False is always safe. */
+export function implies(a: Documents, b: Bound): boolean {
+  if (a === false || b === true) return true;
+  if (a === true || b === false || b instanceof Refusal) return false;
+  let cases = 0;
+  const follows = (goal: Condition, facts: readonly Condition[]): boolean =>
+    facts.some(
+      ({ key, ageSeconds = Infinity }) => key === goal.key || ageSeconds <= (goal.ageSeconds ?? 0),
+    ) ||
+    (goal.parts?.[goal.operator === 'and' ? 'every' : 'some']((part) => follows(part, facts)) ?? false);
+  const conjuncts = (fact: Condition): Condition[] =>
+    fact.operator === 'and' ? (fact.parts ?? []).flatMap(conjuncts) : [fact];
+  const inEveryCase = (facts: readonly Condition[]): boolean => {
+    if (follows(b, facts)) return true;
+    const choice = facts.find(({ operator }) => operator === 'or');
+    const others = facts.filter((fact) => fact !== choice);
+    return (
+      ++cases < MAX_CASES && !!choice?.parts?.every((part) => inEveryCase([...others, ...conjuncts(part)]))
+    );
+  };
+  return inEveryCase(conjuncts(a));
 }

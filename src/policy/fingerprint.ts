@@ -26,13 +26,15 @@ export function fingerprintOf({ logs, membersGrantName }: Context, { holder, rol
     return typeof bound === 'object' && 'key' in bound ? [rule.text, bound.key] : written(rule.text);
   };
   const content = roles.map((role) => [
-    role.grants.map((grant) => [
-      scope(grant),
-      grant.filter && filter(grant.filter),
-      [grant.pools, grant.needs, grant.fls, maskKeys(grant.masks), grant.merge],
-      // Absent when unset, so that the ids sealed before it existed still open.
-      [grant.liftsNothing, grant.ownNameOnly, ...(grant.withinAlias ? [true] : [])],
-    ]),
+    role.grants
+      .filter((grant) => !grant.showsNothing)
+      .map((grant) => [
+        scope(grant),
+        grant.filter && filter(grant.filter),
+        [grant.pools, grant.needs, grant.fls, maskKeys(grant.masks), grant.merge],
+        // Absent when unset, so that the ids sealed before it existed still open.
+        [grant.liftsNothing, grant.ownNameOnly, ...(grant.withinAlias ? [true] : [])],
+      ]),
     role.denies?.map(scope),
     role.selects?.map((select) => [select.pool, names(select.indices), filter(select.filter)]),
     role.requires?.map((required) => [names(required.indices), filter(required.filter)]),

@@ -36,6 +36,8 @@ export interface Names {
    * A list without it never names a system index.
    */
   bindStarting?(holder: Holder, start: string): Matcher;
+  /** For a list with variables: its patterns with the holder's values in them. A regex stays as written. */
+  patternsFor?(holder: Holder): string[];
 }
 
 /** A list of actions, its groups expanded. */
@@ -67,6 +69,11 @@ export interface Condition {
   inexact?(mapping: Mapping): readonly string[];
   /** The fields that it tests and the mapping lacks, which may be misspelt. */
   unmapped?(mapping: Mapping): readonly string[];
+  /** Set when it is the AND or the OR of `parts`. */
+  readonly operator?: 'and' | 'or';
+  readonly parts?: readonly Condition[];
+  /** Set when it is an age limit. */
+  readonly ageSeconds?: number;
 }
 
 /** `true` is every document and `false` is none. */
@@ -75,6 +82,8 @@ export type Documents = Condition | boolean;
 export interface Filter {
   /** As written, for explanations. */
   readonly text: string;
+  /** The patterns that it tests the index's name against. */
+  readonly indices?: readonly string[];
   /**
    * `index` is the stream's name for a backing index. Throws a Refusal that names the attribute when the
    * user lacks one that the filter needs.
@@ -123,6 +132,8 @@ export interface Grant extends Scope {
   readonly ownNameOnly?: boolean;
   /** A grant on an alias that gives of its members no more than the alias does, its filter included. */
   readonly withinAlias?: boolean;
+  /** It bears on nothing that a search shows, so a view's fingerprint leaves it out. */
+  readonly showsNothing?: boolean;
 }
 
 export interface Select {

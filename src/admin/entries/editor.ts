@@ -11,6 +11,7 @@ import type { Call } from '../../routes/call.ts';
 import { revokeKeysOfInternalUser } from '../keys/records.ts';
 import { type Draft, entryStore } from '../store/entries.ts';
 import { placeOfEntry } from '../store/tables.ts';
+import { changeEntries } from './change.ts';
 import {
   type Fields,
   fieldsOf,
@@ -114,7 +115,7 @@ export async function save(
       if (password !== undefined) hashes.set(name, { password, hash: await hashPassword(password) });
     }
   }
-  const { result, warnings } = await store.change(call, (draft) => {
+  const { result, warnings } = await changeEntries(call, (draft) => {
     const editor = new Editor(call, type, dialect);
     const changes = plan(editor.listing);
     const apply = (target: Draft): void => {

@@ -108,6 +108,7 @@ async function createOwn(call: Call): Promise<Reply> {
 }
 
 async function grant(call: Call): Promise<Reply> {
+  requireInPerson(call.user, 'grant API keys');
   const { username, password, api_key: asked } = await readBody(call, grantSchema);
   const { user } = await call.permissions.authenticator.checkPassword(username, password, call.request);
   return create(call, asked, user, { name: call.user.name, domain: call.user.domain });

@@ -6,7 +6,7 @@ export const LOG_ACTIONS = {
   tail: 'searchwarden:data/read/tail',
   /** Any change to roles and users. */
   manage: 'searchwarden:admin/manage',
-  /** Only the changes that `datadogMayGrant`, `splunkMayAssign` or `splunkMayDefine` allow. */
+  /** Only the changes that the vendor leaves to delegates, and only within the holder's own rights. */
   delegate: 'searchwarden:admin/delegate',
   enableTokens: 'searchwarden:admin/tokens',
   rollingUpgrade: 'searchwarden:admin/upgrade',

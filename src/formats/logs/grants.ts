@@ -2,6 +2,7 @@
 import { glob } from '../../common/glob.ts';
 import { anyPattern } from '../../common/pattern.ts';
 import type { Grant, Level, Matcher, Names, Origin, Scope } from '../../policy/model.ts';
+import { API_KEY_ACTIONS } from '../search-guard/dialects.ts';
 import { EDIT_INDEX, EDIT_TEMPLATES } from './actions.ts';
 import { vendorIndex, type LogSettings } from './settings.ts';
 
@@ -46,6 +47,11 @@ export function onIndexes(actions: readonly string[], names: Names, origin: Orig
 
 export function onCluster(actions: readonly string[], origin: Origin): Scope {
   return scopeOf(['cluster'], actions, namesOf([]), origin);
+}
+
+/** API keys of one's own, which never give more than their owner has. */
+export function ownApiKeys(origin: Origin): Grant {
+  return { ...onCluster([API_KEY_ACTIONS.create], origin), showsNothing: true };
 }
 
 export function indexAdministration(settings: LogSettings, origin: Origin): Grant[] {

@@ -71,3 +71,15 @@ export function vendorIndex(name: string, prefix: string): string | undefined {
   if (isRemote || !name.startsWith(prefix) || name === prefix) return undefined;
   return name.slice(prefix.length).replace(/^\./, '_');
 }
+
+/** Wildcards that tell apart the names which `vendorIndex` may fit to a pattern, prefix included, of any vendor. */
+export function spellingsOf(pattern: string, prefix: string): string[] {
+  const lower = pattern.toLowerCase();
+  const start = [`.${prefix}`, `${prefix}_`].find((each) => lower.startsWith(each));
+  const internal = ['*', ...(start === undefined ? [] : [lower.slice(start.length)])];
+  return [
+    ...[lower, prefix, `${prefix}*`, '.*'],
+    ...internal.flatMap((rest) => [`${prefix}_${rest}`, `${prefix}.${rest}`]),
+    ...SPLUNK_INTERNAL.map((name) => `.${prefix}${name}`),
+  ];
+}

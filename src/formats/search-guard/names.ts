@@ -12,7 +12,7 @@ import { glob } from '../../common/glob.ts';
 import { memoize } from '../../common/memo.ts';
 import { compileRegex, compileRegexOrNone, PatternError, quoteRegex } from '../../common/regex.ts';
 import type { Holder, Matcher, Names, PatternList } from '../../policy/model.ts';
-import { type Place, tryPattern } from '../validate.ts';
+import { type Place, placeIn, tryPattern } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 import type { NamePatterns } from './schemas.ts';
 import { parseTemplate, textsOf, type Variable } from './variables.ts';
@@ -90,7 +90,21 @@ export function compileNames(written: NamePatterns, dialect: Dialect, place: Pla
         .filter(({ pattern }) => counts(pattern, start))
         .map(({ subtracts, bind }) => ({ subtracts, matches: bind?.(holder) ?? (() => subtracts) })),
     );
-  return { patterns, bind: (holder) => bindStarting(holder, ''), bindStarting };
+  const patternsFor = (holder: Holder): string[] =>
+    patterns.flatMap((pattern) => filledIn(pattern, holder, dialect, place));
+  return { patterns, bind: (holder) => bindStarting(holder, ''), bindStarting, patternsFor };
+}
+
+/** One pattern for each choice of values. Its slips were reported on loading. */
+function filledIn(pattern: string, holder: Holder, dialect: Dialect, { document }: Place): string[] {
+  if (isRegex(pattern.replace(/^-/, ''))) return [pattern];
+  return parseTemplate(
+    pattern,
+    dialect,
+    placeIn(document, () => {}),
+  )
+    .map((part) => (typeof part === 'string' ? [part] : (choices(part, holder) ?? [])))
+    .reduce((starts, texts) => starts.flatMap((start) => texts.map((text) => start + text)));
 }
 
 function compileTemplate(

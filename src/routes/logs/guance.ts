@@ -1,9 +1,9 @@
 /** Guance's API for data access rules. */
 import { hash, randomBytes } from 'node:crypto';
 import { z } from 'zod';
+import { changeEntries } from '../../admin/entries/change.ts';
 import { readOnly } from '../../admin/entries/editor.ts';
 import { checked, managed, notFound, plainReply, readBody } from '../../admin/manage.ts';
-import { entryStore } from '../../admin/store/entries.ts';
 import { ROLE_IDS } from '../../formats/logs/guance/listing.ts';
 import { binds, type Guance, guanceCounts, guanceRolesOpened } from '../../formats/logs/guance/rules.ts';
 import { type GuanceRule, ruleSchema } from '../../formats/logs/guance/schema.ts';
@@ -103,7 +103,7 @@ async function get(call: Call): Promise<object> {
 async function save(call: Call, changes: object): Promise<object> {
   const isNew = !call.variables.has('uuid');
   const uuid = isNew ? `lqrl_${randomBytes(16).toString('hex')}` : call.variable('uuid');
-  await entryStore(call.services).change(call, (draft) => {
+  await changeEntries(call, (draft) => {
     if (!isNew) storedRule(call);
     const rules = draft(GUANCE_FILE);
     rules.set(uuid, checked(ruleSchema, { ...(rules.get(uuid) as object | undefined), ...changes, uuid }));
@@ -125,7 +125,7 @@ async function setDisable(call: Call): Promise<object> {
 }
 
 async function remove(call: Call): Promise<object> {
-  const { result } = await entryStore(call.services).change(call, (draft) => {
+  const { result } = await changeEntries(call, (draft) => {
     const openedRoles = openedWithout(storedRule(call), configOf(call));
     draft(GUANCE_FILE).delete(call.variable('uuid'));
     return { openedRoles };

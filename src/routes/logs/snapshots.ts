@@ -8,6 +8,7 @@ import { RawJson } from '../../common/json.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { User } from '../../identity/model.ts';
 import type { View } from '../../policy/decision.ts';
+import { cutTo } from '../../policy/delegation.ts';
 import { allOf } from '../../policy/documents.ts';
 import type { Holder } from '../../policy/model.ts';
 import { shareWith } from '../../policy/shares.ts';
@@ -97,7 +98,7 @@ async function search(call: Call): Promise<Reply> {
   const asked = await readBody(call, searchSchema);
   const sharer = viewOfSharer(call, snapshot);
   // A snapshot that names no index covers the sharer's default ones, not the viewer's.
-  const view = { ...call.view.limitedBy(sharer), defaultIndices: sharer.defaultIndices };
+  const view = { ...cutTo(call.view, sharer), defaultIndices: sharer.defaultIndices };
   return searchLogs(call.with({ view }), wantedOf(snapshot.shown.index), asked, snapshot.shown);
 }
 

@@ -1,5 +1,6 @@
 /** Stored Splunk roles and their users. These are the only routes open to a holder of `grantableRoles`. */
 import { z } from 'zod';
+import { changeEntries } from '../../admin/entries/change.ts';
 import { readOnly, save } from '../../admin/entries/editor.ts';
 import { fieldsOf } from '../../admin/entries/listing.ts';
 import { mayManage, notFound, own, plainReply, readBody } from '../../admin/manage.ts';
@@ -12,10 +13,11 @@ import type { Config } from '../../formats/model.ts';
 import { SEARCH_GUARD } from '../../formats/search-guard/dialects.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
 import type { Subject } from '../../policy/model.ts';
+import { STRANGER } from '../../policy/probes.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import type { Route } from '../route.ts';
-import { configOf, namesIn, newestConfig, requireDelegate } from './vendor.ts';
+import { configOf, dropHolders, namesIn, newestConfig, requireDelegate, requireFreeName } from './vendor.ts';
 
 /** Nothing that would start another line or stanza of the file. */
 const settingsSchema = z.record(
@@ -33,14 +35,9 @@ function heldBy(call: Call): SplunkRole[] {
   return namesIn('splunk', call.view.roles).flatMap((name) => rolesOf(configOf(call)).get(name) ?? []);
 }
 
-/** A role that could hand out more than its maker would be a way round the limit. */
+/** Splunk's own limits on what a delegate may ask for. `changeEntries` judges what it would give to whom. */
 function mayDefine(call: Call, role: SplunkRole): boolean {
-  const held = heldBy(call);
-  const isListed = (name: string): boolean => held.some(({ grantable }) => grantable.includes(name));
-  return (
-    mayManage(call) ||
-    (splunkMayDefine(held, role, rolesOf(configOf(call))) && role.grantable.every(isListed))
-  );
+  return mayManage(call) || splunkMayDefine(heldBy(call), role, rolesOf(configOf(call)));
 }
 
 function mayAssign(call: Call, role: SplunkRole | undefined): boolean {
@@ -67,13 +64,17 @@ async function writeRole(call: Call): Promise<Reply> {
     throw malformed("a role's name holds small letters, digits, `_`, `.` and `-`");
   const settings = call.request.method === 'PUT' ? await readBody(call, settingsSchema) : undefined;
   const store = entryStore(call.services);
-  const edit = (draft: Draft): void =>
-    void (settings ? draft(SPLUNK_FILE).set(name, settings) : draft(SPLUNK_FILE).delete(name));
-  const { result: existed } = await store.change(call, (draft) => {
+  const edit = (draft: Draft): void => {
+    if (settings) return void draft(SPLUNK_FILE).set(name, settings);
+    draft(SPLUNK_FILE).delete(name);
+    dropHolders(call, draft, 'splunk', name);
+  };
+  const { result: existed } = await changeEntries(call, (draft) => {
     const before = rolesOf(configOf(call));
     const old = before.get(name);
     if (old && !old.origin.stored) throw readOnly(name, old.origin, old.builtIn);
     if (!old && !settings) throw notFound(`there is no role [${name}]`);
+    if (!old) requireFreeName(call, name);
     const { config } = store.preview(edit);
     const after = config && rolesOf(config);
     // The roles that import this one change with it.
@@ -88,14 +89,11 @@ async function writeRole(call: Call): Promise<Reply> {
   return plainReply({ acknowledged: true }, existed ? 200 : 201);
 }
 
-/** Whoever sets a password can use the account, with every role that a mapping gives to its name. */
 function requireAssignable(call: Call, user: Subject): void {
   const config = configOf(call);
   const { policy } = config;
-  if (!mayManage(call) && Object.hasOwn(config.settings.impersonation, user.name))
-    throw beyond(`the user [${user.name}], who may impersonate,`);
   const resolver = roleResolverOf(policy);
-  const everyones = resolver.rolesOf({ name: '', backendRoles: [], directRoles: [], attributes: {} });
+  const everyones = resolver.rolesOf(STRANGER);
   for (const name of resolver.rolesOf(user).filter((name) => !everyones.includes(name))) {
     const role = policy.roles.get(name);
     if (!mayAssign(call, role?.format === 'splunk' ? rolesOf(config).get(role.name) : undefined))

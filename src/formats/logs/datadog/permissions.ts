@@ -1,7 +1,15 @@
 /** What each Datadog permission allows on the engine. */
 import type { Grant, Origin } from '../../../policy/model.ts';
 import { LOG_ACTIONS, READ, READ_ENVELOPES } from '../actions.ts';
-import { indexAdministration, logIndexes, namesOf, onCluster, onIndexes, scopeOf } from '../grants.ts';
+import {
+  indexAdministration,
+  logIndexes,
+  namesOf,
+  onCluster,
+  onIndexes,
+  ownApiKeys,
+  scopeOf,
+} from '../grants.ts';
 import type { LogSettings } from '../settings.ts';
 
 export type ScopeKind = 'indexes' | 'pipelines' | 'archives';
@@ -111,7 +119,7 @@ const MEANINGS: Record<string, Meaning> = {
     ]),
   },
   logs_public_config_api: { cluster: [LOG_ACTIONS.useConfigApi] },
-  user_access_manage: { cluster: [LOG_ACTIONS.manage] },
+  user_access_manage: { cluster: [LOG_ACTIONS.manage], grants: ({ origin }) => [ownApiKeys(origin)] },
 };
 
 export const PERMISSIONS: ReadonlyMap<string, Meaning> = new Map(Object.entries(MEANINGS));

@@ -1,6 +1,6 @@
 /** Turns a tree into the core model's filter. */
 import { compileWildcard } from '../../../common/pattern.ts';
-import type { Documents, Filter, Matcher } from '../../../policy/model.ts';
+import type { Condition, Documents, Filter, Matcher } from '../../../policy/model.ts';
 import type { Place } from '../../validate.ts';
 import { vendorIndex, type LogSettings } from '../settings.ts';
 import { FilterSyntaxError, parse, type Grammar } from './parser.ts';
@@ -20,19 +20,35 @@ export function documentsOf(tree: Tree, { prefix }: LogSettings): (index: string
   return (index) => {
     const name = vendorIndex(index, prefix) ?? index;
     const folded = foldIndex(tree, (pattern) => fits(pattern, name));
-    if (typeof folded === 'boolean') return folded;
-    return {
-      key: JSON.stringify(folded),
-      toQuery: (mapping) => queryOf(folded, mapping),
-      inexact: (mapping) => inexactSpots(folded, mapping),
-      unmapped: (mapping) => unmappedFields(folded, mapping),
-    };
+    return typeof folded === 'boolean' ? folded : conditionOf(folded);
   };
+}
+
+function conditionOf(tree: Exclude<Tree, boolean>): Condition {
+  const isJunction = 'parts' in tree;
+  return {
+    key: JSON.stringify(tree),
+    toQuery: (mapping) => queryOf(tree, mapping),
+    inexact: (mapping) => inexactSpots(tree, mapping),
+    unmapped: (mapping) => unmappedFields(tree, mapping),
+    operator: isJunction ? tree.kind : undefined,
+    // Only delegation asks, and folding has left no constant among them.
+    get parts() {
+      return isJunction ? (tree.parts as (typeof tree)[]).map(conditionOf) : undefined;
+    },
+  };
+}
+
+function indexPatterns(tree: Tree): Pattern[] {
+  if (typeof tree === 'boolean' || 'field' in tree) return [];
+  if (tree.kind === 'index') return [tree.pattern];
+  return tree.kind === 'not' ? indexPatterns(tree.part) : tree.parts.flatMap(indexPatterns);
 }
 
 export function filterOf(text: string, tree: Tree, settings: LogSettings): Filter {
   const documents = documentsOf(tree, settings);
-  return { text, bind: (_holder, index) => documents(index) };
+  const indices = indexPatterns(tree).flatMap((pattern) => [pattern, settings.prefix + pattern]);
+  return { text, indices, bind: (_holder, index) => documents(index) };
 }
 
 /** A filter that cannot be read is reported, and shows nothing. */

@@ -1,7 +1,7 @@
 /** What a Splunk role allows on the engine, and what `grantableRoles` lets its holder hand out. */
 import type { Grant, Matcher, Names, Role } from '../../../policy/model.ts';
 import { LOG_ACTIONS, READ, READ_ENVELOPES } from '../actions.ts';
-import { anyGlob, indexAdministration, namesOf, onCluster, onIndexes } from '../grants.ts';
+import { anyGlob, indexAdministration, namesOf, onCluster, onIndexes, ownApiKeys } from '../grants.ts';
 import { vendorIndex, type LogSettings } from '../settings.ts';
 import type { SplunkRole } from './inheritance.ts';
 
@@ -51,6 +51,7 @@ export function compileSplunkRole(
   grant([LOG_ACTIONS.tail], indexes(allowed, settings), 'rtsearch');
   grant(DELETE, deletable(role, roles, settings), 'search', 'delete_by_keyword');
   if (capabilities.includes('indexes_edit')) grants.push(...indexAdministration(settings, origin));
+  if (capabilities.includes('edit_tokens_settings')) grants.push(ownApiKeys(origin));
 
   const indices = indexes(['*', '_*'], settings);
   const filters = Object.groupBy(role.filters, ({ selecting }) =>

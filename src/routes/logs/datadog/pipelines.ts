@@ -23,6 +23,9 @@ const ROUTER = `${RESERVED}router`;
 
 const query = z.string().max(2000).default('*');
 const exclusionsSchema = z.strictObject({
+  filter: z
+    .never('an index has no inclusion filter; a log goes to the index that its shipper names')
+    .optional(),
   exclusion_filters: z
     .array(
       z.strictObject({
@@ -119,6 +122,14 @@ async function routing(call: Call): Promise<object> {
 const ofIndex = { action: LOG_ACTIONS.writeExclusionFilters, changes: 'anything' } as const;
 const { routePipelines, useConfigApi } = LOG_ACTIONS;
 
+function notOffered(methods: string[], tail: string, instead: string): Route {
+  const refuse = (): Promise<never> =>
+    Promise.reject(malformed(`this part of Datadog's API is not offered; ${instead}`));
+  return row(methods, `v1/logs/config/${tail}`, 'Refused, with what to use instead', refuse, {
+    cluster: [useConfigApi],
+  });
+}
+
 export const pipelineRoutes: Route[] = [
   own({
     ...ofIndex,
@@ -147,4 +158,10 @@ export const pipelineRoutes: Route[] = [
   row(['GET', 'PUT'], 'v1/logs/config/pipelines', 'The routing', routing, {
     cluster: [useConfigApi, routePipelines],
   }),
+  notOffered(['GET', 'POST'], 'indexes', "list and create indices with the engine's own routes"),
+  notOffered(
+    ['POST'],
+    'pipelines',
+    'create a pipeline with [PUT /_ingest/pipeline/{id}], then route logs to it',
+  ),
 ];

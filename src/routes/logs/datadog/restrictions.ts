@@ -1,8 +1,8 @@
 /** Restriction queries. What is enforced is the text in each role; a record keeps one that no role has yet. */
 import { hash, randomUUID } from 'node:crypto';
 import { z } from 'zod';
+import { changeEntries } from '../../../admin/entries/change.ts';
 import { MANAGE, notFound } from '../../../admin/manage.ts';
-import { entryStore } from '../../../admin/store/entries.ts';
 import { recordsOf } from '../../../admin/store/records.ts';
 import { datadogGrammar } from '../../../formats/logs/datadog/grammar.ts';
 import type { DatadogRole } from '../../../formats/logs/datadog/schema.ts';
@@ -72,7 +72,7 @@ async function create(call: Call): Promise<object> {
 async function change(call: Call): Promise<object | undefined> {
   const [id] = await queryInPath(call);
   const text = call.request.method === 'DELETE' ? undefined : await readText(call);
-  await entryStore(call.services).change(call, (draft) => {
+  await changeEntries(call, (draft) => {
     for (const role of rolesWith(call, id))
       changeRole(
         draft,
@@ -88,7 +88,7 @@ async function change(call: Call): Promise<object | undefined> {
 async function attach(call: Call): Promise<undefined> {
   const [id, text] = await queryInPath(call);
   const { id: roleId } = await readData(call, reference('roles'));
-  await entryStore(call.services).change(call, (draft) => {
+  await changeEntries(call, (draft) => {
     const role = roleOf(call, roleId);
     if (call.request.method === 'POST') {
       const permissions = [...otherPermissions(role), { name: 'logs_read_data', scope: {} }];

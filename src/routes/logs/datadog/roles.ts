@@ -1,13 +1,14 @@
 /** Datadog's Roles API. A permission's id is its name. */
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
+import { changeEntries } from '../../../admin/entries/change.ts';
 import { readOnly, save } from '../../../admin/entries/editor.ts';
 import { fieldsOf } from '../../../admin/entries/listing.ts';
 import { MANAGE, mayManage, notFound, readBody } from '../../../admin/manage.ts';
-import { entryStore } from '../../../admin/store/entries.ts';
+import type { Draft } from '../../../admin/store/entries.ts';
 import { forbidden, malformed, Refusal } from '../../../common/refusal.ts';
 import { PERMISSIONS } from '../../../formats/logs/datadog/permissions.ts';
-import { datadogMayGrant, PREDEFINED } from '../../../formats/logs/datadog/roles.ts';
+import { compileDatadogRole, datadogMayGrant, PREDEFINED } from '../../../formats/logs/datadog/roles.ts';
 import {
   type DatadogPermission,
   type DatadogRole,
@@ -15,10 +16,20 @@ import {
 } from '../../../formats/logs/datadog/schema.ts';
 import { originOf } from '../../../formats/logs/entries.ts';
 import { DATADOG_FILE } from '../../../formats/logs/tables.ts';
-import { fileOf, SEARCH_GUARD } from '../../../formats/search-guard/dialects.ts';
+import { SEARCH_GUARD } from '../../../formats/search-guard/dialects.ts';
+import type { Role } from '../../../policy/model.ts';
 import type { Call } from '../../call.ts';
 import type { Route } from '../../route.ts';
-import { configOf, membersOf, namesIn, newestConfig, requireDelegate } from '../vendor.ts';
+import { settingsOf } from '../criteria.ts';
+import {
+  configOf,
+  dropHolders,
+  membersOf,
+  namesIn,
+  newestConfig,
+  requireDelegate,
+  requireFreeName,
+} from '../vendor.ts';
 import { changeRole, idOf, paged, PAGING, readData, reference, roleOf, rolesIn, row } from './api.ts';
 
 const permissionId = z.enum([...PERMISSIONS.keys()]);
@@ -92,7 +103,7 @@ async function writeRole(call: Call): Promise<object> {
   } = await readData(call, roleBody);
   const permissions = relationships.permissions?.data.map(({ id, scope }) => ({ name: id, scope }));
   const id = call.variables.get('role') ?? randomUUID();
-  await entryStore(call.services).change(call, (draft) => {
+  await changeEntries(call, (draft) => {
     if (call.variables.has('role')) {
       const role = roleOf(call);
       if ((name ?? role.name) !== role.name)
@@ -100,22 +111,20 @@ async function writeRole(call: Call): Promise<object> {
       return changeRole(draft, role, permissions ? { permissions } : {});
     }
     if (name === undefined) throw malformed('a role needs [data.attributes.name]');
-    if (configOf(call).policy.roles.has(name))
-      throw new Refusal(409, 'resource_already_exists_exception', `there is a role [${name}] already`);
+    requireFreeName(call, name);
     draft(DATADOG_FILE).set(name, { id, permissions: permissions ?? [], requiresReadData: true });
   });
   return { data: shown(call, roleOf(call, id)) };
 }
 
 async function deleteRole(call: Call): Promise<undefined> {
-  await entryStore(call.services).change(call, (draft) => {
+  await changeEntries(call, (draft) => {
     const role = roleOf(call);
     const { name, place } = role;
     // A predefined role would come back whole.
     if (Object.hasOwn(PREDEFINED, name)) changeRole(draft, role, { permissions: [] });
     else if (!draft(DATADOG_FILE).delete(name)) throw readOnly(name, originOf(place));
-    // Or the next role of that name would have its users.
-    draft(fileOf('rolesmapping', SEARCH_GUARD)).delete(name);
+    dropHolders(call, draft, 'datadog', name);
   });
 }
 
@@ -127,7 +136,7 @@ async function setPermission(call: Call, name: string, scope: DatadogPermission[
   if (Object.keys(scope).some((key) => key !== kind))
     throw malformed(kind ? `[${name}] is scoped by [${kind}]` : `[${name}] cannot be scoped`);
   const added = call.request.method === 'DELETE' ? [] : [{ name, scope }];
-  await entryStore(call.services).change(call, (draft) => {
+  const edit = (draft: Draft): void => {
     const role = roleOf(call);
     const own = namesIn('datadog', call.view.roles);
     const held = rolesIn(configOf(call)).filter((each) => own.includes(each.name));
@@ -138,8 +147,18 @@ async function setPermission(call: Call, name: string, scope: DatadogPermission[
       changeRole(draft, role, {
         permissions: [...role.permissions.filter((old) => old.name !== name), ...added],
       });
-  });
+  };
+  await changeEntries(call, edit, name === 'logs_read_archives' ? archiveReader(call) : []);
   return permissionsOfRole(call);
+}
+
+/** Whoever writes archives picks their readers without being one. A copy is still read by its index's rules. */
+function archiveReader(call: Call): Role[] {
+  const permissions = ['logs_read_archives', 'logs_write_historical_views'].map((name) => ({
+    name,
+    scope: {},
+  }));
+  return [compileDatadogRole({ ...roleOf(call), permissions, restrictionQuery: '' }, settingsOf(call))];
 }
 
 async function grant(call: Call): Promise<object> {

@@ -1,0 +1,129 @@
+/**
+ * Nobody hands out more than they hold.
+ * - A change to roles or users lasts, so it is refused unless `excessOf` finds nothing.
+ * - An API key or a shared snapshot is `cutTo` its maker's rights on each request.
+ * - Impersonation is given by a file, not by the caller, so `mayImpersonate` holds it to the names there.
+ */
+import { compilePatterns } from '../common/pattern.ts';
+import type { Share, View } from './decision.ts';
+import { anyOf, implies } from './documents.ts';
+import { type Access, type Probes, probesFor, type Surroundings } from './probes.ts';
+import { OTHER } from './samples.ts';
+
+/** One person's access on each side of a change. */
+export interface Change {
+  readonly before: Access;
+  readonly after: Access;
+}
+
+const LISTS = { capabilities: 'the capability', mayGrant: 'the right to hand out' } as const;
+const QUOTAS = { searches: 'searches', tails: 'tails', diskMegabytes: 'disk space' } as const;
+
+/** The holder, and the reasons for allowing, stay those of `view`. */
+export function cutTo(view: View, bound: View): View {
+  return view.limitedBy(bound);
+}
+
+/** A subtraction holds wherever it stands and on each of the user's names, unless the user is listed by name. */
+export function mayImpersonate(patterns: readonly string[]): (name: string, others?: string[]) => boolean {
+  const isListed = compilePatterns(patterns).matches;
+  const remains = compilePatterns(['*', ...patterns.filter((pattern) => pattern.startsWith('-'))]).matches;
+  return (name, others = []) =>
+    isListed(name) &&
+    (patterns.includes(name) ||
+      [name, ...others].every((each) => remains(each) && remains(each.toLowerCase())));
+}
+
+/**
+ * Something that the person gains and the delegate cannot be shown to hold, or undefined. The words name no index,
+ * since the delegate may not know of it.
+ */
+export function excessOf(
+  { before, after }: Change,
+  delegate: Access,
+  around: Surroundings,
+): string | undefined {
+  const held = withGrantable(delegate);
+  const [, ...passedOn] = withGrantable(after);
+  return (
+    excessOver([after], [before, ...held], around) ??
+    (passedOn.length > 0 ? excessOver(passedOn, [...withGrantable(before), ...held], around) : undefined)
+  );
+}
+
+/** The access itself, and with the roles that it may hand out added, which its denies and filters then bind. */
+function withGrantable(access: Access): Access[] {
+  const { source, roles } = access;
+  const named = roles.flatMap(({ format, mayGrant = [] }) => mayGrant.map((name) => `${format}:${name}`));
+  const grantable = [...new Set(named)].flatMap((name) => source.roles.get(name) ?? []);
+  const choices = [[], ...grantable.map((role) => [role]), ...(grantable.length > 1 ? [grantable] : [])];
+  return choices.map((more) => ({ ...access, roles: [...new Set([...roles, ...more])] }));
+}
+
+function excessOver(
+  given: readonly Access[],
+  held: readonly Access[],
+  around: Surroundings,
+): string | undefined {
+  for (const key of ['capabilities', 'mayGrant'] as const) {
+    const listed = (all: readonly Access[]): Set<string> =>
+      new Set(all.flatMap(({ roles }) => roles.flatMap((role) => role[key] ?? [])));
+    const [extra] = listed(given).difference(listed(held));
+    if (extra !== undefined) return `${LISTS[key]} [${extra}]`;
+  }
+  const probes = probesFor([...given, ...held], around);
+  if (!probes) return 'rights whose patterns are too intricate to compare with yours';
+  for (const read of probes.readings) {
+    const bounds = held.map(read);
+    for (const view of given.map(read)) {
+      const excess = excessOfRights(view, bounds, probes) ?? excessOfQuota(view, bounds, around);
+      if (excess) return excess;
+    }
+  }
+  return undefined;
+}
+
+function excessOfRights(
+  view: View,
+  bounds: readonly View[],
+  { actions, questions }: Probes,
+): string | undefined {
+  const grants = view.roles.flatMap((role) => role.grants);
+  for (const action of actions.filter((each) => grants.some((grant) => grant.actions.matches(each)))) {
+    for (const { level, ask } of questions) {
+      const share = ask(view, action);
+      if (share.documents === false) continue;
+      const excess = excessOfShare(
+        share,
+        bounds.map((bound) => ask(bound, action)),
+      );
+      if (excess) return `[${action.replaceAll(OTHER, '*')}] on some ${level.replace('_', ' ')}, ${excess}`;
+    }
+  }
+  return undefined;
+}
+
+function excessOfShare({ documents, fields, window }: Share, bounds: readonly Share[]): string | undefined {
+  const allowing = bounds.filter((bound) => bound.documents !== false);
+  if (allowing.length === 0) return 'where you do not have it';
+  const showing = allowing.filter((bound) => !bound.fields || bound.fields.key === fields?.key);
+  if (showing.length === 0) return 'without the rules that hide or mask fields from you';
+  const span = window?.seconds ?? Infinity;
+  const spanning = showing.filter((bound) => span <= (bound.window?.seconds ?? Infinity));
+  if (spanning.length === 0) return 'over a longer span of time than you may search';
+  if (implies(documents, anyOf(spanning.map((bound) => bound.documents)))) return undefined;
+  return 'for documents that your filter or age limit may hide from you; repeat these, and add to them';
+}
+
+function excessOfQuota(view: View, bounds: readonly View[], { common }: Surroundings): string | undefined {
+  const quotaOf = ({ roles, limits }: View, kind: keyof typeof QUOTAS): number => {
+    // Someone with no role of their own has no quota to keep, and is given none.
+    if (roles.every(({ name }) => common.includes(name))) return 0;
+    const shared = kind === 'diskMegabytes' ? [] : roles.flatMap((role) => role.sharedLimits?.[kind] ?? []);
+    const pooled = shared.reduce((sum, limit) => sum + (limit || Infinity), 0);
+    return Math.min(limits[kind] || Infinity, pooled || Infinity);
+  };
+  const kinds = Object.keys(QUOTAS) as (keyof typeof QUOTAS)[];
+  const kind = kinds.find((each) => bounds.every((bound) => quotaOf(view, each) > quotaOf(bound, each)));
+  return kind && `a larger quota of ${QUOTAS[kind]} than yours`;
+}

@@ -1,0 +1,156 @@
+/** The few questions whose answers say all that some roles allow, on names that exist and on those to come. */
+import type { IndexInfo, Resource } from '../catalog/model.ts';
+import { memoize, memoizeWeakly } from '../common/memo.ts';
+import { isRegex } from '../common/pattern.ts';
+import { Refusal } from '../common/refusal.ts';
+import type { Share, View } from './decision.ts';
+import type { Level, Names, PolicySource, Role, Scope, Subject } from './model.ts';
+import { compilePolicy } from './policy.ts';
+import { OTHER, samplesOf } from './samples.ts';
+import { NOTHING, shareWith } from './shares.ts';
+
+/** Someone's roles under one policy. */
+export interface Access {
+  readonly source: PolicySource;
+  readonly subject: Subject;
+  readonly roles: readonly Role[];
+}
+
+export interface Surroundings {
+  /** The roles that every user has. */
+  readonly common: readonly string[];
+  /** The indices that an alias or a stream passes its grants and denies to. */
+  readonly members: readonly IndexInfo[];
+  /** Wildcards that tell apart all that a pattern, as written, may match. */
+  readonly spellingsOf: (pattern: string) => readonly string[];
+}
+
+export interface Question {
+  readonly level: Level;
+  readonly ask: (view: View, action: string) => Share;
+}
+
+export interface Probes {
+  readonly actions: readonly string[];
+  readonly questions: readonly Question[];
+  /** A list that cannot be sampled may or may not match a name. There is one of these for each case. */
+  readonly readings: readonly ((access: Access) => View)[];
+}
+
+/** Someone whose name and attributes could be anything. */
+export const STRANGER: Subject = { name: '', backendRoles: [], directRoles: [], attributes: {} };
+
+const LEVELS = ['index', 'data_stream', 'alias', 'pipeline', 'tenant'] as const;
+const MAX_UNSAMPLED = 5;
+const WHOLE = shareWith(true);
+
+const policyOf = memoizeWeakly(compilePolicy);
+const samplesFor = memoize((patterns) => samplesOf(JSON.parse(patterns) as string[]));
+
+/** Undefined when the patterns are too intricate. */
+export function probesFor(
+  all: readonly Access[],
+  { members, spellingsOf }: Surroundings,
+): Probes | undefined {
+  const lists = all.flatMap((access) => scopesOf(access).map(({ names }) => patternsOf(names, access)));
+  const unsampled = [...new Set(lists.filter((list) => typeof list === 'string'))];
+  const patterns = [
+    ...lists.filter((list) => typeof list !== 'string').flat(),
+    ...all.flatMap(filteredIndices),
+  ];
+  const names = sample([...new Set(patterns)].flatMap(spellingsOf));
+  const actions = sample(all.flatMap(scopesOf).flatMap(actionsOf));
+  if (!names || !actions || unsampled.length > MAX_UNSAMPLED) return undefined;
+  const cases = unsampled.reduce<string[][]>(
+    (sets, key) => sets.flatMap((set) => [set, [...set, key]]),
+    [[]],
+  );
+  return {
+    actions,
+    questions: [
+      ...LEVELS.flatMap((level) => names.map((name) => questionOn(level, name))),
+      ...members.map((index) => questionOf(index, index)),
+      questionOn('cluster', ''),
+    ],
+    readings: cases.map((matching) => (access) => viewOf(access, matching)),
+  };
+}
+
+function sample(patterns: readonly string[]): string[] | undefined {
+  return patterns.some(isRegex) ? undefined : samplesFor(JSON.stringify([...new Set(patterns)].sort()));
+}
+
+function scopesOf({ roles }: Access): Scope[] {
+  return roles.flatMap(({ grants, denies = [] }) => [...grants, ...denies]);
+}
+
+/** A group that subtracts is written in brackets. */
+function actionsOf({ actions }: Scope): string[] {
+  return actions.patterns.flatMap((text) => text.split(', ')).map((text) => text.replace(/^[-(]+|\)+$/g, ''));
+}
+
+/** The patterns that say where a filter applies, or that it tests. */
+function filteredIndices({ roles }: Access): string[] {
+  const rules = roles.flatMap(({ selects = [], requires = [] }) => [...selects, ...requires]);
+  return [
+    ...rules.flatMap(({ indices }) => indices.patterns.map(unsigned)),
+    ...[...rules, ...roles.flatMap(({ grants }) => grants)].flatMap(({ filter }) => filter?.indices ?? []),
+  ];
+}
+
+const unsigned = (pattern: string): string => pattern.replace(/^-/, '');
+
+/** A list's wildcards. One with a regex or an unknown value gives a key instead, equal for equal lists. */
+function patternsOf(names: Names, { subject, roles }: Access): string[] | string {
+  const holder = { ...subject, roles: roles.map(({ name }) => name) };
+  const written = (subject === STRANGER ? undefined : names.patternsFor?.(holder)) ?? names.patterns;
+  if (written.some((pattern) => pattern.includes('${'))) return JSON.stringify([written, subject.name]);
+  return written.map(unsigned).some(isRegex) ? JSON.stringify(written) : written.map(unsigned);
+}
+
+/** Of the lists that cannot be sampled, those in `matching` match every name, and the others none. */
+function viewOf(access: Access, matching: readonly string[]): View {
+  const assumed = <T extends Scope>(scope: T): T => {
+    const key = patternsOf(scope.names, access);
+    if (typeof key !== 'string') return scope;
+    const bind = () => (): boolean => matching.includes(key);
+    return { ...scope, names: { patterns: [key], bind, bindStarting: bind } };
+  };
+  const roles = access.roles.map((role) => ({
+    ...role,
+    grants: role.grants.map(assumed),
+    denies: role.denies?.map(assumed),
+  }));
+  return policyOf(access.source).viewWith(access.subject, roles);
+}
+
+/** An alias or a stream is asked about through an index that it could have. */
+function questionOn(level: Level, name: string): Question {
+  const unborn = { name, hidden: false, closed: false, aliases: [], members: [], indices: [] };
+  const [index, alias, stream] = [
+    { ...unborn, kind: 'index' },
+    { ...unborn, kind: 'alias' },
+    { ...unborn, kind: 'data_stream' },
+  ] as const;
+  if (level === 'index') return questionOf(index, index);
+  if (level === 'alias') return questionOf(alias, { ...index, name: OTHER, aliases: [alias] });
+  if (level === 'data_stream') return questionOf(stream, { ...index, name: OTHER, stream });
+  const on = ({ cluster: 'onCluster', tenant: 'onTenant', pipeline: 'onPipeline' } as const)[level];
+  return { level, ask: (view, action) => (view[on](action, name).kind === 'allow' ? WHOLE : NOTHING) };
+}
+
+function questionOf(resource: Resource, index: IndexInfo): Question {
+  const unknown = (key: string): Share => shareWith({ key, toQuery: () => null });
+  const ask = (view: View, action: string): Share => {
+    if (view.onName(action, resource).kind === 'deny') return NOTHING;
+    try {
+      const share = view.shareOf(action, index);
+      return share === NOTHING ? unknown('the name alone') : share;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      // The filter needs an attribute, which a stranger may well have.
+      return view.holder.name === STRANGER.name ? unknown(error.message) : NOTHING;
+    }
+  };
+  return { level: resource.kind, ask };
+}
