@@ -733,7 +733,7 @@ paths:
 
   /_searchwarden/splunk/roles:
     get:
-      summary: The Splunk roles that the caller may assign
+      summary: The Splunk roles whose capabilities the caller may assign
       responses:
         '200':
           description: Done
@@ -789,7 +789,7 @@ paths:
             }
         default: { $ref: '#/components/responses/Error' }
     delete:
-      summary: Deletes a stored role
+      summary: Deletes a stored role, and takes it from the stored users and mappings
       responses:
         '200':
           description: Done

@@ -1,7 +1,8 @@
 import { expect } from 'chai';
-import { basic, hashOf } from '../test/identity/support.js';
+import { CompactSign } from 'jose';
+import { basic, bearer, hashOf } from '../test/identity/support.js';
 import { idsIn } from './admin/support.js';
-import { API, FILTER, SPLUNK, startWorld } from './delegation/world.js';
+import { API, FILTER, SIGNING_KEY, SPLUNK, startWorld } from './delegation/world.js';
 import { anyEngine, needsTool, PASSWORD, uniquePrefix } from './support/index.ts';
 
 const KEYS = '/_security/api_key';
@@ -162,6 +163,21 @@ anyEngine('delegation', (engine) => {
       'keys',
       'SGS_OWN_INDEX',
     ]);
+  });
+
+  it('shares a snapshot for someone whose token has a 64-bit claim', async () => {
+    const claims = Buffer.from(
+      '{"sub": "jo", "groups": ["staff"], "exp": 4102444800, "uid": 1152921504606846977}',
+    );
+    const token = await new CompactSign(claims).setProtectedHeader({ alg: 'HS256' }).sign(SIGNING_KEY);
+    const path = '/_searchwarden/logs/snapshots';
+    const { status, json } = await world.sidecar.post(
+      path,
+      { name: 's', index: `${prefix}hr` },
+      bearer(token),
+    );
+    expect(status).to.equal(201);
+    expect((await root.must('POST', `${path}/${json.id}/search`, {})).total).to.equal(4);
   });
 
   it('keeps a subtracted name from an impersonator', async () => {

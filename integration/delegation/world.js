@@ -1,4 +1,4 @@
-/** A few delegates, people of three sign-in domains, and logs that each kind of rule keeps from someone. */
+/** A few delegates, people who sign in in several ways, and logs that each kind of rule keeps from someone. */
 import { createAuthority } from '../sign-in/certificates.js';
 import { GROUPS, PEOPLE, SERVICE, startSlapd } from '../sign-in/slapd.js';
 import { forgetStored, reader } from '../admin/support.js';
@@ -10,6 +10,7 @@ export const SPLUNK = '/_searchwarden/splunk';
 export const RULES = '/_searchwarden/guance/rules';
 export const INDEXES = ['web', 'cdn', 'hr'];
 export const FILTER = 'NOT host=payroll*';
+export const SIGNING_KEY = Buffer.alloc(32, 7);
 export const DAY = 86_400;
 
 /** Each delegate holds the roles that they may hand out, so what they can do themselves is their limit. */
@@ -59,6 +60,8 @@ function filesOf(prefix, url) {
     'user_mapping.user_name.from': 'request.headers.x-user',
     'user_mapping.roles.from_comma_separated_string': 'request.headers.x-groups',
   };
+  const key = { kty: 'oct', alg: 'HS256', k: SIGNING_KEY.toString('base64url') };
+  const tokens = { type: 'jwt', 'jwt.signing.jwks.keys': [key], 'user_mapping.roles.from': 'jwt.groups' };
   const passwords = {
     type: 'basic/internal_users_db',
     additional_user_information: [{ type: 'ldap', ldap }],
@@ -91,7 +94,7 @@ function filesOf(prefix, url) {
       root: ['SGS_ALL_ACCESS'],
       helpdesk: [],
     }),
-    'sg_authc.yml': { auth_domains: [passwords, proxy], 'network.trusted_proxies': '127.0.0.1' },
+    'sg_authc.yml': { auth_domains: [passwords, proxy, tokens], 'network.trusted_proxies': '127.0.0.1' },
     'searchwarden.yml': { impersonation: { helpdesk: ['*', '-root'], deputy: ['root'] } },
   };
 }

@@ -1,7 +1,7 @@
 /**
  * Nobody hands out more than they hold.
  * - A change to roles or users lasts, so it is refused unless `excessOf` finds nothing.
- * - An API key or a shared snapshot is `cutTo` its maker's rights on each request.
+ * - On each request, an API key is `cutTo` its owner's rights, and a shared snapshot's viewer to the sharer's.
  * - Impersonation is given by a file, not by the caller, so `mayImpersonate` holds it to the names there.
  */
 import { compilePatterns } from '../common/pattern.ts';
@@ -89,15 +89,20 @@ function excessOfRights(
   { actions, questions }: Probes,
 ): string | undefined {
   const grants = view.roles.flatMap((role) => role.grants);
-  for (const action of actions.filter((each) => grants.some((grant) => grant.actions.matches(each)))) {
+  for (const action of actions) {
+    const granted = grants.filter((grant) => grant.actions.matches(action)).flatMap(({ levels }) => levels);
+    if (granted.length === 0) continue;
+    const isOnCluster = granted.every((level) => level === 'cluster');
     for (const { level, ask } of questions) {
+      if (isOnCluster && level !== 'cluster') continue;
       const share = ask(view, action);
-      if (share.documents === false) continue;
+      if (share.documents === false || share.key === ask(bounds[0] as View, action).key) continue;
       const excess = excessOfShare(
         share,
         bounds.map((bound) => ask(bound, action)),
       );
-      if (excess) return `[${action.replaceAll(OTHER, '*')}] on some ${level.replace('_', ' ')}, ${excess}`;
+      if (excess)
+        return `[${action.replaceAll(OTHER, '*').replace(/\/$/, '/*')}] on some ${level.replace('_', ' ')}, ${excess}`;
     }
   }
   return undefined;

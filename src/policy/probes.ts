@@ -1,6 +1,6 @@
 /** The few questions whose answers say all that some roles allow, on names that exist and on those to come. */
 import type { IndexInfo, Resource } from '../catalog/model.ts';
-import { memoize, memoizeWeakly } from '../common/memo.ts';
+import { distinct, memoize, memoizeWeakly } from '../common/memo.ts';
 import { isRegex } from '../common/pattern.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { Share, View } from './decision.ts';
@@ -59,14 +59,20 @@ export function probesFor(
     ...all.flatMap(filteredIndices),
   ];
   const names = sample([...new Set(patterns)].flatMap(spellingsOf));
-  const actions = sample(all.flatMap(scopesOf).flatMap(actionsOf));
+  const scopes = [...new Set(all.flatMap(scopesOf))];
+  const actions = sample(scopes.flatMap(actionsOf));
   if (!names || !actions || unsampled.length > MAX_UNSAMPLED) return undefined;
   const cases = unsampled.reduce<string[][]>(
     (sets, key) => sets.flatMap((set) => [set, [...set, key]]),
     [[]],
   );
   return {
-    actions,
+    // Actions that the same entries match fare alike.
+    actions: distinct(
+      actions
+        .toReversed()
+        .map((action) => ({ action, key: scopes.map((scope) => +scope.actions.matches(action)).join('') })),
+    ).map(({ action }) => action),
     questions: [
       ...LEVELS.flatMap((level) => names.map((name) => questionOn(level, name))),
       ...members.map((index) => questionOf(index, index)),

@@ -2,47 +2,39 @@
 
 /** Stands for any character that no pattern spells out. */
 export const OTHER = '\0';
-const MAX_STATES = 20_000;
-
-/** A pattern's number, and the part of it that is still to be matched. */
-type Rest = readonly [id: number, text: string];
-
-/** A `*` may also match nothing. */
-function settled(rests: readonly Rest[]): Rest[] {
-  const all = rests.flatMap(([id, text]): Rest[] => [
-    [id, text],
-    [id, text.replace(/^\*/, '')],
-  ]);
-  return [...new Map(all.map((rest) => [rest.join(' '), rest])).values()];
-}
-
-function after(rests: readonly Rest[], character: string): Rest[] {
-  return settled(
-    rests.flatMap(([id, text]): Rest[] => {
-      if (text[0] === '*') return [[id, text]];
-      return text[0] === character || text[0] === '?' ? [[id, text.slice(1)]] : [];
-    }),
-  );
-}
+const END = '';
+const MAX_STEPS = 1_000_000;
 
 /**
  * One name for each set of these wildcard patterns that some name matches, so what is decided by the patterns
  * alone and holds for the samples holds for every name. Undefined when there are too many sets.
  */
 export function samplesOf(patterns: readonly string[]): string[] | undefined {
-  const start = settled(patterns.map((pattern, id) => [id, pattern.replace(/\*+/g, '*')]));
-  const queue = [{ name: '', rests: start }];
+  // A state is the places in this text that a name can have reached, in order.
+  const text = patterns.flatMap((pattern) => [...pattern.replace(/\*+/g, '*'), END]);
+  const stateOf = (places: readonly number[]): number[] => {
+    const state = new Set<number>();
+    for (const at of places) state.add(at).add(text[at] === '*' ? at + 1 : at);
+    return [...state];
+  };
+  const starts = [...text.keys()].filter((at) => at === 0 || text[at - 1] === END);
+  const queue = [{ name: '', state: stateOf(starts) }];
   const seen = new Set<string>();
   const samples = new Map<string, string>();
-  for (const { name, rests } of queue) {
-    const spelled = rests.flatMap(([, text]) => /^[^*?]/.exec(text) ?? []);
+  let steps = 0;
+  for (const { name, state } of queue) {
+    const spelled = state
+      .map((at) => text[at])
+      .filter((symbol) => symbol !== END && symbol !== '*' && symbol !== '?');
     for (const character of new Set([OTHER, ...spelled])) {
-      const next = after(rests, character);
-      const state = JSON.stringify(next.toSorted());
-      if (seen.has(state)) continue;
-      if (seen.add(state).size > MAX_STATES) return undefined;
-      queue.push({ name: name + character, rests: next });
-      const matched = next.flatMap(([id, text]) => (text === '' ? id : [])).join();
+      if ((steps += state.length) > MAX_STEPS) return undefined;
+      const fitting = state.filter((at) => text[at] === '*' || text[at] === '?' || text[at] === character);
+      const next = stateOf(fitting.map((at) => (text[at] === '*' ? at : at + 1)));
+      const key = next.join();
+      if (seen.has(key)) continue;
+      seen.add(key);
+      queue.push({ name: name + character, state: next });
+      const matched = next.filter((at) => text[at] === END).join();
       if (!samples.has(matched)) samples.set(matched, name + character);
     }
   }

@@ -126,7 +126,7 @@ const row = (methods: string[], tail: string, summary: string, handle: Route['ha
   own({ methods, paths: [`/_searchwarden/splunk/${tail}`], summary, handle });
 
 export const splunkRoutes: Route[] = [
-  row(['GET'], 'roles', 'The Splunk roles that they may assign', listRoles),
+  row(['GET'], 'roles', 'The Splunk roles whose capabilities they may assign', listRoles),
   row(['PUT', 'DELETE'], 'roles/{name}', 'A stored role, within their `grantableRoles`', writeRole),
   row(['PUT', 'DELETE'], 'users/{name}', 'A stored user, within their `grantableRoles`', writeUser),
 ];
