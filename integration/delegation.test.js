@@ -40,11 +40,8 @@ anyEngine('delegation', (engine) => {
       },
     },
   ];
-  const readWeb = [
-    'POST',
-    '/api/v1/role/team/permission/logs_read_index_data',
-    { scope: { indexes: ['web'] } },
-  ];
+  const permit = (name, scope) => ['POST', `/api/v1/role/team/permission/logs_${name}`, { scope }];
+  const readWeb = permit('read_index_data', { indexes: ['web'] });
   const crew = mapping('one', { backend_roles: ['crew'] });
   const noWeb = role('one', { srchIndexesDisallowed: 'web' });
 
@@ -102,6 +99,20 @@ anyEngine('delegation', (engine) => {
       'by a mapping would gain',
     ],
     ['an index without their restriction query', 'cart', [team('logs_read_data')], readWeb, 'would gain'],
+    [
+      'exclusion filters that their query keeps from them',
+      'cart',
+      [team()],
+      permit('write_exclusion_filters', { indexes: ['web'] }),
+      'would gain',
+    ],
+    [
+      'a pipeline that their query keeps from them',
+      'cart',
+      [team()],
+      permit('write_processors', { pipelines: ['p'] }),
+      'would gain',
+    ],
   ];
   for (const [what, by, stored, request, words] of refusals) {
     it(`refuses ${what}`, async () => {

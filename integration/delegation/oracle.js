@@ -42,7 +42,8 @@ export async function abilitiesOf({ sidecar, prefix }, headers) {
   for (const index of INDEXES) {
     const name = prefix + index;
     if (await attempt('GET', `/${name}/_settings`)) facts.push(`administers ${index}`);
-    if (await attempt('GET', `/_searchwarden/logs/exclusion_filters/${name}`))
+    // The body is read only for someone who may set them.
+    if ((await sidecar.put(`/_searchwarden/logs/exclusion_filters/${name}`, {}, headers)).status === 400)
       facts.push(`drops logs of ${index}`);
     if (await mayTail(`${sidecar.url}/_searchwarden/tail?index=${name}`, headers))
       facts.push(`tails ${index}`);

@@ -70,7 +70,10 @@ function filesOf(prefix, url) {
     'logs.yml': { index_prefix: prefix },
     'authorize.conf': CONF,
     'datadog_roles.yml': {
-      cart: { permissions: permissions('modify_indexes', 'read_data'), restrictionQuery: 'service:cart' },
+      cart: {
+        permissions: permissions('modify_indexes', 'write_pipelines', 'read_data'),
+        restrictionQuery: 'service:cart',
+      },
       indexer: { permissions: permissions('modify_indexes') },
     },
     'guance_rules.yml': {

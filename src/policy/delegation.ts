@@ -91,18 +91,18 @@ function excessOfRights(
   const grants = view.roles.flatMap((role) => role.grants);
   for (const action of actions) {
     const granted = grants.filter((grant) => grant.actions.matches(action)).flatMap(({ levels }) => levels);
-    if (granted.length === 0) continue;
-    const isOnCluster = granted.every((level) => level === 'cluster');
-    for (const { level, ask } of questions) {
-      if (isOnCluster && level !== 'cluster') continue;
+    const isOnNames = granted.some((level) => level !== 'cluster');
+    for (const { level, ask } of questions.filter(
+      (each) => isOnNames || each.level === 'cluster' || each.level === 'pipeline',
+    )) {
       const share = ask(view, action);
-      if (share.documents === false || share.key === ask(bounds[0] as View, action).key) continue;
+      if (share.documents === false || bounds.some((bound) => ask(bound, action).key === share.key)) continue;
       const excess = excessOfShare(
         share,
         bounds.map((bound) => ask(bound, action)),
       );
       if (excess)
-        return `[${action.replaceAll(OTHER, '*').replace(/\/$/, '/*')}] on some ${level.replace('_', ' ')}, ${excess}`;
+        return `[${action.replaceAll(OTHER, '*').replace(/\/$/, '/*')}] on ${level === 'cluster' ? 'the' : 'some'} ${level.replace('_', ' ')}, ${excess}`;
     }
   }
   return undefined;

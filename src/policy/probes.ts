@@ -1,13 +1,14 @@
 /** The few questions whose answers say all that some roles allow, on names that exist and on those to come. */
 import type { IndexInfo, Resource } from '../catalog/model.ts';
-import { distinct, memoize, memoizeWeakly } from '../common/memo.ts';
+import { memoize, memoizeWeakly } from '../common/memo.ts';
 import { isRegex } from '../common/pattern.ts';
+import { READ_ACTIONS } from '../common/read-actions.ts';
 import { Refusal } from '../common/refusal.ts';
-import type { Share, View } from './decision.ts';
+import type { Decision, Share, View } from './decision.ts';
 import type { Level, Names, PolicySource, Role, Scope, Subject } from './model.ts';
 import { compilePolicy } from './policy.ts';
 import { OTHER, samplesOf } from './samples.ts';
-import { NOTHING, shareWith } from './shares.ts';
+import { intersectShares, NOTHING, shareWith } from './shares.ts';
 
 /** Someone's roles under one policy. */
 export interface Access {
@@ -21,6 +22,8 @@ export interface Surroundings {
   readonly common: readonly string[];
   /** The indices that an alias or a stream passes its grants and denies to. */
   readonly members: readonly IndexInfo[];
+  /** Whether some read rule may bind the user, on any index. */
+  readonly hasRules: (view: View) => boolean;
   /** Wildcards that tell apart all that a pattern, as written, may match. */
   readonly spellingsOf: (pattern: string) => readonly string[];
 }
@@ -40,7 +43,8 @@ export interface Probes {
 /** Someone whose name and attributes could be anything. */
 export const STRANGER: Subject = { name: '', backendRoles: [], directRoles: [], attributes: {} };
 
-const LEVELS = ['index', 'data_stream', 'alias', 'pipeline', 'tenant'] as const;
+const [SEARCH = ''] = READ_ACTIONS;
+const PUT_PIPELINE = 'cluster:admin/ingest/pipeline/put';
 const MAX_UNSAMPLED = 5;
 const WHOLE = shareWith(true);
 
@@ -48,17 +52,14 @@ const policyOf = memoizeWeakly(compilePolicy);
 const samplesFor = memoize((patterns) => samplesOf(JSON.parse(patterns) as string[]));
 
 /** Undefined when the patterns are too intricate. */
-export function probesFor(
-  all: readonly Access[],
-  { members, spellingsOf }: Surroundings,
-): Probes | undefined {
+export function probesFor(all: readonly Access[], around: Surroundings): Probes | undefined {
   const lists = all.flatMap((access) => scopesOf(access).map(({ names }) => patternsOf(names, access)));
   const unsampled = [...new Set(lists.filter((list) => typeof list === 'string'))];
   const patterns = [
     ...lists.filter((list) => typeof list !== 'string').flat(),
     ...all.flatMap(filteredIndices),
   ];
-  const names = sample([...new Set(patterns)].flatMap(spellingsOf));
+  const names = sample([...new Set(patterns)].flatMap(around.spellingsOf));
   const scopes = [...new Set(all.flatMap(scopesOf))];
   const actions = sample(scopes.flatMap(actionsOf));
   if (!names || !actions || unsampled.length > MAX_UNSAMPLED) return undefined;
@@ -66,17 +67,15 @@ export function probesFor(
     (sets, key) => sets.flatMap((set) => [set, [...set, key]]),
     [[]],
   );
+  // Actions that the same entries match fare alike.
+  const alike = Map.groupBy(actions, (action) => scopes.map((scope) => scope.actions.matches(action)).join());
+  const kinds = [...alike.values()].flatMap((group) => group.slice(0, 1));
   return {
-    // Actions that the same entries match fare alike.
-    actions: distinct(
-      actions
-        .toReversed()
-        .map((action) => ({ action, key: scopes.map((scope) => +scope.actions.matches(action)).join('') })),
-    ).map(({ action }) => action),
+    actions: [...kinds, PUT_PIPELINE],
     questions: [
-      ...LEVELS.flatMap((level) => names.map((name) => questionOn(level, name))),
-      ...members.map((index) => questionOf(index, index)),
-      questionOn('cluster', ''),
+      { level: 'cluster', ask: (view, action) => ifAllowed(view.onCluster(action)) },
+      ...names.flatMap((name) => questionsOn(name, around)),
+      ...around.members.flatMap((index) => questionsOf(index, index)),
     ],
     readings: cases.map((matching) => (access) => viewOf(access, matching)),
   };
@@ -131,32 +130,57 @@ function viewOf(access: Access, matching: readonly string[]): View {
 }
 
 /** An alias or a stream is asked about through an index that it could have. */
-function questionOn(level: Level, name: string): Question {
+function questionsOn(name: string, { hasRules }: Surroundings): Question[] {
   const unborn = { name, hidden: false, closed: false, aliases: [], members: [], indices: [] };
-  const [index, alias, stream] = [
-    { ...unborn, kind: 'index' },
-    { ...unborn, kind: 'alias' },
-    { ...unborn, kind: 'data_stream' },
-  ] as const;
-  if (level === 'index') return questionOf(index, index);
-  if (level === 'alias') return questionOf(alias, { ...index, name: OTHER, aliases: [alias] });
-  if (level === 'data_stream') return questionOf(stream, { ...index, name: OTHER, stream });
-  const on = ({ cluster: 'onCluster', tenant: 'onTenant', pipeline: 'onPipeline' } as const)[level];
-  return { level, ask: (view, action) => (view[on](action, name).kind === 'allow' ? WHOLE : NOTHING) };
+  const index = { ...unborn, kind: 'index' } as const;
+  const alias = { ...unborn, kind: 'alias' } as const;
+  const stream = { ...unborn, kind: 'data_stream' } as const;
+  return [
+    ...questionsOf(index, index),
+    ...questionsOf(stream, { ...index, name: OTHER, stream }),
+    ...questionsOf(alias, { ...index, name: OTHER, aliases: [alias] }),
+    { level: 'tenant', ask: (view, action) => ifAllowed(view.onTenant(action, name)) },
+    // Someone under a read rule cannot change a pipeline, whatever they are granted.
+    {
+      level: 'pipeline',
+      ask: (view, action) =>
+        ifAllowed(view.onPipeline(action, name), () =>
+          action === PUT_PIPELINE && hasRules(view) ? part('under a rule') : WHOLE,
+        ),
+    },
+  ];
 }
 
-function questionOf(resource: Resource, index: IndexInfo): Question {
-  const unknown = (key: string): Share => shareWith({ key, toQuery: () => null });
-  const ask = (view: View, action: string): Share => {
-    if (view.onName(action, resource).kind === 'deny') return NOTHING;
-    try {
-      const share = view.shareOf(action, index);
-      return share === NOTHING ? unknown('the name alone') : share;
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      // The filter needs an attribute, which a stranger may well have.
-      return view.holder.name === STRANGER.name ? unknown(error.message) : NOTHING;
-    }
-  };
-  return { level: resource.kind, ask };
+/** The rules for reading an index also bind changes to it, so a second question counts them in. */
+function questionsOf(resource: Resource, index: IndexInfo): Question[] {
+  const ask = (view: View, action: string): Share =>
+    ifAllowed(view.onName(action, resource), () => shareOf(view, action, index));
+  const underReadRules = (view: View, action: string): Share =>
+    action.includes(':data/read/')
+      ? NOTHING
+      : ifAllowed(view.onName(action, resource), () => {
+          const reading = view.onName(SEARCH, resource);
+          if (reading.kind === 'allow')
+            return intersectShares(shareOf(view, action, index), shareOf(view, SEARCH, index));
+          return reading.reason.code === 'excluded' ? part('under a deny') : shareOf(view, action, index);
+        });
+  return [ask, underReadRules].map((each) => ({ level: resource.kind, ask: each }));
 }
+
+function shareOf(view: View, action: string, index: IndexInfo): Share {
+  try {
+    const share = view.shareOf(action, index);
+    return share === NOTHING ? part('the name alone') : share;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    // The filter needs an attribute, which a stranger may well have.
+    return view.holder.name === STRANGER.name ? part(error.message) : NOTHING;
+  }
+}
+
+function ifAllowed({ kind }: Decision, share = (): Share => WHOLE): Share {
+  return kind === 'allow' ? share() : NOTHING;
+}
+
+/** Less than the whole, and comparable only with itself. */
+const part = memoize((key) => shareWith({ key, toQuery: () => null }));

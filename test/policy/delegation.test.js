@@ -81,6 +81,7 @@ describe('what a delegate would hand out', () => {
     const around = {
       common: [],
       members,
+      hasRules: () => false,
       spellingsOf: (pattern) => [pattern, ...spellingsOf(pattern, 'logs-')],
     };
     return excessOf({ before: access('ann'), after: access('ann', 'given') }, access('lea', 'held'), around);
@@ -121,6 +122,12 @@ describe('what a delegate would hand out', () => {
       NO,
     ],
     ['another action', reader('a'), reader('a', {}, 'index', ['SGS_WRITE']), NO],
+    [
+      'a change that their read filter binds',
+      splunk('web', filter('a=1'), 'indexes_edit = enabled'),
+      'indexes_edit = enabled',
+      DOCUMENTS,
+    ],
     ['a subtracted action', reader('a', {}, 'index', ['*', '-*/get*']), reader('a'), NO],
     ['a cluster action', {}, { cluster_permissions: ['cluster:monitor/health'] }, '[cluster:monitor/health]'],
     ['a tenant', reader('a*', {}, 'tenant'), reader('*b', {}, 'tenant'), 'some tenant'],

@@ -3,14 +3,15 @@ import type { Snapshot } from '../../catalog/model.ts';
 import { glob } from '../../common/glob.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { forbidden } from '../../common/refusal.ts';
-import type { Config, InternalUser } from '../../formats/model.ts';
+import type { Config } from '../../formats/model.ts';
 import type { Domain } from '../../formats/sign-in/model.ts';
-import type { Authenticator } from '../../identity/model.ts';
+import type { Authenticator, User } from '../../identity/model.ts';
 import type { Change } from '../../policy/delegation.ts';
 import { mergeLimits } from '../../policy/holdings.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
 import type { Grant, Role, Subject } from '../../policy/model.ts';
 import { type Access, STRANGER } from '../../policy/probes.ts';
+import { internalUserOf } from '../keys/records.ts';
 
 /** The permissions on one side of the change. */
 export interface Side {
@@ -45,99 +46,122 @@ export function accessOf({ policy }: Config, subject: Subject, names: readonly s
   };
 }
 
-/** `caller` is the delegate, and `ownEntry` their own internal user. */
+interface Edit {
+  readonly old: Side;
+  readonly now: Side;
+  readonly catalog: Snapshot;
+  /** The roles that differ, and those that may hand one of them out. */
+  readonly changed: readonly string[];
+  /** The roles that someone can hold without an entry of their own. */
+  readonly mapped: readonly string[];
+}
+
 export async function* affectedBy(
-  [old, now]: readonly [Side, Side],
-  caller: Subject,
-  ownEntry: string | undefined,
+  old: Side,
+  now: Side,
+  delegate: User,
   catalog: Snapshot,
 ): AsyncGenerator<Affected> {
   const { roles, mappings, resolution } = now.config.policy;
-  const edited = [...new Set([...old.config.policy.roles.keys(), ...roles.keys()])].filter(
+  const names = [...new Set([...old.config.policy.roles.keys(), ...roles.keys()])];
+  const edited = names.filter(
     (name) => contentOf(old.config.policy.roles.get(name)) !== contentOf(roles.get(name)),
   );
-  const handOut = [...roles].filter(([, { mayGrant }]) => mayGrant?.some((name) => edited.includes(name)));
-  const changed = [...edited, ...handOut.map(([name]) => name)];
-  const mapped = [...old.config.policy.mappings, ...mappings].map(({ role }) => role);
-  const open = [...new Set(resolution === 'mapping_only' ? mapped : [...changed, ...roles.keys()])];
-  const openChanged = open.filter((name) => changed.includes(name));
-  const { domains } = now.config.signIn;
-  const local = mappings.filter(({ hosts, inNetwork }) => inNetwork ?? hosts.exact?.length !== 0);
-
-  function* known(who: string, was: Subject | undefined, is: Subject): Generator<Affected> {
-    for (const place of [[], ...local.map(({ role }) => [role])]) {
-      const after = accessOf(now.config, is, [...rolesOf(now.config, is), ...place]);
-      const before = was
-        ? accessOf(old.config, was, [...rolesOf(old.config, was), ...place])
-        : ownIndices(after, now.config, catalog);
-      yield { who, before, after, local: place };
-    }
-  }
-
-  /** People whom we cannot list hold `was`, then `is`, and beside them any roles that a mapping can give. */
-  function* strangers(who: string, was: readonly string[], is: readonly string[]): Generator<Affected> {
-    const others = open.filter((name) => !changed.includes(name));
-    for (const company of companiesOf(accessOf(now.config, STRANGER, others).roles)) {
-      for (const other of [[], ...open.map((name) => [name])]) {
-        const holding = ({ config }: Side, held: readonly string[]): Access => {
-          const access = accessOf(config, STRANGER, [...rolesOf(config, STRANGER), ...held, ...other]);
-          return { ...access, roles: [...access.roles, ...company] };
-        };
-        yield { who, before: holding(old, was), after: holding(now, is) };
-      }
-    }
-  }
+  const changed = names.filter((name) =>
+    [name, ...(roles.get(name)?.mayGrant ?? [])].some((each) => edited.includes(each)),
+  );
+  const inMappings = new Set([...old.config.policy.mappings, ...mappings].map(({ role }) => role));
+  const mapped = resolution === 'mapping_only' ? [...inMappings] : names;
+  const edit = { old, now, catalog, changed, mapped };
+  const changedAndMapped = changed.filter((name) => mapped.includes(name));
 
   // A role counts before anyone holds it, since whoever assigns it later will trust it.
   for (const name of edited.filter((each) => roles.has(each))) {
     const [before, after] = [accessOf(old.config, STRANGER, [name]), accessOf(now.config, STRANGER, [name])];
     yield { who: `the role [${name}]`, before, after };
   }
-  if (changed.length > 0) yield* known('you', caller, caller);
-  if (!domains.every(takesStoredPasswords))
-    for (const name of openChanged)
-      yield* strangers('someone who holds the role by a mapping', [name], [name]);
+  if (changed.length > 0) yield* person(edit, 'you', delegate, delegate);
+  if (!now.config.signIn.domains.every(takesStoredPasswords))
+    for (const name of changedAndMapped)
+      yield* strangers(edit, 'someone who holds the role by a mapping', [name], [name]);
 
+  const ownEntry = internalUserOf(delegate, old.config)?.name;
   for (const name of new Set([...old.config.users.keys(), ...now.config.users.keys()])) {
     const [was, is] = [old.config.users.get(name), now.config.users.get(name)];
-    // Whoever sets a password can use the account, with all that it had before.
     const isTaken = is !== undefined && is.hash !== was?.hash && name !== ownEntry;
-    const isEdited = isTaken || contentOf(was, 'hash') !== contentOf(is, 'hash');
-    if (!isEdited && openChanged.length === 0 && !was?.directRoles.some((role) => changed.includes(role)))
-      continue;
-    const who = isTaken ? `the user [${name}]` : 'a user';
-    if (isTaken && Object.hasOwn(now.config.settings.impersonation, name))
-      throw forbidden(
-        `${who} may impersonate others, so only someone who manages users can set their password`,
-      );
+    const mayHold = changedAndMapped.length > 0 || was?.directRoles.some((role) => changed.includes(role));
+    if (isTaken || mayHold || contentOf(was, 'hash') !== contentOf(is, 'hash'))
+      yield* usersOfEntry(edit, name, isTaken);
+  }
+}
 
-    const spellings: [Subject | undefined, Subject | undefined][] = [[was, is]];
-    let isLent = false;
-    for (const domain of domains.filter((each) => readsEntry(each, name))) {
-      const find = (side: Side, entry?: InternalUser): Promise<Subject | undefined> | undefined =>
-        entry && takesStoredPasswords(domain) ? side.authenticator.lookUp(name, domain.id) : undefined;
-      const found = await find(now, is);
-      if (found) spellings.push([await find(old, was), found]);
-      else if (isTaken && takesStoredPasswords(domain))
-        throw forbidden(
-          `what ${who} would get on signing in cannot be known beforehand, so it may be more than you hold`,
-        );
-      else isLent ||= is !== undefined || !takesStoredPasswords(domain);
+/** Whoever gets an internal user's roles, in any domain. `isTaken`: the delegate sets the password. */
+async function* usersOfEntry(edit: Edit, name: string, isTaken: boolean): AsyncGenerator<Affected> {
+  const { old, now, catalog } = edit;
+  const [was, is] = [old.config.users.get(name), now.config.users.get(name)];
+  const who = isTaken ? `the user [${name}]` : 'a user';
+  const refusal = (why: string): Error =>
+    forbidden(`${who} ${why}, so only someone who manages users can set the password`);
+  if (isTaken && Object.hasOwn(now.config.settings.impersonation, name))
+    throw refusal('may impersonate others');
+
+  const forms: [Subject | undefined, Subject | undefined][] = [[was, is]];
+  for (const domain of now.config.signIn.domains.filter((each) => readsEntry(each, name))) {
+    const hasPassword = takesStoredPasswords(domain);
+    if (hasPassword && !is) continue;
+    const found = hasPassword ? await now.authenticator.lookUp(name, domain.id) : undefined;
+    if (found) forms.push([await old.authenticator.lookUp(name, domain.id), found]);
+    else if (hasPassword && isTaken) throw refusal('gets a name or roles that are known only on signing in');
+    else {
+      const held = ({ config }: Side): string[] =>
+        rolesOf(config, config.users.get(name) ?? { ...STRANGER, name });
+      yield* strangers(edit, 'someone who signs in elsewhere by that name', held(old), held(now));
     }
-    for (const [before, after] of spellings) {
-      if (after) yield* known(who, isTaken ? undefined : before, after);
-      if (before && isTaken) {
-        const account = accessOf(old.config, before, rolesOf(old.config, before));
-        yield { who: `you, as ${who},`, before: ownIndices(account, old.config, catalog), after: account };
-      }
+  }
+  // With the password, the delegate gains all that the account has, and what it has kept from before.
+  for (const [before, after] of forms) {
+    if (after) yield* person(edit, who, isTaken ? undefined : before, after);
+    if (!before || !isTaken) continue;
+    const account = accessOf(old.config, before, rolesOf(old.config, before));
+    yield { who: `you, as ${who},`, before: ownIndices(account, old.config, catalog), after: account };
+  }
+}
+
+/** One user, from nowhere in particular and then with each role that an address gives. */
+function* person(
+  { old, now, catalog }: Edit,
+  who: string,
+  was: Subject | undefined,
+  is: Subject,
+): Generator<Affected> {
+  const byAddress = now.config.policy.mappings.filter(
+    ({ hosts, inNetwork }) => inNetwork ?? hosts.exact?.length !== 0,
+  );
+  for (const local of [[], ...byAddress.map(({ role }) => [role])]) {
+    const after = accessOf(now.config, is, [...rolesOf(now.config, is), ...local]);
+    const before = was
+      ? accessOf(old.config, was, [...rolesOf(old.config, was), ...local])
+      : ownIndices(after, now.config, catalog);
+    yield { who, before, after, local };
+  }
+}
+
+/** People whom we cannot list hold `was`, then `is`, and beside them any roles that a mapping can give. */
+function* strangers(
+  { old, now, changed, mapped }: Edit,
+  who: string,
+  was: readonly string[],
+  is: readonly string[],
+): Generator<Affected> {
+  const unchanged = mapped.filter((name) => !changed.includes(name));
+  for (const company of companiesOf(accessOf(now.config, STRANGER, unchanged).roles)) {
+    for (const other of [[], ...mapped.map((name) => [name])]) {
+      const holding = ({ config }: Side, held: readonly string[]): Access => {
+        const access = accessOf(config, STRANGER, [...rolesOf(config, STRANGER), ...held, ...other]);
+        return { ...access, roles: [...access.roles, ...company] };
+      };
+      yield { who, before: holding(old, was), after: holding(now, is) };
     }
-    const bare = { ...STRANGER, name };
-    if (isLent)
-      yield* strangers(
-        'someone who signs in elsewhere by that name',
-        rolesOf(old.config, was ?? bare),
-        rolesOf(now.config, is ?? bare),
-      );
   }
 }
 
@@ -162,7 +186,9 @@ function companiesOf(roles: readonly Role[]): Role[][] {
     format: '',
     origin,
     grants: [],
-    capabilities: roles.flatMap((r) => r.capabilities ?? []),
+    capabilities: roles.flatMap((role) => role.capabilities ?? []),
+    selects: [],
+    limits: {},
   };
   const selects = roles.flatMap((role) => role.selects ?? []);
   const times = roles.map(({ limits }) => ({

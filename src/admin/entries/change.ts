@@ -11,8 +11,8 @@ import { digestOf } from '../../policy/fingerprint.ts';
 import { lineageOf } from '../../policy/holdings.ts';
 import type { Role } from '../../policy/model.ts';
 import { STRANGER, type Surroundings } from '../../policy/probes.ts';
+import { mayRestrict } from '../../rewrite/manage/patterns.ts';
 import type { Call } from '../../routes/call.ts';
-import { internalUserOf } from '../keys/records.ts';
 import { mayManage } from '../manage.ts';
 import { untilWritten } from '../store/documents.ts';
 import { type Draft, entryStore } from '../store/entries.ts';
@@ -54,9 +54,8 @@ async function requireNoExcess(
   const catalog = await services.catalog.check();
   const around = surroundingsOf(old.config, catalog);
   const held = old.policy.viewOf(user, trace.address).holder.roles;
-  const ownEntry = internalUserOf(user, old.config)?.name;
   const judged = new Set<string>();
-  for await (const affected of affectedBy([old, { config, authenticator }], user, ownEntry, catalog)) {
+  for await (const affected of affectedBy(old, { config, authenticator }, user, catalog)) {
     const { who, local = [] } = affected;
     const key = keyOf(affected);
     if (judged.has(key)) continue;
@@ -81,6 +80,8 @@ function surroundingsOf(config: Config, { names }: Snapshot): Surroundings {
     members: [...names.values()].flatMap((each) =>
       each.kind === 'index' && lineageOf(each).length > 1 ? each : [],
     ),
+    hasRules: ({ roles, limits }) =>
+      Boolean(limits.ageSeconds || limits.windowSeconds) || mayRestrict(roles, '*'),
     spellingsOf: (pattern) => [GLOBAL_TENANT, pattern, ...(logs ? spellingsOf(pattern, logs.prefix) : [])],
   };
 }
