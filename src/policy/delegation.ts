@@ -7,6 +7,7 @@
 import { compilePatterns } from '../common/pattern.ts';
 import type { Share, View } from './decision.ts';
 import { anyOf, implies } from './documents.ts';
+import type { Level } from './model.ts';
 import { type Access, type Probes, probesFor, type Surroundings } from './probes.ts';
 import { OTHER } from './samples.ts';
 
@@ -88,24 +89,27 @@ function excessOfRights(
   bounds: readonly View[],
   { actions, questions }: Probes,
 ): string | undefined {
-  const grants = view.roles.flatMap((role) => role.grants);
+  const onNames = view.roles.flatMap(({ grants }) =>
+    grants.filter(({ levels }) => !levels.includes('cluster')),
+  );
+  const ofCluster = questions.filter(({ level }) => level === 'cluster' || level === 'pipeline');
   for (const action of actions) {
-    const granted = grants.filter((grant) => grant.actions.matches(action)).flatMap(({ levels }) => levels);
-    const isOnNames = granted.some((level) => level !== 'cluster');
-    for (const { level, ask } of questions.filter(
-      (each) => isOnNames || each.level === 'cluster' || each.level === 'pipeline',
-    )) {
+    for (const { level, ask } of onNames.some((grant) => grant.actions.matches(action))
+      ? questions
+      : ofCluster) {
       const share = ask(view, action);
       if (share.documents === false || bounds.some((bound) => ask(bound, action).key === share.key)) continue;
-      const excess = excessOfShare(
-        share,
-        bounds.map((bound) => ask(bound, action)),
-      );
-      if (excess)
-        return `[${action.replaceAll(OTHER, '*').replace(/\/$/, '/*')}] on ${level === 'cluster' ? 'the' : 'some'} ${level.replace('_', ' ')}, ${excess}`;
+      const theirs = bounds.map((bound) => ask(bound, action));
+      const excess = excessOfShare(share, theirs);
+      if (excess) return `${wordsFor(action, level)}, ${excess}`;
     }
   }
   return undefined;
+}
+
+function wordsFor(action: string, level: Level): string {
+  const pattern = action.replaceAll(OTHER, '*').replace(/\/$/, '/*');
+  return `[${pattern}] on ${level === 'cluster' ? 'the' : 'some'} ${level.replace('_', ' ')}`;
 }
 
 function excessOfShare({ documents, fields, window }: Share, bounds: readonly Share[]): string | undefined {

@@ -1,14 +1,16 @@
 /** The few questions whose answers say all that some roles allow, on names that exist and on those to come. */
 import type { IndexInfo, Resource } from '../catalog/model.ts';
 import { memoize, memoizeWeakly } from '../common/memo.ts';
-import { isRegex } from '../common/pattern.ts';
+import { compileWildcard, isRegex } from '../common/pattern.ts';
 import { READ_ACTIONS } from '../common/read-actions.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { Decision, Share, View } from './decision.ts';
+import { lineageOf } from './holdings.ts';
 import type { Level, Names, PolicySource, Role, Scope, Subject } from './model.ts';
 import { compilePolicy } from './policy.ts';
 import { OTHER, samplesOf } from './samples.ts';
 import { intersectShares, NOTHING, shareWith } from './shares.ts';
+import { needsNaming } from './system-indices.ts';
 
 /** Someone's roles under one policy. */
 export interface Access {
@@ -59,7 +61,8 @@ export function probesFor(all: readonly Access[], around: Surroundings): Probes 
     ...lists.filter((list) => typeof list !== 'string').flat(),
     ...all.flatMap(filteredIndices),
   ];
-  const names = sample([...new Set(patterns)].flatMap(around.spellingsOf));
+  const spellings = [...new Set([...new Set(patterns)].flatMap(around.spellingsOf))];
+  const names = sample(spellings);
   const scopes = [...new Set(all.flatMap(scopesOf))];
   const actions = sample(scopes.flatMap(actionsOf));
   if (!names || !actions || unsampled.length > MAX_UNSAMPLED) return undefined;
@@ -67,18 +70,30 @@ export function probesFor(all: readonly Access[], around: Surroundings): Probes 
     (sets, key) => sets.flatMap((set) => [set, [...set, key]]),
     [[]],
   );
-  // Actions that the same entries match fare alike.
-  const alike = Map.groupBy(actions, (action) => scopes.map((scope) => scope.actions.matches(action)).join());
-  const kinds = [...alike.values()].flatMap((group) => group.slice(0, 1));
+  // Actions fare alike if the same entries match them, and members if the same patterns do.
+  const kinds = oneOfEach(actions, (action) => scopes.map((scope) => scope.actions.matches(action)));
+  const matchers = spellings.map(compileWildcard);
+  const members = oneOfEach(around.members, (index) => [
+    needsNaming(index),
+    ...lineageOf(index).flatMap<string | boolean>(({ kind, name }) =>
+      kind === 'index' ? matchers.map((matches) => matches(name)) : name,
+    ),
+  ]);
   return {
     actions: [...kinds, PUT_PIPELINE],
     questions: [
       { level: 'cluster', ask: (view, action) => ifAllowed(view.onCluster(action)) },
       ...names.flatMap((name) => questionsOn(name, around)),
-      ...around.members.flatMap((index) => questionsOf(index, index)),
+      ...members.flatMap((index) => questionsOf(index, index)),
     ],
     readings: cases.map((matching) => (access) => viewOf(access, matching)),
   };
+}
+
+function oneOfEach<T>(items: readonly T[], traitsOf: (item: T) => (string | boolean)[]): T[] {
+  return [...Map.groupBy(items, (item) => traitsOf(item).join()).values()].flatMap((group) =>
+    group.slice(0, 1),
+  );
 }
 
 function sample(patterns: readonly string[]): string[] | undefined {

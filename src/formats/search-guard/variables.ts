@@ -73,7 +73,7 @@ function variableOf(expression: Expression, place: Place): Variable {
 }
 
 /** A token's 64-bit integers become text, which the engines read exactly. */
-function withoutBigints(value: unknown): unknown {
+export function withoutBigints(value: unknown): unknown {
   if (typeof value !== 'object' && typeof value !== 'bigint') return value;
   return JSON.parse(
     JSON.stringify(value, (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item)),

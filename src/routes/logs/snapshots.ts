@@ -6,6 +6,7 @@ import { MANAGE, notFound, own, plainReply, readBody } from '../../admin/manage.
 import { recordsOf } from '../../admin/store/records.ts';
 import { RawJson } from '../../common/json.ts';
 import { malformed } from '../../common/refusal.ts';
+import { withoutBigints } from '../../formats/search-guard/variables.ts';
 import type { User } from '../../identity/model.ts';
 import type { View } from '../../policy/decision.ts';
 import { cutTo } from '../../policy/delegation.ts';
@@ -66,7 +67,8 @@ async function save(call: Call): Promise<Reply> {
   const { filter } = await sightFor(call, await resolveTarget(call, wanted));
   const [id, created] = [randomBytes(16).toString('hex'), Date.now()];
   const shown = { id, ...asked, owner: user.name, created, expires: created + days * DAY };
-  const snapshot = { shown, ownerId: idOf(user), sharer: view.holder, filter: filter?.text };
+  const sharer = withoutBigints(view.holder) as Holder;
+  const snapshot = { shown, ownerId: idOf(user), sharer, filter: filter?.text };
   await snapshots(services).update(call, id, () => snapshot);
   return plainReply(shown, 201);
 }

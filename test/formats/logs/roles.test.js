@@ -94,6 +94,15 @@ describe('log roles', () => {
     });
   });
 
+  it('keeps the fingerprints that ids were sealed under, whether or not a role can make API keys', () => {
+    const fingerprintOf = (role) =>
+      viewOf({ 'authorize.conf': '', 'datadog_roles.yml': '' }, [role]).view.fingerprint;
+    expect(['tokens_auth', 'Datadog Admin'].map(fingerprintOf)).to.eql([
+      'QCTn900upNZOdTT8e3EJMDcdkmu1cheOIrfPK0O-Ulk',
+      'yK8ckUewvurdcg47dYItLhKoSirY9YVGW8pq_P-_XWo',
+    ]);
+  });
+
   describe('Splunk', () => {
     const holding = (conf, roles, settings) =>
       viewOf({ 'authorize.conf': conf, 'logs.yml': { index_prefix: 'logs-', ...settings } }, roles);
