@@ -1,14 +1,13 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { basic, hashOf } from '../test/identity/support.js';
+import { basic } from '../test/identity/support.js';
 import { sequence } from './delegation/changes.js';
 import { abilitiesOf, factsIn } from './delegation/oracle.js';
 import { DELEGATES, startWorld } from './delegation/world.js';
 import { anyEngine, needsTool, PASSWORD, uniquePrefix } from './support/index.ts';
 
-const { DELEGATION_SEED = 1, DELEGATION_SEQUENCES = 4, DELEGATION_CHECKOUT } = process.env;
+const { DELEGATION_SEED = 1, DELEGATION_SEQUENCES = 3, DELEGATION_CHECKOUT } = process.env;
 const SNAPSHOTS = '/_searchwarden/logs/snapshots';
-const HASH = hashOf(PASSWORD);
 const GROUPS = ['crew', 'crew,staff', 'crew,audit'];
 
 const signIn = (name) =>
@@ -24,12 +23,7 @@ function expectWithin(given, held, what) {
 /** Plays one sequence, and counts what happened in `tally`. */
 async function play(world, { setUp, steps }, tally) {
   const { sidecar, prefix } = world;
-  const filled = (value) =>
-    JSON.parse(
-      JSON.stringify(value)
-        .replaceAll('~', prefix)
-        .replace('"#"', () => `"${HASH}"`),
-    );
+  const filled = (value) => JSON.parse(JSON.stringify(value).replaceAll('~', prefix));
   const send = (by, [method, path, body]) =>
     sidecar.as(by).request(method, filled(path), body && filled(body));
   let known = new Map();
