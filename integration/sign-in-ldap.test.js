@@ -135,6 +135,7 @@ describe('sign-in against slapd', () => {
   const blocks = [
     ['her uid, when she gives her address', [byEither], 'disallow', 'ada', mail, 401],
     ['her address in lower case', [byEither], 'disallow', mail.toLowerCase(), 'ada', 401],
+    ['her uid in another case', [byEither], 'disallow', 'ADA', mail, 401],
     ['the name that another domain takes', [byUid, byMail], 'disallow', 'ada', mail, 401],
     [
       'the part of her address that she could give',

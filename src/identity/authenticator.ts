@@ -183,9 +183,7 @@ class Chain implements Authenticator {
 
   async #impersonate(caller: User, name: string): Promise<User> {
     const may = this.#mayImpersonate.get(caller.name);
-    const user: (User & { aliases?: readonly string[] }) | undefined = may?.(name)
-      ? await this.#find(name)
-      : undefined;
+    const user = may?.(name) ? await this.#find(name) : undefined;
     if (user === undefined || !may?.(name, [user.loginName ?? name, ...(user.aliases ?? [])])) {
       const reason = `[${caller.name}] may not impersonate [${name}], or there is no such user`;
       throw new SignInRefusal('MISSING_PRIVILEGES', 403, reason, { user: caller.name });

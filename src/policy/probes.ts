@@ -177,7 +177,8 @@ function questionsOf(resource: Resource, index: IndexInfo): Question[] {
           const reading = view.onName(SEARCH, resource);
           if (reading.kind === 'allow')
             return intersectShares(shareOf(view, action, index), shareOf(view, SEARCH, index));
-          return reading.reason.code === 'excluded' ? part('under a deny') : shareOf(view, action, index);
+          const readsNothing = reading.reason.code === 'excluded' || 'isFiltered' in reading.reason;
+          return readsNothing ? part('under a rule that hides all') : shareOf(view, action, index);
         });
   return [ask, underReadRules].map((each) => ({ level: resource.kind, ask: each }));
 }

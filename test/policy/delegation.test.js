@@ -128,6 +128,12 @@ describe('what a delegate would hand out', () => {
       'indexes_edit = enabled',
       DOCUMENTS,
     ],
+    [
+      'a change where their read filter matches nothing',
+      splunk('*', filter('NOT *'), 'indexes_edit = enabled'),
+      'indexes_edit = enabled',
+      DOCUMENTS,
+    ],
     ['a subtracted action', reader('a', {}, 'index', ['*', '-*/get*']), reader('a'), NO],
     ['a cluster action', {}, { cluster_permissions: ['cluster:monitor/health'] }, '[cluster:monitor/health]'],
     ['a tenant', reader('a*', {}, 'tenant'), reader('*b', {}, 'tenant'), 'some tenant'],

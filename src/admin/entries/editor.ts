@@ -7,6 +7,7 @@ import { type Dialect, DIALECTS } from '../../formats/search-guard/dialects.ts';
 import { MAX_PASSWORD_BYTES } from '../../formats/search-guard/users.ts';
 import { isRecord } from '../../formats/validate.ts';
 import type { Origin } from '../../policy/model.ts';
+import { isBlocked } from '../../identity/name-blocks.ts';
 import type { Call } from '../../routes/call.ts';
 import { revokeKeysOfInternalUser } from '../keys/records.ts';
 import { type Draft, entryStore } from '../store/entries.ts';
@@ -93,7 +94,7 @@ function userOf(name: string, fields: Fields, old: Listed | undefined, newHash: 
 /** Only this API can undo a stored block, so someone has to stay able to reach it. */
 function refuseLockOut({ user, trace }: Call, config: Config | undefined): void {
   const blocks = config?.signIn.blocks;
-  if (blocks?.user?.(user.name, user.loginName ?? user.name) || blocks?.address?.(trace.address ?? ''))
+  if (blocks && (isBlocked(user, blocks) || blocks.address?.(trace.address ?? '')))
     throw malformed('this change would block you yourself');
 }
 

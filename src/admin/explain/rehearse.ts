@@ -7,6 +7,7 @@ import { indicesOf } from '../../catalog/snapshot.ts';
 import { type JsonOut, stringify } from '../../common/json.ts';
 import { Refusal } from '../../common/refusal.ts';
 import type { Headers } from '../../engine/model.ts';
+import { isBlocked } from '../../identity/name-blocks.ts';
 import type { Share } from '../../policy/decision.ts';
 import { type Caller, WouldSend } from '../../routes/call.ts';
 import { denial } from '../../routes/denial.ts';
@@ -79,7 +80,7 @@ export async function rehearse(
   let refusal: Refusal | undefined;
   let needsEngine = false;
   const run = async (): Promise<void> => {
-    if (permissions.config.signIn.blocks.user?.(user.name, user.loginName ?? user.name))
+    if (isBlocked(user, permissions.config.signIn.blocks))
       throw new Refusal(401, 'security_exception', `the user [${user.name}] is blocked`);
     try {
       const { body } = await pass({ user, view, permissions, request, services, trace, dryRun: true });

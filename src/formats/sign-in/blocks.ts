@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { anyPattern, compilePatterns } from '../../common/pattern.ts';
 import type { Matcher } from '../../policy/model.ts';
 import { itemsOf, readDenied, readGranted, textsOf } from '../slips/lists.ts';
+import { inLowerCase } from '../slips/words.ts';
 import { bodyOf, listOf, pattern, type Place, text, validate } from '../validate.ts';
 import type { ShutsOut, SignInConfig } from './model.ts';
 import { addresses, ignored } from './values.ts';
@@ -32,6 +33,7 @@ export function compileBlocks(places: readonly Place[]): SignInConfig['blocks'] 
   const byAddress = (['ip', 'net_mask'] as const).flatMap((type) => shutsOutAddresses(ofType(type)) ?? []);
   return {
     user: shutsOutNames(ofType('name')),
+    alias: disallowedInLowerCase(ofType('name')),
     address: byAddress.length === 0 ? undefined : (address) => byAddress.some((shuts) => shuts(address)),
   };
 }
@@ -54,6 +56,11 @@ function shutsOutNames(blocks: readonly Block[]): ShutsOut | undefined {
     allowing.map((list) => compilePatterns(list).matches),
     [...subtracted, ...disallow.map(disallowedNames)],
   );
+}
+
+function disallowedInLowerCase(blocks: readonly Block[]): Matcher {
+  const names = blocks.flatMap(({ verdict, value }) => (verdict === 'disallow' ? value : []));
+  return anyPattern(names.map(inLowerCase), true).matches;
 }
 
 function disallowedNames({ value, place }: Block): Matcher {

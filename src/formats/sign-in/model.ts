@@ -7,7 +7,12 @@ export interface SignInConfig {
   /** Tried in order. The first that succeeds wins. */
   readonly domains: readonly Domain[];
   readonly network: Network;
-  readonly blocks: { readonly user?: ShutsOut; readonly address?: ShutsOut };
+  readonly blocks: {
+    readonly user?: ShutsOut;
+    /** For a directory's names in lower case, since a directory ignores case. */
+    readonly alias?: Matcher;
+    readonly address?: ShutsOut;
+  };
   /** A lifetime of 0 caches nothing. */
   readonly cache: { readonly size: number; readonly milliseconds: number };
 }
