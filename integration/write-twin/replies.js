@@ -59,7 +59,10 @@ const ERRORS_OF_NAMES = /^(index_not_found|invalid_index_name)_exception$/;
 export function withFirstErrors(twinReply, reply, { hasRules }) {
   const [ours, theirs] = [reply, twinReply].map(outcomesOf);
   const comesFirst = (at) => {
-    const types = [ours[at]?.error?.type, theirs[at].error?.type];
+    const types = [
+      ours[at]?.error?.type ?? (ours[at]?.status === 404 ? 'document_missing_exception' : undefined),
+      theirs[at].error?.type,
+    ];
     if (types[0] === undefined || ours[at].status > 500) return false;
     if (types[1] === undefined) return hasRules && isDropped(theirs[at]);
     if (types.some((type) => ERRORS_OF_NAMES.test(type))) return true;
