@@ -11,7 +11,9 @@ const names = (asked, { indices }, wanted) =>
 /** Each test gets our reply, the copy's, the request as text, the first difference, and the world. */
 const KNOWN = {
   'a pattern is spelled out without the metadata fields, which fail an `exists` or a fetch': ({ copy }) =>
-    /run exists|support exists|not searchable|for internal field|cannot infer the field/.test(copy.text),
+    /run exists|support exists|not searchable|for internal field|cannot infer the field|not supported on field \[_/.test(
+      copy.text,
+    ),
   'a lookup that we make ourselves fails with a 400 of our own': ({ ours, copy }) =>
     /cannot be listed|Shape with ID/.test(ours.text) && hasFailed(JSON.parse(copy.text)),
   'what fails on one shard of the copy may fail on those that hide the field too': ({ ours, copy }) =>
