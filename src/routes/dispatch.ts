@@ -135,7 +135,7 @@ async function route(passage: Passage): Promise<Reply> {
       );
     }
     const parameters = parseQueryString(request.url.slice(pathEnd(request.url) + 1));
-    const variables = decodeVariables(match.variables);
+    const variables = decodeVariables(match.variables, match.path);
     const call = new Call({ ...passage, route: row, template: match.path, variables, parameters, pass });
     for (const action of row.cluster ?? []) call.requireCluster(action);
     checkParameters(parameters, row);

@@ -8,13 +8,13 @@ function decode(text: string): string {
   }
 }
 
-export function decodeVariables(encoded: ReadonlyMap<string, string>): Map<string, string> {
+/** A proxy on the way could resolve `.` and `..`. Only a last `.`, as a document's id, leads it nowhere else. */
+export function decodeVariables(encoded: ReadonlyMap<string, string>, path = ''): Map<string, string> {
   const variables = new Map<string, string>();
   for (const [name, text] of encoded) {
     const value = decode(text);
-    // A proxy on the way could resolve such a segment. Only a last `.` leaves it nowhere else to go.
-    if (value === '' || value === '..' || (value === '.' && name !== 'id'))
-      throw malformed(`[${value}] is not a valid ${name}`);
+    const isDocument = value === '.' && name === 'id' && /^\/\{index\}\/\w+\/\{_id\}$/.test(path);
+    if (/^\.{0,2}$/.test(value) && !isDocument) throw malformed(`[${value}] is not a valid ${name}`);
     variables.set(name, value);
   }
   return variables;
