@@ -1,5 +1,7 @@
 // Sorts out what was refused, and makes the rest of two replies comparable.
 
+import { own, THIS_YEAR } from './names.js';
+
 export const ENGINE_MADE_ID = /^[\w-]{20}$/;
 
 export const outcomesOf = ({ status, body }) =>
@@ -49,30 +51,36 @@ export function isRefusedToAll({ path, parameters = [], body }, { status, error 
 }
 
 export const ERRORS_OF_DOCUMENTS = /^(document_missing|version_conflict_engine)_exception$/;
-const isDropped = ({ _version }) => _version === -3;
-const ERRORS_OF_NAMES = /^(index_not_found|invalid_index_name)_exception$/;
+const isDropped = ({ _version }) => _version < 0;
+const isOfName = (error) =>
+  /^(index_not_found|invalid_(index|alias)_name)_exception$/.test(error?.type) ||
+  /^no write index/.test(error?.reason);
+const wroteNothing = (outcome) =>
+  outcome.error !== undefined || isDropped(outcome) || outcome.created + outcome.updated === 0;
 
 /**
  * The sidecar finds an impossible name first, and under a rule it looks at the document before the engine can find
- * fault with the write itself. Where both fail in such a way, this gives the twin's reply the sidecar's error.
+ * fault with the write itself. Where the twin wrote nothing either, this gives its reply the sidecar's error.
  */
 export function withFirstErrors(twinReply, reply, { hasRules }) {
   const [ours, theirs] = [reply, twinReply].map(outcomesOf);
   const comesFirst = (at) => {
-    const types = [
-      ours[at]?.error?.type ?? (ours[at]?.status === 404 ? 'document_missing_exception' : undefined),
-      theirs[at].error?.type,
-    ];
-    if (types[0] === undefined || ours[at].status > 500) return false;
-    if (types[1] === undefined) return hasRules && isDropped(theirs[at]);
-    if (types.some((type) => ERRORS_OF_NAMES.test(type))) return true;
-    return hasRules && !types.every((type) => ERRORS_OF_DOCUMENTS.test(type));
+    const { status, error = { type: 'document_missing_exception' } } = ours[at] ?? {};
+    if (!(status >= 400 && status <= 500 && wroteNothing(theirs[at]))) return false;
+    const errors = [error, theirs[at].error];
+    if (errors.some(isOfName)) return true;
+    return (
+      hasRules &&
+      theirs[at].total === undefined &&
+      !errors.every((each) => ERRORS_OF_DOCUMENTS.test(each?.type))
+    );
   };
   if (!twinReply.body.items) return comesFirst(0) ? reply : twinReply;
   const items = twinReply.body.items.map((item, at) =>
     reply.body.items && comesFirst(at) ? reply.body.items[at] : item,
   );
-  return { ...twinReply, body: { ...twinReply.body, items } };
+  const errors = twinReply.body.errors || items.some((item) => Object.values(item)[0].error);
+  return { ...twinReply, body: { ...twinReply.body, items, ...('errors' in twinReply.body && { errors }) } };
 }
 
 export function comparable(reply, { hasRules, hidesFields }, isTwin) {
@@ -83,6 +91,9 @@ export function comparable(reply, { hasRules, hidesFields }, isTwin) {
     if (key === '_id' || key === 'id') return ENGINE_MADE_ID.test(value) ? 'made by the engine' : value;
     // Reasons quote uuids and sequence numbers, and the sidecar words its own.
     if (key === 'error' || key === 'cause') return value.type ?? value;
+    // The engine is sent the name that was judged, and repeats it.
+    if (key === '_index' || key === 'index')
+      return value === THIS_YEAR ? own(new Date().getUTCFullYear()) : value;
     if (!hasRules) return value;
     // A delete of what the user cannot see reaches no shard, so it leaves no version to count on from.
     if (key === '_version') return undefined;
