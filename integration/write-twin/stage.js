@@ -74,7 +74,8 @@ export async function openStage(engine, { checkout, lanes }) {
   const command = checkout && [process.execPath, join(checkout, 'src', 'cli', 'main.ts')];
   for (const [path, body] of fixtures) await engine.must('PUT', path, body);
   const sidecar = await startSidecar({ upstream: engine, files, command });
-  const [guarded, direct] = [sidecar, engine].map(({ url }) => new Pool(url));
+  // OpenSearch adds a header for each task of a by-query call.
+  const [guarded, direct] = [sidecar, engine].map(({ url }) => new Pool(url, { maxHeaderSize: 1 << 20 }));
   let count = 0;
 
   return {

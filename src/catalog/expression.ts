@@ -24,8 +24,8 @@ export interface Gate {
   admits(resource: Resource): boolean;
   /** Whether an exclusion may match it. */
   excludes(resource: Resource): boolean;
-  /** Told what each pattern or exclusion fits, which it may refuse. */
-  found?(name: string, resources: readonly Resource[], excludes: boolean): void;
+  /** Told of each pattern and exclusion, which it may refuse. */
+  requireFit?(name: string, excludes: boolean): void;
   /** What a name that was typed out stands for. Undefined drops it. */
   named(name: string): Resource | undefined;
 }
@@ -122,8 +122,8 @@ export async function resolveExpression(
       if (resource) named.add(resource);
       continue;
     }
+    gate.requireFit?.(name, excludes);
     const found = matching(name, snapshot, { ...expansion, hidden: expansion.hidden || !isPattern });
-    gate.found?.(name, found, excludes);
     await inSlices(found, (resource) => {
       if (excludes && gate.excludes(resource)) exclude(resource, isPattern);
       if (excludes || !gate.admits(resource)) return;

@@ -203,14 +203,15 @@ async function decide(call: Call, snapshot: Snapshot, wanted: Wanted): Promise<T
   let missing: string | undefined;
 
   /** Where the engine refuses a whole change for one part that fits nothing, such as a misspelt exclusion. */
-  function requireFit(name: string, found: readonly Resource[], excludes: boolean): void {
+  function requireFit(name: string, excludes: boolean): void {
     const isPattern = name.includes('*');
     if (isPattern && !expansion.open && !expansion.closed && !ignoreUnavailable) missing ??= name;
     const mustFit = isPattern
       ? wanted.allowNoIndices === false
       : call.services.engine.product === 'opensearch' && !ignoreUnavailable;
     const isTheirs = !excludes || decisionOn(grantedUnborn(view, action, name)).kind === 'allow';
-    if (mustFit && isTheirs && !found.some(admits)) missing ??= name;
+    if (mustFit && isTheirs && !matching(name, snapshot, { ...expansion, hidden: true }).some(admits))
+      missing ??= name;
   }
 
   const { resources, indices } = await resolveExpression(
@@ -221,7 +222,7 @@ async function decide(call: Call, snapshot: Snapshot, wanted: Wanted): Promise<T
       admits,
       // A read must not tell what an alias covers that is not the user's. A change must spare all that it was told to.
       excludes: wanted.isChange ? isOfKind : admits,
-      found: wanted.isChange ? requireFit : undefined,
+      requireFit: wanted.isChange ? requireFit : undefined,
       named: (name) => {
         const known = snapshot.names.get(name);
         const resource = known ?? grantedUnborn(view, action, name);
