@@ -6,6 +6,7 @@ import type { Config, Document, Problem, Report, SourceFile, Surroundings } from
 import { formatProblem, isError, sortProblems } from './problems.ts';
 import { reviewRegexes } from './regexes.ts';
 import { compileSearchGuard } from './search-guard/index.ts';
+import { withoutJoinedSecrets } from './secrets.ts';
 import { type Settings, settingsSchema } from './settings.ts';
 import { compileSignIn, SIGN_IN_FILES } from './sign-in/index.ts';
 import { narrowUserLists } from './slips/user-lists.ts';
@@ -32,7 +33,8 @@ export function compileConfig(documents: readonly Document[], earlier: readonly 
     ({ file, stored, value }) => failed.has(file) && !stored && value === undefined,
   );
   const report: Report = (problem) => {
-    if (problem.at.stored || !unread.some(({ file }) => file === problem.at.file)) found.push(problem);
+    if (problem.at.stored || !unread.some(({ file }) => file === problem.at.file))
+      found.push({ ...problem, message: withoutJoinedSecrets(problem.message) });
   };
 
   for (const document of documents) reviewRegexes(placeIn(document, report));

@@ -2,6 +2,11 @@
 
 const SECRET_KEY = /(^|[._])(password|hash|salt|personalisation|secret|key|k|jwks)$/;
 
+/** A wrong indentation can join `password:abc` to a name, which a message then quotes. */
+export function withoutJoinedSecrets(message: string): string {
+  return message.replace(/("[^"]*\b(?:password|hash|salt|secret):).*"/s, '$1…"');
+}
+
 export function isSecretKey(key: string | number): boolean {
   return SECRET_KEY.test(String(key));
 }

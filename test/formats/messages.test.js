@@ -32,6 +32,12 @@ describe('no message quotes a secret', () => {
     });
   }
 
+  it('nor one that a slip has made a name', () => {
+    const user = `a:\n  hash: '${HASH}'\n  search_guard_roles:\n  - r\n    password:Tulip77\n`;
+    const { problems } = load({ 'sg_internal_users.yml': user });
+    expect(JSON.stringify(problems)).to.include('unknown_role').and.not.include('Tulip77');
+  });
+
   it('nor takes one for a regex', () => {
     const files = { 'searchwarden.yml': "opensearch_security.compliance_salt: '/\\p{Tulip77}{aaaaaaaa/'" };
     expect(load(files).problems).to.eql([]);

@@ -44,7 +44,7 @@ describe('a slip is read in the sense that shows less', () => {
       [names("\n- 'a-*'\n- -a-hr\n  -a-pay"), ['a-web'], 5],
       [names("\n- 'a-*'\n- c\n  -a-pay"), ['a-hr', 'a-web'], 5],
       [names("\n- 'a-*'\n- ! a-hr"), ['a-pay', 'a-web'], 5],
-      ...['-a-hr,a-pay', '-a-hr; -a-pay', '-/a-h./ -/a-p../'].map((slip) => [
+      ...['-a-hr,a-pay', '-a-{hr,pay}', '-a-hr|a-pay', '-a-hr; -a-pay', '-/a-h./ -/a-p../'].map((slip) => [
         names(`['a-*', '${slip}']`),
         ['a-web'],
         3,
@@ -54,6 +54,8 @@ describe('a slip is read in the sense that shows less', () => {
         ['a-pay', 'a-web'],
         3,
       ]),
+      [names("['a-*', '-/a-h.*']"), [], 3],
+      [names("['a-*', '-/a-hr/i']"), [], 3],
       [names("['*', '-<a-{now/d}>']"), [], 3],
       [names("['a-hr,b']"), [], 3],
       [names("['*', '-a-*', a-web]"), ['a-web', 'b']],
@@ -115,6 +117,7 @@ describe('a slip is read in the sense that shows less', () => {
       [entry('fls:\n- ~pay\n  - ~tip'), ['pay,tip', 'pay tip', 'name'], 4],
       [entry('fls:\n- ~/p.y/\n  ~/t.p/'), ['pay,tip', 'pay tip', 'name'], 4],
       [entry('fls: ~pay,tip'), ['pay tip', 'name'], 3],
+      [entry("fls: '~{pay,tip}'"), ['pay,tip', 'pay tip', 'name'], 3],
       [entry('fls: ~pay tip'), ['pay,tip', 'name'], 3],
       [entry('fls: ~pay, ~tip', 'roles.yml'), ['pay,tip', 'pay tip', 'name'], 3],
       [entry("fls: ['~ pay', '~tip\u200b']"), ['pay,tip', 'pay tip', 'name'], 3],
@@ -200,6 +203,24 @@ describe('a slip is read in the sense that shows less', () => {
       [mapping('ann, bo'), ['ann, bo'], 2],
       [mapping('ann, bo', undefined, 'r: {exclude_cluster_permissions: ["*"]}'), ['ann', 'bo', 'ann, bo'], 2],
     ]);
+    const splunkMapping = (setting) => ({
+      'sg_roles_mapping.yml': 'r:\n  users: ann, bo',
+      'authorize.conf': `[role_r]\n${setting}\n`,
+    });
+    table(USERS, holds, [
+      [splunkMapping('srchFilter = host=web*'), ['ann', 'bo', 'ann, bo'], 2],
+      [splunkMapping('srchTimeEarliest = 60'), ['ann', 'bo', 'ann, bo'], 2],
+    ]);
+    table(['Eng', 'Eng Temps', '!Desk', 'Desk'], holds, [
+      [mapping("['Eng*', '-Eng Temps']"), ['Eng']],
+      [mapping("['!Desk']"), ['!Desk'], 2],
+      [mapping("['*', '!Desk']"), ['Eng', 'Eng Temps', '!Desk'], 2],
+      [mapping("['*', '-Eng -Desk']"), ['Eng Temps', '!Desk'], 2],
+    ]);
+    it('a block on a surname shuts out nobody else', () => {
+      const { blocks } = load(block("['Doe, *']", 'disallow')).config.signIn;
+      expect(['Doe, Jane', 'admin'].map((name) => blocks.user(name))).to.eql([true, false]);
+    });
   });
 
   describe('in log roles', () => {

@@ -9,7 +9,7 @@ import type { Authenticator, User } from '../../identity/model.ts';
 import type { Change } from '../../policy/delegation.ts';
 import { mergeLimits } from '../../policy/holdings.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
-import type { Grant, Role, Subject } from '../../policy/model.ts';
+import type { Grant, Role, RoleMapping, Subject } from '../../policy/model.ts';
 import { type Access, STRANGER } from '../../policy/probes.ts';
 import { internalUserOf } from '../keys/records.ts';
 
@@ -81,9 +81,7 @@ export async function* affectedBy(
     yield { who: `the role [${name}]`, before, after };
   }
   if (changed.length > 0) yield* person(edit, 'you', delegate, delegate);
-  if (!now.config.signIn.domains.every(takesStoredPasswords))
-    for (const name of changedAndMapped)
-      yield* strangers(edit, 'someone who holds the role by a mapping', [name], [name]);
+  if (!now.config.signIn.domains.every(takesStoredPasswords)) yield* mappedHolders(edit);
 
   const ownEntry = internalUserOf(delegate, old.config)?.name;
   for (const name of new Set([...old.config.users.keys(), ...now.config.users.keys()])) {
@@ -93,6 +91,32 @@ export async function* affectedBy(
     if (isTaken || mayHold || contentOf(was, 'hash') !== contentOf(is, 'hash'))
       yield* usersOfEntry(edit, name, isTaken);
   }
+}
+
+/** A role that is mapped to listed users alone goes to each of them, with the other roles of that name. */
+function* mappedHolders(edit: Edit): Generator<Affected> {
+  const { old, now, changed } = edit;
+  const who = 'someone who holds the role by a mapping';
+  const mappings = [old, now].flatMap(({ config }) => config.policy.mappings);
+  const isOpen = (role: string): boolean =>
+    now.config.policy.resolution !== 'mapping_only' ||
+    mappings.some((mapping) => mapping.role === role && !listsItsHolders(mapping));
+  const open = { ...edit, mapped: edit.mapped.filter(isOpen) };
+  const names = new Set(mappings.flatMap(({ users }) => users.exact ?? []));
+  const holdings = [...names, STRANGER.name].map((name) => ({
+    was: rolesOf(old.config, { ...STRANGER, name }),
+    is: rolesOf(now.config, { ...STRANGER, name }),
+  }));
+  for (const { was, is } of new Map(holdings.map((each) => [JSON.stringify(each), each])).values()) {
+    if ([...was, ...is].some((role) => changed.includes(role))) yield* strangers(open, who, was, is);
+    for (const role of open.mapped.filter((each) => changed.includes(each)))
+      yield* strangers(open, who, [...was, role], [...is, role]);
+  }
+}
+
+function listsItsHolders({ users, backendRoles, hosts, allBackendRoles, inNetwork }: RoleMapping): boolean {
+  const others = [backendRoles.exact, hosts.exact, allBackendRoles];
+  return users.exact !== undefined && others.every((list) => list?.length === 0) && !inNetwork;
 }
 
 /** Whoever gets an internal user's roles, in any domain. `isTaken`: the delegate sets the password. */

@@ -187,7 +187,7 @@ function pathIf(id: string, was: Version | undefined): string {
 }
 
 function decode<Value>({ _id, _seq_no, _primary_term, _source }: Hit): Found<Value> {
-  if (_source.format !== FORMAT) throw new NewerFormat(_id);
+  if (_source.format !== FORMAT && _source.format !== undefined) throw new NewerFormat(_id);
   const { value, tags, expires, notes } = _source;
   try {
     return { _seq_no, _primary_term, tags, expires, notes, value: JSON.parse(value) as Value };

@@ -19,8 +19,11 @@ export function compileMapping(entry: Entry, role: Role | undefined): RoleMappin
     const items = itemsOf(mapping[key], place.at(key));
     const compile = (): PatternList =>
       role && onlyTakesAway(role)
-        ? (dialect.subtracts ? compilePatterns : anyPattern)(textsOf(readDenied(items)), true)
-        : compilePatterns(textsOf(readGranted(items, { hasNoMinus: !dialect.subtracts })));
+        ? (dialect.subtracts ? compilePatterns : anyPattern)(
+            textsOf(readDenied(items, { ofPeople: mayWiden(role) })),
+            true,
+          )
+        : compilePatterns(textsOf(readGranted(items, { ofPeople: true, hasNoMinus: !dialect.subtracts })));
     return tryPattern(place.at(key), compile) ?? anyPattern([]);
   };
   return {
@@ -37,8 +40,15 @@ export function compileMapping(entry: Entry, role: Role | undefined): RoleMappin
   };
 }
 
+const has = (rules: readonly unknown[] | undefined): boolean => Boolean(rules?.length);
+
 /** More holders of such a role means less access. */
-function onlyTakesAway({ grants, selects, capabilities, denies, requires }: Role): boolean {
-  const has = (rules: readonly unknown[] | undefined): boolean => Boolean(rules?.length);
-  return ![grants, selects, capabilities].some(has) && [denies, requires].some(has);
+function onlyTakesAway(role: Role): boolean {
+  const { grants, capabilities, denies, requires } = role;
+  return ![grants, capabilities].some(has) && ([denies, requires].some(has) || mayWiden(role));
+}
+
+/** Beside another role's, a selecting filter or a time limit can show more, so it goes only where it was meant to. */
+function mayWiden({ selects, limits }: Role): boolean {
+  return has(selects) || Boolean(limits?.ageSeconds) || Boolean(limits?.windowSeconds);
 }

@@ -46,7 +46,9 @@ function shutsOutAddresses(blocks: readonly Block[]): ShutsOut | undefined {
 
 function shutsOutNames(blocks: readonly Block[]): ShutsOut | undefined {
   const { allow = [], disallow = [] } = Object.groupBy(blocks, ({ verdict }) => verdict);
-  const allowing = allow.map(({ value, place }) => textsOf(readGranted(itemsOf(value, place))));
+  const allowing = allow.map(({ value, place }) =>
+    textsOf(readGranted(itemsOf(value, place), { ofPeople: true })),
+  );
   // What one block subtracts, neither another block nor another of the user's names lets in.
   const subtracted = allowing.map((list): Matcher => {
     const isLeft = compilePatterns(['*', ...list]).matches;

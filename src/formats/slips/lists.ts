@@ -2,6 +2,7 @@
  * Lists of patterns, read so that a slip shows less: a list that grants names fewer things, and one that
  * denies names more. Each reading that differs from what is written draws a warning.
  */
+import { isRegex } from '../../common/pattern.ts';
 import type { Place } from '../validate.ts';
 import { isWithin, mayOverlap } from './overlap.ts';
 import { compiles, hasComma, isSigned, unsigned, wordsOf } from './words.ts';
@@ -16,6 +17,8 @@ export interface Item<At extends Spot = Spot> {
 export interface ListKind {
   /** Fields subtract with `~`, cover what lies below them, and may be listed only to be left out. */
   readonly ofFields?: boolean;
+  /** Users and groups, whose names often hold a space, and may start with `!` or `~`. */
+  readonly ofPeople?: boolean;
   /** The pattern in the case that the names really have. */
   readonly inCase?: (pattern: string) => string;
   /** The format's own product reads a `-` as part of the name. */
@@ -92,7 +95,10 @@ export function readItem({ text, place }: Item, kind: ListKind): { granted: stri
   }
   const sign = kind.ofFields ? '~' : '-';
   const written = text.startsWith(sign) ? text.slice(1) : unsigned(text);
-  if (!compiles(written) || /^<.*>$/.test(written)) {
+  // Names that have a case of their own, such as indices, never start with a slash.
+  const isHalfRegex =
+    kind.inCase && written.startsWith('/') && !wordsOf(written).map(unsigned).every(isRegex);
+  if (!compiles(written) || isHalfRegex || /^<.*>$/.test(written)) {
     const hint = 'write a wildcard, or a regex as in docs/roles.md';
     place.warn('invalid_pattern', `"${text}" is no pattern, so it subtracts everything`, hint);
     return { granted: [], subtracted: ['*'] };
@@ -105,15 +111,17 @@ export function readItem({ text, place }: Item, kind: ListKind): { granted: stri
     const message = `"${text}" subtracts here, though the product that this format is from reads it as a name`;
     place.warn('foreign_subtraction', message, 'list only what is granted, or use a role of sg_roles.yml');
   }
-  return { granted: [], subtracted };
+  return { granted: kind.ofPeople && /^[!~]/.test(text) ? [text] : [], subtracted };
 }
 
 /** Every name that the text may stand for, without signs. */
-function namesIn(text: string, { inCase, isDefined }: ListKind): string[] {
+function namesIn(text: string, { inCase, isDefined, ofPeople }: ListKind): string[] {
   const whole = unsigned(text);
   const defined = [text, whole, inCase?.(whole) ?? whole].find((name) => isDefined?.(name));
   if (defined !== undefined) return [defined];
-  const names = wordsOf(whole).map(unsigned);
+  const words = wordsOf(inCase && !/[/$]/.test(whole) ? whole.replaceAll('|', ',') : whole);
+  if (ofPeople && words.length > 1 && !hasComma(whole) && !words.some(isSigned)) return [whole];
+  const names = words.map(unsigned);
   const recased = inCase ? names.filter((name) => !isDefined?.(name)).map(inCase) : [];
   return [...new Set([...names, ...recased])];
 }

@@ -20,6 +20,6 @@ export function narrowUserLists(value: unknown, place: Place): unknown {
   const keys = place.path.join('.');
   const read = GRANTS.test(keys) ? readGranted : DENIES.test(keys) ? readDenied : undefined;
   const written = read && list.safeParse(value).data;
-  if (read && written) return textsOf(read(itemsOf(written, place)));
+  if (read && written) return textsOf(read(itemsOf(written, place), { ofPeople: read === readGranted }));
   return Array.isArray(value) ? value.map((item, index) => narrowUserLists(item, place.at(index))) : value;
 }

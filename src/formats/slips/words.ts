@@ -10,6 +10,9 @@ const WORD = /[-~!]*\/.+?\/(?=[\s,;]|$)|(?:\$\{(?:"[^"]*"|[^}"])*\}|[^\s,;，；
 /** Commas and spaces are part of a distinguished name. */
 const BETWEEN_DNS = /\s*;\s*|(?<![\s,])\s+(?=-?\w+=)/;
 
+/** As in `logs-{hr,pay}`. */
+const SHELL_CHOICE = /^([^/${]*)\{([^{}]*,[^{}]*)\}([^/${]*)$/s;
+
 export const VARIABLE = /\$\{[^}]*\}/g;
 
 export function isSigned(text: string): boolean {
@@ -27,10 +30,11 @@ export function hasComma(text: string): boolean {
 /** Split where a lost dash, a comma or a space may have joined names. Each keeps its sign. */
 export function wordsOf(text: string): string[] {
   const bare = text.trim().replace(/^\[(.*)\]$/s, '$1');
+  const [, start, choices, end] = SHELL_CHOICE.exec(bare) ?? [];
+  if (choices) return choices.split(',').flatMap((choice) => wordsOf(`${start}${choice.trim()}${end}`));
   const words = /^[^/]*=/.test(bare) ? bare.split(BETWEEN_DNS) : (bare.match(WORD) ?? []);
-  // The `*` of `Ann *` is no name of its own.
-  const isName = (word: string): boolean =>
-    words.length > 1 && !bare.includes(',') ? /[^*?]/.test(word) : word !== '';
+  // The `*` of `Doe, *` is no name of its own.
+  const isName = (word: string): boolean => (words.length > 1 ? /[^*?]/.test(word) : word !== '');
   return words
     .map((word) => word.replace(NOISE, ''))
     .filter((word) => isName(unsigned(word)) && compiles(unsigned(word)));
