@@ -5,6 +5,7 @@ const RULES = {
   top: ['~secret'],
   listed: ['note', 'none', 'empty', 'box', 'box2'],
   others: ['~sec*', '~absent.secret'],
+  suffix: ['~*secret'],
   deep: ['~secret', '~box2.secret'],
 };
 const VISIBLE = { note: 'kept', none: null, empty: [], box: { a: 1, none: null, empty: {} }, box2: { a: 1 } };
@@ -35,6 +36,12 @@ export function copies(engine, world) {
   });
   after(() => sidecar?.stop());
 
+  async function copy(user, index, _source) {
+    const dest = { index: world.name('copy') };
+    const { status } = await sidecar.as(user).post('/_reindex', { source: { index, _source }, dest });
+    return status === 200 ? world.stored(dest.index, 1) : status;
+  }
+
   const unmapped = (name, definition) => ({ properties: { [name]: definition } });
   for (const [user, mappings, _source, expected = VISIBLE] of [
     ['top', {}],
@@ -56,12 +63,50 @@ export function copies(engine, world) {
     ['deep', unmapped('box2', { enabled: false }), undefined, REFUSED],
   ]) {
     it(`copies for ${RULES[user]} from ${JSON.stringify({ mappings, _source })}`, async () => {
-      const [index, copy] = [await world.index({ mappings }), world.name('copy')];
+      const index = await world.index({ mappings });
       await engine.must('PUT', `/${index}/_doc/1?refresh`, { ...VISIBLE, secret: { a: 1 }, 'secret.b': 1 });
-      const reply = await sidecar
-        .as(user)
-        .post('/_reindex', { source: { index, _source }, dest: { index: copy } });
-      expect(reply.status === 200 ? await world.stored(copy, 1) : reply.status).to.eql(expected);
+      expect(await copy(user, index, _source)).to.eql(expected);
+    });
+  }
+
+  const number = { type: 'integer', ignore_malformed: true };
+  const inside = { secret: 'S' };
+  for (const [what, user, body, source, _source, expected = REFUSED] of [
+    ['an object in a number', 'suffix', { mappings: unmapped('n', number) }, { n: inside }],
+    [
+      'the same by a setting of the index',
+      'suffix',
+      { mappings: unmapped('n', { type: 'date' }), settings: { 'mapping.ignore_malformed': true } },
+      { n: inside },
+    ],
+    ['a key that ends in a dot', 'deep', { mappings: {} }, { 'box2.': inside }, ['box2.*'], {}],
+    [
+      'a part of a flat object',
+      'suffix',
+      { mappings: unmapped('f', { type: 'flat_object' }) },
+      { f: { a: inside } },
+      ['f.*'],
+    ],
+    [
+      'a part of an object that is not mapped',
+      'suffix',
+      { mappings: unmapped('f', { enabled: false }) },
+      { f: { a: inside } },
+      ['f.*'],
+    ],
+    [
+      'a point',
+      'suffix',
+      { mappings: unmapped('at', { type: 'geo_point' }) },
+      { at: { lat: 1, lon: 2 } },
+      undefined,
+      { at: { lat: 1, lon: 2 } },
+    ],
+  ]) {
+    it(`copies nothing hidden from ${what}`, async () => {
+      const index = await world.index(body);
+      await engine.must('PUT', `/${index}/_doc/1?refresh`, source);
+      expect(await copy(user, index, _source)).to.eql(expected);
     });
   }
 }

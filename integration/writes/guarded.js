@@ -151,6 +151,16 @@ export function guardedWrites(engine, world) {
     });
   }
 
+  it('refuses an update that would lose a hidden field which the source leaves out', async () => {
+    const statuses = [];
+    for (const excludes of [['sal*'], ['name']]) {
+      const pruned = await world.index({ mappings: { _source: { excludes } } });
+      await engine.must('PUT', `/${pruned}/_doc/1`, STAFF[0]);
+      statuses.push((await world.as('clerk').post(`/${pruned}/_update/1`, { doc: { age: 1 } })).status);
+    }
+    expect(statuses).to.eql([403, 200]);
+  });
+
   it('lets a user under field rules add a document, but not replace one', async () => {
     const put = (id) => world.as('clerk').put(`/${index}/_doc/${id}`, { team: 'ours', salary: 1 });
     expect([(await put(4)).status, (await put(1)).status]).to.eql([201, 403]);

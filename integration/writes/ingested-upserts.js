@@ -32,7 +32,11 @@ export function ingestedUpserts(engine, world) {
     { doc: { ...doc, age: 'old' }, doc_as_upsert: true },
     { doc, upsert: { name: 'drop' } },
   ];
-  for (const [round, query] of Object.entries({ default: '', named: `?pipeline=${id('asked')}`, no: '?pipeline=_none' })) {
+  for (const [round, query] of Object.entries({
+    default: '',
+    named: `?pipeline=${id('asked')}`,
+    no: '?pipeline=_none',
+  })) {
     it(`stores what the engine stores, with ${round} pipeline`, async () => {
       const ids = forms.flatMap((_, at) => [`new-${round}-${at}`, `old-${round}-${at}`]);
       const lines = ids.map((_id, at) => [{ update: { _id } }, forms[at >> 1]]);

@@ -66,6 +66,8 @@ export function oddInput(engine, world) {
   for (const [name, action, source] of [
     ['an upsert with a pin', { if_seq_no: 0, if_primary_term: 1 }, { doc: {}, doc_as_upsert: true }],
     ['a pin with retries', { if_seq_no: 0, if_primary_term: 1, retry_on_conflict: 1 }, { doc: {} }],
+    ['a null pin', {}, { doc: {}, if_seq_no: null }],
+    ['a flag that is none', {}, { doc: {}, scripted_upsert: 'zz' }],
     ['half a pin', { if_seq_no: 0 }, { doc: {} }],
     ['`doc_as_upsert` without `doc`', {}, { script: 'ctx._source.age = 1', doc_as_upsert: true }],
   ]) {
@@ -146,6 +148,15 @@ export function oddQueries(engine, world) {
       for (const user of users) expect(await play(world.as(user), `/${path}`, body), user).to.eql(bare);
     });
   }
+
+  it('replaces no document of a stream without a pin, under a filter as without', async () => {
+    const stream = world.name();
+    await engine.must('PUT', `/_index_template/${stream}`, { index_patterns: [stream], data_stream: {} });
+    const event = { '@timestamp': 0, team: 'ours' };
+    const { _index } = await engine.must('PUT', `/${stream}/_create/1`, event);
+    for (const client of [engine, world.as('member')])
+      expect((await client.put(`/${_index}/_doc/1`, event)).status).to.equal(400);
+  });
 
   it('spares an excluded backing index of a stream', async () => {
     const stream = world.name();

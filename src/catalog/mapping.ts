@@ -30,6 +30,9 @@ export function readMapping(
     /^(synthetic|logsdb|time_series)$/i.test(sourceMode ?? setting('mode') ?? '');
   const fields = readFields(mappings, isRollup);
   const defaultFields = asTexts(dig(settings, 'query', 'default_field'), 'default_field');
+  const [includes = [], excludes = []] = ['includes', 'excludes'].map((list) =>
+    asTexts(dig(mappings, '_source', list), list),
+  );
   return {
     key,
     fields,
@@ -45,7 +48,9 @@ export function readMapping(
     defaultFields: defaultFields.length > 0 ? defaultFields.flatMap((list) => list.split(',')) : ['*'],
     dynamic: dig(mappings, 'enabled') === false ? 'false' : asTexts(dig(mappings, 'dynamic'), 'dynamic')[0],
     rebuildsSource,
-    prunesSource: ['includes', 'excludes'].some((key) => dig(mappings, '_source', key) !== undefined),
+    prunesSource: includes.length + excludes.length > 0 ? { includes, excludes } : undefined,
+    keepsMalformed:
+      (setting('mapping', 'ignore_malformed') ?? String(setting('mode') === 'logsdb')) === 'true',
     dynamicTemplates: dig(mappings, 'dynamic_templates'),
     customAnalyzer: dig(settings, 'analysis') !== undefined,
     listsIgnored: product === 'elasticsearch',

@@ -19,6 +19,7 @@ const SETTINGS = [
   '*.rollup_index',
   'mode',
   'mapping.source.mode',
+  'mapping.ignore_malformed',
   'derived_source.enabled',
 ];
 const QUERY = `ignore_unavailable=true&master_timeout=2s&filter_path=*.mappings,${SETTINGS.map((name) => `*.settings.index.${name}`).join()}`;

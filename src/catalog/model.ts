@@ -98,7 +98,9 @@ export interface Mapping {
   /** The engine stores no source, and builds one from the fields. */
   readonly rebuildsSource?: boolean;
   /** The engine removes fields from a source before it stores it. */
-  readonly prunesSource?: boolean;
+  readonly prunesSource?: { readonly includes: readonly string[]; readonly excludes: readonly string[] };
+  /** Unless a field says otherwise, a value that does not fit it stays in the source, be it an object. */
+  readonly keepsMalformed?: boolean;
   /** The root's `dynamic_templates`, as they were written. */
   readonly dynamicTemplates?: Json;
   /** The index sets a default analyzer of its own. */

@@ -47,7 +47,7 @@ export class PathNode {
     const { view, form } = tree;
     // The engine may have taken the hidden keys out of an object already, or have left out their nulls.
     const isPruned =
-      form === 'pruned' || view.mapping.prunesSource === true || view.mapping.rebuildsSource === true;
+      form === 'pruned' || view.mapping.prunesSource !== undefined || view.mapping.rebuildsSource === true;
     this.isRespelled = form !== 'stored';
     const mayHaveHeldHidden =
       isPruned && !this.isUniform && (view.isContainer(path) || !view.readsAlike(path));

@@ -1,9 +1,10 @@
 /** The fields that a reindex may copy. The engine does the copying, so they must be spelled out beforehand. */
 import { ancestorsOf } from '../../common/field-paths.ts';
 import { glob } from '../../common/glob.ts';
-import { asTexts, isMap, type Json, type JsonOut } from '../../common/json.ts';
+import { asFlag, asTexts, isMap, type Json, type JsonOut } from '../../common/json.ts';
 import { isPlainName } from '../../common/pattern.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
+import { compileFieldPattern } from '../../policy/field-pattern.ts';
 import type { FieldView } from '../field-view.ts';
 import { EMBEDDINGS, rootOf } from '../reply/source.ts';
 import { standIn } from '../stand-in.ts';
@@ -19,19 +20,37 @@ export function copiedFields(asked: Json | undefined, views: readonly FieldView[
   const named = [...includes, ...views.flatMap(({ rules }) => rules.inclusions)].filter(
     (name) => !isPattern(name),
   );
-  const paths = [...new Set([...views.flatMap(storedPaths), ...named])].filter(
-    (path) => (includes.length === 0 || isIncluded(path)) && !isExcluded(path),
+  const known = [...new Set([...views.flatMap(storedPaths), ...named])].filter((path) => !isExcluded(path));
+  const clear = new Set(known.filter((path) => isClear(path, views)));
+  const { wanted = [], others = [] } = Object.groupBy(known, (path) =>
+    includes.length === 0 || isIncluded(path) ? 'wanted' : 'others',
   );
-  const copied = new Set(paths.filter((path) => isCopied(path, views)));
-  // Excluding is more exact: a list of names misses the keys that have only ever held null or [], since those are not mapped.
-  const restricted = isSpelledOut ? undefined : restrictedNames(views);
-  // Of an object that is clear in part, the engine could leave `{}`, which tells that there was more.
-  const isRestricted = selector(restricted ?? []);
-  if (restricted && paths.every((path) => copied.has(path) !== isRestricted(path)))
-    return { includes, excludes: [...excludes, ...restricted.flatMap((name) => [name, `${name}.*`])] };
+  for (const path of wanted) if (!clear.has(path)) requireNothingLost(path, views);
+
+  // The engine is told to leave out what the rules name too, since a mapping cannot vouch for older documents.
+  const names = [...new Set(views.flatMap(({ rules }) => rules.restrictions.map(({ text }) => text)))];
+  const cut = names.filter(
+    (name) => !isPattern(name.replaceAll('*', '')) && !clear.values().some(selector([name])),
+  );
+  const allExcludes = [...excludes, ...[...cut, EMBEDDINGS].flatMap((name) => [name, `${name}.*`])];
+
+  // That alone keeps the keys which are not mapped, having only ever held null or []. But of an object that is
+  // clear in part it could leave `{}`, which tells that there was more.
+  const isCut = selector(cut);
+  const isEnough =
+    !isSpelledOut &&
+    cut.length === names.length &&
+    views.every(({ rules }) => rules.showsRest) &&
+    known.every((path) => clear.has(path) || isCut(path));
+  if (isEnough) return { includes, excludes: allExcludes };
+
+  const patterns = includes.filter(isPattern).map((text) => compileFieldPattern(text));
+  for (const path of others.filter((each) => views.some((view) => holdsUnlisted(view, each))))
+    if (patterns.some((pattern) => pattern.reachesBelow(path))) refuse(`a part of [${path}] by a pattern`);
+  const copied = new Set(wanted.filter((path) => clear.has(path)));
   const outermost = [...copied].filter((path) => !ancestorsOf(path).some((above) => copied.has(above)));
   // An empty list would mean every field.
-  return { includes: outermost.length > 0 ? outermost : [standIn('')], excludes };
+  return { includes: outermost.length > 0 ? outermost : [standIn('')], excludes: allExcludes };
 }
 
 function refuse(what: string): never {
@@ -42,29 +61,26 @@ function isPattern(name: string): boolean {
   return !isPlainName(name) || name.includes('\\');
 }
 
-/** An object that is clear in part is not copied whole, but its mapped children are judged in turn. */
-function isCopied(path: string, views: readonly FieldView[]): boolean {
-  const verdicts = views.map((view) => copyVerdict(view, path));
-  if (verdicts.every((verdict) => verdict === 'clear') && !/[*\\]/.test(path)) return true;
+function isClear(path: string, views: readonly FieldView[]): boolean {
+  return !/[*\\]/.test(path) && views.every((view) => copyVerdict(view, path) === 'clear');
+}
+
+/** A path that is not copied whole must be hidden, or be an object whose mapped children are judged in turn. */
+function requireNothingLost(path: string, views: readonly FieldView[]): void {
   const mapping = views.filter((view) => view.mapping.fields.has(path));
-  const hasChildren = mapping.length > 0 && mapping.every((view) => listsChildren(view, path));
-  if (!hasChildren && verdicts.some((verdict) => verdict !== 'hidden'))
+  const hasChildren =
+    mapping.length > 0 && mapping.every((view) => view.isContainer(path) && !holdsUnlisted(view, path));
+  if (!hasChildren && views.some((view) => copyVerdict(view, path) !== 'hidden'))
     refuse(`[${path}], which you see only in part,`);
-  return false;
 }
 
-function listsChildren(view: FieldView, path: string): boolean {
-  const field = view.objectAt(path);
-  return field !== undefined && field.definition.has('properties') && !field.hidesKeys;
-}
-
-/** The patterns of all that is not clear, if the rules come to a list that the engine reads as we do. */
-function restrictedNames(views: readonly FieldView[]): string[] | undefined {
-  const names = views.flatMap(({ rules }) => rules.restrictions.map(({ text }) => text));
-  const isSimple = names.every((name) => !isPattern(name.replaceAll('*', '')));
-  return isSimple && views.every(({ rules }) => rules.showsRest)
-    ? [...new Set(names), EMBEDDINGS]
-    : undefined;
+/** Whether the source may hold keys below a visible field that its mapping does not list. */
+function holdsUnlisted(view: FieldView, path: string): boolean {
+  const field = view.objectAt(path) ?? view.mapping.fields.get(path);
+  if (!field || (view.rules.verdict(path) === 'hidden' && view.rules.isUniformBelow(path))) return false;
+  if (view.isContainer(path)) return field.hidesKeys || !field.definition.has('properties');
+  const keepsMalformed = asFlag(field.definition.get('ignore_malformed'), '', view.mapping.keepsMalformed);
+  return field.row.feeds === 'all' || (keepsMalformed && !/keyword|text|wildcard/.test(field.type));
 }
 
 function readSelection(asked: Json | undefined): [string[], string[]] {
@@ -76,7 +92,7 @@ function readSelection(asked: Json | undefined): [string[], string[]] {
 }
 
 /** A pattern that fits an object takes all that is in it. */
-function selector(patterns: readonly string[]): (path: string) => boolean {
+export function selector(patterns: readonly string[]): (path: string) => boolean {
   const globs = patterns.flatMap((pattern) => [glob(pattern), glob(`${pattern}.*`)]);
   return (path) => globs.some((fits) => fits(path));
 }
@@ -89,6 +105,10 @@ function storedPaths({ mapping }: FieldView): string[] {
 function copyVerdict(view: FieldView, path: string): 'clear' | 'hidden' | 'partly' {
   const { verdict, isUniform } = rootOf(view).child(path);
   const field = view.mapping.fields.get(path);
-  const isScalar = field !== undefined && !view.isContainer(path) && view.verdict(field) === verdict;
+  const isScalar =
+    field !== undefined &&
+    !view.isContainer(path) &&
+    view.verdict(field) === verdict &&
+    (verdict === 'hidden' || (view.readsAlike(path) && !holdsUnlisted(view, path)));
   return typeof verdict === 'string' && (isUniform || isScalar) ? verdict : 'partly';
 }

@@ -1,9 +1,10 @@
 /** The body of an `_update`, and what it may touch under field rules. */
 import { asFlag, asMap, isMap, type Json, type JsonMap } from '../../common/json.ts';
-import { invalid, malformed } from '../../common/refusal.ts';
+import { invalid, malformed, unsupported } from '../../common/refusal.ts';
 import type { FieldView } from '../field-view.ts';
 import { type PathNode, rootOf } from '../reply/source.ts';
 import { words } from '../search/shape.ts';
+import { selector } from './copy.ts';
 
 const KEYS = new Set(
   words('doc script upsert doc_as_upsert scripted_upsert detect_noop _source if_seq_no if_primary_term'),
@@ -13,7 +14,10 @@ export function checkUpdate(body: JsonMap): JsonMap {
   for (const [key, value] of body) {
     if (!KEYS.has(key))
       throw malformed(`[UpdateRequest] unknown field [${key}]`, 'x_content_parse_exception');
+    if (value === null)
+      throw malformed(`[UpdateRequest] [${key}] must not be null`, 'x_content_parse_exception');
     if (key === 'doc' || key === 'upsert') asMap(value, key);
+    if (key === 'scripted_upsert') asFlag(value, key);
   }
   if (body.has('doc') && body.has('script')) throw invalid("can't provide both script and doc");
   if (!body.has('doc') && !body.has('script')) throw invalid('script or doc is missing');
@@ -29,6 +33,25 @@ export function isDocAsUpsert(update: JsonMap): boolean {
 /** The document that an update creates where there is none. */
 export function upsertOf(update: JsonMap): Json | undefined {
   return update.get(isDocAsUpsert(update) ? 'doc' : 'upsert');
+}
+
+/** An update indexes the stored source again, and so loses the fields that the mapping keeps out of it. */
+export function requireWholeSource(view: FieldView): void {
+  const { prunesSource, fields } = view.mapping;
+  if (!prunesSource) return;
+  const [isIncluded, isExcluded] = [selector(prunesSource.includes), selector(prunesSource.excludes)];
+  const isLost = (path: string): boolean =>
+    isExcluded(path) || (prunesSource.includes.length > 0 && !isIncluded(path));
+  const leaves = fields
+    .values()
+    .filter(
+      ({ path, parent, target, isRuntime }) => !parent && !target && !isRuntime && !view.isContainer(path),
+    );
+  if (leaves.some(({ path }) => isLost(path) && view.rules.verdict(path) !== 'clear'))
+    throw unsupported(
+      'an update in this index',
+      'it would erase a field that you cannot see, since the source leaves it out',
+    );
 }
 
 /**

@@ -97,7 +97,7 @@ export function isUnderRule(call: Call, index: IndexInfo): boolean {
 
 export function requireNoRule(call: Call, indices: readonly IndexInfo[], what: string): void {
   if (indices.some((index) => isUnderRule(call, index)))
-    throw unsupported(what, 'your roles hide some of its documents or fields, so ask an administrator');
+    throw unsupported(what, 'your roles restrict its documents or fields, so ask an administrator');
 }
 
 export function hasNoRulesAtAll(call: Call): boolean {
@@ -166,6 +166,6 @@ export async function requireWithin(call: Call, patterns: readonly string[], wha
     // A rollover carries the rules of an alias to the next index.
     const present = matching(pattern, snapshot, readExpansion('all')).flatMap(indicesOf);
     if (mayHaveRules(call, pattern) || present.some((index) => isUnderRule(call, index)))
-      throw unsupported(what, 'your roles hide documents or fields there, so ask an administrator');
+      throw unsupported(what, 'your roles restrict documents or fields there, so ask an administrator');
   }
 }

@@ -132,7 +132,7 @@ async function judgeIndex(call: Call, typed: string, body: JsonMap, joins: Alias
   if (!isPlain && [bare, born].some((index) => isUnderRule(call, index)))
     throw unsupported(
       `defining [${name}]`,
-      'your roles hide documents or fields there, so create it without a body',
+      'your roles restrict documents or fields there, so create it without a body',
     );
 }
 

@@ -114,8 +114,10 @@ function refusalFor(error: Json, { name, id }: Lookup): Refusal {
   if (type === 'index_not_found_exception') return new NoSuchIndex(name);
   if (type === 'routing_missing_exception')
     return malformed(`routing is required for [${name}]/[${id}]`, type);
+  // A block that an administrator has set does not pass by itself.
+  const isBlocked = type === 'cluster_block_exception' && stringify(error).includes('FORBIDDEN/');
   return new Refusal(
-    /illegal_argument|index_closed/.test(type) ? 400 : 503,
+    isBlocked ? 403 : /illegal_argument|index_closed/.test(type) ? 400 : 503,
     type,
     `[${name}] could not be read`,
   );

@@ -8,6 +8,7 @@ import { rewriteSearch } from '../../rewrite/search/body.ts';
 import { foldSearch, QUERY_PARAMETERS, SOURCE_PARAMETERS } from '../../rewrite/search/parameters.ts';
 import { type Members, words } from '../../rewrite/search/shape.ts';
 import { mayDelete } from '../../rewrite/write/script.ts';
+import { requireWholeSource } from '../../rewrite/write/update.ts';
 import type { Call } from '../call.ts';
 import type { Reply } from '../model.ts';
 import { locator, type Place, placeOf, settle } from '../read/settle.ts';
@@ -113,6 +114,7 @@ async function judgeRewriting(call: Call, { sight }: Place, script?: Json, sourc
   for (const { view } of sight.groups) {
     const intake = intakeOf([view.mapping]);
     if (intake.storesQueries) throw storedQueryRefusal('an update by query in this index');
+    requireWholeSource(view);
     if (script !== undefined && view.restricts) requireApproved(call, script);
     await requirePipelines(call, asked, intake, { overwrites: true, isGuarded });
   }

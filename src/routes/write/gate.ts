@@ -141,7 +141,14 @@ async function addSources(call: Call, turns: readonly Turn[], results: Map<Guard
   const wanted = turns.flatMap(({ write }) => {
     const { action, guard, update } = write;
     const [outcome, source] = [results.get(write), update && wantedSource(write, update)];
-    if (source === undefined || !(outcome instanceof Map) || outcome.has('error')) return [];
+    // The body has the last word.
+    if (
+      source === undefined ||
+      update?.get('_source') === false ||
+      !(outcome instanceof Map) ||
+      outcome.has('error')
+    )
+      return [];
     return [
       { outcome, index: guard.name, id: action.id ?? '', routing: guard.routing ?? action.routing, source },
     ];

@@ -85,7 +85,7 @@ const BY_QUERY = [
   ...QUERY_PARAMETERS,
   ...SOURCE_PARAMETERS,
   ...words('conflicts preference request_cache routing scroll_size search_timeout search_type'),
-  ...words('size sort stats terminate_after track_total_hits version'),
+  ...words('size sort stats terminate_after track_total_hits version source source_content_type'),
 ];
 
 const queries = [

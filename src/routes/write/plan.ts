@@ -4,7 +4,7 @@ import { parseReply } from '../../common/json-edit.ts';
 import { invalid, malformed, Refusal, unsupported } from '../../common/refusal.ts';
 import type { Operation } from '../../rewrite/write/action.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
-import { firstUnclearChange, upsertOf } from '../../rewrite/write/update.ts';
+import { firstUnclearChange, requireWholeSource, upsertOf } from '../../rewrite/write/update.ts';
 import type { Fetched } from '../read/visibility.ts';
 import { pipelinesOf } from './content.ts';
 import type { Destination, Guard } from './destination.ts';
@@ -43,14 +43,22 @@ export function checkPin(write: Guarded): void {
 }
 
 /** The refusals that do not depend on the document. */
-export function checkGuarded({ action, guard, update }: Guarded): void {
+export function checkGuarded(write: Guarded): void {
+  const { action, destination, guard, update } = write;
+  // Our own pin would get it past the engine.
+  if (action.operation === 'index' && destination.index.stream && !pinOf(write))
+    throw malformed(
+      'a document of a data stream can be replaced only with [if_seq_no] and [if_primary_term]',
+    );
   if (guard.routing !== undefined && (action.routing ?? guard.routing) !== guard.routing)
     throw malformed(
       `Alias [${action.index}] has a routing of its own, which [${action.routing}] differs from`,
     );
   if (action.options.has('version') || (action.options.get('version_type') ?? 'internal') !== 'internal')
     throw unsupported('a write with [version]', 'use [if_seq_no] and [if_primary_term]');
-  if (update) requireClear(guard, update);
+  if (!update) return;
+  if (guard.fields) requireWholeSource(guard.fields);
+  requireClear(guard, update);
 }
 
 function requireClear({ fields }: Guard, update: JsonMap, found?: Fetched): void {
