@@ -51,7 +51,7 @@ export function isRefusedToAll({ path, parameters = [], body }, { status, error 
 }
 
 export const ERRORS_OF_DOCUMENTS = /^(document_missing|version_conflict_engine)_exception$/;
-const isDropped = ({ _version }) => _version < 0;
+const isDropped = ({ result, _seq_no }) => result === 'noop' && _seq_no === undefined;
 const isOfName = (error) =>
   /^(index_not_found|invalid_(index|alias)_name)_exception$/.test(error?.type) ||
   /^no write index/.test(error?.reason);
