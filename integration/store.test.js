@@ -94,6 +94,8 @@ for (const name of chosenEngines()) {
       await reaches('ok', one, two);
       await engine.delete('/.searchwarden-notice');
       expect((await block('ann')).status).to.equal(201);
+      // The block may be known from the last store, so this makes it read the new one.
+      await two.as('admin').must('GET', STORE);
       await knowsOfBlock('ann', two);
     });
     afterEach(() => late?.stop());

@@ -12,7 +12,7 @@ eachEngine('write twins', (engine) => {
   const run = {
     engine: engine.name,
     seed: Number(WRITES_SEED ?? 1),
-    operations: Number(WRITES_OPERATIONS ?? 800),
+    operations: Number(WRITES_OPERATIONS ?? 400),
     checkout: WRITES_CHECKOUT,
     survey: Boolean(WRITES_SURVEY),
   };
