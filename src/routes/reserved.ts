@@ -87,7 +87,7 @@ export async function withoutReserved(passage: Passage, match: Match | undefined
   const expression = unescape(segments[at] ?? '');
   const parts = splitNames(expression);
   const row = match && 'handle' in match.route ? match.route : undefined;
-  if (expression !== '' && mayChange(request.method, row)) changedNames(expression);
+  if (at > 0 && mayChange(request.method, row)) changedNames(expression);
   let { url } = request;
   if (
     (at > 0 || ON_ALL.test(path)) &&
