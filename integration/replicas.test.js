@@ -189,11 +189,20 @@ function lostManager(nodes) {
     const block = { type: 'name', value: ['leaver'], verdict: 'disallow' };
     await sidecars.running.as('admin').must('PUT', '/_searchguard/api/blocks/leaver', block);
 
+    for (const [id, source] of Object.entries({ even: '1', counting: "totalTermFreq('dept', 'ops')" }))
+      await manager.must('PUT', `/_scripts/${id}`, { script: { lang: 'painless', source } });
+
     await manager.stop();
     await eventually(async () => (await survivor.get('/_cluster/health?master_timeout=1s')).status === 503);
     sidecars.starting = await startSidecar({ upstream: survivor, files: FILES });
   });
   after(() => Promise.all(Object.values(sidecars).map((sidecar) => sidecar.stop())));
+
+  it('still judges a stored script by its source', async () => {
+    const scored = (id) => ({ query: { script_score: { query: { match_all: {} }, script: { id } } } });
+    const search = async (id) => (await sidecars.running.as('ann').post('/desks/_search', scored(id))).status;
+    expect([await search('even'), await search('counting')]).to.eql([200, 403]);
+  });
 
   for (const which of ['running', 'starting']) {
     it(`a sidecar that was ${which} goes on with reads, under the same rules and blocks`, async () => {

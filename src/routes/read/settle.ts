@@ -5,6 +5,7 @@ import type { Scope } from '../../catalog/scope.ts';
 import { asTexts, dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed, Refusal, unavailable } from '../../common/refusal.ts';
+import type { EngineReply } from '../../engine/model.ts';
 import type { Rewritten } from '../../rewrite/search/body.ts';
 import type { Outside } from '../../rewrite/search/context.ts';
 import type { Sight } from '../../rewrite/sight.ts';
@@ -33,6 +34,7 @@ export interface Place {
 export type Locate = () => Promise<Place>;
 
 const MAX_LOOKUPS = 100;
+const LOCAL_SCRIPTS = '/_cluster/state/metadata?local=true&filter_path=metadata.stored_scripts';
 
 /** `inPath` is for requests that can name their indices nowhere else. */
 export function locator(call: Call, wanted: Wanted, inPath = false): Locate {
@@ -147,12 +149,14 @@ class Surroundings implements Outside {
 
   storedScript(id: string): string {
     return this.#answer(['script', id], async () => {
-      const { status, body } = await this.#call.ask({
-        method: 'GET',
-        path: `/_scripts/${encodeURIComponent(id)}`,
-      });
+      const get = (path: string): Promise<EngineReply> => this.#call.ask({ method: 'GET', path });
+      const stored = await get(`/_scripts/${encodeURIComponent(id)}?master_timeout=2s`);
+      // Without a cluster manager, the node runs the script from its own copy of the state.
+      const isLocal = stored.status === 503;
+      const { status, body } = isLocal ? await get(LOCAL_SCRIPTS) : stored;
       if (status !== 200 && status !== 404) throw unavailable('the engine could not give the stored script');
-      return asTexts(dig(parseReply(body), 'script', 'source'), 'source').join();
+      const script = dig(parseReply(body), ...(isLocal ? ['metadata', 'stored_scripts', id] : ['script']));
+      return asTexts(dig(script, 'source'), 'source').join();
     });
   }
 
