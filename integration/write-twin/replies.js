@@ -79,7 +79,7 @@ export function withFirstErrors(twinReply, reply, { hasRules }) {
   const items = twinReply.body.items.map((item, at) =>
     reply.body.items && comesFirst(at) ? reply.body.items[at] : item,
   );
-  const errors = twinReply.body.errors || items.some((item) => Object.values(item)[0].error);
+  const errors = items.some((item) => Object.values(item)[0].error);
   return { ...twinReply, body: { ...twinReply.body, items, ...('errors' in twinReply.body && { errors }) } };
 }
 
@@ -94,15 +94,15 @@ export function comparable(reply, { hasRules, hidesFields }, isTwin) {
     // The engine is sent the name that was judged, and repeats it.
     if (key === '_index' || key === 'index')
       return value === THIS_YEAR ? own(new Date().getUTCFullYear()) : value;
+    // OpenSearch mixes up the documents that a pipeline has dropped, and loses their ids.
+    if (key === 'items') return value.map((item) => (isDropped(Object.values(item)[0]) ? 'dropped' : item));
+    if (key === 'body' && isDropped(value)) return 'dropped';
     if (!hasRules) return value;
     // A delete of what the user cannot see reaches no shard, so it leaves no version to count on from.
     if (key === '_version') return undefined;
     if (this.result === 'not_found' && ['_shards', 'forced_refresh'].includes(key)) return undefined;
     // Writes to one id take turns, and a turn that changes nothing refreshes nothing.
     if (this.result === 'noop' && key === 'forced_refresh') return undefined;
-    // The engine tells of a dropped document as it was sent, and of a dropped upsert as of a nameless document.
-    if (key === 'items') return value.map((item) => (isDropped(Object.values(item)[0]) ? 'dropped' : item));
-    if (key === 'body' && isDropped(value)) return 'dropped';
     // An update returns the stored source as the user reads it. The engine's is from before the pipelines ran.
     if (['draft', 'via', 'sealed'].includes(key)) return undefined;
     if (hidesFields && key === 'phone') return isTwin || !`${value}`.startsWith('555-') ? 'masked' : value;

@@ -166,6 +166,7 @@ export function oddQueries(engine, world) {
     await engine.must('POST', `/${stream}/_rollover`);
     await add();
     const path = `/${stream}*,-${first}/_delete_by_query`;
+    expect((await world.as('owner').post(path.replace('-000001', '-00001'), { query })).status).to.equal(404);
     expect((await world.as('owner').must('POST', path, { query })).deleted).to.equal(1);
   });
 

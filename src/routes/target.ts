@@ -209,7 +209,9 @@ async function decide(call: Call, snapshot: Snapshot, wanted: Wanted): Promise<T
     const mustFit = isPattern
       ? wanted.allowNoIndices === false
       : call.services.engine.product === 'opensearch' && !ignoreUnavailable;
-    const isTheirs = !excludes || decisionOn(grantedUnborn(view, action, name)).kind === 'allow';
+    // An exclusion outside their grants is no error, whether or not it exists. A backing index goes by its stream.
+    const granted = grantedUnborn(view, action, /^\.ds-(.+)-\d+$/.exec(name)?.[1] ?? name);
+    const isTheirs = !excludes || decisionOn(granted).kind === 'allow';
     if (mustFit && isTheirs && !matching(name, snapshot, { ...expansion, hidden: true }).some(admits))
       missing ??= name;
   }
