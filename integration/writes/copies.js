@@ -3,7 +3,7 @@ import { startSidecar, usersFile } from '../support/index.ts';
 
 const RULES = {
   top: ['~secret'],
-  listed: ['note', 'none', 'empty', 'box', 'box2'],
+  listed: ['absent', 'note', 'none', 'empty', 'box', 'box2'],
   others: ['~sec*', '~absent.secret'],
   suffix: ['~*secret'],
   deep: ['~secret', '~box2.secret'],

@@ -17,9 +17,8 @@ export function copiedFields(asked: Json | undefined, views: readonly FieldView[
   if (!isSpelledOut && views.some(({ mapping }) => mapping.dynamic?.startsWith('false')))
     refuse('fields that are not mapped');
 
-  const named = [...includes, ...views.flatMap(({ rules }) => rules.inclusions)].filter(
-    (name) => !isPattern(name),
-  );
+  const allowed = views.flatMap(({ rules }) => rules.inclusions).filter((name) => isClear(name, views));
+  const named = [...includes, ...allowed].filter((name) => !isPattern(name));
   const known = [...new Set([...views.flatMap(storedPaths), ...named])].filter((path) => !isExcluded(path));
   const clear = new Set(known.filter((path) => isClear(path, views)));
   const { wanted = [], others = [] } = Object.groupBy(known, (path) =>
