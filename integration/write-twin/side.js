@@ -1,7 +1,7 @@
 // Sends operations to one twin, under its own names.
 import { basicLogin, encode } from '../support/client.ts';
 
-const CONFINED = /^\/+(_bulk|_reindex|_aliases)$|^\/(_data_stream\/|_resolve\/index\/|,|%3C|\.ds-)?OWN-/;
+const CONFINED = /^\/+(_bulk|_reindex|_aliases)$|^\/(_data_stream\/|_resolve\/index\/|,?(%3C|\.ds-)?)OWN-/;
 
 export const urlOf = ({ path, parameters = [] }) =>
   parameters.length > 0 ? `${path}?${new URLSearchParams(parameters)}` : path;

@@ -206,14 +206,17 @@ async function decide(call: Call, snapshot: Snapshot, wanted: Wanted): Promise<T
   function requireFit(name: string, excludes: boolean): void {
     const isPattern = name.includes('*');
     if (isPattern && !expansion.open && !expansion.closed && !ignoreUnavailable) missing ??= name;
-    const mustFit = isPattern
-      ? wanted.allowNoIndices === false
-      : call.services.engine.product === 'opensearch' && !ignoreUnavailable;
+    const isOpenSearch = call.services.engine.product === 'opensearch';
+    const mustFit = isPattern ? wanted.allowNoIndices === false : isOpenSearch && !ignoreUnavailable;
     // An exclusion outside their grants is no error, whether or not it exists. A backing index goes by its stream.
     const granted = grantedUnborn(view, action, /^\.ds-(.+)-\d+$/.exec(name)?.[1] ?? name);
     const isTheirs = !excludes || decisionOn(granted).kind === 'allow';
-    if (mustFit && isTheirs && !matching(name, snapshot, { ...expansion, hidden: true }).some(admits))
-      missing ??= name;
+    if (!mustFit || !isTheirs) return;
+    // OpenSearch counts the names that it then passes over as hidden, open or closed.
+    const counts = (resource: Resource): boolean =>
+      isOpenSearch || indicesOf(resource).some(({ closed }) => expansion[closed ? 'closed' : 'open']);
+    const found = matching(name, snapshot, { ...expansion, hidden: expansion.hidden || isOpenSearch });
+    if (!found.some((resource) => admits(resource) && counts(resource))) missing ??= name;
   }
 
   const { resources, indices } = await resolveExpression(
