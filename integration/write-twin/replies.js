@@ -54,7 +54,7 @@ export const ERRORS_OF_DOCUMENTS = /^(document_missing|version_conflict_engine)_
 const isDropped = ({ result, _seq_no }) => result === 'noop' && _seq_no === undefined;
 const isOfName = (error) =>
   /^(index_not_found|invalid_(index|alias)_name)_exception$/.test(error?.type) ||
-  /^no write index/.test(error?.reason);
+  /^(no write index|only write ops)/.test(error?.reason);
 const wroteNothing = (outcome) =>
   outcome.error !== undefined || isDropped(outcome) || outcome.created + outcome.updated === 0;
 
@@ -94,8 +94,8 @@ export function comparable(reply, { hasRules, hidesFields }, isTwin) {
     // The engine is sent the name that was judged, and repeats it.
     if (key === '_index' || key === 'index')
       return value === THIS_YEAR ? own(new Date().getUTCFullYear()) : value;
-    // OpenSearch mixes up the documents that a pipeline has dropped, and loses their ids.
-    if (key === 'items') return value.map((item) => (isDropped(Object.values(item)[0]) ? 'dropped' : item));
+    // OpenSearch mixes up the documents that a pipeline has dropped or failed, and loses their ids.
+    if (key === 'items') return value.map((item) => fateOf(Object.values(item)[0]) ?? item);
     if (key === 'body' && isDropped(value)) return 'dropped';
     if (!hasRules) return value;
     // A delete of what the user cannot see reaches no shard, so it leaves no version to count on from.
@@ -110,6 +110,11 @@ export function comparable(reply, { hasRules, hidesFields }, isTwin) {
     return value;
   });
   return JSON.parse(text);
+}
+
+function fateOf(outcome) {
+  if (outcome.error?.type === 'fail_processor_exception') return 'failed in a pipeline';
+  return isDropped(outcome) ? 'dropped' : undefined;
 }
 
 const orderOf = ({ index, id, status }) => `${index} ${ENGINE_MADE_ID.test(id) ? '' : id} ${status}`;
