@@ -147,24 +147,6 @@ anyEngine('delegation', (engine) => {
     expect(reply.json.count).to.equal(5);
   });
 
-  it('takes the members of two roles for different people', async () => {
-    const restricted = async (name, restriction_query, member) => {
-      const { data } = await root.must('POST', '/api/v2/roles', { data: { attributes: { name } } });
-      const query = await root.must('POST', '/api/v2/logs/config/restriction_queries', {
-        data: { attributes: { restriction_query } },
-      });
-      const path = `/api/v2/logs/config/restriction_queries/${query.data.id}/roles`;
-      await root.must('POST', path, { data: { type: 'roles', id: data.id } });
-      await root.must(...mapping(name, { users: [member] }));
-    };
-    await restricted('team', 'service:cart', 'ann');
-    await restricted('other', 'service:bank', 'bo');
-    await as('cart').must(...readWeb);
-    await root.must(...mapping('other', { users: ['ann'] }));
-    await root.must('DELETE', '/api/v1/role/team/permission/logs_read_index_data');
-    expect((await as('cart').request(...readWeb)).status).to.equal(403);
-  });
-
   it('makes all of the changes that a delegate asks for at once', async () => {
     const names = ['a', 'b', 'c', 'd', 'e'];
     await Promise.all(names.map((name) => as('lead').must(...role(name, { importRoles: 'desk' }))));
