@@ -4,7 +4,6 @@ import { glob } from '../../common/glob.ts';
 import { asFlag, asTexts, isMap, type Json, type JsonOut } from '../../common/json.ts';
 import { isPlainName } from '../../common/pattern.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
-import { compileFieldPattern } from '../../policy/field-pattern.ts';
 import type { FieldView } from '../field-view.ts';
 import { EMBEDDINGS, rootOf } from '../reply/source.ts';
 import { standIn } from '../stand-in.ts';
@@ -43,9 +42,10 @@ export function copiedFields(asked: Json | undefined, views: readonly FieldView[
     known.every((path) => clear.has(path) || isCut(path));
   if (isEnough) return { includes, excludes: allExcludes };
 
-  const patterns = includes.filter(isPattern).map((text) => compileFieldPattern(text));
+  const starts = includes.filter(isPattern).map((text) => text.split('*', 1).join());
   for (const path of others.filter((each) => views.some((view) => holdsUnlisted(view, each))))
-    if (patterns.some((pattern) => pattern.reachesBelow(path))) refuse(`a part of [${path}] by a pattern`);
+    if (starts.some((start) => start.startsWith(`${path}.`) || `${path}.`.startsWith(start)))
+      refuse(`a part of [${path}] by a pattern`);
   const copied = new Set(wanted.filter((path) => clear.has(path)));
   const outermost = [...copied].filter((path) => !ancestorsOf(path).some((above) => copied.has(above)));
   // An empty list would mean every field.
