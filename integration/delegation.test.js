@@ -147,6 +147,39 @@ anyEngine('delegation', (engine) => {
     expect(reply.json.count).to.equal(5);
   });
 
+  const editor = [
+    'PUT',
+    `${API}/roles/editor`,
+    {
+      index_permissions: [
+        {
+          index_patterns: [`${prefix}web`],
+          allowed_actions: ['SGS_WRITE'],
+          dls: '{"term": {"host": "web1"}}',
+        },
+      ],
+    },
+  ];
+  for (const [what, held, request] of [
+    ['a pipeline', 'piper', permit('write_processors', { pipelines: ['p'] })],
+    ['exclusion filters', 'indexer', permit('write_exclusion_filters', { indexes: ['web'] })],
+  ]) {
+    it(`refuses ${what} that a filter on their writes keeps from them`, async () => {
+      for (const each of [editor, team(), storedUser('ann', held, 'editor'), storedUser('bo', held)])
+        await root.must(...each);
+      const { status, text } = await as('ann').request(...request);
+      expect([status, text.includes('would gain')], text).to.deep.equal([403, true]);
+      await as('bo').must(...request);
+    });
+  }
+
+  it('lets someone with a filter on their writes hand out reading, and other indices', async () => {
+    for (const each of [editor, team('logs_read_data'), storedUser('ann', 'indexer', 'editor')])
+      await root.must(...each);
+    await as('ann').must(...readWeb);
+    await as('ann').must(...permit('write_exclusion_filters', { indexes: ['cdn'] }));
+  });
+
   it('makes all of the changes that a delegate asks for at once', async () => {
     const names = ['a', 'b', 'c', 'd', 'e'];
     await Promise.all(names.map((name) => as('lead').must(...role(name, { importRoles: 'desk' }))));

@@ -75,6 +75,7 @@ function filesOf(prefix, url) {
         restrictionQuery: 'service:cart',
       },
       indexer: { permissions: permissions('modify_indexes') },
+      piper: { permissions: permissions('write_pipelines') },
     },
     'guance_rules.yml': {
       roles: { support: { logQuery: true } },

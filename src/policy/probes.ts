@@ -24,8 +24,10 @@ export interface Surroundings {
   readonly common: readonly string[];
   /** The indices that an alias or a stream passes its grants and denies to. */
   readonly members: readonly IndexInfo[];
-  /** Whether some read rule may bind the user, on any index. */
+  /** Whether some rule may bind the user, on any index. */
   readonly hasRules: (view: View) => boolean;
+  /** Whether a filter on the user's writes keeps them from managing the index with this action. */
+  readonly isHeldBack: (view: View, action: string, index: IndexInfo) => boolean;
   /** Wildcards that tell apart all that a pattern, as written, may match. */
   readonly spellingsOf: (pattern: string) => readonly string[];
 }
@@ -84,7 +86,7 @@ export function probesFor(all: readonly Access[], around: Surroundings): Probes 
     questions: [
       { level: 'cluster', ask: (view, action) => ifAllowed(view.onCluster(action)) },
       ...names.flatMap((name) => questionsOn(name, around)),
-      ...members.flatMap((index) => questionsOf(index, index)),
+      ...members.flatMap((index) => questionsOf(index, index, around)),
     ],
     readings: cases.map((matching) => (access) => viewOf(access, matching)),
   };
@@ -145,29 +147,29 @@ function viewOf(access: Access, matching: readonly string[]): View {
 }
 
 /** An alias or a stream is asked about through an index that it could have. */
-function questionsOn(name: string, { hasRules }: Surroundings): Question[] {
+function questionsOn(name: string, around: Surroundings): Question[] {
   const unborn = { name, hidden: false, closed: false, aliases: [], members: [], indices: [] };
   const index = { ...unborn, kind: 'index' } as const;
   const alias = { ...unborn, kind: 'alias' } as const;
   const stream = { ...unborn, kind: 'data_stream' } as const;
   return [
-    ...questionsOf(index, index),
-    ...questionsOf(stream, { ...index, name: OTHER, stream }),
-    ...questionsOf(alias, { ...index, name: OTHER, aliases: [alias] }),
+    ...questionsOf(index, index, around),
+    ...questionsOf(stream, { ...index, name: OTHER, stream }, around),
+    ...questionsOf(alias, { ...index, name: OTHER, aliases: [alias] }, around),
     { level: 'tenant', ask: (view, action) => ifAllowed(view.onTenant(action, name)) },
-    // Someone under a read rule cannot change a pipeline, whatever they are granted.
+    // Someone under a rule cannot change a pipeline, whatever they are granted.
     {
       level: 'pipeline',
       ask: (view, action) =>
         ifAllowed(view.onPipeline(action, name), () =>
-          action === PUT_PIPELINE && hasRules(view) ? part('under a rule') : WHOLE,
+          action === PUT_PIPELINE && around.hasRules(view) ? part('under a rule') : WHOLE,
         ),
     },
   ];
 }
 
-/** The rules for reading an index also bind changes to it, so a second question counts them in. */
-function questionsOf(resource: Resource, index: IndexInfo): Question[] {
+/** The rules for reading and writing an index also bind changes to it, so a second question counts them in. */
+function questionsOf(resource: Resource, index: IndexInfo, { isHeldBack }: Surroundings): Question[] {
   const ask = (view: View, action: string): Share =>
     ifAllowed(view.onName(action, resource), () => shareOf(view, action, index));
   const underReadRules = (view: View, action: string): Share =>
@@ -180,7 +182,17 @@ function questionsOf(resource: Resource, index: IndexInfo): Question[] {
           const readsNothing = reading.reason.code === 'excluded' || 'isFiltered' in reading.reason;
           return readsNothing ? part('under a rule that hides all') : shareOf(view, action, index);
         });
-  return [ask, underReadRules].map((each) => ({ level: resource.kind, ask: each }));
+  const underRules = (view: View, action: string): Share => {
+    const share = underReadRules(view, action);
+    try {
+      if (share === NOTHING || !isHeldBack(view, action, index)) return share;
+    } catch (error) {
+      // There is a filter, which needs an attribute.
+      if (!(error instanceof Refusal)) throw error;
+    }
+    return intersectShares(share, part('under a write filter'));
+  };
+  return [ask, underRules].map((each) => ({ level: resource.kind, ask: each }));
 }
 
 function shareOf(view: View, action: string, index: IndexInfo): Share {

@@ -1,7 +1,9 @@
 /** The one way in which a route changes the stored entries. */
 import { setImmediate as pause } from 'node:timers/promises';
 import type { Snapshot } from '../../catalog/model.ts';
+import { compilePatterns } from '../../common/pattern.ts';
 import { forbidden } from '../../common/refusal.ts';
+import { READ } from '../../formats/logs/actions.ts';
 import { spellingsOf } from '../../formats/logs/settings.ts';
 import type { Config, Problem } from '../../formats/model.ts';
 import { GLOBAL_TENANT } from '../../formats/search-guard/dialects.ts';
@@ -11,12 +13,15 @@ import { digestOf } from '../../policy/fingerprint.ts';
 import { lineageOf } from '../../policy/holdings.ts';
 import type { Role } from '../../policy/model.ts';
 import { STRANGER, type Surroundings } from '../../policy/probes.ts';
-import { mayRestrict } from '../../rewrite/manage/patterns.ts';
 import type { Call } from '../../routes/call.ts';
+import { DESTROYING, mayBeUnderRule } from '../../routes/manage/bounds.ts';
+import { hasWriteFilter } from '../../routes/write/rights.ts';
 import { mayManage } from '../manage.ts';
 import { untilWritten } from '../store/documents.ts';
 import { type Draft, entryStore } from '../store/entries.ts';
 import { accessOf, type Affected, affectedBy, rolesOf } from './affected.ts';
+
+const isReading = compilePatterns(READ).matches;
 
 /**
  * As `EntryStore.change`. Unless the caller manages roles, and so could give themselves anything, nobody may gain
@@ -80,8 +85,9 @@ function surroundingsOf(config: Config, { names }: Snapshot): Surroundings {
     members: [...names.values()].flatMap((each) =>
       each.kind === 'index' && lineageOf(each).length > 1 ? each : [],
     ),
-    hasRules: ({ roles, limits }) =>
-      Boolean(limits.ageSeconds || limits.windowSeconds) || mayRestrict(roles, '*'),
+    hasRules: (view) => mayBeUnderRule(view, '*'),
+    isHeldBack: (view, action, index) =>
+      !action.includes(':data/') && !isReading(action) && hasWriteFilter(view, index, DESTROYING),
     spellingsOf: (pattern) => [GLOBAL_TENANT, pattern, ...(logs ? spellingsOf(pattern, logs.prefix) : [])],
   };
 }

@@ -28,7 +28,7 @@ export const CREATE_STREAM = 'indices:admin/data_stream/create';
 /** Whoever may make a name may also say in advance what it will be like. */
 const SHAPE: Right = [CREATE, ...CREATE_NAME, CREATE_STREAM];
 
-const DESTROYING: readonly Right[] = [
+export const DESTROYING: readonly Right[] = [
   ...CHANGING,
   ['indices:admin/delete'],
   ['indices:admin/data_stream/delete'],
@@ -72,13 +72,16 @@ export function holdsAll(call: Call, right: Right, kind: Resource['kind'], patte
   });
 }
 
-function mayHaveRules(call: Call, pattern: string): boolean {
-  return [call.view, ownerOf(call)].some(
-    ({ roles, limits }) =>
-      Boolean(limits.ageSeconds || limits.windowSeconds) ||
-      mayRestrict(roles, pattern) ||
-      mayFilter(roles, CHANGING.flat(), pattern),
+export function mayBeUnderRule({ roles, limits }: View, pattern: string): boolean {
+  return (
+    Boolean(limits.ageSeconds || limits.windowSeconds) ||
+    mayRestrict(roles, pattern) ||
+    mayFilter(roles, CHANGING.flat(), pattern)
   );
+}
+
+function mayHaveRules(call: Call, pattern: string): boolean {
+  return [call.view, ownerOf(call)].some((view) => mayBeUnderRule(view, pattern));
 }
 
 /** Whether a rule keeps some of the index from the user, or all of it. Merely lacking a grant is no rule. */
