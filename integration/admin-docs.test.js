@@ -3,7 +3,7 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { loadCompany } from '../scripts/demo-data.ts';
-import { documented } from '../test/admin/openapi.js';
+import { documented } from '../test/api/openapi.js';
 import { forgetStored, run } from './admin/support.js';
 import { anyEngine, ROOT, startSidecar, tempFolder, writeFiles } from './support/index.ts';
 

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { CompactSign, SignJWT } from 'jose';
-import { documented } from '../test/admin/openapi.js';
+import { documented } from '../test/api/openapi.js';
 import { forgetStored, idsIn, loadStaff, reader } from './admin/support.js';
 import { PASSWORD } from './support/client.ts';
 import { client, eachEngine, eventually, startSidecar, uniquePrefix, usersFile } from './support/index.ts';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { Sealer } from '../src/server/sealer.ts';
+import { Sealer } from '../src/store/sealer.ts';
 import { forgetStored } from './admin/support.js';
 import { buildIfMissing } from './console/browser.js';
 import { anyEngine, eventually, PASSWORD, startSidecar, tempFolder, usersFile } from './support/index.ts';

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { documented } from '../test/admin/openapi.js';
+import { documented } from '../test/api/openapi.js';
 import { idsIn, loadStaff, reader } from './admin/support.js';
 import { anyEngine, startSidecar, uniquePrefix, usersFile } from './support/index.ts';
 

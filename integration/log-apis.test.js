@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { documented } from '../test/admin/openapi.js';
+import { documented } from '../test/api/openapi.js';
 import { forgetStored } from './admin/support.js';
 import { openTail, put } from './logs/support.js';
 import { anyEngine, eventually, PASSWORD, startSidecar, uniquePrefix, usersFile } from './support/index.ts';

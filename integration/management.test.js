@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { hashSync } from '@node-rs/bcrypt';
 import { expect } from 'chai';
 import { load } from 'js-yaml';
-import { documented } from '../test/admin/openapi.js';
+import { documented } from '../test/api/openapi.js';
 import { forgetStored, idsIn, loadStaff, reader, run } from './admin/support.js';
 import { PASSWORD } from './support/client.ts';
 import {

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
-import { Ledger } from '../src/server/quotas/ledger.ts';
+import { Ledger } from '../src/store/quotas/ledger.ts';
 import { eventually, freePort, needsTool, startProcess, tempFolder, untilReady } from './support/index.ts';
 
 const PASSWORD = 'redis@phrase';

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { engineAt } from '../src/admin/offline/services.ts';
-import { Follower } from '../src/admin/store/follower.ts';
-import { Records } from '../src/admin/store/records.ts';
+import { engineAt } from '../src/cli/offline/services.ts';
+import { Follower } from '../src/store/follower.ts';
+import { Records } from '../src/store/records.ts';
 import { forgetStored } from './admin/support.js';
 import { eachEngine } from './support/index.ts';
 

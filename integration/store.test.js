@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { documented } from '../test/admin/openapi.js';
+import { documented } from '../test/api/openapi.js';
 import { forgetStored } from './admin/support.js';
 import {
   chosenEngines,

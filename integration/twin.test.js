@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { FIELD_TYPES, MAPPING_PARAMETERS } from '../src/common/field-types.ts';
 import { AGGREGATION_TYPES } from '../src/rewrite/search/aggregations.ts';
 import { QUERY_TYPES } from '../src/rewrite/search/query.ts';
-import { FEATURES } from '../src/routes/table.ts';
+import { FEATURES } from '../src/app/routes.ts';
 import { AGGREGATION_GENERATORS } from './generate/aggregations.js';
 import { QUERY_GENERATORS } from './generate/queries.js';
 import { eachEngine } from './support/index.ts';

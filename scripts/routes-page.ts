@@ -1,8 +1,8 @@
 // Writes docs/routes.md from the route table.
 import { writeFileSync } from 'node:fs';
-import { REFUSED } from '../src/routes/manage/refused.ts';
-import type { OpenRoute, Route } from '../src/routes/route.ts';
-import { FEATURES } from '../src/routes/table.ts';
+import { REFUSED } from '../src/proxy/refused.ts';
+import type { OpenRoute, Route } from '../src/pipeline/route.ts';
+import { FEATURES } from '../src/app/routes.ts';
 
 export const PAGE = new URL('../docs/routes.md', import.meta.url);
 

@@ -1,8 +1,8 @@
 // Every row of the metadata and administration tables, asked beside a forbidden index, a hidden field and masks.
 import { expect } from 'chai';
-import { manageFeatures } from '../../src/routes/manage/index.ts';
-import { metadataFeatures } from '../../src/routes/metadata/index.ts';
-import { statementRoutes } from '../../src/routes/metadata/statement-routes.ts';
+import { manageFeatures } from '../../src/proxy/cluster/index.ts';
+import { metadataFeatures } from '../../src/proxy/metadata/index.ts';
+import { statementRoutes } from '../../src/proxy/statements/routes.ts';
 import { startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
 
 /** The forbidden index and alias, the hidden field, and what the clear values of masked fields start with. */

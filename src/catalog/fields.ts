@@ -1,7 +1,5 @@
 /** Flattens a mapping into its fields, and works out what feeds each of them. */
 import { ancestorsOf } from '../common/field-paths.ts';
-import { glob } from '../common/glob.ts';
-import { asList, asTexts, dig, isMap, type Json, type JsonMap } from '../common/json.ts';
 import {
   FIELD_TYPES,
   type FieldType,
@@ -10,6 +8,8 @@ import {
   ROLLED_UP,
   UNKNOWN,
 } from '../common/field-types.ts';
+import { glob } from '../common/glob.ts';
+import { asList, asTexts, dig, isMap, type Json, type JsonMap } from '../common/json.ts';
 import type { MappedField } from './model.ts';
 
 type Draft = { -readonly [Key in keyof MappedField]: MappedField[Key] } & {

@@ -1,6 +1,6 @@
 /** The engine's names and mappings at one moment. All of it is immutable. */
-import type { Json, JsonMap } from '../common/json.ts';
 import type { FieldType } from '../common/field-types.ts';
+import type { Json, JsonMap } from '../common/json.ts';
 
 export interface IndexInfo {
   readonly kind: 'index';

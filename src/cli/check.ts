@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import { compileConfig } from '../formats/config.ts';
 import { formatProblem, isError } from '../formats/problems.ts';
 import { findCombinations } from '../policy/combinations.ts';
-import { readFolder } from './folder.ts';
+import { readFolder } from '../store/folder.ts';
 
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 

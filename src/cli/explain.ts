@@ -1,16 +1,16 @@
 import { readFile } from 'node:fs/promises';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { readersOf } from '../admin/explain/access.ts';
-import { explanationOf, withoutMappings } from '../admin/explain/explanation.ts';
-import { rehearse, requestFor } from '../admin/explain/rehearse.ts';
-import { callerFor, type Described } from '../admin/explain/subject.ts';
-import { explanationText, readersText } from '../admin/explain/text.ts';
-import { catalogOf } from '../admin/offline/cluster.ts';
-import { engineOption, failing, type Where, withServices } from '../admin/offline/services.ts';
-import { entryStore } from '../admin/store/entries.ts';
-import { pass } from '../routes/dispatch.ts';
-import type { Services } from '../routes/model.ts';
-import { StartError } from '../server/start-error.ts';
+import { readersOf } from '../api/explain/access.ts';
+import { explanationOf, withoutMappings } from '../api/explain/explanation.ts';
+import { rehearse, requestFor } from '../api/explain/rehearse.ts';
+import { callerFor, type Described } from '../api/explain/subject.ts';
+import { explanationText, readersText } from '../api/explain/text.ts';
+import { StartError } from '../common/start-error.ts';
+import type { Services } from '../pipeline/model.ts';
+import { pass } from '../pipeline/pipeline.ts';
+import { entryStore } from '../store/entries.ts';
+import { catalogOf } from './offline/cluster.ts';
+import { engineOption, failing, type Where, withServices } from './offline/services.ts';
 
 type Pairs = [string, string][];
 

@@ -2,11 +2,11 @@ import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Command, Option } from 'commander';
-import { exportFiles } from '../admin/entries/export.ts';
-import { engineAt, failing } from '../admin/offline/services.ts';
-import { readCopy } from '../admin/store/copy.ts';
-import { INDICES, OwnIndex } from '../admin/store/documents.ts';
-import { orStartError, StartError } from '../server/start-error.ts';
+import { exportFiles } from '../api/entries/export.ts';
+import { orStartError, StartError } from '../common/start-error.ts';
+import { readCopy } from '../store/copy.ts';
+import { INDICES, OwnIndex } from '../store/documents.ts';
+import { engineAt, failing } from './offline/services.ts';
 
 async function write(dir: string, files: ReadonlyMap<string, string>): Promise<void> {
   await mkdir(dir, { recursive: true });

@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { hash } from '@node-rs/bcrypt';
 import { Command } from 'commander';
 import { MAX_PASSWORD_BYTES } from '../formats/search-guard/users.ts';
-import { BCRYPT_COST } from './folder.ts';
+import { BCRYPT_COST } from '../store/folder.ts';
 
 export const hashCommand = new Command('hash')
   .description('print the bcrypt hash of a password, read from a prompt or from standard input')

@@ -2,12 +2,12 @@ import cluster from 'node:cluster';
 import { randomBytes } from 'node:crypto';
 import { Command } from 'commander';
 import type { Logger } from 'pino';
+import { withModestHeap } from '../app/heap.ts';
+import { addFlags, readOptions, type ServeOptions } from '../app/options.ts';
+import type { Running } from '../app/sidecar.ts';
+import type { Ready } from '../app/workers.ts';
+import { orStartError, StartError } from '../common/start-error.ts';
 import { createLog } from '../observe/log.ts';
-import { withModestHeap } from '../server/heap.ts';
-import type { Running } from '../server/sidecar.ts';
-import { orStartError, StartError } from '../server/start-error.ts';
-import type { Ready } from '../server/workers.ts';
-import { addFlags, readOptions, type ServeOptions } from './serve-options.ts';
 
 export const serveCommand = addFlags(new Command('serve'))
   .description('enforce the permissions in front of an engine')
@@ -43,12 +43,10 @@ async function start(options: ServeOptions, log: Logger): Promise<Running> {
     );
   }
   if (options.workers > 1 && cluster.isPrimary) {
-    (await import('../server/quotas/workers.ts')).shareQuotas(options.redisUrl, log);
-    return (await import('../server/workers.ts')).startWorkers(options.workers, secret, log);
+    (await import('../store/quotas/workers.ts')).shareQuotas(options.redisUrl, log);
+    return (await import('../app/workers.ts')).startWorkers(options.workers, secret, log);
   }
-  return withModestHeap(async () =>
-    (await import('../server/sidecar.ts')).startSidecar(options, secret, log),
-  );
+  return withModestHeap(async () => (await import('../app/sidecar.ts')).startSidecar(options, secret, log));
 }
 
 async function listenForMetrics(
@@ -56,7 +54,7 @@ async function listenForMetrics(
   running: Running,
 ): Promise<string | undefined> {
   if (metricsListen === undefined) return undefined;
-  const { serveMetrics } = await import('../observe/metrics-server.ts');
+  const { serveMetrics } = await import('../http/metrics-server.ts');
   return orStartError(
     'cannot use --metrics-listen',
     serveMetrics(metricsListen, () => running.metrics()),

@@ -2,14 +2,14 @@ import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { styleText } from 'node:util';
 import { Command } from 'commander';
-import { type Outcome, runTests, testFileSchema } from '../admin/offline/policy-test.ts';
-import { engineOption, failing, type Where, withServices } from '../admin/offline/services.ts';
+import { StartError } from '../common/start-error.ts';
 import type { Problem } from '../formats/model.ts';
 import { formatProblem } from '../formats/problems.ts';
 import { placeIn, validate } from '../formats/validate.ts';
 import { parseDocument } from '../formats/yaml.ts';
-import type { Services } from '../routes/model.ts';
-import { StartError } from '../server/start-error.ts';
+import type { Services } from '../pipeline/model.ts';
+import { type Outcome, runTests, testFileSchema } from './offline/policy-test.ts';
+import { engineOption, failing, type Where, withServices } from './offline/services.ts';
 
 function lineFor({ name, failures, skipped }: Outcome): string {
   if (failures.length > 0) return styleText('red', `✗ ${name}`);

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { type Dispatcher, errors } from 'undici';
+import { Dispatcher, errors } from 'undici';
 import { type Budget, Collector, SMALL_BYTES } from '../common/budget.ts';
 import { malformed, Refusal, unavailable } from '../common/refusal.ts';
 import type { EngineReply, EngineRequest, Headers } from './model.ts';

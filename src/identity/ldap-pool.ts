@@ -1,6 +1,6 @@
 import net from 'node:net';
 import tls from 'node:tls';
-import type { Client } from 'ldapts';
+import { Client } from 'ldapts';
 import type { Logger } from 'pino';
 import { Refusal, unavailable } from '../common/refusal.ts';
 import { within } from '../common/within.ts';

@@ -1,10 +1,10 @@
 /** What the audit log says of a request. Fields are picked one by one, so a credential has no way in. */
 import type { Refusal } from '../common/refusal.ts';
 import type { User } from '../identity/model.ts';
-import type { Share } from '../policy/decision.ts';
 import { SignInRefusal } from '../identity/refusals.ts';
-import { Denial } from '../routes/denial.ts';
-import type { Incoming, Judged, Trace } from '../routes/model.ts';
+import { Denial } from '../pipeline/denial.ts';
+import type { Incoming, Judged, Trace } from '../pipeline/model.ts';
+import type { Share } from '../policy/decision.ts';
 
 export type Category =
   | 'FAILED_LOGIN'

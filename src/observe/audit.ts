@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Logger } from 'pino';
 import type { User } from '../identity/model.ts';
-import type { Incoming, Trace } from '../routes/model.ts';
+import type { Incoming, Trace } from '../pipeline/model.ts';
 import { type AuditEvent, eventsOf, requestFields, userFields } from './audit-events.ts';
 import { AuditQueue } from './audit-queue.ts';
 import type { Sink } from './audit-sinks.ts';

@@ -1,5 +1,5 @@
 import { type Logger, pino } from 'pino';
-import type { Incoming, Trace } from '../routes/model.ts';
+import type { Incoming, Trace } from '../pipeline/model.ts';
 import type { Outcome } from './model.ts';
 
 const MAX_PENDING_BYTES = 4 * 1024 * 1024;

@@ -1,12 +1,12 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { type Aggregator, AggregatorRegistry, Counter, Gauge, Histogram, register } from 'prom-client';
-import { STATES, type Status } from '../admin/store/status.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { cacheCounts } from '../common/counters.ts';
 import type { PooledEngine } from '../engine/engine.ts';
-import type { Trace } from '../routes/model.ts';
-import type { Listener } from '../server/listener.ts';
-import type { LivePermissions } from '../server/permissions.ts';
+import type { Listener } from '../http/listener.ts';
+import type { Trace } from '../pipeline/model.ts';
+import type { LivePermissions } from '../store/permissions.ts';
+import { STATES, type Status } from '../store/status.ts';
 import type { Audit } from './audit.ts';
 import type { Outcome } from './model.ts';
 

@@ -2,6 +2,7 @@
 import type { Resource } from '../catalog/model.ts';
 import type { Granted } from './decision.ts';
 import type {
+  Grant,
   Holder,
   Level,
   Limits,
@@ -10,7 +11,6 @@ import type {
   Requirement,
   Role,
   Scope,
-  Grant,
   Select,
 } from './model.ts';
 import { reachesMember } from './within-alias.ts';

@@ -1,7 +1,7 @@
 /** The engine knows some source paths by a second name. A rule on either name holds for the value. */
 import type { Mapping } from '../catalog/model.ts';
-import type { FieldRules } from '../policy/decision.ts';
 import { stricter } from '../common/field-paths.ts';
+import type { FieldRules } from '../policy/decision.ts';
 
 /** `pay..iban` and `pay.iban.` both reach `pay.iban`. */
 function withoutEmptySteps(path: string): string {

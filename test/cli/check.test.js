@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { verifySync } from '@node-rs/bcrypt';
 import { expect } from 'chai';
-import { readFolder } from '../../src/cli/folder.ts';
+import { readFolder } from '../../src/store/folder.ts';
 
 const MAIN = fileURLToPath(new URL('../../src/cli/main.ts', import.meta.url));
 const run = (args, input) => spawnSync(process.execPath, [MAIN, ...args], { input, encoding: 'utf8' });

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { compileConfig } from '../../src/formats/config.ts';
-import { documentOf } from '../../src/admin/store/tables.ts';
+import { documentOf } from '../../src/store/tables.ts';
 import { compilePatterns } from '../../src/common/pattern.ts';
 import { compilePolicy } from '../../src/policy/policy.ts';
 import { holder } from './load.js';

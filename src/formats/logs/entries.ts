@@ -1,7 +1,7 @@
 /** Reads the named entries of a vendor's file, its saved listing and its stored counterpart. */
 import type { z } from 'zod';
 import type { Origin } from '../../policy/model.ts';
-import { isRecord, validate, type Place } from '../validate.ts';
+import { isRecord, type Place, validate } from '../validate.ts';
 
 /** A definition, and where it is written. A predefined one stands at the top of its vendor's file. */
 export type Entry<T> = T & { readonly name: string; readonly place: Place };

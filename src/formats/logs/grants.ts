@@ -4,7 +4,7 @@ import { anyPattern } from '../../common/pattern.ts';
 import type { Grant, Level, Matcher, Names, Origin, Scope } from '../../policy/model.ts';
 import { API_KEY_ACTIONS } from '../search-guard/dialects.ts';
 import { EDIT_INDEX, EDIT_TEMPLATES } from './actions.ts';
-import { vendorIndex, type LogSettings } from './settings.ts';
+import { type LogSettings, vendorIndex } from './settings.ts';
 
 export function namesOf(patterns: readonly string[], matches: Matcher = anyGlob(patterns)): Names {
   return {

@@ -1,7 +1,7 @@
 /** `logs.yml`: where the log indexes are, and how the vendors' names lead to the documents' fields. */
 import { z } from 'zod';
 import type { Matcher } from '../../policy/model.ts';
-import { flag, listOf, text, validate, type Place } from '../validate.ts';
+import { flag, listOf, type Place, text, validate } from '../validate.ts';
 import type { Vocabulary } from './filter/parser.ts';
 
 const fieldPath = text.pipe(z.string().regex(/^[^\s*][^*]*$/, 'it must name one field'));

@@ -1,4 +1,6 @@
 /** Lists of index, alias, data stream and tenant patterns. */
+import { glob } from '../../common/glob.ts';
+import { memoize } from '../../common/memo.ts';
 import {
   anyPattern,
   compilePattern,
@@ -8,11 +10,9 @@ import {
   literalStart,
   wildcardSource,
 } from '../../common/pattern.ts';
-import { glob } from '../../common/glob.ts';
-import { memoize } from '../../common/memo.ts';
 import { compileRegex, compileRegexOrNone, PatternError, quoteRegex } from '../../common/regex.ts';
 import type { Holder, Matcher, Names } from '../../policy/model.ts';
-import { itemsOf, type ListKind, readGranted, textsOf as patternsOf } from '../slips/lists.ts';
+import { itemsOf, type ListKind, textsOf as patternsOf, readGranted } from '../slips/lists.ts';
 import { isSigned } from '../slips/words.ts';
 import { type Place, placeIn, tryPattern } from '../validate.ts';
 import type { Dialect } from './dialects.ts';

@@ -6,7 +6,7 @@ import { httpUrl, publicKeyOf } from './jwt.ts';
 import type { Frontend, SigningKey } from './model.ts';
 import { olderTlsShape, readOlderTls } from './older-ldap.ts';
 import { jsonPath } from './user-mapping.ts';
-import { count, headerName, ignored, excludedNames, orIssue, section, timeout, word } from './values.ts';
+import { count, excludedNames, headerName, ignored, orIssue, section, timeout, word } from './values.ts';
 
 /** A frontend, and the parts of a `user_mapping` that its settings stand for. */
 export interface OlderFrontend {

@@ -4,7 +4,7 @@ import { flag, listOf, text } from '../validate.ts';
 import { attributeName, LDAP_DEFAULTS, ldapHost, ldapUrl, namesUser, rawFilter } from './ldap.ts';
 import type { LdapBackend, LdapSearch, Tls } from './model.ts';
 import { jsonPath } from './user-mapping.ts';
-import { certificate, checkedTls, count, ignored, excludedNames, section } from './values.ts';
+import { certificate, checkedTls, count, excludedNames, ignored, section } from './values.ts';
 
 const filePath = (content: string): z.ZodType =>
   z

@@ -7,7 +7,7 @@ import { OLDER_FRONTENDS, pathOf, under } from './older-frontends.ts';
 import { olderLdapSchema } from './older-ldap.ts';
 import { isSelective, reportDisabled, reportUnserved, reviewDomain } from './review.ts';
 import { jsonPath, userMappingSchema } from './user-mapping.ts';
-import { addresses, headerName, ignored, excludedNames, orIssue, section, word } from './values.ts';
+import { addresses, excludedNames, headerName, ignored, orIssue, section, word } from './values.ts';
 
 const PRIVATE = addresses.parse([
   '10.0.0.0/8',

@@ -17,7 +17,7 @@ import { sharedMask } from '../search/context.ts';
 import type { MaskedBuckets } from '../search/masked-buckets.ts';
 import type { FieldGroup } from '../sight.ts';
 import { isStandIn, restoreNames } from '../stand-in.ts';
-import { type Filtering, filterHits } from './hit.ts';
+import { filterHits, type Filtering } from './hit.ts';
 
 export interface Finishing extends Filtering {
   readonly groups: readonly FieldGroup[];

@@ -5,8 +5,8 @@ import type { Product } from '../../engine/model.ts';
 import type { Settings } from '../../formats/settings.ts';
 import type { Mask } from '../../policy/model.ts';
 import { type FieldView, suits } from '../field-view.ts';
-import type { SourceForm } from '../source-form.ts';
 import type { FieldGroup, Sight } from '../sight.ts';
+import type { SourceForm } from '../source-form.ts';
 import { standIn } from '../stand-in.ts';
 import { checkHiddenParts, checkPart, guardsScripts } from './scripted-fields.ts';
 

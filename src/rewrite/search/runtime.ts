@@ -1,9 +1,9 @@
 /** Fields that a request defines: Elasticsearch's `runtime_mappings` and OpenSearch's `derived`. */
+import { stricter } from '../../common/field-paths.ts';
 import { FIELD_TYPES, UNKNOWN } from '../../common/field-types.ts';
 import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { unsupported } from '../../common/refusal.ts';
-import { stricter } from '../../common/field-paths.ts';
 import { standIn } from '../stand-in.ts';
 import { type Context, Differs } from './context.ts';
 import { scriptOnHits } from './script.ts';

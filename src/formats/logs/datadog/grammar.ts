@@ -1,6 +1,6 @@
 /** Datadog's log search. A restriction query may not use attributes or ranges. */
 import type { Grammar, Parser, Vocabulary } from '../filter/parser.ts';
-import { BOUNDS, patternOf, valueTest, type Bound, type Pattern, type Tree } from '../filter/tree.ts';
+import { type Bound, BOUNDS, type Pattern, patternOf, type Tree, valueTest } from '../filter/tree.ts';
 
 const OPERATORS = {
   and: /(AND|&&)(?![^\s(")])/y,

@@ -3,11 +3,11 @@
  * name their restriction query, so those listings are needed beside the roles'.
  */
 import { z } from 'zod';
-import { listOf, text, validate, type Place } from '../../validate.ts';
+import { listOf, type Place, text, validate } from '../../validate.ts';
 import { reportMissingPages } from '../entries.ts';
 import { hasStrayRule } from '../slips.ts';
 import { PERMISSIONS } from './permissions.ts';
-import { scopeSchema, type DatadogPermission, type DatadogRole } from './schema.ts';
+import { type DatadogPermission, type DatadogRole, scopeSchema } from './schema.ts';
 
 const related = z.object({ data: z.array(z.looseObject({ id: text, scope: scopeSchema })) }).optional();
 const resourceSchema = z.object({

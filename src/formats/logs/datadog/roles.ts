@@ -10,7 +10,7 @@ import { subtractedIndexes } from '../slips.ts';
 import { datadogGrammar } from './grammar.ts';
 import { readListing } from './listing.ts';
 import { PERMISSIONS, VIEW_CONFIGURATION } from './permissions.ts';
-import { roleSchema, type DatadogPermission, type DatadogRole } from './schema.ts';
+import { type DatadogPermission, type DatadogRole, roleSchema } from './schema.ts';
 
 const STANDARD = ['logs_modify_indexes', 'logs_live_tail', 'logs_write_pipelines', 'logs_generate_metrics'];
 const ADMIN = [...STANDARD, 'logs_write_archives', 'logs_public_config_api', 'user_access_manage'];

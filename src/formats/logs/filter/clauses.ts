@@ -1,7 +1,7 @@
 /** The engine queries that tests are made of. */
-import { exactly, atMost, type Estimate } from './estimate.ts';
+import { atMost, type Estimate, exactly } from './estimate.ts';
 import { foreignCases, valueRegex } from './terms.ts';
-import { literalOf, symbolsOf, type Pattern } from './tree.ts';
+import { literalOf, type Pattern, symbolsOf } from './tree.ts';
 
 /** The default of `index.max_regex_length`. */
 const LONGEST_REGEX = 1000;

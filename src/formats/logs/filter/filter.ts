@@ -3,12 +3,12 @@ import { compileWildcard } from '../../../common/pattern.ts';
 import type { Condition, Documents, Filter, Matcher } from '../../../policy/model.ts';
 import type { Spot } from '../../slips/lists.ts';
 import type { Place } from '../../validate.ts';
-import { vendorIndex, type LogSettings } from '../settings.ts';
+import { type LogSettings, vendorIndex } from '../settings.ts';
 import { withDeniedIndexes } from '../slips.ts';
-import { FilterSyntaxError, parse, type Grammar } from './parser.ts';
+import { FilterSyntaxError, type Grammar, parse } from './parser.ts';
 import { inexactSpots, queryOf, unmappedFields } from './query.ts';
 import { ENGINE_FIELD } from './reach.ts';
-import { foldIndex, not, testsOf, type Pattern, type Tree } from './tree.ts';
+import { foldIndex, not, type Pattern, testsOf, type Tree } from './tree.ts';
 
 /** For a filter that lost a `!`: with it and without it, no document is shown by both readings. */
 export const NOTHING: Filter = { text: 'nothing, since YAML dropped a "!"', bind: () => false };

@@ -3,7 +3,7 @@ import type { Mapping } from '../../../catalog/model.ts';
 import { ancestorsOf } from '../../../common/field-paths.ts';
 import type { JsonOut } from '../../../common/json.ts';
 import { ANYTHING, exists, ignored } from './clauses.ts';
-import { all, any, atMost, exactly, none, type Estimate } from './estimate.ts';
+import { all, any, atMost, type Estimate, exactly, none } from './estimate.ts';
 import {
   formsOf,
   hidesParts,

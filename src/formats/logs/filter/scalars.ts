@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { MappedField } from '../../../catalog/model.ts';
 import { equals } from './clauses.ts';
-import { all, any, atMost, exactly, none, type Estimate } from './estimate.ts';
+import { all, any, atMost, type Estimate, exactly, none } from './estimate.ts';
 import { isNumber, literalOf, type Test } from './tree.ts';
 
 const LARGEST = new Map([

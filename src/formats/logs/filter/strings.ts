@@ -1,7 +1,7 @@
 /** Tests on a field that is indexed whole (`keyword`), in tokens (`text`), or both ways. */
 import type { MappedField, Mapping } from '../../../catalog/model.ts';
 import { exists, fits, hasCase, ignored, regexp } from './clauses.ts';
-import { all, any, atMost, exactly, none, type Estimate } from './estimate.ts';
+import { all, any, atMost, type Estimate, exactly, none } from './estimate.ts';
 import { certainTermsOf, joinedRegex, termsOf, wordsRegex } from './terms.ts';
 import { literalOf, type Test } from './tree.ts';
 

@@ -1,5 +1,5 @@
 /** What a term of a message is, and the Lucene regexes that find values and terms. */
-import { isWildcard, symbolsOf, type Pattern } from './tree.ts';
+import { isWildcard, type Pattern, symbolsOf } from './tree.ts';
 
 /** Spaces, punctuation and symbols, as ranges that Lucene and JavaScript read alike. Lucene 10 misreads an escape. */
 const BREAKS = '\0-/:-@[-`{-©«-´¶-¹»-¿×÷\u2000-\u2bff\u3000-\u3004\u3008-\u303f！-／：-＠\u{1f000}-\u{1faff}';

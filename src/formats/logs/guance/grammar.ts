@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { listOf, text } from '../../validate.ts';
 import type { Grammar, Parser, Vocabulary } from '../filter/parser.ts';
-import { join, not, patternOf, valueTest, type FieldName, type Tree } from '../filter/tree.ts';
+import { type FieldName, join, not, patternOf, type Tree, valueTest } from '../filter/tree.ts';
 
 export const guanceCondition = z
   .strictObject({

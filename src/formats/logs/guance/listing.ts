@@ -1,9 +1,9 @@
 /** A saved reply of Guance's `logging_query_rule/list` or `data_query_rule/list`. */
 import { z } from 'zod';
-import { nearest, text, validate, type Place } from '../../validate.ts';
+import { nearest, type Place, text, validate } from '../../validate.ts';
 import { reportMissingPages } from '../entries.ts';
 import { hasStrayRule } from '../slips.ts';
-import { ruleSchema, type GuanceRule } from './schema.ts';
+import { type GuanceRule, ruleSchema } from './schema.ts';
 
 const DISABLED = 2;
 /** The API names the default roles by these ids, and translates their names. */

@@ -10,7 +10,7 @@ import type { LogSettings } from '../settings.ts';
 import { subtractedIndexes } from '../slips.ts';
 import { ruleFilter } from './conditions.ts';
 import { fieldOf } from './grammar.ts';
-import { PREDEFINED, rulesOf, type Guance } from './rules.ts';
+import { type Guance, PREDEFINED, rulesOf } from './rules.ts';
 import type { GuanceRule } from './schema.ts';
 
 const READING = [...READ, LOG_ACTIONS.tail];

@@ -1,9 +1,9 @@
 /** Guance's roles and data access rules, and what they mean for each other. */
 import { z } from 'zod';
-import { didYouMean, validate, type Place } from '../../validate.ts';
+import { didYouMean, type Place, validate } from '../../validate.ts';
 import { byName, fileAmong, isListing, readMap } from '../entries.ts';
 import { readListing } from './listing.ts';
-import { roleSchema, ruleSchema, type GuanceRole, type GuanceRule } from './schema.ts';
+import { type GuanceRole, type GuanceRule, roleSchema, ruleSchema } from './schema.ts';
 
 export interface Guance {
   readonly roles: ReadonlyMap<string, GuanceRole>;

@@ -1,7 +1,7 @@
 /** Splunk's search filters. OR binds before AND; names keep their case and values ignore it. */
 import { z } from 'zod';
 import type { Grammar, Parser, Vocabulary } from '../filter/parser.ts';
-import { BOUNDS, isNumber, join, not, patternOf, valueTest, type Tree } from '../filter/tree.ts';
+import { BOUNDS, isNumber, join, not, patternOf, type Tree, valueTest } from '../filter/tree.ts';
 
 const FIELD = /[\p{L}\p{N}_@][\p{L}\p{N}_.@{}-]*(?=\s*(!?=|[<>]|::)|\s+(IN|in)\s*\()/uy;
 const WORD = /[^\s()"|[\]`=<>,]+/y;

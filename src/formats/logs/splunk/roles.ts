@@ -2,7 +2,7 @@
 import type { Grant, Matcher, Names, Role } from '../../../policy/model.ts';
 import { LOG_ACTIONS, READ, READ_ENVELOPES } from '../actions.ts';
 import { anyGlob, indexAdministration, namesOf, onCluster, onIndexes, ownApiKeys } from '../grants.ts';
-import { vendorIndex, type LogSettings } from '../settings.ts';
+import { type LogSettings, vendorIndex } from '../settings.ts';
 import type { SplunkRole } from './inheritance.ts';
 
 const DELETE = ['indices:data/write/delete*', 'indices:data/write/bulk*'];

@@ -1,7 +1,7 @@
 /** Sumo Logic's search filters. Operators, names and values all ignore case. */
 import { didYouMean } from '../../validate.ts';
 import type { Grammar, Parser, Vocabulary } from '../filter/parser.ts';
-import { patternOf, valueTest, type FieldName, type Pattern, type Tree } from '../filter/tree.ts';
+import { type FieldName, type Pattern, patternOf, type Tree, valueTest } from '../filter/tree.ts';
 
 const METADATA = ['_sourceCategory', '_collector', '_source', '_sourceName', '_sourceHost'];
 const WORD = /[\p{L}\p{M}\p{N}\-_:/.+@#$%^*?]+/uy;

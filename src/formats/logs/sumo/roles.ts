@@ -2,16 +2,16 @@
 import { z } from 'zod';
 import type { Names, Role, Select } from '../../../policy/model.ts';
 import { textsOf } from '../../slips/lists.ts';
-import { flag, listOf, nearest, text, validate, type Place } from '../../validate.ts';
+import { flag, listOf, nearest, type Place, text, validate } from '../../validate.ts';
 import { LOG_ACTIONS, READ, READ_ENVELOPES } from '../actions.ts';
 import {
   byName,
+  type Entry,
   fileAmong,
   isListing,
   originOf,
   readMap,
   reportMissingPages,
-  type Entry,
 } from '../entries.ts';
 import { filterOf, readFilter } from '../filter/filter.ts';
 import { join, not, patternOf, type Tree } from '../filter/tree.ts';

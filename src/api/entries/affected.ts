@@ -1,0 +1,255 @@
+/** Whose access a change to the stored entries can alter, each as sign-in would build them before and after. */
+import type { Snapshot } from '../../catalog/model.ts';
+import { glob } from '../../common/glob.ts';
+import { memoizeWeakly } from '../../common/memo.ts';
+import { forbidden } from '../../common/refusal.ts';
+import type { Config } from '../../formats/model.ts';
+import type { Domain } from '../../formats/sign-in/model.ts';
+import type { Authenticator, User } from '../../identity/model.ts';
+import type { Change } from '../../policy/delegation.ts';
+import { mergeLimits } from '../../policy/holdings.ts';
+import { roleResolverOf } from '../../policy/mappings.ts';
+import type { Grant, Role, RoleMapping, Subject } from '../../policy/model.ts';
+import { type Access, STRANGER } from '../../policy/probes.ts';
+import { internalUserOf } from '../../store/api-keys.ts';
+
+/** The permissions on one side of the change. */
+export interface Side {
+  readonly config: Config;
+  readonly authenticator: Authenticator;
+}
+
+export interface Affected extends Change {
+  /** Only by a name that the delegate has given. */
+  readonly who: string;
+  /** Roles that come with the address, and so would to the delegate. */
+  readonly local?: readonly string[];
+}
+
+const resolverOf = memoizeWeakly(({ policy }: Config) => roleResolverOf(policy));
+
+/** Without where it is written, which moves when another entry does. */
+const contentOf = (entry: object | undefined, ...ignored: string[]): string | undefined =>
+  JSON.stringify(entry, (key, value: unknown) =>
+    key === 'origin' || ignored.includes(key) ? undefined : value,
+  );
+
+export function rolesOf(config: Config, subject: Subject): string[] {
+  return resolverOf(config).rolesOf(subject);
+}
+
+export function accessOf({ policy }: Config, subject: Subject, names: readonly string[]): Access {
+  return {
+    source: policy,
+    subject,
+    roles: [...new Set(names.flatMap((name) => policy.roles.get(name) ?? []))],
+  };
+}
+
+interface Edit {
+  readonly old: Side;
+  readonly now: Side;
+  readonly catalog: Snapshot;
+  /** The roles that differ, and those that may hand one of them out. */
+  readonly changed: readonly string[];
+  /** The roles that someone can hold without an entry of their own. */
+  readonly mapped: readonly string[];
+}
+
+export async function* affectedBy(
+  old: Side,
+  now: Side,
+  delegate: User,
+  catalog: Snapshot,
+): AsyncGenerator<Affected> {
+  const { roles, mappings, resolution } = now.config.policy;
+  const names = [...new Set([...old.config.policy.roles.keys(), ...roles.keys()])];
+  const edited = names.filter(
+    (name) => contentOf(old.config.policy.roles.get(name)) !== contentOf(roles.get(name)),
+  );
+  const changed = names.filter((name) =>
+    [name, ...(roles.get(name)?.mayGrant ?? [])].some((each) => edited.includes(each)),
+  );
+  const inMappings = new Set([...old.config.policy.mappings, ...mappings].map(({ role }) => role));
+  const mapped = resolution === 'mapping_only' ? [...inMappings] : names;
+  const edit = { old, now, catalog, changed, mapped };
+  const changedAndMapped = changed.filter((name) => mapped.includes(name));
+
+  // A role counts before anyone holds it, since whoever assigns it later will trust it.
+  for (const name of edited.filter((each) => roles.has(each))) {
+    const [before, after] = [accessOf(old.config, STRANGER, [name]), accessOf(now.config, STRANGER, [name])];
+    yield { who: `the role [${name}]`, before, after };
+  }
+  if (changed.length > 0) yield* person(edit, 'you', delegate, delegate);
+  if (!now.config.signIn.domains.every(takesStoredPasswords)) yield* mappedHolders(edit);
+
+  const ownEntry = internalUserOf(delegate, old.config)?.name;
+  for (const name of new Set([...old.config.users.keys(), ...now.config.users.keys()])) {
+    const [was, is] = [old.config.users.get(name), now.config.users.get(name)];
+    const isTaken = is !== undefined && is.hash !== was?.hash && name !== ownEntry;
+    const mayHold = changedAndMapped.length > 0 || was?.directRoles.some((role) => changed.includes(role));
+    if (isTaken || mayHold || contentOf(was, 'hash') !== contentOf(is, 'hash'))
+      yield* usersOfEntry(edit, name, isTaken);
+  }
+}
+
+/** A role that is mapped to listed users alone goes to each of them, with the other roles of that name. */
+function* mappedHolders(edit: Edit): Generator<Affected> {
+  const { old, now, changed } = edit;
+  const who = 'someone who holds the role by a mapping';
+  const mappings = [old, now].flatMap(({ config }) => config.policy.mappings);
+  const isOpen = (role: string): boolean =>
+    now.config.policy.resolution !== 'mapping_only' ||
+    mappings.some((mapping) => mapping.role === role && !listsItsHolders(mapping));
+  const open = { ...edit, mapped: edit.mapped.filter(isOpen) };
+  const names = new Set(mappings.flatMap(({ users }) => users.exact ?? []));
+  const holdings = [...names, STRANGER.name].map((name) => ({
+    was: rolesOf(old.config, { ...STRANGER, name }),
+    is: rolesOf(now.config, { ...STRANGER, name }),
+  }));
+  for (const { was, is } of new Map(holdings.map((each) => [JSON.stringify(each), each])).values()) {
+    if ([...was, ...is].some((role) => changed.includes(role))) yield* strangers(open, who, was, is);
+    for (const role of open.mapped.filter((each) => changed.includes(each)))
+      yield* strangers(open, who, [...was, role], [...is, role]);
+  }
+}
+
+function listsItsHolders({ users, backendRoles, hosts, allBackendRoles, inNetwork }: RoleMapping): boolean {
+  const others = [backendRoles.exact, hosts.exact, allBackendRoles];
+  return users.exact !== undefined && others.every((list) => list?.length === 0) && !inNetwork;
+}
+
+/** Whoever gets an internal user's roles, in any domain. `isTaken`: the delegate sets the password. */
+async function* usersOfEntry(edit: Edit, name: string, isTaken: boolean): AsyncGenerator<Affected> {
+  const { old, now, catalog } = edit;
+  const [was, is] = [old.config.users.get(name), now.config.users.get(name)];
+  const who = isTaken ? `the user [${name}]` : 'a user';
+  const refusal = (why: string): Error =>
+    forbidden(`${who} ${why}, so only someone who manages users can set the password`);
+  if (isTaken && Object.hasOwn(now.config.settings.impersonation, name))
+    throw refusal('may impersonate others');
+
+  const forms: [Subject | undefined, Subject | undefined][] = [[was, is]];
+  for (const domain of now.config.signIn.domains.filter((each) => readsEntry(each, name))) {
+    const hasPassword = takesStoredPasswords(domain);
+    if (hasPassword && !is) continue;
+    const found = hasPassword ? await now.authenticator.lookUp(name, domain.id) : undefined;
+    if (found) forms.push([await old.authenticator.lookUp(name, domain.id), found]);
+    else if (hasPassword && isTaken) throw refusal('gets a name or roles that are known only on signing in');
+    else {
+      const held = ({ config }: Side): string[] =>
+        rolesOf(config, config.users.get(name) ?? { ...STRANGER, name });
+      yield* strangers(edit, 'someone who signs in elsewhere by that name', held(old), held(now));
+    }
+  }
+  // With the password, the delegate gains all that the account has, and what it has kept from before.
+  for (const [before, after] of forms) {
+    if (after) yield* person(edit, who, isTaken ? undefined : before, after);
+    if (!before || !isTaken) continue;
+    const account = accessOf(old.config, before, rolesOf(old.config, before));
+    yield { who: `you, as ${who},`, before: ownIndices(account, old.config, catalog), after: account };
+  }
+}
+
+/** One user, from nowhere in particular and then with each role that an address gives. */
+function* person(
+  { old, now, catalog }: Edit,
+  who: string,
+  was: Subject | undefined,
+  is: Subject,
+): Generator<Affected> {
+  const byAddress = now.config.policy.mappings.filter(
+    ({ hosts, inNetwork }) => inNetwork ?? hosts.exact?.length !== 0,
+  );
+  for (const local of [[], ...byAddress.map(({ role }) => [role])]) {
+    const after = accessOf(now.config, is, [...rolesOf(now.config, is), ...local]);
+    const before = was
+      ? accessOf(old.config, was, [...rolesOf(old.config, was), ...local])
+      : ownIndices(after, now.config, catalog);
+    yield { who, before, after, local };
+  }
+}
+
+/** People whom we cannot list hold `was`, then `is`, and beside them any roles that a mapping can give. */
+function* strangers(
+  { old, now, changed, mapped }: Edit,
+  who: string,
+  was: readonly string[],
+  is: readonly string[],
+): Generator<Affected> {
+  const unchanged = mapped.filter((name) => !changed.includes(name));
+  for (const company of companiesOf(accessOf(now.config, STRANGER, unchanged).roles)) {
+    for (const other of [[], ...mapped.map((name) => [name])]) {
+      const holding = ({ config }: Side, held: readonly string[]): Access => {
+        const access = accessOf(config, STRANGER, [...rolesOf(config, STRANGER), ...held, ...other]);
+        return { ...access, roles: [...access.roles, ...company] };
+      };
+      yield { who, before: holding(old, was), after: holding(now, is) };
+    }
+  }
+}
+
+function takesStoredPasswords({ frontend, backend }: Domain): boolean {
+  return frontend.type === 'basic' && backend?.type === 'internal_users_db';
+}
+
+function readsEntry({ backend, extras, acceptsUser }: Domain, name: string): boolean {
+  return (
+    acceptsUser?.(name) !== false && [backend, ...extras].some((each) => each?.type === 'internal_users_db')
+  );
+}
+
+/**
+ * Capabilities, selecting filters and time limits act on the grants of other roles. These stand for all the ways
+ * in which some of the roles could: not at all, by capabilities alone, at their widest, and at their narrowest.
+ */
+function companiesOf(roles: readonly Role[]): Role[][] {
+  const origin = { file: '', line: 0 };
+  const able = {
+    name: '',
+    format: '',
+    origin,
+    grants: [],
+    capabilities: roles.flatMap((role) => role.capabilities ?? []),
+    selects: [],
+    limits: {},
+  };
+  const selects = roles.flatMap((role) => role.selects ?? []);
+  const times = roles.map(({ limits }) => ({
+    ageSeconds: limits?.ageSeconds,
+    windowSeconds: limits?.windowSeconds,
+  }));
+  const nothing = { text: '', bind: () => false };
+  return [
+    [],
+    [able],
+    [{ ...able, selects, limits: mergeLimits(times, (a, b) => a && b && Math.max(a, b)) }],
+    [{ ...able, selects: selects.map((select) => ({ ...select, filter: nothing })) }],
+    [{ ...able, limits: mergeLimits(times, (a, b) => Math.min(a, b) || Math.max(a, b)) }],
+  ];
+}
+
+/** What everyone gets under their own name is taken from nobody, if nothing else has or claims that name. */
+function ownIndices(access: Access, config: Config, catalog: Snapshot): Access {
+  const { roles, logs } = config.policy;
+  const isFree = (name: string): boolean =>
+    !/^[./]|[*?]/.test(name) &&
+    !catalog.names.has(name) &&
+    !catalog.becomesStream(name) &&
+    !logs?.indices(name) &&
+    ![...roles.values()].some(({ grants }) =>
+      grants.some(({ names }) => names.patterns.some((pattern) => pattern !== '*' && glob(pattern)(name))),
+    );
+  const isOwn = ({ names }: Grant): boolean =>
+    names.patternsFor?.({ ...access.subject, roles: [] }).every(isFree) ?? false;
+  const common = accessOf(config, access.subject, rolesOf(config, STRANGER));
+  return {
+    ...common,
+    roles: common.roles.map(({ name, format, origin, grants }) => ({
+      name,
+      format,
+      origin,
+      grants: grants.filter(isOwn),
+    })),
+  };
+}

@@ -1,0 +1,247 @@
+/** Who can read what: one user's own access, the readers of one name, and the grid of all. */
+import { setImmediate as yieldToRequests } from 'node:timers/promises';
+import { z } from 'zod';
+import { NO_MAPPING } from '../../catalog/mapping.ts';
+import type { IndexInfo, Mapping, Resource } from '../../catalog/model.ts';
+import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { commaList } from '../../common/comma-list.ts';
+import { glob } from '../../common/glob.ts';
+import { Refusal } from '../../common/refusal.ts';
+import { isReserved } from '../../common/reserved.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Permissions, Reply, Services } from '../../pipeline/model.ts';
+import type { Route } from '../../pipeline/route.ts';
+import { SEARCH } from '../../pipeline/sight.ts';
+import { fencedView } from '../../pipeline/tenants/select.ts';
+import type { Share, View } from '../../policy/decision.ts';
+import { isRestricted } from '../../policy/shares.ts';
+import { checked, MANAGE, managed, mayManage, own, plainReply } from '../bodies.ts';
+import { distinctRoles } from '../entries/catalogue.ts';
+import { tenantsOf } from '../status.ts';
+import { showGrant, type ShownGrant, type Standing, standingOf } from './render.ts';
+import { callerFor } from './subject.ts';
+
+interface Holder {
+  readonly name: string;
+  /** A role whose patterns hold variables reaches different names for each user. */
+  readonly varies?: boolean;
+  view(): View | Promise<View>;
+}
+
+interface Cell {
+  readonly access: 'full' | 'filtered';
+  /** The aliases and streams whose grants are the only way to the name. */
+  readonly through?: readonly string[];
+}
+
+export interface Reader extends Cell {
+  readonly name: string;
+  readonly field?: Standing;
+  readonly granted_by: readonly ShownGrant[];
+}
+
+const NOBODY = { name: '', backendRoles: [], directRoles: [], attributes: {} };
+
+const count = (most: number): z.ZodType<number> => z.coerce.number().int().min(0).max(most);
+const mapSchema = z.object({
+  by: z.enum(['roles', 'users']).default('roles'),
+  rows: z.string().default('*'),
+  names: z.string().default('*'),
+  from: count(Infinity).default(0),
+  size: count(1000).default(50),
+  max_names: count(10_000).default(200),
+});
+const readersSchema = z.object({ index: z.string().min(1), field: z.string().min(1).optional() });
+
+function holdersOf({ config, policy, authenticator }: Permissions, by: 'roles' | 'users'): Holder[] {
+  if (by === 'users') {
+    return [...config.users.values()]
+      .sort((a, b) => a.name.localeCompare(b.name))
+      .map((user) => ({
+        name: user.name,
+        view: async () => policy.viewOf((await authenticator.lookUp(user.name)) ?? user),
+      }));
+  }
+  return distinctRoles(config).map((role) => ({
+    name: role.name,
+    varies:
+      role.grants.some(({ names }) => names.patterns.some((pattern) => pattern.includes('${'))) || undefined,
+    view: () => policy.viewWith(NOBODY, [role]),
+  }));
+}
+
+/** Undefined where a filter needs an attribute, as it does when a role is judged without a user. */
+function shareOf(view: View, index: IndexInfo): Share | undefined {
+  try {
+    return view.shareOf(SEARCH, index);
+  } catch (error) {
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  }
+}
+
+function cellOf(view: View, resource: Resource): Cell | undefined {
+  const decision = view.onName(SEARCH, resource);
+  if (decision.kind === 'deny') return undefined;
+  const shares = indicesOf(resource).map((index) => shareOf(view, index));
+  const through = decision.grantedBy.flatMap((granted) => granted.through?.name ?? []);
+  return {
+    access: shares.every((share) => share && !isRestricted(share)) ? 'full' : 'filtered',
+    through: through.length === decision.grantedBy.length ? [...new Set(through)] : undefined,
+  };
+}
+
+/** The most that any index behind the name shows of the field. */
+function fieldOf(
+  view: View,
+  field: string,
+  mappings: Iterable<[IndexInfo, Mapping]>,
+  { policy }: Permissions,
+): Standing {
+  // A filter that cannot be bound makes no difference to the fields.
+  const unfiltered = (): View =>
+    policy.viewWith(
+      view.holder,
+      view.roles.map((role) => ({
+        ...role,
+        grants: role.grants.map((grant) => ({ ...grant, filter: undefined })),
+      })),
+    );
+  const standings = Array.from(mappings, ([index, mapping]) => {
+    const share = shareOf(view, index);
+    return standingOf(field, share ?? unfiltered().shareOf(SEARCH, index), mapping);
+  });
+  return (['clear', 'masked'] as const).find((standing) => standings.includes(standing)) ?? 'hidden';
+}
+
+export async function readersOf(
+  { catalog }: Services,
+  permissions: Permissions,
+  name: string,
+  field?: string,
+): Promise<{
+  name: string;
+  kind: string;
+  exists: boolean;
+  roles: Reader[];
+  users: Reader[];
+  varying_roles: string[];
+}> {
+  const known = (await catalog.check()).names.get(name);
+  const resource = known ?? unborn(name);
+  const indices = field === undefined ? [] : indicesOf(resource);
+  const found = await catalog.mappingsOf(indices);
+  const mappings = indices.map((index): [IndexInfo, Mapping] => [index, found.get(index) ?? NO_MAPPING]);
+  const readers = async (by: 'roles' | 'users'): Promise<Reader[]> => {
+    const all: Reader[] = [];
+    for (const holder of holdersOf(permissions, by)) {
+      await yieldToRequests();
+      const view = await holder.view();
+      const [cell, decision] = [cellOf(view, resource), view.onName(SEARCH, resource)];
+      if (!cell || decision.kind === 'deny') continue;
+      const standing = field === undefined ? undefined : fieldOf(view, field, mappings, permissions);
+      if (standing !== 'hidden')
+        all.push({
+          name: holder.name,
+          ...cell,
+          field: standing,
+          granted_by: decision.grantedBy.map(showGrant),
+        });
+    }
+    return all;
+  };
+  const varying = holdersOf(permissions, 'roles').flatMap(({ name, varies }) => (varies ? name : []));
+  const [roles, users] = [await readers('roles'), await readers('users')];
+  return { name, kind: resource.kind, exists: known !== undefined, roles, users, varying_roles: varying };
+}
+
+/** As in a search, hidden names need a pattern that starts with a dot. */
+async function resourcesOf({ catalog }: Services, patterns: string): Promise<Resource[]> {
+  const tests = commaList(patterns).map((pattern) => ({
+    fits: glob(pattern),
+    dotted: pattern.startsWith('.'),
+  }));
+  return [...(await catalog.current()).names.values()]
+    .filter(
+      ({ name, hidden }) =>
+        !isReserved(name) && tests.some(({ fits, dotted }) => fits(name) && (dotted || !hidden)),
+    )
+    .sort((a, b) => a.name.localeCompare(b.name));
+}
+
+async function accessMap({ parameters, permissions, services }: Call): Promise<Reply> {
+  const asked = checked(mapSchema, Object.fromEntries(parameters));
+  const resources = await resourcesOf(services, asked.names);
+  const columns = resources.slice(0, asked.max_names);
+  const fits = glob(asked.rows);
+  const holders = holdersOf(permissions, asked.by).filter(({ name }) => fits(name));
+  const rows = [];
+  for (const holder of holders.slice(asked.from, asked.from + asked.size)) {
+    await yieldToRequests();
+    const view = await holder.view();
+    const cells = columns.map((resource) => cellOf(view, resource) ?? { access: 'none' });
+    rows.push({ name: holder.name, varies: holder.varies, cells });
+  }
+  const names = columns.map(({ name, kind }) => ({ name, kind }));
+  return plainReply({ names, total_names: resources.length, rows, total_rows: holders.length });
+}
+
+async function access(call: Call): Promise<Reply> {
+  const name = call.parameters.get('user') ?? call.user.name;
+  if (name !== call.user.name) call.requireCluster(MANAGE);
+  const caller = name === call.user.name ? call : await callerFor(name, call.permissions);
+  const { user } = caller;
+  const view = caller === call ? call.view : fencedView({ ...caller, services: call.services });
+  const seesRules = mayManage(call);
+  const names = (await resourcesOf(call.services, '*')).flatMap((resource) => {
+    const cell = cellOf(view, resource);
+    return cell
+      ? {
+          name: resource.name,
+          kind: resource.kind,
+          access: cell.access,
+          through: seesRules ? cell.through : undefined,
+        }
+      : [];
+  });
+  return plainReply({
+    user: {
+      name: user.name,
+      domain: user.domain,
+      backend_roles: user.backendRoles,
+      roles: view.holder.roles,
+    },
+    may_manage: mayManage(caller),
+    unrestricted: view.isAdministrator,
+    tenants: Object.fromEntries(tenantsOf(caller)),
+    limits: view.limits,
+    names,
+  });
+}
+
+export const accessRoutes: Route[] = [
+  own({
+    methods: ['GET'],
+    paths: ['/_searchwarden/access'],
+    summary: 'Their roles, and the names that they can search',
+    parameters: ['user'],
+    handle: access,
+  }),
+  managed({
+    methods: ['GET'],
+    paths: ['/_searchwarden/access_map'],
+    summary: 'Roles or users against indices, aliases and streams',
+    parameters: Object.keys(mapSchema.shape),
+    handle: accessMap,
+  }),
+  managed({
+    methods: ['GET'],
+    paths: ['/_searchwarden/readers'],
+    summary: 'Who can read a name, or one field of it',
+    parameters: Object.keys(readersSchema.shape),
+    async handle({ parameters, services, permissions }) {
+      const { index, field } = checked(readersSchema, Object.fromEntries(parameters));
+      return plainReply(await readersOf(services, permissions, index, field));
+    },
+  }),
+];

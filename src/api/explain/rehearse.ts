@@ -1,0 +1,129 @@
+/** Takes a request the whole way, short of sending it. */
+import { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+import { NO_MAPPING } from '../../catalog/mapping.ts';
+import type { IndexInfo, Mapping } from '../../catalog/model.ts';
+import { indicesOf } from '../../catalog/snapshot.ts';
+import { type JsonOut, stringify } from '../../common/json.ts';
+import { Refusal } from '../../common/refusal.ts';
+import type { Headers } from '../../engine/model.ts';
+import { isBlocked } from '../../identity/name-blocks.ts';
+import { type Caller, WouldSend } from '../../pipeline/call.ts';
+import { denial } from '../../pipeline/denial.ts';
+import type { Pass } from '../../pipeline/feature.ts';
+import { bodyOf, newTrace } from '../../pipeline/incoming.ts';
+import type { Incoming, Judged, Services } from '../../pipeline/model.ts';
+import type { Share } from '../../policy/decision.ts';
+
+export interface Question {
+  readonly method: string;
+  readonly path: string;
+  /** Text is sent as it is, and a list as the lines of NDJSON. */
+  readonly body?: JsonOut;
+  readonly headers?: Headers;
+}
+
+export interface Rehearsal {
+  readonly caller: Caller;
+  readonly judged: readonly Judged[];
+  /** The rules on each concrete index that a read came to. */
+  readonly reached: ReadonlyMap<
+    string,
+    { readonly index: IndexInfo; readonly share: Share; readonly mapping: Mapping }
+  >;
+  /** What ended the request, if anything did. */
+  readonly refusal?: Refusal;
+  readonly refusedItems: readonly Refusal[];
+  readonly sent?: { readonly method: string; readonly path: string; readonly body?: string };
+  /** Going further took documents, and there was no engine to ask. */
+  readonly needsEngine: boolean;
+}
+
+/** Thrown by what stands in for the engine, where there is none. */
+export class NeedsEngine extends Error {}
+
+/** A missing index or document, or a conflict, is an answer and not a denial. */
+export function denies({ status }: Refusal): boolean {
+  return status !== 404 && status !== 409;
+}
+
+function textOf(body: Question['body']): string {
+  if (body === undefined || typeof body === 'string') return body ?? '';
+  return Array.isArray(body) ? body.map((line: JsonOut) => `${textOf(line)}\n`).join('') : stringify(body);
+}
+
+export function requestFor(
+  { method, path, body, headers }: Question,
+  signal = new AbortController().signal,
+): Incoming {
+  const own = Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value] as const);
+  return {
+    method: method.toUpperCase(),
+    url: path.startsWith('/') ? path : `/${path}`,
+    headers: { 'content-type': 'application/json', ...Object.fromEntries(own) },
+    body: bodyOf(textOf(body)),
+    address: '',
+    signal,
+    certificate: () => undefined,
+  };
+}
+
+export async function rehearse(
+  pass: Pass,
+  services: Services,
+  caller: Caller,
+  request: Incoming,
+): Promise<Rehearsal> {
+  const { user, view, permissions } = caller;
+  const trace = newTrace();
+  let sent: Rehearsal['sent'];
+  let refusal: Refusal | undefined;
+  let needsEngine = false;
+  const run = async (): Promise<void> => {
+    if (isBlocked(user, permissions.config.signIn.blocks))
+      throw new Refusal(401, 'security_exception', `the user [${user.name}] is blocked`);
+    try {
+      const { body } = await pass({ user, view, permissions, request, services, trace, dryRun: true });
+      if (body instanceof Readable) body.destroy();
+    } catch (error) {
+      if (!(error instanceof WouldSend)) throw error;
+      const { method, path, body } = error.request;
+      // The items of a streamed body are judged as it is read.
+      sent = { method, path, body: body instanceof Readable ? await text(body) : body?.toString() };
+    }
+  };
+  try {
+    await run();
+  } catch (error) {
+    if (error instanceof NeedsEngine) needsEngine = true;
+    else if (error instanceof Refusal && error.status < 500) refusal = error;
+    else throw error;
+  }
+  // A request that is tried again, or has many items, judges the same name many times.
+  const keyOf = ({ action, resource }: Judged): string => `${action} ${resource?.name}`;
+  const judged = Array.from(Map.groupBy(trace.judged.flat(), keyOf).values(), (alike) =>
+    alike.reduce((first, next) => ({ ...next, ...first })),
+  );
+  const reached = await reachedBy(judged, services);
+  // A name can be denied without a refusal of the whole request, as in an mtermvectors.
+  const denied = refusal ? [] : judged.filter(({ decision }) => decision.kind === 'deny');
+  const refusedItems = [...trace.refusals, ...denied.map((each) => denial(user, each))];
+  return { caller, judged, reached, refusal, refusedItems, sent, needsEngine };
+}
+
+async function reachedBy(judged: readonly Judged[], { catalog }: Services): Promise<Rehearsal['reached']> {
+  const shares = new Map<IndexInfo, Share>();
+  for (const { resource, shares: byName } of judged) {
+    for (const index of resource ? indicesOf(resource) : []) {
+      const share = byName?.get(index.name);
+      if (share && !shares.has(index)) shares.set(index, share);
+    }
+  }
+  const mappings = await catalog.mappingsOf([...shares.keys()]);
+  return new Map(
+    Array.from(shares, ([index, share]) => [
+      index.name,
+      { index, share, mapping: mappings.get(index) ?? NO_MAPPING },
+    ]),
+  );
+}

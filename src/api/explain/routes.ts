@@ -1,0 +1,110 @@
+/** What a request would do, and what a search would find, for another user or under a draft role. */
+import { z } from 'zod';
+import { commaList } from '../../common/comma-list.ts';
+import { type JsonMap, stringify } from '../../common/json.ts';
+import { malformed } from '../../common/refusal.ts';
+import { encodeNames } from '../../engine/names.ts';
+import { isRecord } from '../../formats/validate.ts';
+import { SignInRefusal } from '../../identity/refusals.ts';
+import { userFields } from '../../observe/audit-events.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import type { Route } from '../../pipeline/route.ts';
+import { narrow } from '../../pipeline/views/narrow.ts';
+import type { Role } from '../../policy/model.ts';
+import { InvalidChange } from '../../store/entries.ts';
+import { checked, MANAGE, managed, mayManage, own, plain, plainReply } from '../bodies.ts';
+import { tryDraft } from '../entries/catalogue.ts';
+import { explanationOf, verdictOf } from './explanation.ts';
+import { rehearse, requestFor } from './rehearse.ts';
+import { callerFor, subjectSchema } from './subject.ts';
+
+const DRAFT = '(draft)';
+
+const explainSchema = z.strictObject({
+  user: subjectSchema.optional(),
+  method: z
+    .string()
+    .regex(/^[a-z]+$/i)
+    .default('GET'),
+  path: z.string().min(1),
+  headers: z.record(z.string(), z.string().regex(/^[ -~]*$/)).optional(),
+});
+const previewSchema = z.strictObject({
+  user: subjectSchema.optional(),
+  role: z.custom(isRecord, 'it must be an object').optional(),
+  index: z.string().min(1),
+});
+
+/** The member `body` stays as it was parsed, with its numbers and the order of its keys. */
+async function readAround<T>(
+  call: Call,
+  schema: z.ZodType<T>,
+): Promise<T & { body?: ReturnType<JsonMap['get']> }> {
+  const members = await call.json();
+  const body = members.get('body') ?? undefined;
+  members.delete('body');
+  return { ...checked(schema, plain(members)), body };
+}
+
+async function explain(call: Call): Promise<Reply> {
+  if (call.dryRun) throw malformed('an explanation cannot be explained');
+  const { user = call.user.name, ...question } = await readAround(call, explainSchema);
+  const isOwn = user === call.user.name;
+  if (!isOwn) call.requireCluster(MANAGE);
+  const caller = isOwn ? call : await callerFor(user, call.permissions);
+  // A rehearsed request can hold a guess at a password, which is throttled and audited like any other.
+  const request = {
+    ...requestFor(question, call.request.signal),
+    address: call.trace.address ?? call.request.address,
+  };
+  const rehearsal = await rehearse(call.pass, call.services, caller, request);
+  const refusals = [rehearsal.refusal, ...rehearsal.refusedItems];
+  call.trace.refusals.push(...refusals.filter((refusal) => refusal instanceof SignInRefusal));
+  return plainReply(
+    mayManage(call) ? explanationOf(rehearsal, call.view.isAdministrator) : verdictOf(rehearsal),
+  );
+}
+
+function draftRole(call: Call, entry: unknown): Role {
+  const { config, problems } = tryDraft(call, 'roles', DRAFT, entry);
+  const role = config?.policy.roles.get(DRAFT);
+  if (!role) throw new InvalidChange(problems);
+  return role;
+}
+
+async function preview(call: Call): Promise<Reply> {
+  const { permissions, services, trace, dryRun } = call;
+  const { user: described, role, index, body = new Map() } = await readAround(call, previewSchema);
+  if (described === undefined && !role) throw malformed('a preview needs a [user], a [role], or both');
+  const subject = described === undefined ? call : await callerFor(described, permissions);
+  const wanted = role ? permissions.policy.viewWith(subject.user, [draftRole(call, role)]) : subject.view;
+  // With a domain of its own, a preview opens none of that user's ids and uses none of their quota.
+  const user = { ...subject.user, domain: 'preview', impersonator: call.user.name };
+  const path = `/${encodeNames(commaList(index))}/_search`;
+  const request = requestFor({ method: 'POST', path, body: stringify(body) }, call.request.signal);
+  if (!dryRun) {
+    const fields = {
+      audit_request_privilege: MANAGE,
+      audit_trace_indices: [index],
+      audit_request_remote_address: trace.address,
+    };
+    services.audit.write({ audit_category: 'GRANTED_PRIVILEGES', ...userFields(user), ...fields });
+  }
+  return call.pass({ user, view: narrow(call, wanted), permissions, request, services, trace, dryRun });
+}
+
+export const explainRoutes: Route[] = [
+  own({
+    methods: ['POST'],
+    paths: ['/_searchwarden/explain'],
+    summary: 'Whether their own request would be refused, and why',
+    handle: explain,
+  }),
+  managed({
+    methods: ['POST'],
+    paths: ['/_searchwarden/preview'],
+    summary: 'A search as another user, or under a draft role, within their own access',
+    handle: preview,
+  }),
+];

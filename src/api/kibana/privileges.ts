@@ -1,0 +1,96 @@
+/** The privileges that Kibana registers: named lists of actions, which are opaque to us. */
+import { z } from 'zod';
+import { commaList } from '../../common/comma-list.ts';
+import { glob } from '../../common/glob.ts';
+import { memoizeWeakly } from '../../common/memo.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import type { Matcher } from '../../policy/model.ts';
+import { recordsOf } from '../../store/records.ts';
+import { checked, plainReply, readBody } from '../bodies.ts';
+
+export const applicationName = z.string().min(1).max(100);
+const privilegeSchema = z.object({
+  actions: z.array(z.string()).min(1),
+  metadata: z.record(z.string(), z.unknown()).default({}),
+});
+const putSchema = z.record(applicationName, z.record(z.string().regex(/^[a-z][\w.-]*$/), privilegeSchema));
+
+type Privilege = z.infer<typeof privilegeSchema> & { readonly application: string; readonly name: string };
+
+/** All of them come to megabytes. The two that every page needs are kept apart from the rest. */
+const SHELVES = ['spaces', 'others'];
+const shelfOf = (name: string): string => (name.startsWith('space_') ? 'spaces' : 'others');
+const shelves = recordsOf<Privilege[]>({ name: 'kibana-privileges' });
+
+const matchersOf = memoizeWeakly((shelf: Privilege[]) => {
+  const matcherOf = ({ actions }: Privilege): Matcher => {
+    const exact = new Set(actions);
+    const patterns = actions.filter((action) => action.includes('*')).map(glob);
+    return (action) => exact.has(action) || patterns.some((fits) => fits(action));
+  };
+  return new Map(shelf.map((privilege) => [privilege.name, matcherOf(privilege)]));
+});
+
+/** The actions of `space_all` and `space_read`, once they are registered. */
+export async function spacePrivileges(
+  { services }: Call,
+  application: string,
+): Promise<Map<string, Matcher>> {
+  return matchersOf((await shelves(services).get(`spaces/${application}`)) ?? []);
+}
+
+/** Removes the privileges with these names and adds others. Gives the names that were there. */
+async function replace(
+  call: Call,
+  application: string,
+  names: string[],
+  added: Privilege[],
+): Promise<string[]> {
+  const found: string[] = [];
+  for (const shelf of new Set(names.map(shelfOf))) {
+    let before: Privilege[] = [];
+    await shelves(call.services).update(call, `${shelf}/${application}`, (stored = []) => {
+      before = stored;
+      const kept = stored.filter(({ name }) => !names.includes(name));
+      const all = [...kept, ...added.filter(({ name }) => shelfOf(name) === shelf)];
+      return all.length > 0 ? all : undefined;
+    });
+    found.push(...before.map(({ name }) => name));
+  }
+  return found;
+}
+
+export async function getPrivileges(call: Call): Promise<Reply> {
+  const application = checked(applicationName, call.variable('application'));
+  const stored = await Promise.all(
+    SHELVES.map((shelf) => shelves(call.services).get(`${shelf}/${application}`)),
+  );
+  const entries = stored.flatMap((shelf = []) =>
+    shelf.map((privilege) => [privilege.name, privilege] as const),
+  );
+  // Kibana gives up on a 404.
+  return plainReply(entries.length > 0 ? { [application]: Object.fromEntries(entries) } : {});
+}
+
+export async function putPrivileges(call: Call): Promise<Reply> {
+  const outcomes = new Map<string, unknown>();
+  for (const [application, given] of Object.entries(await readBody(call, putSchema))) {
+    const added = Object.entries(given).map(([name, privilege]) => ({ application, name, ...privilege }));
+    const names = Object.keys(given);
+    const found = await replace(call, application, names, added);
+    outcomes.set(
+      application,
+      Object.fromEntries(names.map((name) => [name, { created: !found.includes(name) }])),
+    );
+  }
+  return plainReply(Object.fromEntries(outcomes));
+}
+
+export async function deletePrivileges(call: Call): Promise<Reply> {
+  const application = checked(applicationName, call.variable('application'));
+  const names = commaList(call.variable('names'));
+  const found = await replace(call, application, names, []);
+  const outcomes = names.map((name) => [name, { found: found.includes(name) }] as const);
+  return plainReply({ [application]: Object.fromEntries(outcomes) });
+}

@@ -1,0 +1,143 @@
+/** What a tail, a log search and a snapshot ask for, and how it is put to the one search path. */
+import { z } from 'zod';
+import { NO_MAPPING } from '../../catalog/mapping.ts';
+import type { Mapping } from '../../catalog/model.ts';
+import { commaList } from '../../common/comma-list.ts';
+import { asList, asMap, dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import { memoizeWeakly } from '../../common/memo.ts';
+import { malformed, Refusal } from '../../common/refusal.ts';
+import { guanceCondition } from '../../formats/logs/guance/grammar.ts';
+import { compileLogQuery, FilterSyntaxError } from '../../formats/logs/index.ts';
+import { type LogSettings, PLAIN_SETTINGS } from '../../formats/logs/settings.ts';
+import type { Call } from '../../pipeline/call.ts';
+import { bytesOf } from '../../pipeline/reply.ts';
+import { SEARCH, sightFor } from '../../pipeline/sight.ts';
+import { resolveTarget, type Wanted } from '../../pipeline/target.ts';
+import { logicalName, shareWith } from '../../policy/shares.ts';
+import { runSearch } from '../../proxy/read/search.ts';
+import { REENCODE } from '../../proxy/read/send.ts';
+import type { FieldView } from '../../rewrite/field-view.ts';
+import { sightOf } from '../../rewrite/sight.ts';
+
+export const TIME_FORMAT = 'strict_date_optional_time||epoch_millis';
+
+export const syntaxSchema = z.enum(['lucene', 'sumo', 'datadog', 'splunk', 'guance']);
+export const indexSchema = z.string().default('');
+export const querySchema = z.union([z.string().max(10_000), z.array(guanceCondition).max(100)]).default('');
+
+/** `now` is fixed on reading, so that every search for one answer covers the same span. */
+const moment = z
+  .union([z.string().min(1).max(100), z.int()])
+  .transform((value) =>
+    String(value).replace(/^now(.*)/, (_, math: string) => new Date().toISOString() + (math && `||${math}`)),
+  )
+  .optional();
+
+export const criteriaSchema = z.strictObject({
+  q: querySchema,
+  syntax: syntaxSchema.default('lucene'),
+  from: moment,
+  to: moment,
+});
+
+export type Criteria = z.infer<typeof criteriaSchema>;
+
+export function settingsOf({ permissions }: Call): LogSettings {
+  return permissions.config.logs ?? PLAIN_SETTINGS;
+}
+
+export function wantedOf(index: string, action = SEARCH): Wanted {
+  return { action, expression: commaList(index) };
+}
+
+/** Turns a syntax error into a 400. */
+export function readable<Result>(read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof FilterSyntaxError)) throw error;
+    throw malformed(`column ${error.column} of the query: ${error.message}`, 'parsing_exception');
+  }
+}
+
+/** A vendor's query takes its shape from the mapping, so it must not learn of hidden fields there. */
+const clearMappingOf = memoizeWeakly((view: FieldView): Mapping => {
+  const { mapping } = view;
+  if (!view.restricts) return mapping;
+  const clear = [...mapping.fields].filter(([, field]) => view.verdict(field) === 'clear');
+  const key = JSON.stringify([mapping.key, view.rules.key, clear.length]);
+  return { ...mapping, key, fields: new Map(clear), listsIgnored: false };
+});
+
+/** Clauses that must all hold. They are the user's own, and are rewritten as any query of theirs is. */
+export async function clausesOf(
+  call: Call,
+  wanted: Wanted,
+  { q, syntax, from, to }: Criteria,
+): Promise<{ clauses: JsonOut[]; inexact: string[] }> {
+  const range = { [settingsOf(call).timeField]: { gte: from, lte: to, format: TIME_FORMAT } };
+  const clauses: JsonOut[] = (from ?? to) ? [{ range }] : [];
+  if (typeof q !== 'string' && syntax !== 'guance')
+    throw malformed('a list as [q] needs the syntax [guance]');
+  if (syntax === 'lucene') {
+    if (typeof q === 'string' && q.trim() !== '') clauses.push({ query_string: { query: q } });
+    return { clauses, inexact: [] };
+  }
+
+  const documentsIn = readable(() => compileLogQuery(syntax, q, settingsOf(call)));
+  // A field that was first written a moment ago would look absent.
+  await call.services.catalog.check();
+  const target = await resolveTarget(call, wanted);
+  const { views } = await sightFor(call, target);
+  const parts = target.indices.map((index) => {
+    const view = views.get(index.name);
+    const share = shareWith(documentsIn(logicalName(index)));
+    return { index, share, mapping: view ? clearMappingOf(view) : NO_MAPPING };
+  });
+  const { filter } = sightOf(parts, false, () => true);
+  const distinct = new Map(parts.map((part) => [part.mapping.key + part.share.key, part]));
+  const inexact = [...distinct.values()].flatMap(({ share: { documents }, mapping }) =>
+    typeof documents === 'boolean' ? [] : (documents.inexact?.(mapping) ?? []),
+  );
+  return { clauses: filter ? [...clauses, filter] : clauses, inexact: [...new Set(inexact)] };
+}
+
+/** Searches as the user. A failure, even of one shard, is thrown. */
+export async function find(
+  call: Call,
+  wanted: Wanted,
+  body: JsonOut,
+  options: Readonly<Record<string, string>> = {},
+): Promise<Json> {
+  const parameters = new Map([
+    REENCODE,
+    ['allow_partial_search_results', 'false'],
+    ...Object.entries(options),
+  ]);
+  const asked = call.parseObject(Buffer.from(stringify(body)));
+  const reply = await runSearch(call.with({ parameters }), wanted, asked);
+  return answerOf(reply.status, await bytesOf(reply));
+}
+
+export function answerOf(status: number, body: Buffer): Json {
+  const answer = parseReply(body);
+  if (status < 300) return answer;
+  const [cause = dig(answer, 'error')] = asList(dig(answer, 'error', 'root_cause'));
+  const [type, reason] = [dig(cause, 'type'), dig(cause, 'reason')];
+  throw new Refusal(
+    status,
+    typeof type === 'string' ? type : 'exception',
+    typeof reason === 'string' ? reason : `the engine answered ${status}`,
+  );
+}
+
+export function hitsOf(found: Json): Json[] {
+  return asList(dig(found, 'hits', 'hits'));
+}
+
+/** Sort values are left out: a tail's would tell how many documents lie between two hits. */
+export function shownHit(hit: Json): JsonOut {
+  const members = asMap(hit, 'hit');
+  return { _index: members.get('_index'), _id: members.get('_id'), _source: members.get('_source') ?? {} };
+}

@@ -1,0 +1,70 @@
+/** The envelope of Datadog's API, and changes to its roles in the store. */
+import { z } from 'zod';
+import { type DatadogRole, roleSchema } from '../../../formats/logs/datadog/schema.ts';
+import { originOf } from '../../../formats/logs/entries.ts';
+import { DATADOG_FILE } from '../../../formats/logs/tables.ts';
+import type { Config } from '../../../formats/model.ts';
+import type { Call } from '../../../pipeline/call.ts';
+import type { Route } from '../../../pipeline/route.ts';
+import type { Draft } from '../../../store/entries.ts';
+import { checked, notFound, own, plainReply, readBody } from '../../bodies.ts';
+import { readOnly } from '../../entries/editor.ts';
+import { configOf, worded } from '../shared.ts';
+
+/** A handler that gives nothing answers 204. */
+export function row(
+  methods: string[],
+  path: string,
+  summary: string,
+  handle: (call: Call) => Promise<object | undefined>,
+  more: Partial<Route> = {},
+): Route {
+  const answer = worded(
+    async (call) => {
+      const body = await handle(call);
+      return body ? plainReply(body) : { status: 204 };
+    },
+    ({ message, status, headers }) => plainReply({ errors: [message] }, status, headers),
+  );
+  return own({ methods, paths: [`/api/${path}`], summary, handle: answer, ...more });
+}
+
+export async function readData<T>(call: Call, schema: z.ZodType<T>): Promise<T> {
+  return (await readBody(call, z.object({ data: schema }))).data;
+}
+
+export const reference = (type: string): z.ZodType<{ id: string }> =>
+  z.strictObject({ type: z.literal(type).optional(), id: z.string().min(1) });
+
+export const PAGING = ['page[size]', 'page[number]'];
+
+/** Whole, unless a page is asked for. */
+export function paged({ parameters }: Call, all: readonly object[]): object {
+  const [size = all.length, number = 0] = PAGING.map((name) => parameters.get(name)).map((text) =>
+    text === undefined ? undefined : checked(z.coerce.number().int().min(0), text),
+  );
+  return { data: all.slice(number * size, (number + 1) * size), meta: { page: { total_count: all.length } } };
+}
+
+export function rolesIn({ logs }: Config): DatadogRole[] {
+  return [...(logs?.datadog.values() ?? [])];
+}
+
+export const idOf = ({ id, name }: DatadogRole): string => id ?? name;
+
+export function roleOf(call: Call, id = call.variable('role')): DatadogRole {
+  const roles = rolesIn(configOf(call));
+  const role = roles.find((each) => each.id === id) ?? roles.find(({ name }) => name === id);
+  if (!role) throw notFound(`there is no role [${id}]`);
+  return role;
+}
+
+/** A predefined role that the file leaves alone is replaced by a stored one. */
+export function changeRole(draft: Draft, role: DatadogRole, changes: Partial<DatadogRole>): void {
+  const { name, place } = role;
+  if (!place.document.stored && place.path.length > 0) throw readOnly(name, originOf(place));
+  const entry = Object.entries({ ...role, ...changes }).filter(
+    ([key, value]) => Object.hasOwn(roleSchema.shape, key) && value !== undefined,
+  );
+  draft(DATADOG_FILE).set(name, Object.fromEntries(entry));
+}

@@ -1,0 +1,167 @@
+/** Exclusion filters and routing, each compiled to a reserved ingest pipeline whose description holds its source. */
+import { z } from 'zod';
+import { indicesOf } from '../../../catalog/snapshot.ts';
+import { dig, type Json, type JsonOut, stringify } from '../../../common/json.ts';
+import { malformed, NoSuchIndex, Refusal } from '../../../common/refusal.ts';
+import { encodeNames } from '../../../engine/names.ts';
+import { LOG_ACTIONS } from '../../../formats/logs/actions.ts';
+import { datadogGrammar } from '../../../formats/logs/datadog/grammar.ts';
+import { firstMatchScript } from '../../../formats/logs/filter/painless.ts';
+import { parse } from '../../../formats/logs/filter/parser.ts';
+import type { Tree } from '../../../formats/logs/filter/tree.ts';
+import type { Call } from '../../../pipeline/call.ts';
+import type { Route } from '../../../pipeline/route.ts';
+import { resolveName } from '../../../pipeline/target.ts';
+import { requireNoRule, requireNoRulesAtAll } from '../../../proxy/cluster/bounds.ts';
+import { requireFitForIndex } from '../../../proxy/cluster/pipelines.ts';
+import { own, plainReply, readBody } from '../../bodies.ts';
+import { answerOf, readable, settingsOf } from '../../logs/criteria.ts';
+import { row } from './api.ts';
+
+const RESERVED = 'searchwarden-';
+const ROUTER = `${RESERVED}router`;
+
+const query = z.string().max(2000).default('*');
+const exclusionsSchema = z.strictObject({
+  filter: z
+    .never('an index has no inclusion filter; a log goes to the index that its shipper names')
+    .optional(),
+  exclusion_filters: z
+    .array(
+      z.strictObject({
+        name: z.string().min(1).max(200),
+        is_enabled: z.boolean().default(true),
+        filter: z.strictObject({ query, sample_rate: z.number().min(0).max(1).default(1) }),
+      }),
+    )
+    .max(100),
+});
+const routingSchema = z.strictObject({
+  pipelines: z
+    .array(
+      z.strictObject({
+        id: z.string().regex(/^\w[\w.@:-]*$/),
+        is_enabled: z.boolean().default(true),
+        filter: z.strictObject({ query }).prefault({}),
+      }),
+    )
+    .max(100),
+});
+
+const pathOf = (id: string): string => `/_ingest/pipeline/${encodeURIComponent(id)}`;
+
+async function read(call: Call, path: string): Promise<Json | undefined> {
+  const { status, body } = await call.ask({ method: 'GET', path });
+  return status === 404 ? undefined : answerOf(status, body);
+}
+
+async function put(call: Call, path: string, content: JsonOut): Promise<void> {
+  const { status, body } = await call.send({ method: 'PUT', path, body: stringify(content) });
+  answerOf(status, body);
+}
+
+async function sourceOf(call: Call, id: string): Promise<object | undefined> {
+  const description = dig(await read(call, pathOf(id)), id, 'description');
+  return typeof description === 'string' ? (JSON.parse(description) as object) : undefined;
+}
+
+function treeOf(call: Call, text: string): Tree {
+  return readable(() => parse(text, datadogGrammar(settingsOf(call))));
+}
+
+async function exclusionFilters(call: Call, typed: string): Promise<object> {
+  const { resource, exists } = await resolveName(call, [LOG_ACTIONS.writeExclusionFilters], typed);
+  if (!exists) throw new NoSuchIndex(typed);
+  if (resource.kind === 'alias' || (resource.kind === 'index' && resource.stream))
+    throw malformed('exclusion filters belong to an index or a whole data stream');
+  const pipeline = `${RESERVED}exclusions-${resource.name}`;
+  if (call.request.method === 'GET')
+    return { exclusion_filters: [], ...(await sourceOf(call, pipeline)), pipeline };
+
+  // What is dropped would tell of hidden fields, and could be hidden documents.
+  requireNoRule(call, indicesOf(resource), `dropping logs from [${typed}]`);
+  const source = await readBody(call, exclusionsSchema);
+  const cases = source.exclusion_filters.flatMap(({ is_enabled, filter }) => {
+    const tree = treeOf(call, filter.query);
+    return is_enabled ? { tree, result: `Math.random() < ${filter.sample_rate.toFixed(9)}` } : [];
+  });
+  const mappings = await call.services.catalog.mappingsOf(indicesOf(resource));
+  for (const { finalPipeline = pipeline } of mappings.values()) {
+    if (finalPipeline === pipeline || finalPipeline === '_none') continue;
+    throw new Refusal(409, 'illegal_state_exception', `[${typed}] has a final pipeline of its own`);
+  }
+  const processors = cases.length > 0 ? [{ drop: { if: firstMatchScript(cases) } }] : [];
+  await put(call, pathOf(pipeline), { description: JSON.stringify(source), processors });
+  await put(call, `/${encodeNames([resource.name])}/_settings`, { 'index.final_pipeline': pipeline });
+  return { ...source, pipeline };
+}
+
+/** It will run on everyone's writes. */
+async function requireRoutable(call: Call, id: string): Promise<void> {
+  if (id.startsWith(RESERVED)) throw malformed(`the router cannot call [${id}]`);
+  if (!(await read(call, pathOf(id)))) throw malformed(`pipeline with id [${id}] does not exist`);
+  if (!call.view.isAdministrator) await requireFitForIndex(call, id);
+}
+
+async function routing(call: Call): Promise<object> {
+  if (call.request.method === 'GET')
+    return { pipelines: [], ...(await sourceOf(call, ROUTER)), pipeline: ROUTER };
+  requireNoRulesAtAll(call, 'routing logs');
+  const source = await readBody(call, routingSchema);
+  // OpenSearch does not know the option.
+  const lenience = call.services.engine.product === 'elasticsearch' ? { ignore_missing_pipeline: true } : {};
+  const processors = source.pipelines.flatMap(({ id, is_enabled, filter }) => {
+    const condition = firstMatchScript([{ tree: treeOf(call, filter.query), result: 'true' }]);
+    return is_enabled ? { pipeline: { name: id, if: condition, ...lenience } } : [];
+  });
+  for (const { pipeline } of processors) await requireRoutable(call, pipeline.name);
+  await put(call, pathOf(ROUTER), { description: JSON.stringify(source), processors });
+  return { ...source, pipeline: ROUTER };
+}
+
+const ofIndex = { action: LOG_ACTIONS.writeExclusionFilters, changes: 'anything' } as const;
+const { routePipelines, useConfigApi } = LOG_ACTIONS;
+
+function notOffered(methods: string[], tail: string, instead: string): Route {
+  const refuse = (): Promise<never> =>
+    Promise.reject(malformed(`this part of Datadog's API is not offered; ${instead}`));
+  return row(methods, `v1/logs/config/${tail}`, 'Refused, with what to use instead', refuse, {
+    cluster: [useConfigApi],
+  });
+}
+
+export const pipelineRoutes: Route[] = [
+  own({
+    ...ofIndex,
+    methods: ['GET', 'PUT'],
+    paths: ['/_searchwarden/logs/exclusion_filters/{index}'],
+    summary: 'Which arriving logs an index drops',
+    handle: async (call) => plainReply(await exclusionFilters(call, call.variable('index'))),
+  }),
+  own({
+    methods: ['GET', 'PUT'],
+    paths: ['/_searchwarden/logs/routing'],
+    summary: 'Which logs enter which pipeline',
+    cluster: [routePipelines],
+    handle: async (call) => plainReply(await routing(call)),
+  }),
+  row(
+    ['GET', 'PUT'],
+    'v1/logs/config/indexes/{name}',
+    "Exclusion filters, by Datadog's name for the index",
+    async (call) => {
+      const name = call.variable('name');
+      return { name, ...(await exclusionFilters(call, settingsOf(call).prefix + name)) };
+    },
+    { ...ofIndex, cluster: [useConfigApi] },
+  ),
+  row(['GET', 'PUT'], 'v1/logs/config/pipelines', 'The routing', routing, {
+    cluster: [useConfigApi, routePipelines],
+  }),
+  notOffered(['GET', 'POST'], 'indexes', "list and create indices with the engine's own routes"),
+  notOffered(
+    ['POST'],
+    'pipelines',
+    'create a pipeline with [PUT /_ingest/pipeline/{id}], then route logs to it',
+  ),
+];

@@ -1,0 +1,157 @@
+/** Guance's API for data access rules. */
+import { hash, randomBytes } from 'node:crypto';
+import { z } from 'zod';
+import { ROLE_IDS } from '../../formats/logs/guance/listing.ts';
+import { binds, type Guance, guanceCounts, guanceRolesOpened } from '../../formats/logs/guance/rules.ts';
+import { type GuanceRule, ruleSchema } from '../../formats/logs/guance/schema.ts';
+import { GUANCE_FILE } from '../../formats/logs/tables.ts';
+import type { Config } from '../../formats/model.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Route } from '../../pipeline/route.ts';
+import { checked, managed, notFound, plainReply, readBody } from '../bodies.ts';
+import { changeEntries } from '../entries/change.ts';
+import { readOnly } from '../entries/editor.ts';
+import { configOf, membersOf, namesIn, newestConfig, worded } from './shared.ts';
+
+const PREFIXES = ['/api/v1/logging_query_rule', '/api/v1/data_query_rule', '/_searchwarden/guance/rules'];
+const NONE: Guance = { roles: new Map(), rules: [] };
+
+/** The rule that results is checked whole. */
+const bodySchema = z
+  .strictObject({
+    ...Object.fromEntries(
+      'name desc indexes conditions logic maskFields reExprs extend'
+        .split(' ')
+        .map((key) => [key, z.unknown()]),
+    ),
+    roleUUIDs: z.array(z.string()),
+    type: z.literal('logging'),
+  })
+  .partial();
+
+const guanceOf = ({ logs }: Config): Guance => logs?.guance ?? NONE;
+
+function uuidOf({ uuid, name, place }: GuanceRule): string {
+  return uuid ?? `file_${hash('sha256', JSON.stringify([name, place.path])).slice(0, 32)}`;
+}
+
+function ruleOf(config: Config, uuid: string): GuanceRule {
+  const rule = guanceOf(config).rules.findLast((each) => uuidOf(each) === uuid);
+  if (!rule) throw notFound(`there is no rule [${uuid}]`);
+  return rule;
+}
+
+function storedRule(call: Call): GuanceRule {
+  const rule = ruleOf(configOf(call), call.variable('uuid'));
+  const { document } = rule.place;
+  if (!document.stored) throw readOnly(rule.name, document.originOf([]));
+  return rule;
+}
+
+function openedWithout(rule: GuanceRule, config: Config): string[] {
+  const guance = guanceOf(config);
+  return guanceRolesOpened(
+    guance,
+    guance.rules.filter((other) => other !== rule),
+  );
+}
+
+function roleInfos(config: Config, isWanted: (name: string) => boolean): object[] {
+  return [...guanceOf(config).roles.keys()].filter(isWanted).map((name) => ({ uuid: name, name }));
+}
+
+function shown(rule: GuanceRule, config: Config): object {
+  const { name, desc = '', indexes, roles, conditions, logic, maskFields, reExprs, enabled, place } = rule;
+  const members = Array.from(membersOf(config), ([name, held]) => ({ name, held: namesIn('guance', held) }));
+  const counts = guanceCounts(
+    rule,
+    guanceOf(config),
+    members.map(({ held }) => held),
+  );
+  return {
+    ...{ uuid: uuidOf(rule), name, desc, type: 'logging', indexes, roleUUIDs: roles, conditions, logic },
+    maskFields: maskFields.join(),
+    reExprs,
+    status: enabled ? 0 : 2,
+    readOnly: !place.document.stored,
+    roleCount: counts.roles,
+    memberCount: counts.members,
+    relRoleInfos: roleInfos(config, (role) => binds(rule, role)),
+    relMemberInfos: members
+      .filter(({ held }) => held.some((role) => binds(rule, role)))
+      .map(({ name }) => ({ name })),
+    opensRoles: openedWithout(rule, config),
+  };
+}
+
+async function list(call: Call): Promise<object> {
+  const config = await newestConfig(call);
+  const data = guanceOf(config).rules.map((rule) => shown(rule, config));
+  return {
+    data,
+    pageInfo: { totalCount: data.length },
+    roles: roleInfos(config, (name) => name !== 'Owner'),
+  };
+}
+
+async function get(call: Call): Promise<object> {
+  const config = await newestConfig(call);
+  return shown(ruleOf(config, call.variable('uuid')), config);
+}
+
+/** Changes the rule in the path, or adds one. */
+async function save(call: Call, changes: object): Promise<object> {
+  const isNew = !call.variables.has('uuid');
+  const uuid = isNew ? `lqrl_${randomBytes(16).toString('hex')}` : call.variable('uuid');
+  await changeEntries(call, (draft) => {
+    if (!isNew) storedRule(call);
+    const rules = draft(GUANCE_FILE);
+    rules.set(uuid, checked(ruleSchema, { ...(rules.get(uuid) as object | undefined), ...changes, uuid }));
+  });
+  return shown(ruleOf(configOf(call), uuid), configOf(call));
+}
+
+async function write(call: Call): Promise<object> {
+  const { roleUUIDs, ...given } = await readBody(call, bodySchema);
+  const { roles: known } = guanceOf(configOf(call));
+  const roles = roleUUIDs?.map((id) => (known.has(id) ? id : (ROLE_IDS.get(id) ?? id)));
+  const kept = Object.entries(given).filter(([key]) => key !== 'extend' && key !== 'type');
+  return save(call, { ...Object.fromEntries(kept), ...(roles && { roles }) });
+}
+
+async function setDisable(call: Call): Promise<object> {
+  const { isDisable } = await readBody(call, z.strictObject({ isDisable: z.boolean() }));
+  return save(call, { enabled: !isDisable });
+}
+
+async function remove(call: Call): Promise<object> {
+  const { result } = await changeEntries(call, (draft) => {
+    const openedRoles = openedWithout(storedRule(call), configOf(call));
+    draft(GUANCE_FILE).delete(call.variable('uuid'));
+    return { openedRoles };
+  });
+  return result;
+}
+
+function row(method: string, tail: string, summary: string, handle: (call: Call) => Promise<object>): Route {
+  const fine = { code: 200, content: null, errorCode: '', message: '', success: true, traceId: '' };
+  return managed({
+    methods: [method],
+    paths: PREFIXES.map((prefix) => `${prefix}/${tail}`),
+    summary,
+    handle: worded(
+      async (call) => plainReply({ ...fine, content: await handle(call) }),
+      ({ status, type, message, headers }) =>
+        plainReply({ ...fine, code: status, errorCode: type, message, success: false }, status, headers),
+    ),
+  });
+}
+
+export const guanceRoutes: Route[] = [
+  row('GET', 'list', 'Every rule, with its role and member counts', list),
+  row('GET', '{uuid}/get', 'One rule', get),
+  row('POST', 'add', 'Stores a rule', write),
+  row('POST', '{uuid}/modify', 'Changes a stored rule', write),
+  row('POST', '{uuid}/set_disable', 'Disables or enables a stored rule', setDisable),
+  row('POST', '{uuid}/delete', 'Deletes a stored rule, and names the roles that this opens', remove),
+];

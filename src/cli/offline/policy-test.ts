@@ -1,0 +1,139 @@
+/** Runs the cases of one `*.test.yml`. */
+import { z } from 'zod';
+import { verdictOf } from '../../api/explain/explanation.ts';
+import { type Rehearsal, rehearse, requestFor } from '../../api/explain/rehearse.ts';
+import { standingOf } from '../../api/explain/render.ts';
+import { callerFor, subjectSchema } from '../../api/explain/subject.ts';
+import type { JsonOut } from '../../common/json.ts';
+import { Refusal } from '../../common/refusal.ts';
+import { isRecord, listOf, text } from '../../formats/validate.ts';
+import type { Services } from '../../pipeline/model.ts';
+import { pass } from '../../pipeline/pipeline.ts';
+import { catalogOf, clusterSchema } from './cluster.ts';
+import { Scratch } from './scratch.ts';
+import { absentEngine } from './services.ts';
+
+const SEARCH = /^(GET|POST) +([^ ?]*\/)?_search(\?.*)?$/;
+
+const caseSchema = z
+  .strictObject({
+    name: text,
+    user: subjectSchema,
+    request: z.string().regex(/^[A-Z]+ +\S+$/, 'write a method and a path, as in GET /orders/_search'),
+    body: z.unknown().optional(),
+    expect: z.strictObject({
+      allowed: z.boolean().optional(),
+      missing: text.optional(),
+      indices: listOf(text).optional(),
+      filtered: z.boolean().optional(),
+      fields: z.record(z.string(), z.enum(['clear', 'masked', 'hidden'])).optional(),
+      documents: listOf(text).optional(),
+    }),
+  })
+  .refine(({ expect }) => Object.keys(expect).length > 0, 'it expects nothing')
+  .refine(
+    ({ expect, request, body }) => !expect.documents || (SEARCH.test(request) && isRecord(body ?? {})),
+    'only a _search, with a map for its body, can expect documents',
+  );
+
+export const testFileSchema = clusterSchema.extend({ tests: z.array(caseSchema).min(1) });
+
+type Case = z.infer<typeof caseSchema>;
+
+export interface Outcome {
+  readonly name: string;
+  readonly failures: readonly string[];
+  /** What could not be checked without an engine. */
+  readonly skipped?: string;
+}
+
+const partsOf = ({ request }: Case): string[] => request.split(/ +/);
+const listed = (items: Iterable<string>): string => `[${[...items].sort().join(', ')}]`;
+
+function differs(what: string, expected: unknown, actual: unknown): string[] {
+  return expected === undefined || expected === actual
+    ? []
+    : [`${what}: expected ${expected as string}, got ${actual as string}`];
+}
+
+function verdictFailures({ expect }: Case, rehearsal: Rehearsal): string[] {
+  const { allowed, refusals } = verdictOf(rehearsal);
+  const expectsAllowed = expect.allowed ?? expect.missing === undefined;
+  if (expectsAllowed && !allowed) return refusals.map(({ reason }) => `expected it to be allowed: ${reason}`);
+  if (expectsAllowed) return [];
+  if (allowed)
+    return [
+      `expected a refusal, but it is allowed${rehearsal.needsEngine ? ', as far as no document decides' : ''}`,
+    ];
+  const missing = refusals.flatMap((refusal) => refusal.missing?.action ?? []);
+  if (expect.missing === undefined || missing.includes(expect.missing)) return [];
+  return refusals.map(({ reason }) => `expected [${expect.missing}] to be missing: ${reason}`);
+}
+
+function ruleFailures({ expect }: Case, { reached }: Rehearsal): string[] {
+  const fields = Object.entries(expect.fields ?? {});
+  const failures = differs('indices', expect.indices && listed(expect.indices), listed(reached.keys()));
+  if (reached.size === 0 && (fields.length > 0 || expect.filtered !== undefined))
+    failures.push('the request reads no index, so there are no rules to check');
+  for (const [index, { share, mapping }] of reached) {
+    failures.push(...differs(`filtered in ${index}`, expect.filtered, share.documents !== true));
+    for (const [field, standing] of fields)
+      failures.push(...differs(`field ${field} of ${index}`, standing, standingOf(field, share, mapping)));
+  }
+  return failures;
+}
+
+async function runCase(test: Case, services: Services, scratch: Scratch | undefined): Promise<Outcome> {
+  const { name, expect, body } = test;
+  const [method = '', path = ''] = partsOf(test);
+  const found = await callerFor(test.user, services.permissions.current);
+  // An administrator's request is passed on unjudged, but these expectations need its indices.
+  const needsIndices = Object.keys(expect).some((key) => key !== 'allowed');
+  const caller = needsIndices ? { ...found, view: { ...found.view, isAdministrator: false } } : found;
+  const rehearsal = await rehearse(
+    pass,
+    services,
+    caller,
+    requestFor({ method, path, body: body as JsonOut }),
+  );
+  const verdict = verdictFailures(test, rehearsal);
+  const failures = verdict.length > 0 ? verdict : ruleFailures(test, rehearsal);
+  if (!expect.documents || verdict.length > 0) return { name, failures };
+  if (!scratch) return { name, failures, skipped: 'documents need --upstream' };
+  const indices = Array.from(rehearsal.reached.values(), ({ index }) => index);
+  const ids = await scratch.search(
+    caller,
+    indices,
+    SEARCH.exec(test.request)?.[3] ?? '',
+    body as object | undefined,
+  );
+  return { name, failures: [...failures, ...differs('documents', listed(expect.documents), listed(ids))] };
+}
+
+/** Verdicts rest on the file's own names alone. The engine, if there is one, only searches the samples. */
+export async function runTests(
+  file: z.infer<typeof testFileSchema>,
+  services: Services,
+  hasEngine: boolean,
+): Promise<Outcome[]> {
+  const catalog = await catalogOf(
+    file,
+    file.tests.map((test) => partsOf(test)[1] ?? ''),
+  );
+  const declared = { ...services, catalog, engine: absentEngine(services.engine.product) };
+  const scratch = hasEngine ? new Scratch(services, file) : undefined;
+  const outcomes: Outcome[] = [];
+  try {
+    for (const test of file.tests) {
+      const outcome = await runCase(test, declared, scratch).catch((error: unknown) => {
+        if (error instanceof Refusal && error.status < 500)
+          return { name: test.name, failures: [error.message] };
+        throw error;
+      });
+      outcomes.push(outcome);
+    }
+  } finally {
+    await scratch?.close();
+  }
+  return outcomes;
+}

@@ -1,0 +1,42 @@
+/** Logs each filter that a mapping cannot answer exactly, once for that mapping. */
+import { hash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import { indicesOf } from '../catalog/snapshot.ts';
+import type { Call } from './call.ts';
+import type { Feature } from './feature.ts';
+import type { Judged } from './model.ts';
+
+const reported = new LRUCache<string, true>({ max: 10_000 });
+/** A warm request records the very batch that the one before it did. */
+const examined = new WeakSet<readonly Judged[]>();
+
+async function examine({ services: { catalog, log } }: Call, batch: readonly Judged[]): Promise<void> {
+  const filtered = batch.flatMap(({ resource, shares }) =>
+    (resource ? indicesOf(resource) : []).flatMap((index) => {
+      const documents = shares?.get(index.name)?.documents;
+      return typeof documents === 'object' && documents.inexact ? { index, documents } : [];
+    }),
+  );
+  const mappings = await catalog.mappingsOf(filtered.map(({ index }) => index));
+  for (const { index, documents } of filtered) {
+    const mapping = mappings.get(index);
+    const key = hash('sha256', `${mapping?.key} ${documents.key}`);
+    if (!mapping || reported.get(key)) continue;
+    reported.set(key, true);
+    const reasons = documents.inexact?.(mapping) ?? [];
+    if (reasons.length > 0) log.warn({ index: index.name, reasons }, 'a filter may hide more than it says');
+  }
+}
+
+export const reportInexact: Feature['around'] = (call, next) => {
+  // Only the filter languages can be inexact, and they need logs.yml.
+  if (!call.permissions.config.logs) return next(call);
+  return Promise.resolve(next(call)).then((reply) => {
+    for (const batch of call.trace.judged) {
+      if (!batch[0]?.shares || examined.has(batch)) continue;
+      examined.add(batch);
+      examine(call, batch).catch(() => examined.delete(batch));
+    }
+    return reply;
+  });
+};

@@ -1,0 +1,180 @@
+/** Quotas on running searches, open tails and kept async results. */
+import { hash, randomUUID } from 'node:crypto';
+import { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { requestFor } from '../api/explain/rehearse.ts';
+import { dig } from '../common/json.ts';
+import { parseReply } from '../common/json-edit.ts';
+import { memoizeWeakly } from '../common/memo.ts';
+import { Refusal } from '../common/refusal.ts';
+import { LOG_ACTIONS } from '../formats/logs/actions.ts';
+import type { View } from '../policy/decision.ts';
+import type { Need } from '../store/quotas/model.ts';
+import { openQuotas } from '../store/quotas/workers.ts';
+import type { Call } from './call.ts';
+import { type Feature, perServer } from './feature.ts';
+import { newTrace } from './incoming.ts';
+import type { Reply } from './model.ts';
+import { bytesOf } from './reply.ts';
+import type { Route } from './route.ts';
+import { openId } from './tokens.ts';
+
+type Kind = 'searches' | 'tails';
+type Charge = Need & { readonly whenFull: string };
+type Next = (call: Call) => Reply | Promise<Reply>;
+
+const MEGABYTE = 1024 * 1024;
+/** So that the quota also bounds the number of results. */
+const SMALLEST_RESULT = 16 * 1024;
+const ASYNC = 'indices:data/read/async_search/';
+const SEARCHING = /^indices:data\/read\/(search|scroll|esql|eql)$|\/byquery$|\/ppl$/;
+
+const quotasOf = perServer(({ options, log }) => openQuotas(options.redisUrl, log));
+
+const kindOf = memoizeWeakly(({ action = '', cluster = [] }: Route): Kind | null => {
+  if (action === LOG_ACTIONS.tail) return 'tails';
+  return [action, ...cluster].some((name) => SEARCHING.test(name)) ? 'searches' : null;
+});
+
+const diskKeyOf = ({ holder }: View): string => `disk:${holder.name}`;
+
+function slotsFor({ holder, limits, roles }: View, kind: Kind): Charge[] {
+  const charges: Charge[] = [];
+  const limit = limits[kind];
+  if (limit) {
+    const whenFull = `user [${holder.name}] is at their quota of ${limit} ${kind} at once`;
+    charges.push({ anyOf: [{ key: `${kind}:user:${holder.name}`, limit }], amount: 1, whenFull });
+  }
+  const shared = roles
+    .flatMap(({ format, name, sharedLimits }) => {
+      const limit = sharedLimits?.[kind];
+      return limit === undefined ? [] : { key: `${kind}:role:${format}:${name}`, limit };
+    })
+    .sort((a, b) => b.limit - a.limit);
+  if (shared.at(-1)?.limit) {
+    const whenFull = `the roles of user [${holder.name}] are at the quota of ${kind} that their holders share`;
+    charges.push({ anyOf: shared, amount: 1, whenFull });
+  }
+  return charges;
+}
+
+/** Null for the many users who have no quota. */
+const chargesOf = memoizeWeakly((view: View): Record<Kind | 'disk', Charge[]> | null => {
+  const { diskMegabytes: megabytes = 0 } = view.limits;
+  const whenFull = `user [${view.holder.name}] is at their quota of ${megabytes} MB of kept results; delete some`;
+  const charges = {
+    searches: slotsFor(view, 'searches'),
+    tails: slotsFor(view, 'tails'),
+    disk: megabytes
+      ? [{ anyOf: [{ key: diskKeyOf(view), limit: megabytes * MEGABYTE }], amount: 0, whenFull }]
+      : [],
+  };
+  return Object.values(charges).some((list) => list.length > 0) ? charges : null;
+});
+
+function around(call: Call, next: Next): Reply | Promise<Reply> {
+  const charges = chargesOf(call.view);
+  if (!charges || call.dryRun || call.user.domain === 'preview') return next(call);
+  const { route } = call;
+  if (route.cluster?.includes(`${ASYNC}delete`)) return deleteKept(call, next);
+  const kind = kindOf(route);
+  const isAsync = route.cluster?.includes(`${ASYNC}submit`) ?? false;
+  const due = kind ? [...charges[kind], ...(isAsync ? charges.disk : [])] : [];
+  return due.length > 0 ? withSlot(call, next, due, isAsync) : next(call);
+}
+
+async function withSlot(call: Call, next: Next, charges: Charge[], isAsync: boolean): Promise<Reply> {
+  const [quotas, id] = [quotasOf(call.services), randomUUID()];
+  const full =
+    charges[
+      await quotas.take(
+        id,
+        charges.map(({ anyOf, amount }) => ({ anyOf, amount })),
+      )
+    ];
+  if (full) throw new Refusal(429, 'quota_exceeded_exception', full.whenFull, { 'retry-after': '1' });
+  /** Set when the work goes on after the reply has begun. */
+  let ended: Promise<unknown> | undefined;
+  try {
+    const reply = await next(call);
+    const { body } = reply;
+    if (body instanceof Readable && kindOf(call.route) === 'tails') {
+      ended = new Promise((resolve) => body.once('close', resolve));
+    } else if (isAsync) {
+      const bytes = await bytesOf(reply);
+      const running = await chargeKept(call, reply.status, bytes);
+      if (running) ended = untilFinished(call, running);
+      return { ...reply, body: bytes };
+    }
+    return reply;
+  } finally {
+    if (ended) void ended.finally(() => quotas.release(id));
+    else await quotas.release(id);
+  }
+}
+
+/** Tokens differ from one reply to the next, and the engine's id does not. */
+function resultIdOf(call: Call, token: string): string {
+  return hash('sha256', openId(call, 'async', token).id, 'base64url');
+}
+
+/** Charges the user for an async result that the engine keeps. Gives its token while it is still running. */
+async function chargeKept(call: Call, status: number, body: Buffer): Promise<string | undefined> {
+  const result = status === 200 ? parseReply(body) : undefined;
+  const [token, expires] = [dig(result, 'id'), dig(result, 'expiration_time_in_millis')];
+  if (typeof token !== 'string') return undefined;
+  const isRunning = dig(result, 'is_running') === true || dig(result, 'state') === 'RUNNING';
+  // OpenSearch gives an id to results that it does not keep, too.
+  const isKept = isRunning || !['SUCCEEDED', 'FAILED', 'CLOSED'].includes(dig(result, 'state') as string);
+  if (call.view.limits.diskMegabytes && typeof expires === 'number') {
+    await quotasOf(call.services).keep({
+      key: diskKeyOf(call.view),
+      id: resultIdOf(call, token),
+      amount: Math.max(body.length, SMALLEST_RESULT),
+      milliseconds: isKept ? expires - Date.now() : 0,
+    });
+  }
+  return isRunning ? token : undefined;
+}
+
+/** The client need never ask again, so we do, as them. */
+async function untilFinished(call: Call, token: string): Promise<void> {
+  const { user, view, permissions, services } = call;
+  const prefix =
+    services.engine.product === 'opensearch' ? '/_plugins/_asynchronous_search' : '/_async_search';
+  const path = `${prefix}/${encodeURIComponent(token)}`;
+  try {
+    for (let isRunning = true; isRunning;) {
+      await sleep(1000, undefined, { ref: false });
+      const request = requestFor({ method: 'GET', path });
+      const passage = { user, view, permissions, services, request, trace: newTrace(), dryRun: false };
+      const reply = await call.pass(passage);
+      isRunning = (await chargeKept(call, reply.status, await bytesOf(reply))) !== undefined;
+    }
+  } catch (error) {
+    // It was deleted, or has expired, or cannot be asked about. In no case may it keep its slot.
+    if (!(error instanceof Refusal)) throw error;
+  }
+}
+
+async function deleteKept(call: Call, next: Next): Promise<Reply> {
+  const id = resultIdOf(call, call.variable('id'));
+  const forget = (): Promise<void> =>
+    quotasOf(call.services).keep({ key: diskKeyOf(call.view), id, amount: 0, milliseconds: 0 });
+  try {
+    const reply = await next(call);
+    if (reply.status < 300) await forget();
+    return reply;
+  } catch (error) {
+    if (error instanceof Refusal && error.status === 404) await forget();
+    throw error;
+  }
+}
+
+export const quotaFeature: Pick<Feature, 'start' | 'around'> = {
+  start(services) {
+    const quotas = quotasOf(services);
+    return () => quotas.close();
+  },
+  around,
+};

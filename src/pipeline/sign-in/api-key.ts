@@ -1,0 +1,68 @@
+/** Signs in `Authorization: ApiKey`. */
+import { timingSafeEqual } from 'node:crypto';
+import { memoizeWeakly } from '../../common/memo.ts';
+import { compileDescriptors } from '../../formats/elasticsearch/descriptors.ts';
+import type { Config } from '../../formats/model.ts';
+import type { User } from '../../identity/model.ts';
+import { createScreen } from '../../identity/network.ts';
+import { SignInRefusal } from '../../identity/refusals.ts';
+import type { View } from '../../policy/decision.ts';
+import { type ApiKey, apiKeys, expirationOf, hashOf, KEY_ID, type KeyUser } from '../../store/api-keys.ts';
+import type { Feature, Vouched } from '../feature.ts';
+import type { Incoming, Permissions, Services } from '../model.ts';
+import { narrow } from '../views/narrow.ts';
+
+const SCHEME = /^ApiKey +(\S*)/i;
+
+/** What is worked out once for a key, and again when its owner or the policy changes. */
+const memoryOf = memoizeWeakly((key: ApiKey) => ({
+  roles: Object.keys(key.descriptors).length > 0 ? compileDescriptors(key.descriptors).roles : undefined,
+  users: new WeakMap<User, KeyUser>(),
+  views: new WeakMap<View, View>(),
+}));
+
+const screenOf = memoizeWeakly(({ signIn }: Config) => createScreen(signIn.network, undefined));
+
+export const identify: Feature['identify'] = (request, permissions, services) => {
+  const encoded = SCHEME.exec(request.headers.authorization ?? '')?.[1];
+  return encoded === undefined ? undefined : signIn(encoded, request, permissions, services);
+};
+
+function refused(why: string, user?: string): SignInRefusal {
+  const headers = { 'www-authenticate': 'ApiKey' };
+  return new SignInRefusal('FAILED_LOGIN', 401, `the API key ${why}`, { user, headers });
+}
+
+async function signIn(
+  encoded: string,
+  request: Incoming,
+  permissions: Permissions,
+  services: Services,
+): Promise<Vouched> {
+  const { config, policy, authenticator } = permissions;
+  const [id = '', ...secret] = Buffer.from(encoded, 'base64').toString().split(':');
+  const key = KEY_ID.test(id) ? await apiKeys(services).get(id) : undefined;
+  if (!key || !timingSafeEqual(Buffer.from(hashOf(secret.join(':'))), Buffer.from(key.hash)))
+    throw refused('was not accepted');
+  const { name, domain: domainId } = key.owner;
+  if (key.invalidation !== undefined) throw refused('has been revoked', name);
+  if ((expirationOf(key, config) ?? Infinity) <= Date.now()) throw refused('has expired', name);
+
+  const memory = memoryOf(key);
+  const domain = config.signIn.domains.find(({ id }) => id === domainId);
+  const owner = await authenticator.refresh(key.owner);
+  if (!domain || !owner) throw refused('belongs to a user who can no longer sign in', name);
+  const user = memory.users.get(owner) ?? { ...owner, apiKey: { id, name: key.name } };
+  memory.users.set(owner, user);
+
+  const signedIn = authenticator.admit(user, request);
+  if (domain.acceptsAddresses?.(screenOf(config)(request)) === false)
+    throw refused('belongs to a user who cannot sign in from here', name);
+  if (!memory.roles) return signedIn;
+  const ownView = policy.viewOf(user, signedIn.address);
+  const view =
+    memory.views.get(ownView) ??
+    narrow({ view: ownView, permissions, services }, policy.viewWith(user, memory.roles));
+  memory.views.set(ownView, view);
+  return { ...signedIn, view };
+}

@@ -1,0 +1,109 @@
+/** Puts a tenant's alias in place of Dashboards' index, in a path and in the items of a body. */
+import { unescape } from 'node:querystring';
+import { asList, isMap, type Json, stringify } from '../../common/json.ts';
+import { parseJson } from '../../common/json-parse.ts';
+import { splitLines } from '../../common/ndjson.ts';
+import { type Item, readBulk, writeBulk } from '../../rewrite/write/bulk-body.ts';
+import type { Passage } from '../feature.ts';
+import { withParts } from '../incoming.ts';
+import type { Incoming } from '../model.ts';
+import { parseQueryString } from '../url.ts';
+import { isNameOf } from '../views/fence.ts';
+
+const WITH_ITEMS = /^(?:\/[^/?]+)?\/_(bulk|mget|msearch|mtermvectors)\/?(?:\?|$)/;
+const WRITES_DOCUMENT = /^\/[^/?]+\/_(doc|create|update)\b/;
+
+export interface Redirected {
+  readonly request: Incoming;
+  readonly namesTenant: boolean;
+  readonly namesOthers: boolean;
+  readonly writes: boolean;
+}
+
+/** Gives the name to use in place of an item's own, or of the path's when it has none. */
+type Rename = (name: string | undefined) => string | undefined;
+
+/** A quick test that keeps ordinary requests off the longer way. */
+export function mayNameIndex({ url }: Incoming, index: string): boolean {
+  return url.startsWith(index, 1) || url.startsWith('/%') || WITH_ITEMS.test(url);
+}
+
+/** A spelling that is missed here stays on the index itself, which only the global tenant opens. */
+export async function redirect(passage: Passage, index: string, alias: string): Promise<Redirected> {
+  const { request, services } = passage;
+  const first = /^\/([^/?]*)/.exec(request.url)?.[1] ?? '';
+  const inPath = first.startsWith('_') ? undefined : unescape(first);
+  const url =
+    inPath === index ? `/${encodeURIComponent(alias)}${request.url.slice(first.length + 1)}` : request.url;
+  let [namesTenant, namesOthers] = [false, false];
+  const rename: Rename = (name) => {
+    const renamed = (name ?? inPath) === index ? alias : (name ?? inPath);
+    if (renamed !== undefined && isNameOf(alias, renamed)) namesTenant = true;
+    else namesOthers = true;
+    return renamed;
+  };
+
+  const kind = WITH_ITEMS.exec(request.url)?.[1];
+  let body = kind !== undefined && request.body.isPresent ? await request.body.read() : undefined;
+  const isJson = /json/i.test(request.headers['content-type'] ?? '');
+  // Quotes are so common that a search which begins with one takes ten times as long.
+  const mentions = (bytes: Buffer): boolean => bytes.includes(index) && bytes.includes(`"${index}`);
+  if (body && isJson && (inPath?.startsWith(index) || mentions(body))) {
+    const parse = (bytes: Buffer): Json => parseJson(bytes, services.options.maxJsonDepth);
+    const byDefault = inPath ?? parseQueryString(request.url.split('?')[1] ?? '').get('index');
+    if (kind === 'bulk') body = inBulk(body, byDefault, rename);
+    else
+      body = Buffer.from(
+        kind === 'msearch' ? inSearches(body, parse, rename) : inDocuments(parse(body), rename),
+      );
+  } else {
+    rename(undefined);
+    // Its items may still come in the URL.
+    namesOthers ||= kind !== undefined;
+  }
+  const writes = kind === 'bulk' || (!/^(GET|HEAD)$/.test(request.method) && WRITES_DOCUMENT.test(url));
+  return { request: withParts(request, { url, body }), namesTenant, namesOthers, writes };
+}
+
+function inBulk(body: Buffer, index: string | undefined, rename: Rename): Buffer {
+  // Often it is only an event that mentions the index, and the body can stay as it is.
+  let changes = false;
+  for (const { action } of readBulk(body, { index }))
+    if (rename(action.index) !== action.index) changes = true;
+  if (!changes) return body;
+  const nameOf = ({ action }: Item): string => rename(action.index) ?? action.index;
+  return Buffer.concat([...writeBulk(readBulk(body, { index }), { nameOf })]);
+}
+
+function renameIn(item: Json | undefined, keys: readonly string[], rename: Rename): void {
+  const given = isMap(item) ? keys.filter((key) => item.has(key)) : [];
+  if (given.length === 0 || !isMap(item)) return void rename(undefined);
+  for (const key of given) {
+    const [name, ...more] = asList(item.get(key));
+    if (typeof name === 'string' && more.length === 0) item.set(key, rename(name) ?? name);
+    else rename('');
+  }
+}
+
+function inSearches(body: Buffer, parse: (line: Buffer) => Json, rename: Rename): string {
+  const lines = splitLines(body, 'msearch');
+  // OpenSearch skips a blank line at the start.
+  if (lines[0]?.length === 0) lines.shift();
+  const rewritten = lines.map((line, at) => {
+    if (at % 2 === 1 || (line.length === 0 && at === lines.length - 1)) return line.toString();
+    const header = line.length === 0 ? new Map<string, Json>() : parse(line);
+    renameIn(header, ['index', 'indices'], rename);
+    return stringify(header);
+  });
+  return `${rewritten.join('\n')}\n`;
+}
+
+function inDocuments(body: Json, rename: Rename): string {
+  if (!isMap(body)) return stringify(body);
+  for (const item of asList(body.get('docs'))) renameIn(item, ['_index'], rename);
+  if (body.has('ids')) rename(undefined);
+  // An mtermvectors can hold defaults for its items.
+  const defaults = body.get('parameters');
+  if (isMap(defaults) && defaults.has('_index')) renameIn(defaults, ['_index'], rename);
+  return stringify(body);
+}

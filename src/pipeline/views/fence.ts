@@ -1,0 +1,136 @@
+/** What a user's view becomes where Kibana keeps saved objects: closed to index grants, and opened by tenants. */
+import { TENANT_READ, TENANT_WRITE } from '../../api/status.ts';
+import type { Resource } from '../../catalog/model.ts';
+import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { memoize, memoizeWeakly } from '../../common/memo.ts';
+import type { Config } from '../../formats/model.ts';
+import { GLOBAL_TENANT, OPENSEARCH, SEARCH_GUARD } from '../../formats/search-guard/dialects.ts';
+import type { Decision, View } from '../../policy/decision.ts';
+import { lineageOf } from '../../policy/holdings.ts';
+import { NOTHING, shareWith } from '../../policy/shares.ts';
+import { INDEX } from '../../proxy/write/rights.ts';
+import { SEARCH } from '../sight.ts';
+import { KIBANA_SERVER } from '../tenants/mode.ts';
+
+/**
+ * Where finished reports, tasks and async searches lie, each made for one user. Like Kibana's own indices they are
+ * closed even to a role that names them, since the built-in roles of Kibana's users do.
+ */
+const RESULTS = ['.reporting-', '.tasks', '.async-search', '.opendistro-asynchronous-search'];
+const FORMATS_WITH_TENANTS: readonly string[] = [SEARCH_GUARD.format, OPENSEARCH.format];
+
+const READS = /^indices:(data\/read\/(get|mget|search|tv|mtv|field_caps)|admin\/(mappings\/)?get$)/;
+/** No aliases, settings or mappings: they could lead the tenant's name to other data. */
+const WRITES = /^indices:(data\/write\/|admin\/refresh)/;
+const ENVELOPES = /^indices:data\/(read\/(mget|msearch|mtv)|write\/bulk)$/;
+
+const ALLOWED: Decision = { kind: 'allow', grantedBy: [] };
+const WHOLE = shareWith(true);
+
+const needs = (capability: string): Decision => ({
+  kind: 'deny',
+  reason: { code: 'missing_capability', capability },
+});
+
+/** A tenant's place in the engine, and what the user may do there. */
+export interface Opening {
+  readonly alias: string;
+  readonly writes: boolean;
+  /** The request names nothing else, so it needs no cluster permission. */
+  readonly isAlone: boolean;
+}
+
+/** The alias, or one of the numbered indices that migrations put behind it. */
+export function isNameOf(alias: string, name: string): boolean {
+  return name.startsWith(alias) && /^(_\d+)?$/.test(name.slice(alias.length));
+}
+
+const fenceOf = memoizeWeakly(({ settings }: Config) => {
+  const prefixes = [settings.kibana.index, ...RESULTS];
+  const isInside = ({ name }: Resource): boolean => prefixes.some((prefix) => name.startsWith(prefix));
+  return memoizeWeakly((resource: Resource) =>
+    [resource, ...indicesOf(resource)].some((part) => lineageOf(part).some(isInside)),
+  );
+});
+
+/** The right on the global tenant of a user whose roles do not spell one out. */
+function impliedRight(view: View, { settings }: Config, isKey: boolean): string | undefined {
+  if (view.onTenant(TENANT_READ, GLOBAL_TENANT).kind === 'allow') return undefined;
+  const { index } = settings.kibana;
+  const isNamedFor = (action: string): boolean => {
+    const decision = view.onName(action, unborn(index));
+    return (
+      decision.kind === 'allow' &&
+      decision.grantedBy.some(({ grant }) => grant.names.patterns.includes(index))
+    );
+  };
+  if (isNamedFor(SEARCH)) return isNamedFor(INDEX) ? TENANT_WRITE : TENANT_READ;
+  const { roles } = view;
+  const hasTenants = roles.some(({ grants }) => grants.some(({ levels }) => levels.includes('tenant')));
+  const hasLogRole = roles.some(({ format }) => !FORMATS_WITH_TENANTS.includes(format));
+  // A key may be narrower than the roles that its view lists.
+  return hasLogRole && !hasTenants && !isKey ? TENANT_READ : undefined;
+}
+
+/** The server user is not fenced, and goes by its index grants. */
+function decorate(view: View, config: Config, isKey: boolean, opening?: Opening): View {
+  const isFenced = view.onCluster(KIBANA_SERVER).kind === 'allow' ? () => false : fenceOf(config);
+  const implied = impliedRight(view, config, isKey);
+  const isOpened = (resource: Resource): boolean =>
+    opening !== undefined &&
+    (isNameOf(opening.alias, resource.name) ||
+      lineageOf(resource).some(({ name }) => name === opening.alias));
+  const parts: Partial<View> = {
+    onCluster: (action) => (opening?.isAlone && ENVELOPES.test(action) ? ALLOWED : view.onCluster(action)),
+    onName(action, resource) {
+      if (isOpened(resource)) {
+        if (READS.test(action)) return ALLOWED;
+        if (WRITES.test(action)) return opening?.writes ? ALLOWED : needs(TENANT_WRITE);
+      }
+      const decision = view.onName(action, resource);
+      // Naming the index in a role would not help here, so the 403 does not advise it.
+      const fits = decision.kind === 'allow' || decision.reason.code === 'system_index';
+      return fits && isFenced(resource) ? needs(KIBANA_SERVER) : decision;
+    },
+    shareOf(action, index) {
+      if (decorated.onName(action, index).kind === 'deny') return NOTHING;
+      return isOpened(index) ? WHOLE : view.shareOf(action, index);
+    },
+    onTenant: (action, tenant) =>
+      implied && tenant === GLOBAL_TENANT && (action === implied || action === TENANT_READ)
+        ? ALLOWED
+        : view.onTenant(action, tenant),
+    limitedBy: (other) => viewsOf(view.limitedBy(other), config, true).fenced,
+  };
+  // A spread would work out the fingerprint, which few requests need.
+  const copy = Object.create(view, Object.getOwnPropertyDescriptors(view)) as View;
+  const decorated: View = Object.assign(copy, parts);
+  originals.set(decorated, view);
+  return decorated;
+}
+
+interface Views {
+  readonly config: Config;
+  readonly fenced: View;
+  opened(opening: Opening): View;
+}
+
+const originals = new WeakMap<View, View>();
+const [ofUsers, ofKeys] = [new WeakMap<View, Views>(), new WeakMap<View, Views>()];
+
+/** Each keeps its identity for as long as the user's own view does, since targets are cached by it. */
+export function viewsOf(given: View, config: Config, isKey: boolean): Views {
+  const view = originals.get(given) ?? given;
+  const cache = isKey ? ofKeys : ofUsers;
+  let views = cache.get(view);
+  if (views?.config !== config) {
+    const open = memoize((key) => decorate(view, config, isKey, JSON.parse(key) as Opening));
+    views = {
+      config,
+      fenced: decorate(view, config, isKey),
+      opened: (opening) => open(JSON.stringify(opening)),
+    };
+    cache.set(view, views);
+  }
+  return views;
+}

@@ -1,0 +1,52 @@
+/** Narrows a user's view by roles that they wrote themselves, such as an API key's or a draft's. */
+import type { IndexInfo, Mapping } from '../../catalog/model.ts';
+import { type JsonOut, stringify } from '../../common/json.ts';
+import { parseJson } from '../../common/json-parse.ts';
+import { unsupported } from '../../common/refusal.ts';
+import type { Share, View } from '../../policy/decision.ts';
+import { cutTo } from '../../policy/delegation.ts';
+import { rewriteSearch } from '../../rewrite/search/body.ts';
+import type { Outside } from '../../rewrite/search/context.ts';
+import { sightOf } from '../../rewrite/sight.ts';
+import type { Call } from '../call.ts';
+
+/**
+ * A role's filter is trusted, and can test hidden fields or read other indices. These are not: each is
+ * rewritten as a query of the user's own would be.
+ */
+export function narrow(
+  { view, permissions, services }: Pick<Call, 'view' | 'permissions' | 'services'>,
+  by: View,
+): View {
+  if (view.isAdministrator) return cutTo(by, view);
+  const refuse = (): never => {
+    throw unsupported('a filter that reads other documents', 'write its values out');
+  };
+  const outside: Outside = {
+    ...services.options,
+    product: services.engine.product,
+    settings: permissions.config.settings,
+    document: refuse,
+    search: refuse,
+    storedScript: refuse,
+    indices: refuse,
+    readsWhole: () => false,
+  };
+  const asOwnQuery = (query: JsonOut, index: IndexInfo, share: Share, mapping: Mapping): JsonOut => {
+    const sight = sightOf([{ index, share: { ...share, window: undefined }, mapping }], false, () => false);
+    const body = new Map([['query', parseJson(stringify(query))]]);
+    return rewriteSearch(body, sight, outside).result.get('query') ?? refuse();
+  };
+  return cutTo(view, {
+    ...by,
+    shareOf(action, index) {
+      const [share, ownShare] = [by.shareOf(action, index), view.shareOf(action, index)];
+      const { documents } = share;
+      if (typeof documents === 'boolean') return share;
+      const key = JSON.stringify([documents.key, ownShare.key]);
+      const toQuery = (mapping: Mapping): JsonOut =>
+        asOwnQuery(documents.toQuery(mapping), index, ownShare, mapping);
+      return { ...share, documents: { key, toQuery } };
+    },
+  });
+}

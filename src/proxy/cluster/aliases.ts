@@ -1,0 +1,118 @@
+/** Every way to change an alias becomes one `POST /_aliases` with all of its names written out. */
+import { changedNames, checkChangedNames, splitNames } from '../../catalog/expression.ts';
+import type { Resource } from '../../catalog/model.ts';
+import { indicesOf } from '../../catalog/snapshot.ts';
+import {
+  asList,
+  asMap,
+  asText,
+  asTexts,
+  type Json,
+  type JsonMap,
+  onlyMember,
+  stringify,
+} from '../../common/json.ts';
+import { malformed, NoSuchIndex } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { relayed } from '../../pipeline/reply.ts';
+import { resolveTarget } from '../../pipeline/target.ts';
+import { chooser } from '../../rewrite/manage/bodies.ts';
+import { namesOf } from '../metadata/gather.ts';
+import { ALIASES, requireNoRule } from './bounds.ts';
+import { requireAlias } from './create.ts';
+import { checkAliasFilter } from './definition.ts';
+import { ofKinds } from './names.ts';
+import { readBody } from './rows.ts';
+
+export const DELETE_INDEX = 'indices:admin/delete';
+
+/** No alias has a `#` in its name. */
+const UNMATCHABLE = '#none';
+
+export async function changeAliases(call: Call): Promise<Reply> {
+  const body = await readBody(call);
+  const unknown = body.keys().find((key) => key !== 'actions');
+  if (unknown !== undefined) throw malformed(`unknown key [${unknown}]`, 'parse_exception');
+  return send(
+    call,
+    asList(body.get('actions')).map((action) => onlyMember(action, 'actions')),
+  );
+}
+
+export async function putAlias(call: Call): Promise<Reply> {
+  const options = await readBody(call);
+  const [index, alias] = [call.variables.get('index'), call.variables.get('alias')];
+  // A name in the body wins over the one in the path.
+  const indices = options.has('index') ? asText(options.get('index'), 'index') : index;
+  if (indices !== undefined) {
+    options.delete('index');
+    options.set('indices', changedNames(indices));
+  }
+  if (alias !== undefined && !options.has('alias')) options.set('alias', alias);
+  return send(call, [['add', options]]);
+}
+
+export function deleteAlias(call: Call): Promise<Reply> {
+  const options: JsonMap = new Map([
+    ['indices', changedNames(call.variable('index'))],
+    ['aliases', splitNames(call.variable('alias'))],
+  ]);
+  return send(call, [['remove', options]]);
+}
+
+async function send(call: Call, asked: readonly [string, Json][]): Promise<Reply> {
+  const actions = [];
+  for (const [verb, options] of asked) actions.push(await judge(call, verb, asMap(options, verb)));
+  const { parameters } = call;
+  const reply = await call.send({
+    method: 'POST',
+    path: '/_aliases',
+    parameters,
+    body: stringify({ actions }),
+  });
+  return relayed(reply, Buffer.from(reply.body.toString().replaceAll(UNMATCHABLE, '')));
+}
+
+async function judge(call: Call, verb: string, options: JsonMap): Promise<Json> {
+  if (!['add', 'remove', 'remove_index'].includes(verb)) throw malformed(`unknown alias action [${verb}]`);
+  const deletes = verb === 'remove_index';
+  const expression = checkChangedNames(takeNames(options, 'index', 'indices'));
+  const action = deletes ? DELETE_INDEX : ALIASES;
+  const takesStreams = !deletes && call.services.engine.product === 'elasticsearch';
+  const kinds = takesStreams ? (['index', 'data_stream'] as const) : (['index'] as const);
+  const target = await resolveTarget(call, { action, expression, kinds, isChange: true });
+  const members = ofKinds(target, kinds);
+  if (members.length === 0) throw new NoSuchIndex(expression.join());
+  // Leaving an alias can shed its rules, as joining one can bring wider grants.
+  requireNoRule(call, members.flatMap(indicesOf), `[${verb}] on [${expression.join()}]`);
+  checkAliasFilter(options);
+  if (!deletes) {
+    const typed = takeNames(options, 'alias', 'aliases');
+    const names = verb === 'add' ? typed : aliasesChosen(call, typed, members);
+    const aliases = [];
+    for (const name of names) aliases.push(await requireAlias(call, name));
+    // The engine decides whether an action that matches nothing fails the request.
+    options.set('aliases', aliases.length > 0 ? aliases : typed.map((part) => part + UNMATCHABLE));
+  }
+  return new Map([[verb, options.set('indices', namesOf(members))]]);
+}
+
+/** The engines split no text of an action at its commas. */
+function takeNames(options: JsonMap, one: string, many: string): string[] {
+  if (options.has(one) === options.has(many)) throw malformed(`One of [${one}] or [${many}] is required`);
+  const names = options.has(one) ? [asText(options.get(one), one)] : asTexts(options.get(many), many);
+  if (names.length === 0) throw malformed(`[${many}] can't be empty`);
+  options.delete(one);
+  options.delete(many);
+  return names;
+}
+
+/** The names that were written out, and the user's own aliases that a pattern matches, less the exclusions. */
+function aliasesChosen({ view }: Call, typed: readonly string[], members: readonly Resource[]): string[] {
+  const present = members.flatMap((member) => (member.kind === 'alias' ? [] : member.aliases));
+  const granted = present.filter((alias) => view.onName(ALIASES, alias).kind === 'allow');
+  const parts = typed.map((part) => (part === '_all' ? '*' : part));
+  const named = parts.filter((part) => !/\*|^-/.test(part));
+  return [...new Set([...named, ...namesOf(granted)])].filter(chooser(parts));
+}

@@ -1,0 +1,60 @@
+/** Where shards are placed. These cluster actions are about single indices, which must be the user's own. */
+import { asList, asText, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
+import { malformed } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { jsonReply } from '../../pipeline/reply.ts';
+import { valuesOf } from '../../rewrite/manage/bodies.ts';
+import { changeAt, keepMembers } from '../../rewrite/metadata/members.ts';
+import { bodyOf, fetchJson } from '../metadata/gather.ts';
+import { acquaintanceOf, requireKnown } from '../metadata/known.ts';
+import { isUnderRule } from './bounds.ts';
+import { readBody } from './rows.ts';
+
+export async function explainAllocation(call: Call): Promise<Reply> {
+  const given = await readBody(call);
+  const body = given.size > 0 ? given : await firstUnassigned(call);
+  const name = asText(body.get('index'), 'index');
+  await requireKnown(call, name);
+  const { parameters } = call;
+  const sent = await call.send({ method: 'POST', path: call.path(), parameters, body: stringify(body) });
+  const reply = withDisksOnly(bodyOf(sent));
+  const index = (await call.services.catalog.current()).names.get(name);
+  if (index?.kind === 'index' && !isUnderRule(call, index)) return jsonReply(reply);
+  // A failure can quote a document, and a copy's size counts the hidden ones.
+  const withoutSizes = (nodes: Json): Json =>
+    asList(nodes).map((node) => keepMembers(node, (key) => key !== 'store'));
+  const plain = changeAt(reply, ['unassigned_info', 'details'], () => undefined);
+  return jsonReply(changeAt(plain, ['node_allocation_decisions'], withoutSizes));
+}
+
+export async function desiredBalance(call: Call): Promise<Reply> {
+  const { knows } = await acquaintanceOf(call);
+  const reply = withDisksOnly(await fetchJson(call));
+  return jsonReply(changeAt(reply, ['routing_table'], (indices) => keepMembers(indices, knows)));
+}
+
+/** The rest of `cluster_info` lists every shard in the cluster. */
+function withDisksOnly(reply: Json): JsonMap {
+  return changeAt(reply, ['cluster_info'], (info) => keepMembers(info, (key) => key === 'nodes'));
+}
+
+/** Left to itself, the engine would pick a shard of any index. */
+async function firstUnassigned(call: Call): Promise<JsonMap> {
+  const parameters = [['filter_path', 'routing_nodes.unassigned']] as const;
+  const state = bodyOf(await call.ask({ method: 'GET', path: '/_cluster/state/routing_nodes', parameters }));
+  const { knows } = await acquaintanceOf(call);
+  const theirs = asList(dig(state, 'routing_nodes', 'unassigned')).filter((shard) =>
+    knows(asText(dig(shard, 'index'), 'index')),
+  );
+  const shard = theirs.find((each) => dig(each, 'primary') === true) ?? theirs[0];
+  if (shard === undefined)
+    throw malformed(
+      'unable to find any unassigned shards to explain; name an [index], [shard] and [primary]',
+    );
+  return keepMembers(shard, (key) => /^(index|shard|primary)$/.test(key));
+}
+
+export async function checkReroute(call: Call, body: JsonMap): Promise<void> {
+  for (const index of valuesOf(body, 'index')) await requireKnown(call, asText(index, 'index'));
+}

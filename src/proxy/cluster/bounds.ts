@@ -1,0 +1,174 @@
+/** Where a user's grants end and their read rules begin, for names that exist and for those to come. */
+import { matching, readExpansion } from '../../catalog/expression.ts';
+import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
+import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { READ_ACTIONS } from '../../common/read-actions.ts';
+import { forbidden, unsupported } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import { SEARCH } from '../../pipeline/sight.ts';
+import type { View } from '../../policy/decision.ts';
+import { isRestricted } from '../../policy/shares.ts';
+import { needsNaming } from '../../policy/system-indices.ts';
+import {
+  ANYTHING,
+  mayBeReserved,
+  mayDeny,
+  mayFilter,
+  mayHideFields,
+  mayRestrict,
+  provesAll,
+  systemPatternsUnder,
+  witnessOf,
+} from '../../rewrite/manage/patterns.ts';
+import { CHANGING, CREATE_NAME, hasWriteFilter, readShareOf, type Right } from '../write/rights.ts';
+
+export const CREATE = 'indices:admin/create';
+export const ALIASES = 'indices:admin/aliases';
+export const CREATE_STREAM = 'indices:admin/data_stream/create';
+/** Whoever may make a name may also say in advance what it will be like. */
+const SHAPE: Right = [CREATE, ...CREATE_NAME, CREATE_STREAM];
+
+export const DESTROYING: readonly Right[] = [
+  ...CHANGING,
+  ['indices:admin/delete'],
+  ['indices:admin/data_stream/delete'],
+];
+
+function ownerOf({ permissions, user, trace }: Call): View {
+  return permissions.policy.viewOf(user, trace.address);
+}
+
+/** An API key with roles of its own is bound by two sets of roles, and a view lists only one. */
+function listsAllRoles(call: Call): boolean {
+  const owner = ownerOf(call);
+  return owner.isAdministrator || owner.fingerprint === call.view.fingerprint;
+}
+
+function requireAllRoles(call: Call, what: string): void {
+  if (!listsAllRoles(call))
+    throw unsupported(
+      what,
+      "an API key's own roles cannot be judged for names to come, so use a key without any",
+    );
+}
+
+/**
+ * Whether one of the actions is sure to be granted on every name of this kind that fits. A pattern that starts
+ * with `*` stands for ordinary names only.
+ */
+export function holdsAll(call: Call, right: Right, kind: Resource['kind'], pattern: string): boolean {
+  const { view } = call;
+  const isProvable = (): boolean => listsAllRoles(call) && !JSON.stringify(view.holder).includes(ANYTHING);
+  if (pattern.includes('*') && !isProvable()) return false;
+  const system = pattern.startsWith('*') ? [] : systemPatternsUnder(pattern);
+  if (!system.every((each) => holdsAll(call, right, kind, each))) return false;
+  return right.some((action) => {
+    const decision = view.onName(action, unborn(witnessOf(pattern), kind));
+    return (
+      decision.kind === 'allow' &&
+      decision.grantedBy.some(({ grant }) => provesAll(grant.names, pattern)) &&
+      !(pattern.includes('*') && mayDeny(view.roles, [action], pattern))
+    );
+  });
+}
+
+export function mayBeUnderRule({ roles, limits }: View, pattern: string): boolean {
+  return (
+    Boolean(limits.ageSeconds || limits.windowSeconds) ||
+    mayRestrict(roles, pattern) ||
+    mayFilter(roles, CHANGING.flat(), pattern)
+  );
+}
+
+function mayHaveRules(call: Call, pattern: string): boolean {
+  return [call.view, ownerOf(call)].some((view) => mayBeUnderRule(view, pattern));
+}
+
+/** Whether a rule keeps some of the index from the user, or all of it. Merely lacking a grant is no rule. */
+export function isUnderRule(call: Call, index: IndexInfo): boolean {
+  const hides = (view: View, action: string): boolean => {
+    const decision = view.onName(action, index);
+    if (decision.kind === 'allow') return isRestricted(view.shareOf(action, index));
+    return decision.reason.code === 'excluded' || mayRestrict(view.roles, (index.stream ?? index).name);
+  };
+  return [call.view, ownerOf(call)].some((view) => {
+    if (hasWriteFilter(view, index, DESTROYING)) return true;
+    const held = READ_ACTIONS.filter((action) => view.onName(action, index).kind === 'allow');
+    return (held.length > 0 ? held : READ_ACTIONS).some((action) => hides(view, action));
+  });
+}
+
+export function requireNoRule(call: Call, indices: readonly IndexInfo[], what: string): void {
+  if (indices.some((index) => isUnderRule(call, index)))
+    throw unsupported(what, 'your roles restrict its documents or fields, so ask an administrator');
+}
+
+export function hasNoRulesAtAll(call: Call): boolean {
+  return listsAllRoles(call) && !mayHaveRules(call, '*');
+}
+
+/** For things that can act on any index. */
+export function requireNoRulesAtAll(call: Call, what: string): void {
+  requireAllRoles(call, what);
+  if (mayHaveRules(call, '*'))
+    throw unsupported(
+      what,
+      'it could reach documents or fields that your roles hide, so ask an administrator',
+    );
+}
+
+export function readsEverything(call: Call): boolean {
+  return holdsAll(call, [SEARCH], 'index', '*') && !mayHaveRules(call, '*');
+}
+
+export function requireReadsEverything(call: Call, what: string): void {
+  if (!readsEverything(call))
+    throw unsupported(
+      what,
+      'it searches inside the engine, so it is only for those who read every index in full',
+    );
+}
+
+/** A copy falls under the grants on its own name, so making one hands the data to whoever holds those. */
+export function requireMayCopy(call: Call, source: Resource, what: string): void {
+  requireNoRule(call, indicesOf(source), what);
+  if (call.view.onName(SEARCH, source).kind === 'deny')
+    throw unsupported(what, 'others could read the copy, and you may not search the original');
+}
+
+/** Whether the user's roles could hide or mask a field of some index that fits, today or to come. */
+export function hidesFieldsOf(call: Call, snapshot: Snapshot, patterns: readonly string[]): boolean {
+  const mayHide = (pattern: string): boolean =>
+    [call.view, ownerOf(call)].some(({ roles }) => mayHideFields(roles, pattern));
+  if (!mayHide('*')) return false;
+  // An index also gets the rules of its aliases.
+  const present = patterns.flatMap((pattern) => matching(pattern, snapshot, readExpansion('all')));
+  return (
+    patterns.some(mayHide) || present.flatMap(indicesOf).some((index) => readShareOf(call, index)?.fields)
+  );
+}
+
+export function mayShape(call: Call, pattern: string): boolean {
+  return holdsAll(call, SHAPE, 'index', pattern) || holdsAll(call, SHAPE, 'data_stream', pattern);
+}
+
+/** Every name that fits must be the user's to create, and free of their rules. `what` holds the patterns. */
+export async function requireWithin(call: Call, patterns: readonly string[], what: string): Promise<void> {
+  const snapshot = await call.services.catalog.check();
+  for (const pattern of patterns) {
+    requireAllRoles(call, what);
+    if (mayBeReserved(pattern))
+      throw forbidden(
+        `${what} could match a name that is reserved for Searchwarden; start it with other text`,
+      );
+    if (!mayShape(call, pattern)) {
+      const isSystem = systemPatternsUnder(pattern).length > 0 || needsNaming(unborn(pattern));
+      const why = isSystem ? "; it could match one of the engine's own indices" : '';
+      throw forbidden(`no permissions for [${CREATE}] on all of ${what} for user [${call.user.name}]${why}`);
+    }
+    // A rollover carries the rules of an alias to the next index.
+    const present = matching(pattern, snapshot, readExpansion('all')).flatMap(indicesOf);
+    if (mayHaveRules(call, pattern) || present.some((index) => isUnderRule(call, index)))
+      throw unsupported(what, 'your roles restrict documents or fields there, so ask an administrator');
+  }
+}

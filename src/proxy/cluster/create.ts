@@ -1,0 +1,145 @@
+/** Everything that makes an index or a stream: creating, rolling over, cloning, shrinking and splitting. */
+import type { AliasInfo, IndexInfo, Resource } from '../../catalog/model.ts';
+import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { asText, dig, type JsonMap } from '../../common/json.ts';
+import { malformed, NoSuchIndex, unsupported } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { requireName, resolveName } from '../../pipeline/target.ts';
+import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
+import { flatSettings } from '../../rewrite/manage/bodies.ts';
+import { storesQueries } from '../../rewrite/write/percolator.ts';
+import { bodyOf } from '../metadata/gather.ts';
+import { requireRight, type Right } from '../write/rights.ts';
+import { foresee } from '../write/templates.ts';
+import { ALIASES, CREATE, CREATE_STREAM, isUnderRule, requireMayCopy, requireNoRule } from './bounds.ts';
+import { checkDefinition, requireMayMapQueries } from './definition.ts';
+import { forward, readBody } from './rows.ts';
+
+export const ROLLOVER = 'indices:admin/rollover';
+export const RESIZE = 'indices:admin/resize';
+
+const DEFINITION = ['settings', 'mappings', 'aliases'];
+const CLOCK_SKEW_MS = 60_000;
+
+export async function createIndex(call: Call): Promise<Reply> {
+  const typed = call.variable('index');
+  const body = await definitionOf(call);
+  await judgeNew(call, typed, body);
+  return forward(call, body);
+}
+
+export async function createStream(call: Call): Promise<Reply> {
+  const { resource } = await resolveName(call, [], call.variable('index'), 'data_stream');
+  requireName(call, CREATE_STREAM, unborn(resource.name, 'data_stream'));
+  return forward(call, undefined, call.path({ index: encodeURIComponent(resource.name) }));
+}
+
+export async function resize(call: Call): Promise<Reply> {
+  const typed = call.variable('target');
+  const body = await definitionOf(call, 'max_shard_size', 'max_primary_shard_size');
+  const source = await existing(call, [RESIZE], 'index');
+  if (source.kind !== 'index') throw malformed(`[${source.name}] is not an index`);
+  requireMayCopy(call, source, `copying [${source.name}]`);
+  const copies = await judgeNew(call, typed, body);
+  // The copy gets the mapping of its source.
+  const mappings = await call.services.catalog.mappingsOf([source]);
+  for (const copy of mappings.values().some(storesQueries) ? copies : [])
+    if (!(await foresee(call.services, copy)).storesQueries) requireMayMapQueries(call);
+  return forward(call, body, call.path({ index: encodeURIComponent(source.name) }));
+}
+
+export async function rollover(call: Call): Promise<Reply> {
+  const body = await definitionOf(call, 'conditions');
+  // Rolling an alias over changes the alias, and retires its write index.
+  const rolled = await existing(call, [ROLLOVER, ALIASES], 'alias');
+  if (rolled.kind !== 'index' && rolled.writeIndex)
+    requireName(call, ROLLOVER, rolled.writeIndex, rolled.name);
+  requireNoRule(call, indicesOf(rolled), `rolling [${rolled.name}] over`);
+  const index = encodeURIComponent(rolled.name);
+  const typed = call.variables.get('target');
+  if (indicesOf(rolled).some(({ stream }) => stream)) {
+    if (typed !== undefined || DEFINITION.some((key) => body.has(key)))
+      throw malformed(
+        'a name, aliases, mappings and settings may not be given when rolling over a data stream',
+      );
+    return forward(call, body, call.path({ index }));
+  }
+  const name = typed ?? (await nextName(call, index));
+  await judgeNew(call, name, body, rolled.kind === 'alias' ? [rolled] : []);
+  // Left to itself, the engine would work the name out again, from whichever index the alias has by then.
+  return forward(call, body, `/${index}/_rollover/${encodeURIComponent(name)}`);
+}
+
+/** The name that the engine would choose, with the date math of the old one, which later rollovers go by. */
+async function nextName(call: Call, alias: string): Promise<string> {
+  const parameters = [['dry_run', 'true']] as const;
+  const trial = bodyOf(await call.ask({ method: 'POST', path: `/${alias}/_rollover`, parameters }));
+  const [old = '', next = ''] = ['old_index', 'new_index'].map((key) => asText(dig(trial, key), key));
+  const path = `/${encodeURIComponent(old)}/_settings/index.provided_name`;
+  const settings = bodyOf(await call.ask({ method: 'GET', path }));
+  const provided = dig(settings, old, 'settings', 'index', 'provided_name');
+  if (typeof provided !== 'string' || !provided.startsWith('<')) return next;
+  return provided.replace(/-\d+>$/, `${next.slice(next.lastIndexOf('-'))}>`);
+}
+
+async function existing(call: Call, right: Right, kind: Resource['kind']): Promise<Resource> {
+  const { resource, exists } = await resolveName(call, [], call.variable('index'), kind);
+  requireRight(call, resource.kind === 'alias' ? right : [right[0]], resource, resource.name);
+  if (!exists) throw new NoSuchIndex(resource.name);
+  return resource;
+}
+
+async function definitionOf(call: Call, ...more: string[]): Promise<JsonMap> {
+  const body = await readBody(call);
+  const unknown = body.keys().find((key) => ![...DEFINITION, ...more].includes(key));
+  if (unknown !== undefined) throw malformed(`unknown key [${unknown}]`, 'parse_exception');
+  return body;
+}
+
+/** The engine gets date math as typed, for later rollovers. So each name that its clock could give is judged. */
+async function judgeNew(
+  call: Call,
+  typed: string,
+  body: JsonMap,
+  joins: AliasInfo[] = [],
+): Promise<string[]> {
+  const times = [0, -CLOCK_SKEW_MS, CLOCK_SKEW_MS].map((skew) => new Date(Date.now() + skew));
+  const names = [...new Set(times.map((time) => resolveDateMath(typed, time)))];
+  for (const name of names) await judgeIndex(call, name, body, joins);
+  return names;
+}
+
+/** Judges an index as it will be, with the aliases that the request and the templates give it. */
+async function judgeIndex(call: Call, typed: string, body: JsonMap, joins: AliasInfo[]): Promise<void> {
+  const { name } = (await resolveName(call, [], typed)).resource;
+  const bare = { ...(unborn(name) as IndexInfo), aliases: joins };
+  // Not by the aliases that it is about to get, or any name could be made by giving it one.
+  requireName(call, CREATE, unborn(name), typed);
+  const asked = await checkDefinition(
+    call,
+    body,
+    async () => (await foresee(call.services, name)).storesQueries,
+  );
+  if (asked.length > 0) requireName(call, ALIASES, unborn(name), typed);
+  for (const alias of asked) await requireAlias(call, alias);
+  const names = [...asked, ...(await foresee(call.services, name)).aliases];
+  const born = { ...bare, aliases: [...joins, ...names.map((alias) => unborn(alias, 'alias') as AliasInfo)] };
+  requireName(call, CREATE, born, typed);
+  const isPlain =
+    flatSettings(body.get('mappings')).length + asked.length === 0 &&
+    flatSettings(body.get('settings')).every(([setting]) => /^number_of_(shards|replicas)$/.test(setting));
+  if (!isPlain && [bare, born].some((index) => isUnderRule(call, index)))
+    throw unsupported(
+      `defining [${name}]`,
+      'your roles restrict documents or fields there, so create it without a body',
+    );
+}
+
+/** Gives the name to send. One that is an index today, and is about to be replaced, is judged as an alias. */
+export async function requireAlias(call: Call, typed: string): Promise<string> {
+  if (typed.startsWith('<')) throw unsupported(`date math in the alias [${typed}]`, 'write the name out');
+  const { resource } = await resolveName(call, [], typed, 'alias');
+  requireName(call, ALIASES, resource.kind === 'alias' ? resource : unborn(resource.name, 'alias'), typed);
+  return resource.name;
+}

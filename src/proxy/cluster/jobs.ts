@@ -1,0 +1,146 @@
+/** Transforms, watches and machine learning search and write inside the engine, where no rule applies. */
+import { matching } from '../../catalog/expression.ts';
+import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { asMap, asText, dig, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
+import { parseJson } from '../../common/json-parse.ts';
+import { forbidden, invalid, unsupported } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import { SEARCH } from '../../pipeline/sight.ts';
+import { resolveName, withDateMath } from '../../pipeline/target.ts';
+import { needsNaming } from '../../policy/system-indices.ts';
+import { membersIn, namesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
+import { mayBeReserved, systemPatternsUnder } from '../../rewrite/manage/patterns.ts';
+import { entriesOf } from '../../rewrite/metadata/members.ts';
+import { holdsLookup } from '../../rewrite/write/percolator.ts';
+import { namingOnlyTheirs } from '../metadata/known.ts';
+import { narrowSearch } from '../write/by-query.ts';
+import { judgeDestination } from '../write/destination.ts';
+import { requirePipelines } from '../write/pipelines.ts';
+import { foresee } from '../write/templates.ts';
+import { hidesFieldsOf, mayShape, readsEverything, requireReadsEverything } from './bounds.ts';
+import { edited } from './rows.ts';
+
+/** These parts of a transform can spell out the values of any field. */
+const QUOTING = ['query', 'data_selection_query', 'runtime_mappings', 'pivot', 'groups', 'aggregations'];
+
+export const listTransforms = namingOnlyTheirs(
+  edited(async (reply, call) => {
+    if (!hidesFieldsOf(call, await call.services.catalog.current(), ['*'])) return;
+    for (const [, member] of membersIn(reply))
+      for (const each of [member].flat()) if (isMap(each)) for (const key of QUOTING) each.delete(key);
+  }),
+);
+
+/** For those who read everything. What such a job writes must still be theirs to write. */
+export async function checkJob(call: Call, body: JsonMap): Promise<void> {
+  requireReadsEverything(call, `[${call.template.replace(/\/\{.*/, '')}]`);
+  checkSources(body);
+  if (await reachesSystem(call, body))
+    throw forbidden(
+      "this could match a failure store or one of the engine's own indices, which a role must name",
+    );
+  const writers = valuesOf(body, 'actions').flatMap((actions) =>
+    entriesOf(actions).map(([, action]) => dig(action, 'index')),
+  );
+  for (const writer of [body.get('dest'), ...writers])
+    if (writer !== undefined) await checkTarget(call, writer);
+}
+
+function sourcesIn(body: JsonMap): string[] {
+  return valuesOf(body, 'index', 'indices', 'indexes', 'source_index')
+    .flat()
+    .flatMap((value) => (typeof value === 'string' ? namesIn(value) : []))
+    .map(withDateMath);
+}
+
+/** Our own indices are hidden, so only these ways of asking could match them. */
+function checkSources(body: JsonMap): void {
+  const showsHidden = /all|hidden/.test(stringify(valuesOf(body, 'expand_wildcards')));
+  if (showsHidden || sourcesIn(body).some((name) => name.startsWith('.') && mayBeReserved(name)))
+    throw forbidden(
+      'this could match a name that is reserved for Searchwarden; name the indices more narrowly',
+    );
+}
+
+/** Reading everything does not cover system indices, and the engine expands a job's patterns without us. */
+async function reachesSystem({ services, view }: Call, body: JsonMap): Promise<boolean> {
+  const snapshot = await services.catalog.check();
+  return sourcesIn(body).some((name) => {
+    const future = name.startsWith('*')
+      ? []
+      : [name, ...systemPatternsUnder(name)].map((each) => unborn(each));
+    const present = matching(name, snapshot, { open: true, closed: true, hidden: !name.includes('*') });
+    return (
+      /::(?!data$)/.test(name) ||
+      [...future, ...present.flatMap(indicesOf)].some(
+        (index) => needsNaming(index) && view.onName(SEARCH, index).kind === 'deny',
+      )
+    );
+  });
+}
+
+async function checkTarget(call: Call, target: Json): Promise<void> {
+  const given = asMap(target, 'dest');
+  if (given.has('aliases')) throw unsupported('[aliases] on a destination', 'add them afterwards');
+  const index = asText(given.get('index'), 'index');
+  const pipeline = given.has('pipeline') ? asText(given.get('pipeline'), 'pipeline') : undefined;
+  // Datadog has no permission to write logs, so a metric may fill an index that its author could create.
+  const { resource, exists } = await resolveName(call, [], index, 'written');
+  if (!exists && call.view.capabilities.has('logs_generate_metrics') && mayShape(call, resource.name)) {
+    const intake = await foresee(call.services, resource.name);
+    await requirePipelines(call, pipeline, intake, { overwrites: true, isGuarded: false });
+    if (!intake.storesQueries) return;
+  }
+  const { guard, storesQueries } = await judgeDestination(call, {
+    operation: 'index',
+    index,
+    pipeline,
+    id: undefined,
+    requiresAlias: false,
+  });
+  if (guard) throw unsupported(`writing to [${index}] from a job`, 'it could replace what you cannot see');
+  if (storesQueries) throw unsupported(`writing to [${index}] from a job`, 'it could build a stored query');
+}
+
+/** Pins a source to the user's share of the names that it comes to today. */
+async function narrowSource(call: Call, source: JsonMap, rest: Json): Promise<JsonMap> {
+  if (holdsLookup(rest) || valuesOf(rest, 'min_doc_count', 'global', 'significant_terms').length > 0)
+    throw unsupported('an aggregation that looks outside its query', 'leave it out of the transform');
+  const search = new Map(source.entries().filter(([key]) => key !== 'index'));
+  const wanted = { action: SEARCH, expression: namesIn(source.get('index')), allowNoIndices: false };
+  if (wanted.expression.length === 0) throw invalid('a transform must name its source');
+  const { result, place } = await narrowSearch(call, wanted, search);
+  if (place.sight.hidesFields || place.sight.window)
+    throw unsupported('a transform', 'your roles hide fields of its source, or limit the span of a search');
+  // By its own name a stream brings its later indices too, under the same rules.
+  const names = place.names.map((name) => {
+    const found = place.snapshot.names.get(name);
+    const stream = found?.kind === 'index' ? found.stream : undefined;
+    return stream?.indices.every((index) => place.indices.includes(index)) ? stream.name : name;
+  });
+  return asMap(parseJson(stringify(result)), 'source').set('index', [...new Set(names)]);
+}
+
+export async function checkTransform(call: Call, body: JsonMap): Promise<void> {
+  checkSources(body);
+  if (body.has('dest')) await checkTarget(call, body.get('dest') ?? null);
+  if (readsEverything(call) && !(await reachesSystem(call, body))) return;
+  const rest = [...body].filter(([key]) => key !== 'source').map(([, value]) => value);
+  body.set('source', await narrowSource(call, asMap(body.get('source'), 'source'), rest));
+}
+
+export async function checkOpenSearchTransform(call: Call, body: JsonMap): Promise<void> {
+  const job = asMap(body.get('transform'), 'transform');
+  checkSources(job);
+  await checkTarget(call, new Map([['index', job.get('target_index') ?? null]]));
+  if (readsEverything(call) && !(await reachesSystem(call, job))) return;
+  const source: JsonMap = new Map([['index', job.get('source_index') ?? null]]);
+  const query = job.get('data_selection_query');
+  if (query !== undefined) source.set('query', asMap(query, 'data_selection_query'));
+  const narrowed = await narrowSource(call, source, [
+    job.get('groups') ?? null,
+    job.get('aggregations') ?? null,
+  ]);
+  job.set('source_index', namesIn(narrowed.get('index')).join());
+  job.set('data_selection_query', narrowed.get('query') ?? new Map([['match_all', new Map()]]));
+}

@@ -1,0 +1,48 @@
+/** A lifecycle policy deletes and renames the indices that follow it, whoever they belong to. */
+import { asList, asTexts, dig, type Json, type JsonMap } from '../../common/json.ts';
+import { unsupported } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import { valuesOf } from '../../rewrite/manage/bodies.ts';
+import { entriesOf } from '../../rewrite/metadata/members.ts';
+import { words } from '../../rewrite/search/shape.ts';
+import { bodyOf } from '../metadata/gather.ts';
+import { requireNoRulesAtAll, requireWithin } from './bounds.ts';
+import { oneName } from './rows.ts';
+
+/** The others give an index a name of the policy's choosing, search it, or send something out. */
+const PLAIN_ISM_ACTIONS = words(`allocation close delete force_merge index_priority open read_only read_write
+  replica_count retry rollover timeout`);
+
+/** An engine without lifecycle management answers 400, which the user is then told. */
+async function stored(call: Call, path: string, name: string): Promise<Json | undefined> {
+  const reply = await call.ask({ method: 'GET', path: `${path}/${encodeURIComponent(name)}` });
+  return reply.status === 404 ? undefined : bodyOf(reply);
+}
+
+export async function checkIlmPolicy(call: Call, body: JsonMap): Promise<void> {
+  const name = oneName(call);
+  if (valuesOf(body, 'shrink', 'searchable_snapshot', 'downsample').length > 0)
+    requireNoRulesAtAll(call, 'a policy that gives indices new names');
+  const users = dig(await stored(call, '/_ilm/policy', name), name, 'in_use_by');
+  const { names } = await call.services.catalog.check();
+  const owners = asTexts(dig(users, 'indices'), 'indices').map((each) => {
+    const index = names.get(each);
+    return (index?.kind === 'index' ? index.stream?.name : undefined) ?? each;
+  });
+  await requireWithin(call, [...new Set(owners)], `what the policy [${name}] applies to`);
+}
+
+export async function checkIsmPolicy(call: Call, body: JsonMap): Promise<void> {
+  const name = oneName(call);
+  const patternsOf = (policy: Json | undefined): string[] =>
+    valuesOf(policy, 'index_patterns').flatMap((list) => asTexts(list, 'index_patterns'));
+  const actions = valuesOf(body, 'actions').flatMap(asList).flatMap(entriesOf);
+  const [odd] = actions.find(([action]) => !PLAIN_ISM_ACTIONS.includes(action)) ?? [];
+  if (odd !== undefined) throw unsupported(`the policy action [${odd}]`, 'ask an administrator');
+  const old = await stored(call, '/_plugins/_ism/policies', name);
+  await requireWithin(
+    call,
+    [...patternsOf(old), ...patternsOf(body)],
+    `what the policy [${name}] applies to`,
+  );
+}

@@ -1,0 +1,95 @@
+/** An index action on the names that an expression comes to. */
+import type { IndexInfo, Resource } from '../../catalog/model.ts';
+import { indicesOf } from '../../catalog/snapshot.ts';
+import { asTexts, dig, type JsonMap, type JsonOut } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import { malformed, NoSuchIndex, unsupported } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import { jsonReply, relayed } from '../../pipeline/reply.ts';
+import type { Route } from '../../pipeline/route.ts';
+import { resolveTarget, type Target, type Wanted, wantedBy } from '../../pipeline/target.ts';
+import { joined } from '../../rewrite/metadata/members.ts';
+import { bodyOf, namesOf, pathsOf, pathWith } from '../metadata/gather.ts';
+import { requireNoRule } from './bounds.ts';
+import { readBody, startsTask, textOf } from './rows.ts';
+
+export interface Way extends Partial<Wanted> {
+  /** The engine's `action.destructive_requires_name` applies. */
+  readonly isDestructive?: boolean;
+  /** OpenSearch does not look into data streams for it. */
+  readonly skipsStreams?: boolean;
+  /** The engine's reply when no index is left. */
+  readonly ofNothing?: JsonOut;
+  /** What to call it when it is refused to a user under a read rule. */
+  readonly notUnderRules?: string;
+  check?(call: Call, body: JsonMap, indices: readonly IndexInfo[]): Promise<void>;
+}
+
+export function onResolved(way: Way = {}): Route['handle'] {
+  return async (call) => {
+    const { request, parameters } = call;
+    const body = await readBody(call);
+    const skipsStreams = way.skipsStreams && call.services.engine.product === 'opensearch';
+    const wanted = wantedBy(call, skipsStreams ? { ...way, kinds: ['index', 'alias'] } : way);
+    if (way.isDestructive) await checkWildcards(call, wanted.expression);
+    const target = await resolveTarget(call, wanted);
+    const fitting = wanted.kinds ? ofKinds(target, wanted.kinds) : target.resources;
+    const resources = (wanted.kinds?.includes('index') ?? true) ? wholeNames(fitting, target) : fitting;
+    const indices = resources.flatMap(indicesOf);
+    if (way.notUnderRules) requireNoRule(call, indices, way.notUnderRules);
+    await way.check?.(call, body, indices);
+    if (resources.length === 0 && !wanted.allowNoIndices) throw new NoSuchIndex(wanted.expression.join());
+    if (resources.length === 0 && !startsTask(call))
+      return jsonReply(way.ofNothing ?? { acknowledged: true });
+    if (wanted.ignoreUnavailable) parameters.set('ignore_unavailable', 'true');
+    const all: JsonMap = new Map();
+    const paths = pathsOf(namesOf(resources)).map((names) => pathWith(call, names));
+    if (paths.length > 1 && startsTask(call))
+      throw unsupported('one task for so many indices', 'name fewer, or wait for completion');
+    for (const path of paths) {
+      const reply = await call.send({ method: request.method, path, parameters, body: textOf(call, body) });
+      if (paths.length === 1 || reply.status >= 400) return relayed(reply);
+      joined(all, parseReply(reply.body));
+    }
+    return jsonReply(all);
+  };
+}
+
+export function ofKinds({ resources, wanted }: Target, kinds: readonly Resource['kind'][]): Resource[] {
+  const misfit = resources.find(
+    ({ kind, name }) => !kinds.includes(kind) && wanted.expression.includes(name),
+  );
+  if (misfit && !wanted.ignoreUnavailable) {
+    if (misfit.kind === 'data_stream') throw new NoSuchIndex(misfit.name);
+    const instead = kinds.includes('index') ? 'concrete indices' : 'data streams';
+    throw malformed(
+      `The provided expression [${misfit.name}] matches an ${misfit.kind}, specify the corresponding ${instead} instead.`,
+    );
+  }
+  return resources.filter(({ kind }) => kinds.includes(kind));
+}
+
+/** A stream or alias goes by its own name, as the engine treats it apart, unless only some of it was meant. */
+function wholeNames(fitting: readonly Resource[], { resources, indices, shares }: Target): Resource[] {
+  const parts = fitting.flatMap((resource): readonly Resource[] => {
+    const meant = indicesOf(resource).filter((index) => shares.has(index));
+    return meant.length === indicesOf(resource).length ? [resource] : meant;
+  });
+  // Excluding an alias by name leaves the indices that a pattern reached through it.
+  const covered = new Set(resources.flatMap(indicesOf));
+  return [...new Set([...parts, ...indices.filter((index) => !covered.has(index))])];
+}
+
+/** The engine sees only the names that a wildcard came to, so it cannot make this check itself. */
+async function checkWildcards(call: Call, expression: readonly string[]): Promise<void> {
+  if (expression.length > 0 && !expression.some((part) => part === '_all' || part.includes('*'))) return;
+  const parameters = Object.entries({
+    include_defaults: 'true',
+    filter_path: '*.action.destructive_requires_name',
+  });
+  const settings = bodyOf(await call.ask({ method: 'GET', path: '/_cluster/settings', parameters }));
+  const [value] = ['transient', 'persistent', 'defaults'].flatMap((level) =>
+    asTexts(dig(settings, level, 'action', 'destructive_requires_name'), 'setting'),
+  );
+  if (value !== 'false') throw malformed('Wildcard expressions or all indices are not allowed');
+}

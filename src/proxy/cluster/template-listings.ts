@@ -1,0 +1,104 @@
+/** A template names indices, and holds the mappings and alias filters that they will have. */
+import { asList, asTexts, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
+import { Refusal, unsupported } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { jsonReply } from '../../pipeline/reply.ts';
+import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
+import { changeAt, entriesOf, mapMembers } from '../../rewrite/metadata/members.ts';
+import { type Acquaintance, settingsWithoutStrangers } from '../../rewrite/metadata/strangers.ts';
+import { bodyOf, fetchJson } from '../metadata/gather.ts';
+import { acquaintanceOf, requireKnown } from '../metadata/known.ts';
+import { hidesFieldsOf } from './bounds.ts';
+import { checkAliasFilter } from './definition.ts';
+import { readBody } from './rows.ts';
+import { patternsOf, patternsUsing, stored } from './templates.ts';
+
+/** Shows the parts of a template, of any kind, that will stand on indices which fit `patterns`. */
+type Show = (template: Json, patterns: readonly string[]) => JsonMap;
+
+async function showing(call: Call): Promise<[Show, Acquaintance]> {
+  const asker = await acquaintanceOf(call);
+  const snapshot = await call.services.catalog.current();
+  const show: Show = (template, patterns) => {
+    const aliases = entriesOf(dig(template, 'aliases')).map(([name]) => name.replaceAll('{index}', '*'));
+    // The rules may differ from one such index to the next, so no single cut of the mapping would be right.
+    const isRuled = hidesFieldsOf(call, snapshot, [...patterns, ...aliases]);
+    return mapMembers(template, (part, key) => {
+      if (key === 'template') return show(part, patterns);
+      if (key === 'index_patterns') return asTexts(part, key).filter(asker.knows);
+      if (key === 'mappings') return isRuled ? new Map() : part;
+      if (key === 'settings') return isRuled ? new Map() : settingsWithoutStrangers(part, asker);
+      if (key !== 'aliases') return part;
+      return mapMembers(part, (alias, name) => {
+        if (!asker.knows(name.replaceAll('{index}', '*'))) return undefined;
+        return isRuled ? new Map() : cutFilter(alias, undefined, asker);
+      });
+    });
+  };
+  return [show, asker];
+}
+
+export async function legacyTemplates(call: Call): Promise<Reply> {
+  const [show, { knows }] = await showing(call);
+  const shown = mapMembers(await fetchJson(call), (template) =>
+    patternsOf(template).some(knows) ? show(template, patternsOf(template)) : undefined,
+  );
+  return jsonReply(shown, shown.size === 0 && call.variables.has('name') ? 404 : 200);
+}
+
+export async function composableTemplates(call: Call): Promise<Reply> {
+  const [show, { knows }] = await showing(call);
+  const shown = asList((await fetchJson(call)).get('index_templates'))
+    .filter((entry) => patternsOf(dig(entry, 'index_template')).some(knows))
+    .map((entry) => changeAt(entry, ['index_template'], (template) => show(template, patternsOf(template))));
+  const name = call.variables.get('name');
+  if (shown.length === 0 && name?.includes('*') === false)
+    throw new Refusal(404, 'resource_not_found_exception', `index template matching [${name}] not found`);
+  return jsonReply({ index_templates: shown }, shown.length === 0 && name !== undefined ? 404 : 200);
+}
+
+/** Anyone may build on a component, so all are listed. */
+export async function componentTemplates(call: Call): Promise<Reply> {
+  const [show] = await showing(call);
+  const composed = await stored(call, 'index_template');
+  const shown = asList((await fetchJson(call)).get('component_templates')).map((entry) => {
+    const patterns = patternsUsing(composed, asList(dig(entry, 'name')));
+    return changeAt(entry, ['component_template'], (template) => show(template, patterns));
+  });
+  return jsonReply(
+    { component_templates: shown },
+    shown.length === 0 && call.variables.has('name') ? 404 : 200,
+  );
+}
+
+/** `{name}` is an index in `_simulate_index`, and otherwise a template. */
+export async function simulate(call: Call): Promise<Reply> {
+  const body = await readBody(call);
+  const [show, { knows }] = await showing(call);
+  const name = call.variables.get('name');
+  const patterns = [
+    ...patternsOf(body),
+    ...patternsUsing(await stored(call, 'index_template'), asList(body.get('composed_of'))),
+  ];
+  if (name !== undefined && call.template.includes('_simulate_index')) {
+    await requireKnown(call, name);
+    patterns.push(name);
+  } else if (name !== undefined && body.size === 0) {
+    patterns.push(...(await stored(call, 'index_template', name)).flatMap(patternsOf));
+    if (!patterns.some(knows))
+      throw unsupported(`simulating the template [${name}]`, 'it applies to none of your indices');
+  }
+  // The engine tries out each filter.
+  for (const [, alias] of entriesOf(dig(body, 'template', 'aliases'))) checkAliasFilter(alias);
+  const { parameters } = call;
+  const text = body.size > 0 ? stringify(body) : undefined;
+  const reply = bodyOf(await call.send({ method: 'POST', path: call.path(), parameters, body: text }));
+  return jsonReply(
+    changeAt(show(reply, patterns), ['overlapping'], (others) =>
+      asList(others)
+        .filter((other) => patternsOf(other).some(knows))
+        .map((other) => show(other, [])),
+    ),
+  );
+}

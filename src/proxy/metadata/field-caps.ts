@@ -1,0 +1,138 @@
+import {
+  asFlag,
+  asList,
+  asText,
+  asTexts,
+  dig,
+  type Json,
+  type JsonMap,
+  type JsonOut,
+  stringify,
+} from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import { malformed } from '../../common/refusal.ts';
+import type { EngineReply } from '../../engine/model.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { jsonReply, relayed } from '../../pipeline/reply.ts';
+import { wantedBy } from '../../pipeline/target.ts';
+import type { FieldView } from '../../rewrite/field-view.ts';
+import { mergeFieldCaps } from '../../rewrite/metadata/field-caps.ts';
+import { isListed, namesUnclear } from '../../rewrite/metadata/hidden-names.ts';
+import { changeAt, entriesOf } from '../../rewrite/metadata/members.ts';
+import { type Asker, scrubError } from '../../rewrite/reply/errors.ts';
+import { inContext } from '../../rewrite/search/body.ts';
+import { Context } from '../../rewrite/search/context.ts';
+import { query, restrict } from '../../rewrite/search/query.ts';
+import type { Sight } from '../../rewrite/sight.ts';
+import { locator, settle } from '../read/settle.ts';
+import { pathsOf, tolerateDeleted } from './gather.ts';
+import { currentTarget } from './indices.ts';
+
+/** Whether these are empty depends on hidden fields too. */
+const FILLED_BY_ANY_FIELD = /^_(ignored|ignored_source|field_names|feature|nested_path)$/;
+const BODY_KEYS = new Set(['fields', 'index_filter', 'runtime_mappings']);
+
+export async function fieldCaps(call: Call): Promise<Reply> {
+  const asked = await call.json();
+  const unknown = [...asked.keys()].find((key) => !BODY_KEYS.has(key));
+  if (unknown !== undefined) throw malformed(`unknown field [${unknown}]`, 'parsing_exception');
+  const wanted = wantedBy(call);
+  tolerateDeleted(call, await currentTarget(call, wanted));
+  const { place, result } = await settle(call, locator(call, wanted), (sight, outside) =>
+    inContext(Context.of(sight, outside), (context) => applyIndexFilter(asked.get('index_filter'), context)),
+  );
+  const { sight } = place;
+  const { parameters } = call;
+  // The engine would go by the values in hidden documents too.
+  if (sight.hidesDocuments) parameters.delete('include_empty_fields');
+  // Runtime fields are only described here, never run, so they need no checks.
+  const members = new Map<string, JsonOut | undefined>(asked).set('index_filter', result.filter);
+  const body = asked.size > 0 ? stringify(members) : undefined;
+  const send = (names: string): Promise<EngineReply> =>
+    call.send({ method: 'POST', path: `/${names}/_field_caps`, parameters, body });
+
+  // Apart by rules, so that what the engine merges never mixes a hidden field with a visible one.
+  const byRules = Map.groupBy(result.indices, (name) => sight.views.get(name)?.rules.key);
+  const paths = byRules.size === 0 ? pathsOf([]) : [...byRules.values()].flatMap(pathsOf);
+  if (paths.length === 1 && !sight.hidesFields) return relayed(await send(paths.join()));
+
+  const includeUnmapped = asFlag(parameters.get('include_unmapped'), 'include_unmapped');
+  parameters.set('include_unmapped', 'true');
+  const asker = { text: () => stringify(asked), knows: (index: string) => sight.views.has(index) };
+  const skipsEmpty = parameters.get('include_empty_fields') === 'false';
+  const replies: Json[] = [];
+  for (const names of paths) {
+    const { status, body: bytes } = await send(names);
+    const reply = parseReply(bytes);
+    if (status !== 200)
+      return jsonReply({ error: explained(dig(reply, 'error') ?? null, asked, asker), status }, status);
+    replies.push(withoutTellingMeta(reply, sight));
+  }
+  const failures = replies.flatMap((reply) => asList(dig(reply, 'failures')));
+  const failed = failures.flatMap((failure) => asList(dig(failure, 'indices')));
+  return jsonReply({
+    ...mergeFieldCaps(replies, { shows: showing(sight, asked, skipsEmpty), includeUnmapped }),
+    failed_indices: failed.length > 0 ? failed.length : undefined,
+    failures:
+      failed.length === 0
+        ? undefined
+        : failures.map((failure) =>
+            changeAt(failure, ['failure', 'error'], (error) => explained(error, asked, asker) as Json),
+          ),
+  });
+}
+
+/** As in a mapping, only a clear field keeps its `meta`. The indices of one reply have the same rules. */
+function withoutTellingMeta(reply: Json, { views }: Sight): Json {
+  const seen = new Set(asTexts(dig(reply, 'indices'), 'indices').flatMap((name) => views.get(name) ?? []));
+  return changeAt(reply, ['fields', '*'], (types, field) =>
+    changeAt(types, ['*', 'meta'], (meta) => {
+      const tells = (view: FieldView): boolean =>
+        !['clear', 'absent'].includes(view.standing(field) as string) || namesUnclear(meta, view);
+      return seen.values().some(tells) ? undefined : meta;
+    }),
+  );
+}
+
+/** Without a filter, nothing but the request itself can be at fault. */
+function explained(error: Json, asked: JsonMap, asker: Asker): JsonOut {
+  return asked.has('index_filter') ? scrubError(error, asker) : error;
+}
+
+/**
+ * The engine tests a range against the least and greatest value in each shard, which may be those of hidden
+ * documents. So under a filter a search picks the indices instead.
+ */
+function applyIndexFilter(
+  given: Json | undefined,
+  context: Context,
+): { indices: string[]; filter?: JsonOut } {
+  const indices = [...context.sight.views.keys()];
+  if (given === undefined || indices.length === 0) return { indices };
+  const filter = query(given, context);
+  if (!context.sight.hidesDocuments || !stringify(filter).includes('"range":')) return { indices, filter };
+  const aggs = { matching: { terms: { field: '_index', size: indices.length } } };
+  const found = context.outside.search({ size: 0, query: restrict(filter, context), aggs });
+  const buckets = asList(dig(found, 'aggregations', 'matching', 'buckets'));
+  return { indices: buckets.map((bucket) => asText(dig(bucket, 'key'), 'key')) };
+}
+
+/** A field that the request defines hides a mapped one of the same name, so it is the user's own. */
+function showing(
+  { views }: Sight,
+  asked: JsonMap,
+  skipsEmpty: boolean,
+): (index: string, field: string) => boolean {
+  const own = new Set(
+    entriesOf(asked.get('runtime_mappings')).flatMap(([name, definition]) => {
+      if (dig(definition, 'type') !== 'composite') return definition === null ? [] : [name];
+      return entriesOf(dig(definition, 'fields')).map(([child]) => `${name}.${child}`);
+    }),
+  );
+  return (index, field) => {
+    const view = views.get(index);
+    if (skipsEmpty && view?.restricts && FILLED_BY_ANY_FIELD.test(field)) return false;
+    return view !== undefined && (own.has(field) || isListed(view, field));
+  };
+}

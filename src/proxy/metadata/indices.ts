@@ -1,0 +1,126 @@
+/** An index's own description: mappings, settings and aliases. */
+import { hash } from 'node:crypto';
+import { readMapping } from '../../catalog/mapping.ts';
+import type { IndexInfo, Mapping } from '../../catalog/model.ts';
+import { asText, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
+import { malformed } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { jsonReply, rewritten } from '../../pipeline/reply.ts';
+import { readsWhole, sightFor } from '../../pipeline/sight.ts';
+import { resolveName, resolveTarget, type Target, type Wanted, wantedBy } from '../../pipeline/target.ts';
+import { type FieldView, fieldViewOf } from '../../rewrite/field-view.ts';
+import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
+import { isListed } from '../../rewrite/metadata/hidden-names.ts';
+import { cutFieldMappings, cutMapping, cutSettings } from '../../rewrite/metadata/mapping.ts';
+import { changeAt, entriesOf, mapMembers } from '../../rewrite/metadata/members.ts';
+import { type Acquaintance, settingsWithoutStrangers } from '../../rewrite/metadata/strangers.ts';
+import { restoreNames, standIn } from '../../rewrite/stand-in.ts';
+import { alsoGrantedBy, gather, granted, namesOf, tolerateDeleted } from './gather.ts';
+import { acquaintanceOf } from './known.ts';
+
+export const GET_ALIASES = 'indices:admin/aliases/get';
+export const ANALYZE = 'indices:admin/analyze';
+
+const listingAliases = alsoGrantedBy(GET_ALIASES);
+
+/** The target as it is at this moment, if a rule needs that: a field that the catalog lacks stays hidden. */
+export async function currentTarget(call: Call, wanted: Wanted): Promise<Target> {
+  const target = await resolveTarget(call, wanted);
+  if (!(await sightFor(call, target)).hidesFields) return target;
+  await call.services.catalog.check();
+  return resolveTarget(call, wanted);
+}
+
+/** Asks about each index of the target. `cut` gets what the user sees of its fields. */
+async function describe(
+  call: Call,
+  cut: (entry: Json, view: FieldView, target: Target) => Json | undefined,
+): Promise<JsonMap> {
+  const target = await currentTarget(call, wantedBy(call));
+  const { views } = await sightFor(call, target);
+  tolerateDeleted(call, target);
+  const viewOf = mappedViews(call, target);
+  return mapMembers(await gather(call, namesOf(target.indices)), (entry, name) => {
+    const view = views.get(name);
+    if (!view) return undefined;
+    const isWholeMapping = !call.variables.has('fields') && dig(entry, 'mappings') !== undefined;
+    return cut(entry, view.restricts && isWholeMapping ? viewOf(name, entry) : view, target);
+  });
+}
+
+/** A mapping in a reply may be newer than the catalog's, so it is judged by itself. */
+function mappedViews({ view }: Call, { snapshot, shares }: Target): (name: string, entry: Json) => FieldView {
+  const mappings = new Map<string, Mapping>();
+  return (name, entry) => {
+    const given = dig(entry, 'mappings') ?? null;
+    const key = `listed ${hash('sha256', stringify(given))}`;
+    const mapping = mappings.get(key) ?? readMapping(key, given);
+    mappings.set(key, mapping);
+    const rules = shares.get(snapshot.names.get(name) as IndexInfo)?.fields;
+    return fieldViewOf(rules, mapping, (index) => readsWhole(view, snapshot, index));
+  };
+}
+
+/** `GET /{index}`, `_mapping` and `_settings`, whose entries have the same parts. */
+export async function describeIndices(call: Call): Promise<Reply> {
+  const asker = await acquaintanceOf(call);
+  const entries = await describe(call, (entry, view, target) => {
+    const cut = mapMembers(entry, (part, key) => {
+      if (key === 'aliases') return cutAliases(part, granted(listingAliases(call), target), view, asker);
+      if (key === 'mappings') return view.restricts ? cutMapping(part, view) : part;
+      if (key !== 'settings' && key !== 'defaults') return part;
+      return settingsWithoutStrangers(view.restricts ? cutSettings(part, view) : part, asker);
+    });
+    // An index is left out when it has none of the settings that were asked for by name.
+    const isEmpty = [...cut.values()].every((part) => entriesOf(part).length === 0);
+    return isEmpty && call.variables.has('name') ? undefined : cut;
+  });
+  return jsonReply(entries);
+}
+
+export function cutAliases(
+  aliases: Json,
+  isShown: (name: string) => boolean,
+  view: FieldView | undefined,
+  asker: Acquaintance,
+): JsonMap {
+  return mapMembers(aliases, (alias, name) => (isShown(name) ? cutFilter(alias, view, asker) : undefined));
+}
+
+export async function fieldMappings(call: Call): Promise<Reply> {
+  const entries = await describe(call, (entry, view) =>
+    view.restricts ? changeAt(entry, ['mappings'], (mappings) => cutFieldMappings(mappings, view)) : entry,
+  );
+  return jsonReply(entries, entries.size === 0 ? 404 : 200);
+}
+
+export async function indexExists(call: Call): Promise<Reply> {
+  // Clients create an index when this says no, so it must not rest on an old catalog.
+  await call.services.catalog.check();
+  await resolveTarget(call, wantedBy(call));
+  return { status: 200 };
+}
+
+/** Text is analysed with a field's analyzer only if the user can see that field. */
+export async function analyze(call: Call): Promise<Reply> {
+  const body = await call.json();
+  const typed = call.variables.get('index') ?? call.parameters.get('index');
+  call.parameters.delete('index');
+  let path = '/_analyze';
+  if (typed === undefined) {
+    const anywhere = await resolveTarget(call, { action: ANALYZE, expression: [] });
+    if (anywhere.indices.length === 0) call.requireCluster('cluster:admin/analyze');
+  } else {
+    const { resource } = await resolveName(call, [ANALYZE], typed);
+    const target = await currentTarget(call, { action: ANALYZE, expression: [resource.name] });
+    const [only, other] = (await sightFor(call, target)).views;
+    if (!only || other) throw malformed(`[${typed}] must stand for exactly one index`);
+    const [name, view] = only;
+    const field = body.has('field') ? asText(body.get('field'), 'field') : undefined;
+    if (field !== undefined && !isListed(view, field)) body.set('field', standIn(field));
+    path = `/${encodeURIComponent(name)}/_analyze`;
+  }
+  const reply = await call.send({ method: 'POST', path, parameters: call.parameters, body: stringify(body) });
+  return rewritten(reply, reply.status === 200 ? reply.body : restoreNames(reply.body.toString()));
+}

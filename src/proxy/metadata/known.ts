@@ -1,0 +1,94 @@
+/** The names that a user may learn from a reply: those on which they hold one of the everyday actions. */
+import { unborn } from '../../catalog/snapshot.ts';
+import { glob } from '../../common/glob.ts';
+import { stringify } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import { forbidden, Refusal } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import { withParts } from '../../pipeline/incoming.ts';
+import { bytesOf } from '../../pipeline/reply.ts';
+import type { Route } from '../../pipeline/route.ts';
+import { witnessOf } from '../../rewrite/manage/patterns.ts';
+import { type Acquaintance, withholdNames, withoutStrangers } from '../../rewrite/metadata/strangers.ts';
+import { words } from '../../rewrite/search/shape.ts';
+
+const KNOWING = words(`data/read/search data/read/get data/write/index data/write/index:op_type/create
+  admin/get admin/create admin/auto_create admin/data_stream/create admin/aliases admin/aliases/get
+  monitor/settings/get monitor/stats`).map((action) => `indices:${action}`);
+const KINDS = ['index', 'data_stream', 'alias'] as const;
+
+/** `typed` is the user's own text. Withholding a word of it would tell them that such an index exists. */
+export async function acquaintanceOf({ view, route, services }: Call, typed = ''): Promise<Acquaintance> {
+  const { names } = await services.catalog.current();
+  const actions = route.action?.startsWith('indices:') ? [route.action, ...KNOWING] : KNOWING;
+  const isGranted = (name: string): boolean => {
+    const found = names.get(name);
+    return (found ? [found] : KINDS.map((kind) => unborn(name, kind))).some((resource) =>
+      actions.some((action) => view.onName(action, resource).kind === 'allow'),
+    );
+  };
+  /** A pattern is known when some name that fits it is, today or to come. */
+  const knows = (written: string): boolean => {
+    const name = written
+      .replace(/^-/, '')
+      .replace(/^_all$/, '*')
+      .replace(/^<([^{]*).*>$/, '$1*');
+    if (isGranted(witnessOf(name))) return true;
+    if (!name.includes('*')) return false;
+    const granted = view.roles.flatMap(({ grants }) => grants.flatMap((grant) => grant.names.patterns));
+    return [...granted.map(witnessOf), ...names.keys()].filter(glob(name)).some(isGranted);
+  };
+  const unescaped = typed.replace(/\\u(\w{4})/g, (_, code: string) =>
+    String.fromCharCode(parseInt(code, 16)),
+  );
+  const own = new Set(unescaped.toLowerCase().split(/\\.|[\s[\],"/]/));
+  return {
+    knows,
+    isStranger: (word) =>
+      (names.has(word) || word.includes('*')) && !own.has(word.toLowerCase()) && !knows(word),
+  };
+}
+
+/** For a cluster action that is about one index. A forbidden name gets the same answer as a missing one. */
+export async function requireKnown(call: Call, name: string): Promise<void> {
+  if (!(await acquaintanceOf(call)).knows(name))
+    throw forbidden(`no permissions for [indices:monitor/stats] on [${name}] for user [${call.user.name}]`);
+}
+
+/** Takes the names that the user may not learn out of a handler's JSON reply. */
+export function namingOnlyTheirs(handle: Route['handle']): Route['handle'] {
+  return async (call) => {
+    const reply = await handle(call);
+    if (reply.status >= 400) return reply;
+    const value = parseReply(await bytesOf(reply));
+    return { ...reply, body: stringify(withoutStrangers(value, await acquaintanceOf(call))) };
+  };
+}
+
+/** The engine's errors and warnings name whatever stood in the way, such as the indices that use a pipeline. */
+export function withDiscreetErrors(route: Route): Route {
+  const handle: Route['handle'] = async (call) => {
+    const { request, view, variables, parameters } = call;
+    if (view.isAdministrator) return route.handle(call);
+    const body = request.body.isPresent ? await request.body.read() : undefined;
+    const typed = [...variables.values(), ...parameters.values()];
+    const withhold = async (text: string): Promise<string> =>
+      withholdNames(text, await acquaintanceOf(call, [...typed, body].join()));
+    let reply;
+    try {
+      reply = await route.handle(body ? call.with({ request: withParts(request, { body }) }) : call);
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.status === 403) throw error;
+      const reason = await withhold(error.message);
+      throw reason === error.message ? error : new Refusal(error.status, error.type, reason, error.headers);
+    }
+    const warnings = [reply.headers?.warning ?? []].flat();
+    if (warnings.length > 0)
+      reply = { ...reply, headers: { ...reply.headers, warning: await Promise.all(warnings.map(withhold)) } };
+    if (reply.status < 400) return reply;
+    const bytes = await bytesOf(reply);
+    const text = await withhold(bytes.toString());
+    return { ...reply, body: text === bytes.toString() ? bytes : text };
+  };
+  return { ...route, handle };
+}

@@ -1,0 +1,145 @@
+/** Routes that list names: aliases, `_resolve` and data streams. */
+import type { IndexInfo, StreamInfo } from '../../catalog/model.ts';
+import { commaList } from '../../common/comma-list.ts';
+import { glob } from '../../common/glob.ts';
+import { asList, dig, type Json, type JsonMap } from '../../common/json.ts';
+import { NoSuchIndex } from '../../common/refusal.ts';
+import { NO_INDEX } from '../../engine/names.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { jsonReply } from '../../pipeline/reply.ts';
+import { sightFor } from '../../pipeline/sight.ts';
+import { resolveTarget, type Target, wantedBy } from '../../pipeline/target.ts';
+import { changeAt, entriesOf, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
+import { alsoGrantedBy, fetchJson, gather, granted, isWhole, namesOf, resolveLeniently } from './gather.ts';
+import { cutAliases } from './indices.ts';
+import { acquaintanceOf } from './known.ts';
+
+export const RESOLVE_INDEX = 'indices:admin/resolve/index';
+
+const resolving = alsoGrantedBy(RESOLVE_INDEX);
+
+/** Whether a list of alias names and patterns selects a name. The last part that fits decides. */
+function aliasSelector(parts: readonly string[]): (name: string) => boolean {
+  const tests = parts.map((part) => ({
+    excludes: part.startsWith('-'),
+    fits: glob(part === '_all' ? '*' : part.replace(/^-/, '')),
+  }));
+  return (name) => tests.length === 0 || tests.findLast(({ fits }) => fits(name))?.excludes === false;
+}
+
+/** An alias that is not granted is missing, as is one that does not exist. */
+export async function aliases(call: Call): Promise<Reply> {
+  const asked = commaList(call.variables.get('name'));
+  await call.services.catalog.check();
+  const target = await resolveTarget(call, wantedBy(call, { expandWildcards: 'all' }));
+  const { views } = await sightFor(call, target);
+  const [isGranted, isSelected] = [granted(call, target), aliasSelector(asked)];
+  call.parameters.set('ignore_unavailable', 'true');
+  const holders = aliasHolders(call, target).filter(
+    (holder) => asked.length === 0 || namesOf(holder.aliases).some(isSelected),
+  );
+  const listing = await gather(call, namesOf(holders), (names) => `/${names}/_alias`);
+  const asker = await acquaintanceOf(call);
+  const found = mapMembers(listing, (entry, name) => {
+    const view = views.get(name) ?? views.get(lastIndexOf(target, name));
+    const shown = cutAliases(
+      dig(entry, 'aliases') ?? null,
+      (alias) => isGranted(alias) && isSelected(alias),
+      view,
+      asker,
+    );
+    return isGranted(name) && (asked.length === 0 || shown.size > 0)
+      ? new Map([['aliases', shown]])
+      : undefined;
+  });
+  const listed = new Set(
+    [...found.values()].flatMap((entry) => entriesOf(dig(entry, 'aliases')).map(([name]) => name)),
+  );
+  const missing = [...new Set(asked)]
+    .filter((name) => !/^-|^_all$|\*/.test(name) && isSelected(name) && !listed.has(name))
+    .sort();
+  if (missing.length === 0) return jsonReply(found);
+  const error = `${missing.length === 1 ? 'alias' : 'aliases'} [${missing.join()}] missing`;
+  return jsonReply(new Map<string, Json>([['error', error], ['status', 404], ...found]), 404);
+}
+
+function lastIndexOf({ snapshot }: Target, name: string): string {
+  const stream = snapshot.names.get(name);
+  return (stream?.kind === 'data_stream' ? stream.writeIndex?.name : undefined) ?? name;
+}
+
+/** Elasticsearch lists a stream's aliases under the stream's name. OpenSearch does not know streams here. */
+function aliasHolders({ services }: Call, { resources, shares, wanted }: Target): (IndexInfo | StreamInfo)[] {
+  const knowsStreams = services.engine.product === 'elasticsearch';
+  const named = resources.find(
+    ({ kind, name }) => kind === 'data_stream' && wanted.expression.includes(name),
+  );
+  if (named && !knowsStreams && !wanted.ignoreUnavailable) throw new NoSuchIndex(named.name);
+  const holders = resources.flatMap((resource) =>
+    resource.kind === 'alias' ? resource.members : [resource],
+  );
+  return [...new Set(holders)].filter((holder) =>
+    holder.kind === 'index' ? shares.has(holder) : knowsStreams,
+  );
+}
+
+/** Here the engine matches names without following them, so it can have the expression itself. */
+export async function resolveIndex(call: Call): Promise<Reply> {
+  const wanted = wantedBy(call);
+  await call.services.catalog.check();
+  const resolve = call.services.engine.product === 'opensearch' ? resolveLeniently : resolveTarget;
+  const target = await resolve(call, wanted);
+  const isGranted = granted(call, target);
+  if (wanted.expandWildcards !== undefined) call.parameters.set('expand_wildcards', wanted.expandWildcards);
+  call.parameters.set('ignore_unavailable', 'true');
+  const expression = target.wanted.expression.map(encodeURIComponent).join() || '*';
+  const lists = await fetchJson(call, call.path({ index: expression }));
+  const cut = (entry: Json): JsonMap =>
+    mapMembers(entry, (value, key) => {
+      if (key === 'data_stream') return isGranted(value) ? value : undefined;
+      if (!/^(aliases|indices|backing_indices)$/.test(key)) return value;
+      const names = asList(value).filter(isGranted);
+      return key === 'aliases' && names.length === 0 ? undefined : names;
+    });
+  return jsonReply(
+    mapMembers(lists, (list) =>
+      asList(list)
+        .filter((entry) => isGranted(dig(entry, 'name')))
+        .map(cut),
+    ),
+  );
+}
+
+/** Kibana asks this to learn whether the user has any data, so the right to resolve an index is enough. */
+export async function resolveCluster(call: Call): Promise<Reply> {
+  const target = await resolveLeniently(resolving(call), wantedBy(call));
+  const clusters = await fetchJson(call, call.path({ index: NO_INDEX }));
+  return jsonReply(changeAt(clusters, ['*', 'matching_indices'], () => target.indices.length > 0));
+}
+
+/** What the engine says of the granted streams, and their entries. Those under a rule lose `telling` keys. */
+async function listStreams(call: Call, nameKey: string, telling: RegExp): Promise<[JsonMap, JsonMap[]]> {
+  const target = await resolveTarget(call, wantedBy(call, { expandWildcards: 'open,closed' }));
+  const streams = namesOf(target.resources.filter(({ kind }) => kind === 'data_stream')).sort();
+  const suffix = call.template.endsWith('/_stats') ? '/_stats' : '';
+  const reply = await gather(call, streams, (names) => `/_data_stream/${names}${suffix}`);
+  const isGranted = granted(call, target);
+  const entries = asList(reply.get('data_streams'))
+    .filter((entry) => isGranted(dig(entry, nameKey)))
+    .map((entry) => keepMembers(entry, (key) => !telling.test(key) || isWhole(target, dig(entry, nameKey))));
+  return [reply.set('data_streams', entries), entries];
+}
+
+export async function dataStreams(call: Call): Promise<Reply> {
+  const [reply] = await listStreams(call, 'name', /^(maximum_timestamp|mappings|settings)$/);
+  return jsonReply(reply);
+}
+
+export async function dataStreamStats(call: Call): Promise<Reply> {
+  const [reply, entries] = await listStreams(call, 'data_stream', /^(store_size|maximum_timestamp)/);
+  const sizes = entries.map((entry) => entry.get('store_size_bytes'));
+  if (sizes.includes(undefined)) reply.delete('total_store_size');
+  const total = sizes.reduce<number>((sum, size) => sum + (typeof size === 'number' ? size : 0), 0);
+  return jsonReply(reply.set('total_store_size_bytes', total));
+}

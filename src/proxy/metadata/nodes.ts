@@ -1,0 +1,88 @@
+/** Clients that sniff would send their credentials to any HTTP address they find here, so they find ours. */
+import { asTexts, dig, type Json } from '../../common/json.ts';
+import { forbidden, malformed, unsupported } from '../../common/refusal.ts';
+import { relayForAdministrator } from '../../pipeline/administrator.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Passage } from '../../pipeline/feature.ts';
+import { withParts } from '../../pipeline/incoming.ts';
+import type { Incoming, Reply } from '../../pipeline/model.ts';
+import { bytesOf, jsonReply } from '../../pipeline/reply.ts';
+import { resolveTarget } from '../../pipeline/target.ts';
+import { withQuery } from '../../pipeline/url.ts';
+import { changeAt, entriesOf, keepMembers } from '../../rewrite/metadata/members.ts';
+import { bodyOf, fetchJson, isWhole, relayAsAsked } from './gather.ts';
+import { STATS } from './statistics.ts';
+
+/** In place of a node or a metric, each of these would make it another route. */
+const ROUTE_WORDS = /^(stats|usage|hot_?threads|shutdown|reload_secure_settings|_repositories_metering)$/;
+const HOST = /^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/i;
+const BINARY = /cbor|smile/i;
+
+function requirePlainNames({ variables }: Call): void {
+  const word = [...variables.values()].find((value) => ROUTE_WORDS.test(value));
+  if (word !== undefined) throw unsupported(`[${word}] of nodes`, 'only an administrator can use this route');
+}
+
+function exclude({ parameters }: Call, ...paths: string[]): void {
+  const given = parameters.get('filter_path');
+  parameters.set('filter_path', [...(given ? [given] : []), ...paths.map((path) => `-${path}`)].join());
+}
+
+/** Node information and `_cat/nodes`. */
+export async function nodes(call: Call): Promise<Reply> {
+  const { view, request, parameters } = call;
+  const isTable = call.template.startsWith('/_cat');
+  const isBinary = BINARY.test(parameters.get('format') ?? request.headers.accept ?? '');
+  if (!view.isAdministrator) requirePlainNames(call);
+  if (!view.isAdministrator && !isTable) exclude(call, 'nodes.*.settings.http*');
+  // An address of another length cannot be spliced into these formats.
+  if (isBinary) exclude(call, ...(isTable ? ['http*'] : ['nodes.*.http.*_address']));
+
+  const url = isBinary ? withQuery(call.path(), parameters) : request.url;
+  const reply = view.isAdministrator
+    ? await relayForAdministrator({ ...(call as Passage), request: withParts(request, { url }) }, undefined)
+    : await relayAsAsked(call);
+  if (isBinary) return reply;
+  const text = (await bytesOf(reply)).toString();
+  const addresses = await engineAddresses(call);
+  const body = text.replace(/[\w.:/[\]%-]+:\d+/g, (word) =>
+    addresses.has(word) ? ownAddress(request) : word,
+  );
+  return { ...reply, body };
+}
+
+/** Each as `ip:port`, and as `name/ip:port` where the engine writes it so. */
+async function engineAddresses(call: Call): Promise<Set<string>> {
+  const parameters = [['filter_path', 'nodes.*.http']] as const;
+  const reply = bodyOf(await call.ask({ method: 'GET', path: '/_nodes/_all/http', parameters }));
+  const written = entriesOf(dig(reply, 'nodes')).flatMap(([, node]) =>
+    ['publish_address', 'bound_address'].flatMap((key) => asTexts(dig(node, 'http', key), key)),
+  );
+  return new Set(written.flatMap((address) => [address, address.slice(address.indexOf('/') + 1)]));
+}
+
+/** The address by which this client reached us, which is right behind any load balancer too. */
+function ownAddress({ headers, connection = {} }: Incoming): string {
+  const [, host, port] = HOST.exec(headers.host ?? '') ?? [];
+  if (host === undefined)
+    throw malformed('the Host header must be a host name or address, with an optional port');
+  const isSecure = 'encrypted' in connection || headers['x-forwarded-proto'] === 'https';
+  return host + (port ?? (isSecure ? ':443' : ':80'));
+}
+
+export async function nodeStats(call: Call): Promise<Reply> {
+  requirePlainNames(call);
+  const target = await resolveTarget(call, { action: STATS, expression: [], expandWildcards: 'all' });
+  const ofWhole = (listing: Json): Json => keepMembers(listing, (name) => isWhole(target, name));
+  let reply = await fetchJson(call);
+  for (const section of [['indices'], ['caches', '*']])
+    for (const level of ['indices', 'shards'])
+      reply = changeAt(reply, ['nodes', '*', ...section, level], ofWhole);
+  // These hold other users' URLs, and shards by their index's name.
+  reply = changeAt(reply, ['nodes', '*', 'http', 'clients'], () => undefined);
+  return jsonReply(changeAt(reply, ['nodes', '*', 'shard_indexing_pressure', 'stats'], () => new Map()));
+}
+
+export function hotThreads(): never {
+  throw forbidden("hot threads name other users' indices and work, so only an administrator can read them");
+}

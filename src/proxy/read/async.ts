@@ -1,0 +1,121 @@
+/** Async searches. The token carries what the reply needs, so any replica can filter a later result. */
+import { asMap, type JsonOut } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import { memoize } from '../../common/memo.ts';
+import type { EngineReply } from '../../engine/model.ts';
+import type { Call, Outgoing } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { jsonReply, relayed } from '../../pipeline/reply.ts';
+import { wantedBy } from '../../pipeline/target.ts';
+import { type Begun, begunAt, gone, openId, resumer, sealId } from '../../pipeline/tokens.ts';
+import { foldSearch } from '../../rewrite/search/parameters.ts';
+import { addIndexOptions, asSent, filterReply, type Prepared, prepareSearch } from './search.ts';
+import { withReadableSources } from './send.ts';
+
+const ID_HEADER = 'x-elasticsearch-async-id';
+const ANY_OWNER = 'indices:searchguard:async_search/_all_owners';
+const STATUS_KEYS = /^(is_\w+|\w+_time(_in_millis)?|completion_status)$/;
+
+/** With a PIT, the result also holds the PIT's id, which is sealed with this. */
+type AsyncBegun = Begun & { readonly pit?: Begun };
+
+async function exchange(
+  call: Call,
+  outgoing: Outgoing,
+  search: Omit<Prepared, 'body' | 'seal'>,
+  begun: AsyncBegun,
+  tokenOf: (id: string) => string,
+): Promise<Reply> {
+  const seal = (key: string, id: string): string =>
+    key === 'id' ? tokenOf(id) : sealId(call, 'pit', id, begun.pit);
+  return withReadableSources(async (extra) => {
+    const sent: EngineReply = await call.send({ ...outgoing, parameters: [...call.parameters, ...extra] });
+    if (sent.status === 404 && outgoing.method === 'GET')
+      throw gone('the async search has expired or was deleted');
+    const reply = await filterReply(call, sent, { ...asSent(search, extra), seal });
+    const id = sent.headers[ID_HEADER];
+    return typeof id === 'string'
+      ? { ...reply, headers: { ...reply.headers, [ID_HEADER]: tokenOf(id) } }
+      : reply;
+  });
+}
+
+export async function submitAsync(call: Call): Promise<Reply> {
+  const asked = await call.json();
+  const wanted = wantedBy(call);
+  const search = await prepareSearch(call, wanted, foldSearch(call.parameters, asked), true);
+  const { place, steps, body } = search;
+  const names = place.path ?? '';
+  addIndexOptions(call.parameters, wanted, place);
+  let path = names === '' ? '/_async_search' : `/${names}/_async_search`;
+  if (call.services.engine.product === 'opensearch') {
+    path = call.path();
+    if (names !== '') call.parameters.set('index', decodeURIComponent(names));
+  }
+  const begun = {
+    ...begunAt(call, place, steps),
+    source: search.source,
+    pit: search.seal && begunAt(call, place),
+  };
+  // The header and the body must hold the same token.
+  const tokenOf = memoize((id) => sealId(call, 'async', id, begun));
+  return exchange(call, { method: 'POST', path, body }, search, begun, tokenOf);
+}
+
+export async function getAsync(call: Call): Promise<Reply> {
+  const token = call.variable('id');
+  const { id, content } = openId<AsyncBegun>(call, 'async', token);
+  const locate = resumer(call, content);
+  const search = {
+    place: await locate(),
+    locate,
+    steps: content.steps ?? [],
+    source: content.source,
+    asked: new Map(),
+  };
+  return exchange(
+    call,
+    { method: 'GET', path: call.path({ id: encodeURIComponent(id) }) },
+    search,
+    content,
+    () => token,
+  );
+}
+
+export async function deleteAsync(call: Call): Promise<Reply> {
+  const { id } = openId(call, 'async', call.variable('id'));
+  const reply = await call.send({ method: 'DELETE', path: call.path({ id: encodeURIComponent(id) }) });
+  if (reply.status === 404) throw gone('the async search has expired or was deleted');
+  return relayed(reply);
+}
+
+/** Kibana's server polls the status of its users' searches. A status holds no data. */
+export async function asyncStatus(call: Call): Promise<Reply> {
+  const token = call.variable('id');
+  const anyOwner = call.view.onCluster(ANY_OWNER).kind === 'allow';
+  // An administrator's searches have the engine's own ids.
+  const isRaw = anyOwner && !call.services.sealer.open('async', token);
+  const id = isRaw ? token : openId(call, 'async', token, anyOwner).id;
+  const reply = await call.send({
+    method: 'GET',
+    path: call.path({ id: encodeURIComponent(id) }),
+    parameters: call.parameters,
+  });
+  if (isRaw) return relayed(reply);
+  if (reply.status === 404) throw gone('the async search has expired or was deleted');
+  if (reply.status !== 200) return relayed(reply);
+  const status = asMap(parseReply(reply.body), 'reply');
+  const kept = new Map<string, JsonOut | undefined>([
+    ['id', token],
+    ...[...status].filter(([key]) => STATUS_KEYS.test(key)),
+  ]);
+  const shards = status.get('_shards');
+  if (shards instanceof Map)
+    kept.set('_shards', {
+      total: shards.get('total'),
+      successful: shards.get('successful'),
+      skipped: 0,
+      failed: shards.get('failed'),
+    });
+  return jsonReply(kept);
+}

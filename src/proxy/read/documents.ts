@@ -1,0 +1,186 @@
+/**
+ * Reads documents by id, in real time. A get takes no query, so a search tells whether the filter shows a
+ * document, and counts only if it saw the very version that the get returned.
+ */
+import type { IndexInfo } from '../../catalog/model.ts';
+import { type Json, stringify } from '../../common/json.ts';
+import { Editor } from '../../common/json-edit.ts';
+import { malformed, NoSuchIndex, orRefusal, Refusal } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import { resolveName } from '../../pipeline/target.ts';
+import { filterHit, type Filtering } from '../../rewrite/reply/hit.ts';
+import { filterWithWindow } from '../../rewrite/search/window.ts';
+import { formFor, reencoded } from '../../rewrite/source-form.ts';
+import { standIn } from '../../rewrite/stand-in.ts';
+import { withReadableSources } from './send.ts';
+import { isCurrent, locator, type Place } from './settle.ts';
+import {
+  fetchDocuments,
+  type Fetched,
+  type Lookup,
+  type ReadOptions,
+  visibleVersions,
+} from './visibility.ts';
+
+export const GET = 'indices:data/read/get';
+export const MULTI_GET = 'indices:data/read/mget[shard]';
+
+export interface Reference {
+  /** As the user typed it. */
+  readonly index: string;
+  readonly id: string;
+  readonly routing?: string;
+  readonly source?: Json;
+  readonly storedFields?: readonly string[];
+  /** The get fails unless the document has this version. */
+  readonly version?: string;
+}
+
+export interface Document {
+  /** False for a hidden document too, whose body is that of a missing one. */
+  readonly found: boolean;
+  /** As the engine's get would give it, under the user's field rules. */
+  readonly body: Buffer;
+  readonly version?: string;
+  /** Names the write that made this version, whose number another write may repeat. */
+  readonly write?: string;
+}
+
+export interface DocumentPlace extends Place {
+  readonly index: IndexInfo;
+}
+
+/** The one index that a name gives documents from, and what the user sees of it. */
+export async function locateDocuments(call: Call, action: string, typed: string): Promise<DocumentPlace> {
+  const { resource } = await resolveName(call, [action], typed);
+  if (resource.kind === 'data_stream') throw new NoSuchIndex(resource.name);
+  const place = await locator(call, { action, expression: [resource.name] })();
+  const [index, other] = place.indices;
+  if (index && !other) return { ...place, index };
+  throw malformed(
+    `alias [${typed}] has more than one index associated with it, can't execute a single index op`,
+  );
+}
+
+/** One result for each reference, in order. */
+export async function readDocuments(
+  call: Call,
+  action: string,
+  references: readonly Reference[],
+  options: ReadOptions = {},
+  mayRetry = true,
+): Promise<(Document | Refusal)[]> {
+  const places = new Map<string, DocumentPlace | Refusal>();
+  for (const { index } of references) {
+    if (!places.has(index)) places.set(index, await orRefusal(() => locateDocuments(call, action, index)));
+  }
+  if (mayRetry && action === MULTI_GET)
+    call.trace.refusals.push(...places.values().filter((place) => place instanceof Refusal));
+  const lookups = references.map((reference) => {
+    const place = places.get(reference.index);
+    return place instanceof Refusal ? place : place && lookupOf(reference, place);
+  });
+  const granted = lookups.filter(
+    (lookup): lookup is Lookup & Asked => lookup !== undefined && !(lookup instanceof Refusal),
+  );
+  let doubts = false;
+  const documents = await withReadableSources(async (extra) => {
+    const fetched = await visibleVersions(
+      call,
+      granted,
+      fetchDocuments(call, granted, options, extra),
+      options,
+    );
+    await hideFailures(call, granted, fetched, options);
+    return granted.map((lookup, at) => {
+      const result = fetched[at];
+      doubts ||= result instanceof Refusal && result.status === 404;
+      if (result instanceof Refusal) return result;
+      if (result?.state !== 'visible') return missing(lookup);
+      const asked = { form: formFor(lookup.source) };
+      const source = extra.length > 0 || result.isReencoded ? reencoded(asked) : asked;
+      const filtering = { views: lookup.place.sight.views, source, doubts: false };
+      const document = finish(lookup, result, filtering);
+      doubts ||= filtering.doubts;
+      return document;
+    });
+  });
+  if (doubts && mayRetry) {
+    const checks = [...places.values()].flatMap((place) =>
+      place instanceof Refusal ? [] : [isCurrent(call, place)],
+    );
+    if ((await Promise.all(checks)).includes(false))
+      return readDocuments(call, action, references, options, false);
+  }
+  let next = 0;
+  return lookups.map((lookup) =>
+    lookup instanceof Refusal ? lookup : (documents[next++] as Document | Refusal),
+  );
+}
+
+/** The engine finds fault with the fields asked for only if the document exists, which a hidden one must not tell. */
+async function hideFailures(
+  call: Call,
+  lookups: readonly Lookup[],
+  results: (Fetched | Refusal)[],
+  { parameters }: ReadOptions,
+): Promise<void> {
+  const failed = [...lookups.entries()].filter(([at, { filter }]) => {
+    const result = results[at];
+    return filter !== undefined && result instanceof Refusal && result.status !== 404;
+  });
+  if (failed.length === 0) return;
+  const bare = failed.map(([, lookup]) => ({ ...lookup, source: false, storedFields: undefined }));
+  const judged = await visibleVersions(call, bare, fetchDocuments(call, bare, { parameters, isAside: true }));
+  for (const [position, [at]] of failed.entries()) {
+    const result = judged[position] as Fetched | Refusal;
+    if (result instanceof Refusal || result.state !== 'visible') results[at] = result;
+  }
+}
+
+interface Asked {
+  readonly place: DocumentPlace;
+  readonly version: string | undefined;
+}
+
+function lookupOf(
+  { id, routing, source, storedFields, version }: Reference,
+  place: DocumentPlace,
+): Lookup & Asked {
+  const { index, sight, names } = place;
+  const view = sight.views.get(index.name);
+  // Naming an object is an error, which would tell that a hidden one exists.
+  const sent = (name: string): string => (view?.standing(name) === 'hidden' ? standIn(name) : name);
+  const filter = sight.hidesDocuments ? filterWithWindow(sight, undefined) : undefined;
+  const name = names[0] ?? index.name;
+  return {
+    index: index.name,
+    name,
+    hasOneShard: index.shards === 1,
+    id,
+    routing,
+    source,
+    storedFields: storedFields?.map(sent),
+    filter,
+    place,
+    version,
+  };
+}
+
+function missing({ index, id }: Lookup): Document {
+  return { found: false, body: Buffer.from(stringify({ _index: index, _id: id, found: false })) };
+}
+
+function finish(lookup: Lookup & Asked, fetched: Fetched, filtering: Filtering): Document | Refusal {
+  const { version, body } = fetched;
+  // The engine's own check would answer 409 for a hidden document, and so prove that it exists.
+  if (lookup.version !== undefined && lookup.version !== version) {
+    const reason = `[${lookup.id}]: version conflict, current version [${version}] is different than the one provided [${lookup.version}]`;
+    return new Refusal(409, 'version_conflict_engine_exception', reason);
+  }
+  const write = `${fetched.primaryTerm}:${fetched.seqNo}`;
+  if (!lookup.place.sight.hidesFields) return { found: true, body, version, write };
+  const editor = new Editor(body);
+  filterHit(editor, filtering);
+  return { found: true, body: editor.toBuffer(), version, write };
+}

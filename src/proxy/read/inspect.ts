@@ -1,0 +1,132 @@
+/** Routes that ask about a query or a field rather than for hits: `_explain`, `_validate` and `_terms_enum`. */
+import {
+  asFlag,
+  asList,
+  asNumber,
+  asText,
+  asTexts,
+  dig,
+  type Json,
+  type JsonMap,
+  type JsonOut,
+  stringify,
+} from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import { invalid, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { bytesOf, jsonReply, relayed } from '../../pipeline/reply.ts';
+import { wantedBy } from '../../pipeline/target.ts';
+import { isTransparent } from '../../rewrite/reply/search.ts';
+import { inContext, type Rewritten } from '../../rewrite/search/body.ts';
+import { Context } from '../../rewrite/search/context.ts';
+import { foldQuery } from '../../rewrite/search/parameters.ts';
+import { query } from '../../rewrite/search/query.ts';
+import { field, object, plain } from '../../rewrite/search/shape.ts';
+import { enumerateTerms } from '../../rewrite/search/visible-terms.ts';
+import { locateDocuments } from './documents.ts';
+import { filterReply, runSearch } from './search.ts';
+import { type Locate, locator, type Place, settle } from './settle.ts';
+
+const queryOnly = object('request', { query });
+
+function rewriteIn<Result>(
+  call: Call,
+  locate: Locate,
+  rewrite: (context: Context) => Result,
+): Promise<Rewritten<Result> & { place: Place }> {
+  return settle(call, locate, (sight, outside) => inContext(Context.of(sight, outside), rewrite));
+}
+
+function sendAsItIs(call: Call, { path, ignoreUnavailable }: Place, body: JsonOut): ReturnType<Call['send']> {
+  if (path === undefined) throw unsupported('this route on so many indices', 'name fewer');
+  if (ignoreUnavailable) call.parameters.set('ignore_unavailable', 'true');
+  const route = call.variables.has('index') ? call.path({ index: path }) : `/${path}${call.path()}`;
+  return call.send({ method: 'POST', path: route, parameters: call.parameters, body: stringify(body) });
+}
+
+/** Under a rule the verdict comes from a search, and the explanation is a stub: it would count hidden documents. */
+export async function explain(call: Call): Promise<Reply> {
+  const asked = foldQuery(call.parameters, await call.json());
+  const [action, id] = [call.route.action ?? '', call.variable('id')];
+  const locate = (): ReturnType<typeof locateDocuments> =>
+    locateDocuments(call, action, call.variable('index'));
+  const { place, result } = await rewriteIn(call, locate, (context) => queryOnly(asked, context));
+  if (isTransparent(place.sight)) return relayed(await sendAsItIs(call, place, result));
+
+  const tested = asked.get('query');
+  if (tested === undefined) throw invalid('query is missing');
+  const only = { ids: { values: [id] } };
+  const probe = {
+    size: 1,
+    _source: false,
+    query: { bool: { filter: only, should: { constant_score: { filter: tested } } } },
+  };
+  const options = new Map(
+    [...call.parameters].filter(([name]) => name === 'routing' || name === 'preference'),
+  );
+  const body = call.parseObject(Buffer.from(stringify(probe)));
+  const reply = await runSearch(
+    call.with({ parameters: options }),
+    { action, expression: place.names },
+    body,
+  );
+  if (reply.status !== 200) return reply;
+  const [hit] = asList(dig(parseReply(await bytesOf(reply)), 'hits', 'hits'));
+  const matched = hit !== undefined && asNumber(dig(hit, '_score'), '_score') > 0;
+  const explanation = {
+    value: matched ? 1 : 0,
+    description: 'the details are withheld under your rules',
+    details: [],
+  };
+  const answer = { _index: place.indices[0]?.name, _id: id, matched, explanation: hit && explanation };
+  return jsonReply(answer, hit ? 200 : 404);
+}
+
+export async function validate(call: Call): Promise<Reply> {
+  const asked = foldQuery(call.parameters, await call.json());
+  const locate = locator(call, wantedBy(call));
+  const { sight } = await locate();
+  for (const name of ['explain', 'rewrite']) {
+    if (isTransparent(sight) || !asFlag(call.parameters.get(name), name)) continue;
+    throw unsupported(
+      `[${name}]`,
+      'it prints the query with terms of documents that you cannot see, so leave it out',
+    );
+  }
+  const settled = await orRefusal(() => rewriteIn(call, locate, (context) => queryOnly(asked, context)));
+  if (settled instanceof Refusal) {
+    if (settled.status !== 400) throw settled;
+    return jsonReply({ valid: false, error: call.parameters.has('explain') ? settled.message : undefined });
+  }
+  const reply = await sendAsItIs(call, settled.place, settled.result);
+  return filterReply(call, reply, { place: settled.place, locate, steps: [], asked });
+}
+
+const enumOptions = object('terms_enum', {
+  ...plain('string size timeout case_insensitive search_after'),
+  field,
+  index_filter: query,
+});
+
+/** The engine reads the dictionary of every document, so under a rule an aggregation stands in for it. */
+export async function termsEnum(call: Call): Promise<Reply> {
+  const asked = await call.json();
+  const { place, result } = await rewriteIn(call, locator(call, wantedBy(call)), (context) =>
+    isTransparent(context.sight) ? enumOptions(asked, context) : enumerated(asked, context),
+  );
+  return isTransparent(place.sight) ? relayed(await sendAsItIs(call, place, result)) : jsonReply(result);
+}
+
+function enumerated(asked: JsonMap, context: Context): JsonOut {
+  const text = (key: string): string | undefined => asTexts(asked.get(key), key)[0];
+  const rest = new Map<string, Json>([...asked].filter(([key]) => key !== 'field'));
+  return enumerateTerms(context, {
+    name: asText(asked.get('field'), 'field'),
+    prefix: text('string') ?? '',
+    after: text('search_after'),
+    size: asNumber(asked.get('size') ?? 10, 'size'),
+    ignoresCase: asFlag(asked.get('case_insensitive'), 'case_insensitive'),
+    within: enumOptions(rest, context).get('index_filter'),
+  });
+}

@@ -1,0 +1,133 @@
+/** Each item of an msearch is judged and rewritten as a search of its own, and a refused one fails alone. */
+import { commaList } from '../../common/comma-list.ts';
+import { asFlag, asTexts, type JsonMap, stringify } from '../../common/json.ts';
+import { Editor } from '../../common/json-edit.ts';
+import { splitLines } from '../../common/ndjson.ts';
+import { invalid, malformed, orRefusal, Refusal } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { rewritten } from '../../pipeline/reply.ts';
+import { SEARCH } from '../../pipeline/sight.ts';
+import { INDEX_OPTIONS, type Wanted, wantedBy } from '../../pipeline/target.ts';
+import { filterSearch } from '../../rewrite/reply/search.ts';
+import { asSent, filterFor, type Prepared, prepareSearch } from './search.ts';
+import { HEADER_OPTIONS, headerOf, withReadableSources } from './send.ts';
+import { isCurrent } from './settle.ts';
+
+const HEADER_KEYS = new Set([
+  ...HEADER_OPTIONS,
+  ...INDEX_OPTIONS,
+  'index',
+  'indices',
+  'ccs_minimize_roundtrips',
+]);
+
+interface Item {
+  readonly header: JsonMap;
+  readonly body: JsonMap;
+}
+
+type Judged = Refusal | (Prepared & { header: string });
+
+/** `bodyOf` turns an item's second line into the body of a search. */
+export async function multiSearch(call: Call, bodyOf?: (line: JsonMap) => Promise<JsonMap>): Promise<Reply> {
+  const items = readItems(call, await call.bytes());
+  const defaults = wantedBy(call, { action: SEARCH });
+  const judge = async ({ header, body }: Item): Promise<Judged> => {
+    const search = await prepareSearch(call, wantedIn(header, defaults), bodyOf ? await bodyOf(body) : body);
+    return { ...search, header: headerOf(search.place, header) };
+  };
+  for (let attempt = 0; ; attempt++) {
+    const judged: Judged[] = [];
+    for (const item of items) judged.push(await orRefusal(() => judge(item)));
+    if (attempt === 0) call.trace.refusals.push(...judged.filter((item) => item instanceof Refusal));
+    const { reply, doubts } = await withReadableSources((extra) => exchange(call, judged, extra));
+    if (doubts && attempt < 2 && !(await areCurrent(call, judged))) continue;
+    return reply;
+  }
+}
+
+async function areCurrent(call: Call, judged: readonly Judged[]): Promise<boolean> {
+  const checks = judged.flatMap((item) => (item instanceof Refusal ? [] : [isCurrent(call, item.place)]));
+  return (await Promise.all(checks)).every(Boolean);
+}
+
+function readItems(call: Call, bytes: Buffer): Item[] {
+  const lines = splitLines(bytes, 'msearch');
+  // OpenSearch skips a blank line at the start, where Elasticsearch takes it for a header.
+  if (lines[0]?.length === 0 && call.services.engine.product === 'opensearch') lines.shift();
+  const items: Item[] = [];
+  for (let at = 0; at < lines.length; at += 2) {
+    const [header, body] = [lines[at], lines[at + 1]];
+    if (header && body) items.push({ header: call.parseObject(header), body: call.parseObject(body) });
+    else if (header?.toString().trim()) throw malformed('the last header of the msearch has no body');
+  }
+  if (items.length === 0) throw invalid('no requests added');
+  const unknown = items.flatMap(({ header }) => [...header.keys()]).find((key) => !HEADER_KEYS.has(key));
+  if (unknown !== undefined) throw malformed(`key [${unknown}] is not supported in the metadata section`);
+  return items;
+}
+
+function wantedIn(header: JsonMap, defaults: Wanted): Wanted {
+  if (header.size === 0) return defaults;
+  const names = [...header].findLast(
+    ([key, value]) => (key === 'index' || key === 'indices') && value !== null,
+  )?.[1];
+  return {
+    action: defaults.action,
+    expression: names === undefined ? defaults.expression : asTexts(names, 'index').flatMap(commaList),
+    expandWildcards:
+      asTexts(header.get('expand_wildcards'), 'expand_wildcards').join() || defaults.expandWildcards,
+    ignoreUnavailable: asFlag(
+      header.get('ignore_unavailable'),
+      'ignore_unavailable',
+      defaults.ignoreUnavailable,
+    ),
+    allowNoIndices: asFlag(header.get('allow_no_indices'), 'allow_no_indices', defaults.allowNoIndices),
+  };
+}
+
+const failure = ({ error, status }: Refusal): string => stringify({ error, status });
+
+async function exchange(
+  call: Call,
+  judged: readonly Judged[],
+  extra: (readonly [string, string])[],
+): Promise<{ reply: Reply; doubts: boolean }> {
+  const body = judged
+    .map((item) => (item instanceof Refusal ? '' : `${item.header}\n${item.body}\n`))
+    .join('');
+  if (body === '') {
+    const responses = judged.flatMap((item) => (item instanceof Refusal ? [failure(item)] : []));
+    return { reply: { status: 200, body: `{"took":0,"responses":[${responses.join()}]}` }, doubts: false };
+  }
+  const parameters = [...call.parameters, ...extra];
+  const sent = await call.send({ method: 'POST', path: '/_msearch', parameters, body, ndjson: true });
+  const editor = new Editor(sent.body);
+  let doubts =
+    sent.body.includes('"index_not_found_exception"') || sent.body.includes('"index_closed_exception"');
+  let next = 0;
+  const refusedHere = (): string[] => {
+    const refused: string[] = [];
+    for (let item = judged[next]; item instanceof Refusal; item = judged[++next]) refused.push(failure(item));
+    return refused;
+  };
+  const filterItem = (): void => {
+    for (const text of refusedHere()) editor.replace(editor.at, editor.at, `${text},`);
+    const item = judged[next++];
+    if (!item || item instanceof Refusal) throw new Error('an msearch reply has more items than its request');
+    const filter = filterFor(call, item.place, asSent(item, extra));
+    filterSearch(editor, filter, false);
+    doubts ||= filter.doubts;
+    for (const text of refusedHere()) editor.replace(editor.at, editor.at, `,${text}`);
+  };
+  if (sent.status === 200) {
+    editor.eachMember((key) => (key === 'responses' ? editor.eachItem(filterItem) : void editor.skip()));
+  } else {
+    const searches = judged.filter((item): item is Exclude<Judged, Refusal> => !(item instanceof Refusal));
+    const strictest =
+      searches.find(({ place: { sight } }) => sight.hidesDocuments || sight.hidesFields) ?? searches[0];
+    if (strictest) filterSearch(editor, filterFor(call, strictest.place, strictest));
+  }
+  return { reply: rewritten(sent, editor.output()), doubts };
+}

@@ -1,0 +1,110 @@
+/** Scrolls and points in time. */
+import { commaList } from '../../common/comma-list.ts';
+import { asList, asMap, asText, asTexts, dig, type JsonOut, stringify } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import { invalid, malformed } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { relayed, rewritten } from '../../pipeline/reply.ts';
+import { wantedBy } from '../../pipeline/target.ts';
+import { type Begun, begunAt, openId, resumer, sealId } from '../../pipeline/tokens.ts';
+import { take } from '../../pipeline/url.ts';
+import { readsHits } from '../../rewrite/reply/search.ts';
+import { inContext } from '../../rewrite/search/body.ts';
+import { Context } from '../../rewrite/search/context.ts';
+import { query } from '../../rewrite/search/query.ts';
+import { object } from '../../rewrite/search/shape.ts';
+import { reencoded } from '../../rewrite/source-form.ts';
+import { addIndexOptions, filterReply } from './search.ts';
+import { REENCODE } from './send.ts';
+import { locator, settle } from './settle.ts';
+
+/** The body's ids win over those of the URL. */
+async function scrollRequest(call: Call): Promise<{ tokens: string[]; keepAlive: JsonOut | undefined }> {
+  const body = await call.json();
+  const unknown = [...body.keys()].find((key) => key !== 'scroll' && key !== 'scroll_id');
+  if (unknown !== undefined) throw malformed(`Unknown parameter [${unknown}] in request body`);
+  const inUrl = commaList(take(call.parameters, 'scroll_id') ?? call.variables.get('scroll_id'));
+  const tokens = body.has('scroll_id') ? asTexts(body.get('scroll_id'), 'scroll_id') : inUrl;
+  if (tokens.length === 0) throw invalid('scrollId is missing');
+  const keepAlive = take(call.parameters, 'scroll');
+  return { tokens, keepAlive: body.get('scroll') ?? keepAlive };
+}
+
+export async function scroll(call: Call): Promise<Reply> {
+  const {
+    tokens: [token = ''],
+    keepAlive,
+  } = await scrollRequest(call);
+  const { id, content } = openId<Begun>(call, 'scroll', token);
+  const locate = resumer(call, content);
+  const place = await locate();
+  // A page cannot be asked for twice, so its sources must be readable the first time.
+  const parameters = [
+    ...call.parameters,
+    ...(readsHits({ sight: place.sight, steps: [] }) ? [REENCODE] : []),
+  ];
+  const body = stringify({ scroll_id: id, scroll: keepAlive });
+  const reply = await call.send({ method: 'POST', path: '/_search/scroll', parameters, body });
+  const seal = (_: string, next: string): string =>
+    next === id ? token : sealId(call, 'scroll', next, content);
+  return filterReply(call, reply, {
+    place,
+    locate,
+    steps: [],
+    source: reencoded(content.source),
+    asked: new Map(),
+    seal,
+  });
+}
+
+export async function clearScroll(call: Call): Promise<Reply> {
+  const ids = (await scrollRequest(call)).tokens.map((token) => openId(call, 'scroll', token).id);
+  return relayed(
+    await call.send({ method: 'DELETE', path: '/_search/scroll', body: stringify({ scroll_id: ids }) }),
+  );
+}
+
+const pitOptions = object('point in time', { index_filter: query });
+
+export async function openPointInTime(call: Call): Promise<Reply> {
+  const asked = await call.json();
+  const wanted = wantedBy(call);
+  const locate = locator(call, wanted, true);
+  const { place, result } = await settle(call, locate, (sight, outside) =>
+    inContext(Context.of(sight, outside), (context) => pitOptions(asked, context)),
+  );
+  addIndexOptions(call.parameters, wanted, place);
+  const body = asked.size > 0 ? stringify(result) : undefined;
+  const reply = await call.send({
+    method: 'POST',
+    path: call.path({ index: place.path ?? '' }),
+    parameters: call.parameters,
+    body,
+  });
+  const begun = begunAt(call, place);
+  return filterReply(call, reply, {
+    place,
+    locate,
+    steps: [],
+    asked,
+    seal: (_, id) => sealId(call, 'pit', id, begun),
+  });
+}
+
+export async function closePointInTime(call: Call): Promise<Reply> {
+  const key = call.services.engine.product === 'opensearch' ? 'pit_id' : 'id';
+  const given = (await call.json()).get(key);
+  const tokens = new Map(asTexts(given, key).map((token) => [openId(call, 'pit', token).id, token]));
+  if (tokens.size === 0) throw malformed(`[${key}] is missing`, 'action_request_validation_exception');
+  const ids = [...tokens.keys()];
+  const reply = await call.send({
+    method: 'DELETE',
+    path: call.path(),
+    body: stringify({ [key]: key === 'id' ? ids[0] : ids }),
+  });
+  const closed = asMap(parseReply(reply.body), 'reply');
+  for (const pit of asList(closed.get('pits')))
+    asMap(pit, 'pits').set(key, tokens.get(asText(dig(pit, key), key)) ?? null);
+  return rewritten(reply, stringify(closed));
+}

@@ -1,0 +1,191 @@
+/** One search, from the user's body to the filtered reply. Scrolls, PITs, templates and counts go through it. */
+import {
+  asFlag,
+  asMap,
+  asText,
+  asTexts,
+  dig,
+  type Json,
+  type JsonMap,
+  type JsonOut,
+  stringify,
+} from '../../common/json.ts';
+import { Editor, parseReply } from '../../common/json-edit.ts';
+import { malformed } from '../../common/refusal.ts';
+import type { EngineReply } from '../../engine/model.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { bytesOf, jsonReply, relayed, rewritten } from '../../pipeline/reply.ts';
+import { SEARCH } from '../../pipeline/sight.ts';
+import { type Wanted, wantedBy } from '../../pipeline/target.ts';
+import { type Begun, begunAt, openId, resumer, sealId } from '../../pipeline/tokens.ts';
+import { take } from '../../pipeline/url.ts';
+import {
+  filterSearch,
+  isTransparent,
+  readsHits,
+  type SearchFilter,
+  searchFilter,
+} from '../../rewrite/reply/search.ts';
+import type { Step } from '../../rewrite/search/aggregations.ts';
+import { rewriteSearch } from '../../rewrite/search/body.ts';
+import { foldQuery, foldSearch } from '../../rewrite/search/parameters.ts';
+import { reencoded, type SourceUse } from '../../rewrite/source-form.ts';
+import { REENCODE, sendSearch, withReadableSources } from './send.ts';
+import { isCurrent, type Locate, locator, type Place, settle } from './settle.ts';
+
+/** A search that is ready to be sent, with what its reply will need. */
+export interface Prepared {
+  readonly place: Place;
+  readonly locate: Locate;
+  readonly body: string;
+  readonly steps: readonly Step[];
+  readonly source?: SourceUse;
+  readonly asked: JsonMap;
+  readonly seal?: SearchFilter['seal'];
+}
+
+export async function prepareSearch(
+  call: Call,
+  wanted: Wanted,
+  asked: JsonMap,
+  inPath = false,
+): Promise<Prepared> {
+  const pit = asked.get('pit') ?? undefined;
+  if (pit === undefined) {
+    const locate = locator(call, wanted, inPath);
+    const { place, result, steps, source } = await settle(call, locate, (sight, outside) =>
+      rewriteSearch(asked, sight, outside),
+    );
+    return { place, locate, body: stringify(result), steps, source, asked };
+  }
+  if (wanted.expression.length > 0) throw malformed('[indices] cannot be used with point in time');
+  const token = asText(dig(pit, 'id'), 'pit.id');
+  const { id, content } = openId<Begun>(call, 'pit', token);
+  const locate = resumer(call, content, id);
+  const rest = new Map(asked);
+  rest.delete('pit');
+  const { place, result, steps, source } = await settle(call, locate, (sight, outside) =>
+    rewriteSearch(rest, sight, outside),
+  );
+  const body = stringify(result.set('pit', { id, keep_alive: dig(pit, 'keep_alive') }));
+  const seal = (_: string, next: string): string =>
+    next === id ? token : sealId(call, 'pit', next, content);
+  return { place, locate, body, steps, source, asked, seal };
+}
+
+/** `extra` is what `withReadableSources` added to the request. */
+export function asSent<Search extends Pick<Prepared, 'source'>>(
+  search: Search,
+  extra: readonly unknown[],
+): Search {
+  return extra.length === 0 ? search : { ...search, source: reencoded(search.source) };
+}
+
+export function filterFor(
+  call: Call,
+  place: Place,
+  { steps, source, seal, asked }: Pick<Prepared, 'steps' | 'source' | 'seal' | 'asked'>,
+): SearchFilter {
+  const typedKeys = asFlag(call.parameters.get('typed_keys'), 'typed_keys');
+  const hasTotal = !/^(false|-1)$/.test(asTexts(asked.get('track_total_hits'), 'track_total_hits').join());
+  return searchFilter(place.sight, {
+    steps,
+    source,
+    seal,
+    typedKeys,
+    hasTotal,
+    text: () => stringify(asked),
+  });
+}
+
+export async function filterReply(
+  call: Call,
+  reply: EngineReply,
+  search: Omit<Prepared, 'body'>,
+): Promise<Reply> {
+  const run = (place: Place): [Editor, boolean] => {
+    const [editor, filter] = [new Editor(reply.body), filterFor(call, place, search)];
+    filterSearch(editor, filter);
+    return [editor, filter.doubts];
+  };
+  const [first, doubts] = run(search.place);
+  const [editor] = doubts && !(await isCurrent(call, search.place)) ? run(await search.locate()) : [first];
+  return (isTransparent(search.place.sight) ? relayed : rewritten)(reply, editor.output());
+}
+
+/** An index that was deleted or closed a moment ago is no longer behind its alias or pattern. */
+async function isOutdated(call: Call, status: number, place: Place): Promise<boolean> {
+  return (status === 404 || status === 400) && !(await isCurrent(call, place));
+}
+
+export async function runSearch(call: Call, wanted: Wanted, asked: JsonMap, mayRetry = true): Promise<Reply> {
+  const isScroll = call.parameters.has('scroll');
+  let search = await prepareSearch(call, wanted, asked, isScroll);
+  const { place, body, steps } = search;
+  const parameters = new Map(call.parameters);
+  if (isScroll) {
+    search = { ...search, source: reencoded(search.source) };
+    const begun = { ...begunAt(call, place, []), source: search.source };
+    search = { ...search, seal: (_, id) => sealId(call, 'scroll', id, begun) };
+    if (readsHits({ sight: place.sight, steps })) parameters.set(...REENCODE);
+  }
+  addIndexOptions(parameters, wanted, place);
+
+  let reply: Reply;
+  if (isTransparent(place.sight) && !search.seal && place.path) {
+    reply = relayed(await call.stream({ method: 'POST', path: `/${place.path}/_search`, parameters, body }));
+  } else {
+    reply = await withReadableSources(async (extra) => {
+      const all = extra.length > 0 ? new Map([...parameters, ...extra]) : parameters;
+      const sent = await sendSearch((outgoing) => call.send(outgoing), place, all, body);
+      return filterReply(call, sent, asSent(search, extra));
+    });
+  }
+  if (reply.status < 400 || !mayRetry) return reply;
+  const failure = { ...reply, body: await bytesOf(reply) };
+  return (await isOutdated(call, reply.status, place)) ? runSearch(call, wanted, asked, false) : failure;
+}
+
+export function addIndexOptions(
+  parameters: Map<string, string>,
+  { expandWildcards, ignoreUnavailable }: Wanted,
+  place?: Place,
+): void {
+  if (place?.pit !== undefined) return;
+  if (ignoreUnavailable) parameters.set('ignore_unavailable', 'true');
+  // Only a loose path leaves a pattern for the engine to resolve.
+  if (place?.sight.isLoose !== false && expandWildcards !== undefined)
+    parameters.set('expand_wildcards', expandWildcards);
+}
+
+export async function search(call: Call): Promise<Reply> {
+  const body = await call.json();
+  return runSearch(call, wantedBy(call), foldSearch(call.parameters, body));
+}
+
+/** A count is a search without hits, which can also take thousands of names. */
+export async function count(call: Call): Promise<Reply> {
+  const body = await call.json();
+  const unknown = [...body.keys()].find((key) => key !== 'query');
+  if (unknown !== undefined) throw malformed(`request does not support [${unknown}]`, 'parsing_exception');
+  foldQuery(call.parameters, body).set('size', 0).set('track_total_hits', true);
+  for (const name of ['min_score', 'terminate_after']) {
+    const value = take(call.parameters, name);
+    if (value !== undefined) body.set(name, value);
+  }
+  return summarised(await runSearch(call, wantedBy(call, { action: SEARCH }), body), (found) => ({
+    count: dig(found, 'hits', 'total', 'value'),
+    terminated_early: body.has('terminate_after') ? found.get('terminated_early') : undefined,
+    _shards: found.get('_shards'),
+  }));
+}
+
+/** Makes another reply out of a successful search's. */
+export async function summarised(
+  reply: Reply,
+  summarise: (found: Map<string, Json>) => JsonOut,
+): Promise<Reply> {
+  if (reply.status !== 200) return reply;
+  return jsonReply(summarise(asMap(parseReply(await bytesOf(reply)), 'reply')), 200, reply.headers);
+}

@@ -1,0 +1,124 @@
+/** Sends a statement or asks for more of its result. Cursors and async ids are sealed on the way out. */
+import { asText, dig, type Json, type JsonMap, type JsonOut, stringify } from '../../common/json.ts';
+import { Editor } from '../../common/json-edit.ts';
+import { forbidden, Refusal } from '../../common/refusal.ts';
+import type { EngineReply, Headers } from '../../engine/model.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { relayed, rewritten } from '../../pipeline/reply.ts';
+import { type Begun, openId, resumer, sealId, type TokenKind } from '../../pipeline/tokens.ts';
+import { changeAt, keepMembers } from '../../rewrite/metadata/members.ts';
+import { CURSOR_KEYS } from '../../rewrite/metadata/statements.ts';
+import { scrubError } from '../../rewrite/reply/errors.ts';
+import type { Place } from '../read/settle.ts';
+
+/** The ids in a reply, by the key or header that holds them. */
+const IDS = new Map<string, TokenKind>([
+  ['cursor', 'cursor'],
+  ['id', 'async'],
+  ['async-id', 'async'],
+  ['x-elasticsearch-async-id', 'async'],
+]);
+const STATE_HEADERS = ['async-partial', 'async-running', 'took-nanos'];
+const TEXT_TYPE = /^text\/(plain|csv|tab-separated-values)\b[^,]*$/;
+const READABLE_FORMAT = /^(json|txt|csv|tsv|jdbc|raw|viz)$/i;
+
+/** The family is sealed in too: an id of one must not be served by another's route, under another's filter. */
+type Run = Begun & { readonly family: string };
+
+export function familyOf({ template }: Call): string {
+  return /_(sql|ppl|eql|query)\b/.exec(template)?.[1] ?? '';
+}
+
+function open(call: Call, kind: TokenKind, token: string): { id: string; content: Run } {
+  const opened = openId<Run>(call, kind, token);
+  if (opened.content.family === familyOf(call)) return opened;
+  throw forbidden(`this ${kind} id was issued by another route`);
+}
+
+/** A cursor holds the whole query, so whatever else would name one is left out. */
+export async function nextPage(call: Call, asked: JsonMap): Promise<Reply> {
+  const { id, content } = open(call, 'cursor', asText(asked.get('cursor'), 'cursor'));
+  const body = keepMembers(asked, (key) => CURSOR_KEYS.has(key)).set('cursor', id);
+  const place = call.template.endsWith('/close') ? undefined : await resumer(call, content)();
+  return exchange(call, { method: 'POST', path: call.path(), body }, place, content, asked);
+}
+
+export async function closeCursor(call: Call): Promise<Reply> {
+  return nextPage(call, await call.json());
+}
+
+/** Fetches, stops or deletes an async statement. It can be deleted even when the permissions have changed. */
+export async function followUp(call: Call): Promise<Reply> {
+  const { id, content } = open(call, 'async', call.variable('id'));
+  const { method } = call.request;
+  const place = method === 'DELETE' ? undefined : await resumer(call, content)();
+  const path = call.path({ id: encodeURIComponent(id) });
+  return exchange(call, { method, path }, place, content, new Map(), new Map([[id, call.variable('id')]]));
+}
+
+/** `tokens` holds those already issued, so that one id is one token in the body and the headers. */
+export async function exchange(
+  call: Call,
+  { method, path, body }: { method: string; path: string; body?: Map<string, JsonOut | undefined> },
+  place: Place | undefined,
+  content: Run,
+  asked: JsonMap,
+  tokens = new Map<string, string>(),
+): Promise<Reply> {
+  const { parameters, request } = call;
+  const format = parameters.get('format') ?? /yaml|cbor|smile|arrow/.exec(request.headers.accept ?? '')?.[0];
+  if (format !== undefined && !READABLE_FORMAT.test(format))
+    throw new Refusal(
+      406,
+      'media_type_header_exception',
+      `the format [${format}] is not available; ask for JSON or text`,
+    );
+  // Drivers are answered in CBOR unless they say otherwise.
+  if (body?.has('mode') || body?.has('binary_format')) body.set('binary_format', false);
+  const { accept = '' } = request.headers;
+  const headers = TEXT_TYPE.test(accept)
+    ? { accept, ...(body && { 'content-type': 'application/json' }) }
+    : {};
+  const sent = await call.send({ method, path, parameters, headers, body: body && stringify(body) });
+
+  const seal = (kind: TokenKind, id: string): string =>
+    tokens.get(id) ?? tokens.set(id, sealId(call, kind, id, content)).get(id) ?? '';
+  const sight = place?.sight;
+  const asker = { text: () => stringify(asked), knows: (index: string) => sight?.views.has(index) === true };
+  // A statement that fails verification has read nothing, and no field is hidden from who gets this far.
+  const scrub = (error: Json): JsonOut =>
+    sight?.hidesDocuments && dig(error, 'type') !== 'verification_exception'
+      ? scrubError(error, asker)
+      : error;
+  const reply = (sight?.hidesDocuments ? rewritten : relayed)(sent, filtered(sent, seal, scrub));
+  const more: Headers = {};
+  for (const [name, value] of Object.entries(sent.headers)) {
+    const kind = IDS.get(name);
+    if (kind && typeof value === 'string') more[name] = seal(kind, value);
+    else if (STATE_HEADERS.includes(name)) more[name] = value;
+  }
+  return { ...reply, headers: { ...reply.headers, ...more } };
+}
+
+function filtered(
+  { headers, body }: EngineReply,
+  seal: (kind: TokenKind, id: string) => string,
+  scrub: (error: Json) => JsonOut,
+): Buffer {
+  if (!String(headers['content-type']).includes('json') || !/^\s*\{/.test(body.toString('latin1', 0, 64)))
+    return body;
+  const editor = new Editor(body);
+  editor.retain('object', undefined, (_, __, key) => {
+    const kind = IDS.get(key);
+    if (kind) editor.rewrite((id) => (typeof id === 'string' && id !== '' ? seal(kind, id) : id));
+    else if (key === 'error' || key === 'shard_failures') editor.rewrite(scrub);
+    else if (key === '_clusters')
+      editor.rewrite((clusters) =>
+        changeAt(clusters, ['details', '*', 'failures'], (failures) => scrub(failures) as Json),
+      );
+    else editor.skip();
+    return true;
+  });
+  return editor.toBuffer();
+}

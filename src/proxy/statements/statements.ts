@@ -1,0 +1,100 @@
+/** SQL, PPL, EQL and ES|QL. The engine finds a statement's indices itself, so all that it could find are judged. */
+import { checkName, matching } from '../../catalog/expression.ts';
+import { asText, type JsonMap } from '../../common/json.ts';
+import { unsupported } from '../../common/refusal.ts';
+import { NO_INDEX } from '../../engine/names.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { SEARCH, sightFor } from '../../pipeline/sight.ts';
+import { requireName, resolveTarget, type Target, wantedBy } from '../../pipeline/target.ts';
+import { begunAt } from '../../pipeline/tokens.ts';
+import { isRestricted } from '../../policy/shares.ts';
+import { type Grammar, printStatement, sourcesOf } from '../../rewrite/languages/sources.ts';
+import { type Language, rewriteStatement } from '../../rewrite/metadata/statements.ts';
+import { inContext } from '../../rewrite/search/body.ts';
+import { Context } from '../../rewrite/search/context.ts';
+import { addIndexOptions } from '../read/search.ts';
+import { type Locate, locator, settle } from '../read/settle.ts';
+import { exchange, familyOf, nextPage } from './results.ts';
+
+/** A statement is not narrowed, so a pattern that fits one forbidden name is refused. */
+async function requireSources(call: Call, written: readonly string[]): Promise<Target> {
+  const expression = written.map(checkName);
+  const actions = [...new Set([SEARCH, call.route.action ?? SEARCH])];
+  const snapshot = await call.services.catalog.check();
+  for (const pattern of expression.filter((name) => name.includes('*'))) {
+    const isDenied = matching(pattern, snapshot, { open: true, closed: true, hidden: true }).some(
+      (resource) => actions.some((action) => call.view.onName(action, resource).kind === 'deny'),
+    );
+    if (isDenied)
+      throw unsupported(
+        `the pattern [${pattern}] in a statement`,
+        'name the indices, or use a narrower pattern',
+      );
+  }
+  const resolve = (action: string): Promise<Target> =>
+    resolveTarget(call, { action, expression, expandWildcards: 'all' });
+  for (const action of actions.slice(1)) await resolve(action);
+  return resolve(SEARCH);
+}
+
+function locateSources(call: Call, language: Parameters<typeof sourcesOf>[0], text: string): Locate {
+  const { sources, lookups, enrichPolicies } = sourcesOf(language, text);
+  if (enrichPolicies.length > 0)
+    throw unsupported('ENRICH', 'its source index is unknown here, so use LOOKUP JOIN');
+  return async () => {
+    const joined = lookups.length > 0 ? await requireSources(call, lookups) : undefined;
+    if (
+      joined &&
+      ([...joined.shares.values()].some(isRestricted) || (await sightFor(call, joined)).hidesFields)
+    )
+      throw unsupported('a lookup in an index under a rule', 'it would not be filtered, so use `_search`');
+    // An empty expression would mean every index.
+    const target = await requireSources(call, [NO_INDEX, ...sources, ...lookups]);
+    // Where the engine heeds a filter, it also keeps out an index that is created in the meantime.
+    const isGuarded = sources.length > 0 && call.services.engine.product === 'elasticsearch';
+    const { snapshot, indices, names } = target;
+    return { snapshot, indices, names, path: '', sight: await sightFor(call, target, isGuarded) };
+  };
+}
+
+/** Replaces the statement in the body with our own print of it, so that what is judged is what is sent. */
+function reprint(asked: JsonMap, grammar: Grammar): string {
+  const text = printStatement(grammar, asText(asked.get('query'), 'query'));
+  asked.set('query', text);
+  return text;
+}
+
+async function run(call: Call, language: Language, asked: JsonMap, locate: Locate): Promise<Reply> {
+  const narrows = !call.template.endsWith('/translate') && language !== 'opensearch';
+  const { place, result } = await settle(call, locate, (sight, outside) =>
+    inContext(Context.of(sight, outside), (context) => rewriteStatement(language, asked, context, narrows)),
+  );
+  const path = language === 'eql' ? call.path({ index: place.path ?? '' }) : call.path();
+  const begun = { ...begunAt(call, place, []), family: familyOf(call) };
+  return exchange(call, { method: 'POST', path, body: result }, place, begun, asked);
+}
+
+export function statement(grammar: 'sql' | 'ppl' | 'esql'): (call: Call) => Promise<Reply> {
+  return async (call) => {
+    const asked = await call.json();
+    if (grammar === 'sql' && (asked.get('cursor') ?? '') !== '') return nextPage(call, asked);
+    asked.delete('cursor');
+    const language =
+      call.services.engine.product === 'opensearch' || grammar === 'ppl' ? 'opensearch' : grammar;
+    const dialect = language === 'opensearch' && grammar === 'sql' ? 'opensearchSql' : grammar;
+    return run(call, language, asked, locateSources(call, dialect, reprint(asked, dialect)));
+  };
+}
+
+/** EQL names its indices in the path, so its patterns narrow as those of a search do. */
+export async function eql(call: Call): Promise<Reply> {
+  const asked = await call.json();
+  const wanted = wantedBy(call, { action: SEARCH, ignoreUnavailable: true });
+  const { resources } = await resolveTarget(call, wanted);
+  for (const resource of resources)
+    requireName(call, call.route.action ?? SEARCH, resource, wanted.expression.join());
+  addIndexOptions(call.parameters, wanted);
+  reprint(asked, 'eql');
+  return run(call, 'eql', asked, locator(call, wanted, true));
+}

@@ -1,0 +1,180 @@
+/** Judges where a write goes. One verdict serves every item with the same operation, name and pipeline. */
+import type { AliasInfo, IndexInfo, Resource } from '../../catalog/model.ts';
+import { unborn } from '../../catalog/snapshot.ts';
+import { asTexts, dig, type JsonOut } from '../../common/json.ts';
+import { malformed, NoSuchIndex, orRefusal, Refusal } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import { sightOfShares } from '../../pipeline/sight.ts';
+import { resolveName } from '../../pipeline/target.ts';
+import type { Share } from '../../policy/decision.ts';
+import { isRestricted } from '../../policy/shares.ts';
+import type { FieldView } from '../../rewrite/field-view.ts';
+import { filterWithWindow } from '../../rewrite/search/window.ts';
+import type { Action, Operation } from '../../rewrite/write/action.ts';
+import { NO_PIPELINES, type Pipelines, requirePipelines } from './pipelines.ts';
+import { readSetup, recent } from './recent.ts';
+import {
+  BULK_ITEM,
+  CREATE_NAME,
+  hasWriteFilter,
+  heldAction,
+  READ,
+  readShareOf,
+  requireRight,
+  RIGHTS,
+  writeShareOf,
+} from './rights.ts';
+import { foresee, type Intake, intakeOf } from './templates.ts';
+
+/** The user's rules on the index that is written. */
+export interface Guard {
+  /** The documents that the write may change. Absent when that is all of them. */
+  readonly filter: JsonOut | undefined;
+  /** The documents that the user reads, where those are more. */
+  readonly readable?: Pick<Guard, 'filter'>;
+  /** Absent when every field is clear. */
+  readonly fields: FieldView | undefined;
+  /** Where documents are looked up and written: a concrete index, which nothing can redirect, or a stream. */
+  readonly name: string;
+  /** The routing of the alias that the user named. */
+  readonly routing: string | undefined;
+}
+
+export interface Destination {
+  /** Its name is the one to send, with date math resolved. */
+  readonly resource: Resource;
+  readonly index: IndexInfo;
+  readonly isNew: boolean;
+  readonly isReadable: boolean;
+  readonly storesQueries: boolean;
+  readonly pipelines: Pipelines;
+  /** Those of an update with `doc_as_upsert`, for which the engines ignore the pipeline that is asked for. */
+  readonly docAsUpsertPipelines: Pipelines | Refusal;
+  /** Absent when the write cannot meet anything that a rule keeps from the user. */
+  readonly guard: Guard | undefined;
+}
+
+export type Heading = Pick<Action, 'operation' | 'index' | 'id' | 'pipeline' | 'requiresAlias'>;
+
+/** Equal for writes that get the same verdict. */
+export function keyOf({ operation, index, id, pipeline, requiresAlias }: Heading): string {
+  return JSON.stringify([operation, index, id === undefined, pipeline, requiresAlias]);
+}
+
+export async function judgeDestination(call: Call, heading: Heading): Promise<Destination> {
+  const { operation, index: typed, requiresAlias } = heading;
+  const { resource, exists } = await resolveName(call, [], typed, requiresAlias ? 'alias' : 'written', true);
+  requireRight(call, RIGHTS[operation], resource, typed);
+  requireRight(call, [BULK_ITEM], resource, typed);
+  if (requiresAlias && !(exists && resource.kind === 'alias')) {
+    const reason = `no such index [${resource.name}] and [require_alias] request flag is [true] and [${resource.name}] is not an alias`;
+    throw new Refusal(404, 'index_not_found_exception', reason);
+  }
+  const { index, intake } = await (exists ? existing(call, resource) : toBeCreated(call, resource, heading));
+  if (exists) requireRight(call, RIGHTS[operation], index, typed);
+
+  const overwrites = operation !== 'create';
+  const isGuarded = meetsRules(call, heading, index, intake);
+  // A guarded write is sent to the index itself, so it cannot follow an alias that was moved a moment ago.
+  if (isGuarded && resource.kind === 'alias' && (await hasMoved(call, resource)))
+    return judgeDestination(call, heading);
+  if (isGuarded && overwrites && resource.kind !== 'index' && index.stream)
+    throw malformed('only write ops with an op_type of create are allowed in data streams');
+  const passing = (asked?: string): Promise<Pipelines> =>
+    requirePipelines(call, asked, intake, { overwrites, isGuarded });
+  const pipelines = operation === 'delete' ? NO_PIPELINES : await passing(heading.pipeline);
+  const asksInVain = operation === 'update' && heading.pipeline !== undefined;
+  return {
+    resource,
+    index,
+    isNew: !exists,
+    isReadable: heldAction(call.view, READ, index) !== undefined,
+    storesQueries: intake.storesQueries,
+    pipelines,
+    docAsUpsertPipelines: asksInVain ? await orRefusal(passing) : pipelines,
+    guard: isGuarded ? await guardOf(call, operation, resource, index) : undefined,
+  };
+}
+
+async function hasMoved({ services }: Call, { name, writeIndex }: AliasInfo): Promise<boolean> {
+  const now = (await services.catalog.check([name])).names.get(name);
+  return now?.kind !== 'alias' || now.writeIndex?.name !== writeIndex?.name;
+}
+
+/** A filter on one kind of write guards every kind, since the writes to one document must stay in order. */
+function meetsRules(call: Call, { operation, id }: Heading, index: IndexInfo, intake: Intake): boolean {
+  // A document under a new id meets no other, but its error can quote a masked value from the mapping.
+  if (operation === 'create' && id === undefined)
+    return intake.hasConstants && readShareOf(call, index)?.fields !== undefined;
+  return isRestricted(writeShareOf(call, index)) || hasWriteFilter(call.view, index);
+}
+
+interface Written {
+  readonly index: IndexInfo;
+  readonly intake: Intake;
+}
+
+async function existing({ services }: Call, resource: Resource): Promise<Written> {
+  const index = resource.kind === 'index' ? resource : resource.writeIndex;
+  if (!index) throw malformed(`no write index is defined for alias [${resource.name}]`);
+  return { index, intake: intakeOf([...(await services.catalog.mappingsOf([index])).values()]) };
+}
+
+/** The name is judged once more as it will be, since a template's aliases can bring it under a deny or a rule. */
+async function toBeCreated(
+  call: Call,
+  resource: Resource,
+  { operation, index: typed }: Heading,
+): Promise<Written> {
+  // A delete with an external version creates its index too.
+  if (operation === 'delete' && !heldAction(call.view, CREATE_NAME, resource))
+    throw new NoSuchIndex(resource.name);
+  requireRight(call, CREATE_NAME, resource, typed);
+  const intake = await foresee(call.services, resource.name);
+  const aliases = intake.aliases.map((name) => unborn(name, 'alias') as AliasInfo);
+  const born = resource.kind === 'alias' ? resource : { ...resource, aliases };
+  requireRight(call, RIGHTS[operation], born, typed);
+  const stream = born.kind === 'data_stream' ? born : undefined;
+  return {
+    index: { ...(unborn(resource.name) as IndexInfo), ...(stream ? { stream } : { aliases }) },
+    intake,
+  };
+}
+
+async function guardOf(
+  call: Call,
+  operation: Operation,
+  resource: Resource,
+  index: IndexInfo,
+): Promise<Guard> {
+  const snapshot = await call.services.catalog.current([index.name]);
+  const rulesOf = async (share: Share): Promise<Pick<Guard, 'filter' | 'fields'>> => {
+    const sight = await sightOfShares(call, snapshot, new Map([[index, share]]), false);
+    return {
+      filter: sight.hidesDocuments ? filterWithWindow(sight, undefined) : undefined,
+      fields: share.fields && sight.views.get(index.name),
+    };
+  };
+  const [read, written] = [readShareOf(call, index), writeShareOf(call, index, RIGHTS[operation])];
+  return {
+    ...(await rulesOf(written)),
+    readable: read && read.key !== written.key ? await rulesOf(read) : undefined,
+    name: resource.kind === 'index' ? index.name : (index.stream ?? index).name,
+    routing: await routingOf(call, resource, index),
+  };
+}
+
+/** The routing that an alias gives to writes. */
+export async function routingOf(
+  call: Call,
+  resource: Resource,
+  index: IndexInfo,
+): Promise<string | undefined> {
+  if (resource.kind !== 'alias' || !resource.narrows || index.stream) return undefined;
+  const aliases = await aliasesOf(call.services, index.name);
+  return asTexts(dig(aliases, resource.name, 'index_routing'), 'routing')[0];
+}
+
+const aliasesOf = recent(async (index, engine) =>
+  dig(await readSetup(engine, `/${encodeURIComponent(index)}/_alias`), index, 'aliases'),
+);

@@ -1,0 +1,51 @@
+/** Finds the documents that guarded writes are about to change. */
+import { Refusal, unsupported } from '../../common/refusal.ts';
+import type { Call } from '../../pipeline/call.ts';
+import { REENCODE } from '../read/send.ts';
+import { fetchDocuments, type Fetched, type Lookup, visibleVersions } from '../read/visibility.ts';
+import type { Guard } from './destination.ts';
+import type { Guarded } from './plan.ts';
+
+export function readsSource({ guard, update }: Guarded): boolean {
+  return guard.fields !== undefined && update !== undefined;
+}
+
+/** A document outside the write's filter is hidden. If the user can read it, the write is refused instead. */
+export async function lookAt(
+  call: Call,
+  writes: readonly Guarded[],
+): Promise<Map<Guarded, Fetched | Refusal>> {
+  const lookups = writes.map((write) => lookupOf(write, write.guard));
+  const fetching = fetchDocuments(
+    call,
+    lookups,
+    { isAside: true },
+    writes.some(readsSource) ? [REENCODE] : [],
+  );
+  const judged = await visibleVersions(call, lookups, fetching);
+  const found = new Map(writes.map((write, at) => [write, judged[at] as Fetched | Refusal]));
+
+  const outside = [...found].filter(([{ guard }, seen]) => guard.readable && is('hidden', seen));
+  const asReader = await visibleVersions(
+    call,
+    outside.map(([write]) => lookupOf(write, write.guard.readable ?? write.guard)),
+    Promise.resolve(outside.map(([, seen]): Fetched => ({ ...(seen as Fetched), state: 'visible' }))),
+  );
+  for (const [at, [write]] of outside.entries()) {
+    if (!is('visible', asReader[at])) continue;
+    const what = `changing [${write.action.id}]`;
+    found.set(write, unsupported(what, 'it lies outside the filter of the entry that lets you write'));
+  }
+  return found;
+}
+
+export function is(state: Fetched['state'], seen: Fetched | Refusal | undefined): boolean {
+  return !(seen instanceof Refusal) && seen?.state === state;
+}
+
+function lookupOf(write: Guarded, { filter }: Pick<Guard, 'filter'>): Lookup {
+  const { name, routing = write.action.routing } = write.guard;
+  // Unless it loads some stored field, a get does not tell the routing that its verdict is paired by.
+  const parts = { source: readsSource(write), storedFields: ['_routing'] };
+  return { index: name, name, id: write.action.id ?? '', routing, filter, ...parts };
+}

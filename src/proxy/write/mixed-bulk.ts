@@ -1,0 +1,134 @@
+/** Sends a bulk in which some items are refused or guarded, and puts its reply together in the order asked. */
+import { Readable } from 'node:stream';
+import { asMap, dig, type JsonMap, onlyMember, stringify } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import { membersOf, Scanner } from '../../common/json-scan.ts';
+import { Refusal } from '../../common/refusal.ts';
+import type { EngineReply } from '../../engine/model.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import type { Action } from '../../rewrite/write/action.ts';
+import type { Item } from '../../rewrite/write/bulk-body.ts';
+import type { Destination } from './destination.ts';
+import { runGuarded, type Send } from './gate.ts';
+import { type Outcome, refusalOf } from './outcome.ts';
+import type { Guarded } from './plan.ts';
+
+export interface Judged {
+  readonly count: number;
+  /** How many items are sent as they are. */
+  readonly plain: number;
+  /** By position: the items that have a verdict of their own, besides their destination's. */
+  readonly held: ReadonlyMap<number, Guarded | Refusal>;
+  readonly destinationOf: (action: Action) => Destination | Refusal;
+  /** The names that the bulk's own items create. */
+  readonly created: ReadonlySet<string>;
+}
+
+const CHUNK_LENGTH = 256 << 10;
+
+export async function sendMixed(
+  call: Call,
+  items: Iterable<Item>,
+  judged: Judged,
+  send: (items: Iterable<Item>, parameters: ReadonlyMap<string, string>) => Promise<EngineReply>,
+): Promise<Reply> {
+  const start = performance.now();
+  const guarded = [...judged.held.values()].filter(
+    (verdict): verdict is Guarded => !(verdict instanceof Refusal),
+  );
+  const parameters = new Map(call.parameters);
+  const waitsForRefresh = parameters.get('refresh') === 'wait_for';
+  let unsent = judged.plain;
+  let plainReplies: Buffer = Buffer.from('[]');
+  let errors = judged.plain + guarded.length < judged.count;
+
+  // Plain items travel with the first guarded ones, so that the engine takes or rejects them together.
+  const sendTurn: Send = async (turn) => {
+    if (unsent + turn.length === 0) return [];
+    const reply = membersOf(
+      accepted(await send(unsent > 0 ? plainThen(items, judged, turn) : turn, parameters)),
+    );
+    // Each further turn would wait for a refresh of its own.
+    if (waitsForRefresh) parameters.set('refresh', 'true');
+    const replies = reply.get('items') as Buffer;
+    const outcomes: JsonMap[] = [];
+    const scanner = new Scanner(replies);
+    if (unsent > 0) plainReplies = replies;
+    scanner.eachItem(() => {
+      const bytes = scanner.slice();
+      if (unsent === 0) return void outcomes.push(asMap(onlyMember(parseReply(bytes), 'item')[1], 'item'));
+      unsent--;
+      errors ||= bytes.includes(',"error":{');
+    });
+    if (waitsForRefresh) for (const outcome of outcomes) outcome.delete('forced_refresh');
+    return outcomes;
+  };
+  const results = await runGuarded(call, guarded, sendTurn, { created: judged.created });
+
+  for (const verdict of judged.held.values()) {
+    const result = verdict instanceof Refusal ? verdict : results.get(verdict);
+    if (result instanceof Refusal && result.status === 403) call.trace.refusals.push(result);
+    errors ||= result instanceof Refusal || result?.has('error') === true;
+  }
+  const head = `{"took":${Math.round(performance.now() - start)},"errors":${errors},"items":[`;
+  const chunks = replyChunks(head, items, judged, results, new Scanner(plainReplies));
+  return { status: 200, body: Readable.from(chunks, { objectMode: false }) };
+}
+
+/** An error of the whole request is raised before any document is read. */
+function accepted({ status, body }: EngineReply): Buffer {
+  if (status === 200) return body;
+  throw refusalOf(status, body.length > 0 ? dig(parseReply(body), 'error') : undefined);
+}
+
+function* plainThen(
+  items: Iterable<Item>,
+  { held, destinationOf }: Judged,
+  turn: readonly Item[],
+): Generator<Item> {
+  let at = 0;
+  for (const { action, source } of items) {
+    const destination = destinationOf(action);
+    if (held.has(at++) || destination instanceof Refusal) continue;
+    const { name } = destination.resource;
+    yield { action: name === action.index ? action : { ...action, index: name }, source };
+  }
+  yield* turn;
+}
+
+function* replyChunks(
+  head: string,
+  items: Iterable<Item>,
+  { held, destinationOf }: Judged,
+  results: ReadonlyMap<Guarded, Outcome | Refusal>,
+  plain: Scanner,
+): Generator<string> {
+  let text = head;
+  let at = 0;
+  plain.enter('array');
+  for (const { action } of items) {
+    if (at > 0) text += ',';
+    const verdict = held.get(at++) ?? destinationOf(action);
+    if (verdict instanceof Refusal) text += itemText(action, verdict);
+    else if ('action' in verdict)
+      text += itemText(
+        { ...action, index: verdict.destination.index.name },
+        results.get(verdict) as Outcome | Refusal,
+      );
+    else {
+      text += plain.slice().toString();
+      plain.next();
+    }
+    if (text.length < CHUNK_LENGTH) continue;
+    yield text;
+    text = '';
+  }
+  yield `${text}]}`;
+}
+
+function itemText({ operation, index, id }: Action, result: Outcome | Refusal): string {
+  if (!(result instanceof Refusal)) return stringify({ [operation]: result });
+  const error = { ...result.error, root_cause: undefined };
+  return stringify({ [operation]: { _index: index, _id: id ?? null, status: result.status, error } });
+}

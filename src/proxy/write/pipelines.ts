@@ -1,0 +1,106 @@
+/** A pipeline runs after our checks, so it must be unable to undo them, or be approved with its targets. */
+import { LRUCache } from 'lru-cache';
+import { matching, readExpansion } from '../../catalog/expression.ts';
+import type { Snapshot } from '../../catalog/model.ts';
+import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { dig } from '../../common/json.ts';
+import { memoizeWeakly } from '../../common/memo.ts';
+import { malformed, unsupported } from '../../common/refusal.ts';
+import { MAX_NAMES_BYTES } from '../../engine/names.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { View } from '../../policy/decision.ts';
+import { isRestricted } from '../../policy/shares.ts';
+import { systemPatternsUnder } from '../../rewrite/manage/patterns.ts';
+import { judgePipeline } from '../../rewrite/write/pipeline.ts';
+import { readSetup, recent } from './recent.ts';
+import { heldAction, RIGHTS, writeShareOf } from './rights.ts';
+import type { Intake } from './templates.ts';
+
+export interface Passing {
+  /** It can replace a document that exists. */
+  readonly overwrites: boolean;
+  /** The user's rules keep something from them in the index that it is sent to. */
+  readonly isGuarded: boolean;
+}
+
+/** The ids of the first and the final pipeline of a write. */
+export type Pipelines = readonly [first: string, final: string];
+export const NONE = '_none';
+export const NO_PIPELINES: Pipelines = [NONE, NONE];
+
+const reachOf = recent(async (id, engine) => {
+  // No pipeline can have an id that does not fit a path.
+  if (/^\.{0,2}$/.test(id) || encodeURIComponent(id).length > MAX_NAMES_BYTES) return undefined;
+  const definition = dig(await readSetup(engine, `/_ingest/pipeline/${encodeURIComponent(id)}`), id);
+  return definition === undefined ? undefined : judgePipeline(definition);
+});
+
+/** Judges each pipeline that a write would pass through. */
+export async function requirePipelines(
+  call: Call,
+  asked: string | undefined,
+  intake: Intake,
+  passing: Passing,
+): Promise<Pipelines> {
+  const named: Pipelines = [asked ?? intake.defaultPipeline ?? NONE, intake.finalPipeline ?? NONE];
+  const ids = new Set(named.filter((id) => id !== NONE));
+  const approved = call.permissions.config.settings.approved_pipelines;
+  for (const id of ids) {
+    if (Object.hasOwn(approved, id)) {
+      await requireTargets(call, id, approved[id] ?? [], passing);
+      continue;
+    }
+    const reach = await reachOf(call.services, id);
+    if (!reach && named.includes(id)) throw malformed(`pipeline with id [${id}] does not exist`);
+    const danger = intake.storesQueries ? 'it could build a stored query' : reach?.danger;
+    if (danger)
+      throw unsupported(
+        `the pipeline [${id}]`,
+        `${danger}, so an administrator must list it in [approved_pipelines]`,
+      );
+    for (const called of reach?.calls ?? []) ids.add(called);
+  }
+  return named;
+}
+
+async function requireTargets(
+  call: Call,
+  id: string,
+  patterns: readonly string[],
+  passing: Passing,
+): Promise<void> {
+  const what = `the pipeline [${id}]`;
+  if (passing.overwrites && passing.isGuarded)
+    throw unsupported(
+      what,
+      'it could replace a document that you cannot see, so it is open only to writes that create',
+    );
+  if (patterns.length === 0) return;
+  const snapshot = await call.services.catalog.current();
+  const verdicts = verdictsIn(snapshot)(call.view);
+  for (const pattern of patterns) {
+    const key = `${passing.overwrites} ${pattern}`;
+    const isOpen = verdicts.get(key) ?? isWritable(call, snapshot, pattern, passing.overwrites);
+    verdicts.set(key, isOpen);
+    if (!isOpen) throw unsupported(what, `it may write to [${pattern}], and you may not write all of that`);
+  }
+}
+
+const verdictsIn = memoizeWeakly<Snapshot, (view: View) => LRUCache<string, boolean>>(() =>
+  memoizeWeakly(() => new LRUCache({ max: 100 })),
+);
+
+/** The pattern's own text stands for the names that do not exist yet. */
+function isWritable(call: Call, snapshot: Snapshot, pattern: string, overwrites: boolean): boolean {
+  const future =
+    snapshot.names.get(pattern) ?? unborn(pattern, snapshot.becomesStream(pattern) ? 'data_stream' : 'index');
+  const present = pattern.includes('*') ? matching(pattern, snapshot, readExpansion('all')) : [];
+  const system = systemPatternsUnder(pattern).map((each) => unborn(each));
+  return [future, ...system, ...present].every((resource) => {
+    if (!heldAction(call.view, overwrites ? RIGHTS.index : RIGHTS.create, resource)) return false;
+    return (
+      !overwrites ||
+      !indicesOf(resource).some((index) => isRestricted(writeShareOf(call, index, RIGHTS.index)))
+    );
+  });
+}

@@ -1,0 +1,38 @@
+import { LRUCache } from 'lru-cache';
+import { dig, type Json } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import { unavailable } from '../../common/refusal.ts';
+import type { Engine } from '../../engine/model.ts';
+import { perServer } from '../../pipeline/feature.ts';
+import type { Services } from '../../pipeline/model.ts';
+import { refusalOf } from './outcome.ts';
+
+const MAX_AGE_MS = 1000;
+
+/** Keeps what `load` finds for a second. What it does not find is looked for again at once. */
+export function recent<Value>(
+  load: (key: string, engine: Engine) => Promise<Value>,
+): (services: Services, key: string) => Promise<Value> {
+  const caches = perServer(() => new LRUCache<string, Promise<Value>>({ max: 1000, ttl: MAX_AGE_MS }));
+  return (services, key) => {
+    const cache = caches(services);
+    const known = cache.get(key);
+    if (known) return known;
+    const loading = load(key, services.engine);
+    cache.set(key, loading);
+    const forget = (): void => void cache.delete(key);
+    loading.then((value) => value === undefined && forget(), forget);
+    return loading;
+  };
+}
+
+/** Part of the engine's configuration. Undefined when the engine has no such thing. */
+export async function readSetup(engine: Engine, path: string, method = 'GET'): Promise<Json | undefined> {
+  const { status, body } = await engine.fetch({ method, path, repeatable: true });
+  if (status === 200) return parseReply(body);
+  if (status === 404) return undefined;
+  // Such as a template that cannot be applied. Trying again would not help, and the other items may be sound.
+  if (status === 400 || (status === 500 && body.includes('"illegal_state_exception"')))
+    throw refusalOf(400, dig(parseReply(body), 'error'));
+  throw unavailable(`the engine answered ${status} when asked how it would handle this write`);
+}

@@ -1,0 +1,88 @@
+/** Index, create, update and delete of one document. They are judged as the items of a bulk are. */
+import { asMap, asText, type JsonMap } from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import { malformed, Refusal } from '../../common/refusal.ts';
+import type { Headers } from '../../engine/model.ts';
+import type { Call, Outgoing } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { jsonReply, relayed, rewritten } from '../../pipeline/reply.ts';
+import { take } from '../../pipeline/url.ts';
+import { takeSource } from '../../rewrite/search/parameters.ts';
+import { type Action, type Operation, readAction } from '../../rewrite/write/action.ts';
+import type { Item } from '../../rewrite/write/bulk-body.ts';
+import { judgeDestination } from './destination.ts';
+import { runGuarded } from './gate.ts';
+import { judgeItem } from './judge.ts';
+import type { Guarded } from './plan.ts';
+import { checkStoredQuery, updatesStoredQuery } from './stored-queries.ts';
+
+/** The URL parameters that an action line would hold. */
+const ACTION_PARAMETERS = [
+  'routing',
+  'pipeline',
+  'version',
+  'version_type',
+  'if_seq_no',
+  'if_primary_term',
+  'require_alias',
+  'require_data_stream',
+  'retry_on_conflict',
+];
+
+export async function writeOne(call: Call, operation: Operation): Promise<Reply> {
+  const source = operation === 'delete' ? Buffer.alloc(0) : await call.bytes();
+  if (operation !== 'delete' && source.length === 0)
+    throw malformed('request body is required', 'parse_exception');
+  const opType = take(call.parameters, 'op_type')?.toLowerCase();
+  const rest = new Map(call.parameters);
+  const action = takeAction(call, withOpType(call, operation, opType), rest);
+  const destination = await judgeDestination(call, action);
+  const verdict = judgeItem(call, { action, source }, destination);
+  if (verdict instanceof Refusal) throw verdict;
+  if (updatesStoredQuery(action, destination)) await checkStoredQuery(call, action, destination);
+  try {
+    if (verdict) return await writeGuarded(call, verdict, rest);
+    const item = { action: { ...action, index: destination.resource.name }, source };
+    return relayed(await call.stream(requestFor(item, call.parameters)));
+  } finally {
+    if (destination.isNew) await call.services.catalog.catchUp();
+  }
+}
+
+function withOpType(call: Call, operation: Operation, opType: string | undefined): Operation {
+  if (opType !== undefined && opType !== 'create' && opType !== operation)
+    throw malformed(`opType must be 'create' or 'index', found: [${opType}]`);
+  return opType === 'create' || (opType === undefined && !call.variables.has('id')) ? 'create' : operation;
+}
+
+function takeAction(call: Call, operation: Operation, parameters: Map<string, string>): Action {
+  const members: JsonMap = new Map(ACTION_PARAMETERS.map((name) => [name, take(parameters, name) ?? null]));
+  members.set('_index', call.variable('index')).set('_id', call.variables.get('id') ?? null);
+  return readAction(operation, members, { source: takeSource(parameters) });
+}
+
+function requestFor({ action, source }: Item, given: Iterable<readonly [string, string]>): Outgoing {
+  const { operation, index, id } = action;
+  const parameters = new Map(given);
+  if (operation === 'create' || operation === 'index') parameters.set('op_type', operation);
+  const parts = [index, operation === 'update' ? '_update' : '_doc', ...(id === undefined ? [] : [id])];
+  const path = `/${parts.map(encodeURIComponent).join('/')}`;
+  return operation === 'delete'
+    ? { method: 'DELETE', path, parameters }
+    : { method: 'POST', path, parameters, body: source };
+}
+
+async function writeGuarded(call: Call, write: Guarded, rest: ReadonlyMap<string, string>): Promise<Reply> {
+  let headers: Headers | undefined;
+  const sendOne = async (item: Item): Promise<JsonMap> => {
+    const options = [...item.action.options].map(([name, value]) => [name, asText(value, name)] as const);
+    const reply = await call.send(requestFor(item, [...rest, ...options]));
+    ({ headers } = rewritten(reply, ''));
+    return asMap(parseReply(reply.body), 'reply').set('status', reply.status);
+  };
+  const result = (await runGuarded(call, [write], (items) => Promise.all(items.map(sendOne)))).get(write);
+  if (!(result instanceof Map)) throw result ?? new Error('a write gave no result');
+  const status = Number(result.get('status'));
+  if (!result.has('error')) result.delete('status');
+  return jsonReply(result, status, headers);
+}

@@ -1,0 +1,93 @@
+/** By-query calls and reindexes as tasks. The engine shows a task to anyone, so its id is sealed to its user. */
+import {
+  asList,
+  asMap,
+  asText,
+  dig,
+  isMap,
+  type Json,
+  type JsonMap,
+  type JsonOut,
+  stringify,
+} from '../../common/json.ts';
+import { parseReply } from '../../common/json-edit.ts';
+import { Refusal } from '../../common/refusal.ts';
+import type { EngineReply } from '../../engine/model.ts';
+import type { Call, Outgoing } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/model.ts';
+import { relayed, rewritten } from '../../pipeline/reply.ts';
+import { openId, sealId } from '../../pipeline/tokens.ts';
+import { scrubError } from '../../rewrite/reply/errors.ts';
+import type { Place } from '../read/settle.ts';
+import { CONFLICT } from './outcome.ts';
+
+export interface Started {
+  /** Of the permissions that it began under. */
+  readonly fingerprint: string;
+  /** Its errors can quote something that is hidden from the user. */
+  readonly hides: boolean;
+}
+
+export async function runTask(
+  call: Call,
+  outgoing: Outgoing,
+  { sight }: Place,
+  isGuarded = false,
+): Promise<Reply> {
+  const hides = isGuarded || sight.hidesDocuments || sight.hidesFields || sight.isLoose;
+  return edited(await call.send(outgoing), hides, (members) => {
+    const id = members.get('task');
+    const started: Started = { fingerprint: call.view.fingerprint, hides };
+    if (id !== undefined) members.set('task', sealId(call, 'task', asText(id, 'task'), started));
+  });
+}
+
+export async function getTask(call: Call): Promise<Reply> {
+  const { id, content } = openId<Started>(call, 'task', call.variable('task'));
+  if (content.fingerprint !== call.view.fingerprint)
+    throw new Refusal(
+      404,
+      'resource_not_found_exception',
+      'your permissions have changed since this task began',
+    );
+  return edited(await sendAbout(call, id), content.hides);
+}
+
+/** Cancels or rethrottles, which stays possible after a change of permissions. */
+export async function steerTask(call: Call): Promise<Reply> {
+  const { id, content } = openId<Started>(call, 'task', call.variable('task'));
+  return edited(await sendAbout(call, id), content.hides, (members) => {
+    const nodes = members.get('nodes');
+    // A node's address would lead a client round the sidecar.
+    for (const node of isMap(nodes) ? nodes.values() : [])
+      if (isMap(node)) for (const key of ['transport_address', 'host', 'ip']) node.delete(key);
+  });
+}
+
+function sendAbout(call: Call, id: string): Promise<EngineReply> {
+  const path = call.path({ task: encodeURIComponent(id) });
+  return call.send({ method: call.request.method, path, parameters: call.parameters });
+}
+
+function edited(reply: EngineReply, hides: boolean, edit?: (members: JsonMap) => void): Reply {
+  const members = asMap(parseReply(reply.body), 'reply');
+  edit?.(members);
+  return hides
+    ? rewritten(reply, stringify(scrubbed(members)))
+    : relayed(reply, Buffer.from(stringify(members)));
+}
+
+const ASKER = { text: () => '', knows: () => true };
+
+function scrubbed(members: JsonMap): JsonOut {
+  const scrub = (key: string, value: Json): JsonOut => {
+    if (key === 'response' && isMap(value)) return scrubbed(value);
+    if (key === 'failures')
+      return asList(value).map((failure) => (isMap(failure) ? scrubbed(failure) : null));
+    if (key !== 'error' && key !== 'cause' && key !== 'reason') return value;
+    return dig(value, 'type') === CONFLICT
+      ? { type: CONFLICT, reason: 'version conflict' }
+      : scrubError(value, ASKER);
+  };
+  return new Map(members.entries().map(([key, value]) => [key, scrub(key, value)]));
+}

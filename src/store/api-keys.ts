@@ -1,0 +1,118 @@
+/** API keys as they are stored, and whose they are. */
+import { hash } from 'node:crypto';
+import { forbidden } from '../common/refusal.ts';
+import type { Config, InternalUser } from '../formats/model.ts';
+import { withoutBigints } from '../formats/search-guard/variables.ts';
+import type { User } from '../identity/model.ts';
+import type { Call } from '../pipeline/call.ts';
+import { recordsOf } from './records.ts';
+
+export const DAY = 86_400_000;
+export const KEY_ID = /^[\w-]{20}$/;
+/** How long a key stays listed after it has stopped working. */
+const RETENTION = 7 * DAY;
+
+export type Person = Pick<User, 'name' | 'domain'>;
+
+export interface ApiKey {
+  readonly name: string;
+  readonly hash: string;
+  /** Only a name where the owner can be looked up. */
+  readonly owner: User;
+  readonly grantedBy?: Person;
+  readonly descriptors: Readonly<Record<string, unknown>>;
+  readonly metadata: Readonly<Record<string, unknown>>;
+  /** In epoch milliseconds, like the next two. */
+  readonly creation: number;
+  readonly expiration?: number;
+  readonly invalidation?: number;
+}
+
+/** A user whom an API key vouches for. */
+export interface KeyUser extends User {
+  readonly apiKey: { readonly id: string; readonly name: string };
+}
+
+export const ownerTag = (name: string): string => `owner:${hashOf(name)}`;
+export const granterTag = (name: string): string => `granter:${hashOf(name)}`;
+
+export const apiKeys = recordsOf<ApiKey>({
+  name: 'api_key',
+  tags: ({ owner, grantedBy }) => [
+    ownerTag(owner.name),
+    ...(owner.loginName === undefined ? [] : [ownerTag(owner.loginName)]),
+    ...(grantedBy ? [granterTag(grantedBy.name)] : []),
+  ],
+  expires({ invalidation, expiration }) {
+    const end = invalidation ?? expiration;
+    return end && end + RETENTION;
+  },
+  revoked: ({ invalidation }) => invalidation,
+});
+
+/** A secret is 128 random bits, so a fast hash is as safe as a slow one. */
+export function hashOf(secret: string): string {
+  return hash('sha256', secret, 'base64url');
+}
+
+/** What a key keeps of its owner, as plain JSON. */
+export function ownerOf(user: User): User {
+  if (user.canBeLookedUp) return { ...user, aliases: [], backendRoles: [], directRoles: [], attributes: {} };
+  return withoutBigints(user) as User;
+}
+
+export function apiKeyOf(user: User): KeyUser['apiKey'] | undefined {
+  return (user as Partial<KeyUser>).apiKey;
+}
+
+/** What these can do must end when the key, or the right to impersonate, does. */
+export function requireInPerson(user: User, what: string): void {
+  if (apiKeyOf(user)) throw forbidden(`an API key cannot ${what}`);
+  if (user.impersonator !== undefined) throw forbidden(`you cannot ${what} while impersonating`);
+}
+
+/** The cap counts as it is now, so lowering it shortens the keys that exist. */
+export function expirationOf(
+  key: Pick<ApiKey, 'owner' | 'creation' | 'expiration'>,
+  { settings }: Config,
+): number | undefined {
+  if (key.owner.canBeLookedUp) return key.expiration;
+  return Math.min(
+    key.expiration ?? Infinity,
+    key.creation + Math.ceil(settings.api_keys.max_lifetime_days * DAY),
+  );
+}
+
+function isInternal({ domain }: Person, { signIn }: Config): boolean {
+  return signIn.domains.some(({ id, backend }) => id === domain && backend?.type === 'internal_users_db');
+}
+
+export function internalUserOf(user: User, config: Config): InternalUser | undefined {
+  return isInternal(user, config) ? config.users.get(user.loginName ?? user.name) : undefined;
+}
+
+/** False when the key had been revoked before. */
+export async function revoke(call: Call, id: string): Promise<boolean> {
+  const { services, user, trace } = call;
+  let wasActive = false;
+  await apiKeys(services).update(call, id, (key) => {
+    wasActive = key !== undefined && key.invalidation === undefined;
+    return key && wasActive ? { ...key, invalidation: Date.now() } : key;
+  });
+  if (wasActive)
+    services.audit.configChange({
+      author: user,
+      address: trace.address,
+      operation: 'DELETE',
+      type: 'api_key',
+      name: id,
+    });
+  return wasActive;
+}
+
+export async function revokeKeysOfInternalUser(call: Call, name: string): Promise<void> {
+  const { config } = call.services.permissions.current;
+  if (config.users.has(name)) return;
+  for (const [id, { owner }] of await apiKeys(call.services).list(ownerTag(name)))
+    if (isInternal(owner, config) && (owner.loginName ?? owner.name) === name) await revoke(call, id);
+}
