@@ -32,21 +32,21 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: 'The store is {{ $labels.state }}, and {{ $labels.instance }} has its entries only in memory.'
-          description: Do not restart the replicas. Write the entries back or accept the store, as docs/store.md says.
+          description: Do not restart the replicas. Write the entries back or accept the store, as docs/guides/store.md says.
       - alert: SearchwardenStoreUnavailable
         expr: searchwarden_store_state{state=~"not_loaded|unreadable"} == 1
         for: 5m
         labels: { severity: critical }
         annotations:
           summary: '{{ $labels.instance }} cannot use the store: {{ $labels.state }}.'
-          description: Its log gives the cause, and docs/store.md the repair.
+          description: Its log gives the cause, and docs/guides/store.md the repair.
       - alert: SearchwardenStoreIncomplete
         expr: searchwarden_store_state{state="incomplete"} == 1
         for: 5m
         labels: { severity: warning }
         annotations:
           summary: An index of the store was deleted or restored, so entries or API keys may be missing.
-          description: Check the store and accept it, as docs/store.md says.
+          description: Check the store and accept it, as docs/guides/store.md says.
       - alert: SearchwardenCatalogStale
         expr: searchwarden_catalog_age_seconds > 60
         for: 2m

@@ -1,10 +1,10 @@
-// Writes docs/routes.md from the route table.
+// Writes docs/reference/routes.md from the route table.
 import { writeFileSync } from 'node:fs';
 import { REFUSED } from '../src/proxy/refused.ts';
 import type { OpenRoute, Route } from '../src/pipeline/route.ts';
 import { FEATURES } from '../src/app/routes.ts';
 
-export const PAGE = new URL('../docs/routes.md', import.meta.url);
+export const PAGE = new URL('../docs/reference/routes.md', import.meta.url);
 
 const ENGINES = { elasticsearch: 'Elasticsearch', opensearch: 'OpenSearch' };
 

@@ -1,4 +1,4 @@
-// npm run bench: Markdown on standard output, progress on standard error. See docs/performance.md.
+// npm run bench: Markdown on standard output, progress on standard error. See docs/concepts/performance.md.
 import { availableParallelism, cpus } from 'node:os';
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import { ENGINE_NAMES, type EngineName } from '../support/engine.ts';

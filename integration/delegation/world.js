@@ -1,7 +1,7 @@
 /** A few delegates, people who sign in in several ways, and logs that each kind of rule keeps from someone. */
 import { createAuthority } from '../sign-in/certificates.js';
 import { GROUPS, PEOPLE, SERVICE, startSlapd } from '../sign-in/slapd.js';
-import { forgetStored, reader } from '../admin/support.js';
+import { forgetStored, reader } from '../management/support.js';
 import { put } from '../logs/support.js';
 import { SEARCHWARDEN, startSidecar, usersFile } from '../support/index.ts';
 

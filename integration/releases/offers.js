@@ -46,7 +46,7 @@ export const OFFERS = {
 
   /** Another test holds this page to the route table. */
   routes(checkout) {
-    const rows = read(checkout, 'docs/routes.md').matchAll(
+    const rows = read(checkout, 'docs/reference/routes.md').matchAll(
       /^\| ([A-Z, ]+) \| (`.*?) \|.*?(?:\((\w+)\))? \|$/gm,
     );
     const pairs = [...rows].flatMap(([, methods, paths, note]) => {

@@ -21,7 +21,7 @@ export function withoutRefused(operation, reply, refused) {
 
 // The deliberate differences, from here to the end of the file.
 
-/** A reindex under a rule only creates, and copies no hidden field. docs/writes.md says when it loses an unmapped key. */
+/** A reindex under a rule only creates, and copies no hidden field. docs/concepts/writes.md says when it loses an unmapped key. */
 export function asDocumented(operation, { hasRules, hidesFields }) {
   if (operation.kind !== 'reindex' || !hasRules) return operation;
   const { source, dest } = operation.body;

@@ -73,7 +73,7 @@ export function tryPattern<T>(place: Place, compile: () => T): T | undefined {
     return compile();
   } catch (error) {
     if (!(error instanceof PatternError)) throw error;
-    place.error('invalid_pattern', error.message, 'see the syntax in docs/roles.md');
+    place.error('invalid_pattern', error.message, 'see the syntax in docs/reference/roles.md');
     return undefined;
   }
 }

@@ -75,7 +75,7 @@ describe('the route table', () => {
     expect(idle).to.eql([]);
   });
 
-  it('is what docs/routes.md shows (run `node scripts/routes-page.ts`)', () => {
+  it('is what docs/reference/routes.md shows (run `node scripts/routes-page.ts`)', () => {
     expect(readFileSync(PAGE, 'utf8')).to.equal(routesPage());
   });
 });

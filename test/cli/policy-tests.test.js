@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { run } from '../../integration/admin/support.js';
+import { run } from '../../integration/management/support.js';
 import { ROOT, writeFiles } from '../../integration/support/index.ts';
 import { runTests, testFileSchema } from '../../src/cli/offline/policy-test.ts';
 import { withServices } from '../../src/cli/offline/services.ts';

@@ -99,7 +99,7 @@ export function readItem({ text, place }: Item, kind: ListKind): { granted: stri
   const isHalfRegex =
     kind.inCase && written.startsWith('/') && !wordsOf(written).map(unsigned).every(isRegex);
   if (!compiles(written) || isHalfRegex || /^<.*>$/.test(written)) {
-    const hint = 'write a wildcard, or a regex as in docs/roles.md';
+    const hint = 'write a wildcard, or a regex as in docs/reference/roles.md';
     place.warn('invalid_pattern', `"${text}" is no pattern, so it subtracts everything`, hint);
     return { granted: [], subtracted: ['*'] };
   }
