@@ -2,11 +2,11 @@
 import assert from 'node:assert/strict';
 import { readMapping } from '../../src/catalog/mapping.ts';
 import { indicesOf, unborn } from '../../src/catalog/snapshot.ts';
+import { SEARCH } from '../../src/common/actions.ts';
 import { Editor, parseReply } from '../../src/common/json-edit.ts';
 import { createLog } from '../../src/observe/log.ts';
 import { filterSearch, searchFilter } from '../../src/rewrite/reply/search.ts';
 import { type Sight, sightOf } from '../../src/rewrite/sight.ts';
-import { SEARCH } from '../../src/pipeline/sight.ts';
 import { LivePermissions } from '../../src/store/permissions.ts';
 import { writeFiles } from '../support/index.ts';
 import { permissionFiles } from './built.ts';

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { engineAt } from '../../src/cli/offline/services.ts';
+import { INDICES, OwnIndex } from '../../src/store/documents.ts';
 import { Follower } from '../../src/store/follower.ts';
 import { Records } from '../../src/store/records.ts';
 import { forgetStored } from './support.js';
@@ -10,7 +11,10 @@ const call = { dryRun: false };
 eachEngine('stored records', (shared) => {
   let engine;
   const open = (name) =>
-    new Records({ engine }, { name, tags: ({ tags = [] }) => tags, expires: ({ until }) => until });
+    new Records(
+      { recordIndex: new OwnIndex(engine, INDICES.records) },
+      { name, tags: ({ tags = [] }) => tags, expires: ({ until }) => until },
+    );
 
   before(async () => {
     await forgetStored(shared);

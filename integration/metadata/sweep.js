@@ -1,8 +1,7 @@
 // Every row of the metadata and administration tables, asked beside a forbidden index, a hidden field and masks.
 import { expect } from 'chai';
-import { manageFeatures } from '../../src/proxy/cluster/index.ts';
-import { metadataFeatures } from '../../src/proxy/metadata/index.ts';
-import { statementRoutes } from '../../src/proxy/statements/routes.ts';
+import { clusterGroups } from '../../src/proxy/cluster/routes.ts';
+import { metadataGroups } from '../../src/proxy/metadata/routes.ts';
 import { startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
 
 /** The forbidden index and alias, the hidden field, and what the clear values of masked fields start with. */
@@ -221,9 +220,9 @@ export function sweep(engine) {
   const QUERIES = [[/_cancel$/, 'actions=none']];
   const SKIPPED = /^POST \/_[is]lm\/(stop|_execute_retention)$/;
 
-  const rows = [...metadataFeatures, ...manageFeatures]
+  const rows = [...metadataGroups, ...clusterGroups]
     .flatMap(({ routes }) => routes)
-    .filter((route) => !statementRoutes.includes(route) && (route.engine ?? engine.name) === engine.name)
+    .filter((route) => (route.engine ?? engine.name) === engine.name)
     .flatMap((route) => route.methods.map((method) => ({ route, method })));
   const stageOf = ({ route, method }) =>
     method === 'GET' || route.changes === 'nothing' ? 'read' : method === 'DELETE' ? 'delete' : 'change';

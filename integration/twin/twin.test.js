@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { FIELD_TYPES, MAPPING_PARAMETERS } from '../../src/common/field-types.ts';
 import { AGGREGATION_TYPES } from '../../src/rewrite/search/aggregations.ts';
 import { QUERY_TYPES } from '../../src/rewrite/search/query.ts';
-import { FEATURES } from '../../src/app/routes.ts';
+import { ROUTE_GROUPS } from '../../src/app/routes.ts';
 import { AGGREGATION_GENERATORS } from '../generate/aggregations.js';
 import { QUERY_GENERATORS } from '../generate/queries.js';
 import { eachEngine } from '../support/index.ts';
@@ -30,7 +30,7 @@ describe('the generators of the twin test', () => {
   });
 
   it('call every route, or say why not', () => {
-    expect(routesLeftOver(FEATURES)).to.eql([]);
+    expect(routesLeftOver(ROUTE_GROUPS)).to.eql([]);
   });
 });
 

@@ -1,32 +1,23 @@
 /** What the routes of the management API have in common. */
 import type { z } from 'zod';
+import { MANAGE } from '../common/actions.ts';
 import { isMap, type Json, RawJson } from '../common/json.ts';
 import { parseJson } from '../common/json-parse.ts';
 import { malformed, Refusal } from '../common/refusal.ts';
 import type { Headers } from '../engine/model.ts';
-import { LOG_ACTIONS } from '../formats/logs/actions.ts';
-import type { Call } from '../pipeline/call.ts';
-import type { Reply } from '../pipeline/model.ts';
-import type { Route } from '../pipeline/route.ts';
+import type { ApiCall } from '../pipeline/call.ts';
+import type { Reply } from '../pipeline/reply.ts';
+import type { Handler } from '../pipeline/route.ts';
 
-export const MANAGE = LOG_ACTIONS.manage;
-
-export function mayManage({ view }: Pick<Call, 'view'>): boolean {
+export function mayManage({ view }: Pick<ApiCall, 'view'>): boolean {
   return view.onCluster(MANAGE).kind === 'allow';
 }
 
-/** A route that Searchwarden answers itself, for anyone who has signed in. */
-export function own(row: Route): Route {
-  return { forAdministrators: true, changes: 'nothing', ...row };
-}
-
-export function managed(row: Route): Route {
-  return own({ cluster: [MANAGE], ...row });
-}
-
-export function notFound(reason: string): Refusal {
-  return new Refusal(404, 'resource_not_found_exception', reason);
-}
+/** Routes that Searchwarden answers itself, for anyone who has signed in. */
+export const OWN = { forAdministrators: true, changes: 'nothing' } as const;
+export const MANAGED = { ...OWN, cluster: [MANAGE] };
+/** Those that need no sign-in have nothing else in common. */
+export const OPEN = {};
 
 export function plainReply(body: unknown, status = 200, headers?: Headers): Reply {
   return { status, headers: { 'cache-control': 'no-store', ...headers }, body: JSON.stringify(body) };
@@ -39,7 +30,7 @@ export function plain(value: Json): unknown {
   return isMap(value) ? Object.fromEntries(Array.from(value, ([key, item]) => [key, plain(item)])) : value;
 }
 
-export async function readBody<T>(call: Call, schema: z.ZodType<T>): Promise<T> {
+export async function readBody<T>(call: ApiCall, schema: z.ZodType<T>): Promise<T> {
   const bytes = await call.bytes();
   if (bytes.length === 0) throw malformed('the request needs a body');
   return checked(schema, plain(parseJson(bytes, call.services.options.maxJsonDepth)));
@@ -50,4 +41,18 @@ export function checked<T>(schema: z.ZodType<T>, value: unknown): T {
   if (!error) return data;
   const faults = error.issues.map(({ path, message }) => `[${path.join('.') || 'body'}] ${message}`);
   throw malformed(faults.join('; '));
+}
+
+/** Gives a handler's refusals another shape. Those for which `word` gives nothing keep ours. */
+export function worded(
+  handle: (call: ApiCall) => Promise<Reply>,
+  word: (refusal: Refusal) => Reply | undefined,
+): Handler<ApiCall> {
+  return (call) =>
+    handle(call).catch((error: unknown) => {
+      const reply = error instanceof Refusal && !call.dryRun ? word(error) : undefined;
+      if (!reply) throw error;
+      call.trace.refusals.push(error as Refusal);
+      return reply;
+    });
 }

@@ -1,17 +1,16 @@
 /** Elasticsearch's API for API keys. */
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
+import { API_KEY_ACTIONS } from '../common/actions.ts';
 import { glob } from '../common/glob.ts';
 import { asFlag } from '../common/json.ts';
 import { malformed } from '../common/refusal.ts';
 import { compileDescriptors } from '../formats/elasticsearch/descriptors.ts';
-import { API_KEY_ACTIONS } from '../formats/search-guard/dialects.ts';
 import { flag, isRecord } from '../formats/validate.ts';
 import type { User } from '../identity/model.ts';
-import type { Call } from '../pipeline/call.ts';
-import type { Feature } from '../pipeline/feature.ts';
-import type { Reply } from '../pipeline/model.ts';
-import { identify } from '../pipeline/sign-in/api-key.ts';
+import type { ApiCall } from '../pipeline/call.ts';
+import type { Reply } from '../pipeline/reply.ts';
+import { type ApiRow, rows } from '../pipeline/route.ts';
 import {
   type ApiKey,
   apiKeyOf,
@@ -27,7 +26,7 @@ import {
   requireInPerson,
   revoke,
 } from '../store/api-keys.ts';
-import { mayManage, own, plainReply, readBody } from './bodies.ts';
+import { mayManage, OWN, plainReply, readBody } from './bodies.ts';
 
 const MAX_JSON = 65_536;
 const UNITS: Record<string, number> = {
@@ -71,7 +70,7 @@ const choiceSchema = z.strictObject({
 });
 
 async function create(
-  call: Call,
+  call: ApiCall,
   asked: z.infer<typeof keySchema>,
   user: User,
   grantedBy?: Person,
@@ -91,7 +90,7 @@ async function create(
   const expiration = expirationOf({ owner, creation, expiration: wanted }, permissions.config);
   const { name } = asked;
   const key = { name, hash: hashOf(secret), owner, grantedBy, descriptors, creation, expiration };
-  await apiKeys(services).update(call, id, () => ({ ...key, metadata: asked.metadata ?? {} }));
+  await apiKeys(services.store).update(call, id, () => ({ ...key, metadata: asked.metadata ?? {} }));
   services.audit.configChange({
     author: call.user,
     address: trace.address,
@@ -103,12 +102,12 @@ async function create(
   return plainReply({ id, name, expiration, api_key: secret, encoded, warnings: warnings[0] && warnings });
 }
 
-async function createOwn(call: Call): Promise<Reply> {
+async function createOwn(call: ApiCall): Promise<Reply> {
   requireInPerson(call.user, 'create API keys');
   return create(call, await readBody(call, keySchema), call.user);
 }
 
-async function grant(call: Call): Promise<Reply> {
+async function grant(call: ApiCall): Promise<Reply> {
   requireInPerson(call.user, 'grant API keys');
   const { username, password, api_key: asked } = await readBody(call, grantSchema);
   const { user } = await call.permissions.authenticator.checkPassword(username, password, call.request);
@@ -116,10 +115,10 @@ async function grant(call: Call): Promise<Reply> {
 }
 
 /** The keys that fit, among those that the caller may see: their own and those they granted, or a key itself. */
-async function chosen(call: Call, choice: z.infer<typeof choiceSchema>): Promise<[string, ApiKey][]> {
+async function chosen(call: ApiCall, choice: z.infer<typeof choiceSchema>): Promise<[string, ApiKey][]> {
   const { user } = call;
   const { name, username, realm_name: realm, owner: onlyOwn } = choice;
-  const [records, seesAll, usedKey] = [apiKeys(call.services), mayManage(call), apiKeyOf(user)];
+  const [records, seesAll, usedKey] = [apiKeys(call.services.store), mayManage(call), apiKeyOf(user)];
   const ids = choice.id === undefined ? choice.ids : [choice.id, ...(choice.ids ?? [])];
   const keys = new Map<string, ApiKey | undefined>();
   if (ids) for (const id of ids) keys.set(id, KEY_ID.test(id) ? await records.get(id) : undefined);
@@ -141,7 +140,7 @@ async function chosen(call: Call, choice: z.infer<typeof choiceSchema>): Promise
     .sort(([, a], [, b]) => a.creation - b.creation);
 }
 
-async function list(call: Call): Promise<Reply> {
+async function list(call: ApiCall): Promise<Reply> {
   const { parameters, permissions } = call;
   const isOn = (name: string): boolean => asFlag(parameters.get(name), name);
   const keys = await chosen(call, { ...Object.fromEntries(parameters), owner: isOn('owner') });
@@ -164,7 +163,7 @@ async function list(call: Call): Promise<Reply> {
   return plainReply({ api_keys: isOn('active_only') ? active : listed });
 }
 
-async function invalidate(call: Call): Promise<Reply> {
+async function invalidate(call: ApiCall): Promise<Reply> {
   const choice = await readBody(call, choiceSchema);
   if (!Object.values(choice).some(Boolean))
     throw malformed('name the keys by [ids], [name], [username], [realm_name] or [owner]');
@@ -173,48 +172,23 @@ async function invalidate(call: Call): Promise<Reply> {
   return plainReply({ invalidated_api_keys: now, previously_invalidated_api_keys: before, error_count: 0 });
 }
 
-const PATH = '/_security/api_key';
-const creating = { methods: ['POST', 'PUT'], parameters: ['refresh'] };
-
-export const apiKeyFeature: Feature = {
-  title: 'API keys',
-  identify,
-  routes: [
-    own({
-      ...creating,
-      paths: [PATH],
-      summary: 'A key of their own',
-      cluster: [API_KEY_ACTIONS.create],
-      handle: createOwn,
-    }),
-    own({
-      ...creating,
-      paths: [`${PATH}/grant`],
-      summary: 'A key for the user whose password they hold',
-      cluster: [API_KEY_ACTIONS.grant],
-      handle: grant,
-    }),
-    own({
-      methods: ['GET'],
-      paths: [PATH],
-      summary: 'The keys that they own or granted',
-      parameters: [
-        'id',
-        'name',
-        'username',
-        'realm_name',
-        'owner',
-        'active_only',
-        'with_limited_by',
-        'with_profile_uid',
-      ],
-      handle: list,
-    }),
-    own({
-      methods: ['DELETE'],
-      paths: [PATH],
-      summary: 'Revokes keys that they own or granted',
-      handle: invalidate,
-    }),
-  ],
-};
+export const apiKeyRoutes = rows<ApiRow>(OWN, {
+  'POST PUT /_security/api_key': {
+    summary: 'A key of their own',
+    cluster: [API_KEY_ACTIONS.create],
+    parameters: ['refresh'],
+    handle: createOwn,
+  },
+  'POST PUT /_security/api_key/grant': {
+    summary: 'A key for the user whose password they hold',
+    cluster: [API_KEY_ACTIONS.grant],
+    parameters: ['refresh'],
+    handle: grant,
+  },
+  'GET /_security/api_key': {
+    summary: 'The keys that they own or granted',
+    parameters: ['id name username realm_name owner active_only with_limited_by with_profile_uid'],
+    handle: list,
+  },
+  'DELETE /_security/api_key': { summary: 'Revokes keys that they own or granted', handle: invalidate },
+});

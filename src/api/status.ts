@@ -1,14 +1,16 @@
-import type { Call } from '../pipeline/call.ts';
-import type { Feature } from '../pipeline/feature.ts';
-import type { Reply, Services } from '../pipeline/model.ts';
-import { jsonReply } from '../pipeline/reply.ts';
-import { entryStore } from '../store/entries.ts';
-
-export const TENANT_READ = 'kibana:saved_objects/_/read';
-export const TENANT_WRITE = 'kibana:saved_objects/_/write';
+import { TENANT_READ, TENANT_WRITE } from '../common/actions.ts';
+import type { ApiCall } from '../pipeline/call.ts';
+import { jsonReply, type Reply } from '../pipeline/reply.ts';
+import type { Incoming } from '../pipeline/request.ts';
+import { type ApiRow, type OpenRow, rows } from '../pipeline/route.ts';
+import type { ApiServices } from '../pipeline/services.ts';
+import { OPEN, OWN } from './bodies.ts';
 
 /** The declared tenants that the user may use, and whether they may write to each. */
-export function tenantsOf({ view, permissions }: Pick<Call, 'view' | 'permissions'>): Map<string, boolean> {
+export function tenantsOf({
+  view,
+  permissions,
+}: Pick<ApiCall, 'view' | 'permissions'>): Map<string, boolean> {
   const tenants = new Map<string, boolean>();
   for (const tenant of permissions.config.policy.tenants) {
     const writes = view.onTenant(TENANT_WRITE, tenant).kind === 'allow';
@@ -17,7 +19,7 @@ export function tenantsOf({ view, permissions }: Pick<Call, 'view' | 'permission
   return tenants;
 }
 
-function authinfo(call: Call): Reply {
+function authinfo(call: ApiCall): Reply {
   const { user, view, request, trace } = call;
   return jsonReply({
     user: `User ${user.name} <${user.domain}>`,
@@ -33,30 +35,21 @@ function authinfo(call: Call): Reply {
   });
 }
 
-export function statusFeature(isLoaded: (services: Services) => boolean): Feature {
-  return {
-    title: 'Status',
-    routes: [
-      {
-        methods: ['GET', 'POST', 'HEAD'],
-        paths: ['/_searchguard/health', '/_plugins/_security/health'],
-        summary: '200 once requests can be served; always, with `mode=lenient`',
-        answer(request, services) {
-          const mode = /[?&]mode=lenient(&|$)/.test(request.url) ? 'lenient' : 'strict';
-          const isUp = mode === 'lenient' || (services.catalog.isReady && isLoaded(services));
-          const body = { message: isUp ? null : 'Not initialized', mode, status: isUp ? 'UP' : 'DOWN' };
-          const details = { store: entryStore(services).status.state };
-          return jsonReply({ ...body, details }, isUp ? 200 : 503);
-        },
-      },
-      {
-        methods: ['GET', 'POST'],
-        paths: ['/_searchguard/authinfo'],
-        summary: 'Their name, roles and tenants',
-        forAdministrators: true,
-        changes: 'nothing',
-        handle: authinfo,
-      },
-    ],
-  };
+function health({ url }: Incoming, { catalog, store }: ApiServices): Reply {
+  const mode = /[?&]mode=lenient(&|$)/.test(url) ? 'lenient' : 'strict';
+  const isUp = mode === 'lenient' || (catalog.isReady && store.isLoaded);
+  const body = { message: isUp ? null : 'Not initialized', mode, status: isUp ? 'UP' : 'DOWN' };
+  return jsonReply({ ...body, details: { store: store.status.state } }, isUp ? 200 : 503);
 }
+
+export const statusRoutes = [
+  ...rows<OpenRow>(OPEN, {
+    'GET POST HEAD /_searchguard/health /_plugins/_security/health': {
+      summary: '200 once requests can be served; always, with `mode=lenient`',
+      answer: health,
+    },
+  }),
+  ...rows<ApiRow>(OWN, {
+    'GET POST /_searchguard/authinfo': { summary: 'Their name, roles and tenants', handle: authinfo },
+  }),
+];

@@ -10,15 +10,14 @@ import { Listener } from '../http/listener.ts';
 import { Audit } from '../observe/audit.ts';
 import { fileSink, indexSink, type Sink, standardOutputSink } from '../observe/audit-sinks.ts';
 import { logRequest } from '../observe/log.ts';
-import type { Services } from '../pipeline/model.ts';
-import { createDispatcher } from '../pipeline/pipeline.ts';
-import { entryStore } from '../store/entries.ts';
+import { dispatch } from '../pipeline/pipeline.ts';
 import { LivePermissions } from '../store/permissions.ts';
+import { openQuotas } from '../store/quotas/workers.ts';
 import { Sealer } from '../store/sealer.ts';
 import { followCertificates } from './certificates.ts';
 import { sweepUnderPressure } from './heap.ts';
 import type { ServeOptions } from './options.ts';
-import { isLoaded } from './routes.ts';
+import { createServices } from './services.ts';
 
 export interface Running {
   readonly url: string;
@@ -35,23 +34,26 @@ export async function startSidecar(options: ServeOptions, secret: string, log: L
   const catalog = new Catalog(engine, log);
   const audit = new Audit(await openSink(options, engine), options.auditGranted, log);
   const { maxJsonDepth, maxQueryDepth, redisUrl, noConsole } = options;
-  const services: Services = {
+  const quotas = openQuotas(redisUrl, log);
+  const services = createServices({
     engine,
     catalog,
     permissions,
+    quotas,
     sealer: new Sealer(secret),
     audit,
     log,
-    options: { maxJsonDepth, maxQueryDepth, redisUrl, console: !noConsole },
-  };
-  const dispatcher = createDispatcher(services);
+    options: { maxJsonDepth, maxQueryDepth, console: !noConsole },
+  });
+  const { store } = services;
+  const stopStore = store.start();
 
   const { tlsCert: cert, tlsKey: key, tlsClientCa: ca } = options;
   const listener = new Listener({
     ...options,
     tls: cert ? { verifiesClients: !!ca, requiresCertificate: options.tlsRequireClientCert } : undefined,
     budget: engine.budget,
-    dispatcher,
+    dispatch: (request, trace) => dispatch(services, request, trace),
     log,
     observe(request, trace, outcome) {
       metrics?.record(trace, outcome);
@@ -71,17 +73,18 @@ export async function startSidecar(options: ServeOptions, secret: string, log: L
     });
   });
 
-  const observed = { engine, catalog, permissions, store: entryStore(services), audit, listener };
+  const observed = { engine, catalog, permissions, store, audit, listener };
   const metrics = options.metricsListen && new (await import('../observe/metrics.ts')).Metrics(observed);
   sweepUnderPressure(engine.budget);
   catalog.start();
-  await warmUp(() => catalog.isReady && isLoaded(services), engine);
+  await warmUp(() => catalog.isReady && store.isLoaded, engine);
   return {
     url: await orStartError('cannot use --listen', listener.listen(options.listen)),
     metrics: async () => (await metrics?.render()) ?? '',
     async stop() {
       await listener.close();
-      await dispatcher.close();
+      stopStore();
+      quotas.close();
       catalog.close();
       await Promise.all([audit.close(), permissions.close()]);
       await engine.close();

@@ -1,5 +1,6 @@
 import { asTexts, dig, type Json } from '../common/json.ts';
 import type { Product } from '../engine/model.ts';
+import { traitsOf } from '../engine/traits.ts';
 import { readFields } from './fields.ts';
 import type { Mapping } from './model.ts';
 
@@ -53,7 +54,7 @@ export function readMapping(
       (setting('mapping', 'ignore_malformed') ?? String(setting('mode') === 'logsdb')) === 'true',
     dynamicTemplates: dig(mappings, 'dynamic_templates'),
     customAnalyzer: dig(settings, 'analysis') !== undefined,
-    listsIgnored: product === 'elasticsearch',
+    listsIgnored: traitsOf(product).listsIgnored,
     defaultPipeline: setting('default_pipeline'),
     finalPipeline: setting('final_pipeline'),
     searchPipeline: setting('search', 'default_pipeline'),

@@ -99,6 +99,10 @@ export function indicesOf(resource: Resource): readonly IndexInfo[] {
 }
 
 /** What a name that does not exist is judged as. */
+export function unborn<Kind extends Resource['kind'] = 'index'>(
+  name: string,
+  kind?: Kind,
+): Resource & { kind: Kind };
 export function unborn(name: string, kind: Resource['kind'] = 'index'): Resource {
   if (kind === 'index') return { kind, name, hidden: false, closed: false, aliases: [] };
   if (kind === 'alias') return { kind, name, hidden: false, members: [], indices: [] };

@@ -2,13 +2,14 @@ import { readFile } from 'node:fs/promises';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { readersOf } from '../api/explain/access.ts';
 import { explanationOf, withoutMappings } from '../api/explain/explanation.ts';
-import { rehearse, requestFor } from '../api/explain/rehearse.ts';
+import { rehearse } from '../api/explain/rehearse.ts';
 import { callerFor, type Described } from '../api/explain/subject.ts';
 import { explanationText, readersText } from '../api/explain/text.ts';
 import { StartError } from '../common/start-error.ts';
-import type { Services } from '../pipeline/model.ts';
-import { pass } from '../pipeline/pipeline.ts';
-import { entryStore } from '../store/entries.ts';
+import { traitsOf } from '../engine/traits.ts';
+import { serveSignedIn } from '../pipeline/pipeline.ts';
+import { requestFor } from '../pipeline/request.ts';
+import type { Services } from '../pipeline/services.ts';
 import { catalogOf } from './offline/cluster.ts';
 import { engineOption, failing, type Where, withServices } from './offline/services.ts';
 
@@ -76,7 +77,7 @@ async function explain(request: string[], options: Options, given: Services): Pr
   if (path === undefined || extra !== undefined)
     throw new StartError('give one request, such as GET /orders/_search');
   const services = options.upstream === undefined ? await declaring(given, path, options) : given;
-  if (options.upstream !== undefined) await entryStore(services).refresh();
+  if (options.upstream !== undefined) await services.store.refresh();
   const permissions = services.permissions.current;
   const print = (value: object, text: string): void =>
     console.log(options.json ? JSON.stringify(value, null, 2) : text);
@@ -89,9 +90,14 @@ async function explain(request: string[], options: Options, given: Services): Pr
         Promise.reject(new StartError(error.message)),
       )
     : options.body;
-  const caller = await callerFor(described(options), permissions);
+  const caller = await callerFor(described(options), permissions, traitsOf(services.engine.product));
   const full = explanationOf(
-    await rehearse(pass, services, caller, requestFor({ method, path, body })),
+    await rehearse(
+      (own) => serveSignedIn(services, own),
+      services,
+      caller,
+      requestFor({ method, path, body }),
+    ),
     true,
   );
   const explanation = options.upstream === undefined ? withoutMappings(full) : full;

@@ -7,7 +7,7 @@ import type { Problem } from '../formats/model.ts';
 import { formatProblem } from '../formats/problems.ts';
 import { placeIn, validate } from '../formats/validate.ts';
 import { parseDocument } from '../formats/yaml.ts';
-import type { Services } from '../pipeline/model.ts';
+import type { Services } from '../pipeline/services.ts';
 import { type Outcome, runTests, testFileSchema } from './offline/policy-test.ts';
 import { engineOption, failing, type Where, withServices } from './offline/services.ts';
 

@@ -1,5 +1,6 @@
 /** Dotted paths of fields, and the verdicts on them. */
-import type { FieldVerdict } from '../policy/decision.ts';
+
+export type Verdict<Mask> = 'clear' | 'hidden' | Mask;
 
 /** `a` and `a.b` for `a.b.c`. */
 export function ancestorsOf(path: string): string[] {
@@ -7,7 +8,10 @@ export function ancestorsOf(path: string): string[] {
 }
 
 /** Two different masks would each give away what the other keeps, so they hide. */
-export function stricter(first: FieldVerdict, second: FieldVerdict): FieldVerdict {
+export function stricter<Mask extends { readonly key: string }>(
+  first: Verdict<Mask>,
+  second: Verdict<Mask>,
+): Verdict<Mask> {
   if (first === 'clear') return second;
   if (second === 'clear') return first;
   return first !== 'hidden' && second !== 'hidden' && first.key === second.key ? first : 'hidden';

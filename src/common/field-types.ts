@@ -2,6 +2,7 @@
  * What each field type and mapping parameter of both engines reads from a document, and what it can give back.
  * Field rules are written for source paths, so these rows decide which rules a field falls under.
  */
+import { words } from './lists.ts';
 
 /**
  * How a value comes back: as the source spelled it, in the engine's one spelling of an address, a whole number
@@ -49,8 +50,6 @@ const KEYWORD: FieldType = { ...TEXT, aggregates: 'source' };
 export const UNKNOWN: FieldType = { ...VALUE, feeds: 'all' };
 /** An object of a rollup index. The engine turns its name into that of a child, such as `mail.terms`. */
 export const ROLLED_UP: FieldType = { ...OPAQUE, feeds: 'mapped' };
-
-const words = (text: string): string[] => text.trim().split(/\s+/);
 
 function rows<Row>(names: string, row: Row): [string, Row][] {
   return words(names).map((name) => [name, row]);

@@ -103,3 +103,16 @@ export function onlyMember(value: Json | undefined, what: string): [string, Json
   }
   return first;
 }
+
+/** A token's 64-bit integers become text, which the engines read exactly. */
+export function withoutBigints(value: unknown): unknown {
+  if (typeof value !== 'object' && typeof value !== 'bigint') return value;
+  return JSON.parse(
+    JSON.stringify(value, (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item)),
+  );
+}
+
+/** JSON text with its `\uXXXX` escapes undone, for finding a word in it without parsing. */
+export function withoutEscapes(text: string): string {
+  return text.replace(/\\u(\w{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+}

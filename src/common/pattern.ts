@@ -1,7 +1,14 @@
 /** Name patterns: `*` is any run, `?` one character, `/…/` a Java regex. They match whole names, by case. */
-import type { Matcher, PatternList } from '../policy/model.ts';
 import { glob } from './glob.ts';
 import { compileRegex, ifEqual, quoteRegex } from './regex.ts';
+
+export type Matcher = (name: string) => boolean;
+
+export interface PatternList {
+  /** The names, when the list holds nothing but plain names. */
+  readonly exact?: readonly string[];
+  readonly matches: Matcher;
+}
 
 export function isRegex(pattern: string): boolean {
   return pattern.length > 1 && pattern.startsWith('/') && pattern.endsWith('/');

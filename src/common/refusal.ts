@@ -68,3 +68,7 @@ export async function orRefusal<T>(work: () => T | Promise<T>): Promise<T | Refu
     throw error;
   }
 }
+
+export function notFound(reason: string): Refusal {
+  return new Refusal(404, 'resource_not_found_exception', reason);
+}

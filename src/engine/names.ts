@@ -9,8 +9,8 @@ export function encodeNames(names: readonly string[]): string {
 }
 
 /** Splits names into lists that each fit a request line. */
-export function batchesOf(names: readonly string[]): string[][] {
-  const batches: string[][] = [];
+export function batchesOf<Name extends string>(names: readonly Name[]): Name[][] {
+  const batches: Name[][] = [];
   let bytes = Infinity;
   for (const name of names) {
     const size = encodeURIComponent(name).length + 1;

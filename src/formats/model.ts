@@ -68,3 +68,14 @@ export interface Config {
   readonly settings: Settings;
   readonly logs?: LogsConfig;
 }
+
+/** Stored entries of one kind: plain JSON by name, in the order of creation. */
+export type Entries = ReadonlyMap<string, unknown>;
+
+/** A kind of stored entry. */
+export interface Table {
+  /** What the audit log calls its entries. */
+  readonly type: string;
+  /** The text of the file, where that is not a YAML map from names to entries. */
+  text?(entries: Entries): string;
+}

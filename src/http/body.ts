@@ -4,7 +4,7 @@ import { pipeline, type Readable, Transform } from 'node:stream';
 import { createInflateRaw, createUnzip } from 'node:zlib';
 import { type Budget, Collector, SMALL_BYTES } from '../common/budget.ts';
 import { malformed, Refusal } from '../common/refusal.ts';
-import type { RequestBody } from '../pipeline/model.ts';
+import type { RequestBody } from '../pipeline/request.ts';
 
 export interface BodyLimits {
   readonly maxBodySize: number;

@@ -2,7 +2,7 @@ import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { finished, pipeline, Readable } from 'node:stream';
 import { constants, createGzip, gzipSync } from 'node:zlib';
 import { SMALL_BYTES } from '../common/budget.ts';
-import type { Reply } from '../pipeline/model.ts';
+import type { Reply } from '../pipeline/reply.ts';
 
 /** These describe one connection or one framing, and ours differ from the engine's. */
 const FRAMING = new Set(['connection', 'keep-alive', 'transfer-encoding', 'content-length']);

@@ -6,13 +6,16 @@ import type { Logger } from 'pino';
 import { InFlight } from '../common/in-flight.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { Outcome } from '../observe/model.ts';
-import type { Dispatcher, Incoming, Reply, Trace } from '../pipeline/model.ts';
+import type { Reply } from '../pipeline/reply.ts';
+import type { Incoming } from '../pipeline/request.ts';
+import { newTrace, type Trace } from '../pipeline/trace.ts';
 import { type BodyLimits, HttpBody } from './body.ts';
 import { isEventStream, writeReply } from './reply.ts';
 
 export interface VisitOptions extends BodyLimits {
-  readonly dispatcher: Dispatcher;
   readonly log: Logger;
+  /** Never rejects: any failure becomes a reply. */
+  dispatch(request: Incoming, trace: Trace): Promise<Reply>;
   /** Called once for each request, when its reply has begun. */
   observe(request: Incoming, trace: Trace, outcome: Outcome): void;
 }
@@ -81,12 +84,12 @@ export class Visit implements Incoming {
   async serve(): Promise<void> {
     const start = performance.now();
     const options = this.#options;
-    const trace: Trace = { judged: [], refusals: [], engineMilliseconds: 0 };
+    const trace = newTrace();
     options.budget.open(this.signal);
     this.connection.visits.add(this);
     this.#response.on('close', () => this.close());
     try {
-      const reply = await options.dispatcher.dispatch(this, trace);
+      const reply = await options.dispatch(this, trace);
       const hasLeft = this.signal.aborted;
       if (!hasLeft) this.#answer(reply);
       else if (reply.body instanceof Readable) reply.body.destroy();
@@ -124,7 +127,7 @@ export class Visit implements Incoming {
     this.#response.end();
   }
 
-  /** Nothing more can be read from the socket. The dispatcher answers, unless it has already. */
+  /** Nothing more can be read from the socket. The pipeline answers, unless it has already. */
   breakOff(reason: Refusal): void {
     this.#isLast = this.#isBroken = true;
     if (this.#response.headersSent) this.#response.destroy();

@@ -2,25 +2,11 @@
 import type { Refusal } from '../common/refusal.ts';
 import type { User } from '../identity/model.ts';
 import { SignInRefusal } from '../identity/refusals.ts';
-import { Denial } from '../pipeline/denial.ts';
-import type { Incoming, Judged, Trace } from '../pipeline/model.ts';
+import { Denial } from '../pipeline/names/denial.ts';
+import type { Incoming } from '../pipeline/request.ts';
+import type { Judged, Trace } from '../pipeline/trace.ts';
 import type { Share } from '../policy/decision.ts';
-
-export type Category =
-  | 'FAILED_LOGIN'
-  | 'BLOCKED_USER'
-  | 'BLOCKED_IP'
-  | 'BAD_HEADERS'
-  | 'MISSING_PRIVILEGES'
-  | 'SG_INDEX_ATTEMPT'
-  | 'SSL_EXCEPTION'
-  | 'AUTHENTICATED'
-  | 'GRANTED_PRIVILEGES'
-  | 'KIBANA_LOGIN'
-  | 'COMPLIANCE_INTERNAL_CONFIG_WRITE';
-
-type Fields = Record<`audit_${string}`, unknown>;
-export type AuditEvent = Fields & { readonly audit_category: Category };
+import type { AuditEvent, AuditFields, Category } from '../store/audit-log.ts';
 
 const MAX_ITEMS = 100;
 const MAX_TEXT = 1024;
@@ -68,7 +54,7 @@ function categoryOf(refusal: Refusal): Category | undefined {
     : 'MISSING_PRIVILEGES';
 }
 
-function nameFields(judged: readonly Judged[]): Fields {
+function nameFields(judged: readonly Judged[]): AuditFields {
   return {
     audit_request_privilege: judged[0]?.action,
     audit_trace_indices: distinct(judged.map(({ typed, resource }) => typed ?? resource?.name)),
@@ -78,7 +64,7 @@ function nameFields(judged: readonly Judged[]): Fields {
   };
 }
 
-function ruleFields(judged: readonly Judged[]): Fields {
+function ruleFields(judged: readonly Judged[]): AuditFields {
   const granted = judged.flatMap(({ decision }) => (decision.kind === 'allow' ? decision.grantedBy : []));
   const entries = new Map(granted.map(({ role, grant }) => [grant, role.name]));
   const rules = [...entries]
@@ -102,7 +88,7 @@ function ruleFields(judged: readonly Judged[]): Fields {
   };
 }
 
-export function userFields(user: User): Fields {
+export function userFields(user: User): AuditFields {
   return {
     audit_request_effective_user: user.name,
     audit_request_effective_user_auth_domain: user.domain,
@@ -114,7 +100,7 @@ export function requestFields(
   { method, url, headers, address }: Incoming,
   trace: Trace,
   status: number,
-): Fields {
+): AuditFields {
   const [path = '', ...query] = url.split('?');
   const shown = HEADERS.filter((name) => headers[name] !== undefined);
   return {

@@ -1,23 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Logger } from 'pino';
-import type { User } from '../identity/model.ts';
-import type { Incoming, Trace } from '../pipeline/model.ts';
-import { type AuditEvent, eventsOf, requestFields, userFields } from './audit-events.ts';
+import type { Incoming } from '../pipeline/request.ts';
+import type { Trace } from '../pipeline/trace.ts';
+import type { AuditEvent, AuditLog, ConfigChange } from '../store/audit-log.ts';
+import { eventsOf, requestFields, userFields } from './audit-events.ts';
 import { AuditQueue } from './audit-queue.ts';
 import type { Sink } from './audit-sinks.ts';
 
-export interface ConfigChange {
-  readonly author: User;
-  readonly address?: string;
-  readonly operation: 'CREATE' | 'UPDATE' | 'DELETE';
-  /** Such as `roles` or `internalusers`. The entry's content is not logged, as it can hold a hash. */
-  readonly type: string;
-  readonly name: string;
-}
-
 /** The audit log, in Search Guard's categories and field names. Without a sink it does nothing. */
-export class Audit {
+export class Audit implements AuditLog {
   readonly #queue: AuditQueue | undefined;
   readonly #logsGranted: boolean;
   readonly #host = hostname();

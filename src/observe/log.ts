@@ -1,5 +1,6 @@
 import { type Logger, pino } from 'pino';
-import type { Incoming, Trace } from '../pipeline/model.ts';
+import type { Incoming } from '../pipeline/request.ts';
+import type { Trace } from '../pipeline/trace.ts';
 import type { Outcome } from './model.ts';
 
 const MAX_PENDING_BYTES = 4 * 1024 * 1024;

@@ -3,8 +3,7 @@ import { type Aggregator, AggregatorRegistry, Counter, Gauge, Histogram, registe
 import type { Catalog } from '../catalog/catalog.ts';
 import { cacheCounts } from '../common/counters.ts';
 import type { PooledEngine } from '../engine/engine.ts';
-import type { Listener } from '../http/listener.ts';
-import type { Trace } from '../pipeline/model.ts';
+import type { Trace } from '../pipeline/trace.ts';
 import type { LivePermissions } from '../store/permissions.ts';
 import { STATES, type Status } from '../store/status.ts';
 import type { Audit } from './audit.ts';
@@ -16,7 +15,7 @@ export interface Observed {
   readonly permissions: LivePermissions;
   readonly store: { readonly status: Status };
   readonly audit: Audit;
-  readonly listener: Listener;
+  readonly listener: { readonly requestsInProgress: number };
 }
 
 type Sample = readonly [labels: Record<string, string>, value: number];

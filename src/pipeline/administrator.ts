@@ -1,18 +1,23 @@
+import { WouldSend } from '../engine/dry-run.ts';
 import type { Headers } from '../engine/model.ts';
-import { WouldSend } from './call.ts';
-import type { Passage } from './feature.ts';
-import type { Reply } from './model.ts';
+import type { Passage } from './authenticate.ts';
+import type { Reply } from './reply.ts';
 import { withoutReserved } from './reserved.ts';
 import type { Match } from './router.ts';
+import type { Services } from './services.ts';
 
 const REQUEST_HEADERS =
   /^(accept|content-(type|encoding|length)|x-opaque-id|trace(parent|state)|x-\w+-product-origin)$/;
 const HOP_HEADERS = new Set(['connection', 'keep-alive', 'transfer-encoding', 'date']);
 
 /** An administrator gets the engine's own answer, streamed. */
-export async function relayForAdministrator(passage: Passage, match: Match | undefined): Promise<Reply> {
-  const { services, trace } = passage;
-  const request = await withoutReserved(passage, match);
+export async function relayForAdministrator(
+  passage: Pick<Passage, 'request' | 'trace' | 'dryRun'>,
+  services: Services,
+  match?: Match,
+): Promise<Reply> {
+  const { trace } = passage;
+  const request = await withoutReserved(passage.request, services, match);
   const { body } = request;
   const outgoing = {
     method: request.method,

@@ -2,15 +2,14 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { indicesOf } from '../catalog/snapshot.ts';
-import type { Call } from './call.ts';
-import type { Feature } from './feature.ts';
-import type { Judged } from './model.ts';
+import type { ApiCall } from './call.ts';
+import type { Judged } from './trace.ts';
 
 const reported = new LRUCache<string, true>({ max: 10_000 });
 /** A warm request records the very batch that the one before it did. */
 const examined = new WeakSet<readonly Judged[]>();
 
-async function examine({ services: { catalog, log } }: Call, batch: readonly Judged[]): Promise<void> {
+async function examine({ services: { catalog, log } }: ApiCall, batch: readonly Judged[]): Promise<void> {
   const filtered = batch.flatMap(({ resource, shares }) =>
     (resource ? indicesOf(resource) : []).flatMap((index) => {
       const documents = shares?.get(index.name)?.documents;
@@ -28,15 +27,12 @@ async function examine({ services: { catalog, log } }: Call, batch: readonly Jud
   }
 }
 
-export const reportInexact: Feature['around'] = (call, next) => {
+export function logInexactFilters(call: ApiCall): void {
   // Only the filter languages can be inexact, and they need logs.yml.
-  if (!call.permissions.config.logs) return next(call);
-  return Promise.resolve(next(call)).then((reply) => {
-    for (const batch of call.trace.judged) {
-      if (!batch[0]?.shares || examined.has(batch)) continue;
-      examined.add(batch);
-      examine(call, batch).catch(() => examined.delete(batch));
-    }
-    return reply;
-  });
-};
+  if (!call.permissions.config.logs) return;
+  for (const batch of call.trace.judged) {
+    if (!batch[0]?.shares || examined.has(batch)) continue;
+    examined.add(batch);
+    examine(call, batch).catch(() => examined.delete(batch));
+  }
+}

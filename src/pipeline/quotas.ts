@@ -2,34 +2,29 @@
 import { hash, randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { requestFor } from '../api/explain/rehearse.ts';
+import { LOG_ACTIONS } from '../common/actions.ts';
 import { dig } from '../common/json.ts';
 import { parseReply } from '../common/json-edit.ts';
 import { memoizeWeakly } from '../common/memo.ts';
 import { Refusal } from '../common/refusal.ts';
-import { LOG_ACTIONS } from '../formats/logs/actions.ts';
 import type { View } from '../policy/decision.ts';
 import type { Need } from '../store/quotas/model.ts';
-import { openQuotas } from '../store/quotas/workers.ts';
-import type { Call } from './call.ts';
-import { type Feature, perServer } from './feature.ts';
-import { newTrace } from './incoming.ts';
-import type { Reply } from './model.ts';
-import { bytesOf } from './reply.ts';
+import type { ApiCall } from './call.ts';
+import { bytesOf, type Reply } from './reply.ts';
+import { requestFor } from './request.ts';
 import type { Route } from './route.ts';
 import { openId } from './tokens.ts';
+import { newTrace } from './trace.ts';
 
 type Kind = 'searches' | 'tails';
 type Charge = Need & { readonly whenFull: string };
-type Next = (call: Call) => Reply | Promise<Reply>;
+type Handle = () => Promise<Reply>;
 
 const MEGABYTE = 1024 * 1024;
 /** So that the quota also bounds the number of results. */
 const SMALLEST_RESULT = 16 * 1024;
 const ASYNC = 'indices:data/read/async_search/';
 const SEARCHING = /^indices:data\/read\/(search|scroll|esql|eql)$|\/byquery$|\/ppl$/;
-
-const quotasOf = perServer(({ options, log }) => openQuotas(options.redisUrl, log));
 
 const kindOf = memoizeWeakly(({ action = '', cluster = [] }: Route): Kind | null => {
   if (action === LOG_ACTIONS.tail) return 'tails';
@@ -72,19 +67,19 @@ const chargesOf = memoizeWeakly((view: View): Record<Kind | 'disk', Charge[]> | 
   return Object.values(charges).some((list) => list.length > 0) ? charges : null;
 });
 
-function around(call: Call, next: Next): Reply | Promise<Reply> {
+export function withinQuota(call: ApiCall, handle: Handle): Promise<Reply> {
   const charges = chargesOf(call.view);
-  if (!charges || call.dryRun || call.user.domain === 'preview') return next(call);
+  if (!charges || call.dryRun || call.user.domain === 'preview') return handle();
   const { route } = call;
-  if (route.cluster?.includes(`${ASYNC}delete`)) return deleteKept(call, next);
+  if (route.cluster?.includes(`${ASYNC}delete`)) return deleteKept(call, handle);
   const kind = kindOf(route);
   const isAsync = route.cluster?.includes(`${ASYNC}submit`) ?? false;
   const due = kind ? [...charges[kind], ...(isAsync ? charges.disk : [])] : [];
-  return due.length > 0 ? withSlot(call, next, due, isAsync) : next(call);
+  return due.length > 0 ? withSlot(call, handle, due, isAsync) : handle();
 }
 
-async function withSlot(call: Call, next: Next, charges: Charge[], isAsync: boolean): Promise<Reply> {
-  const [quotas, id] = [quotasOf(call.services), randomUUID()];
+async function withSlot(call: ApiCall, handle: Handle, charges: Charge[], isAsync: boolean): Promise<Reply> {
+  const [quotas, id] = [call.services.quotas, randomUUID()];
   const full =
     charges[
       await quotas.take(
@@ -96,7 +91,7 @@ async function withSlot(call: Call, next: Next, charges: Charge[], isAsync: bool
   /** Set when the work goes on after the reply has begun. */
   let ended: Promise<unknown> | undefined;
   try {
-    const reply = await next(call);
+    const reply = await handle();
     const { body } = reply;
     if (body instanceof Readable && kindOf(call.route) === 'tails') {
       ended = new Promise((resolve) => body.once('close', resolve));
@@ -114,12 +109,12 @@ async function withSlot(call: Call, next: Next, charges: Charge[], isAsync: bool
 }
 
 /** Tokens differ from one reply to the next, and the engine's id does not. */
-function resultIdOf(call: Call, token: string): string {
+function resultIdOf(call: ApiCall, token: string): string {
   return hash('sha256', openId(call, 'async', token).id, 'base64url');
 }
 
 /** Charges the user for an async result that the engine keeps. Gives its token while it is still running. */
-async function chargeKept(call: Call, status: number, body: Buffer): Promise<string | undefined> {
+async function chargeKept(call: ApiCall, status: number, body: Buffer): Promise<string | undefined> {
   const result = status === 200 ? parseReply(body) : undefined;
   const [token, expires] = [dig(result, 'id'), dig(result, 'expiration_time_in_millis')];
   if (typeof token !== 'string') return undefined;
@@ -127,7 +122,7 @@ async function chargeKept(call: Call, status: number, body: Buffer): Promise<str
   // OpenSearch gives an id to results that it does not keep, too.
   const isKept = isRunning || !['SUCCEEDED', 'FAILED', 'CLOSED'].includes(dig(result, 'state') as string);
   if (call.view.limits.diskMegabytes && typeof expires === 'number') {
-    await quotasOf(call.services).keep({
+    await call.services.quotas.keep({
       key: diskKeyOf(call.view),
       id: resultIdOf(call, token),
       amount: Math.max(body.length, SMALLEST_RESULT),
@@ -138,17 +133,14 @@ async function chargeKept(call: Call, status: number, body: Buffer): Promise<str
 }
 
 /** The client need never ask again, so we do, as them. */
-async function untilFinished(call: Call, token: string): Promise<void> {
-  const { user, view, permissions, services } = call;
-  const prefix =
-    services.engine.product === 'opensearch' ? '/_plugins/_asynchronous_search' : '/_async_search';
-  const path = `${prefix}/${encodeURIComponent(token)}`;
+async function untilFinished(call: ApiCall, token: string): Promise<void> {
+  const { user, view, permissions } = call;
+  const path = `${call.engine.traits.asyncSearchPath}/${encodeURIComponent(token)}`;
   try {
     for (let isRunning = true; isRunning;) {
       await sleep(1000, undefined, { ref: false });
       const request = requestFor({ method: 'GET', path });
-      const passage = { user, view, permissions, services, request, trace: newTrace(), dryRun: false };
-      const reply = await call.pass(passage);
+      const reply = await call.serve({ user, view, permissions, request, trace: newTrace(), dryRun: false });
       isRunning = (await chargeKept(call, reply.status, await bytesOf(reply))) !== undefined;
     }
   } catch (error) {
@@ -157,12 +149,12 @@ async function untilFinished(call: Call, token: string): Promise<void> {
   }
 }
 
-async function deleteKept(call: Call, next: Next): Promise<Reply> {
+async function deleteKept(call: ApiCall, handle: Handle): Promise<Reply> {
   const id = resultIdOf(call, call.variable('id'));
   const forget = (): Promise<void> =>
-    quotasOf(call.services).keep({ key: diskKeyOf(call.view), id, amount: 0, milliseconds: 0 });
+    call.services.quotas.keep({ key: diskKeyOf(call.view), id, amount: 0, milliseconds: 0 });
   try {
-    const reply = await next(call);
+    const reply = await handle();
     if (reply.status < 300) await forget();
     return reply;
   } catch (error) {
@@ -170,11 +162,3 @@ async function deleteKept(call: Call, next: Next): Promise<Reply> {
     throw error;
   }
 }
-
-export const quotaFeature: Pick<Feature, 'start' | 'around'> = {
-  start(services) {
-    const quotas = quotasOf(services);
-    return () => quotas.close();
-  },
-  around,
-};

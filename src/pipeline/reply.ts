@@ -3,11 +3,18 @@ import { buffer } from 'node:stream/consumers';
 import { asFlag, type JsonOut, stringify } from '../common/json.ts';
 import { parseReply } from '../common/json-edit.ts';
 import { Refusal } from '../common/refusal.ts';
-import type { EngineReply, Headers, Product } from '../engine/model.ts';
+import type { EngineReply, Headers } from '../engine/model.ts';
+import type { Traits } from '../engine/traits.ts';
 import { filterPath } from '../rewrite/languages/filter-path.ts';
 import { pretty } from '../rewrite/languages/pretty.ts';
-import type { Reply } from './model.ts';
 import { take } from './url.ts';
+
+export interface Reply {
+  readonly status: number;
+  /** Lower-case names. Without `content-type` the body is JSON. */
+  readonly headers?: Headers;
+  readonly body?: string | Buffer | Readable;
+}
 
 const RELAYED_HEADERS = ['content-type', 'location', 'retry-after', 'x-elasticsearch-async-is-running'];
 
@@ -46,7 +53,7 @@ export async function bytesOf({ body = '' }: Reply): Promise<Buffer> {
 export function takeFormat(
   parameters: Map<string, string>,
   accept: string | undefined,
-  product: Product | undefined,
+  { keepsTrailingDots }: Traits,
 ): ((reply: Reply) => Promise<Reply>) | undefined {
   const format =
     take(parameters, 'format') ??
@@ -66,7 +73,7 @@ export function takeFormat(
     if (bytes.length === 0) return { ...reply, body: bytes };
     const value = parseReply(bytes);
     const isError = reply.status >= 400 && value instanceof Map && value.has('error');
-    const kept = paths && !isError ? filterPath(value, paths, product === 'elasticsearch') : value;
+    const kept = paths && !isError ? filterPath(value, paths, keepsTrailingDots) : value;
     if (kept === undefined) return { ...reply, body: '' };
     return { ...reply, body: indents ? pretty(kept) : stringify(kept) };
   };

@@ -6,16 +6,18 @@ import { unescape } from 'node:querystring';
 import { changedNames, splitNames } from '../catalog/expression.ts';
 import type { Snapshot } from '../catalog/model.ts';
 import { glob } from '../common/glob.ts';
-import { asList, dig, isMap, type Json, stringify } from '../common/json.ts';
+import { asList, dig, isMap, type Json, stringify, withoutEscapes } from '../common/json.ts';
 import { parseJson } from '../common/json-parse.ts';
 import { forbidden } from '../common/refusal.ts';
 import { isReserved, RESERVED_PREFIX } from '../common/reserved.ts';
+import { traitsOf } from '../engine/traits.ts';
 import { resolveDateMath } from '../rewrite/languages/date-math.ts';
-import type { Passage } from './feature.ts';
-import { withParts } from './incoming.ts';
-import type { Incoming } from './model.ts';
+import { withHeaders } from '../rewrite/search/msearch-body.ts';
+import { readBulk } from '../rewrite/write/bulk-body.ts';
+import { type Incoming, withParts } from './request.ts';
 import { mayChange } from './route.ts';
 import type { Match } from './router.ts';
+import type { Services } from './services.ts';
 
 const EXCLUSION = `-${RESERVED_PREFIX}*`;
 /** These work on every index when the path names none. */
@@ -25,7 +27,8 @@ const WITH_ITEMS =
   /(?:^|\/)_(bulk|mget|msearch|mtermvectors|alias(?:es)?|reindex|restore)(?:\/template)?\/*$/;
 /** Their bodies can give an index an alias. */
 const WITH_ALIASES = /^\/[^_/][^/]*(\/_(alias|aliases|clone|shrink|split|rollover)(\/[^/]+)?)?\/*$/;
-const BULK_VERBS = ['index', 'create', 'update', 'delete'];
+/** A bulk can name one of our indices only in plain text, by an escape, or by date math. */
+const SIGNS = [RESERVED_PREFIX, '\\u00', '"<'];
 
 const textsOf = (value: Json | undefined): string[] =>
   asList(value).flatMap((item) => (typeof item === 'string' ? item.split(',') : []));
@@ -59,7 +62,7 @@ function excluding(parts: readonly string[]): string[] {
 }
 
 /** Under `allow_no_indices=false`, the engines fail on an exclusion that matches nothing. */
-async function mayHaveReserved({ services: { catalog } }: Passage): Promise<boolean> {
+async function mayHaveReserved({ catalog }: Services): Promise<boolean> {
   const hasSome = ({ names }: Snapshot): boolean => names.keys().some(isReserved);
   try {
     return hasSome(await catalog.current()) || hasSome(await catalog.check());
@@ -68,8 +71,11 @@ async function mayHaveReserved({ services: { catalog } }: Passage): Promise<bool
   }
 }
 
-export async function withoutReserved(passage: Passage, match: Match | undefined): Promise<Incoming> {
-  const { request } = passage;
+export async function withoutReserved(
+  request: Incoming,
+  services: Services,
+  match: Match | undefined,
+): Promise<Incoming> {
   const [path = '', ...query] = request.url.split('?');
   const parameters = new URLSearchParams(query.join('?').replaceAll(';', '&'));
   const expandWildcards = parameters.getAll('expand_wildcards').join();
@@ -86,13 +92,12 @@ export async function withoutReserved(passage: Passage, match: Match | undefined
   const at = isFirst ? 1 : (match?.path.split('/').indexOf('{index}') ?? -1);
   const expression = unescape(segments[at] ?? '');
   const parts = splitNames(expression);
-  const row = match && 'handle' in match.route ? match.route : undefined;
-  if (at > 0 && mayChange(request.method, row)) changedNames(expression);
+  if (at > 0 && mayChange(request.method, match?.route)) changedNames(expression);
   let { url } = request;
   if (
     (at > 0 || ON_ALL.test(path)) &&
     mayReach([...parts, ...parameters.getAll('index').flatMap(textsOf)], expandWildcards) &&
-    (await mayHaveReserved(passage))
+    (await mayHaveReserved(services))
   ) {
     const given = at > 0 ? parts : parameters.getAll('index').flatMap(textsOf);
     const names = excluding(given).map(encodeURIComponent).join();
@@ -102,7 +107,7 @@ export async function withoutReserved(passage: Passage, match: Match | undefined
   const kind = WITH_ITEMS.exec(path)?.[1] ?? (WITH_ALIASES.test(path) ? 'alias' : undefined);
   // A body in the URL is not rewritten, so it may hold nothing that would need it.
   for (const text of kind ? parameters.getAll('source') : []) {
-    await checkNames(passage, [text, ...text.split('\n')].map(parsed).flatMap(listsIn));
+    await checkNames(services, [text, ...text.split('\n')].map(parsed).flatMap(listsIn));
   }
   if (kind === undefined || !request.body.isPresent)
     return url === request.url ? request : withParts(request, { url });
@@ -110,12 +115,13 @@ export async function withoutReserved(passage: Passage, match: Match | undefined
   const isJson = /json/i.test(request.headers['content-type'] ?? '');
   if (!isJson && body.includes(RESERVED_PREFIX)) refuseReserved([RESERVED_PREFIX]);
   if (isJson && kind === 'msearch') {
-    const checked = checkSearches(body, parts, expandWildcards);
-    const excludes = checked.includes(EXCLUSION) && (await mayHaveReserved(passage));
-    return withParts(request, { url, body: excludes ? checked : body });
+    const traits = traitsOf(services.engine.product);
+    const checked = withHeaders(body, traits, (header) => checkHeader(header, parts, expandWildcards));
+    const isRight = !checked.includes(EXCLUSION) || (await mayHaveReserved(services));
+    return withParts(request, { url, body: isRight ? checked : body });
   }
   if (isJson && kind === 'bulk') checkActions(body);
-  else if (isJson) await checkNames(passage, listsIn(parsed(body)));
+  else if (isJson) await checkNames(services, listsIn(parsed(body)));
   return withParts(request, { url, body });
 }
 
@@ -129,38 +135,29 @@ function parsed(bytes: Buffer | string): Json {
   }
 }
 
-/** Any line that looks like an action is taken for one, so a line that we misread cannot hide the next. */
+/** A bulk that we cannot read is left to the engine, unless it might name one of our indices. */
 function checkActions(body: Buffer): void {
-  for (const sign of [RESERVED_PREFIX, '\\u00', '"<']) {
-    for (let at = body.indexOf(sign); at >= 0;) {
-      const lineEnd = body.indexOf(0x0a, at);
-      const end = lineEnd < 0 ? body.length : lineEnd;
-      const line = body.subarray(body.lastIndexOf(0x0a, at) + 1, end);
-      const action = line.includes('_index') || line.includes('\\u00') ? parsed(line) : null;
-      for (const verb of BULK_VERBS) refuseReserved(textsOf(dig(action, verb, '_index')));
-      at = body.indexOf(sign, end);
-    }
+  if (!SIGNS.some((sign) => body.includes(sign))) return;
+  try {
+    for (const { action } of readBulk(body, { index: '' })) refuseReserved(textsOf(action.index));
+  } catch (error) {
+    const text = withoutEscapes(body.toString());
+    if (text.includes(RESERVED_PREFIX) || /"_index"\s*:\s*"\s*</.test(text)) throw error;
   }
 }
 
-function checkSearches(body: Buffer, pathParts: readonly string[], expandWildcards: string): string {
-  const lines = body.toString().split('\n');
-  // The engines differ on a blank first line, so any line that could be a header is taken for one.
-  const checked = lines.map((line) => {
-    const header = /"(index|indices|expand_wildcards|expandWildcards)"|\\u00/.test(line)
-      ? parsed(line)
-      : null;
-    if (!isMap(header)) return line;
-    const own = [...textsOf(header.get('index')), ...textsOf(header.get('indices'))];
-    refuseReserved(own);
-    const expands = [...textsOf(header.get('expand_wildcards')), ...textsOf(header.get('expandWildcards'))];
-    const isHeader = header.has('index') || header.has('indices') || expands.length > 0;
-    const parts = own.length > 0 ? own : pathParts;
-    if (!isHeader || !mayReach(parts, `${expandWildcards},${expands.join()}`)) return line;
-    header.delete('indices');
-    return stringify(header.set('index', excluding(parts).join()));
-  });
-  return checked.join('\n');
+/** Gives the header to send. */
+function checkHeader(line: Buffer, pathParts: readonly string[], expandWildcards: string): string {
+  const header = parsed(line);
+  if (!isMap(header)) return line.toString();
+  const own = [...textsOf(header.get('index')), ...textsOf(header.get('indices'))];
+  refuseReserved(own);
+  const expands = [...textsOf(header.get('expand_wildcards')), ...textsOf(header.get('expandWildcards'))];
+  const namesIndices = header.has('index') || header.has('indices') || expands.length > 0;
+  const parts = own.length > 0 ? own : pathParts;
+  if (!namesIndices || !mayReach(parts, `${expandWildcards},${expands.join()}`)) return line.toString();
+  header.delete('indices');
+  return stringify(header.set('index', excluding(parts).join()));
 }
 
 /** The lists of names in an mget, an mtermvectors, alias actions, a reindex, a restore or a new index. */
@@ -179,7 +176,7 @@ function listsIn(body: Json): string[][] {
   return values.map((value) => (isMap(value) ? [...value.keys()] : textsOf(value)));
 }
 
-async function checkNames({ services }: Passage, lists: readonly string[][]): Promise<void> {
+async function checkNames(services: Services, lists: readonly string[][]): Promise<void> {
   refuseReserved(lists.flat());
   // An exclusion holds only for the patterns before it in its own list.
   const unexcluded = lists.flatMap((names) => names.slice(names.lastIndexOf(EXCLUSION) + 1));

@@ -1,20 +1,15 @@
+import { words } from '../common/lists.ts';
 import type { Product } from '../engine/model.ts';
-import type { Call } from './call.ts';
-import type { Incoming, Reply, Services } from './model.ts';
+import type { ApiCall, Call, ClusterCall } from './call.ts';
+import type { Reply } from './reply.ts';
+import type { Incoming } from './request.ts';
+import type { ApiServices } from './services.ts';
 
-interface Row {
-  readonly methods: readonly string[];
-  /**
-   * `{name}` takes one segment, and a final `{name...}` the rest. A value that starts with `_` could be
-   * read by the engine as another route, so only `_all` and variables spelled `{_name}` take one.
-   */
-  readonly paths: readonly string[];
+export type Handler<Given> = (call: Given) => Reply | Promise<Reply>;
+
+interface Details {
   /** What a restricted user gets, in a few words, for the page of supported routes. */
   readonly summary: string;
-}
-
-/** One row of the route table. Dispatch, the docs and the coverage test all read it. */
-export interface Route extends Row {
   /** Only in front of this engine. */
   readonly engine?: Product;
   /** Cluster actions, all checked before the handler runs. */
@@ -32,19 +27,65 @@ export interface Route extends Row {
    * assumed for every method but GET and HEAD.
    */
   readonly changes?: 'nothing' | 'documents' | 'anything';
-  handle(call: Call): Reply | Promise<Reply>;
+  /** It takes only the paths that fit this, and comes before another row with the same ones. */
+  readonly onlyIf?: RegExp;
+}
+
+interface Address {
+  readonly methods: readonly string[];
+  /**
+   * `{name}` takes one segment, and a final `{name...}` the rest. A value that starts with `_` could be
+   * read by the engine as another route, so only `_all` and variables spelled `{_name}` take one.
+   */
+  readonly paths: readonly string[];
+}
+
+/** One row of the route table. The pipeline, the docs and the coverage test all read it. */
+export interface Route extends Address, Details {
+  readonly handle: Handler<ApiCall>;
+}
+
+/** A route that needs no sign-in. It lies under `/_searchguard/`, `/_searchwarden/` or `/_plugins/`. */
+export interface OpenRoute extends Address, Pick<Details, 'summary' | 'engine' | 'onlyIf'> {
+  readonly answer: (
+    request: Incoming,
+    services: ApiServices,
+    variables: ReadonlyMap<string, string>,
+  ) => Reply | Promise<Reply>;
+}
+
+/** The routes under one heading of the docs. */
+export interface RouteGroup {
+  readonly title: string;
+  readonly routes: readonly (Route | OpenRoute)[];
+}
+
+export type ClusterRow = Partial<Details> & { action?: `cluster:${string}`; handle?: Handler<ClusterCall> };
+/** Its handler cannot send the user's own path, but only one made of allowed names. */
+export type IndexRow = Partial<Details> & { action: string; handle: Handler<Call> };
+export type ApiRow = Partial<Details> & { handle: Handler<ApiCall> };
+export type OpenRow = Pick<OpenRoute, 'summary' | 'answer'>;
+
+/**
+ * The one way to write routes. A key is the methods and then the paths, as in `PUT POST /_template/{name}`.
+ * `shared` fills in what a row leaves out, and adds to its parameters. Spaces may separate those too.
+ */
+export function rows<Row extends Partial<Details> = IndexRow | ClusterRow>(
+  shared: Omit<ClusterRow, 'action'>,
+  table: Readonly<Record<string, NoInfer<Row>>>,
+): (Row extends OpenRow ? OpenRoute : Route)[] {
+  return Object.entries(table).map(([line, row]) => {
+    const { methods = [], paths = [] } = Object.groupBy(words(line), (word) =>
+      word.startsWith('/') ? 'paths' : 'methods',
+    );
+    const parameters = [...(shared.parameters ?? []), ...(row.parameters ?? [])].flatMap(words);
+    const route = { ...shared, ...row, methods, paths, parameters };
+    if (!route.summary || !('answer' in route || route.handle)) throw new Error(`${line} is incomplete`);
+    return route as never;
+  });
 }
 
 /** `route` is undefined for a request that has no row. */
 export function mayChange(method: string, route: Pick<Route, 'changes'> | undefined): boolean {
   return method !== 'GET' && method !== 'HEAD' && route?.changes !== 'nothing';
-}
-
-/** A route that needs no sign-in. It lies under `/_searchguard/`, `/_searchwarden/` or `/_plugins/`. */
-export interface OpenRoute extends Row {
-  answer(
-    request: Incoming,
-    services: Services,
-    variables: ReadonlyMap<string, string>,
-  ): Reply | Promise<Reply>;
 }

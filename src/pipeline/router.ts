@@ -1,8 +1,8 @@
 import type { Product } from '../engine/model.ts';
 import type { OpenRoute, Route } from './route.ts';
 
-export interface Match {
-  readonly route: Route | OpenRoute;
+export interface Match<Row = Route> {
+  readonly route: Row;
   /** The row's path that fitted. */
   readonly path: string;
   /** Still encoded. */
@@ -17,8 +17,6 @@ interface Node {
 }
 
 const newNode = (): Node => ({ literals: new Map(), rows: [] });
-const engineOf = (route: Route | OpenRoute): Product | undefined =>
-  'engine' in route ? route.engine : undefined;
 
 export function segmentsOf(path: string): string[] {
   const segments = path.slice(1).split('/');
@@ -28,22 +26,29 @@ export function segmentsOf(path: string): string[] {
 
 /** Matches as the engines do: on undecoded segments, with literals before variables. */
 export class Router {
+  readonly routes: readonly (Route | OpenRoute)[];
   readonly #root = newNode();
 
   constructor(routes: readonly (Route | OpenRoute)[]) {
+    this.routes = routes;
     for (const route of routes) for (const path of route.paths) this.#add(route, path);
   }
 
-  match(method: string, segments: readonly string[], product: Product | undefined): Match | undefined {
-    const find = (node: Node | undefined, depth: number): Match | undefined => {
+  match(
+    method: string,
+    segments: readonly string[],
+    product: Product | undefined,
+  ): Match<Route | OpenRoute> | undefined {
+    const find = (node: Node | undefined, depth: number): Match<Route | OpenRoute> | undefined => {
       const segment = segments[depth];
       if (!node) return undefined;
       if (segment === undefined) return pick(node);
       return find(node.literals.get(segment), depth + 1) ?? find(node.variable, depth + 1) ?? pick(node.rest);
     };
-    const pick = (node: Node | undefined): Match | undefined => {
+    const pick = (node: Node | undefined): Match<Route | OpenRoute> | undefined => {
       for (const { route, path, parts } of node?.rows ?? []) {
-        if (!route.methods.includes(method) || (engineOf(route) ?? product) !== product) continue;
+        if (!route.methods.includes(method) || (route.engine ?? product) !== product) continue;
+        if (route.onlyIf?.test(segments.join('/')) === false) continue;
         const variables = bind(parts, segments);
         if (variables) return { route, path, variables };
       }
@@ -63,10 +68,11 @@ export class Router {
     const clash = node.rows.find(
       ({ route: other }) =>
         other.methods.some((method) => route.methods.includes(method)) &&
-        (engineOf(other) ?? engineOf(route)) === (engineOf(route) ?? engineOf(other)),
+        other.onlyIf === route.onlyIf &&
+        (other.engine ?? route.engine) === (route.engine ?? other.engine),
     );
     if (clash) throw new Error(`the routes ${clash.path} and ${path} overlap`);
-    node.rows.push({ route, path, parts });
+    node.rows[route.onlyIf ? 'unshift' : 'push']({ route, path, parts });
   }
 }
 

@@ -47,3 +47,9 @@ export function take(parameters: Map<string, string>, name: string): string | un
   parameters.delete(name);
   return value;
 }
+
+/** A URL's path, and its query string without the `?`. */
+export function splitUrl(url: string): [path: string, query: string] {
+  const end = url.indexOf('?');
+  return end < 0 ? [url, ''] : [url.slice(0, end), url.slice(end + 1)];
+}

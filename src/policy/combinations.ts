@@ -5,15 +5,22 @@
  */
 import type { Resource } from '../catalog/model.ts';
 import { Refusal } from '../common/refusal.ts';
-import type { Problem } from '../formats/model.ts';
 import type { FieldRules, Granted } from './decision.ts';
 import { anyOf } from './documents.ts';
 import { compileFields, hasFieldRules, isExclusion, planFields } from './fields.ts';
 import { covers, type Held, type Holdings, holdingsOf } from './holdings.ts';
-import type { Documents, Grant, PolicySource, Subject } from './model.ts';
+import type { Documents, Grant, Origin, PolicySource, Subject } from './model.ts';
 import { compilePolicy } from './policy.ts';
 import { hasDocumentRules, showingOf } from './shares.ts';
 import { NAME_KINDS } from './verdicts.ts';
+
+interface Warning {
+  readonly severity: 'warning';
+  readonly code: string;
+  readonly at: Origin;
+  readonly message: string;
+  readonly hint: string;
+}
 
 const SEARCH = 'indices:data/read/search';
 
@@ -27,9 +34,9 @@ interface Overlap {
   readonly grants: readonly Held<Grant>[];
 }
 
-export function findCombinations(source: PolicySource, users: Iterable<Subject>): Problem[] {
+export function findCombinations(source: PolicySource, users: Iterable<Subject>): Warning[] {
   const policy = compilePolicy(source);
-  const problems = new Map<string, Problem>();
+  const problems = new Map<string, Warning>();
   const judged = new Set<string>();
   for (const [who, user] of holdersIn(source, users)) {
     const { holder, roles } = policy.viewOf(user);

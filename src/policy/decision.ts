@@ -58,15 +58,21 @@ export interface Share {
   readonly window?: { readonly field: string; readonly seconds: number };
 }
 
+/** A spread leaves a private member out, so only policy/view.ts can make a `View`. */
+declare class MadeByPolicy {
+  private readonly brand: never;
+}
+
 /** One user's permissions under one policy. */
-export interface View {
+export interface View extends MadeByPolicy {
   readonly holder: Holder;
   readonly roles: readonly Role[];
   /** Equal on every replica for equal permissions. It changes when anything that this user may see does. */
   readonly fingerprint: string;
   /** Has unrestricted access to everything: every action on every name, and no rule, deny or limit. */
   readonly isAdministrator: boolean;
-  readonly capabilities: ReadonlySet<string>;
+  /** Whether one of the roles has the flag of this name. */
+  readonly jobsFillNewIndices: boolean;
   readonly limits: Limits;
   /** What a request without an index searches. Absent means everything. */
   readonly defaultIndices?: (name: string) => boolean;
@@ -89,6 +95,8 @@ export interface View {
   /** Allows, and shows, only what both views do. */
   limitedBy(other: View): View;
 }
+
+export type ViewParts = Pick<View, keyof View>;
 
 export interface Policy {
   /** Cached. `address` is the client's, for mappings by host or network. */

@@ -1,7 +1,7 @@
 /**
  * Nobody hands out more than they hold.
  * - A change to roles or users lasts, so it is refused unless `excessOf` finds nothing.
- * - On each request, an API key is `cutTo` its owner's rights, and a shared snapshot's viewer to the sharer's.
+ * - On each request, an API key is `limitedBy` its owner's rights, and a shared snapshot's viewer to the sharer's.
  * - Impersonation is given by a file, not by the caller, so `mayImpersonate` holds it to the names there.
  */
 import { compilePatterns } from '../common/pattern.ts';
@@ -19,11 +19,6 @@ export interface Change {
 
 const LISTS = { capabilities: 'the capability', mayGrant: 'the right to hand out' } as const;
 const QUOTAS = { searches: 'searches', tails: 'tails', diskMegabytes: 'disk space' } as const;
-
-/** The holder, and the reasons for allowing, stay those of `view`. */
-export function cutTo(view: View, bound: View): View {
-  return view.limitedBy(bound);
-}
 
 /** A subtraction holds wherever it stands and on each of the user's names, unless the user is listed by name. */
 export function mayImpersonate(patterns: readonly string[]): (name: string, others?: string[]) => boolean {

@@ -1,18 +1,8 @@
 /** A user's roles bound to that user, and merged where they merge whatever the request. */
 import type { Resource } from '../catalog/model.ts';
+import type { Matcher } from '../common/pattern.ts';
 import type { Granted } from './decision.ts';
-import type {
-  Grant,
-  Holder,
-  Level,
-  Limits,
-  MaskRule,
-  Matcher,
-  Requirement,
-  Role,
-  Scope,
-  Select,
-} from './model.ts';
+import type { Grant, Holder, Level, Limits, MaskRule, Requirement, Role, Scope, Select } from './model.ts';
 import { reachesMember } from './within-alias.ts';
 
 export interface Held<T> {
@@ -24,7 +14,6 @@ export interface Held<T> {
 export interface Holdings {
   readonly holder: Holder;
   readonly roles: readonly Role[];
-  readonly capabilities: ReadonlySet<string>;
   readonly limits: Limits;
   readonly grants: readonly Held<Grant>[];
   /** Grants that count for nothing, for want of a capability. */
@@ -62,7 +51,6 @@ export function holdingsOf(holder: Holder, roles: readonly Role[]): Holdings {
   return {
     holder,
     roles,
-    capabilities,
     limits: mergeLimits(
       roles.map((role) => role.limits ?? {}),
       (a, b) => (a === 0 || b === 0 ? 0 : Math.max(a, b)),

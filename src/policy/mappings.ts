@@ -1,5 +1,6 @@
 /** Which roles a user holds. Plain names are looked up, so only mappings with patterns are tried in turn. */
-import type { PatternList, PolicySource, RoleMapping, Subject } from './model.ts';
+import type { PatternList } from '../common/pattern.ts';
+import type { PolicySource, RoleMapping, Subject } from './model.ts';
 
 function indexBy(
   mappings: readonly RoleMapping[],

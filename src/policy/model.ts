@@ -1,6 +1,7 @@
 /** The core role model. Every role format compiles to it, so the request path knows no vendor. */
 import type { Mapping } from '../catalog/model.ts';
 import type { JsonOut } from '../common/json.ts';
+import type { Matcher, PatternList } from '../common/pattern.ts';
 
 /** Whom a role is applied to. */
 export interface Subject {
@@ -23,8 +24,6 @@ export interface Origin {
   /** Made through the management API rather than read from the folder. */
   readonly stored?: boolean;
 }
-
-export type Matcher = (name: string) => boolean;
 
 /** A list of name patterns, which may hold variables. */
 export interface Names {
@@ -167,6 +166,10 @@ export interface Role {
   readonly selects?: readonly Select[];
   readonly requires?: readonly Requirement[];
   readonly capabilities?: readonly string[];
+  /** Its format has no tenants. Unless another role grants some, the holder may read the global one. */
+  readonly impliesGlobalTenant?: boolean;
+  /** Its format has no right to write documents. A job of the holder's may fill an index that they could create. */
+  readonly jobsFillNewIndices?: boolean;
   /** These accumulate over roles. Only an unconditional grant of a role without masks lifts them. */
   readonly masks?: readonly MaskRule[];
   readonly limits?: Limits;
@@ -188,12 +191,6 @@ export interface RoleMapping {
   readonly allBackendRoles: readonly Matcher[];
   readonly inNetwork?: (address: string) => boolean;
   readonly origin: Origin;
-}
-
-export interface PatternList {
-  /** The names, when the list holds nothing but plain names. */
-  readonly exact?: readonly string[];
-  readonly matches: Matcher;
 }
 
 /** Everything that decisions are made from. */

@@ -1,8 +1,8 @@
 /** The few questions whose answers say all that some roles allow, on names that exist and on those to come. */
 import type { IndexInfo, Resource } from '../catalog/model.ts';
+import { READ_ACTIONS } from '../common/actions.ts';
 import { memoize, memoizeWeakly } from '../common/memo.ts';
 import { compileWildcard, isRegex } from '../common/pattern.ts';
-import { READ_ACTIONS } from '../common/read-actions.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { Decision, Share, View } from './decision.ts';
 import { lineageOf } from './holdings.ts';

@@ -1,7 +1,7 @@
 /** Decides one action for one user. */
 import type { IndexInfo, Resource, StreamInfo } from '../catalog/model.ts';
+import { READ_ACTIONS } from '../common/actions.ts';
 import { memoizeWeakly } from '../common/memo.ts';
-import { READ_ACTIONS } from '../common/read-actions.ts';
 import { isReserved } from '../common/reserved.ts';
 import type { Decision, Granted, Reason, Share } from './decision.ts';
 import { covers, grantedOn, type Held, type Holdings, lineageOf, type Named } from './holdings.ts';

@@ -1,12 +1,20 @@
 import type { IndexInfo } from '../catalog/model.ts';
 import { interner, memoize, memoizeWeakly } from '../common/memo.ts';
 import { isAdministrator } from './administrator.ts';
-import type { Decision, Share, View } from './decision.ts';
+import type { Decision, Share, View, ViewParts } from './decision.ts';
 import { digestOf, fingerprintOf } from './fingerprint.ts';
 import { holdingsOf, mergeLimits } from './holdings.ts';
 import type { Holder, Role } from './model.ts';
 import { type Context, intersectShares } from './shares.ts';
 import { CLUSTER, type Verdicts, verdictsOf } from './verdicts.ts';
+
+const asView = (parts: ViewParts): View => parts as View;
+
+/** A view that differs from another in these parts. Unless they say otherwise, `limitedBy` is the other's. */
+export function deriveView(view: View, changes: Partial<ViewParts>): View {
+  // A spread would work out the fingerprint, which few requests need.
+  return Object.assign(Object.create(view, Object.getOwnPropertyDescriptors(view)) as View, changes);
+}
 
 export function createView(context: Context, holder: Holder, roles: readonly Role[]): View {
   const holdings = holdingsOf(holder, roles);
@@ -14,14 +22,14 @@ export function createView(context: Context, holder: Holder, roles: readonly Rol
   const on = memoize((action): Verdicts => verdictsOf(context, holdings, action, peers));
   const peers = { on, same, isAdministrator: isAdministrator(holdings) };
   let fingerprint: string | undefined;
-  const view: View = {
+  const view: View = asView({
     holder,
     roles,
     get fingerprint() {
       return (fingerprint ??= fingerprintOf(context, holdings));
     },
     isAdministrator: peers.isAdministrator,
-    capabilities: holdings.capabilities,
+    jobsFillNewIndices: roles.some((role) => role.jobsFillNewIndices),
     limits: holdings.limits,
     defaultIndices: holdings.defaultIndices,
     onCluster: (action) => on(action).onCluster,
@@ -30,7 +38,7 @@ export function createView(context: Context, holder: Holder, roles: readonly Rol
     onPipeline: (action, name) => on(action).onAny([CLUSTER, { kind: 'pipeline', name }]),
     shareOf: (action, index) => on(action).shareOf(index),
     limitedBy: memoizeWeakly((other: View) => intersectViews(view, other)),
-  };
+  });
   return view;
 }
 
@@ -47,14 +55,14 @@ function intersectViews(a: View, b: View): View {
     ),
   );
   let fingerprint: string | undefined;
-  const view: View = {
+  const view: View = asView({
     holder: a.holder,
     roles: a.roles,
     get fingerprint() {
       return (fingerprint ??= digestOf([a.fingerprint, b.fingerprint]));
     },
     isAdministrator: a.isAdministrator && b.isAdministrator,
-    capabilities: a.capabilities.intersection(b.capabilities),
+    jobsFillNewIndices: a.jobsFillNewIndices && b.jobsFillNewIndices,
     limits: mergeLimits([a.limits, b.limits], (x, y) => Math.min(x, y) || Math.max(x, y)),
     defaultIndices: a.defaultIndices ?? b.defaultIndices,
     onCluster: (action) => both(a.onCluster(action), b.onCluster(action)),
@@ -63,6 +71,6 @@ function intersectViews(a: View, b: View): View {
     onPipeline: (action, id) => both(a.onPipeline(action, id), b.onPipeline(action, id)),
     shareOf: (action, index) => sharesOn(action)(index),
     limitedBy: memoizeWeakly((other: View) => intersectViews(view, other)),
-  };
+  });
   return view;
 }

@@ -1,11 +1,12 @@
 /** API keys as they are stored, and whose they are. */
 import { hash } from 'node:crypto';
+import { withoutBigints } from '../common/json.ts';
 import { forbidden } from '../common/refusal.ts';
 import type { Config, InternalUser } from '../formats/model.ts';
-import { withoutBigints } from '../formats/search-guard/variables.ts';
 import type { User } from '../identity/model.ts';
-import type { Call } from '../pipeline/call.ts';
-import { recordsOf } from './records.ts';
+import type { AuditLog } from './audit-log.ts';
+import type { Author } from './entries.ts';
+import { recordsOf, type RecordStore } from './records.ts';
 
 export const DAY = 86_400_000;
 export const KEY_ID = /^[\w-]{20}$/;
@@ -91,11 +92,13 @@ export function internalUserOf(user: User, config: Config): InternalUser | undef
   return isInternal(user, config) ? config.users.get(user.loginName ?? user.name) : undefined;
 }
 
+type Revoker = Author & { readonly services: { readonly store: RecordStore; readonly audit: AuditLog } };
+
 /** False when the key had been revoked before. */
-export async function revoke(call: Call, id: string): Promise<boolean> {
+export async function revoke(call: Revoker, id: string): Promise<boolean> {
   const { services, user, trace } = call;
   let wasActive = false;
-  await apiKeys(services).update(call, id, (key) => {
+  await apiKeys(services.store).update(call, id, (key) => {
     wasActive = key !== undefined && key.invalidation === undefined;
     return key && wasActive ? { ...key, invalidation: Date.now() } : key;
   });
@@ -110,9 +113,8 @@ export async function revoke(call: Call, id: string): Promise<boolean> {
   return wasActive;
 }
 
-export async function revokeKeysOfInternalUser(call: Call, name: string): Promise<void> {
-  const { config } = call.services.permissions.current;
+export async function revokeKeysOfInternalUser(call: Revoker, name: string, config: Config): Promise<void> {
   if (config.users.has(name)) return;
-  for (const [id, { owner }] of await apiKeys(call.services).list(ownerTag(name)))
+  for (const [id, { owner }] of await apiKeys(call.services.store).list(ownerTag(name)))
     if (isInternal(owner, config) && (owner.loginName ?? owner.name) === name) await revoke(call, id);
 }

@@ -1,7 +1,8 @@
 /** The document of the stored entries at one moment, and whether one copy of it comes after another. */
-import type { ConfigChange } from '../observe/audit.ts';
+import type { Entries } from '../formats/model.ts';
+import type { ConfigChange } from './audit-log.ts';
 import { NewerFormat, type OwnIndex, type Version } from './documents.ts';
-import { type Entries, TABLES } from './tables.ts';
+import { TABLES } from './tables.ts';
 
 export const ID = 'policy';
 export const NONE: Entries = new Map();

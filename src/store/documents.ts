@@ -2,8 +2,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal, unavailable } from '../common/refusal.ts';
 import { RESERVED_PREFIX } from '../common/reserved.ts';
+import { WouldSend } from '../engine/dry-run.ts';
 import type { Engine } from '../engine/model.ts';
-import { WouldSend } from '../pipeline/call.ts';
 
 export const INDICES = {
   entries: RESERVED_PREFIX,

@@ -2,22 +2,38 @@
  * The stored policy entries. They share one document, so a change is validated against all the others,
  * is made whole or not at all, and is noticed by one cheap poll.
  */
+import type { Logger } from 'pino';
 import { Refusal, unavailable } from '../common/refusal.ts';
+import type { Engine } from '../engine/model.ts';
 import type { Loaded } from '../formats/config.ts';
-import type { Document, Problem } from '../formats/model.ts';
+import type { Document, Entries, Problem } from '../formats/model.ts';
 import { formatProblem, isError } from '../formats/problems.ts';
-import { type Passage, perServer } from '../pipeline/feature.ts';
-import type { Services } from '../pipeline/model.ts';
+import type { User } from '../identity/model.ts';
+import type { AuditLog } from './audit-log.ts';
 import { type Difference, differences, isEqual, NONE, type Tables } from './copy.ts';
-import { INDICES, NewerFormat, stopIfDryRun, untilWritten } from './documents.ts';
+import { INDICES, NewerFormat, OwnIndex, stopIfDryRun, untilWritten } from './documents.ts';
 import { Follower } from './follower.ts';
+import type { LivePermissions } from './permissions.ts';
+import type { RecordStore } from './records.ts';
 import type { Revocations } from './revocations.ts';
 import { isAhead, type Status, statusOf } from './status.ts';
-import { documentOf, type Entries, TABLES } from './tables.ts';
+import { documentOf, TABLES } from './tables.ts';
 
 const POLL_MILLISECONDS = 500;
 
-type Author = Pick<Passage, 'user' | 'trace' | 'dryRun'>;
+/** Who makes a change. */
+export interface Author {
+  readonly user: User;
+  readonly trace: { readonly address?: string };
+  readonly dryRun: boolean;
+}
+
+interface Parts {
+  readonly engine: Engine;
+  readonly permissions: LivePermissions;
+  readonly audit: AuditLog;
+  readonly log: Logger;
+}
 
 /** The entries of a file's table, to be changed in place. Replace a value; never edit one. */
 export type Draft = (file: string) => Map<string, unknown>;
@@ -32,9 +48,10 @@ export class InvalidChange extends Refusal {
   }
 }
 
-export class EntryStore {
+export class EntryStore implements RecordStore {
+  readonly recordIndex: OwnIndex;
   status = statusOf('not_loaded');
-  readonly #services: Services;
+  readonly #parts: Parts;
   readonly #follower: Follower;
   readonly #documents = new WeakMap<Entries, { document: Document; problems: Problem[] }>();
   #tables: Tables = new Map();
@@ -43,9 +60,10 @@ export class EntryStore {
   #isNewerFormat = false;
   #queue: Promise<unknown> = Promise.resolve();
 
-  constructor(services: Services) {
-    this.#services = services;
-    this.#follower = new Follower(services.engine);
+  constructor(parts: Parts) {
+    this.#parts = parts;
+    this.#follower = new Follower(parts.engine);
+    this.recordIndex = new OwnIndex(parts.engine, INDICES.records);
   }
 
   /** Follows the engine until the result is called. */
@@ -59,7 +77,7 @@ export class EntryStore {
       const { state, reason } = this.status;
       const line = trouble ? `${reason}; ${trouble}` : reason;
       const level = isAhead(this.status) ? 'error' : state === 'ok' && !trouble ? 'info' : 'warn';
-      if (line !== logged) this.#services.log[level]({ state }, `stored entries: ${line}`);
+      if (line !== logged) this.#parts.log[level]({ state }, `stored entries: ${line}`);
       logged = line;
       timer = setTimeout(() => void poll(), POLL_MILLISECONDS).unref();
     };
@@ -107,7 +125,7 @@ export class EntryStore {
 
   /**
    * Saves an edit, applies it here at once, and audits each entry that it changed. `edit` sees the newest
-   * entries, also in `services.permissions.current`, and runs again if another replica writes first.
+   * entries, also in `permissions.current`, and runs again if another replica writes first.
    */
   change<Result>(
     call: Author,
@@ -195,7 +213,7 @@ export class EntryStore {
 
   /** Leaving out an entry that no longer fits the files could lift a block or a deny, so all or none apply. */
   #apply(): void {
-    const { permissions, log } = this.#services;
+    const { permissions, log } = this.#parts;
     const tables = this.#follower.kept;
     if (!tables) return;
     const clashedWith = this.#tried?.clashedWith;
@@ -230,7 +248,7 @@ export class EntryStore {
 
   #audit({ user, trace }: Author, changes: readonly Difference[]): void {
     for (const change of changes)
-      this.#services.audit.configChange({ author: user, address: trace.address, ...change });
+      this.#parts.audit.configChange({ author: user, address: trace.address, ...change });
   }
 
   #edited<Result>(edit: (draft: Draft) => Result): { tables: Tables; result: Result } {
@@ -248,7 +266,7 @@ export class EntryStore {
   #compile(tables: Tables): Loaded {
     const documents = this.#documentsOf(tables);
     const unread = [...tables.values()].flatMap((entries) => this.#documents.get(entries)?.problems ?? []);
-    return unread.some(isError) ? { problems: unread } : this.#services.permissions.preview(documents);
+    return unread.some(isError) ? { problems: unread } : this.#parts.permissions.preview(documents);
   }
 
   #documentsOf(tables: Tables): Document[] {
@@ -263,5 +281,3 @@ export class EntryStore {
     });
   }
 }
-
-export const entryStore = perServer((services) => new EntryStore(services));

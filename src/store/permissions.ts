@@ -9,11 +9,18 @@ import { isKnownFile } from '../formats/files.ts';
 import type { Config, Document, Problem } from '../formats/model.ts';
 import { formatProblem, isError } from '../formats/problems.ts';
 import { createAuthenticator } from '../identity/authenticator.ts';
-import type { User } from '../identity/model.ts';
-import type { Permissions } from '../pipeline/model.ts';
+import type { Authenticator, User } from '../identity/model.ts';
+import type { Policy } from '../policy/decision.ts';
 import { compilePolicy } from '../policy/policy.ts';
 import { readFolder } from './folder.ts';
 import { Watcher } from './watch.ts';
+
+/** The permissions in force. A request keeps the one that it began with. */
+export interface Permissions {
+  readonly config: Config;
+  readonly policy: Policy;
+  readonly authenticator: Authenticator;
+}
 
 const FILE_REFERENCE = /#\{(?:json_)?file:([^}|]+?)(?::-|[}|])/g;
 const credentials = countCache('credentials');

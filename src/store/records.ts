@@ -1,13 +1,24 @@
 /** Plain records by kind and id, such as API keys. They are no part of the policy. */
 import { LRUCache } from 'lru-cache';
-import { perServer } from '../pipeline/feature.ts';
-import type { Services } from '../pipeline/model.ts';
-import { type Found, INDICES, isSameVersion, OwnIndex, stopIfDryRun, untilWritten } from './documents.ts';
-import { entryStore } from './entries.ts';
+import { memoizeWeakly } from '../common/memo.ts';
+import {
+  type Found,
+  INDICES,
+  isSameVersion,
+  type OwnIndex,
+  stopIfDryRun,
+  untilWritten,
+} from './documents.ts';
+import type { Revocations } from './revocations.ts';
 
 const FRESH_MILLISECONDS = 1000;
 const SWEEP_MILLISECONDS = 3_600_000;
 const MAX_CACHED = 10_000;
+
+export interface RecordStore {
+  readonly recordIndex: OwnIndex;
+  readonly revocations: Revocations;
+}
 
 export interface RecordKind<Value> {
   readonly name: string;
@@ -26,16 +37,16 @@ interface Cached<Value> {
 
 /** Values are plain JSON, and an id is at most 400 bytes. */
 export class Records<Value extends object> {
-  readonly #services: Services;
+  readonly #revocations: Revocations;
   readonly #kind: RecordKind<Value>;
   readonly #index: OwnIndex;
   readonly #cache = new LRUCache<string, Cached<Value>>({ max: MAX_CACHED });
   #sweptAt = -Infinity;
 
-  constructor(services: Services, kind: RecordKind<Value>) {
-    this.#services = services;
+  constructor(store: RecordStore, kind: RecordKind<Value>) {
+    this.#revocations = store.revocations;
     this.#kind = kind;
-    this.#index = new OwnIndex(services.engine, INDICES.records);
+    this.#index = store.recordIndex;
   }
 
   /** At most a second old, and the same object while it is unchanged. A record that was absent is asked for again. */
@@ -103,13 +114,13 @@ export class Records<Value extends object> {
   #living(key: string, found: Found<Value> | undefined): Value | undefined {
     if (!found || (found.expires ?? Infinity) <= Date.now()) return undefined;
     if (!this.#kind.revoked || this.#noteRevocation(key, found.value)) return found.value;
-    return entryStore(this.#services).revocations.has(key) ? undefined : found.value;
+    return this.#revocations.has(key) ? undefined : found.value;
   }
 
   /** False when the value is not revoked. */
   #noteRevocation(key: string, value: Value): boolean {
     const time = this.#kind.revoked?.(value);
-    if (time !== undefined) entryStore(this.#services).revocations.add([[key, time]]);
+    if (time !== undefined) this.#revocations.add([[key, time]]);
     return time !== undefined;
   }
 
@@ -129,6 +140,6 @@ export class Records<Value extends object> {
 /** Declares a kind of record, and gives the way to a running server's records of it. */
 export function recordsOf<Value extends object>(
   kind: RecordKind<Value>,
-): (services: Services) => Records<Value> {
-  return perServer((services) => new Records(services, kind));
+): (store: RecordStore) => Records<Value> {
+  return memoizeWeakly((store) => new Records(store, kind));
 }

@@ -1,18 +1,8 @@
 /** The kinds of stored policy entry. Each is compiled, and exported, as the file that it stands for. */
 import { LOG_TABLES } from '../formats/logs/tables.ts';
-import type { Document, Report } from '../formats/model.ts';
+import type { Document, Entries, Report, Table } from '../formats/model.ts';
 import { DIALECTS, ENTRY_TYPES, fileOf } from '../formats/search-guard/dialects.ts';
 import { parseDocument } from '../formats/yaml.ts';
-
-/** Plain JSON by name, in the order of creation. */
-export type Entries = ReadonlyMap<string, unknown>;
-
-export interface Table {
-  /** What the audit log calls its entries. */
-  readonly type: string;
-  /** The text of the file, where that is not a YAML map from names to entries. */
-  text?(entries: Entries): string;
-}
 
 export const BLOCKS_FILE = 'sg_blocks.yml';
 

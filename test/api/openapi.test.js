@@ -1,18 +1,17 @@
 import { expect } from 'chai';
-import { adminFeatures } from '../../src/api/index.ts';
-import { FEATURES } from '../../src/app/routes.ts';
+import { ROUTE_GROUPS } from '../../src/app/routes.ts';
 import { document, operations, resolved } from './openapi.js';
 
 /** The console's pages are files, not an API. */
 const OUR_OWN = /^\/_searchwarden\/(?!console)/;
 
-const rows = FEATURES.flatMap((feature) =>
-  feature.routes.flatMap((route) =>
+const rows = ROUTE_GROUPS.flatMap((group) =>
+  group.routes.flatMap((route) =>
     route.paths.flatMap((path) =>
       route.methods.map((method) => ({
         route,
         name: `${method} ${path.replace(/\{_?(\w+)(\.\.\.)?\}/g, '{$1}')}`,
-        needsEntry: adminFeatures.includes(feature) || OUR_OWN.test(path),
+        needsEntry: ['Management', 'API keys'].includes(group.title) || OUR_OWN.test(path),
       })),
     ),
   ),

@@ -1,9 +1,9 @@
 import { globSync, readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { PAGE, routesPage } from '../../scripts/routes-page.ts';
-import { REFUSED } from '../../src/proxy/refused.ts';
+import { REFUSED } from '../../src/pipeline/refused.ts';
 import { Router, segmentsOf } from '../../src/pipeline/router.ts';
-import { FEATURES } from '../../src/app/routes.ts';
+import { ROUTE_GROUPS } from '../../src/app/routes.ts';
 
 const MODULES = new URL('../../node_modules/', import.meta.url);
 
@@ -45,7 +45,7 @@ function pathsBuiltBy(code, file) {
 }
 
 describe('the route table', () => {
-  const router = new Router(FEATURES.flatMap(({ routes }) => routes));
+  const router = new Router(ROUTE_GROUPS.flatMap(({ routes }) => routes));
   const isBelow = (path, family) => `${path}/`.startsWith(`${family}/`);
   const unhandled = {};
 

@@ -35,7 +35,7 @@ describe('the listener', () => {
     const dispatch = (request) =>
       (async () => handle(request))().catch(({ status, message }) => ({ status, body: message }));
     const listener = new Listener({
-      dispatcher: { dispatch },
+      dispatch,
       observe: (_request, _trace, outcome) => outcomes.push(outcome),
       log: pino({ enabled: false }),
       budget,

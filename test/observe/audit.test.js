@@ -7,7 +7,7 @@ import { forbidden, malformed } from '../../src/common/refusal.ts';
 import { SignInRefusal } from '../../src/identity/refusals.ts';
 import { Audit } from '../../src/observe/audit.ts';
 import { fileSink } from '../../src/observe/audit-sinks.ts';
-import { denial } from '../../src/pipeline/denial.ts';
+import { denial } from '../../src/pipeline/names/denial.ts';
 
 const log = pino({ enabled: false });
 const ann = { name: 'ann', domain: 'ldap' };

@@ -6,7 +6,7 @@ async function sent(method, url, names) {
   const services = { catalog: { current: () => snapshot, check: () => snapshot } };
   const request = { method, url, headers: {}, body: { isPresent: false } };
   const match = url.startsWith('//') ? { route: { handle() {} }, path: '/{index}/_close' } : undefined;
-  return withoutReserved({ request, services }, match).then(
+  return withoutReserved(request, services, match).then(
     (passed) => decodeURIComponent(passed.url),
     (refusal) => refusal.status,
   );

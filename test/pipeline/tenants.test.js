@@ -3,6 +3,7 @@ import { modeOf } from '../../src/pipeline/tenants/mode.ts';
 import { aliasOf } from '../../src/pipeline/tenants/tenants.ts';
 import { viewsOf } from '../../src/pipeline/views/fence.ts';
 import { unborn } from '../../src/catalog/snapshot.ts';
+import { traitsOf } from '../../src/engine/traits.ts';
 import { loadConfig } from '../../src/formats/config.ts';
 import { compilePolicy } from '../../src/policy/policy.ts';
 
@@ -28,8 +29,7 @@ describe("Kibana's mode", () => {
   ];
   for (const [product, kibana, mode] of cases) {
     it(`is ${mode} on ${product} with ${JSON.stringify(kibana)}`, () => {
-      const permissions = { config: { settings: { kibana } } };
-      expect(modeOf({ permissions, services: { engine: { product } } })).to.equal(mode);
+      expect(modeOf({ kibana }, traitsOf(product))).to.equal(mode);
     });
   }
 });

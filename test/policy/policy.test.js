@@ -190,7 +190,6 @@ describe('a view limited by another', () => {
       'deny',
     ]);
     expect(view.shareOf(SEARCH, named('b')).documents).to.equal(false);
-    expect([...view.capabilities]).to.deep.equal(['search']);
     expect(view.limits).to.deep.equal({ searches: 3, tails: 2 });
   });
 

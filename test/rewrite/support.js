@@ -2,12 +2,12 @@
 import { readMapping } from '../../src/catalog/mapping.ts';
 import { stringify } from '../../src/common/json.ts';
 import { parseJson } from '../../src/common/json-parse.ts';
+import { traitsOf } from '../../src/engine/traits.ts';
 import { settingsSchema } from '../../src/formats/settings.ts';
 import { compileFields, planFields } from '../../src/policy/fields.ts';
 import { shareWith } from '../../src/policy/shares.ts';
 import { fieldViewOf } from '../../src/rewrite/field-view.ts';
-import { inContext, rewriteSearch } from '../../src/rewrite/search/body.ts';
-import { Context } from '../../src/rewrite/search/context.ts';
+import { rewritePart, rewriteSearch } from '../../src/rewrite/search/body.ts';
 import { sightOf } from '../../src/rewrite/sight.ts';
 
 /** From plain values to the product's JSON, and back. */
@@ -54,9 +54,9 @@ export function rulesOn(indices, { mayReachOthers = false, readsWhole = () => fa
  * `world` may have a `product`, `settings` as in searchwarden.yml, and the answers to lookups:
  * `document(index, id, routing)`, `search(body)`, `storedScript(id)`, `indices(expression)` and `readsWhole(index)`.
  */
-function outsideOf({ settings = {}, document, search, ...world }) {
+function outsideOf({ settings = {}, product = 'elasticsearch', document, search, ...world }) {
   return {
-    product: 'elasticsearch',
+    traits: traitsOf(product),
     maxQueryDepth: 30,
     maxJsonDepth: 100,
     storedScript: () => '',
@@ -80,5 +80,5 @@ export function rewritten(body, rules, world = {}) {
 
 /** What `rewrite` makes of a part of some other request, given a context. */
 export function rewrittenPart(rewrite, rules, world = {}) {
-  return plain(inContext(Context.of(rules, outsideOf(world)), rewrite).result);
+  return plain(rewritePart(rules, outsideOf(world), rewrite).result);
 }

@@ -1,8 +1,8 @@
 /** The built pages. A request picks from a list that is read once, so no URL ever becomes a path on disk. */
 import { readdir, readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
-import type { Reply } from '../../pipeline/model.ts';
-import { notFound } from '../bodies.ts';
+import { notFound } from '../../common/refusal.ts';
+import type { Reply } from '../../pipeline/reply.ts';
 
 /** The same folder from src/ and from dist/. */
 const FOLDER = new URL('../../../dist/console/', import.meta.url);

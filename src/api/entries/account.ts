@@ -3,23 +3,23 @@ import { verify } from '@node-rs/bcrypt';
 import { z } from 'zod';
 import { forbidden, malformed, Refusal } from '../../common/refusal.ts';
 import { SEARCH_GUARD } from '../../formats/search-guard/dialects.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import type { Route } from '../../pipeline/route.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/reply.ts';
+import { type ApiRow, rows } from '../../pipeline/route.ts';
+import { requestedTenant } from '../../pipeline/tenants/tenants.ts';
 import { internalUserOf, requireInPerson } from '../../store/api-keys.ts';
-import { own, plainReply, readBody } from '../bodies.ts';
+import { OWN, plainReply, readBody, worded } from '../bodies.ts';
 import { usableTenants } from '../kibana/dashboards.ts';
 import { tenantsOf } from '../status.ts';
 import { hashPassword, readOnly, save } from './editor.ts';
 import { fieldsOf } from './listing.ts';
-import { dialectOf, inPluginWords, PREFIXES } from './routes.ts';
+import { dialectOf, inBothApis, inPluginWords } from './routes.ts';
 
 const changeSchema = z.strictObject({ current_password: z.string(), password: z.string() });
 const wrongPassword = (): Refusal => malformed('Could not validate your current password.');
 
-function account(call: Call): Reply {
+function account(call: ApiCall): Reply {
   const { user, view, request, permissions } = call;
-  const { headers } = request;
   const internal = internalUserOf(user, permissions.config);
   const tenants = dialectOf(call) === SEARCH_GUARD ? tenantsOf(call) : usableTenants(call);
   return plainReply({
@@ -27,8 +27,7 @@ function account(call: Call): Reply {
     is_reserved: internal !== undefined && !internal.origin.stored,
     is_hidden: false,
     is_internal_user: internal !== undefined,
-    user_requested_tenant:
-      headers.securitytenant ?? headers.security_tenant ?? headers.sgtenant ?? headers.sg_tenant ?? null,
+    user_requested_tenant: requestedTenant(request) ?? null,
     backend_roles: user.backendRoles,
     custom_attribute_names: Object.keys(user.attributes),
     tenants: Object.fromEntries(tenants),
@@ -36,7 +35,7 @@ function account(call: Call): Reply {
   });
 }
 
-async function changePassword(call: Call): Promise<Reply> {
+async function changePassword(call: ApiCall): Promise<Reply> {
   const { user, request, permissions, trace } = call;
   const { current_password: current, password } = await readBody(call, changeSchema);
   requireInPerson(user, 'change a password');
@@ -60,14 +59,10 @@ async function changePassword(call: Call): Promise<Reply> {
   return plainReply({ status: 'OK', message: `'${name}' updated.` });
 }
 
-const paths = PREFIXES.map((prefix) => `${prefix}/account`);
-
-export const accountRoutes: Route[] = [
-  own({ methods: ['GET'], paths, summary: 'Their name, roles and tenants', handle: account }),
-  own({
-    methods: ['PUT'],
-    paths,
+export const accountRoutes = rows<ApiRow>(OWN, {
+  [`GET ${inBothApis('account')}`]: { summary: 'Their name, roles and tenants', handle: account },
+  [`PUT ${inBothApis('account')}`]: {
     summary: 'Changes their own password',
-    handle: inPluginWords(changePassword),
-  }),
-];
+    handle: worded(changePassword, inPluginWords),
+  },
+});

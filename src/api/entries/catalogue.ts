@@ -1,24 +1,24 @@
 /** What a form for roles needs: every role of every format, the names of actions, and a check of a draft. */
 import { z } from 'zod';
+import { LOG_ACTIONS } from '../../common/actions.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
+import { notFound } from '../../common/refusal.ts';
 import type { Loaded } from '../../formats/config.ts';
-import { LOG_ACTIONS } from '../../formats/logs/actions.ts';
 import type { Config } from '../../formats/model.ts';
 import { isError } from '../../formats/problems.ts';
 import { DIALECTS, SEARCH_GUARD } from '../../formats/search-guard/dialects.ts';
 import { isRecord } from '../../formats/validate.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import type { Route } from '../../pipeline/route.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/reply.ts';
+import { type ApiRow, rows } from '../../pipeline/route.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
 import type { Role } from '../../policy/model.ts';
-import { entryStore } from '../../store/entries.ts';
 import { placeOfEntry } from '../../store/tables.ts';
-import { managed, notFound, plainReply, readBody } from '../bodies.ts';
+import { MANAGED, plainReply, readBody } from '../bodies.ts';
 import { rulesOf } from '../explain/render.ts';
 import { Editor } from './editor.ts';
 import { exportFiles, yamlOf } from './export.ts';
-import { fieldsOf, listingOf, type Type, TYPES } from './listing.ts';
+import { fieldsOf, listingOf, newestConfig, type Type, TYPES } from './listing.ts';
 import { problemOf } from './routes.ts';
 
 /** Stands for any password, since checking a draft need not pay for a hash. */
@@ -54,11 +54,6 @@ const summariesOf = memoizeWeakly((config: Config) => {
   return new Map(summaries);
 });
 
-async function newest({ services }: Call): Promise<Config> {
-  await entryStore(services).refresh();
-  return services.permissions.current.config;
-}
-
 /** The role as its own format writes it. A predefined role of a log platform is written nowhere. */
 function writtenForm({ name, format, origin }: Role, config: Config): unknown {
   const dialect = DIALECTS.find((each) => each.format === format);
@@ -67,8 +62,8 @@ function writtenForm({ name, format, origin }: Role, config: Config): unknown {
   return isRecord(value) && Object.hasOwn(value, name) ? value[name] : undefined;
 }
 
-async function describeRole(call: Call): Promise<Reply> {
-  const config = await newest(call);
+async function describeRole(call: ApiCall): Promise<Reply> {
+  const config = await newestConfig(call);
   const role = config.policy.roles.get(call.variable('name'));
   if (!role) throw notFound(`there is no role [${call.variable('name')}]`);
   const [entry, rules] = [writtenForm(role, config), rulesOf(role)];
@@ -77,52 +72,57 @@ async function describeRole(call: Call): Promise<Reply> {
 }
 
 /** What the permissions would be with this entry, and the problems that it brings. */
-export function tryDraft(call: Call, type: Type, name: string, entry: unknown): Loaded {
+export function tryDraft(call: ApiCall, type: Type, name: string, entry: unknown): Loaded {
   const hash = isRecord(entry) && entry.password ? SOME_HASH : undefined;
-  const { config, problems } = entryStore(call.services).preview((draft) =>
+  const { config, problems } = call.services.store.preview((draft) =>
     new Editor(call, type, SEARCH_GUARD).put(draft, name, entry, hash),
   );
   const place = placeOfEntry(type, name);
   return { config, problems: problems.filter((problem) => isError(problem) || problem.at.file === place) };
 }
 
-async function validate(call: Call): Promise<Reply> {
+async function validate(call: ApiCall): Promise<Reply> {
   const { type, name, entry } = await readBody(call, draftSchema);
   const { config, problems } = tryDraft(call, type, name, entry);
   return plainReply({ valid: config !== undefined, problems: problems.map(problemOf) });
 }
 
-async function listActions(call: Call): Promise<Reply> {
-  // The table holds this very route.
-  const { FEATURES } = await import('../../app/routes.ts');
-  const rows = FEATURES.flatMap(({ routes }) => routes).filter((route) => 'handle' in route);
+async function listActions(call: ApiCall): Promise<Reply> {
+  const routes = call.services.router.routes.filter((route) => 'handle' in route);
   const sorted = (actions: string[]): string[] => [...new Set(actions)].sort();
-  const groups = Array.from(listingOf(await newest(call), 'actiongroups', SEARCH_GUARD).values(), (entry) => {
-    const { type, description } = fieldsOf(entry);
-    return { name: entry.name, format: entry.dialect.format, type, description };
-  });
+  const groups = Array.from(
+    listingOf(await newestConfig(call), 'actiongroups', SEARCH_GUARD).values(),
+    (entry) => {
+      const { type, description } = fieldsOf(entry);
+      return { name: entry.name, format: entry.dialect.format, type, description };
+    },
+  );
   return plainReply({
     groups,
-    cluster: sorted(rows.flatMap(({ cluster = [] }) => cluster)),
-    index: sorted([LOG_ACTIONS.tail, ...rows.flatMap(({ action }) => action ?? [])]),
+    cluster: sorted(routes.flatMap(({ cluster = [] }) => cluster)),
+    index: sorted([LOG_ACTIONS.tail, ...routes.flatMap(({ action }) => action ?? [])]),
   });
 }
 
-async function exportStored({ services }: Call): Promise<Reply> {
-  const store = entryStore(services);
+async function exportStored({ services }: ApiCall): Promise<Reply> {
+  const store = services.store;
   await store.refresh();
   return plainReply({ files: Object.fromEntries(exportFiles((file) => store.entries(file), false)) });
 }
 
-const row = (method: string, path: string, summary: string, handle: Route['handle']): Route =>
-  managed({ methods: [method], paths: [`/_searchwarden/${path}`], summary, handle });
-
-export const catalogueRoutes = [
-  row('GET', 'roles', 'The roles of every format, with their members', async (call) =>
-    plainReply({ roles: [...summariesOf(await newest(call)).values()] }),
-  ),
-  row('GET', 'roles/{_name}', 'One role of any format, also as YAML', describeRole),
-  row('GET', 'actions', 'The names of actions and action groups', listActions),
-  row('POST', 'validate', 'The problems of an entry that is not saved', validate),
-  row('GET', 'export', 'The stored entries as files, without hashes', exportStored),
-];
+export const catalogueRoutes = rows<ApiRow>(MANAGED, {
+  'GET /_searchwarden/roles': {
+    summary: 'The roles of every format, with their members',
+    handle: async (call) => plainReply({ roles: [...summariesOf(await newestConfig(call)).values()] }),
+  },
+  'GET /_searchwarden/roles/{_name}': {
+    summary: 'One role of any format, also as YAML',
+    handle: describeRole,
+  },
+  'GET /_searchwarden/actions': { summary: 'The names of actions and action groups', handle: listActions },
+  'POST /_searchwarden/validate': { summary: 'The problems of an entry that is not saved', handle: validate },
+  'GET /_searchwarden/export': {
+    summary: 'The stored entries as files, without hashes',
+    handle: exportStored,
+  },
+});

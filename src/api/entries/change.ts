@@ -3,12 +3,12 @@ import { setImmediate as pause } from 'node:timers/promises';
 import type { Snapshot } from '../../catalog/model.ts';
 import { compilePatterns } from '../../common/pattern.ts';
 import { forbidden } from '../../common/refusal.ts';
+import { GLOBAL_TENANT } from '../../common/tenants.ts';
 import { READ } from '../../formats/logs/actions.ts';
 import { spellingsOf } from '../../formats/logs/settings.ts';
 import type { Config, Problem } from '../../formats/model.ts';
-import { GLOBAL_TENANT } from '../../formats/search-guard/dialects.ts';
 import { createAuthenticator } from '../../identity/authenticator.ts';
-import type { Call } from '../../pipeline/call.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
 import { excessOf } from '../../policy/delegation.ts';
 import { digestOf } from '../../policy/fingerprint.ts';
 import { lineageOf } from '../../policy/holdings.ts';
@@ -17,7 +17,7 @@ import { STRANGER, type Surroundings } from '../../policy/probes.ts';
 import { DESTROYING, mayBeUnderRule } from '../../proxy/cluster/bounds.ts';
 import { hasWriteFilter } from '../../proxy/write/rights.ts';
 import { untilWritten } from '../../store/documents.ts';
-import { type Draft, entryStore } from '../../store/entries.ts';
+import type { Draft } from '../../store/entries.ts';
 import { mayManage } from '../bodies.ts';
 import { accessOf, type Affected, affectedBy, rolesOf } from './affected.ts';
 
@@ -28,12 +28,12 @@ const isReading = compilePatterns(READ).matches;
  * what the caller lacks. `entrusted` are roles that the caller may hand out without holding them.
  */
 export function changeEntries<Result>(
-  call: Call,
+  call: ApiCall,
   edit: (draft: Draft) => Result,
   entrusted: readonly Role[] = [],
 ): Promise<{ result: Result; warnings: Problem[] }> {
   const { permissions } = call.services;
-  const store = entryStore(call.services);
+  const store = call.services.store;
   if (mayManage(call)) return store.change(call, edit);
   // Judging may wait for a directory, so it is done first, and again if the entries have changed meanwhile.
   return untilWritten(async () => {
@@ -49,8 +49,8 @@ export function changeEntries<Result>(
 }
 
 async function requireNoExcess(
-  { user, trace, services }: Call,
-  old: Call['permissions'],
+  { user, trace, services }: ApiCall,
+  old: ApiCall['permissions'],
   config: Config,
   entrusted: readonly Role[],
 ): Promise<void> {

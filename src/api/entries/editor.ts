@@ -6,14 +6,16 @@ import { type Dialect, DIALECTS } from '../../formats/search-guard/dialects.ts';
 import { MAX_PASSWORD_BYTES } from '../../formats/search-guard/users.ts';
 import { isRecord } from '../../formats/validate.ts';
 import { isBlocked } from '../../identity/name-blocks.ts';
-import type { Call } from '../../pipeline/call.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import type { Caller } from '../../pipeline/caller.ts';
 import type { Origin } from '../../policy/model.ts';
 import { revokeKeysOfInternalUser } from '../../store/api-keys.ts';
-import { type Draft, entryStore } from '../../store/entries.ts';
+import type { Draft } from '../../store/entries.ts';
 import { BCRYPT_COST } from '../../store/folder.ts';
 import { placeOfEntry } from '../../store/tables.ts';
 import { changeEntries } from './change.ts';
 import {
+  configOf,
   type Fields,
   fieldsOf,
   type Listed,
@@ -47,7 +49,7 @@ export class Editor {
   readonly #type: Type;
   readonly #dialect: Dialect;
 
-  constructor({ services }: Call, type: Type, dialect: Dialect) {
+  constructor({ services }: ApiCall, type: Type, dialect: Dialect) {
     this.#config = services.permissions.current.config;
     this.#type = type;
     this.#dialect = dialect;
@@ -92,7 +94,7 @@ function userOf(name: string, fields: Fields, old: Listed | undefined, newHash: 
 }
 
 /** Only this API can undo a stored block, so someone has to stay able to reach it. */
-function refuseLockOut({ user, trace }: Call, config: Config | undefined): void {
+function refuseLockOut({ user, trace }: Caller, config: Config | undefined): void {
   const blocks = config?.signIn.blocks;
   if (blocks && (isBlocked(user, blocks) || blocks.address?.(trace.address ?? '')))
     throw malformed('this change would block you yourself');
@@ -100,12 +102,12 @@ function refuseLockOut({ user, trace }: Call, config: Config | undefined): void 
 
 /** Saves what `plan` makes of the newest entries, all or nothing. It may run more than once. */
 export async function save(
-  call: Call,
+  call: ApiCall,
   type: Type,
   dialect: Dialect,
   plan: (listing: Editor['listing']) => Changes,
 ): Promise<{ existed: ReadonlySet<string>; warnings: Problem[] }> {
-  const store = entryStore(call.services);
+  const store = call.services.store;
   const passwordOf = (body: unknown): unknown =>
     type === 'internalusers' && isRecord(body) && body.password !== '' ? body.password : undefined;
   const hashes = new Map<string, { password: unknown; hash: string }>();
@@ -137,7 +139,7 @@ export async function save(
   });
   // Or they would work again for the next user of that name.
   for (const [name, body] of type === 'internalusers' ? result.changes : [])
-    if (body === undefined) await revokeKeysOfInternalUser(call, name);
+    if (body === undefined) await revokeKeysOfInternalUser(call, name, configOf(call));
   const places = new Set([...result.changes.keys()].map((name) => placeOfEntry(type, name)));
   return { existed: result.existed, warnings: warnings.filter(({ at }) => places.has(at.file)) };
 }

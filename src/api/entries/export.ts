@@ -1,6 +1,7 @@
 import { dump } from 'js-yaml';
 import { Refusal } from '../../common/refusal.ts';
-import { type Entries, TABLES } from '../../store/tables.ts';
+import type { Entries } from '../../formats/model.ts';
+import { TABLES } from '../../store/tables.ts';
 import { type Fields, without } from './listing.ts';
 
 /** Plain text in a stored entry, which a file would replace by a secret of the server's. */

@@ -10,6 +10,7 @@ import {
 } from '../../formats/search-guard/dialects.ts';
 import { type Entry, listEntries } from '../../formats/search-guard/entries.ts';
 import { bodyOf, isRecord, placeIn } from '../../formats/validate.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
 import { BLOCKS_FILE, documentOf } from '../../store/tables.ts';
 
 export const TYPES = [...ENTRY_TYPES, 'blocks'] as const;
@@ -82,4 +83,14 @@ export function without(fields: Fields, ...keys: string[]): Fields {
 export function etagOf(entries: Iterable<Listed>): string {
   const content = JSON.stringify(Array.from(entries, ({ name, value }) => [name, value]));
   return `"${hash('sha256', content, 'base64url').slice(0, 22)}"`;
+}
+
+/** Inside a change of the store, this has the newest entries. */
+export function configOf({ services }: ApiCall): Config {
+  return services.permissions.current.config;
+}
+
+export async function newestConfig(call: ApiCall): Promise<Config> {
+  await call.services.store.refresh();
+  return configOf(call);
 }

@@ -1,21 +1,22 @@
 /** The REST API of Search Guard and of OpenSearch Security, for roles, users and the rest. */
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { Refusal } from '../../common/refusal.ts';
+import { notFound, Refusal } from '../../common/refusal.ts';
 import type { Problem } from '../../formats/model.ts';
 import { type Dialect, OPENSEARCH, SEARCH_GUARD } from '../../formats/search-guard/dialects.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import type { Route } from '../../pipeline/route.ts';
-import { entryStore, InvalidChange } from '../../store/entries.ts';
-import { managed, notFound, plainReply, readBody } from '../bodies.ts';
+import type { ApiCall, Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/reply.ts';
+import { type ApiRow, type Handler, rows } from '../../pipeline/route.ts';
+import { InvalidChange } from '../../store/entries.ts';
+import { MANAGED, plainReply, readBody, worded } from '../bodies.ts';
 import { Editor, save } from './editor.ts';
 import { etagOf, type Fields, isHidden, type Listed, shown, type Type, TYPES } from './listing.ts';
 import { patched, patchSchema } from './patch.ts';
 
 type Listing = Editor['listing'];
 
-export const PREFIXES = ['/_searchguard/api', '/_plugins/_security/api'];
+export const inBothApis = (tail: string): string =>
+  `/_searchguard/api/${tail} /_plugins/_security/api/${tail}`;
 
 const STATUS_WORDS = new Map([
   [403, 'FORBIDDEN'],
@@ -33,24 +34,17 @@ export function problemOf({ severity, code, path = [], at, message, hint }: Prob
   return { severity, code, path, file: at.file, message, hint };
 }
 
-/** Words a handler's refusals as the plugins do. */
-export function inPluginWords(handle: (call: Call) => Promise<Reply>): Route['handle'] {
-  return (call) =>
-    handle(call).catch((error: unknown) => {
-      if (!(error instanceof Refusal) || call.dryRun) throw error;
-      const { status, message } = error;
-      const word = STATUS_WORDS.get(status);
-      if (status !== 400 && !word) throw error;
-      call.trace.refusals.push(error);
-      if (word) return plainReply({ status: word, message }, status);
-      if (!(error instanceof InvalidChange)) return plainReply({ status: 'error', reason: message }, 400);
-      const keys = error.problems
-        .filter(({ code }) => code === 'unknown_key')
-        .map(({ path }) => path?.at(-1));
-      const details = { invalid_keys: keys.length > 0 ? { keys: keys.join() } : undefined, message };
-      const problems = error.problems.map(problemOf);
-      return plainReply({ status: 'error', reason: 'Invalid configuration', ...details, problems }, 400);
-    });
+/** A refusal as the plugins word it. */
+export function inPluginWords(refusal: Refusal): Reply | undefined {
+  const { status, message } = refusal;
+  const word = STATUS_WORDS.get(status);
+  if (word) return plainReply({ status: word, message }, status);
+  if (status !== 400) return undefined;
+  if (!(refusal instanceof InvalidChange)) return plainReply({ status: 'error', reason: message }, 400);
+  const keys = refusal.problems.filter(({ code }) => code === 'unknown_key').map(({ path }) => path?.at(-1));
+  const details = { invalid_keys: keys.length > 0 ? { keys: keys.join() } : undefined, message };
+  const problems = refusal.problems.map(problemOf);
+  return plainReply({ status: 'error', reason: 'Invalid configuration', ...details, problems }, 400);
 }
 
 function visible(listing: Listing): Listed[] {
@@ -80,8 +74,8 @@ function patchable(entry: Listed, type: Type, dialect: Dialect): Fields {
   return { ...shown(entry, type, dialect), ...(type === 'internalusers' && { password: '', hash: '' }) };
 }
 
-async function read(call: Call, type: Type): Promise<Reply> {
-  await entryStore(call.services).refresh();
+async function read(call: ApiCall, type: Type): Promise<Reply> {
+  await call.services.store.refresh();
   const dialect = dialectOf(call);
   const { listing } = new Editor(call, type, dialect);
   const name = call.variables.get('name');
@@ -90,7 +84,7 @@ async function read(call: Call, type: Type): Promise<Reply> {
   return plainReply(body, 200, { etag: etagOf(entries) });
 }
 
-async function writeOne(call: Call, type: Type): Promise<Reply> {
+async function writeOne(call: ApiCall, type: Type): Promise<Reply> {
   const { method } = call.request;
   const [name, dialect] = [call.variable('name'), dialectOf(call)];
   const operations = method === 'PATCH' ? await readBody(call, patchSchema) : undefined;
@@ -107,7 +101,7 @@ async function writeOne(call: Call, type: Type): Promise<Reply> {
   return done(status, `'${name}' ${verb}.`, warnings, entry && etagOf([entry]));
 }
 
-async function patchAll(call: Call, type: Type): Promise<Reply> {
+async function patchAll(call: ApiCall, type: Type): Promise<Reply> {
   const dialect = dialectOf(call);
   const operations = await readBody(call, patchSchema);
   const { warnings } = await save(call, type, dialect, (listing) => {
@@ -134,18 +128,13 @@ function done(status: number, message: string, problems: readonly Problem[], eta
   );
 }
 
-export const entryRoutes: Route[] = TYPES.flatMap((type) => {
-  const row = (methods: string[], tail: string, summary: string, handle: typeof read): Route =>
-    managed({
-      methods,
-      paths: PREFIXES.map((prefix) => `${prefix}/${type}${tail}`),
-      summary,
-      handle: inPluginWords((call) => handle(call, type)),
-    });
-  return [
-    row(['GET'], '', 'Every entry', read),
-    row(['PATCH'], '', 'Changes several entries, all or none', patchAll),
-    row(['GET'], '/{name}', 'One entry', read),
-    row(['PUT', 'PATCH', 'DELETE'], '/{name}', 'Changes a stored entry', writeOne),
-  ];
+export const entryRoutes = TYPES.flatMap((type) => {
+  const [all, one] = [inBothApis(type), inBothApis(`${type}/{name}`)];
+  const by = (handle: typeof read): Handler<ApiCall> => worded((call) => handle(call, type), inPluginWords);
+  return rows<ApiRow>(MANAGED, {
+    [`GET ${all}`]: { summary: 'Every entry', handle: by(read) },
+    [`PATCH ${all}`]: { summary: 'Changes several entries, all or none', handle: by(patchAll) },
+    [`GET ${one}`]: { summary: 'One entry', handle: by(read) },
+    [`PUT PATCH DELETE ${one}`]: { summary: 'Changes a stored entry', handle: by(writeOne) },
+  });
 });

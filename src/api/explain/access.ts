@@ -4,18 +4,19 @@ import { z } from 'zod';
 import { NO_MAPPING } from '../../catalog/mapping.ts';
 import type { IndexInfo, Mapping, Resource } from '../../catalog/model.ts';
 import { indicesOf, unborn } from '../../catalog/snapshot.ts';
-import { commaList } from '../../common/comma-list.ts';
+import { MANAGE, SEARCH } from '../../common/actions.ts';
 import { glob } from '../../common/glob.ts';
+import { commaList } from '../../common/lists.ts';
 import { Refusal } from '../../common/refusal.ts';
 import { isReserved } from '../../common/reserved.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Permissions, Reply, Services } from '../../pipeline/model.ts';
-import type { Route } from '../../pipeline/route.ts';
-import { SEARCH } from '../../pipeline/sight.ts';
-import { fencedView } from '../../pipeline/tenants/select.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/reply.ts';
+import { type ApiRow, rows } from '../../pipeline/route.ts';
+import type { ApiServices } from '../../pipeline/services.ts';
 import type { Share, View } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
-import { checked, MANAGE, managed, mayManage, own, plainReply } from '../bodies.ts';
+import type { Permissions } from '../../store/permissions.ts';
+import { checked, mayManage, OWN, plainReply } from '../bodies.ts';
 import { distinctRoles } from '../entries/catalogue.ts';
 import { tenantsOf } from '../status.ts';
 import { showGrant, type ShownGrant, type Standing, standingOf } from './render.ts';
@@ -115,7 +116,7 @@ function fieldOf(
 }
 
 export async function readersOf(
-  { catalog }: Services,
+  { catalog }: ApiServices,
   permissions: Permissions,
   name: string,
   field?: string,
@@ -156,7 +157,7 @@ export async function readersOf(
 }
 
 /** As in a search, hidden names need a pattern that starts with a dot. */
-async function resourcesOf({ catalog }: Services, patterns: string): Promise<Resource[]> {
+async function resourcesOf({ catalog }: ApiServices, patterns: string): Promise<Resource[]> {
   const tests = commaList(patterns).map((pattern) => ({
     fits: glob(pattern),
     dotted: pattern.startsWith('.'),
@@ -169,7 +170,7 @@ async function resourcesOf({ catalog }: Services, patterns: string): Promise<Res
     .sort((a, b) => a.name.localeCompare(b.name));
 }
 
-async function accessMap({ parameters, permissions, services }: Call): Promise<Reply> {
+async function accessMap({ parameters, permissions, services }: ApiCall): Promise<Reply> {
   const asked = checked(mapSchema, Object.fromEntries(parameters));
   const resources = await resourcesOf(services, asked.names);
   const columns = resources.slice(0, asked.max_names);
@@ -186,12 +187,11 @@ async function accessMap({ parameters, permissions, services }: Call): Promise<R
   return plainReply({ names, total_names: resources.length, rows, total_rows: holders.length });
 }
 
-async function access(call: Call): Promise<Reply> {
+async function access(call: ApiCall): Promise<Reply> {
   const name = call.parameters.get('user') ?? call.user.name;
   if (name !== call.user.name) call.requireCluster(MANAGE);
-  const caller = name === call.user.name ? call : await callerFor(name, call.permissions);
-  const { user } = caller;
-  const view = caller === call ? call.view : fencedView({ ...caller, services: call.services });
+  const caller = name === call.user.name ? call : await callerFor(name, call.permissions, call.engine.traits);
+  const { user, view } = caller;
   const seesRules = mayManage(call);
   const names = (await resourcesOf(call.services, '*')).flatMap((resource) => {
     const cell = cellOf(view, resource);
@@ -219,29 +219,25 @@ async function access(call: Call): Promise<Reply> {
   });
 }
 
-export const accessRoutes: Route[] = [
-  own({
-    methods: ['GET'],
-    paths: ['/_searchwarden/access'],
+export const accessRoutes = rows<ApiRow>(OWN, {
+  'GET /_searchwarden/access': {
     summary: 'Their roles, and the names that they can search',
     parameters: ['user'],
     handle: access,
-  }),
-  managed({
-    methods: ['GET'],
-    paths: ['/_searchwarden/access_map'],
+  },
+  'GET /_searchwarden/access_map': {
     summary: 'Roles or users against indices, aliases and streams',
+    cluster: [MANAGE],
     parameters: Object.keys(mapSchema.shape),
     handle: accessMap,
-  }),
-  managed({
-    methods: ['GET'],
-    paths: ['/_searchwarden/readers'],
+  },
+  'GET /_searchwarden/readers': {
     summary: 'Who can read a name, or one field of it',
+    cluster: [MANAGE],
     parameters: Object.keys(readersSchema.shape),
     async handle({ parameters, services, permissions }) {
       const { index, field } = checked(readersSchema, Object.fromEntries(parameters));
       return plainReply(await readersOf(services, permissions, index, field));
     },
-  }),
-];
+  },
+});

@@ -1,7 +1,7 @@
 /** A rehearsed request, told to those who may know more or less of it. */
 import { indicesOf } from '../../catalog/snapshot.ts';
 import type { Refusal } from '../../common/refusal.ts';
-import { Denial } from '../../pipeline/denial.ts';
+import { Denial } from '../../pipeline/names/denial.ts';
 import { denies, type Rehearsal } from './rehearse.ts';
 import {
   showDecision,

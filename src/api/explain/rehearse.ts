@@ -4,27 +4,19 @@ import { text } from 'node:stream/consumers';
 import { NO_MAPPING } from '../../catalog/mapping.ts';
 import type { IndexInfo, Mapping } from '../../catalog/model.ts';
 import { indicesOf } from '../../catalog/snapshot.ts';
-import { type JsonOut, stringify } from '../../common/json.ts';
 import { Refusal } from '../../common/refusal.ts';
-import type { Headers } from '../../engine/model.ts';
+import { WouldSend } from '../../engine/dry-run.ts';
 import { isBlocked } from '../../identity/name-blocks.ts';
-import { type Caller, WouldSend } from '../../pipeline/call.ts';
-import { denial } from '../../pipeline/denial.ts';
-import type { Pass } from '../../pipeline/feature.ts';
-import { bodyOf, newTrace } from '../../pipeline/incoming.ts';
-import type { Incoming, Judged, Services } from '../../pipeline/model.ts';
+import type { Serve } from '../../pipeline/caller.ts';
+import { denial } from '../../pipeline/names/denial.ts';
+import type { Incoming } from '../../pipeline/request.ts';
+import type { ApiServices } from '../../pipeline/services.ts';
+import { type Judged, newTrace } from '../../pipeline/trace.ts';
+import type { Principal } from '../../pipeline/views/principal.ts';
 import type { Share } from '../../policy/decision.ts';
 
-export interface Question {
-  readonly method: string;
-  readonly path: string;
-  /** Text is sent as it is, and a list as the lines of NDJSON. */
-  readonly body?: JsonOut;
-  readonly headers?: Headers;
-}
-
 export interface Rehearsal {
-  readonly caller: Caller;
+  readonly caller: Principal;
   readonly judged: readonly Judged[];
   /** The rules on each concrete index that a read came to. */
   readonly reached: ReadonlyMap<
@@ -47,31 +39,10 @@ export function denies({ status }: Refusal): boolean {
   return status !== 404 && status !== 409;
 }
 
-function textOf(body: Question['body']): string {
-  if (body === undefined || typeof body === 'string') return body ?? '';
-  return Array.isArray(body) ? body.map((line: JsonOut) => `${textOf(line)}\n`).join('') : stringify(body);
-}
-
-export function requestFor(
-  { method, path, body, headers }: Question,
-  signal = new AbortController().signal,
-): Incoming {
-  const own = Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value] as const);
-  return {
-    method: method.toUpperCase(),
-    url: path.startsWith('/') ? path : `/${path}`,
-    headers: { 'content-type': 'application/json', ...Object.fromEntries(own) },
-    body: bodyOf(textOf(body)),
-    address: '',
-    signal,
-    certificate: () => undefined,
-  };
-}
-
 export async function rehearse(
-  pass: Pass,
-  services: Services,
-  caller: Caller,
+  serve: Serve,
+  services: ApiServices,
+  caller: Principal,
   request: Incoming,
 ): Promise<Rehearsal> {
   const { user, view, permissions } = caller;
@@ -83,7 +54,7 @@ export async function rehearse(
     if (isBlocked(user, permissions.config.signIn.blocks))
       throw new Refusal(401, 'security_exception', `the user [${user.name}] is blocked`);
     try {
-      const { body } = await pass({ user, view, permissions, request, services, trace, dryRun: true });
+      const { body } = await serve({ user, view, permissions, request, trace, dryRun: true });
       if (body instanceof Readable) body.destroy();
     } catch (error) {
       if (!(error instanceof WouldSend)) throw error;
@@ -111,7 +82,7 @@ export async function rehearse(
   return { caller, judged, reached, refusal, refusedItems, sent, needsEngine };
 }
 
-async function reachedBy(judged: readonly Judged[], { catalog }: Services): Promise<Rehearsal['reached']> {
+async function reachedBy(judged: readonly Judged[], { catalog }: ApiServices): Promise<Rehearsal['reached']> {
   const shares = new Map<IndexInfo, Share>();
   for (const { resource, shares: byName } of judged) {
     for (const index of resource ? indicesOf(resource) : []) {

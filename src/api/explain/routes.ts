@@ -1,22 +1,24 @@
 /** What a request would do, and what a search would find, for another user or under a draft role. */
 import { z } from 'zod';
-import { commaList } from '../../common/comma-list.ts';
+import { MANAGE } from '../../common/actions.ts';
 import { type JsonMap, stringify } from '../../common/json.ts';
+import { commaList } from '../../common/lists.ts';
 import { malformed } from '../../common/refusal.ts';
 import { encodeNames } from '../../engine/names.ts';
 import { isRecord } from '../../formats/validate.ts';
 import { SignInRefusal } from '../../identity/refusals.ts';
 import { userFields } from '../../observe/audit-events.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import type { Route } from '../../pipeline/route.ts';
+import type { ApiCall, Call } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/reply.ts';
+import { requestFor } from '../../pipeline/request.ts';
+import { type ApiRow, rows } from '../../pipeline/route.ts';
 import { narrow } from '../../pipeline/views/narrow.ts';
 import type { Role } from '../../policy/model.ts';
 import { InvalidChange } from '../../store/entries.ts';
-import { checked, MANAGE, managed, mayManage, own, plain, plainReply } from '../bodies.ts';
+import { checked, mayManage, OWN, plain, plainReply } from '../bodies.ts';
 import { tryDraft } from '../entries/catalogue.ts';
 import { explanationOf, verdictOf } from './explanation.ts';
-import { rehearse, requestFor } from './rehearse.ts';
+import { rehearse } from './rehearse.ts';
 import { callerFor, subjectSchema } from './subject.ts';
 
 const DRAFT = '(draft)';
@@ -47,18 +49,18 @@ async function readAround<T>(
   return { ...checked(schema, plain(members)), body };
 }
 
-async function explain(call: Call): Promise<Reply> {
+async function explain(call: ApiCall): Promise<Reply> {
   if (call.dryRun) throw malformed('an explanation cannot be explained');
   const { user = call.user.name, ...question } = await readAround(call, explainSchema);
   const isOwn = user === call.user.name;
   if (!isOwn) call.requireCluster(MANAGE);
-  const caller = isOwn ? call : await callerFor(user, call.permissions);
+  const caller = isOwn ? call : await callerFor(user, call.permissions, call.engine.traits);
   // A rehearsed request can hold a guess at a password, which is throttled and audited like any other.
   const request = {
     ...requestFor(question, call.request.signal),
     address: call.trace.address ?? call.request.address,
   };
-  const rehearsal = await rehearse(call.pass, call.services, caller, request);
+  const rehearsal = await rehearse(call.serve, call.services, caller, request);
   const refusals = [rehearsal.refusal, ...rehearsal.refusedItems];
   call.trace.refusals.push(...refusals.filter((refusal) => refusal instanceof SignInRefusal));
   return plainReply(
@@ -66,18 +68,19 @@ async function explain(call: Call): Promise<Reply> {
   );
 }
 
-function draftRole(call: Call, entry: unknown): Role {
+function draftRole(call: ApiCall, entry: unknown): Role {
   const { config, problems } = tryDraft(call, 'roles', DRAFT, entry);
   const role = config?.policy.roles.get(DRAFT);
   if (!role) throw new InvalidChange(problems);
   return role;
 }
 
-async function preview(call: Call): Promise<Reply> {
+async function preview(call: ApiCall): Promise<Reply> {
   const { permissions, services, trace, dryRun } = call;
   const { user: described, role, index, body = new Map() } = await readAround(call, previewSchema);
   if (described === undefined && !role) throw malformed('a preview needs a [user], a [role], or both');
-  const subject = described === undefined ? call : await callerFor(described, permissions);
+  const subject =
+    described === undefined ? call : await callerFor(described, permissions, call.engine.traits);
   const wanted = role ? permissions.policy.viewWith(subject.user, [draftRole(call, role)]) : subject.view;
   // With a domain of its own, a preview opens none of that user's ids and uses none of their quota.
   const user = { ...subject.user, domain: 'preview', impersonator: call.user.name };
@@ -91,20 +94,24 @@ async function preview(call: Call): Promise<Reply> {
     };
     services.audit.write({ audit_category: 'GRANTED_PRIVILEGES', ...userFields(user), ...fields });
   }
-  return call.pass({ user, view: narrow(call, wanted), permissions, request, services, trace, dryRun });
+  return call.serve({
+    user,
+    view: narrow(call.view, wanted, call.environment),
+    permissions,
+    request,
+    trace,
+    dryRun,
+  });
 }
 
-export const explainRoutes: Route[] = [
-  own({
-    methods: ['POST'],
-    paths: ['/_searchwarden/explain'],
+export const explainRoutes = rows<ApiRow>(OWN, {
+  'POST /_searchwarden/explain': {
     summary: 'Whether their own request would be refused, and why',
     handle: explain,
-  }),
-  managed({
-    methods: ['POST'],
-    paths: ['/_searchwarden/preview'],
+  },
+  'POST /_searchwarden/preview': {
     summary: 'A search as another user, or under a draft role, within their own access',
+    cluster: [MANAGE],
     handle: preview,
-  }),
-];
+  },
+});

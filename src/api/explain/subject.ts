@@ -1,9 +1,10 @@
 import { z } from 'zod';
+import { notFound } from '../../common/refusal.ts';
+import type { Traits } from '../../engine/traits.ts';
 import { isRecord, listOf, text } from '../../formats/validate.ts';
 import type { User } from '../../identity/model.ts';
-import type { Caller } from '../../pipeline/call.ts';
-import type { Permissions } from '../../pipeline/model.ts';
-import { notFound } from '../bodies.ts';
+import { type Principal, principalOf } from '../../pipeline/views/principal.ts';
+import type { Permissions } from '../../store/permissions.ts';
 
 /** The name of a user who can be looked up, or all that a sign-in would say of one. */
 export const subjectSchema = z.union([
@@ -19,11 +20,14 @@ export const subjectSchema = z.union([
 
 export type Described = z.infer<typeof subjectSchema>;
 
-export async function callerFor(described: Described, permissions: Permissions): Promise<Caller> {
-  const { authenticator, policy } = permissions;
+export async function callerFor(
+  described: Described,
+  permissions: Permissions,
+  traits: Traits,
+): Promise<Principal> {
   if (typeof described === 'string') {
-    const user = await authenticator.lookUp(described);
-    if (user) return { user, view: policy.viewOf(user), permissions };
+    const user = await permissions.authenticator.lookUp(described);
+    if (user) return principalOf(user, undefined, permissions, traits);
     throw notFound(
       `the user [${described}] cannot be looked up; describe them by name, backend roles and attributes`,
     );
@@ -37,5 +41,5 @@ export async function callerFor(described: Described, permissions: Permissions):
     domain: 'described',
     canBeLookedUp: false,
   };
-  return { user, view: policy.viewOf(user, address), permissions };
+  return principalOf(user, address, permissions, traits);
 }

@@ -1,11 +1,11 @@
 /** What the security plugin of OpenSearch Dashboards asks of the engine's. */
+import { KIBANA_SERVER } from '../../common/actions.ts';
 import { Refusal } from '../../common/refusal.ts';
-import { GLOBAL_TENANT, OPENSEARCH } from '../../formats/search-guard/dialects.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply } from '../../pipeline/reply.ts';
-import type { Route } from '../../pipeline/route.ts';
-import { KIBANA_SERVER, modeOf } from '../../pipeline/tenants/mode.ts';
+import { DASHBOARDS_GLOBAL_TENANT, GLOBAL_TENANT } from '../../common/tenants.ts';
+import type { ApiCall, Call } from '../../pipeline/call.ts';
+import { jsonReply, type Reply } from '../../pipeline/reply.ts';
+import { type ApiRow, rows } from '../../pipeline/route.ts';
+import { modeOf } from '../../pipeline/tenants/mode.ts';
 import {
   declaredByAlias,
   privateTenantOf,
@@ -13,15 +13,15 @@ import {
   rightOn,
   tenantNamed,
 } from '../../pipeline/tenants/tenants.ts';
-import { own } from '../bodies.ts';
+import { OWN } from '../bodies.ts';
 
 /** By the name that Dashboards shows, whether the user may write there. */
-export function usableTenants(call: Call): Map<string, boolean> {
+export function usableTenants(call: ApiCall): Map<string, boolean> {
   const declared = call.permissions.config.policy.tenants.map((name) => tenantNamed(call, name));
   const usable = new Map<string, boolean>();
   for (const tenant of [...declared, privateTenantOf(call)]) {
     const writes = rightOn(call, tenant);
-    const name = tenant.name === GLOBAL_TENANT ? OPENSEARCH.globalTenant : tenant.name;
+    const name = tenant.name === GLOBAL_TENANT ? DASHBOARDS_GLOBAL_TENANT : tenant.name;
     if (!(writes instanceof Refusal)) usable.set(name, writes);
   }
   return usable;
@@ -32,7 +32,7 @@ function described({ user, request }: Call): string {
   return `User [name=${user.name}, backend_roles=[${user.backendRoles.join(', ')}], requestedTenant=${tenant}]`;
 }
 
-function authinfo(call: Call): Reply {
+function authinfo(call: ApiCall): Reply {
   const { user, view, request, trace } = call;
   return jsonReply({
     user: described(call),
@@ -49,9 +49,9 @@ function authinfo(call: Call): Reply {
   });
 }
 
-function dashboardsinfo(call: Call): Reply {
+function dashboardsinfo(call: ApiCall): Reply {
   const { kibana } = call.permissions.config.settings;
-  const hasTenants = modeOf(call) === 'index-per-tenant';
+  const hasTenants = modeOf(call.settings, call.engine.traits) === 'index-per-tenant';
   return jsonReply({
     user_name: call.user.name,
     not_fail_on_forbidden_enabled: true,
@@ -70,7 +70,7 @@ function dashboardsinfo(call: Call): Reply {
 }
 
 /** Dashboards migrates each of these when it starts. */
-async function tenantinfo({ services, permissions: { config } }: Call): Promise<Reply> {
+async function tenantinfo({ services, permissions: { config } }: ApiCall): Promise<Reply> {
   const prefix = `${config.settings.kibana.index}_`;
   const aliases = [...(await services.catalog.check()).names.values()].filter(
     ({ kind, name }) =>
@@ -80,29 +80,28 @@ async function tenantinfo({ services, permissions: { config } }: Call): Promise<
   return jsonReply(new Map(aliases.map(({ name }) => [name, declared.get(name)?.[0] ?? '__private__'])));
 }
 
-const asked = (name: string, row: Omit<Route, 'methods' | 'paths'>): Route =>
-  own({ methods: ['GET'], paths: [`/_plugins/_security/${name}`], ...row });
+const permissionsinfo = (call: Call): Reply =>
+  jsonReply({
+    user: described(call),
+    user_name: call.user.name,
+    has_api_access: false,
+    disabled_endpoints: {},
+  });
 
-export const dashboardsRoutes = [
-  asked('authinfo', {
+export const dashboardsRoutes = rows<ApiRow>(OWN, {
+  'GET /_plugins/_security/authinfo': {
     summary: 'Their name, roles and tenants',
-    parameters: ['verbose', 'auth_type'],
+    parameters: ['verbose auth_type'],
     handle: authinfo,
-  }),
-  asked('dashboardsinfo', { summary: 'Whether there are tenants', handle: dashboardsinfo }),
-  asked('tenantinfo', {
+  },
+  'GET /_plugins/_security/dashboardsinfo': { summary: 'Whether there are tenants', handle: dashboardsinfo },
+  'GET /_plugins/_security/tenantinfo': {
     summary: 'The tenants that have an index',
     cluster: [KIBANA_SERVER],
     handle: tenantinfo,
-  }),
-  asked('api/permissionsinfo', {
+  },
+  'GET /_plugins/_security/api/permissionsinfo': {
     summary: "No access, which hides the plugin's own administration pages",
-    handle: (call) =>
-      jsonReply({
-        user: described(call),
-        user_name: call.user.name,
-        has_api_access: false,
-        disabled_endpoints: {},
-      }),
-  }),
-];
+    handle: permissionsinfo,
+  },
+});

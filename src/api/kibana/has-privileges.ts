@@ -1,18 +1,23 @@
 /** Kibana asks what a user may do, and enforces the answer on saved objects itself. Tenants are its spaces. */
 import { z } from 'zod';
 import { unborn } from '../../catalog/snapshot.ts';
+import {
+  API_KEY_ACTIONS,
+  DELETE,
+  INDEX,
+  SEARCH,
+  TENANT_READ,
+  TENANT_WRITE,
+  UPDATE,
+} from '../../common/actions.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { malformed } from '../../common/refusal.ts';
+import { GLOBAL_TENANT } from '../../common/tenants.ts';
 import type { Config } from '../../formats/model.ts';
-import { API_KEY_ACTIONS, GLOBAL_TENANT } from '../../formats/search-guard/dialects.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply } from '../../pipeline/reply.ts';
-import { SEARCH } from '../../pipeline/sight.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { NAME_KINDS } from '../../policy/verdicts.ts';
-import { DELETE, INDEX, UPDATE } from '../../proxy/write/rights.ts';
 import { readBody } from '../bodies.ts';
-import { TENANT_READ, TENANT_WRITE } from '../status.ts';
 import { applicationName, spacePrivileges } from './privileges.ts';
 
 const MAX_ANSWERS = 1_000_000;
@@ -69,7 +74,7 @@ const tenantsBySpace = memoizeWeakly(({ policy }: Config) => {
   return spaces.set('space:default', GLOBAL_TENANT);
 });
 
-function privilegeOn({ view, permissions }: Call, resource: string): string {
+function privilegeOn({ view, permissions }: ApiCall, resource: string): string {
   const tenant = tenantsBySpace(permissions.config).get(resource);
   const may = (action: string): boolean =>
     tenant !== undefined && view.onTenant(action, tenant).kind === 'allow';
@@ -81,7 +86,7 @@ function holds(table: Map<string, string[]>, privilege: string, may: (action: st
   return table.get(privilege)?.every(may) ?? (privilege.includes(':') && may(privilege));
 }
 
-export async function hasPrivileges(call: Call): Promise<Reply> {
+export async function hasPrivileges(call: ApiCall): Promise<Reply> {
   const { user, view, services } = call;
   const asked = await readBody(call, askedSchema);
   let [hasAll, count] = [true, 0];

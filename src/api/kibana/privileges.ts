@@ -1,11 +1,11 @@
 /** The privileges that Kibana registers: named lists of actions, which are opaque to us. */
 import { z } from 'zod';
-import { commaList } from '../../common/comma-list.ts';
 import { glob } from '../../common/glob.ts';
+import { commaList } from '../../common/lists.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import type { Matcher } from '../../policy/model.ts';
+import type { Matcher } from '../../common/pattern.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/reply.ts';
 import { recordsOf } from '../../store/records.ts';
 import { checked, plainReply, readBody } from '../bodies.ts';
 
@@ -34,15 +34,15 @@ const matchersOf = memoizeWeakly((shelf: Privilege[]) => {
 
 /** The actions of `space_all` and `space_read`, once they are registered. */
 export async function spacePrivileges(
-  { services }: Call,
+  { services }: ApiCall,
   application: string,
 ): Promise<Map<string, Matcher>> {
-  return matchersOf((await shelves(services).get(`spaces/${application}`)) ?? []);
+  return matchersOf((await shelves(services.store).get(`spaces/${application}`)) ?? []);
 }
 
 /** Removes the privileges with these names and adds others. Gives the names that were there. */
 async function replace(
-  call: Call,
+  call: ApiCall,
   application: string,
   names: string[],
   added: Privilege[],
@@ -50,7 +50,7 @@ async function replace(
   const found: string[] = [];
   for (const shelf of new Set(names.map(shelfOf))) {
     let before: Privilege[] = [];
-    await shelves(call.services).update(call, `${shelf}/${application}`, (stored = []) => {
+    await shelves(call.services.store).update(call, `${shelf}/${application}`, (stored = []) => {
       before = stored;
       const kept = stored.filter(({ name }) => !names.includes(name));
       const all = [...kept, ...added.filter(({ name }) => shelfOf(name) === shelf)];
@@ -61,10 +61,10 @@ async function replace(
   return found;
 }
 
-export async function getPrivileges(call: Call): Promise<Reply> {
+export async function getPrivileges(call: ApiCall): Promise<Reply> {
   const application = checked(applicationName, call.variable('application'));
   const stored = await Promise.all(
-    SHELVES.map((shelf) => shelves(call.services).get(`${shelf}/${application}`)),
+    SHELVES.map((shelf) => shelves(call.services.store).get(`${shelf}/${application}`)),
   );
   const entries = stored.flatMap((shelf = []) =>
     shelf.map((privilege) => [privilege.name, privilege] as const),
@@ -73,7 +73,7 @@ export async function getPrivileges(call: Call): Promise<Reply> {
   return plainReply(entries.length > 0 ? { [application]: Object.fromEntries(entries) } : {});
 }
 
-export async function putPrivileges(call: Call): Promise<Reply> {
+export async function putPrivileges(call: ApiCall): Promise<Reply> {
   const outcomes = new Map<string, unknown>();
   for (const [application, given] of Object.entries(await readBody(call, putSchema))) {
     const added = Object.entries(given).map(([name, privilege]) => ({ application, name, ...privilege }));
@@ -87,7 +87,7 @@ export async function putPrivileges(call: Call): Promise<Reply> {
   return plainReply(Object.fromEntries(outcomes));
 }
 
-export async function deletePrivileges(call: Call): Promise<Reply> {
+export async function deletePrivileges(call: ApiCall): Promise<Reply> {
   const application = checked(applicationName, call.variable('application'));
   const names = commaList(call.variable('names'));
   const found = await replace(call, application, names, []);

@@ -1,19 +1,19 @@
 /** Who a user is to Kibana, and the preferences that it keeps for them. */
 import { hash } from 'node:crypto';
 import { z } from 'zod';
-import { commaList } from '../../common/comma-list.ts';
 import { asMap, isMap, type Json, type JsonOut, RawJson, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
-import { malformed } from '../../common/refusal.ts';
+import { commaList } from '../../common/lists.ts';
+import { malformed, notFound } from '../../common/refusal.ts';
 import type { User } from '../../identity/model.ts';
 import { userFields } from '../../observe/audit-events.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply } from '../../pipeline/reply.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { filterPath } from '../../rewrite/languages/filter-path.ts';
 import { apiKeyOf } from '../../store/api-keys.ts';
 import { recordsOf } from '../../store/records.ts';
-import { notFound, readBody } from '../bodies.ts';
+import { readBody } from '../bodies.ts';
 
 const UID = /^u_[\w-]{43}_0$/;
 const MAX_PROFILE_BYTES = 1 << 20;
@@ -43,7 +43,7 @@ function personOf({ name, attributes }: User): Person {
   return { username: name, full_name: text('full_name'), email: text('email') };
 }
 
-export function authenticate({ user, view }: Call): Reply {
+export function authenticate({ user, view }: Caller): Reply {
   const key = apiKeyOf(user);
   // Kibana offers to change the passwords of the types `native` and `reserved`, through a route that we lack.
   const realm = { name: user.domain, type: 'searchwarden' };
@@ -73,7 +73,7 @@ function shown(uid: string, { user, activated, labels, data }: Profile, paths?: 
 }
 
 /** Kibana does this once for each sign-in through its form. */
-export async function activateProfile(call: Call): Promise<Reply> {
+export async function activateProfile(call: ApiCall): Promise<Reply> {
   const { permissions, services, request } = call;
   const { username, password } = await readBody(call, grantSchema);
   const { user, address } = await permissions.authenticator.checkPassword(username, password, request);
@@ -81,7 +81,7 @@ export async function activateProfile(call: Call): Promise<Reply> {
   const { roles } = permissions.policy.viewOf(user, address).holder;
   const now = { user: { ...personOf(user), roles, realm_name: user.domain }, activated: Date.now() };
   const blank = { labels: '{}', data: '{}' };
-  const profile = await profiles(services).update(call, uid, (old) => ({ ...blank, ...old, ...now }));
+  const profile = await profiles(services.store).update(call, uid, (old) => ({ ...blank, ...old, ...now }));
   services.audit.write({
     audit_category: 'KIBANA_LOGIN',
     ...userFields(user),
@@ -90,10 +90,10 @@ export async function activateProfile(call: Call): Promise<Reply> {
   return jsonReply(shown(uid, { ...blank, ...now, ...profile }));
 }
 
-export async function getProfiles(call: Call): Promise<Reply> {
+export async function getProfiles(call: ApiCall): Promise<Reply> {
   const found: JsonOut[] = [];
   for (const uid of new Set(commaList(call.variable('uids')))) {
-    const profile = UID.test(uid) ? await profiles(call.services).get(uid) : undefined;
+    const profile = UID.test(uid) ? await profiles(call.services.store).get(uid) : undefined;
     if (profile) found.push(shown(uid, profile, call.parameters.get('data')));
   }
   return jsonReply({ profiles: found });
@@ -106,12 +106,12 @@ function merged(old: Json | undefined, change: Json): Json {
   return old;
 }
 
-export async function updateProfile(call: Call): Promise<Reply> {
+export async function updateProfile(call: ApiCall): Promise<Reply> {
   const uid = call.variable('uid');
   const body = await call.json();
   const missing = notFound(`profile [${uid}] does not exist`);
   if (!UID.test(uid)) throw missing;
-  await profiles(call.services).update(call, uid, (old) => {
+  await profiles(call.services.store).update(call, uid, (old) => {
     if (!old) throw missing;
     const next = (key: 'labels' | 'data'): string => {
       const text = stringify(merged(parseJson(old[key]), asMap(body.get(key) ?? new Map(), key)));

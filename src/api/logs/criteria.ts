@@ -2,21 +2,22 @@
 import { z } from 'zod';
 import { NO_MAPPING } from '../../catalog/mapping.ts';
 import type { Mapping } from '../../catalog/model.ts';
-import { commaList } from '../../common/comma-list.ts';
+import { SEARCH } from '../../common/actions.ts';
 import { asList, asMap, dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
+import { commaList } from '../../common/lists.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { malformed, Refusal } from '../../common/refusal.ts';
 import { guanceCondition } from '../../formats/logs/guance/grammar.ts';
 import { compileLogQuery, FilterSyntaxError } from '../../formats/logs/index.ts';
 import { type LogSettings, PLAIN_SETTINGS } from '../../formats/logs/settings.ts';
-import type { Call } from '../../pipeline/call.ts';
+import type { ApiCall, Call } from '../../pipeline/call.ts';
+import { sightFor } from '../../pipeline/names/sight.ts';
+import { resolveTarget, type Wanted } from '../../pipeline/names/target.ts';
 import { bytesOf } from '../../pipeline/reply.ts';
-import { SEARCH, sightFor } from '../../pipeline/sight.ts';
-import { resolveTarget, type Wanted } from '../../pipeline/target.ts';
 import { logicalName, shareWith } from '../../policy/shares.ts';
+import { REENCODE } from '../../proxy/read/retry.ts';
 import { runSearch } from '../../proxy/read/search.ts';
-import { REENCODE } from '../../proxy/read/send.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import { sightOf } from '../../rewrite/sight.ts';
 
@@ -43,7 +44,7 @@ export const criteriaSchema = z.strictObject({
 
 export type Criteria = z.infer<typeof criteriaSchema>;
 
-export function settingsOf({ permissions }: Call): LogSettings {
+export function settingsOf({ permissions }: ApiCall): LogSettings {
   return permissions.config.logs ?? PLAIN_SETTINGS;
 }
 
@@ -72,7 +73,7 @@ const clearMappingOf = memoizeWeakly((view: FieldView): Mapping => {
 
 /** Clauses that must all hold. They are the user's own, and are rewritten as any query of theirs is. */
 export async function clausesOf(
-  call: Call,
+  call: ApiCall,
   wanted: Wanted,
   { q, syntax, from, to }: Criteria,
 ): Promise<{ clauses: JsonOut[]; inexact: string[] }> {
@@ -87,7 +88,7 @@ export async function clausesOf(
 
   const documentsIn = readable(() => compileLogQuery(syntax, q, settingsOf(call)));
   // A field that was first written a moment ago would look absent.
-  await call.services.catalog.check();
+  await call.catalog.check();
   const target = await resolveTarget(call, wanted);
   const { views } = await sightFor(call, target);
   const parts = target.indices.map((index) => {

@@ -1,5 +1,6 @@
 /** How far a tail has read one shard. Sequence numbers can become searchable out of order, hence `#seen`. */
 import type { JsonOut } from '../../common/json.ts';
+import type { AllowedName } from '../../pipeline/names/allowed.ts';
 
 const MAX_SEEN = 5000;
 
@@ -13,7 +14,7 @@ export interface Progress {
 }
 
 export class Cursor {
-  readonly index: string;
+  readonly index: AllowedName;
   readonly shard: string;
   /** That of the progress at which everything had been read. */
   signature = '';
@@ -21,7 +22,7 @@ export class Cursor {
   #seen: number[] = [];
   #mark: Progress | undefined;
 
-  constructor(index: string, shard: string, floor: number) {
+  constructor(index: AllowedName, shard: string, floor: number) {
     this.index = index;
     this.shard = shard;
     this.#floor = floor;

@@ -1,16 +1,17 @@
 /** The filter generator: fields and recent values to pick from, the filter that they make, and its preview. */
 import { z } from 'zod';
 import type { MappedField } from '../../catalog/model.ts';
+import { SEARCH } from '../../common/actions.ts';
 import { asList, asNumber, asText, dig } from '../../common/json.ts';
 import { extendFilter } from '../../formats/logs/generate.ts';
 import { compileLogQuery } from '../../formats/logs/index.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import type { Route } from '../../pipeline/route.ts';
-import { SEARCH, sightFor } from '../../pipeline/sight.ts';
-import { resolveTarget } from '../../pipeline/target.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import { sightFor } from '../../pipeline/names/sight.ts';
+import { resolveTarget } from '../../pipeline/names/target.ts';
+import type { Reply } from '../../pipeline/reply.ts';
+import { type ApiRow, rows } from '../../pipeline/route.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
-import { own, plainReply, readBody } from '../bodies.ts';
+import { OWN, plainReply, readBody } from '../bodies.ts';
 import { find, indexSchema, querySchema, readable, settingsOf, syntaxSchema, wantedOf } from './criteria.ts';
 import { searchLogs, searchSchema } from './search.ts';
 
@@ -43,7 +44,7 @@ function listableIn(view: FieldView): Map<string, MappedField> {
   return new Map(forms.reverse().map((field) => [field.parent ?? field.path, field]));
 }
 
-async function fields(call: Call): Promise<Reply> {
+async function fields(call: ApiCall): Promise<Reply> {
   const { index } = await readBody(call, z.strictObject({ index: indexSchema }));
   const { groups } = await sightFor(call, await resolveTarget(call, wantedOf(index)));
   const all = new Map(groups.flatMap(({ view }) => [...listableIn(view)]));
@@ -51,7 +52,7 @@ async function fields(call: Call): Promise<Reply> {
   return plainReply({ fields: listed.sort((a, b) => a.name.localeCompare(b.name)) });
 }
 
-async function values(call: Call): Promise<Reply> {
+async function values(call: ApiCall): Promise<Reply> {
   const { index, field: name, seconds, size } = await readBody(call, valuesSchema);
   const { fields, timeField } = settingsOf(call);
   const target = await resolveTarget(call, wantedOf(index));
@@ -76,7 +77,7 @@ async function values(call: Call): Promise<Reply> {
   return plainReply({ values: listed.sort((a, b) => b.count - a.count).slice(0, size) });
 }
 
-async function generate(call: Call): Promise<Reply> {
+async function generate(call: ApiCall): Promise<Reply> {
   const asked = await readBody(call, generateSchema);
   const filter = extendFilter(asked);
   const { syntax } = asked;
@@ -86,17 +87,29 @@ async function generate(call: Call): Promise<Reply> {
   return plainReply({ filter });
 }
 
-async function preview(call: Call): Promise<Reply> {
+async function preview(call: ApiCall): Promise<Reply> {
   const { index, filter, ...asked } = await readBody(call, previewSchema);
   return searchLogs(call, wantedOf(index), { ...asked, q: filter });
 }
 
-const row = (name: string, summary: string, handle: Route['handle'], action?: string): Route =>
-  own({ methods: ['POST'], paths: [`/_searchwarden/filters/${name}`], summary, action, handle });
-
-export const generatorRoutes: Route[] = [
-  row('fields', 'Their fields whose values can be sampled', fields, SEARCH),
-  row('values', "A field's recent values in their documents", values, SEARCH),
-  row('generate', 'A filter for some values of a field', generate),
-  row('preview', 'Their documents that pass a draft filter', preview, SEARCH),
-];
+export const generatorRoutes = rows<ApiRow>(OWN, {
+  'POST /_searchwarden/filters/fields': {
+    summary: 'Their fields whose values can be sampled',
+    action: SEARCH,
+    handle: fields,
+  },
+  'POST /_searchwarden/filters/values': {
+    summary: "A field's recent values in their documents",
+    action: SEARCH,
+    handle: values,
+  },
+  'POST /_searchwarden/filters/generate': {
+    summary: 'A filter for some values of a field',
+    handle: generate,
+  },
+  'POST /_searchwarden/filters/preview': {
+    summary: 'Their documents that pass a draft filter',
+    action: SEARCH,
+    handle: preview,
+  },
+});

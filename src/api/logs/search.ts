@@ -1,10 +1,9 @@
 /** Log search: the newest hits, their number, and a histogram. */
 import { z } from 'zod';
 import { asList, asNumber, dig, type Json, type JsonOut } from '../../common/json.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply } from '../../pipeline/reply.ts';
-import type { Wanted } from '../../pipeline/target.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import type { Wanted } from '../../pipeline/names/target.ts';
+import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { readBody } from '../bodies.ts';
 import {
   clausesOf,
@@ -30,13 +29,13 @@ export const searchSchema = criteriaSchema.extend({
   buckets: z.int().min(0).max(1000).default(60),
 });
 
-export async function logSearch(call: Call): Promise<Reply> {
+export async function logSearch(call: ApiCall): Promise<Reply> {
   const { index, ...asked } = await readBody(call, searchSchema.extend({ index: indexSchema }));
   return searchLogs(call, wantedOf(index), asked);
 }
 
 export async function searchLogs(
-  call: Call,
+  call: ApiCall,
   wanted: Wanted,
   asked: z.infer<typeof searchSchema>,
   within?: Criteria,
@@ -72,7 +71,7 @@ export async function searchLogs(
 }
 
 async function histogramOf(
-  call: Call,
+  call: ApiCall,
   wanted: Wanted,
   query: JsonOut,
   extent: Json | undefined,

@@ -3,8 +3,11 @@ import type { Snapshot } from '../../catalog/model.ts';
 import { asList, asNumber, dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { unavailable } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Target } from '../../pipeline/target.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { AllowedName } from '../../pipeline/names/allowed.ts';
+import type { Target } from '../../pipeline/names/target.ts';
+import { multiSearchOf, pathForDeciding, pathTo } from '../../pipeline/outgoing.ts';
 import { hitsOf } from './criteria.ts';
 import { Cursor, type Progress } from './cursor.ts';
 
@@ -46,11 +49,11 @@ export function numberOf(hit: Json | undefined): number {
 }
 
 export class Shards {
-  #indices = new Map<string, Followed>();
+  #indices = new Map<AllowedName, Followed>();
   #snapshot: Snapshot | undefined;
 
   /** The shards that have changed since they were last read to their end. */
-  async due(call: Call, target: Target): Promise<Due[]> {
+  async due(call: ApiCall, target: Target): Promise<Due[]> {
     const open = target.indices.filter(({ closed }) => !closed);
     const isNew = (name: string): boolean => this.#snapshot?.names.has(name) === false;
     this.#indices = new Map(
@@ -87,8 +90,13 @@ export class Shards {
   }
 }
 
-async function statisticsOf(call: Call, { path = '_all' }: Target): Promise<Statistics> {
-  const reply = await call.ask({ method: 'GET', path: `/${path}/_stats/refresh`, parameters: STATISTICS });
+async function statisticsOf(call: EngineCall, { path }: Target): Promise<Statistics> {
+  const ofAll = pathForDeciding('/_all/_stats/refresh');
+  const reply = await call.ask({
+    method: 'GET',
+    path: path ? pathTo(path, '/_stats/refresh') : ofAll,
+    parameters: STATISTICS,
+  });
   if (reply.status !== 200) throw unavailable('the engine did not say how far its shards are');
   const { indices = {} } = JSON.parse(reply.body.toString() || '{}') as { indices?: object };
   return new Map(Object.entries(indices));
@@ -106,13 +114,15 @@ function progressOf(copies: readonly Copy[]): Progress {
 }
 
 /** After the last document that is searchable, which may be well before the last that is written. */
-async function placeAtEnd(call: Call, cursors: readonly Cursor[]): Promise<void> {
+async function placeAtEnd(call: EngineCall, cursors: readonly Cursor[]): Promise<void> {
   if (cursors.length === 0) return;
   const last = stringify({ size: 1, sort: byNumber('desc'), _source: false, track_total_hits: false });
-  const body = cursors
-    .map((cursor) => `${stringify({ index: cursor.index, preference: preferenceOf(cursor) })}\n${last}\n`)
-    .join('');
-  const reply = await call.ask({ method: 'POST', path: '/_msearch', body, ndjson: true });
+  const items = cursors.map((cursor) => ({
+    names: [cursor.index],
+    options: [['preference', preferenceOf(cursor)] as const],
+    body: last,
+  }));
+  const reply = await call.ask(multiSearchOf(items));
   const answers = asList(dig(parseReply(reply.body), 'responses'));
   cursors.forEach((cursor, at) => {
     const answer = answers[at] ?? null;

@@ -1,23 +1,21 @@
 /** Shared snapshots: saved criteria, seen through the sharer's rules and the viewer's own. */
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import { RawJson } from '../../common/json.ts';
-import { malformed } from '../../common/refusal.ts';
-import { withoutBigints } from '../../formats/search-guard/variables.ts';
+import { MANAGE, SEARCH } from '../../common/actions.ts';
+import { withoutBigints } from '../../common/json.ts';
+import { malformed, notFound } from '../../common/refusal.ts';
 import type { User } from '../../identity/model.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import type { Route } from '../../pipeline/route.ts';
-import { SEARCH, sightFor } from '../../pipeline/sight.ts';
-import { resolveTarget } from '../../pipeline/target.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import { sightFor } from '../../pipeline/names/sight.ts';
+import { resolveTarget } from '../../pipeline/names/target.ts';
+import type { Reply } from '../../pipeline/reply.ts';
+import { type ApiRow, rows } from '../../pipeline/route.ts';
+import { filteredBy, sharedBy } from '../../pipeline/views/derived.ts';
 import type { View } from '../../policy/decision.ts';
-import { cutTo } from '../../policy/delegation.ts';
-import { allOf } from '../../policy/documents.ts';
 import type { Holder } from '../../policy/model.ts';
-import { shareWith } from '../../policy/shares.ts';
 import { requireInPerson } from '../../store/api-keys.ts';
 import { recordsOf } from '../../store/records.ts';
-import { MANAGE, notFound, own, plainReply, readBody } from '../bodies.ts';
+import { OWN, plainReply, readBody } from '../bodies.ts';
 import { clausesOf, type Criteria, criteriaSchema, find, indexSchema, wantedOf } from './criteria.ts';
 import { searchLogs, searchSchema } from './search.ts';
 
@@ -53,7 +51,7 @@ const saveSchema = criteriaSchema.extend({
 
 const idOf = ({ domain, name }: User): string => JSON.stringify([domain, name]);
 
-async function save(call: Call): Promise<Reply> {
+async function save(call: ApiCall): Promise<Reply> {
   const { user, view, services } = call;
   requireInPerson(user, 'share a snapshot');
   const { days, ...asked } = await readBody(call, saveSchema);
@@ -61,7 +59,7 @@ async function save(call: Call): Promise<Reply> {
   const { clauses } = await clausesOf(call, wanted, asked);
   // A faulty query is the sharer's to correct, not the viewer's.
   await find(call, wanted, { size: 0, query: { bool: { filter: clauses } } });
-  if ((await snapshots(services).list(idOf(user))).size >= MAX_PER_USER)
+  if ((await snapshots(services.store).list(idOf(user))).size >= MAX_PER_USER)
     throw malformed(`you have ${MAX_PER_USER} snapshots; delete one first`);
 
   const { filter } = await sightFor(call, await resolveTarget(call, wanted));
@@ -69,60 +67,55 @@ async function save(call: Call): Promise<Reply> {
   const shown = { id, ...asked, owner: user.name, created, expires: created + days * DAY };
   const sharer = withoutBigints(view.holder) as Holder;
   const snapshot = { shown, ownerId: idOf(user), sharer, filter: filter?.text };
-  await snapshots(services).update(call, id, () => snapshot);
+  await snapshots(services.store).update(call, id, () => snapshot);
   return plainReply(shown, 201);
 }
 
-async function opened(call: Call): Promise<Snapshot> {
+async function opened(call: ApiCall): Promise<Snapshot> {
   const id = call.variable('id');
-  const snapshot = /^[\da-f]{32}$/.test(id) ? await snapshots(call.services).get(id) : undefined;
+  const snapshot = /^[\da-f]{32}$/.test(id) ? await snapshots(call.services.store).get(id) : undefined;
   if (!snapshot) throw notFound('this snapshot has expired or was deleted');
   return snapshot;
 }
 
-function viewOfSharer({ permissions: { config, policy } }: Call, { sharer, filter }: Snapshot): View {
+function viewOfSharer({ permissions: { config, policy } }: ApiCall, { sharer, filter }: Snapshot): View {
   const roles = new Set(sharer.roles.flatMap((name) => config.policy.roles.get(name) ?? []));
   const view = policy.viewWith(sharer, [...roles]);
-  if (filter === undefined) return view;
-  const kept = { key: filter, toQuery: () => new RawJson(filter) };
-  return {
-    ...view,
-    isAdministrator: false,
-    shareOf(action, index) {
-      const { documents, fields, window } = view.shareOf(action, index);
-      return shareWith(allOf([documents, kept]), fields, window);
-    },
-  };
+  return filter === undefined ? view : filteredBy(view, filter);
 }
 
-async function search(call: Call): Promise<Reply> {
+async function search(call: ApiCall): Promise<Reply> {
   const snapshot = await opened(call);
   const asked = await readBody(call, searchSchema);
-  const sharer = viewOfSharer(call, snapshot);
-  // A snapshot that names no index covers the sharer's default ones, not the viewer's.
-  const view = { ...cutTo(call.view, sharer), defaultIndices: sharer.defaultIndices };
+  const view = sharedBy(viewOfSharer(call, snapshot), call.view);
   return searchLogs(call.with({ view }), wantedOf(snapshot.shown.index), asked, snapshot.shown);
 }
 
-async function list({ services, user }: Call): Promise<Reply> {
-  const found = Array.from((await snapshots(services).list(idOf(user))).values(), ({ shown }) => shown);
+async function list({ services, user }: ApiCall): Promise<Reply> {
+  const found = Array.from((await snapshots(services.store).list(idOf(user))).values(), ({ shown }) => shown);
   return plainReply({ snapshots: found.sort((a, b) => b.created - a.created) });
 }
 
-async function remove(call: Call): Promise<Reply> {
+async function remove(call: ApiCall): Promise<Reply> {
   const { ownerId, shown } = await opened(call);
   if (ownerId !== idOf(call.user)) call.requireCluster(MANAGE);
-  await snapshots(call.services).update(call, shown.id, () => undefined);
+  await snapshots(call.services.store).update(call, shown.id, () => undefined);
   return plainReply({ deleted: true });
 }
 
-const row = (method: string, tail: string, summary: string, handle: Route['handle']): Route =>
-  own({ methods: [method], paths: [`/_searchwarden/logs/snapshots${tail}`], summary, handle });
+const PATH = '/_searchwarden/logs/snapshots';
 
-export const snapshotRoutes: Route[] = [
-  row('POST', '', 'Shares a search, with their filter', save),
-  row('GET', '', 'Their own snapshots', list),
-  row('GET', '/{id}', "A snapshot's criteria", async (call) => plainReply((await opened(call)).shown)),
-  row('DELETE', '/{id}', 'Their own', remove),
-  { ...row('POST', '/{id}/search', 'What both they and the sharer may see', search), action: SEARCH },
-];
+export const snapshotRoutes = rows<ApiRow>(OWN, {
+  [`POST ${PATH}`]: { summary: 'Shares a search, with their filter', handle: save },
+  [`GET ${PATH}`]: { summary: 'Their own snapshots', handle: list },
+  [`GET ${PATH}/{id}`]: {
+    summary: "A snapshot's criteria",
+    handle: async (call) => plainReply((await opened(call)).shown),
+  },
+  [`DELETE ${PATH}/{id}`]: { summary: 'Their own', handle: remove },
+  [`POST ${PATH}/{id}/search`]: {
+    summary: 'What both they and the sharer may see',
+    action: SEARCH,
+    handle: search,
+  },
+});

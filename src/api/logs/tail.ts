@@ -2,18 +2,15 @@
 import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { LOG_ACTIONS } from '../../common/actions.ts';
 import { dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
-import { memoizeWeakly } from '../../common/memo.ts';
 import { NoSuchIndex, Refusal } from '../../common/refusal.ts';
-import { LOG_ACTIONS } from '../../formats/logs/actions.ts';
-import type { Call } from '../../pipeline/call.ts';
-import { newTrace } from '../../pipeline/incoming.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { resolveTarget, type Target, type Wanted } from '../../pipeline/target.ts';
-import { fencedView } from '../../pipeline/tenants/select.ts';
-import type { View } from '../../policy/decision.ts';
-import { shareWith } from '../../policy/shares.ts';
-import { checked, own } from '../bodies.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import { resolveTarget, type Target, type Wanted } from '../../pipeline/names/target.ts';
+import type { Reply } from '../../pipeline/reply.ts';
+import { newTrace } from '../../pipeline/trace.ts';
+import { withoutWindow } from '../../pipeline/views/derived.ts';
+import { checked } from '../bodies.ts';
 import { clausesOf, type Criteria, criteriaSchema, find, hitsOf, shownHit, wantedOf } from './criteria.ts';
 import { byNumber, type Due, numberOf, preferenceOf, Shards } from './shards.ts';
 
@@ -24,28 +21,15 @@ const MAX_WAIT_MILLISECONDS = 5000;
 /** For a flood that even a quick reader cannot follow. */
 const MAX_LAG_MILLISECONDS = 60_000;
 
-/** The longest span of a search says nothing of real time. */
-const withoutWindow = memoizeWeakly((view: View): View => {
-  if (!view.limits.windowSeconds) return view;
-  return {
-    ...view,
-    shareOf(action, index) {
-      const { documents, fields } = view.shareOf(action, index);
-      return shareWith(documents, fields);
-    },
-  };
-});
-
 /** The same request as if it arrived now. */
-async function signInAgain(call: Call): Promise<Call> {
+async function signInAgain(call: ApiCall): Promise<ApiCall> {
   const { user, view, permissions } = (await call.signInAgain?.()) ?? call;
-  const now = withoutWindow(fencedView({ user, view, permissions, services: call.services }));
-  return call.with({ user, view: now, permissions, trace: newTrace() });
+  return call.with({ user, view: withoutWindow(view), permissions, trace: newTrace() });
 }
 
 class Tail {
   readonly stream = new PassThrough();
-  readonly #call: Call;
+  readonly #call: ApiCall;
   readonly #wanted: Wanted;
   readonly #criteria: Criteria;
   readonly #shards = new Shards();
@@ -55,7 +39,7 @@ class Tail {
   /** How long the reader has kept us waiting since then. */
   #waited = 0;
 
-  constructor(call: Call, wanted: Wanted, criteria: Criteria) {
+  constructor(call: ApiCall, wanted: Wanted, criteria: Criteria) {
     this.#call = call;
     this.#wanted = wanted;
     this.#criteria = criteria;
@@ -65,7 +49,7 @@ class Tail {
   /** Refuses what a search would refuse, and finds the present. */
   async open(): Promise<void> {
     const call = this.#call.with({ view: withoutWindow(this.#call.view) });
-    await call.services.catalog.check();
+    await call.catalog.check();
     const { clauses } = await clausesOf(call, this.#wanted, this.#criteria);
     await find(call, this.#wanted, { size: 0, terminate_after: 1, query: { bool: { filter: clauses } } });
     await this.#shards.due(call, await resolveTarget(call, this.#wanted));
@@ -100,7 +84,7 @@ class Tail {
     const due = await this.#shards.due(call, target);
     if (due.length === 0) return false;
     // A role's filter finds nothing in a field that the catalog does not yet know.
-    await call.services.catalog.check();
+    await call.catalog.check();
     const { clauses } = await clausesOf(call, target.wanted, this.#criteria);
     let hasMore = false;
     for (const each of due)
@@ -158,7 +142,7 @@ function event(data: JsonOut, name?: string): string {
   return `${name ? `event: ${name}\n` : ''}data: ${stringify(data)}\n\n`;
 }
 
-async function tail(call: Call): Promise<Reply> {
+export async function tail(call: ApiCall): Promise<Reply> {
   const [index = '', q, syntax] = ['index', 'q', 'syntax'].map((name) => call.parameters.get(name));
   const following = new Tail(call, wantedOf(index, LOG_ACTIONS.tail), checked(criteriaSchema, { q, syntax }));
   await following.open();
@@ -170,13 +154,3 @@ async function tail(call: Call): Promise<Reply> {
   };
   return { status: 200, headers, body: following.stream };
 }
-
-export const tailRoute = own({
-  methods: ['GET'],
-  paths: ['/_searchwarden/tail'],
-  summary: 'Their documents and fields, as they become searchable',
-  action: LOG_ACTIONS.tail,
-  parameters: ['index', 'q', 'syntax'],
-  ownFormat: true,
-  handle: tail,
-});

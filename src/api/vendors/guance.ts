@@ -1,19 +1,21 @@
 /** Guance's API for data access rules. */
 import { hash, randomBytes } from 'node:crypto';
 import { z } from 'zod';
+import { notFound, type Refusal } from '../../common/refusal.ts';
 import { ROLE_IDS } from '../../formats/logs/guance/listing.ts';
 import { binds, type Guance, guanceCounts, guanceRolesOpened } from '../../formats/logs/guance/rules.ts';
 import { type GuanceRule, ruleSchema } from '../../formats/logs/guance/schema.ts';
 import { GUANCE_FILE } from '../../formats/logs/tables.ts';
 import type { Config } from '../../formats/model.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Route } from '../../pipeline/route.ts';
-import { checked, managed, notFound, plainReply, readBody } from '../bodies.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/reply.ts';
+import { type ApiRow, rows } from '../../pipeline/route.ts';
+import { checked, MANAGED, plainReply, readBody, worded } from '../bodies.ts';
 import { changeEntries } from '../entries/change.ts';
 import { readOnly } from '../entries/editor.ts';
-import { configOf, membersOf, namesIn, newestConfig, worded } from './shared.ts';
+import { configOf, newestConfig } from '../entries/listing.ts';
+import { membersOf, namesIn } from './shared.ts';
 
-const PREFIXES = ['/api/v1/logging_query_rule', '/api/v1/data_query_rule', '/_searchwarden/guance/rules'];
 const NONE: Guance = { roles: new Map(), rules: [] };
 
 /** The rule that results is checked whole. */
@@ -41,7 +43,7 @@ function ruleOf(config: Config, uuid: string): GuanceRule {
   return rule;
 }
 
-function storedRule(call: Call): GuanceRule {
+function storedRule(call: ApiCall): GuanceRule {
   const rule = ruleOf(configOf(call), call.variable('uuid'));
   const { document } = rule.place;
   if (!document.stored) throw readOnly(rule.name, document.originOf([]));
@@ -84,7 +86,7 @@ function shown(rule: GuanceRule, config: Config): object {
   };
 }
 
-async function list(call: Call): Promise<object> {
+async function list(call: ApiCall): Promise<object> {
   const config = await newestConfig(call);
   const data = guanceOf(config).rules.map((rule) => shown(rule, config));
   return {
@@ -94,13 +96,13 @@ async function list(call: Call): Promise<object> {
   };
 }
 
-async function get(call: Call): Promise<object> {
+async function get(call: ApiCall): Promise<object> {
   const config = await newestConfig(call);
   return shown(ruleOf(config, call.variable('uuid')), config);
 }
 
 /** Changes the rule in the path, or adds one. */
-async function save(call: Call, changes: object): Promise<object> {
+async function save(call: ApiCall, changes: object): Promise<object> {
   const isNew = !call.variables.has('uuid');
   const uuid = isNew ? `lqrl_${randomBytes(16).toString('hex')}` : call.variable('uuid');
   await changeEntries(call, (draft) => {
@@ -111,7 +113,7 @@ async function save(call: Call, changes: object): Promise<object> {
   return shown(ruleOf(configOf(call), uuid), configOf(call));
 }
 
-async function write(call: Call): Promise<object> {
+async function write(call: ApiCall): Promise<object> {
   const { roleUUIDs, ...given } = await readBody(call, bodySchema);
   const { roles: known } = guanceOf(configOf(call));
   const roles = roleUUIDs?.map((id) => (known.has(id) ? id : (ROLE_IDS.get(id) ?? id)));
@@ -119,12 +121,12 @@ async function write(call: Call): Promise<object> {
   return save(call, { ...Object.fromEntries(kept), ...(roles && { roles }) });
 }
 
-async function setDisable(call: Call): Promise<object> {
+async function setDisable(call: ApiCall): Promise<object> {
   const { isDisable } = await readBody(call, z.strictObject({ isDisable: z.boolean() }));
   return save(call, { enabled: !isDisable });
 }
 
-async function remove(call: Call): Promise<object> {
+async function remove(call: ApiCall): Promise<object> {
   const { result } = await changeEntries(call, (draft) => {
     const openedRoles = openedWithout(storedRule(call), configOf(call));
     draft(GUANCE_FILE).delete(call.variable('uuid'));
@@ -133,25 +135,28 @@ async function remove(call: Call): Promise<object> {
   return result;
 }
 
-function row(method: string, tail: string, summary: string, handle: (call: Call) => Promise<object>): Route {
+const PREFIXES = ['/api/v1/logging_query_rule', '/api/v1/data_query_rule', '/_searchwarden/guance/rules'];
+const at = (method: string, tail: string): string =>
+  [method, ...PREFIXES.map((prefix) => `${prefix}/${tail}`)].join(' ');
+
+function inEnvelope(summary: string, handle: (call: ApiCall) => Promise<object>): ApiRow {
   const fine = { code: 200, content: null, errorCode: '', message: '', success: true, traceId: '' };
-  return managed({
-    methods: [method],
-    paths: PREFIXES.map((prefix) => `${prefix}/${tail}`),
+  const failed = ({ status, type, message, headers }: Refusal): Reply =>
+    plainReply({ ...fine, code: status, errorCode: type, message, success: false }, status, headers);
+  return {
     summary,
-    handle: worded(
-      async (call) => plainReply({ ...fine, content: await handle(call) }),
-      ({ status, type, message, headers }) =>
-        plainReply({ ...fine, code: status, errorCode: type, message, success: false }, status, headers),
-    ),
-  });
+    handle: worded(async (call) => plainReply({ ...fine, content: await handle(call) }), failed),
+  };
 }
 
-export const guanceRoutes: Route[] = [
-  row('GET', 'list', 'Every rule, with its role and member counts', list),
-  row('GET', '{uuid}/get', 'One rule', get),
-  row('POST', 'add', 'Stores a rule', write),
-  row('POST', '{uuid}/modify', 'Changes a stored rule', write),
-  row('POST', '{uuid}/set_disable', 'Disables or enables a stored rule', setDisable),
-  row('POST', '{uuid}/delete', 'Deletes a stored rule, and names the roles that this opens', remove),
-];
+export const guanceRoutes = rows<ApiRow>(MANAGED, {
+  [at('GET', 'list')]: inEnvelope('Every rule, with its role and member counts', list),
+  [at('GET', '{uuid}/get')]: inEnvelope('One rule', get),
+  [at('POST', 'add')]: inEnvelope('Stores a rule', write),
+  [at('POST', '{uuid}/modify')]: inEnvelope('Changes a stored rule', write),
+  [at('POST', '{uuid}/set_disable')]: inEnvelope('Disables or enables a stored rule', setDisable),
+  [at('POST', '{uuid}/delete')]: inEnvelope(
+    'Deletes a stored rule, and names the roles that this opens',
+    remove,
+  ),
+});

@@ -1,27 +1,17 @@
 /** What the vendors' management APIs have in common. */
+import { LOG_ACTIONS } from '../../common/actions.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { Refusal } from '../../common/refusal.ts';
-import { LOG_ACTIONS } from '../../formats/logs/actions.ts';
 import type { Config } from '../../formats/model.ts';
 import { DIALECTS, fileOf } from '../../formats/search-guard/dialects.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import type { Caller } from '../../pipeline/caller.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
 import type { Role } from '../../policy/model.ts';
 import { requireInPerson } from '../../store/api-keys.ts';
-import { type Draft, entryStore } from '../../store/entries.ts';
+import type { Draft } from '../../store/entries.ts';
 import { mayManage } from '../bodies.ts';
-import { type Fields, listingOf } from '../entries/listing.ts';
-
-/** Inside a change of the store, this has the newest entries. */
-export function configOf({ services }: Call): Config {
-  return services.permissions.current.config;
-}
-
-export async function newestConfig(call: Call): Promise<Config> {
-  await entryStore(call.services).refresh();
-  return configOf(call);
-}
+import { configOf, type Fields, listingOf } from '../entries/listing.ts';
 
 /** The roles of each internal user, and of each name that a mapping spells out. */
 export const membersOf = memoizeWeakly(({ policy, users }: Config): Map<string, Role[]> => {
@@ -45,13 +35,13 @@ function isOtherRole(config: Config, name: string): boolean {
 }
 
 /** Two roles of one name would share their holders. */
-export function requireFreeName(call: Call, name: string): void {
+export function requireFreeName(call: ApiCall, name: string): void {
   if (configOf(call).policy.roles.has(name) || isOtherRole(configOf(call), name))
     throw new Refusal(409, 'resource_already_exists_exception', `there is a role [${name}] already`);
 }
 
 /** Takes a deleted role from the stored users and mappings, or the next role of that name would have them. */
-export function dropHolders(call: Call, draft: Draft, format: string, role: string): void {
+export function dropHolders(call: ApiCall, draft: Draft, format: string, role: string): void {
   // A store may hold a role of another format by this name, whose holders they are too.
   const names = [`${format}:${role}`, ...(isOtherRole(configOf(call), role) ? [] : [role])];
   for (const dialect of DIALECTS) {
@@ -66,21 +56,8 @@ export function dropHolders(call: Call, draft: Draft, format: string, role: stri
 }
 
 /** A delegate is judged by the roles that they hold, which say nothing of what their API key may do. */
-export function requireDelegate(call: Call): void {
+export function requireDelegate(call: Caller): void {
   if (mayManage(call)) return;
   call.requireCluster(LOG_ACTIONS.delegate);
   requireInPerson(call.user, 'delegate');
-}
-
-/** Gives a handler's refusals the vendor's shape. */
-export function worded(
-  handle: (call: Call) => Promise<Reply>,
-  word: (refusal: Refusal) => Reply,
-): (call: Call) => Promise<Reply> {
-  return (call) =>
-    handle(call).catch((error: unknown) => {
-      if (!(error instanceof Refusal) || call.dryRun) throw error;
-      call.trace.refusals.push(error);
-      return word(error);
-    });
 }

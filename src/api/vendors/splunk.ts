@@ -1,23 +1,23 @@
 /** Stored Splunk roles and their users. These are the only routes open to a holder of `grantableRoles`. */
 import { z } from 'zod';
-import { forbidden, malformed } from '../../common/refusal.ts';
+import { forbidden, malformed, notFound } from '../../common/refusal.ts';
 import type { SplunkRole } from '../../formats/logs/splunk/inheritance.ts';
 import { splunkMayAssign, splunkMayDefine } from '../../formats/logs/splunk/roles.ts';
 import { SPLUNK_FILE } from '../../formats/logs/tables.ts';
 import type { Config } from '../../formats/model.ts';
 import { SEARCH_GUARD } from '../../formats/search-guard/dialects.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import type { Route } from '../../pipeline/route.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
+import type { Reply } from '../../pipeline/reply.ts';
+import { type ApiRow, rows } from '../../pipeline/route.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
 import type { Subject } from '../../policy/model.ts';
 import { STRANGER } from '../../policy/probes.ts';
-import { type Draft, entryStore } from '../../store/entries.ts';
-import { mayManage, notFound, own, plainReply, readBody } from '../bodies.ts';
+import type { Draft } from '../../store/entries.ts';
+import { mayManage, OWN, plainReply, readBody } from '../bodies.ts';
 import { changeEntries } from '../entries/change.ts';
 import { readOnly, save } from '../entries/editor.ts';
-import { fieldsOf } from '../entries/listing.ts';
-import { configOf, dropHolders, namesIn, newestConfig, requireDelegate, requireFreeName } from './shared.ts';
+import { configOf, fieldsOf, newestConfig } from '../entries/listing.ts';
+import { dropHolders, namesIn, requireDelegate, requireFreeName } from './shared.ts';
 
 /** Nothing that would start another line or stanza of the file. */
 const settingsSchema = z.record(
@@ -31,16 +31,16 @@ const userSchema = z.strictObject({ roles: z.array(z.string()), password: z.stri
 
 const rolesOf = ({ logs }: Config): ReadonlyMap<string, SplunkRole> => logs?.splunk ?? new Map();
 
-function heldBy(call: Call): SplunkRole[] {
+function heldBy(call: ApiCall): SplunkRole[] {
   return namesIn('splunk', call.view.roles).flatMap((name) => rolesOf(configOf(call)).get(name) ?? []);
 }
 
 /** Splunk's own limits on what a delegate may ask for. `changeEntries` judges what it would give to whom. */
-function mayDefine(call: Call, role: SplunkRole): boolean {
+function mayDefine(call: ApiCall, role: SplunkRole): boolean {
   return mayManage(call) || splunkMayDefine(heldBy(call), role, rolesOf(configOf(call)));
 }
 
-function mayAssign(call: Call, role: SplunkRole | undefined): boolean {
+function mayAssign(call: ApiCall, role: SplunkRole | undefined): boolean {
   return (
     mayManage(call) || (role !== undefined && splunkMayAssign(heldBy(call), role, rolesOf(configOf(call))))
   );
@@ -48,22 +48,22 @@ function mayAssign(call: Call, role: SplunkRole | undefined): boolean {
 
 const beyond = (what: string): Error => forbidden(`${what} lies beyond your [grantableRoles]`);
 
-async function listRoles(call: Call): Promise<Reply> {
+async function listRoles(call: ApiCall): Promise<Reply> {
   requireDelegate(call);
   const roles = [...rolesOf(await newestConfig(call)).values()].filter((role) => mayAssign(call, role));
-  const stored = entryStore(call.services).entries(SPLUNK_FILE);
+  const stored = call.services.store.entries(SPLUNK_FILE);
   return plainReply({
     roles: roles.map(({ name, capabilities }) => ({ name, capabilities, settings: stored.get(name) })),
   });
 }
 
-async function writeRole(call: Call): Promise<Reply> {
+async function writeRole(call: ApiCall): Promise<Reply> {
   requireDelegate(call);
   const name = call.variable('name');
   if (!/^[\p{Ll}\p{Lo}\p{N}][\p{Ll}\p{Lo}\p{N}_.-]{0,99}$/u.test(name))
     throw malformed("a role's name holds small letters, digits, `_`, `.` and `-`");
   const settings = call.request.method === 'PUT' ? await readBody(call, settingsSchema) : undefined;
-  const store = entryStore(call.services);
+  const store = call.services.store;
   const edit = (draft: Draft): void => {
     if (settings) return void draft(SPLUNK_FILE).set(name, settings);
     draft(SPLUNK_FILE).delete(name);
@@ -89,7 +89,7 @@ async function writeRole(call: Call): Promise<Reply> {
   return plainReply({ acknowledged: true }, existed ? 200 : 201);
 }
 
-function requireAssignable(call: Call, user: Subject): void {
+function requireAssignable(call: ApiCall, user: Subject): void {
   const config = configOf(call);
   const { policy } = config;
   const resolver = roleResolverOf(policy);
@@ -101,7 +101,7 @@ function requireAssignable(call: Call, user: Subject): void {
   }
 }
 
-async function writeUser(call: Call): Promise<Reply> {
+async function writeUser(call: ApiCall): Promise<Reply> {
   requireDelegate(call);
   const name = call.variable('name');
   const body = call.request.method === 'PUT' ? await readBody(call, userSchema) : undefined;
@@ -122,11 +122,17 @@ async function writeUser(call: Call): Promise<Reply> {
   return plainReply({ acknowledged: true }, existed.has(name) ? 200 : 201);
 }
 
-const row = (methods: string[], tail: string, summary: string, handle: Route['handle']): Route =>
-  own({ methods, paths: [`/_searchwarden/splunk/${tail}`], summary, handle });
-
-export const splunkRoutes: Route[] = [
-  row(['GET'], 'roles', 'The Splunk roles whose capabilities they may assign', listRoles),
-  row(['PUT', 'DELETE'], 'roles/{name}', 'A stored role, within their `grantableRoles`', writeRole),
-  row(['PUT', 'DELETE'], 'users/{name}', 'A stored user, within their `grantableRoles`', writeUser),
-];
+export const splunkRoutes = rows<ApiRow>(OWN, {
+  'GET /_searchwarden/splunk/roles': {
+    summary: 'The Splunk roles whose capabilities they may assign',
+    handle: listRoles,
+  },
+  'PUT DELETE /_searchwarden/splunk/roles/{name}': {
+    summary: 'A stored role, within their `grantableRoles`',
+    handle: writeRole,
+  },
+  'PUT DELETE /_searchwarden/splunk/users/{name}': {
+    summary: 'A stored user, within their `grantableRoles`',
+    handle: writeUser,
+  },
+});

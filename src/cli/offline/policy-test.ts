@@ -1,14 +1,18 @@
 /** Runs the cases of one `*.test.yml`. */
 import { z } from 'zod';
 import { verdictOf } from '../../api/explain/explanation.ts';
-import { type Rehearsal, rehearse, requestFor } from '../../api/explain/rehearse.ts';
+import { type Rehearsal, rehearse } from '../../api/explain/rehearse.ts';
 import { standingOf } from '../../api/explain/render.ts';
 import { callerFor, subjectSchema } from '../../api/explain/subject.ts';
+import { createServices } from '../../app/services.ts';
 import type { JsonOut } from '../../common/json.ts';
 import { Refusal } from '../../common/refusal.ts';
+import { traitsOf } from '../../engine/traits.ts';
 import { isRecord, listOf, text } from '../../formats/validate.ts';
-import type { Services } from '../../pipeline/model.ts';
-import { pass } from '../../pipeline/pipeline.ts';
+import { serveSignedIn } from '../../pipeline/pipeline.ts';
+import { requestFor } from '../../pipeline/request.ts';
+import type { Services } from '../../pipeline/services.ts';
+import { asOrdinaryUser } from '../../pipeline/views/derived.ts';
 import { catalogOf, clusterSchema } from './cluster.ts';
 import { Scratch } from './scratch.ts';
 import { absentEngine } from './services.ts';
@@ -86,12 +90,12 @@ function ruleFailures({ expect }: Case, { reached }: Rehearsal): string[] {
 async function runCase(test: Case, services: Services, scratch: Scratch | undefined): Promise<Outcome> {
   const { name, expect, body } = test;
   const [method = '', path = ''] = partsOf(test);
-  const found = await callerFor(test.user, services.permissions.current);
+  const found = await callerFor(test.user, services.permissions.current, traitsOf(services.engine.product));
   // An administrator's request is passed on unjudged, but these expectations need its indices.
   const needsIndices = Object.keys(expect).some((key) => key !== 'allowed');
-  const caller = needsIndices ? { ...found, view: { ...found.view, isAdministrator: false } } : found;
+  const caller = needsIndices ? { ...found, view: asOrdinaryUser(found.view) } : found;
   const rehearsal = await rehearse(
-    pass,
+    (own) => serveSignedIn(services, own),
     services,
     caller,
     requestFor({ method, path, body: body as JsonOut }),
@@ -120,7 +124,7 @@ export async function runTests(
     file,
     file.tests.map((test) => partsOf(test)[1] ?? ''),
   );
-  const declared = { ...services, catalog, engine: absentEngine(services.engine.product) };
+  const declared = createServices({ ...services, catalog, engine: absentEngine(services.engine.product) });
   const scratch = hasEngine ? new Scratch(services, file) : undefined;
   const outcomes: Outcome[] = [];
   try {

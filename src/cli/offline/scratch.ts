@@ -1,16 +1,16 @@
 /** Searches a test file's sample documents in a real engine, without touching the indices that they stand for. */
 import { randomBytes } from 'node:crypto';
-import { requestFor } from '../../api/explain/rehearse.ts';
-import type { IndexInfo, Resource } from '../../catalog/model.ts';
+import type { IndexInfo } from '../../catalog/model.ts';
 import { asList, asText, dig } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed } from '../../common/refusal.ts';
-import type { Caller } from '../../pipeline/call.ts';
-import { newTrace } from '../../pipeline/incoming.ts';
-import type { Services } from '../../pipeline/model.ts';
-import { pass } from '../../pipeline/pipeline.ts';
+import { serveSignedIn } from '../../pipeline/pipeline.ts';
 import { bytesOf } from '../../pipeline/reply.ts';
-import type { View } from '../../policy/decision.ts';
+import { requestFor } from '../../pipeline/request.ts';
+import type { Services } from '../../pipeline/services.ts';
+import { newTrace } from '../../pipeline/trace.ts';
+import { judgingAs } from '../../pipeline/views/derived.ts';
+import type { Principal } from '../../pipeline/views/principal.ts';
 import { type Cluster, contentOf, declaredMappings } from './cluster.ts';
 
 const MAX_HITS = 10_000;
@@ -29,7 +29,7 @@ export class Scratch {
 
   /** The ids that a search of these declared indices finds. */
   async search(
-    caller: Caller,
+    caller: Principal,
     indices: readonly IndexInfo[],
     query: string,
     body: object | undefined,
@@ -37,20 +37,13 @@ export class Scratch {
     if (indices.length === 0) return [];
     const names = [];
     for (const index of indices) names.push(await this.#standInFor(index));
-    const declared = <T extends Resource>(resource: T): T | IndexInfo =>
-      this.#declared.get(resource.name) ?? resource;
-    const view: View = {
-      ...caller.view,
-      onName: (action, resource) => caller.view.onName(action, declared(resource)),
-      shareOf: (action, index) => caller.view.shareOf(action, declared(index)),
-    };
+    const view = judgingAs(caller.view, this.#declared);
     const path = `/${names.join()}/_search${query}`;
     const request = requestFor({ method: 'POST', path, body: JSON.stringify({ size: MAX_HITS, ...body }) });
-    const reply = await pass({
+    const reply = await serveSignedIn(this.#services, {
       ...caller,
       view,
       request,
-      services: this.#services,
       trace: newTrace(),
       dryRun: false,
     });

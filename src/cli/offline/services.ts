@@ -4,6 +4,7 @@ import { type Command, Option } from 'commander';
 import { pino } from 'pino';
 import { NeedsEngine } from '../../api/explain/rehearse.ts';
 import { readOptions } from '../../app/options.ts';
+import { createServices } from '../../app/services.ts';
 import { connect } from '../../app/sidecar.ts';
 import { Catalog } from '../../catalog/catalog.ts';
 import { Refusal } from '../../common/refusal.ts';
@@ -11,8 +12,9 @@ import { StartError } from '../../common/start-error.ts';
 import { createClient } from '../../engine/client.ts';
 import type { Engine, Product } from '../../engine/model.ts';
 import { Audit } from '../../observe/audit.ts';
-import type { Services } from '../../pipeline/model.ts';
+import type { Services } from '../../pipeline/services.ts';
 import { LivePermissions } from '../../store/permissions.ts';
+import { Ledger } from '../../store/quotas/ledger.ts';
 import { Sealer } from '../../store/sealer.ts';
 
 export interface Where {
@@ -51,15 +53,18 @@ export async function withServices(
   const catalog = new Catalog(engine, log);
   try {
     if (where.upstream !== undefined) await catalog.check();
-    await work({
-      engine,
-      catalog,
-      permissions,
-      log,
-      sealer: new Sealer(randomBytes(32)),
-      audit: new Audit(undefined, false, log),
-      options: { maxJsonDepth, maxQueryDepth, console: false },
-    });
+    await work(
+      createServices({
+        engine,
+        catalog,
+        permissions,
+        log,
+        quotas: new Ledger(undefined, log),
+        sealer: new Sealer(randomBytes(32)),
+        audit: new Audit(undefined, false, log),
+        options: { maxJsonDepth, maxQueryDepth, console: false },
+      }),
+    );
   } finally {
     await Promise.all([permissions.close(), engine.close()]);
   }

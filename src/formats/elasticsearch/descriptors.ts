@@ -1,11 +1,10 @@
 import type { Role } from '../../policy/model.ts';
-import type { ApiKey } from '../../store/api-keys.ts';
 import { compileConfig } from '../config.ts';
 import { parseDocument } from '../yaml.ts';
 import { importRoles, type Omission } from './import.ts';
 
 /** A key's `role_descriptors` as roles. What has no equal here is left out, which only narrows the key. */
-export function compileDescriptors(descriptors: ApiKey['descriptors']): {
+export function compileDescriptors(descriptors: Readonly<Record<string, unknown>>): {
   roles: Role[];
   omissions: readonly Omission[];
 } {

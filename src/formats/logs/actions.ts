@@ -1,25 +1,5 @@
 /** The actions that log roles grant. */
 
-/** Powers for which the engines have no action. They are cluster actions, unless noted. */
-export const LOG_ACTIONS = {
-  /** On an index or stream. */
-  tail: 'searchwarden:data/read/tail',
-  /** Any change to roles and users. */
-  manage: 'searchwarden:admin/manage',
-  /** Only the changes that the vendor leaves to delegates, and only within the holder's own rights. */
-  delegate: 'searchwarden:admin/delegate',
-  enableTokens: 'searchwarden:admin/tokens',
-  rollingUpgrade: 'searchwarden:admin/upgrade',
-  /** On an index or stream. */
-  writeExclusionFilters: 'searchwarden:logs/exclusion_filters/write',
-  /** Deciding which logs enter which pipeline. */
-  routePipelines: 'searchwarden:logs/pipelines/route',
-  /** Followed by `/` and the archive's name. */
-  readArchive: 'searchwarden:logs/archives/read',
-  rehydrate: 'searchwarden:logs/archives/rehydrate',
-  useConfigApi: 'searchwarden:logs/config_api',
-} as const;
-
 /** Reading an index, with what Kibana asks in order to show it. */
 export const READ = [
   'indices:data/read/*',

@@ -1,8 +1,8 @@
 /** The pieces of the core model that every vendor's roles are built from. */
+import { API_KEY_ACTIONS } from '../../common/actions.ts';
 import { glob } from '../../common/glob.ts';
-import { anyPattern } from '../../common/pattern.ts';
-import type { Grant, Level, Matcher, Names, Origin, Scope } from '../../policy/model.ts';
-import { API_KEY_ACTIONS } from '../search-guard/dialects.ts';
+import { anyPattern, type Matcher } from '../../common/pattern.ts';
+import type { Grant, Level, Names, Origin, Scope } from '../../policy/model.ts';
 import { EDIT_INDEX, EDIT_TEMPLATES } from './actions.ts';
 import { type LogSettings, vendorIndex } from './settings.ts';
 

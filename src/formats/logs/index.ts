@@ -71,7 +71,7 @@ export function compileLogRoles(
     ...[...datadog.values()].map((role) => compileDatadogRole(role, settings)),
     ...[...splunk.values()].map((role) => compileSplunkRole(role, splunk, settings)),
     ...compileGuanceRoles(guance, settings),
-  ];
+  ].map((role) => ({ ...role, impliesGlobalTenant: true }));
   return written ? { roles, logs: { ...written, sumo, datadog, splunk, guance } } : { roles: [] };
 }
 

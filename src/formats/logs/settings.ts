@@ -1,6 +1,6 @@
 /** `logs.yml`: where the log indexes are, and how the vendors' names lead to the documents' fields. */
 import { z } from 'zod';
-import type { Matcher } from '../../policy/model.ts';
+import type { Matcher } from '../../common/pattern.ts';
 import { flag, listOf, type Place, text, validate } from '../validate.ts';
 import type { Vocabulary } from './filter/parser.ts';
 

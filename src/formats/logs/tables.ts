@@ -1,6 +1,6 @@
 /** The log platforms' entries in the management store, each under the name of the file that it stands for. */
 import { dump } from 'js-yaml';
-import type { Entries, Table } from '../../store/tables.ts';
+import type { Entries, Table } from '../model.ts';
 
 export const DATADOG_FILE = 'datadog_roles.yml';
 export const GUANCE_FILE = 'guance_rules.yml';

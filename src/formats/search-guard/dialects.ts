@@ -1,10 +1,11 @@
 /** Search Guard's files and OpenSearch Security's have one ancestor. This is all that sets them apart. */
+import { API_KEY_ACTIONS } from '../../common/actions.ts';
+import { DASHBOARDS_GLOBAL_TENANT, GLOBAL_TENANT } from '../../common/tenants.ts';
 import type { Level, Merge } from '../../policy/model.ts';
 
 export const ENTRY_TYPES = ['roles', 'rolesmapping', 'internalusers', 'actiongroups', 'tenants'] as const;
 export type EntryType = (typeof ENTRY_TYPES)[number];
 
-export const GLOBAL_TENANT = 'SGS_GLOBAL_TENANT';
 export const AUTHZ_FILE = 'sg_authz.yml';
 export const MASKING_FILE = 'sg_authz_dlsfls.yml';
 
@@ -32,11 +33,6 @@ export interface Dialect {
   /** The first action is granted on indices here, and the second is asked of the cluster. */
   readonly impliedOnCluster: readonly Implication[];
 }
-
-export const API_KEY_ACTIONS = {
-  create: 'cluster:admin/xpack/security/api_key/create',
-  grant: 'cluster:admin/xpack/security/api_key/grant',
-};
 
 const IMPLIED: readonly Implication[] = [
   ['kibana:saved_objects/_/write', 'kibana:saved_objects/*/read'],
@@ -69,7 +65,7 @@ export const OPENSEARCH: Dialect = {
   format: 'opensearch',
   filePrefix: '',
   groupPrefix: '',
-  globalTenant: 'global_tenant',
+  globalTenant: DASHBOARDS_GLOBAL_TENANT,
   directRolesKey: 'opendistro_security_roles',
   foreignKeys: [
     'search_guard_roles',

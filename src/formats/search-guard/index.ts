@@ -1,11 +1,12 @@
 /** Search Guard's and OpenSearch Security's roles, mappings, users, groups and tenants. */
+import { GLOBAL_TENANT } from '../../common/tenants.ts';
 import type { PolicySource, Role } from '../../policy/model.ts';
 import type { LogsConfig } from '../logs/index.ts';
 import type { Document, InternalUser, Problem, Report } from '../model.ts';
 import type { Settings } from '../settings.ts';
 import { type Place, placeIn } from '../validate.ts';
 import { ActionGroups } from './actions.ts';
-import { type Dialect, GLOBAL_TENANT, OPENSEARCH, SEARCH_GUARD } from './dialects.ts';
+import { type Dialect, OPENSEARCH, SEARCH_GUARD } from './dialects.ts';
 import { type Entry, listEntries, readEntry } from './entries.ts';
 import { type OwnRole, withInherited } from './inheritance.ts';
 import { compileMapping } from './mappings.ts';

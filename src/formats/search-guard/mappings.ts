@@ -1,5 +1,5 @@
-import { anyPattern, compilePattern, compilePatterns } from '../../common/pattern.ts';
-import type { PatternList, Role, RoleMapping } from '../../policy/model.ts';
+import { anyPattern, compilePattern, compilePatterns, type PatternList } from '../../common/pattern.ts';
+import type { Role, RoleMapping } from '../../policy/model.ts';
 import { addresses } from '../sign-in/values.ts';
 import { itemsOf, readDenied, readGranted, textsOf } from '../slips/lists.ts';
 import { tryPattern, validate } from '../validate.ts';

@@ -8,10 +8,11 @@ import {
   isRegex,
   lastMatch,
   literalStart,
+  type Matcher,
   wildcardSource,
 } from '../../common/pattern.ts';
 import { compileRegex, compileRegexOrNone, PatternError, quoteRegex } from '../../common/regex.ts';
-import type { Holder, Matcher, Names } from '../../policy/model.ts';
+import type { Holder, Names } from '../../policy/model.ts';
 import { itemsOf, type ListKind, textsOf as patternsOf, readGranted } from '../slips/lists.ts';
 import { isSigned } from '../slips/words.ts';
 import { type Place, placeIn, tryPattern } from '../validate.ts';

@@ -1,10 +1,11 @@
 import { anyPattern, isPlainName } from '../../common/pattern.ts';
+import { GLOBAL_TENANT } from '../../common/tenants.ts';
 import type { Grant, Level, Names, Role, Scope } from '../../policy/model.ts';
 import type { ListKind } from '../slips/lists.ts';
 import { inLowerCase } from '../slips/words.ts';
 import { didYouMean } from '../validate.ts';
 import { type ActionGroups, impliedBy } from './actions.ts';
-import { fileOf, GLOBAL_TENANT } from './dialects.ts';
+import { fileOf } from './dialects.ts';
 import { type Entry, readEntry, salvage } from './entries.ts';
 import type { OwnRole } from './inheritance.ts';
 import { compileNames, EVERY_NAME } from './names.ts';

@@ -1,4 +1,5 @@
 /** `${user.…}` variables. They give values, and never text that a pattern or a query would interpret. */
+import { withoutBigints } from '../../common/json.ts';
 import type { Holder } from '../../policy/model.ts';
 import { COMMON_PIPES, evaluate, type Expression, parseExpression, type Pipes } from '../expression.ts';
 import { didYouMean, isRecord, type Place } from '../validate.ts';
@@ -70,14 +71,6 @@ function variableOf(expression: Expression, place: Place): Variable {
     form: has('toRegexFragment') ? 'alternatives' : has('toJson') ? 'json' : 'plain',
     valueFor: (holder) => evaluate(expression, withoutBigints(read?.(holder)), PIPES),
   };
-}
-
-/** A token's 64-bit integers become text, which the engines read exactly. */
-export function withoutBigints(value: unknown): unknown {
-  if (typeof value !== 'object' && typeof value !== 'bigint') return value;
-  return JSON.parse(
-    JSON.stringify(value, (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item)),
-  );
 }
 
 function readerOf(name: string): Reader | undefined {

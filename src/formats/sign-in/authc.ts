@@ -1,6 +1,6 @@
 /** sg_authc.yml. */
 import { z } from 'zod';
-import type { Matcher } from '../../policy/model.ts';
+import type { Matcher } from '../../common/pattern.ts';
 import { bodyOf, didYouMean, flag, isRecord, listOf, type Place, text, validate } from '../validate.ts';
 import { jwtSchema } from './jwt.ts';
 import { ldapSchema } from './ldap.ts';

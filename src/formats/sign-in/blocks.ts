@@ -1,7 +1,6 @@
 /** sg_blocks.yml. */
 import { z } from 'zod';
-import { anyPattern, compilePatterns } from '../../common/pattern.ts';
-import type { Matcher } from '../../policy/model.ts';
+import { anyPattern, compilePatterns, type Matcher } from '../../common/pattern.ts';
 import { itemsOf, readDenied, readGranted, textsOf } from '../slips/lists.ts';
 import { inLowerCase } from '../slips/words.ts';
 import { bodyOf, listOf, pattern, type Place, text, validate } from '../validate.ts';

@@ -1,6 +1,6 @@
 /** What the sign-in files of both vendors compile to. Plain data, but for the matchers. */
 import type { JsonWebKey } from 'node:crypto';
-import type { Matcher } from '../../policy/model.ts';
+import type { Matcher } from '../../common/pattern.ts';
 import type { UserMapping } from './user-mapping.ts';
 
 export interface SignInConfig {

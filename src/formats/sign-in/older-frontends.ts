@@ -1,6 +1,6 @@
 /** The `http_authenticator` types of sg_config.yml and OpenSearch's config.yml. */
 import { z } from 'zod';
-import type { Matcher } from '../../policy/model.ts';
+import type { Matcher } from '../../common/pattern.ts';
 import { listOf, text } from '../validate.ts';
 import { httpUrl, publicKeyOf } from './jwt.ts';
 import type { Frontend, SigningKey } from './model.ts';

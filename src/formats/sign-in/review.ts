@@ -1,5 +1,5 @@
 /** What makes a domain unsafe, whichever file it is written in. */
-import type { Matcher } from '../../policy/model.ts';
+import type { Matcher } from '../../common/pattern.ts';
 import type { Place } from '../validate.ts';
 import { flawOf } from './jwt.ts';
 import { isWellFormed } from './ldap.ts';

@@ -2,8 +2,7 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
-import { compilePatterns } from '../../common/pattern.ts';
-import type { Matcher } from '../../policy/model.ts';
+import { compilePatterns, type Matcher } from '../../common/pattern.ts';
 import { dotted, flag, listOf, pattern, text } from '../validate.ts';
 import type { Tls } from './model.ts';
 

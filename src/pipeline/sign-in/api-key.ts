@@ -3,13 +3,14 @@ import { timingSafeEqual } from 'node:crypto';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { compileDescriptors } from '../../formats/elasticsearch/descriptors.ts';
 import type { Config } from '../../formats/model.ts';
-import type { User } from '../../identity/model.ts';
+import type { SignedIn, User } from '../../identity/model.ts';
 import { createScreen } from '../../identity/network.ts';
 import { SignInRefusal } from '../../identity/refusals.ts';
 import type { View } from '../../policy/decision.ts';
 import { type ApiKey, apiKeys, expirationOf, hashOf, KEY_ID, type KeyUser } from '../../store/api-keys.ts';
-import type { Feature, Vouched } from '../feature.ts';
-import type { Incoming, Permissions, Services } from '../model.ts';
+import type { Permissions } from '../../store/permissions.ts';
+import type { Incoming } from '../request.ts';
+import { environmentOf, type Services } from '../services.ts';
 import { narrow } from '../views/narrow.ts';
 
 const SCHEME = /^ApiKey +(\S*)/i;
@@ -23,10 +24,17 @@ const memoryOf = memoizeWeakly((key: ApiKey) => ({
 
 const screenOf = memoizeWeakly(({ signIn }: Config) => createScreen(signIn.network, undefined));
 
-export const identify: Feature['identify'] = (request, permissions, services) => {
+type KeySignIn = SignedIn & { readonly keyView?: View };
+
+/** Undefined for a request that has no key. */
+export function signInByApiKey(
+  request: Incoming,
+  permissions: Permissions,
+  services: Services,
+): Promise<KeySignIn> | undefined {
   const encoded = SCHEME.exec(request.headers.authorization ?? '')?.[1];
   return encoded === undefined ? undefined : signIn(encoded, request, permissions, services);
-};
+}
 
 function refused(why: string, user?: string): SignInRefusal {
   const headers = { 'www-authenticate': 'ApiKey' };
@@ -38,10 +46,10 @@ async function signIn(
   request: Incoming,
   permissions: Permissions,
   services: Services,
-): Promise<Vouched> {
+): Promise<KeySignIn> {
   const { config, policy, authenticator } = permissions;
   const [id = '', ...secret] = Buffer.from(encoded, 'base64').toString().split(':');
-  const key = KEY_ID.test(id) ? await apiKeys(services).get(id) : undefined;
+  const key = KEY_ID.test(id) ? await apiKeys(services.store).get(id) : undefined;
   if (!key || !timingSafeEqual(Buffer.from(hashOf(secret.join(':'))), Buffer.from(key.hash)))
     throw refused('was not accepted');
   const { name, domain: domainId } = key.owner;
@@ -60,9 +68,9 @@ async function signIn(
     throw refused('belongs to a user who cannot sign in from here', name);
   if (!memory.roles) return signedIn;
   const ownView = policy.viewOf(user, signedIn.address);
-  const view =
+  const keyView =
     memory.views.get(ownView) ??
-    narrow({ view: ownView, permissions, services }, policy.viewWith(user, memory.roles));
-  memory.views.set(ownView, view);
-  return { ...signedIn, view };
+    narrow(ownView, policy.viewWith(user, memory.roles), environmentOf(config.settings, services));
+  memory.views.set(ownView, keyView);
+  return { ...signedIn, keyView };
 }

@@ -2,11 +2,11 @@
 import { unescape } from 'node:querystring';
 import { asList, isMap, type Json, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
-import { splitLines } from '../../common/ndjson.ts';
+import { traitsOf } from '../../engine/traits.ts';
+import { withHeaders } from '../../rewrite/search/msearch-body.ts';
 import { type Item, readBulk, writeBulk } from '../../rewrite/write/bulk-body.ts';
-import type { Passage } from '../feature.ts';
-import { withParts } from '../incoming.ts';
-import type { Incoming } from '../model.ts';
+import { type Incoming, withParts } from '../request.ts';
+import type { Services } from '../services.ts';
 import { parseQueryString } from '../url.ts';
 import { isNameOf } from '../views/fence.ts';
 
@@ -29,8 +29,12 @@ export function mayNameIndex({ url }: Incoming, index: string): boolean {
 }
 
 /** A spelling that is missed here stays on the index itself, which only the global tenant opens. */
-export async function redirect(passage: Passage, index: string, alias: string): Promise<Redirected> {
-  const { request, services } = passage;
+export async function redirect(
+  request: Incoming,
+  services: Services,
+  index: string,
+  alias: string,
+): Promise<Redirected> {
   const first = /^\/([^/?]*)/.exec(request.url)?.[1] ?? '';
   const inPath = first.startsWith('_') ? undefined : unescape(first);
   const url =
@@ -51,11 +55,14 @@ export async function redirect(passage: Passage, index: string, alias: string): 
   if (body && isJson && (inPath?.startsWith(index) || mentions(body))) {
     const parse = (bytes: Buffer): Json => parseJson(bytes, services.options.maxJsonDepth);
     const byDefault = inPath ?? parseQueryString(request.url.split('?')[1] ?? '').get('index');
+    const renameHeader = (line: Buffer): string => {
+      const header = line.length === 0 ? new Map<string, Json>() : parse(line);
+      renameIn(header, ['index', 'indices'], rename);
+      return stringify(header);
+    };
     if (kind === 'bulk') body = inBulk(body, byDefault, rename);
-    else
-      body = Buffer.from(
-        kind === 'msearch' ? inSearches(body, parse, rename) : inDocuments(parse(body), rename),
-      );
+    else if (kind === 'msearch') body = withHeaders(body, traitsOf(services.engine.product), renameHeader);
+    else body = Buffer.from(inDocuments(parse(body), rename));
   } else {
     rename(undefined);
     // Its items may still come in the URL.
@@ -83,19 +90,6 @@ function renameIn(item: Json | undefined, keys: readonly string[], rename: Renam
     if (typeof name === 'string' && more.length === 0) item.set(key, rename(name) ?? name);
     else rename('');
   }
-}
-
-function inSearches(body: Buffer, parse: (line: Buffer) => Json, rename: Rename): string {
-  const lines = splitLines(body, 'msearch');
-  // OpenSearch skips a blank line at the start.
-  if (lines[0]?.length === 0) lines.shift();
-  const rewritten = lines.map((line, at) => {
-    if (at % 2 === 1 || (line.length === 0 && at === lines.length - 1)) return line.toString();
-    const header = line.length === 0 ? new Map<string, Json>() : parse(line);
-    renameIn(header, ['index', 'indices'], rename);
-    return stringify(header);
-  });
-  return `${rewritten.join('\n')}\n`;
 }
 
 function inDocuments(body: Json, rename: Rename): string {

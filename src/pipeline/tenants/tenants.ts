@@ -1,15 +1,17 @@
 /** Which tenant a request selects, and the index that holds it. */
-import { TENANT_READ, TENANT_WRITE } from '../../api/status.ts';
+import { TENANT_READ, TENANT_WRITE } from '../../common/actions.ts';
 import { stringify } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { forbidden, type Refusal, unavailable } from '../../common/refusal.ts';
+import { DASHBOARDS_GLOBAL_TENANT, GLOBAL_TENANT } from '../../common/tenants.ts';
+import { WouldSend } from '../../engine/dry-run.ts';
 import type { Config } from '../../formats/model.ts';
-import { GLOBAL_TENANT, OPENSEARCH } from '../../formats/search-guard/dialects.ts';
 import { apiKeyOf } from '../../store/api-keys.ts';
 import { recordsOf } from '../../store/records.ts';
-import { type Caller, WouldSend } from '../call.ts';
-import type { Passage } from '../feature.ts';
-import type { Incoming } from '../model.ts';
+import type { Passage } from '../authenticate.ts';
+import type { Incoming } from '../request.ts';
+import type { Services } from '../services.ts';
+import type { Principal } from '../views/principal.ts';
 
 const PRIVATE = '__user__';
 const SETTINGS = { number_of_shards: 1, auto_expand_replicas: '0-1' };
@@ -48,9 +50,9 @@ export function requestedTenant({ headers }: Incoming): string | undefined {
 }
 
 /** The tenant that a header's value stands for, whether or not the user may use it. */
-export function tenantNamed({ user, permissions: { config } }: Caller, requested = ''): Tenant {
+export function tenantNamed({ user, permissions: { config } }: Principal, requested = ''): Tenant {
   const { index } = config.settings.kibana;
-  if (['', GLOBAL_TENANT, OPENSEARCH.globalTenant].includes(requested))
+  if (['', GLOBAL_TENANT, DASHBOARDS_GLOBAL_TENANT].includes(requested))
     return { name: GLOBAL_TENANT, isPrivate: false, alias: index };
   const name = requested === PRIVATE ? user.name : requested;
   const alias = aliasOf(index, name);
@@ -58,7 +60,7 @@ export function tenantNamed({ user, permissions: { config } }: Caller, requested
   return { name, isPrivate: name === user.name && !isDeclared, alias };
 }
 
-export const privateTenantOf = (caller: Caller): Tenant => tenantNamed(caller, PRIVATE);
+export const privateTenantOf = (principal: Principal): Tenant => tenantNamed(principal, PRIVATE);
 
 function collision({ name, isPrivate }: Tenant): Refusal {
   const what = isPrivate ? `the private tenant of [${name}]` : `the tenant [${name}]`;
@@ -66,7 +68,10 @@ function collision({ name, isPrivate }: Tenant): Refusal {
 }
 
 /** Whether the user may write to the tenant as well as read it, or why they may do neither. */
-export function rightOn({ user, view, permissions: { config } }: Caller, tenant: Tenant): boolean | Refusal {
+export function rightOn(
+  { user, view, permissions: { config } }: Principal,
+  tenant: Tenant,
+): boolean | Refusal {
   const { name, isPrivate, alias } = tenant;
   const declared = declaredByAlias(config).get(alias) ?? [];
   if (isPrivate) {
@@ -82,14 +87,19 @@ export function rightOn({ user, view, permissions: { config } }: Caller, tenant:
 }
 
 /** Refuses an index that is another tenant's. The first write makes the index, and claims it. */
-export async function enter(passage: Passage, tenant: Tenant, willWrite: boolean): Promise<void> {
-  const { catalog } = passage.services;
+export async function enter(
+  passage: Passage,
+  services: Services,
+  tenant: Tenant,
+  willWrite: boolean,
+): Promise<void> {
+  const { catalog } = services;
   const { alias } = tenant;
-  const records = owners(passage.services);
+  const records = owners(services.store);
   const exists =
     (await catalog.current([alias])).names.has(alias) || (await catalog.check()).names.has(alias);
   if (!exists && !willWrite) return;
-  const isNew = !exists && (await create(passage, alias));
+  const isNew = !exists && (await create(passage, services, alias));
   if (tenant.name === GLOBAL_TENANT && !tenant.isPrivate) return;
   let owner = isNew ? undefined : await records.get(alias);
   if (!owner && willWrite && !passage.dryRun)
@@ -98,7 +108,7 @@ export async function enter(passage: Passage, tenant: Tenant, willWrite: boolean
 }
 
 /** False when another request was first. The mappings come from the template that Dashboards installs. */
-async function create({ services: { engine, catalog }, dryRun }: Passage, alias: string): Promise<boolean> {
+async function create({ dryRun }: Passage, { engine, catalog }: Services, alias: string): Promise<boolean> {
   const request = {
     method: 'PUT',
     path: `/${encodeURIComponent(alias)}_1`,

@@ -1,23 +1,20 @@
 /** What a user's view becomes where Kibana keeps saved objects: closed to index grants, and opened by tenants. */
-import { TENANT_READ, TENANT_WRITE } from '../../api/status.ts';
 import type { Resource } from '../../catalog/model.ts';
 import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { INDEX, KIBANA_SERVER, SEARCH, TENANT_READ, TENANT_WRITE } from '../../common/actions.ts';
 import { memoize, memoizeWeakly } from '../../common/memo.ts';
+import { GLOBAL_TENANT } from '../../common/tenants.ts';
 import type { Config } from '../../formats/model.ts';
-import { GLOBAL_TENANT, OPENSEARCH, SEARCH_GUARD } from '../../formats/search-guard/dialects.ts';
 import type { Decision, View } from '../../policy/decision.ts';
 import { lineageOf } from '../../policy/holdings.ts';
 import { NOTHING, shareWith } from '../../policy/shares.ts';
-import { INDEX } from '../../proxy/write/rights.ts';
-import { SEARCH } from '../sight.ts';
-import { KIBANA_SERVER } from '../tenants/mode.ts';
+import { deriveView } from '../../policy/view.ts';
 
 /**
  * Where finished reports, tasks and async searches lie, each made for one user. Like Kibana's own indices they are
  * closed even to a role that names them, since the built-in roles of Kibana's users do.
  */
 const RESULTS = ['.reporting-', '.tasks', '.async-search', '.opendistro-asynchronous-search'];
-const FORMATS_WITH_TENANTS: readonly string[] = [SEARCH_GUARD.format, OPENSEARCH.format];
 
 const READS = /^indices:(data\/read\/(get|mget|search|tv|mtv|field_caps)|admin\/(mappings\/)?get$)/;
 /** No aliases, settings or mappings: they could lead the tenant's name to other data. */
@@ -67,9 +64,9 @@ function impliedRight(view: View, { settings }: Config, isKey: boolean): string 
   if (isNamedFor(SEARCH)) return isNamedFor(INDEX) ? TENANT_WRITE : TENANT_READ;
   const { roles } = view;
   const hasTenants = roles.some(({ grants }) => grants.some(({ levels }) => levels.includes('tenant')));
-  const hasLogRole = roles.some(({ format }) => !FORMATS_WITH_TENANTS.includes(format));
+  const isImplied = roles.some((role) => role.impliesGlobalTenant);
   // A key may be narrower than the roles that its view lists.
-  return hasLogRole && !hasTenants && !isKey ? TENANT_READ : undefined;
+  return isImplied && !hasTenants && !isKey ? TENANT_READ : undefined;
 }
 
 /** The server user is not fenced, and goes by its index grants. */
@@ -80,7 +77,7 @@ function decorate(view: View, config: Config, isKey: boolean, opening?: Opening)
     opening !== undefined &&
     (isNameOf(opening.alias, resource.name) ||
       lineageOf(resource).some(({ name }) => name === opening.alias));
-  const parts: Partial<View> = {
+  const decorated: View = deriveView(view, {
     onCluster: (action) => (opening?.isAlone && ENVELOPES.test(action) ? ALLOWED : view.onCluster(action)),
     onName(action, resource) {
       if (isOpened(resource)) {
@@ -101,10 +98,7 @@ function decorate(view: View, config: Config, isKey: boolean, opening?: Opening)
         ? ALLOWED
         : view.onTenant(action, tenant),
     limitedBy: (other) => viewsOf(view.limitedBy(other), config, true).fenced,
-  };
-  // A spread would work out the fingerprint, which few requests need.
-  const copy = Object.create(view, Object.getOwnPropertyDescriptors(view)) as View;
-  const decorated: View = Object.assign(copy, parts);
+  });
   originals.set(decorated, view);
   return decorated;
 }

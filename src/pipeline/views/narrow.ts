@@ -4,28 +4,22 @@ import { type JsonOut, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { unsupported } from '../../common/refusal.ts';
 import type { Share, View } from '../../policy/decision.ts';
-import { cutTo } from '../../policy/delegation.ts';
+import { deriveView } from '../../policy/view.ts';
 import { rewriteSearch } from '../../rewrite/search/body.ts';
-import type { Outside } from '../../rewrite/search/context.ts';
+import type { Environment, Outside } from '../../rewrite/search/context.ts';
 import { sightOf } from '../../rewrite/sight.ts';
-import type { Call } from '../call.ts';
 
 /**
  * A role's filter is trusted, and can test hidden fields or read other indices. These are not: each is
  * rewritten as a query of the user's own would be.
  */
-export function narrow(
-  { view, permissions, services }: Pick<Call, 'view' | 'permissions' | 'services'>,
-  by: View,
-): View {
-  if (view.isAdministrator) return cutTo(by, view);
+export function narrow(view: View, by: View, environment: Environment): View {
+  if (view.isAdministrator) return by.limitedBy(view);
   const refuse = (): never => {
     throw unsupported('a filter that reads other documents', 'write its values out');
   };
   const outside: Outside = {
-    ...services.options,
-    product: services.engine.product,
-    settings: permissions.config.settings,
+    ...environment,
     document: refuse,
     search: refuse,
     storedScript: refuse,
@@ -37,8 +31,7 @@ export function narrow(
     const body = new Map([['query', parseJson(stringify(query))]]);
     return rewriteSearch(body, sight, outside).result.get('query') ?? refuse();
   };
-  return cutTo(view, {
-    ...by,
+  const rewritten = deriveView(by, {
     shareOf(action, index) {
       const [share, ownShare] = [by.shareOf(action, index), view.shareOf(action, index)];
       const { documents } = share;
@@ -49,4 +42,5 @@ export function narrow(
       return { ...share, documents: { key, toQuery } };
     },
   });
+  return view.limitedBy(rewritten);
 }

@@ -14,9 +14,11 @@ import {
 } from '../../common/json.ts';
 import { malformed, NoSuchIndex } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { relayed } from '../../pipeline/reply.ts';
-import { resolveTarget } from '../../pipeline/target.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { resolveTarget, type Target } from '../../pipeline/names/target.ts';
+import { pathFor } from '../../pipeline/outgoing.ts';
+import { relayed, type Reply } from '../../pipeline/reply.ts';
 import { chooser } from '../../rewrite/manage/bodies.ts';
 import { namesOf } from '../metadata/gather.ts';
 import { ALIASES, requireNoRule } from './bounds.ts';
@@ -62,24 +64,31 @@ export function deleteAlias(call: Call): Promise<Reply> {
 }
 
 async function send(call: Call, asked: readonly [string, Json][]): Promise<Reply> {
-  const actions = [];
-  for (const [verb, options] of asked) actions.push(await judge(call, verb, asMap(options, verb)));
+  const judged = [];
+  for (const [verb, options] of asked) judged.push(await judge(call, verb, asMap(options, verb)));
   const { parameters } = call;
   const reply = await call.send({
     method: 'POST',
-    path: '/_aliases',
+    path: pathFor(
+      judged.map(({ target }) => target),
+      '/_aliases',
+    ),
     parameters,
-    body: stringify({ actions }),
+    body: stringify({ actions: judged.map(({ action }) => action) }),
   });
   return relayed(reply, Buffer.from(reply.body.toString().replaceAll(UNMATCHABLE, '')));
 }
 
-async function judge(call: Call, verb: string, options: JsonMap): Promise<Json> {
+async function judge(
+  call: EngineCall,
+  verb: string,
+  options: JsonMap,
+): Promise<{ action: Json; target: Target }> {
   if (!['add', 'remove', 'remove_index'].includes(verb)) throw malformed(`unknown alias action [${verb}]`);
   const deletes = verb === 'remove_index';
   const expression = checkChangedNames(takeNames(options, 'index', 'indices'));
   const action = deletes ? DELETE_INDEX : ALIASES;
-  const takesStreams = !deletes && call.services.engine.product === 'elasticsearch';
+  const takesStreams = !deletes && call.engine.traits.managesStreams;
   const kinds = takesStreams ? (['index', 'data_stream'] as const) : (['index'] as const);
   const target = await resolveTarget(call, { action, expression, kinds, isChange: true });
   const members = ofKinds(target, kinds);
@@ -95,7 +104,7 @@ async function judge(call: Call, verb: string, options: JsonMap): Promise<Json> 
     // The engine decides whether an action that matches nothing fails the request.
     options.set('aliases', aliases.length > 0 ? aliases : typed.map((part) => part + UNMATCHABLE));
   }
-  return new Map([[verb, options.set('indices', namesOf(members))]]);
+  return { action: new Map([[verb, options.set('indices', namesOf(members))]]), target };
 }
 
 /** The engines split no text of an action at its commas. */
@@ -109,7 +118,7 @@ function takeNames(options: JsonMap, one: string, many: string): string[] {
 }
 
 /** The names that were written out, and the user's own aliases that a pattern matches, less the exclusions. */
-function aliasesChosen({ view }: Call, typed: readonly string[], members: readonly Resource[]): string[] {
+function aliasesChosen({ view }: Caller, typed: readonly string[], members: readonly Resource[]): string[] {
   const present = members.flatMap((member) => (member.kind === 'alias' ? [] : member.aliases));
   const granted = present.filter((alias) => view.onName(ALIASES, alias).kind === 'allow');
   const parts = typed.map((part) => (part === '_all' ? '*' : part));

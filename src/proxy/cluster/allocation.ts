@@ -1,9 +1,9 @@
 /** Where shards are placed. These cluster actions are about single indices, which must be the user's own. */
 import { asList, asText, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { malformed } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply } from '../../pipeline/reply.ts';
+import type { Call, ClusterCall } from '../../pipeline/call.ts';
+import { pathForDeciding } from '../../pipeline/outgoing.ts';
+import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { valuesOf } from '../../rewrite/manage/bodies.ts';
 import { changeAt, keepMembers } from '../../rewrite/metadata/members.ts';
 import { bodyOf, fetchJson } from '../metadata/gather.ts';
@@ -11,7 +11,7 @@ import { acquaintanceOf, requireKnown } from '../metadata/known.ts';
 import { isUnderRule } from './bounds.ts';
 import { readBody } from './rows.ts';
 
-export async function explainAllocation(call: Call): Promise<Reply> {
+export async function explainAllocation(call: ClusterCall): Promise<Reply> {
   const given = await readBody(call);
   const body = given.size > 0 ? given : await firstUnassigned(call);
   const name = asText(body.get('index'), 'index');
@@ -19,7 +19,7 @@ export async function explainAllocation(call: Call): Promise<Reply> {
   const { parameters } = call;
   const sent = await call.send({ method: 'POST', path: call.path(), parameters, body: stringify(body) });
   const reply = withDisksOnly(bodyOf(sent));
-  const index = (await call.services.catalog.current()).names.get(name);
+  const index = (await call.catalog.current()).names.get(name);
   if (index?.kind === 'index' && !isUnderRule(call, index)) return jsonReply(reply);
   // A failure can quote a document, and a copy's size counts the hidden ones.
   const withoutSizes = (nodes: Json): Json =>
@@ -28,9 +28,9 @@ export async function explainAllocation(call: Call): Promise<Reply> {
   return jsonReply(changeAt(plain, ['node_allocation_decisions'], withoutSizes));
 }
 
-export async function desiredBalance(call: Call): Promise<Reply> {
+export async function desiredBalance(call: ClusterCall): Promise<Reply> {
   const { knows } = await acquaintanceOf(call);
-  const reply = withDisksOnly(await fetchJson(call));
+  const reply = withDisksOnly(await fetchJson(call, call.path()));
   return jsonReply(changeAt(reply, ['routing_table'], (indices) => keepMembers(indices, knows)));
 }
 
@@ -42,7 +42,9 @@ function withDisksOnly(reply: Json): JsonMap {
 /** Left to itself, the engine would pick a shard of any index. */
 async function firstUnassigned(call: Call): Promise<JsonMap> {
   const parameters = [['filter_path', 'routing_nodes.unassigned']] as const;
-  const state = bodyOf(await call.ask({ method: 'GET', path: '/_cluster/state/routing_nodes', parameters }));
+  const state = bodyOf(
+    await call.ask({ method: 'GET', path: pathForDeciding('/_cluster/state/routing_nodes'), parameters }),
+  );
   const { knows } = await acquaintanceOf(call);
   const theirs = asList(dig(state, 'routing_nodes', 'unassigned')).filter((shard) =>
     knows(asText(dig(shard, 'index'), 'index')),

@@ -2,10 +2,10 @@
 import { matching, readExpansion } from '../../catalog/expression.ts';
 import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
 import { indicesOf, unborn } from '../../catalog/snapshot.ts';
-import { READ_ACTIONS } from '../../common/read-actions.ts';
+import { READ_ACTIONS, SEARCH } from '../../common/actions.ts';
 import { forbidden, unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import { SEARCH } from '../../pipeline/sight.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { View } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
@@ -34,17 +34,13 @@ export const DESTROYING: readonly Right[] = [
   ['indices:admin/data_stream/delete'],
 ];
 
-function ownerOf({ permissions, user, trace }: Call): View {
-  return permissions.policy.viewOf(user, trace.address);
-}
-
 /** An API key with roles of its own is bound by two sets of roles, and a view lists only one. */
-function listsAllRoles(call: Call): boolean {
-  const owner = ownerOf(call);
+function listsAllRoles(call: Caller): boolean {
+  const owner = call.ownerView;
   return owner.isAdministrator || owner.fingerprint === call.view.fingerprint;
 }
 
-function requireAllRoles(call: Call, what: string): void {
+function requireAllRoles(call: Caller, what: string): void {
   if (!listsAllRoles(call))
     throw unsupported(
       what,
@@ -56,7 +52,7 @@ function requireAllRoles(call: Call, what: string): void {
  * Whether one of the actions is sure to be granted on every name of this kind that fits. A pattern that starts
  * with `*` stands for ordinary names only.
  */
-export function holdsAll(call: Call, right: Right, kind: Resource['kind'], pattern: string): boolean {
+export function holdsAll(call: Caller, right: Right, kind: Resource['kind'], pattern: string): boolean {
   const { view } = call;
   const isProvable = (): boolean => listsAllRoles(call) && !JSON.stringify(view.holder).includes(ANYTHING);
   if (pattern.includes('*') && !isProvable()) return false;
@@ -80,35 +76,35 @@ export function mayBeUnderRule({ roles, limits }: View, pattern: string): boolea
   );
 }
 
-function mayHaveRules(call: Call, pattern: string): boolean {
-  return [call.view, ownerOf(call)].some((view) => mayBeUnderRule(view, pattern));
+function mayHaveRules(call: Caller, pattern: string): boolean {
+  return [call.view, call.ownerView].some((view) => mayBeUnderRule(view, pattern));
 }
 
 /** Whether a rule keeps some of the index from the user, or all of it. Merely lacking a grant is no rule. */
-export function isUnderRule(call: Call, index: IndexInfo): boolean {
+export function isUnderRule(call: Caller, index: IndexInfo): boolean {
   const hides = (view: View, action: string): boolean => {
     const decision = view.onName(action, index);
     if (decision.kind === 'allow') return isRestricted(view.shareOf(action, index));
     return decision.reason.code === 'excluded' || mayRestrict(view.roles, (index.stream ?? index).name);
   };
-  return [call.view, ownerOf(call)].some((view) => {
+  return [call.view, call.ownerView].some((view) => {
     if (hasWriteFilter(view, index, DESTROYING)) return true;
     const held = READ_ACTIONS.filter((action) => view.onName(action, index).kind === 'allow');
     return (held.length > 0 ? held : READ_ACTIONS).some((action) => hides(view, action));
   });
 }
 
-export function requireNoRule(call: Call, indices: readonly IndexInfo[], what: string): void {
+export function requireNoRule(call: Caller, indices: readonly IndexInfo[], what: string): void {
   if (indices.some((index) => isUnderRule(call, index)))
     throw unsupported(what, 'your roles restrict its documents or fields, so ask an administrator');
 }
 
-export function hasNoRulesAtAll(call: Call): boolean {
+export function hasNoRulesAtAll(call: Caller): boolean {
   return listsAllRoles(call) && !mayHaveRules(call, '*');
 }
 
 /** For things that can act on any index. */
-export function requireNoRulesAtAll(call: Call, what: string): void {
+export function requireNoRulesAtAll(call: Caller, what: string): void {
   requireAllRoles(call, what);
   if (mayHaveRules(call, '*'))
     throw unsupported(
@@ -117,11 +113,11 @@ export function requireNoRulesAtAll(call: Call, what: string): void {
     );
 }
 
-export function readsEverything(call: Call): boolean {
+export function readsEverything(call: Caller): boolean {
   return holdsAll(call, [SEARCH], 'index', '*') && !mayHaveRules(call, '*');
 }
 
-export function requireReadsEverything(call: Call, what: string): void {
+export function requireReadsEverything(call: Caller, what: string): void {
   if (!readsEverything(call))
     throw unsupported(
       what,
@@ -130,16 +126,16 @@ export function requireReadsEverything(call: Call, what: string): void {
 }
 
 /** A copy falls under the grants on its own name, so making one hands the data to whoever holds those. */
-export function requireMayCopy(call: Call, source: Resource, what: string): void {
+export function requireMayCopy(call: Caller, source: Resource, what: string): void {
   requireNoRule(call, indicesOf(source), what);
   if (call.view.onName(SEARCH, source).kind === 'deny')
     throw unsupported(what, 'others could read the copy, and you may not search the original');
 }
 
 /** Whether the user's roles could hide or mask a field of some index that fits, today or to come. */
-export function hidesFieldsOf(call: Call, snapshot: Snapshot, patterns: readonly string[]): boolean {
+export function hidesFieldsOf(call: Caller, snapshot: Snapshot, patterns: readonly string[]): boolean {
   const mayHide = (pattern: string): boolean =>
-    [call.view, ownerOf(call)].some(({ roles }) => mayHideFields(roles, pattern));
+    [call.view, call.ownerView].some(({ roles }) => mayHideFields(roles, pattern));
   if (!mayHide('*')) return false;
   // An index also gets the rules of its aliases.
   const present = patterns.flatMap((pattern) => matching(pattern, snapshot, readExpansion('all')));
@@ -148,13 +144,17 @@ export function hidesFieldsOf(call: Call, snapshot: Snapshot, patterns: readonly
   );
 }
 
-export function mayShape(call: Call, pattern: string): boolean {
+export function mayShape(call: Caller, pattern: string): boolean {
   return holdsAll(call, SHAPE, 'index', pattern) || holdsAll(call, SHAPE, 'data_stream', pattern);
 }
 
 /** Every name that fits must be the user's to create, and free of their rules. `what` holds the patterns. */
-export async function requireWithin(call: Call, patterns: readonly string[], what: string): Promise<void> {
-  const snapshot = await call.services.catalog.check();
+export async function requireWithin(
+  call: EngineCall,
+  patterns: readonly string[],
+  what: string,
+): Promise<void> {
+  const snapshot = await call.catalog.check();
   for (const pattern of patterns) {
     requireAllRoles(call, what);
     if (mayBeReserved(pattern))

@@ -1,9 +1,9 @@
 import { isMap } from '../../common/json.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { relayed } from '../../pipeline/reply.ts';
-import type { Route } from '../../pipeline/route.ts';
+import type { ClusterCall } from '../../pipeline/call.ts';
+import { relayed, type Reply } from '../../pipeline/reply.ts';
+import { type ClusterRow, type Handler, type Route, rows } from '../../pipeline/route.ts';
 import { namingOnlyTheirs } from '../metadata/known.ts';
+import { COORDINATION } from '../parameters.ts';
 import { checkReroute, desiredBalance, explainAllocation } from './allocation.ts';
 import { checkJob, checkOpenSearchTransform, checkTransform, listTransforms } from './jobs.ts';
 import { checkIlmPolicy, checkIsmPolicy } from './lifecycle.ts';
@@ -16,9 +16,9 @@ import {
   getPipelines,
   PIPELINE,
 } from './pipelines.ts';
-import { type Check, checked, edited, onCluster, only, type Options } from './rows.ts';
+import { asItIs, type Check, checked, edited } from './rows.ts';
 import { checkClone, checkRepository, checkRestore, checkSchedule, checkSnapshot } from './snapshots.ts';
-import { bareTasks, CANCEL } from './tasks.ts';
+import { anyonesTask, bareTasks } from './tasks.ts';
 import { componentTemplates, composableTemplates, legacyTemplates, simulate } from './template-listings.ts';
 import { checkComponent, checkComposable, checkLegacy } from './templates.ts';
 
@@ -31,36 +31,40 @@ const UNAPPROVED = `${UNRULED}, and never an approved one`;
 const READS_ALL = 'Only for those who read every index in full';
 const DEFINITIONS = 'Names only their indices; no mappings where they have field rules';
 const PAGES = 'from size allow_no_match exclude_generated';
+const IF_UNCHANGED = 'if_seq_no if_primary_term';
 
-const by = (summary: string, check: Check, takes?: string): Options => ({
-  summary,
-  takes,
-  handle: checked(check),
-});
-const listing = (takes?: string): Options => ({
-  summary: 'Names only their indices',
-  takes,
-  handle: namingOnlyTheirs(checked(() => undefined)),
-});
+const ON_BOTH = { summary: "The engine's answer", parameters: [COORDINATION], handle: asItIs };
+const ON_ELASTICSEARCH = { ...ON_BOTH, engine: 'elasticsearch' } as const;
+const ON_OPENSEARCH = { ...ON_BOTH, engine: 'opensearch' } as const;
 
-function templates(kind: string, action: string, check: Check, list: Route['handle']): Route[] {
-  return [
-    onCluster(`GET /_${kind} /_${kind}/{name}`, `${action}/get`, {
-      summary: DEFINITIONS,
-      takes: 'flat_settings include_defaults',
-      handle: list,
-    }),
-    onCluster(`HEAD /_${kind} /_${kind}/{name}`, `${action}/get`, {
-      takes: 'flat_settings include_defaults',
-    }),
-    onCluster(`PUT POST /_${kind}/{name}`, `${action}/put`, by(WITHIN, check, 'create cause order')),
-    onCluster(`DELETE /_${kind}/{name}`, `${action}/delete`, by(WITHIN, check)),
-  ];
+/** A row whose request is passed on once `check` has let it. */
+function checking(action: string, summary: string, check: Check, ...parameters: string[]): ClusterRow {
+  return { cluster: [action], summary, parameters, handle: checked(check) };
 }
 
-const SIMULATION: Options = {
+/** A row whose reply is cut to the names that the user may know. */
+function listing(action: string, ...parameters: string[]): ClusterRow {
+  return {
+    cluster: [action],
+    summary: 'Names only their indices',
+    parameters,
+    handle: namingOnlyTheirs(asItIs),
+  };
+}
+
+function templates(kind: string, action: string, check: Check, list: Handler<ClusterCall>): Route[] {
+  const get = { cluster: [`${action}/get`], parameters: ['flat_settings include_defaults'] };
+  return rows(ON_BOTH, {
+    [`GET /_${kind} /_${kind}/{name}`]: { ...get, summary: DEFINITIONS, handle: list },
+    [`HEAD /_${kind} /_${kind}/{name}`]: get,
+    [`PUT POST /_${kind}/{name}`]: checking(`${action}/put`, WITHIN, check, 'create cause order'),
+    [`DELETE /_${kind}/{name}`]: checking(`${action}/delete`, WITHIN, check),
+  });
+}
+
+const SIMULATION: ClusterRow = {
   summary: DEFINITIONS,
-  takes: 'create cause include_defaults',
+  parameters: [COORDINATION, 'create cause include_defaults'],
   changes: 'nothing',
   handle: simulate,
 };
@@ -69,81 +73,78 @@ export const templateRoutes = [
   ...templates('template', 'indices:admin/template', checkLegacy, legacyTemplates),
   ...templates('index_template', 'indices:admin/index_template', checkComposable, composableTemplates),
   ...templates('component_template', `${ADMIN}/component_template`, checkComponent, componentTemplates),
-  onCluster(
-    'POST /_index_template/_simulate /_index_template/_simulate/{name}',
-    'indices:admin/index_template/simulate',
-    SIMULATION,
-  ),
-  onCluster(
-    'POST /_index_template/_simulate_index/{name}',
-    'indices:admin/index_template/simulate_index',
-    SIMULATION,
-  ),
-  ...only('elasticsearch', [
-    onCluster('GET /_ilm/policy /_ilm/policy/{name}', `${ADMIN}/ilm/get`, listing()),
-    onCluster('PUT /_ilm/policy/{name}', `${ADMIN}/ilm/put`, by(WITHIN, checkIlmPolicy)),
-    onCluster('DELETE /_ilm/policy/{name}', `${ADMIN}/ilm/delete`, by(WITHIN, checkIlmPolicy)),
-    onCluster('GET /_ilm/status', `${ADMIN}/ilm/operation_mode/get`),
-    ...['start', 'stop'].map((verb) => onCluster(`POST /_ilm/${verb}`, `${ADMIN}/ilm/${verb}`)),
-  ]),
-  ...only('opensearch', [
-    onCluster(
-      'GET /_plugins/_ism/policies',
-      `${ISM}/search`,
-      listing('from size sortField sortOrder queryString'),
-    ),
-    onCluster('GET /_plugins/_ism/policies/{name}', `${ISM}/get`, listing()),
-    onCluster('HEAD /_plugins/_ism/policies/{name}', `${ISM}/get`),
-    onCluster(
-      'PUT /_plugins/_ism/policies/{name}',
-      `${ISM}/write`,
-      by(WITHIN, checkIsmPolicy, 'if_seq_no if_primary_term'),
-    ),
-    onCluster('DELETE /_plugins/_ism/policies/{name}', `${ISM}/delete`, by(WITHIN, checkIsmPolicy)),
-  ]),
+  ...rows(SIMULATION, {
+    'POST /_index_template/_simulate /_index_template/_simulate/{name}': {
+      cluster: ['indices:admin/index_template/simulate'],
+    },
+    'POST /_index_template/_simulate_index/{name}': {
+      cluster: ['indices:admin/index_template/simulate_index'],
+    },
+  }),
+  ...rows(ON_ELASTICSEARCH, {
+    'GET /_ilm/policy /_ilm/policy/{name}': listing(`${ADMIN}/ilm/get`),
+    'PUT /_ilm/policy/{name}': checking(`${ADMIN}/ilm/put`, WITHIN, checkIlmPolicy),
+    'DELETE /_ilm/policy/{name}': checking(`${ADMIN}/ilm/delete`, WITHIN, checkIlmPolicy),
+    'GET /_ilm/status': { cluster: [`${ADMIN}/ilm/operation_mode/get`] },
+    'POST /_ilm/start': { cluster: [`${ADMIN}/ilm/start`] },
+    'POST /_ilm/stop': { cluster: [`${ADMIN}/ilm/stop`] },
+  }),
+  ...rows(ON_OPENSEARCH, {
+    'GET /_plugins/_ism/policies': listing(`${ISM}/search`, 'from size sortField sortOrder queryString'),
+    'GET /_plugins/_ism/policies/{name}': listing(`${ISM}/get`),
+    'HEAD /_plugins/_ism/policies/{name}': { cluster: [`${ISM}/get`] },
+    'PUT /_plugins/_ism/policies/{name}': checking(`${ISM}/write`, WITHIN, checkIsmPolicy, IF_UNCHANGED),
+    'DELETE /_plugins/_ism/policies/{name}': checking(`${ISM}/delete`, WITHIN, checkIsmPolicy),
+  }),
 ];
 
-/** A grant on single pipelines stands in for the cluster action, so the handler checks it. */
-const scoped = (line: string, action: string, options: Options): Route =>
-  onCluster(line, action, { ...options, cluster: undefined, action });
-
 export const pipelineRoutes = [
-  scoped('GET /_ingest/pipeline /_ingest/pipeline/{id}', `${PIPELINE}/get`, {
-    summary: 'The pipelines that they are granted',
-    takes: 'summary',
-    handle: getPipelines,
-  }),
-  scoped('PUT /_ingest/pipeline/{id}', `${PIPELINE}/put`, by(UNAPPROVED, checkPut, 'if_version')),
-  onCluster('DELETE /_ingest/pipeline/{id}', `${PIPELINE}/delete`, by(UNAPPROVED, checkDelete)),
-  onCluster('GET POST /_ingest/pipeline/_simulate /_ingest/pipeline/{id}/_simulate', `${PIPELINE}/simulate`, {
-    ...by('With `enrich`, only for those who read every index in full', checkSimulation, 'verbose'),
-    changes: 'nothing',
-  }),
-  onCluster('GET /_ingest/processor/grok', `${ADMIN}/ingest/processor/grok/get`, {
-    takes: 's ecs_compatibility',
-  }),
-  ...only('opensearch', [
-    onCluster('GET /_search/pipeline /_search/pipeline/{id}', `${ADMIN}/search/pipeline/get`),
-    onCluster(
-      'PUT /_search/pipeline/{id}',
-      `${ADMIN}/search/pipeline/put`,
-      by(UNAPPROVED, checkSearchPipeline),
+  ...rows(ON_BOTH, {
+    // A grant on single pipelines stands in for these two cluster actions, so their handlers check them.
+    'GET /_ingest/pipeline /_ingest/pipeline/{id}': {
+      summary: 'The pipelines that they are granted',
+      action: `${PIPELINE}/get`,
+      parameters: ['summary'],
+      handle: getPipelines,
+    },
+    'PUT /_ingest/pipeline/{id}': {
+      summary: UNAPPROVED,
+      action: `${PIPELINE}/put`,
+      parameters: ['if_version'],
+      handle: checked(checkPut),
+    },
+    'DELETE /_ingest/pipeline/{id}': checking(`${PIPELINE}/delete`, UNAPPROVED, checkDelete),
+    'GET POST /_ingest/pipeline/_simulate /_ingest/pipeline/{id}/_simulate': {
+      summary: 'With `enrich`, only for those who read every index in full',
+      cluster: [`${PIPELINE}/simulate`],
+      parameters: ['verbose'],
+      changes: 'nothing',
+      handle: checked(checkSimulation),
+    },
+    'GET /_ingest/processor/grok': {
+      cluster: [`${ADMIN}/ingest/processor/grok/get`],
+      parameters: ['s ecs_compatibility'],
+    },
+    'GET /_scripts/{id}': { cluster: [`${ADMIN}/script/get`] },
+    'PUT POST /_scripts/{id} /_scripts/{id}/{context}': checking(
+      `${ADMIN}/script/put`,
+      UNAPPROVED,
+      checkScript,
+      'context',
     ),
-    onCluster(
-      'DELETE /_search/pipeline/{id}',
+    'DELETE /_scripts/{id}': checking(`${ADMIN}/script/delete`, UNAPPROVED, checkScript),
+    'GET /_script_context': { cluster: [`${ADMIN}/script_context/get`] },
+    'GET /_script_language': { cluster: [`${ADMIN}/script_language/get`] },
+  }),
+  ...rows(ON_OPENSEARCH, {
+    'GET /_search/pipeline /_search/pipeline/{id}': { cluster: [`${ADMIN}/search/pipeline/get`] },
+    'PUT /_search/pipeline/{id}': checking(`${ADMIN}/search/pipeline/put`, UNAPPROVED, checkSearchPipeline),
+    'DELETE /_search/pipeline/{id}': checking(
       `${ADMIN}/search/pipeline/delete`,
-      by(UNAPPROVED, checkSearchPipeline),
+      UNAPPROVED,
+      checkSearchPipeline,
     ),
-  ]),
-  onCluster('GET /_scripts/{id}', `${ADMIN}/script/get`),
-  onCluster(
-    'PUT POST /_scripts/{id} /_scripts/{id}/{context}',
-    `${ADMIN}/script/put`,
-    by(UNAPPROVED, checkScript, 'context'),
-  ),
-  onCluster('DELETE /_scripts/{id}', `${ADMIN}/script/delete`, by(UNAPPROVED, checkScript)),
-  onCluster('GET /_script_context', `${ADMIN}/script_context/get`),
-  onCluster('GET /_script_language', `${ADMIN}/script_language/get`),
+  }),
 ];
 
 const REPOSITORY = '/_snapshot/{repository}';
@@ -151,172 +152,172 @@ const SNAPSHOT = `${REPOSITORY}/{snapshot}`;
 const TAKING = `${UNRULED}; Searchwarden's own indices are left out`;
 
 export const snapshotRoutes = [
-  onCluster(`GET /_snapshot ${REPOSITORY}`, `${ADMIN}/repository/get`),
-  onCluster(`PUT POST ${REPOSITORY}`, `${ADMIN}/repository/put`, by(UNRULED, checkRepository, 'verify')),
-  onCluster(`DELETE ${REPOSITORY}`, `${ADMIN}/repository/delete`),
-  onCluster(`POST ${REPOSITORY}/_verify`, `${ADMIN}/repository/verify`),
-  onCluster(`POST ${REPOSITORY}/_cleanup`, `${ADMIN}/repository/_cleanup`),
-  onCluster(
-    `GET ${SNAPSHOT} ${REPOSITORY}/_current`,
-    `${ADMIN}/snapshot/get`,
-    listing(
+  ...rows(ON_BOTH, {
+    [`GET /_snapshot ${REPOSITORY}`]: { cluster: [`${ADMIN}/repository/get`] },
+    [`PUT POST ${REPOSITORY}`]: checking(`${ADMIN}/repository/put`, UNRULED, checkRepository, 'verify'),
+    [`DELETE ${REPOSITORY}`]: { cluster: [`${ADMIN}/repository/delete`] },
+    [`POST ${REPOSITORY}/_verify`]: { cluster: [`${ADMIN}/repository/verify`] },
+    [`POST ${REPOSITORY}/_cleanup`]: { cluster: [`${ADMIN}/repository/_cleanup`] },
+    [`GET ${SNAPSHOT} ${REPOSITORY}/_current`]: listing(
+      `${ADMIN}/snapshot/get`,
       'ignore_unavailable verbose index_names include_repository sort order size offset after from_sort_value slm_policy_filter',
     ),
-  ),
-  onCluster(
-    `GET /_snapshot/_status ${REPOSITORY}/_status ${SNAPSHOT}/_status`,
-    `${ADMIN}/snapshot/status`,
-    listing('ignore_unavailable'),
-  ),
-  onCluster(`PUT POST ${SNAPSHOT}`, `${ADMIN}/snapshot/create`, {
-    summary: TAKING,
-    takes: 'wait_for_completion',
-    handle: namingOnlyTheirs(checked(checkSnapshot)),
+    [`GET /_snapshot/_status ${REPOSITORY}/_status ${SNAPSHOT}/_status`]: listing(
+      `${ADMIN}/snapshot/status`,
+      'ignore_unavailable',
+    ),
+    [`PUT POST ${SNAPSHOT}`]: {
+      summary: TAKING,
+      cluster: [`${ADMIN}/snapshot/create`],
+      parameters: ['wait_for_completion'],
+      handle: namingOnlyTheirs(checked(checkSnapshot)),
+    },
+    [`PUT ${SNAPSHOT}/_clone/{target}`]: checking(`${ADMIN}/snapshot/clone`, TAKING, checkClone),
+    [`DELETE ${SNAPSHOT}`]: { cluster: [`${ADMIN}/snapshot/delete`], parameters: ['wait_for_completion'] },
+    [`POST ${SNAPSHOT}/_restore`]: {
+      summary: 'Into their indices; under another name only what they read in full',
+      cluster: [`${ADMIN}/snapshot/restore`],
+      parameters: ['wait_for_completion'],
+      handle: checked(checkRestore),
+    },
   }),
-  onCluster(`PUT ${SNAPSHOT}/_clone/{target}`, `${ADMIN}/snapshot/clone`, by(TAKING, checkClone)),
-  onCluster(`DELETE ${SNAPSHOT}`, `${ADMIN}/snapshot/delete`, { takes: 'wait_for_completion' }),
-  onCluster(
-    `POST ${SNAPSHOT}/_restore`,
-    `${ADMIN}/snapshot/restore`,
-    by(
-      'Into their indices; under another name only what they read in full',
-      checkRestore,
-      'wait_for_completion',
-    ),
-  ),
-  ...only('elasticsearch', [
-    onCluster('GET /_slm/policy /_slm/policy/{name}', `${ADMIN}/slm/get`, listing()),
-    onCluster('PUT /_slm/policy/{name}', `${ADMIN}/slm/put`, by(TAKING, checkSchedule('config'))),
-    onCluster('DELETE /_slm/policy/{name}', `${ADMIN}/slm/delete`),
-    onCluster('PUT POST /_slm/policy/{name}/_execute', `${ADMIN}/slm/execute`),
-    onCluster('POST /_slm/_execute_retention', `${ADMIN}/slm/execute-retention`),
-    ...['stats', 'status'].map((name) => onCluster(`GET /_slm/${name}`, `${ADMIN}/slm/${name}`)),
-    ...['start', 'stop'].map((verb) => onCluster(`POST /_slm/${verb}`, `${ADMIN}/slm/${verb}`)),
-  ]),
-  ...only('opensearch', [
-    onCluster('GET /_plugins/_sm/policies /_plugins/_sm/policies/{name}', `${SM}/get`, listing('from size')),
-    onCluster(
-      'PUT POST /_plugins/_sm/policies/{name}',
+  ...rows(ON_ELASTICSEARCH, {
+    'GET /_slm/policy /_slm/policy/{name}': listing(`${ADMIN}/slm/get`),
+    'PUT /_slm/policy/{name}': checking(`${ADMIN}/slm/put`, TAKING, checkSchedule('config')),
+    'DELETE /_slm/policy/{name}': { cluster: [`${ADMIN}/slm/delete`] },
+    'PUT POST /_slm/policy/{name}/_execute': { cluster: [`${ADMIN}/slm/execute`] },
+    'POST /_slm/_execute_retention': { cluster: [`${ADMIN}/slm/execute-retention`] },
+    'GET /_slm/stats': { cluster: [`${ADMIN}/slm/stats`] },
+    'GET /_slm/status': { cluster: [`${ADMIN}/slm/status`] },
+    'POST /_slm/start': { cluster: [`${ADMIN}/slm/start`] },
+    'POST /_slm/stop': { cluster: [`${ADMIN}/slm/stop`] },
+  }),
+  ...rows(ON_OPENSEARCH, {
+    'GET /_plugins/_sm/policies /_plugins/_sm/policies/{name}': listing(`${SM}/get`, 'from size'),
+    'PUT POST /_plugins/_sm/policies/{name}': checking(
       `${SM}/write`,
-      by(TAKING, checkSchedule('snapshot_config'), 'if_seq_no if_primary_term'),
+      TAKING,
+      checkSchedule('snapshot_config'),
+      IF_UNCHANGED,
     ),
-    onCluster('DELETE /_plugins/_sm/policies/{name}', `${SM}/delete`),
-    onCluster('GET /_plugins/_sm/policies/{name}/_explain', `${SM}/explain`, listing()),
-    ...['start', 'stop'].map((verb) =>
-      onCluster(`POST /_plugins/_sm/policies/{name}/_${verb}`, `${SM}/${verb}`),
-    ),
-  ]),
+    'DELETE /_plugins/_sm/policies/{name}': { cluster: [`${SM}/delete`] },
+    'GET /_plugins/_sm/policies/{name}/_explain': listing(`${SM}/explain`),
+    'POST /_plugins/_sm/policies/{name}/_start': { cluster: [`${SM}/start`] },
+    'POST /_plugins/_sm/policies/{name}/_stop': { cluster: [`${SM}/stop`] },
+  }),
 ];
 
-async function monitoringBulk(call: Call): Promise<Reply> {
+async function monitoringBulk(call: ClusterCall): Promise<Reply> {
   const { parameters } = call;
   const body = await call.bytes();
   return relayed(await call.send({ method: 'POST', path: call.path(), parameters, body, ndjson: true }));
 }
 
+const CANCEL = `${ADMIN}/tasks/cancel`;
 const TASKS = { summary: 'Without descriptions or addresses', handle: bareTasks };
+/** Any other id is a sealed one, and has a row among the writes. */
+const BY_ENGINE_ID = { ...TASKS, onlyIf: /^_tasks\/[\w-]+(:|%3a)\d+(\/|$)/i };
 
 export const clusterRoutes = [
-  onCluster('PUT /_cluster/settings', `${ADMIN}/settings/update`, { takes: 'flat_settings' }),
-  onCluster('POST /_cluster/reroute', `${ADMIN}/reroute`, {
-    summary: 'Commands on their indices; without the cluster state',
-    takes: 'dry_run explain retry_failed metric',
-    handle: namingOnlyTheirs(edited((reply) => void (isMap(reply) && reply.delete('state')), checkReroute)),
+  ...rows(ON_BOTH, {
+    'PUT /_cluster/settings': { cluster: [`${ADMIN}/settings/update`], parameters: ['flat_settings'] },
+    'POST /_cluster/reroute': {
+      summary: 'Commands on their indices; without the cluster state',
+      cluster: [`${ADMIN}/reroute`],
+      parameters: ['dry_run explain retry_failed metric'],
+      handle: namingOnlyTheirs(edited((reply) => void (isMap(reply) && reply.delete('state')), checkReroute)),
+    },
+    'GET POST /_cluster/allocation/explain': {
+      summary: 'A shard of one of their indices',
+      cluster: ['cluster:monitor/allocation/explain'],
+      parameters: ['include_disk_info include_yes_decisions'],
+      changes: 'nothing',
+      handle: namingOnlyTheirs(explainAllocation),
+    },
+    'GET /_tasks': {
+      ...TASKS,
+      cluster: ['cluster:monitor/tasks/lists'],
+      parameters: ['actions detailed group_by nodes parent_task_id wait_for_completion'],
+    },
+    'POST /_tasks/_cancel': {
+      ...TASKS,
+      cluster: [CANCEL],
+      parameters: ['actions nodes parent_task_id wait_for_completion'],
+    },
   }),
-  onCluster('GET POST /_cluster/allocation/explain', 'cluster:monitor/allocation/explain', {
-    summary: 'A shard of one of their indices',
-    takes: 'include_disk_info include_yes_decisions',
-    handle: namingOnlyTheirs(explainAllocation),
-    changes: 'nothing',
+  ...rows(BY_ENGINE_ID, {
+    'GET /_tasks/{_task}': {
+      summary: "Anyone's, by the engine's id, for those who read every index in full",
+      cluster: ['cluster:monitor/task/get'],
+      parameters: ['wait_for_completion timeout'],
+      changes: 'nothing',
+      handle: anyonesTask,
+    },
+    'POST /_tasks/{_task}/_cancel': {
+      summary: "Anyone's, by the engine's id",
+      cluster: [CANCEL],
+      parameters: ['wait_for_completion requests_per_second'],
+      changes: 'documents',
+    },
   }),
-  onCluster('GET /_tasks', 'cluster:monitor/tasks/lists', {
-    ...TASKS,
-    takes: 'actions detailed group_by nodes parent_task_id wait_for_completion',
-  }),
-  onCluster('POST /_tasks/_cancel', CANCEL, {
-    ...TASKS,
-    takes: 'actions nodes parent_task_id wait_for_completion',
-  }),
-  ...only('elasticsearch', [
-    onCluster('POST PUT /_monitoring/bulk', `${ADMIN}/xpack/monitoring/bulk`, {
-      takes: 'system_id system_api_version interval',
+  ...rows(ON_ELASTICSEARCH, {
+    'POST PUT /_monitoring/bulk': {
+      cluster: [`${ADMIN}/xpack/monitoring/bulk`],
+      parameters: ['system_id system_api_version interval'],
       changes: 'documents',
       handle: monitoringBulk,
-    }),
-    onCluster('GET /_xpack/usage', 'cluster:monitor/xpack/usage'),
-    onCluster('GET /_internal/desired_balance', `${ADMIN}/desired_balance/get`, {
-      summary: 'Names only their indices',
+    },
+    'GET /_xpack/usage': { cluster: ['cluster:monitor/xpack/usage'] },
+    'GET /_internal/desired_balance': {
+      ...listing(`${ADMIN}/desired_balance/get`),
       handle: namingOnlyTheirs(desiredBalance),
-    }),
-  ]),
+    },
+  }),
 ];
 
-const JOB_OPTIONS = `${PAGES} force start end debug active metric emit_stacktraces if_seq_no if_primary_term version
+const JOB_OPTIONS = `${PAGES} force start end debug active metric emit_stacktraces ${IF_UNCHANGED} version
   wait_for_completion delete_user_annotations include tags sort desc expand exclude_interim`;
-
-/** These have an action for each route. One that holds `*` is granted only by a pattern that covers them all. */
-const family = (name: string): Route[] => [
-  onCluster(
-    `GET /_${name}/{_rest...}`,
-    `cluster:monitor/xpack/${name}/*`,
-    by(READS_ALL, checkJob, JOB_OPTIONS),
-  ),
-  onCluster(
-    `PUT POST DELETE /_${name}/{_rest...}`,
-    `${ADMIN}/xpack/${name}/*`,
-    by(READS_ALL, checkJob, JOB_OPTIONS),
-  ),
-];
-
 const NARROWED = 'Over their documents, into an index that they may write';
-const OS_TRANSFORM = `${ADMIN}/opendistro/transform`;
+const [TRANSFORM, OS_TRANSFORM] = [`${ADMIN}/transform`, `${ADMIN}/opendistro/transform`];
+const STEERING = ['from force allow_no_match wait_for_checkpoint wait_for_completion'];
+const job = (action: string, parameters = 'defer_validation force'): ClusterRow =>
+  checking(action, READS_ALL, checkJob, parameters);
 
 export const jobRoutes = [
-  ...only('elasticsearch', [
-    onCluster('GET /_transform /_transform/{id}', 'cluster:monitor/transform/get', {
-      ...listing(PAGES),
+  ...rows(ON_ELASTICSEARCH, {
+    'GET /_transform /_transform/{id}': {
+      ...listing('cluster:monitor/transform/get', PAGES),
       handle: listTransforms,
-    }),
-    onCluster(
-      'GET /_transform/_stats /_transform/{id}/_stats',
-      'cluster:monitor/transform/stats/get',
-      by(READS_ALL, checkJob, PAGES),
-    ),
-    onCluster(
-      'PUT /_transform/{id}',
-      `${ADMIN}/transform/put`,
-      by(NARROWED, checkTransform, 'defer_validation'),
-    ),
-    onCluster('GET POST /_transform/_preview', `${ADMIN}/transform/preview`, by(NARROWED, checkTransform)),
-    ...['preview', 'update', 'reset'].map((verb) =>
-      onCluster(
-        `POST /_transform/{id}/_${verb}`,
-        `${ADMIN}/transform/${verb}`,
-        by(READS_ALL, checkJob, 'defer_validation force'),
-      ),
-    ),
-    ...['start', 'stop', 'schedule_now'].map((verb) =>
-      onCluster(`POST /_transform/{id}/_${verb}`, `${ADMIN}/transform/${verb}`, {
-        takes: 'from force allow_no_match wait_for_checkpoint wait_for_completion',
-      }),
-    ),
-    onCluster('DELETE /_transform/{id}', `${ADMIN}/transform/delete`, { takes: 'force' }),
-    ...family('watcher'),
-    ...family('ml'),
-  ]),
-  ...only('opensearch', [
-    onCluster('GET /_plugins/_transform /_plugins/_transform/{id}', `${OS_TRANSFORM}/get`, {
-      ...listing('from size search sortField sortDirection'),
+    },
+    'GET /_transform/_stats /_transform/{id}/_stats': job('cluster:monitor/transform/stats/get', PAGES),
+    'PUT /_transform/{id}': checking(`${TRANSFORM}/put`, NARROWED, checkTransform, 'defer_validation'),
+    'GET POST /_transform/_preview': checking(`${TRANSFORM}/preview`, NARROWED, checkTransform),
+    'POST /_transform/{id}/_preview': job(`${TRANSFORM}/preview`),
+    'POST /_transform/{id}/_update': job(`${TRANSFORM}/update`),
+    'POST /_transform/{id}/_reset': job(`${TRANSFORM}/reset`),
+    'POST /_transform/{id}/_start': { cluster: [`${TRANSFORM}/start`], parameters: STEERING },
+    'POST /_transform/{id}/_stop': { cluster: [`${TRANSFORM}/stop`], parameters: STEERING },
+    'POST /_transform/{id}/_schedule_now': { cluster: [`${TRANSFORM}/schedule_now`], parameters: STEERING },
+    'DELETE /_transform/{id}': { cluster: [`${TRANSFORM}/delete`], parameters: ['force'] },
+    // The engine has an action for each route here. One that holds `*` is granted only by a pattern that covers them all.
+    'GET /_watcher/{_rest...}': job('cluster:monitor/xpack/watcher/*', JOB_OPTIONS),
+    'PUT POST DELETE /_watcher/{_rest...}': job(`${ADMIN}/xpack/watcher/*`, JOB_OPTIONS),
+    'GET /_ml/{_rest...}': job('cluster:monitor/xpack/ml/*', JOB_OPTIONS),
+    'PUT POST DELETE /_ml/{_rest...}': job(`${ADMIN}/xpack/ml/*`, JOB_OPTIONS),
+  }),
+  ...rows(ON_OPENSEARCH, {
+    'GET /_plugins/_transform /_plugins/_transform/{id}': {
+      ...listing(`${OS_TRANSFORM}/get`, 'from size search sortField sortDirection'),
       handle: listTransforms,
-    }),
-    onCluster(
-      'PUT /_plugins/_transform/{id}',
+    },
+    'PUT /_plugins/_transform/{id}': checking(
       `${OS_TRANSFORM}/index`,
-      by(NARROWED, checkOpenSearchTransform, 'if_seq_no if_primary_term'),
+      NARROWED,
+      checkOpenSearchTransform,
+      IF_UNCHANGED,
     ),
-    ...['start', 'stop'].map((verb) =>
-      onCluster(`POST /_plugins/_transform/{id}/_${verb}`, `${OS_TRANSFORM}/${verb}`),
-    ),
-    onCluster('DELETE /_plugins/_transform/{id}', `${OS_TRANSFORM}/delete`, { takes: 'force' }),
-  ]),
+    'POST /_plugins/_transform/{id}/_start': { cluster: [`${OS_TRANSFORM}/start`] },
+    'POST /_plugins/_transform/{id}/_stop': { cluster: [`${OS_TRANSFORM}/stop`] },
+    'DELETE /_plugins/_transform/{id}': { cluster: [`${OS_TRANSFORM}/delete`], parameters: ['force'] },
+  }),
 ];

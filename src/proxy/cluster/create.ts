@@ -1,11 +1,14 @@
 /** Everything that makes an index or a stream: creating, rolling over, cloning, shrinking and splitting. */
-import type { AliasInfo, IndexInfo, Resource } from '../../catalog/model.ts';
+import type { AliasInfo, Resource } from '../../catalog/model.ts';
 import { indicesOf, unborn } from '../../catalog/snapshot.ts';
 import { asText, dig, type JsonMap } from '../../common/json.ts';
 import { malformed, NoSuchIndex, unsupported } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { requireName, resolveName } from '../../pipeline/target.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { type Allowed, asTyped, requireName } from '../../pipeline/names/allowed.ts';
+import { lookUpName } from '../../pipeline/names/target.ts';
+import { type AllowedList, encodeAllowed, pathForDeciding, pathTo } from '../../pipeline/outgoing.ts';
+import type { Reply } from '../../pipeline/reply.ts';
 import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
 import { flatSettings } from '../../rewrite/manage/bodies.ts';
 import { storesQueries } from '../../rewrite/write/percolator.ts';
@@ -25,14 +28,14 @@ const CLOCK_SKEW_MS = 60_000;
 export async function createIndex(call: Call): Promise<Reply> {
   const typed = call.variable('index');
   const body = await definitionOf(call);
-  await judgeNew(call, typed, body);
-  return forward(call, body);
+  const name = asTyped(typed, await judgeNew(call, typed, body));
+  return forward(call, call.pathTo(encodeAllowed([name])), body);
 }
 
 export async function createStream(call: Call): Promise<Reply> {
-  const { resource } = await resolveName(call, [], call.variable('index'), 'data_stream');
-  requireName(call, CREATE_STREAM, unborn(resource.name, 'data_stream'));
-  return forward(call, undefined, call.path({ index: encodeURIComponent(resource.name) }));
+  const { resource } = await lookUpName(call, call.variable('index'));
+  const { name } = requireName(call, CREATE_STREAM, unborn(resource.name, 'data_stream'));
+  return forward(call, call.pathTo(encodeAllowed([name])));
 }
 
 export async function resize(call: Call): Promise<Reply> {
@@ -43,10 +46,14 @@ export async function resize(call: Call): Promise<Reply> {
   requireMayCopy(call, source, `copying [${source.name}]`);
   const copies = await judgeNew(call, typed, body);
   // The copy gets the mapping of its source.
-  const mappings = await call.services.catalog.mappingsOf([source]);
+  const mappings = await call.catalog.mappingsOf([source]);
   for (const copy of mappings.values().some(storesQueries) ? copies : [])
-    if (!(await foresee(call.services, copy)).storesQueries) requireMayMapQueries(call);
-  return forward(call, body, call.path({ index: encodeURIComponent(source.name) }));
+    if (!(await foresee(call.engine, copy.name)).storesQueries) requireMayMapQueries(call);
+  return forward(
+    call,
+    call.pathTo(encodeAllowed([source.name]), encodeAllowed([asTyped(typed, copies)])),
+    body,
+  );
 }
 
 export async function rollover(call: Call): Promise<Reply> {
@@ -56,38 +63,38 @@ export async function rollover(call: Call): Promise<Reply> {
   if (rolled.kind !== 'index' && rolled.writeIndex)
     requireName(call, ROLLOVER, rolled.writeIndex, rolled.name);
   requireNoRule(call, indicesOf(rolled), `rolling [${rolled.name}] over`);
-  const index = encodeURIComponent(rolled.name);
+  const index = encodeAllowed([rolled.name]);
   const typed = call.variables.get('target');
   if (indicesOf(rolled).some(({ stream }) => stream)) {
     if (typed !== undefined || DEFINITION.some((key) => body.has(key)))
       throw malformed(
         'a name, aliases, mappings and settings may not be given when rolling over a data stream',
       );
-    return forward(call, body, call.path({ index }));
+    return forward(call, call.pathTo(index), body);
   }
   const name = typed ?? (await nextName(call, index));
-  await judgeNew(call, name, body, rolled.kind === 'alias' ? [rolled] : []);
+  const next = asTyped(name, await judgeNew(call, name, body, rolled.kind === 'alias' ? [rolled] : []));
   // Left to itself, the engine would work the name out again, from whichever index the alias has by then.
-  return forward(call, body, `/${index}/_rollover/${encodeURIComponent(name)}`);
+  return forward(call, pathTo([next], '', pathTo(index, '/_rollover')), body);
 }
 
 /** The name that the engine would choose, with the date math of the old one, which later rollovers go by. */
-async function nextName(call: Call, alias: string): Promise<string> {
+async function nextName(call: EngineCall, alias: AllowedList): Promise<string> {
   const parameters = [['dry_run', 'true']] as const;
-  const trial = bodyOf(await call.ask({ method: 'POST', path: `/${alias}/_rollover`, parameters }));
+  const trial = bodyOf(await call.ask({ method: 'POST', path: pathTo(alias, '/_rollover'), parameters }));
   const [old = '', next = ''] = ['old_index', 'new_index'].map((key) => asText(dig(trial, key), key));
-  const path = `/${encodeURIComponent(old)}/_settings/index.provided_name`;
+  const path = pathForDeciding(`/${encodeURIComponent(old)}/_settings/index.provided_name`);
   const settings = bodyOf(await call.ask({ method: 'GET', path }));
   const provided = dig(settings, old, 'settings', 'index', 'provided_name');
   if (typeof provided !== 'string' || !provided.startsWith('<')) return next;
   return provided.replace(/-\d+>$/, `${next.slice(next.lastIndexOf('-'))}>`);
 }
 
-async function existing(call: Call, right: Right, kind: Resource['kind']): Promise<Resource> {
-  const { resource, exists } = await resolveName(call, [], call.variable('index'), kind);
-  requireRight(call, resource.kind === 'alias' ? right : [right[0]], resource, resource.name);
+async function existing(call: Call, right: Right, ifMissing: Resource['kind']): Promise<Allowed> {
+  const { resource, exists } = await lookUpName(call, call.variable('index'), { ifMissing });
+  const allowed = requireRight(call, resource.kind === 'alias' ? right : [right[0]], resource, resource.name);
   if (!exists) throw new NoSuchIndex(resource.name);
-  return resource;
+  return allowed;
 }
 
 async function definitionOf(call: Call, ...more: string[]): Promise<JsonMap> {
@@ -99,33 +106,39 @@ async function definitionOf(call: Call, ...more: string[]): Promise<JsonMap> {
 
 /** The engine gets date math as typed, for later rollovers. So each name that its clock could give is judged. */
 async function judgeNew(
-  call: Call,
+  call: EngineCall,
   typed: string,
   body: JsonMap,
   joins: AliasInfo[] = [],
-): Promise<string[]> {
+): Promise<Allowed[]> {
   const times = [0, -CLOCK_SKEW_MS, CLOCK_SKEW_MS].map((skew) => new Date(Date.now() + skew));
-  const names = [...new Set(times.map((time) => resolveDateMath(typed, time)))];
-  for (const name of names) await judgeIndex(call, name, body, joins);
-  return names;
+  const allowed = [];
+  for (const name of new Set(times.map((time) => resolveDateMath(typed, time))))
+    allowed.push(await judgeIndex(call, name, body, joins));
+  return allowed;
 }
 
 /** Judges an index as it will be, with the aliases that the request and the templates give it. */
-async function judgeIndex(call: Call, typed: string, body: JsonMap, joins: AliasInfo[]): Promise<void> {
-  const { name } = (await resolveName(call, [], typed)).resource;
-  const bare = { ...(unborn(name) as IndexInfo), aliases: joins };
+async function judgeIndex(
+  call: EngineCall,
+  typed: string,
+  body: JsonMap,
+  joins: AliasInfo[],
+): Promise<Allowed> {
+  const { name } = (await lookUpName(call, typed)).resource;
+  const bare = { ...unborn(name), aliases: joins };
   // Not by the aliases that it is about to get, or any name could be made by giving it one.
   requireName(call, CREATE, unborn(name), typed);
   const asked = await checkDefinition(
     call,
     body,
-    async () => (await foresee(call.services, name)).storesQueries,
+    async () => (await foresee(call.engine, name)).storesQueries,
   );
   if (asked.length > 0) requireName(call, ALIASES, unborn(name), typed);
   for (const alias of asked) await requireAlias(call, alias);
-  const names = [...asked, ...(await foresee(call.services, name)).aliases];
-  const born = { ...bare, aliases: [...joins, ...names.map((alias) => unborn(alias, 'alias') as AliasInfo)] };
-  requireName(call, CREATE, born, typed);
+  const names = [...asked, ...(await foresee(call.engine, name)).aliases];
+  const born = { ...bare, aliases: [...joins, ...names.map((alias) => unborn(alias, 'alias'))] };
+  const allowed = requireName(call, CREATE, born, typed);
   const isPlain =
     flatSettings(body.get('mappings')).length + asked.length === 0 &&
     flatSettings(body.get('settings')).every(([setting]) => /^number_of_(shards|replicas)$/.test(setting));
@@ -134,12 +147,13 @@ async function judgeIndex(call: Call, typed: string, body: JsonMap, joins: Alias
       `defining [${name}]`,
       'your roles restrict documents or fields there, so create it without a body',
     );
+  return allowed;
 }
 
 /** Gives the name to send. One that is an index today, and is about to be replaced, is judged as an alias. */
-export async function requireAlias(call: Call, typed: string): Promise<string> {
+export async function requireAlias(call: EngineCall, typed: string): Promise<string> {
   if (typed.startsWith('<')) throw unsupported(`date math in the alias [${typed}]`, 'write the name out');
-  const { resource } = await resolveName(call, [], typed, 'alias');
+  const { resource } = await lookUpName(call, typed, { ifMissing: 'alias' });
   requireName(call, ALIASES, resource.kind === 'alias' ? resource : unborn(resource.name, 'alias'), typed);
   return resource.name;
 }

@@ -2,8 +2,9 @@
 import type { IndexInfo } from '../../catalog/model.ts';
 import { asMap, dig, isMap, type Json } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import { readsWhole } from '../../pipeline/sight.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { readsWhole } from '../../pipeline/names/sight.ts';
 import {
   flatSettings,
   hasPlaceholder,
@@ -19,28 +20,32 @@ import { requireFitForIndex } from './pipelines.ts';
 const ELSEWHERE =
   /^(resize|shrink\.source|store\.snapshot|searchable_snapshot|data_path|ingestion_source|remote_store|xpack\.ccr|plugins\.replication)\b/;
 
-export async function checkSettings(call: Call, settings: Json | undefined): Promise<void> {
+export async function checkSettings(call: EngineCall, settings: Json | undefined): Promise<void> {
   const [name] = flatSettings(settings).find(([each]) => ELSEWHERE.test(each)) ?? [];
   if (name !== undefined) throw unsupported(`the setting [${name}]`, 'ask an administrator');
   for (const id of pipelinesIn(settings)) await requireFitForIndex(call, id);
 }
 
-export function checkNewFields(call: Call, mappings: Json, indices: readonly IndexInfo[]): Promise<void> {
+export function checkNewFields(
+  call: EngineCall,
+  mappings: Json,
+  indices: readonly IndexInfo[],
+): Promise<void> {
   return checkMappings(call, mappings, async () =>
-    (await call.services.catalog.mappingsOf(indices)).values().every(storesQueries),
+    (await call.catalog.mappingsOf(indices)).values().every(storesQueries),
   );
 }
 
 /** `isInspected` tells whether writes to all of the indices concerned are searched for lookups already. */
 async function checkMappings(
-  call: Call,
+  call: EngineCall,
   mappings: Json | undefined,
   isInspected?: () => Promise<boolean>,
 ): Promise<void> {
   // A template also takes its mappings as encoded text, which we could not read.
   if (typeof mappings === 'string') throw malformed('[mappings] must be an object', 'parsing_exception');
   for (const name of namesIn(parameterValues(mappings, 'target_index'))) {
-    if (hasPlaceholder(name) || !readsWhole(call.view, await call.services.catalog.check(), name))
+    if (hasPlaceholder(name) || !readsWhole(call.view, await call.catalog.check(), name))
       throw unsupported(`a lookup field on [${name}]`, 'it needs an index that you read in full');
   }
   if (mapsQueries(mappings) && !(await isInspected?.())) requireMayMapQueries(call);
@@ -50,7 +55,7 @@ async function checkMappings(
  * A write is judged by the mapping of that moment, and a reindex can run for hours. Whoever could make a
  * percolator field appear meanwhile would have the engine run lookups that nobody has looked for.
  */
-export function requireMayMapQueries(call: Call): void {
+export function requireMayMapQueries(call: Caller): void {
   if (!readsEverything(call))
     throw unsupported(
       'mapping a [percolator] field here',
@@ -78,7 +83,7 @@ function withPlainFields(value: Json, parent = ''): Json {
 
 /** Judges all of a definition but the names of its aliases, which it gives. */
 export async function checkDefinition(
-  call: Call,
+  call: EngineCall,
   definition: Json | undefined,
   isInspected?: () => Promise<boolean>,
 ): Promise<string[]> {

@@ -1,146 +1,134 @@
 import type { JsonOut } from '../../common/json.ts';
-import type { Route } from '../../pipeline/route.ts';
+import type { Call } from '../../pipeline/call.ts';
+import { INDEX_OPTIONS } from '../../pipeline/names/target.ts';
+import { type Handler, rows } from '../../pipeline/route.ts';
 import { namingOnlyTheirs } from '../metadata/known.ts';
+import { COORDINATION } from '../parameters.ts';
 import { changeAliases, DELETE_INDEX, deleteAlias, putAlias } from './aliases.ts';
 import { ALIASES, CREATE, CREATE_STREAM } from './bounds.ts';
 import { createIndex, createStream, RESIZE, resize, ROLLOVER, rollover } from './create.ts';
 import { checkNewFields, checkSettings } from './definition.ts';
 import { onResolved, type Way } from './names.ts';
-import { only, onNames } from './rows.ts';
 import { asTask } from './tasks.ts';
 
 const ADMIN = 'indices:admin';
-const GRANTED = 'Their indices';
-const FREE = 'Their indices, unless a read rule binds them there';
+const PARAMETERS = [COORDINATION, ...INDEX_OPTIONS, 'wait_for_active_shards'];
+const GRANTED = { summary: 'Their indices', parameters: PARAMETERS };
+const UNRULED = { summary: 'Their indices, unless a read rule binds them there', parameters: PARAMETERS };
+const AS_TASK = 'wait_for_completion task_execution_timeout';
 
-const upkeep = (methods: string, name: string, takes = ''): Route =>
-  onNames(`${methods} /_${name} /{index}/_${name}`, `${ADMIN}/${name}`, {
-    summary: GRANTED,
-    takes,
-    handle: onResolved({ ofNothing: { _shards: { total: 0, successful: 0, failed: 0 } } }),
-  });
-
-const switching = (line: string, action: string, way: Way): Route =>
-  onNames(line, `${ADMIN}/${action}`, {
-    summary: GRANTED,
-    handle: onResolved({ expandWildcards: 'open', isDestructive: true, ...way }),
-  });
-
-const OPENING: Way = {
+const upkeep = onResolved({ ofNothing: { _shards: { total: 0, successful: 0, failed: 0 } } });
+const switching = (way: Way): Handler<Call> =>
+  onResolved({ expandWildcards: 'open', isDestructive: true, ...way });
+const open = switching({
   expandWildcards: 'closed',
   ofNothing: { acknowledged: true, shards_acknowledged: true },
-};
-const stopping = (indices: JsonOut): Way => ({
-  skipsStreams: true,
-  ofNothing: { acknowledged: true, shards_acknowledged: false, indices },
+});
+const stopping = (indices: JsonOut): Handler<Call> =>
+  switching({ skipsStreams: true, ofNothing: { acknowledged: true, shards_acknowledged: false, indices } });
+const changing = (what: string, way: Way): Handler<Call> =>
+  onResolved({ expandWildcards: 'open,closed', notUnderRules: what, ...way });
+const lifecycle = namingOnlyTheirs(
+  changing('the lifecycle of an index', { expandWildcards: 'open', allowNoIndices: false }),
+);
+
+const granted = rows(GRANTED, {
+  'PUT /{index}': {
+    summary: 'Under a read rule, only with shard counts',
+    action: CREATE,
+    handle: createIndex,
+  },
+  'PUT /_data_stream/{index}': { summary: 'Their streams', action: CREATE_STREAM, handle: createStream },
+  'POST /{index}/_open': { action: `${ADMIN}/open`, parameters: [AS_TASK], handle: asTask(open) },
+  'POST /{index}/_close': { action: `${ADMIN}/close`, handle: stopping({}) },
+  'PUT /{index}/_block/{block}': { action: `${ADMIN}/block/add`, handle: stopping([]) },
+  'DELETE /{index}/_block/{block}': {
+    engine: 'elasticsearch',
+    action: `${ADMIN}/block/remove`,
+    handle: switching({}),
+  },
+  'GET POST /_refresh /{index}/_refresh': { action: `${ADMIN}/refresh`, handle: upkeep },
+  'GET POST /_flush /{index}/_flush': {
+    action: `${ADMIN}/flush`,
+    parameters: ['force wait_if_ongoing'],
+    handle: upkeep,
+  },
+  'POST /_forcemerge /{index}/_forcemerge': {
+    action: `${ADMIN}/forcemerge`,
+    parameters: [AS_TASK, 'flush max_num_segments only_expunge_deletes primary_only'],
+    handle: asTask(upkeep),
+  },
+  'POST /_cache/clear /{index}/_cache/clear': {
+    action: `${ADMIN}/cache/clear`,
+    parameters: ['fielddata fields file query request'],
+    handle: upkeep,
+  },
+  'PUT POST /{index}/_clone/{target} /{index}/_shrink/{target} /{index}/_split/{target}': {
+    summary: 'Only an index that they read in full',
+    action: RESIZE,
+    parameters: [AS_TASK],
+    handle: asTask(resize),
+  },
 });
 
-const lifecycle = (line: string, action: string, takes = ''): Route =>
-  onNames(line, action, {
-    summary: FREE,
-    takes,
-    handle: namingOnlyTheirs(
-      onResolved({
-        expandWildcards: 'open',
-        allowNoIndices: false,
-        notUnderRules: 'the lifecycle of an index',
-      }),
-    ),
-  });
+const unruled = rows(UNRULED, {
+  'DELETE /{index}': {
+    action: DELETE_INDEX,
+    handle: changing('deleting an index', { kinds: ['index'], isDestructive: true }),
+  },
+  'DELETE /_data_stream/{index}': {
+    summary: 'Their streams, unless a read rule binds them there',
+    action: `${ADMIN}/data_stream/delete`,
+    handle: changing('deleting a data stream', { kinds: ['data_stream'] }),
+  },
+  'PUT POST /{index}/_mapping /{index}/_mappings': {
+    action: `${ADMIN}/mapping/put`,
+    parameters: ['write_index_only'],
+    handle: changing('changing the mapping of an index', { allowNoIndices: false, check: checkNewFields }),
+  },
+  'PUT /_settings /{index}/_settings': {
+    action: `${ADMIN}/settings/update`,
+    parameters: ['flat_settings preserve_existing reopen'],
+    handle: changing('changing the settings of an index', { allowNoIndices: false, check: checkSettings }),
+  },
+  'POST /{index}/_rollover /{index}/_rollover/{target}': {
+    action: ROLLOVER,
+    parameters: ['dry_run lazy'],
+    handle: rollover,
+  },
+  'POST /_aliases': { action: ALIASES, handle: changeAliases },
+  'PUT POST /{index}/_alias/{alias} /{index}/_aliases/{alias}': { action: ALIASES, handle: putAlias },
+  'DELETE /{index}/_alias/{alias} /{index}/_aliases/{alias}': { action: ALIASES, handle: deleteAlias },
+});
+
+const STREAM_LIFECYCLE = `${ADMIN}/data_stream/lifecycle`;
+const ISM = `${ADMIN}/opensearch/ism/managedindex`;
+const [ON_ELASTICSEARCH, ON_OPENSEARCH] = [
+  { ...UNRULED, engine: 'elasticsearch' },
+  { ...UNRULED, engine: 'opensearch' },
+] as const;
 
 export const indexRoutes = [
-  onNames('PUT /{index}', CREATE, {
-    summary: 'Under a read rule, only with shard counts',
-    handle: createIndex,
+  ...granted,
+  ...unruled,
+  ...rows(ON_ELASTICSEARCH, {
+    'GET /{index}/_ilm/explain': {
+      action: `${ADMIN}/ilm/explain`,
+      parameters: ['only_errors only_managed'],
+      handle: lifecycle,
+    },
+    'POST /{index}/_ilm/remove': { action: `${ADMIN}/ilm/remove_policy`, handle: lifecycle },
+    'POST /{index}/_ilm/retry': { action: `${ADMIN}/ilm/retry`, handle: lifecycle },
+    'GET /_data_stream/{index}/_lifecycle': { action: `${STREAM_LIFECYCLE}/get`, handle: lifecycle },
+    'PUT /_data_stream/{index}/_lifecycle': { action: `${STREAM_LIFECYCLE}/put`, handle: lifecycle },
+    'DELETE /_data_stream/{index}/_lifecycle': { action: `${STREAM_LIFECYCLE}/delete`, handle: lifecycle },
   }),
-  onNames('DELETE /{index}', DELETE_INDEX, {
-    summary: FREE,
-    handle: onResolved({
-      expandWildcards: 'open,closed',
-      kinds: ['index'],
-      isDestructive: true,
-      notUnderRules: 'deleting an index',
-    }),
-  }),
-  asTask(switching('POST /{index}/_open', 'open', OPENING)),
-  switching('POST /{index}/_close', 'close', stopping({})),
-  switching('PUT /{index}/_block/{block}', 'block/add', stopping([])),
-  ...only('elasticsearch', [switching('DELETE /{index}/_block/{block}', 'block/remove', {})]),
-  upkeep('GET POST', 'refresh'),
-  upkeep('GET POST', 'flush', 'force wait_if_ongoing'),
-  asTask(upkeep('POST', 'forcemerge', 'flush max_num_segments only_expunge_deletes primary_only')),
-  upkeep('POST', 'cache/clear', 'fielddata fields file query request'),
-  onNames('PUT POST /{index}/_mapping /{index}/_mappings', `${ADMIN}/mapping/put`, {
-    summary: FREE,
-    takes: 'write_index_only',
-    handle: onResolved({
-      expandWildcards: 'open,closed',
-      allowNoIndices: false,
-      notUnderRules: 'changing the mapping of an index',
-      check: checkNewFields,
-    }),
-  }),
-  onNames('PUT /_settings /{index}/_settings', `${ADMIN}/settings/update`, {
-    summary: FREE,
-    takes: 'flat_settings preserve_existing reopen',
-    handle: onResolved({
-      expandWildcards: 'open,closed',
-      allowNoIndices: false,
-      notUnderRules: 'changing the settings of an index',
-      check: checkSettings,
-    }),
-  }),
-  onNames('POST /{index}/_rollover /{index}/_rollover/{target}', ROLLOVER, {
-    summary: FREE,
-    takes: 'dry_run lazy',
-    handle: rollover,
-  }),
-  asTask(
-    onNames('PUT POST /{index}/_clone/{target} /{index}/_shrink/{target} /{index}/_split/{target}', RESIZE, {
-      summary: 'Only an index that they read in full',
-      handle: resize,
-    }),
-  ),
-  onNames('POST /_aliases', ALIASES, { summary: FREE, handle: changeAliases }),
-  onNames('PUT POST /{index}/_alias/{alias} /{index}/_aliases/{alias}', ALIASES, {
-    summary: FREE,
-    handle: putAlias,
-  }),
-  onNames('DELETE /{index}/_alias/{alias} /{index}/_aliases/{alias}', ALIASES, {
-    summary: FREE,
-    handle: deleteAlias,
-  }),
-  ...only('opensearch', [
-    onNames('PUT POST /_alias /_alias/{alias} /_aliases/{alias} /{index}/_alias /{index}/_aliases', ALIASES, {
-      summary: FREE,
+  ...rows(ON_OPENSEARCH, {
+    'PUT POST /_alias /_alias/{alias} /_aliases/{alias} /{index}/_alias /{index}/_aliases': {
+      action: ALIASES,
       handle: putAlias,
-    }),
-  ]),
-  onNames('PUT /_data_stream/{index}', CREATE_STREAM, { summary: 'Their streams', handle: createStream }),
-  onNames('DELETE /_data_stream/{index}', `${ADMIN}/data_stream/delete`, {
-    summary: 'Their streams, unless a read rule binds them there',
-    handle: onResolved({
-      expandWildcards: 'open,closed',
-      kinds: ['data_stream'],
-      notUnderRules: 'deleting a data stream',
-    }),
+    },
+    'GET /_plugins/_ism/explain/{index}': { action: ISM, parameters: ['show_policy'], handle: lifecycle },
+    'POST /_plugins/_ism/remove/{index} /_plugins/_ism/retry/{index}': { action: ISM, handle: lifecycle },
   }),
-  ...only('elasticsearch', [
-    lifecycle('GET /{index}/_ilm/explain', `${ADMIN}/ilm/explain`, 'only_errors only_managed'),
-    lifecycle('POST /{index}/_ilm/remove', `${ADMIN}/ilm/remove_policy`),
-    lifecycle('POST /{index}/_ilm/retry', `${ADMIN}/ilm/retry`),
-    ...['GET', 'PUT', 'DELETE'].map((method) =>
-      lifecycle(
-        `${method} /_data_stream/{index}/_lifecycle`,
-        `${ADMIN}/data_stream/lifecycle/${method.toLowerCase()}`,
-      ),
-    ),
-  ]),
-  ...only('opensearch', [
-    lifecycle('GET /_plugins/_ism/explain/{index}', `${ADMIN}/opensearch/ism/managedindex`, 'show_policy'),
-    lifecycle(
-      'POST /_plugins/_ism/remove/{index} /_plugins/_ism/retry/{index}',
-      `${ADMIN}/opensearch/ism/managedindex`,
-    ),
-  ]),
 ];

@@ -1,12 +1,13 @@
 /** Transforms, watches and machine learning search and write inside the engine, where no rule applies. */
 import { matching } from '../../catalog/expression.ts';
 import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { SEARCH } from '../../common/actions.ts';
 import { asMap, asText, dig, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { forbidden, invalid, unsupported } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
-import { SEARCH } from '../../pipeline/sight.ts';
-import { resolveName, withDateMath } from '../../pipeline/target.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { lookUpName, withDateMath } from '../../pipeline/names/target.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
 import { membersIn, namesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
 import { mayBeReserved, systemPatternsUnder } from '../../rewrite/manage/patterns.ts';
@@ -25,7 +26,7 @@ const QUOTING = ['query', 'data_selection_query', 'runtime_mappings', 'pivot', '
 
 export const listTransforms = namingOnlyTheirs(
   edited(async (reply, call) => {
-    if (!hidesFieldsOf(call, await call.services.catalog.current(), ['*'])) return;
+    if (!hidesFieldsOf(call, await call.catalog.current(), ['*'])) return;
     for (const [, member] of membersIn(reply))
       for (const each of [member].flat()) if (isMap(each)) for (const key of QUOTING) each.delete(key);
   }),
@@ -63,8 +64,8 @@ function checkSources(body: JsonMap): void {
 }
 
 /** Reading everything does not cover system indices, and the engine expands a job's patterns without us. */
-async function reachesSystem({ services, view }: Call, body: JsonMap): Promise<boolean> {
-  const snapshot = await services.catalog.check();
+async function reachesSystem({ catalog, view }: EngineCall, body: JsonMap): Promise<boolean> {
+  const snapshot = await catalog.check();
   return sourcesIn(body).some((name) => {
     const future = name.startsWith('*')
       ? []
@@ -79,15 +80,14 @@ async function reachesSystem({ services, view }: Call, body: JsonMap): Promise<b
   });
 }
 
-async function checkTarget(call: Call, target: Json): Promise<void> {
+async function checkTarget(call: EngineCall, target: Json): Promise<void> {
   const given = asMap(target, 'dest');
   if (given.has('aliases')) throw unsupported('[aliases] on a destination', 'add them afterwards');
   const index = asText(given.get('index'), 'index');
   const pipeline = given.has('pipeline') ? asText(given.get('pipeline'), 'pipeline') : undefined;
-  // Datadog has no permission to write logs, so a metric may fill an index that its author could create.
-  const { resource, exists } = await resolveName(call, [], index, 'written');
-  if (!exists && call.view.capabilities.has('logs_generate_metrics') && mayShape(call, resource.name)) {
-    const intake = await foresee(call.services, resource.name);
+  const { resource, exists } = await lookUpName(call, index, { ifMissing: 'written' });
+  if (!exists && call.view.jobsFillNewIndices && mayShape(call, resource.name)) {
+    const intake = await foresee(call.engine, resource.name);
     await requirePipelines(call, pipeline, intake, { overwrites: true, isGuarded: false });
     if (!intake.storesQueries) return;
   }
@@ -103,7 +103,7 @@ async function checkTarget(call: Call, target: Json): Promise<void> {
 }
 
 /** Pins a source to the user's share of the names that it comes to today. */
-async function narrowSource(call: Call, source: JsonMap, rest: Json): Promise<JsonMap> {
+async function narrowSource(call: EngineCall, source: JsonMap, rest: Json): Promise<JsonMap> {
   if (holdsLookup(rest) || valuesOf(rest, 'min_doc_count', 'global', 'significant_terms').length > 0)
     throw unsupported('an aggregation that looks outside its query', 'leave it out of the transform');
   const search = new Map(source.entries().filter(([key]) => key !== 'index'));
@@ -116,12 +116,12 @@ async function narrowSource(call: Call, source: JsonMap, rest: Json): Promise<Js
   const names = place.names.map((name) => {
     const found = place.snapshot.names.get(name);
     const stream = found?.kind === 'index' ? found.stream : undefined;
-    return stream?.indices.every((index) => place.indices.includes(index)) ? stream.name : name;
+    return stream?.indices.every((index) => place.sight.views.has(index.name)) ? stream.name : name;
   });
   return asMap(parseJson(stringify(result)), 'source').set('index', [...new Set(names)]);
 }
 
-export async function checkTransform(call: Call, body: JsonMap): Promise<void> {
+export async function checkTransform(call: EngineCall, body: JsonMap): Promise<void> {
   checkSources(body);
   if (body.has('dest')) await checkTarget(call, body.get('dest') ?? null);
   if (readsEverything(call) && !(await reachesSystem(call, body))) return;
@@ -129,7 +129,7 @@ export async function checkTransform(call: Call, body: JsonMap): Promise<void> {
   body.set('source', await narrowSource(call, asMap(body.get('source'), 'source'), rest));
 }
 
-export async function checkOpenSearchTransform(call: Call, body: JsonMap): Promise<void> {
+export async function checkOpenSearchTransform(call: EngineCall, body: JsonMap): Promise<void> {
   const job = asMap(body.get('transform'), 'transform');
   checkSources(job);
   await checkTarget(call, new Map([['index', job.get('target_index') ?? null]]));

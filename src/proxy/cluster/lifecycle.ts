@@ -1,10 +1,11 @@
 /** A lifecycle policy deletes and renames the indices that follow it, whoever they belong to. */
 import { asList, asTexts, dig, type Json, type JsonMap } from '../../common/json.ts';
+import { words } from '../../common/lists.ts';
 import { unsupported } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { valuesOf } from '../../rewrite/manage/bodies.ts';
 import { entriesOf } from '../../rewrite/metadata/members.ts';
-import { words } from '../../rewrite/search/shape.ts';
 import { bodyOf } from '../metadata/gather.ts';
 import { requireNoRulesAtAll, requireWithin } from './bounds.ts';
 import { oneName } from './rows.ts';
@@ -14,7 +15,11 @@ const PLAIN_ISM_ACTIONS = words(`allocation close delete force_merge index_prior
   replica_count retry rollover timeout`);
 
 /** An engine without lifecycle management answers 400, which the user is then told. */
-async function stored(call: Call, path: string, name: string): Promise<Json | undefined> {
+async function stored(
+  call: EngineCall,
+  path: '/_ilm/policy' | '/_plugins/_ism/policies',
+  name: string,
+): Promise<Json | undefined> {
   const reply = await call.ask({ method: 'GET', path: `${path}/${encodeURIComponent(name)}` });
   return reply.status === 404 ? undefined : bodyOf(reply);
 }
@@ -24,7 +29,7 @@ export async function checkIlmPolicy(call: Call, body: JsonMap): Promise<void> {
   if (valuesOf(body, 'shrink', 'searchable_snapshot', 'downsample').length > 0)
     requireNoRulesAtAll(call, 'a policy that gives indices new names');
   const users = dig(await stored(call, '/_ilm/policy', name), name, 'in_use_by');
-  const { names } = await call.services.catalog.check();
+  const { names } = await call.catalog.check();
   const owners = asTexts(dig(users, 'indices'), 'indices').map((each) => {
     const index = names.get(each);
     return (index?.kind === 'index' ? index.stream?.name : undefined) ?? each;

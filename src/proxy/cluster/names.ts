@@ -5,18 +5,21 @@ import { asTexts, dig, type JsonMap, type JsonOut } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed, NoSuchIndex, unsupported } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { type Allowed, memberOf } from '../../pipeline/names/allowed.ts';
+import { resolveTarget, type Target, type Wanted, wantedBy } from '../../pipeline/names/target.ts';
+import { encodeInBatches } from '../../pipeline/outgoing.ts';
 import { jsonReply, relayed } from '../../pipeline/reply.ts';
-import type { Route } from '../../pipeline/route.ts';
-import { resolveTarget, type Target, type Wanted, wantedBy } from '../../pipeline/target.ts';
+import type { Handler } from '../../pipeline/route.ts';
 import { joined } from '../../rewrite/metadata/members.ts';
-import { bodyOf, namesOf, pathsOf, pathWith } from '../metadata/gather.ts';
+import { bodyOf, namesOf } from '../metadata/gather.ts';
 import { requireNoRule } from './bounds.ts';
 import { readBody, startsTask, textOf } from './rows.ts';
 
 export interface Way extends Partial<Wanted> {
   /** The engine's `action.destructive_requires_name` applies. */
   readonly isDestructive?: boolean;
-  /** OpenSearch does not look into data streams for it. */
+  /** It reaches data streams only where the engine manages them. */
   readonly skipsStreams?: boolean;
   /** The engine's reply when no index is left. */
   readonly ofNothing?: JsonOut;
@@ -25,11 +28,11 @@ export interface Way extends Partial<Wanted> {
   check?(call: Call, body: JsonMap, indices: readonly IndexInfo[]): Promise<void>;
 }
 
-export function onResolved(way: Way = {}): Route['handle'] {
+export function onResolved(way: Way = {}): Handler<Call> {
   return async (call) => {
     const { request, parameters } = call;
     const body = await readBody(call);
-    const skipsStreams = way.skipsStreams && call.services.engine.product === 'opensearch';
+    const skipsStreams = way.skipsStreams && !call.engine.traits.managesStreams;
     const wanted = wantedBy(call, skipsStreams ? { ...way, kinds: ['index', 'alias'] } : way);
     if (way.isDestructive) await checkWildcards(call, wanted.expression);
     const target = await resolveTarget(call, wanted);
@@ -43,7 +46,7 @@ export function onResolved(way: Way = {}): Route['handle'] {
       return jsonReply(way.ofNothing ?? { acknowledged: true });
     if (wanted.ignoreUnavailable) parameters.set('ignore_unavailable', 'true');
     const all: JsonMap = new Map();
-    const paths = pathsOf(namesOf(resources)).map((names) => pathWith(call, names));
+    const paths = encodeInBatches(namesOf(resources)).map((names) => call.pathTo(names));
     if (paths.length > 1 && startsTask(call))
       throw unsupported('one task for so many indices', 'name fewer, or wait for completion');
     for (const path of paths) {
@@ -55,7 +58,7 @@ export function onResolved(way: Way = {}): Route['handle'] {
   };
 }
 
-export function ofKinds({ resources, wanted }: Target, kinds: readonly Resource['kind'][]): Resource[] {
+export function ofKinds({ resources, wanted }: Target, kinds: readonly Resource['kind'][]): Allowed[] {
   const misfit = resources.find(
     ({ kind, name }) => !kinds.includes(kind) && wanted.expression.includes(name),
   );
@@ -70,10 +73,12 @@ export function ofKinds({ resources, wanted }: Target, kinds: readonly Resource[
 }
 
 /** A stream or alias goes by its own name, as the engine treats it apart, unless only some of it was meant. */
-function wholeNames(fitting: readonly Resource[], { resources, indices, shares }: Target): Resource[] {
-  const parts = fitting.flatMap((resource): readonly Resource[] => {
+function wholeNames(fitting: readonly Allowed[], { resources, indices, shares }: Target): Allowed[] {
+  const parts = fitting.flatMap((resource): readonly Allowed[] => {
     const meant = indicesOf(resource).filter((index) => shares.has(index));
-    return meant.length === indicesOf(resource).length ? [resource] : meant;
+    return meant.length === indicesOf(resource).length
+      ? [resource]
+      : meant.map((index) => memberOf(resource, index));
   });
   // Excluding an alias by name leaves the indices that a pattern reached through it.
   const covered = new Set(resources.flatMap(indicesOf));
@@ -81,7 +86,7 @@ function wholeNames(fitting: readonly Resource[], { resources, indices, shares }
 }
 
 /** The engine sees only the names that a wildcard came to, so it cannot make this check itself. */
-async function checkWildcards(call: Call, expression: readonly string[]): Promise<void> {
+async function checkWildcards(call: EngineCall, expression: readonly string[]): Promise<void> {
   if (expression.length > 0 && !expression.some((part) => part === '_all' || part.includes('*'))) return;
   const parameters = Object.entries({
     include_defaults: 'true',

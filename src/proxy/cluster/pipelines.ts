@@ -6,9 +6,11 @@ import { hash } from 'node:crypto';
 import { asMap, dig, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { forbidden, unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply } from '../../pipeline/reply.ts';
+import type { Call, ClusterCall } from '../../pipeline/call.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { pathForDeciding } from '../../pipeline/outgoing.ts';
+import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { pipelinesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
 import { dangerOf, reachedFrom } from '../../rewrite/manage/pipelines.ts';
 import { keepMembers } from '../../rewrite/metadata/members.ts';
@@ -34,18 +36,18 @@ const claims = recordsOf<{ isHarmless: boolean; until: number }>({
   expires: ({ until }) => until,
 });
 
-async function allPipelines({ services }: Call): Promise<JsonMap> {
-  return asMap((await readSetup(services.engine, '/_ingest/pipeline')) ?? new Map(), 'pipelines');
+async function allPipelines({ engine }: EngineCall): Promise<JsonMap> {
+  return asMap((await readSetup(engine, '/_ingest/pipeline')) ?? new Map(), 'pipelines');
 }
 
-function approvedIn({ permissions }: Call, all: JsonMap): string[] {
-  return reachedFrom(Object.keys(permissions.config.settings.approved_pipelines), all);
+function approvedIn({ settings }: Caller, all: JsonMap): string[] {
+  return reachedFrom(Object.keys(settings.approved_pipelines), all);
 }
 
 /** Holds ids to one kind for a while, so that neither a deletion nor two requests at once can swap it. */
-async function claim(call: Call, ids: readonly string[], isHarmless: boolean): Promise<void> {
+async function claim(call: EngineCall, ids: readonly string[], isHarmless: boolean): Promise<void> {
   for (const id of call.dryRun ? [] : ids) {
-    await claims(call.services).update(call, hash('sha256', id), (old) => {
+    await claims(call.records).update(call, hash('sha256', id), (old) => {
       if (old && old.isHarmless !== isHarmless)
         throw unsupported(
           `changing whether [${id}] can move documents`,
@@ -79,7 +81,7 @@ export async function checkPut(call: Call, definition: JsonMap): Promise<void> {
 }
 
 /** A definition that the engine rejects must claim nothing, or its correction could be refused. */
-async function requireValid(call: Call, pipeline: JsonMap): Promise<void> {
+async function requireValid(call: EngineCall, pipeline: JsonMap): Promise<void> {
   const body = stringify({ pipeline, docs: [{ _source: {} }] });
   const reply = await call.ask({ method: 'POST', path: '/_ingest/pipeline/_simulate', body });
   if (reply.status === 400) throw refusalOf(400, dig(parseReply(reply.body), 'error'));
@@ -98,7 +100,7 @@ function changeable(call: Call): string {
   return id;
 }
 
-function requireUnapproved(call: Call, id: string, all: JsonMap): void {
+function requireUnapproved(call: Caller, id: string, all: JsonMap): void {
   // A pipeline can copy a hidden field into a visible one, or make a document pass a filter.
   requireNoRulesAtAll(call, `changing the pipeline [${id}]`);
   if (approvedIn(call, all).includes(id))
@@ -108,8 +110,8 @@ function requireUnapproved(call: Call, id: string, all: JsonMap): void {
     );
 }
 
-/** The limits of a grant on named pipelines, such as Datadog's `logs_write_processors`. */
-function checkProcessors(call: Call, id: string, definition: JsonMap, all: JsonMap): void {
+/** The limits of a grant on named pipelines. */
+function checkProcessors(call: Caller, id: string, definition: JsonMap, all: JsonMap): void {
   if (!all.has(id)) call.requireCluster(`${PIPELINE}/put`);
   const { danger, calls } = judgePipeline(definition);
   const outside = calls.find((called) => call.view.onPipeline(`${PIPELINE}/put`, called).kind === 'deny');
@@ -121,21 +123,21 @@ function checkProcessors(call: Call, id: string, definition: JsonMap, all: JsonM
 }
 
 /** The pipelines that indices and templates name. An administrator's writes pass through them unjudged. */
-async function attached({ services: { engine } }: Call): Promise<string[]> {
+async function attached({ engine }: EngineCall): Promise<string[]> {
   const paths = [
     '/_all/_settings/index.default_pipeline,index.final_pipeline?expand_wildcards=all',
     ...['template', 'index_template', 'component_template'].map(
       (kind) => `/_${kind}?filter_path=**.*_pipeline`,
     ),
   ];
-  const replies = await Promise.all(paths.map((path) => readSetup(engine, path)));
+  const replies = await Promise.all(paths.map((path) => readSetup(engine, pathForDeciding(path))));
   return replies.flatMap((reply) => valuesOf(reply, 'settings').flatMap(pipelinesIn));
 }
 
 /** As an index's default or final pipeline, it would run on everyone's writes. */
-export async function requireFitForIndex(call: Call, id: string): Promise<void> {
+export async function requireFitForIndex(call: EngineCall, id: string): Promise<void> {
   if (id.startsWith(OURS)) return;
-  if (Object.hasOwn(call.permissions.config.settings.approved_pipelines, id)) {
+  if (Object.hasOwn(call.settings.approved_pipelines, id)) {
     await requirePipelines(call, id, intakeOf([]), { overwrites: true, isGuarded: false });
     return;
   }
@@ -149,14 +151,14 @@ export async function requireFitForIndex(call: Call, id: string): Promise<void> 
   await claim(call, reachedFrom([id], all), true);
 }
 
-export async function getPipelines(call: Call): Promise<Reply> {
+export async function getPipelines(call: ClusterCall): Promise<Reply> {
   const mayGet = (id: string): boolean => call.view.onPipeline(`${PIPELINE}/get`, id).kind === 'allow';
   const typed = call.variables.get('id') ?? '*';
   const hasSome = call.view.roles.some(({ grants }) =>
     grants.some(({ levels }) => levels.includes('pipeline')),
   );
   if (!mayGet(typed) && !(hasSome && typed.includes('*'))) call.requireCluster(`${PIPELINE}/get`);
-  const found = keepMembers(await fetchJson(call), mayGet);
+  const found = keepMembers(await fetchJson(call, call.path()), mayGet);
   return jsonReply(found, found.size > 0 ? 200 : 404);
 }
 
@@ -173,7 +175,7 @@ export async function checkSimulation(call: Call, body: JsonMap): Promise<void> 
 export function checkSearchPipeline(call: Call, definition: JsonMap): void {
   const what = `changing the search pipeline [${oneName(call, 'id')}]`;
   requireNoRulesAtAll(call, what);
-  if (call.permissions.config.settings.approved_search_pipelines.includes(call.variable('id')))
+  if (call.settings.approved_search_pipelines.includes(call.variable('id')))
     throw unsupported(what, 'it is approved as it stands, so ask an administrator');
   if (holdsLookup(definition)) throw unsupported(what, 'it reads other documents, so write their values out');
 }
@@ -184,7 +186,7 @@ export async function checkScript(call: Call): Promise<void> {
   requireNoRulesAtAll(call, `changing the script [${id}]`);
   const all = await allPipelines(call);
   const used = approvedIn(call, all).flatMap((each) => valuesOf(dig(all, each), 'id'));
-  if ([...call.permissions.config.settings.approved_scripts, ...used].includes(id))
+  if ([...call.settings.approved_scripts, ...used].includes(id))
     throw unsupported(`changing the script [${id}]`, 'it is approved as it stands, so ask an administrator');
 }
 

@@ -1,48 +1,15 @@
-/** The short way to write a row, and the handler for what needs nothing but its cluster action. */
+/** Handlers that pass a request on once its body has been checked. */
 import { asFlag, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { forbidden, malformed } from '../../common/refusal.ts';
 import { RESERVED_PREFIX } from '../../common/reserved.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { relayed } from '../../pipeline/reply.ts';
-import type { Route } from '../../pipeline/route.ts';
-import { INDEX_OPTIONS } from '../../pipeline/target.ts';
-import { words } from '../../rewrite/search/shape.ts';
-import { COORDINATION } from '../metadata/gather.ts';
+import type { Call, ClusterCall } from '../../pipeline/call.ts';
+import type { AllowedPath } from '../../pipeline/outgoing.ts';
+import { relayed, type Reply } from '../../pipeline/reply.ts';
+import type { Handler } from '../../pipeline/route.ts';
 
 /** Lets a request pass or throws. It may change the body. */
 export type Check = (call: Call, body: JsonMap) => void | Promise<void>;
-
-export interface Options extends Partial<Omit<Route, 'parameters'>> {
-  /** URL parameters, with spaces between them. */
-  readonly takes?: string;
-}
-
-/** `line` is the methods and then the paths, as in `PUT POST /_template/{name}`. */
-function row(line: string, { takes = '', ...options }: Options, common: readonly string[]): Route {
-  const parts = words(line);
-  return {
-    methods: parts.filter((part) => !part.startsWith('/')),
-    paths: parts.filter((part) => part.startsWith('/')),
-    summary: "The engine's answer",
-    parameters: [...common, ...(takes === '' ? [] : words(takes))],
-    handle: checked(() => undefined),
-    ...options,
-  };
-}
-
-export function onCluster(line: string, action: string, options: Options = {}): Route {
-  return row(line, { cluster: [action], ...options }, COORDINATION);
-}
-
-export function onNames(line: string, action: string, options: Options): Route {
-  return row(line, { action, ...options }, [...COORDINATION, ...INDEX_OPTIONS, 'wait_for_active_shards']);
-}
-
-export function only(engine: Route['engine'], routes: readonly Route[]): Route[] {
-  return routes.map((route) => ({ ...route, engine }));
-}
 
 /** The request's body, which may not speak of our own indices. */
 export async function readBody(call: Call): Promise<JsonMap> {
@@ -69,25 +36,28 @@ export function textOf({ request }: Call, body: JsonMap | undefined): string | u
   return body && (body.size > 0 || request.body.isPresent) ? stringify(body) : undefined;
 }
 
-export async function forward(call: Call, body?: JsonMap, path = ownPath(call)): Promise<Reply> {
+export async function forward(call: Call, path: AllowedPath, body?: JsonMap): Promise<Reply> {
   const { request, parameters } = call;
   return relayed(await call.stream({ method: request.method, path, parameters, body: textOf(call, body) }));
 }
 
 /** A handler that relays the request once `check` has let it pass. */
-export function checked(check: Check): Route['handle'] {
+export function checked(check: Check): Handler<ClusterCall> {
   return async (call) => {
     const body = await readBody(call);
     await check(call, body);
-    return forward(call, body);
+    return forward(call, ownPath(call), body);
   };
 }
+
+/** For what needs nothing but its cluster action. */
+export const asItIs = checked(() => undefined);
 
 /** A handler that relays the request, and edits a reply that succeeded. */
 export function edited(
   edit: (reply: Json, call: Call) => void | Promise<void>,
   check?: Check,
-): Route['handle'] {
+): Handler<ClusterCall> {
   return async (call) => {
     const given = await readBody(call);
     await check?.(call, given);
@@ -104,7 +74,7 @@ export function edited(
   };
 }
 
-function ownPath(call: Call): string {
+function ownPath(call: ClusterCall): AllowedPath {
   const segments = call.variables.get('rest')?.split('/');
   if (segments?.some((segment) => /^\.{0,2}$/.test(segment)))
     throw malformed('the path has an empty or a dot segment');

@@ -2,19 +2,20 @@
 import { checkName, splitNames } from '../../catalog/expression.ts';
 import type { Resource } from '../../catalog/model.ts';
 import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { INDEX, SEARCH } from '../../common/actions.ts';
 import { asFlag, asList, asMap, asText, asTexts, dig, type JsonMap } from '../../common/json.ts';
+import { words } from '../../common/lists.ts';
 import { malformed, NoSuchIndex, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
 import { compileRegex, PatternError } from '../../common/regex.ts';
 import { isReserved, RESERVED_PREFIX } from '../../common/reserved.ts';
 import type { Call } from '../../pipeline/call.ts';
-import { SEARCH } from '../../pipeline/sight.ts';
-import { requireName } from '../../pipeline/target.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import { requireName } from '../../pipeline/names/allowed.ts';
+import { pathForDeciding } from '../../pipeline/outgoing.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
 import { chooser, namesIn } from '../../rewrite/manage/bodies.ts';
 import { mayBeReserved } from '../../rewrite/manage/patterns.ts';
-import { words } from '../../rewrite/search/shape.ts';
 import { bodyOf } from '../metadata/gather.ts';
-import { INDEX } from '../write/rights.ts';
 import {
   CREATE,
   hasNoRulesAtAll,
@@ -29,22 +30,22 @@ import { oneName } from './rows.ts';
 const RESTORE_KEYS = words(`indices ignore_unavailable include_global_state include_aliases partial
   rename_pattern rename_replacement index_settings ignore_index_settings`);
 
-export function checkRepository(call: Call): void {
+export function checkRepository(call: Caller): void {
   requireNoRulesAtAll(call, 'choosing where snapshots go');
 }
 
-export function checkSnapshot(call: Call, body: JsonMap): void {
+export function checkSnapshot(call: Caller, body: JsonMap): void {
   const names = indicesIn(body);
   if (names[0]?.startsWith('-')) throw malformed('[indices] starts with an exclusion; put * before it');
   copyOnly(call, body, names);
 }
 
-export function checkClone(call: Call, body: JsonMap): void {
+export function checkClone(call: Caller, body: JsonMap): void {
   if (!body.has('indices')) throw malformed('[indices] is required');
   copyOnly(call, body, fromAll(indicesIn(body)));
 }
 
-function copyOnly(call: Call, body: JsonMap, names: readonly string[]): void {
+function copyOnly(call: Caller, body: JsonMap, names: readonly string[]): void {
   requireNoRulesAtAll(call, 'taking snapshots');
   if (names.some((name) => name.startsWith('<')))
     throw unsupported('date math in a snapshot', 'use a wildcard');
@@ -68,7 +69,7 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
     throw unsupported('restoring the global state', 'ask an administrator');
   await checkSettings(call, body.get('index_settings'));
 
-  const { names } = await call.services.catalog.check();
+  const { names } = await call.catalog.check();
   const rename = renamer(body);
   const judge = ({ name, kind }: Resource): void => {
     const source = names.get(name) ?? unborn(name, kind);
@@ -119,7 +120,7 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
 }
 
 /** The engine does not tell which aliases a snapshot holds, so they could be any. */
-function requireMayRestoreAliases(call: Call): void {
+function requireMayRestoreAliases(call: Caller): void {
   if (!mayShape(call, '*') || !hasNoRulesAtAll(call))
     throw unsupported('restoring aliases', 'send "include_aliases": false, and add them afterwards');
 }
@@ -144,7 +145,9 @@ function fromAll(parts: string[]): string[] {
 
 async function contentsOf(call: Call): Promise<Resource[]> {
   const [repository, name] = [oneName(call, 'repository'), oneName(call, 'snapshot')].map(encodeURIComponent);
-  const reply = bodyOf(await call.ask({ method: 'GET', path: `/_snapshot/${repository}/${name}` }));
+  const reply = bodyOf(
+    await call.ask({ method: 'GET', path: pathForDeciding(`/_snapshot/${repository}/${name}`) }),
+  );
   const [snapshot] = asList(dig(reply, 'snapshots'));
   return [
     ...namesIn(dig(snapshot, 'indices')).map((each) => unborn(each)),

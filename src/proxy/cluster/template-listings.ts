@@ -1,9 +1,8 @@
 /** A template names indices, and holds the mappings and alias filters that they will have. */
 import { asList, asTexts, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { Refusal, unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply } from '../../pipeline/reply.ts';
+import type { Call, ClusterCall } from '../../pipeline/call.ts';
+import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
 import { changeAt, entriesOf, mapMembers } from '../../rewrite/metadata/members.ts';
 import { type Acquaintance, settingsWithoutStrangers } from '../../rewrite/metadata/strangers.ts';
@@ -19,7 +18,7 @@ type Show = (template: Json, patterns: readonly string[]) => JsonMap;
 
 async function showing(call: Call): Promise<[Show, Acquaintance]> {
   const asker = await acquaintanceOf(call);
-  const snapshot = await call.services.catalog.current();
+  const snapshot = await call.catalog.current();
   const show: Show = (template, patterns) => {
     const aliases = entriesOf(dig(template, 'aliases')).map(([name]) => name.replaceAll('{index}', '*'));
     // The rules may differ from one such index to the next, so no single cut of the mapping would be right.
@@ -39,17 +38,17 @@ async function showing(call: Call): Promise<[Show, Acquaintance]> {
   return [show, asker];
 }
 
-export async function legacyTemplates(call: Call): Promise<Reply> {
+export async function legacyTemplates(call: ClusterCall): Promise<Reply> {
   const [show, { knows }] = await showing(call);
-  const shown = mapMembers(await fetchJson(call), (template) =>
+  const shown = mapMembers(await fetchJson(call, call.path()), (template) =>
     patternsOf(template).some(knows) ? show(template, patternsOf(template)) : undefined,
   );
   return jsonReply(shown, shown.size === 0 && call.variables.has('name') ? 404 : 200);
 }
 
-export async function composableTemplates(call: Call): Promise<Reply> {
+export async function composableTemplates(call: ClusterCall): Promise<Reply> {
   const [show, { knows }] = await showing(call);
-  const shown = asList((await fetchJson(call)).get('index_templates'))
+  const shown = asList((await fetchJson(call, call.path())).get('index_templates'))
     .filter((entry) => patternsOf(dig(entry, 'index_template')).some(knows))
     .map((entry) => changeAt(entry, ['index_template'], (template) => show(template, patternsOf(template))));
   const name = call.variables.get('name');
@@ -59,10 +58,10 @@ export async function composableTemplates(call: Call): Promise<Reply> {
 }
 
 /** Anyone may build on a component, so all are listed. */
-export async function componentTemplates(call: Call): Promise<Reply> {
+export async function componentTemplates(call: ClusterCall): Promise<Reply> {
   const [show] = await showing(call);
   const composed = await stored(call, 'index_template');
-  const shown = asList((await fetchJson(call)).get('component_templates')).map((entry) => {
+  const shown = asList((await fetchJson(call, call.path())).get('component_templates')).map((entry) => {
     const patterns = patternsUsing(composed, asList(dig(entry, 'name')));
     return changeAt(entry, ['component_template'], (template) => show(template, patterns));
   });
@@ -73,7 +72,7 @@ export async function componentTemplates(call: Call): Promise<Reply> {
 }
 
 /** `{name}` is an index in `_simulate_index`, and otherwise a template. */
-export async function simulate(call: Call): Promise<Reply> {
+export async function simulate(call: ClusterCall): Promise<Reply> {
   const body = await readBody(call);
   const [show, { knows }] = await showing(call);
   const name = call.variables.get('name');

@@ -2,6 +2,7 @@
 import { asList, asTexts, dig, type Json, type JsonMap } from '../../common/json.ts';
 import { forbidden, malformed, unsupported } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { namesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
 import { mayBeReserved } from '../../rewrite/manage/patterns.ts';
 import { readSetup } from '../write/recent.ts';
@@ -20,11 +21,11 @@ export function patternsUsing(templates: readonly Json[], components: readonly J
 }
 
 export async function stored(
-  call: Call,
+  call: EngineCall,
   kind: 'index_template' | 'component_template',
   name = '',
 ): Promise<Json[]> {
-  const reply = await readSetup(call.services.engine, `/_${kind}${name && `/${encodeURIComponent(name)}`}`);
+  const reply = await readSetup(call.engine, `/_${kind}${name && `/${encodeURIComponent(name)}`}`);
   return asList(dig(reply, `${kind}s`)).map((entry) => dig(entry, kind) ?? null);
 }
 
@@ -33,7 +34,7 @@ async function checkOld(call: Call, patterns: readonly string[]): Promise<void> 
 }
 
 async function checkNew(
-  call: Call,
+  call: EngineCall,
   patterns: string[],
   definitions: readonly (Json | undefined)[],
 ): Promise<void> {
@@ -62,7 +63,7 @@ async function checkNew(
 
 export async function checkLegacy(call: Call, body: JsonMap): Promise<void> {
   const name = oneName(call);
-  const old = await readSetup(call.services.engine, `/_template/${encodeURIComponent(name)}`);
+  const old = await readSetup(call.engine, `/_template/${encodeURIComponent(name)}`);
   await checkOld(call, patternsOf(dig(old, name)));
   if (call.request.method === 'DELETE') return;
   // The engines still take `template` as an older name for the patterns.
@@ -72,11 +73,11 @@ export async function checkLegacy(call: Call, body: JsonMap): Promise<void> {
 }
 
 /** The user's own index would show the values that a component holds for an index in which they are masked. */
-async function borrowed(call: Call, name: string): Promise<Json[]> {
+async function borrowed(call: EngineCall, name: string): Promise<Json[]> {
   const components = await stored(call, 'component_template', name);
   if (valuesOf(components, 'value', 'null_value', 'filter').length === 0) return components;
   const patterns = patternsUsing(await stored(call, 'index_template'), [name]);
-  if (hidesFieldsOf(call, await call.services.catalog.check(), patterns))
+  if (hidesFieldsOf(call, await call.catalog.check(), patterns))
     throw unsupported(`the component [${name}]`, 'it holds values of fields that your roles may hide');
   return components;
 }

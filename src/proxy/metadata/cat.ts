@@ -1,14 +1,15 @@
 /** `_cat` tables that name indices are read as JSON, cut, and then written in the format that was asked for. */
 import type { Resource } from '../../catalog/model.ts';
 import { indicesOf } from '../../catalog/snapshot.ts';
-import { commaList } from '../../common/comma-list.ts';
 import { asFlag, asList, asText, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
+import { commaList } from '../../common/lists.ts';
 import { NO_INDEX } from '../../engine/names.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { bytesOf, jsonReply, takeFormat } from '../../pipeline/reply.ts';
-import { resolveTarget, shortPathOf, wantedBy } from '../../pipeline/target.ts';
+import type { Call, ClusterCall } from '../../pipeline/call.ts';
+import { resolveTarget, wantedBy } from '../../pipeline/names/target.ts';
+import { type AllowedPath, NO_NAMES, pathFor, pathTo, shortPathOf } from '../../pipeline/outgoing.ts';
+import { bytesOf, jsonReply, type Reply, takeFormat } from '../../pipeline/reply.ts';
+import type { Handler } from '../../pipeline/route.ts';
 import { take } from '../../pipeline/url.ts';
 import { renderTable } from '../../rewrite/metadata/cat-table.ts';
 import { keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
@@ -31,15 +32,15 @@ export const PLAIN_COLUMNS = {
   recovery: /^(index|i|idx|shard|s|sh|type|ty|stage|st|(source_|target_|s|t)(host|node))$/,
 };
 
-async function table(call: Call, path: string, keys: Keys, cut: Cut): Promise<Reply> {
-  const { parameters, request, services } = call;
+async function table(call: Call, path: AllowedPath, keys: Keys, cut: Cut): Promise<Reply> {
+  const { parameters, request } = call;
   const format = take(parameters, 'format')?.toLowerCase();
   // The engines fall back to text when `Accept` lists several types, as the official clients' does.
   const isText = format
     ? /^te?xt$/.test(format)
     : !/^[^,]*(json|yaml|cbor|smile)[^,]*$/.test(request.headers.accept ?? '');
   if (format && !isText) parameters.set('format', format);
-  const finish = takeFormat(parameters, isText ? undefined : request.headers.accept, services.engine.product);
+  const finish = takeFormat(parameters, isText ? undefined : request.headers.accept, call.engine.traits);
   const withHeader = asFlag(take(parameters, 'v'), 'v');
   const chosen = parameters.has('h') ? commaList(parameters.get('h')) : undefined;
   const added = Object.values(keys).filter((alias) => chosen?.includes(alias) === false);
@@ -58,17 +59,17 @@ async function table(call: Call, path: string, keys: Keys, cut: Cut): Promise<Re
 }
 
 /** A table without rows has no columns in JSON. */
-async function headerOf(call: Call, path: string): Promise<string[]> {
+async function headerOf(call: Call, path: AllowedPath): Promise<string[]> {
   const parameters = new Map(call.parameters).set('format', 'txt').set('v', 'true');
   const { body } = await call.send({ method: 'GET', path, parameters });
   return body.toString().split('\n', 1).join().trim().split(/ +/);
 }
 
 /** The list of a table's columns names no index. */
-export function unlessHelp(handle: (call: Call) => Promise<Reply>): (call: Call) => Promise<Reply> {
+export function unlessHelp<Given extends Call>(handle: Handler<Given>): Handler<Given> {
   return (call) =>
     asFlag(call.parameters.get('help'), 'help')
-      ? relayAsAsked(call, call.template.replace(/\/\{.*/, ''))
+      ? relayAsAsked(call, pathFor([], call.template.replace(/\/\{.*/, '')))
       : handle(call);
 }
 
@@ -80,7 +81,7 @@ export async function catByIndex(call: Call, expandWildcards: string, plain?: Re
     call,
     wantedBy(call, { expandWildcards: isNamed ? expandWildcards : 'all' }),
   );
-  const path = isNamed ? call.path({ index: shortPathOf(target).path }) : call.path();
+  const path = isNamed ? call.pathTo(shortPathOf(target).path) : call.pathFor(target);
   if (given !== undefined) call.parameters.set('expand_wildcards', given);
   const names = new Set<Json | undefined>(namesOf(target.indices));
   const sortsByFigures = commaList(call.parameters.get('s')).some(
@@ -101,7 +102,7 @@ export async function catByIndex(call: Call, expandWildcards: string, plain?: Re
 }
 
 export async function catAliases(call: Call): Promise<Reply> {
-  await call.services.catalog.check();
+  await call.catalog.check();
   const target = await resolveTarget(call, { action: call.route.action ?? '', expression: [NO_INDEX] });
   const isGranted = granted(call, target);
   // A routing often repeats the value that the alias's filter tests.
@@ -111,14 +112,14 @@ export async function catAliases(call: Call): Promise<Reply> {
     );
   const withoutRouting = (row: JsonMap): JsonMap =>
     mapMembers(row, (value, column) => (/^r(outing|[is]$)/.test(column) ? '-' : value));
-  return table(call, call.path(), { alias: 'a', index: 'idx' }, (rows, cell) =>
+  return table(call, call.pathFor(target), { alias: 'a', index: 'idx' }, (rows, cell) =>
     rows
       .filter((row) => isGranted(cell(row, 'alias')) && isGranted(cell(row, 'index')))
       .map((row) => (hidesFields(cell(row, 'index')) ? withoutRouting(row) : row)),
   );
 }
 
-export async function catTemplates(call: Call): Promise<Reply> {
+export async function catTemplates(call: ClusterCall): Promise<Reply> {
   const { knows } = await acquaintanceOf(call);
   return table(call, call.path(), { index_patterns: 't' }, (rows, cell) =>
     rows.flatMap((row) => {
@@ -136,7 +137,7 @@ export async function catCount(call: Call): Promise<Reply> {
   const searched = await runSearch(call.with({ parameters: new Map() }), wantedBy(call), body);
   if (searched.status !== 200) return searched;
   const count = asText(dig(parseReply(await bytesOf(searched)), 'hits', 'total', 'value'), 'count');
-  return table(call, `/_cat/count/${NO_INDEX}`, {}, (rows) =>
+  return table(call, pathTo(NO_NAMES, '', '/_cat/count'), {}, (rows) =>
     rows.map((row) =>
       mapMembers(row, (value, column) => (/^(count|dc|docs\.?count)$/i.test(column) ? count : value)),
     ),

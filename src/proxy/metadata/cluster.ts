@@ -1,14 +1,14 @@
 /** The cluster's health and state. Cluster actions allow the totals; an index is named only to who can use it. */
-import { commaList } from '../../common/comma-list.ts';
+import { SEARCH } from '../../common/actions.ts';
 import { asList, dig, type Json, type JsonMap } from '../../common/json.ts';
+import { commaList } from '../../common/lists.ts';
 import { unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply } from '../../pipeline/reply.ts';
-import { SEARCH } from '../../pipeline/sight.ts';
-import { type Target, wantedBy } from '../../pipeline/target.ts';
+import type { Call, ClusterCall } from '../../pipeline/call.ts';
+import { type Target, wantedBy } from '../../pipeline/names/target.ts';
+import { encodeInBatches, pathFor } from '../../pipeline/outgoing.ts';
+import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { changeAt, joined, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
-import { alsoGrantedBy, fetchJson, granted, namesOf, pathsOf, resolveLeniently } from './gather.ts';
+import { alsoGrantedBy, fetchJson, granted, namesOf, resolveLeniently } from './gather.ts';
 import { STATS } from './statistics.ts';
 
 const COLOURS = ['green', 'yellow', 'red'];
@@ -27,24 +27,25 @@ function knownIndices(call: Call): Promise<Target> {
   return resolveLeniently(knowing(call), wantedBy(call, { action: STATS, expandWildcards: 'all' }));
 }
 
-export async function health(call: Call): Promise<Reply> {
+export async function health(call: ClusterCall): Promise<Reply> {
   const level = call.parameters.get('level') ?? 'cluster';
   let reply: JsonMap;
   if (call.variables.has('index')) reply = await healthOf(call, await knownIndices(call));
-  else if (level === 'cluster') reply = await fetchJson(call);
+  else if (level === 'cluster') reply = await fetchJson(call, call.path());
   else {
     const isKnown = granted(knowing(call), await knownIndices(call));
-    reply = changeAt(await fetchJson(call), ['indices'], (indices) => keepMembers(indices, isKnown));
+    reply = changeAt(await fetchJson(call, call.path()), ['indices'], (indices) =>
+      keepMembers(indices, isKnown),
+    );
   }
   return jsonReply(reply, reply.get('timed_out') === true ? 408 : 200);
 }
 
-async function healthOf(call: Call, { indices, wanted, snapshot }: Target): Promise<JsonMap> {
-  // The engine waits for a name that is not there yet. Forbidden ones have been refused by now.
-  const awaited = wanted.expression.filter((part) => !/^-|^_all$|\*/.test(part) && !snapshot.names.has(part));
+async function healthOf(call: Call, { indices, absent }: Target): Promise<JsonMap> {
   const parts: JsonMap[] = [];
-  const names = [...namesOf(indices), ...awaited];
-  for (const index of pathsOf(names)) parts.push(await fetchJson(call, call.path({ index })));
+  // The engine waits for a name that is not there yet.
+  const names = [...namesOf(indices), ...absent];
+  for (const index of encodeInBatches(names)) parts.push(await fetchJson(call, call.pathTo(index)));
   const whole = parts.reduce((all, part) =>
     mapMembers(all, (value, key) => {
       const other = part.get(key) ?? value;
@@ -52,7 +53,7 @@ async function healthOf(call: Call, { indices, wanted, snapshot }: Target): Prom
       return /_shards$|^timed_out$|^indices$/.test(key) ? joined(value, other) : value;
     }),
   );
-  const known = new Set(names);
+  const known = new Set<string>(names);
   return changeAt(whole, ['indices'], (listed) => keepMembers(listed, (name) => known.has(name)));
 }
 
@@ -63,11 +64,15 @@ export async function state(call: Call): Promise<Reply> {
   );
   if (refused !== undefined)
     throw unsupported(`[${refused}] of the cluster state`, 'use `_mapping`, `_settings` and `_alias`');
-  const names = new Set<Json | undefined>(namesOf((await knownIndices(call)).indices));
+  const target = await knownIndices(call);
+  const names = new Set<Json | undefined>(namesOf(target.indices));
   const ofKnown = (listing: Json): Json => keepMembers(listing, (name) => names.has(name));
   const shardsOfKnown = (shards: Json): Json =>
     asList(shards).filter((shard) => names.has(dig(shard, 'index')));
-  let reply = await fetchJson(call, `/_cluster/state/${(asked.length > 0 ? asked : STATE_METRICS).join()}`);
+  let reply = await fetchJson(
+    call,
+    pathFor(target, `/_cluster/state/${(asked.length > 0 ? asked : STATE_METRICS).join()}`),
+  );
   reply = changeAt(reply, ['blocks', 'indices'], ofKnown);
   reply = changeAt(reply, ['routing_table', 'indices'], ofKnown);
   reply = changeAt(reply, ['routing_nodes', 'unassigned'], shardsOfKnown);

@@ -13,20 +13,21 @@ import { parseReply } from '../../common/json-edit.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply, relayed } from '../../pipeline/reply.ts';
-import { wantedBy } from '../../pipeline/target.ts';
+import type { AllowedName } from '../../pipeline/names/allowed.ts';
+import { wantedBy } from '../../pipeline/names/target.ts';
+import { type AllowedList, encodeInBatches, NO_NAMES, pathTo } from '../../pipeline/outgoing.ts';
+import { jsonReply, relayed, type Reply } from '../../pipeline/reply.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import { mergeFieldCaps } from '../../rewrite/metadata/field-caps.ts';
 import { isListed, namesUnclear } from '../../rewrite/metadata/hidden-names.ts';
 import { changeAt, entriesOf } from '../../rewrite/metadata/members.ts';
 import { type Asker, scrubError } from '../../rewrite/reply/errors.ts';
-import { inContext } from '../../rewrite/search/body.ts';
-import { Context } from '../../rewrite/search/context.ts';
+import type { Context } from '../../rewrite/search/context.ts';
 import { query, restrict } from '../../rewrite/search/query.ts';
 import type { Sight } from '../../rewrite/sight.ts';
-import { locator, settle } from '../read/settle.ts';
-import { pathsOf, tolerateDeleted } from './gather.ts';
+import { locator } from '../read/place.ts';
+import { settlePart } from '../read/settle.ts';
+import { tolerateDeleted } from './gather.ts';
 import { currentTarget } from './indices.ts';
 
 /** Whether these are empty depends on hidden fields too. */
@@ -39,8 +40,8 @@ export async function fieldCaps(call: Call): Promise<Reply> {
   if (unknown !== undefined) throw malformed(`unknown field [${unknown}]`, 'parsing_exception');
   const wanted = wantedBy(call);
   tolerateDeleted(call, await currentTarget(call, wanted));
-  const { place, result } = await settle(call, locator(call, wanted), (sight, outside) =>
-    inContext(Context.of(sight, outside), (context) => applyIndexFilter(asked.get('index_filter'), context)),
+  const { place, result } = await settlePart(call, locator(call, wanted), (context) =>
+    applyIndexFilter(asked.get('index_filter'), context),
   );
   const { sight } = place;
   const { parameters } = call;
@@ -49,13 +50,15 @@ export async function fieldCaps(call: Call): Promise<Reply> {
   // Runtime fields are only described here, never run, so they need no checks.
   const members = new Map<string, JsonOut | undefined>(asked).set('index_filter', result.filter);
   const body = asked.size > 0 ? stringify(members) : undefined;
-  const send = (names: string): Promise<EngineReply> =>
-    call.send({ method: 'POST', path: `/${names}/_field_caps`, parameters, body });
+  const send = (names: AllowedList): Promise<EngineReply> =>
+    call.send({ method: 'POST', path: pathTo(names, '/_field_caps'), parameters, body });
 
   // Apart by rules, so that what the engine merges never mixes a hidden field with a visible one.
-  const byRules = Map.groupBy(result.indices, (name) => sight.views.get(name)?.rules.key);
-  const paths = byRules.size === 0 ? pathsOf([]) : [...byRules.values()].flatMap(pathsOf);
-  if (paths.length === 1 && !sight.hidesFields) return relayed(await send(paths.join()));
+  const allowedByName = new Map<string, AllowedName>(place.indices.map(({ name }) => [name, name]));
+  const allowed = result.indices.flatMap((name) => allowedByName.get(name) ?? []);
+  const byRules = Map.groupBy(allowed, (name) => sight.views.get(name)?.rules.key);
+  const paths = byRules.size === 0 ? [NO_NAMES] : [...byRules.values()].flatMap(encodeInBatches);
+  if (paths.length === 1 && !sight.hidesFields) return relayed(await send(paths[0] ?? NO_NAMES));
 
   const includeUnmapped = asFlag(parameters.get('include_unmapped'), 'include_unmapped');
   parameters.set('include_unmapped', 'true');

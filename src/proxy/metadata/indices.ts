@@ -5,10 +5,19 @@ import type { IndexInfo, Mapping } from '../../catalog/model.ts';
 import { asText, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply, rewritten } from '../../pipeline/reply.ts';
-import { readsWhole, sightFor } from '../../pipeline/sight.ts';
-import { resolveName, resolveTarget, type Target, type Wanted, wantedBy } from '../../pipeline/target.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { requireName } from '../../pipeline/names/allowed.ts';
+import { readsWhole, sightFor } from '../../pipeline/names/sight.ts';
+import {
+  lookUpName,
+  resolveTarget,
+  type Target,
+  type Wanted,
+  wantedBy,
+} from '../../pipeline/names/target.ts';
+import { type Outgoing, pathTo } from '../../pipeline/outgoing.ts';
+import { jsonReply, type Reply, rewritten } from '../../pipeline/reply.ts';
 import { type FieldView, fieldViewOf } from '../../rewrite/field-view.ts';
 import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
 import { isListed } from '../../rewrite/metadata/hidden-names.ts';
@@ -25,10 +34,10 @@ export const ANALYZE = 'indices:admin/analyze';
 const listingAliases = alsoGrantedBy(GET_ALIASES);
 
 /** The target as it is at this moment, if a rule needs that: a field that the catalog lacks stays hidden. */
-export async function currentTarget(call: Call, wanted: Wanted): Promise<Target> {
+export async function currentTarget(call: EngineCall, wanted: Wanted): Promise<Target> {
   const target = await resolveTarget(call, wanted);
   if (!(await sightFor(call, target)).hidesFields) return target;
-  await call.services.catalog.check();
+  await call.catalog.check();
   return resolveTarget(call, wanted);
 }
 
@@ -50,7 +59,10 @@ async function describe(
 }
 
 /** A mapping in a reply may be newer than the catalog's, so it is judged by itself. */
-function mappedViews({ view }: Call, { snapshot, shares }: Target): (name: string, entry: Json) => FieldView {
+function mappedViews(
+  { view }: Caller,
+  { snapshot, shares }: Target,
+): (name: string, entry: Json) => FieldView {
   const mappings = new Map<string, Mapping>();
   return (name, entry) => {
     const given = dig(entry, 'mappings') ?? null;
@@ -97,7 +109,7 @@ export async function fieldMappings(call: Call): Promise<Reply> {
 
 export async function indexExists(call: Call): Promise<Reply> {
   // Clients create an index when this says no, so it must not rest on an old catalog.
-  await call.services.catalog.check();
+  await call.catalog.check();
   await resolveTarget(call, wantedBy(call));
   return { status: 200 };
 }
@@ -107,19 +119,19 @@ export async function analyze(call: Call): Promise<Reply> {
   const body = await call.json();
   const typed = call.variables.get('index') ?? call.parameters.get('index');
   call.parameters.delete('index');
-  let path = '/_analyze';
+  let path: Outgoing['path'] = '/_analyze';
   if (typed === undefined) {
     const anywhere = await resolveTarget(call, { action: ANALYZE, expression: [] });
     if (anywhere.indices.length === 0) call.requireCluster('cluster:admin/analyze');
   } else {
-    const { resource } = await resolveName(call, [ANALYZE], typed);
+    const resource = requireName(call, ANALYZE, (await lookUpName(call, typed)).resource, typed);
     const target = await currentTarget(call, { action: ANALYZE, expression: [resource.name] });
     const [only, other] = (await sightFor(call, target)).views;
     if (!only || other) throw malformed(`[${typed}] must stand for exactly one index`);
-    const [name, view] = only;
+    const [, view] = only;
     const field = body.has('field') ? asText(body.get('field'), 'field') : undefined;
     if (field !== undefined && !isListed(view, field)) body.set('field', standIn(field));
-    path = `/${encodeURIComponent(name)}/_analyze`;
+    path = pathTo(namesOf(target.indices), '/_analyze');
   }
   const reply = await call.send({ method: 'POST', path, parameters: call.parameters, body: stringify(body) });
   return rewritten(reply, reply.status === 200 ? reply.body : restoreNames(reply.body.toString()));

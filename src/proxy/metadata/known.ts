@@ -1,16 +1,16 @@
 /** The names that a user may learn from a reply: those on which they hold one of the everyday actions. */
 import { unborn } from '../../catalog/snapshot.ts';
 import { glob } from '../../common/glob.ts';
-import { stringify } from '../../common/json.ts';
+import { stringify, withoutEscapes } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
+import { words } from '../../common/lists.ts';
 import { forbidden, Refusal } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
-import { withParts } from '../../pipeline/incoming.ts';
 import { bytesOf } from '../../pipeline/reply.ts';
-import type { Route } from '../../pipeline/route.ts';
+import { withParts } from '../../pipeline/request.ts';
+import type { Handler, Route } from '../../pipeline/route.ts';
 import { witnessOf } from '../../rewrite/manage/patterns.ts';
 import { type Acquaintance, withholdNames, withoutStrangers } from '../../rewrite/metadata/strangers.ts';
-import { words } from '../../rewrite/search/shape.ts';
 
 const KNOWING = words(`data/read/search data/read/get data/write/index data/write/index:op_type/create
   admin/get admin/create admin/auto_create admin/data_stream/create admin/aliases admin/aliases/get
@@ -18,8 +18,8 @@ const KNOWING = words(`data/read/search data/read/get data/write/index data/writ
 const KINDS = ['index', 'data_stream', 'alias'] as const;
 
 /** `typed` is the user's own text. Withholding a word of it would tell them that such an index exists. */
-export async function acquaintanceOf({ view, route, services }: Call, typed = ''): Promise<Acquaintance> {
-  const { names } = await services.catalog.current();
+export async function acquaintanceOf({ view, route, catalog }: Call, typed = ''): Promise<Acquaintance> {
+  const { names } = await catalog.current();
   const actions = route.action?.startsWith('indices:') ? [route.action, ...KNOWING] : KNOWING;
   const isGranted = (name: string): boolean => {
     const found = names.get(name);
@@ -38,10 +38,11 @@ export async function acquaintanceOf({ view, route, services }: Call, typed = ''
     const granted = view.roles.flatMap(({ grants }) => grants.flatMap((grant) => grant.names.patterns));
     return [...granted.map(witnessOf), ...names.keys()].filter(glob(name)).some(isGranted);
   };
-  const unescaped = typed.replace(/\\u(\w{4})/g, (_, code: string) =>
-    String.fromCharCode(parseInt(code, 16)),
+  const own = new Set(
+    withoutEscapes(typed)
+      .toLowerCase()
+      .split(/\\.|[\s[\],"/]/),
   );
-  const own = new Set(unescaped.toLowerCase().split(/\\.|[\s[\],"/]/));
   return {
     knows,
     isStranger: (word) =>
@@ -56,7 +57,7 @@ export async function requireKnown(call: Call, name: string): Promise<void> {
 }
 
 /** Takes the names that the user may not learn out of a handler's JSON reply. */
-export function namingOnlyTheirs(handle: Route['handle']): Route['handle'] {
+export function namingOnlyTheirs<Given extends Call>(handle: Handler<Given>): Handler<Given> {
   return async (call) => {
     const reply = await handle(call);
     if (reply.status >= 400) return reply;

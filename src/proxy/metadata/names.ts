@@ -1,15 +1,16 @@
 /** Routes that list names: aliases, `_resolve` and data streams. */
 import type { IndexInfo, StreamInfo } from '../../catalog/model.ts';
-import { commaList } from '../../common/comma-list.ts';
 import { glob } from '../../common/glob.ts';
 import { asList, dig, type Json, type JsonMap } from '../../common/json.ts';
+import { commaList } from '../../common/lists.ts';
 import { NoSuchIndex } from '../../common/refusal.ts';
-import { NO_INDEX } from '../../engine/names.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply } from '../../pipeline/reply.ts';
-import { sightFor } from '../../pipeline/sight.ts';
-import { resolveTarget, type Target, wantedBy } from '../../pipeline/target.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { type Allowed, memberOf } from '../../pipeline/names/allowed.ts';
+import { sightFor } from '../../pipeline/names/sight.ts';
+import { resolveTarget, type Target, wantedBy } from '../../pipeline/names/target.ts';
+import { expressionOf, NO_NAMES, pathTo } from '../../pipeline/outgoing.ts';
+import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { changeAt, entriesOf, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
 import { alsoGrantedBy, fetchJson, gather, granted, isWhole, namesOf, resolveLeniently } from './gather.ts';
 import { cutAliases } from './indices.ts';
@@ -31,7 +32,7 @@ function aliasSelector(parts: readonly string[]): (name: string) => boolean {
 /** An alias that is not granted is missing, as is one that does not exist. */
 export async function aliases(call: Call): Promise<Reply> {
   const asked = commaList(call.variables.get('name'));
-  await call.services.catalog.check();
+  await call.catalog.check();
   const target = await resolveTarget(call, wantedBy(call, { expandWildcards: 'all' }));
   const { views } = await sightFor(call, target);
   const [isGranted, isSelected] = [granted(call, target), aliasSelector(asked)];
@@ -39,7 +40,7 @@ export async function aliases(call: Call): Promise<Reply> {
   const holders = aliasHolders(call, target).filter(
     (holder) => asked.length === 0 || namesOf(holder.aliases).some(isSelected),
   );
-  const listing = await gather(call, namesOf(holders), (names) => `/${names}/_alias`);
+  const listing = await gather(call, namesOf(holders), (names) => pathTo(names, '/_alias'));
   const asker = await acquaintanceOf(call);
   const found = mapMembers(listing, (entry, name) => {
     const view = views.get(name) ?? views.get(lastIndexOf(target, name));
@@ -69,15 +70,18 @@ function lastIndexOf({ snapshot }: Target, name: string): string {
   return (stream?.kind === 'data_stream' ? stream.writeIndex?.name : undefined) ?? name;
 }
 
-/** Elasticsearch lists a stream's aliases under the stream's name. OpenSearch does not know streams here. */
-function aliasHolders({ services }: Call, { resources, shares, wanted }: Target): (IndexInfo | StreamInfo)[] {
-  const knowsStreams = services.engine.product === 'elasticsearch';
+/** A stream's aliases are listed under the stream's name, where it can have any. */
+function aliasHolders(
+  { engine }: EngineCall,
+  { resources, shares, wanted }: Target,
+): Allowed<IndexInfo | StreamInfo>[] {
+  const knowsStreams = engine.traits.managesStreams;
   const named = resources.find(
     ({ kind, name }) => kind === 'data_stream' && wanted.expression.includes(name),
   );
   if (named && !knowsStreams && !wanted.ignoreUnavailable) throw new NoSuchIndex(named.name);
-  const holders = resources.flatMap((resource) =>
-    resource.kind === 'alias' ? resource.members : [resource],
+  const holders = resources.flatMap((resource): Allowed<IndexInfo | StreamInfo>[] =>
+    resource.kind === 'alias' ? resource.members.map((member) => memberOf(resource, member)) : [resource],
   );
   return [...new Set(holders)].filter((holder) =>
     holder.kind === 'index' ? shares.has(holder) : knowsStreams,
@@ -87,14 +91,13 @@ function aliasHolders({ services }: Call, { resources, shares, wanted }: Target)
 /** Here the engine matches names without following them, so it can have the expression itself. */
 export async function resolveIndex(call: Call): Promise<Reply> {
   const wanted = wantedBy(call);
-  await call.services.catalog.check();
-  const resolve = call.services.engine.product === 'opensearch' ? resolveLeniently : resolveTarget;
+  await call.catalog.check();
+  const resolve = call.engine.traits.resolvesMissingNames ? resolveLeniently : resolveTarget;
   const target = await resolve(call, wanted);
   const isGranted = granted(call, target);
   if (wanted.expandWildcards !== undefined) call.parameters.set('expand_wildcards', wanted.expandWildcards);
   call.parameters.set('ignore_unavailable', 'true');
-  const expression = target.wanted.expression.map(encodeURIComponent).join() || '*';
-  const lists = await fetchJson(call, call.path({ index: expression }));
+  const lists = await fetchJson(call, call.pathTo(expressionOf(target)));
   const cut = (entry: Json): JsonMap =>
     mapMembers(entry, (value, key) => {
       if (key === 'data_stream') return isGranted(value) ? value : undefined;
@@ -114,7 +117,7 @@ export async function resolveIndex(call: Call): Promise<Reply> {
 /** Kibana asks this to learn whether the user has any data, so the right to resolve an index is enough. */
 export async function resolveCluster(call: Call): Promise<Reply> {
   const target = await resolveLeniently(resolving(call), wantedBy(call));
-  const clusters = await fetchJson(call, call.path({ index: NO_INDEX }));
+  const clusters = await fetchJson(call, call.pathTo(NO_NAMES));
   return jsonReply(changeAt(clusters, ['*', 'matching_indices'], () => target.indices.length > 0));
 }
 
@@ -123,7 +126,7 @@ async function listStreams(call: Call, nameKey: string, telling: RegExp): Promis
   const target = await resolveTarget(call, wantedBy(call, { expandWildcards: 'open,closed' }));
   const streams = namesOf(target.resources.filter(({ kind }) => kind === 'data_stream')).sort();
   const suffix = call.template.endsWith('/_stats') ? '/_stats' : '';
-  const reply = await gather(call, streams, (names) => `/_data_stream/${names}${suffix}`);
+  const reply = await gather(call, streams, (names) => pathTo(names, suffix, '/_data_stream'));
   const isGranted = granted(call, target);
   const entries = asList(reply.get('data_streams'))
     .filter((entry) => isGranted(dig(entry, nameKey)))

@@ -1,13 +1,11 @@
 /** Clients that sniff would send their credentials to any HTTP address they find here, so they find ours. */
 import { asTexts, dig, type Json } from '../../common/json.ts';
 import { forbidden, malformed, unsupported } from '../../common/refusal.ts';
-import { relayForAdministrator } from '../../pipeline/administrator.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Passage } from '../../pipeline/feature.ts';
-import { withParts } from '../../pipeline/incoming.ts';
-import type { Incoming, Reply } from '../../pipeline/model.ts';
-import { bytesOf, jsonReply } from '../../pipeline/reply.ts';
-import { resolveTarget } from '../../pipeline/target.ts';
+import type { Call, ClusterCall } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { resolveTarget } from '../../pipeline/names/target.ts';
+import { bytesOf, jsonReply, type Reply } from '../../pipeline/reply.ts';
+import type { Incoming } from '../../pipeline/request.ts';
 import { withQuery } from '../../pipeline/url.ts';
 import { changeAt, entriesOf, keepMembers } from '../../rewrite/metadata/members.ts';
 import { bodyOf, fetchJson, isWhole, relayAsAsked } from './gather.ts';
@@ -29,7 +27,7 @@ function exclude({ parameters }: Call, ...paths: string[]): void {
 }
 
 /** Node information and `_cat/nodes`. */
-export async function nodes(call: Call): Promise<Reply> {
+export async function nodes(call: ClusterCall): Promise<Reply> {
   const { view, request, parameters } = call;
   const isTable = call.template.startsWith('/_cat');
   const isBinary = BINARY.test(parameters.get('format') ?? request.headers.accept ?? '');
@@ -39,9 +37,7 @@ export async function nodes(call: Call): Promise<Reply> {
   if (isBinary) exclude(call, ...(isTable ? ['http*'] : ['nodes.*.http.*_address']));
 
   const url = isBinary ? withQuery(call.path(), parameters) : request.url;
-  const reply = view.isAdministrator
-    ? await relayForAdministrator({ ...(call as Passage), request: withParts(request, { url }) }, undefined)
-    : await relayAsAsked(call);
+  const reply = view.isAdministrator ? await call.relay(url) : await relayAsAsked(call, call.path());
   if (isBinary) return reply;
   const text = (await bytesOf(reply)).toString();
   const addresses = await engineAddresses(call);
@@ -52,7 +48,7 @@ export async function nodes(call: Call): Promise<Reply> {
 }
 
 /** Each as `ip:port`, and as `name/ip:port` where the engine writes it so. */
-async function engineAddresses(call: Call): Promise<Set<string>> {
+async function engineAddresses(call: EngineCall): Promise<Set<string>> {
   const parameters = [['filter_path', 'nodes.*.http']] as const;
   const reply = bodyOf(await call.ask({ method: 'GET', path: '/_nodes/_all/http', parameters }));
   const written = entriesOf(dig(reply, 'nodes')).flatMap(([, node]) =>
@@ -70,11 +66,11 @@ function ownAddress({ headers, connection = {} }: Incoming): string {
   return host + (port ?? (isSecure ? ':443' : ':80'));
 }
 
-export async function nodeStats(call: Call): Promise<Reply> {
+export async function nodeStats(call: ClusterCall): Promise<Reply> {
   requirePlainNames(call);
   const target = await resolveTarget(call, { action: STATS, expression: [], expandWildcards: 'all' });
   const ofWhole = (listing: Json): Json => keepMembers(listing, (name) => isWhole(target, name));
-  let reply = await fetchJson(call);
+  let reply = await fetchJson(call, call.path());
   for (const section of [['indices'], ['caches', '*']])
     for (const level of ['indices', 'shards'])
       reply = changeAt(reply, ['nodes', '*', ...section, level], ofWhole);

@@ -1,10 +1,10 @@
 /** Statistics count every document and measure every field, so an index under a rule is listed without them. */
+import type { AliasInfo, Resource } from '../../catalog/model.ts';
 import { asList, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply } from '../../pipeline/reply.ts';
-import { sightFor } from '../../pipeline/sight.ts';
-import { resolveTarget, wantedBy } from '../../pipeline/target.ts';
+import { sightFor } from '../../pipeline/names/sight.ts';
+import { resolveTarget, wantedBy } from '../../pipeline/names/target.ts';
+import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
 import { changeAt, joined, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
 import { withoutStrangers } from '../../rewrite/metadata/strangers.ts';
@@ -45,8 +45,8 @@ export async function searchShards(call: Call): Promise<Reply> {
   call.parameters.set('ignore_unavailable', 'true');
   const reply = await gather(call, target.names);
   const asker = await acquaintanceOf(call);
-  const named = new Set(target.resources);
-  const aliasesOf = new Map(
+  const named = new Set<Resource>(target.resources);
+  const aliasesOf = new Map<string, AliasInfo[]>(
     target.indices.map(({ name, aliases }) => [name, aliases.filter((alias) => named.has(alias))]),
   );
   const indices = mapMembers(reply.get('indices'), (entry, name) => {

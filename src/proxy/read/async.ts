@@ -3,14 +3,15 @@ import { asMap, type JsonOut } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { memoize } from '../../common/memo.ts';
 import type { EngineReply } from '../../engine/model.ts';
-import type { Call, Outgoing } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply, relayed } from '../../pipeline/reply.ts';
-import { wantedBy } from '../../pipeline/target.ts';
-import { type Begun, begunAt, gone, openId, resumer, sealId } from '../../pipeline/tokens.ts';
+import type { Call, ClusterCall } from '../../pipeline/call.ts';
+import { wantedBy } from '../../pipeline/names/target.ts';
+import { type Outgoing, pathFor, pathTo } from '../../pipeline/outgoing.ts';
+import { jsonReply, relayed, type Reply } from '../../pipeline/reply.ts';
+import { openId, sealId } from '../../pipeline/tokens.ts';
 import { foldSearch } from '../../rewrite/search/parameters.ts';
+import { type Begun, begunAt, gone, resumer } from './resume.ts';
+import { withReadableSources } from './retry.ts';
 import { addIndexOptions, asSent, filterReply, type Prepared, prepareSearch } from './search.ts';
-import { withReadableSources } from './send.ts';
 
 const ID_HEADER = 'x-elasticsearch-async-id';
 const ANY_OWNER = 'indices:searchguard:async_search/_all_owners';
@@ -45,13 +46,11 @@ export async function submitAsync(call: Call): Promise<Reply> {
   const wanted = wantedBy(call);
   const search = await prepareSearch(call, wanted, foldSearch(call.parameters, asked), true);
   const { place, steps, body } = search;
-  const names = place.path ?? '';
   addIndexOptions(call.parameters, wanted, place);
-  let path = names === '' ? '/_async_search' : `/${names}/_async_search`;
-  if (call.services.engine.product === 'opensearch') {
-    path = call.path();
-    if (names !== '') call.parameters.set('index', decodeURIComponent(names));
-  }
+  const { asyncSearchPath, takesAsyncIndexInQuery } = call.engine.traits;
+  const inPath = takesAsyncIndexInQuery ? undefined : place.path;
+  const path = inPath ? pathTo(inPath, asyncSearchPath) : pathFor(place, asyncSearchPath);
+  if (place.path && !inPath) call.parameters.set('index', decodeURIComponent(place.path));
   const begun = {
     ...begunAt(call, place, steps),
     source: search.source,
@@ -62,7 +61,7 @@ export async function submitAsync(call: Call): Promise<Reply> {
   return exchange(call, { method: 'POST', path, body }, search, begun, tokenOf);
 }
 
-export async function getAsync(call: Call): Promise<Reply> {
+export async function getAsync(call: ClusterCall): Promise<Reply> {
   const token = call.variable('id');
   const { id, content } = openId<AsyncBegun>(call, 'async', token);
   const locate = resumer(call, content);
@@ -82,7 +81,7 @@ export async function getAsync(call: Call): Promise<Reply> {
   );
 }
 
-export async function deleteAsync(call: Call): Promise<Reply> {
+export async function deleteAsync(call: ClusterCall): Promise<Reply> {
   const { id } = openId(call, 'async', call.variable('id'));
   const reply = await call.send({ method: 'DELETE', path: call.path({ id: encodeURIComponent(id) }) });
   if (reply.status === 404) throw gone('the async search has expired or was deleted');
@@ -90,11 +89,11 @@ export async function deleteAsync(call: Call): Promise<Reply> {
 }
 
 /** Kibana's server polls the status of its users' searches. A status holds no data. */
-export async function asyncStatus(call: Call): Promise<Reply> {
+export async function asyncStatus(call: ClusterCall): Promise<Reply> {
   const token = call.variable('id');
   const anyOwner = call.view.onCluster(ANY_OWNER).kind === 'allow';
   // An administrator's searches have the engine's own ids.
-  const isRaw = anyOwner && !call.services.sealer.open('async', token);
+  const isRaw = anyOwner && !call.sealer.open('async', token);
   const id = isRaw ? token : openId(call, 'async', token, anyOwner).id;
   const reply = await call.send({
     method: 'GET',

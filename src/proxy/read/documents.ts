@@ -3,17 +3,19 @@
  * document, and counts only if it saw the very version that the get returned.
  */
 import type { IndexInfo } from '../../catalog/model.ts';
+import { MULTI_GET } from '../../common/actions.ts';
 import { type Json, stringify } from '../../common/json.ts';
 import { Editor } from '../../common/json-edit.ts';
 import { malformed, NoSuchIndex, orRefusal, Refusal } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import { resolveName } from '../../pipeline/target.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { type Allowed, requireName } from '../../pipeline/names/allowed.ts';
+import { lookUpName, resolveTarget } from '../../pipeline/names/target.ts';
 import { filterHit, type Filtering } from '../../rewrite/reply/hit.ts';
 import { filterWithWindow } from '../../rewrite/search/window.ts';
 import { formFor, reencoded } from '../../rewrite/source-form.ts';
 import { standIn } from '../../rewrite/stand-in.ts';
-import { withReadableSources } from './send.ts';
-import { isCurrent, locator, type Place } from './settle.ts';
+import { type Place, placeOf } from './place.ts';
+import { type Attempt, onFreshCatalog, withReadableSources } from './retry.ts';
 import {
   fetchDocuments,
   type Fetched,
@@ -21,9 +23,6 @@ import {
   type ReadOptions,
   visibleVersions,
 } from './visibility.ts';
-
-export const GET = 'indices:data/read/get';
-export const MULTI_GET = 'indices:data/read/mget[shard]';
 
 export interface Reference {
   /** As the user typed it. */
@@ -47,34 +46,48 @@ export interface Document {
 }
 
 export interface DocumentPlace extends Place {
-  readonly index: IndexInfo;
+  readonly index: Allowed<IndexInfo>;
 }
 
 /** The one index that a name gives documents from, and what the user sees of it. */
-export async function locateDocuments(call: Call, action: string, typed: string): Promise<DocumentPlace> {
-  const { resource } = await resolveName(call, [action], typed);
+export async function locateDocuments(
+  call: EngineCall,
+  action: string,
+  typed: string,
+): Promise<DocumentPlace> {
+  const { resource } = await lookUpName(call, typed, { isAlone: true });
+  requireName(call, action, resource, typed);
   if (resource.kind === 'data_stream') throw new NoSuchIndex(resource.name);
-  const place = await locator(call, { action, expression: [resource.name] })();
-  const [index, other] = place.indices;
-  if (index && !other) return { ...place, index };
+  const target = await resolveTarget(call, { action, expression: [resource.name] });
+  const [index, other] = target.indices;
+  if (index && !other) return { ...(await placeOf(call, target, false)), index };
   throw malformed(
     `alias [${typed}] has more than one index associated with it, can't execute a single index op`,
   );
 }
 
 /** One result for each reference, in order. */
-export async function readDocuments(
-  call: Call,
+export function readDocuments(
+  call: EngineCall,
   action: string,
   references: readonly Reference[],
   options: ReadOptions = {},
-  mayRetry = true,
 ): Promise<(Document | Refusal)[]> {
+  return onFreshCatalog(call, (isFirst) => readOnce(call, action, references, options, isFirst));
+}
+
+async function readOnce(
+  call: EngineCall,
+  action: string,
+  references: readonly Reference[],
+  options: ReadOptions,
+  isFirst: boolean,
+): Promise<Attempt<(Document | Refusal)[]>> {
   const places = new Map<string, DocumentPlace | Refusal>();
   for (const { index } of references) {
     if (!places.has(index)) places.set(index, await orRefusal(() => locateDocuments(call, action, index)));
   }
-  if (mayRetry && action === MULTI_GET)
+  if (isFirst && action === MULTI_GET)
     call.trace.refusals.push(...places.values().filter((place) => place instanceof Refusal));
   const lookups = references.map((reference) => {
     const place = places.get(reference.index);
@@ -105,22 +118,18 @@ export async function readDocuments(
       return document;
     });
   });
-  if (doubts && mayRetry) {
-    const checks = [...places.values()].flatMap((place) =>
-      place instanceof Refusal ? [] : [isCurrent(call, place)],
-    );
-    if ((await Promise.all(checks)).includes(false))
-      return readDocuments(call, action, references, options, false);
-  }
   let next = 0;
-  return lookups.map((lookup) =>
-    lookup instanceof Refusal ? lookup : (documents[next++] as Document | Refusal),
-  );
+  return {
+    result: lookups.map((lookup) =>
+      lookup instanceof Refusal ? lookup : (documents[next++] as Document | Refusal),
+    ),
+    restsOn: doubts ? [...places.values()].flatMap((place) => (place instanceof Refusal ? [] : place)) : [],
+  };
 }
 
 /** The engine finds fault with the fields asked for only if the document exists, which a hidden one must not tell. */
 async function hideFailures(
-  call: Call,
+  call: EngineCall,
   lookups: readonly Lookup[],
   results: (Fetched | Refusal)[],
   { parameters }: ReadOptions,

@@ -1,21 +1,15 @@
-import { commaList } from '../../common/comma-list.ts';
+import { GET, MULTI_GET } from '../../common/actions.ts';
 import { asList, asMap, asText, asTexts, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { membersOf } from '../../common/json-scan.ts';
+import { commaList } from '../../common/lists.ts';
 import { invalid, malformed, Refusal } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { relayed } from '../../pipeline/reply.ts';
+import { NO_NAMES } from '../../pipeline/outgoing.ts';
+import { relayed, type Reply } from '../../pipeline/reply.ts';
 import { take } from '../../pipeline/url.ts';
 import { isTransparent } from '../../rewrite/reply/search.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
-import {
-  type Document,
-  GET,
-  locateDocuments,
-  MULTI_GET,
-  readDocuments,
-  type Reference,
-} from './documents.ts';
+import { type Document, locateDocuments, readDocuments, type Reference } from './documents.ts';
 
 const DOC_KEYS = new Set(['_index', '_id', 'routing', '_source', 'stored_fields', 'version', 'version_type']);
 
@@ -33,12 +27,10 @@ function takeDefaults({ parameters }: Call): Omit<Reference, 'index' | 'id'> {
 
 async function getOne(call: Call, finish: (document: Document) => Reply): Promise<Reply> {
   const [index, id] = [call.variable('index'), call.variable('id')];
-  const { sight, path = '' } = await locateDocuments(call, GET, index);
+  const { sight, path = NO_NAMES } = await locateDocuments(call, GET, index);
   if (isTransparent(sight)) {
     const { method } = call.request;
-    return relayed(
-      await call.stream({ method, path: call.path({ index: path }), parameters: call.parameters }),
-    );
+    return relayed(await call.stream({ method, path: call.pathTo(path), parameters: call.parameters }));
   }
   const reference = { index, id, ...takeDefaults(call) };
   const [document] = await readDocuments(call, GET, [reference], { parameters: call.parameters });

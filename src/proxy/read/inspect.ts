@@ -14,35 +14,30 @@ import {
 import { parseReply } from '../../common/json-edit.ts';
 import { invalid, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { bytesOf, jsonReply, relayed } from '../../pipeline/reply.ts';
-import { wantedBy } from '../../pipeline/target.ts';
+import { wantedBy } from '../../pipeline/names/target.ts';
+import { bytesOf, jsonReply, relayed, type Reply } from '../../pipeline/reply.ts';
 import { isTransparent } from '../../rewrite/reply/search.ts';
-import { inContext, type Rewritten } from '../../rewrite/search/body.ts';
-import { Context } from '../../rewrite/search/context.ts';
+import type { Context } from '../../rewrite/search/context.ts';
 import { foldQuery } from '../../rewrite/search/parameters.ts';
 import { query } from '../../rewrite/search/query.ts';
 import { field, object, plain } from '../../rewrite/search/shape.ts';
 import { enumerateTerms } from '../../rewrite/search/visible-terms.ts';
 import { locateDocuments } from './documents.ts';
+import { locator, type Place } from './place.ts';
 import { filterReply, runSearch } from './search.ts';
-import { type Locate, locator, type Place, settle } from './settle.ts';
+import { settlePart } from './settle.ts';
 
 const queryOnly = object('request', { query });
-
-function rewriteIn<Result>(
-  call: Call,
-  locate: Locate,
-  rewrite: (context: Context) => Result,
-): Promise<Rewritten<Result> & { place: Place }> {
-  return settle(call, locate, (sight, outside) => inContext(Context.of(sight, outside), rewrite));
-}
 
 function sendAsItIs(call: Call, { path, ignoreUnavailable }: Place, body: JsonOut): ReturnType<Call['send']> {
   if (path === undefined) throw unsupported('this route on so many indices', 'name fewer');
   if (ignoreUnavailable) call.parameters.set('ignore_unavailable', 'true');
-  const route = call.variables.has('index') ? call.path({ index: path }) : `/${path}${call.path()}`;
-  return call.send({ method: 'POST', path: route, parameters: call.parameters, body: stringify(body) });
+  return call.send({
+    method: 'POST',
+    path: call.pathTo(path),
+    parameters: call.parameters,
+    body: stringify(body),
+  });
 }
 
 /** Under a rule the verdict comes from a search, and the explanation is a stub: it would count hidden documents. */
@@ -51,7 +46,7 @@ export async function explain(call: Call): Promise<Reply> {
   const [action, id] = [call.route.action ?? '', call.variable('id')];
   const locate = (): ReturnType<typeof locateDocuments> =>
     locateDocuments(call, action, call.variable('index'));
-  const { place, result } = await rewriteIn(call, locate, (context) => queryOnly(asked, context));
+  const { place, result } = await settlePart(call, locate, (context) => queryOnly(asked, context));
   if (isTransparent(place.sight)) return relayed(await sendAsItIs(call, place, result));
 
   const tested = asked.get('query');
@@ -94,7 +89,7 @@ export async function validate(call: Call): Promise<Reply> {
       'it prints the query with terms of documents that you cannot see, so leave it out',
     );
   }
-  const settled = await orRefusal(() => rewriteIn(call, locate, (context) => queryOnly(asked, context)));
+  const settled = await orRefusal(() => settlePart(call, locate, (context) => queryOnly(asked, context)));
   if (settled instanceof Refusal) {
     if (settled.status !== 400) throw settled;
     return jsonReply({ valid: false, error: call.parameters.has('explain') ? settled.message : undefined });
@@ -112,7 +107,7 @@ const enumOptions = object('terms_enum', {
 /** The engine reads the dictionary of every document, so under a rule an aggregation stands in for it. */
 export async function termsEnum(call: Call): Promise<Reply> {
   const asked = await call.json();
-  const { place, result } = await rewriteIn(call, locator(call, wantedBy(call)), (context) =>
+  const { place, result } = await settlePart(call, locator(call, wantedBy(call)), (context) =>
     isTransparent(context.sight) ? enumOptions(asked, context) : enumerated(asked, context),
   );
   return isTransparent(place.sight) ? relayed(await sendAsItIs(call, place, result)) : jsonReply(result);

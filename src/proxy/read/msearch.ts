@@ -1,18 +1,19 @@
 /** Each item of an msearch is judged and rewritten as a search of its own, and a refused one fails alone. */
-import { commaList } from '../../common/comma-list.ts';
+import { SEARCH } from '../../common/actions.ts';
 import { asFlag, asTexts, type JsonMap, stringify } from '../../common/json.ts';
 import { Editor } from '../../common/json-edit.ts';
-import { splitLines } from '../../common/ndjson.ts';
+import { commaList } from '../../common/lists.ts';
 import { invalid, malformed, orRefusal, Refusal } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { rewritten } from '../../pipeline/reply.ts';
-import { SEARCH } from '../../pipeline/sight.ts';
-import { INDEX_OPTIONS, type Wanted, wantedBy } from '../../pipeline/target.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { INDEX_OPTIONS, type Wanted, wantedBy } from '../../pipeline/names/target.ts';
+import { multiSearchOf } from '../../pipeline/outgoing.ts';
+import { type Reply, rewritten } from '../../pipeline/reply.ts';
 import { filterSearch } from '../../rewrite/reply/search.ts';
+import { readSearches } from '../../rewrite/search/msearch-body.ts';
+import { onFreshCatalog, withReadableSources } from './retry.ts';
 import { asSent, filterFor, type Prepared, prepareSearch } from './search.ts';
-import { HEADER_OPTIONS, headerOf, withReadableSources } from './send.ts';
-import { isCurrent } from './settle.ts';
+import { HEADER_OPTIONS, itemOf } from './send.ts';
 
 const HEADER_KEYS = new Set([
   ...HEADER_OPTIONS,
@@ -27,7 +28,7 @@ interface Item {
   readonly body: JsonMap;
 }
 
-type Judged = Refusal | (Prepared & { header: string });
+type Judged = Refusal | (Prepared & { header: JsonMap });
 
 /** `bodyOf` turns an item's second line into the body of a search. */
 export async function multiSearch(call: Call, bodyOf?: (line: JsonMap) => Promise<JsonMap>): Promise<Reply> {
@@ -35,33 +36,26 @@ export async function multiSearch(call: Call, bodyOf?: (line: JsonMap) => Promis
   const defaults = wantedBy(call, { action: SEARCH });
   const judge = async ({ header, body }: Item): Promise<Judged> => {
     const search = await prepareSearch(call, wantedIn(header, defaults), bodyOf ? await bodyOf(body) : body);
-    return { ...search, header: headerOf(search.place, header) };
+    return { ...search, header };
   };
-  for (let attempt = 0; ; attempt++) {
+  return onFreshCatalog(call, async (isFirst) => {
     const judged: Judged[] = [];
     for (const item of items) judged.push(await orRefusal(() => judge(item)));
-    if (attempt === 0) call.trace.refusals.push(...judged.filter((item) => item instanceof Refusal));
+    if (isFirst) call.trace.refusals.push(...judged.filter((item) => item instanceof Refusal));
     const { reply, doubts } = await withReadableSources((extra) => exchange(call, judged, extra));
-    if (doubts && attempt < 2 && !(await areCurrent(call, judged))) continue;
-    return reply;
-  }
+    return { result: reply, restsOn: doubts ? searchesIn(judged).map(({ place }) => place) : [] };
+  });
 }
 
-async function areCurrent(call: Call, judged: readonly Judged[]): Promise<boolean> {
-  const checks = judged.flatMap((item) => (item instanceof Refusal ? [] : [isCurrent(call, item.place)]));
-  return (await Promise.all(checks)).every(Boolean);
+function searchesIn(judged: readonly Judged[]): Exclude<Judged, Refusal>[] {
+  return judged.filter((item): item is Exclude<Judged, Refusal> => !(item instanceof Refusal));
 }
 
-function readItems(call: Call, bytes: Buffer): Item[] {
-  const lines = splitLines(bytes, 'msearch');
-  // OpenSearch skips a blank line at the start, where Elasticsearch takes it for a header.
-  if (lines[0]?.length === 0 && call.services.engine.product === 'opensearch') lines.shift();
-  const items: Item[] = [];
-  for (let at = 0; at < lines.length; at += 2) {
-    const [header, body] = [lines[at], lines[at + 1]];
-    if (header && body) items.push({ header: call.parseObject(header), body: call.parseObject(body) });
-    else if (header?.toString().trim()) throw malformed('the last header of the msearch has no body');
-  }
+function readItems(call: EngineCall, bytes: Buffer): Item[] {
+  const items = readSearches(bytes, call.engine.traits).map(({ header, body }) => {
+    if (!body) throw malformed('the last header of the msearch has no body');
+    return { header: call.parseObject(header), body: call.parseObject(body) };
+  });
   if (items.length === 0) throw invalid('no requests added');
   const unknown = items.flatMap(({ header }) => [...header.keys()]).find((key) => !HEADER_KEYS.has(key));
   if (unknown !== undefined) throw malformed(`key [${unknown}] is not supported in the metadata section`);
@@ -94,15 +88,13 @@ async function exchange(
   judged: readonly Judged[],
   extra: (readonly [string, string])[],
 ): Promise<{ reply: Reply; doubts: boolean }> {
-  const body = judged
-    .map((item) => (item instanceof Refusal ? '' : `${item.header}\n${item.body}\n`))
-    .join('');
-  if (body === '') {
+  const searches = searchesIn(judged);
+  if (searches.length === 0) {
     const responses = judged.flatMap((item) => (item instanceof Refusal ? [failure(item)] : []));
     return { reply: { status: 200, body: `{"took":0,"responses":[${responses.join()}]}` }, doubts: false };
   }
-  const parameters = [...call.parameters, ...extra];
-  const sent = await call.send({ method: 'POST', path: '/_msearch', parameters, body, ndjson: true });
+  const items = searches.map(({ place, header, body }) => itemOf(place, header, body));
+  const sent = await call.send(multiSearchOf(items, [...call.parameters, ...extra]));
   const editor = new Editor(sent.body);
   let doubts =
     sent.body.includes('"index_not_found_exception"') || sent.body.includes('"index_closed_exception"');
@@ -124,7 +116,6 @@ async function exchange(
   if (sent.status === 200) {
     editor.eachMember((key) => (key === 'responses' ? editor.eachItem(filterItem) : void editor.skip()));
   } else {
-    const searches = judged.filter((item): item is Exclude<Judged, Refusal> => !(item instanceof Refusal));
     const strictest =
       searches.find(({ place: { sight } }) => sight.hidesDocuments || sight.hidesFields) ?? searches[0];
     if (strictest) filterSearch(editor, filterFor(call, strictest.place, strictest));

@@ -1,23 +1,23 @@
 /** Scrolls and points in time. */
-import { commaList } from '../../common/comma-list.ts';
 import { asList, asMap, asText, asTexts, dig, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
+import { commaList } from '../../common/lists.ts';
 import { invalid, malformed } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { relayed, rewritten } from '../../pipeline/reply.ts';
-import { wantedBy } from '../../pipeline/target.ts';
-import { type Begun, begunAt, openId, resumer, sealId } from '../../pipeline/tokens.ts';
+import type { Call, ClusterCall } from '../../pipeline/call.ts';
+import { wantedBy } from '../../pipeline/names/target.ts';
+import { NO_NAMES } from '../../pipeline/outgoing.ts';
+import { relayed, type Reply, rewritten } from '../../pipeline/reply.ts';
+import { openId, sealId } from '../../pipeline/tokens.ts';
 import { take } from '../../pipeline/url.ts';
 import { readsHits } from '../../rewrite/reply/search.ts';
-import { inContext } from '../../rewrite/search/body.ts';
-import { Context } from '../../rewrite/search/context.ts';
 import { query } from '../../rewrite/search/query.ts';
 import { object } from '../../rewrite/search/shape.ts';
 import { reencoded } from '../../rewrite/source-form.ts';
+import { locator } from './place.ts';
+import { type Begun, begunAt, resumer } from './resume.ts';
+import { REENCODE } from './retry.ts';
 import { addIndexOptions, filterReply } from './search.ts';
-import { REENCODE } from './send.ts';
-import { locator, settle } from './settle.ts';
+import { settlePart } from './settle.ts';
 
 /** The body's ids win over those of the URL. */
 async function scrollRequest(call: Call): Promise<{ tokens: string[]; keepAlive: JsonOut | undefined }> {
@@ -71,14 +71,12 @@ export async function openPointInTime(call: Call): Promise<Reply> {
   const asked = await call.json();
   const wanted = wantedBy(call);
   const locate = locator(call, wanted, true);
-  const { place, result } = await settle(call, locate, (sight, outside) =>
-    inContext(Context.of(sight, outside), (context) => pitOptions(asked, context)),
-  );
+  const { place, result } = await settlePart(call, locate, (context) => pitOptions(asked, context));
   addIndexOptions(call.parameters, wanted, place);
   const body = asked.size > 0 ? stringify(result) : undefined;
   const reply = await call.send({
     method: 'POST',
-    path: call.path({ index: place.path ?? '' }),
+    path: call.pathTo(place.path ?? NO_NAMES),
     parameters: call.parameters,
     body,
   });
@@ -92,8 +90,8 @@ export async function openPointInTime(call: Call): Promise<Reply> {
   });
 }
 
-export async function closePointInTime(call: Call): Promise<Reply> {
-  const key = call.services.engine.product === 'opensearch' ? 'pit_id' : 'id';
+export async function closePointInTime(call: ClusterCall): Promise<Reply> {
+  const key = call.engine.traits.pitIdKey;
   const given = (await call.json()).get(key);
   const tokens = new Map(asTexts(given, key).map((token) => [openId(call, 'pit', token).id, token]));
   if (tokens.size === 0) throw malformed(`[${key}] is missing`, 'action_request_validation_exception');

@@ -1,4 +1,5 @@
 /** One search, from the user's body to the filtered reply. Scrolls, PITs, templates and counts go through it. */
+import { SEARCH } from '../../common/actions.ts';
 import {
   asFlag,
   asMap,
@@ -14,11 +15,11 @@ import { Editor, parseReply } from '../../common/json-edit.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { bytesOf, jsonReply, relayed, rewritten } from '../../pipeline/reply.ts';
-import { SEARCH } from '../../pipeline/sight.ts';
-import { type Wanted, wantedBy } from '../../pipeline/target.ts';
-import { type Begun, begunAt, openId, resumer, sealId } from '../../pipeline/tokens.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { type Wanted, wantedBy } from '../../pipeline/names/target.ts';
+import { pathTo } from '../../pipeline/outgoing.ts';
+import { bytesOf, jsonReply, relayed, type Reply, rewritten } from '../../pipeline/reply.ts';
+import { openId, sealId } from '../../pipeline/tokens.ts';
 import { take } from '../../pipeline/url.ts';
 import {
   filterSearch,
@@ -31,8 +32,11 @@ import type { Step } from '../../rewrite/search/aggregations.ts';
 import { rewriteSearch } from '../../rewrite/search/body.ts';
 import { foldQuery, foldSearch } from '../../rewrite/search/parameters.ts';
 import { reencoded, type SourceUse } from '../../rewrite/source-form.ts';
-import { REENCODE, sendSearch, withReadableSources } from './send.ts';
-import { isCurrent, type Locate, locator, type Place, settle } from './settle.ts';
+import { type Locate, locator, type Place } from './place.ts';
+import { type Begun, begunAt, resumer } from './resume.ts';
+import { onFreshCatalog, REENCODE, withReadableSources } from './retry.ts';
+import { sendSearch } from './send.ts';
+import { settle } from './settle.ts';
 
 /** A search that is ready to be sent, with what its reply will need. */
 export interface Prepared {
@@ -46,7 +50,7 @@ export interface Prepared {
 }
 
 export async function prepareSearch(
-  call: Call,
+  call: EngineCall,
   wanted: Wanted,
   asked: JsonMap,
   inPath = false,
@@ -99,52 +103,48 @@ export function filterFor(
   });
 }
 
-export async function filterReply(
-  call: Call,
-  reply: EngineReply,
-  search: Omit<Prepared, 'body'>,
-): Promise<Reply> {
-  const run = (place: Place): [Editor, boolean] => {
+export function filterReply(call: Call, reply: EngineReply, search: Omit<Prepared, 'body'>): Promise<Reply> {
+  return onFreshCatalog(call, async (isFirst) => {
+    const place = isFirst ? search.place : await search.locate();
     const [editor, filter] = [new Editor(reply.body), filterFor(call, place, search)];
     filterSearch(editor, filter);
-    return [editor, filter.doubts];
-  };
-  const [first, doubts] = run(search.place);
-  const [editor] = doubts && !(await isCurrent(call, search.place)) ? run(await search.locate()) : [first];
-  return (isTransparent(search.place.sight) ? relayed : rewritten)(reply, editor.output());
+    const result = (isTransparent(search.place.sight) ? relayed : rewritten)(reply, editor.output());
+    // A field that our mapping lacks may be a new alias of a hidden one.
+    return { result, restsOn: filter.doubts ? [place] : [] };
+  });
 }
 
-/** An index that was deleted or closed a moment ago is no longer behind its alias or pattern. */
-async function isOutdated(call: Call, status: number, place: Place): Promise<boolean> {
-  return (status === 404 || status === 400) && !(await isCurrent(call, place));
+export function runSearch(call: Call, wanted: Wanted, asked: JsonMap): Promise<Reply> {
+  return onFreshCatalog(call, async () => {
+    const search = await prepareSearch(call, wanted, asked, call.parameters.has('scroll'));
+    const reply = await sendAndFilter(call, wanted, search);
+    if (reply.status < 400) return { result: reply, restsOn: [] };
+    // An index that was deleted or closed a moment ago is no longer behind its alias or pattern.
+    const mayBeGone = reply.status === 404 || reply.status === 400;
+    return { result: { ...reply, body: await bytesOf(reply) }, restsOn: mayBeGone ? [search.place] : [] };
+  });
 }
 
-export async function runSearch(call: Call, wanted: Wanted, asked: JsonMap, mayRetry = true): Promise<Reply> {
-  const isScroll = call.parameters.has('scroll');
-  let search = await prepareSearch(call, wanted, asked, isScroll);
+async function sendAndFilter(call: Call, wanted: Wanted, search: Prepared): Promise<Reply> {
   const { place, body, steps } = search;
   const parameters = new Map(call.parameters);
-  if (isScroll) {
-    search = { ...search, source: reencoded(search.source) };
-    const begun = { ...begunAt(call, place, []), source: search.source };
-    search = { ...search, seal: (_, id) => sealId(call, 'scroll', id, begun) };
+  if (parameters.has('scroll')) {
+    const source = reencoded(search.source);
+    const begun = { ...begunAt(call, place, []), source };
+    search = { ...search, source, seal: (_, id) => sealId(call, 'scroll', id, begun) };
     if (readsHits({ sight: place.sight, steps })) parameters.set(...REENCODE);
   }
   addIndexOptions(parameters, wanted, place);
 
-  let reply: Reply;
-  if (isTransparent(place.sight) && !search.seal && place.path) {
-    reply = relayed(await call.stream({ method: 'POST', path: `/${place.path}/_search`, parameters, body }));
-  } else {
-    reply = await withReadableSources(async (extra) => {
-      const all = extra.length > 0 ? new Map([...parameters, ...extra]) : parameters;
-      const sent = await sendSearch((outgoing) => call.send(outgoing), place, all, body);
-      return filterReply(call, sent, asSent(search, extra));
-    });
-  }
-  if (reply.status < 400 || !mayRetry) return reply;
-  const failure = { ...reply, body: await bytesOf(reply) };
-  return (await isOutdated(call, reply.status, place)) ? runSearch(call, wanted, asked, false) : failure;
+  if (isTransparent(place.sight) && !search.seal && place.path)
+    return relayed(
+      await call.stream({ method: 'POST', path: pathTo(place.path, '/_search'), parameters, body }),
+    );
+  return withReadableSources(async (extra) => {
+    const all = extra.length > 0 ? new Map([...parameters, ...extra]) : parameters;
+    const sent = await sendSearch((outgoing) => call.send(outgoing), place, all, body);
+    return filterReply(call, sent, asSent(search, extra));
+  });
 }
 
 export function addIndexOptions(

@@ -1,9 +1,10 @@
-import { stringify } from '../../common/json.ts';
+import type { JsonOut } from '../../common/json.ts';
 import { Unreadable } from '../../common/json-scan.ts';
 import type { EngineReply } from '../../engine/model.ts';
-import { NO_INDEX } from '../../engine/names.ts';
-import type { Call, Outgoing } from '../../pipeline/call.ts';
-import type { Place } from './settle.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { multiSearchOf, type Outgoing, pathFor, pathTo, type SearchItem } from '../../pipeline/outgoing.ts';
+import type { Place } from './place.ts';
+import { REENCODE } from './retry.ts';
 
 /** Options of a search that an msearch takes in an item's header, and those that it takes in its URL. */
 export const HEADER_OPTIONS = [
@@ -22,26 +23,22 @@ export const MULTI_OPTIONS = [
   'human',
 ];
 
-/** Excluding a key that no reply has makes the engine decode every source and write it as plain JSON. */
-export const REENCODE: readonly [string, string] = ['filter_path', '-searchwarden_nothing'];
-
 /** An index's default search pipeline could change the query. */
-export function noPipeline({ services }: Call): { search_pipeline?: string } {
-  return services.engine.product === 'opensearch' ? { search_pipeline: '_none' } : {};
+export function noPipeline({ engine }: EngineCall): { search_pipeline?: string } {
+  return engine.traits.hasSearchPipelines ? { search_pipeline: '_none' } : {};
 }
 
 type Where = Pick<Place, 'path' | 'names' | 'pit' | 'ignoreUnavailable'>;
 
-export function headerOf(
-  { names, pit, ignoreUnavailable }: Omit<Where, 'path'>,
-  options: Iterable<readonly [string, unknown]>,
-): string {
-  const header = new Map(
-    [...options].filter(([name]) => HEADER_OPTIONS.includes(name)) as [string, string][],
-  );
-  if (pit !== undefined) return '{}';
-  if (ignoreUnavailable) header.set('ignore_unavailable', 'true');
-  return stringify(header.set('index', names.join() || NO_INDEX));
+/** One search, as an item of an msearch. */
+export function itemOf(
+  { names, pit, ignoreUnavailable }: Where,
+  given: Iterable<readonly [string, JsonOut]>,
+  body: string,
+): SearchItem {
+  const options = [...given].filter(([name]) => HEADER_OPTIONS.includes(name));
+  if (ignoreUnavailable) options.push(['ignore_unavailable', 'true']);
+  return { names: pit === undefined ? names : undefined, options, body };
 }
 
 /** Sends one search to its indices, or to its point in time. Names that do not fit a request line go in an msearch. */
@@ -52,18 +49,13 @@ export async function sendSearch(
   body: string,
 ): Promise<EngineReply> {
   const { path, pit, ignoreUnavailable } = where;
-  if (pit !== undefined) return send({ method: 'POST', path: '/_search', parameters, body });
+  if (pit !== undefined) return send({ method: 'POST', path: pathFor(where, '/_search'), parameters, body });
   if (path) {
     const all = ignoreUnavailable ? new Map(parameters).set('ignore_unavailable', 'true') : parameters;
-    return send({ method: 'POST', path: `/${path}/_search`, parameters: all, body });
+    return send({ method: 'POST', path: pathTo(path, '/_search'), parameters: all, body });
   }
-  const reply = await send({
-    method: 'POST',
-    path: '/_msearch',
-    parameters: [...parameters].filter(([name]) => MULTI_OPTIONS.includes(name) || name === REENCODE[0]),
-    body: `${headerOf(where, parameters)}\n${body}\n`,
-    ndjson: true,
-  });
+  const shared = [...parameters].filter(([name]) => MULTI_OPTIONS.includes(name) || name === REENCODE[0]);
+  const reply = await send(multiSearchOf([itemOf(where, parameters, body)], shared));
   return reply.status === 200 ? onlyItemOf(reply) : reply;
 }
 
@@ -80,16 +72,4 @@ function onlyItemOf({ headers, body }: EngineReply): EngineReply {
   const end = body.length - tail.length;
   body.write('}', end);
   return { status, headers, body: body.subarray(start, end + 1) };
-}
-
-/** Runs a read and its filter, and again with the sources re-encoded if the filter could not read them. */
-export async function withReadableSources<Result>(
-  read: (extra: (typeof REENCODE)[]) => Promise<Result>,
-): Promise<Result> {
-  try {
-    return await read([]);
-  } catch (error) {
-    if (!(error instanceof Unreadable)) throw error;
-    return read([REENCODE]);
-  }
 }

@@ -2,17 +2,17 @@
 import { asMap, asText, dig, type JsonMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed, Refusal } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { bytesOf, relayed } from '../../pipeline/reply.ts';
-import { wantedBy } from '../../pipeline/target.ts';
+import type { Call, ClusterCall } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { wantedBy } from '../../pipeline/names/target.ts';
+import { bytesOf, relayed, type Reply } from '../../pipeline/reply.ts';
 import { take } from '../../pipeline/url.ts';
 import { multiSearch } from './msearch.ts';
 import { runSearch } from './search.ts';
 
 const SEARCH_KEYS = ['explain', 'profile', 'search_pipeline'];
 
-async function render(call: Call, asked: JsonMap): Promise<JsonMap> {
+async function render(call: EngineCall, asked: JsonMap): Promise<JsonMap> {
   const unknown = [...asked.keys()].find((key) => !['id', 'source', 'params', ...SEARCH_KEYS].includes(key));
   if (unknown !== undefined)
     throw malformed(`[search_template] unknown field [${unknown}]`, 'x_content_parse_exception');
@@ -34,8 +34,7 @@ export async function searchTemplate(call: Call): Promise<Reply> {
   for (const key of SEARCH_KEYS.filter((name) => call.parameters.has(name)))
     asked.set(key, take(call.parameters, key) || true);
   const reply = await runSearch(call, wantedBy(call), await render(call, asked));
-  if (reply.status !== 200 || call.services.engine.product !== 'opensearch') return reply;
-  // OpenSearch ends the reply to a template with its status.
+  if (reply.status !== 200 || !call.engine.traits.endsTemplateWithStatus) return reply;
   const bytes = await bytesOf(reply);
   return {
     ...reply,
@@ -47,7 +46,7 @@ export function multiSearchTemplate(call: Call): Promise<Reply> {
   return multiSearch(call, (line) => render(call, line));
 }
 
-export async function renderTemplate(call: Call): Promise<Reply> {
+export async function renderTemplate(call: ClusterCall): Promise<Reply> {
   const body = stringify(await call.json());
   return relayed(await call.stream({ method: 'POST', path: call.path(), parameters: call.parameters, body }));
 }

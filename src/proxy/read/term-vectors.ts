@@ -1,5 +1,4 @@
 /** Term vectors are gated as a get is, and hold clear fields only. */
-import { commaList } from '../../common/comma-list.ts';
 import {
   asFlag,
   asMap,
@@ -12,20 +11,20 @@ import {
   stringify,
 } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
+import { commaList } from '../../common/lists.ts';
 import { invalid, orRefusal, Refusal, unavailable, unsupported } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply } from '../../pipeline/reply.ts';
+import { pathTo } from '../../pipeline/outgoing.ts';
+import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { take } from '../../pipeline/url.ts';
 import { scrubError } from '../../rewrite/reply/errors.ts';
-import { inContext } from '../../rewrite/search/body.ts';
-import { Context } from '../../rewrite/search/context.ts';
+import type { Context } from '../../rewrite/search/context.ts';
 import { withoutHiddenFields } from '../../rewrite/search/documents.ts';
 import { type Members, object, plain, type Rule } from '../../rewrite/search/shape.ts';
 import { expandFields } from '../../rewrite/search/text-queries.ts';
 import { type Document, locateDocuments, readDocuments } from './documents.ts';
 import { listedDocuments } from './get.ts';
-import { settle } from './settle.ts';
+import { settlePart } from './settle.ts';
 
 const FLAGS = ['offsets', 'positions', 'payloads', 'term_statistics', 'field_statistics'];
 const CHOOSE_A_VERSION = ['preference', 'realtime'];
@@ -89,16 +88,16 @@ async function vectorsOf(call: Call, asked: JsonMap): Promise<{ status: number; 
   const [id] = asked.has('doc') ? [] : asTexts(asked.get('_id'), '_id');
   if (typed === undefined || (id === undefined && !asked.has('doc')))
     throw invalid('index, and id or doc, are needed');
-  const { place, result } = await settle(
+  const { place, result } = await settlePart(
     call,
     () => locateDocuments(call, action, typed),
-    (sight, outside) => inContext(Context.of(sight, outside), (context) => rewriteVectors(asked, context)),
+    (context) => rewriteVectors(asked, context),
   );
   const { sight } = place;
   const [routing] = asTexts(asked.get('routing'), 'routing');
   for (const key of ['_index', '_id']) result.delete(key);
   if (sight.hidesDocuments) result.set('field_statistics', false);
-  const path = `/${place.path}/_termvectors${id === undefined ? '' : `/${encodeURIComponent(id)}`}`;
+  const path = pathTo(place.names, `/_termvectors${id === undefined ? '' : `/${encodeURIComponent(id)}`}`);
   const index = place.indices[0]?.name ?? '';
 
   // Vectors have no sequence number, so they are read in real time, between two gets that must agree.

@@ -1,6 +1,8 @@
 /** Asks a search whether a filter shows each searchable version of some documents. */
 import { type JsonOut, stringify } from '../../common/json.ts';
-import type { Call } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { AllowedName } from '../../pipeline/names/allowed.ts';
+import { pathTo } from '../../pipeline/outgoing.ts';
 import { noPipeline } from './send.ts';
 import type { Fetched, Lookup } from './visibility.ts';
 
@@ -29,7 +31,7 @@ const MAX_SPELLED_IDS = 64;
 const [SHOWN, POSITION] = [1, 2];
 
 export async function verdictsOn(
-  call: Call,
+  call: EngineCall,
   lookups: readonly Lookup[],
   preference?: string,
 ): Promise<Verdicts> {
@@ -72,8 +74,8 @@ function maySpell(lookups: readonly Lookup[], preference: string | undefined): b
 
 /** A failure gives no hits, so that a second search decides, and reports what is wrong. */
 async function searchFor(
-  call: Call,
-  index: string,
+  call: EngineCall,
+  index: AllowedName,
   lookups: readonly Lookup[],
   preference?: string,
 ): Promise<Hit[]> {
@@ -94,7 +96,7 @@ async function searchFor(
   const parameters = preference === undefined ? [] : [['preference', preference] as const];
   const reply = await call.ask({
     method: 'POST',
-    path: `/${encodeURIComponent(index)}/_search`,
+    path: pathTo([index], '/_search'),
     parameters,
     body,
   });

@@ -5,18 +5,21 @@ import { coalesce } from '../../common/coalesce.ts';
 import { asList, asNumber, asText, dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { itemsOf, membersOf, Scanner } from '../../common/json-scan.ts';
+import { memoizeWeakly } from '../../common/memo.ts';
 import { malformed, NoSuchIndex, Refusal, unavailable } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
-import type { Call } from '../../pipeline/call.ts';
-import { perServer } from '../../pipeline/feature.ts';
-import { noPipeline, REENCODE } from './send.ts';
+import type { EngineCall, SharedEngine } from '../../pipeline/engine-call.ts';
+import type { AllowedName } from '../../pipeline/names/allowed.ts';
+import { multiGetOf, multiSearchOf, pathTo } from '../../pipeline/outgoing.ts';
+import { REENCODE } from './retry.ts';
+import { noPipeline } from './send.ts';
 import { verdictsOn } from './verdicts.ts';
 
 export interface Lookup {
   /** The concrete index. */
-  readonly index: string;
+  readonly index: AllowedName;
   /** What the get is sent to: the index, or an alias of it that has a routing. */
-  readonly name: string;
+  readonly name: AllowedName;
   readonly hasOneShard?: boolean;
   readonly id: string;
   readonly routing?: string;
@@ -51,7 +54,7 @@ const FAVOURS_A_COPY = /^(?:[^_]|_(?:local|replica|replica_first|search_replica)
 
 /** Gets the documents. Those that exist are called visible, until `visibleVersions` has judged them. */
 export async function fetchDocuments(
-  call: Call,
+  call: EngineCall,
   lookups: readonly Lookup[],
   { parameters = new Map(), isAside }: ReadOptions,
   extra: readonly (typeof REENCODE)[] = [],
@@ -67,18 +70,13 @@ export async function fetchDocuments(
   }));
   // Under segment replication, OpenSearch sends a realtime get to the primary only if it has no preference.
   const mustBeCurrent =
-    call.services.engine.product === 'opensearch' &&
+    call.engine.traits.hasSegmentReplication &&
     parameters.get('realtime') !== 'false' &&
     lookups.some(({ filter }) => filter !== undefined);
   const kept = [...parameters].filter(
     ([name, value]) => !(mustBeCurrent && name === 'preference' && FAVOURS_A_COPY.test(value)),
   );
-  const outgoing = {
-    method: 'POST',
-    path: '/_mget',
-    parameters: [...kept, ...extra],
-    body: stringify({ docs }),
-  };
+  const outgoing = multiGetOf(docs, [...kept, ...extra]);
   const scanner = new Scanner(expectSuccess(await (isAside ? call.ask(outgoing) : call.send(outgoing))));
   const fetched: (Fetched | Refusal)[] = [];
   scanner.eachMember(() =>
@@ -139,7 +137,7 @@ function expectSuccess({ status, body }: EngineReply): Buffer {
  * saw another version, the answer comes from a search after a refresh.
  */
 export async function visibleVersions(
-  call: Call,
+  call: EngineCall,
   lookups: readonly Lookup[],
   fetching: Promise<(Fetched | Refusal)[]>,
   { parameters }: ReadOptions = {},
@@ -178,19 +176,19 @@ function exists(document: Fetched | Refusal): document is Fetched {
  * The `preference` of each attempt. Under segment replication a refresh brings only the primary up to date.
  * Elasticsearch and early versions of OpenSearch have no `_primary`, but each new word picks a copy anew.
  */
-function copyFor({ services }: Call, attempt: number): string | undefined {
-  if (services.engine.product === 'opensearch' && attempt % 2 === 0) return '_primary';
+function copyFor({ engine }: EngineCall, attempt: number): string | undefined {
+  if (engine.traits.hasSegmentReplication && attempt % 2 === 0) return '_primary';
   return attempt === 0 ? undefined : `attempt${attempt}`;
 }
 
 /** Enters in `judged` what a copy that has the write says, and returns the rest. */
 async function judgeAfterRefresh(
-  call: Call,
+  call: EngineCall,
   unsure: readonly Unsure[],
   judged: (Fetched | Refusal)[],
   preference: string | undefined,
 ): Promise<Unsure[]> {
-  await Promise.all([...new Set(unsure.map(({ lookup }) => lookup.index))].map(refreshers(call.services)));
+  await Promise.all([...new Set(unsure.map(({ lookup }) => lookup.index))].map(refreshers(call.engine)));
   const searched = await searchableVersions(call, unsure, preference);
   const behind = unsure.filter(({ at, seen }, position) => {
     const found = searched[position];
@@ -217,35 +215,28 @@ function isOlder(one: Fetched, other: Fetched): boolean {
 
 /** Each document as one copy has it, with its verdict. Undefined where that copy lacks it, or failed. */
 async function searchableVersions(
-  call: Call,
+  call: EngineCall,
   unsure: readonly Unsure[],
   preference: string | undefined,
 ): Promise<(Fetched | undefined)[]> {
-  const lines = unsure.flatMap(
-    ({ lookup: { index, id, source, storedFields, filter }, seen: { routing } }) => {
-      const routed =
-        routing === undefined
-          ? { bool: { must_not: { exists: { field: '_routing' } } } }
-          : { term: { _routing: routing } };
-      const query = {
-        bool: { filter: [{ ids: { values: [id] } }, routed], should: { constant_score: { filter } } },
-      };
-      const fetch = {
-        _source: source,
-        stored_fields: storedFields,
-        version: true,
-        seq_no_primary_term: true,
-      };
-      return [
-        { index, preference },
-        { query, size: 1, ...fetch, ...noPipeline(call) },
-      ];
-    },
-  );
-  const body = lines.map((line) => `${stringify(line)}\n`).join('');
-  const reply = expectSuccess(
-    await call.ask({ method: 'POST', path: '/_msearch', parameters: [REENCODE], body, ndjson: true }),
-  );
+  const items = unsure.map(({ lookup: { index, id, source, storedFields, filter }, seen: { routing } }) => {
+    const routed =
+      routing === undefined
+        ? { bool: { must_not: { exists: { field: '_routing' } } } }
+        : { term: { _routing: routing } };
+    const query = {
+      bool: { filter: [{ ids: { values: [id] } }, routed], should: { constant_score: { filter } } },
+    };
+    const fetch = {
+      _source: source,
+      stored_fields: storedFields,
+      version: true,
+      seq_no_primary_term: true,
+    };
+    const body = stringify({ query, size: 1, ...fetch, ...noPipeline(call) });
+    return { names: [index], options: Object.entries({ preference }), body };
+  });
+  const reply = expectSuccess(await call.ask(multiSearchOf(items, [REENCODE])));
   return itemsOf(membersOf(reply).get('responses') ?? Buffer.from('[]')).map((bytes) => {
     const [hit] = asList(dig(parseReply(bytes), 'hits', 'hits'));
     return hit === undefined ? undefined : asFetched(hit);
@@ -265,9 +256,9 @@ function asFetched(hit: Json): Fetched {
 }
 
 /** Refreshes are shared, and spaced, so that gets cannot make the engine write a segment for each. */
-const refreshers = perServer(({ engine }) => {
+const refreshers = memoizeWeakly((engine: SharedEngine) => {
   const known = new LRUCache<string, () => Promise<void>>({ max: 1000 });
-  const refresherOf = (index: string): (() => Promise<void>) => {
+  const refresherOf = (index: AllowedName): (() => Promise<void>) => {
     let last = -Infinity;
     return coalesce(async () => {
       const wait = last + MIN_REFRESH_GAP_MS - performance.now();
@@ -276,7 +267,7 @@ const refreshers = perServer(({ engine }) => {
       const body = expectSuccess(
         await engine.fetch({
           method: 'POST',
-          path: `/${encodeURIComponent(index)}/_refresh`,
+          path: pathTo([index], '/_refresh'),
           repeatable: true,
         }),
       );
@@ -284,7 +275,7 @@ const refreshers = perServer(({ engine }) => {
         throw unavailable('the engine could not refresh the index');
     });
   };
-  return (index: string): Promise<void> => {
+  return (index: AllowedName): Promise<void> => {
     const refresh = known.get(index) ?? refresherOf(index);
     known.set(index, refresh);
     return refresh();

@@ -3,14 +3,15 @@ import { asText, dig, type Json, type JsonMap, type JsonOut, stringify } from '.
 import { Editor } from '../../common/json-edit.ts';
 import { forbidden, Refusal } from '../../common/refusal.ts';
 import type { EngineReply, Headers } from '../../engine/model.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { relayed, rewritten } from '../../pipeline/reply.ts';
-import { type Begun, openId, resumer, sealId, type TokenKind } from '../../pipeline/tokens.ts';
+import type { Call, ClusterCall } from '../../pipeline/call.ts';
+import type { AllowedPath } from '../../pipeline/outgoing.ts';
+import { relayed, type Reply, rewritten } from '../../pipeline/reply.ts';
+import { openId, sealId, type TokenKind } from '../../pipeline/tokens.ts';
 import { changeAt, keepMembers } from '../../rewrite/metadata/members.ts';
 import { CURSOR_KEYS } from '../../rewrite/metadata/statements.ts';
 import { scrubError } from '../../rewrite/reply/errors.ts';
-import type { Place } from '../read/settle.ts';
+import type { Place } from '../read/place.ts';
+import { type Begun, resumer } from '../read/resume.ts';
 
 /** The ids in a reply, by the key or header that holds them. */
 const IDS = new Map<string, TokenKind>([
@@ -41,7 +42,7 @@ export async function nextPage(call: Call, asked: JsonMap): Promise<Reply> {
   const { id, content } = open(call, 'cursor', asText(asked.get('cursor'), 'cursor'));
   const body = keepMembers(asked, (key) => CURSOR_KEYS.has(key)).set('cursor', id);
   const place = call.template.endsWith('/close') ? undefined : await resumer(call, content)();
-  return exchange(call, { method: 'POST', path: call.path(), body }, place, content, asked);
+  return exchange(call, { method: 'POST', path: call.pathFor(place ?? []), body }, place, content, asked);
 }
 
 export async function closeCursor(call: Call): Promise<Reply> {
@@ -49,7 +50,7 @@ export async function closeCursor(call: Call): Promise<Reply> {
 }
 
 /** Fetches, stops or deletes an async statement. It can be deleted even when the permissions have changed. */
-export async function followUp(call: Call): Promise<Reply> {
+export async function followUp(call: ClusterCall): Promise<Reply> {
   const { id, content } = open(call, 'async', call.variable('id'));
   const { method } = call.request;
   const place = method === 'DELETE' ? undefined : await resumer(call, content)();
@@ -60,7 +61,7 @@ export async function followUp(call: Call): Promise<Reply> {
 /** `tokens` holds those already issued, so that one id is one token in the body and the headers. */
 export async function exchange(
   call: Call,
-  { method, path, body }: { method: string; path: string; body?: Map<string, JsonOut | undefined> },
+  { method, path, body }: { method: string; path: AllowedPath; body?: Map<string, JsonOut | undefined> },
   place: Place | undefined,
   content: Run,
   asked: JsonMap,

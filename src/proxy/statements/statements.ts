@@ -1,27 +1,29 @@
 /** SQL, PPL, EQL and ES|QL. The engine finds a statement's indices itself, so all that it could find are judged. */
 import { checkName, matching } from '../../catalog/expression.ts';
+import { SEARCH } from '../../common/actions.ts';
 import { asText, type JsonMap } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
 import { NO_INDEX } from '../../engine/names.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { SEARCH, sightFor } from '../../pipeline/sight.ts';
-import { requireName, resolveTarget, type Target, wantedBy } from '../../pipeline/target.ts';
-import { begunAt } from '../../pipeline/tokens.ts';
+import { requireName } from '../../pipeline/names/allowed.ts';
+import { sightFor } from '../../pipeline/names/sight.ts';
+import { resolveTarget, type Target, wantedBy } from '../../pipeline/names/target.ts';
+import { NO_NAMES } from '../../pipeline/outgoing.ts';
+import type { Reply } from '../../pipeline/reply.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import { type Grammar, printStatement, sourcesOf } from '../../rewrite/languages/sources.ts';
 import { type Language, rewriteStatement } from '../../rewrite/metadata/statements.ts';
-import { inContext } from '../../rewrite/search/body.ts';
-import { Context } from '../../rewrite/search/context.ts';
+import { type Locate, locator } from '../read/place.ts';
+import { begunAt } from '../read/resume.ts';
 import { addIndexOptions } from '../read/search.ts';
-import { type Locate, locator, settle } from '../read/settle.ts';
+import { settlePart } from '../read/settle.ts';
 import { exchange, familyOf, nextPage } from './results.ts';
 
 /** A statement is not narrowed, so a pattern that fits one forbidden name is refused. */
 async function requireSources(call: Call, written: readonly string[]): Promise<Target> {
   const expression = written.map(checkName);
   const actions = [...new Set([SEARCH, call.route.action ?? SEARCH])];
-  const snapshot = await call.services.catalog.check();
+  const snapshot = await call.catalog.check();
   for (const pattern of expression.filter((name) => name.includes('*'))) {
     const isDenied = matching(pattern, snapshot, { open: true, closed: true, hidden: true }).some(
       (resource) => actions.some((action) => call.view.onName(action, resource).kind === 'deny'),
@@ -52,9 +54,9 @@ function locateSources(call: Call, language: Parameters<typeof sourcesOf>[0], te
     // An empty expression would mean every index.
     const target = await requireSources(call, [NO_INDEX, ...sources, ...lookups]);
     // Where the engine heeds a filter, it also keeps out an index that is created in the meantime.
-    const isGuarded = sources.length > 0 && call.services.engine.product === 'elasticsearch';
+    const isGuarded = sources.length > 0 && !call.engine.traits.hasSqlPlugin;
     const { snapshot, indices, names } = target;
-    return { snapshot, indices, names, path: '', sight: await sightFor(call, target, isGuarded) };
+    return { snapshot, indices, names, path: undefined, sight: await sightFor(call, target, isGuarded) };
   };
 }
 
@@ -67,10 +69,10 @@ function reprint(asked: JsonMap, grammar: Grammar): string {
 
 async function run(call: Call, language: Language, asked: JsonMap, locate: Locate): Promise<Reply> {
   const narrows = !call.template.endsWith('/translate') && language !== 'opensearch';
-  const { place, result } = await settle(call, locate, (sight, outside) =>
-    inContext(Context.of(sight, outside), (context) => rewriteStatement(language, asked, context, narrows)),
+  const { place, result } = await settlePart(call, locate, (context) =>
+    rewriteStatement(language, asked, context, narrows),
   );
-  const path = language === 'eql' ? call.path({ index: place.path ?? '' }) : call.path();
+  const path = language === 'eql' ? call.pathTo(place.path ?? NO_NAMES) : call.pathFor(place);
   const begun = { ...begunAt(call, place, []), family: familyOf(call) };
   return exchange(call, { method: 'POST', path, body: result }, place, begun, asked);
 }
@@ -80,8 +82,7 @@ export function statement(grammar: 'sql' | 'ppl' | 'esql'): (call: Call) => Prom
     const asked = await call.json();
     if (grammar === 'sql' && (asked.get('cursor') ?? '') !== '') return nextPage(call, asked);
     asked.delete('cursor');
-    const language =
-      call.services.engine.product === 'opensearch' || grammar === 'ppl' ? 'opensearch' : grammar;
+    const language = call.engine.traits.hasSqlPlugin || grammar === 'ppl' ? 'opensearch' : grammar;
     const dialect = language === 'opensearch' && grammar === 'sql' ? 'opensearchSql' : grammar;
     return run(call, language, asked, locateSources(call, dialect, reprint(asked, dialect)));
   };

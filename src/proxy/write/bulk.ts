@@ -6,9 +6,11 @@ import { Readable } from 'node:stream';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { asFlag } from '../../common/json.ts';
 import { invalid, malformed, orRefusal, Refusal } from '../../common/refusal.ts';
-import type { Call, Outgoing } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { relayed, takeFormat } from '../../pipeline/reply.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { AllowedName } from '../../pipeline/names/allowed.ts';
+import { type Outgoing, pathFor, pathTo } from '../../pipeline/outgoing.ts';
+import { relayed, type Reply, takeFormat } from '../../pipeline/reply.ts';
 import { take } from '../../pipeline/url.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
 import type { Action } from '../../rewrite/write/action.ts';
@@ -42,9 +44,9 @@ function joined(chunks: readonly Buffer[]): Buffer {
 }
 
 export async function bulk(call: Call): Promise<Reply> {
-  const { parameters, request, services } = call;
+  const { parameters, request } = call;
   const unformatted = new Map(parameters);
-  const format = takeFormat(unformatted, request.headers.accept, services.engine.product);
+  const format = takeFormat(unformatted, request.headers.accept, call.engine.traits);
   const body = await call.bytes();
   if (body.length === 0) throw malformed('request body is required', 'parse_exception');
   const defaults = {
@@ -61,32 +63,35 @@ export async function bulk(call: Call): Promise<Reply> {
   const survey = await judgeDestinations(call, items);
   const judged = await judgeItems(call, items, survey);
 
-  const outgoing = (sent: Iterable<Item>, writing: Writing = {}): Outgoing => {
+  const outgoing = <Sent extends Item>(
+    sent: Iterable<Sent>,
+    writing: Writing<Sent, AllowedName>,
+  ): Outgoing => {
     // With room for lines that grow, a small bulk goes in one piece.
     const bytes = isSmall
       ? joined([...writeBulk(sent, { ...writing, chunkBytes: body.length + judged.count * ROOM_FOR_INDEX })])
       : Readable.from(writeBulk(sent, writing), { objectMode: false });
-    const path = writing.implied === undefined ? '/_bulk' : `/${encodeURIComponent(writing.implied)}/_bulk`;
+    const path = writing.implied ? pathTo([writing.implied], '/_bulk') : pathFor(judged.allowed, '/_bulk');
     return { method: 'POST', path, parameters, body: bytes, ndjson: true };
   };
   try {
     if (judged.plain === judged.count) {
-      const nameOf = ({ action }: Item): string =>
+      const nameOf = ({ action }: Item): AllowedName =>
         (judged.destinationOf(action) as Destination).resource.name;
       // The path may name an index only if it has been judged, as the first item's has.
       const [first] = items;
-      const implied = first && nameOf(first) === defaults.index ? defaults.index : undefined;
+      const implied = first && nameOf(first) === defaults.index ? nameOf(first) : undefined;
       return relayed(await call.stream(outgoing(items, { nameOf, implied, over: body })));
     }
     const limit = format ? MAX_HELD_ITEMS : MAX_MIXED_ITEMS;
     if (judged.count > limit) throw tooMany(limit, 'items when some are refused or fall under a rule');
     for (const name of parameters.keys()) if (!unformatted.has(name)) parameters.delete(name);
     const reply = await sendMixed(call, items, judged, (sent, given) =>
-      call.send({ ...outgoing(sent), parameters: given }),
+      call.send({ ...outgoing(sent, { nameOf: ({ action }) => action.index }), parameters: given }),
     );
     return format ? await format(reply) : reply;
   } finally {
-    if (survey.createsNames) await services.catalog.catchUp();
+    if (survey.createsNames) await call.catalog.catchUp();
   }
 }
 
@@ -101,13 +106,13 @@ function isAlike(a: Action, b: Action | undefined): boolean {
   );
 }
 
-interface Survey extends Pick<Judged, 'count' | 'destinationOf' | 'created'> {
+interface Survey extends Pick<Judged, 'count' | 'destinationOf' | 'created' | 'allowed'> {
   /** Every item is granted, and none needs a closer look. */
   readonly isPlain: boolean;
   readonly createsNames: boolean;
 }
 
-async function judgeDestinations(call: Call, items: Iterable<Item>): Promise<Survey> {
+async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promise<Survey> {
   const distinct = new Map<string, Action>();
   let last: Action | undefined;
   let count = 0;
@@ -134,7 +139,8 @@ async function judgeDestinations(call: Call, items: Iterable<Item>): Promise<Sur
   // Side by side, new names share one look at the catalog.
   for (const waiting = [...distinct]; waiting.length > 0;)
     await Promise.all(waiting.splice(0, DESTINATIONS_AT_ONCE).map(judge));
-  return { count, isPlain, createsNames, created, destinationOf: finderIn(verdicts) };
+  const allowed = [...verdicts.values()].flatMap((each) => (each instanceof Refusal ? [] : each.resource));
+  return { count, isPlain, createsNames, created, allowed, destinationOf: finderIn(verdicts) };
 }
 
 function finderIn(verdicts: ReadonlyMap<string, Destination | Refusal>): Judged['destinationOf'] {
@@ -147,7 +153,7 @@ function finderIn(verdicts: ReadonlyMap<string, Destination | Refusal>): Judged[
   };
 }
 
-async function judgeItems(call: Call, items: Iterable<Item>, survey: Survey): Promise<Judged> {
+async function judgeItems(call: EngineCall, items: Iterable<Item>, survey: Survey): Promise<Judged> {
   const held = new Map<number, Guarded | Refusal>();
   if (survey.isPlain) return { ...survey, plain: survey.count, held };
   let [at, plain] = [0, 0];

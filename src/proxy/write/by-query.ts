@@ -1,22 +1,27 @@
 /** `_update_by_query` and `_delete_by_query`. The engine writes only the versions that its search has found. */
 import type { IndexInfo } from '../../catalog/model.ts';
+import { BULK_ITEM, SEARCH } from '../../common/actions.ts';
 import { type Json, type JsonMap, stringify } from '../../common/json.ts';
+import { words } from '../../common/lists.ts';
 import { invalid, malformed, unsupported } from '../../common/refusal.ts';
-import { NO_INDEX } from '../../engine/names.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { SEARCH } from '../../pipeline/sight.ts';
-import { requireName, resolveTarget, type Target, type Wanted, wantedBy } from '../../pipeline/target.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { requireName } from '../../pipeline/names/allowed.ts';
+import { resolveTarget, type Target, type Wanted, wantedBy } from '../../pipeline/names/target.ts';
+import { NO_NAMES } from '../../pipeline/outgoing.ts';
+import type { Reply } from '../../pipeline/reply.ts';
 import type { Share } from '../../policy/decision.ts';
 import { rewriteSearch } from '../../rewrite/search/body.ts';
 import { foldSearch, QUERY_PARAMETERS, SOURCE_PARAMETERS } from '../../rewrite/search/parameters.ts';
-import { type Members, words } from '../../rewrite/search/shape.ts';
+import type { Members } from '../../rewrite/search/shape.ts';
 import { mayDelete } from '../../rewrite/write/script.ts';
 import { requireWholeSource } from '../../rewrite/write/update.ts';
-import { locator, type Place, placeOf, settle } from '../read/settle.ts';
+import { locator, type Place, placeOf } from '../read/place.ts';
+import { settle } from '../read/settle.ts';
 import { requireApproved } from './content.ts';
 import { requirePipelines } from './pipelines.ts';
-import { BULK_ITEM, requireDeleting, requireRight, type Right, RIGHTS, writeShareOf } from './rights.ts';
+import { requireDeleting, requireRight, type Right, RIGHTS, writeShareOf } from './rights.ts';
 import { storedQueryRefusal } from './stored-queries.ts';
 import { runTask } from './tasks.ts';
 import { intakeOf } from './templates.ts';
@@ -44,7 +49,7 @@ function checkSearch(search: JsonMap): void {
 
 /** The search of a reindex or a job, narrowed to the user's share. */
 export function narrowSearch(
-  call: Call,
+  call: EngineCall,
   wanted: Wanted,
   search: JsonMap,
 ): Promise<{ result: Members; place: Place }> {
@@ -78,13 +83,13 @@ export async function byQuery(call: Call, operation: 'update' | 'delete'): Promi
   const body = stringify(new Map([...result, ...own, ...source]));
   return runTask(
     call,
-    { method: 'POST', path: call.path({ index: place.path ?? NO_INDEX }), parameters, body },
+    { method: 'POST', path: call.pathTo(place.path ?? NO_NAMES), parameters, body },
     place,
   );
 }
 
 /** The same indices, each cut to the documents that the user may both find and write. */
-function writable(call: Call, target: Target, right: Right, script: Json | undefined): Target {
+function writable(call: Caller, target: Target, right: Right, script: Json | undefined): Target {
   const { resources, indices, wanted } = target;
   const typed = wanted.expression.join();
   for (const resource of new Set([...resources, ...indices])) {

@@ -1,20 +1,20 @@
 /** The few cases in which a write is judged by what it holds. All others are never parsed. */
+import { GET } from '../../common/actions.ts';
 import type { Json, JsonMap } from '../../common/json.ts';
 import { malformed, Refusal, unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import { requireName } from '../../pipeline/target.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import { requireName } from '../../pipeline/names/allowed.ts';
 import type { Action } from '../../rewrite/write/action.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';
 import { namesMetadata } from '../../rewrite/write/pipeline.ts';
 import { isApproved, mayDelete } from '../../rewrite/write/script.ts';
 import { isDocAsUpsert } from '../../rewrite/write/update.ts';
-import { GET } from '../read/documents.ts';
 import type { Destination } from './destination.ts';
 import { NONE, type Pipelines } from './pipelines.ts';
 import { heldAction, requireDeleting, RIGHTS } from './rights.ts';
 
-export function needsContent(call: Call, action: Action, destination: Destination): boolean {
+export function needsContent(call: Caller, action: Action, destination: Destination): boolean {
   const { guard, index, isReadable, storesQueries, pipelines, docAsUpsertPipelines } = destination;
   if (action.operation === 'delete') return false;
   if (storesQueries) return true;
@@ -29,7 +29,7 @@ export function wantedSource({ action }: Item, update: JsonMap): Json | undefine
   return wanted.find((value) => value !== undefined && value !== false && value !== 'false');
 }
 
-export function judgeContent(call: Call, item: Item, destination: Destination, content: JsonMap): void {
+export function judgeContent(call: Caller, item: Item, destination: Destination, content: JsonMap): void {
   const { guard, index, isReadable, storesQueries } = destination;
   const { operation, index: typed } = item.action;
   if (storesQueries && holdsLookup(content))
@@ -59,7 +59,7 @@ export function pipelinesOf(update: JsonMap, { pipelines, docAsUpsertPipelines }
 }
 
 /** For a script that would see hidden fields, or could build a stored query. */
-export function requireApproved({ permissions }: Call, script: Json): void {
-  if (isApproved(script, permissions.config.settings.approved_scripts)) return;
+export function requireApproved({ settings }: Caller, script: Json): void {
+  if (isApproved(script, settings.approved_scripts)) return;
   throw unsupported('a script on this index', 'send the new values, or have it listed in [approved_scripts]');
 }

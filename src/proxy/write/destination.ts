@@ -1,11 +1,15 @@
 /** Judges where a write goes. One verdict serves every item with the same operation, name and pipeline. */
 import type { AliasInfo, IndexInfo, Resource } from '../../catalog/model.ts';
 import { unborn } from '../../catalog/snapshot.ts';
+import { BULK_ITEM } from '../../common/actions.ts';
 import { asTexts, dig, type JsonOut } from '../../common/json.ts';
 import { malformed, NoSuchIndex, orRefusal, Refusal } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import { sightOfShares } from '../../pipeline/sight.ts';
-import { resolveName } from '../../pipeline/target.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { type Allowed, type AllowedName, memberOf } from '../../pipeline/names/allowed.ts';
+import { sightOfShares } from '../../pipeline/names/sight.ts';
+import { lookUpName } from '../../pipeline/names/target.ts';
+import { pathTo } from '../../pipeline/outgoing.ts';
 import type { Share } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
@@ -14,7 +18,6 @@ import type { Action, Operation } from '../../rewrite/write/action.ts';
 import { NO_PIPELINES, type Pipelines, requirePipelines } from './pipelines.ts';
 import { readSetup, recent } from './recent.ts';
 import {
-  BULK_ITEM,
   CREATE_NAME,
   hasWriteFilter,
   heldAction,
@@ -35,15 +38,15 @@ export interface Guard {
   /** Absent when every field is clear. */
   readonly fields: FieldView | undefined;
   /** Where documents are looked up and written: a concrete index, which nothing can redirect, or a stream. */
-  readonly name: string;
+  readonly name: AllowedName;
   /** The routing of the alias that the user named. */
   readonly routing: string | undefined;
 }
 
 export interface Destination {
   /** Its name is the one to send, with date math resolved. */
-  readonly resource: Resource;
-  readonly index: IndexInfo;
+  readonly resource: Allowed;
+  readonly index: Allowed<IndexInfo>;
   readonly isNew: boolean;
   readonly isReadable: boolean;
   readonly storesQueries: boolean;
@@ -61,17 +64,17 @@ export function keyOf({ operation, index, id, pipeline, requiresAlias }: Heading
   return JSON.stringify([operation, index, id === undefined, pipeline, requiresAlias]);
 }
 
-export async function judgeDestination(call: Call, heading: Heading): Promise<Destination> {
+export async function judgeDestination(call: EngineCall, heading: Heading): Promise<Destination> {
   const { operation, index: typed, requiresAlias } = heading;
-  const { resource, exists } = await resolveName(call, [], typed, requiresAlias ? 'alias' : 'written', true);
-  requireRight(call, RIGHTS[operation], resource, typed);
+  const ifMissing = requiresAlias ? 'alias' : 'written';
+  const { resource: named, exists } = await lookUpName(call, typed, { ifMissing, isAlone: true });
+  const resource = requireRight(call, RIGHTS[operation], named, typed);
   requireRight(call, [BULK_ITEM], resource, typed);
   if (requiresAlias && !(exists && resource.kind === 'alias')) {
     const reason = `no such index [${resource.name}] and [require_alias] request flag is [true] and [${resource.name}] is not an alias`;
     throw new Refusal(404, 'index_not_found_exception', reason);
   }
-  const { index, intake } = await (exists ? existing(call, resource) : toBeCreated(call, resource, heading));
-  if (exists) requireRight(call, RIGHTS[operation], index, typed);
+  const { index, intake } = await (exists ? existing : toBeCreated)(call, resource, heading);
 
   const overwrites = operation !== 'create';
   const isGuarded = meetsRules(call, heading, index, intake);
@@ -96,13 +99,13 @@ export async function judgeDestination(call: Call, heading: Heading): Promise<De
   };
 }
 
-async function hasMoved({ services }: Call, { name, writeIndex }: AliasInfo): Promise<boolean> {
-  const now = (await services.catalog.check([name])).names.get(name);
+async function hasMoved({ catalog }: EngineCall, { name, writeIndex }: AliasInfo): Promise<boolean> {
+  const now = (await catalog.check([name])).names.get(name);
   return now?.kind !== 'alias' || now.writeIndex?.name !== writeIndex?.name;
 }
 
 /** A filter on one kind of write guards every kind, since the writes to one document must stay in order. */
-function meetsRules(call: Call, { operation, id }: Heading, index: IndexInfo, intake: Intake): boolean {
+function meetsRules(call: Caller, { operation, id }: Heading, index: IndexInfo, intake: Intake): boolean {
   // A document under a new id meets no other, but its error can quote a masked value from the mapping.
   if (operation === 'create' && id === undefined)
     return intake.hasConstants && readShareOf(call, index)?.fields !== undefined;
@@ -110,44 +113,49 @@ function meetsRules(call: Call, { operation, id }: Heading, index: IndexInfo, in
 }
 
 interface Written {
-  readonly index: IndexInfo;
+  readonly index: Allowed<IndexInfo>;
   readonly intake: Intake;
 }
 
-async function existing({ services }: Call, resource: Resource): Promise<Written> {
+async function existing(
+  call: EngineCall,
+  resource: Allowed,
+  { operation, index: typed }: Heading,
+): Promise<Written> {
   const index = resource.kind === 'index' ? resource : resource.writeIndex;
   if (!index) throw malformed(`no write index is defined for alias [${resource.name}]`);
-  return { index, intake: intakeOf([...(await services.catalog.mappingsOf([index])).values()]) };
+  const intake = intakeOf([...(await call.catalog.mappingsOf([index])).values()]);
+  return { index: requireRight(call, RIGHTS[operation], index, typed), intake };
 }
 
 /** The name is judged once more as it will be, since a template's aliases can bring it under a deny or a rule. */
 async function toBeCreated(
-  call: Call,
-  resource: Resource,
+  call: EngineCall,
+  resource: Allowed,
   { operation, index: typed }: Heading,
 ): Promise<Written> {
   // A delete with an external version creates its index too.
   if (operation === 'delete' && !heldAction(call.view, CREATE_NAME, resource))
     throw new NoSuchIndex(resource.name);
   requireRight(call, CREATE_NAME, resource, typed);
-  const intake = await foresee(call.services, resource.name);
-  const aliases = intake.aliases.map((name) => unborn(name, 'alias') as AliasInfo);
+  const intake = await foresee(call.engine, resource.name);
+  const aliases = intake.aliases.map((name) => unborn(name, 'alias'));
   const born = resource.kind === 'alias' ? resource : { ...resource, aliases };
   requireRight(call, RIGHTS[operation], born, typed);
   const stream = born.kind === 'data_stream' ? born : undefined;
   return {
-    index: { ...(unborn(resource.name) as IndexInfo), ...(stream ? { stream } : { aliases }) },
+    index: { ...unborn(resource.name), name: resource.name, ...(stream ? { stream } : { aliases }) },
     intake,
   };
 }
 
 async function guardOf(
-  call: Call,
+  call: EngineCall,
   operation: Operation,
-  resource: Resource,
-  index: IndexInfo,
+  resource: Allowed,
+  index: Allowed<IndexInfo>,
 ): Promise<Guard> {
-  const snapshot = await call.services.catalog.current([index.name]);
+  const snapshot = await call.catalog.current([index.name]);
   const rulesOf = async (share: Share): Promise<Pick<Guard, 'filter' | 'fields'>> => {
     const sight = await sightOfShares(call, snapshot, new Map([[index, share]]), false);
     return {
@@ -159,22 +167,22 @@ async function guardOf(
   return {
     ...(await rulesOf(written)),
     readable: read && read.key !== written.key ? await rulesOf(read) : undefined,
-    name: resource.kind === 'index' ? index.name : (index.stream ?? index).name,
+    name: resource.kind !== 'index' && index.stream ? memberOf(resource, index.stream).name : index.name,
     routing: await routingOf(call, resource, index),
   };
 }
 
 /** The routing that an alias gives to writes. */
 export async function routingOf(
-  call: Call,
+  call: EngineCall,
   resource: Resource,
-  index: IndexInfo,
+  index: Allowed<IndexInfo>,
 ): Promise<string | undefined> {
   if (resource.kind !== 'alias' || !resource.narrows || index.stream) return undefined;
-  const aliases = await aliasesOf(call.services, index.name);
+  const aliases = await aliasesOf(call.engine, index.name);
   return asTexts(dig(aliases, resource.name, 'index_routing'), 'routing')[0];
 }
 
-const aliasesOf = recent(async (index, engine) =>
-  dig(await readSetup(engine, `/${encodeURIComponent(index)}/_alias`), index, 'aliases'),
+const aliasesOf = recent(async (index: AllowedName, engine) =>
+  dig(await readSetup(engine, pathTo([index], '/_alias')), index, 'aliases'),
 );

@@ -2,20 +2,21 @@
  * Runs guarded writes: look at the document as the user, then write pinned to the version seen. Writes to one
  * document take turns, since each must see what the one before it left.
  */
+import { GET } from '../../common/actions.ts';
 import { dig, isMap, type JsonMap } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { NoSuchIndex, Refusal } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
-import { GET, readDocuments } from '../read/documents.ts';
+import { readDocuments } from '../read/documents.ts';
 import { wantedSource } from './content.ts';
 import { ingestUpserts } from './ingest.ts';
 import { is, lookAt, readsSource } from './look.ts';
 import { CONFLICT, conflict, type Outcome, withoutHiddenValues } from './outcome.ts';
-import { type Guarded, pinOf, plan } from './plan.ts';
+import { type AllowedItem, type Guarded, pinOf, plan } from './plan.ts';
 
 /** Gives one result for each item. The first call is made even without items. */
-export type Send = (items: readonly Item[]) => Promise<JsonMap[]>;
+export type Send = (items: readonly AllowedItem[]) => Promise<JsonMap[]>;
 
 type Result = Outcome | Refusal;
 
@@ -38,7 +39,7 @@ interface Turn {
 }
 
 export async function runGuarded(
-  call: Call,
+  call: EngineCall,
   writes: readonly Guarded[],
   send: Send,
   bulk?: Bulk,
@@ -58,7 +59,7 @@ export async function runGuarded(
       const replies = (await send(planned.filter((step) => 'action' in step))).values();
       hasSent = true;
       for (const [at, turn] of turns.entries()) {
-        const step = planned[at] as Item | Result;
+        const step = planned[at] as AllowedItem | Result;
         const result = 'action' in step ? resultOf(turn, step, replies.next().value as JsonMap) : step;
         if (result) results.set(turn.write, result);
         const next = result ? turn.next : turn;
@@ -87,7 +88,11 @@ function firstTurns(writes: readonly Guarded[]): Turn[] {
   });
 }
 
-async function planAll(call: Call, writes: readonly Guarded[], bulk?: Bulk): Promise<(Item | Result)[]> {
+async function planAll(
+  call: EngineCall,
+  writes: readonly Guarded[],
+  bulk?: Bulk,
+): Promise<(AllowedItem | Result)[]> {
   const found = await lookAt(
     call,
     writes.filter(({ action }) => action.operation !== 'create' && action.id),
@@ -137,7 +142,11 @@ function resultOf(turn: Turn, sent: Item, reply: JsonMap): Result | undefined {
 }
 
 /** The `get` of an update's reply is read as the user, and so is filtered as any other read. */
-async function addSources(call: Call, turns: readonly Turn[], results: Map<Guarded, Result>): Promise<void> {
+async function addSources(
+  call: EngineCall,
+  turns: readonly Turn[],
+  results: Map<Guarded, Result>,
+): Promise<void> {
   const wanted = turns.flatMap(({ write }) => {
     const { action, guard, update } = write;
     const [outcome, source] = [results.get(write), update && wantedSource(write, update)];

@@ -5,7 +5,7 @@
 import { asList, dig, isMap, type Json, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { type Refusal, unavailable } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { isDocAsUpsert, upsertOf } from '../../rewrite/write/update.ts';
 import { pipelinesOf } from './content.ts';
 import { dropped, type Outcome, refusalOf } from './outcome.ts';
@@ -15,7 +15,10 @@ import type { Guarded } from './plan.ts';
 /** The write as the pipelines leave it, or its result if they drop or fail it. */
 type Ingested = Guarded | Outcome | Refusal;
 
-export async function ingestUpserts(call: Call, writes: readonly Guarded[]): Promise<Map<Guarded, Ingested>> {
+export async function ingestUpserts(
+  call: EngineCall,
+  writes: readonly Guarded[],
+): Promise<Map<Guarded, Ingested>> {
   const upserts = new Map<Guarded, Json>();
   for (const write of writes) {
     const upsert = write.update && upsertOf(write.update);
@@ -39,14 +42,14 @@ export async function ingestUpserts(call: Call, writes: readonly Guarded[]): Pro
   return results;
 }
 
-async function simulate(call: Call, id: string, upserts: readonly [Guarded, Json][]): Promise<Json[]> {
+async function simulate(call: EngineCall, id: string, upserts: readonly [Guarded, Json][]): Promise<Json[]> {
   const docs = upserts.map(([{ action, guard }, _source]) => ({
     _index: guard.name,
     _id: action.id,
     _routing: guard.routing ?? action.routing,
     _source,
   }));
-  const path = `/_ingest/pipeline/${encodeURIComponent(id)}/_simulate`;
+  const path = `/_ingest/pipeline/${encodeURIComponent(id)}/_simulate` as const;
   const { status, body } = await call.ask({ method: 'POST', path, body: stringify({ docs }) });
   const results = status === 200 ? asList(dig(parseReply(body), 'docs')) : [];
   if (results.length !== docs.length) throw unavailable(`the engine could not run the pipeline [${id}]`);

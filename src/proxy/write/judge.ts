@@ -1,5 +1,5 @@
 import { Refusal } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { checkUpdate } from '../../rewrite/write/update.ts';
 import { judgeContent, needsContent } from './content.ts';
@@ -10,7 +10,11 @@ import { checkGuarded, checkPin, type Guarded } from './plan.ts';
  * The verdict on one write to a granted destination: refused, guarded, or undefined for one that is sent as it
  * is. A malformed update or pin is thrown, since it fails the whole request in the engines too.
  */
-export function judgeItem(call: Call, item: Item, destination: Destination): Refusal | Guarded | undefined {
+export function judgeItem(
+  call: EngineCall,
+  item: Item,
+  destination: Destination,
+): Refusal | Guarded | undefined {
   const { guard } = destination;
   const readsContent = needsContent(call, item.action, destination);
   const isUpdate = item.action.operation === 'update';

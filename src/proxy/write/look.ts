@@ -1,7 +1,7 @@
 /** Finds the documents that guarded writes are about to change. */
 import { Refusal, unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import { REENCODE } from '../read/send.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { REENCODE } from '../read/retry.ts';
 import { fetchDocuments, type Fetched, type Lookup, visibleVersions } from '../read/visibility.ts';
 import type { Guard } from './destination.ts';
 import type { Guarded } from './plan.ts';
@@ -12,7 +12,7 @@ export function readsSource({ guard, update }: Guarded): boolean {
 
 /** A document outside the write's filter is hidden. If the user can read it, the write is refused instead. */
 export async function lookAt(
-  call: Call,
+  call: EngineCall,
   writes: readonly Guarded[],
 ): Promise<Map<Guarded, Fetched | Refusal>> {
   const lookups = writes.map((write) => lookupOf(write, write.guard));

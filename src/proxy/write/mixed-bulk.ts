@@ -6,13 +6,14 @@ import { membersOf, Scanner } from '../../common/json-scan.ts';
 import { Refusal } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
+import type { Allowed } from '../../pipeline/names/allowed.ts';
+import type { Reply } from '../../pipeline/reply.ts';
 import type { Action } from '../../rewrite/write/action.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import type { Destination } from './destination.ts';
 import { runGuarded, type Send } from './gate.ts';
 import { type Outcome, refusalOf } from './outcome.ts';
-import type { Guarded } from './plan.ts';
+import { type AllowedItem, type Guarded, sentTo } from './plan.ts';
 
 export interface Judged {
   readonly count: number;
@@ -23,6 +24,7 @@ export interface Judged {
   readonly destinationOf: (action: Action) => Destination | Refusal;
   /** The names that the bulk's own items create. */
   readonly created: ReadonlySet<string>;
+  readonly allowed: readonly Allowed[];
 }
 
 const CHUNK_LENGTH = 256 << 10;
@@ -31,7 +33,7 @@ export async function sendMixed(
   call: Call,
   items: Iterable<Item>,
   judged: Judged,
-  send: (items: Iterable<Item>, parameters: ReadonlyMap<string, string>) => Promise<EngineReply>,
+  send: (items: Iterable<AllowedItem>, parameters: ReadonlyMap<string, string>) => Promise<EngineReply>,
 ): Promise<Reply> {
   const start = performance.now();
   const guarded = [...judged.held.values()].filter(
@@ -85,14 +87,13 @@ function accepted({ status, body }: EngineReply): Buffer {
 function* plainThen(
   items: Iterable<Item>,
   { held, destinationOf }: Judged,
-  turn: readonly Item[],
-): Generator<Item> {
+  turn: readonly AllowedItem[],
+): Generator<AllowedItem> {
   let at = 0;
   for (const { action, source } of items) {
     const destination = destinationOf(action);
     if (held.has(at++) || destination instanceof Refusal) continue;
-    const { name } = destination.resource;
-    yield { action: name === action.index ? action : { ...action, index: name }, source };
+    yield sentTo(destination, { action, source });
   }
   yield* turn;
 }

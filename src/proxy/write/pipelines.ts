@@ -7,7 +7,8 @@ import { dig } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { MAX_NAMES_BYTES } from '../../engine/names.ts';
-import type { Call } from '../../pipeline/call.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { View } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import { systemPatternsUnder } from '../../rewrite/manage/patterns.ts';
@@ -37,20 +38,20 @@ const reachOf = recent(async (id, engine) => {
 
 /** Judges each pipeline that a write would pass through. */
 export async function requirePipelines(
-  call: Call,
+  call: EngineCall,
   asked: string | undefined,
   intake: Intake,
   passing: Passing,
 ): Promise<Pipelines> {
   const named: Pipelines = [asked ?? intake.defaultPipeline ?? NONE, intake.finalPipeline ?? NONE];
   const ids = new Set(named.filter((id) => id !== NONE));
-  const approved = call.permissions.config.settings.approved_pipelines;
+  const approved = call.settings.approved_pipelines;
   for (const id of ids) {
     if (Object.hasOwn(approved, id)) {
       await requireTargets(call, id, approved[id] ?? [], passing);
       continue;
     }
-    const reach = await reachOf(call.services, id);
+    const reach = await reachOf(call.engine, id);
     if (!reach && named.includes(id)) throw malformed(`pipeline with id [${id}] does not exist`);
     const danger = intake.storesQueries ? 'it could build a stored query' : reach?.danger;
     if (danger)
@@ -64,7 +65,7 @@ export async function requirePipelines(
 }
 
 async function requireTargets(
-  call: Call,
+  call: EngineCall,
   id: string,
   patterns: readonly string[],
   passing: Passing,
@@ -76,7 +77,7 @@ async function requireTargets(
       'it could replace a document that you cannot see, so it is open only to writes that create',
     );
   if (patterns.length === 0) return;
-  const snapshot = await call.services.catalog.current();
+  const snapshot = await call.catalog.current();
   const verdicts = verdictsIn(snapshot)(call.view);
   for (const pattern of patterns) {
     const key = `${passing.overwrites} ${pattern}`;
@@ -91,7 +92,7 @@ const verdictsIn = memoizeWeakly<Snapshot, (view: View) => LRUCache<string, bool
 );
 
 /** The pattern's own text stands for the names that do not exist yet. */
-function isWritable(call: Call, snapshot: Snapshot, pattern: string, overwrites: boolean): boolean {
+function isWritable(call: Caller, snapshot: Snapshot, pattern: string, overwrites: boolean): boolean {
   const future =
     snapshot.names.get(pattern) ?? unborn(pattern, snapshot.becomesStream(pattern) ? 'data_stream' : 'index');
   const present = pattern.includes('*') ? matching(pattern, snapshot, readExpansion('all')) : [];

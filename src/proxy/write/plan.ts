@@ -2,6 +2,7 @@
 import { asFlag, asTexts, dig, isMap, type JsonMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { invalid, malformed, Refusal, unsupported } from '../../common/refusal.ts';
+import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import type { Operation } from '../../rewrite/write/action.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { firstUnclearChange, requireWholeSource, upsertOf } from '../../rewrite/write/update.ts';
@@ -17,6 +18,9 @@ export interface Guarded extends Item {
   /** The body of an update. */
   readonly update: JsonMap | undefined;
 }
+
+/** A write that is ready to be sent, to a name that the user may write. */
+export type AllowedItem = Item & { readonly action: { readonly index: AllowedName } };
 
 const PIN = ['if_seq_no', 'if_primary_term'];
 /** Done here, since the engine takes none of them beside a pin, or would not filter the result. */
@@ -73,7 +77,7 @@ function requireClear({ fields }: Guard, update: JsonMap, found?: Fetched): void
 }
 
 /** `found` is undefined for a write that needs no look, and where the index is yet to be made. */
-export function plan(write: Guarded, found: Fetched | undefined): Item | Outcome {
+export function plan(write: Guarded, found: Fetched | undefined): AllowedItem | Outcome {
   const { action, guard, update } = write;
   const { operation, id } = action;
   if (operation === 'create') return rewritten(write, 'create', write.source, action.options);
@@ -103,7 +107,7 @@ export function plan(write: Guarded, found: Fetched | undefined): Item | Outcome
   );
 }
 
-function upserted(write: Guarded, update: JsonMap): Item {
+function upserted(write: Guarded, update: JsonMap): AllowedItem {
   const { action, destination } = write;
   const document = upsertOf(update);
   if (document === undefined)
@@ -120,7 +124,7 @@ function rewritten(
   operation: Operation,
   source: Buffer,
   given = without(OURS, action.options),
-): Item {
+): AllowedItem {
   const options = new Map(given);
   // The alias was checked, and its index is now named directly.
   if (action.requiresAlias) options.set('require_alias', false);
@@ -131,3 +135,11 @@ function rewritten(
 function without(keys: readonly string[], members: JsonMap): JsonMap {
   return new Map(members.entries().filter(([key]) => !keys.includes(key)));
 }
+
+/** A write that needs no guard. */
+export function sentTo({ resource: { name } }: Destination, item: Item): AllowedItem {
+  const { action, source } = item;
+  return isBoundFor(item, name) ? item : { action: { ...action, index: name }, source };
+}
+
+const isBoundFor = (item: Item, name: AllowedName): item is AllowedItem => item.action.index === name;

@@ -1,24 +1,24 @@
 import { LRUCache } from 'lru-cache';
 import { dig, type Json } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
+import { memoizeWeakly } from '../../common/memo.ts';
 import { unavailable } from '../../common/refusal.ts';
-import type { Engine } from '../../engine/model.ts';
-import { perServer } from '../../pipeline/feature.ts';
-import type { Services } from '../../pipeline/model.ts';
+import type { SharedEngine } from '../../pipeline/engine-call.ts';
+import type { Outgoing } from '../../pipeline/outgoing.ts';
 import { refusalOf } from './outcome.ts';
 
 const MAX_AGE_MS = 1000;
 
 /** Keeps what `load` finds for a second. What it does not find is looked for again at once. */
-export function recent<Value>(
-  load: (key: string, engine: Engine) => Promise<Value>,
-): (services: Services, key: string) => Promise<Value> {
-  const caches = perServer(() => new LRUCache<string, Promise<Value>>({ max: 1000, ttl: MAX_AGE_MS }));
-  return (services, key) => {
-    const cache = caches(services);
+export function recent<Value, Key extends string = string>(
+  load: (key: Key, engine: SharedEngine) => Promise<Value>,
+): (engine: SharedEngine, key: Key) => Promise<Value> {
+  const caches = memoizeWeakly(() => new LRUCache<string, Promise<Value>>({ max: 1000, ttl: MAX_AGE_MS }));
+  return (engine, key) => {
+    const cache = caches(engine);
     const known = cache.get(key);
     if (known) return known;
-    const loading = load(key, services.engine);
+    const loading = load(key, engine);
     cache.set(key, loading);
     const forget = (): void => void cache.delete(key);
     loading.then((value) => value === undefined && forget(), forget);
@@ -27,7 +27,11 @@ export function recent<Value>(
 }
 
 /** Part of the engine's configuration. Undefined when the engine has no such thing. */
-export async function readSetup(engine: Engine, path: string, method = 'GET'): Promise<Json | undefined> {
+export async function readSetup(
+  engine: SharedEngine,
+  path: Outgoing['path'],
+  method = 'GET',
+): Promise<Json | undefined> {
   const { status, body } = await engine.fetch({ method, path, repeatable: true });
   if (status === 200) return parseReply(body);
   if (status === 404) return undefined;

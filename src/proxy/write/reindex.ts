@@ -1,5 +1,6 @@
 /** `_reindex` copies the user's share of the source, and is judged at the other end as a bulk would be. */
 import { checkChangedNames, splitNames } from '../../catalog/expression.ts';
+import { DELETE, SEARCH } from '../../common/actions.ts';
 import {
   asFlag,
   asMap,
@@ -13,14 +14,14 @@ import {
 import { invalid, malformed, unsupported } from '../../common/refusal.ts';
 import { NO_INDEX } from '../../engine/names.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { SEARCH } from '../../pipeline/sight.ts';
-import { requireName } from '../../pipeline/target.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import { requireName } from '../../pipeline/names/allowed.ts';
+import { pathFor } from '../../pipeline/outgoing.ts';
+import type { Reply } from '../../pipeline/reply.ts';
 import { copiedFields } from '../../rewrite/write/copy.ts';
 import { contextKeysOf } from '../../rewrite/write/script.ts';
 import { narrowSearch, takeMembers } from './by-query.ts';
 import { type Destination, judgeDestination } from './destination.ts';
-import { DELETE } from './rights.ts';
 import { runTask } from './tasks.ts';
 
 const BODY_KEYS = ['source', 'dest', 'script', 'conflicts', 'max_docs', 'size'];
@@ -61,10 +62,15 @@ export async function reindex(call: Call): Promise<Reply> {
   if (script !== undefined) judgeScript(call, script, destination);
   const sent = stringify(new Map<string, JsonOut>([...body, ['source', result]]));
   try {
-    const outgoing = { method: 'POST', path: '/_reindex', parameters: call.parameters, body: sent };
+    const outgoing = {
+      method: 'POST',
+      path: pathFor([place, destination.resource], '/_reindex'),
+      parameters: call.parameters,
+      body: sent,
+    };
     return await runTask(call, outgoing, place, destination.guard !== undefined);
   } finally {
-    if (destination.isNew) await call.services.catalog.catchUp();
+    if (destination.isNew) await call.catalog.catchUp();
   }
 }
 
@@ -86,7 +92,7 @@ async function judgeTarget(call: Call, dest: JsonMap): Promise<Destination> {
   return destination;
 }
 
-function judgeScript(call: Call, script: Json, { guard, resource }: Destination): void {
+function judgeScript(call: Caller, script: Json, { guard, resource }: Destination): void {
   const keys = contextKeysOf(script);
   if (!keys?.every((key) => SCRIPT_KEYS.includes(key))) {
     throw unsupported(

@@ -1,21 +1,13 @@
 /** The actions that writes need, and the rules that they must keep. */
 import type { IndexInfo, Resource } from '../../catalog/model.ts';
+import { DELETE, GET, INDEX, SEARCH, UPDATE } from '../../common/actions.ts';
 import { unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import { SEARCH } from '../../pipeline/sight.ts';
-import { requireName } from '../../pipeline/target.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import { type Allowed, requireName } from '../../pipeline/names/allowed.ts';
 import type { Share, View } from '../../policy/decision.ts';
 import { allOf, anyOf } from '../../policy/documents.ts';
 import { intersectShares, shareWith } from '../../policy/shares.ts';
 import type { Operation } from '../../rewrite/write/action.ts';
-import { GET } from '../read/documents.ts';
-
-export const WRITE = 'indices:data/write/';
-export const BULK = `${WRITE}bulk`;
-export const BULK_ITEM = `${BULK}[s]`;
-export const INDEX = `${WRITE}index`;
-export const UPDATE = `${WRITE}update`;
-export const DELETE = `${WRITE}delete`;
 
 /** Any one of the actions is enough. A refusal names the first. */
 export type Right = readonly [string, ...string[]];
@@ -34,20 +26,25 @@ export function heldAction(view: View, right: Right, resource: Resource): string
   return right.find((action) => view.onName(action, resource).kind === 'allow');
 }
 
-export function requireRight(call: Call, right: Right, resource: Resource, typed: string): void {
-  requireName(call, heldAction(call.view, right, resource) ?? right[0], resource, typed);
+export function requireRight<Kind extends Resource>(
+  call: Caller,
+  right: Right,
+  resource: Kind,
+  typed: string,
+): Allowed<Kind> {
+  return requireName(call, heldAction(call.view, right, resource) ?? right[0], resource, typed);
 }
 
 /**
  * What the user reads of an index. Undefined when no entry grants reading, so that they have no read rules on it.
  * An API key that leaves out reading keeps its owner's rules.
  */
-export function readShareOf({ view, user, permissions, trace }: Call, index: IndexInfo): Share | undefined {
+export function readShareOf(call: Caller, index: IndexInfo): Share | undefined {
   const shareIn = (reader: View): Share | undefined => {
     const action = heldAction(reader, READ, index) ?? READ.find((each) => isFilteredOut(reader, each, index));
     return action === undefined ? undefined : reader.shareOf(action, index);
   };
-  return shareIn(view) ?? shareIn(permissions.policy.viewOf(user, trace.address));
+  return shareIn(call.view) ?? shareIn(call.ownerView);
 }
 
 function isFilteredOut(view: View, action: string, index: IndexInfo): boolean {
@@ -56,7 +53,7 @@ function isFilteredOut(view: View, action: string, index: IndexInfo): boolean {
 }
 
 /** What a write that needs these rights may change: what the user reads, within the filters of those rights. */
-export function writeShareOf(call: Call, index: IndexInfo, ...rights: readonly Right[]): Share {
+export function writeShareOf(call: Caller, index: IndexInfo, ...rights: readonly Right[]): Share {
   const filters = rights.map((right) => anyOf(right.map((each) => call.view.shareOf(each, index).documents)));
   return intersectShares(readShareOf(call, index) ?? shareWith(true), shareWith(allOf(filters)));
 }
@@ -70,7 +67,7 @@ export function hasWriteFilter(view: View, index: IndexInfo, rights: readonly Ri
 }
 
 /** For a script that could delete any document that `right` lets it change. */
-export function requireDeleting(call: Call, right: Right, index: IndexInfo, typed: string): void {
+export function requireDeleting(call: Caller, right: Right, index: IndexInfo, typed: string): void {
   requireName(call, DELETE, index, typed);
   if (writeShareOf(call, index, right, RIGHTS.delete).key !== writeShareOf(call, index, right).key)
     throw unsupported(

@@ -3,17 +3,17 @@ import { asMap, asText, type JsonMap } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed, Refusal } from '../../common/refusal.ts';
 import type { Headers } from '../../engine/model.ts';
-import type { Call, Outgoing } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { jsonReply, relayed, rewritten } from '../../pipeline/reply.ts';
+import type { Call } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { type Outgoing, pathTo } from '../../pipeline/outgoing.ts';
+import { jsonReply, relayed, type Reply, rewritten } from '../../pipeline/reply.ts';
 import { take } from '../../pipeline/url.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
 import { type Action, type Operation, readAction } from '../../rewrite/write/action.ts';
-import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { judgeDestination } from './destination.ts';
 import { runGuarded } from './gate.ts';
 import { judgeItem } from './judge.ts';
-import type { Guarded } from './plan.ts';
+import { type AllowedItem, type Guarded, sentTo } from './plan.ts';
 import { checkStoredQuery, updatesStoredQuery } from './stored-queries.ts';
 
 /** The URL parameters that an action line would hold. */
@@ -42,10 +42,9 @@ export async function writeOne(call: Call, operation: Operation): Promise<Reply>
   if (updatesStoredQuery(action, destination)) await checkStoredQuery(call, action, destination);
   try {
     if (verdict) return await writeGuarded(call, verdict, rest);
-    const item = { action: { ...action, index: destination.resource.name }, source };
-    return relayed(await call.stream(requestFor(item, call.parameters)));
+    return relayed(await call.stream(requestFor(sentTo(destination, { action, source }), call.parameters)));
   } finally {
-    if (destination.isNew) await call.services.catalog.catchUp();
+    if (destination.isNew) await call.catalog.catchUp();
   }
 }
 
@@ -61,20 +60,24 @@ function takeAction(call: Call, operation: Operation, parameters: Map<string, st
   return readAction(operation, members, { source: takeSource(parameters) });
 }
 
-function requestFor({ action, source }: Item, given: Iterable<readonly [string, string]>): Outgoing {
+function requestFor({ action, source }: AllowedItem, given: Iterable<readonly [string, string]>): Outgoing {
   const { operation, index, id } = action;
   const parameters = new Map(given);
   if (operation === 'create' || operation === 'index') parameters.set('op_type', operation);
-  const parts = [index, operation === 'update' ? '_update' : '_doc', ...(id === undefined ? [] : [id])];
-  const path = `/${parts.map(encodeURIComponent).join('/')}`;
+  const parts = [operation === 'update' ? '_update' : '_doc', ...(id === undefined ? [] : [id])];
+  const path = pathTo([index], `/${parts.map(encodeURIComponent).join('/')}`);
   return operation === 'delete'
     ? { method: 'DELETE', path, parameters }
     : { method: 'POST', path, parameters, body: source };
 }
 
-async function writeGuarded(call: Call, write: Guarded, rest: ReadonlyMap<string, string>): Promise<Reply> {
+async function writeGuarded(
+  call: EngineCall,
+  write: Guarded,
+  rest: ReadonlyMap<string, string>,
+): Promise<Reply> {
   let headers: Headers | undefined;
-  const sendOne = async (item: Item): Promise<JsonMap> => {
+  const sendOne = async (item: AllowedItem): Promise<JsonMap> => {
     const options = [...item.action.options].map(([name, value]) => [name, asText(value, name)] as const);
     const reply = await call.send(requestFor(item, [...rest, ...options]));
     ({ headers } = rewritten(reply, ''));

@@ -2,10 +2,11 @@
 import { dig } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { type Refusal, unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { pathTo } from '../../pipeline/outgoing.ts';
 import type { Action } from '../../rewrite/write/action.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';
-import { REENCODE } from '../read/send.ts';
+import { REENCODE } from '../read/retry.ts';
 import { type Destination, routingOf } from './destination.ts';
 
 export function updatesStoredQuery({ operation }: Action, { storesQueries, isNew }: Destination): boolean {
@@ -18,7 +19,7 @@ export function storedQueryRefusal(what: string): Refusal {
 
 /** The write needs no pin: whatever a user stores here in the meantime is inspected too. */
 export async function checkStoredQuery(
-  call: Call,
+  call: EngineCall,
   action: Action,
   destination: Destination,
 ): Promise<undefined> {
@@ -28,7 +29,7 @@ export async function checkStoredQuery(
   const routing = (await routingOf(call, resource, index)) ?? action.routing;
   const { status, body } = await call.ask({
     method: 'GET',
-    path: `/${encodeURIComponent(index.name)}/_doc/${encodeURIComponent(action.id ?? '')}`,
+    path: pathTo([index.name], `/_doc/${encodeURIComponent(action.id ?? '')}`),
     parameters: [REENCODE, ...(routing ? [['routing', routing] as const] : [])],
   });
   const reply = parseReply(body);

@@ -13,12 +13,13 @@ import {
 import { parseReply } from '../../common/json-edit.ts';
 import { Refusal } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
-import type { Call, Outgoing } from '../../pipeline/call.ts';
-import type { Reply } from '../../pipeline/model.ts';
-import { relayed, rewritten } from '../../pipeline/reply.ts';
+import type { ClusterCall } from '../../pipeline/call.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Outgoing } from '../../pipeline/outgoing.ts';
+import { relayed, type Reply, rewritten } from '../../pipeline/reply.ts';
 import { openId, sealId } from '../../pipeline/tokens.ts';
 import { scrubError } from '../../rewrite/reply/errors.ts';
-import type { Place } from '../read/settle.ts';
+import type { Place } from '../read/place.ts';
 import { CONFLICT } from './outcome.ts';
 
 export interface Started {
@@ -29,7 +30,7 @@ export interface Started {
 }
 
 export async function runTask(
-  call: Call,
+  call: EngineCall,
   outgoing: Outgoing,
   { sight }: Place,
   isGuarded = false,
@@ -42,7 +43,7 @@ export async function runTask(
   });
 }
 
-export async function getTask(call: Call): Promise<Reply> {
+export async function getTask(call: ClusterCall): Promise<Reply> {
   const { id, content } = openId<Started>(call, 'task', call.variable('task'));
   if (content.fingerprint !== call.view.fingerprint)
     throw new Refusal(
@@ -54,7 +55,7 @@ export async function getTask(call: Call): Promise<Reply> {
 }
 
 /** Cancels or rethrottles, which stays possible after a change of permissions. */
-export async function steerTask(call: Call): Promise<Reply> {
+export async function steerTask(call: ClusterCall): Promise<Reply> {
   const { id, content } = openId<Started>(call, 'task', call.variable('task'));
   return edited(await sendAbout(call, id), content.hides, (members) => {
     const nodes = members.get('nodes');
@@ -64,7 +65,7 @@ export async function steerTask(call: Call): Promise<Reply> {
   });
 }
 
-function sendAbout(call: Call, id: string): Promise<EngineReply> {
+function sendAbout(call: ClusterCall, id: string): Promise<EngineReply> {
   const path = call.path({ task: encodeURIComponent(id) });
   return call.send({ method: call.request.method, path, parameters: call.parameters });
 }

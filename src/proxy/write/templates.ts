@@ -4,7 +4,7 @@ import type { Mapping } from '../../catalog/model.ts';
 import { glob } from '../../common/glob.ts';
 import { asNumber, asTexts, dig, isMap, type Json } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
-import type { Engine } from '../../engine/model.ts';
+import type { SharedEngine } from '../../pipeline/engine-call.ts';
 import { storesQueries } from '../../rewrite/write/percolator.ts';
 import { readSetup, recent } from './recent.ts';
 
@@ -32,7 +32,7 @@ export function intakeOf(mappings: readonly Mapping[]): Intake {
 }
 
 export const foresee = recent(async (name, engine): Promise<Intake & { aliases: string[] }> => {
-  const path = `/_index_template/_simulate_index/${encodeURIComponent(name)}`;
+  const path = `/_index_template/_simulate_index/${encodeURIComponent(name)}` as const;
   const composed = dig(await readSetup(engine, path, 'POST'), 'template');
   const templates = composed === undefined ? await legacyTemplates(name, engine) : [composed];
   const mappings = templates.map((template) =>
@@ -46,7 +46,7 @@ export const foresee = recent(async (name, engine): Promise<Intake & { aliases: 
 });
 
 /** They apply only where no composable template does, the highest order first. */
-async function legacyTemplates(name: string, engine: Engine): Promise<Json[]> {
+async function legacyTemplates(name: string, engine: SharedEngine): Promise<Json[]> {
   const all = await readSetup(engine, '/_template');
   const orderOf = (template: Json): number => asNumber(dig(template, 'order') ?? 0, 'order');
   return (isMap(all) ? [...all.values()] : [])

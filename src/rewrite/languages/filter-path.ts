@@ -12,16 +12,15 @@ interface Step {
  * Applies `filter_path`; undefined when nothing is left of a list. Objects and lists that end up empty are
  * removed. Under an exclusion Elasticsearch keeps those that were empty before, and OpenSearch does not.
  */
-export function filterPath(value: Json, expression: string, isElasticsearch = false): Json | undefined {
+export function filterPath(value: Json, expression: string, keepsTrailingDots = false): Json | undefined {
   const written = expression.split(',').map((path) => path.trim());
-  // OpenSearch reads `hits.` as `hits`.
-  const paths = isElasticsearch ? written : written.map((path) => path.replace(/(?<![\\.])\.+$/, ''));
+  const paths = keepsTrailingDots ? written : written.map((path) => path.replace(/(?<![\\.])\.+$/, ''));
   const includes = paths.filter((path) => path !== '' && !path.startsWith('-'));
   const excludes = paths.filter((path) => path.startsWith('-')).map((path) => path.slice(1).trim());
   let result: Json | undefined = value;
   if (includes.length > 0) result = filter(value, new Set(includes.map(compile)), true, false);
   if (excludes.length > 0 && result !== undefined) {
-    result = filter(result, new Set(excludes.map(compile)), false, isElasticsearch);
+    result = filter(result, new Set(excludes.map(compile)), false, keepsTrailingDots);
   }
   return result === undefined && isMap(value) ? new Map() : result;
 }

@@ -1,7 +1,7 @@
 /** What can be proved about every name that fits a pattern, from the way that roles are written. */
+import { READ_ACTIONS } from '../../common/actions.ts';
 import { glob } from '../../common/glob.ts';
 import { isRegex } from '../../common/pattern.ts';
-import { READ_ACTIONS } from '../../common/read-actions.ts';
 import { RESERVED_PREFIX } from '../../common/reserved.ts';
 import { SYSTEM_PATTERNS } from '../../common/system-names.ts';
 import type { NameKind, Names, Role, Scope } from '../../policy/model.ts';

@@ -4,8 +4,8 @@
  */
 import { MAPPING_PARAMETERS } from '../../common/field-types.ts';
 import { asList, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
+import { words } from '../../common/lists.ts';
 import type { FieldView } from '../field-view.ts';
-import { words } from '../search/shape.ts';
 import { isListed, namesHidden, namesUnclear } from './hidden-names.ts';
 import { changeAt, entriesOf, mapMembers } from './members.ts';
 

@@ -1,5 +1,6 @@
 /** Every aggregation type of both engines, as rows. A type or a key without a row is refused. */
 import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut } from '../../common/json.ts';
+import { words } from '../../common/lists.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { inIndices } from '../sight.ts';
 import { type Context, Differs } from './context.ts';
@@ -22,7 +23,6 @@ import {
   plain,
   type Rule,
   sourceField,
-  words,
 } from './shape.ts';
 import { countWholeValues } from './term-buckets.ts';
 import { EVERY_SHARD, withVisibleBackground, withVisibleTerms } from './visible-terms.ts';

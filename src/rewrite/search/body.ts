@@ -4,7 +4,7 @@ import { malformed, unsupported } from '../../common/refusal.ts';
 import { type Sight, unhighlighted } from '../sight.ts';
 import type { SourceUse } from '../source-form.ts';
 import { rewriteAggregations, type Step } from './aggregations.ts';
-import { Context, differing, Differs, type Outside } from './context.ts';
+import { Context, type Outside } from './context.ts';
 import { FETCH_RULES, suggest, withoutRules } from './fetch.ts';
 import { needsSource, requireSpelling } from './field-lists.ts';
 import { isHybrid, nearest, query, restrict, restrictedQuery } from './query.ts';
@@ -81,50 +81,50 @@ export function rewriteSearch(body: JsonMap, sight: Sight, outside: Outside): Re
   const visible = filterWithWindow(sight, asked);
   const filter = veils && visible ? unhighlighted(visible) : visible;
 
-  let steps: readonly Step[] = [];
-  let source: SourceUse | undefined;
-  const { result, doubts } = inContext(Context.of(sight, outside, filter), (context) => {
-    const defined = ['runtime_mappings', 'derived'].map((key) => {
-      const value = given(key);
-      return [key, value && defineFields(value, context)] as const;
-    });
-    const rewritten = asked === undefined ? undefined : query(asked, context);
-    const members = rest(body, context);
-    for (const [key, value] of defined) members.set(key, value);
-    members.set(
-      'query',
-      rewritten === undefined && selectsOtherwise ? undefined : restrict(rewritten, context),
-    );
-
-    const highlight = members.get('highlight');
-    if (sight.hidesDocuments && !veils && highlight instanceof Map && !highlight.get('highlight_query')) {
-      highlight.set('highlight_query', rewritten ?? { match_all: {} });
-    }
-    // The second search for a collapse's inner hits repeats `post_filter`, but not `knn`.
-    if (selectsOtherwise && dig(body, 'collapse', 'inner_hits')) withFilter(members, context, 'post_filter');
-    if (hasUnapprovedDefaultPipeline(context) && !members.get('search_pipeline')) {
-      if (isHybrid(rewritten))
-        throw unsupported(
-          "a [hybrid] query under the index's default search pipeline",
-          'only the pipeline can merge its scores, so ask an administrator to approve it',
-        );
-      members.set('search_pipeline', '_none');
-    }
-    const isUnwanted = body.get('_source') === false && needsSource(body, context);
-    requireSpelling(body, context, isUnwanted);
-    // All of it, since the engine would respell a part.
-    if (isUnwanted) members.set('_source', true);
-
-    if (body.has('aggs') && body.has('aggregations'))
-      throw malformed('a search takes [aggs] or [aggregations], not both');
-    const key = body.has('aggs') ? 'aggs' : 'aggregations';
-    const aggregations = given(key);
-    const level = aggregations === undefined ? undefined : rewriteAggregations(aggregations, context);
-    steps = level?.steps ?? steps;
-    if (sight.hidesFields) source = { form: context.findings.sourceForm, isUnwanted };
-    return members.set(key, level?.aggregations);
+  const context = Context.of(sight, outside, filter);
+  const defined = ['runtime_mappings', 'derived'].map((key) => {
+    const value = given(key);
+    return [key, value && defineFields(value, context)] as const;
   });
-  return { result, steps, source, doubts };
+  const rewritten = asked === undefined ? undefined : query(asked, context);
+  const members = rest(body, context);
+  for (const [key, value] of defined) members.set(key, value);
+  members.set(
+    'query',
+    rewritten === undefined && selectsOtherwise ? undefined : restrict(rewritten, context),
+  );
+
+  const highlight = members.get('highlight');
+  if (sight.hidesDocuments && !veils && highlight instanceof Map && !highlight.get('highlight_query')) {
+    highlight.set('highlight_query', rewritten ?? { match_all: {} });
+  }
+  // The second search for a collapse's inner hits repeats `post_filter`, but not `knn`.
+  if (selectsOtherwise && dig(body, 'collapse', 'inner_hits')) withFilter(members, context, 'post_filter');
+  if (hasUnapprovedDefaultPipeline(context) && !members.get('search_pipeline')) {
+    if (isHybrid(rewritten))
+      throw unsupported(
+        "a [hybrid] query under the index's default search pipeline",
+        'only the pipeline can merge its scores, so ask an administrator to approve it',
+      );
+    members.set('search_pipeline', '_none');
+  }
+  const isUnwanted = body.get('_source') === false && needsSource(body, context);
+  requireSpelling(body, context, isUnwanted);
+  // All of it, since the engine would respell a part.
+  if (isUnwanted) members.set('_source', true);
+
+  if (body.has('aggs') && body.has('aggregations'))
+    throw malformed('a search takes [aggs] or [aggregations], not both');
+  const key = body.has('aggs') ? 'aggs' : 'aggregations';
+  const aggregations = given(key);
+  const level = aggregations === undefined ? undefined : rewriteAggregations(aggregations, context);
+  const { sourceForm: form, doubts } = context.findings;
+  return {
+    result: members.set(key, level?.aggregations),
+    steps: level?.steps ?? [],
+    source: sight.hidesFields ? { form, isUnwanted } : undefined,
+    doubts,
+  };
 }
 
 function highlights(value: Json): boolean {
@@ -132,16 +132,14 @@ function highlights(value: Json): boolean {
   return Array.isArray(value) && value.some(highlights);
 }
 
-/** Rewrites a part of some other request, such as the query of `_validate` or of `_delete_by_query`. */
-export function inContext<Result>(
-  context: Context,
+/** Rewrites a part of some other request, such as the query of `_validate`. */
+export function rewritePart<Result>(
+  sight: Sight,
+  outside: Outside,
   rewrite: (context: Context) => Result,
 ): Rewritten<Result> {
-  try {
-    return { result: rewrite(context), steps: [], doubts: context.findings.doubts };
-  } catch (error) {
-    throw error instanceof Differs ? differing(error.field) : error;
-  }
+  const context = Context.of(sight, outside);
+  return { result: rewrite(context), steps: [], doubts: context.findings.doubts };
 }
 
 function hasUnapprovedDefaultPipeline({ sight, outside }: Context): boolean {

@@ -1,7 +1,7 @@
 import type { MappedField } from '../../catalog/model.ts';
 import type { Json, JsonOut } from '../../common/json.ts';
-import { type Refusal, unsupported } from '../../common/refusal.ts';
-import type { Product } from '../../engine/model.ts';
+import { Refusal, unsupported } from '../../common/refusal.ts';
+import type { Traits } from '../../engine/traits.ts';
 import type { Settings } from '../../formats/settings.ts';
 import type { Mask } from '../../policy/model.ts';
 import { type FieldView, suits } from '../field-view.ts';
@@ -10,12 +10,15 @@ import type { SourceForm } from '../source-form.ts';
 import { standIn } from '../stand-in.ts';
 import { checkHiddenParts, checkPart, guardsScripts } from './scripted-fields.ts';
 
-/** What a rewrite needs from beyond the request. The handler supplies it, as the user. */
-export interface Outside {
-  readonly product: Product | undefined;
+export interface Environment {
+  readonly traits: Traits;
   readonly settings: Settings;
   readonly maxQueryDepth: number;
   readonly maxJsonDepth: number;
+}
+
+/** What a rewrite needs from beyond the request. The handler supplies it, as the user. */
+export interface Outside extends Environment {
   /** The source that a get would give the user. Undefined if it is missing or hidden. */
   document(index: string, id: string, routing: string | undefined): Json | undefined;
   /** The reply to a search of our own on the same indices. */
@@ -48,17 +51,18 @@ export interface Findings {
   needsEveryShard?: boolean;
 }
 
-/** A field is clear in some of the indices and not in others. Whoever can treat them apart catches this. */
-export class Differs extends Error {
+/** A field is clear in some of the indices and not in others. A query or an aggregation may recover by treating them apart. */
+export class Differs extends Refusal {
   readonly field: string;
 
   constructor(field: string) {
-    super();
+    const { status, type, message } = differing(field);
+    super(status, type, message);
     this.field = field;
   }
 }
 
-/** The refusal, where nobody can. */
+/** The same refusal, where treating them apart would not help. */
 export function differing(field: string): Refusal {
   return unsupported(
     `this use of [${field}], which you see in only some of these indices,`,

@@ -33,7 +33,7 @@ function mayFail(view: FieldView, name: string, fetch: Fetch, { outside }: Conte
   // OpenSearch fails on a malformed value and on some lists of points, where Elasticsearch skips them.
   const isFragile =
     definition.get('ignore_malformed') === true || (fetch === 'fields' && row.feeds !== 'none');
-  return isFragile && outside.product === 'opensearch';
+  return isFragile && outside.traits.failsOnUnsuitableValues;
 }
 
 /** Fetching such a field would run its script or its lookup, which can fail on what is hidden. */

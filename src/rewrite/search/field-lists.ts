@@ -47,8 +47,7 @@ function namesFor(entry: Members, kind: Kind, context: Context): string[] {
 
 /** The pattern, unless it could fit a hidden field that fails. Then its fields, and the objects with unmapped keys. */
 function safePatterns(pattern: string, context: Context): string[] {
-  // OpenSearch fails on any value that does not suit its field, where Elasticsearch skips it.
-  if (context.outside.product === 'opensearch') return context.expand(pattern, 'presence');
+  if (context.outside.traits.failsOnUnsuitableValues) return context.expand(pattern, 'presence');
   const fits = glob(pattern);
   const risky = context.groups.flatMap(({ view }) =>
     [...view.mapping.scripted, ...view.mapping.lookups]

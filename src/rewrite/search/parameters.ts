@@ -1,6 +1,6 @@
 /** URL parameters that replace or extend the body after it is read. They are folded into it, and checked there. */
-import { commaList } from '../../common/comma-list.ts';
 import { asFlag, asList, type Json, type JsonMap } from '../../common/json.ts';
+import { commaList } from '../../common/lists.ts';
 import { malformed } from '../../common/refusal.ts';
 
 export const QUERY_PARAMETERS = ['q', 'df', 'analyzer', 'default_operator', 'lenient', 'analyze_wildcard'];

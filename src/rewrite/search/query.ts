@@ -11,6 +11,7 @@ import {
   stringify,
 } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
+import { words } from '../../common/lists.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { anyOf, inIndices, narrowed } from '../sight.ts';
 import { type Context, Differs } from './context.ts';
@@ -30,7 +31,6 @@ import {
   refuse,
   type Rule,
   withFilter,
-  words,
 } from './shape.ts';
 import { exists, multiField, queryString, requireNoCutoff } from './text-queries.ts';
 
@@ -173,7 +173,7 @@ const RULES = new Map<string, Rule>([
   ['percolate', percolate],
   [
     'knn',
-    (value, context) => (context.outside.product === 'opensearch' ? nearestByField : nearest)(value, context),
+    (value, context) => (context.outside.traits.keysKnnByField ? nearestByField : nearest)(value, context),
   ],
   ['neural', nearestByField],
 

@@ -1,5 +1,6 @@
 /** The few combinators that the tables of queries, aggregations and body keys are written in. */
 import { asMap, asText, isMap, type Json, type JsonOut } from '../../common/json.ts';
+import { words } from '../../common/lists.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { Context } from './context.ts';
 
@@ -22,10 +23,6 @@ export function refuse(what: string, instead: string): Rule {
   return () => {
     throw unsupported(what, instead);
   };
-}
-
-export function words(text: string): string[] {
-  return text.trim().split(/\s+/);
 }
 
 /** Rows for keys whose values name no field, index or script. */

@@ -107,8 +107,7 @@ export function withVisibleBackground(
     throw unsupported(`[${type}] on an index with nested objects`, 'use [terms]');
   if (context.filter === undefined) return members;
   if (parents.includes('nested')) throw unsupported(`[${type}] under [nested]`, 'use [terms]');
-  // Where OpenSearch has no ordinals to count, or makes up an empty bucket, it ignores the background filter.
-  if (context.outside.product === 'opensearch') {
+  if (context.outside.traits.mayIgnoreBackgroundFilter) {
     const parent = parents.find((each) => !MAKES_UP_NO_BUCKET.test(each));
     if (parent) throw unsupported(`[${type}] under [${parent}]`, 'put it under [filters] or [terms]');
     if (type === 'significant_terms') members.set('execution_hint', 'map');

@@ -9,11 +9,11 @@ export interface Item {
   readonly source: Buffer;
 }
 
-export interface Writing {
+export interface Writing<Sent extends Item = Item, Name extends string = string> {
   /** The name that an item is bound for. */
-  readonly nameOf?: (item: Item) => string;
+  readonly nameOf: (item: Sent) => Name;
   /** The index in the request's path, which lines then leave out. */
-  readonly implied?: string;
+  readonly implied?: Name;
   /** The body that all the items come from, in order. It is overwritten, which spares a second one. */
   readonly over?: Buffer;
   readonly chunkBytes?: number;
@@ -51,7 +51,10 @@ function isBlank(body: Buffer, start: number, end: number): boolean {
 }
 
 /** The body in chunks, with every action line written afresh. */
-export function* writeBulk(items: Iterable<Item>, writing: Writing = {}): Generator<Buffer> {
+export function* writeBulk<Sent extends Item>(
+  items: Iterable<Sent>,
+  writing: Partial<Writing<Sent>> = {},
+): Generator<Buffer> {
   const { nameOf, implied, over, chunkBytes = CHUNK_BYTES } = writing;
   let room = over ?? Buffer.alloc(0);
   let [given, used] = [0, 0];

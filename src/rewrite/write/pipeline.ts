@@ -1,6 +1,6 @@
 /** Whether an ingest pipeline can take a write past the checks that were made on it. */
 import { asList, isMap, type Json, type JsonMap } from '../../common/json.ts';
-import { words } from '../search/shape.ts';
+import { words } from '../../common/lists.ts';
 import { contextKeysOf } from './script.ts';
 
 export interface PipelineReach {

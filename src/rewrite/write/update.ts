@@ -1,9 +1,9 @@
 /** The body of an `_update`, and what it may touch under field rules. */
 import { asFlag, asMap, isMap, type Json, type JsonMap } from '../../common/json.ts';
+import { words } from '../../common/lists.ts';
 import { invalid, malformed, unsupported } from '../../common/refusal.ts';
 import type { FieldView } from '../field-view.ts';
 import { type PathNode, rootOf } from '../reply/source.ts';
-import { words } from '../search/shape.ts';
 import { selector } from './copy.ts';
 
 const KEYS = new Set(

@@ -1,6 +1,6 @@
 // The worked cases that need no documents. The others are in integration/log-roles.test.js.
 import { expect } from 'chai';
-import { LOG_ACTIONS } from '../../../src/formats/logs/actions.ts';
+import { LOG_ACTIONS } from '../../../src/common/actions.ts';
 import { datadogMayGrant } from '../../../src/formats/logs/datadog/roles.ts';
 import { guanceCounts } from '../../../src/formats/logs/guance/rules.ts';
 import { splunkMayAssign } from '../../../src/formats/logs/splunk/roles.ts';

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { unborn } from '../../../src/catalog/snapshot.ts';
-import { LOG_ACTIONS } from '../../../src/formats/logs/actions.ts';
+import { LOG_ACTIONS } from '../../../src/common/actions.ts';
 import { datadogMayGrant } from '../../../src/formats/logs/datadog/roles.ts';
 import { guanceCounts, guanceRolesOpened } from '../../../src/formats/logs/guance/rules.ts';
 import { splunkMayAssign, splunkMayDefine } from '../../../src/formats/logs/splunk/roles.ts';

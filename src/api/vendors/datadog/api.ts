@@ -1,35 +1,34 @@
 /** The envelope of Datadog's API, and changes to its roles in the store. */
 import { z } from 'zod';
+import { notFound, type Refusal } from '../../../common/refusal.ts';
 import { type DatadogRole, roleSchema } from '../../../formats/logs/datadog/schema.ts';
 import { originOf } from '../../../formats/logs/entries.ts';
 import { DATADOG_FILE } from '../../../formats/logs/tables.ts';
 import type { Config } from '../../../formats/model.ts';
-import type { Call } from '../../../pipeline/call.ts';
-import type { Route } from '../../../pipeline/route.ts';
+import type { ApiCall, Call } from '../../../pipeline/call.ts';
+import type { Reply } from '../../../pipeline/reply.ts';
+import type { ApiRow } from '../../../pipeline/route.ts';
 import type { Draft } from '../../../store/entries.ts';
-import { checked, notFound, own, plainReply, readBody } from '../../bodies.ts';
+import { checked, plainReply, readBody, worded } from '../../bodies.ts';
 import { readOnly } from '../../entries/editor.ts';
-import { configOf, worded } from '../shared.ts';
+import { configOf } from '../../entries/listing.ts';
 
 /** A handler that gives nothing answers 204. */
-export function row(
-  methods: string[],
-  path: string,
+export function inEnvelope(
   summary: string,
-  handle: (call: Call) => Promise<object | undefined>,
-  more: Partial<Route> = {},
-): Route {
-  const answer = worded(
-    async (call) => {
-      const body = await handle(call);
-      return body ? plainReply(body) : { status: 204 };
-    },
-    ({ message, status, headers }) => plainReply({ errors: [message] }, status, headers),
-  );
-  return own({ methods, paths: [`/api/${path}`], summary, handle: answer, ...more });
+  handle: (call: ApiCall) => Promise<object | undefined>,
+  ...parameters: string[]
+): ApiRow {
+  const answer = async (call: ApiCall): Promise<Reply> => {
+    const body = await handle(call);
+    return body ? plainReply(body) : { status: 204 };
+  };
+  const failed = ({ message, status, headers }: Refusal): Reply =>
+    plainReply({ errors: [message] }, status, headers);
+  return { summary, parameters, handle: worded(answer, failed) };
 }
 
-export async function readData<T>(call: Call, schema: z.ZodType<T>): Promise<T> {
+export async function readData<T>(call: ApiCall, schema: z.ZodType<T>): Promise<T> {
   return (await readBody(call, z.object({ data: schema }))).data;
 }
 
@@ -52,7 +51,7 @@ export function rolesIn({ logs }: Config): DatadogRole[] {
 
 export const idOf = ({ id, name }: DatadogRole): string => id ?? name;
 
-export function roleOf(call: Call, id = call.variable('role')): DatadogRole {
+export function roleOf(call: ApiCall, id = call.variable('role')): DatadogRole {
   const roles = rolesIn(configOf(call));
   const role = roles.find((each) => each.id === id) ?? roles.find(({ name }) => name === id);
   if (!role) throw notFound(`there is no role [${id}]`);

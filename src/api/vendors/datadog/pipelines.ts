@@ -1,22 +1,24 @@
 /** Exclusion filters and routing, each compiled to a reserved ingest pipeline whose description holds its source. */
 import { z } from 'zod';
 import { indicesOf } from '../../../catalog/snapshot.ts';
+import { LOG_ACTIONS } from '../../../common/actions.ts';
 import { dig, type Json, type JsonOut, stringify } from '../../../common/json.ts';
 import { malformed, NoSuchIndex, Refusal } from '../../../common/refusal.ts';
-import { encodeNames } from '../../../engine/names.ts';
-import { LOG_ACTIONS } from '../../../formats/logs/actions.ts';
 import { datadogGrammar } from '../../../formats/logs/datadog/grammar.ts';
 import { firstMatchScript } from '../../../formats/logs/filter/painless.ts';
 import { parse } from '../../../formats/logs/filter/parser.ts';
 import type { Tree } from '../../../formats/logs/filter/tree.ts';
-import type { Call } from '../../../pipeline/call.ts';
-import type { Route } from '../../../pipeline/route.ts';
-import { resolveName } from '../../../pipeline/target.ts';
+import type { ApiCall } from '../../../pipeline/call.ts';
+import type { EngineCall } from '../../../pipeline/engine-call.ts';
+import { requireName } from '../../../pipeline/names/allowed.ts';
+import { lookUpName } from '../../../pipeline/names/target.ts';
+import { type Outgoing, pathTo } from '../../../pipeline/outgoing.ts';
+import { type ApiRow, rows } from '../../../pipeline/route.ts';
 import { requireNoRule, requireNoRulesAtAll } from '../../../proxy/cluster/bounds.ts';
 import { requireFitForIndex } from '../../../proxy/cluster/pipelines.ts';
-import { own, plainReply, readBody } from '../../bodies.ts';
+import { OWN, plainReply, readBody } from '../../bodies.ts';
 import { answerOf, readable, settingsOf } from '../../logs/criteria.ts';
-import { row } from './api.ts';
+import { inEnvelope } from './api.ts';
 
 const RESERVED = 'searchwarden-';
 const ROUTER = `${RESERVED}router`;
@@ -48,29 +50,30 @@ const routingSchema = z.strictObject({
     .max(100),
 });
 
-const pathOf = (id: string): string => `/_ingest/pipeline/${encodeURIComponent(id)}`;
+const pathOf = (id: string): Outgoing['path'] => `/_ingest/pipeline/${encodeURIComponent(id)}`;
 
-async function read(call: Call, path: string): Promise<Json | undefined> {
+async function read(call: EngineCall, path: Outgoing['path']): Promise<Json | undefined> {
   const { status, body } = await call.ask({ method: 'GET', path });
   return status === 404 ? undefined : answerOf(status, body);
 }
 
-async function put(call: Call, path: string, content: JsonOut): Promise<void> {
+async function put(call: EngineCall, path: Outgoing['path'], content: JsonOut): Promise<void> {
   const { status, body } = await call.send({ method: 'PUT', path, body: stringify(content) });
   answerOf(status, body);
 }
 
-async function sourceOf(call: Call, id: string): Promise<object | undefined> {
+async function sourceOf(call: EngineCall, id: string): Promise<object | undefined> {
   const description = dig(await read(call, pathOf(id)), id, 'description');
   return typeof description === 'string' ? (JSON.parse(description) as object) : undefined;
 }
 
-function treeOf(call: Call, text: string): Tree {
+function treeOf(call: ApiCall, text: string): Tree {
   return readable(() => parse(text, datadogGrammar(settingsOf(call))));
 }
 
-async function exclusionFilters(call: Call, typed: string): Promise<object> {
-  const { resource, exists } = await resolveName(call, [LOG_ACTIONS.writeExclusionFilters], typed);
+async function exclusionFilters(call: ApiCall, typed: string): Promise<object> {
+  const { resource: named, exists } = await lookUpName(call, typed);
+  const resource = requireName(call, LOG_ACTIONS.writeExclusionFilters, named, typed);
   if (!exists) throw new NoSuchIndex(typed);
   if (resource.kind === 'alias' || (resource.kind === 'index' && resource.stream))
     throw malformed('exclusion filters belong to an index or a whole data stream');
@@ -85,31 +88,30 @@ async function exclusionFilters(call: Call, typed: string): Promise<object> {
     const tree = treeOf(call, filter.query);
     return is_enabled ? { tree, result: `Math.random() < ${filter.sample_rate.toFixed(9)}` } : [];
   });
-  const mappings = await call.services.catalog.mappingsOf(indicesOf(resource));
+  const mappings = await call.catalog.mappingsOf(indicesOf(resource));
   for (const { finalPipeline = pipeline } of mappings.values()) {
     if (finalPipeline === pipeline || finalPipeline === '_none') continue;
     throw new Refusal(409, 'illegal_state_exception', `[${typed}] has a final pipeline of its own`);
   }
   const processors = cases.length > 0 ? [{ drop: { if: firstMatchScript(cases) } }] : [];
   await put(call, pathOf(pipeline), { description: JSON.stringify(source), processors });
-  await put(call, `/${encodeNames([resource.name])}/_settings`, { 'index.final_pipeline': pipeline });
+  await put(call, pathTo([resource.name], '/_settings'), { 'index.final_pipeline': pipeline });
   return { ...source, pipeline };
 }
 
 /** It will run on everyone's writes. */
-async function requireRoutable(call: Call, id: string): Promise<void> {
+async function requireRoutable(call: EngineCall, id: string): Promise<void> {
   if (id.startsWith(RESERVED)) throw malformed(`the router cannot call [${id}]`);
   if (!(await read(call, pathOf(id)))) throw malformed(`pipeline with id [${id}] does not exist`);
   if (!call.view.isAdministrator) await requireFitForIndex(call, id);
 }
 
-async function routing(call: Call): Promise<object> {
+async function routing(call: ApiCall): Promise<object> {
   if (call.request.method === 'GET')
     return { pipelines: [], ...(await sourceOf(call, ROUTER)), pipeline: ROUTER };
   requireNoRulesAtAll(call, 'routing logs');
   const source = await readBody(call, routingSchema);
-  // OpenSearch does not know the option.
-  const lenience = call.services.engine.product === 'elasticsearch' ? { ignore_missing_pipeline: true } : {};
+  const lenience = call.engine.traits.canSkipMissingPipeline ? { ignore_missing_pipeline: true } : {};
   const processors = source.pipelines.flatMap(({ id, is_enabled, filter }) => {
     const condition = firstMatchScript([{ tree: treeOf(call, filter.query), result: 'true' }]);
     return is_enabled ? { pipeline: { name: id, if: condition, ...lenience } } : [];
@@ -119,49 +121,42 @@ async function routing(call: Call): Promise<object> {
   return { ...source, pipeline: ROUTER };
 }
 
-const ofIndex = { action: LOG_ACTIONS.writeExclusionFilters, changes: 'anything' } as const;
-const { routePipelines, useConfigApi } = LOG_ACTIONS;
-
-function notOffered(methods: string[], tail: string, instead: string): Route {
-  const refuse = (): Promise<never> =>
-    Promise.reject(malformed(`this part of Datadog's API is not offered; ${instead}`));
-  return row(methods, `v1/logs/config/${tail}`, 'Refused, with what to use instead', refuse, {
-    cluster: [useConfigApi],
-  });
+async function exclusionFiltersByName(call: ApiCall): Promise<object> {
+  const name = call.variable('name');
+  return { name, ...(await exclusionFilters(call, settingsOf(call).prefix + name)) };
 }
 
-export const pipelineRoutes: Route[] = [
-  own({
-    ...ofIndex,
-    methods: ['GET', 'PUT'],
-    paths: ['/_searchwarden/logs/exclusion_filters/{index}'],
+const OF_INDEX = { action: LOG_ACTIONS.writeExclusionFilters, changes: 'anything' } as const;
+const { routePipelines, useConfigApi } = LOG_ACTIONS;
+
+function notOffered(instead: string): ApiRow {
+  const refuse = (): Promise<never> =>
+    Promise.reject(malformed(`this part of Datadog's API is not offered; ${instead}`));
+  return { ...inEnvelope('Refused, with what to use instead', refuse), cluster: [useConfigApi] };
+}
+
+export const datadogPipelineRoutes = rows<ApiRow>(OWN, {
+  'GET PUT /_searchwarden/logs/exclusion_filters/{index}': {
+    ...OF_INDEX,
     summary: 'Which arriving logs an index drops',
     handle: async (call) => plainReply(await exclusionFilters(call, call.variable('index'))),
-  }),
-  own({
-    methods: ['GET', 'PUT'],
-    paths: ['/_searchwarden/logs/routing'],
+  },
+  'GET PUT /_searchwarden/logs/routing': {
     summary: 'Which logs enter which pipeline',
     cluster: [routePipelines],
     handle: async (call) => plainReply(await routing(call)),
-  }),
-  row(
-    ['GET', 'PUT'],
-    'v1/logs/config/indexes/{name}',
-    "Exclusion filters, by Datadog's name for the index",
-    async (call) => {
-      const name = call.variable('name');
-      return { name, ...(await exclusionFilters(call, settingsOf(call).prefix + name)) };
-    },
-    { ...ofIndex, cluster: [useConfigApi] },
-  ),
-  row(['GET', 'PUT'], 'v1/logs/config/pipelines', 'The routing', routing, {
+  },
+  'GET PUT /api/v1/logs/config/indexes/{name}': {
+    ...inEnvelope("Exclusion filters, by Datadog's name for the index", exclusionFiltersByName),
+    ...OF_INDEX,
+    cluster: [useConfigApi],
+  },
+  'GET PUT /api/v1/logs/config/pipelines': {
+    ...inEnvelope('The routing', routing),
     cluster: [useConfigApi, routePipelines],
-  }),
-  notOffered(['GET', 'POST'], 'indexes', "list and create indices with the engine's own routes"),
-  notOffered(
-    ['POST'],
-    'pipelines',
+  },
+  'GET POST /api/v1/logs/config/indexes': notOffered("list and create indices with the engine's own routes"),
+  'POST /api/v1/logs/config/pipelines': notOffered(
     'create a pipeline with [PUT /_ingest/pipeline/{id}], then route logs to it',
   ),
-];
+});

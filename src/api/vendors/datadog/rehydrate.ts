@@ -1,14 +1,14 @@
 /** Restores one archived log index under a new name. */
 import { z } from 'zod';
-import type { IndexInfo } from '../../../catalog/model.ts';
 import { unborn } from '../../../catalog/snapshot.ts';
+import { LOG_ACTIONS, SEARCH } from '../../../common/actions.ts';
 import { stringify } from '../../../common/json.ts';
 import { forbidden, malformed, Refusal } from '../../../common/refusal.ts';
-import { LOG_ACTIONS } from '../../../formats/logs/actions.ts';
-import type { Call } from '../../../pipeline/call.ts';
-import type { Reply } from '../../../pipeline/model.ts';
-import { SEARCH } from '../../../pipeline/sight.ts';
-import { own, plainReply, readBody } from '../../bodies.ts';
+import type { ApiCall } from '../../../pipeline/call.ts';
+import { pathFor } from '../../../pipeline/outgoing.ts';
+import type { Reply } from '../../../pipeline/reply.ts';
+import { type ApiRow, rows } from '../../../pipeline/route.ts';
+import { OWN, plainReply, readBody } from '../../bodies.ts';
 import { answerOf } from '../../logs/criteria.ts';
 
 const name = z.string().regex(/^[\p{L}\p{N}][\p{L}\p{N}_.-]*$/u, 'it must be one plain name');
@@ -22,7 +22,7 @@ const bodySchema = z.strictObject({
 /** They would lead the copy into the original's lifecycle, or hide it. */
 const DROPPED_SETTINGS = ['index.lifecycle.*', 'index.plugins.index_state_management.*', 'index.hidden'];
 
-async function rehydrate(call: Call): Promise<Reply> {
+async function rehydrate(call: ApiCall): Promise<Reply> {
   const { view, permissions, services } = call;
   const { archive, snapshot, index, name: label } = await readBody(call, bodySchema);
   call.requireCluster(`${LOG_ACTIONS.readArchive}/${archive}`);
@@ -31,7 +31,7 @@ async function rehydrate(call: Call): Promise<Reply> {
     throw malformed(`[${index}] is not a log index`);
 
   const copy = `${source}-rehydrated-${label.toLowerCase()}`;
-  const [was, becomes] = [source, copy].map((each) => view.shareOf(SEARCH, unborn(each) as IndexInfo));
+  const [was, becomes] = [source, copy].map((each) => view.shareOf(SEARCH, unborn(each)));
   if (becomes?.documents !== false && becomes?.key !== was?.key)
     throw forbidden(`your rules on [${copy}] would differ from those on [${source}]`);
   // The engine would restore over a closed index.
@@ -40,7 +40,8 @@ async function rehydrate(call: Call): Promise<Reply> {
 
   const { status, body } = await call.send({
     method: 'POST',
-    path: `/_snapshot/${encodeURIComponent(archive)}/${encodeURIComponent(snapshot)}/_restore`,
+    // The right to read the archive stands in for a grant on the index.
+    path: pathFor([], `/_snapshot/${encodeURIComponent(archive)}/${encodeURIComponent(snapshot)}/_restore`),
     body: stringify({
       indices: index,
       rename_pattern: '^.+$',
@@ -54,11 +55,11 @@ async function rehydrate(call: Call): Promise<Reply> {
   return plainReply({ index: copy }, 202);
 }
 
-export const rehydrateRoute = own({
-  methods: ['POST'],
-  paths: ['/_searchwarden/logs/rehydrate'],
-  summary: 'Restores a log index from an archive that they may read, under a new name',
-  cluster: [LOG_ACTIONS.rehydrate],
-  changes: 'anything',
-  handle: rehydrate,
+export const rehydrateRoutes = rows<ApiRow>(OWN, {
+  'POST /_searchwarden/logs/rehydrate': {
+    summary: 'Restores a log index from an archive that they may read, under a new name',
+    cluster: [LOG_ACTIONS.rehydrate],
+    changes: 'anything',
+    handle: rehydrate,
+  },
 });

@@ -1,17 +1,18 @@
 /** Restriction queries. What is enforced is the text in each role; a record keeps one that no role has yet. */
 import { hash, randomUUID } from 'node:crypto';
 import { z } from 'zod';
+import { notFound } from '../../../common/refusal.ts';
 import { datadogGrammar } from '../../../formats/logs/datadog/grammar.ts';
 import type { DatadogRole } from '../../../formats/logs/datadog/schema.ts';
 import { parse } from '../../../formats/logs/filter/parser.ts';
-import type { Call } from '../../../pipeline/call.ts';
-import type { Route } from '../../../pipeline/route.ts';
+import type { ApiCall } from '../../../pipeline/call.ts';
+import { type ApiRow, rows } from '../../../pipeline/route.ts';
 import { recordsOf } from '../../../store/records.ts';
-import { MANAGE, notFound } from '../../bodies.ts';
+import { MANAGED } from '../../bodies.ts';
 import { changeEntries } from '../../entries/change.ts';
+import { configOf, newestConfig } from '../../entries/listing.ts';
 import { readable, settingsOf } from '../../logs/criteria.ts';
-import { configOf, newestConfig } from '../shared.ts';
-import { changeRole, idOf, paged, PAGING, readData, reference, roleOf, rolesIn, row } from './api.ts';
+import { changeRole, idOf, inEnvelope, paged, PAGING, readData, reference, roleOf, rolesIn } from './api.ts';
 
 const TYPE = 'logs_restriction_queries';
 
@@ -23,12 +24,14 @@ function queryIdOf({ restrictionQuery: text, restrictionQueryId }: DatadogRole):
   return text.trim() === '' ? undefined : (restrictionQueryId ?? hash('sha256', text).slice(0, 32));
 }
 
-function rolesWith(call: Call, id: string): DatadogRole[] {
+function rolesWith(call: ApiCall, id: string): DatadogRole[] {
   return rolesIn(configOf(call)).filter((role) => queryIdOf(role) === id);
 }
 
-async function allQueries(call: Call): Promise<Map<string, string>> {
-  const queries = new Map(Array.from(await records(call.services).list(), ([id, { text }]) => [id, text]));
+async function allQueries(call: ApiCall): Promise<Map<string, string>> {
+  const queries = new Map(
+    Array.from(await records(call.services.store).list(), ([id, { text }]) => [id, text]),
+  );
   for (const role of rolesIn(await newestConfig(call))) {
     const id = queryIdOf(role);
     if (id !== undefined) queries.set(id, role.restrictionQuery);
@@ -36,14 +39,14 @@ async function allQueries(call: Call): Promise<Map<string, string>> {
   return queries;
 }
 
-async function queryInPath(call: Call): Promise<[id: string, text: string]> {
+async function queryInPath(call: ApiCall): Promise<[id: string, text: string]> {
   const id = call.variable('id');
   const text = (await allQueries(call)).get(id);
   if (text === undefined) throw notFound(`there is no restriction query [${id}]`);
   return [id, text];
 }
 
-function referencesTo(call: Call, id: string): object[] {
+function referencesTo(call: ApiCall, id: string): object[] {
   return rolesWith(call, id).map((role) => ({
     type: 'roles',
     id: idOf(role),
@@ -51,25 +54,25 @@ function referencesTo(call: Call, id: string): object[] {
   }));
 }
 
-function shown(call: Call, [id, text]: [string, string]): object {
+function shown(call: ApiCall, [id, text]: [string, string]): object {
   const data = referencesTo(call, id);
   const attributes = { restriction_query: text, role_count: data.length };
   return { type: TYPE, id, attributes, relationships: { roles: { data } } };
 }
 
-async function readText(call: Call): Promise<string> {
+async function readText(call: ApiCall): Promise<string> {
   const text = (await readData(call, queryBody)).attributes.restriction_query;
   readable(() => parse(text, datadogGrammar(settingsOf(call), true)));
   return text;
 }
 
-async function create(call: Call): Promise<object> {
+async function create(call: ApiCall): Promise<object> {
   const [id, text] = [randomUUID(), await readText(call)];
-  await records(call.services).update(call, id, () => ({ text }));
+  await records(call.services.store).update(call, id, () => ({ text }));
   return { data: shown(call, [id, text]) };
 }
 
-async function change(call: Call): Promise<object | undefined> {
+async function change(call: ApiCall): Promise<object | undefined> {
   const [id] = await queryInPath(call);
   const text = call.request.method === 'DELETE' ? undefined : await readText(call);
   await changeEntries(call, (draft) => {
@@ -80,12 +83,12 @@ async function change(call: Call): Promise<object | undefined> {
         text === undefined ? detached(role) : { restrictionQuery: text, restrictionQueryId: id },
       );
   });
-  await records(call.services).update(call, id, () => (text === undefined ? undefined : { text }));
+  await records(call.services.store).update(call, id, () => (text === undefined ? undefined : { text }));
   return text === undefined ? undefined : { data: shown(call, [id, text]) };
 }
 
 /** A query restricts nothing without `logs_read_data`, so that comes with it. */
-async function attach(call: Call): Promise<undefined> {
+async function attach(call: ApiCall): Promise<undefined> {
   const [id, text] = await queryInPath(call);
   const { id: roleId } = await readData(call, reference('roles'));
   await changeEntries(call, (draft) => {
@@ -107,31 +110,29 @@ function detached(role: DatadogRole): Partial<DatadogRole> {
   return { restrictionQuery: '', restrictionQueryId: undefined, requiresReadData: true, permissions };
 }
 
-const PATH = 'v2/logs/config/restriction_queries';
-const managed = { cluster: [MANAGE] };
-const listing = { ...managed, parameters: PAGING };
-
-async function list(call: Call): Promise<object> {
+async function list(call: ApiCall): Promise<object> {
   return paged(
     call,
     Array.from(await allQueries(call), (query) => shown(call, query)),
   );
 }
 
-async function get(call: Call): Promise<object> {
+async function get(call: ApiCall): Promise<object> {
   return { data: shown(call, await queryInPath(call)) };
 }
 
-async function listRoles(call: Call): Promise<object> {
+async function listRoles(call: ApiCall): Promise<object> {
   const [id] = await queryInPath(call);
   return paged(call, referencesTo(call, id));
 }
 
-export const restrictionRoutes: Route[] = [
-  row(['GET'], PATH, 'The restriction queries', list, listing),
-  row(['POST'], PATH, 'Stores a query', create, managed),
-  row(['GET'], `${PATH}/{id}`, 'One query, with its roles', get, managed),
-  row(['PATCH', 'PUT', 'DELETE'], `${PATH}/{id}`, 'Changes a query in all its roles', change, managed),
-  row(['GET'], `${PATH}/{id}/roles`, "A query's roles", listRoles, listing),
-  row(['POST', 'DELETE'], `${PATH}/{id}/roles`, 'Attaches or detaches a role', attach, managed),
-];
+const PATH = '/api/v2/logs/config/restriction_queries';
+
+export const restrictionRoutes = rows<ApiRow>(MANAGED, {
+  [`GET ${PATH}`]: inEnvelope('The restriction queries', list, ...PAGING),
+  [`POST ${PATH}`]: inEnvelope('Stores a query', create),
+  [`GET ${PATH}/{id}`]: inEnvelope('One query, with its roles', get),
+  [`PATCH PUT DELETE ${PATH}/{id}`]: inEnvelope('Changes a query in all its roles', change),
+  [`GET ${PATH}/{id}/roles`]: inEnvelope("A query's roles", listRoles, ...PAGING),
+  [`POST DELETE ${PATH}/{id}/roles`]: inEnvelope('Attaches or detaches a role', attach),
+});

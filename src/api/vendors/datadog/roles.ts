@@ -1,7 +1,7 @@
 /** Datadog's Roles API. A permission's id is its name. */
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { forbidden, malformed, Refusal } from '../../../common/refusal.ts';
+import { forbidden, malformed, notFound, Refusal } from '../../../common/refusal.ts';
 import { PERMISSIONS } from '../../../formats/logs/datadog/permissions.ts';
 import { compileDatadogRole, datadogMayGrant, PREDEFINED } from '../../../formats/logs/datadog/roles.ts';
 import {
@@ -12,25 +12,17 @@ import {
 import { originOf } from '../../../formats/logs/entries.ts';
 import { DATADOG_FILE } from '../../../formats/logs/tables.ts';
 import { SEARCH_GUARD } from '../../../formats/search-guard/dialects.ts';
-import type { Call } from '../../../pipeline/call.ts';
-import type { Route } from '../../../pipeline/route.ts';
+import type { ApiCall } from '../../../pipeline/call.ts';
+import { type ApiRow, rows } from '../../../pipeline/route.ts';
 import type { Role } from '../../../policy/model.ts';
 import type { Draft } from '../../../store/entries.ts';
-import { MANAGE, mayManage, notFound, readBody } from '../../bodies.ts';
+import { MANAGED, mayManage, OWN, readBody } from '../../bodies.ts';
 import { changeEntries } from '../../entries/change.ts';
 import { readOnly, save } from '../../entries/editor.ts';
-import { fieldsOf } from '../../entries/listing.ts';
+import { configOf, fieldsOf, newestConfig } from '../../entries/listing.ts';
 import { settingsOf } from '../../logs/criteria.ts';
-import {
-  configOf,
-  dropHolders,
-  membersOf,
-  namesIn,
-  newestConfig,
-  requireDelegate,
-  requireFreeName,
-} from '../shared.ts';
-import { changeRole, idOf, paged, PAGING, readData, reference, roleOf, rolesIn, row } from './api.ts';
+import { dropHolders, membersOf, namesIn, requireDelegate, requireFreeName } from '../shared.ts';
+import { changeRole, idOf, inEnvelope, paged, PAGING, readData, reference, roleOf, rolesIn } from './api.ts';
 
 const permissionId = z.enum([...PERMISSIONS.keys()]);
 const grantSchema = z.strictObject({
@@ -55,12 +47,12 @@ function shownPermission({ name, scope }: DatadogPermission): object {
   return { type: 'permissions', id: name, attributes: { name }, scope: isScoped ? scope : undefined };
 }
 
-function usersOf(call: Call, { name }: DatadogRole): string[] {
+function usersOf(call: ApiCall, { name }: DatadogRole): string[] {
   const members = [...membersOf(configOf(call))];
   return members.filter(([, held]) => namesIn('datadog', held).includes(name)).map(([user]) => user);
 }
 
-function shown(call: Call, role: DatadogRole): object {
+function shown(call: ApiCall, role: DatadogRole): object {
   return {
     type: 'roles',
     id: idOf(role),
@@ -71,14 +63,14 @@ function shown(call: Call, role: DatadogRole): object {
 
 /** Delegates need to see the roles that they may give something to. */
 const reading =
-  (show: (call: Call) => object) =>
-  async (call: Call): Promise<object> => {
+  (show: (call: ApiCall) => object) =>
+  async (call: ApiCall): Promise<object> => {
     requireDelegate(call);
     await newestConfig(call);
     return show(call);
   };
 
-function listRoles(call: Call): object {
+function listRoles(call: ApiCall): object {
   const filter = call.parameters.get('filter')?.toLowerCase() ?? '';
   const roles = rolesIn(configOf(call)).filter(({ name }) => name.toLowerCase().includes(filter));
   return paged(
@@ -87,16 +79,18 @@ function listRoles(call: Call): object {
   );
 }
 
-const permissionsOfRole = (call: Call): object => ({ data: roleOf(call).permissions.map(shownPermission) });
+const permissionsOfRole = (call: ApiCall): object => ({
+  data: roleOf(call).permissions.map(shownPermission),
+});
 
-function usersOfRole(call: Call): object {
+function usersOfRole(call: ApiCall): object {
   return paged(
     call,
     usersOf(call, roleOf(call)).map((id) => ({ type: 'users', id })),
   );
 }
 
-async function writeRole(call: Call): Promise<object> {
+async function writeRole(call: ApiCall): Promise<object> {
   const {
     attributes: { name },
     relationships,
@@ -117,7 +111,7 @@ async function writeRole(call: Call): Promise<object> {
   return { data: shown(call, roleOf(call, id)) };
 }
 
-async function deleteRole(call: Call): Promise<undefined> {
+async function deleteRole(call: ApiCall): Promise<undefined> {
   await changeEntries(call, (draft) => {
     const role = roleOf(call);
     const { name, place } = role;
@@ -129,7 +123,11 @@ async function deleteRole(call: Call): Promise<undefined> {
 }
 
 /** Sets what the role has of one permission. A delegate must be entitled to both the old and the new. */
-async function setPermission(call: Call, name: string, scope: DatadogPermission['scope']): Promise<object> {
+async function setPermission(
+  call: ApiCall,
+  name: string,
+  scope: DatadogPermission['scope'],
+): Promise<object> {
   requireDelegate(call);
   if (!PERMISSIONS.has(name)) throw notFound(`there is no permission [${name}]`);
   const kind = PERMISSIONS.get(name)?.scope;
@@ -153,7 +151,7 @@ async function setPermission(call: Call, name: string, scope: DatadogPermission[
 }
 
 /** Whoever writes archives picks their readers without being one. A copy is still read by its index's rules. */
-function archiveReader(call: Call): Role[] {
+function archiveReader(call: ApiCall): Role[] {
   const permissions = ['logs_read_archives', 'logs_write_historical_views'].map((name) => ({
     name,
     scope: {},
@@ -161,19 +159,19 @@ function archiveReader(call: Call): Role[] {
   return [compileDatadogRole({ ...roleOf(call), permissions, restrictionQuery: '' }, settingsOf(call))];
 }
 
-async function grant(call: Call): Promise<object> {
+async function grant(call: ApiCall): Promise<object> {
   const { id, scope } = await readData(call, grantSchema);
   return setPermission(call, id, scope);
 }
 
-async function grantScoped(call: Call): Promise<object> {
+async function grantScoped(call: ApiCall): Promise<object> {
   const isBare = call.request.method === 'DELETE' || !call.request.body.isPresent;
   const { scope } = isBare ? { scope: {} } : await readBody(call, z.strictObject({ scope: scopeSchema }));
   return setPermission(call, call.variable('permission'), scope);
 }
 
 /** Members are kept in the role's stored mapping, so they may be users of any sign-in domain. */
-async function setMember(call: Call): Promise<object> {
+async function setMember(call: ApiCall): Promise<object> {
   const { id: user } = await readData(call, reference('users'));
   if (/[*?]|^[/-]|\$\{/.test(user)) throw malformed(`a mapping would read [${user}] as a pattern`);
   const isAdded = call.request.method === 'POST';
@@ -194,31 +192,29 @@ async function setMember(call: Call): Promise<object> {
   return usersOfRole(call);
 }
 
-const managed = { cluster: [MANAGE] };
-const ROLE = 'v2/roles/{role}';
+const allPermissions = (): object => ({
+  data: Array.from(PERMISSIONS.keys(), (name) => shownPermission({ name, scope: {} })),
+});
+const oneRole = (call: ApiCall): object => ({ data: shown(call, roleOf(call)) });
+const ROLE = '/api/v2/roles/{role}';
 
-export const datadogRoleRoutes: Route[] = [
-  row(
-    ['GET'],
-    'v2/permissions',
-    'The permissions that a role can have',
-    reading(() => ({
-      data: Array.from(PERMISSIONS.keys(), (name) => shownPermission({ name, scope: {} })),
-    })),
-  ),
-  row(['GET'], 'v2/roles', 'The Datadog roles', reading(listRoles), { parameters: [...PAGING, 'filter'] }),
-  row(['POST'], 'v2/roles', 'Stores a role', writeRole, managed),
-  row(
-    ['GET'],
-    ROLE,
-    'One role',
-    reading((call) => ({ data: shown(call, roleOf(call)) })),
-  ),
-  row(['PATCH'], ROLE, "Replaces a stored role's permissions", writeRole, managed),
-  row(['DELETE'], ROLE, 'Deletes a stored role', deleteRole, managed),
-  row(['GET'], `${ROLE}/permissions`, "A role's permissions", reading(permissionsOfRole)),
-  row(['POST', 'DELETE'], `${ROLE}/permissions`, 'Gives or takes what they may delegate', grant),
-  row(['POST', 'DELETE'], 'v1/role/{role}/permission/{permission}', 'Likewise, with a scope', grantScoped),
-  row(['GET'], `${ROLE}/users`, "A role's users", reading(usersOfRole), { ...managed, parameters: PAGING }),
-  row(['POST', 'DELETE'], `${ROLE}/users`, 'Adds or removes a user', setMember, managed),
+export const datadogRoleRoutes = [
+  ...rows<ApiRow>(OWN, {
+    'GET /api/v2/permissions': inEnvelope('The permissions that a role can have', reading(allPermissions)),
+    'GET /api/v2/roles': inEnvelope('The Datadog roles', reading(listRoles), ...PAGING, 'filter'),
+    [`GET ${ROLE}`]: inEnvelope('One role', reading(oneRole)),
+    [`GET ${ROLE}/permissions`]: inEnvelope("A role's permissions", reading(permissionsOfRole)),
+    [`POST DELETE ${ROLE}/permissions`]: inEnvelope('Gives or takes what they may delegate', grant),
+    'POST DELETE /api/v1/role/{role}/permission/{permission}': inEnvelope(
+      'Likewise, with a scope',
+      grantScoped,
+    ),
+  }),
+  ...rows<ApiRow>(MANAGED, {
+    'POST /api/v2/roles': inEnvelope('Stores a role', writeRole),
+    [`PATCH ${ROLE}`]: inEnvelope("Replaces a stored role's permissions", writeRole),
+    [`DELETE ${ROLE}`]: inEnvelope('Deletes a stored role', deleteRole),
+    [`GET ${ROLE}/users`]: inEnvelope("A role's users", reading(usersOfRole), ...PAGING),
+    [`POST DELETE ${ROLE}/users`]: inEnvelope('Adds or removes a user', setMember),
+  }),
 ];

@@ -1,6 +1,7 @@
 /** What each Datadog permission allows on the engine. */
+import { LOG_ACTIONS, MANAGE } from '../../../common/actions.ts';
 import type { Grant, Origin } from '../../../policy/model.ts';
-import { LOG_ACTIONS, READ, READ_ENVELOPES } from '../actions.ts';
+import { READ, READ_ENVELOPES } from '../actions.ts';
 import {
   indexAdministration,
   logIndexes,
@@ -119,7 +120,7 @@ const MEANINGS: Record<string, Meaning> = {
     ]),
   },
   logs_public_config_api: { cluster: [LOG_ACTIONS.useConfigApi] },
-  user_access_manage: { cluster: [LOG_ACTIONS.manage], grants: ({ origin }) => [ownApiKeys(origin)] },
+  user_access_manage: { cluster: [MANAGE], grants: ({ origin }) => [ownApiKeys(origin)] },
 };
 
 export const PERMISSIONS: ReadonlyMap<string, Meaning> = new Map(Object.entries(MEANINGS));

@@ -121,6 +121,7 @@ export function compileDatadogRole(role: DatadogRole, settings: LogSettings): Ro
     grants,
     selects: capabilities.includes('logs_read_data') ? [select] : [],
     capabilities,
+    jobsFillNewIndices: capabilities.includes('logs_generate_metrics'),
   };
 }
 

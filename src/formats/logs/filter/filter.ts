@@ -1,6 +1,6 @@
 /** Turns a tree into the core model's filter. */
-import { compileWildcard } from '../../../common/pattern.ts';
-import type { Condition, Documents, Filter, Matcher } from '../../../policy/model.ts';
+import { compileWildcard, type Matcher } from '../../../common/pattern.ts';
+import type { Condition, Documents, Filter } from '../../../policy/model.ts';
 import type { Spot } from '../../slips/lists.ts';
 import type { Place } from '../../validate.ts';
 import { type LogSettings, vendorIndex } from '../settings.ts';

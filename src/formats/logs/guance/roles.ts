@@ -1,9 +1,10 @@
 /** What Guance's rules allow on the engine. */
+import { LOG_ACTIONS, MANAGE } from '../../../common/actions.ts';
 import type { Grant, MaskRule, Role } from '../../../policy/model.ts';
 import { regexMask } from '../../regexes.ts';
 import { itemsOf } from '../../slips/lists.ts';
 import { tryPattern } from '../../validate.ts';
-import { LOG_ACTIONS, READ, READ_ENVELOPES } from '../actions.ts';
+import { READ, READ_ENVELOPES } from '../actions.ts';
 import { originOf } from '../entries.ts';
 import { logIndexes, onCluster, onIndexes, without } from '../grants.ts';
 import type { LogSettings } from '../settings.ts';
@@ -28,7 +29,7 @@ export function compileGuanceRoles({ roles, rules }: Guance, settings: LogSettin
     const builtIn = Object.hasOwn(PREDEFINED, name);
     // A role that could manage the rules could lift its own.
     if (name === 'Owner' || (name === 'Administrator' && logQuery && own.length === 0)) {
-      grants.push(onCluster([LOG_ACTIONS.manage], origin));
+      grants.push(onCluster([MANAGE], origin));
     }
     return {
       name,

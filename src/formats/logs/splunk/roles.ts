@@ -1,6 +1,8 @@
 /** What a Splunk role allows on the engine, and what `grantableRoles` lets its holder hand out. */
-import type { Grant, Matcher, Names, Role } from '../../../policy/model.ts';
-import { LOG_ACTIONS, READ, READ_ENVELOPES } from '../actions.ts';
+import { LOG_ACTIONS, MANAGE } from '../../../common/actions.ts';
+import type { Matcher } from '../../../common/pattern.ts';
+import type { Grant, Names, Role } from '../../../policy/model.ts';
+import { READ, READ_ENVELOPES } from '../actions.ts';
 import { anyGlob, indexAdministration, namesOf, onCluster, onIndexes, ownApiKeys } from '../grants.ts';
 import { type LogSettings, vendorIndex } from '../settings.ts';
 import type { SplunkRole } from './inheritance.ts';
@@ -11,7 +13,7 @@ const DELETE = ['indices:data/write/delete*', 'indices:data/write/bulk*'];
 const CLUSTER: readonly [capability: string, actions: readonly string[], needs?: string][] = [
   ['search', READ_ENVELOPES],
   ['delete_by_keyword', ['indices:data/write/bulk'], 'search'],
-  ['edit_roles', [LOG_ACTIONS.manage], 'edit_user'],
+  ['edit_roles', [MANAGE], 'edit_user'],
   ['edit_roles_grantable', [LOG_ACTIONS.delegate], 'edit_user'],
   ['edit_tokens_settings', [LOG_ACTIONS.enableTokens]],
   ['upgrade_splunk_shc', [LOG_ACTIONS.rollingUpgrade]],

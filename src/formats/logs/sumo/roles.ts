@@ -1,9 +1,10 @@
 /** Sumo Logic's roles, from `sumo_roles.yml` or a saved `GET /api/v1/roles` or `/api/v2/roles`. */
 import { z } from 'zod';
+import { LOG_ACTIONS, MANAGE } from '../../../common/actions.ts';
 import type { Names, Role, Select } from '../../../policy/model.ts';
 import { textsOf } from '../../slips/lists.ts';
 import { flag, listOf, nearest, type Place, text, validate } from '../../validate.ts';
-import { LOG_ACTIONS, READ, READ_ENVELOPES } from '../actions.ts';
+import { READ, READ_ENVELOPES } from '../actions.ts';
 import {
   byName,
   type Entry,
@@ -132,7 +133,7 @@ export function compileSumoRole(role: SumoRole, settings: LogSettings): Role {
     builtIn: Object.hasOwn(PREDEFINED, name),
     grants: [
       { ...onIndexes(reading, indices, origin), pools: ['sumo', 'sumo.index'] },
-      onCluster(name === 'Administrator' ? [...READ_ENVELOPES, LOG_ACTIONS.manage] : READ_ENVELOPES, origin),
+      onCluster(name === 'Administrator' ? [...READ_ENVELOPES, MANAGE] : READ_ENVELOPES, origin),
     ],
     selects,
     denies: denied ? [onIndexes(reading, logIndexes(denied, settings), origin)] : [],

@@ -1,4 +1,8 @@
 /** What the engines offer and only administrators may use. A route that is in the table is not refused. */
+import { type Refusal, unsupported } from '../common/refusal.ts';
+import type { Incoming } from './request.ts';
+import { segmentsOf } from './router.ts';
+import { splitUrl } from './url.ts';
 
 export interface Refused {
   readonly reason: string;
@@ -10,7 +14,7 @@ const family = (reason: string, paths: string): Refused => ({ reason, paths: pat
 
 export const REFUSED: readonly Refused[] = [
   family(
-    'They search inside the engine, where no filter or field rule applies',
+    'it searches inside the engine, where no filter or field rule applies',
     `/_rank_eval /{}/_rank_eval /{}/_mvt /{}/_graph /{}/_knn_search /{}/_rollup_search /{}/_rollup /_rollup
     /_plugins/_rollup /_fleet /{}/_fleet /_application /_profiling /_text_structure /_enrich /_query/view
     /_scripts/painless/_execute /_transform/{}/_preview /_plugins/_transform/_preview /_ingest/_simulate
@@ -18,7 +22,7 @@ export const REFUSED: readonly Refused[] = [
     /_plugins/_neural /_plugins/_flow_framework /_plugins/_security_analytics /_plugins/_query`,
   ),
   family(
-    'They copy data, or give it a name or a policy that cannot be judged beforehand',
+    'it copies data, or gives it a name or a policy that cannot be judged beforehand',
     `/_ccr /{}/_ccr /_plugins/_replication /{}/_downsample /_create_from /_migration /{}/_migration /_dangling
     /_snapshot/{}/{}/_mount /_remotestore /_data_stream/_migrate /_data_stream/_modify /_data_stream/_promote
     /_data_stream/{}/_options /_data_stream/{}/_mappings /_data_stream/{}/_settings /_streams /_ilm/move
@@ -26,7 +30,7 @@ export const REFUSED: readonly Refused[] = [
     /_bulk/stream /_plugins/geospatial /_plugins/ubi`,
   ),
   family(
-    "They show the names, fields, counts or queries of other people's indices",
+    "it shows the names, fields, counts or queries of other people's indices",
     `/_cat/component_templates /_cat/fielddata /_cat/ml /_cat/pending_tasks /_cat/pit_segments /_cat/repositories
     /_cat/segment_replication /_cat/snapshots /_cat/tasks /_cat/transforms /_list /_cluster/pending_tasks
     /_cluster/stats/{} /_health_report /{}/_disk_usage /{}/_field_usage_stats /_lifecycle /{}/_lifecycle
@@ -34,12 +38,12 @@ export const REFUSED: readonly Refused[] = [
     /_search/point_in_time/_all /_plugins/_ism/explain /_plugins/_transform/{}/_explain`,
   ),
   family(
-    'They change how searches of any index are answered',
+    'it changes how searches of any index are answered',
     `/_synonyms /_query_rules /_inference /{}/_reload_search_analyzers /_plugins/_refresh_search_analyzers
     /_ingest/geoip /_ingest/ip_location`,
   ),
   family(
-    'They run the cluster or a plugin, and no built-in role needs them',
+    'it runs the cluster or a plugin, and no built-in role needs it',
     `/_internal /_autoscaling /_capabilities /_info /_features /_license /_ssl /_project /_project_routing /_wlm
     /_cat/circuit_breaker /_cluster/voting_config_exclusions /_cluster/decommission /_cluster/routing
     /_nodes/reload_secure_settings /_nodes/{}/reload_secure_settings /_nodes/{}/shutdown
@@ -48,12 +52,29 @@ export const REFUSED: readonly Refused[] = [
     /_plugins/_notifications /_plugins/_observability /_tasks/{} /_plugins/_sql/stats /_plugins/_ppl/stats`,
   ),
   family(
-    "They belong to the engine's own security, which Searchwarden replaces",
+    "it belongs to the engine's own security, which Searchwarden replaces",
     '/_security /_plugins/_security /_opendistro/_security',
   ),
   family(
-    'Other forms of routes that are listed above, which take a body or name no index',
+    'it is another form of a route that users have, but with a body or without an index',
     `/_cat/count /_resolve /_data_stream /_plugins/_ism/remove /_plugins/_ism/retry /_plugins/_ism/policies
     /{}/_doc`,
   ),
 ];
+
+/** For a request that has no row. The longest path above it gives the reason. */
+export function refusalOfRoute({ method, url }: Incoming): Refusal {
+  const [path] = splitUrl(url);
+  const segments = segmentsOf(path);
+  const [nearest] = REFUSED.flatMap(({ reason, paths }) =>
+    paths.map((each) => ({ reason, parts: segmentsOf(each) })),
+  )
+    .filter(({ parts }) =>
+      parts.every((part, at) => part === segments[at] || (part === '{}' && at < segments.length)),
+    )
+    .sort((a, b) => b.parts.length - a.parts.length);
+  const why = nearest
+    ? `${nearest.reason}, so it is for administrators only`
+    : 'only an administrator can use this route';
+  return unsupported(`[${method} ${path}]`, why);
+}

@@ -1,7 +1,7 @@
-import { Refusal } from '../common/refusal.ts';
-import type { Reason } from '../policy/decision.ts';
-import type { Subject } from '../policy/model.ts';
-import type { Judged } from './model.ts';
+import { Refusal } from '../../common/refusal.ts';
+import type { Reason } from '../../policy/decision.ts';
+import type { Subject } from '../../policy/model.ts';
+import type { Judged } from '../trace.ts';
 
 /** A 403 for want of a privilege. */
 export class Denial extends Refusal {

@@ -1,3 +1,7 @@
 export function commaList(text: string | undefined): string[] {
   return text ? text.split(',').filter((item) => item !== '') : [];
 }
+
+export function words(text: string): string[] {
+  return text.trim().split(/\s+/);
+}

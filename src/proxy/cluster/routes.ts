@@ -1,4 +1,4 @@
-import type { Feature } from '../../pipeline/feature.ts';
+import type { RouteGroup } from '../../pipeline/route.ts';
 import { withDiscreetErrors } from '../metadata/known.ts';
 import {
   clusterRoutes,
@@ -8,13 +8,12 @@ import {
   templateRoutes,
 } from './cluster-routes.ts';
 import { indexRoutes } from './index-routes.ts';
-import { byEngineId } from './tasks.ts';
 
-export const manageFeatures: Feature[] = [
+export const clusterGroups: RouteGroup[] = [
   { title: 'Managing indices, aliases and data streams', routes: indexRoutes },
   { title: 'Templates and lifecycle policies', routes: templateRoutes },
   { title: 'Pipelines and stored scripts', routes: pipelineRoutes },
   { title: 'Snapshots', routes: snapshotRoutes },
-  { title: 'Managing the cluster', routes: clusterRoutes, around: byEngineId },
+  { title: 'Managing the cluster', routes: clusterRoutes },
   { title: 'Transforms, watches and machine learning', routes: jobRoutes },
-].map((feature) => ({ ...feature, routes: feature.routes.map(withDiscreetErrors) }));
+].map(({ title, routes }) => ({ title, routes: routes.map(withDiscreetErrors) }));

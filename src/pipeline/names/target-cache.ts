@@ -1,7 +1,7 @@
 /** Targets are kept for as long as their snapshot, and requests that come together share one decision. */
 import { LRUCache } from 'lru-cache';
-import type { Snapshot } from '../catalog/model.ts';
-import type { View } from '../policy/decision.ts';
+import type { Snapshot } from '../../catalog/model.ts';
+import type { View } from '../../policy/decision.ts';
 import type { Target } from './target.ts';
 
 /** Roughly in indices. */

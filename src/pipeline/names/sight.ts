@@ -1,19 +1,18 @@
-import { NO_MAPPING } from '../catalog/mapping.ts';
-import type { IndexInfo, Snapshot } from '../catalog/model.ts';
-import { indicesOf } from '../catalog/snapshot.ts';
-import type { Share, View } from '../policy/decision.ts';
-import { isRestricted } from '../policy/shares.ts';
-import { type Sight, sightOf } from '../rewrite/sight.ts';
-import type { Call } from './call.ts';
+import { NO_MAPPING } from '../../catalog/mapping.ts';
+import type { IndexInfo, Snapshot } from '../../catalog/model.ts';
+import { indicesOf } from '../../catalog/snapshot.ts';
+import { SEARCH } from '../../common/actions.ts';
+import type { Share, View } from '../../policy/decision.ts';
+import { isRestricted } from '../../policy/shares.ts';
+import { type Sight, sightOf } from '../../rewrite/sight.ts';
+import type { EngineCall } from '../engine-call.ts';
 import type { Target } from './target.ts';
-
-export const SEARCH = 'indices:data/read/search';
 
 const exactSights = new WeakMap<Target, Promise<Sight>>();
 const looseSights = new WeakMap<Target, Promise<Sight>>();
 
 /** The target's rules laid over its mappings. Pass `isLoose` when a pattern is sent in place of its names. */
-export function sightFor(call: Call, target: Target, isLoose = target.isLoose): Promise<Sight> {
+export function sightFor(call: EngineCall, target: Target, isLoose = target.isLoose): Promise<Sight> {
   const cache = isLoose ? looseSights : exactSights;
   let sight = cache.get(target);
   if (!sight) {
@@ -24,12 +23,12 @@ export function sightFor(call: Call, target: Target, isLoose = target.isLoose): 
 }
 
 export async function sightOfShares(
-  { services, view }: Call,
+  { catalog, view }: EngineCall,
   snapshot: Snapshot,
   shares: ReadonlyMap<IndexInfo, Share>,
   isLoose: boolean,
 ): Promise<Sight> {
-  const mappings = await services.catalog.mappingsOf([...shares.keys()]);
+  const mappings = await catalog.mappingsOf([...shares.keys()]);
   const parts = [...shares].map(([index, share]) => ({
     index,
     share,

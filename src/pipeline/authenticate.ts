@@ -1,0 +1,86 @@
+/** From a request's credentials to a user and their view. */
+import { Refusal, unavailable } from '../common/refusal.ts';
+import { traitsOf } from '../engine/traits.ts';
+import type { SignedIn } from '../identity/model.ts';
+import type { View } from '../policy/decision.ts';
+import { apiKeyOf } from '../store/api-keys.ts';
+import { type Incoming, withParts } from './request.ts';
+import type { Services } from './services.ts';
+import { signInByApiKey } from './sign-in/api-key.ts';
+import { signInBySession } from './sign-in/session.ts';
+import { newTrace, type Trace } from './trace.ts';
+import { parseQueryString, splitUrl } from './url.ts';
+import { type Principal, principalOf } from './views/principal.ts';
+
+/** A signed-in user's request, on its way to a route. */
+export interface Passage extends Principal {
+  readonly request: Incoming;
+  readonly trace: Trace;
+  /** Decide, but change nothing: the request ends with `WouldSend` where it would be sent. */
+  readonly dryRun: boolean;
+  /** Who the same credentials are now, for a reply that lasts. Absent when the request is our own. */
+  readonly signInAgain?: () => Promise<Principal>;
+}
+
+export async function authenticate(request: Incoming, services: Services, trace: Trace): Promise<Passage> {
+  const { user, view, permissions } = await signIn(request, services, trace);
+  return {
+    request: withoutParameters(request, trace.secretParameters),
+    user,
+    view,
+    permissions,
+    trace,
+    dryRun: false,
+    signInAgain: () => signIn(request, services, newTrace()),
+  };
+}
+
+function signIn(request: Incoming, services: Services, trace: Trace): Promise<Principal> {
+  return (services.store.isLoaded ? identify : identifyForRepair)(request, services, trace);
+}
+
+async function identify(request: Incoming, services: Services, trace: Trace): Promise<Principal> {
+  const permissions = services.permissions.current;
+  const signedIn: SignedIn & { readonly keyView?: View } = await (signInByApiKey(
+    request,
+    permissions,
+    services,
+  ) ??
+    signInBySession(request, permissions, services) ??
+    permissions.authenticator.authenticate(request));
+  const { user, address, secretParameters, keyView } = signedIn;
+  Object.assign(trace, { user, address, secretParameters });
+  return principalOf(user, address, permissions, traitsOf(services.engine.product), keyView);
+}
+
+/** Without the stored entries, nobody can be judged but those whom the files alone make administrators. */
+async function identifyForRepair(request: Incoming, services: Services, trace: Trace): Promise<Principal> {
+  try {
+    const principal = await identify(request, services, trace);
+    const { user, view } = principal;
+    // A key may have been revoked, and an impersonator blocked.
+    const isInPerson = !apiKeyOf(user) && user.impersonator === undefined;
+    if (
+      isInPerson &&
+      view.isAdministrator &&
+      services.permissions.isAdministratorByFiles(user, trace.address)
+    )
+      return principal;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    // It is audited, but not sent: a stored user must not be told that their password is wrong.
+    trace.refusals.push(error);
+  }
+  throw unavailable(
+    'Searchwarden has not yet read its state from the engine, and serves only the administrators of its files',
+  );
+}
+
+/** Credentials that came in the URL must not reach the engine. */
+function withoutParameters(request: Incoming, secrets: readonly string[] = []): Incoming {
+  if (secrets.length === 0) return request;
+  const [path, query] = splitUrl(request.url);
+  const isSecret = (pair: string): boolean => secrets.some((name) => parseQueryString(pair).has(name));
+  const kept = query.split(/[&;]/).filter((pair) => !isSecret(pair));
+  return withParts(request, { url: `${path}?${kept.join('&')}` });
+}

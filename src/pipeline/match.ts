@@ -1,0 +1,75 @@
+/** From a method and a URL to a row of the route table. */
+import { malformed } from '../common/refusal.ts';
+import type { Passage } from './authenticate.ts';
+import { ApiCall, type Call } from './call.ts';
+import type { Serve } from './caller.ts';
+import { type Incoming, withParts } from './request.ts';
+import type { OpenRoute, Route } from './route.ts';
+import { type Match, segmentsOf } from './router.ts';
+import type { Services } from './services.ts';
+import type { Trace } from './trace.ts';
+import { decodeVariables, parseQueryString, splitUrl } from './url.ts';
+
+const COMMON_PARAMETERS = new Set(['filter_path', 'pretty', 'human', 'error_trace', 'format']);
+const OPEN_PREFIXES = /^\/_(searchguard|searchwarden|plugins)\//;
+
+function matchOf(
+  { method, url }: Incoming,
+  { router, engine }: Services,
+): Match<Route | OpenRoute> | undefined {
+  return router.match(method, segmentsOf(splitUrl(url)[0]), engine.product);
+}
+
+/** Its variables are decoded. */
+export function matchOpenRoute(
+  request: Incoming,
+  services: Services,
+  trace: Trace,
+): Match<OpenRoute> | undefined {
+  if (!request.url.startsWith('/')) throw malformed('the request target must be a path');
+  const match = OPEN_PREFIXES.test(request.url) ? matchOf(request, services) : undefined;
+  if (!match || !('answer' in match.route)) return undefined;
+  trace.route = match.path;
+  return { route: match.route, path: match.path, variables: decodeVariables(match.variables) };
+}
+
+export function matchRoute({ request, trace }: Passage, services: Services): Match | undefined {
+  const match = matchOf(request, services);
+  trace.route ??= match?.path;
+  return match && 'handle' in match.route ? (match as Match) : undefined;
+}
+
+/**
+ * A base URL that ends in a slash gives `//_bulk`, where the engines see an empty index. So does an unset
+ * variable, which must not turn a change of one index into a change of all.
+ */
+export function withOneSlash(request: Incoming, services: Services): Incoming {
+  if (!request.url.startsWith('//_')) return request;
+  const shorter = withParts(request, { url: request.url.slice(1) });
+  const row = matchOf(shorter, services)?.route;
+  if (!row || !('handle' in row) || row !== matchOf(request, services)?.route) return request;
+  return request.method === 'GET' || (row.changes ?? 'anything') !== 'anything' ? shorter : request;
+}
+
+export function openCall(passage: Passage, services: Services, match: Match, serve: Serve): ApiCall {
+  const parameters = parseQueryString(splitUrl(passage.request.url)[1]);
+  const variables = decodeVariables(match.variables, match.path);
+  return new ApiCall({
+    ...passage,
+    services,
+    serve,
+    route: match.route,
+    template: match.path,
+    variables,
+    parameters,
+  });
+}
+
+export function checkParameters({ parameters, route }: Call): void {
+  for (const name of parameters.keys()) {
+    if (COMMON_PARAMETERS.has(name) || route.parameters?.includes(name)) continue;
+    throw malformed(`request contains unrecognized parameter: [${name}]`);
+  }
+  // A stack trace can quote anything.
+  parameters.delete('error_trace');
+}

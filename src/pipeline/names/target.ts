@@ -1,0 +1,150 @@
+/** From the index expression of a request to the names, indices and rules that it comes to for one user. */
+import { changedNames, checkName } from '../../catalog/expression.ts';
+import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
+import { unborn } from '../../catalog/snapshot.ts';
+import { asFlag } from '../../common/json.ts';
+import { commaList } from '../../common/lists.ts';
+import { malformed } from '../../common/refusal.ts';
+import type { Share } from '../../policy/decision.ts';
+import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
+import type { Call } from '../call.ts';
+import type { EngineCall } from '../engine-call.ts';
+import type { AllowedList } from '../outgoing.ts';
+import { mayChange } from '../route.ts';
+import type { Judged } from '../trace.ts';
+import { take } from '../url.ts';
+import type { Allowed, AllowedName } from './allowed.ts';
+import { decide } from './decide.ts';
+import { rememberedTarget } from './target-cache.ts';
+
+/** The URL parameters that steer how an expression is resolved. */
+export const INDEX_OPTIONS = [
+  'expand_wildcards',
+  'ignore_unavailable',
+  'allow_no_indices',
+  'ignore_throttled',
+];
+
+export interface Wanted {
+  readonly action: string;
+  /** Empty means everything. */
+  readonly expression: readonly string[];
+  readonly expandWildcards?: string;
+  /** Names that are missing or forbidden are dropped. */
+  readonly ignoreUnavailable?: boolean;
+  readonly allowNoIndices?: boolean;
+  /** The action takes only these. A wildcard passes over the others, as it does in the engine. */
+  readonly kinds?: readonly Resource['kind'][];
+  /** The request changes what it reaches. */
+  readonly isChange?: boolean;
+}
+
+export interface Target {
+  readonly snapshot: Snapshot;
+  readonly wanted: Wanted;
+  /** The indices, aliases and streams that the expression comes to, all of them granted. */
+  readonly resources: readonly Allowed[];
+  /** Every concrete index behind them. */
+  readonly indices: readonly Allowed<IndexInfo>[];
+  /** The rules on each of those. */
+  readonly shares: ReadonlyMap<IndexInfo, Share>;
+  /**
+   * What to send: concrete names, which nothing can redirect, but an alias with a filter or a routing by
+   * its own name.
+   */
+  readonly names: readonly AllowedName[];
+  /** `names` encoded for a path. Undefined when they do not fit a request line. */
+  readonly path: AllowedList | undefined;
+  /** Granted names that were typed and do not exist. */
+  readonly absent: readonly AllowedName[];
+  /** Whether `names` could reach an index outside `shares`, now or after a change. */
+  readonly isLoose: boolean;
+  readonly judged: readonly Judged[];
+}
+
+/** The expression in the path, with the options that it takes out of the URL's parameters. */
+export function wantedBy(call: Call, defaults: Partial<Wanted> = {}): Wanted {
+  const { parameters } = call;
+  parameters.delete('ignore_throttled');
+  const flag = (name: string, absent?: boolean): boolean => asFlag(take(parameters, name), name, absent);
+  const names = call.variables.get('index') ?? take(parameters, 'index');
+  const action = defaults.action ?? call.route.action ?? '';
+  const isChange = mayChange(call.request.method, call.route) && !action.startsWith('indices:data/read/');
+  return {
+    action,
+    expression: isChange && names !== undefined ? changedNames(names) : commaList(names),
+    kinds: defaults.kinds,
+    isChange,
+    expandWildcards: take(parameters, 'expand_wildcards') ?? defaults.expandWildcards,
+    ignoreUnavailable: flag('ignore_unavailable', defaults.ignoreUnavailable),
+    allowNoIndices: flag('allow_no_indices', defaults.allowNoIndices ?? true),
+  };
+}
+
+/** Wildcards narrow to what is granted. A forbidden name throws a 403, and a missing one a 404. */
+export async function resolveTarget(call: EngineCall, wanted: Wanted): Promise<Target> {
+  const { traits } = call.engine;
+  const isLiteral = (part: string): boolean =>
+    part.startsWith('-') && wanted.isChange === true && traits.takesExclusionsLiterally;
+  const expression = wanted.expression.map((part) => (isLiteral(part) ? part : withDateMath(part)));
+  // An alias that was moved a moment ago must not lead a change to its old index.
+  const snapshot = wanted.isChange
+    ? await call.catalog.check()
+    : await snapshotFor(call, expression, isOnData(wanted.action));
+  const { action, expandWildcards, ignoreUnavailable, allowNoIndices, kinds, isChange } = wanted;
+  const options = [action, expandWildcards, ignoreUnavailable, allowNoIndices, kinds, isChange];
+  const key = `${options.join(' ')} ${expression.join('\n')}`;
+  const target = await rememberedTarget(snapshot, call.view, key, () =>
+    decide(call, traits, snapshot, { ...wanted, expression }),
+  );
+  call.trace.judged.push(target.judged);
+  return target;
+}
+
+interface LookUp {
+  /** What a name that does not exist is taken for. `written` is whatever a first write would make of it. */
+  readonly ifMissing?: Resource['kind'] | 'written';
+  /** No other name will be judged, so the catalog need be current for this one alone. */
+  readonly isAlone?: boolean;
+}
+
+/** One name without wildcards. It is not allowed yet: `requireName` decides that. */
+export async function lookUpName(
+  call: EngineCall,
+  typed: string,
+  { ifMissing = 'index', isAlone = false }: LookUp = {},
+): Promise<{ resource: Resource; exists: boolean }> {
+  const name = checkName(withDateMath(typed));
+  if (name.includes('*')) throw malformed(`Invalid index name [${typed}]`, 'invalid_index_name_exception');
+  const snapshot = await snapshotFor(call, [name], isAlone);
+  const known = snapshot.names.get(name);
+  if (known) return { resource: known, exists: true };
+  const kind = ifMissing !== 'written' ? ifMissing : snapshot.becomesStream(name) ? 'data_stream' : 'index';
+  return { resource: unborn(name, kind), exists: false };
+}
+
+export function withDateMath(part: string): string {
+  if (part.startsWith('-<')) return `-${withDateMath(part.slice(1))}`;
+  return part.startsWith('<') ? resolveDateMath(part, new Date()) : part;
+}
+
+function isPlainName(part: string): boolean {
+  return !part.includes('*') && !part.startsWith('-') && part !== '_all';
+}
+
+/** Other actions also judge names outside their expression, such as all members of an index's aliases. */
+function isOnData(action: string): boolean {
+  return action.startsWith('indices:data/');
+}
+
+async function snapshotFor(
+  { catalog }: EngineCall,
+  expression: readonly string[],
+  isScope: boolean,
+): Promise<Snapshot> {
+  const snapshot = await catalog.current(isScope ? expression : undefined);
+  // A name that the catalog lacks may have been made a moment ago, so the engine is asked first.
+  return expression.every((part) => snapshot.names.has(part) || !isPlainName(part))
+    ? snapshot
+    : catalog.check();
+}

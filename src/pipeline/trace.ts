@@ -1,0 +1,33 @@
+import type { Resource } from '../catalog/model.ts';
+import type { Refusal } from '../common/refusal.ts';
+import type { User } from '../identity/model.ts';
+import type { Decision, Share } from '../policy/decision.ts';
+
+export interface Judged {
+  readonly action: string;
+  /** Absent for a cluster action. */
+  readonly resource?: Resource;
+  /** As the user typed it, where that differs from the resource's name. */
+  readonly typed?: string;
+  readonly decision: Decision;
+  /** The rules on each concrete index behind the resource, for reads. */
+  readonly shares?: ReadonlyMap<string, Share>;
+}
+
+/** Filled in as a request goes through. Metrics, the audit log and explanations read it afterwards. */
+export interface Trace {
+  /** The route's first path, which makes a bounded label. */
+  route?: string;
+  user?: User;
+  address?: string;
+  secretParameters?: readonly string[];
+  /** In batches, so that a cached decision on thousands of indices is recorded in one step. */
+  readonly judged: (readonly Judged[])[];
+  /** Of the whole request, or of its items. */
+  readonly refusals: Refusal[];
+  engineMilliseconds: number;
+}
+
+export function newTrace(): Trace {
+  return { judged: [], refusals: [], engineMilliseconds: 0 };
+}

@@ -1,0 +1,45 @@
+import type { IndexInfo, Snapshot } from '../../catalog/model.ts';
+import type { Scope } from '../../catalog/scope.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Allowed, AllowedName } from '../../pipeline/names/allowed.ts';
+import { sightFor } from '../../pipeline/names/sight.ts';
+import { resolveTarget, type Target, type Wanted } from '../../pipeline/names/target.ts';
+import { type AllowedList, shortPathOf } from '../../pipeline/outgoing.ts';
+import type { Sight } from '../../rewrite/sight.ts';
+
+/** The indices that a read runs on, and what the user sees of them. */
+export interface Place {
+  readonly snapshot: Snapshot;
+  readonly sight: Sight;
+  readonly indices: readonly Allowed<IndexInfo>[];
+  readonly names: readonly AllowedName[];
+  /** What reached the indices, where that is shorter than a list of them. */
+  readonly scope?: Scope;
+  /** Undefined when the names must go in a body, and for a search that has already started. */
+  readonly path: AllowedList | undefined;
+  /** The engine's id of the point in time, which takes the place of names. */
+  readonly pit?: string;
+  /** Closed indices among the names are skipped. */
+  readonly ignoreUnavailable?: boolean;
+}
+
+export type Locate = () => Promise<Place>;
+
+/** `inPath` is for requests that can name their indices nowhere else. */
+export function locator(call: EngineCall, wanted: Wanted, inPath = false): Locate {
+  return async () => placeOf(call, await resolveTarget(call, wanted), inPath);
+}
+
+export async function placeOf(call: EngineCall, target: Target, inPath: boolean): Promise<Place> {
+  const { path, isLoose } = inPath ? shortPathOf(target) : target;
+  const { snapshot, indices, names, wanted } = target;
+  return {
+    snapshot,
+    indices,
+    names,
+    path,
+    ignoreUnavailable: wanted.ignoreUnavailable,
+    scope: wanted.expression,
+    sight: await sightFor(call, target, isLoose),
+  };
+}

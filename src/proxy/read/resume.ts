@@ -1,0 +1,74 @@
+/** Scrolls, points in time and async searches: what their sealed ids hold, and how a later request is judged. */
+import { hash } from 'node:crypto';
+import type { IndexInfo } from '../../catalog/model.ts';
+import { SEARCH } from '../../common/actions.ts';
+import { Refusal } from '../../common/refusal.ts';
+import type { Caller } from '../../pipeline/caller.ts';
+import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { isAllowed, requireName } from '../../pipeline/names/allowed.ts';
+import { sightOfShares } from '../../pipeline/names/sight.ts';
+import type { Share } from '../../policy/decision.ts';
+import type { Step } from '../../rewrite/search/aggregations.ts';
+import type { SourceUse } from '../../rewrite/source-form.ts';
+import type { Locate, Place } from './place.ts';
+
+/** What any replica needs in order to go on with a search. */
+export interface Begun {
+  readonly indices: readonly string[];
+  readonly isLoose: boolean;
+  /** Of the permissions that it began under. Absent for a PIT, which is judged afresh at each use. */
+  readonly digest?: string;
+  readonly steps?: readonly Step[];
+  readonly source?: SourceUse;
+}
+
+export function begunAt(call: Caller, { indices, sight }: Place, steps?: readonly Step[]): Begun {
+  const names = indices.map(({ name }) => name);
+  const isLoose = sight.isLoose || names.length === 0;
+  if (steps === undefined) return { indices: names, isLoose };
+  return {
+    indices: names,
+    isLoose,
+    steps,
+    digest: digestOf(
+      call,
+      indices.map((index) => call.view.shareOf(SEARCH, index)),
+    ),
+  };
+}
+
+function digestOf({ view }: Caller, shares: readonly Share[]): string {
+  return hash('sha256', JSON.stringify([view.fingerprint, shares.map(({ key }) => key)]), 'base64url');
+}
+
+export function gone(why: string): Refusal {
+  return new Refusal(404, 'search_context_missing_exception', `No search context found: ${why}`);
+}
+
+/** The place of a search that has begun, as the user may see it now. */
+export function resumer(call: EngineCall, begun: Begun, pit?: string): Locate {
+  const { catalog } = call;
+  return async () => {
+    let snapshot = await catalog.current(begun.indices);
+    if (begun.indices.some((name) => !snapshot.names.has(name))) snapshot = await catalog.check();
+    const found = begun.indices
+      .map((name) => snapshot.names.get(name))
+      .filter((index): index is IndexInfo => index?.kind === 'index');
+    if (found.length < begun.indices.length) throw gone('one of its indices has been deleted');
+    if (begun.digest === undefined)
+      for (const index of found) requireName(call, SEARCH, index, 'the point in time');
+    const shares = new Map(found.map((index) => [index, call.view.shareOf(SEARCH, index)]));
+    // A scroll or an async search has the filter of its start baked in.
+    if (begun.digest !== undefined && begun.digest !== digestOf(call, [...shares.values()])) {
+      throw gone('your permissions have changed since the search began');
+    }
+    return {
+      snapshot,
+      indices: found.filter((index) => isAllowed(index, call.view.onName(SEARCH, index))),
+      names: [],
+      path: undefined,
+      pit,
+      sight: await sightOfShares(call, snapshot, shares, begun.isLoose),
+    };
+  };
+}

@@ -1,0 +1,27 @@
+/** Reads the body of an msearch as the engines do. */
+import { splitLines } from '../../common/ndjson.ts';
+import type { Traits } from '../../engine/traits.ts';
+
+export interface SearchLines {
+  readonly header: Buffer;
+  /** Absent after a last header. */
+  readonly body: Buffer | undefined;
+}
+
+const LF = Buffer.from('\n');
+
+export function readSearches(body: Buffer, { skipsBlankFirstHeader }: Traits): SearchLines[] {
+  const lines = splitLines(body, 'msearch');
+  if (lines[0]?.length === 0 && skipsBlankFirstHeader) lines.shift();
+  if (lines.length % 2 === 1 && !lines.at(-1)?.toString().trim()) lines.pop();
+  return lines.flatMap((header, at) => (at % 2 === 0 ? { header, body: lines[at + 1] } : []));
+}
+
+/** The same searches under other headers. No header is left blank, so the engine pairs the lines as we did. */
+export function withHeaders(body: Buffer, traits: Traits, rewrite: (header: Buffer) => string): Buffer {
+  const lines = readSearches(body, traits).flatMap((search) => [
+    Buffer.from(rewrite(search.header) || '{}'),
+    ...(search.body ? [search.body] : []),
+  ]);
+  return Buffer.concat(lines.flatMap((line) => [line, LF]));
+}
