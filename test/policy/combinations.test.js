@@ -28,6 +28,21 @@ describe('roles that combine to show more than either', () => {
     ['a filter reads an attribute', [{ dls: team('${user.attrs.team}') }, noPay], true],
     ['their patterns overlap', [on('logs-*', red), on('*-prod', noPay)], true],
     ['they have the same regex', [on('/s.+f/', red), on('/s.+f/', noPay)], true],
+    ['one masks a field that the other hides', [{ ...red, masked_fields: ['pay'] }, noPay], true],
+    ['a name fits a pattern', [on('sta*', red), noPay], true],
+    ['a question mark fits a name', [on('staf?', red), on('?????', noPay)], true],
+    ['one has every name', [on('*', red), on('**', noPay)], true],
+    [
+      'their filters read different attributes',
+      [{ dls: team('${user.attrs.a}') }, { dls: team('${user.attrs.b}'), ...noPay }],
+      true,
+    ],
+    [
+      'their filters read the same attribute',
+      [{ dls: team('${user.attrs.a}') }, { dls: team('${user.attrs.a}'), ...noPay }],
+      false,
+    ],
+    ['one hides what the other masks, and has the filter', [{ ...red, ...noPay }, { masked_fields: ['pay'] }], false],
     ['they are on different indices', [on('logs-*', red), noPay], false],
     ['they have the same filter', [red, { ...red, ...noPay }], false],
     [
@@ -51,6 +66,39 @@ describe('roles that combine to show more than either', () => {
     const [{ severity, message, at }] = warningsFor([red, noPay]);
     expect([severity, at.file]).to.deep.equal(['warning', 'sg_roles.yml']);
     expect(message).to.include('for user "ann", roles "r0" and "r1" combine to show "pay"');
+  });
+
+  it('speaks of fields in general when no pattern names them', () => {
+    expect(warningsFor([red, { fls: ['name'] }])[0]).to.include({
+      code: 'combined_roles',
+      message: 'for user "ann", roles "r0" and "r1" combine to show fields on documents for which neither shows it',
+    });
+  });
+
+  it('names a wildcard as it is written', () => {
+    expect(warningsFor([red, { fls: ['~pay?*'] }])[0].message).to.include('to show "pay?*"');
+  });
+
+  it('names a role whose own entries combine', () => {
+    const index_permissions = [red, noPay].map((entry) => on('staff', { ...entry, allowed_actions: ['*'] }));
+    const [{ message }] = warningsFor([{}], { 'sg_roles.yml': { r0: { index_permissions } } });
+    expect(message).to.include('two entries of role "r0" combine');
+  });
+
+  it('tells of each pair once, for the first who holds it', () => {
+    const holding = (...search_guard_roles) => ({ hash: HASH, search_guard_roles });
+    const users = { ann: holding('r0', 'r1'), bob: holding('r0', 'r1', 'r3'), cy: holding('r0', 'r2') };
+    const warnings = warningsFor([red, noPay, noPay, on('other', {})], { 'sg_internal_users.yml': users });
+    expect(warnings.map(({ message }) => message.split(' combine')[0])).to.eql([
+      'for user "ann", roles "r0" and "r1"',
+      'for user "cy", roles "r0" and "r2"',
+    ]);
+  });
+
+  it('also looks at the users that mappings name', () => {
+    const mappings = { r0: { users: ['b*'], backend_roles: ['h*'] }, r1: { users: ['bob'] } };
+    const files = { 'sg_internal_users.yml': {}, 'sg_roles_mapping.yml': mappings };
+    expect(warningsFor([red, noPay], files)[0].message).to.include('for user "bob"');
   });
 
   it('also looks at the backend roles that mappings name', () => {

@@ -51,6 +51,24 @@ describe('decisions on names', () => {
     ],
     ['a grant waits for its capability', [[scope('a', { needs: ['search'] })]], { a: 'missing_capability' }],
     [
+      'a waiting grant of another action is no reason',
+      [[scope('a', { needs: ['edit'], actions: [WRITE] })]],
+      { a: 'missing_privilege' },
+    ],
+    [
+      "a grant on an alias's name gives no way round a deny",
+      [[on('alias', 'ab', { ownNameOnly: true })], { denies: [scope('a')] }],
+      { ab: 'excluded' },
+    ],
+    [
+      'nor round a filter that shows nothing, when another grant reaches the members',
+      [
+        [on('alias', 'ab', { ownNameOnly: true }), on('alias', 'ab')],
+        { requires: [{ indices: names(['a']), filter: tagged(false), origin }] },
+      ],
+      { ab: 'missing_privilege', b: 'allow' },
+    ],
+    [
       'any role may bring that capability',
       [[scope('a', { needs: ['search'] })], { capabilities: ['search'] }],
       { a: 'allow' },
@@ -83,6 +101,25 @@ describe('decisions on names', () => {
     expect(outcome(['a', 'b'], 'ab')).to.equal('allow');
     expect(outcome('.ds-*', 'streams')).to.equal('allow');
     expect(outcome('a', 'ab')).to.equal('missing_privilege');
+  });
+
+  it('names each entry by which the members grant their alias once', () => {
+    const view = viewOf([[scope(['a', 'b'])], [scope('b')]], { membersGrantName: true });
+    expect(view.onName(SEARCH, named('ab')).grantedBy.map(({ role }) => role.name)).to.eql(['r0', 'r1']);
+  });
+
+  it('lets no member grant an alias that is denied', () => {
+    const view = viewOf([[scope('*')], { denies: [on('alias', 'ab')] }], { membersGrantName: true });
+    expect(outcomeOf(view.onName(SEARCH, named('ab')))).to.equal('excluded');
+  });
+
+  it('names an entry once, though it fits both the index and its alias', () => {
+    expect(viewOf([[everything]]).onName(SEARCH, named('a')).grantedBy).to.have.length(1);
+  });
+
+  it('knows a filter that shows nothing from a missing grant', () => {
+    const { reason } = viewOf([[scope('a', { filter: tagged(false) })]]).onName(SEARCH, named('a'));
+    expect(reason).to.eql({ code: 'missing_privilege', isFiltered: true });
   });
 
   it('names the role, and the alias that its grant came through', () => {

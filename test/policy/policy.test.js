@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { cacheCounts } from '../../src/common/counters.ts';
 import { anyPattern } from '../../src/common/pattern.ts';
 import { compilePolicy } from '../../src/policy/policy.ts';
 import {
@@ -65,6 +66,23 @@ describe('the roles of a user', () => {
     });
   }
 
+  const alone = [
+    ['a host', { hosts: ['10.0.0.7'] }],
+    ['a pattern of hosts', { hosts: ['10.*'] }],
+    ['a network', { inNetwork: (address) => address === '10.0.0.7' }],
+  ];
+  for (const [what, lists] of alone) {
+    it(`depends on the address when only ${what} is mapped`, () => {
+      const policy = policyWith({ mappings: [mapping('other', {}), mapping('inside', lists)] });
+      const rolesAt = (address) => policy.viewOf(subject(), address).holder.roles;
+      expect(['10.0.0.7', '192.0.2.1', undefined].map(rolesAt)).to.deep.equal([['inside'], [], []]);
+    });
+  }
+
+  it('leaves out those that are not defined', () => {
+    expect(policyWith().viewOf(subject()).roles).to.deep.equal([]);
+  });
+
   it('never tries a mapping of plain names', () => {
     const untried = (list) => ({ ...list, matches: () => expect.fail('tried') });
     const plain = mappings
@@ -89,6 +107,12 @@ describe('cached views', () => {
     expect(policy.viewOf(user, '10.0.0.1')).to.equal(policy.viewOf(subject(), '10.0.0.2'));
     expect(policy.viewOf(user, '192.0.2.1').holder.roles).to.deep.equal(['by_name']);
     expect(policy.viewOf(user, '10.0.0.1').holder.roles).to.deep.equal(['by_host', 'by_name']);
+  });
+
+  it('count their hits and misses', () => {
+    const [policy, user, before] = [policyWith(), subject(), { ...cacheCounts.get('views') }];
+    for (const each of [user, user, subject()]) policy.viewOf(each);
+    expect(cacheCounts.get('views')).to.deep.equal({ hits: before.hits + 2, misses: before.misses + 1 });
   });
 
   it('are never shared by subjects that differ', () => {

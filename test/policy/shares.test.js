@@ -44,6 +44,11 @@ describe('the documents of a share', () => {
       or(term('x'), term('y')),
     ],
     [
+      'a select may name the alias that the grant came through',
+      [[scope('ab', { levels: ['alias'], pools: ['p'] })], { selects: [rule('x', 'p', ['ab'])] }],
+      term('x'),
+    ],
+    [
       'nested ORs are flattened',
       [[pooled, filtered('z')], { selects: [rule('x', 'p'), rule('y', 'p')] }],
       or(term('x'), term('y'), term('z')),
