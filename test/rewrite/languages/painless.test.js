@@ -59,6 +59,7 @@ describe('fields that a Painless script reads', () => {
     "'a' =~ /a/",
     "1 // '\r + params._source // '\n",
     '1 /* open',
+    '1 // params._source',
     'while (true) {}',
     'if (true) {',
     'int f() { 1 } f()',

@@ -29,7 +29,7 @@ describe('query_string text', () => {
     '*:* a:* _exists_:a _exists_:(a OR "b") a - b',
     'a && b || NOT c AND !d OR +e',
     'a:{TO TO TO] b:["x y" TO "z"]^2.5 c:x^2~1 (d)^10',
-    '> >=1~ ">=1" a> >a*',
+    '> >=1~ ">=1" a>b >a*',
     r`*:* AND \*:* a:/x\/`,
   ];
   for (const text of unchanged) it(`keeps ${text}`, () => expect(rewrite(text).text).to.equal(text));
@@ -109,6 +109,7 @@ describe('query_string text', () => {
     ['[1 TO 2]~', 'unexpected [~]'],
     ['a^1^2', 'unexpected [^]'],
     [r`\u12:x`, 'four hexadecimal digits'],
+    [r`*:/abc\/`, r`unclear where [/abc\/] ends`],
     [r`secret:["a\" TO b]`, r`unclear where ["a\"] ends`],
   ];
   for (const [text, reason] of reasons) {
@@ -125,6 +126,12 @@ describe('query_string text', () => {
 
   it('refuses over a million characters', () => {
     expect(() => rewrite('a'.repeat(1_000_001))).to.throw(Refusal, 'longer than 1000000');
+  });
+
+  it('counts what patterns expand to within that million', () => {
+    const expand = (pattern) => (pattern === '*' ? ['a'.repeat(600_000)] : []);
+    expect(rewrite('>1', { expand }).text).to.have.length(600_005);
+    expect(() => rewrite('>1 OR >2', { expand })).to.throw(Refusal, 'too many fields');
   });
 
   it('takes a bare star for a test of the default field, and a range for a plain term', () => {

@@ -24,6 +24,8 @@ describe('an administrative body', () => {
 
   const choices = [
     ['logs-*', ['logs-a', 'logs-b']],
+    ['*-b', ['logs-b']],
+    ['logs-a', ['logs-a']],
     ['*,-logs-a', ['logs-b', 'hr']],
     ['-logs-a,logs-*', ['logs-a', 'logs-b']],
     ['-hr', []],

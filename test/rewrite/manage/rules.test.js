@@ -47,7 +47,7 @@ describe('a list that fits a pattern', () => {
   const cases = [
     ['a plain name, whatever it subtracts', ['/l.*/', '-/x/'], 'logs', true],
     ['a pattern, by a variable', ['${user.attrs.team?:"x"}-*'], 'red-*', true],
-    ['a pattern, beside a subtraction elsewhere', ['logs-*', '-hr-?', '-/'], 'logs-*', true],
+    ['a pattern, beside a subtraction elsewhere', ['logs-*', 'x*', '-hr-?'], 'logs-*', true],
     ['a pattern, when a regex subtracts', ['logs-*', '-/hr/'], 'logs-*', false],
     ['a pattern, when a variable subtracts', ['logs-*', '-${user.name}'], 'logs-*', false],
     ['a pattern, when a question mark subtracts', ['logs-*', '-l?gs-hr'], 'logs-*', false],

@@ -115,6 +115,13 @@ describe('the lines of a bulk', () => {
     ['another index', ONE, '{"delete":{"_id":"1","_index":"hr"}}', { index: 'hr', id: '1' }],
     ['another operation', ONE, '{"update":{"_id":"2"}}', { operation: 'update', id: '2' }],
     ['another id', ONE, '{"delete":{"_id":"two"}}', { index: 'logs', id: 'two' }],
+    ['an id that ends alike', '{"delete":{"_id":"12"}}', '{"delete":{"_id":"32"}}', { id: '32' }],
+    [
+      'a longer number for an id',
+      '{"delete":{"_id":1,"routing":"r"}}',
+      '{"delete":{"_id":12,"routing":"r"}}',
+      { id: '12' },
+    ],
     [
       'another index after the same start',
       '{"delete":{"_id":"1","_index":"aa"}}',
@@ -131,6 +138,13 @@ describe('the lines of a bulk', () => {
   for (const [what, first, line, expected] of second) {
     it(`may look alike and have ${what}`, () => {
       expect(itemsOf(`${first}\n${line}\n\n`)[1].action).to.include(expected);
+    });
+  }
+
+  for (const shape of ['{"delete":{"_id":"?"}}', '{"delete":{"_index":"a", "_id" : "?", "routing":"r"}}']) {
+    it(`are parsed once if they differ only in the id of ${shape}`, () => {
+      const [first, next] = itemsOf(['one', 'another'].map((id) => `${shape.replace('?', id)}\n`).join(''));
+      expect(next.action).to.include({ id: 'another', options: first.action.options });
     });
   }
 });
@@ -162,13 +176,18 @@ describe('a bulk that is written afresh', () => {
     });
   }
 
+  it('gives each item its own line', () => {
+    const text = '{"delete":{"_id":"1"}}\n{"delete":{"_id":"2"}}\n{"create":{}}\n{}\n';
+    expect(chunksOf(itemsOf(text), { implied: 'logs' })).to.eql([text]);
+  });
+
   it('sends each of some equal lines to its own index', () => {
     const nameOf = ({ source }) => (source.includes('2') ? 'é' : 'logs');
     expect(chunksOf(itemsOf(BODY), { nameOf })).to.eql([sent(1) + sent(2, 'é') + sent(3)]);
   });
 
   it('comes in chunks over the old body too', () => {
-    expect(overwritten(BODY, { implied: 'logs', chunkBytes: 42 })).to.eql([item(1) + item(2), item(3)]);
+    expect(overwritten(BODY + item(4), { implied: 'logs', chunkBytes: 42 })).to.eql([item(1) + item(2), item(3) + item(4)]);
   });
 
   it('overwrites no source when its lines grow', () => {

@@ -27,6 +27,7 @@ describe('the fields that a reindex copies', () => {
     const cases = [
       ['a hidden field, with all below it', staff('~pay'), undefined, PAY],
       ['the same when the whole source is asked for', staff('~pay'), true, PAY],
+      ['the same in a strict mapping', unlisted('strict'), undefined, PAY],
       ['a hidden object', staff('~home'), undefined, ['home', 'home.*', ...EMBEDDINGS]],
       ['a hidden field that is not mapped', staff('~old'), undefined, ['old', 'old.*', ...EMBEDDINGS]],
       ['a wildcard', withMore({}, '~p*'), undefined, ['p*', 'p*.*', ...EMBEDDINGS]],
@@ -49,7 +50,7 @@ describe('the fields that a reindex copies', () => {
     });
 
     it('but never by a rule that would take a clear field too, or that the engine cannot read', () => {
-      for (const fls of [['~home', 'home.city'], ['~/p.y/'], ['~p?y']])
+      for (const fls of [['name', '~home', 'home.city'], ['~/p.y/'], ['~p?y']])
         expect(copied(staff(...fls)).excludes, fls.join()).to.eql(EMBEDDINGS);
     });
   });
