@@ -1,6 +1,8 @@
 import { expect } from 'chai';
+import { forbidden } from '../../src/common/refusal.ts';
 import { findCombinations } from '../../src/policy/combinations.ts';
 import { configOf, HASH } from '../formats/load.js';
+import { names, scope, sourceOf, subject, tagged } from './support.js';
 
 const team = (name) => `{"term": {"team": "${name}"}}`;
 
@@ -31,6 +33,7 @@ describe('roles that combine to show more than either', () => {
     ['one masks a field that the other hides', [{ ...red, masked_fields: ['pay'] }, noPay], true],
     ['a name fits a pattern', [on('sta*', red), noPay], true],
     ['a question mark fits a name', [on('staf?', red), on('?????', noPay)], true],
+    ['a star stands for nothing', [on('x*', red), on('?', noPay)], true],
     ['one has every name', [on('*', red), on('**', noPay)], true],
     [
       'their filters read different attributes',
@@ -42,7 +45,11 @@ describe('roles that combine to show more than either', () => {
       [{ dls: team('${user.attrs.a}') }, { dls: team('${user.attrs.a}'), ...noPay }],
       false,
     ],
-    ['one hides what the other masks, and has the filter', [{ ...red, ...noPay }, { masked_fields: ['pay'] }], false],
+    [
+      'one hides what the other masks, and has the filter',
+      [{ ...red, ...noPay }, { masked_fields: ['pay'] }],
+      false,
+    ],
     ['they are on different indices', [on('logs-*', red), noPay], false],
     ['they have the same filter', [red, { ...red, ...noPay }], false],
     [
@@ -71,7 +78,8 @@ describe('roles that combine to show more than either', () => {
   it('speaks of fields in general when no pattern names them', () => {
     expect(warningsFor([red, { fls: ['name'] }])[0]).to.include({
       code: 'combined_roles',
-      message: 'for user "ann", roles "r0" and "r1" combine to show fields on documents for which neither shows it',
+      message:
+        'for user "ann", roles "r0" and "r1" combine to show fields on documents for which neither shows it',
     });
   });
 
@@ -93,6 +101,28 @@ describe('roles that combine to show more than either', () => {
       'for user "ann", roles "r0" and "r1"',
       'for user "cy", roles "r0" and "r2"',
     ]);
+  });
+
+  it('tells of a pair once, though each lends its fields on one index', () => {
+    const role = (first, second) => [scope('a', first), scope('b', second)];
+    const [filtered, hiding] = [{ filter: tagged('red') }, noPay];
+    const source = sourceOf([role(filtered, hiding), role(hiding, filtered)]);
+    expect(findCombinations(source, [subject({ directRoles: ['r0', 'r1'] })])).to.have.length(1);
+  });
+
+  it('counts a selecting filter on the index, also one that cannot be bound', () => {
+    const bind = () => {
+      throw forbidden('unset');
+    };
+    const warningsUnder = (index, filter) => {
+      const rules = [{ pool: 'p', indices: names([index]), filter }];
+      const selecting = { grants: [scope('a', { pools: ['p'] })], selects: rules, requires: rules };
+      const source = sourceOf([selecting, [scope('a', noPay)]]);
+      return findCombinations(source, [subject({ directRoles: ['r0', 'r1'] })]).length;
+    };
+    expect(warningsUnder('a', tagged('red'))).to.equal(1);
+    expect(warningsUnder('a', { text: 'team', bind })).to.equal(1);
+    expect(warningsUnder('b*', tagged('red'))).to.equal(0);
   });
 
   it('also looks at the users that mappings name', () => {

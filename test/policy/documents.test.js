@@ -15,6 +15,8 @@ describe('documents that are sure to be among others', () => {
     ['some among all', a, true, true],
     ['all among all', true, true, true],
     ['all among some', true, a, false],
+    ['all among none', true, false, false],
+    ['all among those of a filter that cannot be bound', true, forbidden('unset'), false],
     ['some among none', a, false, false],
     ['some among those of a filter that cannot be bound', a, forbidden('unset'), false],
     ['a among b', a, b, false],

@@ -20,6 +20,7 @@ describe('a field pattern', () => {
     covers: [
       ['pay', ['pay', 'pay.iban', 'pay.a.b'], ['payload', 'x.pay']],
       ['*key*', ['api_key', 'name.keyword'], ['name']],
+      ['*pay', ['.pay.iban'], []],
       ['/(a*)*/', ['anything'], []],
     ],
     coversField: [
@@ -60,7 +61,7 @@ describe('the verdict on a field', () => {
     ['such a regex shows nothing', [hiding('/(x*)*/')], 'x', 'hidden'],
     ['a wildcard does not show a multi-field by its suffix', [hiding('*key*')], 'name.keyword', 'hidden'],
     [
-      'an entry that lifts nothing still adds its masks',
+      'an entry that lifts nothing shows no field that another hides',
       [hiding('x'), liftingNothing({ masks: [masked('y')] })],
       'y',
       'hidden',
@@ -111,9 +112,17 @@ describe('all below an object has its verdict', () => {
   const cases = [
     ['when a later pattern overrides those below it', [hiding('~home.street', 'home')], true],
     ['when a later pattern says the same', [hiding('~home', '~home.street')], true],
-    ['when it is hidden, whatever is masked in it', [entry({ fls: ['~home'], masks: [masked('home.x')] })], true],
+    [
+      'when it is hidden, whatever is masked in it',
+      [entry({ fls: ['~home'], masks: [masked('home.x')] })],
+      true,
+    ],
     ['when one entry shows all of it', [hiding('~home.street'), hiding('~pay')], true],
-    ['when an entry without a list masks elsewhere', [hiding('home'), liftingNothing({ masks: [masked('x')] })], true],
+    [
+      'when an entry without a list masks elsewhere',
+      [hiding('home'), liftingNothing({ masks: [masked('x')] })],
+      true,
+    ],
     ['not when a wildcard may hide a part', [hiding('~*street')], false],
     ['not when one entry shows a part', [hiding('name'), hiding('home.city')], false],
     ['not when the other entry hides all of it', [hiding('~home.street'), hiding('~home')], false],
@@ -137,7 +146,9 @@ describe('all below an object has its verdict', () => {
     ['not when one view shows only a part', 'home.city', '~pay', false],
   ];
   for (const [when, first, second, expected] of limited) {
-    it(when, () => expect(fieldsOf([hiding(first)], [hiding(second)]).isUniformBelow('home')).to.equal(expected));
+    it(when, () =>
+      expect(fieldsOf([hiding(first)], [hiding(second)]).isUniformBelow('home')).to.equal(expected),
+    );
   }
 });
 

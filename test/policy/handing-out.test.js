@@ -41,8 +41,10 @@ function judge(cases) {
 }
 
 const role = (patterns, rest) => [scope(patterns, rest)];
+const both = (each) => ({ held: [each], given: [each] });
 const cluster = (...actions) => role('*', { levels: ['cluster'], actions });
-const pipeline = (pattern, action = PUT_PIPELINE) => role(pattern, { levels: ['pipeline'], actions: [action] });
+const pipeline = (pattern, action = PUT_PIPELINE) =>
+  role(pattern, { levels: ['pipeline'], actions: [action] });
 
 describe('handing out actions', () => {
   const grouped = (text, matches) => [{ ...scope('a'), actions: { patterns: [text], matches } }];
@@ -59,6 +61,12 @@ describe('handing out actions', () => {
     {
       what: 'an action that a group of theirs subtracts',
       held: [grouped('*, -(x*)', allBut('x'))],
+      given: [role('a', { actions: ['*'] })],
+      gains: '[x] on some index',
+    },
+    {
+      what: 'an action that a group within a group subtracts',
+      held: [grouped('*, -(y, (x))', (action) => action !== 'x')],
       given: [role('a', { actions: ['*'] })],
       gains: '[x] on some index',
     },
@@ -81,7 +89,6 @@ describe('handing out actions', () => {
 
 describe('handing out changes that rules bind', () => {
   const isLea = ({ holder }) => holder.name === 'lea';
-  const both = (each) => ({ held: [each], given: [each] });
   const deleting = role('a', { actions: [DELETE] });
   const needsAttribute = (view) => {
     if (isLea(view)) throw forbidden('needs [team]');
@@ -89,11 +96,26 @@ describe('handing out changes that rules bind', () => {
   };
   judge([
     { what: 'pipelines, when no rule binds them', ...both(cluster('cluster:*')) },
-    { what: 'pipelines, when a rule binds them alone', ...both(cluster('cluster:*')), hasRules: isLea, gains: PUT_PIPELINE },
+    {
+      what: 'pipelines, when a rule binds them alone',
+      ...both(cluster('cluster:*')),
+      hasRules: isLea,
+      gains: PUT_PIPELINE,
+    },
     { what: 'pipelines, when a rule binds both', ...both(cluster('cluster:*')), hasRules: () => true },
     { what: 'reading pipelines under a rule', ...both(pipeline('*', 'get')), hasRules: isLea },
-    { what: 'what their write filter keeps them from', ...both(deleting), isHeldBack: isLea, gains: DOCUMENTS },
-    { what: 'the same if the filter needs an attribute', ...both(deleting), isHeldBack: needsAttribute, gains: DOCUMENTS },
+    {
+      what: 'what their write filter keeps them from',
+      ...both(deleting),
+      isHeldBack: isLea,
+      gains: DOCUMENTS,
+    },
+    {
+      what: 'the same if the filter needs an attribute',
+      ...both(deleting),
+      isHeldBack: needsAttribute,
+      gains: DOCUMENTS,
+    },
     { what: 'what a write filter keeps both from', ...both(deleting), isHeldBack: () => true },
     {
       what: 'changes to an index that they are denied to read',
@@ -157,8 +179,23 @@ describe('handing out documents and fields', () => {
     { what: "the index of anyone's name", held: [role('ann')], given: [own], to: STRANGER, gains: NO },
     { what: "the same for their own name's", held: [own], given: [own], to: STRANGER, gains: NO },
     { what: 'the same within all names', held: [role('*')], given: [own], to: STRANGER },
+    { what: 'a variable whose value is not known', ...both(role('${user.attrs.team}')), gains: NO },
+    {
+      what: "an index by the name of the user's role, which they hold",
+      held: [role('web')],
+      given: [
+        {
+          name: 'web',
+          grants: role([], { names: { ...names(['web']), patternsFor: ({ roles }) => roles } }),
+        },
+      ],
+    },
     { what: 'the name of an alias', held: [], given: [onAlias({ ownNameOnly: true })], gains: 'some alias' },
-    { what: 'the name of an alias that they hold', held: [onAlias()], given: [onAlias({ ownNameOnly: true })] },
+    {
+      what: 'the name of an alias that they hold',
+      held: [onAlias()],
+      given: [onAlias({ ownNameOnly: true })],
+    },
     {
       what: 'the members of an alias whose name alone they hold',
       held: [onAlias({ ownNameOnly: true })],
@@ -175,21 +212,29 @@ describe('handing out documents and fields', () => {
 });
 
 const snapshot = await buildSnapshot({
-  indices: [{ name: 'web' }, { name: 'hr' }, { name: 'app' }],
+  indices: [{ name: 'web' }, { name: 'hr' }, { name: 'app' }, { name: 'shop' }],
   aliases: [
     { name: 'all', members: ['web', 'hr'] },
     { name: 'more', members: ['app'] },
+    { name: 'red', members: ['shop'], narrows: true, queries: ['{"term":{"tag":"red"}}'] },
   ],
 });
 
 describe('handing out an alias that exists', () => {
-  const members = ['app', 'web', 'hr'].map((name) => snapshot.names.get(name));
+  const members = ['app', 'web', 'hr', 'shop'].map((name) => snapshot.names.get(name));
   const all = role('all', { levels: ['alias'] });
   const denying = (pattern) => ({ held: [{ grants: all, denies: role(pattern) }], given: [all], members });
   judge([
     { what: 'it when one member is denied to them', ...denying('hr'), gains: NO },
     { what: 'it when a pattern denies them every member', ...denying('???'), gains: NO },
     { what: 'it when another index is denied to them', ...denying('app') },
+    {
+      what: 'it without the filter that they are kept within',
+      held: [role('*', { levels: ['alias'], withinAlias: true })],
+      given: [role('*', { levels: ['alias'] })],
+      members,
+      gains: DOCUMENTS,
+    },
   ]);
 });
 
@@ -197,8 +242,19 @@ describe('handing out roles that they may grant', () => {
   const needing = { name: 'reader', grants: role('a', { needs: ['search'] }) };
   const others = [needing, { name: 'searcher', capabilities: ['search'] }];
   judge([
-    { what: 'what two of them give together', held: [{ mayGrant: ['reader', 'searcher'] }], others, given: [role('a')] },
-    { what: 'the same with one of them', held: [{ mayGrant: ['reader'] }], others, given: [role('a')], gains: NO },
+    {
+      what: 'what two of them give together',
+      held: [{ mayGrant: ['reader', 'searcher'] }],
+      others,
+      given: [role('a')],
+    },
+    {
+      what: 'the same with one of them',
+      held: [{ mayGrant: ['reader'] }],
+      others,
+      given: [role('a')],
+      gains: NO,
+    },
     { what: 'a role that does not exist', held: [{ mayGrant: ['gone'] }], given: [{ mayGrant: ['gone'] }] },
     {
       what: 'what one of them gives and another denies',
@@ -219,10 +275,26 @@ describe('handing out quotas', () => {
   judge([
     { what: 'an equal quota', held: [own(3)], given: [own(3)] },
     { what: 'shared quotas that add up to theirs', held: [own(5)], given: [shared(2), shared(3)] },
-    { what: 'shared quotas that add up to more', held: [own(4)], given: [shared(2), shared(3)], gains: SEARCHES },
-    { what: 'a shared quota beside an unlimited one', held: [own(4)], given: [shared(2), shared(0)], gains: SEARCHES },
+    {
+      what: 'shared quotas that add up to more',
+      held: [own(4)],
+      given: [shared(2), shared(3)],
+      gains: SEARCHES,
+    },
+    {
+      what: 'a shared quota beside an unlimited one',
+      held: [own(4)],
+      given: [shared(2), shared(0)],
+      gains: SEARCHES,
+    },
     { what: 'the roles that everyone has', held: [own(3)], given: [{ name: 'all' }], common: ['all'] },
-    { what: 'one more without a quota', held: [own(3)], given: [{ name: 'all' }, {}], common: ['all'], gains: SEARCHES },
+    {
+      what: 'one more without a quota',
+      held: [own(3)],
+      given: [{ name: 'all' }, {}],
+      common: ['all'],
+      gains: SEARCHES,
+    },
   ]);
 });
 

@@ -73,9 +73,11 @@ describe('the roles of a user', () => {
   ];
   for (const [what, lists] of alone) {
     it(`depends on the address when only ${what} is mapped`, () => {
-      const policy = policyWith({ mappings: [mapping('other', {}), mapping('inside', lists)] });
-      const rolesAt = (address) => policy.viewOf(subject(), address).holder.roles;
-      expect(['10.0.0.7', '192.0.2.1', undefined].map(rolesAt)).to.deep.equal([['inside'], [], []]);
+      for (const others of [[], [mapping('other', {})]]) {
+        const policy = policyWith({ mappings: [...others, mapping('inside', lists)] });
+        const rolesAt = (address) => policy.viewOf(subject(), address).holder.roles;
+        expect(['10.0.0.7', '192.0.2.1', undefined].map(rolesAt)).to.deep.equal([['inside'], [], []]);
+      }
     });
   }
 

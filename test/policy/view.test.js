@@ -8,7 +8,7 @@ const everything = (rest) => scope('*', { levels: ['cluster', ...KINDS], actions
 const searching = (...defaults) => viewOf(defaults.map((pattern) => ({ defaultIndices: names([pattern]) })));
 
 describe('a view', () => {
-  it("searches the default indices of any of its roles, or everything if there are none", () => {
+  it('searches the default indices of any of its roles, or everything if there are none', () => {
     expect([...'abc'].filter(searching('a', 'b').defaultIndices)).to.eql(['a', 'b']);
     expect(viewOf([[scope('a')]]).defaultIndices).to.equal(undefined);
   });
@@ -30,7 +30,9 @@ describe('a view', () => {
   });
 
   it("is no administrator's under a role's mask that nothing lifts", () => {
-    expect(viewOf([[everything({ liftsNothing: true })], { masks: [masked('x')] }]).isAdministrator).to.equal(false);
+    expect(viewOf([[everything({ liftsNothing: true })], { masks: [masked('x')] }]).isAdministrator).to.equal(
+      false,
+    );
   });
 
   it('says which entry allows a cluster action, whatever names that has', () => {
@@ -83,7 +85,11 @@ describe('a view that is cut to another', () => {
 
   it("is an administrator's only if both are", () => {
     const reader = viewOf([[scope('a')]]);
-    const views = [cutTo(administrator, administrator), cutTo(administrator, reader), cutTo(reader, administrator)];
+    const views = [
+      cutTo(administrator, administrator),
+      cutTo(administrator, reader),
+      cutTo(reader, administrator),
+    ];
     expect(views.map(({ isAdministrator }) => isAdministrator)).to.eql([true, false, false]);
   });
 
@@ -100,7 +106,8 @@ describe('a view that is cut to another', () => {
   ];
   for (const [own, other, seconds] of spans) {
     it(`may search a span of ${seconds} s under limits of ${own} and ${other}`, () => {
-      const spanning = (windowSeconds) => viewOf([{ grants: [scope('a')], limits: { windowSeconds } }], { logs });
+      const spanning = (windowSeconds) =>
+        viewOf([{ grants: [scope('a')], limits: { windowSeconds } }], { logs });
       const { window } = cutTo(spanning(own), spanning(other)).shareOf(SEARCH, named('a'));
       expect(window).to.eql({ field: 'at', seconds });
     });
@@ -108,7 +115,9 @@ describe('a view that is cut to another', () => {
 
   it('has no field rules where it has no documents', () => {
     const view = cutTo(viewOf([[scope('a', { fls: ['~x'] })]]), viewOf([]));
-    expect(view.shareOf(SEARCH, named('a'))).to.include({ documents: false }).and.not.have.property('fields');
+    expect(view.shareOf(SEARCH, named('a')))
+      .to.include({ documents: false })
+      .and.not.have.property('fields');
   });
 
   it('can be cut again', () => {

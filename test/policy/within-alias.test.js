@@ -13,6 +13,7 @@ const { names } = await buildSnapshot({
     { name: 'archive', members: ['old', 'new'] },
     { name: 'red', members: ['old', 'new', 's'], narrows: true, queries: [text('red'), true, text('s')] },
     { name: 'blue', members: ['old', 'new'], narrows: true, queries: [text('blue'), false] },
+    { name: 'direct', members: ['.ds-s-1'], narrows: true, queries: [text('red')] },
     { name: 'events', members: ['s'] },
   ],
 });
@@ -40,7 +41,9 @@ describe('a grant that stays within its alias', () => {
   for (const [alias, action, members] of reaches) {
     it(`gives ${action} on ${alias} and [${members}]`, () => {
       const view = viewOf([[within(alias)]]);
-      const allowed = [alias, ...MEMBERS].filter((name) => view.onName(action, names.get(name)).kind === 'allow');
+      const allowed = [alias, ...MEMBERS].filter(
+        (name) => view.onName(action, names.get(name)).kind === 'allow',
+      );
       expect(allowed).to.eql([alias, ...members]);
     });
   }
@@ -50,6 +53,7 @@ describe('a grant that stays within its alias', () => {
     ["what the alias's filter does", within('red'), 'old', term('red')],
     ['all of a member that the alias does not filter', within('red'), 'new', true],
     ['nothing of a member whose filter is not known', within('blue'), 'new', false],
+    ['nothing of a backing index whose stream has no filter there', within('direct'), '.ds-s-1', false],
     ["a backing index by its stream's filter", within('red'), '.ds-s-1', term('s')],
     [
       'what any of its aliases does',
@@ -70,7 +74,7 @@ describe('a grant that stays within its alias', () => {
   for (const [what, grant, index, expected] of shows) {
     it(`shows ${what}`, () => {
       const { documents } = viewOf([[grant]]).shareOf(SEARCH, names.get(index));
-      expect(plain(documents.toQuery?.() ?? documents)).to.eql(expected);
+      expect(typeof expected === 'boolean' ? documents : plain(documents.toQuery())).to.eql(expected);
     });
   }
 

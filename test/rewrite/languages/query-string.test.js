@@ -11,7 +11,12 @@ const LEAVES = {
   'a b': ['gone'],
   '-': ['gone'],
 };
-const PATTERNS = { 'odd*': ['OR', '1 /'], 'star*': ['star*s'], '_e*': ['_exists_'], 'plain*': ['a1.b@c', 'ORDER', 'FLOOR', '.a'] };
+const PATTERNS = {
+  'odd*': ['OR', '1 /'],
+  'star*': ['star*s'],
+  '_e*': ['_exists_'],
+  'plain*': ['a1.b@c', 'ORDER', 'FLOOR', '.a'],
+};
 const fields = {
   rename: (name) => (['secret', 'masked', '_exists_'].includes(name) ? 'gone' : name),
   expand: (pattern) => PATTERNS[pattern] ?? ['ab', 'ac'],

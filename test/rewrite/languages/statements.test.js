@@ -19,6 +19,8 @@ const SQL = {
     ['SELECT EXTRACT(SELECT x FROM a), f(x FROM b), EXTRACT(x y FROM c)', 'a b c'],
     ['SELECT EXTRACT(SELECT FROM a), EXTRACT(x JOIN b)', 'a b'],
     [r`SELECT "a\b""c", 'd\e', ${'`f\\g``h`'} FROM a`, 'a'],
+    ['SELECT FROM a', 'a'],
+    ['SELECT * FROM select', 'select'],
     ['SELECT 1 -- FROM b\r\nFROM a', 'a'],
   ],
   refuses: [
@@ -44,6 +46,7 @@ const SQL = {
     ['SELECT 1 // FROM secret', '// from secret'],
     ['SELECT 1 -- x\r FROM secret', '-- x\r from secret'],
     [r`SELECT "a\" FROM secret`, r`"a\" from secret`],
+    [r`SELECT "a\" FROM secret " FROM a`, r`"a\" from secret " from a`],
     ['SELECT `a\\` FROM secret', '`a\\` from secret'],
   ],
 };
@@ -64,7 +67,7 @@ const LANGUAGES = {
       ['source=a | appendcol override=(x in [ source=b ]) [ head 1 ]', 'a b'],
       ["source=a | where query_string([x], 'y') or simple_query_string([x, y], 'z')", 'a'],
       ["source=a | where multi_match([source=b], 'y')", 'a b'],
-      ['source=a // | lookup b\n| head 1 /* a comment */', 'a'],
+      ['source=a // | lookup b.\n| head 1 /* a comment */', 'a'],
     ],
     refuses: [
       ['multisearch', 'multisearch'],
@@ -72,6 +75,7 @@ const LANGUAGES = {
       ['multisearch (source=a)', '('],
       ['describe source=a', 'describe'],
       ['search 1source=a', 'search'],
+      ['source-source=a', 'source-source'],
       ['search source=a 1index=secret', '1index'],
       ['search source=a x-source=secret', 'x-source'],
       ['search source=a x.source-source=secret', 'x.source-source'],
@@ -102,6 +106,7 @@ const LANGUAGES = {
       ['FROM a | EVAL x = f(FROM b)', 'a b'],
       ['FROM a | WHERE x IN (rows, 1) AND y IN (parts) AND inner(ts, 1) AND (ts > 4 / 2)', 'a'],
       ['FROM a | WHERE x IN (f(ts, 1), (row))', 'a'],
+      ['FROM a | WHERE (ts > 1) | ENRICH hosts WITH x', 'a'],
       ['FROM a | LOOKUP JOIN b ON x IN (FROM c)', 'a c'],
       ['FROM a | EVAL `b``c` = """d "e""""" /* FROM f */ // FROM g\n| LIMIT 1', 'a'],
     ],

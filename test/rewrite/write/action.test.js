@@ -11,7 +11,12 @@ describe('an action line', () => {
   const url = { routing: 'r', pipeline: 'p', requiresAlias: true };
   const own = { _index: 'a', _id: 7, routing: 's', pipeline: 'q', require_alias: 'false' };
   const read = [
-    ['has nothing by default', { index: {} }, {}, { id: undefined, pipeline: undefined, requiresAlias: false }],
+    [
+      'has nothing by default',
+      { index: {} },
+      {},
+      { id: undefined, pipeline: undefined, requiresAlias: false },
+    ],
     ['takes from the URL what it does not say', { create: {} }, url, { index: 'logs', ...url }],
     ['takes it for a null too', { index: { _index: null, routing: null } }, url, { index: 'logs', ...url }],
     [
@@ -44,8 +49,18 @@ describe('an action line', () => {
   const source = { source: true };
   const written = [
     ['its options', { index: options }, {}, { index: options }],
-    ["the URL's _source in an update", { update: { _id: 1 } }, source, { update: { _id: '1', _source: true } }],
-    ['its own _source', { update: { _id: 1, _source: false } }, source, { update: { _id: '1', _source: false } }],
+    [
+      "the URL's _source in an update",
+      { update: { _id: 1 } },
+      source,
+      { update: { _id: '1', _source: true } },
+    ],
+    [
+      'its own _source',
+      { update: { _id: 1, _source: false } },
+      source,
+      { update: { _id: '1', _source: false } },
+    ],
     ['no _source in another operation', { index: {} }, source, { index: {} }],
     ['no _source unasked', { update: { _id: 1 } }, {}, { update: { _id: '1' } }],
     ['neither its index nor op_type', { index: { _index: 'a', op_type: 'index' } }, {}, { index: {} }],
@@ -187,7 +202,10 @@ describe('a bulk that is written afresh', () => {
   });
 
   it('comes in chunks over the old body too', () => {
-    expect(overwritten(BODY + item(4), { implied: 'logs', chunkBytes: 42 })).to.eql([item(1) + item(2), item(3) + item(4)]);
+    expect(overwritten(BODY + item(4), { implied: 'logs', chunkBytes: 42 })).to.eql([
+      item(1) + item(2),
+      item(3) + item(4),
+    ]);
   });
 
   it('overwrites no source when its lines grow', () => {

@@ -58,7 +58,10 @@ describe('the fields that a reindex copies', () => {
   describe('are listed', () => {
     const derived = {
       mappings: {
-        properties: { name: { type: 'text', fields: { raw: keyword } }, nick: { type: 'alias', path: 'name' } },
+        properties: {
+          name: { type: 'text', fields: { raw: keyword } },
+          nick: { type: 'alias', path: 'name' },
+        },
         runtime: { shout: { ...keyword, script: 'emit("x")' } },
       },
       fls: ['~/pay/'],
@@ -74,7 +77,12 @@ describe('the fields that a reindex copies', () => {
       ['when a masked field is not among them', maskedPay, ['name'], ['name']],
       ['for an allow-list, an object by its name alone', staff('name', 'home'), undefined, ['name', 'home']],
       ['for an allow-list, with its unmapped names', staff('n*', 'tag'), undefined, ['name', 'tag']],
-      ['for an allow-list that leaves out nothing mapped', withMore({}, 'name', 'pay'), true, ['name', 'pay']],
+      [
+        'for an allow-list that leaves out nothing mapped',
+        withMore({}, 'name', 'pay'),
+        true,
+        ['name', 'pay'],
+      ],
       ['for an allow-list with an exception', staff('~home', 'home.city'), undefined, ['home.city']],
       ['for an allow-list, without what it takes back', staff('name', 'x', '~x*'), undefined, ['name']],
       ['for a regex', withMore({}, '~/p.y/'), undefined, ['name']],
@@ -136,6 +144,7 @@ describe('the fields that a reindex copies', () => {
       ['a field that only one index hides', [staff('~pay'), staff('~name')], ['pay'], part('pay')],
       ['keys that the mapping skips', unlisted(false), undefined, 'fields that are not mapped'],
       ['the same by a pattern', unlisted('false'), ['name', 'x*'], 'fields that are not mapped'],
+      ['the same unless templates map them', unlisted('false_allow_templates'), true, 'are not mapped'],
       ['the same by a name with a backslash', unlisted(false), ['a\\b'], 'fields that are not mapped'],
       ['the same in one index of two', [staff('~pay'), unlisted(false)], true, 'fields that are not mapped'],
       ['a flat object with a hidden key', labels(flattened, '~labels.secret'), undefined, part('labels')],
