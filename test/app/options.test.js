@@ -79,7 +79,7 @@ describe('the options of serve', () => {
   });
 
   it('are all in the manual', () => {
-    const manual = readFileSync(new URL('../../docs/guides/operations.md', import.meta.url), 'utf8');
+    const manual = readFileSync(new URL('../../docs/reference/commands.md', import.meta.url), 'utf8');
     for (const { long } of addFlags(new Command()).options) expect(manual).to.include(`\`${long}`);
   });
 });
