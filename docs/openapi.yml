@@ -440,7 +440,7 @@ paths:
 
   /_searchwarden/store:
     get:
-      summary: The state of the store; see store.md
+      summary: The state of the store; see docs/guides/store.md
       x-action: searchwarden:admin/manage
       responses:
         '200': { $ref: '#/components/responses/Store' }
@@ -498,7 +498,7 @@ paths:
 
   /_searchwarden/tail:
     get:
-      summary: The documents that become searchable, as server-sent events; see tail.md
+      summary: The documents that become searchable, as server-sent events; see docs/guides/tail.md
       parameters:
         - { name: index, in: query, schema: { type: string } }
         - { name: q, in: query, schema: { type: string } }
@@ -902,7 +902,7 @@ paths:
 
   /_searchwarden/guance/rules/list:
     get:
-      summary: The data access rules; see guance.md
+      summary: The data access rules; see docs/reference/guance.md
       x-action: searchwarden:admin/manage
       responses:
         '200':
@@ -1091,7 +1091,7 @@ paths:
 
   /_searchwarden/console/session:
     get:
-      summary: Whether the cookie holds a session that has not expired; see console.md
+      summary: Whether the cookie holds a session that has not expired; see docs/guides/console.md
       security: []
       responses:
         '200': { $ref: '#/components/responses/Session' }
@@ -1243,7 +1243,10 @@ components:
       { type: object, description: Whether each may be written, additionalProperties: { type: boolean } }
     Limits: { type: object, description: 0 is unlimited, additionalProperties: { type: number } }
     Entry:
-      { type: object, description: 'As in the file of its type; see roles.md, and sign-in.md for blocks' }
+      {
+        type: object,
+        description: 'As in the file of its type; see docs/reference/roles.md, and docs/reference/sign-in.md for blocks',
+      }
     Resource:
       type: object
       additionalProperties: false

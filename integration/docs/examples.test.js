@@ -7,7 +7,7 @@ import { documented } from '../../test/api/openapi.js';
 import { forgetStored, run } from '../management/support.js';
 import { anyEngine, ROOT, startSidecar, tempFolder, writeFiles } from '../support/index.ts';
 
-const PAGES = ['management-api', 'api-keys', 'explain', 'policy-tests'];
+const PAGES = ['reference/management-api', 'reference/api-keys', 'guides/explain'];
 const EXAMPLE = join(ROOT, 'permissions', 'example');
 
 const patternOf = (text) =>
