@@ -113,6 +113,11 @@ function optionRow(option: Option, note: string | undefined): string[] {
   return [code(option.flags), help, preset ? code(preset) : '', notes.filter(Boolean).join('. ')];
 }
 
+function tableOfFilledColumns(rows: readonly string[][]): string {
+  const filled = (cells: string[]): string[] => cells.filter((_, at) => rows.some((row) => row[at]));
+  return table(filled(['Argument or flag', 'Meaning', 'Default', 'Notes']), rows.map(filled));
+}
+
 function sectionOf(command: Command, { example, notes = {}, after }: Extras): string[] {
   const stale = Object.keys(notes).find((flag) => !command.options.some(({ long }) => long === flag));
   if (stale) throw new Error(`${command.name()} has a note for ${stale}, but no such flag`);
@@ -127,7 +132,7 @@ function sectionOf(command: Command, { example, notes = {}, after }: Extras): st
     `## ${command.name()}`,
     block('sh', example),
     `${command.description().replace(/^./, (first) => first.toUpperCase())}.`,
-    ...(rows.length > 0 ? [table(['Argument or flag', 'Meaning', 'Default', 'Notes'], rows)] : []),
+    ...(rows.length > 0 ? [tableOfFilledColumns(rows)] : []),
     ...after,
   ];
 }
