@@ -1,5 +1,4 @@
 import { expect } from 'chai';
-import { cutTo } from '../../src/policy/delegation.ts';
 import { isRestricted } from '../../src/policy/shares.ts';
 import { KINDS, masked, named, names, outcomeOf, scope, SEARCH, tagged, viewOf } from './support.js';
 
@@ -71,14 +70,14 @@ describe('a view that is cut to another', () => {
   ];
   for (const [what, granting, ask] of levels) {
     it(`has only the ${what} of both`, () => {
-      const view = cutTo(viewOf([[granting('a', 'b')]]), viewOf([[granting('b', 'c')]]));
+      const view = viewOf([[granting('a', 'b')]]).limitedBy(viewOf([[granting('b', 'c')]]));
       expect([...'abcd'].filter((name) => ask(view, name).kind === 'allow')).to.eql(['b']);
     });
   }
 
   it('keeps its own reasons', () => {
     const own = viewOf([{ name: 'own', grants: [scope('a')], denies: [scope('b')] }]);
-    const view = cutTo(own, viewOf([[scope('a')]]));
+    const view = own.limitedBy(viewOf([[scope('a')]]));
     expect(view.onName(SEARCH, named('a')).grantedBy[0].role.name).to.equal('own');
     expect(outcomeOf(view.onName(SEARCH, named('b')))).to.equal('excluded');
   });
@@ -86,16 +85,16 @@ describe('a view that is cut to another', () => {
   it("is an administrator's only if both are", () => {
     const reader = viewOf([[scope('a')]]);
     const views = [
-      cutTo(administrator, administrator),
-      cutTo(administrator, reader),
-      cutTo(reader, administrator),
+      administrator.limitedBy(administrator),
+      administrator.limitedBy(reader),
+      reader.limitedBy(administrator),
     ];
     expect(views.map(({ isAdministrator }) => isAdministrator)).to.eql([true, false, false]);
   });
 
   it("searches its own default indices, or else the other's", () => {
-    expect([...'ab'].filter(cutTo(searching('a'), searching('b')).defaultIndices)).to.eql(['a']);
-    expect([...'ab'].filter(cutTo(searching(), searching('b')).defaultIndices)).to.eql(['b']);
+    expect([...'ab'].filter(searching('a').limitedBy(searching('b')).defaultIndices)).to.eql(['a']);
+    expect([...'ab'].filter(searching().limitedBy(searching('b')).defaultIndices)).to.eql(['b']);
   });
 
   const spans = [
@@ -108,20 +107,20 @@ describe('a view that is cut to another', () => {
     it(`may search a span of ${seconds} s under limits of ${own} and ${other}`, () => {
       const spanning = (windowSeconds) =>
         viewOf([{ grants: [scope('a')], limits: { windowSeconds } }], { logs });
-      const { window } = cutTo(spanning(own), spanning(other)).shareOf(SEARCH, named('a'));
+      const { window } = spanning(own).limitedBy(spanning(other)).shareOf(SEARCH, named('a'));
       expect(window).to.eql({ field: 'at', seconds });
     });
   }
 
   it('has no field rules where it has no documents', () => {
-    const view = cutTo(viewOf([[scope('a', { fls: ['~x'] })]]), viewOf([]));
+    const view = viewOf([[scope('a', { fls: ['~x'] })]]).limitedBy(viewOf([]));
     expect(view.shareOf(SEARCH, named('a')))
       .to.include({ documents: false })
       .and.not.have.property('fields');
   });
 
   it('can be cut again', () => {
-    const view = cutTo(cutTo(administrator, administrator), viewOf([[scope('a')]]));
+    const view = administrator.limitedBy(administrator).limitedBy(viewOf([[scope('a')]]));
     expect([...'ab'].map((name) => view.onName(SEARCH, named(name)).kind)).to.eql(['allow', 'deny']);
   });
 });
