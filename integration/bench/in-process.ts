@@ -1,12 +1,12 @@
 // The figures that need no server: loading roles, and filtering replies.
 import assert from 'node:assert/strict';
 import { readMapping } from '../../src/catalog/mapping.ts';
-import { indicesOf, unborn } from '../../src/catalog/snapshot.ts';
+import { indicesOf, hypothetical } from '../../src/catalog/snapshot.ts';
 import { SEARCH } from '../../src/common/actions.ts';
 import { Editor, parseReply } from '../../src/common/json-edit.ts';
 import { createLog } from '../../src/observe/log.ts';
 import { filterSearch, searchFilter } from '../../src/rewrite/reply/search.ts';
-import { type Sight, sightOf } from '../../src/rewrite/sight.ts';
+import { type Access, accessOf } from '../../src/rewrite/access.ts';
 import { LivePermissions } from '../../src/store/permissions.ts';
 import { writeFiles } from '../support/index.ts';
 import { permissionFiles } from './built.ts';
@@ -36,7 +36,7 @@ export async function replyFiltering(): Promise<void> {
   const roles = { sha: maskedBy('SHA-256'), regex: maskedBy('/[.@][a-z0-9.]+$/::***') };
   const permissions = await open(writeFiles(permissionFiles(roles)));
   const mapping = readMapping('logs', parseReply(Buffer.from(JSON.stringify(MAPPINGS))));
-  const indices = indicesOf(unborn('logs'));
+  const indices = indicesOf(hypothetical('logs'));
   // So many people that hardly a value repeats.
   const pages = times(PAGES, (at) => searchReply('logs', at * 500, 500, 2 ** 24));
 
@@ -44,8 +44,8 @@ export async function replyFiltering(): Promise<void> {
     const subject = { name, backendRoles: [], directRoles: [name], attributes: {} };
     const view = permissions.current.policy.viewOf(subject);
     const parts = indices.map((index) => ({ index, mapping, share: view.shareOf(SEARCH, index) }));
-    const sight = sightOf(parts, false, () => false);
-    const sample = filtered(sight, searchReply('logs', 0, 1)).toString();
+    const access = accessOf(parts, false, () => false);
+    const sample = filtered(access, searchReply('logs', 0, 1)).toString();
     assert(sample.includes('"email"') && !sample.includes('"card"'), sample);
     assert.equal(sample.includes('@example.test'), name === 'reader', sample);
     const megabytes = pages.reduce((sum, page) => sum + page.length, 0) / 1e6;
@@ -54,7 +54,7 @@ export async function replyFiltering(): Promise<void> {
     const rounds = times(WARM_UP_PASSES + PASSES, () => {
       for (const [at, copy] of copies.entries()) pages[at]?.copy(copy);
       const start = process.cpuUsage();
-      for (const page of copies) filtered(sight, page);
+      for (const page of copies) filtered(access, page);
       const { user, system } = process.cpuUsage(start);
       return (1e6 * megabytes) / (user + system);
     });
@@ -74,9 +74,9 @@ export async function replyFiltering(): Promise<void> {
   await permissions.close();
 }
 
-function filtered(sight: Sight, reply: Buffer): Buffer {
+function filtered(access: Access, reply: Buffer): Buffer {
   const editor = new Editor(reply);
-  filterSearch(editor, searchFilter(sight, { steps: [], typedKeys: false, text: () => '' }));
+  filterSearch(editor, searchFilter(access, { steps: [], typedKeys: false, text: () => '' }));
   const output = editor.output();
   assert(output instanceof Buffer, 'a stream would put off the copying');
   return output;

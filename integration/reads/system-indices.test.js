@@ -5,7 +5,7 @@ import { eachEngine, startSidecar, uniquePrefix, usersFile } from '../support/in
 
 eachEngine('system indices', (engine) => {
   const p = uniquePrefix('system');
-  const [jobs, queries, unborn] = [
+  const [jobs, queries, hypothetical] = [
     `.opendistro-ism-${p}jobs`,
     `top_queries-${p}1`,
     `.opendistro-ism-${p}new`,
@@ -78,20 +78,20 @@ eachEngine('system indices', (engine) => {
     'a lookup': [`POST /${own}/_search`, lookup],
     'a write': [`PUT /${jobs}/_doc/2`, {}],
     'a write through an alias': [`PUT /${door}/_doc/2`, {}],
-    'a first write': [`PUT /${unborn}/_doc/1`, {}],
-    'a new index': [`PUT /${unborn}`],
+    'a first write': [`PUT /${hypothetical}/_doc/1`, {}],
+    'a new index': [`PUT /${hypothetical}`],
     'an alias over one': [`PUT /${jobs}/_alias/${p}second`],
-    'an alias with such a name': [`PUT /${own}/_alias/${unborn}`],
+    'an alias with such a name': [`PUT /${own}/_alias/${hypothetical}`],
     'a clone of one': [`POST /${jobs}/_clone/${p}clone`],
-    'a clone to such a name': [`POST /${own}/_clone/${unborn}`],
-    'a rollover to such a name': [`POST /${p}rolling/_rollover/${unborn}`],
-    'a restore to such a name': [restore, renamed(own, unborn)],
+    'a clone to such a name': [`POST /${own}/_clone/${hypothetical}`],
+    'a rollover to such a name': [`POST /${p}rolling/_rollover/${hypothetical}`],
+    'a restore to such a name': [restore, renamed(own, hypothetical)],
     'a transform': transform(jobs),
     'a transform by date math': transform(`<${jobs}>`),
     'a transform through an alias': transform(door),
     ...(engine.name === 'opensearch' && {
       'a reindex from one': ['POST /_reindex', { source: { index: jobs }, dest: { index: own } }],
-      'a reindex into one': ['POST /_reindex', { source: { index: own }, dest: { index: unborn } }],
+      'a reindex into one': ['POST /_reindex', { source: { index: own }, dest: { index: hypothetical } }],
     }),
   };
   for (const [title, request] of Object.entries(refused)) {
@@ -124,7 +124,7 @@ eachEngine('system indices', (engine) => {
   });
 
   it('fails their items alone', async () => {
-    const items = [own, unborn].flatMap((_index) => [{ index: { _index } }, {}]);
+    const items = [own, hypothetical].flatMap((_index) => [{ index: { _index } }, {}]);
     const { json } = await ask('wide', 'POST /_bulk', items);
     expect(json.items.map(({ index }) => index.status)).to.eql([201, 403]);
   });

@@ -30,13 +30,13 @@ export function plain(value: Json): unknown {
   return isMap(value) ? Object.fromEntries(Array.from(value, ([key, item]) => [key, plain(item)])) : value;
 }
 
-export async function readBody<T>(call: ApiCall, schema: z.ZodType<T>): Promise<T> {
+export async function readBodyAs<T>(call: ApiCall, schema: z.ZodType<T>): Promise<T> {
   const bytes = await call.bytes();
   if (bytes.length === 0) throw malformed('the request needs a body');
-  return checked(schema, plain(parseJson(bytes, call.services.options.maxJsonDepth)));
+  return validated(schema, plain(parseJson(bytes, call.services.options.maxJsonDepth)));
 }
 
-export function checked<T>(schema: z.ZodType<T>, value: unknown): T {
+export function validated<T>(schema: z.ZodType<T>, value: unknown): T {
   const { data, error } = schema.safeParse(value);
   if (!error) return data;
   const faults = error.issues.map(({ path, message }) => `[${path.join('.') || 'body'}] ${message}`);

@@ -26,7 +26,7 @@ import {
   requireInPerson,
   revoke,
 } from '../store/api-keys.ts';
-import { mayManage, OWN, plainReply, readBody } from './bodies.ts';
+import { mayManage, OWN, plainReply, readBodyAs } from './bodies.ts';
 
 const MAX_JSON = 65_536;
 const UNITS: Record<string, number> = {
@@ -104,12 +104,12 @@ async function create(
 
 async function createOwn(call: ApiCall): Promise<Reply> {
   requireInPerson(call.user, 'create API keys');
-  return create(call, await readBody(call, keySchema), call.user);
+  return create(call, await readBodyAs(call, keySchema), call.user);
 }
 
 async function grant(call: ApiCall): Promise<Reply> {
   requireInPerson(call.user, 'grant API keys');
-  const { username, password, api_key: asked } = await readBody(call, grantSchema);
+  const { username, password, api_key: asked } = await readBodyAs(call, grantSchema);
   const { user } = await call.permissions.authenticator.checkPassword(username, password, call.request);
   return create(call, asked, user, { name: call.user.name, domain: call.user.domain });
 }
@@ -164,7 +164,7 @@ async function list(call: ApiCall): Promise<Reply> {
 }
 
 async function invalidate(call: ApiCall): Promise<Reply> {
-  const choice = await readBody(call, choiceSchema);
+  const choice = await readBodyAs(call, choiceSchema);
   if (!Object.values(choice).some(Boolean))
     throw malformed('name the keys by [ids], [name], [username], [realm_name] or [owner]');
   const [now, before]: [string[], string[]] = [[], []];

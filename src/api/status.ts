@@ -1,7 +1,7 @@
 import { TENANT_READ, TENANT_WRITE } from '../common/actions.ts';
 import type { ApiCall } from '../pipeline/call.ts';
 import { jsonReply, type Reply } from '../pipeline/reply.ts';
-import type { Incoming } from '../pipeline/request.ts';
+import type { IncomingRequest } from '../pipeline/request.ts';
 import { type ApiRow, type OpenRow, rows } from '../pipeline/route.ts';
 import type { ApiServices } from '../pipeline/services.ts';
 import { OPEN, OWN } from './bodies.ts';
@@ -35,7 +35,7 @@ function authinfo(call: ApiCall): Reply {
   });
 }
 
-function health({ url }: Incoming, { catalog, store }: ApiServices): Reply {
+function health({ url }: IncomingRequest, { catalog, store }: ApiServices): Reply {
   const mode = /[?&]mode=lenient(&|$)/.test(url) ? 'lenient' : 'strict';
   const isUp = mode === 'lenient' || (catalog.isReady && store.isLoaded);
   const body = { message: isUp ? null : 'Not initialized', mode, status: isUp ? 'UP' : 'DOWN' };

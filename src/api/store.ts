@@ -12,7 +12,7 @@ import type { Reply } from '../pipeline/reply.ts';
 import { type ApiRow, rows } from '../pipeline/route.ts';
 import { apiKeys } from '../store/api-keys.ts';
 import { INDICES, stopIfDryRun } from '../store/documents.ts';
-import { checked, MANAGED, plainReply, readBody } from './bodies.ts';
+import { MANAGED, plainReply, readBodyAs, validated } from './bodies.ts';
 
 const IF_THERE = [['ignore_unavailable', 'true']] as const;
 
@@ -40,7 +40,7 @@ function open(call: EngineCall): Promise<EngineReply> {
 }
 
 function remove(call: Call): Promise<EngineReply> {
-  const { part } = checked(partSchema, { part: call.variable('part') });
+  const { part } = validated(partSchema, { part: call.variable('part') });
   return call.send({
     method: 'DELETE',
     path: pathTo([requireStoreIndices(call)[part]], ''),
@@ -50,7 +50,7 @@ function remove(call: Call): Promise<EngineReply> {
 
 /** The engine restores only over a closed index. */
 async function restore(call: ApiCall): Promise<EngineReply> {
-  const { repository, snapshot } = await readBody(call, backupSchema);
+  const { repository, snapshot } = await readBodyAs(call, backupSchema);
   const { entries, records } = requireStoreIndices(call);
   const names = [entries, records];
   try {

@@ -23,7 +23,7 @@ const REST_FACTOR = 100;
  * What requests need of the catalog. Without an engine, a fixed snapshot serves. Where a scope is given, the
  * snapshot may be older for all other names.
  */
-export interface Names {
+export interface CatalogReader {
   /** The snapshot to decide by. It is a promise only when the last one is stale. */
   current(scope?: Scope): Snapshot | Promise<Snapshot>;
   /** Asks the engine now. The snapshot is the same object if nothing has changed. */
@@ -45,7 +45,7 @@ interface Known {
 }
 
 /** Follows the engine's indices, aliases and data streams by polling the cluster state's version. */
-export class Catalog implements Names {
+export class Catalog implements CatalogReader {
   readonly #look = coalesce(() => this.#follow(false));
   readonly #list = coalesce(() => (this.#lastListing = this.#follow(true)));
   readonly #reader: StateReader;

@@ -99,11 +99,11 @@ export function indicesOf(resource: Resource): readonly IndexInfo[] {
 }
 
 /** What a name that does not exist is judged as. */
-export function unborn<Kind extends Resource['kind'] = 'index'>(
+export function hypothetical<Kind extends Resource['kind'] = 'index'>(
   name: string,
   kind?: Kind,
 ): Resource & { kind: Kind };
-export function unborn(name: string, kind: Resource['kind'] = 'index'): Resource {
+export function hypothetical(name: string, kind: Resource['kind'] = 'index'): Resource {
   if (kind === 'index') return { kind, name, hidden: false, closed: false, aliases: [] };
   if (kind === 'alias') return { kind, name, hidden: false, members: [], indices: [] };
   return { kind, name, hidden: false, aliases: [], indices: [] };

@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { readersOf } from '../api/explain/access.ts';
+import { dryRunOf } from '../api/explain/dry-run.ts';
 import { explanationOf, withoutMappings } from '../api/explain/explanation.ts';
-import { rehearse } from '../api/explain/rehearse.ts';
 import { callerFor, type Described } from '../api/explain/subject.ts';
 import { explanationText, readersText } from '../api/explain/text.ts';
 import { StartError } from '../common/start-error.ts';
@@ -92,7 +92,7 @@ async function explain(request: string[], options: Options, given: Services): Pr
     : options.body;
   const caller = await callerFor(described(options), permissions, traitsOf(services.engine.product));
   const full = explanationOf(
-    await rehearse(
+    await dryRunOf(
       (own) => serveSignedIn(services, own),
       services,
       caller,

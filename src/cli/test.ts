@@ -5,7 +5,7 @@ import { Command } from 'commander';
 import { StartError } from '../common/start-error.ts';
 import type { Problem } from '../formats/model.ts';
 import { formatProblem } from '../formats/problems.ts';
-import { placeIn, validate } from '../formats/validate.ts';
+import { locationIn, validate } from '../formats/validate.ts';
 import { parseDocument } from '../formats/yaml.ts';
 import type { Services } from '../pipeline/services.ts';
 import { type Outcome, runTests, testFileSchema } from './offline/policy-test.ts';
@@ -29,7 +29,7 @@ async function runFile(
   );
   const document = parseDocument({ name, bytes }, report);
   const file =
-    problems.length === 0 && validate(testFileSchema, document.value ?? {}, placeIn(document, report));
+    problems.length === 0 && validate(testFileSchema, document.value ?? {}, locationIn(document, report));
   if (!file) return [{ name: 'is a valid test file', failures: problems.map(formatProblem) }];
   return (await runTests(file, services, hasEngine)).map((outcome, at) => {
     const { line } = document.originOf(['tests', at]);

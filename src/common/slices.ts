@@ -1,4 +1,4 @@
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as yieldToRequests } from 'node:timers/promises';
 
 const SLICE_MILLISECONDS = 1;
 const ITEMS_BETWEEN_LOOKS = 32;
@@ -11,7 +11,7 @@ export async function inSlices<Item>(items: Iterable<Item>, visit: (item: Item) 
     const visiting = visit(item);
     if (visiting instanceof Promise) await visiting;
     if (++count % ITEMS_BETWEEN_LOOKS !== 0 || performance.now() - start < SLICE_MILLISECONDS) continue;
-    await breathe();
+    await yieldToRequests();
     start = performance.now();
   }
 }

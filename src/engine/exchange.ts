@@ -120,8 +120,10 @@ export class Exchange implements Dispatcher.DispatchHandler {
     const isSafe = !wasSent || (repeatable && !(body instanceof Readable) && this.#stream === undefined);
     const next = isSafe ? this.#cluster.pick(this.#failed) : undefined;
     if (next) return this.#attempt(next);
-    const doubt = wasSent && !repeatable ? '; the request may or may not have been applied' : '';
-    this.#fail(isTimeout(error) ? hung(doubt) : unavailable(`the engine cannot be reached${doubt}`));
+    const noteUnmapped = wasSent && !repeatable ? '; the request may or may not have been applied' : '';
+    this.#fail(
+      isTimeout(error) ? hung(noteUnmapped) : unavailable(`the engine cannot be reached${noteUnmapped}`),
+    );
   }
 
   #attempt(upstream: Upstream): void {

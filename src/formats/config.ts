@@ -10,7 +10,7 @@ import { withoutJoinedSecrets } from './secrets.ts';
 import { type Settings, settingsSchema } from './settings.ts';
 import { compileSignIn, SIGN_IN_FILES } from './sign-in/index.ts';
 import { narrowUserLists } from './slips/user-lists.ts';
-import { dotted, placeIn, validate } from './validate.ts';
+import { dotted, locationIn, validate } from './validate.ts';
 
 export interface Loaded {
   /** Absent when any problem is an error. */
@@ -37,10 +37,13 @@ export function compileConfig(documents: readonly Document[], earlier: readonly 
       found.push({ ...problem, message: withoutJoinedSecrets(problem.message) });
   };
 
-  for (const document of documents) reviewRegexes(placeIn(document, report));
+  for (const document of documents) reviewRegexes(locationIn(document, report));
   const narrowed = documents
     .filter(({ name }) => name === SETTINGS_FILE || SIGN_IN_FILES.includes(name))
-    .map((document) => ({ ...document, value: narrowUserLists(document.value, placeIn(document, report)) }));
+    .map((document) => ({
+      ...document,
+      value: narrowUserLists(document.value, locationIn(document, report)),
+    }));
   const settings = readSettings(narrowed, report);
   const signIn = compileSignIn(narrowed, report);
   const { roles: logRoles, logs } = compileLogRoles(documents, report);
@@ -64,7 +67,7 @@ export function compileConfig(documents: readonly Document[], earlier: readonly 
 function readSettings(documents: readonly Document[], report: Report): Settings {
   const document = documents.find(({ name }) => name === SETTINGS_FILE);
   const settings =
-    document && validate(dotted(settingsSchema), document.value ?? {}, placeIn(document, report));
+    document && validate(dotted(settingsSchema), document.value ?? {}, locationIn(document, report));
   return settings ?? settingsSchema.parse({});
 }
 

@@ -3,7 +3,7 @@ import { isIgnoredFile, isKnownFile, unusedFile, VARS_FILE } from './files.ts';
 import type { Document, Report, SourceFile, Surroundings } from './model.ts';
 import { hashPasswords } from './search-guard/users.ts';
 import { substitute } from './substitute.ts';
-import { placeIn } from './validate.ts';
+import { locationIn } from './validate.ts';
 import { parseDocument } from './yaml.ts';
 
 /** Decodes and parses the files that we have a use for, substitutes their variables, and reports the others. */
@@ -24,7 +24,7 @@ export function readDocuments(
   const substituted = (document: Document, vars?: unknown): unknown =>
     document.stored || !document.name.endsWith('.yml')
       ? document.value
-      : substitute(placeIn(document, report), watched, vars);
+      : substitute(locationIn(document, report), watched, vars);
 
   const varsDocument = parsed.find(({ name }) => name === VARS_FILE);
   const vars = varsDocument && substituted(varsDocument);
@@ -36,7 +36,7 @@ export function readDocuments(
   for (const document of parsed.filter(({ stored }) => !stored)) {
     if (present.has(document.name)) {
       const message = `${document.name} exists both as .yml and as .yaml`;
-      placeIn(document, report).error('duplicate_file', message, 'merge the two');
+      locationIn(document, report).error('duplicate_file', message, 'merge the two');
     }
     present.add(document.name);
   }

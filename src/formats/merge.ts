@@ -50,15 +50,15 @@ export function mergeRoles(
 export function checkReferences(references: readonly Reference[], roles: ReadonlyMap<string, Role>): void {
   references
     .filter(({ role }) => !roles.has(role))
-    .forEach(({ role, place }, index) => {
+    .forEach(({ role, where }, index) => {
       const names = index < MAX_SUGGESTIONS ? [...roles.keys()] : [];
       const clashing = names.filter((name) => name.endsWith(`:${role}`));
       const meant = clashing.length > 0 ? clashing : [nearest(role, names) ?? []].flat();
       const hint =
         meant.length > 0 ? `did you mean "${meant.join('" or "')}"?` : 'define the role, or remove this';
       // Deleting a role through the API must not make the whole policy invalid.
-      const widens = !place.document.stored && meant.some((name) => takesAway(roles.get(name)));
-      place[widens ? 'error' : 'warn']('unknown_role', `there is no role "${role}"`, hint);
+      const widens = !where.document.stored && meant.some((name) => takesAway(roles.get(name)));
+      where[widens ? 'error' : 'warn']('unknown_role', `there is no role "${role}"`, hint);
     });
 }
 

@@ -3,24 +3,24 @@ import { isRegex } from '../common/pattern.ts';
 import { compileRegex, ifEqual, PatternError, UnequalPattern } from '../common/regex.ts';
 import type { Path } from './model.ts';
 import { isSecretKey } from './secrets.ts';
-import { isRecord, type Place } from './validate.ts';
+import { isRecord, type Location } from './validate.ts';
 
 const MASKED_WHOLLY = '***';
 /** Settings that hold a regex without slashes. */
 const BARE = ['pattern', 'internalProxies'];
 
-function warn(place: Place, { message, hint }: UnequalPattern, effect: string): void {
-  place.warn('unequal_regex', `the regex cannot be matched as in Java, since ${message}; ${effect}`, hint);
+function warn(where: Location, { message, hint }: UnequalPattern, effect: string): void {
+  where.warn('unequal_regex', `the regex cannot be matched as in Java, since ${message}; ${effect}`, hint);
 }
 
 /** A mask that replaces matches, pair after pair. Throws a PatternError on a pair that is malformed. */
 export function regexMask(
-  pairs: readonly (readonly [pattern: string, replacement: string, place: Place])[],
+  pairs: readonly (readonly [pattern: string, replacement: string, where: Location])[],
 ): (value: string) => string {
-  const steps = pairs.map(([pattern, replacement, place]) =>
+  const steps = pairs.map(([pattern, replacement, where]) =>
     ifEqual(
       () => compileRegex(pattern).replacer(replacement),
-      (fault) => void warn(place, fault, `each value is masked wholly, as ${MASKED_WHOLLY}`),
+      (fault) => void warn(where, fault, `each value is masked wholly, as ${MASKED_WHOLLY}`),
     ),
   );
   if (!steps.every((step) => step !== undefined)) return () => MASKED_WHOLLY;
@@ -32,7 +32,7 @@ export function regexMask(
 }
 
 /** Warns of the name and field patterns of a whole file, since most are compiled where no line is known. */
-export function reviewRegexes(file: Place): void {
+export function reviewRegexes(file: Location): void {
   const review = (text: string, path: Path): void => {
     const [name = ''] = path.includes('masked_fields') ? text.split('::') : [text];
     const unsigned = name.replace(/^[-~!]/, '');

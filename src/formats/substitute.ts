@@ -11,14 +11,14 @@ import {
   plainText,
 } from './expression.ts';
 import type { Surroundings } from './model.ts';
-import { isRecord, type Place } from './validate.ts';
+import { isRecord, type Location } from './validate.ts';
 
 const ANY = /#\{|\$\{env/;
 const INLINE = /\$\{(env|envbc|envbase64)\.(\w+)(?::-([^}]*))?\}/g;
 const SOURCES = ['env', 'var', 'file', 'json_file'];
 
 /** `vars` is the content of `sg_config_vars.yml`. Substituted text is not searched again. */
-export function substitute(root: Place, surroundings: Surroundings, vars: unknown): unknown {
+export function substitute(root: Location, surroundings: Surroundings, vars: unknown): unknown {
   if (!ANY.test(root.document.text)) return root.document.value;
   const pipes: Pipes = new Map([
     ...COMMON_PIPES,
@@ -63,15 +63,15 @@ export function substitute(root: Place, surroundings: Surroundings, vars: unknow
       return kind === 'env' ? value : decode(Buffer.from(value, 'base64'));
     });
 
-  const walk = (value: unknown, place: Place): unknown => {
-    if (Array.isArray(value)) return value.map((item, index) => walk(item, place.at(index)));
+  const walk = (value: unknown, where: Location): unknown => {
+    if (Array.isArray(value)) return value.map((item, index) => walk(item, where.at(index)));
     if (isRecord(value)) {
       const members = new Map<string, unknown>();
       for (const [written, member] of Object.entries(value)) {
-        const key = plainText(walk(written, place.at(written)));
+        const key = plainText(walk(written, where.at(written)));
         if (members.has(key))
-          place.at(written).error('duplicate_key', `"${written}" is set twice`, 'keep one');
-        members.set(key, walk(member, place.at(written)));
+          where.at(written).error('duplicate_key', `"${written}" is set twice`, 'keep one');
+        members.set(key, walk(member, where.at(written)));
       }
       return Object.fromEntries(members);
     }
@@ -84,7 +84,7 @@ export function substitute(root: Place, surroundings: Surroundings, vars: unknow
       if (!(error instanceof PatternError || error instanceof EncodingError)) throw error;
       const message =
         error instanceof EncodingError ? `what a variable holds ${error.message}` : error.message;
-      place.error('invalid_variable', message, 'provide the value, or write a fallback after ":-"');
+      where.error('invalid_variable', message, 'provide the value, or write a fallback after ":-"');
       return value;
     }
   };

@@ -12,7 +12,7 @@ type Issue = z.core.$ZodIssue;
 type Schema = z.core.$ZodType;
 
 /** One value of a document, for reporting what is wrong with it. */
-export class Place {
+export class Location {
   readonly document: Document;
   readonly path: Path;
   readonly #report: Report;
@@ -34,8 +34,8 @@ export class Place {
     );
   }
 
-  at(...steps: Path): Place {
-    return new Place(this.document, this.#report, this.path.concat(steps));
+  at(...steps: Path): Location {
+    return new Location(this.document, this.#report, this.path.concat(steps));
   }
 
   error(code: string, message: string, hint: string): void {
@@ -52,28 +52,28 @@ export class Place {
   }
 }
 
-export function placeIn(document: Document, report: Report, path: Path = []): Place {
-  return new Place(document, report, path);
+export function locationIn(document: Document, report: Report, path: Path = []): Location {
+  return new Location(document, report, path);
 }
 
 /** The value as the schema reads it, or undefined once every fault in it is reported. */
-export function validate<T>(schema: z.ZodType<T>, value: unknown, place: Place): T | undefined {
+export function validate<T>(schema: z.ZodType<T>, value: unknown, where: Location): T | undefined {
   const result = schema.safeParse(value);
   if (result.success) return result.data;
   // Asking for the input slows zod down, so only a failure does.
   for (const issue of schema.safeParse(value, { reportInput: true }).error?.issues ?? []) {
-    reportIssue(issue, schema, place);
+    reportIssue(issue, schema, where);
   }
   return undefined;
 }
 
 /** Runs a step that compiles patterns, and reports a bad one. */
-export function tryPattern<T>(place: Place, compile: () => T): T | undefined {
+export function tryPattern<T>(where: Location, compile: () => T): T | undefined {
   try {
     return compile();
   } catch (error) {
     if (!(error instanceof PatternError)) throw error;
-    place.error('invalid_pattern', error.message, 'see the syntax in docs/reference/roles.md');
+    where.error('invalid_pattern', error.message, 'see the syntax in docs/reference/roles.md');
     return undefined;
   }
 }
@@ -150,11 +150,11 @@ export function dotted<T>(schema: z.ZodType<T>): z.ZodType<T> {
 const HEADERS = ['_sg_meta', '_meta'];
 
 /** A document's top-level members without its header, which may only name this `type`. */
-export function bodyOf(place: Place, type: string): Record<string, unknown> {
-  const { value, file } = place.document;
+export function bodyOf(where: Location, type: string): Record<string, unknown> {
+  const { value, file } = where.document;
   if (value == null) return {};
   if (!isRecord(value)) {
-    place.error(
+    where.error(
       'invalid_value',
       `${file} must hold a map, not ${describe(value)}`,
       'write "name: value" lines',
@@ -165,16 +165,16 @@ export function bodyOf(place: Place, type: string): Record<string, unknown> {
     type: z.literal(type).optional(),
     config_version: z.literal([2, '2']).optional(),
   });
-  for (const key of HEADERS) validate(header.nullish(), value[key], place.at(key));
+  for (const key of HEADERS) validate(header.nullish(), value[key], where.at(key));
   return Object.fromEntries(Object.entries(value).filter(([key]) => !HEADERS.includes(key)));
 }
 
-function reportIssue(issue: Issue, root: Schema, base: Place): void {
+function reportIssue(issue: Issue, root: Schema, base: Location): void {
   const path = issue.path as Path;
-  const place = base.at(...path);
-  const subject = place.path.length === 0 ? place.document.file : `"${pathText(place.path)}"`;
+  const where = base.at(...path);
+  const subject = where.path.length === 0 ? where.document.file : `"${pathText(where.path)}"`;
   const stray =
-    issue.code === 'invalid_type' ? strayTextHint(place.document.text, place.origin.line) : undefined;
+    issue.code === 'invalid_type' ? strayTextHint(where.document.text, where.origin.line) : undefined;
   if (issue.code === 'unrecognized_keys') {
     const known = keysAt(root, path);
     for (const key of issue.keys) {
@@ -183,32 +183,32 @@ function reportIssue(issue: Issue, root: Schema, base: Place): void {
         known.some(isSecretKey) && !looksLikeSetting(key, issue.input?.[key]) && !isMisspelt(key, known);
       if (mayBeSecret) {
         const message = `${subject} has an unknown key, which is not shown since it may be part of a secret`;
-        place
+        where
           .at(key)
           .errorWithoutKey('unknown_key', message, 'write "key: value", with quotes around a secret');
-      } else place.at(key).error('unknown_key', `${subject} has no setting "${key}"`, hint);
+      } else where.at(key).error('unknown_key', `${subject} has no setting "${key}"`, hint);
     }
   } else if (issue.code === 'invalid_union' && fittingBranch(issue.errors)) {
     for (const inner of fittingBranch(issue.errors) ?? []) {
       reportIssue({ ...inner, path: [...path, ...inner.path] }, root, base);
     }
-  } else if (issue.code === 'invalid_type' && issue.input === undefined && place.path.length === 0) {
-    place.error('missing_value', `${subject} is empty`, 'save it again, or remove it');
+  } else if (issue.code === 'invalid_type' && issue.input === undefined && where.path.length === 0) {
+    where.error('missing_value', `${subject} is empty`, 'save it again, or remove it');
   } else if (issue.code === 'invalid_type' && issue.input === undefined) {
-    place.error('missing_key', `${subject} is missing`, stray ?? `add "${path.at(-1)}"`);
+    where.error('missing_key', `${subject} is missing`, stray ?? `add "${path.at(-1)}"`);
   } else if (issue.code === 'invalid_type' && issue.input === null) {
-    place.error('missing_value', `${subject} has no value`, 'give it one, or remove the key');
+    where.error('missing_value', `${subject} has no value`, 'give it one, or remove the key');
   } else if (issue.code === 'invalid_type') {
     const wanted = KINDS[issue.expected] ?? `a ${issue.expected}`;
     const hint = wanted === 'text' ? 'put the value in quotes' : 'check the value and its indentation';
     const message = `${subject} must be ${wanted}, not ${describe(issue.input)}`;
-    place.error('invalid_value', message, stray ?? hint);
+    where.error('invalid_value', message, stray ?? hint);
   } else if (issue.code === 'invalid_value') {
     const values = issue.values.map(String);
     const hint = didYouMean(String(issue.input), values, 'choose one of these');
-    place.error('invalid_value', `${subject} must be ${[...new Set(values)].join(' or ')}`, hint);
+    where.error('invalid_value', `${subject} must be ${[...new Set(values)].join(' or ')}`, hint);
   } else {
-    place.error('invalid_value', `${subject} is not valid: ${issue.message}`, 'correct the value');
+    where.error('invalid_value', `${subject} is not valid: ${issue.message}`, 'correct the value');
   }
 }
 

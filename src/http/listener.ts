@@ -8,9 +8,9 @@ import type { SecureContextOptions } from 'node:tls';
 import { malformed, Refusal } from '../common/refusal.ts';
 import { type Address, urlOf } from './address.ts';
 import { expressApp } from './express.ts';
-import { Connection, Visit, type VisitOptions } from './visit.ts';
+import { Connection, HttpRequest, type RequestOptions } from './request.ts';
 
-export interface ListenerOptions extends VisitOptions {
+export interface ListenerOptions extends RequestOptions {
   readonly maxHeaderSize: number;
   /** In seconds, as are the next two. */
   readonly stallTimeout: number;
@@ -66,7 +66,7 @@ export class Listener {
   }
 
   get requestsInProgress(): number {
-    return this.#connections.values().reduce((sum, { visits }) => sum + visits.size, 0);
+    return this.#connections.values().reduce((sum, { requests }) => sum + requests.size, 0);
   }
 
   /** For connections made from now on. */
@@ -89,7 +89,8 @@ export class Listener {
     // The server's own `close` also drops replies that are ended but not yet sent, and stops timing uploads.
     NetServer.prototype.close.call(this.server);
     do {
-      for (const { visits } of this.#connections.values()) for (const visit of visits) visit.windDown();
+      for (const { requests } of this.#connections.values())
+        for (const current of requests) current.windDown();
       await sleep(50);
     } while (this.requestsInProgress > 0);
     this.server.closeAllConnections();
@@ -97,9 +98,9 @@ export class Listener {
 
   #accept(request: http.IncomingMessage, response: http.ServerResponse): void {
     const connection = this.#connections.get(request.socket) ?? this.#track(request.socket);
-    const visit = new Visit(request, response, connection, this.#options);
-    if (!this.server.listening) visit.windDown();
-    void visit.serve();
+    const current = new HttpRequest(request, response, connection, this.#options);
+    if (!this.server.listening) current.windDown();
+    void current.serve();
   }
 
   #track(socket: Socket): Connection {
@@ -107,28 +108,28 @@ export class Listener {
     this.#connections.set(socket, connection);
     socket.on('close', () => {
       this.#connections.delete(socket);
-      for (const visit of connection.visits) visit.close();
+      for (const current of connection.requests) current.close();
     });
     return connection;
   }
 
-  #visitsOn(socket: Socket): Visit[] {
-    return [...(this.#connections.get(socket)?.visits ?? [])];
+  #requestsOn(socket: Socket): HttpRequest[] {
+    return [...(this.#connections.get(socket)?.requests ?? [])];
   }
 
   /** Silence is the client's fault only while we wait for it to send or to read. */
   #onSilence(socket: Socket): void {
-    const visit = this.#visitsOn(socket).at(-1);
+    const current = this.#requestsOn(socket).at(-1);
     if (socket.writableLength > 0) socket.destroy();
-    else if (visit?.body.isArriving && !socket.isPaused()) visit.breakOff(SLOW_BODY);
-    else if (visit) return;
+    else if (current?.body.isArriving && !socket.isPaused()) current.breakOff(SLOW_BODY);
+    else if (current) return;
     else if (this.#connections.has(socket) || socket.bytesRead === 0) socket.destroy();
     else refuse(socket, SLOW_HEAD);
   }
 
   #onClientError(error: NodeJS.ErrnoException, socket: Socket): void {
     if (socket.writableEnded) return;
-    const visit = this.#visitsOn(socket).at(-1);
+    const current = this.#requestsOn(socket).at(-1);
     const isSlow = error.code === 'ERR_HTTP_REQUEST_TIMEOUT';
     const isOurs = isSlow || error.code?.startsWith('HPE_');
     if (!isOurs || !socket.writable || socket.bytesRead === 0) return void socket.destroy();
@@ -139,7 +140,7 @@ export class Listener {
             'too_long_http_header_exception',
           )
         : malformed(`the request is not valid HTTP: ${error.message}`);
-    if (visit) visit.breakOff(isSlow ? SLOW_BODY : invalid);
+    if (current) current.breakOff(isSlow ? SLOW_BODY : invalid);
     else refuse(socket, isSlow ? SLOW_HEAD : invalid);
   }
 }

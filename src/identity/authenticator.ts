@@ -7,7 +7,7 @@ import { mayImpersonate } from '../policy/delegation.ts';
 import { credentialText, headerText, parseBasic } from './credentials.ts';
 import { digest, digestOfUser } from './digest.ts';
 import { SignInDomain, type Success } from './domain.ts';
-import type { Asker, Authenticator, Presented, SignedIn, User } from './model.ts';
+import type { Asker, Authenticator, RequestHead, SignedIn, User } from './model.ts';
 import { isBlocked } from './name-blocks.ts';
 import { createScreen } from './network.ts';
 import { SignInRefusal } from './refusals.ts';
@@ -61,13 +61,13 @@ class Chain implements Authenticator {
     this.#cache = new LRUCache({ maxSize: signIn.cache.size, sizeCalculation: () => 1 });
   }
 
-  authenticate(request: Presented): SignedIn | Promise<SignedIn> {
+  authenticate(request: RequestHead): SignedIn | Promise<SignedIn> {
     return this.#signIn(request, this.#domains, impersonated(request));
   }
 
-  async checkPassword(name: string, password: string, request: Presented): Promise<SignedIn> {
+  async checkPassword(name: string, password: string, request: RequestHead): Promise<SignedIn> {
     const pair = name.includes(':') ? '' : Buffer.from(`${name}:${password}`).toString('base64');
-    const asBasic: Presented = {
+    const asBasic: RequestHead = {
       url: request.url,
       headers: { ...request.headers, authorization: `Basic ${pair}` },
       address: request.address,
@@ -95,7 +95,7 @@ class Chain implements Authenticator {
     return user && this.#remember(key, { user, expires: Infinity }).user;
   }
 
-  admit(user: User, request: Presented): SignedIn {
+  admit(user: User, request: RequestHead): SignedIn {
     const from = this.#addressesOf(request);
     this.#refuseBlocked(user);
     if (impersonated(request) !== undefined) {
@@ -110,7 +110,7 @@ class Chain implements Authenticator {
   }
 
   #signIn(
-    request: Presented,
+    request: RequestHead,
     domains: readonly SignInDomain[],
     target: string | undefined,
   ): SignedIn | Promise<SignedIn> {
@@ -143,7 +143,7 @@ class Chain implements Authenticator {
     });
   }
 
-  async #tryEach(domains: readonly SignInDomain[], request: Presented, from: Addresses): Promise<Success> {
+  async #tryEach(domains: readonly SignInDomain[], request: RequestHead, from: Addresses): Promise<Success> {
     const asker: Asker = { client: clientOf(request, from), onSuccess: [], faults: new Set() };
     let trouble: Refusal | undefined;
     let hadSecret = false;
@@ -192,7 +192,7 @@ class Chain implements Authenticator {
     return { ...user, impersonator: caller.name };
   }
 
-  #addressesOf(request: Presented): Addresses {
+  #addressesOf(request: RequestHead): Addresses {
     const from = this.#screen(request);
     if (!from.isAdmitted) {
       throw new SignInRefusal('BLOCKED_IP', 403, `requests from [${from.client}] are not accepted`);
@@ -238,7 +238,7 @@ function challengeOf({ frontend }: Domain): string[] {
   return scheme === undefined ? [] : [scheme];
 }
 
-function impersonated(request: Presented): string | undefined {
+function impersonated(request: RequestHead): string | undefined {
   let target: string | undefined;
   for (const header of IMPERSONATION_HEADERS) {
     const name = headerText(request, header);

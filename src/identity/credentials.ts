@@ -3,10 +3,14 @@ import { isUtf8 } from 'node:buffer';
 import { X509Certificate } from 'node:crypto';
 import type { PeerCertificate } from 'node:tls';
 import type { Addresses, Frontend } from '../formats/sign-in/model.ts';
-import type { Presented } from './model.ts';
+import type { RequestHead } from './model.ts';
 
 /** What a frontend finds in a request, as it was sent. Equal texts mean equal credentials. */
-export function credentialText(frontend: Frontend, request: Presented, from: Addresses): string | undefined {
+export function credentialText(
+  frontend: Frontend,
+  request: RequestHead,
+  from: Addresses,
+): string | undefined {
   switch (frontend.type) {
     case 'basic':
       return afterScheme('basic ', request.headers.authorization);
@@ -31,18 +35,18 @@ export function parseBasic(text: string): { name: string; password: string } | u
   return colon > 0 ? { name: pair.slice(0, colon), password: pair.slice(colon + 1) } : undefined;
 }
 
-export function rawHeader({ headers }: Presented, name: string): string | undefined {
+export function rawHeader({ headers }: RequestHead, name: string): string | undefined {
   const value = Object.hasOwn(headers, name) ? headers[name] : undefined;
   return Array.isArray(value) ? value.join(', ') : value;
 }
 
-export function headerText(request: Presented, name: string): string | undefined {
+export function headerText(request: RequestHead, name: string): string | undefined {
   const value = rawHeader(request, name.toLowerCase());
   return value && decode(Buffer.from(value, 'latin1'));
 }
 
 /** The headers that start with this, by the rest of their names. */
-export function headersUnder(prefix: string | undefined, request: Presented): Record<string, unknown> {
+export function headersUnder(prefix: string | undefined, request: RequestHead): Record<string, unknown> {
   if (prefix === undefined) return {};
   const names = Object.keys(request.headers).filter((name) => name.startsWith(prefix));
   return Object.fromEntries(names.map((name) => [name.slice(prefix.length), headerText(request, name)]));

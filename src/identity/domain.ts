@@ -12,7 +12,7 @@ import {
 } from './credentials.ts';
 import { digest } from './digest.ts';
 import type { KeySource } from './key-source.ts';
-import type { Account, Asker, Presented, User, UserStore } from './model.ts';
+import type { Account, Asker, RequestHead, User, UserStore } from './model.ts';
 import type { Resources } from './resources.ts';
 import type { Guess, Throttle } from './throttle.ts';
 import { expiryOf, verifyToken } from './tokens.ts';
@@ -52,7 +52,7 @@ export class SignInDomain {
   }
 
   /** All of a request that this domain's answer depends on, or undefined if the request is not for it. */
-  evidenceIn(request: Presented, from: Addresses): string | undefined {
+  evidenceIn(request: RequestHead, from: Addresses): string | undefined {
     const { frontend, mapping, acceptsAddresses, acceptsCertificate } = this.config;
     if (acceptsAddresses?.(from) === false) return undefined;
     if (acceptsCertificate !== undefined) {
@@ -65,7 +65,7 @@ export class SignInDomain {
     return JSON.stringify([text, headers, mapping.readsAddresses && [from.peer, from.client]]);
   }
 
-  async signIn(request: Presented, from: Addresses, asker: Asker): Promise<Success | undefined> {
+  async signIn(request: RequestHead, from: Addresses, asker: Asker): Promise<Success | undefined> {
     const { mapping, acceptsUser } = this.config;
     const claim = await this.#claimOf(request, from, asker);
     if (claim === undefined) return undefined;
@@ -129,7 +129,7 @@ export class SignInDomain {
     return frontend.type === 'basic' && !!backend && mapping.headers.length === 0 && !mapping.readsAddresses;
   }
 
-  async #claimOf(request: Presented, from: Addresses, asker: Asker): Promise<Claim | undefined> {
+  async #claimOf(request: RequestHead, from: Addresses, asker: Asker): Promise<Claim | undefined> {
     const { frontend } = this.config;
     const text = credentialText(frontend, request, from) ?? '';
     switch (frontend.type) {
@@ -167,7 +167,7 @@ export class SignInDomain {
     store: UserStore,
     guess: Guess,
     password: string,
-    { connection }: Presented,
+    { connection }: RequestHead,
     asker: Asker,
   ): Promise<Account | undefined> {
     return this.#throttle.run(guess, asker, connection, async () => {

@@ -17,7 +17,7 @@ export interface User extends Subject {
 }
 
 /** The parts of a request that can say who sent it. */
-export interface Presented {
+export interface RequestHead {
   readonly url: string;
   readonly headers: IncomingHttpHeaders;
   /** The peer's address, which may be a proxy's. */
@@ -39,15 +39,15 @@ export interface SignedIn {
 /** Failures are thrown as a Refusal: 401 for bad credentials, 403, 429, or 503 when a backend is down. */
 export interface Authenticator {
   /** Cached credentials are answered without a promise. */
-  authenticate(request: Presented): SignedIn | Promise<SignedIn>;
+  authenticate(request: RequestHead): SignedIn | Promise<SignedIn>;
   /** For sign-in forms. Throttled and blocked as HTTP Basic is. */
-  checkPassword(name: string, password: string, request: Presented): Promise<SignedIn>;
+  checkPassword(name: string, password: string, request: RequestHead): Promise<SignedIn>;
   /** The user as they are now, from the internal users or a directory. */
   lookUp(name: string, domain?: string): Promise<User | undefined>;
   /** A stored user as they are now. Undefined once their domain or its stores have dropped them. */
   refresh(user: User): Promise<User | undefined>;
   /** Applies network rules and blocks to a user whom an API key or a session vouches for. */
-  admit(user: User, request: Presented): SignedIn;
+  admit(user: User, request: RequestHead): SignedIn;
   close(): Promise<void>;
 }
 

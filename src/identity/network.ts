@@ -2,7 +2,7 @@ import { isIP, SocketAddress } from 'node:net';
 import { LRUCache } from 'lru-cache';
 import type { Addresses, Network } from '../formats/sign-in/model.ts';
 import { rawHeader } from './credentials.ts';
-import type { Presented } from './model.ts';
+import type { RequestHead } from './model.ts';
 import { SignInRefusal } from './refusals.ts';
 
 export interface Screened extends Addresses {
@@ -14,7 +14,7 @@ export interface Screened extends Addresses {
 export function createScreen(
   network: Network,
   isBlocked: ((address: string) => boolean) | undefined,
-): (request: Presented) => Screened {
+): (request: RequestHead) => Screened {
   const known = new LRUCache<string, Screened>({
     max: 10_000,
     maxSize: 1 << 20,

@@ -6,7 +6,7 @@ import { randomInt } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Refusal } from '../common/refusal.ts';
 import type { Addresses } from '../formats/sign-in/model.ts';
-import type { Asker, Presented } from './model.ts';
+import type { Asker, RequestHead } from './model.ts';
 import { tooMany } from './refusals.ts';
 
 /** Different wrong passwords within the window, for one name from one client. */
@@ -22,7 +22,7 @@ const ROOM = 4096;
 const FORM_PATH = /^[^?]*\/(_authenticate|authinfo|console\/session)(\?|$)/;
 
 /** A form counts as a client of its own, so that its visitors cannot hold up Kibana's account. */
-export function clientOf({ url }: Presented, from: Addresses): string {
+export function clientOf({ url }: RequestHead, from: Addresses): string {
   return FORM_PATH.test(url) ? `${from.client} form` : from.client;
 }
 

@@ -3,8 +3,8 @@ import type { Refusal } from '../common/refusal.ts';
 import type { User } from '../identity/model.ts';
 import { SignInRefusal } from '../identity/refusals.ts';
 import { Denial } from '../pipeline/names/denial.ts';
-import type { Incoming } from '../pipeline/request.ts';
-import type { Judged, Trace } from '../pipeline/trace.ts';
+import type { IncomingRequest } from '../pipeline/request.ts';
+import type { Check, Trace } from '../pipeline/trace.ts';
 import type { Share } from '../policy/decision.ts';
 import type { AuditEvent, AuditFields, Category } from '../store/audit-log.ts';
 
@@ -23,49 +23,49 @@ function distinct(names: readonly (string | undefined)[]): string[] | undefined 
 /** One event for each category and action, however many items a request has. */
 export function eventsOf(trace: Trace, withGranted: boolean): AuditEvent[] {
   const events: AuditEvent[] = [];
-  const alike = Map.groupBy(trace.refusals, (each) => `${categoryOf(each)} ${judgedOf(each)?.action}`);
+  const alike = Map.groupBy(trace.refusals, (each) => `${categoryOf(each)} ${checkOf(each)?.action}`);
   for (const refusals of alike.values()) {
     const first = refusals[0] as Refusal;
     const category = categoryOf(first);
     if (category === undefined) continue;
-    const names = nameFields(refusals.flatMap((each) => judgedOf(each) ?? []));
+    const names = nameFields(refusals.flatMap((each) => checkOf(each) ?? []));
     events.push({ audit_category: category, ...names, audit_request_reason: clip(first.message) });
   }
   if (!withGranted || !trace.user) return events;
 
-  const allowed = trace.judged.flat().filter(({ decision }) => decision.kind === 'allow');
-  for (const judged of Map.groupBy(allowed, ({ action }) => action).values()) {
-    events.push({ audit_category: 'GRANTED_PRIVILEGES', ...nameFields(judged), ...ruleFields(judged) });
+  const allowed = trace.checks.flat().filter(({ decision }) => decision.kind === 'allow');
+  for (const check of Map.groupBy(allowed, ({ action }) => action).values()) {
+    events.push({ audit_category: 'GRANTED_PRIVILEGES', ...nameFields(check), ...ruleFields(check) });
   }
   return events.length > 0 ? events : [{ audit_category: 'AUTHENTICATED' }];
 }
 
-function judgedOf(refusal: Refusal): Judged | undefined {
-  return refusal instanceof Denial ? refusal.judged : undefined;
+function checkOf(refusal: Refusal): Check | undefined {
+  return refusal instanceof Denial ? refusal.check : undefined;
 }
 
 function categoryOf(refusal: Refusal): Category | undefined {
   if (refusal instanceof SignInRefusal) return refusal.category;
   if (refusal.status === 401) return 'FAILED_LOGIN';
   if (refusal.status !== 403) return undefined;
-  const decision = judgedOf(refusal)?.decision;
+  const decision = checkOf(refusal)?.decision;
   return decision?.kind === 'deny' && decision.reason.code === 'reserved'
     ? 'SG_INDEX_ATTEMPT'
     : 'MISSING_PRIVILEGES';
 }
 
-function nameFields(judged: readonly Judged[]): AuditFields {
+function nameFields(check: readonly Check[]): AuditFields {
   return {
-    audit_request_privilege: judged[0]?.action,
-    audit_trace_indices: distinct(judged.map(({ typed, resource }) => typed ?? resource?.name)),
+    audit_request_privilege: check[0]?.action,
+    audit_trace_indices: distinct(check.map(({ typed, resource }) => typed ?? resource?.name)),
     audit_trace_resolved_indices: distinct(
-      judged.flatMap(({ shares, resource }) => (shares ? [...shares.keys()] : [resource?.name])),
+      check.flatMap(({ shares, resource }) => (shares ? [...shares.keys()] : [resource?.name])),
     ),
   };
 }
 
-function ruleFields(judged: readonly Judged[]): AuditFields {
-  const granted = judged.flatMap(({ decision }) => (decision.kind === 'allow' ? decision.grantedBy : []));
+function ruleFields(check: readonly Check[]): AuditFields {
+  const granted = check.flatMap(({ decision }) => (decision.kind === 'allow' ? decision.grantedBy : []));
   const entries = new Map(granted.map(({ role, grant }) => [grant, role.name]));
   const rules = [...entries]
     .filter(([{ filter, fls, masks }]) => filter ?? fls ?? masks)
@@ -77,7 +77,7 @@ function ruleFields(judged: readonly Judged[]): AuditFields {
       fls,
       masked_fields: masks?.map(({ field }) => field),
     }));
-  const shares = judged.flatMap(({ shares }) => [...(shares ?? [])]);
+  const shares = check.flatMap(({ shares }) => [...(shares ?? [])]);
   const indicesWhere = (test: (share: Share) => boolean): string[] | undefined =>
     distinct(shares.map(([index, share]) => (test(share) ? index : undefined)));
   return {
@@ -97,7 +97,7 @@ export function userFields(user: User): AuditFields {
 }
 
 export function requestFields(
-  { method, url, headers, address }: Incoming,
+  { method, url, headers, address }: IncomingRequest,
   trace: Trace,
   status: number,
 ): AuditFields {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Logger } from 'pino';
-import type { Incoming } from '../pipeline/request.ts';
+import type { IncomingRequest } from '../pipeline/request.ts';
 import type { Trace } from '../pipeline/trace.ts';
 import type { AuditEvent, AuditLog, ConfigChange } from '../store/audit-log.ts';
 import { eventsOf, requestFields, userFields } from './audit-events.ts';
@@ -27,7 +27,7 @@ export class Audit implements AuditLog {
     return this.#queue?.lost ?? 0;
   }
 
-  request(request: Incoming, trace: Trace, status: number): void {
+  request(request: IncomingRequest, trace: Trace, status: number): void {
     if (!this.#queue || (trace.refusals.length === 0 && !this.#logsGranted)) return;
     const events = eventsOf(trace, this.#logsGranted);
     if (events.length === 0) return;

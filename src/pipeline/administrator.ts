@@ -1,6 +1,6 @@
 import { WouldSend } from '../engine/dry-run.ts';
 import type { Headers } from '../engine/model.ts';
-import type { Passage } from './authenticate.ts';
+import type { SignedInRequest } from './authenticate.ts';
 import type { Reply } from './reply.ts';
 import { withoutReserved } from './reserved.ts';
 import type { Match } from './router.ts';
@@ -12,12 +12,12 @@ const HOP_HEADERS = new Set(['connection', 'keep-alive', 'transfer-encoding', 'd
 
 /** An administrator gets the engine's own answer, streamed. */
 export async function relayForAdministrator(
-  passage: Pick<Passage, 'request' | 'trace' | 'dryRun'>,
+  signedIn: Pick<SignedInRequest, 'request' | 'trace' | 'dryRun'>,
   services: Services,
   match?: Match,
 ): Promise<Reply> {
-  const { trace } = passage;
-  const request = await withoutReserved(passage.request, services, match);
+  const { trace } = signedIn;
+  const request = await withoutReserved(signedIn.request, services, match);
   const { body } = request;
   const outgoing = {
     method: request.method,
@@ -26,7 +26,7 @@ export async function relayForAdministrator(
     repeatable: request.method === 'GET' && !body.isPresent && !request.url.includes('/scroll'),
     signal: request.signal,
   };
-  if (passage.dryRun) throw new WouldSend(outgoing);
+  if (signedIn.dryRun) throw new WouldSend(outgoing);
   const start = performance.now();
   const reply = await services.engine.stream({
     ...outgoing,

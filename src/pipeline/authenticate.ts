@@ -4,7 +4,7 @@ import { traitsOf } from '../engine/traits.ts';
 import type { SignedIn } from '../identity/model.ts';
 import type { View } from '../policy/decision.ts';
 import { apiKeyOf } from '../store/api-keys.ts';
-import { type Incoming, withParts } from './request.ts';
+import { type IncomingRequest, withParts } from './request.ts';
 import type { Services } from './services.ts';
 import { signInByApiKey } from './sign-in/api-key.ts';
 import { signInBySession } from './sign-in/session.ts';
@@ -13,8 +13,8 @@ import { parseQueryString, splitUrl } from './url.ts';
 import { type Principal, principalOf } from './views/principal.ts';
 
 /** A signed-in user's request, on its way to a route. */
-export interface Passage extends Principal {
-  readonly request: Incoming;
+export interface SignedInRequest extends Principal {
+  readonly request: IncomingRequest;
   readonly trace: Trace;
   /** Decide, but change nothing: the request ends with `WouldSend` where it would be sent. */
   readonly dryRun: boolean;
@@ -22,7 +22,11 @@ export interface Passage extends Principal {
   readonly signInAgain?: () => Promise<Principal>;
 }
 
-export async function authenticate(request: Incoming, services: Services, trace: Trace): Promise<Passage> {
+export async function authenticate(
+  request: IncomingRequest,
+  services: Services,
+  trace: Trace,
+): Promise<SignedInRequest> {
   const { user, view, permissions } = await signIn(request, services, trace);
   return {
     request: withoutParameters(request, trace.secretParameters),
@@ -35,11 +39,11 @@ export async function authenticate(request: Incoming, services: Services, trace:
   };
 }
 
-function signIn(request: Incoming, services: Services, trace: Trace): Promise<Principal> {
+function signIn(request: IncomingRequest, services: Services, trace: Trace): Promise<Principal> {
   return (services.store.isLoaded ? identify : identifyForRepair)(request, services, trace);
 }
 
-async function identify(request: Incoming, services: Services, trace: Trace): Promise<Principal> {
+async function identify(request: IncomingRequest, services: Services, trace: Trace): Promise<Principal> {
   const permissions = services.permissions.current;
   const signedIn: SignedIn & { readonly keyView?: View } = await (signInByApiKey(
     request,
@@ -54,7 +58,11 @@ async function identify(request: Incoming, services: Services, trace: Trace): Pr
 }
 
 /** Without the stored entries, nobody can be judged but those whom the files alone make administrators. */
-async function identifyForRepair(request: Incoming, services: Services, trace: Trace): Promise<Principal> {
+async function identifyForRepair(
+  request: IncomingRequest,
+  services: Services,
+  trace: Trace,
+): Promise<Principal> {
   try {
     const principal = await identify(request, services, trace);
     const { user, view } = principal;
@@ -77,7 +85,7 @@ async function identifyForRepair(request: Incoming, services: Services, trace: T
 }
 
 /** Credentials that came in the URL must not reach the engine. */
-function withoutParameters(request: Incoming, secrets: readonly string[] = []): Incoming {
+function withoutParameters(request: IncomingRequest, secrets: readonly string[] = []): IncomingRequest {
   if (secrets.length === 0) return request;
   const [path, query] = splitUrl(request.url);
   const isSecret = (pair: string): boolean => secrets.some((name) => parseQueryString(pair).has(name));

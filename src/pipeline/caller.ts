@@ -5,7 +5,7 @@
 import type { Settings } from '../formats/settings.ts';
 import type { User } from '../identity/model.ts';
 import type { View } from '../policy/decision.ts';
-import type { Passage } from './authenticate.ts';
+import type { SignedInRequest } from './authenticate.ts';
 import { denial } from './names/denial.ts';
 import type { Reply } from './reply.ts';
 import type { Route } from './route.ts';
@@ -13,9 +13,9 @@ import type { Services } from './services.ts';
 import type { Trace } from './trace.ts';
 
 /** Serves a request of our own making, through all the stages after sign-in. */
-export type Serve = (passage: Passage) => Promise<Reply>;
+export type Serve = (signedIn: SignedInRequest) => Promise<Reply>;
 
-export interface CallParts extends Passage {
+export interface CallParts extends SignedInRequest {
   readonly services: Services;
   readonly serve: Serve;
   readonly route: Route;
@@ -54,7 +54,7 @@ export class Caller {
 
   requireCluster(action: string): void {
     const decision = this.view.onCluster(action);
-    this.trace.judged.push([{ action, decision }]);
+    this.trace.checks.push([{ action, decision }]);
     if (decision.kind === 'deny') throw denial(this.user, { action, decision });
   }
 }

@@ -3,13 +3,13 @@ import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { indicesOf } from '../catalog/snapshot.ts';
 import type { ApiCall } from './call.ts';
-import type { Judged } from './trace.ts';
+import type { Check } from './trace.ts';
 
 const reported = new LRUCache<string, true>({ max: 10_000 });
 /** A warm request records the very batch that the one before it did. */
-const examined = new WeakSet<readonly Judged[]>();
+const examined = new WeakSet<readonly Check[]>();
 
-async function examine({ services: { catalog, log } }: ApiCall, batch: readonly Judged[]): Promise<void> {
+async function examine({ services: { catalog, log } }: ApiCall, batch: readonly Check[]): Promise<void> {
   const filtered = batch.flatMap(({ resource, shares }) =>
     (resource ? indicesOf(resource) : []).flatMap((index) => {
       const documents = shares?.get(index.name)?.documents;
@@ -30,7 +30,7 @@ async function examine({ services: { catalog, log } }: ApiCall, batch: readonly 
 export function logInexactFilters(call: ApiCall): void {
   // Only the filter languages can be inexact, and they need logs.yml.
   if (!call.permissions.config.logs) return;
-  for (const batch of call.trace.judged) {
+  for (const batch of call.trace.checks) {
     if (!batch[0]?.shares || examined.has(batch)) continue;
     examined.add(batch);
     examine(call, batch).catch(() => examined.delete(batch));

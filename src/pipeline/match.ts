@@ -1,9 +1,9 @@
 /** From a method and a URL to a row of the route table. */
 import { malformed } from '../common/refusal.ts';
-import type { Passage } from './authenticate.ts';
+import type { SignedInRequest } from './authenticate.ts';
 import { ApiCall, type Call } from './call.ts';
 import type { Serve } from './caller.ts';
-import { type Incoming, withParts } from './request.ts';
+import { type IncomingRequest, withParts } from './request.ts';
 import type { OpenRoute, Route } from './route.ts';
 import { type Match, segmentsOf } from './router.ts';
 import type { Services } from './services.ts';
@@ -14,7 +14,7 @@ const COMMON_PARAMETERS = new Set(['filter_path', 'pretty', 'human', 'error_trac
 const OPEN_PREFIXES = /^\/_(searchguard|searchwarden|plugins)\//;
 
 function matchOf(
-  { method, url }: Incoming,
+  { method, url }: IncomingRequest,
   { router, engine }: Services,
 ): Match<Route | OpenRoute> | undefined {
   return router.match(method, segmentsOf(splitUrl(url)[0]), engine.product);
@@ -22,7 +22,7 @@ function matchOf(
 
 /** Its variables are decoded. */
 export function matchOpenRoute(
-  request: Incoming,
+  request: IncomingRequest,
   services: Services,
   trace: Trace,
 ): Match<OpenRoute> | undefined {
@@ -33,7 +33,7 @@ export function matchOpenRoute(
   return { route: match.route, path: match.path, variables: decodeVariables(match.variables) };
 }
 
-export function matchRoute({ request, trace }: Passage, services: Services): Match | undefined {
+export function matchRoute({ request, trace }: SignedInRequest, services: Services): Match | undefined {
   const match = matchOf(request, services);
   trace.route ??= match?.path;
   return match && 'handle' in match.route ? (match as Match) : undefined;
@@ -43,7 +43,7 @@ export function matchRoute({ request, trace }: Passage, services: Services): Mat
  * A base URL that ends in a slash gives `//_bulk`, where the engines see an empty index. So does an unset
  * variable, which must not turn a change of one index into a change of all.
  */
-export function withOneSlash(request: Incoming, services: Services): Incoming {
+export function withOneSlash(request: IncomingRequest, services: Services): IncomingRequest {
   if (!request.url.startsWith('//_')) return request;
   const shorter = withParts(request, { url: request.url.slice(1) });
   const row = matchOf(shorter, services)?.route;
@@ -51,11 +51,11 @@ export function withOneSlash(request: Incoming, services: Services): Incoming {
   return request.method === 'GET' || (row.changes ?? 'anything') !== 'anything' ? shorter : request;
 }
 
-export function openCall(passage: Passage, services: Services, match: Match, serve: Serve): ApiCall {
-  const parameters = parseQueryString(splitUrl(passage.request.url)[1]);
+export function openCall(signedIn: SignedInRequest, services: Services, match: Match, serve: Serve): ApiCall {
+  const parameters = parseQueryString(splitUrl(signedIn.request.url)[1]);
   const variables = decodeVariables(match.variables, match.path);
   return new ApiCall({
-    ...passage,
+    ...signedIn,
     services,
     serve,
     route: match.route,

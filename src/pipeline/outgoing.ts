@@ -100,11 +100,11 @@ export function expressionOf({ wanted }: Target): AllowedList {
 }
 
 /**
- * For requests that cannot take a long list of names in their body. When `isLoose`, the path may also reach
+ * For requests that cannot take a long list of names in their body. When `mayReachOthers`, the path may also reach
  * indices that the user may not read, and the request must be guarded by `_index`.
  */
-export function shortPathOf(target: Target): { path: AllowedList; isLoose: boolean } {
-  if (target.path !== undefined) return { path: target.path, isLoose: target.isLoose };
+export function shortPathOf(target: Target): { path: AllowedList; mayReachOthers: boolean } {
+  if (target.path !== undefined) return { path: target.path, mayReachOthers: target.mayReachOthers };
   const { expression, expandWildcards = 'open' } = target.wanted;
   const parts = expression.length > 0 ? expression.map((part) => (part === '_all' ? '*' : part)) : ['*'];
   let path: string = encodeNames(
@@ -122,5 +122,5 @@ export function shortPathOf(target: Target): { path: AllowedList; isLoose: boole
     const exclusion = `,-${encodeURIComponent(name)}`;
     if (path.length + exclusion.length <= MAX_NAMES_BYTES) path += exclusion;
   }
-  return { path: path as AllowedList, isLoose: true };
+  return { path: path as AllowedList, mayReachOthers: true };
 }

@@ -2,21 +2,21 @@
 import { Refusal } from '../common/refusal.ts';
 import { traitsOf } from '../engine/traits.ts';
 import { relayForAdministrator } from './administrator.ts';
-import { authenticate, type Passage } from './authenticate.ts';
+import { authenticate, type SignedInRequest } from './authenticate.ts';
 import type { Serve } from './caller.ts';
 import { logInexactFilters } from './inexact.ts';
 import { checkParameters, matchOpenRoute, matchRoute, openCall, withOneSlash } from './match.ts';
 import { withinQuota } from './quotas.ts';
 import { refusalOfRoute } from './refused.ts';
 import { refusalReply, type Reply, takeFormat } from './reply.ts';
-import type { Incoming } from './request.ts';
+import type { IncomingRequest } from './request.ts';
 import { mayChange, type Route } from './route.ts';
 import type { Services } from './services.ts';
 import { selectTenant } from './tenants/select.ts';
 import type { Trace } from './trace.ts';
 
 /** Never rejects: any failure becomes a reply. */
-export async function dispatch(services: Services, request: Incoming, trace: Trace): Promise<Reply> {
+export async function dispatch(services: Services, request: IncomingRequest, trace: Trace): Promise<Reply> {
   let reply: Reply;
   try {
     reply = await serve(services, withOneSlash(request, services), trace);
@@ -29,7 +29,7 @@ export async function dispatch(services: Services, request: Incoming, trace: Tra
   return replyHeaders ? { ...reply, headers: { ...reply.headers, ...replyHeaders } } : reply;
 }
 
-async function serve(services: Services, request: Incoming, trace: Trace): Promise<Reply> {
+async function serve(services: Services, request: IncomingRequest, trace: Trace): Promise<Reply> {
   // 1. The health check and the console's pages need no sign-in.
   const open = matchOpenRoute(request, services, trace);
   if (open) return open.route.answer(request, services, open.variables);
@@ -40,21 +40,21 @@ async function serve(services: Services, request: Incoming, trace: Trace): Promi
 }
 
 /** The requests that we make in a user's name start here, and so meet the same checks. */
-export async function serveSignedIn(services: Services, signedIn: Passage): Promise<Reply> {
+export async function serveSignedIn(services: Services, given: SignedInRequest): Promise<Reply> {
   // 3. Close Kibana's indices to the user, and open their tenant's.
-  const passage = await selectTenant(signedIn, services);
+  const signedIn = await selectTenant(given, services);
 
   // 4. Find the request's row in the route table.
-  const match = matchRoute(passage, services);
+  const match = matchRoute(signedIn, services);
   try {
     // 5. An administrator gets the engine's own answer.
-    if (passage.view.isAdministrator && !match?.route.forAdministrators)
-      return await relayForAdministrator(passage, services, match);
+    if (signedIn.view.isAdministrator && !match?.route.forAdministrators)
+      return await relayForAdministrator(signedIn, services, match);
 
     // 6. Anyone else needs a row, its cluster actions, and only parameters that it knows.
-    if (!match) throw refusalOfRoute(passage.request);
+    if (!match) throw refusalOfRoute(signedIn.request);
     const serveOwn: Serve = (own) => serveSignedIn(services, own);
-    const call = openCall(passage, services, match, serveOwn);
+    const call = openCall(signedIn, services, match, serveOwn);
     for (const action of match.route.cluster ?? []) call.requireCluster(action);
     checkParameters(call);
     const format = call.route.ownFormat
@@ -70,7 +70,8 @@ export async function serveSignedIn(services: Services, signedIn: Passage): Prom
     return format ? await format(reply) : reply;
   } finally {
     // 9. The next request must be judged by what this one has changed.
-    if (!passage.dryRun && mayChangeCatalog(passage.request, match?.route)) await services.catalog.catchUp();
+    if (!signedIn.dryRun && mayChangeCatalog(signedIn.request, match?.route))
+      await services.catalog.catchUp();
   }
 }
 
@@ -81,13 +82,13 @@ async function learnProduct({ catalog, engine }: Services): Promise<void> {
   });
 }
 
-function mayChangeCatalog({ method, url }: Incoming, row: Route | undefined): boolean {
+function mayChangeCatalog({ method, url }: IncomingRequest, row: Route | undefined): boolean {
   if (!mayChange(method, row)) return false;
   // A document can add fields, but nobody can search them before a refresh.
   return row?.changes !== 'documents' || /[?&;]refresh(?!=false)/.test(url);
 }
 
-function internalError(error: unknown, request: Incoming, { log }: Services): Refusal {
+function internalError(error: unknown, request: IncomingRequest, { log }: Services): Refusal {
   if (request.signal.aborted) return new Refusal(499, 'client_closed_request', 'the client left');
   log.error(
     { err: error, 'x-opaque-id': request.headers['x-opaque-id'] },

@@ -1,6 +1,6 @@
 /** What the engines offer and only administrators may use. A route that is in the table is not refused. */
 import { type Refusal, unsupported } from '../common/refusal.ts';
-import type { Incoming } from './request.ts';
+import type { IncomingRequest } from './request.ts';
 import { segmentsOf } from './router.ts';
 import { splitUrl } from './url.ts';
 
@@ -63,7 +63,7 @@ export const REFUSED: readonly Refused[] = [
 ];
 
 /** For a request that has no row. The longest path above it gives the reason. */
-export function refusalOfRoute({ method, url }: Incoming): Refusal {
+export function refusalOfRoute({ method, url }: IncomingRequest): Refusal {
   const [path] = splitUrl(url);
   const segments = segmentsOf(path);
   const [nearest] = REFUSED.flatMap(({ reason, paths }) =>

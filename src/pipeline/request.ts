@@ -2,7 +2,7 @@
 import { Readable } from 'node:stream';
 import { type JsonOut, stringify } from '../common/json.ts';
 import type { Headers } from '../engine/model.ts';
-import type { Presented } from '../identity/model.ts';
+import type { RequestHead } from '../identity/model.ts';
 
 /** A body can be taken once, in one of three ways. Each applies the limits, and throws a Refusal. */
 export interface RequestBody {
@@ -15,7 +15,7 @@ export interface RequestBody {
   raw(): Readable;
 }
 
-export interface Incoming extends Presented {
+export interface IncomingRequest extends RequestHead {
   readonly method: string;
   readonly body: RequestBody;
   /** Aborts when the client leaves. */
@@ -30,9 +30,9 @@ function bodyOf(content: string | Buffer = ''): RequestBody {
 
 /** A request made from another, from the same client. A new body is JSON or NDJSON, and not compressed. */
 export function withParts(
-  request: Incoming,
-  parts: Partial<Pick<Incoming, 'method' | 'url' | 'headers'>> & { body?: string | Buffer },
-): Incoming {
+  request: IncomingRequest,
+  parts: Partial<Pick<IncomingRequest, 'method' | 'url' | 'headers'>> & { body?: string | Buffer },
+): IncomingRequest {
   const { method = request.method, url = request.url, body } = parts;
   const headers = { ...(parts.headers ?? request.headers) };
   if (body !== undefined) {
@@ -69,7 +69,7 @@ function textOf(body: Question['body']): string {
 export function requestFor(
   { method, path, body, headers }: Question,
   signal = new AbortController().signal,
-): Incoming {
+): IncomingRequest {
   const own = Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value] as const);
   return {
     method: method.toUpperCase(),

@@ -14,7 +14,7 @@ import { traitsOf } from '../engine/traits.ts';
 import { resolveDateMath } from '../rewrite/languages/date-math.ts';
 import { withHeaders } from '../rewrite/search/msearch-body.ts';
 import { readBulk } from '../rewrite/write/bulk-body.ts';
-import { type Incoming, withParts } from './request.ts';
+import { type IncomingRequest, withParts } from './request.ts';
 import { mayChange } from './route.ts';
 import type { Match } from './router.ts';
 import type { Services } from './services.ts';
@@ -72,10 +72,10 @@ async function mayHaveReserved({ catalog }: Services): Promise<boolean> {
 }
 
 export async function withoutReserved(
-  request: Incoming,
+  request: IncomingRequest,
   services: Services,
   match: Match | undefined,
-): Promise<Incoming> {
+): Promise<IncomingRequest> {
   const [path = '', ...query] = request.url.split('?');
   const parameters = new URLSearchParams(query.join('?').replaceAll(';', '&'));
   const expandWildcards = parameters.getAll('expand_wildcards').join();

@@ -2,7 +2,7 @@ import { words } from '../common/lists.ts';
 import type { Product } from '../engine/model.ts';
 import type { ApiCall, Call, ClusterCall } from './call.ts';
 import type { Reply } from './reply.ts';
-import type { Incoming } from './request.ts';
+import type { IncomingRequest } from './request.ts';
 import type { ApiServices } from './services.ts';
 
 export type Handler<Given> = (call: Given) => Reply | Promise<Reply>;
@@ -48,7 +48,7 @@ export interface Route extends Address, Details {
 /** A route that needs no sign-in. It lies under `/_searchguard/`, `/_searchwarden/` or `/_plugins/`. */
 export interface OpenRoute extends Address, Pick<Details, 'summary' | 'engine' | 'onlyIf'> {
   readonly answer: (
-    request: Incoming,
+    request: IncomingRequest,
     services: ApiServices,
     variables: ReadonlyMap<string, string>,
   ) => Reply | Promise<Reply>;

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import type { Names } from '../catalog/catalog.ts';
+import type { CatalogReader } from '../catalog/catalog.ts';
 import type { Engine } from '../engine/model.ts';
 import { traitsOf } from '../engine/traits.ts';
 import type { Settings } from '../formats/settings.ts';
@@ -22,7 +22,7 @@ export interface RouteOptions {
 export interface Services {
   readonly router: Router;
   readonly engine: Engine;
-  readonly catalog: Names;
+  readonly catalog: CatalogReader;
   readonly permissions: LivePermissions;
   readonly store: EntryStore;
   readonly quotas: Quotas;

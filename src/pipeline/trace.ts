@@ -3,7 +3,7 @@ import type { Refusal } from '../common/refusal.ts';
 import type { User } from '../identity/model.ts';
 import type { Decision, Share } from '../policy/decision.ts';
 
-export interface Judged {
+export interface Check {
   readonly action: string;
   /** Absent for a cluster action. */
   readonly resource?: Resource;
@@ -22,12 +22,12 @@ export interface Trace {
   address?: string;
   secretParameters?: readonly string[];
   /** In batches, so that a cached decision on thousands of indices is recorded in one step. */
-  readonly judged: (readonly Judged[])[];
+  readonly checks: (readonly Check[])[];
   /** Of the whole request, or of its items. */
   readonly refusals: Refusal[];
   engineMilliseconds: number;
 }
 
 export function newTrace(): Trace {
-  return { judged: [], refusals: [], engineMilliseconds: 0 };
+  return { checks: [], refusals: [], engineMilliseconds: 0 };
 }

@@ -8,13 +8,13 @@ import { compilePatterns } from '../common/pattern.ts';
 import type { Share, View } from './decision.ts';
 import { anyOf, implies } from './documents.ts';
 import type { Level } from './model.ts';
-import { type Access, type Probes, probesFor, type Surroundings } from './probes.ts';
+import { type Entitlement, type Probes, probesFor, type Surroundings } from './probes.ts';
 import { OTHER } from './samples.ts';
 
 /** One person's access on each side of a change. */
 export interface Change {
-  readonly before: Access;
-  readonly after: Access;
+  readonly before: Entitlement;
+  readonly after: Entitlement;
 }
 
 const LISTS = { capabilities: 'the capability', mayGrant: 'the right to hand out' } as const;
@@ -36,7 +36,7 @@ export function mayImpersonate(patterns: readonly string[]): (name: string, othe
  */
 export function excessOf(
   { before, after }: Change,
-  delegate: Access,
+  delegate: Entitlement,
   around: Surroundings,
 ): string | undefined {
   const held = withGrantable(delegate);
@@ -48,7 +48,7 @@ export function excessOf(
 }
 
 /** The access itself, and with the roles that it may hand out added, which its denies and filters then bind. */
-function withGrantable(access: Access): Access[] {
+function withGrantable(access: Entitlement): Entitlement[] {
   const { source, roles } = access;
   const named = roles.flatMap(({ format, mayGrant = [] }) => mayGrant.map((name) => `${format}:${name}`));
   const grantable = [...new Set(named)].flatMap((name) => source.roles.get(name) ?? []);
@@ -57,12 +57,12 @@ function withGrantable(access: Access): Access[] {
 }
 
 function excessOver(
-  given: readonly Access[],
-  held: readonly Access[],
+  given: readonly Entitlement[],
+  held: readonly Entitlement[],
   around: Surroundings,
 ): string | undefined {
   for (const key of ['capabilities', 'mayGrant'] as const) {
-    const listed = (all: readonly Access[]): Set<string> =>
+    const listed = (all: readonly Entitlement[]): Set<string> =>
       new Set(all.flatMap(({ roles }) => roles.flatMap((role) => role[key] ?? [])));
     const [extra] = listed(given).difference(listed(held));
     if (extra !== undefined) return `${LISTS[key]} [${extra}]`;

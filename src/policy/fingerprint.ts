@@ -4,7 +4,7 @@ import { bindFilter } from './documents.ts';
 import { maskKeys } from './fields.ts';
 import type { Holdings } from './holdings.ts';
 import type { Filter, Names, Scope } from './model.ts';
-import type { Context } from './shares.ts';
+import type { PolicyContext } from './shares.ts';
 
 /** Unlike plain JSON it takes 64-bit integers, and tells apart all values that differ. */
 export function digestOf(content: unknown): string {
@@ -16,7 +16,10 @@ export function digestOf(content: unknown): string {
   return hash('sha256', text, 'base64url');
 }
 
-export function fingerprintOf({ logs, membersGrantName }: Context, { holder, roles }: Holdings): string {
+export function fingerprintOf(
+  { logs, membersGrantName }: PolicyContext,
+  { holder, roles }: Holdings,
+): string {
   // Attributes count only where a rule reads them, so a renewed token keeps its scrolls.
   const written = (text: string): unknown => (/\$\{[^}]*attr/.test(text) ? [text, holder.attributes] : text);
   const names = (list: Names | undefined): unknown => list?.patterns.map(written);

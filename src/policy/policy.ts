@@ -6,7 +6,7 @@ import { compileFields } from './fields.ts';
 import { digestOf } from './fingerprint.ts';
 import { roleResolverOf } from './mappings.ts';
 import type { Holder, PolicySource, Subject } from './model.ts';
-import type { Context } from './shares.ts';
+import type { PolicyContext } from './shares.ts';
 import { createView } from './view.ts';
 
 const MAX_VIEWS = 10_000;
@@ -22,7 +22,7 @@ function holderOf(
   return { name, backendRoles, directRoles, attributes, roles: [...new Set(roles)].sort() };
 }
 
-function contextOf({ logs, membersGrantName }: PolicySource): Context {
+function contextOf({ logs, membersGrantName }: PolicySource): PolicyContext {
   const compiled = new LRUCache<string, FieldRules>({ max: MAX_FIELD_RULES });
   return {
     logs,
@@ -40,22 +40,25 @@ export function compilePolicy(source: PolicySource): Policy {
   const resolver = roleResolverOf(source);
   const { rolesAt } = resolver;
   // An address counts only through the roles that it maps to, here as JSON, so most addresses share a view.
-  const placeOf = rolesAt && memoize((address) => JSON.stringify(rolesAt(address)));
-  const bySubject = new WeakMap<Subject, { readonly place: string; readonly view: View }>();
+  const addressRolesOf = rolesAt && memoize((address) => JSON.stringify(rolesAt(address)));
+  const bySubject = new WeakMap<Subject, { readonly addressRoles: string; readonly view: View }>();
   const byContent = new LRUCache<string, View>({ max: MAX_VIEWS });
 
-  function viewByContent(subject: Subject, place: string): View {
+  function viewByContent(subject: Subject, addressRoles: string): View {
     const key = digestOf([
       subject.name,
       subject.backendRoles,
       subject.directRoles,
       subject.attributes,
-      place,
+      addressRoles,
     ]);
     let view = byContent.get(key);
     counts[view ? 'hits' : 'misses']++;
     if (!view) {
-      const holder = holderOf(subject, [...resolver.rolesOf(subject), ...(JSON.parse(place) as string[])]);
+      const holder = holderOf(subject, [
+        ...resolver.rolesOf(subject),
+        ...(JSON.parse(addressRoles) as string[]),
+      ]);
       const roles = new Set(holder.roles.flatMap((name) => source.roles.get(name) ?? []));
       view = createView(context, holder, [...roles]);
       byContent.set(key, view);
@@ -65,14 +68,14 @@ export function compilePolicy(source: PolicySource): Policy {
 
   return {
     viewOf(subject, address) {
-      const place = placeOf && address !== undefined ? placeOf(address) : NO_ROLES;
+      const addressRoles = addressRolesOf && address !== undefined ? addressRolesOf(address) : NO_ROLES;
       const known = bySubject.get(subject);
-      if (known?.place === place) {
+      if (known?.addressRoles === addressRoles) {
         counts.hits++;
         return known.view;
       }
-      const view = viewByContent(subject, place);
-      bySubject.set(subject, { place, view });
+      const view = viewByContent(subject, addressRoles);
+      bySubject.set(subject, { addressRoles, view });
       return view;
     },
     viewWith: (subject, roles) =>

@@ -13,7 +13,7 @@ import { intersectShares, NOTHING, shareWith } from './shares.ts';
 import { needsNaming } from './system-indices.ts';
 
 /** Someone's roles under one policy. */
-export interface Access {
+export interface Entitlement {
   readonly source: PolicySource;
   readonly subject: Subject;
   readonly roles: readonly Role[];
@@ -41,7 +41,7 @@ export interface Probes {
   readonly actions: readonly string[];
   readonly questions: readonly Question[];
   /** A list that cannot be sampled may or may not match a name. There is one of these for each case. */
-  readonly readings: readonly ((access: Access) => View)[];
+  readonly readings: readonly ((access: Entitlement) => View)[];
 }
 
 /** Someone whose name and attributes could be anything. */
@@ -56,7 +56,7 @@ const policyOf = memoizeWeakly(compilePolicy);
 const samplesFor = memoize((patterns) => samplesOf(JSON.parse(patterns) as string[]));
 
 /** Undefined when the patterns are too intricate. */
-export function probesFor(all: readonly Access[], around: Surroundings): Probes | undefined {
+export function probesFor(all: readonly Entitlement[], around: Surroundings): Probes | undefined {
   const lists = all.flatMap((access) => scopesOf(access).map(({ names }) => patternsOf(names, access)));
   const unsampled = [...new Set(lists.filter((list) => typeof list === 'string'))];
   const patterns = [
@@ -102,7 +102,7 @@ function sample(patterns: readonly string[]): string[] | undefined {
   return patterns.some(isRegex) ? undefined : samplesFor(JSON.stringify([...new Set(patterns)].sort()));
 }
 
-function scopesOf({ roles }: Access): Scope[] {
+function scopesOf({ roles }: Entitlement): Scope[] {
   return roles.flatMap(({ grants, denies = [] }) => [...grants, ...denies]);
 }
 
@@ -112,7 +112,7 @@ function actionsOf({ actions }: Scope): string[] {
 }
 
 /** The patterns that say where a filter applies, or that it tests. */
-function filteredIndices({ roles }: Access): string[] {
+function filteredIndices({ roles }: Entitlement): string[] {
   const rules = roles.flatMap(({ selects = [], requires = [] }) => [...selects, ...requires]);
   return [
     ...rules.flatMap(({ indices }) => indices.patterns.map(unsigned)),
@@ -123,7 +123,7 @@ function filteredIndices({ roles }: Access): string[] {
 const unsigned = (pattern: string): string => pattern.replace(/^-/, '');
 
 /** A list's wildcards. One with a regex or an unknown value gives a key instead, equal for equal lists. */
-function patternsOf(names: Names, { subject, roles }: Access): string[] | string {
+function patternsOf(names: Names, { subject, roles }: Entitlement): string[] | string {
   const holder = { ...subject, roles: roles.map(({ name }) => name) };
   const written = (subject === STRANGER ? undefined : names.patternsFor?.(holder)) ?? names.patterns;
   if (written.some((pattern) => pattern.includes('${'))) return JSON.stringify([written, subject.name]);
@@ -131,7 +131,7 @@ function patternsOf(names: Names, { subject, roles }: Access): string[] | string
 }
 
 /** Of the lists that cannot be sampled, those in `matching` match every name, and the others none. */
-function viewOf(access: Access, matching: readonly string[]): View {
+function viewOf(access: Entitlement, matching: readonly string[]): View {
   const assumed = <T extends Scope>(scope: T): T => {
     const key = patternsOf(scope.names, access);
     if (typeof key !== 'string') return scope;
@@ -148,10 +148,10 @@ function viewOf(access: Access, matching: readonly string[]): View {
 
 /** An alias or a stream is asked about through an index that it could have. */
 function questionsOn(name: string, around: Surroundings): Question[] {
-  const unborn = { name, hidden: false, closed: false, aliases: [], members: [], indices: [] };
-  const index = { ...unborn, kind: 'index' } as const;
-  const alias = { ...unborn, kind: 'alias' } as const;
-  const stream = { ...unborn, kind: 'data_stream' } as const;
+  const hypothetical = { name, hidden: false, closed: false, aliases: [], members: [], indices: [] };
+  const index = { ...hypothetical, kind: 'index' } as const;
+  const alias = { ...hypothetical, kind: 'alias' } as const;
+  const stream = { ...hypothetical, kind: 'data_stream' } as const;
   return [
     ...questionsOf(index, index, around),
     ...questionsOf(stream, { ...index, name: OTHER, stream }, around),

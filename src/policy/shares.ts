@@ -9,7 +9,7 @@ import type { Grant, PolicySource } from './model.ts';
 import { shownBy } from './within-alias.ts';
 
 /** What all views of one policy have in common. */
-export interface Context extends Pick<PolicySource, 'logs' | 'membersGrantName'> {
+export interface PolicyContext extends Pick<PolicySource, 'logs' | 'membersGrantName'> {
   readonly fieldsOf: (plan: FieldPlan) => FieldRules;
 }
 
@@ -57,7 +57,12 @@ export function showingOf(
   };
 }
 
-export function shareFrom(context: Context, holdings: Holdings, showing: Showing, index: IndexInfo): Share {
+export function shareFrom(
+  context: PolicyContext,
+  holdings: Holdings,
+  showing: Showing,
+  index: IndexInfo,
+): Share {
   const { ageSeconds, windowSeconds } = holdings.limits;
   const { logs } = context;
   const field = logs && [index.name, logicalName(index)].some(logs.indices) ? logs.timeField : undefined;

@@ -7,11 +7,11 @@ import type { Decision, Granted, Reason, Share } from './decision.ts';
 import { covers, grantedOn, type Held, type Holdings, lineageOf, type Named } from './holdings.ts';
 import type { NameKind, Scope } from './model.ts';
 import {
-  type Context,
   intersectShares,
   isRestricted,
   logicalName,
   NOTHING,
+  type PolicyContext,
   shareFrom,
   showingOf,
 } from './shares.ts';
@@ -56,7 +56,7 @@ function membersOf(resource: Resource): readonly Resource[] {
 }
 
 export function verdictsOf(
-  context: Context,
+  context: PolicyContext,
   holdings: Holdings,
   action: string,
   { isAdministrator, on, same }: Peers,

@@ -5,7 +5,7 @@ import type { Decision, Share, View, ViewParts } from './decision.ts';
 import { digestOf, fingerprintOf } from './fingerprint.ts';
 import { holdingsOf, mergeLimits } from './holdings.ts';
 import type { Holder, Role } from './model.ts';
-import { type Context, intersectShares } from './shares.ts';
+import { intersectShares, type PolicyContext } from './shares.ts';
 import { CLUSTER, type Verdicts, verdictsOf } from './verdicts.ts';
 
 const asView = (parts: ViewParts): View => parts as View;
@@ -16,7 +16,7 @@ export function deriveView(view: View, changes: Partial<ViewParts>): View {
   return Object.assign(Object.create(view, Object.getOwnPropertyDescriptors(view)) as View, changes);
 }
 
-export function createView(context: Context, holder: Holder, roles: readonly Role[]): View {
+export function createView(context: PolicyContext, holder: Holder, roles: readonly Role[]): View {
   const holdings = holdingsOf(holder, roles);
   const same = interner<Share>();
   const on = memoize((action): Verdicts => verdictsOf(context, holdings, action, peers));

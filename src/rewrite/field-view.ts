@@ -10,7 +10,7 @@ import { FieldNames, isObject } from './field-names.ts';
 import { rulesIn } from './path-rules.ts';
 
 /** `absent` is a name that the mapping lacks. */
-export type Standing = FieldVerdict | 'absent';
+export type Visibility = FieldVerdict | 'absent';
 
 /** The rest, such as `_field_names`, `_ignored` and `_size`, tell of hidden fields. */
 const METADATA = new Set(
@@ -52,7 +52,7 @@ export class FieldView extends FieldNames {
   }
 
   /** For what the index holds under a name: what matching, sorting and aggregating it can tell. */
-  standing(name: string): Standing {
+  visibility(name: string): Visibility {
     if (!this.restricts || METADATA.has(name)) return 'clear';
     const field = this.mapping.fields.get(name);
     if (field && !(isObject(field) && this.ownerOf(name))) return this.verdict(field);
@@ -88,7 +88,7 @@ export class FieldView extends FieldNames {
     // On OpenSearch an object comes before a derived field or a rollup of its name.
     if (this.isContainer(name) && (isObject(field) || field?.computed || field?.row === ROLLED_UP))
       return true;
-    if (field && this.standing(name) !== 'hidden') return false;
+    if (field && this.visibility(name) !== 'hidden') return false;
     return this.mapping.fields
       .values()
       .some(({ path, parent }) => parent === undefined && path.startsWith(`${name}.`));

@@ -14,7 +14,7 @@ export const TABLES: ReadonlyMap<string, Table> = new Map<string, Table>([
 ]);
 
 /** What problems and explanations give as the file of a stored entry. */
-export function placeOfEntry(type: string, name: string | number): string {
+export function fileOfEntry(type: string, name: string | number): string {
   return `api/${type}/${name}`;
 }
 
@@ -29,6 +29,6 @@ export function documentOf(file: string, entries: Entries, report: Report): Docu
     stored: true,
     text: '',
     value: Object.fromEntries(entries),
-    originOf: ([name = '']) => ({ file: placeOfEntry(table?.type ?? file, name), line: 1, stored: true }),
+    originOf: ([name = '']) => ({ file: fileOfEntry(table?.type ?? file, name), line: 1, stored: true }),
   };
 }

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { accessOf, affectedBy } from '../../src/api/entries/affected.ts';
+import { entitlementOf, affectedBy } from '../../src/api/entries/affected.ts';
 import { spellingsOf } from '../../src/formats/logs/settings.ts';
 import { excessOf } from '../../src/policy/delegation.ts';
 import { load } from '../formats/logs/support.js';
@@ -33,7 +33,7 @@ describe('the holders of a role that a delegate edits', () => {
       spellingsOf: (pattern) => [pattern, ...spellingsOf(pattern, 'logs-')],
     };
     const affected = await Array.fromAsync(affectedBy(old, now, lea, { names: new Map() }));
-    return affected.every((each) => !excessOf(each, accessOf(old.config, lea, ['lead']), around));
+    return affected.every((each) => !excessOf(each, entitlementOf(old.config, lea, ['lead']), around));
   }
 
   const [ann, bo, group] = [{ users: ['ann'] }, { users: ['bo'] }, { backend_roles: ['staff'] }];

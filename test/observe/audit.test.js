@@ -27,7 +27,7 @@ function memorySink(before = () => {}) {
 async function linesFor(trace, request = {}, logsGranted = false) {
   const sink = memorySink();
   const audit = new Audit(sink, logsGranted, log);
-  const signedIn = { user: ann, secretParameters: [], judged: [], refusals: [] };
+  const signedIn = { user: ann, secretParameters: [], checks: [], refusals: [] };
   audit.request(
     { method: 'GET', url: '/', headers: {}, address: '::1', ...request },
     { ...signedIn, ...trace },

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { modeOf } from '../../src/pipeline/tenants/mode.ts';
 import { aliasOf } from '../../src/pipeline/tenants/tenants.ts';
 import { viewsOf } from '../../src/pipeline/views/fence.ts';
-import { unborn } from '../../src/catalog/snapshot.ts';
+import { hypothetical } from '../../src/catalog/snapshot.ts';
 import { traitsOf } from '../../src/engine/traits.ts';
 import { loadConfig } from '../../src/formats/config.ts';
 import { compilePolicy } from '../../src/policy/policy.ts';
@@ -41,7 +41,7 @@ describe('the views round saved objects', () => {
     policy.viewOf({ name: 'ann', backendRoles: [], directRoles: [role], attributes: {} });
   const reader = viewOf('SGS_READALL');
   const opening = { alias: '.kibana_1_a', writes: true, isAlone: true };
-  const may = (view, action, name) => view.onName(`indices:${action}`, unborn(name)).kind === 'allow';
+  const may = (view, action, name) => view.onName(`indices:${action}`, hypothetical(name)).kind === 'allow';
 
   it('keep their identity, by which targets are cached', () => {
     const { fenced, opened } = viewsOf(reader, config, false);

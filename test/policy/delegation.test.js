@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { unborn } from '../../src/catalog/snapshot.ts';
+import { hypothetical } from '../../src/catalog/snapshot.ts';
 import { compileWildcard } from '../../src/common/pattern.ts';
 import { spellingsOf } from '../../src/formats/logs/settings.ts';
 import { formatProblem } from '../../src/formats/problems.ts';
@@ -161,7 +161,7 @@ describe('what a delegate would hand out', () => {
   it('refuses an alias that leads to an index where a rule binds them', () => {
     const all = reader('all', {}, 'alias');
     const held = { ...all, limits: { age_seconds: 60 } };
-    const member = { ...unborn('logs-web'), aliases: [unborn('all', 'alias')] };
+    const member = { ...hypothetical('logs-web'), aliases: [hypothetical('all', 'alias')] };
     expect(excess(held, all, [member])).to.include(DOCUMENTS);
   });
 });

@@ -17,9 +17,9 @@ function excess({ held, given, had = [], others = [], to = subject(), ...around 
   const source = sourceOf([...held, ...given, ...had, ...others]);
   const roles = [...source.roles.values()];
   for (const role of roles) source.roles.set(`test:${role.name}`, role);
-  const accessOf = (user, { length }) => ({ source, subject: user, roles: roles.splice(0, length) });
-  const delegate = accessOf(subject({ name: 'lea' }), held);
-  const [after, before] = [accessOf(to, given), accessOf(to, had)];
+  const entitlementOf = (user, { length }) => ({ source, subject: user, roles: roles.splice(0, length) });
+  const delegate = entitlementOf(subject({ name: 'lea' }), held);
+  const [after, before] = [entitlementOf(to, given), entitlementOf(to, had)];
   return excessOf({ before, after }, delegate, {
     common: [],
     members: [],

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { buildSnapshot, unborn } from '../../src/catalog/snapshot.ts';
+import { buildSnapshot, hypothetical } from '../../src/catalog/snapshot.ts';
 import { stringify } from '../../src/common/json.ts';
 import { compilePattern } from '../../src/common/pattern.ts';
 import { Refusal } from '../../src/common/refusal.ts';
@@ -29,7 +29,10 @@ function decisionsOn(view, { names }, { action, target, alias, tenant }) {
   if (tenant) return [view.onTenant('kibana:saved_objects/_/write', tenant)];
   if (!target) return [view.onCluster(action)];
   const kind = action.endsWith('data_stream/create') ? 'data_stream' : 'index';
-  const resources = [names.get(target) ?? unborn(target, kind), ...(alias ? [unborn(alias, 'alias')] : [])];
+  const resources = [
+    names.get(target) ?? hypothetical(target, kind),
+    ...(alias ? [hypothetical(alias, 'alias')] : []),
+  ];
   return resources.map((resource) => view.onName(action, resource));
 }
 
@@ -37,7 +40,10 @@ function decisionsOn(view, { names }, { action, target, alias, tenant }) {
 function expand({ template, user }) {
   const value = template.includes('toJson') ? template : `"${template}"`;
   const dls = `{"script": {"script": {"source": "true", "params": {"v": ${value}}}}}`;
-  const { documents } = viewOf(roleWith({ dls }), user).shareOf('indices:data/read/search', unborn('any'));
+  const { documents } = viewOf(roleWith({ dls }), user).shareOf(
+    'indices:data/read/search',
+    hypothetical('any'),
+  );
   return JSON.parse(stringify(documents.toQuery())).script.script.params.v;
 }
 

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { layoutOf } from '../../src/catalog/layout.ts';
-import { buildSnapshot, unborn } from '../../src/catalog/snapshot.ts';
+import { buildSnapshot, hypothetical } from '../../src/catalog/snapshot.ts';
 import { compilePolicy } from '../../src/policy/policy.ts';
 import { configOf } from '../formats/load.js';
 import { KINDS, outcomeOf, scope, SEARCH, subject, viewOf, WRITE } from './support.js';
@@ -36,7 +36,7 @@ async function snapshotWith(failureStore) {
 }
 
 const snapshot = await snapshotWith((indices) => ({ failure_indices: indices }));
-const resourceOf = (name) => snapshot.names.get(name) ?? unborn(name);
+const resourceOf = (name) => snapshot.names.get(name) ?? hypothetical(name);
 const outcome = (view, name, action = SEARCH) => outcomeOf(view.onName(action, resourceOf(name)));
 
 function role(patterns, { kinds = KINDS, ...rest } = {}) {
@@ -109,7 +109,7 @@ describe('system indices', () => {
 
   it('keep the rules of the entry that names them', () => {
     const view = viewWith([role(['*']), role(['.watches'], { fls: ['~secret'] })]);
-    expect(view.shareOf(SEARCH, unborn('.watches')).fields.verdict('secret')).to.equal('hidden');
+    expect(view.shareOf(SEARCH, hypothetical('.watches')).fields.verdict('secret')).to.equal('hidden');
   });
 
   it('keep a rule on a wide pattern, where naming them lifts no rule', () => {
@@ -117,7 +117,7 @@ describe('system indices', () => {
     const roles = { wide: entry('*', { fls: ['~secret'] }), insights: entry('top_queries-*') };
     const { fields } = viewIn({ 'roles.yml': roles }, Object.keys(roles)).shareOf(
       SEARCH,
-      unborn('top_queries-1'),
+      hypothetical('top_queries-1'),
     );
     expect(fields?.verdict('secret')).to.equal('hidden');
   });

@@ -24,8 +24,16 @@ describe('a view', () => {
     });
   }
 
-  it('has the capabilities of its roles and no other', () => {
-    expect([...viewOf([{ capabilities: ['search'] }, {}]).capabilities]).to.eql(['search']);
+  it('lets jobs fill new indices if a role says so, and so does any view that limits it', () => {
+    const [filling, other] = [viewOf([{ jobsFillNewIndices: true }, {}]), viewOf([{}])];
+    const views = [
+      filling,
+      filling.limitedBy(filling),
+      other,
+      filling.limitedBy(other),
+      other.limitedBy(filling),
+    ];
+    expect(views.map((view) => view.jobsFillNewIndices)).to.eql([true, true, false, false, false]);
   });
 
   it("is no administrator's under a role's mask that nothing lifts", () => {

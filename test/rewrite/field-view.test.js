@@ -21,7 +21,7 @@ const point = { type: 'geo_point' };
 const copiedTo = (target, field = keyword) => ({ ...field, copy_to: target });
 const hintBy = (path) => ({ type: 'completion', contexts: [{ name: 'k', type: 'category', path }] });
 
-const judges = (cases) => answers((fields, name) => wordFor(fields.standing(name)), cases);
+const judges = (cases) => answers((fields, name) => wordFor(fields.visibility(name)), cases);
 
 describe('what a user sees of a field', () => {
   const metadata =
@@ -344,11 +344,11 @@ describe('a lookup field', () => {
   it('is hidden unless the user reads all of its target, and restricts nothing else', () => {
     const fields = fieldsOf({ mappings }, readsPlaces);
     const wanted = { boss: 'hidden', city: 'clear', name: 'clear', tags: 'clear', sum: 'clear' };
-    expect(answersFor(wanted, (name) => fields.standing(name))).to.eql(wanted);
+    expect(answersFor(wanted, (name) => fields.visibility(name))).to.eql(wanted);
   });
 
   it('is hidden even if it is granted by name', () => {
-    expect(fieldsOf({ mappings, fls: ['boss'] }, readsPlaces).standing('boss')).to.equal('hidden');
+    expect(fieldsOf({ mappings, fls: ['boss'] }, readsPlaces).visibility('boss')).to.equal('hidden');
   });
 
   it('leaves an index unrestricted for a user who reads every target', () => {

@@ -8,7 +8,7 @@ import { compileFields, planFields } from '../../src/policy/fields.ts';
 import { shareWith } from '../../src/policy/shares.ts';
 import { fieldViewOf } from '../../src/rewrite/field-view.ts';
 import { rewritePart, rewriteSearch } from '../../src/rewrite/search/body.ts';
-import { sightOf } from '../../src/rewrite/sight.ts';
+import { accessOf } from '../../src/rewrite/access.ts';
 
 /** From plain values to the product's JSON, and back. */
 export const json = (value) => parseJson(JSON.stringify(value));
@@ -47,7 +47,7 @@ export function rulesOn(indices, { mayReachOthers = false, readsWhole = () => fa
       mapping: mappingOf(index),
     };
   });
-  return sightOf(parts, mayReachOthers, readsWhole);
+  return accessOf(parts, mayReachOthers, readsWhole);
 }
 
 /**
@@ -74,8 +74,8 @@ function outsideOf({ settings = {}, product = 'elasticsearch', document, search,
 
 /** The `body` that is sent for a search, with the `steps` and `source` that the filter of its reply needs. */
 export function rewritten(body, rules, world = {}) {
-  const { result, steps, source, doubts } = rewriteSearch(json(body), rules, outsideOf(world));
-  return { body: plain(result), steps, source, needsFreshCatalog: doubts };
+  const { result, steps, source, needsFreshCatalog } = rewriteSearch(json(body), rules, outsideOf(world));
+  return { body: plain(result), steps, source, needsFreshCatalog };
 }
 
 /** What `rewrite` makes of a part of some other request, given a context. */

@@ -8,7 +8,7 @@ import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
 import { requestedTenant } from '../../pipeline/tenants/tenants.ts';
 import { internalUserOf, requireInPerson } from '../../store/api-keys.ts';
-import { OWN, plainReply, readBody, worded } from '../bodies.ts';
+import { OWN, plainReply, readBodyAs, worded } from '../bodies.ts';
 import { usableTenants } from '../kibana/dashboards.ts';
 import { tenantsOf } from '../status.ts';
 import { hashPassword, readOnly, save } from './editor.ts';
@@ -37,7 +37,7 @@ function account(call: ApiCall): Reply {
 
 async function changePassword(call: ApiCall): Promise<Reply> {
   const { user, request, permissions, trace } = call;
-  const { current_password: current, password } = await readBody(call, changeSchema);
+  const { current_password: current, password } = await readBodyAs(call, changeSchema);
   requireInPerson(user, 'change a password');
   const internal = internalUserOf(user, permissions.config);
   if (!internal) throw forbidden('Your password is not kept by Searchwarden.');

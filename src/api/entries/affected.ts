@@ -10,7 +10,7 @@ import type { Change } from '../../policy/delegation.ts';
 import { mergeLimits } from '../../policy/holdings.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
 import type { Grant, Role, RoleMapping, Subject } from '../../policy/model.ts';
-import { type Access, STRANGER } from '../../policy/probes.ts';
+import { type Entitlement, STRANGER } from '../../policy/probes.ts';
 import { internalUserOf } from '../../store/api-keys.ts';
 
 /** The permissions on one side of the change. */
@@ -38,7 +38,7 @@ export function rolesOf(config: Config, subject: Subject): string[] {
   return resolverOf(config).rolesOf(subject);
 }
 
-export function accessOf({ policy }: Config, subject: Subject, names: readonly string[]): Access {
+export function entitlementOf({ policy }: Config, subject: Subject, names: readonly string[]): Entitlement {
   return {
     source: policy,
     subject,
@@ -77,7 +77,10 @@ export async function* affectedBy(
 
   // A role counts before anyone holds it, since whoever assigns it later will trust it.
   for (const name of edited.filter((each) => roles.has(each))) {
-    const [before, after] = [accessOf(old.config, STRANGER, [name]), accessOf(now.config, STRANGER, [name])];
+    const [before, after] = [
+      entitlementOf(old.config, STRANGER, [name]),
+      entitlementOf(now.config, STRANGER, [name]),
+    ];
     yield { who: `the role [${name}]`, before, after };
   }
   if (changed.length > 0) yield* person(edit, 'you', delegate, delegate);
@@ -146,7 +149,7 @@ async function* usersOfEntry(edit: Edit, name: string, isTaken: boolean): AsyncG
   for (const [before, after] of forms) {
     if (after) yield* person(edit, who, isTaken ? undefined : before, after);
     if (!before || !isTaken) continue;
-    const account = accessOf(old.config, before, rolesOf(old.config, before));
+    const account = entitlementOf(old.config, before, rolesOf(old.config, before));
     yield { who: `you, as ${who},`, before: ownIndices(account, old.config, catalog), after: account };
   }
 }
@@ -162,9 +165,9 @@ function* person(
     ({ hosts, inNetwork }) => inNetwork ?? hosts.exact?.length !== 0,
   );
   for (const local of [[], ...byAddress.map(({ role }) => [role])]) {
-    const after = accessOf(now.config, is, [...rolesOf(now.config, is), ...local]);
+    const after = entitlementOf(now.config, is, [...rolesOf(now.config, is), ...local]);
     const before = was
-      ? accessOf(old.config, was, [...rolesOf(old.config, was), ...local])
+      ? entitlementOf(old.config, was, [...rolesOf(old.config, was), ...local])
       : ownIndices(after, now.config, catalog);
     yield { who, before, after, local };
   }
@@ -178,10 +181,10 @@ function* strangers(
   is: readonly string[],
 ): Generator<Affected> {
   const unchanged = mapped.filter((name) => !changed.includes(name));
-  for (const company of companiesOf(accessOf(now.config, STRANGER, unchanged).roles)) {
+  for (const company of companiesOf(entitlementOf(now.config, STRANGER, unchanged).roles)) {
     for (const other of [[], ...mapped.map((name) => [name])]) {
-      const holding = ({ config }: Side, held: readonly string[]): Access => {
-        const access = accessOf(config, STRANGER, [...rolesOf(config, STRANGER), ...held, ...other]);
+      const holding = ({ config }: Side, held: readonly string[]): Entitlement => {
+        const access = entitlementOf(config, STRANGER, [...rolesOf(config, STRANGER), ...held, ...other]);
         return { ...access, roles: [...access.roles, ...company] };
       };
       yield { who, before: holding(old, was), after: holding(now, is) };
@@ -230,7 +233,7 @@ function companiesOf(roles: readonly Role[]): Role[][] {
 }
 
 /** What everyone gets under their own name is taken from nobody, if nothing else has or claims that name. */
-function ownIndices(access: Access, config: Config, catalog: Snapshot): Access {
+function ownIndices(access: Entitlement, config: Config, catalog: Snapshot): Entitlement {
   const { roles, logs } = config.policy;
   const isFree = (name: string): boolean =>
     !/^[./]|[*?]/.test(name) &&
@@ -242,7 +245,7 @@ function ownIndices(access: Access, config: Config, catalog: Snapshot): Access {
     );
   const isOwn = ({ names }: Grant): boolean =>
     names.patternsFor?.({ ...access.subject, roles: [] }).every(isFree) ?? false;
-  const common = accessOf(config, access.subject, rolesOf(config, STRANGER));
+  const common = entitlementOf(config, access.subject, rolesOf(config, STRANGER));
   return {
     ...common,
     roles: common.roles.map(({ name, format, origin, grants }) => ({

@@ -13,10 +13,10 @@ import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
 import type { Role } from '../../policy/model.ts';
-import { placeOfEntry } from '../../store/tables.ts';
-import { MANAGED, plainReply, readBody } from '../bodies.ts';
+import { fileOfEntry } from '../../store/tables.ts';
+import { MANAGED, plainReply, readBodyAs } from '../bodies.ts';
 import { rulesOf } from '../explain/render.ts';
-import { Editor } from './editor.ts';
+import { EntryEditor } from './editor.ts';
 import { exportFiles, yamlOf } from './export.ts';
 import { fieldsOf, listingOf, newestConfig, type Type, TYPES } from './listing.ts';
 import { problemOf } from './routes.ts';
@@ -75,14 +75,14 @@ async function describeRole(call: ApiCall): Promise<Reply> {
 export function tryDraft(call: ApiCall, type: Type, name: string, entry: unknown): Loaded {
   const hash = isRecord(entry) && entry.password ? SOME_HASH : undefined;
   const { config, problems } = call.services.store.preview((draft) =>
-    new Editor(call, type, SEARCH_GUARD).put(draft, name, entry, hash),
+    new EntryEditor(call, type, SEARCH_GUARD).put(draft, name, entry, hash),
   );
-  const place = placeOfEntry(type, name);
-  return { config, problems: problems.filter((problem) => isError(problem) || problem.at.file === place) };
+  const file = fileOfEntry(type, name);
+  return { config, problems: problems.filter((problem) => isError(problem) || problem.at.file === file) };
 }
 
 async function validate(call: ApiCall): Promise<Reply> {
-  const { type, name, entry } = await readBody(call, draftSchema);
+  const { type, name, entry } = await readBodyAs(call, draftSchema);
   const { config, problems } = tryDraft(call, type, name, entry);
   return plainReply({ valid: config !== undefined, problems: problems.map(problemOf) });
 }

@@ -19,7 +19,7 @@ import { hasWriteFilter } from '../../proxy/write/rights.ts';
 import { untilWritten } from '../../store/documents.ts';
 import type { Draft } from '../../store/entries.ts';
 import { mayManage } from '../bodies.ts';
-import { accessOf, type Affected, affectedBy, rolesOf } from './affected.ts';
+import { type Affected, affectedBy, entitlementOf, rolesOf } from './affected.ts';
 
 const isReading = compilePatterns(READ).matches;
 
@@ -65,7 +65,7 @@ async function requireNoExcess(
     const key = keyOf(affected);
     if (judged.has(key)) continue;
     judged.add(key);
-    const own = accessOf(old.config, user, [...held, ...local]);
+    const own = entitlementOf(old.config, user, [...held, ...local]);
     const excess = excessOf(affected, { ...own, roles: [...own.roles, ...entrusted] }, around);
     if (excess) throw forbidden(`you cannot hand out more than you hold: ${who} would gain ${excess}`);
     await pause();

@@ -12,7 +12,7 @@ import type { Origin } from '../../policy/model.ts';
 import { revokeKeysOfInternalUser } from '../../store/api-keys.ts';
 import type { Draft } from '../../store/entries.ts';
 import { BCRYPT_COST } from '../../store/folder.ts';
-import { placeOfEntry } from '../../store/tables.ts';
+import { fileOfEntry } from '../../store/tables.ts';
 import { changeEntries } from './change.ts';
 import {
   configOf,
@@ -43,7 +43,7 @@ export function readOnly(name: string, { file }: Origin, isBuiltIn = false): Ref
 }
 
 /** The entries of one type as they are now, and changes to them in the words of one dialect. */
-export class Editor {
+export class EntryEditor {
   readonly listing: ReadonlyMap<string, Listed>;
   readonly #config: Config;
   readonly #type: Type;
@@ -105,7 +105,7 @@ export async function save(
   call: ApiCall,
   type: Type,
   dialect: Dialect,
-  plan: (listing: Editor['listing']) => Changes,
+  plan: (listing: EntryEditor['listing']) => Changes,
 ): Promise<{ existed: ReadonlySet<string>; warnings: Problem[] }> {
   const store = call.services.store;
   const passwordOf = (body: unknown): unknown =>
@@ -113,13 +113,13 @@ export async function save(
   const hashes = new Map<string, { password: unknown; hash: string }>();
   if (type === 'internalusers') {
     await store.refresh();
-    for (const [name, body] of plan(new Editor(call, type, dialect).listing)) {
+    for (const [name, body] of plan(new EntryEditor(call, type, dialect).listing)) {
       const password = passwordOf(body);
       if (password !== undefined) hashes.set(name, { password, hash: await hashPassword(password) });
     }
   }
   const { result, warnings } = await changeEntries(call, (draft) => {
-    const editor = new Editor(call, type, dialect);
+    const editor = new EntryEditor(call, type, dialect);
     const changes = plan(editor.listing);
     const apply = (target: Draft): void => {
       for (const [name, body] of changes) {
@@ -140,6 +140,6 @@ export async function save(
   // Or they would work again for the next user of that name.
   for (const [name, body] of type === 'internalusers' ? result.changes : [])
     if (body === undefined) await revokeKeysOfInternalUser(call, name, configOf(call));
-  const places = new Set([...result.changes.keys()].map((name) => placeOfEntry(type, name)));
+  const places = new Set([...result.changes.keys()].map((name) => fileOfEntry(type, name)));
   return { existed: result.existed, warnings: warnings.filter(({ at }) => places.has(at.file)) };
 }

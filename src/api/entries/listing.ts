@@ -9,14 +9,14 @@ import {
   SEARCH_GUARD,
 } from '../../formats/search-guard/dialects.ts';
 import { type Entry, listEntries } from '../../formats/search-guard/entries.ts';
-import { bodyOf, isRecord, placeIn } from '../../formats/validate.ts';
+import { bodyOf, isRecord, locationIn } from '../../formats/validate.ts';
 import type { ApiCall } from '../../pipeline/call.ts';
 import { BLOCKS_FILE, documentOf } from '../../store/tables.ts';
 
 export const TYPES = [...ENTRY_TYPES, 'blocks'] as const;
 export type Type = (typeof TYPES)[number];
 export type Fields = Record<string, unknown>;
-export type Listed = Omit<Entry, 'place'>;
+export type Listed = Omit<Entry, 'where'>;
 
 /** Scripts patch these, so they are there even when they are empty. */
 const LISTS: Partial<Record<Type, readonly string[]>> = {
@@ -42,8 +42,8 @@ function blocksOf(documents: readonly Document[]): Listed[] {
   return documents
     .filter(({ name }) => name === BLOCKS_FILE)
     .flatMap((document) => {
-      const place = placeIn(document, () => {});
-      return Object.entries(bodyOf(place, 'blocks')).map(([name, value]) => {
+      const where = locationIn(document, () => {});
+      return Object.entries(bodyOf(where, 'blocks')).map(([name, value]) => {
         return { name, value, origin: document.originOf([name]), builtIn: false, dialect: SEARCH_GUARD };
       });
     });

@@ -8,12 +8,12 @@ import type { ApiCall, Call } from '../../pipeline/call.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, type Handler, rows } from '../../pipeline/route.ts';
 import { InvalidChange } from '../../store/entries.ts';
-import { MANAGED, plainReply, readBody, worded } from '../bodies.ts';
-import { Editor, save } from './editor.ts';
+import { MANAGED, plainReply, readBodyAs, worded } from '../bodies.ts';
+import { EntryEditor, save } from './editor.ts';
 import { etagOf, type Fields, isHidden, type Listed, shown, type Type, TYPES } from './listing.ts';
 import { patched, patchSchema } from './patch.ts';
 
-type Listing = Editor['listing'];
+type Listing = EntryEditor['listing'];
 
 export const inBothApis = (tail: string): string =>
   `/_searchguard/api/${tail} /_plugins/_security/api/${tail}`;
@@ -77,7 +77,7 @@ function patchable(entry: Listed, type: Type, dialect: Dialect): Fields {
 async function read(call: ApiCall, type: Type): Promise<Reply> {
   await call.services.store.refresh();
   const dialect = dialectOf(call);
-  const { listing } = new Editor(call, type, dialect);
+  const { listing } = new EntryEditor(call, type, dialect);
   const name = call.variables.get('name');
   const entries = name === undefined ? visible(listing) : [find(listing, name)];
   const body = Object.fromEntries(entries.map((entry) => [entry.name, shown(entry, type, dialect)]));
@@ -87,8 +87,8 @@ async function read(call: ApiCall, type: Type): Promise<Reply> {
 async function writeOne(call: ApiCall, type: Type): Promise<Reply> {
   const { method } = call.request;
   const [name, dialect] = [call.variable('name'), dialectOf(call)];
-  const operations = method === 'PATCH' ? await readBody(call, patchSchema) : undefined;
-  const body = method === 'PUT' ? await readBody(call, z.unknown()) : undefined;
+  const operations = method === 'PATCH' ? await readBodyAs(call, patchSchema) : undefined;
+  const body = method === 'PUT' ? await readBodyAs(call, z.unknown()) : undefined;
   const { existed, warnings } = await save(call, type, dialect, (listing) => {
     const old = method === 'PUT' && !listing.has(name) ? undefined : find(listing, name);
     requireUnchanged(call, old && [old]);
@@ -97,13 +97,13 @@ async function writeOne(call: ApiCall, type: Type): Promise<Reply> {
   if (method === 'DELETE') return done(200, `'${name}' deleted.`, warnings);
   const [status, verb] = existed.has(name) ? [200, 'updated'] : [201, 'created'];
   // No other change has come between: each takes its turn, and needs the engine's answer.
-  const entry = new Editor(call, type, dialect).listing.get(name);
+  const entry = new EntryEditor(call, type, dialect).listing.get(name);
   return done(status, `'${name}' ${verb}.`, warnings, entry && etagOf([entry]));
 }
 
 async function patchAll(call: ApiCall, type: Type): Promise<Reply> {
   const dialect = dialectOf(call);
-  const operations = await readBody(call, patchSchema);
+  const operations = await readBodyAs(call, patchSchema);
   const { warnings } = await save(call, type, dialect, (listing) => {
     const entries = visible(listing);
     requireUnchanged(call, entries);

@@ -3,7 +3,7 @@ import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { z } from 'zod';
 import { NO_MAPPING } from '../../catalog/mapping.ts';
 import type { IndexInfo, Mapping, Resource } from '../../catalog/model.ts';
-import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
 import { MANAGE, SEARCH } from '../../common/actions.ts';
 import { glob } from '../../common/glob.ts';
 import { commaList } from '../../common/lists.ts';
@@ -16,10 +16,10 @@ import type { ApiServices } from '../../pipeline/services.ts';
 import type { Share, View } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import type { Permissions } from '../../store/permissions.ts';
-import { checked, mayManage, OWN, plainReply } from '../bodies.ts';
+import { mayManage, OWN, plainReply, validated } from '../bodies.ts';
 import { distinctRoles } from '../entries/catalogue.ts';
 import { tenantsOf } from '../status.ts';
-import { showGrant, type ShownGrant, type Standing, standingOf } from './render.ts';
+import { type FieldState, fieldStateOf, showGrant, type ShownGrant } from './render.ts';
 import { callerFor } from './subject.ts';
 
 interface Holder {
@@ -37,7 +37,7 @@ interface Cell {
 
 export interface Reader extends Cell {
   readonly name: string;
-  readonly field?: Standing;
+  readonly field?: FieldState;
   readonly granted_by: readonly ShownGrant[];
 }
 
@@ -98,7 +98,7 @@ function fieldOf(
   field: string,
   mappings: Iterable<[IndexInfo, Mapping]>,
   { policy }: Permissions,
-): Standing {
+): FieldState {
   // A filter that cannot be bound makes no difference to the fields.
   const unfiltered = (): View =>
     policy.viewWith(
@@ -108,11 +108,11 @@ function fieldOf(
         grants: role.grants.map((grant) => ({ ...grant, filter: undefined })),
       })),
     );
-  const standings = Array.from(mappings, ([index, mapping]) => {
+  const states = Array.from(mappings, ([index, mapping]) => {
     const share = shareOf(view, index);
-    return standingOf(field, share ?? unfiltered().shareOf(SEARCH, index), mapping);
+    return fieldStateOf(field, share ?? unfiltered().shareOf(SEARCH, index), mapping);
   });
-  return (['clear', 'masked'] as const).find((standing) => standings.includes(standing)) ?? 'hidden';
+  return (['clear', 'masked'] as const).find((state) => states.includes(state)) ?? 'hidden';
 }
 
 export async function readersOf(
@@ -129,7 +129,7 @@ export async function readersOf(
   varying_roles: string[];
 }> {
   const known = (await catalog.check()).names.get(name);
-  const resource = known ?? unborn(name);
+  const resource = known ?? hypothetical(name);
   const indices = field === undefined ? [] : indicesOf(resource);
   const found = await catalog.mappingsOf(indices);
   const mappings = indices.map((index): [IndexInfo, Mapping] => [index, found.get(index) ?? NO_MAPPING]);
@@ -140,12 +140,12 @@ export async function readersOf(
       const view = await holder.view();
       const [cell, decision] = [cellOf(view, resource), view.onName(SEARCH, resource)];
       if (!cell || decision.kind === 'deny') continue;
-      const standing = field === undefined ? undefined : fieldOf(view, field, mappings, permissions);
-      if (standing !== 'hidden')
+      const state = field === undefined ? undefined : fieldOf(view, field, mappings, permissions);
+      if (state !== 'hidden')
         all.push({
           name: holder.name,
           ...cell,
-          field: standing,
+          field: state,
           granted_by: decision.grantedBy.map(showGrant),
         });
     }
@@ -171,7 +171,7 @@ async function resourcesOf({ catalog }: ApiServices, patterns: string): Promise<
 }
 
 async function accessMap({ parameters, permissions, services }: ApiCall): Promise<Reply> {
-  const asked = checked(mapSchema, Object.fromEntries(parameters));
+  const asked = validated(mapSchema, Object.fromEntries(parameters));
   const resources = await resourcesOf(services, asked.names);
   const columns = resources.slice(0, asked.max_names);
   const fits = glob(asked.rows);
@@ -236,7 +236,7 @@ export const accessRoutes = rows<ApiRow>(OWN, {
     cluster: [MANAGE],
     parameters: Object.keys(readersSchema.shape),
     async handle({ parameters, services, permissions }) {
-      const { index, field } = checked(readersSchema, Object.fromEntries(parameters));
+      const { index, field } = validated(readersSchema, Object.fromEntries(parameters));
       return plainReply(await readersOf(services, permissions, index, field));
     },
   },

@@ -2,7 +2,7 @@
 import { indicesOf } from '../../catalog/snapshot.ts';
 import type { Refusal } from '../../common/refusal.ts';
 import { Denial } from '../../pipeline/names/denial.ts';
-import { denies, type Rehearsal } from './rehearse.ts';
+import { denies, type DryRun } from './dry-run.ts';
 import {
   showDecision,
   showGrant,
@@ -42,14 +42,14 @@ export interface Explanation extends Verdict {
   readonly indices: readonly (ShownShare & { name: string; granted_by: readonly ShownGrant[] })[];
   /** The status and reason of an answer that needs no engine, such as a missing index. */
   readonly answer?: ShownRefusal;
-  readonly engine_request?: Rehearsal['sent'];
+  readonly engine_request?: DryRun['sent'];
   readonly needs_engine?: boolean;
 }
 
 function showRefusal(refusal: Refusal, item: boolean): ShownRefusal {
   const { status, message: reason } = refusal;
   if (!(refusal instanceof Denial)) return { status, reason, item };
-  const { action, resource, typed = resource?.name } = refusal.judged;
+  const { action, resource, typed = resource?.name } = refusal.check;
   return { status, reason, item, missing: { action, name: typed } };
 }
 
@@ -57,18 +57,18 @@ function showRefusal(refusal: Refusal, item: boolean): ShownRefusal {
  * What the request itself would have told its sender. Whether it would have been sent stays unsaid, since
  * that can tell a hidden document from a missing one.
  */
-export function verdictOf({ refusal, refusedItems }: Rehearsal): Verdict {
+export function verdictOf({ refusal, refusedItems }: DryRun): Verdict {
   const all = [...(refusal ? [refusal] : []), ...refusedItems].filter(denies);
   const refusals = new Map(all.map((each) => [each.message, showRefusal(each, each !== refusal)]));
   return { allowed: refusals.size === 0, refusals: [...refusals.values()] };
 }
 
 /** `withData` adds what can hold values from documents, such as the terms that a lookup found. */
-export function explanationOf(rehearsal: Rehearsal, withData: boolean): Explanation {
-  const { caller, judged, reached, refusal, sent } = rehearsal;
+export function explanationOf(dryRun: DryRun, withData: boolean): Explanation {
+  const { caller, reached, refusal, sent } = dryRun;
   const { user, view } = caller;
   const grants = new Map<string, ShownGrant[]>();
-  const checks = judged.map(({ action, resource, typed, decision, shares }) => {
+  const checks = dryRun.checks.map(({ action, resource, typed, decision, shares }) => {
     const members = resource ? indicesOf(resource).filter(({ name }) => shares?.has(name) ?? true) : [];
     // Rules come from every entry that grants an index, not only from those that grant the typed name.
     for (const index of shares ? members : []) {
@@ -80,7 +80,7 @@ export function explanationOf(rehearsal: Rehearsal, withData: boolean): Explanat
     return { action, name: resource?.name, kind: resource?.kind, typed, indices, ...showDecision(decision) };
   });
   return {
-    ...verdictOf(rehearsal),
+    ...verdictOf(dryRun),
     user: {
       name: user.name,
       backend_roles: user.backendRoles,
@@ -95,7 +95,7 @@ export function explanationOf(rehearsal: Rehearsal, withData: boolean): Explanat
     })),
     answer: withData && refusal && !denies(refusal) ? showRefusal(refusal, false) : undefined,
     engine_request: withData ? sent : undefined,
-    needs_engine: rehearsal.needsEngine || undefined,
+    needs_engine: dryRun.needsEngine || undefined,
   };
 }
 

@@ -40,12 +40,12 @@ export interface ShownShare {
   readonly masked_fields: readonly string[];
 }
 
-export type Standing = 'clear' | 'masked' | 'hidden';
+export type FieldState = 'clear' | 'masked' | 'hidden';
 
 const filled = <T>(list: readonly T[] | undefined): readonly T[] | undefined =>
   list?.length ? list : undefined;
 const placeOf = ({ file, line }: Origin): Pick<Origin, 'file' | 'line'> => ({ file, line });
-const wordFor = (verdict: FieldVerdict): Standing => (typeof verdict === 'object' ? 'masked' : verdict);
+const wordFor = (verdict: FieldVerdict): FieldState => (typeof verdict === 'object' ? 'masked' : verdict);
 
 function showEntry({ origin, names, filter, fls, masks }: Grant): ShownEntry {
   const masked = filled(masks?.map(({ field }) => field));
@@ -95,10 +95,10 @@ export function showShare(share: Share, mapping: Mapping): ShownShare {
 }
 
 /** A field that is not mapped is judged by its name. */
-export function standingOf(field: string, { fields }: Share, mapping: Mapping): Standing {
+export function fieldStateOf(field: string, { fields }: Share, mapping: Mapping): FieldState {
   const view = fieldViewOf(fields, mapping, () => true);
-  const standing = view.standing(field);
-  return wordFor(standing === 'absent' ? view.rules.verdict(field) : standing);
+  const state = view.visibility(field);
+  return wordFor(state === 'absent' ? view.rules.verdict(field) : state);
 }
 
 /** A role of any format, in the terms of the core model. */

@@ -15,10 +15,10 @@ import { type ApiRow, rows } from '../../pipeline/route.ts';
 import { narrow } from '../../pipeline/views/narrow.ts';
 import type { Role } from '../../policy/model.ts';
 import { InvalidChange } from '../../store/entries.ts';
-import { checked, mayManage, OWN, plain, plainReply } from '../bodies.ts';
+import { mayManage, OWN, plain, plainReply, validated } from '../bodies.ts';
 import { tryDraft } from '../entries/catalogue.ts';
+import { dryRunOf } from './dry-run.ts';
 import { explanationOf, verdictOf } from './explanation.ts';
-import { rehearse } from './rehearse.ts';
 import { callerFor, subjectSchema } from './subject.ts';
 
 const DRAFT = '(draft)';
@@ -46,7 +46,7 @@ async function readAround<T>(
   const members = await call.json();
   const body = members.get('body') ?? undefined;
   members.delete('body');
-  return { ...checked(schema, plain(members)), body };
+  return { ...validated(schema, plain(members)), body };
 }
 
 async function explain(call: ApiCall): Promise<Reply> {
@@ -60,12 +60,10 @@ async function explain(call: ApiCall): Promise<Reply> {
     ...requestFor(question, call.request.signal),
     address: call.trace.address ?? call.request.address,
   };
-  const rehearsal = await rehearse(call.serve, call.services, caller, request);
-  const refusals = [rehearsal.refusal, ...rehearsal.refusedItems];
+  const dryRun = await dryRunOf(call.serve, call.services, caller, request);
+  const refusals = [dryRun.refusal, ...dryRun.refusedItems];
   call.trace.refusals.push(...refusals.filter((refusal) => refusal instanceof SignInRefusal));
-  return plainReply(
-    mayManage(call) ? explanationOf(rehearsal, call.view.isAdministrator) : verdictOf(rehearsal),
-  );
+  return plainReply(mayManage(call) ? explanationOf(dryRun, call.view.isAdministrator) : verdictOf(dryRun));
 }
 
 function draftRole(call: ApiCall, entry: unknown): Role {

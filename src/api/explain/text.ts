@@ -84,8 +84,8 @@ export function readersText(
   field: string | undefined,
 ): string {
   const lines = (all: typeof readers.roles): string[] =>
-    all.flatMap(({ name, access, field: standing, granted_by }) => [
-      `${name}: ${access}${standing ? `, ${field} is ${standing}` : ''}`,
+    all.flatMap(({ name, access, field: state, granted_by }) => [
+      `${name}: ${access}${state ? `, ${field} is ${state}` : ''}`,
       ...indented(granted_by.map(grantLine)),
     ]);
   return [

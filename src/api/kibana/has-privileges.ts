@@ -1,6 +1,6 @@
 /** Kibana asks what a user may do, and enforces the answer on saved objects itself. Tenants are its spaces. */
 import { z } from 'zod';
-import { unborn } from '../../catalog/snapshot.ts';
+import { hypothetical } from '../../catalog/snapshot.ts';
 import {
   API_KEY_ACTIONS,
   DELETE,
@@ -17,7 +17,7 @@ import type { Config } from '../../formats/model.ts';
 import type { ApiCall } from '../../pipeline/call.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { NAME_KINDS } from '../../policy/verdicts.ts';
-import { readBody } from '../bodies.ts';
+import { readBodyAs } from '../bodies.ts';
 import { applicationName, spacePrivileges } from './privileges.ts';
 
 const MAX_ANSWERS = 1_000_000;
@@ -88,7 +88,7 @@ function holds(table: Map<string, string[]>, privilege: string, may: (action: st
 
 export async function hasPrivileges(call: ApiCall): Promise<Reply> {
   const { user, view, services } = call;
-  const asked = await readBody(call, askedSchema);
+  const asked = await readBodyAs(call, askedSchema);
   let [hasAll, count] = [true, 0];
   type Answers = Map<string, boolean>;
   const answer = (
@@ -116,7 +116,7 @@ export async function hasPrivileges(call: ApiCall): Promise<Reply> {
     for (const name of names) {
       // A pattern is judged as a name, which only a grant that is as wide can match.
       const known = snapshot.names.get(name);
-      const resources = known ? [known] : NAME_KINDS.map((kind) => unborn(name, kind));
+      const resources = known ? [known] : NAME_KINDS.map((kind) => hypothetical(name, kind));
       const may = (action: string): boolean =>
         resources.some((each) => view.onName(action, each).kind === 'allow');
       index.set(

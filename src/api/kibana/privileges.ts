@@ -7,7 +7,7 @@ import type { Matcher } from '../../common/pattern.ts';
 import type { ApiCall } from '../../pipeline/call.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { recordsOf } from '../../store/records.ts';
-import { checked, plainReply, readBody } from '../bodies.ts';
+import { plainReply, readBodyAs, validated } from '../bodies.ts';
 
 export const applicationName = z.string().min(1).max(100);
 const privilegeSchema = z.object({
@@ -62,7 +62,7 @@ async function replace(
 }
 
 export async function getPrivileges(call: ApiCall): Promise<Reply> {
-  const application = checked(applicationName, call.variable('application'));
+  const application = validated(applicationName, call.variable('application'));
   const stored = await Promise.all(
     SHELVES.map((shelf) => shelves(call.services.store).get(`${shelf}/${application}`)),
   );
@@ -75,7 +75,7 @@ export async function getPrivileges(call: ApiCall): Promise<Reply> {
 
 export async function putPrivileges(call: ApiCall): Promise<Reply> {
   const outcomes = new Map<string, unknown>();
-  for (const [application, given] of Object.entries(await readBody(call, putSchema))) {
+  for (const [application, given] of Object.entries(await readBodyAs(call, putSchema))) {
     const added = Object.entries(given).map(([name, privilege]) => ({ application, name, ...privilege }));
     const names = Object.keys(given);
     const found = await replace(call, application, names, added);
@@ -88,7 +88,7 @@ export async function putPrivileges(call: ApiCall): Promise<Reply> {
 }
 
 export async function deletePrivileges(call: ApiCall): Promise<Reply> {
-  const application = checked(applicationName, call.variable('application'));
+  const application = validated(applicationName, call.variable('application'));
   const names = commaList(call.variable('names'));
   const found = await replace(call, application, names, []);
   const outcomes = names.map((name) => [name, { found: found.includes(name) }] as const);

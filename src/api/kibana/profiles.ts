@@ -13,7 +13,7 @@ import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { filterPath } from '../../rewrite/languages/filter-path.ts';
 import { apiKeyOf } from '../../store/api-keys.ts';
 import { recordsOf } from '../../store/records.ts';
-import { readBody } from '../bodies.ts';
+import { readBodyAs } from '../bodies.ts';
 
 const UID = /^u_[\w-]{43}_0$/;
 const MAX_PROFILE_BYTES = 1 << 20;
@@ -75,7 +75,7 @@ function shown(uid: string, { user, activated, labels, data }: Profile, paths?: 
 /** Kibana does this once for each sign-in through its form. */
 export async function activateProfile(call: ApiCall): Promise<Reply> {
   const { permissions, services, request } = call;
-  const { username, password } = await readBody(call, grantSchema);
+  const { username, password } = await readBodyAs(call, grantSchema);
   const { user, address } = await permissions.authenticator.checkPassword(username, password, request);
   const uid = `u_${hash('sha256', JSON.stringify([user.domain, user.name]), 'base64url')}_0`;
   const { roles } = permissions.policy.viewOf(user, address).holder;

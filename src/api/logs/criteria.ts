@@ -12,14 +12,14 @@ import { guanceCondition } from '../../formats/logs/guance/grammar.ts';
 import { compileLogQuery, FilterSyntaxError } from '../../formats/logs/index.ts';
 import { type LogSettings, PLAIN_SETTINGS } from '../../formats/logs/settings.ts';
 import type { ApiCall, Call } from '../../pipeline/call.ts';
-import { sightFor } from '../../pipeline/names/sight.ts';
+import { accessTo } from '../../pipeline/names/access.ts';
 import { resolveTarget, type Wanted } from '../../pipeline/names/target.ts';
 import { bytesOf } from '../../pipeline/reply.ts';
 import { logicalName, shareWith } from '../../policy/shares.ts';
 import { REENCODE } from '../../proxy/read/retry.ts';
 import { runSearch } from '../../proxy/read/search.ts';
+import { accessOf } from '../../rewrite/access.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
-import { sightOf } from '../../rewrite/sight.ts';
 
 export const TIME_FORMAT = 'strict_date_optional_time||epoch_millis';
 
@@ -90,13 +90,13 @@ export async function clausesOf(
   // A field that was first written a moment ago would look absent.
   await call.catalog.check();
   const target = await resolveTarget(call, wanted);
-  const { views } = await sightFor(call, target);
+  const { views } = await accessTo(call, target);
   const parts = target.indices.map((index) => {
     const view = views.get(index.name);
     const share = shareWith(documentsIn(logicalName(index)));
     return { index, share, mapping: view ? clearMappingOf(view) : NO_MAPPING };
   });
-  const { filter } = sightOf(parts, false, () => true);
+  const { filter } = accessOf(parts, false, () => true);
   const distinct = new Map(parts.map((part) => [part.mapping.key + part.share.key, part]));
   const inexact = [...distinct.values()].flatMap(({ share: { documents }, mapping }) =>
     typeof documents === 'boolean' ? [] : (documents.inexact?.(mapping) ?? []),

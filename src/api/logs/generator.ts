@@ -6,12 +6,12 @@ import { asList, asNumber, asText, dig } from '../../common/json.ts';
 import { extendFilter } from '../../formats/logs/generate.ts';
 import { compileLogQuery } from '../../formats/logs/index.ts';
 import type { ApiCall } from '../../pipeline/call.ts';
-import { sightFor } from '../../pipeline/names/sight.ts';
+import { accessTo } from '../../pipeline/names/access.ts';
 import { resolveTarget } from '../../pipeline/names/target.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
-import { OWN, plainReply, readBody } from '../bodies.ts';
+import { OWN, plainReply, readBodyAs } from '../bodies.ts';
 import { find, indexSchema, querySchema, readable, settingsOf, syntaxSchema, wantedOf } from './criteria.ts';
 import { searchLogs, searchSchema } from './search.ts';
 
@@ -45,21 +45,21 @@ function listableIn(view: FieldView): Map<string, MappedField> {
 }
 
 async function fields(call: ApiCall): Promise<Reply> {
-  const { index } = await readBody(call, z.strictObject({ index: indexSchema }));
-  const { groups } = await sightFor(call, await resolveTarget(call, wantedOf(index)));
+  const { index } = await readBodyAs(call, z.strictObject({ index: indexSchema }));
+  const { groups } = await accessTo(call, await resolveTarget(call, wantedOf(index)));
   const all = new Map(groups.flatMap(({ view }) => [...listableIn(view)]));
   const listed = Array.from(all, ([name, { type }]) => ({ name, type }));
   return plainReply({ fields: listed.sort((a, b) => a.name.localeCompare(b.name)) });
 }
 
 async function values(call: ApiCall): Promise<Reply> {
-  const { index, field: name, seconds, size } = await readBody(call, valuesSchema);
+  const { index, field: name, seconds, size } = await readBodyAs(call, valuesSchema);
   const { fields, timeField } = settingsOf(call);
   const target = await resolveTarget(call, wantedOf(index));
   const recent = seconds > 0 ? { range: { [timeField]: { gte: `now-${seconds}s` } } } : undefined;
   // A field can be `keyword` in one index and `text` in the next, so each form is sampled on its own indices.
   const forms = Map.groupBy(
-    (await sightFor(call, target)).groups,
+    (await accessTo(call, target)).groups,
     ({ view }) => listableIn(view).get(fields.get(name) ?? name)?.path,
   );
   const counts = new Map<string, number>();
@@ -78,7 +78,7 @@ async function values(call: ApiCall): Promise<Reply> {
 }
 
 async function generate(call: ApiCall): Promise<Reply> {
-  const asked = await readBody(call, generateSchema);
+  const asked = await readBodyAs(call, generateSchema);
   const filter = extendFilter(asked);
   const { syntax } = asked;
   // The filter so far must stand alone, or its parentheses could close ours.
@@ -88,7 +88,7 @@ async function generate(call: ApiCall): Promise<Reply> {
 }
 
 async function preview(call: ApiCall): Promise<Reply> {
-  const { index, filter, ...asked } = await readBody(call, previewSchema);
+  const { index, filter, ...asked } = await readBodyAs(call, previewSchema);
   return searchLogs(call, wantedOf(index), { ...asked, q: filter });
 }
 

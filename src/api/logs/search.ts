@@ -4,7 +4,7 @@ import { asList, asNumber, dig, type Json, type JsonOut } from '../../common/jso
 import type { ApiCall } from '../../pipeline/call.ts';
 import type { Wanted } from '../../pipeline/names/target.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
-import { readBody } from '../bodies.ts';
+import { readBodyAs } from '../bodies.ts';
 import {
   clausesOf,
   type Criteria,
@@ -30,7 +30,7 @@ export const searchSchema = criteriaSchema.extend({
 });
 
 export async function logSearch(call: ApiCall): Promise<Reply> {
-  const { index, ...asked } = await readBody(call, searchSchema.extend({ index: indexSchema }));
+  const { index, ...asked } = await readBodyAs(call, searchSchema.extend({ index: indexSchema }));
   return searchLogs(call, wantedOf(index), asked);
 }
 

@@ -6,7 +6,7 @@ import { withoutBigints } from '../../common/json.ts';
 import { malformed, notFound } from '../../common/refusal.ts';
 import type { User } from '../../identity/model.ts';
 import type { ApiCall } from '../../pipeline/call.ts';
-import { sightFor } from '../../pipeline/names/sight.ts';
+import { accessTo } from '../../pipeline/names/access.ts';
 import { resolveTarget } from '../../pipeline/names/target.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
@@ -15,7 +15,7 @@ import type { View } from '../../policy/decision.ts';
 import type { Holder } from '../../policy/model.ts';
 import { requireInPerson } from '../../store/api-keys.ts';
 import { recordsOf } from '../../store/records.ts';
-import { OWN, plainReply, readBody } from '../bodies.ts';
+import { OWN, plainReply, readBodyAs } from '../bodies.ts';
 import { clausesOf, type Criteria, criteriaSchema, find, indexSchema, wantedOf } from './criteria.ts';
 import { searchLogs, searchSchema } from './search.ts';
 
@@ -54,7 +54,7 @@ const idOf = ({ domain, name }: User): string => JSON.stringify([domain, name]);
 async function save(call: ApiCall): Promise<Reply> {
   const { user, view, services } = call;
   requireInPerson(user, 'share a snapshot');
-  const { days, ...asked } = await readBody(call, saveSchema);
+  const { days, ...asked } = await readBodyAs(call, saveSchema);
   const wanted = wantedOf(asked.index);
   const { clauses } = await clausesOf(call, wanted, asked);
   // A faulty query is the sharer's to correct, not the viewer's.
@@ -62,7 +62,7 @@ async function save(call: ApiCall): Promise<Reply> {
   if ((await snapshots(services.store).list(idOf(user))).size >= MAX_PER_USER)
     throw malformed(`you have ${MAX_PER_USER} snapshots; delete one first`);
 
-  const { filter } = await sightFor(call, await resolveTarget(call, wanted));
+  const { filter } = await accessTo(call, await resolveTarget(call, wanted));
   const [id, created] = [randomBytes(16).toString('hex'), Date.now()];
   const shown = { id, ...asked, owner: user.name, created, expires: created + days * DAY };
   const sharer = withoutBigints(view.holder) as Holder;
@@ -86,7 +86,7 @@ function viewOfSharer({ permissions: { config, policy } }: ApiCall, { sharer, fi
 
 async function search(call: ApiCall): Promise<Reply> {
   const snapshot = await opened(call);
-  const asked = await readBody(call, searchSchema);
+  const asked = await readBodyAs(call, searchSchema);
   const view = sharedBy(viewOfSharer(call, snapshot), call.view);
   return searchLogs(call.with({ view }), wantedOf(snapshot.shown.index), asked, snapshot.shown);
 }

@@ -10,7 +10,7 @@ import { resolveTarget, type Target, type Wanted } from '../../pipeline/names/ta
 import type { Reply } from '../../pipeline/reply.ts';
 import { newTrace } from '../../pipeline/trace.ts';
 import { withoutWindow } from '../../pipeline/views/derived.ts';
-import { checked } from '../bodies.ts';
+import { validated } from '../bodies.ts';
 import { clausesOf, type Criteria, criteriaSchema, find, hitsOf, shownHit, wantedOf } from './criteria.ts';
 import { byNumber, type Due, numberOf, preferenceOf, Shards } from './shards.ts';
 
@@ -94,7 +94,7 @@ class Tail {
 
   async #read({ cursor, progress }: Due, target: Target, clauses: readonly JsonOut[]): Promise<boolean> {
     // Only an alias's own name brings its filter.
-    const expression = target.isLoose ? target.wanted.expression : [cursor.index];
+    const expression = target.mayReachOthers ? target.wanted.expression : [cursor.index];
     const search = async (body: Readonly<Record<string, JsonOut>>): Promise<Json> =>
       find(
         // The reader may have kept us waiting since the look began.
@@ -144,7 +144,11 @@ function event(data: JsonOut, name?: string): string {
 
 export async function tail(call: ApiCall): Promise<Reply> {
   const [index = '', q, syntax] = ['index', 'q', 'syntax'].map((name) => call.parameters.get(name));
-  const following = new Tail(call, wantedOf(index, LOG_ACTIONS.tail), checked(criteriaSchema, { q, syntax }));
+  const following = new Tail(
+    call,
+    wantedOf(index, LOG_ACTIONS.tail),
+    validated(criteriaSchema, { q, syntax }),
+  );
   await following.open();
   void following.run();
   const headers = {

@@ -10,7 +10,7 @@ import type { Config } from '../../formats/model.ts';
 import type { ApiCall } from '../../pipeline/call.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
-import { checked, MANAGED, plainReply, readBody, worded } from '../bodies.ts';
+import { MANAGED, plainReply, readBodyAs, validated, worded } from '../bodies.ts';
 import { changeEntries } from '../entries/change.ts';
 import { readOnly } from '../entries/editor.ts';
 import { configOf, newestConfig } from '../entries/listing.ts';
@@ -33,8 +33,8 @@ const bodySchema = z
 
 const guanceOf = ({ logs }: Config): Guance => logs?.guance ?? NONE;
 
-function uuidOf({ uuid, name, place }: GuanceRule): string {
-  return uuid ?? `file_${hash('sha256', JSON.stringify([name, place.path])).slice(0, 32)}`;
+function uuidOf({ uuid, name, where }: GuanceRule): string {
+  return uuid ?? `file_${hash('sha256', JSON.stringify([name, where.path])).slice(0, 32)}`;
 }
 
 function ruleOf(config: Config, uuid: string): GuanceRule {
@@ -45,7 +45,7 @@ function ruleOf(config: Config, uuid: string): GuanceRule {
 
 function storedRule(call: ApiCall): GuanceRule {
   const rule = ruleOf(configOf(call), call.variable('uuid'));
-  const { document } = rule.place;
+  const { document } = rule.where;
   if (!document.stored) throw readOnly(rule.name, document.originOf([]));
   return rule;
 }
@@ -63,7 +63,7 @@ function roleInfos(config: Config, isWanted: (name: string) => boolean): object[
 }
 
 function shown(rule: GuanceRule, config: Config): object {
-  const { name, desc = '', indexes, roles, conditions, logic, maskFields, reExprs, enabled, place } = rule;
+  const { name, desc = '', indexes, roles, conditions, logic, maskFields, reExprs, enabled, where } = rule;
   const members = Array.from(membersOf(config), ([name, held]) => ({ name, held: namesIn('guance', held) }));
   const counts = guanceCounts(
     rule,
@@ -75,7 +75,7 @@ function shown(rule: GuanceRule, config: Config): object {
     maskFields: maskFields.join(),
     reExprs,
     status: enabled ? 0 : 2,
-    readOnly: !place.document.stored,
+    readOnly: !where.document.stored,
     roleCount: counts.roles,
     memberCount: counts.members,
     relRoleInfos: roleInfos(config, (role) => binds(rule, role)),
@@ -108,13 +108,13 @@ async function save(call: ApiCall, changes: object): Promise<object> {
   await changeEntries(call, (draft) => {
     if (!isNew) storedRule(call);
     const rules = draft(GUANCE_FILE);
-    rules.set(uuid, checked(ruleSchema, { ...(rules.get(uuid) as object | undefined), ...changes, uuid }));
+    rules.set(uuid, validated(ruleSchema, { ...(rules.get(uuid) as object | undefined), ...changes, uuid }));
   });
   return shown(ruleOf(configOf(call), uuid), configOf(call));
 }
 
 async function write(call: ApiCall): Promise<object> {
-  const { roleUUIDs, ...given } = await readBody(call, bodySchema);
+  const { roleUUIDs, ...given } = await readBodyAs(call, bodySchema);
   const { roles: known } = guanceOf(configOf(call));
   const roles = roleUUIDs?.map((id) => (known.has(id) ? id : (ROLE_IDS.get(id) ?? id)));
   const kept = Object.entries(given).filter(([key]) => key !== 'extend' && key !== 'type');
@@ -122,7 +122,7 @@ async function write(call: ApiCall): Promise<object> {
 }
 
 async function setDisable(call: ApiCall): Promise<object> {
-  const { isDisable } = await readBody(call, z.strictObject({ isDisable: z.boolean() }));
+  const { isDisable } = await readBodyAs(call, z.strictObject({ isDisable: z.boolean() }));
   return save(call, { enabled: !isDisable });
 }
 

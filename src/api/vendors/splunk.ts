@@ -13,7 +13,7 @@ import { roleResolverOf } from '../../policy/mappings.ts';
 import type { Subject } from '../../policy/model.ts';
 import { STRANGER } from '../../policy/probes.ts';
 import type { Draft } from '../../store/entries.ts';
-import { mayManage, OWN, plainReply, readBody } from '../bodies.ts';
+import { mayManage, OWN, plainReply, readBodyAs } from '../bodies.ts';
 import { changeEntries } from '../entries/change.ts';
 import { readOnly, save } from '../entries/editor.ts';
 import { configOf, fieldsOf, newestConfig } from '../entries/listing.ts';
@@ -62,7 +62,7 @@ async function writeRole(call: ApiCall): Promise<Reply> {
   const name = call.variable('name');
   if (!/^[\p{Ll}\p{Lo}\p{N}][\p{Ll}\p{Lo}\p{N}_.-]{0,99}$/u.test(name))
     throw malformed("a role's name holds small letters, digits, `_`, `.` and `-`");
-  const settings = call.request.method === 'PUT' ? await readBody(call, settingsSchema) : undefined;
+  const settings = call.request.method === 'PUT' ? await readBodyAs(call, settingsSchema) : undefined;
   const store = call.services.store;
   const edit = (draft: Draft): void => {
     if (settings) return void draft(SPLUNK_FILE).set(name, settings);
@@ -104,7 +104,7 @@ function requireAssignable(call: ApiCall, user: Subject): void {
 async function writeUser(call: ApiCall): Promise<Reply> {
   requireDelegate(call);
   const name = call.variable('name');
-  const body = call.request.method === 'PUT' ? await readBody(call, userSchema) : undefined;
+  const body = call.request.method === 'PUT' ? await readBodyAs(call, userSchema) : undefined;
   const { existed } = await save(call, 'internalusers', SEARCH_GUARD, (listing) => {
     const { users, policy } = configOf(call);
     const old = users.get(name);

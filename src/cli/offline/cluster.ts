@@ -1,6 +1,6 @@
 /** A cluster that a file or a command line declares, for judging requests without an engine. */
 import { z } from 'zod';
-import type { Names } from '../../catalog/catalog.ts';
+import type { CatalogReader } from '../../catalog/catalog.ts';
 import { readMapping } from '../../catalog/mapping.ts';
 import type { IndexInfo, Mapping } from '../../catalog/model.ts';
 import { buildSnapshot } from '../../catalog/snapshot.ts';
@@ -40,7 +40,7 @@ export function declaredMappings(content: Content): object {
 }
 
 /** An alias's members, and the plain names that start `paths`, are indices unless they are declared otherwise. */
-export async function catalogOf(cluster: Cluster, paths: readonly string[]): Promise<Names> {
+export async function catalogOf(cluster: Cluster, paths: readonly string[]): Promise<CatalogReader> {
   const streams = Object.keys(cluster.data_streams).map((name) => ({
     name,
     indices: [`.ds-${name}-000001`],

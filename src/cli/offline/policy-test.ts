@@ -1,8 +1,8 @@
 /** Runs the cases of one `*.test.yml`. */
 import { z } from 'zod';
+import { type DryRun, dryRunOf } from '../../api/explain/dry-run.ts';
 import { verdictOf } from '../../api/explain/explanation.ts';
-import { type Rehearsal, rehearse } from '../../api/explain/rehearse.ts';
-import { standingOf } from '../../api/explain/render.ts';
+import { fieldStateOf } from '../../api/explain/render.ts';
 import { callerFor, subjectSchema } from '../../api/explain/subject.ts';
 import { createServices } from '../../app/services.ts';
 import type { JsonOut } from '../../common/json.ts';
@@ -60,29 +60,29 @@ function differs(what: string, expected: unknown, actual: unknown): string[] {
     : [`${what}: expected ${expected as string}, got ${actual as string}`];
 }
 
-function verdictFailures({ expect }: Case, rehearsal: Rehearsal): string[] {
-  const { allowed, refusals } = verdictOf(rehearsal);
+function verdictFailures({ expect }: Case, dryRun: DryRun): string[] {
+  const { allowed, refusals } = verdictOf(dryRun);
   const expectsAllowed = expect.allowed ?? expect.missing === undefined;
   if (expectsAllowed && !allowed) return refusals.map(({ reason }) => `expected it to be allowed: ${reason}`);
   if (expectsAllowed) return [];
   if (allowed)
     return [
-      `expected a refusal, but it is allowed${rehearsal.needsEngine ? ', as far as no document decides' : ''}`,
+      `expected a refusal, but it is allowed${dryRun.needsEngine ? ', as far as no document decides' : ''}`,
     ];
   const missing = refusals.flatMap((refusal) => refusal.missing?.action ?? []);
   if (expect.missing === undefined || missing.includes(expect.missing)) return [];
   return refusals.map(({ reason }) => `expected [${expect.missing}] to be missing: ${reason}`);
 }
 
-function ruleFailures({ expect }: Case, { reached }: Rehearsal): string[] {
+function ruleFailures({ expect }: Case, { reached }: DryRun): string[] {
   const fields = Object.entries(expect.fields ?? {});
   const failures = differs('indices', expect.indices && listed(expect.indices), listed(reached.keys()));
   if (reached.size === 0 && (fields.length > 0 || expect.filtered !== undefined))
     failures.push('the request reads no index, so there are no rules to check');
   for (const [index, { share, mapping }] of reached) {
     failures.push(...differs(`filtered in ${index}`, expect.filtered, share.documents !== true));
-    for (const [field, standing] of fields)
-      failures.push(...differs(`field ${field} of ${index}`, standing, standingOf(field, share, mapping)));
+    for (const [field, state] of fields)
+      failures.push(...differs(`field ${field} of ${index}`, state, fieldStateOf(field, share, mapping)));
   }
   return failures;
 }
@@ -94,17 +94,17 @@ async function runCase(test: Case, services: Services, scratch: Scratch | undefi
   // An administrator's request is passed on unjudged, but these expectations need its indices.
   const needsIndices = Object.keys(expect).some((key) => key !== 'allowed');
   const caller = needsIndices ? { ...found, view: asOrdinaryUser(found.view) } : found;
-  const rehearsal = await rehearse(
+  const dryRun = await dryRunOf(
     (own) => serveSignedIn(services, own),
     services,
     caller,
     requestFor({ method, path, body: body as JsonOut }),
   );
-  const verdict = verdictFailures(test, rehearsal);
-  const failures = verdict.length > 0 ? verdict : ruleFailures(test, rehearsal);
+  const verdict = verdictFailures(test, dryRun);
+  const failures = verdict.length > 0 ? verdict : ruleFailures(test, dryRun);
   if (!expect.documents || verdict.length > 0) return { name, failures };
   if (!scratch) return { name, failures, skipped: 'documents need --upstream' };
-  const indices = Array.from(rehearsal.reached.values(), ({ index }) => index);
+  const indices = Array.from(dryRun.reached.values(), ({ index }) => index);
   const ids = await scratch.search(
     caller,
     indices,

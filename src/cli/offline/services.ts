@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { type Command, Option } from 'commander';
 import { pino } from 'pino';
-import { NeedsEngine } from '../../api/explain/rehearse.ts';
+import { NeedsEngine } from '../../api/explain/dry-run.ts';
 import { readOptions } from '../../app/options.ts';
 import { createServices } from '../../app/services.ts';
 import { connect } from '../../app/sidecar.ts';

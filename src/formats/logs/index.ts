@@ -2,7 +2,7 @@
 import type { Documents, Filter, Role } from '../../policy/model.ts';
 import type { Document, Report } from '../model.ts';
 import type { Spot } from '../slips/lists.ts';
-import { type Place, placeIn } from '../validate.ts';
+import { type Location, locationIn } from '../validate.ts';
 import { datadogGrammar } from './datadog/grammar.ts';
 import { compileDatadogRole, readDatadogRoles } from './datadog/roles.ts';
 import type { DatadogRole } from './datadog/schema.ts';
@@ -48,12 +48,12 @@ export function compileLogRoles(
   documents: readonly Document[],
   report: Report,
 ): { roles: Role[]; logs?: LogsConfig } {
-  const places = (names: readonly string[]): Place[] =>
-    documents.filter(({ name }) => names.includes(name)).map((document) => placeIn(document, report));
-  const [first] = places(LOG_FILES);
+  const locations = (names: readonly string[]): Location[] =>
+    documents.filter(({ name }) => names.includes(name)).map((document) => locationIn(document, report));
+  const [first] = locations(LOG_FILES);
   if (first === undefined) return { roles: [] };
 
-  const [settingsFile] = places(['logs.yml']);
+  const [settingsFile] = locations(['logs.yml']);
   if (settingsFile === undefined) {
     const hint = 'add logs.yml with a line such as "index_prefix: logs-"';
     first.error('missing_file', `${first.document.file} needs logs.yml to say which indices hold logs`, hint);
@@ -61,11 +61,11 @@ export function compileLogRoles(
   const written = settingsFile && readSettings(settingsFile);
   // The role files are read in any case, so that every fault is reported at once.
   const settings = written ?? PLAIN_SETTINGS;
-  const confs = places(ROLE_FILES.splunk).map(({ document }) => document);
-  const sumo = readSumoRoles(places(ROLE_FILES.sumo));
-  const datadog = readDatadogRoles(places(ROLE_FILES.datadog));
+  const confs = locations(ROLE_FILES.splunk).map(({ document }) => document);
+  const sumo = readSumoRoles(locations(ROLE_FILES.sumo));
+  const datadog = readDatadogRoles(locations(ROLE_FILES.datadog));
   const splunk = flattenRoles(readStanzas(confs, report), settings);
-  const guance = readGuance(places(ROLE_FILES.guance));
+  const guance = readGuance(locations(ROLE_FILES.guance));
   const roles = [
     ...[...sumo.values()].map((role) => compileSumoRole(role, settings)),
     ...[...datadog.values()].map((role) => compileDatadogRole(role, settings)),
@@ -80,12 +80,12 @@ export function compileLogFilter(
   language: Language,
   text: string,
   logs: LogSettings = PLAIN_SETTINGS,
-  place: Spot = { warn() {} },
+  where: Spot = { warn() {} },
 ): Filter {
   // Left as text, a negated variable would pass everything.
   const variable = text.indexOf('${');
   if (variable >= 0) throw new FilterSyntaxError('only a JSON filter can hold variables', variable + 1);
-  return filterOf(text, withDeniedIndexes(parse(text, GRAMMARS[language](logs)), place, logs.prefix), logs);
+  return filterOf(text, withDeniedIndexes(parse(text, GRAMMARS[language](logs)), where, logs.prefix), logs);
 }
 
 /**

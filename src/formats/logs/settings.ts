@@ -1,7 +1,7 @@
 /** `logs.yml`: where the log indexes are, and how the vendors' names lead to the documents' fields. */
 import { z } from 'zod';
 import type { Matcher } from '../../common/pattern.ts';
-import { flag, listOf, type Place, text, validate } from '../validate.ts';
+import { flag, listOf, type Location, text, validate } from '../validate.ts';
 import type { Vocabulary } from './filter/parser.ts';
 
 const fieldPath = text.pipe(z.string().regex(/^[^\s*][^*]*$/, 'it must name one field'));
@@ -39,8 +39,8 @@ export interface LogSettings extends Vocabulary {
   readonly sumoSecurityIndexes: readonly string[];
 }
 
-export function readSettings(place: Place): LogSettings | undefined {
-  const written = validate(schema, place.document.value ?? {}, place);
+export function readSettings(where: Location): LogSettings | undefined {
+  const written = validate(schema, where.document.value ?? {}, where);
   return written && settingsOf(written);
 }
 

@@ -1,6 +1,6 @@
 /** Slips in the log platforms' files, read in the sense that shows less. */
 import { type Item, type ListKind, readDenied, readItem, type Spot } from '../slips/lists.ts';
-import { isRecord, nearest, type Place } from '../validate.ts';
+import { isRecord, type Location, nearest } from '../validate.ts';
 import { join, not, type Tree } from './filter/tree.ts';
 
 /** After the prefix `logs`, the vendor's name of `logs-hr` does start with a dash. */
@@ -10,12 +10,12 @@ function kindFor(prefix: string): ListKind {
 }
 
 /** An index that is taken away, also as the vendor would call it if it is written as the engine does. */
-function bothNames({ text, place }: Item, prefix: string): string[] {
+function bothNames({ text, where }: Item, prefix: string): string[] {
   const [, dot = '', name = ''] = /^(\.?)(.*)$/s.exec(text.toLowerCase()) ?? [];
   const meant = (dot && '_') + name.slice(prefix.length);
   if (!name.startsWith(prefix) || meant === '' || meant === name) return [text];
   const message = `"${text}" is named as the engine names it, so it also covers "${meant}"`;
-  place.warn('repeated_prefix', message, `write "${meant}", since logs.yml adds the prefix`);
+  where.warn('repeated_prefix', message, `write "${meant}", since logs.yml adds the prefix`);
   return [text, meant];
 }
 
@@ -25,20 +25,20 @@ export function deniedIndexes(items: readonly Item[], prefix: string): string[] 
 
 /** What a list that grants takes away again with `-name`, wherever that stands in it. */
 export function subtractedIndexes(items: readonly Item[], prefix: string): string[] {
-  return items.flatMap(({ text, place }) =>
-    readItem({ text, place }, kindFor(prefix)).subtracted.flatMap((name) =>
-      bothNames({ text: name, place }, prefix),
+  return items.flatMap(({ text, where }) =>
+    readItem({ text, where }, kindFor(prefix)).subtracted.flatMap((name) =>
+      bothNames({ text: name, where }, prefix),
     ),
   );
 }
 
 /** The filter with both names for each index that it negates. */
-export function withDeniedIndexes(tree: Tree, place: Spot, prefix: string, isNegated = false): Tree {
+export function withDeniedIndexes(tree: Tree, where: Spot, prefix: string, isNegated = false): Tree {
   if (typeof tree === 'boolean' || 'field' in tree) return tree;
-  if (tree.kind === 'not') return not(withDeniedIndexes(tree.part, place, prefix, !isNegated));
+  if (tree.kind === 'not') return not(withDeniedIndexes(tree.part, where, prefix, !isNegated));
   if (tree.kind !== 'index')
-    return { ...tree, parts: tree.parts.map((part) => withDeniedIndexes(part, place, prefix, isNegated)) };
-  const patterns = isNegated ? bothNames({ text: tree.pattern, place }, prefix) : [tree.pattern];
+    return { ...tree, parts: tree.parts.map((part) => withDeniedIndexes(part, where, prefix, isNegated)) };
+  const patterns = isNegated ? bothNames({ text: tree.pattern, where }, prefix) : [tree.pattern];
   return join(
     'or',
     patterns.map((pattern) => ({ kind: 'index', pattern })),
@@ -51,7 +51,7 @@ const RESTRICTS = /filter|predicate|query|condition|scope|restrict|mask|re_?expr
  * Whether the members of a saved listing that we do not read hold what looks like a rule, such as one of
  * `ruleKeys` misspelt. The APIs add members of their own, so the others pass.
  */
-export function hasStrayRule(unread: object, ruleKeys: readonly string[], place: Place): boolean {
+export function hasStrayRule(unread: object, ruleKeys: readonly string[], where: Location): boolean {
   const isFilled = (value: unknown): boolean =>
     (typeof value === 'string' || Array.isArray(value) || isRecord(value)) && Object.keys(value).length > 0;
   const strays = Object.entries(unread).filter(
@@ -59,7 +59,7 @@ export function hasStrayRule(unread: object, ruleKeys: readonly string[], place:
   );
   for (const [key] of strays) {
     const message = `"${key}" is not read and may be meant to restrict, so this entry shows no log`;
-    place.at(key).warn('unknown_key', message, `remove it, or use "${ruleKeys.join('" or "')}"`);
+    where.at(key).warn('unknown_key', message, `remove it, or use "${ruleKeys.join('" or "')}"`);
   }
   return strays.length > 0;
 }

@@ -3,7 +3,7 @@ import { anyPattern, compilePattern, lastMatch, type Signed } from '../../common
 import type { Actions } from '../../policy/model.ts';
 import { type Item, itemsOf, type ListKind, readDenied, readGranted, textsOf } from '../slips/lists.ts';
 import { compiles, inLowerCase } from '../slips/words.ts';
-import { didYouMean, type Place, tryPattern } from '../validate.ts';
+import { didYouMean, type Location, tryPattern } from '../validate.ts';
 import type { Dialect, Implication } from './dialects.ts';
 import { type Entry, readEntry } from './entries.ts';
 import { groupSchema } from './schemas.ts';
@@ -28,11 +28,11 @@ export class ActionGroups {
     const own = entries.filter((entry) => entry.dialect === dialect);
     for (const entry of own)
       this.#members.set(entry.name, readEntry(groupSchema, entry)?.allowed_actions ?? []);
-    const read = own.map(({ name, place }) => {
-      const items = this.#usable(this.#members.get(name) ?? [], place.at('allowed_actions'), false);
+    const read = own.map(({ name, where }) => {
+      const items = this.#usable(this.#members.get(name) ?? [], where.at('allowed_actions'), false);
       const unwarned = items
         .filter(({ text }) => compiles(this.#unsigned(text)))
-        .map(({ text }) => ({ text, place: { warn() {} } }));
+        .map(({ text }) => ({ text, where: { warn() {} } }));
       this.#takenMembers.set(name, textsOf(readDenied(unwarned, this.#kind)));
       return [name, this.#granting(items)] as const;
     });
@@ -45,8 +45,8 @@ export class ActionGroups {
   }
 
   /** What a list grants, with the actions that these imply. */
-  granted(written: readonly string[], place: Place): Actions {
-    const list = this.#granting(this.#usable(written, place, false));
+  granted(written: readonly string[], where: Location): Actions {
+    const list = this.#granting(this.#usable(written, where, false));
     const key = JSON.stringify(list);
     let actions = this.#granted.get(key);
     if (actions === undefined) {
@@ -59,8 +59,8 @@ export class ActionGroups {
     return actions;
   }
 
-  excluded(written: readonly string[], place: Place): Actions {
-    return this.#expand(textsOf(readDenied(this.#usable(written, place, true), this.#kind)), [], true);
+  excluded(written: readonly string[], where: Location): Actions {
+    return this.#expand(textsOf(readDenied(this.#usable(written, where, true), this.#kind)), [], true);
   }
 
   #granting(items: readonly Item[]): string[] {
@@ -71,11 +71,11 @@ export class ActionGroups {
   }
 
   /** Reports slips, and leaves out what cannot be compiled. An unknown group that takes away is an error. */
-  #usable(list: readonly string[], at: Place, excludes: boolean): Item<Place>[] {
-    return itemsOf(list, at).filter(({ text, place }) => {
+  #usable(list: readonly string[], at: Location, excludes: boolean): Item<Location>[] {
+    return itemsOf(list, at).filter(({ text, where }) => {
       const name = this.#dialect.subtracts ? this.#unsigned(text) : text;
       if (this.#find(name) === undefined && isAction(name))
-        return tryPattern(place, () => compilePattern(name));
+        return tryPattern(where, () => compilePattern(name));
       const takesAway = excludes || name !== text;
       const isKnown = this.#find(this.#unsigned(text)) !== undefined;
       const unknown = takesAway ? this.#unknownIn(name) : isKnown ? undefined : name;
@@ -88,7 +88,7 @@ export class ActionGroups {
         );
         const hint = didYouMean(unknown, this.#members.keys(), otherwise);
         const severity = takesAway ? 'error' : 'warn';
-        place[severity]('unknown_action_group', `there is no action group "${unknown}"`, hint);
+        where[severity]('unknown_action_group', `there is no action group "${unknown}"`, hint);
       }
       return true;
     });

@@ -7,7 +7,7 @@ import { parseJson } from '../../common/json-parse.ts';
 import { forbidden, Refusal } from '../../common/refusal.ts';
 import type { Documents, Filter, Holder } from '../../policy/model.ts';
 import { parseExactJson } from '../expression.ts';
-import { type Place, tryPattern } from '../validate.ts';
+import { type Location, tryPattern } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 import { checkQuery, DlsError } from './dls-query.ts';
 import { anyOf, literal, type Slot } from './dls-values.ts';
@@ -24,8 +24,8 @@ interface Hole {
   slot?: Slot;
 }
 
-export function compileDls(text: string, dialect: Dialect, place: Place): Filter | undefined {
-  const parts = tryPattern(place, () => parseTemplate(text, dialect, place));
+export function compileDls(text: string, dialect: Dialect, where: Location): Filter | undefined {
+  const parts = tryPattern(where, () => parseTemplate(text, dialect, where));
   if (parts === undefined) return undefined;
   const { json, holes } = mark(parts);
   try {
@@ -47,7 +47,7 @@ export function compileDls(text: string, dialect: Dialect, place: Place): Filter
   } catch (error) {
     if (!(error instanceof DlsError || error instanceof Refusal)) throw error;
     const hint = error instanceof DlsError ? error.hint : 'write a query as JSON, between single quotes';
-    place.error('invalid_dls', `the filter is not valid: ${error.message.replace(MARKER, '${…}')}`, hint);
+    where.error('invalid_dls', `the filter is not valid: ${error.message.replace(MARKER, '${…}')}`, hint);
     return undefined;
   }
 }

@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import type { Origin } from '../../policy/model.ts';
 import type { Document, Report } from '../model.ts';
 import { shippedDocument } from '../shipped.ts';
-import { bodyOf, isRecord, type Place, placeIn, validate } from '../validate.ts';
+import { bodyOf, isRecord, type Location, locationIn, validate } from '../validate.ts';
 import { type Dialect, DIALECTS, type EntryType, fileOf, filesOf, SEARCH_GUARD } from './dialects.ts';
 
 export interface Entry {
@@ -13,7 +13,7 @@ export interface Entry {
   readonly origin: Origin;
   readonly builtIn: boolean;
   readonly dialect: Dialect;
-  readonly place: Place;
+  readonly where: Location;
 }
 
 const ELASTICSEARCH = 'this looks like a role of Elasticsearch; convert the file with "searchwarden import"';
@@ -33,7 +33,7 @@ export function listEntries(
 ): Entry[] {
   const entries = new Map<string, Entry>();
   for (const { document, dialect, builtIn } of sourcesOf(documents, type)) {
-    const root = placeIn(document, report);
+    const root = locationIn(document, report);
     for (const [name, value] of Object.entries(bodyOf(root, type))) {
       const entry = {
         name,
@@ -41,7 +41,7 @@ export function listEntries(
         origin: document.originOf([name]),
         builtIn,
         dialect,
-        place: root.at(name),
+        where: root.at(name),
       };
       // Each dialect has its own groups, and the mappings of both apply.
       const key = type === 'actiongroups' || type === 'rolesmapping' ? `${dialect.format} ${name}` : name;
@@ -54,22 +54,22 @@ export function listEntries(
 }
 
 /** Validates an entry, with advice on keys that belong to another product. */
-export function readEntry<T>(schema: z.ZodType<T>, { name, value, dialect, place }: Entry): T | undefined {
+export function readEntry<T>(schema: z.ZodType<T>, { name, value, dialect, where }: Entry): T | undefined {
   const hintFor = (key: string): string | undefined =>
     dialect.foreignKeys.includes(key)
       ? `it belongs to the files ${dialect.filePrefix === '' ? 'with' : 'without'} the "sg_" prefix`
       : REFUSED_KEYS.get(key);
   const refused = isRecord(value) ? Object.keys(value).filter(hintFor) : [];
-  if (refused.length === 0) return validate(schema, value, place);
+  if (refused.length === 0) return validate(schema, value, where);
   const rest = { ...(value as Record<string, unknown>) };
   for (const key of refused) {
     // Exports of older versions hold an empty list of index exclusions.
     if (!Array.isArray(rest[key]) || rest[key].length > 0) {
-      place.at(key).error('unknown_key', `"${name}" has no setting "${key}"`, hintFor(key) ?? '');
+      where.at(key).error('unknown_key', `"${name}" has no setting "${key}"`, hintFor(key) ?? '');
     }
     delete rest[key];
   }
-  return validate(schema, rest, place);
+  return validate(schema, rest, where);
 }
 
 /** What is left of an invalid entry without its faulty keys, so that its other problems are found in the same run. */
@@ -106,11 +106,11 @@ function sourcesOf(
   return [...builtIns, ...written.sort((a, b) => Number(a.document.stored) - Number(b.document.stored))];
 }
 
-function reportClash({ name, value, origin, dialect, place }: Entry, winner: Entry): void {
+function reportClash({ name, value, origin, dialect, where }: Entry, winner: Entry): void {
   const holder = winner.builtIn ? 'a built-in' : `the entry at ${winner.origin.file}:${winner.origin.line}`;
   const restricts = /"(dls|fls|masked_fields|exclude_cluster_permissions)":/.test(JSON.stringify(value));
   const widens = !origin.stored && (restricts || dialect !== winner.dialect);
-  place[widens ? 'error' : 'warn'](
+  where[widens ? 'error' : 'warn'](
     'duplicate_name',
     `"${name}" is ignored, since ${holder} has its name`,
     'rename it',

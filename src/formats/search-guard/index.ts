@@ -4,7 +4,7 @@ import type { PolicySource, Role } from '../../policy/model.ts';
 import type { LogsConfig } from '../logs/index.ts';
 import type { Document, InternalUser, Problem, Report } from '../model.ts';
 import type { Settings } from '../settings.ts';
-import { type Place, placeIn } from '../validate.ts';
+import { type Location, locationIn } from '../validate.ts';
 import { ActionGroups } from './actions.ts';
 import { type Dialect, OPENSEARCH, SEARCH_GUARD } from './dialects.ts';
 import { type Entry, listEntries, readEntry } from './entries.ts';
@@ -18,7 +18,7 @@ import { compileUser } from './users.ts';
 /** A role's name, where a user or a mapping gives it. */
 export interface Reference {
   readonly role: string;
-  readonly place: Place;
+  readonly where: Location;
 }
 
 interface Compiled extends Pick<PolicySource, 'mappings' | 'resolution' | 'tenants'> {
@@ -71,20 +71,20 @@ export function compileSearchGuard(
   };
 
   const mappings = listEntries(documents, 'rolesmapping', report);
-  const references: Reference[] = mappings.map(({ name, place }) => ({ role: name, place }));
+  const references: Reference[] = mappings.map(({ name, where }) => ({ role: name, where }));
   const users = new Map<string, InternalUser>();
   for (const entry of listEntries(documents, 'internalusers', report)) {
     const user = compileUser(entry);
     if (user !== undefined) users.set(user.name, user);
     user?.directRoles.forEach((role, index) =>
-      references.push({ role, place: entry.place.at(entry.dialect.directRolesKey, index) }),
+      references.push({ role, where: entry.where.at(entry.dialect.directRolesKey, index) }),
     );
   }
 
   const roles = withInherited(
     listEntries(documents, 'roles', report).map((entry) => ({
       ...compilers[entry.dialect.format](entry),
-      place: entry.place,
+      where: entry.where,
     })),
   );
   const byName = new Map([
@@ -102,14 +102,14 @@ export function compileSearchGuard(
 }
 
 function compileOnce(entry: Entry, context: RoleContext, key: string, report: Report): OwnRole {
-  const { document, path } = entry.place;
+  const { document, path } = entry.where;
   let memory = remembered.get(document);
   if (memory?.key !== key) remembered.set(document, (memory = { key, roles: new Map() }));
   let compiled = memory.roles.get(entry.name);
   if (compiled === undefined) {
     const problems: Problem[] = [];
-    const place = placeIn(document, (problem) => problems.push(problem), path);
-    memory.roles.set(entry.name, (compiled = { role: compileRole({ ...entry, place }, context), problems }));
+    const where = locationIn(document, (problem) => problems.push(problem), path);
+    memory.roles.set(entry.name, (compiled = { role: compileRole({ ...entry, where }, context), problems }));
   }
   for (const problem of compiled.problems) report(problem);
   return compiled.role;

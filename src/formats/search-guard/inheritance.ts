@@ -1,5 +1,5 @@
 import type { Limits, Role } from '../../policy/model.ts';
-import { didYouMean, type Place } from '../validate.ts';
+import { didYouMean, type Location } from '../validate.ts';
 
 /** A role as it is written, before it has what it inherits. */
 export interface OwnRole {
@@ -8,22 +8,22 @@ export interface OwnRole {
 }
 
 /** Gives each role the grants, exclusions and limits of those that it inherits, however far up. */
-export function withInherited(written: readonly (OwnRole & { readonly place: Place })[]): Role[] {
+export function withInherited(written: readonly (OwnRole & { readonly where: Location })[]): Role[] {
   const byName = new Map(written.map((each) => [each.role.name, each]));
-  return written.map(({ role, inherits, place }) => {
+  return written.map(({ role, inherits, where }) => {
     if (inherits.length === 0) return role;
     inherits.forEach((name, at) => {
       if (byName.has(name)) return;
       // An error, since the missing role may be what excludes or limits something.
       const hint = didYouMean(name, byName.keys(), 'define it among the roles, or stop inheriting it');
-      place
+      where
         .at('inherits', at)
         .error('unknown_role', `"${role.name}" inherits "${name}", which is no role`, hint);
     });
     const names = new Set(inherits);
     for (const name of names) for (const next of byName.get(name)?.inherits ?? []) names.add(next);
     if (names.delete(role.name))
-      place
+      where
         .at('inherits')
         .error('circular_inheritance', `"${role.name}" inherits itself`, 'break the circle');
 

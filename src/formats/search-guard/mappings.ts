@@ -7,16 +7,16 @@ import { type Entry, readEntry } from './entries.ts';
 import { mappingSchema } from './schemas.ts';
 
 export function compileMapping(entry: Entry, role: Role | undefined): RoleMapping | undefined {
-  const { name, origin, dialect, place } = entry;
+  const { name, origin, dialect, where } = entry;
   const mapping = readEntry(mappingSchema, entry);
   if (mapping === undefined) return undefined;
   mapping.hosts.forEach((host, index) => {
     if (!/^[^/:]*[a-z][^/:]*$/i.test(host)) return;
     const message = `"${host}" never matches, since hosts are compared with the client's address`;
-    place.at('hosts', index).warn('no_effect', message, 'give the addresses');
+    where.at('hosts', index).warn('no_effect', message, 'give the addresses');
   });
   const compileList = (key: 'users' | 'backend_roles' | 'hosts'): PatternList => {
-    const items = itemsOf(mapping[key], place.at(key));
+    const items = itemsOf(mapping[key], where.at(key));
     const compile = (): PatternList =>
       role && onlyTakesAway(role)
         ? (dialect.subtracts ? compilePatterns : anyPattern)(
@@ -24,7 +24,7 @@ export function compileMapping(entry: Entry, role: Role | undefined): RoleMappin
             true,
           )
         : compilePatterns(textsOf(readGranted(items, { ofPeople: true, hasNoMinus: !dialect.subtracts })));
-    return tryPattern(place.at(key), compile) ?? anyPattern([]);
+    return tryPattern(where.at(key), compile) ?? anyPattern([]);
   };
   return {
     role: name,
@@ -33,9 +33,9 @@ export function compileMapping(entry: Entry, role: Role | undefined): RoleMappin
     hosts: compileList('hosts'),
     allBackendRoles: mapping.and_backend_roles.flatMap(
       (pattern, index) =>
-        tryPattern(place.at('and_backend_roles', index), () => compilePattern(pattern)) ?? [],
+        tryPattern(where.at('and_backend_roles', index), () => compilePattern(pattern)) ?? [],
     ),
-    inNetwork: mapping.ips.length > 0 ? validate(addresses, mapping.ips, place.at('ips')) : undefined,
+    inNetwork: mapping.ips.length > 0 ? validate(addresses, mapping.ips, where.at('ips')) : undefined,
     origin,
   };
 }

@@ -5,7 +5,7 @@ import { isRegex } from '../../common/pattern.ts';
 import { PatternError } from '../../common/regex.ts';
 import type { Mask } from '../../policy/model.ts';
 import { regexMask } from '../regexes.ts';
-import { didYouMean, type Place } from '../validate.ts';
+import { didYouMean, type Location } from '../validate.ts';
 import { saltedHash } from './salted-hash.ts';
 
 export interface Masking {
@@ -32,13 +32,13 @@ const DIGESTS = new Map([
 const masks = new LRUCache<string, Mask>({ max: 1000 });
 
 /** `method` is what follows the field: nothing, a digest, or pairs of regex and replacement. Throws a PatternError. */
-export function maskOf(method: readonly string[], masking: Masking, place: Place): Mask {
+export function maskOf(method: readonly string[], masking: Masking, where: Location): Mask {
   const { salt, personalisation, prefix } = masking;
   const name =
     method.length > 0 ? method.join('::') : `BLAKE2b#${hash('sha256', salt + personalisation).slice(0, 12)}`;
   const key = prefix === '' ? name : `${JSON.stringify(prefix)} + ${name}`;
   // A shared mask is compiled again, so that each of its places gets the warnings.
-  const replace = isRegex(method[0] ?? '') ? replacements(method, place) : undefined;
+  const replace = isRegex(method[0] ?? '') ? replacements(method, where) : undefined;
   let mask = masks.get(key);
   if (mask === undefined)
     masks.set(key, (mask = { key, isWhole: !replace, ...maskingBy(method, masking, replace) }));
@@ -64,14 +64,14 @@ function digest(name: string): (value: string) => string {
   );
 }
 
-function replacements(method: readonly string[], place: Place): (value: string) => string {
-  const pairs: [string, string, Place][] = [];
+function replacements(method: readonly string[], where: Location): (value: string) => string {
+  const pairs: [string, string, Location][] = [];
   for (let at = 0; at < method.length; at += 2) {
     const [pattern = '', replacement] = method.slice(at);
     if (!isRegex(pattern) || replacement === undefined) {
       throw new PatternError(`"${method.join('::')}" must be pairs of /regex/::replacement`);
     }
-    pairs.push([pattern.slice(1, -1), replacement, place]);
+    pairs.push([pattern.slice(1, -1), replacement, where]);
   }
   return regexMask(pairs);
 }

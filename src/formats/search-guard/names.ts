@@ -15,7 +15,7 @@ import { compileRegex, compileRegexOrNone, PatternError, quoteRegex } from '../.
 import type { Holder, Names } from '../../policy/model.ts';
 import { itemsOf, type ListKind, textsOf as patternsOf, readGranted } from '../slips/lists.ts';
 import { isSigned } from '../slips/words.ts';
-import { type Place, placeIn, tryPattern } from '../validate.ts';
+import { type Location, locationIn, tryPattern } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 import type { NamePatterns } from './schemas.ts';
 import { parseTemplate, textsOf, type Variable } from './variables.ts';
@@ -28,31 +28,36 @@ const SLIPS: readonly [RegExp, string][] = [
   [/^\s|\s$|[\p{Cf}\u00a0‘’“”]/u, 'remove the space, invisible character or curly quote'],
 ];
 
-export function compileNames(written: NamePatterns, dialect: Dialect, kind: ListKind, place: Place): Names {
+export function compileNames(
+  written: NamePatterns,
+  dialect: Dialect,
+  kind: ListKind,
+  where: Location,
+): Names {
   const texts = written.flatMap((item, index) => {
     if (typeof item === 'string') return [item];
-    place.at(index).warn('stray_colon', 'a colon after the pattern is ignored', 'remove the colon');
+    where.at(index).warn('stray_colon', 'a colon after the pattern is ignored', 'remove the colon');
     return Object.keys(item);
   });
-  if (texts.length === 0) place.warn('no_effect', 'the entry has no patterns', `add "${place.path.at(-1)}"`);
+  if (texts.length === 0) where.warn('no_effect', 'the entry has no patterns', `add "${where.path.at(-1)}"`);
   texts.forEach((text, index) => {
     const [, hint] = SLIPS.find(([shape]) => shape.test(text)) ?? [];
     if (hint !== undefined && !isSigned(text))
-      place.at(index).warn('no_effect', `"${text}" will not match what it seems to`, hint);
+      where.at(index).warn('no_effect', `"${text}" will not match what it seems to`, hint);
   });
-  const items = readGranted(itemsOf(texts, place), { ...kind, hasNoMinus: !dialect.subtracts });
+  const items = readGranted(itemsOf(texts, where), { ...kind, hasNoMinus: !dialect.subtracts });
   const patterns = patternsOf(items);
   const isSubtraction = (pattern: string): boolean => pattern.startsWith('-');
   const counts = (pattern: string, start: string): boolean =>
     isSubtraction(pattern) || literalStart(pattern).startsWith(start);
   if (!patterns.some((pattern) => pattern.includes('${'))) {
-    const { matches } = tryPattern(place, () => compilePatterns(patterns)) ?? anyPattern([]);
+    const { matches } = tryPattern(where, () => compilePatterns(patterns)) ?? anyPattern([]);
     const starting = memoize((start) =>
       compilePatterns(patterns.filter((pattern) => counts(pattern, start))),
     );
     return { patterns, bind: () => matches, bindStarting: (_, start) => starting(start).matches };
   }
-  const entries = items.map(({ text: pattern, place: at }) => {
+  const entries = items.map(({ text: pattern, where: at }) => {
     const subtracts = isSubtraction(pattern);
     return {
       pattern,
@@ -68,17 +73,17 @@ export function compileNames(written: NamePatterns, dialect: Dialect, kind: List
         .map(({ subtracts, bind }) => ({ subtracts, matches: bind?.(holder) ?? (() => subtracts) })),
     );
   const patternsFor = (holder: Holder): string[] =>
-    patterns.flatMap((pattern) => filledIn(pattern, holder, dialect, place));
+    patterns.flatMap((pattern) => filledIn(pattern, holder, dialect, where));
   return { patterns, bind: (holder) => bindStarting(holder, ''), bindStarting, patternsFor };
 }
 
 /** One pattern for each choice of values. Its slips were reported on loading. */
-function filledIn(pattern: string, holder: Holder, dialect: Dialect, { document }: Place): string[] {
+function filledIn(pattern: string, holder: Holder, dialect: Dialect, { document }: Location): string[] {
   if (isRegex(pattern.replace(/^-/, ''))) return [pattern];
   return parseTemplate(
     pattern,
     dialect,
-    placeIn(document, () => {}),
+    locationIn(document, () => {}),
   )
     .map((part) => (typeof part === 'string' ? [part] : (choices(part, holder) ?? [])))
     .reduce((starts, texts) => starts.flatMap((start) => texts.map((text) => start + text)));
@@ -88,14 +93,14 @@ function compileTemplate(
   pattern: string,
   subtracts: boolean,
   dialect: Dialect,
-  place: Place,
+  where: Location,
 ): (holder: Holder) => Matcher | undefined {
   if (!pattern.includes('${')) {
     const matches = compilePattern(pattern, subtracts);
     return () => matches;
   }
   const regex = isRegex(pattern);
-  const parts = parseTemplate(regex ? pattern.slice(1, -1) : pattern, dialect, place);
+  const parts = parseTemplate(regex ? pattern.slice(1, -1) : pattern, dialect, where);
   const sourceOf = (filled: readonly (string | string[])[]): string =>
     filled
       .map((part) =>

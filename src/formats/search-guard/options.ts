@@ -4,7 +4,7 @@ import type { PolicySource } from '../../policy/model.ts';
 import type { Document, Report } from '../model.ts';
 import type { Settings } from '../settings.ts';
 import { ignored, section } from '../sign-in/values.ts';
-import { bodyOf, flag, type Place, placeIn, text, validate } from '../validate.ts';
+import { bodyOf, flag, type Location, locationIn, text, validate } from '../validate.ts';
 import { AUTHZ_FILE, MASKING_FILE } from './dialects.ts';
 import type { Masking } from './masks.ts';
 
@@ -38,22 +38,22 @@ const maskingSchema = section({
 });
 
 export function readResolution(documents: readonly Document[], report: Report): PolicySource['resolution'] {
-  const place = rootOf(documents, AUTHZ_FILE, report);
-  const authz = place && validate(authzSchema, bodyOf(place, 'authz'), place);
+  const where = rootOf(documents, AUTHZ_FILE, report);
+  const authz = where && validate(authzSchema, bodyOf(where, 'authz'), where);
   if (authz?.ignore_unauthorized_indices?.enabled === false) {
     const message = 'wildcards always narrow to the names that a user may see';
-    place?.at('ignore_unauthorized_indices', 'enabled').warn('no_effect', message, 'remove the setting');
+    where?.at('ignore_unauthorized_indices', 'enabled').warn('no_effect', message, 'remove the setting');
   }
   if (authz?.field_anonymization?.salt !== undefined) {
     const message = 'this salt has no effect, as in Search Guard';
-    place?.at('field_anonymization', 'salt').warn('no_effect', message, `set it in ${MASKING_FILE}`);
+    where?.at('field_anonymization', 'salt').warn('no_effect', message, `set it in ${MASKING_FILE}`);
   }
   return authz?.role_mapping?.resolution_mode ?? 'mapping_only';
 }
 
 export function searchGuardMasking(documents: readonly Document[], report: Report): Masking {
-  const place = rootOf(documents, MASKING_FILE, report);
-  const set = place && validate(maskingSchema, bodyOf(place, 'authz_dlsfls'), place)?.field_anonymization;
+  const where = rootOf(documents, MASKING_FILE, report);
+  const set = where && validate(maskingSchema, bodyOf(where, 'authz_dlsfls'), where)?.field_anonymization;
   return {
     salt: set?.salt?.toUpperCase() ?? '7A4EB67D40536EB6B107AF3202EA6275',
     personalisation: sixteenBytes(set?.personalisation ?? 'searchguard-flx1'),
@@ -75,10 +75,10 @@ export function openSearchMasking({ opensearch_security: set }: Settings): Maski
   };
 }
 
-function rootOf(documents: readonly Document[], name: string, report: Report): Place | undefined {
+function rootOf(documents: readonly Document[], name: string, report: Report): Location | undefined {
   const named = documents.filter((document) => document.name === name);
   const document = named.find(({ stored }) => !stored) ?? named[0];
-  return document && placeIn(document, report);
+  return document && locationIn(document, report);
 }
 
 function sixteenBytes(value: string): string {

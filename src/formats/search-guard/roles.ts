@@ -20,7 +20,7 @@ export interface RoleContext extends RuleContext {
 
 /** A role that is not valid is reported, and still comes back, so that its name still counts as defined. */
 export function compileRole(entry: Entry, context: RoleContext): OwnRole {
-  const { name, origin, builtIn, dialect, place } = entry;
+  const { name, origin, builtIn, dialect, where } = entry;
   const { groups, tenants } = context;
   const identity = { name, format: dialect.format, origin, builtIn };
   const role = readEntry(roleSchema, entry) ?? salvage(roleSchema, entry.value);
@@ -28,7 +28,7 @@ export function compileRole(entry: Entry, context: RoleContext): OwnRole {
   const { inherits, limits } = role;
   if ((limits?.window_seconds || limits?.age_seconds) && !context.logs) {
     const hint = 'add logs.yml, with the prefix of those indices and their time field';
-    place.at('limits').error('missing_file', 'a time limit needs to know which indices hold logs', hint);
+    where.at('limits').error('missing_file', 'a time limit needs to know which indices hold logs', hint);
   }
 
   const onNames = [
@@ -47,7 +47,7 @@ export function compileRole(entry: Entry, context: RoleContext): OwnRole {
       if (!isPlainName(name) || /^-|\$\{/.test(name) || name === dialect.globalTenant || tenants.has(name))
         continue;
       const hint = didYouMean(name, tenants, `add it to ${fileOf('tenants', dialect)}`);
-      place.at('tenant_permissions', index).warn('unknown_tenant', `there is no tenant "${name}"`, hint);
+      where.at('tenant_permissions', index).warn('unknown_tenant', `there is no tenant "${name}"`, hint);
     }
     return { ...scope, names: withGlobalTenant(scope.names, dialect.globalTenant) };
   });
@@ -79,12 +79,12 @@ export function compileRole(entry: Entry, context: RoleContext): OwnRole {
 
   function clusterScope(key: string, list: readonly string[], as: 'granted' | 'excluded'): Scope[] {
     if (list.every((action) => action === '')) return [];
-    const at = place.at(key);
+    const at = where.at(key);
     return [{ levels: ['cluster'], actions: groups[as](list, at), names: EVERY_NAME, origin: at.origin }];
   }
 
   function scopeOf(level: Level, index: number, patterns: NamePatterns, allowed: readonly string[]): Scope {
-    const at = place.at(`${level}_permissions`, index);
+    const at = where.at(`${level}_permissions`, index);
     const actions = groups.granted(allowed, at.at('allowed_actions'));
     if (allowed.length === 0) at.warn('no_effect', 'the entry allows no action', 'add "allowed_actions"');
     else if (
@@ -110,7 +110,7 @@ export function compileRole(entry: Entry, context: RoleContext): OwnRole {
   }
 
   function grantOn(level: Level, index: number, patterns: NamePatterns, rules: Rules): Grant {
-    const { filter, fls, masks } = compileRules(rules, context, place.at(`${level}_permissions`, index));
+    const { filter, fls, masks } = compileRules(rules, context, where.at(`${level}_permissions`, index));
     const { levels, actions, names, origin } = scopeOf(level, index, patterns, rules.allowed_actions);
     return {
       levels,

@@ -6,7 +6,7 @@ import { NOTHING } from '../logs/filter/filter.ts';
 import { compileLogFilter, FilterSyntaxError, type LogsConfig } from '../logs/index.ts';
 import { type Item, itemsOf, readDenied, readGranted } from '../slips/lists.ts';
 import { wordsOf } from '../slips/words.ts';
-import { type Place, tryPattern } from '../validate.ts';
+import { type Location, tryPattern } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 import { compileDls } from './dls.ts';
 import { type Masking, maskOf } from './masks.ts';
@@ -32,19 +32,23 @@ const SLIPS: readonly [RegExp, string][] = [
 export function compileRules(
   entry: Rules,
   context: RuleContext,
-  place: Place,
+  where: Location,
 ): Pick<Grant, 'filter' | 'fls' | 'masks'> {
   return {
-    filter: compileFilter(entry.dls, context, place.at('dls')),
-    fls: compileFls(entry.fls, context.dialect, place.at('fls')),
-    masks: compileMasks(entry.masked_fields, context, place.at('masked_fields')),
+    filter: compileFilter(entry.dls, context, where.at('dls')),
+    fls: compileFls(entry.fls, context.dialect, where.at('fls')),
+    masks: compileMasks(entry.masked_fields, context, where.at('masked_fields')),
   };
 }
 
-function compileFilter(dls: Rules['dls'], { dialect, logs }: RuleContext, place: Place): Filter | undefined {
-  if (place.lostNegation) return NOTHING;
+function compileFilter(
+  dls: Rules['dls'],
+  { dialect, logs }: RuleContext,
+  where: Location,
+): Filter | undefined {
+  if (where.lostNegation) return NOTHING;
   if (dls === undefined || dls === '' || Array.isArray(dls)) return undefined;
-  if (typeof dls === 'string') return compileDls(dls, dialect, place);
+  if (typeof dls === 'string') return compileDls(dls, dialect, where);
   const language = LANGUAGES.find((name) => Object.hasOwn(dls, name));
   const text = language && dls[language];
   if (
@@ -54,26 +58,26 @@ function compileFilter(dls: Rules['dls'], { dialect, logs }: RuleContext, place:
     Object.keys(dls).length > 1
   ) {
     const hint = `put the JSON between single quotes, or give the text under one of ${LANGUAGES.join(', ')}`;
-    place.error('invalid_dls', 'a filter is JSON text, or a filter of a log platform', hint);
+    where.error('invalid_dls', 'a filter is JSON text, or a filter of a log platform', hint);
   } else if (logs === undefined) {
-    place.error('invalid_dls', `a ${language} filter needs logs.yml`, 'add logs.yml with an "index_prefix"');
+    where.error('invalid_dls', `a ${language} filter needs logs.yml`, 'add logs.yml with an "index_prefix"');
   } else {
     try {
-      return compileLogFilter(language, text, logs, place.at(language));
+      return compileLogFilter(language, text, logs, where.at(language));
     } catch (error) {
       if (!(error instanceof FilterSyntaxError)) throw error;
-      place.at(language).error('invalid_dls', error.message, `see column ${error.column} of the filter`);
+      where.at(language).error('invalid_dls', error.message, `see column ${error.column} of the filter`);
     }
   }
   return undefined;
 }
 
-function compileFls(written: readonly string[], { merge }: Dialect, place: Place): string[] | undefined {
-  if (place.lostNegation) return ['~*'];
+function compileFls(written: readonly string[], { merge }: Dialect, where: Location): string[] | undefined {
+  if (where.lostNegation) return ['~*'];
   if (isNoRule(written)) return undefined;
   const texts = written.map((text) => text.replace(/^!/, '~'));
   const isExclusion = (text: string): boolean => text.startsWith('~');
-  const patterns = each(readGranted(itemsOf(texts, place), { ofFields: true }), ({ text }) =>
+  const patterns = each(readGranted(itemsOf(texts, where), { ofFields: true }), ({ text }) =>
     isExclusion(text) ? `~${field(text.slice(1), '*')}` : field(text, NO_FIELD),
   );
   // A list of exclusions shows all else, as does a pooled list with even one. No slip may bring that about.
@@ -85,18 +89,18 @@ function compileFls(written: readonly string[], { merge }: Dialect, place: Place
 function compileMasks(
   written: readonly string[],
   context: RuleContext,
-  place: Place,
+  where: Location,
 ): MaskRule[] | undefined {
   if (isNoRule(written)) return undefined;
   const named = new Set(written.map((text) => text.split('::')[0]));
-  const items = itemsOf(written, place).flatMap((item) => {
+  const items = itemsOf(written, where).flatMap((item) => {
     const joined = joinedFields(item).filter((name) => !named.has(name));
     return [item, ...joined.map((text) => ({ ...item, text }))];
   });
-  return each(items, ({ text, place }) => compileMask(text, context, place));
+  return each(items, ({ text, where }) => compileMask(text, context, where));
 }
 
-function joinedFields({ text, place }: Item): string[] {
+function joinedFields({ text, where }: Item): string[] {
   const [name = '', ...method] = text.split('::');
   const replacements = method.filter((_, at) => at % 2 === 1);
   // A backslash quotes a separator, and `XXXX XXXX` is no list of fields.
@@ -105,18 +109,18 @@ function joinedFields({ text, place }: Item): string[] {
     .filter((word) => /^[\p{L}_@*][\p{L}\d_.@*-]*$/u.test(word) && /[^\P{L}xX]/u.test(word));
   for (const word of trailing) {
     const hint = 'make it an item of its own, or put a "\\" before the comma or the space';
-    place.warn('ambiguous_name', `"${word}" in the replacement may be a field, so it is masked too`, hint);
+    where.warn('ambiguous_name', `"${word}" in the replacement may be a field, so it is masked too`, hint);
   }
-  return [...readDenied([{ text: name, place }]).map((item) => item.text), ...trailing];
+  return [...readDenied([{ text: name, where }]).map((item) => item.text), ...trailing];
 }
 
-function compileMask(text: string, { masking }: RuleContext, place: Place): MaskRule {
+function compileMask(text: string, { masking }: RuleContext, where: Location): MaskRule {
   const [name = '', ...method] = text.split('::');
   if (method.length === 0 && masking.unsetSalt !== undefined) {
     const message = 'masked values are hashed with a public salt, so anyone can test a guess';
-    place.warn('default_salt', message, `set ${masking.unsetSalt}`);
+    where.warn('default_salt', message, `set ${masking.unsetSalt}`);
   }
-  return { field: field(name, '*'), mask: maskOf(method, masking, place) };
+  return { field: field(name, '*'), mask: maskOf(method, masking, where) };
 }
 
 /** `otherwise` stands in for a regex that might not be read as in Java. */
@@ -136,6 +140,6 @@ function isNoRule(texts: readonly string[]): boolean {
   return texts.every((text) => text === '');
 }
 
-function each<T>(items: readonly Item<Place>[], compile: (item: Item<Place>) => T): T[] {
-  return items.flatMap((item) => tryPattern(item.place, () => compile(item)) ?? []);
+function each<T>(items: readonly Item<Location>[], compile: (item: Item<Location>) => T): T[] {
+  return items.flatMap((item) => tryPattern(item.where, () => compile(item)) ?? []);
 }

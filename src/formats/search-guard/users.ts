@@ -23,13 +23,13 @@ export function hashPasswords(document: Document, surroundings: Surroundings): D
 }
 
 export function compileUser(entry: Entry): InternalUser | undefined {
-  const { name, origin, dialect, place } = entry;
+  const { name, origin, dialect, where } = entry;
   const user = readEntry(userSchema, entry);
   if (user === undefined) return undefined;
   const hash = BCRYPT.exec(user.hash ?? '')?.[0] ?? '';
   if (hash === '') {
     const message = `"${name}" has no bcrypt hash, and cannot sign in with a password`;
-    place.at('hash').warn('no_password', message, 'set "hash" to the output of "searchwarden hash"');
+    where.at('hash').warn('no_password', message, 'set "hash" to the output of "searchwarden hash"');
   }
   return {
     name,

@@ -2,7 +2,7 @@
 import { withoutBigints } from '../../common/json.ts';
 import type { Holder } from '../../policy/model.ts';
 import { COMMON_PIPES, evaluate, type Expression, parseExpression, type Pipes } from '../expression.ts';
-import { didYouMean, isRecord, type Place } from '../validate.ts';
+import { didYouMean, isRecord, type Location } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 
 export interface Variable {
@@ -30,12 +30,12 @@ const MAPPED = /^user\.attrs?\.(.+)$/;
 const UNMAPPED = /^attr[._](internal|jwt|ldap|proxy)[._](.+)$/;
 
 /** Splits a text at its variables. Throws a PatternError on bad syntax. */
-export function parseTemplate(text: string, dialect: Dialect, place: Place): (string | Variable)[] {
+export function parseTemplate(text: string, dialect: Dialect, where: Location): (string | Variable)[] {
   const parts: (string | Variable)[] = [];
   let at = 0;
   for (let start = text.indexOf('${'); start >= 0; start = text.indexOf('${', at)) {
     const expression = parseExpression(text, start, dialect.pipes ? PIPES : new Map());
-    parts.push(text.slice(at, start), variableOf(expression, place));
+    parts.push(text.slice(at, start), variableOf(expression, where));
     at = start + expression.text.length;
   }
   return [...parts, text.slice(at)];
@@ -53,16 +53,16 @@ export function isScalar(value: unknown): value is string | number | boolean {
   return typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean';
 }
 
-function variableOf(expression: Expression, place: Place): Variable {
+function variableOf(expression: Expression, where: Location): Variable {
   const { text, name, steps } = expression;
   const read = readerOf(name);
   // An unset `${env.X}` is reported when the file is read.
-  if (read === undefined && (place.document.stored || !/^env(bc|base64)?\.\w+$/.test(name))) {
+  if (read === undefined && (where.document.stored || !/^env(bc|base64)?\.\w+$/.test(name))) {
     // A fallback that always applies may show what the real value would not.
     const severity = steps.some((step) => 'fallback' in step) ? 'error' : 'warn';
     const candidates = [...FIXED.keys(), `user.attrs.${name.split('.').at(-1)}`];
     const hint = didYouMean(name, candidates, 'use user.name, user.roles or user.attrs.<name>');
-    place[severity]('unknown_variable', `the variable "${name}" is never set`, hint);
+    where[severity]('unknown_variable', `the variable "${name}" is never set`, hint);
   }
   const has = (pipe: string): boolean => steps.some((step) => 'pipe' in step && step.pipe === pipe);
   return {

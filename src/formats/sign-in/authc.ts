@@ -1,7 +1,7 @@
 /** sg_authc.yml. */
 import { z } from 'zod';
 import type { Matcher } from '../../common/pattern.ts';
-import { bodyOf, didYouMean, flag, isRecord, listOf, type Place, text, validate } from '../validate.ts';
+import { bodyOf, didYouMean, flag, isRecord, listOf, type Location, text, validate } from '../validate.ts';
 import { jwtSchema } from './jwt.ts';
 import { ldapSchema } from './ldap.ts';
 import type { Addresses, Backend, Domain, Frontend, Network, SignInConfig } from './model.ts';
@@ -69,12 +69,12 @@ const domainSchema = section({
 });
 
 /** `domains` is absent when the file does not list any. */
-export function compileAuthc(top: Place): Partial<Omit<SignInConfig, 'blocks'>> {
+export function compileAuthc(top: Location): Partial<Omit<SignInConfig, 'blocks'>> {
   const body = bodyOf(top, 'authc');
   // The plugin stores the settings under this one key, and some exports keep it.
   const isWrapped = Object.keys(body).join() === 'default';
-  const place = isWrapped ? top.at('default') : top;
-  const file = validate(fileSchema, isWrapped ? body.default : body, place);
+  const where = isWrapped ? top.at('default') : top;
+  const file = validate(fileSchema, isWrapped ? body.default : body, where);
   if (file === undefined) return { domains: [] };
   const { user_cache: cache } = file;
   const network: Network = {
@@ -84,7 +84,7 @@ export function compileAuthc(top: Place): Partial<Omit<SignInConfig, 'blocks'>> 
   };
   const taken = new Set<string>();
   const domains = file.auth_domains?.flatMap(
-    (entry, index) => compileDomain(entry, network, taken, place.at('auth_domains', index)) ?? [],
+    (entry, index) => compileDomain(entry, network, taken, where.at('auth_domains', index)) ?? [],
   );
   const lifetime = Math.min(cache.expire_after_write, cache.expire_after_access);
   return {
@@ -98,38 +98,38 @@ function compileDomain(
   entry: unknown,
   network: Network,
   taken: Set<string>,
-  place: Place,
+  where: Location,
 ): Domain | undefined {
-  const head = validate(headSchema, entry, place);
+  const head = validate(headSchema, entry, where);
   if (head === undefined || !isRecord(entry)) return;
   const id = head.id ?? freeId(head.type, taken);
   if (taken.has(id))
-    place.at('id').error('duplicate_domain', `two domains have the id "${id}"`, 'rename one');
+    where.at('id').error('duplicate_domain', `two domains have the id "${id}"`, 'rename one');
   taken.add(id);
 
   const type = head.type.replace(/\/noop$/, '');
   if (!TYPES.includes(type)) {
     const hint = didYouMean(type, TYPES, '');
-    if (hint === '' || !head.enabled) reportUnserved(`the type "${type}"`, head.enabled, place.at('type'));
-    else place.at('type').error('unsupported_domain', `there is no domain type "${type}"`, hint);
+    if (hint === '' || !head.enabled) reportUnserved(`the type "${type}"`, head.enabled, where.at('type'));
+    else where.at('type').error('unsupported_domain', `there is no domain type "${type}"`, hint);
     return;
   }
-  if (!head.enabled) return void reportDisabled(id, place);
-  const given = validate(domainSchema, entry, place);
+  if (!head.enabled) return void reportDisabled(id, where);
+  const given = validate(domainSchema, entry, where);
   if (given === undefined) return;
 
   const [frontendType, backendType] = type.split('/') as [Frontend['type'], Backend['type']?];
   for (const key of ['jwt', 'ldap'] as const) {
     const isUsed = key === frontendType || key === backendType;
     if (isUsed === (given[key] !== undefined)) continue;
-    if (isUsed) place.error('missing_key', `domain "${id}" has no "${key}" section`, `add "${key}"`);
-    else place.at(key).error('unknown_key', `a "${type}" domain does not use "${key}"`, 'correct the type');
+    if (isUsed) where.error('missing_key', `domain "${id}" has no "${key}" section`, `add "${key}"`);
+    else where.at(key).error('unknown_key', `a "${type}" domain does not use "${key}"`, 'correct the type');
     return;
   }
   const internal: Backend = { type: 'internal_users_db', ownAttributes: false };
   const extras = given.additional_user_information.flatMap(({ type, ldap }, index) => {
     if (type === 'ldap' && ldap === undefined) {
-      place.at('additional_user_information', index).error('missing_key', '"ldap" is missing', 'add "ldap"');
+      where.at('additional_user_information', index).error('missing_key', '"ldap" is missing', 'add "ldap"');
     }
     return (type === 'ldap' ? ldap : internal) ?? [];
   });
@@ -153,7 +153,7 @@ function compileDomain(
     acceptsUser: nameTest(accept.users, skip.users),
   };
   const peers = accept.trusted_ips ? network.isTrustedProxy : accept.ips;
-  reviewDomain(domain, network, isSelective(peers) || accept.client_certs !== undefined, place);
+  reviewDomain(domain, network, isSelective(peers) || accept.client_certs !== undefined, where);
   return domain;
 }
 

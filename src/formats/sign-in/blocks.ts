@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { anyPattern, compilePatterns, type Matcher } from '../../common/pattern.ts';
 import { itemsOf, readDenied, readGranted, textsOf } from '../slips/lists.ts';
 import { inLowerCase } from '../slips/words.ts';
-import { bodyOf, listOf, pattern, type Place, text, validate } from '../validate.ts';
+import { bodyOf, listOf, type Location, pattern, text, validate } from '../validate.ts';
 import type { ShutsOut, SignInConfig } from './model.ts';
 import { addresses, ignored } from './values.ts';
 
@@ -16,16 +16,16 @@ const blockSchema = z.strictObject({
   ...ignored('description'),
 });
 
-type Block = z.output<typeof blockSchema> & { readonly place: Place };
+type Block = z.output<typeof blockSchema> & { readonly where: Location };
 
-export function compileBlocks(places: readonly Place[]): SignInConfig['blocks'] {
-  const blocks = places.flatMap((file) =>
+export function compileBlocks(locations: readonly Location[]): SignInConfig['blocks'] {
+  const blocks = locations.flatMap((file) =>
     Object.entries(bodyOf(file, 'blocks')).flatMap(([name, entry]) => {
       const block = validate(blockSchema, entry, file.at(name));
       if (block === undefined) return [];
       const values: z.ZodType = block.type === 'name' ? listOf(pattern) : addresses;
-      const place = file.at(name, 'value');
-      return validate(values, block.value, place) === undefined ? [] : [{ ...block, place }];
+      const where = file.at(name, 'value');
+      return validate(values, block.value, where) === undefined ? [] : [{ ...block, where }];
     }),
   );
   const ofType = (type: Block['type']): Block[] => blocks.filter((block) => block.type === type);
@@ -45,8 +45,8 @@ function shutsOutAddresses(blocks: readonly Block[]): ShutsOut | undefined {
 
 function shutsOutNames(blocks: readonly Block[]): ShutsOut | undefined {
   const { allow = [], disallow = [] } = Object.groupBy(blocks, ({ verdict }) => verdict);
-  const allowing = allow.map(({ value, place }) =>
-    textsOf(readGranted(itemsOf(value, place), { ofPeople: true })),
+  const allowing = allow.map(({ value, where }) =>
+    textsOf(readGranted(itemsOf(value, where), { ofPeople: true })),
   );
   // What one block subtracts, neither another block nor another of the user's names lets in.
   const subtracted = allowing.map((list): Matcher => {
@@ -64,11 +64,11 @@ function disallowedInLowerCase(blocks: readonly Block[]): Matcher {
   return anyPattern(names.map(inLowerCase), true).matches;
 }
 
-function disallowedNames({ value, place }: Block): Matcher {
-  const items = itemsOf(value, place);
-  for (const { text, place } of items.filter(({ text }) => text.startsWith('-'))) {
+function disallowedNames({ value, where }: Block): Matcher {
+  const items = itemsOf(value, where);
+  for (const { text, where } of items.filter(({ text }) => text.startsWith('-'))) {
     const hint = 'list only the names to shut out';
-    place.warn('no_effect', `"${text}" exempts nobody from a block that disallows`, hint);
+    where.warn('no_effect', `"${text}" exempts nobody from a block that disallows`, hint);
   }
   return anyPattern(textsOf(readDenied(items)), true).matches;
 }

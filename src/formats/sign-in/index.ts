@@ -1,5 +1,5 @@
 import type { Document, Report } from '../model.ts';
-import { placeIn } from '../validate.ts';
+import { locationIn } from '../validate.ts';
 import { compileAuthc, DEFAULT_CACHE } from './authc.ts';
 import { compileBlocks } from './blocks.ts';
 import type { Domain, SignInConfig } from './model.ts';
@@ -22,8 +22,9 @@ const INTERNAL_USERS: Domain = {
 };
 
 export function compileSignIn(documents: readonly Document[], report: Report): SignInConfig {
-  const places = documents.map((document) => placeIn(document, report));
-  const named = (name: string): typeof places => places.filter(({ document }) => document.name === name);
+  const locations = documents.map((document) => locationIn(document, report));
+  const named = (name: string): typeof locations =>
+    locations.filter(({ document }) => document.name === name);
   const [chosen, ...others] = DOMAIN_FILES.flatMap(named);
   for (const other of others) {
     const message = `sign-in is read from ${chosen?.document.file}, not from ${other.document.file}`;

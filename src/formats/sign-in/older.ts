@@ -1,7 +1,7 @@
 /** The `http`, `authc` and `authz` sections of sg_config.yml and OpenSearch's config.yml. */
 import { z } from 'zod';
 import { compileRegexOrNone } from '../../common/regex.ts';
-import { flag, isRecord, nearest, type Place, text, validate } from '../validate.ts';
+import { flag, isRecord, type Location, nearest, text, validate } from '../validate.ts';
 import type { Backend, Domain, Network, SignInConfig } from './model.ts';
 import { OLDER_FRONTENDS, pathOf, under } from './older-frontends.ts';
 import { olderLdapSchema } from './older-ldap.ts';
@@ -72,15 +72,15 @@ const dynamicSchema = z.looseObject({
 });
 
 /** `domains` is absent when the file does not list any. */
-export function compileOlder(file: Place): Partial<Pick<SignInConfig, 'domains' | 'network'>> {
+export function compileOlder(file: Location): Partial<Pick<SignInConfig, 'domains' | 'network'>> {
   const { name, value } = file.document;
   const root = name === 'config.yml' ? 'config' : 'sg_config';
-  const place = file.at(root, 'dynamic');
+  const where = file.at(root, 'dynamic');
   if (value == null) return {};
   const body = validate(z.looseObject({ [root]: z.looseObject({ dynamic: z.unknown() }) }), value, file);
-  const dynamic = body && validate(dynamicSchema, body[root]?.dynamic ?? {}, place);
+  const dynamic = body && validate(dynamicSchema, body[root]?.dynamic ?? {}, where);
   if (dynamic === undefined) return { domains: [] };
-  reportStrayKeys(dynamic, place);
+  reportStrayKeys(dynamic, where);
 
   const { xff, anonymous_auth_enabled: anonymous } = dynamic.http;
   const network: Network = {
@@ -89,14 +89,14 @@ export function compileOlder(file: Place): Partial<Pick<SignInConfig, 'domains' 
   };
   if (dynamic.authc === undefined && !anonymous) return { network };
   const extras = Object.entries(dynamic.authz ?? {}).flatMap(
-    ([id, entry]) => compileAuthorizer(id, entry, place.at('authz', id)) ?? [],
+    ([id, entry]) => compileAuthorizer(id, entry, where.at('authz', id)) ?? [],
   );
   const domains = Object.entries(dynamic.authc ?? {})
     .sort(([, a], [, b]) => a.order - b.order)
     .flatMap(([id, entry]) => {
-      const domain = compileDomain(id, entry, extras, place.at('authc', id));
+      const domain = compileDomain(id, entry, extras, where.at('authc', id));
       if (domain)
-        reviewDomain(domain, network, isSelective(entry.enabled_only_for_ips), place.at('authc', id));
+        reviewDomain(domain, network, isSelective(entry.enabled_only_for_ips), where.at('authc', id));
       return domain ?? [];
     });
   if (anonymous) {
@@ -110,13 +110,13 @@ export function compileOlder(file: Place): Partial<Pick<SignInConfig, 'domains' 
   return { domains, network };
 }
 
-function reportStrayKeys(dynamic: Record<string, unknown>, place: Place): void {
+function reportStrayKeys(dynamic: Record<string, unknown>, where: Location): void {
   const ours = Object.keys(dynamicSchema.shape);
   for (const [key, value] of Object.entries(dynamic)) {
     const meant = ours.includes(key) ? undefined : nearest(key.replace(/\..*/, ''), ours);
-    if (meant) place.at(key).error('unknown_key', `there is no setting "${key}"`, `nest it under "${meant}"`);
+    if (meant) where.at(key).error('unknown_key', `there is no setting "${key}"`, `nest it under "${meant}"`);
     if (key === 'auth_failure_listeners' && isRecord(value) && Object.keys(value).length > 0) {
-      place.at(key).warn('unused_setting', `"${key}" has no effect`, 'failed sign-ins are always throttled');
+      where.at(key).warn('unused_setting', `"${key}" has no effect`, 'failed sign-ins are always throttled');
     }
   }
 }
@@ -125,7 +125,7 @@ function compileDomain(
   id: string,
   entry: z.output<typeof domainSchema>,
   extras: readonly Backend[],
-  place: Place,
+  where: Location,
 ): Domain | undefined {
   const { http_authenticator: http, authentication_backend: back, skip_users, enabled_only_for_ips } = entry;
   // Without an authenticator, a domain is for the engine's transport port alone.
@@ -133,12 +133,12 @@ function compileDomain(
   const frontendSchema = OLDER_FRONTENDS.get(http?.type ?? 'basic');
   if (frontendSchema === undefined || !BACKENDS.includes(back.type)) {
     const type = frontendSchema === undefined ? http?.type : back.type;
-    return void reportUnserved(`the type "${type}" of domain "${id}"`, enabled, place);
+    return void reportUnserved(`the type "${type}" of domain "${id}"`, enabled, where);
   }
-  if (!enabled) return void reportDisabled(id, place);
+  if (!enabled) return void reportDisabled(id, where);
 
-  const front = validate(frontendSchema, http.config, place.at('http_authenticator', 'config'));
-  const backendPlace = place.at('authentication_backend', 'config');
+  const front = validate(frontendSchema, http.config, where.at('http_authenticator', 'config'));
+  const backendPlace = where.at('authentication_backend', 'config');
   const ldap = back.type === 'ldap' ? validate(olderLdapSchema, back.config, backendPlace) : null;
   const internal = INTERNAL.includes(back.type) ? validate(internalSchema, back.config, backendPlace) : null;
   if (front === undefined || ldap === undefined || internal === undefined) return;
@@ -174,16 +174,16 @@ function compileDomain(
 function compileAuthorizer(
   id: string,
   entry: z.output<typeof authorizerSchema>,
-  place: Place,
+  where: Location,
 ): Backend | undefined {
   const { type, config } = entry.authorization_backend;
   const enabled = entry.enabled && entry.http_enabled;
-  if (!BACKENDS.includes(type)) return void reportUnserved(`the type "${type}" of "${id}"`, enabled, place);
-  if (!enabled) return void reportDisabled(id, place);
+  if (!BACKENDS.includes(type)) return void reportUnserved(`the type "${type}" of "${id}"`, enabled, where);
+  if (!enabled) return void reportDisabled(id, where);
   if (type === 'noop') return undefined;
   if (INTERNAL.includes(type))
     return { type: 'internal_users_db', ownAttributes: false, skipsUser: entry.skipped_users };
-  const backend = validate(olderLdapSchema, config, place.at('authorization_backend', 'config'))?.backend;
+  const backend = validate(olderLdapSchema, config, where.at('authorization_backend', 'config'))?.backend;
   const skips = [backend?.skipsUser, entry.skipped_users];
   return backend && { ...backend, skipsUser: (name) => skips.some((matches) => matches?.(name)) };
 }

@@ -3,15 +3,15 @@
  * denies names more. Each reading that differs from what is written draws a warning.
  */
 import { isRegex } from '../../common/pattern.ts';
-import type { Place } from '../validate.ts';
+import type { Location } from '../validate.ts';
 import { isWithin, mayOverlap } from './overlap.ts';
 import { compiles, hasComma, isSigned, unsigned, wordsOf } from './words.ts';
 
-export type Spot = Pick<Place, 'warn'> & Partial<Pick<Place, 'lostNegation'>>;
+export type Spot = Pick<Location, 'warn'> & Partial<Pick<Location, 'lostNegation'>>;
 
 export interface Item<At extends Spot = Spot> {
   readonly text: string;
-  readonly place: At;
+  readonly where: At;
 }
 
 export interface ListKind {
@@ -31,8 +31,8 @@ export interface ListKind {
 
 const ONE_EACH = 'write each name as an item of its own; one that holds a comma or a space, as a /regex/';
 
-export function itemsOf(list: readonly string[], place: Place): Item<Place>[] {
-  return list.map((text, index) => ({ text, place: place.at(index) }));
+export function itemsOf(list: readonly string[], where: Location): Item<Location>[] {
+  return list.map((text, index) => ({ text, where: where.at(index) }));
 }
 
 export function textsOf(items: readonly Item[]): string[] {
@@ -43,25 +43,25 @@ export function textsOf(items: readonly Item[]): string[] {
 export function readDenied<At extends Spot>(items: readonly Item<At>[], kind: ListKind = {}): Item<At>[] {
   // With nothing to subtract from, a `-` is the dash of a list that lost its space.
   const subtracts = items.some(({ text }) => !isSigned(text));
-  return items.flatMap(({ text, place }) => {
+  return items.flatMap(({ text, where }) => {
     const names = subtracts && isSigned(text) ? [] : namesIn(text, kind).filter((name) => name !== text);
-    if (names.length > 0) place.warn('ambiguous_name', `"${text}" also covers ${quoted(names)}`, ONE_EACH);
-    return [text, ...names].map((name) => ({ text: name, place }));
+    if (names.length > 0) where.warn('ambiguous_name', `"${text}" also covers ${quoted(names)}`, ONE_EACH);
+    return [text, ...names].map((name) => ({ text: name, where }));
   });
 }
 
 /** A list that grants, in which the last item that matches decides. */
 export function readGranted<At extends Spot>(items: readonly Item<At>[], kind: ListKind = {}): Item<At>[] {
   const sign = kind.ofFields ? '~' : '-';
-  const read = items.flatMap(({ text, place }) => {
-    const { granted, subtracted } = readItem({ text, place }, kind);
+  const read = items.flatMap(({ text, where }) => {
+    const { granted, subtracted } = readItem({ text, where }, kind);
     return [
-      ...granted.map((name) => ({ name, place, subtracts: false })),
-      ...subtracted.map((name) => ({ name, place, subtracts: true })),
+      ...granted.map((name) => ({ name, where, subtracts: false })),
+      ...subtracted.map((name) => ({ name, where, subtracts: true })),
     ];
   });
   // A subtraction that takes nothing from the items before it was meant for those after it.
-  const repeats = Map.groupBy(read.entries(), ([at, { name, place, subtracts }]) => {
+  const repeats = Map.groupBy(read.entries(), ([at, { name, where, subtracts }]) => {
     if (!subtracts) return -1;
     const touches = (other: (typeof read)[number]): boolean =>
       !other.subtracts && mayOverlap(name, other.name, kind);
@@ -69,28 +69,28 @@ export function readGranted<At extends Spot>(items: readonly Item<At>[], kind: L
     const last = read.findLastIndex((other) => touches(other) && !isWithin(other.name, name, kind));
     if (last >= 0) {
       const message = `"${sign}${name}" stands before "${read[last]?.name}", and is read as if it came after`;
-      place.warn('misplaced_subtraction', message, 'move it there');
+      where.warn('misplaced_subtraction', message, 'move it there');
     } else if (at === 0 && !kind.ofFields) {
-      place.warn('no_effect', `"-${name}" comes first, so it subtracts nothing`, 'move it to the end');
+      where.warn('no_effect', `"-${name}" comes first, so it subtracts nothing`, 'move it to the end');
     }
     return last;
   });
   return read
     .flatMap((item, at) => [item, ...(repeats.get(at) ?? []).map(([, repeated]) => repeated)])
-    .map(({ name, place, subtracts }) => ({ text: subtracts ? sign + name : name, place }));
+    .map(({ name, where, subtracts }) => ({ text: subtracts ? sign + name : name, where }));
 }
 
 /** What one item of a list that grants gives, and what it takes away. */
-export function readItem({ text, place }: Item, kind: ListKind): { granted: string[]; subtracted: string[] } {
-  if (place.lostNegation) return { granted: [], subtracted: namesIn(text, kind) };
+export function readItem({ text, where }: Item, kind: ListKind): { granted: string[]; subtracted: string[] } {
+  if (where.lostNegation) return { granted: [], subtracted: namesIn(text, kind) };
   if (kind.isDefined?.(text)) return { granted: [text], subtracted: [] };
   if (!isSigned(text)) {
     const subtracted = wordsOf(text)
       .filter(isSigned)
       .flatMap((word) => namesIn(word, kind));
     if (subtracted.length > 0)
-      place.warn('ambiguous_name', `"${text}" also subtracts ${quoted(subtracted)}`, ONE_EACH);
-    else if (hasComma(text)) place.warn('ambiguous_name', `"${text}" is read as one name`, ONE_EACH);
+      where.warn('ambiguous_name', `"${text}" also subtracts ${quoted(subtracted)}`, ONE_EACH);
+    else if (hasComma(text)) where.warn('ambiguous_name', `"${text}" is read as one name`, ONE_EACH);
     return { granted: [text], subtracted };
   }
   const sign = kind.ofFields ? '~' : '-';
@@ -100,16 +100,16 @@ export function readItem({ text, place }: Item, kind: ListKind): { granted: stri
     kind.inCase && written.startsWith('/') && !wordsOf(written).map(unsigned).every(isRegex);
   if (!compiles(written) || isHalfRegex || /^<.*>$/.test(written)) {
     const hint = 'write a wildcard, or a regex as in docs/reference/roles.md';
-    place.warn('invalid_pattern', `"${text}" is no pattern, so it subtracts everything`, hint);
+    where.warn('invalid_pattern', `"${text}" is no pattern, so it subtracts everything`, hint);
     return { granted: [], subtracted: ['*'] };
   }
   const subtracted = [...new Set([written, ...namesIn(text, kind)])];
   if (subtracted.length > 1 || text !== sign + written) {
     const hint = `subtract with a plain "${sign}", and mind the case; ${ONE_EACH}`;
-    place.warn('ambiguous_name', `"${text}" subtracts ${quoted(subtracted)}`, hint);
+    where.warn('ambiguous_name', `"${text}" subtracts ${quoted(subtracted)}`, hint);
   } else if (kind.hasNoMinus) {
     const message = `"${text}" subtracts here, though the product that this format is from reads it as a name`;
-    place.warn('foreign_subtraction', message, 'list only what is granted, or use a role of sg_roles.yml');
+    where.warn('foreign_subtraction', message, 'list only what is granted, or use a role of sg_roles.yml');
   }
   return { granted: kind.ofPeople && /^[!~]/.test(text) ? [text] : [], subtracted };
 }

@@ -1,5 +1,5 @@
 /** The lists of users and groups in the sign-in files and in `searchwarden.yml`. */
-import { isRecord, listOf, type Place, text } from '../validate.ts';
+import { isRecord, listOf, type Location, text } from '../validate.ts';
 import { itemsOf, readDenied, readGranted, textsOf } from './lists.ts';
 
 /** By the keys that lead to a list, joined by dots. */
@@ -9,17 +9,17 @@ const DENIES = /\.(skip\.(users|client_certs)|skip_users|skipped_users|exclude_r
 const list = listOf(text);
 
 /** The value with those lists read in the sense that shows less. Their schemas know no line to warn of. */
-export function narrowUserLists(value: unknown, place: Place): unknown {
+export function narrowUserLists(value: unknown, where: Location): unknown {
   if (isRecord(value)) {
     const members = Object.entries(value).map(([key, member]) => [
       key,
-      narrowUserLists(member, place.at(key)),
+      narrowUserLists(member, where.at(key)),
     ]);
     return Object.fromEntries(members);
   }
-  const keys = place.path.join('.');
+  const keys = where.path.join('.');
   const read = GRANTS.test(keys) ? readGranted : DENIES.test(keys) ? readDenied : undefined;
   const written = read && list.safeParse(value).data;
-  if (read && written) return textsOf(read(itemsOf(written, place), { ofPeople: read === readGranted }));
-  return Array.isArray(value) ? value.map((item, index) => narrowUserLists(item, place.at(index))) : value;
+  if (read && written) return textsOf(read(itemsOf(written, where), { ofPeople: read === readGranted }));
+  return Array.isArray(value) ? value.map((item, index) => narrowUserLists(item, where.at(index))) : value;
 }

@@ -33,10 +33,10 @@ export function requireName<Kind extends Resource>(
   resource: Kind,
   typed = resource.name,
 ): Allowed<Kind> {
-  const judged = { action, resource, typed, decision: call.view.onName(action, resource) };
-  call.trace.judged.push([judged]);
-  if (isAllowed(resource, judged.decision)) return resource;
-  throw denial(call.user, judged);
+  const check = { action, resource, typed, decision: call.view.onName(action, resource) };
+  call.trace.checks.push([check]);
+  if (isAllowed(resource, check.decision)) return resource;
+  throw denial(call.user, check);
 }
 
 /** A grant on an alias or a stream passes down to its members. */

@@ -1,7 +1,7 @@
 /** Expands an expression over the names that the user is granted, and finds their rules on each index. */
 import { matching, readExpansion, resolveExpression } from '../../catalog/expression.ts';
 import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
-import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
 import { NoSuchIndex } from '../../common/refusal.ts';
 import { inSlices } from '../../common/slices.ts';
 import { MAX_NAMES_BYTES } from '../../engine/names.ts';
@@ -9,7 +9,7 @@ import type { Traits } from '../../engine/traits.ts';
 import type { Decision, Share, View } from '../../policy/decision.ts';
 import type { Caller } from '../caller.ts';
 import { encodeAllowed } from '../outgoing.ts';
-import type { Judged } from '../trace.ts';
+import type { Check } from '../trace.ts';
 import { type Allowed, type AllowedName, isAllowed } from './allowed.ts';
 import { denial } from './denial.ts';
 import type { Target, Wanted } from './target.ts';
@@ -46,7 +46,7 @@ export async function decide(
       ? wanted.allowNoIndices === false
       : traits.takesExclusionsLiterally && !ignoreUnavailable;
     // An exclusion outside their grants is no error, whether or not it exists. A backing index goes by its stream.
-    const granted = grantedUnborn(view, action, /^\.ds-(.+)-\d+$/.exec(name)?.[1] ?? name);
+    const granted = asGrantedKind(view, action, /^\.ds-(.+)-\d+$/.exec(name)?.[1] ?? name);
     const isTheirs = !excludes || decisionOn(granted).kind === 'allow';
     if (!mustFit || !isTheirs) return;
     const counts = (resource: Resource): boolean =>
@@ -66,7 +66,7 @@ export async function decide(
     requireFit: wanted.isChange ? requireFit : undefined,
     named: (name) => {
       const known = snapshot.names.get(name);
-      const resource = known ?? grantedUnborn(view, action, name);
+      const resource = known ?? asGrantedKind(view, action, name);
       const decision = decisionOn(resource);
       if (decision.kind === 'deny' && !ignoreUnavailable) refuse(call, { action, resource, decision });
       if (!known && !ignoreUnavailable) missing ??= name;
@@ -87,16 +87,16 @@ export async function decide(
     shares.set(index, view.shareOf(action, index));
   });
   const resources = found.resources.filter((resource) => isAllowed(resource, decisionOn(resource)));
-  const judged: Judged[] = [];
+  const checks: Check[] = [];
   await inSlices(resources, (resource) => {
     const own = new Map<string, Share>();
     for (const index of indicesOf(resource)) {
       const share = shares.get(index);
       if (share) own.set(index.name, share);
     }
-    judged.push({ action, resource, decision: decisionOn(resource), shares: own });
+    checks.push({ action, resource, decision: decisionOn(resource), shares: own });
   });
-  const { names, isLoose } = namesToSend(resources, indices, shares);
+  const { names, mayReachOthers } = namesToSend(resources, indices, shares);
   const path = encodeAllowed(names);
   return {
     snapshot,
@@ -107,27 +107,27 @@ export async function decide(
     names,
     path: path.length <= MAX_NAMES_BYTES ? path : undefined,
     absent,
-    isLoose,
-    judged,
+    mayReachOthers,
+    checks,
   };
 }
 
 /** A user who may read a stream or alias that is not there yet is told so with a 404, not a 403. */
-function grantedUnborn(view: View, action: string, name: string): Resource {
-  const others = [unborn(name, 'data_stream'), unborn(name, 'alias')];
-  return others.find((resource) => view.onName(action, resource).kind === 'allow') ?? unborn(name);
+function asGrantedKind(view: View, action: string, name: string): Resource {
+  const others = [hypothetical(name, 'data_stream'), hypothetical(name, 'alias')];
+  return others.find((resource) => view.onName(action, resource).kind === 'allow') ?? hypothetical(name);
 }
 
-function refuse(call: Caller, judged: Judged): never {
-  call.trace.judged.push([judged]);
-  throw denial(call.user, judged);
+function refuse(call: Caller, checks: Check): never {
+  call.trace.checks.push([checks]);
+  throw denial(call.user, checks);
 }
 
 function namesToSend(
   resources: readonly Allowed[],
   indices: readonly Allowed<IndexInfo>[],
   shares: ReadonlyMap<IndexInfo, Share>,
-): Pick<Target, 'names' | 'isLoose'> {
+): Pick<Target, 'names' | 'mayReachOthers'> {
   const narrows = (resource: Resource): boolean => resource.kind === 'alias' && resource.narrows === true;
   const whole = new Set(resources.filter((resource) => !narrows(resource)).flatMap(indicesOf));
   const aliases = resources.filter(
@@ -135,5 +135,5 @@ function namesToSend(
   );
   const narrowed = new Set(aliases.flatMap(indicesOf));
   const concrete = indices.filter((index) => whole.has(index) || !narrowed.has(index));
-  return { names: [...concrete, ...aliases].map(({ name }) => name), isLoose: aliases.length > 0 };
+  return { names: [...concrete, ...aliases].map(({ name }) => name), mayReachOthers: aliases.length > 0 };
 }

@@ -1,24 +1,24 @@
 import { Refusal } from '../../common/refusal.ts';
 import type { Reason } from '../../policy/decision.ts';
 import type { Subject } from '../../policy/model.ts';
-import type { Judged } from '../trace.ts';
+import type { Check } from '../trace.ts';
 
 /** A 403 for want of a privilege. */
 export class Denial extends Refusal {
-  readonly judged: Judged;
+  readonly check: Check;
 
-  constructor(judged: Judged, reason: string) {
+  constructor(check: Check, reason: string) {
     super(403, 'security_exception', reason);
-    this.judged = judged;
+    this.check = check;
   }
 }
 
 /** Names the action and the name as the user typed it, and nothing that they could not otherwise learn. */
-export function denial(user: Subject, judged: Judged): Denial {
-  const { action, resource, typed = resource?.name, decision } = judged;
+export function denial(user: Subject, check: Check): Denial {
+  const { action, resource, typed = resource?.name, decision } = check;
   const on = typed === undefined ? '' : ` on [${typed}]`;
   const why = decision.kind === 'deny' ? explain(decision.reason) : '';
-  return new Denial(judged, `no permissions for [${action}]${on} for user [${user.name}]${why}`);
+  return new Denial(check, `no permissions for [${action}]${on} for user [${user.name}]${why}`);
 }
 
 function explain(reason: Reason): string {

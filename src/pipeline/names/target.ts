@@ -1,7 +1,7 @@
 /** From the index expression of a request to the names, indices and rules that it comes to for one user. */
 import { changedNames, checkName } from '../../catalog/expression.ts';
 import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
-import { unborn } from '../../catalog/snapshot.ts';
+import { hypothetical } from '../../catalog/snapshot.ts';
 import { asFlag } from '../../common/json.ts';
 import { commaList } from '../../common/lists.ts';
 import { malformed } from '../../common/refusal.ts';
@@ -11,7 +11,7 @@ import type { Call } from '../call.ts';
 import type { EngineCall } from '../engine-call.ts';
 import type { AllowedList } from '../outgoing.ts';
 import { mayChange } from '../route.ts';
-import type { Judged } from '../trace.ts';
+import type { Check } from '../trace.ts';
 import { take } from '../url.ts';
 import type { Allowed, AllowedName } from './allowed.ts';
 import { decide } from './decide.ts';
@@ -58,8 +58,8 @@ export interface Target {
   /** Granted names that were typed and do not exist. */
   readonly absent: readonly AllowedName[];
   /** Whether `names` could reach an index outside `shares`, now or after a change. */
-  readonly isLoose: boolean;
-  readonly judged: readonly Judged[];
+  readonly mayReachOthers: boolean;
+  readonly checks: readonly Check[];
 }
 
 /** The expression in the path, with the options that it takes out of the URL's parameters. */
@@ -97,7 +97,7 @@ export async function resolveTarget(call: EngineCall, wanted: Wanted): Promise<T
   const target = await rememberedTarget(snapshot, call.view, key, () =>
     decide(call, traits, snapshot, { ...wanted, expression }),
   );
-  call.trace.judged.push(target.judged);
+  call.trace.checks.push(target.checks);
   return target;
 }
 
@@ -120,7 +120,7 @@ export async function lookUpName(
   const known = snapshot.names.get(name);
   if (known) return { resource: known, exists: true };
   const kind = ifMissing !== 'written' ? ifMissing : snapshot.becomesStream(name) ? 'data_stream' : 'index';
-  return { resource: unborn(name, kind), exists: false };
+  return { resource: hypothetical(name, kind), exists: false };
 }
 
 export function withDateMath(part: string): string {

@@ -9,7 +9,7 @@ import { SignInRefusal } from '../../identity/refusals.ts';
 import type { View } from '../../policy/decision.ts';
 import { type ApiKey, apiKeys, expirationOf, hashOf, KEY_ID, type KeyUser } from '../../store/api-keys.ts';
 import type { Permissions } from '../../store/permissions.ts';
-import type { Incoming } from '../request.ts';
+import type { IncomingRequest } from '../request.ts';
 import { environmentOf, type Services } from '../services.ts';
 import { narrow } from '../views/narrow.ts';
 
@@ -28,7 +28,7 @@ type KeySignIn = SignedIn & { readonly keyView?: View };
 
 /** Undefined for a request that has no key. */
 export function signInByApiKey(
-  request: Incoming,
+  request: IncomingRequest,
   permissions: Permissions,
   services: Services,
 ): Promise<KeySignIn> | undefined {
@@ -43,7 +43,7 @@ function refused(why: string, user?: string): SignInRefusal {
 
 async function signIn(
   encoded: string,
-  request: Incoming,
+  request: IncomingRequest,
   permissions: Permissions,
   services: Services,
 ): Promise<KeySignIn> {

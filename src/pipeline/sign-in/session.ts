@@ -5,7 +5,7 @@
 import type { SignedIn } from '../../identity/model.ts';
 import { SignInRefusal } from '../../identity/refusals.ts';
 import type { Permissions } from '../../store/permissions.ts';
-import type { Incoming } from '../request.ts';
+import type { IncomingRequest } from '../request.ts';
 import type { Services } from '../services.ts';
 
 export const COOKIE = 'searchwarden_session';
@@ -20,14 +20,17 @@ export interface Credentials {
 export type Session = Credentials & { readonly expires: number };
 
 /** Another origin's page can make a browser send the cookie, but not this header. */
-export function isFromConsole({ headers }: Incoming): boolean {
+export function isFromConsole({ headers }: IncomingRequest): boolean {
   return (
     headers['x-searchwarden-console'] !== undefined &&
     (headers['sec-fetch-site'] ?? 'same-origin') === 'same-origin'
   );
 }
 
-export function sessionOf(request: Incoming, { sealer }: Pick<Services, 'sealer'>): Session | undefined {
+export function sessionOf(
+  request: IncomingRequest,
+  { sealer }: Pick<Services, 'sealer'>,
+): Session | undefined {
   const token = IN_COOKIES.exec(request.headers.cookie ?? '')?.[1];
   const session = token === undefined ? undefined : sealer.open<Session>(PURPOSE, token);
   return session && session.expires > Date.now() ? session : undefined;
@@ -35,7 +38,7 @@ export function sessionOf(request: Incoming, { sealer }: Pick<Services, 'sealer'
 
 export async function checkCredentials(
   given: Credentials,
-  request: Incoming,
+  request: IncomingRequest,
   permissions: Permissions,
 ): Promise<SignedIn> {
   try {
@@ -49,7 +52,7 @@ export async function checkCredentials(
 
 /** Undefined for a request that is not the console's. */
 export function signInBySession(
-  request: Incoming,
+  request: IncomingRequest,
   permissions: Permissions,
   services: Services,
 ): Promise<SignedIn> | undefined {

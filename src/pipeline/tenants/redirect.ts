@@ -5,7 +5,7 @@ import { parseJson } from '../../common/json-parse.ts';
 import { traitsOf } from '../../engine/traits.ts';
 import { withHeaders } from '../../rewrite/search/msearch-body.ts';
 import { type Item, readBulk, writeBulk } from '../../rewrite/write/bulk-body.ts';
-import { type Incoming, withParts } from '../request.ts';
+import { type IncomingRequest, withParts } from '../request.ts';
 import type { Services } from '../services.ts';
 import { parseQueryString } from '../url.ts';
 import { isNameOf } from '../views/fence.ts';
@@ -14,7 +14,7 @@ const WITH_ITEMS = /^(?:\/[^/?]+)?\/_(bulk|mget|msearch|mtermvectors)\/?(?:\?|$)
 const WRITES_DOCUMENT = /^\/[^/?]+\/_(doc|create|update)\b/;
 
 export interface Redirected {
-  readonly request: Incoming;
+  readonly request: IncomingRequest;
   readonly namesTenant: boolean;
   readonly namesOthers: boolean;
   readonly writes: boolean;
@@ -24,13 +24,13 @@ export interface Redirected {
 type Rename = (name: string | undefined) => string | undefined;
 
 /** A quick test that keeps ordinary requests off the longer way. */
-export function mayNameIndex({ url }: Incoming, index: string): boolean {
+export function mayNameIndex({ url }: IncomingRequest, index: string): boolean {
   return url.startsWith(index, 1) || url.startsWith('/%') || WITH_ITEMS.test(url);
 }
 
 /** A spelling that is missed here stays on the index itself, which only the global tenant opens. */
 export async function redirect(
-  request: Incoming,
+  request: IncomingRequest,
   services: Services,
   index: string,
   alias: string,

@@ -3,7 +3,7 @@ import { KIBANA_SERVER } from '../../common/actions.ts';
 import { Refusal } from '../../common/refusal.ts';
 import { traitsOf } from '../../engine/traits.ts';
 import { apiKeyOf } from '../../store/api-keys.ts';
-import type { Passage } from '../authenticate.ts';
+import type { SignedInRequest } from '../authenticate.ts';
 import type { Services } from '../services.ts';
 import { viewsOf } from '../views/fence.ts';
 import { fencedView } from '../views/principal.ts';
@@ -11,11 +11,14 @@ import { modeOf } from './mode.ts';
 import { mayNameIndex, redirect } from './redirect.ts';
 import { enter, requestedTenant, rightOn, tenantNamed } from './tenants.ts';
 
-export function selectTenant(passage: Passage, services: Services): Passage | Promise<Passage> {
-  const { request, view, permissions } = passage;
+export function selectTenant(
+  signedIn: SignedInRequest,
+  services: Services,
+): SignedInRequest | Promise<SignedInRequest> {
+  const { request, view, permissions } = signedIn;
   const [{ settings }, traits] = [permissions.config, traitsOf(services.engine.product)];
   // A request of our own may come with a view that was made for it.
-  const fenced = { ...passage, view: fencedView(passage, traits) };
+  const fenced = { ...signedIn, view: fencedView(signedIn, traits) };
   const mayNameTenant =
     modeOf(settings, traits) === 'index-per-tenant' &&
     mayNameIndex(request, settings.kibana.index) &&
@@ -24,23 +27,23 @@ export function selectTenant(passage: Passage, services: Services): Passage | Pr
   return mayNameTenant ? inTenant(fenced, services) : fenced;
 }
 
-async function inTenant(passage: Passage, services: Services): Promise<Passage> {
-  const { user, view, permissions } = passage;
+async function inTenant(signedIn: SignedInRequest, services: Services): Promise<SignedInRequest> {
+  const { user, view, permissions } = signedIn;
   const { config } = permissions;
-  const tenant = tenantNamed(passage, requestedTenant(passage.request));
+  const tenant = tenantNamed(signedIn, requestedTenant(signedIn.request));
   const { alias } = tenant;
   const { request, ...found } = await redirect(
-    passage.request,
+    signedIn.request,
     services,
     config.settings.kibana.index,
     alias,
   );
-  if (!found.namesTenant) return { ...passage, request };
+  if (!found.namesTenant) return { ...signedIn, request };
 
-  const writes = rightOn(passage, tenant);
+  const writes = rightOn(signedIn, tenant);
   if (writes instanceof Refusal) throw writes;
-  await enter(passage, services, tenant, writes && found.writes);
-  if (view.isAdministrator) return { ...passage, request };
+  await enter(signedIn, services, tenant, writes && found.writes);
+  if (view.isAdministrator) return { ...signedIn, request };
   const views = viewsOf(view, config, apiKeyOf(user) !== undefined);
-  return { ...passage, request, view: views.opened({ alias, writes, isAlone: !found.namesOthers }) };
+  return { ...signedIn, request, view: views.opened({ alias, writes, isAlone: !found.namesOthers }) };
 }

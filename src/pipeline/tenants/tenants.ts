@@ -8,8 +8,8 @@ import { WouldSend } from '../../engine/dry-run.ts';
 import type { Config } from '../../formats/model.ts';
 import { apiKeyOf } from '../../store/api-keys.ts';
 import { recordsOf } from '../../store/records.ts';
-import type { Passage } from '../authenticate.ts';
-import type { Incoming } from '../request.ts';
+import type { SignedInRequest } from '../authenticate.ts';
+import type { IncomingRequest } from '../request.ts';
 import type { Services } from '../services.ts';
 import type { Principal } from '../views/principal.ts';
 
@@ -40,7 +40,7 @@ export const declaredByAlias = memoizeWeakly(({ policy, settings }: Config) =>
   ),
 );
 
-export function requestedTenant({ headers }: Incoming): string | undefined {
+export function requestedTenant({ headers }: IncomingRequest): string | undefined {
   return (
     headers.securitytenant ??
     headers.security_tenant ??
@@ -88,7 +88,7 @@ export function rightOn(
 
 /** Refuses an index that is another tenant's. The first write makes the index, and claims it. */
 export async function enter(
-  passage: Passage,
+  signedIn: SignedInRequest,
   services: Services,
   tenant: Tenant,
   willWrite: boolean,
@@ -99,16 +99,20 @@ export async function enter(
   const exists =
     (await catalog.current([alias])).names.has(alias) || (await catalog.check()).names.has(alias);
   if (!exists && !willWrite) return;
-  const isNew = !exists && (await create(passage, services, alias));
+  const isNew = !exists && (await create(signedIn, services, alias));
   if (tenant.name === GLOBAL_TENANT && !tenant.isPrivate) return;
   let owner = isNew ? undefined : await records.get(alias);
-  if (!owner && willWrite && !passage.dryRun)
-    owner = await records.update(passage, alias, (old) => (isNew ? tenant : (old ?? tenant)));
+  if (!owner && willWrite && !signedIn.dryRun)
+    owner = await records.update(signedIn, alias, (old) => (isNew ? tenant : (old ?? tenant)));
   if (owner && (owner.name !== tenant.name || owner.isPrivate !== tenant.isPrivate)) throw collision(tenant);
 }
 
 /** False when another request was first. The mappings come from the template that Dashboards installs. */
-async function create({ dryRun }: Passage, { engine, catalog }: Services, alias: string): Promise<boolean> {
+async function create(
+  { dryRun }: SignedInRequest,
+  { engine, catalog }: Services,
+  alias: string,
+): Promise<boolean> {
   const request = {
     method: 'PUT',
     path: `/${encodeURIComponent(alias)}_1`,

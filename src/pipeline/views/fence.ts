@@ -1,6 +1,6 @@
 /** What a user's view becomes where Kibana keeps saved objects: closed to index grants, and opened by tenants. */
 import type { Resource } from '../../catalog/model.ts';
-import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
 import { INDEX, KIBANA_SERVER, SEARCH, TENANT_READ, TENANT_WRITE } from '../../common/actions.ts';
 import { memoize, memoizeWeakly } from '../../common/memo.ts';
 import { GLOBAL_TENANT } from '../../common/tenants.ts';
@@ -55,7 +55,7 @@ function impliedRight(view: View, { settings }: Config, isKey: boolean): string 
   if (view.onTenant(TENANT_READ, GLOBAL_TENANT).kind === 'allow') return undefined;
   const { index } = settings.kibana;
   const isNamedFor = (action: string): boolean => {
-    const decision = view.onName(action, unborn(index));
+    const decision = view.onName(action, hypothetical(index));
     return (
       decision.kind === 'allow' &&
       decision.grantedBy.some(({ grant }) => grant.names.patterns.includes(index))

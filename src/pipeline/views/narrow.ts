@@ -5,9 +5,9 @@ import { parseJson } from '../../common/json-parse.ts';
 import { unsupported } from '../../common/refusal.ts';
 import type { Share, View } from '../../policy/decision.ts';
 import { deriveView } from '../../policy/view.ts';
+import { accessOf } from '../../rewrite/access.ts';
 import { rewriteSearch } from '../../rewrite/search/body.ts';
 import type { Environment, Outside } from '../../rewrite/search/context.ts';
-import { sightOf } from '../../rewrite/sight.ts';
 
 /**
  * A role's filter is trusted, and can test hidden fields or read other indices. These are not: each is
@@ -27,9 +27,9 @@ export function narrow(view: View, by: View, environment: Environment): View {
     readsWhole: () => false,
   };
   const asOwnQuery = (query: JsonOut, index: IndexInfo, share: Share, mapping: Mapping): JsonOut => {
-    const sight = sightOf([{ index, share: { ...share, window: undefined }, mapping }], false, () => false);
+    const access = accessOf([{ index, share: { ...share, window: undefined }, mapping }], false, () => false);
     const body = new Map([['query', parseJson(stringify(query))]]);
-    return rewriteSearch(body, sight, outside).result.get('query') ?? refuse();
+    return rewriteSearch(body, access, outside).result.get('query') ?? refuse();
   };
   const rewritten = deriveView(by, {
     shareOf(action, index) {

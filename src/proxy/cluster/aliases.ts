@@ -19,13 +19,13 @@ import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { resolveTarget, type Target } from '../../pipeline/names/target.ts';
 import { pathFor } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';
-import { chooser } from '../../rewrite/manage/bodies.ts';
+import { chooser } from '../../rewrite/cluster/bodies.ts';
 import { namesOf } from '../metadata/gather.ts';
 import { ALIASES, requireNoRule } from './bounds.ts';
 import { requireAlias } from './create.ts';
 import { checkAliasFilter } from './definition.ts';
 import { ofKinds } from './names.ts';
-import { readBody } from './rows.ts';
+import { readSafeBody } from './relay.ts';
 
 export const DELETE_INDEX = 'indices:admin/delete';
 
@@ -33,7 +33,7 @@ export const DELETE_INDEX = 'indices:admin/delete';
 const UNMATCHABLE = '#none';
 
 export async function changeAliases(call: Call): Promise<Reply> {
-  const body = await readBody(call);
+  const body = await readSafeBody(call);
   const unknown = body.keys().find((key) => key !== 'actions');
   if (unknown !== undefined) throw malformed(`unknown key [${unknown}]`, 'parse_exception');
   return send(
@@ -43,7 +43,7 @@ export async function changeAliases(call: Call): Promise<Reply> {
 }
 
 export async function putAlias(call: Call): Promise<Reply> {
-  const options = await readBody(call);
+  const options = await readSafeBody(call);
   const [index, alias] = [call.variables.get('index'), call.variables.get('alias')];
   // A name in the body wins over the one in the path.
   const indices = options.has('index') ? asText(options.get('index'), 'index') : index;

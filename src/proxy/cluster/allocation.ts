@@ -4,21 +4,21 @@ import { malformed } from '../../common/refusal.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import { pathForDeciding } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
-import { valuesOf } from '../../rewrite/manage/bodies.ts';
+import { valuesOf } from '../../rewrite/cluster/bodies.ts';
 import { changeAt, keepMembers } from '../../rewrite/metadata/members.ts';
-import { bodyOf, fetchJson } from '../metadata/gather.ts';
-import { acquaintanceOf, requireKnown } from '../metadata/known.ts';
+import { fetchJson, successBody } from '../metadata/gather.ts';
+import { knownNamesOf, requireKnown } from '../metadata/known-names.ts';
 import { isUnderRule } from './bounds.ts';
-import { readBody } from './rows.ts';
+import { readSafeBody } from './relay.ts';
 
 export async function explainAllocation(call: ClusterCall): Promise<Reply> {
-  const given = await readBody(call);
+  const given = await readSafeBody(call);
   const body = given.size > 0 ? given : await firstUnassigned(call);
   const name = asText(body.get('index'), 'index');
   await requireKnown(call, name);
   const { parameters } = call;
   const sent = await call.send({ method: 'POST', path: call.path(), parameters, body: stringify(body) });
-  const reply = withDisksOnly(bodyOf(sent));
+  const reply = withDisksOnly(successBody(sent));
   const index = (await call.catalog.current()).names.get(name);
   if (index?.kind === 'index' && !isUnderRule(call, index)) return jsonReply(reply);
   // A failure can quote a document, and a copy's size counts the hidden ones.
@@ -29,7 +29,7 @@ export async function explainAllocation(call: ClusterCall): Promise<Reply> {
 }
 
 export async function desiredBalance(call: ClusterCall): Promise<Reply> {
-  const { knows } = await acquaintanceOf(call);
+  const { knows } = await knownNamesOf(call);
   const reply = withDisksOnly(await fetchJson(call, call.path()));
   return jsonReply(changeAt(reply, ['routing_table'], (indices) => keepMembers(indices, knows)));
 }
@@ -42,10 +42,10 @@ function withDisksOnly(reply: Json): JsonMap {
 /** Left to itself, the engine would pick a shard of any index. */
 async function firstUnassigned(call: Call): Promise<JsonMap> {
   const parameters = [['filter_path', 'routing_nodes.unassigned']] as const;
-  const state = bodyOf(
+  const state = successBody(
     await call.ask({ method: 'GET', path: pathForDeciding('/_cluster/state/routing_nodes'), parameters }),
   );
-  const { knows } = await acquaintanceOf(call);
+  const { knows } = await knownNamesOf(call);
   const theirs = asList(dig(state, 'routing_nodes', 'unassigned')).filter((shard) =>
     knows(asText(dig(shard, 'index'), 'index')),
   );

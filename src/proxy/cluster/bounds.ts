@@ -1,7 +1,7 @@
 /** Where a user's grants end and their read rules begin, for names that exist and for those to come. */
 import { matching, readExpansion } from '../../catalog/expression.ts';
 import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
-import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
 import { READ_ACTIONS, SEARCH } from '../../common/actions.ts';
 import { forbidden, unsupported } from '../../common/refusal.ts';
 import type { Caller } from '../../pipeline/caller.ts';
@@ -17,9 +17,9 @@ import {
   mayHideFields,
   mayRestrict,
   provesAll,
+  sampleNameOf,
   systemPatternsUnder,
-  witnessOf,
-} from '../../rewrite/manage/patterns.ts';
+} from '../../rewrite/cluster/patterns.ts';
 import { CHANGING, CREATE_NAME, hasWriteFilter, readShareOf, type Right } from '../write/rights.ts';
 
 export const CREATE = 'indices:admin/create';
@@ -59,7 +59,7 @@ export function holdsAll(call: Caller, right: Right, kind: Resource['kind'], pat
   const system = pattern.startsWith('*') ? [] : systemPatternsUnder(pattern);
   if (!system.every((each) => holdsAll(call, right, kind, each))) return false;
   return right.some((action) => {
-    const decision = view.onName(action, unborn(witnessOf(pattern), kind));
+    const decision = view.onName(action, hypothetical(sampleNameOf(pattern), kind));
     return (
       decision.kind === 'allow' &&
       decision.grantedBy.some(({ grant }) => provesAll(grant.names, pattern)) &&
@@ -162,7 +162,7 @@ export async function requireWithin(
         `${what} could match a name that is reserved for Searchwarden; start it with other text`,
       );
     if (!mayShape(call, pattern)) {
-      const isSystem = systemPatternsUnder(pattern).length > 0 || needsNaming(unborn(pattern));
+      const isSystem = systemPatternsUnder(pattern).length > 0 || needsNaming(hypothetical(pattern));
       const why = isSystem ? "; it could match one of the engine's own indices" : '';
       throw forbidden(`no permissions for [${CREATE}] on all of ${what} for user [${call.user.name}]${why}`);
     }

@@ -2,7 +2,7 @@ import { isMap } from '../../common/json.ts';
 import type { ClusterCall } from '../../pipeline/call.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';
 import { type ClusterRow, type Handler, type Route, rows } from '../../pipeline/route.ts';
-import { namingOnlyTheirs } from '../metadata/known.ts';
+import { namingOnlyTheirs } from '../metadata/known-names.ts';
 import { COORDINATION } from '../parameters.ts';
 import { checkReroute, desiredBalance, explainAllocation } from './allocation.ts';
 import { checkJob, checkOpenSearchTransform, checkTransform, listTransforms } from './jobs.ts';
@@ -16,7 +16,7 @@ import {
   getPipelines,
   PIPELINE,
 } from './pipelines.ts';
-import { asItIs, type Check, checked, edited } from './rows.ts';
+import { type BodyCheck, relayAsItIs, relayChecked, relayEdited } from './relay.ts';
 import { checkClone, checkRepository, checkRestore, checkSchedule, checkSnapshot } from './snapshots.ts';
 import { anyonesTask, bareTasks } from './tasks.ts';
 import { componentTemplates, composableTemplates, legacyTemplates, simulate } from './template-listings.ts';
@@ -33,13 +33,13 @@ const DEFINITIONS = 'Names only their indices; no mappings where they have field
 const PAGES = 'from size allow_no_match exclude_generated';
 const IF_UNCHANGED = 'if_seq_no if_primary_term';
 
-const ON_BOTH = { summary: "The engine's answer", parameters: [COORDINATION], handle: asItIs };
+const ON_BOTH = { summary: "The engine's answer", parameters: [COORDINATION], handle: relayAsItIs };
 const ON_ELASTICSEARCH = { ...ON_BOTH, engine: 'elasticsearch' } as const;
 const ON_OPENSEARCH = { ...ON_BOTH, engine: 'opensearch' } as const;
 
 /** A row whose request is passed on once `check` has let it. */
-function checking(action: string, summary: string, check: Check, ...parameters: string[]): ClusterRow {
-  return { cluster: [action], summary, parameters, handle: checked(check) };
+function checking(action: string, summary: string, check: BodyCheck, ...parameters: string[]): ClusterRow {
+  return { cluster: [action], summary, parameters, handle: relayChecked(check) };
 }
 
 /** A row whose reply is cut to the names that the user may know. */
@@ -48,11 +48,11 @@ function listing(action: string, ...parameters: string[]): ClusterRow {
     cluster: [action],
     summary: 'Names only their indices',
     parameters,
-    handle: namingOnlyTheirs(asItIs),
+    handle: namingOnlyTheirs(relayAsItIs),
   };
 }
 
-function templates(kind: string, action: string, check: Check, list: Handler<ClusterCall>): Route[] {
+function templates(kind: string, action: string, check: BodyCheck, list: Handler<ClusterCall>): Route[] {
   const get = { cluster: [`${action}/get`], parameters: ['flat_settings include_defaults'] };
   return rows(ON_BOTH, {
     [`GET /_${kind} /_${kind}/{name}`]: { ...get, summary: DEFINITIONS, handle: list },
@@ -111,7 +111,7 @@ export const pipelineRoutes = [
       summary: UNAPPROVED,
       action: `${PIPELINE}/put`,
       parameters: ['if_version'],
-      handle: checked(checkPut),
+      handle: relayChecked(checkPut),
     },
     'DELETE /_ingest/pipeline/{id}': checking(`${PIPELINE}/delete`, UNAPPROVED, checkDelete),
     'GET POST /_ingest/pipeline/_simulate /_ingest/pipeline/{id}/_simulate': {
@@ -119,7 +119,7 @@ export const pipelineRoutes = [
       cluster: [`${PIPELINE}/simulate`],
       parameters: ['verbose'],
       changes: 'nothing',
-      handle: checked(checkSimulation),
+      handle: relayChecked(checkSimulation),
     },
     'GET /_ingest/processor/grok': {
       cluster: [`${ADMIN}/ingest/processor/grok/get`],
@@ -170,7 +170,7 @@ export const snapshotRoutes = [
       summary: TAKING,
       cluster: [`${ADMIN}/snapshot/create`],
       parameters: ['wait_for_completion'],
-      handle: namingOnlyTheirs(checked(checkSnapshot)),
+      handle: namingOnlyTheirs(relayChecked(checkSnapshot)),
     },
     [`PUT ${SNAPSHOT}/_clone/{target}`]: checking(`${ADMIN}/snapshot/clone`, TAKING, checkClone),
     [`DELETE ${SNAPSHOT}`]: { cluster: [`${ADMIN}/snapshot/delete`], parameters: ['wait_for_completion'] },
@@ -178,7 +178,7 @@ export const snapshotRoutes = [
       summary: 'Into their indices; under another name only what they read in full',
       cluster: [`${ADMIN}/snapshot/restore`],
       parameters: ['wait_for_completion'],
-      handle: checked(checkRestore),
+      handle: relayChecked(checkRestore),
     },
   }),
   ...rows(ON_ELASTICSEARCH, {
@@ -225,7 +225,9 @@ export const clusterRoutes = [
       summary: 'Commands on their indices; without the cluster state',
       cluster: [`${ADMIN}/reroute`],
       parameters: ['dry_run explain retry_failed metric'],
-      handle: namingOnlyTheirs(edited((reply) => void (isMap(reply) && reply.delete('state')), checkReroute)),
+      handle: namingOnlyTheirs(
+        relayEdited((reply) => void (isMap(reply) && reply.delete('state')), checkReroute),
+      ),
     },
     'GET POST /_cluster/allocation/explain': {
       summary: 'A shard of one of their indices',

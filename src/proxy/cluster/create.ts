@@ -1,6 +1,6 @@
 /** Everything that makes an index or a stream: creating, rolling over, cloning, shrinking and splitting. */
 import type { AliasInfo, Resource } from '../../catalog/model.ts';
-import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
 import { asText, dig, type JsonMap } from '../../common/json.ts';
 import { malformed, NoSuchIndex, unsupported } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
@@ -9,15 +9,15 @@ import { type Allowed, asTyped, requireName } from '../../pipeline/names/allowed
 import { lookUpName } from '../../pipeline/names/target.ts';
 import { type AllowedList, encodeAllowed, pathForDeciding, pathTo } from '../../pipeline/outgoing.ts';
 import type { Reply } from '../../pipeline/reply.ts';
+import { flatSettings } from '../../rewrite/cluster/bodies.ts';
 import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
-import { flatSettings } from '../../rewrite/manage/bodies.ts';
 import { storesQueries } from '../../rewrite/write/percolator.ts';
-import { bodyOf } from '../metadata/gather.ts';
+import { successBody } from '../metadata/gather.ts';
 import { requireRight, type Right } from '../write/rights.ts';
-import { foresee } from '../write/templates.ts';
+import { simulateIndex } from '../write/templates.ts';
 import { ALIASES, CREATE, CREATE_STREAM, isUnderRule, requireMayCopy, requireNoRule } from './bounds.ts';
 import { checkDefinition, requireMayMapQueries } from './definition.ts';
-import { forward, readBody } from './rows.ts';
+import { forward, readSafeBody } from './relay.ts';
 
 export const ROLLOVER = 'indices:admin/rollover';
 export const RESIZE = 'indices:admin/resize';
@@ -34,7 +34,7 @@ export async function createIndex(call: Call): Promise<Reply> {
 
 export async function createStream(call: Call): Promise<Reply> {
   const { resource } = await lookUpName(call, call.variable('index'));
-  const { name } = requireName(call, CREATE_STREAM, unborn(resource.name, 'data_stream'));
+  const { name } = requireName(call, CREATE_STREAM, hypothetical(resource.name, 'data_stream'));
   return forward(call, call.pathTo(encodeAllowed([name])));
 }
 
@@ -48,7 +48,7 @@ export async function resize(call: Call): Promise<Reply> {
   // The copy gets the mapping of its source.
   const mappings = await call.catalog.mappingsOf([source]);
   for (const copy of mappings.values().some(storesQueries) ? copies : [])
-    if (!(await foresee(call.engine, copy.name)).storesQueries) requireMayMapQueries(call);
+    if (!(await simulateIndex(call.engine, copy.name)).storesQueries) requireMayMapQueries(call);
   return forward(
     call,
     call.pathTo(encodeAllowed([source.name]), encodeAllowed([asTyped(typed, copies)])),
@@ -81,10 +81,12 @@ export async function rollover(call: Call): Promise<Reply> {
 /** The name that the engine would choose, with the date math of the old one, which later rollovers go by. */
 async function nextName(call: EngineCall, alias: AllowedList): Promise<string> {
   const parameters = [['dry_run', 'true']] as const;
-  const trial = bodyOf(await call.ask({ method: 'POST', path: pathTo(alias, '/_rollover'), parameters }));
+  const trial = successBody(
+    await call.ask({ method: 'POST', path: pathTo(alias, '/_rollover'), parameters }),
+  );
   const [old = '', next = ''] = ['old_index', 'new_index'].map((key) => asText(dig(trial, key), key));
   const path = pathForDeciding(`/${encodeURIComponent(old)}/_settings/index.provided_name`);
-  const settings = bodyOf(await call.ask({ method: 'GET', path }));
+  const settings = successBody(await call.ask({ method: 'GET', path }));
   const provided = dig(settings, old, 'settings', 'index', 'provided_name');
   if (typeof provided !== 'string' || !provided.startsWith('<')) return next;
   return provided.replace(/-\d+>$/, `${next.slice(next.lastIndexOf('-'))}>`);
@@ -98,7 +100,7 @@ async function existing(call: Call, right: Right, ifMissing: Resource['kind']): 
 }
 
 async function definitionOf(call: Call, ...more: string[]): Promise<JsonMap> {
-  const body = await readBody(call);
+  const body = await readSafeBody(call);
   const unknown = body.keys().find((key) => ![...DEFINITION, ...more].includes(key));
   if (unknown !== undefined) throw malformed(`unknown key [${unknown}]`, 'parse_exception');
   return body;
@@ -126,23 +128,23 @@ async function judgeIndex(
   joins: AliasInfo[],
 ): Promise<Allowed> {
   const { name } = (await lookUpName(call, typed)).resource;
-  const bare = { ...unborn(name), aliases: joins };
+  const bare = { ...hypothetical(name), aliases: joins };
   // Not by the aliases that it is about to get, or any name could be made by giving it one.
-  requireName(call, CREATE, unborn(name), typed);
+  requireName(call, CREATE, hypothetical(name), typed);
   const asked = await checkDefinition(
     call,
     body,
-    async () => (await foresee(call.engine, name)).storesQueries,
+    async () => (await simulateIndex(call.engine, name)).storesQueries,
   );
-  if (asked.length > 0) requireName(call, ALIASES, unborn(name), typed);
+  if (asked.length > 0) requireName(call, ALIASES, hypothetical(name), typed);
   for (const alias of asked) await requireAlias(call, alias);
-  const names = [...asked, ...(await foresee(call.engine, name)).aliases];
-  const born = { ...bare, aliases: [...joins, ...names.map((alias) => unborn(alias, 'alias'))] };
-  const allowed = requireName(call, CREATE, born, typed);
+  const names = [...asked, ...(await simulateIndex(call.engine, name)).aliases];
+  const created = { ...bare, aliases: [...joins, ...names.map((alias) => hypothetical(alias, 'alias'))] };
+  const allowed = requireName(call, CREATE, created, typed);
   const isPlain =
     flatSettings(body.get('mappings')).length + asked.length === 0 &&
     flatSettings(body.get('settings')).every(([setting]) => /^number_of_(shards|replicas)$/.test(setting));
-  if (!isPlain && [bare, born].some((index) => isUnderRule(call, index)))
+  if (!isPlain && [bare, created].some((index) => isUnderRule(call, index)))
     throw unsupported(
       `defining [${name}]`,
       'your roles restrict documents or fields there, so create it without a body',
@@ -154,6 +156,11 @@ async function judgeIndex(
 export async function requireAlias(call: EngineCall, typed: string): Promise<string> {
   if (typed.startsWith('<')) throw unsupported(`date math in the alias [${typed}]`, 'write the name out');
   const { resource } = await lookUpName(call, typed, { ifMissing: 'alias' });
-  requireName(call, ALIASES, resource.kind === 'alias' ? resource : unborn(resource.name, 'alias'), typed);
+  requireName(
+    call,
+    ALIASES,
+    resource.kind === 'alias' ? resource : hypothetical(resource.name, 'alias'),
+    typed,
+  );
   return resource.name;
 }

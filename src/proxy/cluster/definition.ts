@@ -4,14 +4,14 @@ import { asMap, dig, isMap, type Json } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
-import { readsWhole } from '../../pipeline/names/sight.ts';
+import { readsWhole } from '../../pipeline/names/access.ts';
 import {
   flatSettings,
   hasPlaceholder,
   namesIn,
   parameterValues,
   pipelinesIn,
-} from '../../rewrite/manage/bodies.ts';
+} from '../../rewrite/cluster/bodies.ts';
 import { holdsLookup, mapsQueries, storesQueries } from '../../rewrite/write/percolator.ts';
 import { readsEverything } from './bounds.ts';
 import { requireFitForIndex } from './pipelines.ts';

@@ -2,13 +2,13 @@ import type { JsonOut } from '../../common/json.ts';
 import type { Call } from '../../pipeline/call.ts';
 import { INDEX_OPTIONS } from '../../pipeline/names/target.ts';
 import { type Handler, rows } from '../../pipeline/route.ts';
-import { namingOnlyTheirs } from '../metadata/known.ts';
+import { namingOnlyTheirs } from '../metadata/known-names.ts';
 import { COORDINATION } from '../parameters.ts';
 import { changeAliases, DELETE_INDEX, deleteAlias, putAlias } from './aliases.ts';
 import { ALIASES, CREATE, CREATE_STREAM } from './bounds.ts';
 import { createIndex, createStream, RESIZE, resize, ROLLOVER, rollover } from './create.ts';
 import { checkNewFields, checkSettings } from './definition.ts';
-import { onResolved, type Way } from './names.ts';
+import { type ActionOptions, onResolved } from './names.ts';
 import { asTask } from './tasks.ts';
 
 const ADMIN = 'indices:admin';
@@ -18,16 +18,16 @@ const UNRULED = { summary: 'Their indices, unless a read rule binds them there',
 const AS_TASK = 'wait_for_completion task_execution_timeout';
 
 const upkeep = onResolved({ ofNothing: { _shards: { total: 0, successful: 0, failed: 0 } } });
-const switching = (way: Way): Handler<Call> =>
-  onResolved({ expandWildcards: 'open', isDestructive: true, ...way });
+const switching = (options: ActionOptions): Handler<Call> =>
+  onResolved({ expandWildcards: 'open', isDestructive: true, ...options });
 const open = switching({
   expandWildcards: 'closed',
   ofNothing: { acknowledged: true, shards_acknowledged: true },
 });
 const stopping = (indices: JsonOut): Handler<Call> =>
   switching({ skipsStreams: true, ofNothing: { acknowledged: true, shards_acknowledged: false, indices } });
-const changing = (what: string, way: Way): Handler<Call> =>
-  onResolved({ expandWildcards: 'open,closed', notUnderRules: what, ...way });
+const changing = (what: string, options: ActionOptions): Handler<Call> =>
+  onResolved({ expandWildcards: 'open,closed', notUnderRules: what, ...options });
 const lifecycle = namingOnlyTheirs(
   changing('the lifecycle of an index', { expandWildcards: 'open', allowNoIndices: false }),
 );

@@ -1,6 +1,6 @@
 /** Transforms, watches and machine learning search and write inside the engine, where no rule applies. */
 import { matching } from '../../catalog/expression.ts';
-import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
 import { SEARCH } from '../../common/actions.ts';
 import { asMap, asText, dig, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
@@ -9,23 +9,23 @@ import type { Call } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { lookUpName, withDateMath } from '../../pipeline/names/target.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
-import { membersIn, namesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
-import { mayBeReserved, systemPatternsUnder } from '../../rewrite/manage/patterns.ts';
+import { membersIn, namesIn, valuesOf } from '../../rewrite/cluster/bodies.ts';
+import { mayBeReserved, systemPatternsUnder } from '../../rewrite/cluster/patterns.ts';
 import { entriesOf } from '../../rewrite/metadata/members.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';
-import { namingOnlyTheirs } from '../metadata/known.ts';
+import { namingOnlyTheirs } from '../metadata/known-names.ts';
 import { narrowSearch } from '../write/by-query.ts';
 import { judgeDestination } from '../write/destination.ts';
 import { requirePipelines } from '../write/pipelines.ts';
-import { foresee } from '../write/templates.ts';
+import { simulateIndex } from '../write/templates.ts';
 import { hidesFieldsOf, mayShape, readsEverything, requireReadsEverything } from './bounds.ts';
-import { edited } from './rows.ts';
+import { relayEdited } from './relay.ts';
 
 /** These parts of a transform can spell out the values of any field. */
 const QUOTING = ['query', 'data_selection_query', 'runtime_mappings', 'pivot', 'groups', 'aggregations'];
 
 export const listTransforms = namingOnlyTheirs(
-  edited(async (reply, call) => {
+  relayEdited(async (reply, call) => {
     if (!hidesFieldsOf(call, await call.catalog.current(), ['*'])) return;
     for (const [, member] of membersIn(reply))
       for (const each of [member].flat()) if (isMap(each)) for (const key of QUOTING) each.delete(key);
@@ -69,7 +69,7 @@ async function reachesSystem({ catalog, view }: EngineCall, body: JsonMap): Prom
   return sourcesIn(body).some((name) => {
     const future = name.startsWith('*')
       ? []
-      : [name, ...systemPatternsUnder(name)].map((each) => unborn(each));
+      : [name, ...systemPatternsUnder(name)].map((each) => hypothetical(each));
     const present = matching(name, snapshot, { open: true, closed: true, hidden: !name.includes('*') });
     return (
       /::(?!data$)/.test(name) ||
@@ -87,9 +87,9 @@ async function checkTarget(call: EngineCall, target: Json): Promise<void> {
   const pipeline = given.has('pipeline') ? asText(given.get('pipeline'), 'pipeline') : undefined;
   const { resource, exists } = await lookUpName(call, index, { ifMissing: 'written' });
   if (!exists && call.view.jobsFillNewIndices && mayShape(call, resource.name)) {
-    const intake = await foresee(call.engine, resource.name);
-    await requirePipelines(call, pipeline, intake, { overwrites: true, isGuarded: false });
-    if (!intake.storesQueries) return;
+    const setup = await simulateIndex(call.engine, resource.name);
+    await requirePipelines(call, pipeline, setup, { overwrites: true, isGuarded: false });
+    if (!setup.storesQueries) return;
   }
   const { guard, storesQueries } = await judgeDestination(call, {
     operation: 'index',
@@ -109,14 +109,14 @@ async function narrowSource(call: EngineCall, source: JsonMap, rest: Json): Prom
   const search = new Map(source.entries().filter(([key]) => key !== 'index'));
   const wanted = { action: SEARCH, expression: namesIn(source.get('index')), allowNoIndices: false };
   if (wanted.expression.length === 0) throw invalid('a transform must name its source');
-  const { result, place } = await narrowSearch(call, wanted, search);
-  if (place.sight.hidesFields || place.sight.window)
+  const { result, target } = await narrowSearch(call, wanted, search);
+  if (target.access.hidesFields || target.access.window)
     throw unsupported('a transform', 'your roles hide fields of its source, or limit the span of a search');
   // By its own name a stream brings its later indices too, under the same rules.
-  const names = place.names.map((name) => {
-    const found = place.snapshot.names.get(name);
+  const names = target.names.map((name) => {
+    const found = target.snapshot.names.get(name);
     const stream = found?.kind === 'index' ? found.stream : undefined;
-    return stream?.indices.every((index) => place.sight.views.has(index.name)) ? stream.name : name;
+    return stream?.indices.every((index) => target.access.views.has(index.name)) ? stream.name : name;
   });
   return asMap(parseJson(stringify(result)), 'source').set('index', [...new Set(names)]);
 }

@@ -4,11 +4,11 @@ import { words } from '../../common/lists.ts';
 import { unsupported } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
-import { valuesOf } from '../../rewrite/manage/bodies.ts';
+import { valuesOf } from '../../rewrite/cluster/bodies.ts';
 import { entriesOf } from '../../rewrite/metadata/members.ts';
-import { bodyOf } from '../metadata/gather.ts';
+import { successBody } from '../metadata/gather.ts';
 import { requireNoRulesAtAll, requireWithin } from './bounds.ts';
-import { oneName } from './rows.ts';
+import { oneName } from './relay.ts';
 
 /** The others give an index a name of the policy's choosing, search it, or send something out. */
 const PLAIN_ISM_ACTIONS = words(`allocation close delete force_merge index_priority open read_only read_write
@@ -21,7 +21,7 @@ async function stored(
   name: string,
 ): Promise<Json | undefined> {
   const reply = await call.ask({ method: 'GET', path: `${path}/${encodeURIComponent(name)}` });
-  return reply.status === 404 ? undefined : bodyOf(reply);
+  return reply.status === 404 ? undefined : successBody(reply);
 }
 
 export async function checkIlmPolicy(call: Call, body: JsonMap): Promise<void> {

@@ -12,11 +12,11 @@ import { encodeInBatches } from '../../pipeline/outgoing.ts';
 import { jsonReply, relayed } from '../../pipeline/reply.ts';
 import type { Handler } from '../../pipeline/route.ts';
 import { joined } from '../../rewrite/metadata/members.ts';
-import { bodyOf, namesOf } from '../metadata/gather.ts';
+import { namesOf, successBody } from '../metadata/gather.ts';
 import { requireNoRule } from './bounds.ts';
-import { readBody, startsTask, textOf } from './rows.ts';
+import { readSafeBody, startsTask, textOf } from './relay.ts';
 
-export interface Way extends Partial<Wanted> {
+export interface ActionOptions extends Partial<Wanted> {
   /** The engine's `action.destructive_requires_name` applies. */
   readonly isDestructive?: boolean;
   /** It reaches data streams only where the engine manages them. */
@@ -28,22 +28,22 @@ export interface Way extends Partial<Wanted> {
   check?(call: Call, body: JsonMap, indices: readonly IndexInfo[]): Promise<void>;
 }
 
-export function onResolved(way: Way = {}): Handler<Call> {
+export function onResolved(options: ActionOptions = {}): Handler<Call> {
   return async (call) => {
     const { request, parameters } = call;
-    const body = await readBody(call);
-    const skipsStreams = way.skipsStreams && !call.engine.traits.managesStreams;
-    const wanted = wantedBy(call, skipsStreams ? { ...way, kinds: ['index', 'alias'] } : way);
-    if (way.isDestructive) await checkWildcards(call, wanted.expression);
+    const body = await readSafeBody(call);
+    const skipsStreams = options.skipsStreams && !call.engine.traits.managesStreams;
+    const wanted = wantedBy(call, skipsStreams ? { ...options, kinds: ['index', 'alias'] } : options);
+    if (options.isDestructive) await checkWildcards(call, wanted.expression);
     const target = await resolveTarget(call, wanted);
     const fitting = wanted.kinds ? ofKinds(target, wanted.kinds) : target.resources;
     const resources = (wanted.kinds?.includes('index') ?? true) ? wholeNames(fitting, target) : fitting;
     const indices = resources.flatMap(indicesOf);
-    if (way.notUnderRules) requireNoRule(call, indices, way.notUnderRules);
-    await way.check?.(call, body, indices);
+    if (options.notUnderRules) requireNoRule(call, indices, options.notUnderRules);
+    await options.check?.(call, body, indices);
     if (resources.length === 0 && !wanted.allowNoIndices) throw new NoSuchIndex(wanted.expression.join());
     if (resources.length === 0 && !startsTask(call))
-      return jsonReply(way.ofNothing ?? { acknowledged: true });
+      return jsonReply(options.ofNothing ?? { acknowledged: true });
     if (wanted.ignoreUnavailable) parameters.set('ignore_unavailable', 'true');
     const all: JsonMap = new Map();
     const paths = encodeInBatches(namesOf(resources)).map((names) => call.pathTo(names));
@@ -92,7 +92,7 @@ async function checkWildcards(call: EngineCall, expression: readonly string[]): 
     include_defaults: 'true',
     filter_path: '*.action.destructive_requires_name',
   });
-  const settings = bodyOf(await call.ask({ method: 'GET', path: '/_cluster/settings', parameters }));
+  const settings = successBody(await call.ask({ method: 'GET', path: '/_cluster/settings', parameters }));
   const [value] = ['transient', 'persistent', 'defaults'].flatMap((level) =>
     asTexts(dig(settings, level, 'action', 'destructive_requires_name'), 'setting'),
   );

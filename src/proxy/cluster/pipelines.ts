@@ -11,19 +11,19 @@ import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { pathForDeciding } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
-import { pipelinesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
-import { dangerOf, reachedFrom } from '../../rewrite/manage/pipelines.ts';
+import { pipelinesIn, valuesOf } from '../../rewrite/cluster/bodies.ts';
+import { dangerOf, reachedFrom } from '../../rewrite/cluster/pipelines.ts';
 import { keepMembers } from '../../rewrite/metadata/members.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';
 import { judgePipeline } from '../../rewrite/write/pipeline.ts';
 import { recordsOf } from '../../store/records.ts';
 import { fetchJson } from '../metadata/gather.ts';
-import { refusalOf } from '../write/outcome.ts';
+import { readSetup } from '../write/engine-setup.ts';
+import { refusalOf } from '../write/item-result.ts';
 import { requirePipelines } from '../write/pipelines.ts';
-import { readSetup } from '../write/recent.ts';
-import { intakeOf } from '../write/templates.ts';
+import { ingestSetupOf } from '../write/templates.ts';
 import { requireNoRulesAtAll, requireReadsEverything } from './bounds.ts';
-import { oneName } from './rows.ts';
+import { oneName } from './relay.ts';
 
 export const PIPELINE = 'cluster:admin/ingest/pipeline';
 
@@ -138,7 +138,7 @@ async function attached({ engine }: EngineCall): Promise<string[]> {
 export async function requireFitForIndex(call: EngineCall, id: string): Promise<void> {
   if (id.startsWith(OURS)) return;
   if (Object.hasOwn(call.settings.approved_pipelines, id)) {
-    await requirePipelines(call, id, intakeOf([]), { overwrites: true, isGuarded: false });
+    await requirePipelines(call, id, ingestSetupOf([]), { overwrites: true, isGuarded: false });
     return;
   }
   const all = await allPipelines(call);

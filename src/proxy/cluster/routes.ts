@@ -1,5 +1,5 @@
 import type { RouteGroup } from '../../pipeline/route.ts';
-import { withDiscreetErrors } from '../metadata/known.ts';
+import { withDiscreetErrors } from '../metadata/known-names.ts';
 import {
   clusterRoutes,
   jobRoutes,

@@ -1,7 +1,7 @@
 /** Taking a snapshot copies whole indices, and restoring one gives them names again. */
 import { checkName, splitNames } from '../../catalog/expression.ts';
 import type { Resource } from '../../catalog/model.ts';
-import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
 import { INDEX, SEARCH } from '../../common/actions.ts';
 import { asFlag, asList, asMap, asText, asTexts, dig, type JsonMap } from '../../common/json.ts';
 import { words } from '../../common/lists.ts';
@@ -13,9 +13,9 @@ import type { Caller } from '../../pipeline/caller.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';
 import { pathForDeciding } from '../../pipeline/outgoing.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
-import { chooser, namesIn } from '../../rewrite/manage/bodies.ts';
-import { mayBeReserved } from '../../rewrite/manage/patterns.ts';
-import { bodyOf } from '../metadata/gather.ts';
+import { chooser, namesIn } from '../../rewrite/cluster/bodies.ts';
+import { mayBeReserved } from '../../rewrite/cluster/patterns.ts';
+import { successBody } from '../metadata/gather.ts';
 import {
   CREATE,
   hasNoRulesAtAll,
@@ -25,7 +25,7 @@ import {
   requireNoRulesAtAll,
 } from './bounds.ts';
 import { checkSettings } from './definition.ts';
-import { oneName } from './rows.ts';
+import { oneName } from './relay.ts';
 
 const RESTORE_KEYS = words(`indices ignore_unavailable include_global_state include_aliases partial
   rename_pattern rename_replacement index_settings ignore_index_settings`);
@@ -72,10 +72,10 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
   const { names } = await call.catalog.check();
   const rename = renamer(body);
   const judge = ({ name, kind }: Resource): void => {
-    const source = names.get(name) ?? unborn(name, kind);
-    const copy = names.get(rename(name)) ?? unborn(checkName(rename(name)), kind);
+    const source = names.get(name) ?? hypothetical(name, kind);
+    const copy = names.get(rename(name)) ?? hypothetical(checkName(rename(name)), kind);
     // A stream comes back as its indices, which the right to make any index covers.
-    const asIndex = kind === 'data_stream' && mayShape(call, '*') ? unborn(copy.name) : copy;
+    const asIndex = kind === 'data_stream' && mayShape(call, '*') ? hypothetical(copy.name) : copy;
     for (const action of [CREATE, INDEX]) requireName(call, action, asIndex);
     requireNoRule(call, [source, copy].flatMap(indicesOf), `restoring [${name}]`);
     if (copy.name === name) return;
@@ -89,7 +89,7 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
   /** A wildcard passes over what is not the user's. Anything else that it matches comes back, or nothing does. */
   const isTheirs = ({ name, kind }: Resource): boolean => {
     const holds = (action: string): boolean =>
-      call.view.onName(action, names.get(name) ?? unborn(name, kind)).kind === 'allow';
+      call.view.onName(action, names.get(name) ?? hypothetical(name, kind)).kind === 'allow';
     return holds(CREATE) || (holds(SEARCH) && rename(name) !== name);
   };
 
@@ -98,7 +98,7 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
   const typed = parts.filter((part) => !/\*|^-/.test(part));
   for (const name of typed) {
     const found = held.find((each) => each.name === name);
-    judge(found ?? unborn(name));
+    judge(found ?? hypothetical(name));
     if (!found && !asFlag(body.get('ignore_unavailable'), 'ignore_unavailable')) throw new NoSuchIndex(name);
   }
   const isMatched = chooser(parts);
@@ -145,13 +145,13 @@ function fromAll(parts: string[]): string[] {
 
 async function contentsOf(call: Call): Promise<Resource[]> {
   const [repository, name] = [oneName(call, 'repository'), oneName(call, 'snapshot')].map(encodeURIComponent);
-  const reply = bodyOf(
+  const reply = successBody(
     await call.ask({ method: 'GET', path: pathForDeciding(`/_snapshot/${repository}/${name}`) }),
   );
   const [snapshot] = asList(dig(reply, 'snapshots'));
   return [
-    ...namesIn(dig(snapshot, 'indices')).map((each) => unborn(each)),
-    ...namesIn(dig(snapshot, 'data_streams')).map((each) => unborn(each, 'data_stream')),
+    ...namesIn(dig(snapshot, 'indices')).map((each) => hypothetical(each)),
+    ...namesIn(dig(snapshot, 'data_streams')).map((each) => hypothetical(each, 'data_stream')),
   ];
 }
 

@@ -5,10 +5,10 @@ import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import { bytesOf, type Reply } from '../../pipeline/reply.ts';
 import type { Handler } from '../../pipeline/route.ts';
 import { sealId } from '../../pipeline/tokens.ts';
-import { membersIn } from '../../rewrite/manage/bodies.ts';
-import type { Started } from '../write/tasks.ts';
+import { membersIn } from '../../rewrite/cluster/bodies.ts';
+import type { StartedTask } from '../write/tasks.ts';
 import { requireReadsEverything } from './bounds.ts';
-import { edited, startsTask } from './rows.ts';
+import { relayEdited, startsTask } from './relay.ts';
 
 /** For a route that takes `wait_for_completion=false`: seals the id of the task to its user. */
 export function asTask(handle: Handler<Call>): Handler<Call> {
@@ -17,7 +17,7 @@ export function asTask(handle: Handler<Call>): Handler<Call> {
     if (reply.status >= 400 || !startsTask(call)) return reply;
     const members = asMap(parseReply(await bytesOf(reply)), 'reply');
     // Its errors can name whichever index stood in the way.
-    const started: Started = { fingerprint: call.view.fingerprint, hides: true };
+    const started: StartedTask = { fingerprint: call.view.fingerprint, hides: true };
     members.set('task', sealId(call, 'task', asText(members.get('task'), 'task'), started));
     return { ...reply, body: stringify(members) };
   };
@@ -26,7 +26,7 @@ export function asTask(handle: Handler<Call>): Handler<Call> {
 /** A node's address would lead a client round the sidecar. */
 const PRIVATE = ['description', 'headers', 'status', 'transport_address', 'host', 'ip'];
 
-export const bareTasks = edited((reply: Json) => {
+export const bareTasks = relayEdited((reply: Json) => {
   for (const [, member] of membersIn(reply))
     for (const each of [member].flat()) if (isMap(each)) for (const key of PRIVATE) each.delete(key);
 });

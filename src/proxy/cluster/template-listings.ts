@@ -4,20 +4,20 @@ import { Refusal, unsupported } from '../../common/refusal.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
+import { type KnownNames, settingsWithoutUnknownNames } from '../../rewrite/metadata/known-names.ts';
 import { changeAt, entriesOf, mapMembers } from '../../rewrite/metadata/members.ts';
-import { type Acquaintance, settingsWithoutStrangers } from '../../rewrite/metadata/strangers.ts';
-import { bodyOf, fetchJson } from '../metadata/gather.ts';
-import { acquaintanceOf, requireKnown } from '../metadata/known.ts';
+import { fetchJson, successBody } from '../metadata/gather.ts';
+import { knownNamesOf, requireKnown } from '../metadata/known-names.ts';
 import { hidesFieldsOf } from './bounds.ts';
 import { checkAliasFilter } from './definition.ts';
-import { readBody } from './rows.ts';
+import { readSafeBody } from './relay.ts';
 import { patternsOf, patternsUsing, stored } from './templates.ts';
 
 /** Shows the parts of a template, of any kind, that will stand on indices which fit `patterns`. */
 type Show = (template: Json, patterns: readonly string[]) => JsonMap;
 
-async function showing(call: Call): Promise<[Show, Acquaintance]> {
-  const asker = await acquaintanceOf(call);
+async function showing(call: Call): Promise<[Show, KnownNames]> {
+  const asker = await knownNamesOf(call);
   const snapshot = await call.catalog.current();
   const show: Show = (template, patterns) => {
     const aliases = entriesOf(dig(template, 'aliases')).map(([name]) => name.replaceAll('{index}', '*'));
@@ -27,7 +27,7 @@ async function showing(call: Call): Promise<[Show, Acquaintance]> {
       if (key === 'template') return show(part, patterns);
       if (key === 'index_patterns') return asTexts(part, key).filter(asker.knows);
       if (key === 'mappings') return isRuled ? new Map() : part;
-      if (key === 'settings') return isRuled ? new Map() : settingsWithoutStrangers(part, asker);
+      if (key === 'settings') return isRuled ? new Map() : settingsWithoutUnknownNames(part, asker);
       if (key !== 'aliases') return part;
       return mapMembers(part, (alias, name) => {
         if (!asker.knows(name.replaceAll('{index}', '*'))) return undefined;
@@ -73,7 +73,7 @@ export async function componentTemplates(call: ClusterCall): Promise<Reply> {
 
 /** `{name}` is an index in `_simulate_index`, and otherwise a template. */
 export async function simulate(call: ClusterCall): Promise<Reply> {
-  const body = await readBody(call);
+  const body = await readSafeBody(call);
   const [show, { knows }] = await showing(call);
   const name = call.variables.get('name');
   const patterns = [
@@ -92,7 +92,7 @@ export async function simulate(call: ClusterCall): Promise<Reply> {
   for (const [, alias] of entriesOf(dig(body, 'template', 'aliases'))) checkAliasFilter(alias);
   const { parameters } = call;
   const text = body.size > 0 ? stringify(body) : undefined;
-  const reply = bodyOf(await call.send({ method: 'POST', path: call.path(), parameters, body: text }));
+  const reply = successBody(await call.send({ method: 'POST', path: call.path(), parameters, body: text }));
   return jsonReply(
     changeAt(show(reply, patterns), ['overlapping'], (others) =>
       asList(others)

@@ -3,12 +3,12 @@ import { asList, asTexts, dig, type Json, type JsonMap } from '../../common/json
 import { forbidden, malformed, unsupported } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
-import { namesIn, valuesOf } from '../../rewrite/manage/bodies.ts';
-import { mayBeReserved } from '../../rewrite/manage/patterns.ts';
-import { readSetup } from '../write/recent.ts';
+import { namesIn, valuesOf } from '../../rewrite/cluster/bodies.ts';
+import { mayBeReserved } from '../../rewrite/cluster/patterns.ts';
+import { readSetup } from '../write/engine-setup.ts';
 import { ALIASES, hidesFieldsOf, holdsAll, requireWithin } from './bounds.ts';
 import { checkDefinition } from './definition.ts';
-import { oneName } from './rows.ts';
+import { oneName } from './relay.ts';
 
 export const patternsOf = (template: Json | undefined): string[] =>
   asTexts(dig(template, 'index_patterns'), 'index_patterns');

@@ -14,8 +14,8 @@ import { take } from '../../pipeline/url.ts';
 import { renderTable } from '../../rewrite/metadata/cat-table.ts';
 import { keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
 import { runSearch } from '../read/search.ts';
-import { bodyOf, granted, isWhole, namesOf, relayAsAsked } from './gather.ts';
-import { acquaintanceOf } from './known.ts';
+import { granted, isWhole, namesOf, relayAsAsked, successBody } from './gather.ts';
+import { knownNamesOf } from './known-names.ts';
 
 /** Columns by which rows are judged, each with an alias under which it can be added to the user's choice. */
 type Keys = Readonly<Record<string, string>>;
@@ -47,7 +47,7 @@ async function table(call: Call, path: AllowedPath, keys: Keys, cut: Cut): Promi
   const ask = new Map(parameters).set('format', 'json');
   if (chosen) ask.set('h', [...chosen, ...added].join());
 
-  const all = asList(bodyOf(await call.send({ method: 'GET', path, parameters: ask }))).filter(isMap);
+  const all = asList(successBody(await call.send({ method: 'GET', path, parameters: ask }))).filter(isMap);
   const rows = cut(all, (row, key) => row.get(chosen ? (keys[key] ?? key) : key)).map((row) =>
     keepMembers(row, (column) => !added.includes(column)),
   );
@@ -120,7 +120,7 @@ export async function catAliases(call: Call): Promise<Reply> {
 }
 
 export async function catTemplates(call: ClusterCall): Promise<Reply> {
-  const { knows } = await acquaintanceOf(call);
+  const { knows } = await knownNamesOf(call);
   return table(call, call.path(), { index_patterns: 't' }, (rows, cell) =>
     rows.flatMap((row) => {
       const listed = asText(cell(row, 'index_patterns'), 'index_patterns');

@@ -4,7 +4,7 @@ import { rows } from '../../pipeline/route.ts';
 import { COORDINATION } from '../parameters.ts';
 import { health, state } from './cluster.ts';
 import { relay } from './gather.ts';
-import { namingOnlyTheirs } from './known.ts';
+import { namingOnlyTheirs } from './known-names.ts';
 import { hotThreads, nodes, nodeStats } from './nodes.ts';
 
 const WAITS = words('active_shards events no_initializing_shards no_relocating_shards nodes status');

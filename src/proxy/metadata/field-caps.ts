@@ -17,6 +17,7 @@ import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import { wantedBy } from '../../pipeline/names/target.ts';
 import { type AllowedList, encodeInBatches, NO_NAMES, pathTo } from '../../pipeline/outgoing.ts';
 import { jsonReply, relayed, type Reply } from '../../pipeline/reply.ts';
+import type { Access } from '../../rewrite/access.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import { mergeFieldCaps } from '../../rewrite/metadata/field-caps.ts';
 import { isListed, namesUnclear } from '../../rewrite/metadata/hidden-names.ts';
@@ -24,9 +25,8 @@ import { changeAt, entriesOf } from '../../rewrite/metadata/members.ts';
 import { type Asker, scrubError } from '../../rewrite/reply/errors.ts';
 import type { Context } from '../../rewrite/search/context.ts';
 import { query, restrict } from '../../rewrite/search/query.ts';
-import type { Sight } from '../../rewrite/sight.ts';
-import { locator } from '../read/place.ts';
-import { settlePart } from '../read/settle.ts';
+import { rewritePartFor } from '../read/rewrite.ts';
+import { resolverOf } from '../read/target.ts';
 import { tolerateDeleted } from './gather.ts';
 import { currentTarget } from './indices.ts';
 
@@ -40,13 +40,13 @@ export async function fieldCaps(call: Call): Promise<Reply> {
   if (unknown !== undefined) throw malformed(`unknown field [${unknown}]`, 'parsing_exception');
   const wanted = wantedBy(call);
   tolerateDeleted(call, await currentTarget(call, wanted));
-  const { place, result } = await settlePart(call, locator(call, wanted), (context) =>
+  const { target, result } = await rewritePartFor(call, resolverOf(call, wanted), (context) =>
     applyIndexFilter(asked.get('index_filter'), context),
   );
-  const { sight } = place;
+  const { access } = target;
   const { parameters } = call;
   // The engine would go by the values in hidden documents too.
-  if (sight.hidesDocuments) parameters.delete('include_empty_fields');
+  if (access.hidesDocuments) parameters.delete('include_empty_fields');
   // Runtime fields are only described here, never run, so they need no checks.
   const members = new Map<string, JsonOut | undefined>(asked).set('index_filter', result.filter);
   const body = asked.size > 0 ? stringify(members) : undefined;
@@ -54,15 +54,15 @@ export async function fieldCaps(call: Call): Promise<Reply> {
     call.send({ method: 'POST', path: pathTo(names, '/_field_caps'), parameters, body });
 
   // Apart by rules, so that what the engine merges never mixes a hidden field with a visible one.
-  const allowedByName = new Map<string, AllowedName>(place.indices.map(({ name }) => [name, name]));
+  const allowedByName = new Map<string, AllowedName>(target.indices.map(({ name }) => [name, name]));
   const allowed = result.indices.flatMap((name) => allowedByName.get(name) ?? []);
-  const byRules = Map.groupBy(allowed, (name) => sight.views.get(name)?.rules.key);
+  const byRules = Map.groupBy(allowed, (name) => access.views.get(name)?.rules.key);
   const paths = byRules.size === 0 ? [NO_NAMES] : [...byRules.values()].flatMap(encodeInBatches);
-  if (paths.length === 1 && !sight.hidesFields) return relayed(await send(paths[0] ?? NO_NAMES));
+  if (paths.length === 1 && !access.hidesFields) return relayed(await send(paths[0] ?? NO_NAMES));
 
   const includeUnmapped = asFlag(parameters.get('include_unmapped'), 'include_unmapped');
   parameters.set('include_unmapped', 'true');
-  const asker = { text: () => stringify(asked), knows: (index: string) => sight.views.has(index) };
+  const asker = { text: () => stringify(asked), knows: (index: string) => access.views.has(index) };
   const skipsEmpty = parameters.get('include_empty_fields') === 'false';
   const replies: Json[] = [];
   for (const names of paths) {
@@ -70,12 +70,12 @@ export async function fieldCaps(call: Call): Promise<Reply> {
     const reply = parseReply(bytes);
     if (status !== 200)
       return jsonReply({ error: explained(dig(reply, 'error') ?? null, asked, asker), status }, status);
-    replies.push(withoutTellingMeta(reply, sight));
+    replies.push(withoutTellingMeta(reply, access));
   }
   const failures = replies.flatMap((reply) => asList(dig(reply, 'failures')));
   const failed = failures.flatMap((failure) => asList(dig(failure, 'indices')));
   return jsonReply({
-    ...mergeFieldCaps(replies, { shows: showing(sight, asked, skipsEmpty), includeUnmapped }),
+    ...mergeFieldCaps(replies, { shows: showing(access, asked, skipsEmpty), includeUnmapped }),
     failed_indices: failed.length > 0 ? failed.length : undefined,
     failures:
       failed.length === 0
@@ -87,12 +87,12 @@ export async function fieldCaps(call: Call): Promise<Reply> {
 }
 
 /** As in a mapping, only a clear field keeps its `meta`. The indices of one reply have the same rules. */
-function withoutTellingMeta(reply: Json, { views }: Sight): Json {
+function withoutTellingMeta(reply: Json, { views }: Access): Json {
   const seen = new Set(asTexts(dig(reply, 'indices'), 'indices').flatMap((name) => views.get(name) ?? []));
   return changeAt(reply, ['fields', '*'], (types, field) =>
     changeAt(types, ['*', 'meta'], (meta) => {
       const tells = (view: FieldView): boolean =>
-        !['clear', 'absent'].includes(view.standing(field) as string) || namesUnclear(meta, view);
+        !['clear', 'absent'].includes(view.visibility(field) as string) || namesUnclear(meta, view);
       return seen.values().some(tells) ? undefined : meta;
     }),
   );
@@ -111,10 +111,10 @@ function applyIndexFilter(
   given: Json | undefined,
   context: Context,
 ): { indices: string[]; filter?: JsonOut } {
-  const indices = [...context.sight.views.keys()];
+  const indices = [...context.access.views.keys()];
   if (given === undefined || indices.length === 0) return { indices };
   const filter = query(given, context);
-  if (!context.sight.hidesDocuments || !stringify(filter).includes('"range":')) return { indices, filter };
+  if (!context.access.hidesDocuments || !stringify(filter).includes('"range":')) return { indices, filter };
   const aggs = { matching: { terms: { field: '_index', size: indices.length } } };
   const found = context.outside.search({ size: 0, query: restrict(filter, context), aggs });
   const buckets = asList(dig(found, 'aggregations', 'matching', 'buckets'));
@@ -123,7 +123,7 @@ function applyIndexFilter(
 
 /** A field that the request defines hides a mapped one of the same name, so it is the user's own. */
 function showing(
-  { views }: Sight,
+  { views }: Access,
   asked: JsonMap,
   skipsEmpty: boolean,
 ): (index: string, field: string) => boolean {

@@ -32,7 +32,7 @@ export async function relayAsAsked(call: Call, path: AllowedPath): Promise<Reply
 }
 
 /** The body of a reply that succeeded. A failure ends the request with the engine's status and reason. */
-export function bodyOf({ status, body }: EngineReply): Json {
+export function successBody({ status, body }: EngineReply): Json {
   const value = parseReply(body);
   const error = dig(value, 'error');
   if (status < 400 || error === undefined) return value;
@@ -42,7 +42,7 @@ export function bodyOf({ status, body }: EngineReply): Json {
 }
 
 export async function fetchJson(call: Call, path: AllowedPath): Promise<JsonMap> {
-  return asMap(bodyOf(await call.send({ method: 'GET', path, parameters: call.parameters })), 'reply');
+  return asMap(successBody(await call.send({ method: 'GET', path, parameters: call.parameters })), 'reply');
 }
 
 export function namesOf<Name extends string>(resources: readonly { readonly name: Name }[]): Name[] {

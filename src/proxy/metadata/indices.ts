@@ -7,8 +7,8 @@ import { malformed } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
 import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { accessTo, readsWhole } from '../../pipeline/names/access.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';
-import { readsWhole, sightFor } from '../../pipeline/names/sight.ts';
 import {
   lookUpName,
   resolveTarget,
@@ -21,12 +21,12 @@ import { jsonReply, type Reply, rewritten } from '../../pipeline/reply.ts';
 import { type FieldView, fieldViewOf } from '../../rewrite/field-view.ts';
 import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
 import { isListed } from '../../rewrite/metadata/hidden-names.ts';
+import { type KnownNames, settingsWithoutUnknownNames } from '../../rewrite/metadata/known-names.ts';
 import { cutFieldMappings, cutMapping, cutSettings } from '../../rewrite/metadata/mapping.ts';
 import { changeAt, entriesOf, mapMembers } from '../../rewrite/metadata/members.ts';
-import { type Acquaintance, settingsWithoutStrangers } from '../../rewrite/metadata/strangers.ts';
 import { restoreNames, standIn } from '../../rewrite/stand-in.ts';
 import { alsoGrantedBy, gather, granted, namesOf, tolerateDeleted } from './gather.ts';
-import { acquaintanceOf } from './known.ts';
+import { knownNamesOf } from './known-names.ts';
 
 export const GET_ALIASES = 'indices:admin/aliases/get';
 export const ANALYZE = 'indices:admin/analyze';
@@ -36,7 +36,7 @@ const listingAliases = alsoGrantedBy(GET_ALIASES);
 /** The target as it is at this moment, if a rule needs that: a field that the catalog lacks stays hidden. */
 export async function currentTarget(call: EngineCall, wanted: Wanted): Promise<Target> {
   const target = await resolveTarget(call, wanted);
-  if (!(await sightFor(call, target)).hidesFields) return target;
+  if (!(await accessTo(call, target)).hidesFields) return target;
   await call.catalog.check();
   return resolveTarget(call, wanted);
 }
@@ -47,7 +47,7 @@ async function describe(
   cut: (entry: Json, view: FieldView, target: Target) => Json | undefined,
 ): Promise<JsonMap> {
   const target = await currentTarget(call, wantedBy(call));
-  const { views } = await sightFor(call, target);
+  const { views } = await accessTo(call, target);
   tolerateDeleted(call, target);
   const viewOf = mappedViews(call, target);
   return mapMembers(await gather(call, namesOf(target.indices)), (entry, name) => {
@@ -76,13 +76,13 @@ function mappedViews(
 
 /** `GET /{index}`, `_mapping` and `_settings`, whose entries have the same parts. */
 export async function describeIndices(call: Call): Promise<Reply> {
-  const asker = await acquaintanceOf(call);
+  const asker = await knownNamesOf(call);
   const entries = await describe(call, (entry, view, target) => {
     const cut = mapMembers(entry, (part, key) => {
       if (key === 'aliases') return cutAliases(part, granted(listingAliases(call), target), view, asker);
       if (key === 'mappings') return view.restricts ? cutMapping(part, view) : part;
       if (key !== 'settings' && key !== 'defaults') return part;
-      return settingsWithoutStrangers(view.restricts ? cutSettings(part, view) : part, asker);
+      return settingsWithoutUnknownNames(view.restricts ? cutSettings(part, view) : part, asker);
     });
     // An index is left out when it has none of the settings that were asked for by name.
     const isEmpty = [...cut.values()].every((part) => entriesOf(part).length === 0);
@@ -95,7 +95,7 @@ export function cutAliases(
   aliases: Json,
   isShown: (name: string) => boolean,
   view: FieldView | undefined,
-  asker: Acquaintance,
+  asker: KnownNames,
 ): JsonMap {
   return mapMembers(aliases, (alias, name) => (isShown(name) ? cutFilter(alias, view, asker) : undefined));
 }
@@ -126,7 +126,7 @@ export async function analyze(call: Call): Promise<Reply> {
   } else {
     const resource = requireName(call, ANALYZE, (await lookUpName(call, typed)).resource, typed);
     const target = await currentTarget(call, { action: ANALYZE, expression: [resource.name] });
-    const [only, other] = (await sightFor(call, target)).views;
+    const [only, other] = (await accessTo(call, target)).views;
     if (!only || other) throw malformed(`[${typed}] must stand for exactly one index`);
     const [, view] = only;
     const field = body.has('field') ? asText(body.get('field'), 'field') : undefined;

@@ -6,15 +6,15 @@ import { commaList } from '../../common/lists.ts';
 import { NoSuchIndex } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { accessTo } from '../../pipeline/names/access.ts';
 import { type Allowed, memberOf } from '../../pipeline/names/allowed.ts';
-import { sightFor } from '../../pipeline/names/sight.ts';
 import { resolveTarget, type Target, wantedBy } from '../../pipeline/names/target.ts';
 import { expressionOf, NO_NAMES, pathTo } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { changeAt, entriesOf, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
 import { alsoGrantedBy, fetchJson, gather, granted, isWhole, namesOf, resolveLeniently } from './gather.ts';
 import { cutAliases } from './indices.ts';
-import { acquaintanceOf } from './known.ts';
+import { knownNamesOf } from './known-names.ts';
 
 export const RESOLVE_INDEX = 'indices:admin/resolve/index';
 
@@ -34,14 +34,14 @@ export async function aliases(call: Call): Promise<Reply> {
   const asked = commaList(call.variables.get('name'));
   await call.catalog.check();
   const target = await resolveTarget(call, wantedBy(call, { expandWildcards: 'all' }));
-  const { views } = await sightFor(call, target);
+  const { views } = await accessTo(call, target);
   const [isGranted, isSelected] = [granted(call, target), aliasSelector(asked)];
   call.parameters.set('ignore_unavailable', 'true');
   const holders = aliasHolders(call, target).filter(
     (holder) => asked.length === 0 || namesOf(holder.aliases).some(isSelected),
   );
   const listing = await gather(call, namesOf(holders), (names) => pathTo(names, '/_alias'));
-  const asker = await acquaintanceOf(call);
+  const asker = await knownNamesOf(call);
   const found = mapMembers(listing, (entry, name) => {
     const view = views.get(name) ?? views.get(lastIndexOf(target, name));
     const shown = cutAliases(

@@ -5,10 +5,10 @@ import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { resolveTarget } from '../../pipeline/names/target.ts';
 import { bytesOf, jsonReply, type Reply } from '../../pipeline/reply.ts';
-import type { Incoming } from '../../pipeline/request.ts';
+import type { IncomingRequest } from '../../pipeline/request.ts';
 import { withQuery } from '../../pipeline/url.ts';
 import { changeAt, entriesOf, keepMembers } from '../../rewrite/metadata/members.ts';
-import { bodyOf, fetchJson, isWhole, relayAsAsked } from './gather.ts';
+import { fetchJson, isWhole, relayAsAsked, successBody } from './gather.ts';
 import { STATS } from './statistics.ts';
 
 /** In place of a node or a metric, each of these would make it another route. */
@@ -50,7 +50,7 @@ export async function nodes(call: ClusterCall): Promise<Reply> {
 /** Each as `ip:port`, and as `name/ip:port` where the engine writes it so. */
 async function engineAddresses(call: EngineCall): Promise<Set<string>> {
   const parameters = [['filter_path', 'nodes.*.http']] as const;
-  const reply = bodyOf(await call.ask({ method: 'GET', path: '/_nodes/_all/http', parameters }));
+  const reply = successBody(await call.ask({ method: 'GET', path: '/_nodes/_all/http', parameters }));
   const written = entriesOf(dig(reply, 'nodes')).flatMap(([, node]) =>
     ['publish_address', 'bound_address'].flatMap((key) => asTexts(dig(node, 'http', key), key)),
   );
@@ -58,7 +58,7 @@ async function engineAddresses(call: EngineCall): Promise<Set<string>> {
 }
 
 /** The address by which this client reached us, which is right behind any load balancer too. */
-function ownAddress({ headers, connection = {} }: Incoming): string {
+function ownAddress({ headers, connection = {} }: IncomingRequest): string {
   const [, host, port] = HOST.exec(headers.host ?? '') ?? [];
   if (host === undefined)
     throw malformed('the Host header must be a host name or address, with an optional port');

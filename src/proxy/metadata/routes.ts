@@ -6,7 +6,7 @@ import { catRoutes } from './cat-routes.ts';
 import { clusterRoutes, nodeRoutes } from './cluster-routes.ts';
 import { fieldCaps } from './field-caps.ts';
 import { ANALYZE, analyze, describeIndices, fieldMappings, GET_ALIASES, indexExists } from './indices.ts';
-import { namingOnlyTheirs, withDiscreetErrors } from './known.ts';
+import { namingOnlyTheirs, withDiscreetErrors } from './known-names.ts';
 import {
   aliases,
   dataStreams,

@@ -2,15 +2,15 @@
 import type { AliasInfo, Resource } from '../../catalog/model.ts';
 import { asList, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import type { Call } from '../../pipeline/call.ts';
-import { sightFor } from '../../pipeline/names/sight.ts';
+import { accessTo } from '../../pipeline/names/access.ts';
 import { resolveTarget, wantedBy } from '../../pipeline/names/target.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
+import { withoutUnknownNames } from '../../rewrite/metadata/known-names.ts';
 import { changeAt, joined, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
-import { withoutStrangers } from '../../rewrite/metadata/strangers.ts';
 import { gather, isWhole, namesOf, tolerateDeleted } from './gather.ts';
 import { currentTarget } from './indices.ts';
-import { acquaintanceOf } from './known.ts';
+import { knownNamesOf } from './known-names.ts';
 
 export const STATS = 'indices:monitor/stats';
 
@@ -41,10 +41,10 @@ export async function statistics(call: Call, listing: string[], expandWildcards?
 
 export async function searchShards(call: Call): Promise<Reply> {
   const target = await currentTarget(call, wantedBy(call, { ignoreUnavailable: true }));
-  const { views } = await sightFor(call, target);
+  const { views } = await accessTo(call, target);
   call.parameters.set('ignore_unavailable', 'true');
   const reply = await gather(call, target.names);
-  const asker = await acquaintanceOf(call);
+  const asker = await knownNamesOf(call);
   const named = new Set<Resource>(target.resources);
   const aliasesOf = new Map<string, AliasInfo[]>(
     target.indices.map(({ name, aliases }) => [name, aliases.filter((alias) => named.has(alias))]),
@@ -59,5 +59,5 @@ export async function searchShards(call: Call): Promise<Reply> {
   const shards = asList(reply.get('shards')).filter((copies) =>
     asList(copies).every((copy) => indices.has(dig(copy, 'index') as string)),
   );
-  return jsonReply(reply.set('indices', indices).set('shards', withoutStrangers(shards, asker)));
+  return jsonReply(reply.set('indices', indices).set('shards', withoutUnknownNames(shards, asker)));
 }

@@ -9,7 +9,7 @@ import { type Outgoing, pathFor, pathTo } from '../../pipeline/outgoing.ts';
 import { jsonReply, relayed, type Reply } from '../../pipeline/reply.ts';
 import { openId, sealId } from '../../pipeline/tokens.ts';
 import { foldSearch } from '../../rewrite/search/parameters.ts';
-import { type Begun, begunAt, gone, resumer } from './resume.ts';
+import { gone, resolverOfStarted, startedOn, type StartedSearch } from './resume.ts';
 import { withReadableSources } from './retry.ts';
 import { addIndexOptions, asSent, filterReply, type Prepared, prepareSearch } from './search.ts';
 
@@ -18,17 +18,17 @@ const ANY_OWNER = 'indices:searchguard:async_search/_all_owners';
 const STATUS_KEYS = /^(is_\w+|\w+_time(_in_millis)?|completion_status)$/;
 
 /** With a PIT, the result also holds the PIT's id, which is sealed with this. */
-type AsyncBegun = Begun & { readonly pit?: Begun };
+type StartedAsync = StartedSearch & { readonly pit?: StartedSearch };
 
 async function exchange(
   call: Call,
   outgoing: Outgoing,
   search: Omit<Prepared, 'body' | 'seal'>,
-  begun: AsyncBegun,
+  started: StartedAsync,
   tokenOf: (id: string) => string,
 ): Promise<Reply> {
   const seal = (key: string, id: string): string =>
-    key === 'id' ? tokenOf(id) : sealId(call, 'pit', id, begun.pit);
+    key === 'id' ? tokenOf(id) : sealId(call, 'pit', id, started.pit);
   return withReadableSources(async (extra) => {
     const sent: EngineReply = await call.send({ ...outgoing, parameters: [...call.parameters, ...extra] });
     if (sent.status === 404 && outgoing.method === 'GET')
@@ -45,29 +45,29 @@ export async function submitAsync(call: Call): Promise<Reply> {
   const asked = await call.json();
   const wanted = wantedBy(call);
   const search = await prepareSearch(call, wanted, foldSearch(call.parameters, asked), true);
-  const { place, steps, body } = search;
-  addIndexOptions(call.parameters, wanted, place);
+  const { target, steps, body } = search;
+  addIndexOptions(call.parameters, wanted, target);
   const { asyncSearchPath, takesAsyncIndexInQuery } = call.engine.traits;
-  const inPath = takesAsyncIndexInQuery ? undefined : place.path;
-  const path = inPath ? pathTo(inPath, asyncSearchPath) : pathFor(place, asyncSearchPath);
-  if (place.path && !inPath) call.parameters.set('index', decodeURIComponent(place.path));
-  const begun = {
-    ...begunAt(call, place, steps),
+  const inPath = takesAsyncIndexInQuery ? undefined : target.path;
+  const path = inPath ? pathTo(inPath, asyncSearchPath) : pathFor(target, asyncSearchPath);
+  if (target.path && !inPath) call.parameters.set('index', decodeURIComponent(target.path));
+  const started = {
+    ...startedOn(call, target, steps),
     source: search.source,
-    pit: search.seal && begunAt(call, place),
+    pit: search.seal && startedOn(call, target),
   };
   // The header and the body must hold the same token.
-  const tokenOf = memoize((id) => sealId(call, 'async', id, begun));
-  return exchange(call, { method: 'POST', path, body }, search, begun, tokenOf);
+  const tokenOf = memoize((id) => sealId(call, 'async', id, started));
+  return exchange(call, { method: 'POST', path, body }, search, started, tokenOf);
 }
 
 export async function getAsync(call: ClusterCall): Promise<Reply> {
   const token = call.variable('id');
-  const { id, content } = openId<AsyncBegun>(call, 'async', token);
-  const locate = resumer(call, content);
+  const { id, content } = openId<StartedAsync>(call, 'async', token);
+  const resolver = resolverOfStarted(call, content);
   const search = {
-    place: await locate(),
-    locate,
+    target: await resolver(),
+    resolver,
     steps: content.steps ?? [],
     source: content.source,
     asked: new Map(),

@@ -14,8 +14,8 @@ import { filterHit, type Filtering } from '../../rewrite/reply/hit.ts';
 import { filterWithWindow } from '../../rewrite/search/window.ts';
 import { formFor, reencoded } from '../../rewrite/source-form.ts';
 import { standIn } from '../../rewrite/stand-in.ts';
-import { type Place, placeOf } from './place.ts';
 import { type Attempt, onFreshCatalog, withReadableSources } from './retry.ts';
+import { type ReadTarget, readTargetOf } from './target.ts';
 import {
   fetchDocuments,
   type Fetched,
@@ -45,22 +45,22 @@ export interface Document {
   readonly write?: string;
 }
 
-export interface DocumentPlace extends Place {
+export interface DocumentTarget extends ReadTarget {
   readonly index: Allowed<IndexInfo>;
 }
 
 /** The one index that a name gives documents from, and what the user sees of it. */
-export async function locateDocuments(
+export async function resolveDocuments(
   call: EngineCall,
   action: string,
   typed: string,
-): Promise<DocumentPlace> {
+): Promise<DocumentTarget> {
   const { resource } = await lookUpName(call, typed, { isAlone: true });
   requireName(call, action, resource, typed);
   if (resource.kind === 'data_stream') throw new NoSuchIndex(resource.name);
   const target = await resolveTarget(call, { action, expression: [resource.name] });
   const [index, other] = target.indices;
-  if (index && !other) return { ...(await placeOf(call, target, false)), index };
+  if (index && !other) return { ...(await readTargetOf(call, target, false)), index };
   throw malformed(
     `alias [${typed}] has more than one index associated with it, can't execute a single index op`,
   );
@@ -83,20 +83,20 @@ async function readOnce(
   options: ReadOptions,
   isFirst: boolean,
 ): Promise<Attempt<(Document | Refusal)[]>> {
-  const places = new Map<string, DocumentPlace | Refusal>();
+  const targets = new Map<string, DocumentTarget | Refusal>();
   for (const { index } of references) {
-    if (!places.has(index)) places.set(index, await orRefusal(() => locateDocuments(call, action, index)));
+    if (!targets.has(index)) targets.set(index, await orRefusal(() => resolveDocuments(call, action, index)));
   }
   if (isFirst && action === MULTI_GET)
-    call.trace.refusals.push(...places.values().filter((place) => place instanceof Refusal));
+    call.trace.refusals.push(...targets.values().filter((target) => target instanceof Refusal));
   const lookups = references.map((reference) => {
-    const place = places.get(reference.index);
-    return place instanceof Refusal ? place : place && lookupOf(reference, place);
+    const target = targets.get(reference.index);
+    return target instanceof Refusal ? target : target && lookupOf(reference, target);
   });
   const granted = lookups.filter(
     (lookup): lookup is Lookup & Asked => lookup !== undefined && !(lookup instanceof Refusal),
   );
-  let doubts = false;
+  let needsFreshCatalog = false;
   const documents = await withReadableSources(async (extra) => {
     const fetched = await visibleVersions(
       call,
@@ -107,14 +107,14 @@ async function readOnce(
     await hideFailures(call, granted, fetched, options);
     return granted.map((lookup, at) => {
       const result = fetched[at];
-      doubts ||= result instanceof Refusal && result.status === 404;
+      needsFreshCatalog ||= result instanceof Refusal && result.status === 404;
       if (result instanceof Refusal) return result;
       if (result?.state !== 'visible') return missing(lookup);
       const asked = { form: formFor(lookup.source) };
       const source = extra.length > 0 || result.isReencoded ? reencoded(asked) : asked;
-      const filtering = { views: lookup.place.sight.views, source, doubts: false };
+      const filtering = { views: lookup.target.access.views, source, needsFreshCatalog: false };
       const document = finish(lookup, result, filtering);
-      doubts ||= filtering.doubts;
+      needsFreshCatalog ||= filtering.needsFreshCatalog;
       return document;
     });
   });
@@ -123,7 +123,9 @@ async function readOnce(
     result: lookups.map((lookup) =>
       lookup instanceof Refusal ? lookup : (documents[next++] as Document | Refusal),
     ),
-    restsOn: doubts ? [...places.values()].flatMap((place) => (place instanceof Refusal ? [] : place)) : [],
+    restsOn: needsFreshCatalog
+      ? [...targets.values()].flatMap((target) => (target instanceof Refusal ? [] : target))
+      : [],
   };
 }
 
@@ -148,19 +150,19 @@ async function hideFailures(
 }
 
 interface Asked {
-  readonly place: DocumentPlace;
+  readonly target: DocumentTarget;
   readonly version: string | undefined;
 }
 
 function lookupOf(
   { id, routing, source, storedFields, version }: Reference,
-  place: DocumentPlace,
+  target: DocumentTarget,
 ): Lookup & Asked {
-  const { index, sight, names } = place;
-  const view = sight.views.get(index.name);
+  const { index, access, names } = target;
+  const view = access.views.get(index.name);
   // Naming an object is an error, which would tell that a hidden one exists.
-  const sent = (name: string): string => (view?.standing(name) === 'hidden' ? standIn(name) : name);
-  const filter = sight.hidesDocuments ? filterWithWindow(sight, undefined) : undefined;
+  const sent = (name: string): string => (view?.visibility(name) === 'hidden' ? standIn(name) : name);
+  const filter = access.hidesDocuments ? filterWithWindow(access, undefined) : undefined;
   const name = names[0] ?? index.name;
   return {
     index: index.name,
@@ -171,7 +173,7 @@ function lookupOf(
     source,
     storedFields: storedFields?.map(sent),
     filter,
-    place,
+    target,
     version,
   };
 }
@@ -188,7 +190,7 @@ function finish(lookup: Lookup & Asked, fetched: Fetched, filtering: Filtering):
     return new Refusal(409, 'version_conflict_engine_exception', reason);
   }
   const write = `${fetched.primaryTerm}:${fetched.seqNo}`;
-  if (!lookup.place.sight.hidesFields) return { found: true, body, version, write };
+  if (!lookup.target.access.hidesFields) return { found: true, body, version, write };
   const editor = new Editor(body);
   filterHit(editor, filtering);
   return { found: true, body: editor.toBuffer(), version, write };

@@ -9,7 +9,7 @@ import { relayed, type Reply } from '../../pipeline/reply.ts';
 import { take } from '../../pipeline/url.ts';
 import { isTransparent } from '../../rewrite/reply/search.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
-import { type Document, locateDocuments, readDocuments, type Reference } from './documents.ts';
+import { type Document, readDocuments, type Reference, resolveDocuments } from './documents.ts';
 
 const DOC_KEYS = new Set(['_index', '_id', 'routing', '_source', 'stored_fields', 'version', 'version_type']);
 
@@ -27,8 +27,8 @@ function takeDefaults({ parameters }: Call): Omit<Reference, 'index' | 'id'> {
 
 async function getOne(call: Call, finish: (document: Document) => Reply): Promise<Reply> {
   const [index, id] = [call.variable('index'), call.variable('id')];
-  const { sight, path = NO_NAMES } = await locateDocuments(call, GET, index);
-  if (isTransparent(sight)) {
+  const { access, path = NO_NAMES } = await resolveDocuments(call, GET, index);
+  if (isTransparent(access)) {
     const { method } = call.request;
     return relayed(await call.stream({ method, path: call.pathTo(path), parameters: call.parameters }));
   }

@@ -22,14 +22,18 @@ import { foldQuery } from '../../rewrite/search/parameters.ts';
 import { query } from '../../rewrite/search/query.ts';
 import { field, object, plain } from '../../rewrite/search/shape.ts';
 import { enumerateTerms } from '../../rewrite/search/visible-terms.ts';
-import { locateDocuments } from './documents.ts';
-import { locator, type Place } from './place.ts';
+import { resolveDocuments } from './documents.ts';
+import { rewritePartFor } from './rewrite.ts';
 import { filterReply, runSearch } from './search.ts';
-import { settlePart } from './settle.ts';
+import { type ReadTarget, resolverOf } from './target.ts';
 
 const queryOnly = object('request', { query });
 
-function sendAsItIs(call: Call, { path, ignoreUnavailable }: Place, body: JsonOut): ReturnType<Call['send']> {
+function sendAsItIs(
+  call: Call,
+  { path, ignoreUnavailable }: ReadTarget,
+  body: JsonOut,
+): ReturnType<Call['send']> {
   if (path === undefined) throw unsupported('this route on so many indices', 'name fewer');
   if (ignoreUnavailable) call.parameters.set('ignore_unavailable', 'true');
   return call.send({
@@ -44,10 +48,10 @@ function sendAsItIs(call: Call, { path, ignoreUnavailable }: Place, body: JsonOu
 export async function explain(call: Call): Promise<Reply> {
   const asked = foldQuery(call.parameters, await call.json());
   const [action, id] = [call.route.action ?? '', call.variable('id')];
-  const locate = (): ReturnType<typeof locateDocuments> =>
-    locateDocuments(call, action, call.variable('index'));
-  const { place, result } = await settlePart(call, locate, (context) => queryOnly(asked, context));
-  if (isTransparent(place.sight)) return relayed(await sendAsItIs(call, place, result));
+  const resolver = (): ReturnType<typeof resolveDocuments> =>
+    resolveDocuments(call, action, call.variable('index'));
+  const { target, result } = await rewritePartFor(call, resolver, (context) => queryOnly(asked, context));
+  if (isTransparent(target.access)) return relayed(await sendAsItIs(call, target, result));
 
   const tested = asked.get('query');
   if (tested === undefined) throw invalid('query is missing');
@@ -63,7 +67,7 @@ export async function explain(call: Call): Promise<Reply> {
   const body = call.parseObject(Buffer.from(stringify(probe)));
   const reply = await runSearch(
     call.with({ parameters: options }),
-    { action, expression: place.names },
+    { action, expression: target.names },
     body,
   );
   if (reply.status !== 200) return reply;
@@ -74,28 +78,30 @@ export async function explain(call: Call): Promise<Reply> {
     description: 'the details are withheld under your rules',
     details: [],
   };
-  const answer = { _index: place.indices[0]?.name, _id: id, matched, explanation: hit && explanation };
+  const answer = { _index: target.indices[0]?.name, _id: id, matched, explanation: hit && explanation };
   return jsonReply(answer, hit ? 200 : 404);
 }
 
 export async function validate(call: Call): Promise<Reply> {
   const asked = foldQuery(call.parameters, await call.json());
-  const locate = locator(call, wantedBy(call));
-  const { sight } = await locate();
+  const resolver = resolverOf(call, wantedBy(call));
+  const { access } = await resolver();
   for (const name of ['explain', 'rewrite']) {
-    if (isTransparent(sight) || !asFlag(call.parameters.get(name), name)) continue;
+    if (isTransparent(access) || !asFlag(call.parameters.get(name), name)) continue;
     throw unsupported(
       `[${name}]`,
       'it prints the query with terms of documents that you cannot see, so leave it out',
     );
   }
-  const settled = await orRefusal(() => settlePart(call, locate, (context) => queryOnly(asked, context)));
-  if (settled instanceof Refusal) {
-    if (settled.status !== 400) throw settled;
-    return jsonReply({ valid: false, error: call.parameters.has('explain') ? settled.message : undefined });
+  const outcome = await orRefusal(() =>
+    rewritePartFor(call, resolver, (context) => queryOnly(asked, context)),
+  );
+  if (outcome instanceof Refusal) {
+    if (outcome.status !== 400) throw outcome;
+    return jsonReply({ valid: false, error: call.parameters.has('explain') ? outcome.message : undefined });
   }
-  const reply = await sendAsItIs(call, settled.place, settled.result);
-  return filterReply(call, reply, { place: settled.place, locate, steps: [], asked });
+  const reply = await sendAsItIs(call, outcome.target, outcome.result);
+  return filterReply(call, reply, { target: outcome.target, resolver, steps: [], asked });
 }
 
 const enumOptions = object('terms_enum', {
@@ -107,10 +113,10 @@ const enumOptions = object('terms_enum', {
 /** The engine reads the dictionary of every document, so under a rule an aggregation stands in for it. */
 export async function termsEnum(call: Call): Promise<Reply> {
   const asked = await call.json();
-  const { place, result } = await settlePart(call, locator(call, wantedBy(call)), (context) =>
-    isTransparent(context.sight) ? enumOptions(asked, context) : enumerated(asked, context),
+  const { target, result } = await rewritePartFor(call, resolverOf(call, wantedBy(call)), (context) =>
+    isTransparent(context.access) ? enumOptions(asked, context) : enumerated(asked, context),
   );
-  return isTransparent(place.sight) ? relayed(await sendAsItIs(call, place, result)) : jsonReply(result);
+  return isTransparent(target.access) ? relayed(await sendAsItIs(call, target, result)) : jsonReply(result);
 }
 
 function enumerated(asked: JsonMap, context: Context): JsonOut {

@@ -8,13 +8,13 @@ import type { EngineReply } from '../../engine/model.ts';
 import type { Traits } from '../../engine/traits.ts';
 import type { Settings } from '../../formats/settings.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
-import { readsWhole } from '../../pipeline/names/sight.ts';
+import { readsWhole } from '../../pipeline/names/access.ts';
 import { resolveTarget } from '../../pipeline/names/target.ts';
 import { type Outgoing, pathForDeciding } from '../../pipeline/outgoing.ts';
 import type { Outside } from '../../rewrite/search/context.ts';
 import { readDocuments } from './documents.ts';
-import type { Place } from './place.ts';
 import { noPipeline, sendSearch } from './send.ts';
+import type { ReadTarget } from './target.ts';
 
 const MAX_LOOKUPS = 100;
 const LOCAL_SCRIPTS = pathForDeciding(
@@ -30,13 +30,13 @@ export class Lookups implements Outside {
   /** Fetches the first answer that the last run lacked. */
   missing: (() => Promise<void>) | undefined;
   readonly #call: EngineCall;
-  readonly #place: Place;
+  readonly #target: ReadTarget;
   #answers: Map<string, unknown> | undefined;
 
-  constructor(call: EngineCall, place: Place) {
+  constructor(call: EngineCall, target: ReadTarget) {
     Object.assign(this, call.environment);
     this.#call = call;
-    this.#place = place;
+    this.#target = target;
   }
 
   document(index: string, id: string, routing: string | undefined): Json | undefined {
@@ -49,11 +49,11 @@ export class Lookups implements Outside {
 
   search(body: Readonly<Record<string, JsonOut | undefined>>): Json {
     return this.#answer(['search', body], null, async () => {
-      const { pit, sight } = this.#place;
-      const hasPipeline = sight.groups.some(({ view }) => view.mapping.searchPipeline !== undefined);
+      const { pit, access } = this.#target;
+      const hasPipeline = access.groups.some(({ view }) => view.mapping.searchPipeline !== undefined);
       const reply = await sendSearch(
         (outgoing) => this.#call.ask(outgoing),
-        this.#place,
+        this.#target,
         new Map(),
         stringify({ ...body, pit: pit && { id: pit }, ...(hasPipeline && noPipeline(this.#call)) }),
       );

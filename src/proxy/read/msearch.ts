@@ -28,27 +28,32 @@ interface Item {
   readonly body: JsonMap;
 }
 
-type Judged = Refusal | (Prepared & { header: JsonMap });
+type PreparedItem = Refusal | (Prepared & { header: JsonMap });
 
 /** `bodyOf` turns an item's second line into the body of a search. */
 export async function multiSearch(call: Call, bodyOf?: (line: JsonMap) => Promise<JsonMap>): Promise<Reply> {
   const items = readItems(call, await call.bytes());
   const defaults = wantedBy(call, { action: SEARCH });
-  const judge = async ({ header, body }: Item): Promise<Judged> => {
+  const prepare = async ({ header, body }: Item): Promise<PreparedItem> => {
     const search = await prepareSearch(call, wantedIn(header, defaults), bodyOf ? await bodyOf(body) : body);
     return { ...search, header };
   };
   return onFreshCatalog(call, async (isFirst) => {
-    const judged: Judged[] = [];
-    for (const item of items) judged.push(await orRefusal(() => judge(item)));
-    if (isFirst) call.trace.refusals.push(...judged.filter((item) => item instanceof Refusal));
-    const { reply, doubts } = await withReadableSources((extra) => exchange(call, judged, extra));
-    return { result: reply, restsOn: doubts ? searchesIn(judged).map(({ place }) => place) : [] };
+    const prepared: PreparedItem[] = [];
+    for (const item of items) prepared.push(await orRefusal(() => prepare(item)));
+    if (isFirst) call.trace.refusals.push(...prepared.filter((item) => item instanceof Refusal));
+    const { reply, needsFreshCatalog } = await withReadableSources((extra) =>
+      exchange(call, prepared, extra),
+    );
+    return {
+      result: reply,
+      restsOn: needsFreshCatalog ? searchesIn(prepared).map(({ target }) => target) : [],
+    };
   });
 }
 
-function searchesIn(judged: readonly Judged[]): Exclude<Judged, Refusal>[] {
-  return judged.filter((item): item is Exclude<Judged, Refusal> => !(item instanceof Refusal));
+function searchesIn(prepared: readonly PreparedItem[]): Exclude<PreparedItem, Refusal>[] {
+  return prepared.filter((item): item is Exclude<PreparedItem, Refusal> => !(item instanceof Refusal));
 }
 
 function readItems(call: EngineCall, bytes: Buffer): Item[] {
@@ -85,40 +90,44 @@ const failure = ({ error, status }: Refusal): string => stringify({ error, statu
 
 async function exchange(
   call: Call,
-  judged: readonly Judged[],
+  prepared: readonly PreparedItem[],
   extra: (readonly [string, string])[],
-): Promise<{ reply: Reply; doubts: boolean }> {
-  const searches = searchesIn(judged);
+): Promise<{ reply: Reply; needsFreshCatalog: boolean }> {
+  const searches = searchesIn(prepared);
   if (searches.length === 0) {
-    const responses = judged.flatMap((item) => (item instanceof Refusal ? [failure(item)] : []));
-    return { reply: { status: 200, body: `{"took":0,"responses":[${responses.join()}]}` }, doubts: false };
+    const responses = prepared.flatMap((item) => (item instanceof Refusal ? [failure(item)] : []));
+    return {
+      reply: { status: 200, body: `{"took":0,"responses":[${responses.join()}]}` },
+      needsFreshCatalog: false,
+    };
   }
-  const items = searches.map(({ place, header, body }) => itemOf(place, header, body));
+  const items = searches.map(({ target, header, body }) => itemOf(target, header, body));
   const sent = await call.send(multiSearchOf(items, [...call.parameters, ...extra]));
   const editor = new Editor(sent.body);
-  let doubts =
+  let needsFreshCatalog =
     sent.body.includes('"index_not_found_exception"') || sent.body.includes('"index_closed_exception"');
   let next = 0;
   const refusedHere = (): string[] => {
     const refused: string[] = [];
-    for (let item = judged[next]; item instanceof Refusal; item = judged[++next]) refused.push(failure(item));
+    for (let item = prepared[next]; item instanceof Refusal; item = prepared[++next])
+      refused.push(failure(item));
     return refused;
   };
   const filterItem = (): void => {
     for (const text of refusedHere()) editor.replace(editor.at, editor.at, `${text},`);
-    const item = judged[next++];
+    const item = prepared[next++];
     if (!item || item instanceof Refusal) throw new Error('an msearch reply has more items than its request');
-    const filter = filterFor(call, item.place, asSent(item, extra));
+    const filter = filterFor(call, item.target, asSent(item, extra));
     filterSearch(editor, filter, false);
-    doubts ||= filter.doubts;
+    needsFreshCatalog ||= filter.needsFreshCatalog;
     for (const text of refusedHere()) editor.replace(editor.at, editor.at, `,${text}`);
   };
   if (sent.status === 200) {
     editor.eachMember((key) => (key === 'responses' ? editor.eachItem(filterItem) : void editor.skip()));
   } else {
     const strictest =
-      searches.find(({ place: { sight } }) => sight.hidesDocuments || sight.hidesFields) ?? searches[0];
-    if (strictest) filterSearch(editor, filterFor(call, strictest.place, strictest));
+      searches.find(({ target: { access } }) => access.hidesDocuments || access.hidesFields) ?? searches[0];
+    if (strictest) filterSearch(editor, filterFor(call, strictest.target, strictest));
   }
-  return { reply: rewritten(sent, editor.output()), doubts };
+  return { reply: rewritten(sent, editor.output()), needsFreshCatalog };
 }

@@ -5,16 +5,17 @@ import { SEARCH } from '../../common/actions.ts';
 import { Refusal } from '../../common/refusal.ts';
 import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { accessByShares } from '../../pipeline/names/access.ts';
 import { isAllowed, requireName } from '../../pipeline/names/allowed.ts';
-import { sightOfShares } from '../../pipeline/names/sight.ts';
 import type { Share } from '../../policy/decision.ts';
 import type { Step } from '../../rewrite/search/aggregations.ts';
 import type { SourceUse } from '../../rewrite/source-form.ts';
-import type { Locate, Place } from './place.ts';
+import type { ReadTarget, Resolver } from './target.ts';
 
 /** What any replica needs in order to go on with a search. */
-export interface Begun {
+export interface StartedSearch {
   readonly indices: readonly string[];
+  /** `Access.mayReachOthers`, under the key that ids in use have. */
   readonly isLoose: boolean;
   /** Of the permissions that it began under. Absent for a PIT, which is judged afresh at each use. */
   readonly digest?: string;
@@ -22,9 +23,13 @@ export interface Begun {
   readonly source?: SourceUse;
 }
 
-export function begunAt(call: Caller, { indices, sight }: Place, steps?: readonly Step[]): Begun {
+export function startedOn(
+  call: Caller,
+  { indices, access }: ReadTarget,
+  steps?: readonly Step[],
+): StartedSearch {
   const names = indices.map(({ name }) => name);
-  const isLoose = sight.isLoose || names.length === 0;
+  const isLoose = access.mayReachOthers || names.length === 0;
   if (steps === undefined) return { indices: names, isLoose };
   return {
     indices: names,
@@ -46,20 +51,20 @@ export function gone(why: string): Refusal {
 }
 
 /** The place of a search that has begun, as the user may see it now. */
-export function resumer(call: EngineCall, begun: Begun, pit?: string): Locate {
+export function resolverOfStarted(call: EngineCall, started: StartedSearch, pit?: string): Resolver {
   const { catalog } = call;
   return async () => {
-    let snapshot = await catalog.current(begun.indices);
-    if (begun.indices.some((name) => !snapshot.names.has(name))) snapshot = await catalog.check();
-    const found = begun.indices
+    let snapshot = await catalog.current(started.indices);
+    if (started.indices.some((name) => !snapshot.names.has(name))) snapshot = await catalog.check();
+    const found = started.indices
       .map((name) => snapshot.names.get(name))
       .filter((index): index is IndexInfo => index?.kind === 'index');
-    if (found.length < begun.indices.length) throw gone('one of its indices has been deleted');
-    if (begun.digest === undefined)
+    if (found.length < started.indices.length) throw gone('one of its indices has been deleted');
+    if (started.digest === undefined)
       for (const index of found) requireName(call, SEARCH, index, 'the point in time');
     const shares = new Map(found.map((index) => [index, call.view.shareOf(SEARCH, index)]));
     // A scroll or an async search has the filter of its start baked in.
-    if (begun.digest !== undefined && begun.digest !== digestOf(call, [...shares.values()])) {
+    if (started.digest !== undefined && started.digest !== digestOf(call, [...shares.values()])) {
       throw gone('your permissions have changed since the search began');
     }
     return {
@@ -68,7 +73,7 @@ export function resumer(call: EngineCall, begun: Begun, pit?: string): Locate {
       names: [],
       path: undefined,
       pit,
-      sight: await sightOfShares(call, snapshot, shares, begun.isLoose),
+      access: await accessByShares(call, snapshot, shares, started.isLoose),
     };
   };
 }

@@ -2,14 +2,14 @@
 import type { IndexInfo } from '../../catalog/model.ts';
 import { Unreadable } from '../../common/json-scan.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
-import type { Place } from './place.ts';
+import type { ReadTarget } from './target.ts';
 
 const MAX_ATTEMPTS = 3;
 
 export interface Attempt<Result> {
   readonly result: Result;
   /** The result holds only if the catalog is right about these, as when it met a field that no mapping has. */
-  readonly restsOn: readonly Place[];
+  readonly restsOn: readonly ReadTarget[];
 }
 
 /** The catalog can be a moment behind the engine. An attempt that rested on a part which has changed is repeated. */
@@ -20,12 +20,12 @@ export async function onFreshCatalog<Result>(
   for (let count = 1; ; count++) {
     const { result, restsOn } = await attempt(count === 1);
     if (restsOn.length === 0 || count === MAX_ATTEMPTS) return result;
-    if ((await Promise.all(restsOn.map((place) => isCurrent(call, place)))).every(Boolean)) return result;
+    if ((await Promise.all(restsOn.map((target) => isCurrent(call, target)))).every(Boolean)) return result;
   }
 }
 
 /** Asks the engine whether the place's indices are still as the catalog had them. */
-async function isCurrent(call: EngineCall, { snapshot, indices, scope }: Place): Promise<boolean> {
+async function isCurrent(call: EngineCall, { snapshot, indices, scope }: ReadTarget): Promise<boolean> {
   const now = await call.catalog.check(scope ?? indices.map(({ name }) => name));
   const isSame = ({ name, version, closed }: IndexInfo): boolean => {
     const index = now.names.get(name);

@@ -13,11 +13,11 @@ import { readsHits } from '../../rewrite/reply/search.ts';
 import { query } from '../../rewrite/search/query.ts';
 import { object } from '../../rewrite/search/shape.ts';
 import { reencoded } from '../../rewrite/source-form.ts';
-import { locator } from './place.ts';
-import { type Begun, begunAt, resumer } from './resume.ts';
+import { resolverOfStarted, startedOn, type StartedSearch } from './resume.ts';
 import { REENCODE } from './retry.ts';
+import { rewritePartFor } from './rewrite.ts';
 import { addIndexOptions, filterReply } from './search.ts';
-import { settlePart } from './settle.ts';
+import { resolverOf } from './target.ts';
 
 /** The body's ids win over those of the URL. */
 async function scrollRequest(call: Call): Promise<{ tokens: string[]; keepAlive: JsonOut | undefined }> {
@@ -36,21 +36,21 @@ export async function scroll(call: Call): Promise<Reply> {
     tokens: [token = ''],
     keepAlive,
   } = await scrollRequest(call);
-  const { id, content } = openId<Begun>(call, 'scroll', token);
-  const locate = resumer(call, content);
-  const place = await locate();
+  const { id, content } = openId<StartedSearch>(call, 'scroll', token);
+  const resolver = resolverOfStarted(call, content);
+  const target = await resolver();
   // A page cannot be asked for twice, so its sources must be readable the first time.
   const parameters = [
     ...call.parameters,
-    ...(readsHits({ sight: place.sight, steps: [] }) ? [REENCODE] : []),
+    ...(readsHits({ access: target.access, steps: [] }) ? [REENCODE] : []),
   ];
   const body = stringify({ scroll_id: id, scroll: keepAlive });
   const reply = await call.send({ method: 'POST', path: '/_search/scroll', parameters, body });
   const seal = (_: string, next: string): string =>
     next === id ? token : sealId(call, 'scroll', next, content);
   return filterReply(call, reply, {
-    place,
-    locate,
+    target,
+    resolver,
     steps: [],
     source: reencoded(content.source),
     asked: new Map(),
@@ -70,23 +70,23 @@ const pitOptions = object('point in time', { index_filter: query });
 export async function openPointInTime(call: Call): Promise<Reply> {
   const asked = await call.json();
   const wanted = wantedBy(call);
-  const locate = locator(call, wanted, true);
-  const { place, result } = await settlePart(call, locate, (context) => pitOptions(asked, context));
-  addIndexOptions(call.parameters, wanted, place);
+  const resolver = resolverOf(call, wanted, true);
+  const { target, result } = await rewritePartFor(call, resolver, (context) => pitOptions(asked, context));
+  addIndexOptions(call.parameters, wanted, target);
   const body = asked.size > 0 ? stringify(result) : undefined;
   const reply = await call.send({
     method: 'POST',
-    path: call.pathTo(place.path ?? NO_NAMES),
+    path: call.pathTo(target.path ?? NO_NAMES),
     parameters: call.parameters,
     body,
   });
-  const begun = begunAt(call, place);
+  const started = startedOn(call, target);
   return filterReply(call, reply, {
-    place,
-    locate,
+    target,
+    resolver,
     steps: [],
     asked,
-    seal: (_, id) => sealId(call, 'pit', id, begun),
+    seal: (_, id) => sealId(call, 'pit', id, started),
   });
 }
 

@@ -32,16 +32,16 @@ import type { Step } from '../../rewrite/search/aggregations.ts';
 import { rewriteSearch } from '../../rewrite/search/body.ts';
 import { foldQuery, foldSearch } from '../../rewrite/search/parameters.ts';
 import { reencoded, type SourceUse } from '../../rewrite/source-form.ts';
-import { type Locate, locator, type Place } from './place.ts';
-import { type Begun, begunAt, resumer } from './resume.ts';
+import { resolverOfStarted, startedOn, type StartedSearch } from './resume.ts';
 import { onFreshCatalog, REENCODE, withReadableSources } from './retry.ts';
+import { rewriteFor } from './rewrite.ts';
 import { sendSearch } from './send.ts';
-import { settle } from './settle.ts';
+import { type ReadTarget, type Resolver, resolverOf } from './target.ts';
 
 /** A search that is ready to be sent, with what its reply will need. */
 export interface Prepared {
-  readonly place: Place;
-  readonly locate: Locate;
+  readonly target: ReadTarget;
+  readonly resolver: Resolver;
   readonly body: string;
   readonly steps: readonly Step[];
   readonly source?: SourceUse;
@@ -57,25 +57,25 @@ export async function prepareSearch(
 ): Promise<Prepared> {
   const pit = asked.get('pit') ?? undefined;
   if (pit === undefined) {
-    const locate = locator(call, wanted, inPath);
-    const { place, result, steps, source } = await settle(call, locate, (sight, outside) =>
-      rewriteSearch(asked, sight, outside),
+    const resolver = resolverOf(call, wanted, inPath);
+    const { target, result, steps, source } = await rewriteFor(call, resolver, (access, outside) =>
+      rewriteSearch(asked, access, outside),
     );
-    return { place, locate, body: stringify(result), steps, source, asked };
+    return { target, resolver, body: stringify(result), steps, source, asked };
   }
   if (wanted.expression.length > 0) throw malformed('[indices] cannot be used with point in time');
   const token = asText(dig(pit, 'id'), 'pit.id');
-  const { id, content } = openId<Begun>(call, 'pit', token);
-  const locate = resumer(call, content, id);
+  const { id, content } = openId<StartedSearch>(call, 'pit', token);
+  const resolver = resolverOfStarted(call, content, id);
   const rest = new Map(asked);
   rest.delete('pit');
-  const { place, result, steps, source } = await settle(call, locate, (sight, outside) =>
-    rewriteSearch(rest, sight, outside),
+  const { target, result, steps, source } = await rewriteFor(call, resolver, (access, outside) =>
+    rewriteSearch(rest, access, outside),
   );
   const body = stringify(result.set('pit', { id, keep_alive: dig(pit, 'keep_alive') }));
   const seal = (_: string, next: string): string =>
     next === id ? token : sealId(call, 'pit', next, content);
-  return { place, locate, body, steps, source, asked, seal };
+  return { target, resolver, body, steps, source, asked, seal };
 }
 
 /** `extra` is what `withReadableSources` added to the request. */
@@ -88,12 +88,12 @@ export function asSent<Search extends Pick<Prepared, 'source'>>(
 
 export function filterFor(
   call: Call,
-  place: Place,
+  target: ReadTarget,
   { steps, source, seal, asked }: Pick<Prepared, 'steps' | 'source' | 'seal' | 'asked'>,
 ): SearchFilter {
   const typedKeys = asFlag(call.parameters.get('typed_keys'), 'typed_keys');
   const hasTotal = !/^(false|-1)$/.test(asTexts(asked.get('track_total_hits'), 'track_total_hits').join());
-  return searchFilter(place.sight, {
+  return searchFilter(target.access, {
     steps,
     source,
     seal,
@@ -105,12 +105,12 @@ export function filterFor(
 
 export function filterReply(call: Call, reply: EngineReply, search: Omit<Prepared, 'body'>): Promise<Reply> {
   return onFreshCatalog(call, async (isFirst) => {
-    const place = isFirst ? search.place : await search.locate();
-    const [editor, filter] = [new Editor(reply.body), filterFor(call, place, search)];
+    const target = isFirst ? search.target : await search.resolver();
+    const [editor, filter] = [new Editor(reply.body), filterFor(call, target, search)];
     filterSearch(editor, filter);
-    const result = (isTransparent(search.place.sight) ? relayed : rewritten)(reply, editor.output());
+    const result = (isTransparent(search.target.access) ? relayed : rewritten)(reply, editor.output());
     // A field that our mapping lacks may be a new alias of a hidden one.
-    return { result, restsOn: filter.doubts ? [place] : [] };
+    return { result, restsOn: filter.needsFreshCatalog ? [target] : [] };
   });
 }
 
@@ -121,28 +121,28 @@ export function runSearch(call: Call, wanted: Wanted, asked: JsonMap): Promise<R
     if (reply.status < 400) return { result: reply, restsOn: [] };
     // An index that was deleted or closed a moment ago is no longer behind its alias or pattern.
     const mayBeGone = reply.status === 404 || reply.status === 400;
-    return { result: { ...reply, body: await bytesOf(reply) }, restsOn: mayBeGone ? [search.place] : [] };
+    return { result: { ...reply, body: await bytesOf(reply) }, restsOn: mayBeGone ? [search.target] : [] };
   });
 }
 
 async function sendAndFilter(call: Call, wanted: Wanted, search: Prepared): Promise<Reply> {
-  const { place, body, steps } = search;
+  const { target, body, steps } = search;
   const parameters = new Map(call.parameters);
   if (parameters.has('scroll')) {
     const source = reencoded(search.source);
-    const begun = { ...begunAt(call, place, []), source };
-    search = { ...search, source, seal: (_, id) => sealId(call, 'scroll', id, begun) };
-    if (readsHits({ sight: place.sight, steps })) parameters.set(...REENCODE);
+    const started = { ...startedOn(call, target, []), source };
+    search = { ...search, source, seal: (_, id) => sealId(call, 'scroll', id, started) };
+    if (readsHits({ access: target.access, steps })) parameters.set(...REENCODE);
   }
-  addIndexOptions(parameters, wanted, place);
+  addIndexOptions(parameters, wanted, target);
 
-  if (isTransparent(place.sight) && !search.seal && place.path)
+  if (isTransparent(target.access) && !search.seal && target.path)
     return relayed(
-      await call.stream({ method: 'POST', path: pathTo(place.path, '/_search'), parameters, body }),
+      await call.stream({ method: 'POST', path: pathTo(target.path, '/_search'), parameters, body }),
     );
   return withReadableSources(async (extra) => {
     const all = extra.length > 0 ? new Map([...parameters, ...extra]) : parameters;
-    const sent = await sendSearch((outgoing) => call.send(outgoing), place, all, body);
+    const sent = await sendSearch((outgoing) => call.send(outgoing), target, all, body);
     return filterReply(call, sent, asSent(search, extra));
   });
 }
@@ -150,12 +150,12 @@ async function sendAndFilter(call: Call, wanted: Wanted, search: Prepared): Prom
 export function addIndexOptions(
   parameters: Map<string, string>,
   { expandWildcards, ignoreUnavailable }: Wanted,
-  place?: Place,
+  target?: ReadTarget,
 ): void {
-  if (place?.pit !== undefined) return;
+  if (target?.pit !== undefined) return;
   if (ignoreUnavailable) parameters.set('ignore_unavailable', 'true');
   // Only a loose path leaves a pattern for the engine to resolve.
-  if (place?.sight.isLoose !== false && expandWildcards !== undefined)
+  if (target?.access.mayReachOthers !== false && expandWildcards !== undefined)
     parameters.set('expand_wildcards', expandWildcards);
 }
 

@@ -3,8 +3,8 @@ import { Unreadable } from '../../common/json-scan.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { multiSearchOf, type Outgoing, pathFor, pathTo, type SearchItem } from '../../pipeline/outgoing.ts';
-import type { Place } from './place.ts';
 import { REENCODE } from './retry.ts';
+import type { ReadTarget } from './target.ts';
 
 /** Options of a search that an msearch takes in an item's header, and those that it takes in its URL. */
 export const HEADER_OPTIONS = [
@@ -28,7 +28,7 @@ export function noPipeline({ engine }: EngineCall): { search_pipeline?: string }
   return engine.traits.hasSearchPipelines ? { search_pipeline: '_none' } : {};
 }
 
-type Where = Pick<Place, 'path' | 'names' | 'pit' | 'ignoreUnavailable'>;
+type Where = Pick<ReadTarget, 'path' | 'names' | 'pit' | 'ignoreUnavailable'>;
 
 /** One search, as an item of an msearch. */
 export function itemOf(

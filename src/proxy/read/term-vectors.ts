@@ -22,9 +22,9 @@ import type { Context } from '../../rewrite/search/context.ts';
 import { withoutHiddenFields } from '../../rewrite/search/documents.ts';
 import { type Members, object, plain, type Rule } from '../../rewrite/search/shape.ts';
 import { expandFields } from '../../rewrite/search/text-queries.ts';
-import { type Document, locateDocuments, readDocuments } from './documents.ts';
+import { type Document, readDocuments, resolveDocuments } from './documents.ts';
 import { listedDocuments } from './get.ts';
-import { settlePart } from './settle.ts';
+import { rewritePartFor } from './rewrite.ts';
 
 const FLAGS = ['offsets', 'positions', 'payloads', 'term_statistics', 'field_statistics'];
 const CHOOSE_A_VERSION = ['preference', 'realtime'];
@@ -32,8 +32,8 @@ export const TERM_VECTOR_PARAMETERS = [...FLAGS, 'fields', 'routing', ...CHOOSE_
 
 const overAllDocuments =
   (what: string): Rule =>
-  (value, { sight }) => {
-    if (!sight.hidesDocuments || (!isMap(value) && !asFlag(value, what))) return value;
+  (value, { access }) => {
+    if (!access.hidesDocuments || (!isMap(value) && !asFlag(value, what))) return value;
     throw unsupported(`[${what}]`, 'it counts documents that you cannot see, so leave it out');
   };
 
@@ -88,20 +88,20 @@ async function vectorsOf(call: Call, asked: JsonMap): Promise<{ status: number; 
   const [id] = asked.has('doc') ? [] : asTexts(asked.get('_id'), '_id');
   if (typed === undefined || (id === undefined && !asked.has('doc')))
     throw invalid('index, and id or doc, are needed');
-  const { place, result } = await settlePart(
+  const { target, result } = await rewritePartFor(
     call,
-    () => locateDocuments(call, action, typed),
+    () => resolveDocuments(call, action, typed),
     (context) => rewriteVectors(asked, context),
   );
-  const { sight } = place;
+  const { access } = target;
   const [routing] = asTexts(asked.get('routing'), 'routing');
   for (const key of ['_index', '_id']) result.delete(key);
-  if (sight.hidesDocuments) result.set('field_statistics', false);
-  const path = pathTo(place.names, `/_termvectors${id === undefined ? '' : `/${encodeURIComponent(id)}`}`);
-  const index = place.indices[0]?.name ?? '';
+  if (access.hidesDocuments) result.set('field_statistics', false);
+  const path = pathTo(target.names, `/_termvectors${id === undefined ? '' : `/${encodeURIComponent(id)}`}`);
+  const index = target.indices[0]?.name ?? '';
 
   // Vectors have no sequence number, so they are read in real time, between two gets that must agree.
-  const isGated = id !== undefined && sight.hidesDocuments;
+  const isGated = id !== undefined && access.hidesDocuments;
   const look = async (): Promise<Document | undefined> => {
     if (!isGated) return undefined;
     const reference = { index: typed, id, routing, source: false };
@@ -132,10 +132,10 @@ async function vectorsOf(call: Call, asked: JsonMap): Promise<{ status: number; 
     });
     return { status, body: { error, status } };
   }
-  const view = sight.views.get(asText(reply.get('_index'), '_index'));
+  const view = access.views.get(asText(reply.get('_index'), '_index'));
   const vectors = reply.get('term_vectors');
   if (isMap(vectors))
-    reply.set('term_vectors', new Map([...vectors].filter(([name]) => view?.standing(name) === 'clear')));
+    reply.set('term_vectors', new Map([...vectors].filter(([name]) => view?.visibility(name) === 'clear')));
   return { status, body: reply };
 }
 

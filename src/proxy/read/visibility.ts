@@ -11,9 +11,9 @@ import type { EngineReply } from '../../engine/model.ts';
 import type { EngineCall, SharedEngine } from '../../pipeline/engine-call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import { multiGetOf, multiSearchOf, pathTo } from '../../pipeline/outgoing.ts';
+import { verdictsOn } from './filter-test.ts';
 import { REENCODE } from './retry.ts';
 import { noPipeline } from './send.ts';
-import { verdictsOn } from './verdicts.ts';
 
 export interface Lookup {
   /** The concrete index. */

@@ -10,8 +10,8 @@ import { openId, sealId, type TokenKind } from '../../pipeline/tokens.ts';
 import { changeAt, keepMembers } from '../../rewrite/metadata/members.ts';
 import { CURSOR_KEYS } from '../../rewrite/metadata/statements.ts';
 import { scrubError } from '../../rewrite/reply/errors.ts';
-import type { Place } from '../read/place.ts';
-import { type Begun, resumer } from '../read/resume.ts';
+import { resolverOfStarted, type StartedSearch } from '../read/resume.ts';
+import type { ReadTarget } from '../read/target.ts';
 
 /** The ids in a reply, by the key or header that holds them. */
 const IDS = new Map<string, TokenKind>([
@@ -25,7 +25,7 @@ const TEXT_TYPE = /^text\/(plain|csv|tab-separated-values)\b[^,]*$/;
 const READABLE_FORMAT = /^(json|txt|csv|tsv|jdbc|raw|viz)$/i;
 
 /** The family is sealed in too: an id of one must not be served by another's route, under another's filter. */
-type Run = Begun & { readonly family: string };
+type Run = StartedSearch & { readonly family: string };
 
 export function familyOf({ template }: Call): string {
   return /_(sql|ppl|eql|query)\b/.exec(template)?.[1] ?? '';
@@ -41,8 +41,8 @@ function open(call: Call, kind: TokenKind, token: string): { id: string; content
 export async function nextPage(call: Call, asked: JsonMap): Promise<Reply> {
   const { id, content } = open(call, 'cursor', asText(asked.get('cursor'), 'cursor'));
   const body = keepMembers(asked, (key) => CURSOR_KEYS.has(key)).set('cursor', id);
-  const place = call.template.endsWith('/close') ? undefined : await resumer(call, content)();
-  return exchange(call, { method: 'POST', path: call.pathFor(place ?? []), body }, place, content, asked);
+  const target = call.template.endsWith('/close') ? undefined : await resolverOfStarted(call, content)();
+  return exchange(call, { method: 'POST', path: call.pathFor(target ?? []), body }, target, content, asked);
 }
 
 export async function closeCursor(call: Call): Promise<Reply> {
@@ -53,16 +53,16 @@ export async function closeCursor(call: Call): Promise<Reply> {
 export async function followUp(call: ClusterCall): Promise<Reply> {
   const { id, content } = open(call, 'async', call.variable('id'));
   const { method } = call.request;
-  const place = method === 'DELETE' ? undefined : await resumer(call, content)();
+  const target = method === 'DELETE' ? undefined : await resolverOfStarted(call, content)();
   const path = call.path({ id: encodeURIComponent(id) });
-  return exchange(call, { method, path }, place, content, new Map(), new Map([[id, call.variable('id')]]));
+  return exchange(call, { method, path }, target, content, new Map(), new Map([[id, call.variable('id')]]));
 }
 
 /** `tokens` holds those already issued, so that one id is one token in the body and the headers. */
 export async function exchange(
   call: Call,
   { method, path, body }: { method: string; path: AllowedPath; body?: Map<string, JsonOut | undefined> },
-  place: Place | undefined,
+  target: ReadTarget | undefined,
   content: Run,
   asked: JsonMap,
   tokens = new Map<string, string>(),
@@ -85,14 +85,14 @@ export async function exchange(
 
   const seal = (kind: TokenKind, id: string): string =>
     tokens.get(id) ?? tokens.set(id, sealId(call, kind, id, content)).get(id) ?? '';
-  const sight = place?.sight;
-  const asker = { text: () => stringify(asked), knows: (index: string) => sight?.views.has(index) === true };
+  const access = target?.access;
+  const asker = { text: () => stringify(asked), knows: (index: string) => access?.views.has(index) === true };
   // A statement that fails verification has read nothing, and no field is hidden from who gets this far.
   const scrub = (error: Json): JsonOut =>
-    sight?.hidesDocuments && dig(error, 'type') !== 'verification_exception'
+    access?.hidesDocuments && dig(error, 'type') !== 'verification_exception'
       ? scrubError(error, asker)
       : error;
-  const reply = (sight?.hidesDocuments ? rewritten : relayed)(sent, filtered(sent, seal, scrub));
+  const reply = (access?.hidesDocuments ? rewritten : relayed)(sent, filtered(sent, seal, scrub));
   const more: Headers = {};
   for (const [name, value] of Object.entries(sent.headers)) {
     const kind = IDS.get(name);

@@ -5,18 +5,18 @@ import { asText, type JsonMap } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
 import { NO_INDEX } from '../../engine/names.ts';
 import type { Call } from '../../pipeline/call.ts';
+import { accessTo } from '../../pipeline/names/access.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';
-import { sightFor } from '../../pipeline/names/sight.ts';
 import { resolveTarget, type Target, wantedBy } from '../../pipeline/names/target.ts';
 import { NO_NAMES } from '../../pipeline/outgoing.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import { type Grammar, printStatement, sourcesOf } from '../../rewrite/languages/sources.ts';
 import { type Language, rewriteStatement } from '../../rewrite/metadata/statements.ts';
-import { type Locate, locator } from '../read/place.ts';
-import { begunAt } from '../read/resume.ts';
+import { startedOn } from '../read/resume.ts';
+import { rewritePartFor } from '../read/rewrite.ts';
 import { addIndexOptions } from '../read/search.ts';
-import { settlePart } from '../read/settle.ts';
+import { type Resolver, resolverOf } from '../read/target.ts';
 import { exchange, familyOf, nextPage } from './results.ts';
 
 /** A statement is not narrowed, so a pattern that fits one forbidden name is refused. */
@@ -40,7 +40,7 @@ async function requireSources(call: Call, written: readonly string[]): Promise<T
   return resolve(SEARCH);
 }
 
-function locateSources(call: Call, language: Parameters<typeof sourcesOf>[0], text: string): Locate {
+function sourceResolverOf(call: Call, language: Parameters<typeof sourcesOf>[0], text: string): Resolver {
   const { sources, lookups, enrichPolicies } = sourcesOf(language, text);
   if (enrichPolicies.length > 0)
     throw unsupported('ENRICH', 'its source index is unknown here, so use LOOKUP JOIN');
@@ -48,7 +48,7 @@ function locateSources(call: Call, language: Parameters<typeof sourcesOf>[0], te
     const joined = lookups.length > 0 ? await requireSources(call, lookups) : undefined;
     if (
       joined &&
-      ([...joined.shares.values()].some(isRestricted) || (await sightFor(call, joined)).hidesFields)
+      ([...joined.shares.values()].some(isRestricted) || (await accessTo(call, joined)).hidesFields)
     )
       throw unsupported('a lookup in an index under a rule', 'it would not be filtered, so use `_search`');
     // An empty expression would mean every index.
@@ -56,7 +56,7 @@ function locateSources(call: Call, language: Parameters<typeof sourcesOf>[0], te
     // Where the engine heeds a filter, it also keeps out an index that is created in the meantime.
     const isGuarded = sources.length > 0 && !call.engine.traits.hasSqlPlugin;
     const { snapshot, indices, names } = target;
-    return { snapshot, indices, names, path: undefined, sight: await sightFor(call, target, isGuarded) };
+    return { snapshot, indices, names, path: undefined, access: await accessTo(call, target, isGuarded) };
   };
 }
 
@@ -67,14 +67,14 @@ function reprint(asked: JsonMap, grammar: Grammar): string {
   return text;
 }
 
-async function run(call: Call, language: Language, asked: JsonMap, locate: Locate): Promise<Reply> {
+async function run(call: Call, language: Language, asked: JsonMap, resolver: Resolver): Promise<Reply> {
   const narrows = !call.template.endsWith('/translate') && language !== 'opensearch';
-  const { place, result } = await settlePart(call, locate, (context) =>
+  const { target, result } = await rewritePartFor(call, resolver, (context) =>
     rewriteStatement(language, asked, context, narrows),
   );
-  const path = language === 'eql' ? call.pathTo(place.path ?? NO_NAMES) : call.pathFor(place);
-  const begun = { ...begunAt(call, place, []), family: familyOf(call) };
-  return exchange(call, { method: 'POST', path, body: result }, place, begun, asked);
+  const path = language === 'eql' ? call.pathTo(target.path ?? NO_NAMES) : call.pathFor(target);
+  const started = { ...startedOn(call, target, []), family: familyOf(call) };
+  return exchange(call, { method: 'POST', path, body: result }, target, started, asked);
 }
 
 export function statement(grammar: 'sql' | 'ppl' | 'esql'): (call: Call) => Promise<Reply> {
@@ -84,7 +84,7 @@ export function statement(grammar: 'sql' | 'ppl' | 'esql'): (call: Call) => Prom
     asked.delete('cursor');
     const language = call.engine.traits.hasSqlPlugin || grammar === 'ppl' ? 'opensearch' : grammar;
     const dialect = language === 'opensearch' && grammar === 'sql' ? 'opensearchSql' : grammar;
-    return run(call, language, asked, locateSources(call, dialect, reprint(asked, dialect)));
+    return run(call, language, asked, sourceResolverOf(call, dialect, reprint(asked, dialect)));
   };
 }
 
@@ -97,5 +97,5 @@ export async function eql(call: Call): Promise<Reply> {
     requireName(call, call.route.action ?? SEARCH, resource, wanted.expression.join());
   addIndexOptions(call.parameters, wanted);
   reprint(asked, 'eql');
-  return run(call, 'eql', asked, locator(call, wanted, true));
+  return run(call, 'eql', asked, resolverOf(call, wanted, true));
 }

@@ -3,7 +3,7 @@
  * than kept as objects, so memory follows its bytes and not the number of its items.
  */
 import { Readable } from 'node:stream';
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { asFlag } from '../../common/json.ts';
 import { invalid, malformed, orRefusal, Refusal } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
@@ -15,18 +15,18 @@ import { take } from '../../pipeline/url.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
 import type { Action } from '../../rewrite/write/action.ts';
 import { type Item, readBulk, writeBulk, type Writing } from '../../rewrite/write/bulk-body.ts';
-import { needsContent } from './content.ts';
+import { needsContent } from './check-content.ts';
+import { judgeItem } from './check-item.ts';
 import { type Destination, judgeDestination, keyOf } from './destination.ts';
-import { judgeItem } from './judge.ts';
-import { type Judged, sendMixed } from './mixed-bulk.ts';
-import type { Guarded } from './plan.ts';
+import type { Guarded } from './guarded-item.ts';
+import { type BulkPlan, sendMixed } from './mixed-bulk.ts';
 import { checkStoredQuery, updatesStoredQuery } from './stored-queries.ts';
 
 const SMALL_BODY_BYTES = 1 << 20;
 const ROOM_FOR_INDEX = 64;
 const MAX_DESTINATIONS = 10_000;
 const DESTINATIONS_AT_ONCE = 50;
-const ITEMS_BETWEEN_BREATHS = 20_000;
+const ITEMS_BETWEEN_YIELDS = 20_000;
 /** Limits for a bulk whose reply we must put together. */
 const MAX_MIXED_ITEMS = 500_000;
 const MAX_HELD_ITEMS = 50_000;
@@ -61,7 +61,7 @@ export async function bulk(call: Call): Promise<Reply> {
     ? [...readBulk(body, defaults)]
     : { [Symbol.iterator]: () => readBulk(body, defaults) };
   const survey = await judgeDestinations(call, items);
-  const judged = await judgeItems(call, items, survey);
+  const bulkPlan = await judgeItems(call, items, survey);
 
   const outgoing = <Sent extends Item>(
     sent: Iterable<Sent>,
@@ -69,24 +69,26 @@ export async function bulk(call: Call): Promise<Reply> {
   ): Outgoing => {
     // With room for lines that grow, a small bulk goes in one piece.
     const bytes = isSmall
-      ? joined([...writeBulk(sent, { ...writing, chunkBytes: body.length + judged.count * ROOM_FOR_INDEX })])
+      ? joined([
+          ...writeBulk(sent, { ...writing, chunkBytes: body.length + bulkPlan.count * ROOM_FOR_INDEX }),
+        ])
       : Readable.from(writeBulk(sent, writing), { objectMode: false });
-    const path = writing.implied ? pathTo([writing.implied], '/_bulk') : pathFor(judged.allowed, '/_bulk');
+    const path = writing.implied ? pathTo([writing.implied], '/_bulk') : pathFor(bulkPlan.allowed, '/_bulk');
     return { method: 'POST', path, parameters, body: bytes, ndjson: true };
   };
   try {
-    if (judged.plain === judged.count) {
+    if (bulkPlan.plain === bulkPlan.count) {
       const nameOf = ({ action }: Item): AllowedName =>
-        (judged.destinationOf(action) as Destination).resource.name;
+        (bulkPlan.destinationOf(action) as Destination).resource.name;
       // The path may name an index only if it has been judged, as the first item's has.
       const [first] = items;
       const implied = first && nameOf(first) === defaults.index ? nameOf(first) : undefined;
       return relayed(await call.stream(outgoing(items, { nameOf, implied, over: body })));
     }
     const limit = format ? MAX_HELD_ITEMS : MAX_MIXED_ITEMS;
-    if (judged.count > limit) throw tooMany(limit, 'items when some are refused or fall under a rule');
+    if (bulkPlan.count > limit) throw tooMany(limit, 'items when some are refused or fall under a rule');
     for (const name of parameters.keys()) if (!unformatted.has(name)) parameters.delete(name);
-    const reply = await sendMixed(call, items, judged, (sent, given) =>
+    const reply = await sendMixed(call, items, bulkPlan, (sent, given) =>
       call.send({ ...outgoing(sent, { nameOf: ({ action }) => action.index }), parameters: given }),
     );
     return format ? await format(reply) : reply;
@@ -106,7 +108,7 @@ function isAlike(a: Action, b: Action | undefined): boolean {
   );
 }
 
-interface Survey extends Pick<Judged, 'count' | 'destinationOf' | 'created' | 'allowed'> {
+interface Survey extends Pick<BulkPlan, 'count' | 'destinationOf' | 'created' | 'allowed'> {
   /** Every item is granted, and none needs a closer look. */
   readonly isPlain: boolean;
   readonly createsNames: boolean;
@@ -120,7 +122,7 @@ async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promi
     if (!isAlike(action, last)) distinct.set(keyOf(action), action);
     last = action;
     if (distinct.size > MAX_DESTINATIONS) throw tooMany(MAX_DESTINATIONS, 'different destinations');
-    if (++count % ITEMS_BETWEEN_BREATHS === 0) await breathe();
+    if (++count % ITEMS_BETWEEN_YIELDS === 0) await yieldToRequests();
   }
   if (count === 0) throw invalid('no requests added');
   const verdicts = new Map<string, Destination | Refusal>();
@@ -143,7 +145,7 @@ async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promi
   return { count, isPlain, createsNames, created, allowed, destinationOf: finderIn(verdicts) };
 }
 
-function finderIn(verdicts: ReadonlyMap<string, Destination | Refusal>): Judged['destinationOf'] {
+function finderIn(verdicts: ReadonlyMap<string, Destination | Refusal>): BulkPlan['destinationOf'] {
   let last: Action | undefined;
   let found: Destination | Refusal | undefined;
   return (action) => {
@@ -153,7 +155,7 @@ function finderIn(verdicts: ReadonlyMap<string, Destination | Refusal>): Judged[
   };
 }
 
-async function judgeItems(call: EngineCall, items: Iterable<Item>, survey: Survey): Promise<Judged> {
+async function judgeItems(call: EngineCall, items: Iterable<Item>, survey: Survey): Promise<BulkPlan> {
   const held = new Map<number, Guarded | Refusal>();
   if (survey.isPlain) return { ...survey, plain: survey.count, held };
   let [at, plain] = [0, 0];
@@ -167,7 +169,7 @@ async function judgeItems(call: EngineCall, items: Iterable<Item>, survey: Surve
       else plain++;
       if (held.size > MAX_HELD_ITEMS) throw tooMany(MAX_HELD_ITEMS, 'items that fall under a rule');
     }
-    if (++at % ITEMS_BETWEEN_BREATHS === 0) await breathe();
+    if (++at % ITEMS_BETWEEN_YIELDS === 0) await yieldToRequests();
   }
   return { ...survey, plain, held };
 }

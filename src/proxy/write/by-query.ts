@@ -17,14 +17,14 @@ import { foldSearch, QUERY_PARAMETERS, SOURCE_PARAMETERS } from '../../rewrite/s
 import type { Members } from '../../rewrite/search/shape.ts';
 import { mayDelete } from '../../rewrite/write/script.ts';
 import { requireWholeSource } from '../../rewrite/write/update.ts';
-import { locator, type Place, placeOf } from '../read/place.ts';
-import { settle } from '../read/settle.ts';
-import { requireApproved } from './content.ts';
+import { rewriteFor } from '../read/rewrite.ts';
+import { type ReadTarget, readTargetOf, resolverOf } from '../read/target.ts';
+import { requireApproved } from './check-content.ts';
 import { requirePipelines } from './pipelines.ts';
 import { requireDeleting, requireRight, type Right, RIGHTS, writeShareOf } from './rights.ts';
 import { storedQueryRefusal } from './stored-queries.ts';
 import { runTask } from './tasks.ts';
-import { intakeOf } from './templates.ts';
+import { ingestSetupOf } from './templates.ts';
 
 const SEARCH_KEYS =
   words(`query post_filter min_score sort slice runtime_mappings size terminate_after timeout
@@ -52,9 +52,11 @@ export function narrowSearch(
   call: EngineCall,
   wanted: Wanted,
   search: JsonMap,
-): Promise<{ result: Members; place: Place }> {
+): Promise<{ result: Members; target: ReadTarget }> {
   checkSearch(search);
-  return settle(call, locator(call, wanted), (sight, outside) => rewriteSearch(search, sight, outside));
+  return rewriteFor(call, resolverOf(call, wanted), (access, outside) =>
+    rewriteSearch(search, access, outside),
+  );
 }
 
 export async function byQuery(call: Call, operation: 'update' | 'delete'): Promise<Reply> {
@@ -68,23 +70,23 @@ export async function byQuery(call: Call, operation: 'update' | 'delete'): Promi
   const script = own.get('script') ?? undefined;
   const wanted = wantedBy(call);
 
-  const locate = async (): Promise<Place> =>
-    placeOf(call, writable(call, await resolveTarget(call, wanted), RIGHTS[operation], script), true);
-  const { result, place } = await settle(call, locate, (sight, outside) =>
-    rewriteSearch(search, sight, outside),
+  const resolver = async (): Promise<ReadTarget> =>
+    readTargetOf(call, writable(call, await resolveTarget(call, wanted), RIGHTS[operation], script), true);
+  const { result, target } = await rewriteFor(call, resolver, (access, outside) =>
+    rewriteSearch(search, access, outside),
   );
-  if (operation === 'update') await judgeRewriting(call, place, script, source.get('_source'));
+  if (operation === 'update') await judgeRewriting(call, target, script, source.get('_source'));
 
   // An alias or a pattern that is sent for the names can also reach closed indices that are not meant.
-  const skipsOthers = place.sight.isLoose && !place.indices.some(({ closed }) => closed);
+  const skipsOthers = target.access.mayReachOthers && !target.indices.some(({ closed }) => closed);
   if (wanted.ignoreUnavailable || skipsOthers) parameters.set('ignore_unavailable', 'true');
-  if (place.sight.isLoose && wanted.expandWildcards)
+  if (target.access.mayReachOthers && wanted.expandWildcards)
     parameters.set('expand_wildcards', wanted.expandWildcards);
   const body = stringify(new Map([...result, ...own, ...source]));
   return runTask(
     call,
-    { method: 'POST', path: call.pathTo(place.path ?? NO_NAMES), parameters, body },
-    place,
+    { method: 'POST', path: call.pathTo(target.path ?? NO_NAMES), parameters, body },
+    target,
   );
 }
 
@@ -103,24 +105,29 @@ function writable(call: Caller, target: Target, right: Right, script: Json | und
 }
 
 /** Scripts and pipelines are given each document whole. */
-async function judgeRewriting(call: Call, { sight }: Place, script?: Json, source?: Json): Promise<void> {
+async function judgeRewriting(
+  call: Call,
+  { access }: ReadTarget,
+  script?: Json,
+  source?: Json,
+): Promise<void> {
   const asked = call.parameters.get('pipeline');
-  if (sight.hidesFields && asked !== undefined)
+  if (access.hidesFields && asked !== undefined)
     throw unsupported(
       '[pipeline] in an update by query',
       'it would see fields that you cannot, so leave it out',
     );
-  if (sight.hidesFields && source !== undefined && source !== true)
+  if (access.hidesFields && source !== undefined && source !== true)
     throw unsupported(
       '[_source] in an update by query',
       'it would erase fields that you cannot see, so leave it out',
     );
-  const isGuarded = sight.hidesDocuments || sight.hidesFields;
-  for (const { view } of sight.groups) {
-    const intake = intakeOf([view.mapping]);
-    if (intake.storesQueries) throw storedQueryRefusal('an update by query in this index');
+  const isGuarded = access.hidesDocuments || access.hidesFields;
+  for (const { view } of access.groups) {
+    const setup = ingestSetupOf([view.mapping]);
+    if (setup.storesQueries) throw storedQueryRefusal('an update by query in this index');
     requireWholeSource(view);
     if (script !== undefined && view.restricts) requireApproved(call, script);
-    await requirePipelines(call, asked, intake, { overwrites: true, isGuarded });
+    await requirePipelines(call, asked, setup, { overwrites: true, isGuarded });
   }
 }

@@ -1,13 +1,13 @@
 /** Judges where a write goes. One verdict serves every item with the same operation, name and pipeline. */
 import type { AliasInfo, IndexInfo, Resource } from '../../catalog/model.ts';
-import { unborn } from '../../catalog/snapshot.ts';
+import { hypothetical } from '../../catalog/snapshot.ts';
 import { BULK_ITEM } from '../../common/actions.ts';
 import { asTexts, dig, type JsonOut } from '../../common/json.ts';
 import { malformed, NoSuchIndex, orRefusal, Refusal } from '../../common/refusal.ts';
 import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { accessByShares } from '../../pipeline/names/access.ts';
 import { type Allowed, type AllowedName, memberOf } from '../../pipeline/names/allowed.ts';
-import { sightOfShares } from '../../pipeline/names/sight.ts';
 import { lookUpName } from '../../pipeline/names/target.ts';
 import { pathTo } from '../../pipeline/outgoing.ts';
 import type { Share } from '../../policy/decision.ts';
@@ -15,8 +15,8 @@ import { isRestricted } from '../../policy/shares.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import { filterWithWindow } from '../../rewrite/search/window.ts';
 import type { Action, Operation } from '../../rewrite/write/action.ts';
+import { readSetup, recent } from './engine-setup.ts';
 import { NO_PIPELINES, type Pipelines, requirePipelines } from './pipelines.ts';
-import { readSetup, recent } from './recent.ts';
 import {
   CREATE_NAME,
   hasWriteFilter,
@@ -27,14 +27,14 @@ import {
   RIGHTS,
   writeShareOf,
 } from './rights.ts';
-import { foresee, type Intake, intakeOf } from './templates.ts';
+import { type IngestSetup, ingestSetupOf, simulateIndex } from './templates.ts';
 
 /** The user's rules on the index that is written. */
-export interface Guard {
+export interface WriteGuard {
   /** The documents that the write may change. Absent when that is all of them. */
   readonly filter: JsonOut | undefined;
   /** The documents that the user reads, where those are more. */
-  readonly readable?: Pick<Guard, 'filter'>;
+  readonly readable?: Pick<WriteGuard, 'filter'>;
   /** Absent when every field is clear. */
   readonly fields: FieldView | undefined;
   /** Where documents are looked up and written: a concrete index, which nothing can redirect, or a stream. */
@@ -54,18 +54,18 @@ export interface Destination {
   /** Those of an update with `doc_as_upsert`, for which the engines ignore the pipeline that is asked for. */
   readonly docAsUpsertPipelines: Pipelines | Refusal;
   /** Absent when the write cannot meet anything that a rule keeps from the user. */
-  readonly guard: Guard | undefined;
+  readonly guard: WriteGuard | undefined;
 }
 
-export type Heading = Pick<Action, 'operation' | 'index' | 'id' | 'pipeline' | 'requiresAlias'>;
+export type WriteTarget = Pick<Action, 'operation' | 'index' | 'id' | 'pipeline' | 'requiresAlias'>;
 
 /** Equal for writes that get the same verdict. */
-export function keyOf({ operation, index, id, pipeline, requiresAlias }: Heading): string {
+export function keyOf({ operation, index, id, pipeline, requiresAlias }: WriteTarget): string {
   return JSON.stringify([operation, index, id === undefined, pipeline, requiresAlias]);
 }
 
-export async function judgeDestination(call: EngineCall, heading: Heading): Promise<Destination> {
-  const { operation, index: typed, requiresAlias } = heading;
+export async function judgeDestination(call: EngineCall, write: WriteTarget): Promise<Destination> {
+  const { operation, index: typed, requiresAlias } = write;
   const ifMissing = requiresAlias ? 'alias' : 'written';
   const { resource: named, exists } = await lookUpName(call, typed, { ifMissing, isAlone: true });
   const resource = requireRight(call, RIGHTS[operation], named, typed);
@@ -74,25 +74,25 @@ export async function judgeDestination(call: EngineCall, heading: Heading): Prom
     const reason = `no such index [${resource.name}] and [require_alias] request flag is [true] and [${resource.name}] is not an alias`;
     throw new Refusal(404, 'index_not_found_exception', reason);
   }
-  const { index, intake } = await (exists ? existing : toBeCreated)(call, resource, heading);
+  const { index, setup } = await (exists ? existing : toBeCreated)(call, resource, write);
 
   const overwrites = operation !== 'create';
-  const isGuarded = meetsRules(call, heading, index, intake);
+  const isGuarded = meetsRules(call, write, index, setup);
   // A guarded write is sent to the index itself, so it cannot follow an alias that was moved a moment ago.
   if (isGuarded && resource.kind === 'alias' && (await hasMoved(call, resource)))
-    return judgeDestination(call, heading);
+    return judgeDestination(call, write);
   if (isGuarded && overwrites && resource.kind !== 'index' && index.stream)
     throw malformed('only write ops with an op_type of create are allowed in data streams');
   const passing = (asked?: string): Promise<Pipelines> =>
-    requirePipelines(call, asked, intake, { overwrites, isGuarded });
-  const pipelines = operation === 'delete' ? NO_PIPELINES : await passing(heading.pipeline);
-  const asksInVain = operation === 'update' && heading.pipeline !== undefined;
+    requirePipelines(call, asked, setup, { overwrites, isGuarded });
+  const pipelines = operation === 'delete' ? NO_PIPELINES : await passing(write.pipeline);
+  const asksInVain = operation === 'update' && write.pipeline !== undefined;
   return {
     resource,
     index,
     isNew: !exists,
     isReadable: heldAction(call.view, READ, index) !== undefined,
-    storesQueries: intake.storesQueries,
+    storesQueries: setup.storesQueries,
     pipelines,
     docAsUpsertPipelines: asksInVain ? await orRefusal(passing) : pipelines,
     guard: isGuarded ? await guardOf(call, operation, resource, index) : undefined,
@@ -105,47 +105,52 @@ async function hasMoved({ catalog }: EngineCall, { name, writeIndex }: AliasInfo
 }
 
 /** A filter on one kind of write guards every kind, since the writes to one document must stay in order. */
-function meetsRules(call: Caller, { operation, id }: Heading, index: IndexInfo, intake: Intake): boolean {
+function meetsRules(
+  call: Caller,
+  { operation, id }: WriteTarget,
+  index: IndexInfo,
+  setup: IngestSetup,
+): boolean {
   // A document under a new id meets no other, but its error can quote a masked value from the mapping.
   if (operation === 'create' && id === undefined)
-    return intake.hasConstants && readShareOf(call, index)?.fields !== undefined;
+    return setup.hasConstants && readShareOf(call, index)?.fields !== undefined;
   return isRestricted(writeShareOf(call, index)) || hasWriteFilter(call.view, index);
 }
 
 interface Written {
   readonly index: Allowed<IndexInfo>;
-  readonly intake: Intake;
+  readonly setup: IngestSetup;
 }
 
 async function existing(
   call: EngineCall,
   resource: Allowed,
-  { operation, index: typed }: Heading,
+  { operation, index: typed }: WriteTarget,
 ): Promise<Written> {
   const index = resource.kind === 'index' ? resource : resource.writeIndex;
   if (!index) throw malformed(`no write index is defined for alias [${resource.name}]`);
-  const intake = intakeOf([...(await call.catalog.mappingsOf([index])).values()]);
-  return { index: requireRight(call, RIGHTS[operation], index, typed), intake };
+  const setup = ingestSetupOf([...(await call.catalog.mappingsOf([index])).values()]);
+  return { index: requireRight(call, RIGHTS[operation], index, typed), setup };
 }
 
 /** The name is judged once more as it will be, since a template's aliases can bring it under a deny or a rule. */
 async function toBeCreated(
   call: EngineCall,
   resource: Allowed,
-  { operation, index: typed }: Heading,
+  { operation, index: typed }: WriteTarget,
 ): Promise<Written> {
   // A delete with an external version creates its index too.
   if (operation === 'delete' && !heldAction(call.view, CREATE_NAME, resource))
     throw new NoSuchIndex(resource.name);
   requireRight(call, CREATE_NAME, resource, typed);
-  const intake = await foresee(call.engine, resource.name);
-  const aliases = intake.aliases.map((name) => unborn(name, 'alias'));
-  const born = resource.kind === 'alias' ? resource : { ...resource, aliases };
-  requireRight(call, RIGHTS[operation], born, typed);
-  const stream = born.kind === 'data_stream' ? born : undefined;
+  const setup = await simulateIndex(call.engine, resource.name);
+  const aliases = setup.aliases.map((name) => hypothetical(name, 'alias'));
+  const created = resource.kind === 'alias' ? resource : { ...resource, aliases };
+  requireRight(call, RIGHTS[operation], created, typed);
+  const stream = created.kind === 'data_stream' ? created : undefined;
   return {
-    index: { ...unborn(resource.name), name: resource.name, ...(stream ? { stream } : { aliases }) },
-    intake,
+    index: { ...hypothetical(resource.name), name: resource.name, ...(stream ? { stream } : { aliases }) },
+    setup,
   };
 }
 
@@ -154,13 +159,13 @@ async function guardOf(
   operation: Operation,
   resource: Allowed,
   index: Allowed<IndexInfo>,
-): Promise<Guard> {
+): Promise<WriteGuard> {
   const snapshot = await call.catalog.current([index.name]);
-  const rulesOf = async (share: Share): Promise<Pick<Guard, 'filter' | 'fields'>> => {
-    const sight = await sightOfShares(call, snapshot, new Map([[index, share]]), false);
+  const rulesOf = async (share: Share): Promise<Pick<WriteGuard, 'filter' | 'fields'>> => {
+    const access = await accessByShares(call, snapshot, new Map([[index, share]]), false);
     return {
-      filter: sight.hidesDocuments ? filterWithWindow(sight, undefined) : undefined,
-      fields: share.fields && sight.views.get(index.name),
+      filter: access.hidesDocuments ? filterWithWindow(access, undefined) : undefined,
+      fields: share.fields && access.views.get(index.name),
     };
   };
   const [read, written] = [readShareOf(call, index), writeShareOf(call, index, RIGHTS[operation])];

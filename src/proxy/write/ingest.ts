@@ -7,10 +7,10 @@ import { parseReply } from '../../common/json-edit.ts';
 import { type Refusal, unavailable } from '../../common/refusal.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { isDocAsUpsert, upsertOf } from '../../rewrite/write/update.ts';
-import { pipelinesOf } from './content.ts';
-import { dropped, type Outcome, refusalOf } from './outcome.ts';
+import { pipelinesOf } from './check-content.ts';
+import type { Guarded } from './guarded-item.ts';
+import { dropped, type Outcome, refusalOf } from './item-result.ts';
 import { NONE } from './pipelines.ts';
-import type { Guarded } from './plan.ts';
 
 /** The write as the pipelines leave it, or its result if they drop or fail it. */
 type Ingested = Guarded | Outcome | Refusal;

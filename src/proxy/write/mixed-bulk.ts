@@ -11,11 +11,11 @@ import type { Reply } from '../../pipeline/reply.ts';
 import type { Action } from '../../rewrite/write/action.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import type { Destination } from './destination.ts';
-import { runGuarded, type Send } from './gate.ts';
-import { type Outcome, refusalOf } from './outcome.ts';
-import { type AllowedItem, type Guarded, sentTo } from './plan.ts';
+import { type AllowedItem, type Guarded, sentTo } from './guarded-item.ts';
+import { type Outcome, refusalOf } from './item-result.ts';
+import { runGuarded, type Send } from './run-guarded.ts';
 
-export interface Judged {
+export interface BulkPlan {
   readonly count: number;
   /** How many items are sent as they are. */
   readonly plain: number;
@@ -32,24 +32,24 @@ const CHUNK_LENGTH = 256 << 10;
 export async function sendMixed(
   call: Call,
   items: Iterable<Item>,
-  judged: Judged,
+  bulkPlan: BulkPlan,
   send: (items: Iterable<AllowedItem>, parameters: ReadonlyMap<string, string>) => Promise<EngineReply>,
 ): Promise<Reply> {
   const start = performance.now();
-  const guarded = [...judged.held.values()].filter(
+  const guarded = [...bulkPlan.held.values()].filter(
     (verdict): verdict is Guarded => !(verdict instanceof Refusal),
   );
   const parameters = new Map(call.parameters);
   const waitsForRefresh = parameters.get('refresh') === 'wait_for';
-  let unsent = judged.plain;
+  let unsent = bulkPlan.plain;
   let plainReplies: Buffer = Buffer.from('[]');
-  let errors = judged.plain + guarded.length < judged.count;
+  let errors = bulkPlan.plain + guarded.length < bulkPlan.count;
 
   // Plain items travel with the first guarded ones, so that the engine takes or rejects them together.
   const sendTurn: Send = async (turn) => {
     if (unsent + turn.length === 0) return [];
     const reply = membersOf(
-      accepted(await send(unsent > 0 ? plainThen(items, judged, turn) : turn, parameters)),
+      accepted(await send(unsent > 0 ? plainThen(items, bulkPlan, turn) : turn, parameters)),
     );
     // Each further turn would wait for a refresh of its own.
     if (waitsForRefresh) parameters.set('refresh', 'true');
@@ -66,15 +66,15 @@ export async function sendMixed(
     if (waitsForRefresh) for (const outcome of outcomes) outcome.delete('forced_refresh');
     return outcomes;
   };
-  const results = await runGuarded(call, guarded, sendTurn, { created: judged.created });
+  const results = await runGuarded(call, guarded, sendTurn, { created: bulkPlan.created });
 
-  for (const verdict of judged.held.values()) {
+  for (const verdict of bulkPlan.held.values()) {
     const result = verdict instanceof Refusal ? verdict : results.get(verdict);
     if (result instanceof Refusal && result.status === 403) call.trace.refusals.push(result);
     errors ||= result instanceof Refusal || result?.has('error') === true;
   }
   const head = `{"took":${Math.round(performance.now() - start)},"errors":${errors},"items":[`;
-  const chunks = replyChunks(head, items, judged, results, new Scanner(plainReplies));
+  const chunks = replyChunks(head, items, bulkPlan, results, new Scanner(plainReplies));
   return { status: 200, body: Readable.from(chunks, { objectMode: false }) };
 }
 
@@ -86,7 +86,7 @@ function accepted({ status, body }: EngineReply): Buffer {
 
 function* plainThen(
   items: Iterable<Item>,
-  { held, destinationOf }: Judged,
+  { held, destinationOf }: BulkPlan,
   turn: readonly AllowedItem[],
 ): Generator<AllowedItem> {
   let at = 0;
@@ -101,7 +101,7 @@ function* plainThen(
 function* replyChunks(
   head: string,
   items: Iterable<Item>,
-  { held, destinationOf }: Judged,
+  { held, destinationOf }: BulkPlan,
   results: ReadonlyMap<Guarded, Outcome | Refusal>,
   plain: Scanner,
 ): Generator<string> {

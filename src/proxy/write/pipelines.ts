@@ -2,7 +2,7 @@
 import { LRUCache } from 'lru-cache';
 import { matching, readExpansion } from '../../catalog/expression.ts';
 import type { Snapshot } from '../../catalog/model.ts';
-import { indicesOf, unborn } from '../../catalog/snapshot.ts';
+import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
 import { dig } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
@@ -11,11 +11,11 @@ import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { View } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
-import { systemPatternsUnder } from '../../rewrite/manage/patterns.ts';
+import { systemPatternsUnder } from '../../rewrite/cluster/patterns.ts';
 import { judgePipeline } from '../../rewrite/write/pipeline.ts';
-import { readSetup, recent } from './recent.ts';
+import { readSetup, recent } from './engine-setup.ts';
 import { heldAction, RIGHTS, writeShareOf } from './rights.ts';
-import type { Intake } from './templates.ts';
+import type { IngestSetup } from './templates.ts';
 
 export interface Passing {
   /** It can replace a document that exists. */
@@ -40,10 +40,10 @@ const reachOf = recent(async (id, engine) => {
 export async function requirePipelines(
   call: EngineCall,
   asked: string | undefined,
-  intake: Intake,
+  setup: IngestSetup,
   passing: Passing,
 ): Promise<Pipelines> {
-  const named: Pipelines = [asked ?? intake.defaultPipeline ?? NONE, intake.finalPipeline ?? NONE];
+  const named: Pipelines = [asked ?? setup.defaultPipeline ?? NONE, setup.finalPipeline ?? NONE];
   const ids = new Set(named.filter((id) => id !== NONE));
   const approved = call.settings.approved_pipelines;
   for (const id of ids) {
@@ -53,7 +53,7 @@ export async function requirePipelines(
     }
     const reach = await reachOf(call.engine, id);
     if (!reach && named.includes(id)) throw malformed(`pipeline with id [${id}] does not exist`);
-    const danger = intake.storesQueries ? 'it could build a stored query' : reach?.danger;
+    const danger = setup.storesQueries ? 'it could build a stored query' : reach?.danger;
     if (danger)
       throw unsupported(
         `the pipeline [${id}]`,
@@ -94,9 +94,10 @@ const verdictsIn = memoizeWeakly<Snapshot, (view: View) => LRUCache<string, bool
 /** The pattern's own text stands for the names that do not exist yet. */
 function isWritable(call: Caller, snapshot: Snapshot, pattern: string, overwrites: boolean): boolean {
   const future =
-    snapshot.names.get(pattern) ?? unborn(pattern, snapshot.becomesStream(pattern) ? 'data_stream' : 'index');
+    snapshot.names.get(pattern) ??
+    hypothetical(pattern, snapshot.becomesStream(pattern) ? 'data_stream' : 'index');
   const present = pattern.includes('*') ? matching(pattern, snapshot, readExpansion('all')) : [];
-  const system = systemPatternsUnder(pattern).map((each) => unborn(each));
+  const system = systemPatternsUnder(pattern).map((each) => hypothetical(each));
   return [future, ...system, ...present].every((resource) => {
     if (!heldAction(call.view, overwrites ? RIGHTS.index : RIGHTS.create, resource)) return false;
     return (

@@ -49,11 +49,11 @@ export async function reindex(call: Call): Promise<Reply> {
   if (expression.length === 0) throw invalid('use _all if you really want to copy from all existing indexes');
   checkChangedNames(expression);
 
-  const { result, place } = await narrowSearch(call, { action: SEARCH, expression, isChange: true }, search);
-  const views = place.sight.groups.map(({ view }) => view);
+  const { result, target } = await narrowSearch(call, { action: SEARCH, expression, isChange: true }, search);
+  const views = target.access.groups.map(({ view }) => view);
   // Not `restricts`: a blocked lookup field is no part of a source.
   const hidesFields = views.some(({ rules }) => rules.key !== '');
-  result.set('index', place.names.length > 0 ? place.names : [NO_INDEX]);
+  result.set('index', target.names.length > 0 ? target.names : [NO_INDEX]);
   result.set('_source', hidesFields ? copiedFields(source, views) : source);
 
   const dest = withKeys(body.get('dest'), 'dest', DESTINATION_KEYS);
@@ -64,11 +64,11 @@ export async function reindex(call: Call): Promise<Reply> {
   try {
     const outgoing = {
       method: 'POST',
-      path: pathFor([place, destination.resource], '/_reindex'),
+      path: pathFor([target, destination.resource], '/_reindex'),
       parameters: call.parameters,
       body: sent,
     };
-    return await runTask(call, outgoing, place, destination.guard !== undefined);
+    return await runTask(call, outgoing, target, destination.guard !== undefined);
   } finally {
     if (destination.isNew) await call.catalog.catchUp();
   }

@@ -10,10 +10,10 @@ import { jsonReply, relayed, type Reply, rewritten } from '../../pipeline/reply.
 import { take } from '../../pipeline/url.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
 import { type Action, type Operation, readAction } from '../../rewrite/write/action.ts';
+import { judgeItem } from './check-item.ts';
 import { judgeDestination } from './destination.ts';
-import { runGuarded } from './gate.ts';
-import { judgeItem } from './judge.ts';
-import { type AllowedItem, type Guarded, sentTo } from './plan.ts';
+import { type AllowedItem, type Guarded, sentTo } from './guarded-item.ts';
+import { runGuarded } from './run-guarded.ts';
 import { checkStoredQuery, updatesStoredQuery } from './stored-queries.ts';
 
 /** The URL parameters that an action line would hold. */

@@ -19,10 +19,10 @@ import type { Outgoing } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply, rewritten } from '../../pipeline/reply.ts';
 import { openId, sealId } from '../../pipeline/tokens.ts';
 import { scrubError } from '../../rewrite/reply/errors.ts';
-import type { Place } from '../read/place.ts';
-import { CONFLICT } from './outcome.ts';
+import type { ReadTarget } from '../read/target.ts';
+import { CONFLICT } from './item-result.ts';
 
-export interface Started {
+export interface StartedTask {
   /** Of the permissions that it began under. */
   readonly fingerprint: string;
   /** Its errors can quote something that is hidden from the user. */
@@ -32,19 +32,19 @@ export interface Started {
 export async function runTask(
   call: EngineCall,
   outgoing: Outgoing,
-  { sight }: Place,
+  { access }: ReadTarget,
   isGuarded = false,
 ): Promise<Reply> {
-  const hides = isGuarded || sight.hidesDocuments || sight.hidesFields || sight.isLoose;
+  const hides = isGuarded || access.hidesDocuments || access.hidesFields || access.mayReachOthers;
   return edited(await call.send(outgoing), hides, (members) => {
     const id = members.get('task');
-    const started: Started = { fingerprint: call.view.fingerprint, hides };
+    const started: StartedTask = { fingerprint: call.view.fingerprint, hides };
     if (id !== undefined) members.set('task', sealId(call, 'task', asText(id, 'task'), started));
   });
 }
 
 export async function getTask(call: ClusterCall): Promise<Reply> {
-  const { id, content } = openId<Started>(call, 'task', call.variable('task'));
+  const { id, content } = openId<StartedTask>(call, 'task', call.variable('task'));
   if (content.fingerprint !== call.view.fingerprint)
     throw new Refusal(
       404,
@@ -56,7 +56,7 @@ export async function getTask(call: ClusterCall): Promise<Reply> {
 
 /** Cancels or rethrottles, which stays possible after a change of permissions. */
 export async function steerTask(call: ClusterCall): Promise<Reply> {
-  const { id, content } = openId<Started>(call, 'task', call.variable('task'));
+  const { id, content } = openId<StartedTask>(call, 'task', call.variable('task'));
   return edited(await sendAbout(call, id), content.hides, (members) => {
     const nodes = members.get('nodes');
     // A node's address would lead a client round the sidecar.

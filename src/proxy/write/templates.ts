@@ -6,10 +6,10 @@ import { asNumber, asTexts, dig, isMap, type Json } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import type { SharedEngine } from '../../pipeline/engine-call.ts';
 import { storesQueries } from '../../rewrite/write/percolator.ts';
-import { readSetup, recent } from './recent.ts';
+import { readSetup, recent } from './engine-setup.ts';
 
 /** What an index does with a document besides storing it. */
-export interface Intake {
+export interface IngestSetup {
   readonly defaultPipeline: string | undefined;
   readonly finalPipeline: string | undefined;
   readonly storesQueries: boolean;
@@ -22,7 +22,7 @@ const hasConstants = memoizeWeakly(({ fields }: Mapping) =>
 );
 
 /** Of several mappings, the first that sets a pipeline wins. */
-export function intakeOf(mappings: readonly Mapping[]): Intake {
+export function ingestSetupOf(mappings: readonly Mapping[]): IngestSetup {
   return {
     defaultPipeline: mappings.find((mapping) => mapping.defaultPipeline)?.defaultPipeline,
     finalPipeline: mappings.find((mapping) => mapping.finalPipeline)?.finalPipeline,
@@ -31,7 +31,7 @@ export function intakeOf(mappings: readonly Mapping[]): Intake {
   };
 }
 
-export const foresee = recent(async (name, engine): Promise<Intake & { aliases: string[] }> => {
+export const simulateIndex = recent(async (name, engine): Promise<IngestSetup & { aliases: string[] }> => {
   const path = `/_index_template/_simulate_index/${encodeURIComponent(name)}` as const;
   const composed = dig(await readSetup(engine, path, 'POST'), 'template');
   const templates = composed === undefined ? await legacyTemplates(name, engine) : [composed];
@@ -42,7 +42,7 @@ export const foresee = recent(async (name, engine): Promise<Intake & { aliases: 
     .map((template) => dig(template, 'aliases'))
     .flatMap((listed) => (isMap(listed) ? [...listed.keys()] : []))
     .map((alias) => alias.replace('{index}', () => name));
-  return { ...intakeOf(mappings), aliases };
+  return { ...ingestSetupOf(mappings), aliases };
 });
 
 /** They apply only where no composable template does, the highest order first. */

@@ -1,9 +1,9 @@
 /** An alias's filter spells out values, so under field rules it is shown only if all that it tests is clear. */
 import { asList, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
+import { valuesOf } from '../cluster/bodies.ts';
 import type { FieldView } from '../field-view.ts';
-import { valuesOf } from '../manage/bodies.ts';
+import type { KnownNames } from './known-names.ts';
 import { entriesOf, keepMembers } from './members.ts';
-import type { Acquaintance } from './strangers.ts';
 
 const BY_FIELD =
   /^(terms?|range|prefix|wildcard|regexp|fuzzy|match|match_phrase(_prefix)?|geo_bounding_box)$/;
@@ -11,7 +11,7 @@ const CLAUSES = /^(must|must_not|should|filter|query)$/;
 const OPTIONS = /^(boost|_name)$/;
 
 /** An alias, or an entry of `_search_shards`. A routing goes with its filter, whose value it often repeats. */
-export function cutFilter(alias: Json, view: FieldView | undefined, { knows }: Acquaintance): JsonMap {
+export function cutFilter(alias: Json, view: FieldView | undefined, { knows }: KnownNames): JsonMap {
   const filter = dig(alias, 'filter');
   const isShown =
     filter === undefined ||
@@ -29,8 +29,8 @@ function lookedUp(filter: Json): string[] {
 function testsClearFields(query: Json, view: FieldView): boolean {
   const isClear = (name: Json | undefined): boolean => {
     if (typeof name !== 'string' || name.includes('*')) return false;
-    const standing = view.standing(name);
-    return (standing === 'absent' ? view.rules.verdict(name) : standing) === 'clear';
+    const visibility = view.visibility(name);
+    return (visibility === 'absent' ? view.rules.verdict(name) : visibility) === 'clear';
   };
   const passes = ([type, body]: [string, Json]): boolean => {
     const members = entriesOf(body);

@@ -10,8 +10,8 @@ const BUILT_IN =
 
 /** Whether a field may appear in a listing. One that the mapping lacks is too new to be judged. */
 export function isListed(view: FieldView, name: string): boolean {
-  const standing = view.standing(name);
-  return standing === 'absent' ? BUILT_IN.test(name) : standing !== 'hidden';
+  const visibility = view.visibility(name);
+  return visibility === 'absent' ? BUILT_IN.test(name) : visibility !== 'hidden';
 }
 
 /** Whether any key or text in the value could be the name of a hidden field. */

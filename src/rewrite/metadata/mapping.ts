@@ -70,7 +70,7 @@ function cutField(definition: Json, path: string, view: FieldView): JsonMap {
     if (key === 'copy_to') return cutNames(value, view);
     if (isPlain(key) || value === null) return value;
     // The other known ones can hold values of the field, and speak of other fields.
-    return MAPPING_PARAMETERS.has(key) && view.standing(path) === 'clear' && !namesUnclear(value, view)
+    return MAPPING_PARAMETERS.has(key) && view.visibility(path) === 'clear' && !namesUnclear(value, view)
       ? value
       : undefined;
   });
@@ -105,8 +105,8 @@ function isHiddenName(written: Json, view: FieldView): boolean {
   if (typeof written !== 'string' || written === '*') return false;
   const name = written.replace(/\^.*/, '');
   if (name.includes('*') && view.expand(name).length > 0) return false;
-  const standing = view.standing(name);
-  return (standing === 'absent' ? view.rules.verdict(name) : standing) === 'hidden';
+  const visibility = view.visibility(name);
+  return (visibility === 'absent' ? view.rules.verdict(name) : visibility) === 'hidden';
 }
 
 function cutNames(names: Json, view: FieldView): Json | undefined {

@@ -42,7 +42,7 @@ const BODIES = {
     profile: refused(
       '[profile]',
       'it would show your filter, so leave it out',
-      (value, { sight }) => !sight.hidesDocuments || !asFlag(value, 'profile'),
+      (value, { access }) => !access.hidesDocuments || !asFlag(value, 'profile'),
     ),
     filter: query,
   }),
@@ -68,7 +68,7 @@ export function rewriteStatement(
   context: Context,
   narrows: boolean,
 ): Members {
-  const { hidesFields, hidesDocuments, window } = context.sight;
+  const { hidesFields, hidesDocuments, window } = context.access;
   if (hidesFields) throw unsupported('a statement on indices with hidden or masked fields', 'use `_search`');
   if (window || (hidesDocuments && language === 'opensearch'))
     throw unsupported('a statement on indices with hidden documents', 'use `_search`');

@@ -12,10 +12,10 @@ import {
 import { Editor } from '../../common/json-edit.ts';
 import { Unreadable } from '../../common/json-scan.ts';
 import { unsupported } from '../../common/refusal.ts';
+import type { FieldGroup } from '../access.ts';
 import { INSERTED, type Step } from '../search/aggregations.ts';
 import { sharedMask } from '../search/context.ts';
 import type { MaskedBuckets } from '../search/masked-buckets.ts';
-import type { FieldGroup } from '../sight.ts';
 import { isStandIn, restoreNames } from '../stand-in.ts';
 import { filterHits, type Filtering } from './hit.ts';
 

@@ -11,7 +11,7 @@ export interface Filtering {
   readonly views: ReadonlyMap<string, FieldView>;
   readonly source?: SourceUse;
   /** It let through a name that the mapping lacks, which is right only if the catalog is up to date. */
-  doubts: boolean;
+  needsFreshCatalog: boolean;
   /** The next hit is usually from the same index, whose name then needs no decoding. */
   lastIndex?: string;
 }
@@ -97,7 +97,14 @@ function listingOf(editor: Editor, hit: Hit, view: FieldView, kind: string): Lis
     sourceEnd === 0 || nested !== undefined
       ? undefined
       : (parsed ??= parseReply(editor.bytes.subarray(sourceStart, sourceEnd)));
-  return { kind, view, prefix: '', source, form: formOf(hit), doubt: () => (filtering.doubts = true) };
+  return {
+    kind,
+    view,
+    prefix: '',
+    source,
+    form: formOf(hit),
+    noteUnmapped: () => (filtering.needsFreshCatalog = true),
+  };
 }
 
 function viewAt(editor: Editor, filtering: Filtering): FieldView | undefined {

@@ -16,7 +16,7 @@ export interface Listing {
   readonly source: () => Json | undefined;
   readonly form: SourceForm;
   /** Says that what was let through is right only if the catalog is up to date. */
-  readonly doubt: () => void;
+  readonly noteUnmapped: () => void;
 }
 
 export function keepsListing(editor: Editor, listing: Listing): boolean {
@@ -25,7 +25,7 @@ export function keepsListing(editor: Editor, listing: Listing): boolean {
 
 /** For the names of the fields whose values the engine could not index. */
 export function keepsIgnored(editor: Editor, view: FieldView): boolean {
-  return editor.retain('array', view, () => view.standing(editor.string()) === 'clear') > 0;
+  return editor.retain('array', view, () => view.visibility(editor.string()) === 'clear') > 0;
 }
 
 function keepsField(editor: Editor, listing: Listing, key: string): boolean {
@@ -38,14 +38,15 @@ function keepsField(editor: Editor, listing: Listing, key: string): boolean {
   const { view, kind } = listing;
   if (!view.restricts || name.startsWith('_percolator_document_slot')) return passes(editor, true);
   if (name === '_ignored') return keepsIgnored(editor, view);
-  const standing = view.standing(name);
+  const visibility = view.visibility(name);
   // The engine's own fields start with `_`, and hold what no path of the source names.
-  if (standing === 'hidden' || (standing === 'absent' && name.startsWith('_'))) return passes(editor, false);
+  if (visibility === 'hidden' || (visibility === 'absent' && name.startsWith('_')))
+    return passes(editor, false);
   const isKept =
     kind === 'highlight'
-      ? passes(editor, standing === 'clear' && view.readsAlike(name))
-      : keepsValues(editor, listing, name, typeof standing === 'object' ? standing : undefined);
-  if (isKept && view.mayBeOutdated(name, true)) listing.doubt();
+      ? passes(editor, visibility === 'clear' && view.readsAlike(name))
+      : keepsValues(editor, listing, name, typeof visibility === 'object' ? visibility : undefined);
+  if (isKept && view.mayBeOutdated(name, true)) listing.noteUnmapped();
   return isKept;
 }
 

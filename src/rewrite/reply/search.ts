@@ -1,14 +1,14 @@
 /** Filters the reply to a search, as bytes. */
 import { asMap, dig, type Json, type JsonOut } from '../../common/json.ts';
 import type { Editor } from '../../common/json-edit.ts';
+import type { Access } from '../access.ts';
 import type { Step } from '../search/aggregations.ts';
-import type { Sight } from '../sight.ts';
 import { finishAggregations, type Finishing } from './aggregations.ts';
 import { type Asker, scrubError } from './errors.ts';
 import { filterHit, filterHits } from './hit.ts';
 
 export interface SearchFilter extends Finishing {
-  readonly sight: Sight;
+  readonly access: Access;
   readonly steps: readonly Step[];
   readonly asker: Asker;
   /** False under `track_total_hits: false`. */
@@ -20,35 +20,35 @@ export interface SearchFilter extends Finishing {
 }
 
 export function searchFilter(
-  sight: Sight,
+  access: Access,
   parts: Pick<SearchFilter, 'steps' | 'source' | 'typedKeys' | 'hasTotal' | 'seal'> & { text(): string },
 ): SearchFilter {
   const { steps, source, typedKeys, hasTotal, seal } = parts;
-  const knows = (index: string): boolean => sight.views.has(index);
+  const knows = (index: string): boolean => access.views.has(index);
   const asker = { text: () => parts.text(), knows };
   return {
-    sight,
-    views: sight.views,
-    groups: sight.groups,
+    access,
+    views: access.views,
+    groups: access.groups,
     steps,
     source,
     typedKeys,
     hasTotal,
     seal,
     asker,
-    doubts: false,
+    needsFreshCatalog: false,
     lastIndex: undefined,
   };
 }
 
 /** Whether the engine's reply can go to the user as it is. */
-export function isTransparent(sight: Sight): boolean {
-  return !sight.hidesDocuments && !sight.hidesFields && !sight.isLoose;
+export function isTransparent(access: Access): boolean {
+  return !access.hidesDocuments && !access.hidesFields && !access.mayReachOthers;
 }
 
 /** Whether the hits must be read. If not, the scan ends before them, and their sources may hold anything. */
-export function readsHits({ sight, steps }: Pick<SearchFilter, 'sight' | 'steps'>): boolean {
-  return sight.hidesFields || steps.length > 0;
+export function readsHits({ access, steps }: Pick<SearchFilter, 'access' | 'steps'>): boolean {
+  return access.hidesFields || steps.length > 0;
 }
 
 /** `isLast` says that nothing follows this value that would need reading. */
@@ -61,15 +61,15 @@ export function filterSearch(editor: Editor, filter: SearchFilter, isLast = true
 }
 
 function filterPart(editor: Editor, filter: SearchFilter, key: string): void {
-  const { sight, steps, seal, asker } = filter;
+  const { access, steps, seal, asker } = filter;
   if (key === 'hits' && filter.isSkipped) editor.rewrite((hits) => asIfSearched(hits, filter));
-  else if (key === 'hits' && sight.hidesFields) filterHits(editor, filter, !filter.source?.isUnwanted);
-  else if (key === '_shards' && !isTransparent(sight)) editor.rewrite((shards) => shardsOf(shards, filter));
+  else if (key === 'hits' && access.hidesFields) filterHits(editor, filter, !filter.source?.isUnwanted);
+  else if (key === '_shards' && !isTransparent(access)) editor.rewrite((shards) => shardsOf(shards, filter));
   else if (key === 'timed_out' && steps.length > 0) filter.isPartial = editor.scalar() === 'true';
-  else if (key === 'error' && !isTransparent(sight)) editor.rewrite((error) => scrubError(error, asker));
+  else if (key === 'error' && !isTransparent(access)) editor.rewrite((error) => scrubError(error, asker));
   else if (key === 'aggregations' && steps.length > 0)
     editor.rewrite((all) => finishAggregations(asMap(all, key), steps, filter));
-  else if (key === 'suggest' && sight.hidesFields) filterSuggestions(editor, filter);
+  else if (key === 'suggest' && access.hidesFields) filterSuggestions(editor, filter);
   else if (key === 'response') filterSearch(editor, filter, false);
   else if (key === '_scroll_id' || key === 'pit_id' || key === 'id')
     editor.rewrite((id) => (typeof id === 'string' && seal ? seal(key, id) : null));

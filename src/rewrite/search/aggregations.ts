@@ -2,7 +2,7 @@
 import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut } from '../../common/json.ts';
 import { words } from '../../common/lists.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
-import { inIndices } from '../sight.ts';
+import { inIndices } from '../access.ts';
 import { type Context, Differs } from './context.ts';
 import { FETCH_RULES, sort } from './fetch.ts';
 import { requireLikeTypes } from './fetched-names.ts';
@@ -311,8 +311,8 @@ function rewriteIn(
   const step: Step = {
     name,
     unwrap: isWrapped ? 'outer' : undefined,
-    hits: (type === 'top_hits' && context.sight.hidesFields) || undefined,
-    names: (LISTS_NAMES.has(type) && context.sight.hidesFields) || undefined,
+    hits: (type === 'top_hits' && context.access.hidesFields) || undefined,
+    names: (LISTS_NAMES.has(type) && context.access.hidesFields) || undefined,
     masked: masked?.buckets,
     children,
   };

@@ -1,7 +1,7 @@
 /** The body of a search: every key has a row, and whatever selects hits is narrowed to the user's documents. */
 import { asList, asMap, asText, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
-import { type Sight, unhighlighted } from '../sight.ts';
+import { type Access, unhighlighted } from '../access.ts';
 import type { SourceUse } from '../source-form.ts';
 import { rewriteAggregations, type Step } from './aggregations.ts';
 import { Context, type Outside } from './context.ts';
@@ -20,7 +20,7 @@ export interface Rewritten<Result = Members> {
   readonly steps: readonly Step[];
   readonly source?: SourceUse;
   /** The rewrite holds only if the catalog is up to date. */
-  readonly doubts: boolean;
+  readonly needsFreshCatalog: boolean;
 }
 
 const indicesBoost: Rule = (value, { outside }) =>
@@ -65,7 +65,7 @@ const rest = object('search', {
   ext: refuse('[ext]', 'it names fields out of sight, so leave it out'),
 });
 
-export function rewriteSearch(body: JsonMap, sight: Sight, outside: Outside): Rewritten {
+export function rewriteSearch(body: JsonMap, access: Access, outside: Outside): Rewritten {
   const given = (key: string): Json | undefined => body.get(key) ?? undefined;
   // These select hits of their own, to which a query would add.
   const selectsOtherwise = ['knn', 'retriever', 'sub_searches'].some(
@@ -75,13 +75,13 @@ export function rewriteSearch(body: JsonMap, sight: Sight, outside: Outside): Re
   // The engine highlights the whole query, and so would show the terms of the filter. The main hits can be
   // told to use the user's query. Elsewhere the filter goes under a double negation, which is slower.
   const namesHighlightQuery = body.has('highlight') && !selectsOtherwise && !dig(asked, 'hybrid');
-  const veils =
-    sight.hidesDocuments &&
+  const hidesFilterTerms =
+    access.hidesDocuments &&
     [...body].some(([key, value]) => (key === 'highlight' ? !namesHighlightQuery : highlights(value)));
-  const visible = filterWithWindow(sight, asked);
-  const filter = veils && visible ? unhighlighted(visible) : visible;
+  const visible = filterWithWindow(access, asked);
+  const filter = hidesFilterTerms && visible ? unhighlighted(visible) : visible;
 
-  const context = Context.of(sight, outside, filter);
+  const context = Context.of(access, outside, filter);
   const defined = ['runtime_mappings', 'derived'].map((key) => {
     const value = given(key);
     return [key, value && defineFields(value, context)] as const;
@@ -95,7 +95,12 @@ export function rewriteSearch(body: JsonMap, sight: Sight, outside: Outside): Re
   );
 
   const highlight = members.get('highlight');
-  if (sight.hidesDocuments && !veils && highlight instanceof Map && !highlight.get('highlight_query')) {
+  if (
+    access.hidesDocuments &&
+    !hidesFilterTerms &&
+    highlight instanceof Map &&
+    !highlight.get('highlight_query')
+  ) {
     highlight.set('highlight_query', rewritten ?? { match_all: {} });
   }
   // The second search for a collapse's inner hits repeats `post_filter`, but not `knn`.
@@ -118,12 +123,12 @@ export function rewriteSearch(body: JsonMap, sight: Sight, outside: Outside): Re
   const key = body.has('aggs') ? 'aggs' : 'aggregations';
   const aggregations = given(key);
   const level = aggregations === undefined ? undefined : rewriteAggregations(aggregations, context);
-  const { sourceForm: form, doubts } = context.findings;
+  const { sourceForm: form, needsFreshCatalog } = context.findings;
   return {
     result: members.set(key, level?.aggregations),
     steps: level?.steps ?? [],
-    source: sight.hidesFields ? { form, isUnwanted } : undefined,
-    doubts,
+    source: access.hidesFields ? { form, isUnwanted } : undefined,
+    needsFreshCatalog,
   };
 }
 
@@ -134,17 +139,17 @@ function highlights(value: Json): boolean {
 
 /** Rewrites a part of some other request, such as the query of `_validate`. */
 export function rewritePart<Result>(
-  sight: Sight,
+  access: Access,
   outside: Outside,
   rewrite: (context: Context) => Result,
 ): Rewritten<Result> {
-  const context = Context.of(sight, outside);
-  return { result: rewrite(context), steps: [], doubts: context.findings.doubts };
+  const context = Context.of(access, outside);
+  return { result: rewrite(context), steps: [], needsFreshCatalog: context.findings.needsFreshCatalog };
 }
 
-function hasUnapprovedDefaultPipeline({ sight, outside }: Context): boolean {
-  if (!sight.hidesDocuments && !sight.hidesFields) return false;
-  return sight.groups.some(({ view: { mapping } }) => {
+function hasUnapprovedDefaultPipeline({ access, outside }: Context): boolean {
+  if (!access.hidesDocuments && !access.hidesFields) return false;
+  return access.groups.some(({ view: { mapping } }) => {
     return (
       mapping.searchPipeline !== undefined &&
       !outside.settings.approved_search_pipelines.includes(mapping.searchPipeline)

@@ -4,8 +4,8 @@ import { Refusal, unsupported } from '../../common/refusal.ts';
 import type { Traits } from '../../engine/traits.ts';
 import type { Settings } from '../../formats/settings.ts';
 import type { Mask } from '../../policy/model.ts';
+import type { Access, FieldGroup } from '../access.ts';
 import { type FieldView, suits } from '../field-view.ts';
-import type { FieldGroup, Sight } from '../sight.ts';
 import type { SourceForm } from '../source-form.ts';
 import { standIn } from '../stand-in.ts';
 import { checkHiddenParts, checkPart, guardsScripts } from './scripted-fields.ts';
@@ -40,7 +40,7 @@ interface Defined {
 /** What is learnt in the course of one rewrite. */
 export interface Findings {
   /** It rests on something that is missing from the catalog, so the catalog must be up to date. */
-  doubts: boolean;
+  needsFreshCatalog: boolean;
   /** Fields that the request defines itself. */
   readonly defined: Map<string, Defined>;
   /** The most that any `_source` of the request has the engine do. */
@@ -73,8 +73,8 @@ export function differing(field: string): Refusal {
 /** What a place in a request learns of a name: its values, only whether it has any, or its nested objects. */
 export type Use = 'values' | 'presence' | 'objects';
 
-interface Place {
-  readonly sight: Sight;
+interface ContextState {
+  readonly access: Access;
   readonly outside: Outside;
   /** The visible documents. */
   readonly filter: JsonOut | undefined;
@@ -89,45 +89,50 @@ interface Place {
 
 /** A place in a search request, and the names that are safe to send from it. */
 export class Context {
-  readonly #place: Place;
+  readonly #state: ContextState;
 
-  constructor(place: Place) {
-    this.#place = place;
+  constructor(state: ContextState) {
+    this.#state = state;
   }
 
-  static of(sight: Sight, outside: Outside, filter: JsonOut | undefined = sight.filter): Context {
-    const findings = { doubts: false, defined: new Map(), sourceForm: 'stored' as const, named: [] };
+  static of(access: Access, outside: Outside, filter: JsonOut | undefined = access.filter): Context {
+    const findings = {
+      needsFreshCatalog: false,
+      defined: new Map(),
+      sourceForm: 'stored' as const,
+      named: [],
+    };
     return new Context({
-      sight,
+      access,
       outside,
       filter,
       findings,
-      groups: sight.groups,
+      groups: access.groups,
       matching: false,
       isNested: false,
     });
   }
 
-  get sight(): Sight {
-    return this.#place.sight;
+  get access(): Access {
+    return this.#state.access;
   }
   get outside(): Outside {
-    return this.#place.outside;
+    return this.#state.outside;
   }
   get filter(): JsonOut | undefined {
-    return this.#place.filter;
+    return this.#state.filter;
   }
   get findings(): Findings {
-    return this.#place.findings;
+    return this.#state.findings;
   }
   get groups(): readonly FieldGroup[] {
-    return this.#place.groups;
+    return this.#state.groups;
   }
   get matching(): boolean {
-    return this.#place.matching;
+    return this.#state.matching;
   }
   get isNested(): boolean {
-    return this.#place.isNested;
+    return this.#state.isNested;
   }
   get hidesFields(): boolean {
     return this.groups.some(({ view }) => view.restricts);
@@ -137,8 +142,8 @@ export class Context {
     return this.hidesFields || guardsScripts(this);
   }
 
-  with(changes: Partial<Place>): Context {
-    return new Context({ ...this.#place, ...changes });
+  with(changes: Partial<ContextState>): Context {
+    return new Context({ ...this.#state, ...changes });
   }
 
   /** The name to send for one field: itself, or a stand-in. */
@@ -149,7 +154,7 @@ export class Context {
     if (defined) return defined.sent;
     this.findings.named.push(name);
     checkPart(name, this);
-    if (!this.sight.hidesFields) return name;
+    if (!this.access.hidesFields) return name;
     const shown = this.groupsShowing(name, use).length;
     if (shown === 0) return standIn(name);
     if (this.groups.some(({ view }) => mayHold(view, name) && !shows(view, name, use)))
@@ -159,7 +164,8 @@ export class Context {
   }
 
   groupsShowing(name: string, use: Use): FieldGroup[] {
-    if (this.groups.some(({ view }) => view.mayBeOutdated(name, false))) this.findings.doubts = true;
+    if (this.groups.some(({ view }) => view.mayBeOutdated(name, false)))
+      this.findings.needsFreshCatalog = true;
     return this.groups.filter(({ view }) => shows(view, name, use));
   }
 
@@ -167,25 +173,26 @@ export class Context {
   isMasked(name: string): boolean {
     return (
       !this.findings.defined.has(name) &&
-      this.groups.some(({ view }) => typeof view.standing(name) === 'object')
+      this.groups.some(({ view }) => typeof view.visibility(name) === 'object')
     );
   }
 
   /** Whether each index that masks the field may do so in the spelling that this use gives. */
   suitsMasks(name: string, use: 'aggregates' | 'fetches'): boolean {
     return this.groups.every(({ view }) => {
-      const standing = view.standing(name);
-      return typeof standing !== 'object' || suits(standing, view.spelling(name, use));
+      const visibility = view.visibility(name);
+      return typeof visibility !== 'object' || suits(visibility, view.spelling(name, use));
     });
   }
 
   /** For what reads a field's values from the source, where an object would bring its hidden children. */
   requireReadsAlike(name: string, what: string): void {
     if (this.findings.defined.has(name)) return;
-    if (this.groups.some(({ view }) => view.mayBeOutdated(name, true))) this.findings.doubts = true;
+    if (this.groups.some(({ view }) => view.mayBeOutdated(name, true)))
+      this.findings.needsFreshCatalog = true;
     const isMixed = (view: FieldView): boolean =>
       view.restricts && (view.isContainer(name) || !view.readsAlike(name));
-    if (this.groups.some(({ view }) => view.standing(name) === 'clear' && isMixed(view)))
+    if (this.groups.some(({ view }) => view.visibility(name) === 'clear' && isMixed(view)))
       throw unsupported(
         `${what} of [${name}]`,
         'it could bring fields below it that you cannot see, so name those that you can',
@@ -199,7 +206,7 @@ export class Context {
 
   /** Whether it is a key of a flattened field, whose one dictionary of terms holds hidden ones too. */
   sharesTerms(name: string): boolean {
-    const { hidesDocuments } = this.sight;
+    const { hidesDocuments } = this.access;
     return this.groupsShowing(name, 'presence').some(({ view }) =>
       hidesDocuments ? view.isKey(name) || name.endsWith('._keyed') : view.sharesTerms(name),
     );
@@ -231,21 +238,21 @@ export class Context {
 
   /** A script that decides what matches also runs on hidden documents, and its failure would tell of them. */
   requireMatchingScripts(what: string): void {
-    if (!this.sight.hidesDocuments || this.outside.settings.allow_matching_scripts) return;
+    if (!this.access.hidesDocuments || this.outside.settings.allow_matching_scripts) return;
     throw unsupported(what, 'it could fail on documents that you cannot see, so use a query without it');
   }
 
   /** For what reads beyond the documents that match, and cannot be narrowed. */
   requireAllDocuments(what: string, instead: string): void {
-    if (this.sight.hidesDocuments) throw unsupported(what, instead);
-    if (this.sight.isLoose) throw unsupported(`${what} through a filtered alias`, 'name its indices');
+    if (this.access.hidesDocuments) throw unsupported(what, instead);
+    if (this.access.mayReachOthers) throw unsupported(`${what} through a filtered alias`, 'name its indices');
   }
 }
 
 /** The mask for values that come from all the indices together. Those that hide the field must be kept out. */
 export function sharedMask(groups: readonly FieldGroup[], name: string): Mask | undefined {
   const shown = groups
-    .map(({ view }) => view.standing(name))
+    .map(({ view }) => view.visibility(name))
     .filter((each) => each !== 'hidden' && each !== 'absent');
   const keys = new Set(shown.map((each) => (each === 'clear' ? undefined : each.key)));
   if (keys.size > 1)
@@ -258,12 +265,12 @@ export function sharedMask(groups: readonly FieldGroup[], name: string): Mask | 
 
 /** No mapping lists the engine's own fields, such as `_ignored`. */
 function mayHold(view: FieldView, name: string): boolean {
-  return view.standing(name) !== 'absent' || name.startsWith('_');
+  return view.visibility(name) !== 'absent' || name.startsWith('_');
 }
 
 function shows(view: FieldView, name: string, use: Use): boolean {
   // A leaf can have the name of an object, and another verdict.
   const object = use === 'objects' ? view.objectAt(name) : undefined;
-  const standing = object ? view.verdict(object) : view.standing(name);
-  return standing === 'clear' || (use !== 'values' && typeof standing === 'object');
+  const visibility = object ? view.verdict(object) : view.visibility(name);
+  return visibility === 'clear' || (use !== 'values' && typeof visibility === 'object');
 }

@@ -15,7 +15,8 @@ export function withoutHiddenFields(document: Json, context: Context): Json {
 }
 
 function cut(value: Json, path: string, view: FieldView): Json | undefined {
-  const isHidden = path !== '' && (view.rules.verdict(path) === 'hidden' || view.standing(path) === 'hidden');
+  const isHidden =
+    path !== '' && (view.rules.verdict(path) === 'hidden' || view.visibility(path) === 'hidden');
   if (Array.isArray(value) && value.length > 0) {
     const items = value.map((item) => cut(item, path, view)).filter((item) => item !== undefined);
     return items.length > 0 ? items : undefined;

@@ -108,8 +108,8 @@ const highlight = object('highlight', { ...HIGHLIGHT_OPTIONS, fields: highlighte
 
 /** Explanations and profiles show the filter, hidden fields' stand-ins, and counts over all documents. */
 export function withoutRules(what: string): Rule {
-  return (value, { sight }) => {
-    if (!asFlag(value, what) || (!sight.hidesDocuments && !sight.hidesFields)) return value;
+  return (value, { access }) => {
+    if (!asFlag(value, what) || (!access.hidesDocuments && !access.hidesFields)) return value;
     throw unsupported(
       `[${what}]`,
       'it would show the rules and statistics of documents that you cannot see, so leave it out',

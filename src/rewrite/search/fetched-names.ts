@@ -39,7 +39,7 @@ function mayFail(view: FieldView, name: string, fetch: Fetch, { outside }: Conte
 /** Fetching such a field would run its script or its lookup, which can fail on what is hidden. */
 export function computesHidden(view: FieldView, name: string): boolean {
   const field = view.holderOf(name);
-  return field !== undefined && field.isRuntime && field.computed && view.standing(name) === 'hidden';
+  return field !== undefined && field.isRuntime && field.computed && view.visibility(name) === 'hidden';
 }
 
 /** For a use that suits only some types, such as a format or an aggregation. */

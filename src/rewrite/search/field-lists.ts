@@ -72,7 +72,7 @@ function sentAs(name: string, kind: Kind, entry: Members, context: Context): str
     return isRaw ? fetchName(name, kind, context) : standIn(name);
   }
   const isUnmapped =
-    context.groups.every(({ view }) => view.standing(name) === 'absent') &&
+    context.groups.every(({ view }) => view.visibility(name) === 'absent') &&
     context.groups.some(({ view }) => view.rules.verdict(name) !== 'hidden');
   return kind === 'fields' && takesUnmapped(entry) && isUnmapped && !context.findings.defined.has(name)
     ? name

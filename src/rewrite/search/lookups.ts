@@ -128,8 +128,8 @@ export const moreLikeThis: Rule = (value, context) => {
   return { bool: { must: query, must_not: { ids: { values: named } } } };
 };
 
-function onlyIndexOf({ sight }: Context): string {
-  const [index, other] = sight.views.keys();
+function onlyIndexOf({ access }: Context): string {
+  const [index, other] = access.views.keys();
   if (index !== undefined && other === undefined) return index;
   throw unsupported(
     'a [more_like_this] document without [_index] in a search of several indices',

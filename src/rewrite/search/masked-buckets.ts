@@ -1,7 +1,7 @@
 /** Aggregations on masked fields. The engine works on the clear values, and the reply filter masks the keys. */
 import { asList, asMap, asNumber, asText, type JsonMap } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
-import type { FieldGroup } from '../sight.ts';
+import type { FieldGroup } from '../access.ts';
 import { type Context, sharedMask } from './context.ts';
 import { keep, type Members, object, type ObjectRule, plain } from './shape.ts';
 import { isByKey, MAX_TERMS, ordersOf } from './term-buckets.ts';
@@ -104,7 +104,7 @@ export function counting(type: string, body: JsonMap, rule: ObjectRule, context:
   // It would tell which values of one index equal those of another.
   if (type === 'cardinality') sharedMask(context.groups, name);
   const hasParts = ({ view }: FieldGroup): boolean =>
-    typeof view.standing(name) === 'object' &&
+    typeof view.visibility(name) === 'object' &&
     view.spelling(name, 'aggregates') === 'other' &&
     !view.holderOf(name)?.row.holdsNoText;
   if (type !== 'missing' && context.groups.some(hasParts))

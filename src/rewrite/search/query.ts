@@ -13,7 +13,7 @@ import {
 import { parseJson } from '../../common/json-parse.ts';
 import { words } from '../../common/lists.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
-import { anyOf, inIndices, narrowed } from '../sight.ts';
+import { anyOf, inIndices, narrowed } from '../access.ts';
 import { type Context, Differs } from './context.ts';
 import { innerHits } from './fetch.ts';
 import { inlineVector, moreLikeThis, percolate, shapeOrLookup, termsOrLookup } from './lookups.ts';
@@ -241,19 +241,20 @@ const COMPOUND = new Set(
 export function query(value: Json, outer: Context): JsonOut {
   const context = outer.matching ? outer : outer.with({ matching: true });
   const [type, body] = unwrapped(value, context);
-  const { findings, outside, sight } = context;
+  const { findings, outside, access } = context;
   const start = findings.named.length;
   let rewritten = inEachGroup(context, (within) => rewrite(type, body, within));
   const named = findings.named.splice(start);
   if (COMPOUND.has(type)) return rewritten;
-  if (type.includes('span') && sight.hidesDocuments)
+  if (type.includes('span') && access.hidesDocuments)
     for (const name of named) requirePositions(name, context);
   if (named.some((name) => runsScript(name, context)))
     rewritten = onVisibleDocuments(type, rewritten, context);
   // A score rests on counts over all documents, and over all keys of a flattened field.
   const hidesScores =
     outside.settings.constant_score &&
-    (sight.hidesDocuments || context.groups.some(({ view }) => named.some((name) => view.sharesTerms(name))));
+    (access.hidesDocuments ||
+      context.groups.some(({ view }) => named.some((name) => view.sharesTerms(name))));
   return hidesScores ? { constant_score: { filter: rewritten } } : rewritten;
 }
 
@@ -280,9 +281,9 @@ function span(value: Json, context: Context): JsonOut {
 function requirePositions(name: string, context: Context): void {
   for (const { view } of context.groups) {
     const holder = view.holderOf(name);
-    if (!holder) context.findings.doubts = true;
+    if (!holder) context.findings.needsFreshCatalog = true;
     const isIndexed = holder ? holder.row.feeds !== 'object' : name.startsWith('_');
-    if (isIndexed && !holder?.row.hasPositions && view.standing(name) === 'clear')
+    if (isIndexed && !holder?.row.hasPositions && view.visibility(name) === 'clear')
       throw unsupported(`a span query on [${name}], which has no positions,`, 'use a [term] query');
   }
 }

@@ -61,9 +61,9 @@ function nameToSend(name: string, parts: JsonMap, context: Context): string {
   // Without a script it reads its own name from the source, where a stand-in finds nothing.
   const { feeds } = FIELD_TYPES.get(asText(parts.get('type') ?? '', 'type')) ?? UNKNOWN;
   const verdicts = context.groups.map(({ view }) => {
-    const standing = view.standing(name);
-    if (standing === 'hidden' || (view.restricts && view.isContainer(name))) return 'hidden';
-    const verdict = stricter(standing === 'absent' ? 'clear' : standing, view.rules.verdict(name));
+    const visibility = view.visibility(name);
+    if (visibility === 'hidden' || (view.restricts && view.isContainer(name))) return 'hidden';
+    const verdict = stricter(visibility === 'absent' ? 'clear' : visibility, view.rules.verdict(name));
     const isAlike =
       typeof feeds === 'string'
         ? feeds === 'none'

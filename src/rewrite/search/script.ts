@@ -18,8 +18,8 @@ export const script: Rule = (value, context) => {
 export const scriptOnHits: Rule = (value, context) => script(value, context.with({ matching: false }));
 
 export const scoreScript: Rule = (value, context) => {
-  const { sight, outside } = context;
-  for (const [key, text] of sight.hidesDocuments ? textsOf(value) : []) {
+  const { access, outside } = context;
+  for (const [key, text] of access.hidesDocuments ? textsOf(value) : []) {
     if (outside.settings.approved_scripts.includes(text)) continue;
     if (TERM_STATISTICS.test(key === 'id' ? outside.storedScript(text) : text))
       throw unsupported('a script that reads term statistics', 'they count documents that you cannot see');

@@ -1,13 +1,13 @@
 /** Fields that a script computes during a search. If it failed on a hidden document, the error would tell of that. */
 import type { MappedField } from '../../catalog/model.ts';
 import { dig, type Json, type JsonOut } from '../../common/json.ts';
-import { type FieldGroup, unhighlighted } from '../sight.ts';
+import { type FieldGroup, unhighlighted } from '../access.ts';
 import { type Context, differing } from './context.ts';
 
 /** Whether a script of the mappings could run on a hidden document. */
-export function guardsScripts({ sight, outside, groups }: Context): boolean {
+export function guardsScripts({ access, outside, groups }: Context): boolean {
   return (
-    sight.hidesDocuments &&
+    access.hidesDocuments &&
     !outside.settings.allow_matching_scripts &&
     groups.some(({ view }) => view.mapping.scripted.length > 0)
   );
@@ -17,7 +17,7 @@ function scriptedFor(name: string, context: Context): MappedField[] {
   if (!guardsScripts(context)) return [];
   return context.groups.flatMap(({ view }) => {
     const field = view.holderOf(name);
-    return field && view.mapping.scripted.includes(field) && view.standing(name) !== 'hidden' ? field : [];
+    return field && view.mapping.scripted.includes(field) && view.visibility(name) !== 'hidden' ? field : [];
   });
 }
 
@@ -27,7 +27,7 @@ export function runsScript(name: string, context: Context): boolean {
 
 /** Refuses the uses of a scripted object's part that cannot be guarded. */
 export function checkPart(name: string, context: Context): void {
-  if (!context.sight.hidesDocuments) return;
+  if (!context.access.hidesDocuments) return;
   const { findings, matching } = context;
   const mapped = scriptedFor(name, context);
   const own = [...findings.defined].filter(([path, { scripted }]) => scripted && name.startsWith(`${path}.`));
@@ -39,12 +39,12 @@ export function checkPart(name: string, context: Context): void {
 }
 
 /** A query for one index is parsed by all of them, also by those in which the name is part of a hidden script. */
-export function checkHiddenParts(name: string, { sight }: Context): void {
+export function checkHiddenParts(name: string, { access }: Context): void {
   const runsHidden = ({ view }: FieldGroup): boolean =>
     view.mapping.scripted.some(
       (field) => !declares(field.definition, field.path, name) && view.verdict(field) === 'hidden',
     );
-  if (sight.groups.some(runsHidden)) throw differing(name);
+  if (access.groups.some(runsHidden)) throw differing(name);
 }
 
 /** OpenSearch finds the type of an undeclared part by running the script on documents of its own choice. */

@@ -2,8 +2,8 @@
 import { glob } from '../../common/glob.ts';
 import { asFlag, asText, asTexts, type Json } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
+import { anyOf, type FieldGroup } from '../access.ts';
 import { rewriteQueryString } from '../languages/query-string.ts';
-import { anyOf, type FieldGroup } from '../sight.ts';
 import { standIn } from '../stand-in.ts';
 import { type Context, Differs, type Use } from './context.ts';
 import { checkPart } from './scripted-fields.ts';
@@ -16,8 +16,8 @@ const OPTIONS = plain(`query fields default_field type analyzer quote_analyzer q
   enable_position_increments max_determinized_states rewrite time_zone boost _name`);
 
 /** Which terms are common is counted over all documents, and decides what matches. */
-export function requireNoCutoff({ sight }: Context): void {
-  if (sight.hidesDocuments)
+export function requireNoCutoff({ access }: Context): void {
+  if (access.hidesDocuments)
     throw unsupported(
       'a cutoff frequency',
       'it counts documents that you cannot see, so use a plain [match]',
@@ -79,7 +79,7 @@ function checkSuffix(members: Members, names: readonly string[], context: Contex
   const isRestricted = (name: string): boolean => {
     checkPart(name, context);
     context.groupsShowing(name, 'values');
-    return context.groups.some(({ view }) => !['clear', 'absent'].includes(view.standing(name) as string));
+    return context.groups.some(({ view }) => !['clear', 'absent'].includes(view.visibility(name) as string));
   };
   if (suffix.includes('*') || names.some((name) => isRestricted((name.split('^')[0] ?? '') + suffix))) {
     throw unsupported('this [quote_field_suffix]', 'name the fields to search');

@@ -3,7 +3,7 @@ import type { MappedField } from '../../catalog/model.ts';
 import { ancestorsOf } from '../../common/field-paths.ts';
 import { asList, asText, dig, type Json, type JsonOut } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
-import { type FieldGroup, inIndices } from '../sight.ts';
+import { type FieldGroup, inIndices } from '../access.ts';
 import { standIn } from '../stand-in.ts';
 import type { Context } from './context.ts';
 import { type Members, withFilter } from './shape.ts';
@@ -30,7 +30,7 @@ export function withVisibleTerms(
   // It would be read in nested objects and deleted documents too, and fails where it finds no source.
   const isRuntime =
     typeof name === 'string' && context.groups.some(({ view }) => view.resolve(name)?.isRuntime);
-  if (isRuntime && (context.sight.hidesDocuments || hidesNestedObjects(context)))
+  if (isRuntime && (context.access.hidesDocuments || hidesNestedObjects(context)))
     throw unsupported('[min_doc_count: 0] on a runtime field', 'use 1');
   if (context.filter === undefined) return members;
   const isOwn = [...context.findings.defined.values()].some(({ sent }) => sent === name);
@@ -115,11 +115,11 @@ export function withVisibleBackground(
   return withFilter(members, context, 'background_filter');
 }
 
-function hidesNestedObjects({ groups, sight }: Context): boolean {
+function hidesNestedObjects({ groups, access }: Context): boolean {
   const hides = ({ view }: FieldGroup): boolean =>
     view.mapping.fields.keys().some((path) => {
       const object = view.objectAt(path);
-      return object?.type === 'nested' && (sight.hidesDocuments || view.verdict(object) === 'hidden');
+      return object?.type === 'nested' && (access.hidesDocuments || view.verdict(object) === 'hidden');
     });
   return groups.some(hides);
 }

@@ -1,8 +1,8 @@
 import { asList, asText, dig, isMap, type Json, type JsonMap, type JsonOut } from '../../common/json.ts';
-import { anyOf, inIndices, type Sight } from '../sight.ts';
+import { type Access, anyOf, inIndices } from '../access.ts';
 
 /** The sight's filter, with its time limit counted back from where the user's query ends. */
-export function filterWithWindow({ filter, window }: Sight, query: Json | undefined): JsonOut | undefined {
+export function filterWithWindow({ filter, window }: Access, query: Json | undefined): JsonOut | undefined {
   if (!window) return filter;
   const range = endingRange(query, window.field) ?? new Map<string, Json>();
   const upper = ['lte', 'lt'].find((key) => (range.get(key) ?? null) !== null);

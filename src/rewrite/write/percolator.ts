@@ -2,7 +2,7 @@
 import type { Mapping } from '../../catalog/model.ts';
 import { isMap, type Json } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
-import { mayBecome, parameterValues } from '../manage/bodies.ts';
+import { mayBecome, parameterValues } from '../cluster/bodies.ts';
 
 const FETCHING = new Set(['indexed_shape', 'percolate', 'wrapper', 'lookup', '_index', '_id']);
 

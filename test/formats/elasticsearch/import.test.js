@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { unborn } from '../../../src/catalog/snapshot.ts';
+import { hypothetical } from '../../../src/catalog/snapshot.ts';
 import { stringify } from '../../../src/common/json.ts';
 import { importRoles } from '../../../src/formats/elasticsearch/import.ts';
 import { compilePolicy } from '../../../src/policy/policy.ts';
@@ -23,8 +23,8 @@ function imported(role, name = 'r') {
     view,
     omitted: omissions.map(({ what }) => what),
     allows: (action, index, kind) =>
-      (index ? view.onName(action, unborn(index, kind)) : view.onCluster(action)).kind === 'allow',
-    share: () => view.shareOf(SEARCH, unborn('logs')),
+      (index ? view.onName(action, hypothetical(index, kind)) : view.onCluster(action)).kind === 'allow',
+    share: () => view.shareOf(SEARCH, hypothetical('logs')),
   };
 }
 

@@ -1,6 +1,6 @@
 // The worked cases that need no documents. The others are in integration/log-roles.test.js.
 import { expect } from 'chai';
-import { LOG_ACTIONS } from '../../../src/common/actions.ts';
+import { LOG_ACTIONS, MANAGE } from '../../../src/common/actions.ts';
 import { datadogMayGrant } from '../../../src/formats/logs/datadog/roles.ts';
 import { guanceCounts } from '../../../src/formats/logs/guance/rules.ts';
 import { splunkMayAssign } from '../../../src/formats/logs/splunk/roles.ts';
@@ -20,8 +20,8 @@ const ON_CLUSTER = {
   view_archives: 'cluster:admin/repository/get',
   edit_archives: 'cluster:admin/repository/put',
   use_config_api: LOG_ACTIONS.useConfigApi,
-  create_user: LOG_ACTIONS.manage,
-  create_role: LOG_ACTIONS.manage,
+  create_user: MANAGE,
+  create_role: MANAGE,
   enable_tokens: LOG_ACTIONS.enableTokens,
   rolling_upgrade: LOG_ACTIONS.rollingUpgrade,
 };
@@ -31,7 +31,7 @@ function allows({ view, may, logs }, { action, target = 'main', permission }) {
   const held = (roles) => view.roles.map(({ name }) => roles.get(name));
   switch (action) {
     case 'capability':
-      return view.capabilities.has(target);
+      return view.roles.some((role) => role.capabilities?.includes(target));
     case 'edit_processors':
       return view.onPipeline(PUT_PIPELINE, target).kind === 'allow';
     case 'assign_role':

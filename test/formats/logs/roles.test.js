@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { unborn } from '../../../src/catalog/snapshot.ts';
-import { LOG_ACTIONS } from '../../../src/common/actions.ts';
+import { hypothetical } from '../../../src/catalog/snapshot.ts';
+import { LOG_ACTIONS, MANAGE } from '../../../src/common/actions.ts';
 import { datadogMayGrant } from '../../../src/formats/logs/datadog/roles.ts';
 import { guanceCounts, guanceRolesOpened } from '../../../src/formats/logs/guance/rules.ts';
 import { splunkMayAssign, splunkMayDefine } from '../../../src/formats/logs/splunk/roles.ts';
@@ -18,11 +18,9 @@ describe('log roles', () => {
   for (const role of ADMINISTRATORS) {
     it(`${role} manages roles and reads logs, and nothing else`, () => {
       const { may } = viewOf(EMPTY, [role]);
-      expect([
-        may(LOG_ACTIONS.manage),
-        may(SEARCH, 'logs-a'),
-        may(SEARCH, 'logs-a', 'data_stream'),
-      ]).not.to.include(false);
+      expect([may(MANAGE), may(SEARCH, 'logs-a'), may(SEARCH, 'logs-a', 'data_stream')]).not.to.include(
+        false,
+      );
       const others = [
         may(SEARCH, 'hr'),
         may(SEARCH, 'logs-a', 'alias'),
@@ -35,7 +33,7 @@ describe('log roles', () => {
   for (const role of ['Analyst', 'Datadog Standard Role', 'power', 'Standard']) {
     it(`${role} tails, and manages no roles`, () => {
       const { may } = viewOf(EMPTY, [role]);
-      expect([may(LOG_ACTIONS.tail, 'logs-a'), may(LOG_ACTIONS.manage)]).to.eql([true, false]);
+      expect([may(LOG_ACTIONS.tail, 'logs-a'), may(MANAGE)]).to.eql([true, false]);
     });
   }
 
@@ -48,7 +46,7 @@ describe('log roles', () => {
   }
 
   it('carry no right through an alias to an index outside the prefix', () => {
-    const index = { ...unborn('hr'), aliases: [unborn('logs-all', 'alias')] };
+    const index = { ...hypothetical('hr'), aliases: [hypothetical('logs-all', 'alias')] };
     const { view, may } = viewOf(EMPTY, ADMINISTRATORS);
     expect(may('indices:admin/aliases', 'logs-all', 'alias')).to.equal(true);
     for (const action of [SEARCH, 'indices:admin/aliases'])
@@ -129,7 +127,10 @@ describe('log roles', () => {
       const { may, view, share } = holding(conf, ['a']);
       expect(['old', 'web', 'db'].map((name) => may(SEARCH, `logs-${name}`))).to.eql([false, true, true]);
       expect([view.limits.searches, share('logs-db').documents]).to.eql([7, true]);
-      expect([...holding(conf, ['power']).view.capabilities]).to.have.members(['schedule_search', 'search']);
+      expect(holding(conf, ['power']).view.roles[0].capabilities).to.have.members([
+        'schedule_search',
+        'search',
+      ]);
     });
 
     it('applies all filters with "splunk_filters: and"', () => {
@@ -205,7 +206,7 @@ describe('log roles', () => {
     });
 
     it('keeps a restricted Administrator from lifting their own rule', () => {
-      expect(viewOf(files(rule('r', ['All'])), ['Administrator']).may(LOG_ACTIONS.manage)).to.equal(false);
+      expect(viewOf(files(rule('r', ['All'])), ['Administrator']).may(MANAGE)).to.equal(false);
     });
 
     it('names the roles that would lose their last rule', () => {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { dump } from 'js-yaml';
-import { unborn } from '../../../src/catalog/snapshot.ts';
+import { hypothetical } from '../../../src/catalog/snapshot.ts';
 import { loadConfig } from '../../../src/formats/config.ts';
 import { formatProblem } from '../../../src/formats/problems.ts';
 import { compilePolicy } from '../../../src/policy/policy.ts';
@@ -38,12 +38,13 @@ export function viewOf(files, roles, stored) {
   const subject = { name: 'ann', backendRoles: [], directRoles: roles, attributes: {} };
   const view = compilePolicy(config.policy).viewOf(subject);
   const may = (action, name, kind) =>
-    (name === undefined ? view.onCluster(action) : view.onName(action, unborn(name, kind))).kind === 'allow';
+    (name === undefined ? view.onCluster(action) : view.onName(action, hypothetical(name, kind))).kind ===
+    'allow';
   return {
     view,
     may,
     logs: config.logs,
-    share: (name, action = SEARCH) => view.shareOf(action, unborn(name)),
+    share: (name, action = SEARCH) => view.shareOf(action, hypothetical(name)),
   };
 }
 

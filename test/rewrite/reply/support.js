@@ -10,7 +10,7 @@ export function filteredText(reply, rules, { request = {}, world, ...options } =
   const text = () => JSON.stringify(request);
   const filter = searchFilter(rules, { ...rewritten(request, rules, world), text, ...options });
   filterSearch(editor, filter);
-  return { text: editor.toBuffer().toString(), needsFreshCatalog: filter.doubts };
+  return { text: editor.toBuffer().toString(), needsFreshCatalog: filter.needsFreshCatalog };
 }
 
 export function filtered(reply, rules, options) {

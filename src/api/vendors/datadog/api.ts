@@ -9,7 +9,7 @@ import type { ApiCall, Call } from '../../../pipeline/call.ts';
 import type { Reply } from '../../../pipeline/reply.ts';
 import type { ApiRow } from '../../../pipeline/route.ts';
 import type { Draft } from '../../../store/entries.ts';
-import { checked, plainReply, readBody, worded } from '../../bodies.ts';
+import { plainReply, readBodyAs, validated, worded } from '../../bodies.ts';
 import { readOnly } from '../../entries/editor.ts';
 import { configOf } from '../../entries/listing.ts';
 
@@ -29,7 +29,7 @@ export function inEnvelope(
 }
 
 export async function readData<T>(call: ApiCall, schema: z.ZodType<T>): Promise<T> {
-  return (await readBody(call, z.object({ data: schema }))).data;
+  return (await readBodyAs(call, z.object({ data: schema }))).data;
 }
 
 export const reference = (type: string): z.ZodType<{ id: string }> =>
@@ -40,7 +40,7 @@ export const PAGING = ['page[size]', 'page[number]'];
 /** Whole, unless a page is asked for. */
 export function paged({ parameters }: Call, all: readonly object[]): object {
   const [size = all.length, number = 0] = PAGING.map((name) => parameters.get(name)).map((text) =>
-    text === undefined ? undefined : checked(z.coerce.number().int().min(0), text),
+    text === undefined ? undefined : validated(z.coerce.number().int().min(0), text),
   );
   return { data: all.slice(number * size, (number + 1) * size), meta: { page: { total_count: all.length } } };
 }
@@ -60,8 +60,8 @@ export function roleOf(call: ApiCall, id = call.variable('role')): DatadogRole {
 
 /** A predefined role that the file leaves alone is replaced by a stored one. */
 export function changeRole(draft: Draft, role: DatadogRole, changes: Partial<DatadogRole>): void {
-  const { name, place } = role;
-  if (!place.document.stored && place.path.length > 0) throw readOnly(name, originOf(place));
+  const { name, where } = role;
+  if (!where.document.stored && where.path.length > 0) throw readOnly(name, originOf(where));
   const entry = Object.entries({ ...role, ...changes }).filter(
     ([key, value]) => Object.hasOwn(roleSchema.shape, key) && value !== undefined,
   );

@@ -16,7 +16,7 @@ import { type Outgoing, pathTo } from '../../../pipeline/outgoing.ts';
 import { type ApiRow, rows } from '../../../pipeline/route.ts';
 import { requireNoRule, requireNoRulesAtAll } from '../../../proxy/cluster/bounds.ts';
 import { requireFitForIndex } from '../../../proxy/cluster/pipelines.ts';
-import { OWN, plainReply, readBody } from '../../bodies.ts';
+import { OWN, plainReply, readBodyAs } from '../../bodies.ts';
 import { answerOf, readable, settingsOf } from '../../logs/criteria.ts';
 import { inEnvelope } from './api.ts';
 
@@ -83,7 +83,7 @@ async function exclusionFilters(call: ApiCall, typed: string): Promise<object> {
 
   // What is dropped would tell of hidden fields, and could be hidden documents.
   requireNoRule(call, indicesOf(resource), `dropping logs from [${typed}]`);
-  const source = await readBody(call, exclusionsSchema);
+  const source = await readBodyAs(call, exclusionsSchema);
   const cases = source.exclusion_filters.flatMap(({ is_enabled, filter }) => {
     const tree = treeOf(call, filter.query);
     return is_enabled ? { tree, result: `Math.random() < ${filter.sample_rate.toFixed(9)}` } : [];
@@ -110,7 +110,7 @@ async function routing(call: ApiCall): Promise<object> {
   if (call.request.method === 'GET')
     return { pipelines: [], ...(await sourceOf(call, ROUTER)), pipeline: ROUTER };
   requireNoRulesAtAll(call, 'routing logs');
-  const source = await readBody(call, routingSchema);
+  const source = await readBodyAs(call, routingSchema);
   const lenience = call.engine.traits.canSkipMissingPipeline ? { ignore_missing_pipeline: true } : {};
   const processors = source.pipelines.flatMap(({ id, is_enabled, filter }) => {
     const condition = firstMatchScript([{ tree: treeOf(call, filter.query), result: 'true' }]);

@@ -1,6 +1,6 @@
 /** Restores one archived log index under a new name. */
 import { z } from 'zod';
-import { unborn } from '../../../catalog/snapshot.ts';
+import { hypothetical } from '../../../catalog/snapshot.ts';
 import { LOG_ACTIONS, SEARCH } from '../../../common/actions.ts';
 import { stringify } from '../../../common/json.ts';
 import { forbidden, malformed, Refusal } from '../../../common/refusal.ts';
@@ -8,7 +8,7 @@ import type { ApiCall } from '../../../pipeline/call.ts';
 import { pathFor } from '../../../pipeline/outgoing.ts';
 import type { Reply } from '../../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../../pipeline/route.ts';
-import { OWN, plainReply, readBody } from '../../bodies.ts';
+import { OWN, plainReply, readBodyAs } from '../../bodies.ts';
 import { answerOf } from '../../logs/criteria.ts';
 
 const name = z.string().regex(/^[\p{L}\p{N}][\p{L}\p{N}_.-]*$/u, 'it must be one plain name');
@@ -24,14 +24,14 @@ const DROPPED_SETTINGS = ['index.lifecycle.*', 'index.plugins.index_state_manage
 
 async function rehydrate(call: ApiCall): Promise<Reply> {
   const { view, permissions, services } = call;
-  const { archive, snapshot, index, name: label } = await readBody(call, bodySchema);
+  const { archive, snapshot, index, name: label } = await readBodyAs(call, bodySchema);
   call.requireCluster(`${LOG_ACTIONS.readArchive}/${archive}`);
   const source = /^\.ds-(.+?)(?:-\d{4}\.\d\d\.\d\d)?-\d{6}$/.exec(index)?.[1] ?? index;
   if (source.startsWith('.') || !permissions.config.logs?.indices(source))
     throw malformed(`[${index}] is not a log index`);
 
   const copy = `${source}-rehydrated-${label.toLowerCase()}`;
-  const [was, becomes] = [source, copy].map((each) => view.shareOf(SEARCH, unborn(each)));
+  const [was, becomes] = [source, copy].map((each) => view.shareOf(SEARCH, hypothetical(each)));
   if (becomes?.documents !== false && becomes?.key !== was?.key)
     throw forbidden(`your rules on [${copy}] would differ from those on [${source}]`);
   // The engine would restore over a closed index.

@@ -16,7 +16,7 @@ import type { ApiCall } from '../../../pipeline/call.ts';
 import { type ApiRow, rows } from '../../../pipeline/route.ts';
 import type { Role } from '../../../policy/model.ts';
 import type { Draft } from '../../../store/entries.ts';
-import { MANAGED, mayManage, OWN, readBody } from '../../bodies.ts';
+import { MANAGED, mayManage, OWN, readBodyAs } from '../../bodies.ts';
 import { changeEntries } from '../../entries/change.ts';
 import { readOnly, save } from '../../entries/editor.ts';
 import { configOf, fieldsOf, newestConfig } from '../../entries/listing.ts';
@@ -114,10 +114,10 @@ async function writeRole(call: ApiCall): Promise<object> {
 async function deleteRole(call: ApiCall): Promise<undefined> {
   await changeEntries(call, (draft) => {
     const role = roleOf(call);
-    const { name, place } = role;
+    const { name, where } = role;
     // A predefined role would come back whole.
     if (Object.hasOwn(PREDEFINED, name)) changeRole(draft, role, { permissions: [] });
-    else if (!draft(DATADOG_FILE).delete(name)) throw readOnly(name, originOf(place));
+    else if (!draft(DATADOG_FILE).delete(name)) throw readOnly(name, originOf(where));
     dropHolders(call, draft, 'datadog', name);
   });
 }
@@ -166,7 +166,7 @@ async function grant(call: ApiCall): Promise<object> {
 
 async function grantScoped(call: ApiCall): Promise<object> {
   const isBare = call.request.method === 'DELETE' || !call.request.body.isPresent;
-  const { scope } = isBare ? { scope: {} } : await readBody(call, z.strictObject({ scope: scopeSchema }));
+  const { scope } = isBare ? { scope: {} } : await readBodyAs(call, z.strictObject({ scope: scopeSchema }));
   return setPermission(call, call.variable('permission'), scope);
 }
 

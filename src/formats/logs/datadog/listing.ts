@@ -3,7 +3,7 @@
  * name their restriction query, so those listings are needed beside the roles'.
  */
 import { z } from 'zod';
-import { listOf, type Place, text, validate } from '../../validate.ts';
+import { listOf, type Location, text, validate } from '../../validate.ts';
 import { reportMissingPages } from '../entries.ts';
 import { hasStrayRule } from '../slips.ts';
 import { PERMISSIONS } from './permissions.ts';
@@ -28,16 +28,16 @@ const replySchema = z.object({
   meta: z.object({ page: z.object({ total_count: z.number().optional() }).optional() }).optional(),
 });
 
-type Resource = z.infer<typeof resourceSchema> & { readonly place: Place };
+type Resource = z.infer<typeof resourceSchema> & { readonly where: Location };
 
-export function readListing(file: Place): DatadogRole[] {
+export function readListing(file: Location): DatadogRole[] {
   const { roles, permissions, queries } = readResources(file);
   const names = new Map(permissions.map(({ id, attributes }) => [id, attributes.name]));
   const restrictions = restrictionsByRole(queries);
 
-  const definitions = roles.flatMap(({ id, attributes: { name, ...unread }, relationships, place }) => {
+  const definitions = roles.flatMap(({ id, attributes: { name, ...unread }, relationships, where }) => {
     if (name === undefined) {
-      place.error('missing_key', `the role ${id} has no name`, 'save the reply whole');
+      where.error('missing_key', `the role ${id} has no name`, 'save the reply whole');
       return [];
     }
     const held = (relationships.permissions?.data ?? []).map(({ id, scope }) => ({
@@ -47,16 +47,16 @@ export function readListing(file: Place): DatadogRole[] {
     const unnamed = held.filter(({ name }) => !/^[a-z_]+$/.test(name));
     if (unnamed.length > 0) {
       const message = `${unnamed.length} permissions of "${name}" are known only by id, and allow nothing`;
-      place.warn('unknown_permission', message, 'add the reply of GET /api/v2/permissions to this file');
+      where.warn('unknown_permission', message, 'add the reply of GET /api/v2/permissions to this file');
     }
     const unreadOfHeld = (relationships.permissions?.data ?? []).map((each) => ({
       ...each,
       scope: undefined,
     }));
-    const isDoubtful = [unread, ...unreadOfHeld].some((members) => hasStrayRule(members, ['scope'], place));
+    const isDoubtful = [unread, ...unreadOfHeld].some((members) => hasStrayRule(members, ['scope'], where));
     const permissions = isDoubtful ? [] : held.filter(({ name }) => PERMISSIONS.has(name));
     const restrictionQuery = restrictions.get(id) ?? '';
-    return { id, name, place, permissions, restrictionQuery, requiresReadData: true };
+    return { id, name, where, permissions, restrictionQuery, requiresReadData: true };
   });
 
   const readsAll = ({ name, scope }: DatadogPermission): boolean =>
@@ -79,22 +79,22 @@ export function readListing(file: Place): DatadogRole[] {
   return definitions;
 }
 
-function readResources(file: Place): Record<'roles' | 'permissions' | 'queries', Resource[]> {
+function readResources(file: Location): Record<'roles' | 'permissions' | 'queries', Resource[]> {
   const { value } = file.document;
   const replies = (Array.isArray(value) ? value : [value]).flatMap((written, at) => {
-    const place = Array.isArray(value) ? file.at(at) : file;
-    const reply = validate(replySchema, written, place);
-    return reply === undefined ? [] : { ...reply, place };
+    const where = Array.isArray(value) ? file.at(at) : file;
+    const reply = validate(replySchema, written, where);
+    return reply === undefined ? [] : { ...reply, where };
   });
   const resources = replies.flatMap((reply) =>
     (['data', 'included'] as const).flatMap((key) =>
-      reply[key].map((resource, at) => ({ ...resource, key, place: reply.place.at(key, at) })),
+      reply[key].map((resource, at) => ({ ...resource, key, where: reply.where.at(key, at) })),
     ),
   );
   const ofType = (type: string): typeof resources => resources.filter((resource) => resource.type === type);
-  for (const { data, meta, place } of replies) {
+  for (const { data, meta, where } of replies) {
     if (ofType(data[0]?.type ?? '').length < (meta?.page?.total_count ?? 0))
-      reportMissingPages(place.at('meta'));
+      reportMissingPages(where.at('meta'));
   }
   return {
     // A restriction query's reply includes its roles again, without their permissions.
@@ -107,16 +107,16 @@ function readResources(file: Place): Record<'roles' | 'permissions' | 'queries',
 function restrictionsByRole(queries: readonly Resource[]): Map<string, string> {
   const restrictions = new Map<string, string>();
   const withRoles = new Set(queries.filter(({ relationships }) => relationships.roles).map(({ id }) => id));
-  for (const { id, attributes, relationships, place } of queries) {
+  for (const { id, attributes, relationships, where } of queries) {
     const query = attributes.restriction_query;
     if (query === undefined || (!withRoles.has(id) && attributes.role_count !== 0)) {
       const hint = `add the reply of GET /api/v2/logs/config/restriction_queries/${id}`;
-      place.error('partial_listing', 'this restriction query lacks its text or its roles', hint);
+      where.error('partial_listing', 'this restriction query lacks its text or its roles', hint);
       continue;
     }
     for (const role of relationships.roles?.data ?? []) {
       if ((restrictions.get(role.id) ?? query) !== query) {
-        place.error('invalid_value', `the role ${role.id} has two restriction queries`, 'keep one of them');
+        where.error('invalid_value', `the role ${role.id} has two restriction queries`, 'keep one of them');
       }
       restrictions.set(role.id, query);
     }

@@ -15,7 +15,7 @@ import type { LogSettings } from '../settings.ts';
 
 export type ScopeKind = 'indexes' | 'pipelines' | 'archives';
 
-interface Context {
+interface GrantContext {
   /** The names in the permission's scope, or `*`. */
   readonly names: readonly string[];
   /** What binds a grant that shows documents. */
@@ -31,7 +31,7 @@ interface Meaning {
   /** Its holder may give these to any role, on named indexes, pipelines or archives. */
   readonly delegates?: readonly string[];
   readonly cluster?: readonly string[];
-  grants?(context: Context): Grant[];
+  grants?(context: GrantContext): Grant[];
 }
 
 const PIPELINE = 'cluster:admin/ingest/pipeline';

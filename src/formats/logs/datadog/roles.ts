@@ -1,7 +1,7 @@
 /** Datadog's roles, and who may hand out which permission. */
 import type { Grant, Names, Role } from '../../../policy/model.ts';
 import { itemsOf } from '../../slips/lists.ts';
-import { didYouMean, type Place } from '../../validate.ts';
+import { didYouMean, type Location } from '../../validate.ts';
 import { byName, fileAmong, isListing, originOf, readMap } from '../entries.ts';
 import { readFilter } from '../filter/filter.ts';
 import { logIndexes, namesOf, onCluster, without } from '../grants.ts';
@@ -14,7 +14,7 @@ import { type DatadogPermission, type DatadogRole, roleSchema } from './schema.t
 
 const STANDARD = ['logs_modify_indexes', 'logs_live_tail', 'logs_write_pipelines', 'logs_generate_metrics'];
 const ADMIN = [...STANDARD, 'logs_write_archives', 'logs_public_config_api', 'user_access_manage'];
-const holding = (names: string[]): Omit<DatadogRole, 'name' | 'place'> =>
+const holding = (names: string[]): Omit<DatadogRole, 'name' | 'where'> =>
   roleSchema.parse({ permissions: names.map((name) => ({ name })) });
 
 export const PREDEFINED = {
@@ -25,37 +25,37 @@ export const PREDEFINED = {
   'Datadog Admin Role': holding(ADMIN),
 };
 
-export function readDatadogRoles(places: readonly Place[]): Map<string, DatadogRole> {
-  const written = places.flatMap((place) =>
-    isListing(place) ? readListing(place) : readMap(roleSchema, place.document.value ?? undefined, place),
+export function readDatadogRoles(locations: readonly Location[]): Map<string, DatadogRole> {
+  const written = locations.flatMap((where) =>
+    isListing(where) ? readListing(where) : readMap(roleSchema, where.document.value ?? undefined, where),
   );
   written.forEach(check);
-  return byName(written, PREDEFINED, fileAmong(places));
+  return byName(written, PREDEFINED, fileAmong(locations));
 }
 
-function check({ name, permissions, restrictionQuery, place }: DatadogRole): void {
-  if (/^Datadog Admin( Role)?$/.test(name) && !isListing(place)) {
-    place.error('fixed_role', `"${name}" cannot be changed`, 'give this role another name');
+function check({ name, permissions, restrictionQuery, where }: DatadogRole): void {
+  if (/^Datadog Admin( Role)?$/.test(name) && !isListing(where)) {
+    where.error('fixed_role', `"${name}" cannot be changed`, 'give this role another name');
   }
-  permissions.forEach((permission, at) => checkPermission(permission, place.at('permissions', at)));
+  permissions.forEach((permission, at) => checkPermission(permission, where.at('permissions', at)));
   if (restrictionQuery.trim() !== '' && !permissions.some(({ name }) => name === 'logs_read_data')) {
     const message = `the restriction query of "${name}" restricts nothing without "logs_read_data"`;
-    place.at('restrictionQuery').warn('inert_filter', message, 'add that permission to the role');
+    where.at('restrictionQuery').warn('inert_filter', message, 'add that permission to the role');
   }
 }
 
-function checkPermission(permission: DatadogPermission, place: Place): void {
+function checkPermission(permission: DatadogPermission, where: Location): void {
   const { name, scope } = permission;
   const meaning = PERMISSIONS.get(name);
   // A misspelt or scoped `logs_read_data` takes its role's restriction query with it.
   if (meaning === undefined) {
     const hint = didYouMean(name, PERMISSIONS.keys(), 'remove it');
     const report = hint.includes('"logs_read_data"') ? 'error' : 'warn';
-    place[report]('unknown_permission', `"${name}" allows nothing here`, hint);
+    where[report]('unknown_permission', `"${name}" allows nothing here`, hint);
   } else if (meaning.scope === undefined && Object.keys(scope).length > 0) {
-    place.error('invalid_scope', `"${name}" cannot be scoped`, 'remove the scope');
+    where.error('invalid_scope', `"${name}" cannot be scoped`, 'remove the scope');
   } else if (namesIn(permission).length === 0) {
-    place.warn('invalid_scope', `this scope gives "${name}" on nothing`, `list its "${meaning.scope}"`);
+    where.warn('invalid_scope', `this scope gives "${name}" on nothing`, `list its "${meaning.scope}"`);
   }
 }
 
@@ -75,18 +75,18 @@ function effective({ permissions }: DatadogRole): DatadogPermission[] {
 
 function subtractedBy(permission: DatadogPermission, role: DatadogRole, settings: LogSettings): Names {
   const kind = PERMISSIONS.get(permission.name)?.scope ?? 'indexes';
-  const place = role.place.at('permissions', role.permissions.indexOf(permission), 'scope', kind);
-  const items = itemsOf(namesIn(permission), place);
+  const where = role.where.at('permissions', role.permissions.indexOf(permission), 'scope', kind);
+  const items = itemsOf(namesIn(permission), where);
   if (kind !== 'indexes') return namesOf(subtractedIndexes(items, ''));
   return logIndexes(subtractedIndexes(items, settings.prefix), settings);
 }
 
 export function compileDatadogRole(role: DatadogRole, settings: LogSettings): Role {
-  const { name, description, restrictionQuery, place } = role;
-  const origin = originOf(place);
+  const { name, description, restrictionQuery, where } = role;
+  const origin = originOf(where);
   const permissions = effective(role);
   const capabilities = [...new Set(permissions.map((permission) => permission.name))];
-  const queryPlace = place.at('restrictionQuery');
+  const queryPlace = where.at('restrictionQuery');
   const needsReadData = role.requiresReadData || restrictionQuery.trim() !== '' || queryPlace.lostNegation;
   const restrictions = { pools: ['datadog'], needs: needsReadData ? ['logs_read_data'] : [] };
 

@@ -16,16 +16,16 @@ export interface Estimate {
   readonly sure: Query;
   readonly maybe: Query;
   /** Why the two differ, in words for the user. */
-  readonly doubts: readonly string[];
+  readonly needsFreshCatalog: readonly string[];
 }
 
 export function exactly(query: Query): Estimate {
-  return { sure: query, maybe: query, doubts: [] };
+  return { sure: query, maybe: query, needsFreshCatalog: [] };
 }
 
 /** No document surely passes, and none outside `limit` can. */
-export function atMost(limit: Estimate, ...doubts: string[]): Estimate {
-  return { sure: false, maybe: limit.maybe, doubts };
+export function atMost(limit: Estimate, ...needsFreshCatalog: string[]): Estimate {
+  return { sure: false, maybe: limit.maybe, needsFreshCatalog };
 }
 
 export function all(...parts: Estimate[]): Estimate {
@@ -36,14 +36,14 @@ export function any(...parts: Estimate[]): Estimate {
   return combine('should', parts);
 }
 
-export function none({ sure, maybe, doubts }: Estimate): Estimate {
-  return { sure: negate(maybe), maybe: negate(sure), doubts };
+export function none({ sure, maybe, needsFreshCatalog }: Estimate): Estimate {
+  return { sure: negate(maybe), maybe: negate(sure), needsFreshCatalog };
 }
 
 function combine(occurrence: 'filter' | 'should', parts: readonly Estimate[]): Estimate {
   const side = (name: 'sure' | 'maybe'): Query[] => parts.map((part) => part[name]);
-  const doubts = parts.flatMap((part) => part.doubts);
-  return { sure: bool(occurrence, side('sure')), maybe: bool(occurrence, side('maybe')), doubts };
+  const needsFreshCatalog = parts.flatMap((part) => part.needsFreshCatalog);
+  return { sure: bool(occurrence, side('sure')), maybe: bool(occurrence, side('maybe')), needsFreshCatalog };
 }
 
 /** As flat as it can be, since the engines limit the depth and the number of clauses. */

@@ -2,7 +2,7 @@
 import { compileWildcard, type Matcher } from '../../../common/pattern.ts';
 import type { Condition, Documents, Filter } from '../../../policy/model.ts';
 import type { Spot } from '../../slips/lists.ts';
-import type { Place } from '../../validate.ts';
+import type { Location } from '../../validate.ts';
 import { type LogSettings, vendorIndex } from '../settings.ts';
 import { withDeniedIndexes } from '../slips.ts';
 import { FilterSyntaxError, type Grammar, parse } from './parser.ts';
@@ -60,25 +60,25 @@ export function filterOf(text: string, tree: Tree, settings: LogSettings): Filte
 export function readFilter(
   text: string,
   grammar: Grammar,
-  place: Spot & Pick<Place, 'error'>,
+  where: Spot & Pick<Location, 'error'>,
   settings: LogSettings,
   { negated, review }: { negated?: boolean; review?: (tree: Tree) => void } = {},
 ): Filter {
-  if (place.lostNegation) return NOTHING;
+  if (where.lostNegation) return NOTHING;
   try {
     const tree = parse(text, grammar);
     review?.(tree);
     for (const { field } of testsOf(tree).filter(({ field }) => ENGINE_FIELD.test(field.path))) {
       const message = `no document can have a field "${field.path}", so this test shows nothing`;
-      place.warn('reserved_field', message, 'map the name under "fields" in logs.yml');
+      where.warn('reserved_field', message, 'map the name under "fields" in logs.yml');
     }
-    const read = withDeniedIndexes(negated ? not(tree) : tree, place, settings.prefix);
+    const read = withDeniedIndexes(negated ? not(tree) : tree, where, settings.prefix);
     return filterOf(negated ? `NOT (${text})` : text, read, settings);
   } catch (error) {
     if (!(error instanceof FilterSyntaxError)) throw error;
     const rest = [...text].slice(error.column - 1, error.column + 29).join('');
     const hint = rest === '' ? 'complete the filter' : `correct it from ${JSON.stringify(rest)}`;
-    place.error('invalid_filter', `column ${error.column} of the filter: ${error.message}`, hint);
+    where.error('invalid_filter', `column ${error.column} of the filter: ${error.message}`, hint);
     return filterOf(text, false, settings);
   }
 }

@@ -27,7 +27,7 @@ export function queryOf(tree: Tree, mapping: Mapping): JsonOut {
 
 /** Why the query may select less than the tree means. Empty when it is exact. */
 export function inexactSpots(tree: Tree, mapping: Mapping): string[] {
-  return [...new Set(estimate(tree, mapping).doubts)];
+  return [...new Set(estimate(tree, mapping).needsFreshCatalog)];
 }
 
 function estimate(tree: Tree, mapping: Mapping): Estimate {

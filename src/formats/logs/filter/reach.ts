@@ -78,11 +78,14 @@ export function presence(name: string, forms: readonly MappedField[], mapping: M
 
 /** The documents that have a value anywhere in this object. */
 export function objectPresence(path: string, mapping: Mapping): Estimate {
-  const doubts = partsOf(path, mapping).flatMap((part) => {
+  const needsFreshCatalog = partsOf(path, mapping).flatMap((part) => {
     const unreachable = whyUnreachable(part.path, mapping);
     if (unreachable !== undefined) return `"${part.path}" ${unreachable}`;
-    return isObject(part) ? [] : presence(part.path, formsOf(part, mapping), mapping).doubts;
+    return isObject(part) ? [] : presence(part.path, formsOf(part, mapping), mapping).needsFreshCatalog;
   });
-  const unseen = doubts.length > 0 ? atMost(ANYTHING, ...doubts.slice(0, 1)) : atMost(ignoredWithin(path));
+  const unseen =
+    needsFreshCatalog.length > 0
+      ? atMost(ANYTHING, ...needsFreshCatalog.slice(0, 1))
+      : atMost(ignoredWithin(path));
   return any(exists(path), unseen);
 }

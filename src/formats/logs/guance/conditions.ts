@@ -1,6 +1,6 @@
 /** The filter that a rule's conditions make. */
 import type { Filter } from '../../../policy/model.ts';
-import type { Place } from '../../validate.ts';
+import type { Location } from '../../validate.ts';
 import { filterOf, NOTHING, readFilter } from '../filter/filter.ts';
 import { literalOf, testsOf, type Tree } from '../filter/tree.ts';
 import type { LogSettings } from '../settings.ts';
@@ -8,25 +8,25 @@ import { conditionsTree, type GuanceCondition, guanceGrammar } from './grammar.t
 import type { GuanceRule } from './schema.ts';
 
 export function ruleFilter(
-  { conditions, logic, place: rule }: GuanceRule,
+  { conditions, logic, where: rule }: GuanceRule,
   settings: LogSettings,
 ): Filter | undefined {
-  const place = rule.at('conditions');
-  if (place.lostNegation) return NOTHING;
+  const where = rule.at('conditions');
+  if (where.lostNegation) return NOTHING;
   if (conditions.length === 0) return undefined;
   if (typeof conditions === 'string') {
-    const review = (tree: Tree): void => reviewContradictions(tree, place);
-    return readFilter(conditions, guanceGrammar(settings), place, settings, { review });
+    const review = (tree: Tree): void => reviewContradictions(tree, where);
+    return readFilter(conditions, guanceGrammar(settings), where, settings, { review });
   }
-  const read = conditions.map((condition, at) => withJoinedValues(condition, place.at(at, 'values')));
+  const read = conditions.map((condition, at) => withJoinedValues(condition, where.at(at, 'values')));
   const tree = conditionsTree(read, logic, settings);
-  reviewContradictions(tree, place);
+  reviewContradictions(tree, where);
   const parts = conditions.map(({ key, op, values }) => `${key} ${op} ${values.join(', ')}`.trim());
   return filterOf(parts.join(` ${logic} `), tree, settings);
 }
 
 /** A negated `a, b` leaves out each of the two as well. */
-function withJoinedValues(condition: GuanceCondition, place: Place): GuanceCondition {
+function withJoinedValues(condition: GuanceCondition, where: Location): GuanceCondition {
   if (!condition.op.startsWith('not_')) return condition;
   const values = condition.values.flatMap((value, at) => {
     const parts = value
@@ -36,7 +36,7 @@ function withJoinedValues(condition: GuanceCondition, place: Place): GuanceCondi
     if (parts.length > 0) {
       const message = `"${value}" also leaves out "${parts.join('" and "')}"`;
       const hint = 'make the values a list; give one that holds a comma in the text form of "conditions"';
-      place.at(at).warn('ambiguous_name', message, hint);
+      where.at(at).warn('ambiguous_name', message, hint);
     }
     return [value, ...parts];
   });
@@ -44,9 +44,9 @@ function withJoinedValues(condition: GuanceCondition, place: Place): GuanceCondi
 }
 
 /** Warns where one key must equal a value from each of two lists that share none. */
-function reviewContradictions(tree: Tree, place: Place): void {
+function reviewContradictions(tree: Tree, where: Location): void {
   if (typeof tree === 'boolean' || !('parts' in tree)) return;
-  for (const part of tree.parts) reviewContradictions(part, place);
+  for (const part of tree.parts) reviewContradictions(part, where);
   if (tree.kind === 'or') return;
   const possible = new Map<string, Set<string>>();
   for (const part of tree.parts.filter(isListOfValues)) {
@@ -58,7 +58,7 @@ function reviewContradictions(tree: Tree, place: Place): void {
     possible.set(key, left);
     if (left.size > 0) continue;
     const message = `two conditions on "${key}" must both hold, which no log with a single value of it can do`;
-    place.warn('no_effect', message, 'put the values in one condition, or join the two with "or"');
+    where.warn('no_effect', message, 'put the values in one condition, or join the two with "or"');
   }
 }
 

@@ -1,6 +1,6 @@
 /** A saved reply of Guance's `logging_query_rule/list` or `data_query_rule/list`. */
 import { z } from 'zod';
-import { nearest, type Place, text, validate } from '../../validate.ts';
+import { type Location, nearest, text, validate } from '../../validate.ts';
 import { reportMissingPages } from '../entries.ts';
 import { hasStrayRule } from '../slips.ts';
 import { type GuanceRule, ruleSchema } from './schema.ts';
@@ -29,7 +29,7 @@ const page = z.object({
   pageInfo: z.object({ totalCount: z.number().optional() }).optional(),
 });
 
-export function readListing(file: Place): GuanceRule[] {
+export function readListing(file: Location): GuanceRule[] {
   const reply = validate(
     z.object({ content: z.union([z.array(listedRule), page]) }),
     file.document.value,
@@ -42,9 +42,9 @@ export function readListing(file: Place): GuanceRule[] {
 
   return data.flatMap((listed, at) => {
     if (!nearest(listed.type, ['logging'])) return [];
-    const place = file.at('content', ...(Array.isArray(content) ? [] : ['data']), at);
+    const where = file.at('content', ...(Array.isArray(content) ? [] : ['data']), at);
     if (listed.type !== 'logging')
-      place.at('type').warn('invalid_value', `"${listed.type}" is read as "logging"`, 'correct it');
+      where.at('type').warn('invalid_value', `"${listed.type}" is read as "logging"`, 'correct it');
     const { name, uuid, desc, conditions, logic, maskFields, reExprs } = listed;
     const indexes = listed.indexes.map((id) => listed.indexWsInfo[id]?.indexInfo?.name ?? id);
     const roles = listed.roleUUIDs.map(
@@ -56,14 +56,14 @@ export function readListing(file: Place): GuanceRule[] {
       maskFields: maskFields ?? undefined,
       reExprs: reExprs ?? undefined,
     };
-    const rule = validate(ruleSchema, { ...written, ...unset }, place);
+    const rule = validate(ruleSchema, { ...written, ...unset }, where);
     if (rule === undefined) return [];
     const unread = Object.entries(listed).filter(([key]) => !Object.hasOwn(ruleSchema.shape, key));
     const isDoubtful = hasStrayRule(
       Object.fromEntries(unread),
       ['conditions', 'maskFields', 'reExprs'],
-      place,
+      where,
     );
-    return { ...rule, indexes: isDoubtful ? [] : rule.indexes, place };
+    return { ...rule, indexes: isDoubtful ? [] : rule.indexes, where };
   });
 }

@@ -20,8 +20,8 @@ const STARS = '***';
 export function compileGuanceRoles({ roles, rules }: Guance, settings: LogSettings): Role[] {
   // Disabled rules too, so that their faults show before anyone enables them.
   const compiled = new Map(rules.map((rule) => [rule, compileRule(rule, settings)]));
-  return [...roles.values()].map(({ name, description, logQuery, place }) => {
-    const origin = originOf(place);
+  return [...roles.values()].map(({ name, description, logQuery, where }) => {
+    const origin = originOf(where);
     const own = logQuery ? rulesOf(name, rules).flatMap((rule) => compiled.get(rule) ?? []) : [];
     const grants = own.map(({ grant }) => grant);
     if (logQuery && own.length === 0) grants.push(onIndexes(READING, logIndexes(['*'], settings), origin));
@@ -44,9 +44,9 @@ export function compileGuanceRoles({ roles, rules }: Guance, settings: LogSettin
 }
 
 function compileRule(rule: GuanceRule, settings: LogSettings): { grant: Grant; masks: MaskRule[] } {
-  const subtracted = subtractedIndexes(itemsOf(rule.indexes, rule.place.at('indexes')), settings.prefix);
+  const subtracted = subtractedIndexes(itemsOf(rule.indexes, rule.where.at('indexes')), settings.prefix);
   const indexes = without(logIndexes(rule.indexes, settings), logIndexes(subtracted, settings));
-  const scope = onIndexes(READING, indexes, originOf(rule.place));
+  const scope = onIndexes(READING, indexes, originOf(rule.where));
   const whole = rule.maskFields.map((key) => ({
     field: fieldOf(key, settings).path,
     // `*` spares numbers and dates, without which logs cannot be charted.
@@ -60,10 +60,10 @@ function compileRule(rule: GuanceRule, settings: LogSettings): { grant: Grant; m
   return { grant: { ...scope, filter: ruleFilter(rule, settings) }, masks: [...regexRule(rule), ...whole] };
 }
 
-function regexRule({ reExprs, place }: GuanceRule): MaskRule[] {
+function regexRule({ reExprs, where }: GuanceRule): MaskRule[] {
   const steps = reExprs.flatMap(({ reExpr, enable }, at) => {
     if (!enable) return [];
-    const written = place.at('reExprs', at);
+    const written = where.at('reExprs', at);
     const replace = tryPattern(written, () => regexMask([[reExpr, STARS, written]]));
     return { reExpr, replace: replace ?? ((): string => STARS) };
   });

@@ -1,6 +1,6 @@
 /** Guance's roles and data access rules, and what they mean for each other. */
 import { z } from 'zod';
-import { didYouMean, type Place, validate } from '../../validate.ts';
+import { didYouMean, type Location, validate } from '../../validate.ts';
 import { byName, fileAmong, isListing, readMap } from '../entries.ts';
 import { readListing } from './listing.ts';
 import { type GuanceRole, type GuanceRule, roleSchema, ruleSchema } from './schema.ts';
@@ -15,25 +15,25 @@ export const PREDEFINED = { Owner: reads, Administrator: reads, Standard: reads,
 
 const fileSchema = z.strictObject({ roles: z.unknown().optional(), rules: z.array(z.unknown()) });
 
-export function readGuance(places: readonly Place[]): Guance {
+export function readGuance(locations: readonly Location[]): Guance {
   const written: GuanceRole[] = [];
   const rules: GuanceRule[] = [];
-  for (const place of places) {
-    if (isListing(place)) {
-      rules.push(...readListing(place));
+  for (const where of locations) {
+    if (isListing(where)) {
+      rules.push(...readListing(where));
       continue;
     }
     // Without its rules every role sees everything, so a file that was cut before them must not load.
-    const needsRules = !place.document.stored && !places.some(isListing);
+    const needsRules = !where.document.stored && !locations.some(isListing);
     const schema = needsRules ? fileSchema : fileSchema.partial();
-    const file = validate<Partial<z.infer<typeof fileSchema>>>(schema, place.document.value ?? {}, place);
-    written.push(...readMap(roleSchema, file?.roles, place.at('roles')));
+    const file = validate<Partial<z.infer<typeof fileSchema>>>(schema, where.document.value ?? {}, where);
+    written.push(...readMap(roleSchema, file?.roles, where.at('roles')));
     file?.rules?.forEach((value, at) => {
-      const rule = validate(ruleSchema, value, place.at('rules', at));
-      if (rule !== undefined) rules.push({ ...rule, place: place.at('rules', at) });
+      const rule = validate(ruleSchema, value, where.at('rules', at));
+      if (rule !== undefined) rules.push({ ...rule, where: where.at('rules', at) });
     });
   }
-  const roles = byName(written, PREDEFINED, fileAmong(places));
+  const roles = byName(written, PREDEFINED, fileAmong(locations));
   addListedRoles(roles, rules);
   const guance = { roles, rules };
   check(guance, written);
@@ -42,33 +42,33 @@ export function readGuance(places: readonly Place[]): Guance {
 
 /** A listing does not say whether a role may query logs, so it may only while a rule limits it. */
 function addListedRoles(roles: Map<string, GuanceRole>, rules: readonly GuanceRule[]): void {
-  const listed = rules.filter(({ place }) => isListing(place));
-  for (const { roles: names, place } of listed) {
+  const listed = rules.filter(({ where }) => isListing(where));
+  for (const { roles: names, where } of listed) {
     for (const name of names.filter((name) => name !== 'All' && !roles.has(name))) {
-      roles.set(name, { name, place, logQuery: listed.some((rule) => rule.enabled && binds(rule, name)) });
+      roles.set(name, { name, where, logQuery: listed.some((rule) => rule.enabled && binds(rule, name)) });
     }
   }
 }
 
 function check({ roles, rules }: Guance, written: readonly GuanceRole[]): void {
-  for (const { name, roles: names, place } of rules) {
+  for (const { name, roles: names, where } of rules) {
     names.forEach((role, at) => {
       if (role === 'Owner') {
-        place.at('roles', at).error('fixed_role', 'no rule can bind "Owner"', 'remove it from the rule');
+        where.at('roles', at).error('fixed_role', 'no rule can bind "Owner"', 'remove it from the rule');
       } else if (role !== 'All' && !roles.has(role)) {
         // The role that was meant would be left without its rule.
         const hint = didYouMean(role, roles.keys(), 'add it under "roles"');
-        place
+        where
           .at('roles', at)
           .error('unknown_role', `rule "${name}" binds "${role}", which is not defined`, hint);
       }
     });
   }
-  for (const { name, logQuery, place } of written) {
+  for (const { name, logQuery, where } of written) {
     if (name === 'All') {
-      place.error('invalid_value', '"All" stands for every role in a rule', 'give this role another name');
+      where.error('invalid_value', '"All" stands for every role in a rule', 'give this role another name');
     } else if (logQuery && !Object.hasOwn(PREDEFINED, name) && rulesOf(name, rules).length === 0) {
-      place.warn('open_role', `no enabled rule binds "${name}", so it sees every log`, 'add it to a rule');
+      where.warn('open_role', `no enabled rule binds "${name}", so it sees every log`, 'add it to a rule');
     }
   }
 }

@@ -1,9 +1,9 @@
 /** The syntax of Splunk's `.conf` files: stanzas of `key = value`. */
 import type { Origin } from '../../../policy/model.ts';
 import type { Problem, Report } from '../../model.ts';
-import type { Place } from '../../validate.ts';
+import type { Location } from '../../validate.ts';
 
-export interface Line extends Pick<Place, 'error' | 'warn'> {
+export interface Line extends Pick<Location, 'error' | 'warn'> {
   readonly origin: Origin;
 }
 

@@ -117,7 +117,7 @@ function merge(name: string, stanza: RoleStanza, imports: SplunkRole[], settings
 function disallowedBy(stanza: RoleStanza, { prefix }: LogSettings): string[] {
   const items = (key: SettingName): Item[] => {
     const { value = '', line = stanza.line } = stanza.settings.get(key) ?? {};
-    return (value.toLowerCase().match(/[^\s;]([^;]*[^\s;])?/g) ?? []).map((text) => ({ text, place: line }));
+    return (value.toLowerCase().match(/[^\s;]([^;]*[^\s;])?/g) ?? []).map((text) => ({ text, where: line }));
   };
   return [
     ...deniedIndexes(items('srchIndexesDisallowed'), prefix),

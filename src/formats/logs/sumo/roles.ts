@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { LOG_ACTIONS, MANAGE } from '../../../common/actions.ts';
 import type { Names, Role, Select } from '../../../policy/model.ts';
 import { textsOf } from '../../slips/lists.ts';
-import { flag, listOf, nearest, type Place, text, validate } from '../../validate.ts';
+import { flag, listOf, type Location, nearest, text, validate } from '../../validate.ts';
 import { READ, READ_ENVELOPES } from '../actions.ts';
 import {
   byName,
@@ -52,22 +52,22 @@ export type SumoRole = Entry<z.infer<typeof roleSchema>>;
 const everything = roleSchema.parse({ filterPredicate: '*', selectionType: 'All' });
 const PREDEFINED = { Administrator: everything, Analyst: everything };
 
-export function readSumoRoles(places: readonly Place[]): Map<string, SumoRole> {
-  const written = places.flatMap((place) =>
-    isListing(place) ? readListing(place) : readMap(roleSchema, place.document.value ?? undefined, place),
+export function readSumoRoles(locations: readonly Location[]): Map<string, SumoRole> {
+  const written = locations.flatMap((where) =>
+    isListing(where) ? readListing(where) : readMap(roleSchema, where.document.value ?? undefined, where),
   );
-  for (const { name, users, place } of written.filter((role) => role.users.length > 0)) {
+  for (const { name, users, where } of written.filter((role) => role.users.length > 0)) {
     const message = `the ${users.length} Sumo Logic user ids of "${name}" give nobody the role`;
-    place.at('users').warn('ignored_users', message, 'assign it in sg_roles_mapping.yml');
+    where.at('users').warn('ignored_users', message, 'assign it in sg_roles_mapping.yml');
   }
   const editable = written.filter((role) => {
     if (role.name !== 'Administrator') return true;
     if (FILTERS.some((key) => !/^\s*\*?\s*$/.test(role[key])) || (role.selectionType ?? 'All') !== 'All') {
-      role.place.error('fixed_role', '"Administrator" cannot be restricted', 'give this role another name');
+      role.where.error('fixed_role', '"Administrator" cannot be restricted', 'give this role another name');
     }
     return false;
   });
-  return byName(editable, PREDEFINED, fileAmong(places));
+  return byName(editable, PREDEFINED, fileAmong(locations));
 }
 
 const listingSchema = z.object({ data: z.array(z.looseObject({ name: text })), next: text.nullish() });
@@ -80,42 +80,42 @@ const NO_LOG = {
   securityDataFilter: '',
 };
 
-function readListing(place: Place): SumoRole[] {
-  const listing = validate(listingSchema, place.document.value, place);
-  if (listing?.next) reportMissingPages(place.at('next'));
+function readListing(where: Location): SumoRole[] {
+  const listing = validate(listingSchema, where.document.value, where);
+  if (listing?.next) reportMissingPages(where.at('next'));
   const known = Object.keys(roleSchema.shape);
   return (listing?.data ?? []).flatMap(({ name, ...listed }, at) => {
     // The API adds keys of its own and writes null for what is unset. A key that is nearly ours is a slip.
     const members = Object.entries(listed).filter(
       ([key, value]) => value !== null && nearest(key, known) && !(key === 'selectionType' && value === ''),
     );
-    const entry = place.at('data', at);
+    const entry = where.at('data', at);
     const role = validate(roleSchema, Object.fromEntries(members), entry);
     if (role === undefined) return [];
     const unread = Object.entries(listed).filter(([key]) => !nearest(key, known) && !API_KEYS.includes(key));
     const isDoubtful = name !== 'Administrator' && hasStrayRule(Object.fromEntries(unread), FILTERS, entry);
     for (const [key] of isDoubtful ? [] : unread.filter(([, value]) => value))
       entry.at(key).warn('unknown_key', `"${key}" is not read`, 'remove it');
-    return { ...role, ...(isDoubtful && NO_LOG), name, place: entry };
+    return { ...role, ...(isDoubtful && NO_LOG), name, where: entry };
   });
 }
 
 export function compileSumoRole(role: SumoRole, settings: LogSettings): Role {
-  const { name, description, selectionType, place } = role;
-  const origin = originOf(place);
+  const { name, description, selectionType, where } = role;
+  const origin = originOf(where);
   const indices = logIndexes(['*'], settings);
   const views = (role.selectedViews ?? []).map(({ viewName }, at) => ({
     text: viewName,
-    place: place.at('selectedViews', at),
+    where: where.at('selectedViews', at),
   }));
   const reading = [...READ, LOG_ACTIONS.tail];
 
-  const written = FILTERS.filter((key) => role[key].trim() !== '' || place.at(key).lostNegation);
+  const written = FILTERS.filter((key) => role[key].trim() !== '' || where.at(key).lostNegation);
   const selects = written.map((key): Select => ({
     pool: 'sumo',
     indices: indexClass(key, settings),
-    filter: readFilter(role[key], sumoGrammar(settings), place.at(key), settings),
-    origin: originOf(place.at(key)),
+    filter: readFilter(role[key], sumoGrammar(settings), where.at(key), settings),
+    origin: originOf(where.at(key)),
   }));
   if (selectionType === 'All' || selectionType === 'Allow') {
     const allowed = selectionType === 'All' ? ['*'] : textsOf(views);

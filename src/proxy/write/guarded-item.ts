@@ -7,14 +7,14 @@ import type { Operation } from '../../rewrite/write/action.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { firstUnclearChange, requireWholeSource, upsertOf } from '../../rewrite/write/update.ts';
 import type { Fetched } from '../read/visibility.ts';
-import { pipelinesOf } from './content.ts';
-import type { Destination, Guard } from './destination.ts';
-import { conflict, notFound, type Outcome } from './outcome.ts';
+import { pipelinesOf } from './check-content.ts';
+import type { Destination, WriteGuard } from './destination.ts';
+import { conflict, missingDocument, type Outcome } from './item-result.ts';
 
 /** A write to an index in which a rule keeps something from the user. */
 export interface Guarded extends Item {
   readonly destination: Destination;
-  readonly guard: Guard;
+  readonly guard: WriteGuard;
   /** The body of an update. */
   readonly update: JsonMap | undefined;
 }
@@ -65,7 +65,7 @@ export function checkGuarded(write: Guarded): void {
   requireClear(guard, update);
 }
 
-function requireClear({ fields }: Guard, update: JsonMap, found?: Fetched): void {
+function requireClear({ fields }: WriteGuard, update: JsonMap, found?: Fetched): void {
   const changes = update.get('doc');
   if (!fields || !isMap(changes)) return;
   const path = firstUnclearChange(fields, changes, found && dig(parseReply(found.body), '_source'));
@@ -90,7 +90,7 @@ export function plan(write: Guarded, found: Fetched | undefined): AllowedItem | 
       if (found?.state === 'hidden') throw conflict(id, 'document already exists');
       return created;
     }
-    return notFound(guard.name, id ?? '');
+    return missingDocument(guard.name, id ?? '');
   }
   const { seqNo = '', primaryTerm = '' } = found;
   if (pin && (pin[0] !== seqNo || pin[1] !== primaryTerm))

@@ -1,39 +1,39 @@
 /** Runs a pure rewrite until it has all that it needs from the engine, on a catalog that it can trust. */
 import { orRefusal, Refusal } from '../../common/refusal.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Access } from '../../rewrite/access.ts';
 import { rewritePart, type Rewritten } from '../../rewrite/search/body.ts';
 import type { Context, Outside } from '../../rewrite/search/context.ts';
-import type { Sight } from '../../rewrite/sight.ts';
 import { Lookups } from './lookups.ts';
-import type { Locate, Place } from './place.ts';
 import { onFreshCatalog } from './retry.ts';
+import type { ReadTarget, Resolver } from './target.ts';
 
-export type RewrittenFor<Result> = Rewritten<Result> & { readonly place: Place };
+export type RewrittenFor<Result> = Rewritten<Result> & { readonly target: ReadTarget };
 
 /** The rewrite may be run several times, so it must not change its input. */
-export function settle<Result>(
+export function rewriteFor<Result>(
   call: EngineCall,
-  locate: Locate,
-  rewrite: (sight: Sight, outside: Outside) => Rewritten<Result>,
+  resolver: Resolver,
+  rewrite: (access: Access, outside: Outside) => Rewritten<Result>,
 ): Promise<RewrittenFor<Result>> {
   return onFreshCatalog(call, async () => {
-    const place = await locate();
-    const lookups = new Lookups(call, place);
+    const target = await resolver();
+    const lookups = new Lookups(call, target);
     for (;;) {
-      const rewritten = await orRefusal(() => rewrite(place.sight, lookups));
+      const rewritten = await orRefusal(() => rewrite(target.access, lookups));
       // What was made of a missing answer counts for nothing.
       if (lookups.missing) await lookups.missing();
       else if (rewritten instanceof Refusal) throw rewritten;
-      else return { result: { ...rewritten, place }, restsOn: rewritten.doubts ? [place] : [] };
+      else return { result: { ...rewritten, target }, restsOn: rewritten.needsFreshCatalog ? [target] : [] };
     }
   });
 }
 
 /** The same for a part of a request that is no search, such as the query of `_validate`. */
-export function settlePart<Result>(
+export function rewritePartFor<Result>(
   call: EngineCall,
-  locate: Locate,
+  resolver: Resolver,
   rewrite: (context: Context) => Result,
 ): Promise<RewrittenFor<Result>> {
-  return settle(call, locate, (sight, outside) => rewritePart(sight, outside, rewrite));
+  return rewriteFor(call, resolver, (access, outside) => rewritePart(access, outside, rewrite));
 }

@@ -9,11 +9,11 @@ import { NoSuchIndex, Refusal } from '../../common/refusal.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { readDocuments } from '../read/documents.ts';
-import { wantedSource } from './content.ts';
+import { wantedSource } from './check-content.ts';
+import { is, lookAt, readsSource } from './current-version.ts';
+import { type AllowedItem, type Guarded, pinOf, plan } from './guarded-item.ts';
 import { ingestUpserts } from './ingest.ts';
-import { is, lookAt, readsSource } from './look.ts';
-import { CONFLICT, conflict, type Outcome, withoutHiddenValues } from './outcome.ts';
-import { type AllowedItem, type Guarded, pinOf, plan } from './plan.ts';
+import { CONFLICT, conflict, type Outcome, withoutHiddenValues } from './item-result.ts';
 
 /** Gives one result for each item. The first call is made even without items. */
 export type Send = (items: readonly AllowedItem[]) => Promise<JsonMap[]>;

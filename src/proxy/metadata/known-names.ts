@@ -1,5 +1,5 @@
 /** The names that a user may learn from a reply: those on which they hold one of the everyday actions. */
-import { unborn } from '../../catalog/snapshot.ts';
+import { hypothetical } from '../../catalog/snapshot.ts';
 import { glob } from '../../common/glob.ts';
 import { stringify, withoutEscapes } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
@@ -9,8 +9,8 @@ import type { Call } from '../../pipeline/call.ts';
 import { bytesOf } from '../../pipeline/reply.ts';
 import { withParts } from '../../pipeline/request.ts';
 import type { Handler, Route } from '../../pipeline/route.ts';
-import { witnessOf } from '../../rewrite/manage/patterns.ts';
-import { type Acquaintance, withholdNames, withoutStrangers } from '../../rewrite/metadata/strangers.ts';
+import { sampleNameOf } from '../../rewrite/cluster/patterns.ts';
+import { type KnownNames, withholdNames, withoutUnknownNames } from '../../rewrite/metadata/known-names.ts';
 
 const KNOWING = words(`data/read/search data/read/get data/write/index data/write/index:op_type/create
   admin/get admin/create admin/auto_create admin/data_stream/create admin/aliases admin/aliases/get
@@ -18,12 +18,12 @@ const KNOWING = words(`data/read/search data/read/get data/write/index data/writ
 const KINDS = ['index', 'data_stream', 'alias'] as const;
 
 /** `typed` is the user's own text. Withholding a word of it would tell them that such an index exists. */
-export async function acquaintanceOf({ view, route, catalog }: Call, typed = ''): Promise<Acquaintance> {
+export async function knownNamesOf({ view, route, catalog }: Call, typed = ''): Promise<KnownNames> {
   const { names } = await catalog.current();
   const actions = route.action?.startsWith('indices:') ? [route.action, ...KNOWING] : KNOWING;
   const isGranted = (name: string): boolean => {
     const found = names.get(name);
-    return (found ? [found] : KINDS.map((kind) => unborn(name, kind))).some((resource) =>
+    return (found ? [found] : KINDS.map((kind) => hypothetical(name, kind))).some((resource) =>
       actions.some((action) => view.onName(action, resource).kind === 'allow'),
     );
   };
@@ -33,10 +33,10 @@ export async function acquaintanceOf({ view, route, catalog }: Call, typed = '')
       .replace(/^-/, '')
       .replace(/^_all$/, '*')
       .replace(/^<([^{]*).*>$/, '$1*');
-    if (isGranted(witnessOf(name))) return true;
+    if (isGranted(sampleNameOf(name))) return true;
     if (!name.includes('*')) return false;
     const granted = view.roles.flatMap(({ grants }) => grants.flatMap((grant) => grant.names.patterns));
-    return [...granted.map(witnessOf), ...names.keys()].filter(glob(name)).some(isGranted);
+    return [...granted.map(sampleNameOf), ...names.keys()].filter(glob(name)).some(isGranted);
   };
   const own = new Set(
     withoutEscapes(typed)
@@ -45,14 +45,14 @@ export async function acquaintanceOf({ view, route, catalog }: Call, typed = '')
   );
   return {
     knows,
-    isStranger: (word) =>
+    isUnknown: (word) =>
       (names.has(word) || word.includes('*')) && !own.has(word.toLowerCase()) && !knows(word),
   };
 }
 
 /** For a cluster action that is about one index. A forbidden name gets the same answer as a missing one. */
 export async function requireKnown(call: Call, name: string): Promise<void> {
-  if (!(await acquaintanceOf(call)).knows(name))
+  if (!(await knownNamesOf(call)).knows(name))
     throw forbidden(`no permissions for [indices:monitor/stats] on [${name}] for user [${call.user.name}]`);
 }
 
@@ -62,7 +62,7 @@ export function namingOnlyTheirs<Given extends Call>(handle: Handler<Given>): Ha
     const reply = await handle(call);
     if (reply.status >= 400) return reply;
     const value = parseReply(await bytesOf(reply));
-    return { ...reply, body: stringify(withoutStrangers(value, await acquaintanceOf(call))) };
+    return { ...reply, body: stringify(withoutUnknownNames(value, await knownNamesOf(call))) };
   };
 }
 
@@ -74,7 +74,7 @@ export function withDiscreetErrors(route: Route): Route {
     const body = request.body.isPresent ? await request.body.read() : undefined;
     const typed = [...variables.values(), ...parameters.values()];
     const withhold = async (text: string): Promise<string> =>
-      withholdNames(text, await acquaintanceOf(call, [...typed, body].join()));
+      withholdNames(text, await knownNamesOf(call, [...typed, body].join()));
     let reply;
     try {
       reply = await route.handle(body ? call.with({ request: withParts(request, { body }) }) : call);

@@ -10,7 +10,7 @@ import type { NameKind, Names, Role, Scope } from '../../policy/model.ts';
 export const ANYTHING = '\uffff';
 
 /** A wildcard that matches this name matches every name that the pattern does. */
-export function witnessOf(pattern: string): string {
+export function sampleNameOf(pattern: string): string {
   return pattern.replaceAll('*', ANYTHING);
 }
 
@@ -49,7 +49,7 @@ export function provesAll({ patterns }: Pick<Names, 'patterns'>, pattern: string
     !isRegex(each) && !each.replace(/\$\{[^}]*\}/g, '').includes('?') && !each.includes(ANYTHING);
   const adding = patterns.filter((each) => !each.startsWith('-'));
   return (
-    adding.every(isWildcard) || adding.some((each) => isWildcard(each) && glob(each)(witnessOf(pattern)))
+    adding.every(isWildcard) || adding.some((each) => isWildcard(each) && glob(each)(sampleNameOf(pattern)))
   );
 }
 

@@ -7,7 +7,7 @@ import {
   parameterValues,
   pipelinesIn,
   valuesOf,
-} from '../../../src/rewrite/manage/bodies.ts';
+} from '../../../src/rewrite/cluster/bodies.ts';
 import { json, plain } from '../support.js';
 
 describe('an administrative body', () => {

@@ -5,7 +5,7 @@ import { memoizeWeakly } from '../../common/memo.ts';
 import { unavailable } from '../../common/refusal.ts';
 import type { SharedEngine } from '../../pipeline/engine-call.ts';
 import type { Outgoing } from '../../pipeline/outgoing.ts';
-import { refusalOf } from './outcome.ts';
+import { refusalOf } from './item-result.ts';
 
 const MAX_AGE_MS = 1000;
 

@@ -2,9 +2,9 @@ import { Refusal } from '../../common/refusal.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { checkUpdate } from '../../rewrite/write/update.ts';
-import { judgeContent, needsContent } from './content.ts';
+import { judgeContent, needsContent } from './check-content.ts';
 import type { Destination } from './destination.ts';
-import { checkGuarded, checkPin, type Guarded } from './plan.ts';
+import { checkGuarded, checkPin, type Guarded } from './guarded-item.ts';
 
 /**
  * The verdict on one write to a granted destination: refused, guarded, or undefined for one that is sent as it

@@ -2,10 +2,10 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { glob } from '../../../src/common/glob.ts';
 import { compilePatterns } from '../../../src/common/pattern.ts';
-import { mayBeReserved, overlaps, provesAll, witnessOf } from '../../../src/rewrite/manage/patterns.ts';
+import { mayBeReserved, overlaps, provesAll, sampleNameOf } from '../../../src/rewrite/cluster/patterns.ts';
 
 const covers = (patterns, pattern) =>
-  compilePatterns(patterns).matches(witnessOf(pattern)) && provesAll({ patterns }, pattern);
+  compilePatterns(patterns).matches(sampleNameOf(pattern)) && provesAll({ patterns }, pattern);
 
 describe('patterns within grants', () => {
   const cases = [

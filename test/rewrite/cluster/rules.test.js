@@ -7,7 +7,7 @@ import {
   overlaps,
   provesAll,
   systemPatternsUnder,
-} from '../../../src/rewrite/manage/patterns.ts';
+} from '../../../src/rewrite/cluster/patterns.ts';
 import { masked, names, scope, SEARCH, tagged, WRITE } from '../../policy/support.js';
 
 describe('two patterns', () => {

@@ -3,8 +3,8 @@ import { Refusal, unsupported } from '../../common/refusal.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { REENCODE } from '../read/retry.ts';
 import { fetchDocuments, type Fetched, type Lookup, visibleVersions } from '../read/visibility.ts';
-import type { Guard } from './destination.ts';
-import type { Guarded } from './plan.ts';
+import type { WriteGuard } from './destination.ts';
+import type { Guarded } from './guarded-item.ts';
 
 export function readsSource({ guard, update }: Guarded): boolean {
   return guard.fields !== undefined && update !== undefined;
@@ -43,7 +43,7 @@ export function is(state: Fetched['state'], seen: Fetched | Refusal | undefined)
   return !(seen instanceof Refusal) && seen?.state === state;
 }
 
-function lookupOf(write: Guarded, { filter }: Pick<Guard, 'filter'>): Lookup {
+function lookupOf(write: Guarded, { filter }: Pick<WriteGuard, 'filter'>): Lookup {
   const { name, routing = write.action.routing } = write.guard;
   // Unless it loads some stored field, a get does not tell the routing that its verdict is paired by.
   const parts = { source: readsSource(write), storedFields: ['_routing'] };

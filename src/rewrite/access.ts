@@ -17,24 +17,24 @@ export interface FieldGroup {
 }
 
 /** What one user sees of the indices in one request. It is worked out once and cached with the target. */
-export interface Sight {
+export interface Access {
   /** Selects the visible documents. Absent when the request can reach no others. */
   readonly filter: RawJson | undefined;
   readonly hidesDocuments: boolean;
   readonly hidesFields: boolean;
   /** The request may reach indices that we did not judge, which the filter keeps out. */
-  readonly isLoose: boolean;
+  readonly mayReachOthers: boolean;
   readonly groups: readonly FieldGroup[];
   readonly views: ReadonlyMap<string, FieldView>;
   /** The time limit on a search, with the indices that it binds. */
   readonly window?: NonNullable<Share['window']> & { readonly indices: readonly string[] };
 }
 
-export function sightOf(
+export function accessOf(
   parts: readonly Part[],
-  isLoose: boolean,
+  mayReachOthers: boolean,
   readsWhole: (index: string) => boolean,
-): Sight {
+): Access {
   const viewOf = onceForAlike(({ fields }, mapping) => fieldViewOf(fields, mapping, readsWhole));
   const views = new Map(parts.map((part) => [part.index.name, viewOf(part)]));
   const groups = [...Map.groupBy(views, ([, view]) => view)].map(([view, members]) => ({
@@ -44,10 +44,10 @@ export function sightOf(
   const timed = parts.filter(({ share }) => share.window);
   const window = timed[0]?.share.window;
   return {
-    filter: filterOf(parts, isLoose),
+    filter: filterOf(parts, mayReachOthers),
     hidesDocuments: parts.some(({ share }) => share.documents !== true || share.window),
     hidesFields: groups.some(({ view }) => view.restricts),
-    isLoose,
+    mayReachOthers,
     groups,
     views,
     window: window && { ...window, indices: timed.map(({ index }) => index.name) },
@@ -81,12 +81,12 @@ function onceForAlike<Value>(compute: (share: Share, mapping: Mapping) => Value)
 }
 
 /** One branch for each distinct filter. An index that no branch names matches nothing. */
-function filterOf(parts: readonly Part[], isLoose: boolean): RawJson | undefined {
+function filterOf(parts: readonly Part[], mayReachOthers: boolean): RawJson | undefined {
   const textOf = onceForAlike(({ documents }, mapping) =>
     typeof documents === 'boolean' ? String(documents) : stringify(documents.toQuery(mapping)),
   );
   const groups = Map.groupBy(parts, textOf);
-  const needsNames = isLoose || groups.size > 1;
+  const needsNames = mayReachOthers || groups.size > 1;
   if (!needsNames && (groups.size === 0 || groups.has('true'))) return undefined;
   groups.delete('false');
   const branches = [...groups].map(([text, members]) => {

@@ -13,7 +13,7 @@ export function conflict(id: string | undefined, why: string): Refusal {
   return new Refusal(409, CONFLICT, `[${id}]: version conflict, ${why}`);
 }
 
-export function notFound(index: string, id: string): Outcome {
+export function missingDocument(index: string, id: string): Outcome {
   return unwritten(index, id, 1, 'not_found', 404);
 }
 
@@ -40,7 +40,7 @@ export function withoutHiddenValues(error: Json, fields: FieldView): JsonOut {
     /^(?:\[[\d:]+\] )?failed to parse field \[([^\]]*)\]/.exec(typeof reason === 'string' ? reason : '') ??
     [];
   const isOwn =
-    field !== undefined && fields.standing(field) === 'clear' && fields.rules.isUniformBelow(field);
+    field !== undefined && fields.visibility(field) === 'clear' && fields.rules.isUniformBelow(field);
   return isOwn && isMap(error)
     ? withoutSource(error)
     : scrubError(error, { text: () => '', knows: () => true });

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { dangerOf, reachedFrom } from '../../../src/rewrite/manage/pipelines.ts';
+import { dangerOf, reachedFrom } from '../../../src/rewrite/cluster/pipelines.ts';
 import { json } from '../support.js';
 
 const call = (name) => ({ pipeline: { name } });

@@ -7,17 +7,17 @@ import { InFlight } from '../common/in-flight.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { Outcome } from '../observe/model.ts';
 import type { Reply } from '../pipeline/reply.ts';
-import type { Incoming } from '../pipeline/request.ts';
+import type { IncomingRequest } from '../pipeline/request.ts';
 import { newTrace, type Trace } from '../pipeline/trace.ts';
 import { type BodyLimits, HttpBody } from './body.ts';
 import { isEventStream, writeReply } from './reply.ts';
 
-export interface VisitOptions extends BodyLimits {
+export interface RequestOptions extends BodyLimits {
   readonly log: Logger;
   /** Never rejects: any failure becomes a reply. */
-  dispatch(request: Incoming, trace: Trace): Promise<Reply>;
+  dispatch(request: IncomingRequest, trace: Trace): Promise<Reply>;
   /** Called once for each request, when its reply has begun. */
-  observe(request: Incoming, trace: Trace, outcome: Outcome): void;
+  observe(request: IncomingRequest, trace: Trace, outcome: Outcome): void;
 }
 
 /** 499 is nginx's status for this. No client ever reads it. */
@@ -26,7 +26,7 @@ const LEFT = new Refusal(499, 'client_closed_request', 'the client closed the co
 /** What the requests on one socket share. */
 export class Connection {
   readonly address: string;
-  readonly visits = new InFlight<Visit>();
+  readonly requests = new InFlight<HttpRequest>();
   readonly #socket: Socket;
   #certificate: PeerCertificate | undefined;
 
@@ -44,7 +44,7 @@ export class Connection {
 }
 
 /** One HTTP request, from its headers to the last byte of its reply. */
-export class Visit implements Incoming {
+export class HttpRequest implements IncomingRequest {
   readonly method: string;
   readonly url: string;
   readonly headers: IncomingHttpHeaders;
@@ -53,7 +53,7 @@ export class Visit implements Incoming {
   readonly signal: AbortSignal;
   readonly connection: Connection;
   readonly #response: ServerResponse;
-  readonly #options: VisitOptions;
+  readonly #options: RequestOptions;
   readonly #cancel = new AbortController();
   #stream: Readable | undefined;
   #isEndless = false;
@@ -64,7 +64,7 @@ export class Visit implements Incoming {
     request: IncomingMessage,
     response: ServerResponse,
     connection: Connection,
-    options: VisitOptions,
+    options: RequestOptions,
   ) {
     this.method = request.method ?? '';
     this.url = request.url ?? '';
@@ -86,7 +86,7 @@ export class Visit implements Incoming {
     const options = this.#options;
     const trace = newTrace();
     options.budget.open(this.signal);
-    this.connection.visits.add(this);
+    this.connection.requests.add(this);
     this.#response.on('close', () => this.close());
     try {
       const reply = await options.dispatch(this, trace);
@@ -110,7 +110,7 @@ export class Visit implements Incoming {
 
   /** The reply is complete, or the socket is gone. */
   close(): void {
-    if (!this.connection.visits.delete(this)) return;
+    if (!this.connection.requests.delete(this)) return;
     this.#options.budget.close(this.signal);
     if (this.#response.writableFinished) return;
     this.#cancel.abort(LEFT);

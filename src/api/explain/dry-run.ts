@@ -9,15 +9,15 @@ import { WouldSend } from '../../engine/dry-run.ts';
 import { isBlocked } from '../../identity/name-blocks.ts';
 import type { Serve } from '../../pipeline/caller.ts';
 import { denial } from '../../pipeline/names/denial.ts';
-import type { Incoming } from '../../pipeline/request.ts';
+import type { IncomingRequest } from '../../pipeline/request.ts';
 import type { ApiServices } from '../../pipeline/services.ts';
-import { type Judged, newTrace } from '../../pipeline/trace.ts';
+import { type Check, newTrace } from '../../pipeline/trace.ts';
 import type { Principal } from '../../pipeline/views/principal.ts';
 import type { Share } from '../../policy/decision.ts';
 
-export interface Rehearsal {
+export interface DryRun {
   readonly caller: Principal;
-  readonly judged: readonly Judged[];
+  readonly checks: readonly Check[];
   /** The rules on each concrete index that a read came to. */
   readonly reached: ReadonlyMap<
     string,
@@ -39,15 +39,15 @@ export function denies({ status }: Refusal): boolean {
   return status !== 404 && status !== 409;
 }
 
-export async function rehearse(
+export async function dryRunOf(
   serve: Serve,
   services: ApiServices,
   caller: Principal,
-  request: Incoming,
-): Promise<Rehearsal> {
+  request: IncomingRequest,
+): Promise<DryRun> {
   const { user, view, permissions } = caller;
   const trace = newTrace();
-  let sent: Rehearsal['sent'];
+  let sent: DryRun['sent'];
   let refusal: Refusal | undefined;
   let needsEngine = false;
   const run = async (): Promise<void> => {
@@ -71,20 +71,20 @@ export async function rehearse(
     else throw error;
   }
   // A request that is tried again, or has many items, judges the same name many times.
-  const keyOf = ({ action, resource }: Judged): string => `${action} ${resource?.name}`;
-  const judged = Array.from(Map.groupBy(trace.judged.flat(), keyOf).values(), (alike) =>
+  const keyOf = ({ action, resource }: Check): string => `${action} ${resource?.name}`;
+  const checks = Array.from(Map.groupBy(trace.checks.flat(), keyOf).values(), (alike) =>
     alike.reduce((first, next) => ({ ...next, ...first })),
   );
-  const reached = await reachedBy(judged, services);
+  const reached = await reachedBy(checks, services);
   // A name can be denied without a refusal of the whole request, as in an mtermvectors.
-  const denied = refusal ? [] : judged.filter(({ decision }) => decision.kind === 'deny');
+  const denied = refusal ? [] : checks.filter(({ decision }) => decision.kind === 'deny');
   const refusedItems = [...trace.refusals, ...denied.map((each) => denial(user, each))];
-  return { caller, judged, reached, refusal, refusedItems, sent, needsEngine };
+  return { caller, checks, reached, refusal, refusedItems, sent, needsEngine };
 }
 
-async function reachedBy(judged: readonly Judged[], { catalog }: ApiServices): Promise<Rehearsal['reached']> {
+async function reachedBy(checks: readonly Check[], { catalog }: ApiServices): Promise<DryRun['reached']> {
   const shares = new Map<IndexInfo, Share>();
-  for (const { resource, shares: byName } of judged) {
+  for (const { resource, shares: byName } of checks) {
     for (const index of resource ? indicesOf(resource) : []) {
       const share = byName?.get(index.name);
       if (share && !shares.has(index)) shares.set(index, share);

@@ -3,10 +3,10 @@ import { dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { keepMembers, mapMembers } from './members.ts';
 
 /** Each test takes a name or a pattern. */
-export interface Acquaintance {
+export interface KnownNames {
   readonly knows: (name: string) => boolean;
   /** For a word of free text, which may be no name at all. */
-  readonly isStranger: (word: string) => boolean;
+  readonly isUnknown: (word: string) => boolean;
 }
 
 /** These hold a name, a list of names, or an object by name. */
@@ -18,36 +18,36 @@ const NAMING_SETTINGS =
 /** The engines write a name as `[name]`, `[name/uuid]` or `[one, two]`, and as a member of an error. */
 const QUOTED = /(?<=\[|, ?)[^\s[\],"/\\]+(?=[\],/])|(?<="(?:index|resource\.id)" ?: ?")[^"]+/g;
 
-export function withoutStrangers(value: Json, asker: Acquaintance): Json {
+export function withoutUnknownNames(value: Json, asker: KnownNames): Json {
   if (Array.isArray(value)) {
     const isOfStranger = (item: Json): boolean => {
       const index = dig(item, 'index');
       return typeof index === 'string' && !asker.knows(index);
     };
-    return value.filter((item) => !isOfStranger(item)).map((item) => withoutStrangers(item, asker));
+    return value.filter((item) => !isOfStranger(item)).map((item) => withoutUnknownNames(item, asker));
   }
   if (!isMap(value)) return value;
   return mapMembers(value, (member, key) => {
     if (typeof member === 'string' && FREE_TEXT.test(key)) return withholdNames(member, asker);
     const isNaming = LISTS.test(key) || (NAMES.test(key) && !isMap(member));
     const kept = isNaming ? knownIn(member, asker) : member;
-    return kept === undefined ? undefined : withoutStrangers(kept, asker);
+    return kept === undefined ? undefined : withoutUnknownNames(kept, asker);
   });
 }
 
-export function withholdNames(text: string, { isStranger }: Acquaintance): string {
-  return text.replace(QUOTED, (word) => (isStranger(word) ? '(withheld)' : word));
+export function withholdNames(text: string, { isUnknown }: KnownNames): string {
+  return text.replace(QUOTED, (word) => (isUnknown(word) ? '(withheld)' : word));
 }
 
 /** A copy remembers the index that it was made from. Takes nested and flat settings alike. */
-export function settingsWithoutStrangers(settings: Json, asker: Acquaintance, prefix = ''): JsonMap {
+export function settingsWithoutUnknownNames(settings: Json, asker: KnownNames, prefix = ''): JsonMap {
   return mapMembers(settings, (value, key) => {
-    if (isMap(value)) return settingsWithoutStrangers(value, asker, `${prefix}${key}.`);
+    if (isMap(value)) return settingsWithoutUnknownNames(value, asker, `${prefix}${key}.`);
     return NAMING_SETTINGS.test(prefix + key) ? knownIn(value, asker) : value;
   });
 }
 
-function knownIn(names: Json, { knows }: Acquaintance): Json | undefined {
+function knownIn(names: Json, { knows }: KnownNames): Json | undefined {
   if (isMap(names)) return keepMembers(names, knows);
   if (Array.isArray(names)) return names.filter((name) => typeof name !== 'string' || knows(name));
   if (typeof names !== 'string') return names;

@@ -4,37 +4,41 @@ import { indicesOf } from '../../catalog/snapshot.ts';
 import { SEARCH } from '../../common/actions.ts';
 import type { Share, View } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
-import { type Sight, sightOf } from '../../rewrite/sight.ts';
+import { type Access, accessOf } from '../../rewrite/access.ts';
 import type { EngineCall } from '../engine-call.ts';
 import type { Target } from './target.ts';
 
-const exactSights = new WeakMap<Target, Promise<Sight>>();
-const looseSights = new WeakMap<Target, Promise<Sight>>();
+const exactAccess = new WeakMap<Target, Promise<Access>>();
+const guardedAccess = new WeakMap<Target, Promise<Access>>();
 
-/** The target's rules laid over its mappings. Pass `isLoose` when a pattern is sent in place of its names. */
-export function sightFor(call: EngineCall, target: Target, isLoose = target.isLoose): Promise<Sight> {
-  const cache = isLoose ? looseSights : exactSights;
-  let sight = cache.get(target);
-  if (!sight) {
-    cache.set(target, (sight = sightOfShares(call, target.snapshot, target.shares, isLoose)));
-    sight.catch(() => cache.delete(target));
+/** The target's rules laid over its mappings. Pass `mayReachOthers` when a pattern is sent in place of its names. */
+export function accessTo(
+  call: EngineCall,
+  target: Target,
+  mayReachOthers = target.mayReachOthers,
+): Promise<Access> {
+  const cache = mayReachOthers ? guardedAccess : exactAccess;
+  let access = cache.get(target);
+  if (!access) {
+    cache.set(target, (access = accessByShares(call, target.snapshot, target.shares, mayReachOthers)));
+    access.catch(() => cache.delete(target));
   }
-  return sight;
+  return access;
 }
 
-export async function sightOfShares(
+export async function accessByShares(
   { catalog, view }: EngineCall,
   snapshot: Snapshot,
   shares: ReadonlyMap<IndexInfo, Share>,
-  isLoose: boolean,
-): Promise<Sight> {
+  mayReachOthers: boolean,
+): Promise<Access> {
   const mappings = await catalog.mappingsOf([...shares.keys()]);
   const parts = [...shares].map(([index, share]) => ({
     index,
     share,
     mapping: mappings.get(index) ?? NO_MAPPING,
   }));
-  return sightOf(parts, isLoose, (name) => readsWhole(view, snapshot, name));
+  return accessOf(parts, mayReachOthers, (name) => readsWhole(view, snapshot, name));
 }
 
 /** Whether the user may search this name, and sees every document and field behind it. */

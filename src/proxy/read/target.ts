@@ -1,16 +1,16 @@
 import type { IndexInfo, Snapshot } from '../../catalog/model.ts';
 import type { Scope } from '../../catalog/scope.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
+import { accessTo } from '../../pipeline/names/access.ts';
 import type { Allowed, AllowedName } from '../../pipeline/names/allowed.ts';
-import { sightFor } from '../../pipeline/names/sight.ts';
 import { resolveTarget, type Target, type Wanted } from '../../pipeline/names/target.ts';
 import { type AllowedList, shortPathOf } from '../../pipeline/outgoing.ts';
-import type { Sight } from '../../rewrite/sight.ts';
+import type { Access } from '../../rewrite/access.ts';
 
 /** The indices that a read runs on, and what the user sees of them. */
-export interface Place {
+export interface ReadTarget {
   readonly snapshot: Snapshot;
-  readonly sight: Sight;
+  readonly access: Access;
   readonly indices: readonly Allowed<IndexInfo>[];
   readonly names: readonly AllowedName[];
   /** What reached the indices, where that is shorter than a list of them. */
@@ -23,15 +23,15 @@ export interface Place {
   readonly ignoreUnavailable?: boolean;
 }
 
-export type Locate = () => Promise<Place>;
+export type Resolver = () => Promise<ReadTarget>;
 
 /** `inPath` is for requests that can name their indices nowhere else. */
-export function locator(call: EngineCall, wanted: Wanted, inPath = false): Locate {
-  return async () => placeOf(call, await resolveTarget(call, wanted), inPath);
+export function resolverOf(call: EngineCall, wanted: Wanted, inPath = false): Resolver {
+  return async () => readTargetOf(call, await resolveTarget(call, wanted), inPath);
 }
 
-export async function placeOf(call: EngineCall, target: Target, inPath: boolean): Promise<Place> {
-  const { path, isLoose } = inPath ? shortPathOf(target) : target;
+export async function readTargetOf(call: EngineCall, target: Target, inPath: boolean): Promise<ReadTarget> {
+  const { path, mayReachOthers } = inPath ? shortPathOf(target) : target;
   const { snapshot, indices, names, wanted } = target;
   return {
     snapshot,
@@ -40,6 +40,6 @@ export async function placeOf(call: EngineCall, target: Target, inPath: boolean)
     path,
     ignoreUnavailable: wanted.ignoreUnavailable,
     scope: wanted.expression,
-    sight: await sightFor(call, target, isLoose),
+    access: await accessTo(call, target, mayReachOthers),
   };
 }

@@ -1,12 +1,12 @@
 import { expect } from 'chai';
 import {
-  settingsWithoutStrangers,
+  settingsWithoutUnknownNames,
   withholdNames,
-  withoutStrangers,
-} from '../../../src/rewrite/metadata/strangers.ts';
+  withoutUnknownNames,
+} from '../../../src/rewrite/metadata/known-names.ts';
 import { json, plain } from '../support.js';
 
-const asker = { knows: (name) => name.startsWith('logs'), isStranger: (word) => /^vault(-\d)?$/.test(word) };
+const asker = { knows: (name) => name.startsWith('logs'), isUnknown: (word) => /^vault(-\d)?$/.test(word) };
 const each = (keys, value) => Object.fromEntries(keys.split(' ').map((key) => [key, value]));
 
 describe("a reply without other people's indices", () => {
@@ -51,7 +51,7 @@ describe("a reply without other people's indices", () => {
     ],
   ];
   for (const [title, given, wanted = given] of cases)
-    it(title, () => expect(withoutStrangers(json(given), asker)).to.eql(json(wanted)));
+    it(title, () => expect(withoutUnknownNames(json(given), asker)).to.eql(json(wanted)));
 });
 
 describe("a text without other people's indices", () => {
@@ -88,5 +88,5 @@ describe("settings without other people's indices", () => {
     ['keep all others', each('index.lifecycle.name index.provided_name_2 my.index.provided_name', 'vault')],
   ];
   for (const [title, given, wanted = given] of cases)
-    it(title, () => expect(plain(settingsWithoutStrangers(json(given), asker))).to.eql(wanted));
+    it(title, () => expect(plain(settingsWithoutUnknownNames(json(given), asker))).to.eql(wanted));
 });

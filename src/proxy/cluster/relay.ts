@@ -9,10 +9,10 @@ import { relayed, type Reply } from '../../pipeline/reply.ts';
 import type { Handler } from '../../pipeline/route.ts';
 
 /** Lets a request pass or throws. It may change the body. */
-export type Check = (call: Call, body: JsonMap) => void | Promise<void>;
+export type BodyCheck = (call: Call, body: JsonMap) => void | Promise<void>;
 
 /** The request's body, which may not speak of our own indices. */
-export async function readBody(call: Call): Promise<JsonMap> {
+export async function readSafeBody(call: Call): Promise<JsonMap> {
   const body = await call.json();
   if (stringify(body).includes(RESERVED_PREFIX))
     throw forbidden(`[${RESERVED_PREFIX}*] is reserved for Searchwarden, and no user can reach it`);
@@ -42,24 +42,24 @@ export async function forward(call: Call, path: AllowedPath, body?: JsonMap): Pr
 }
 
 /** A handler that relays the request once `check` has let it pass. */
-export function checked(check: Check): Handler<ClusterCall> {
+export function relayChecked(check: BodyCheck): Handler<ClusterCall> {
   return async (call) => {
-    const body = await readBody(call);
+    const body = await readSafeBody(call);
     await check(call, body);
     return forward(call, ownPath(call), body);
   };
 }
 
 /** For what needs nothing but its cluster action. */
-export const asItIs = checked(() => undefined);
+export const relayAsItIs = relayChecked(() => undefined);
 
 /** A handler that relays the request, and edits a reply that succeeded. */
-export function edited(
+export function relayEdited(
   edit: (reply: Json, call: Call) => void | Promise<void>,
-  check?: Check,
+  check?: BodyCheck,
 ): Handler<ClusterCall> {
   return async (call) => {
-    const given = await readBody(call);
+    const given = await readSafeBody(call);
     await check?.(call, given);
     const reply = await call.send({
       method: call.request.method,
