@@ -81,7 +81,7 @@ export function rewriteSearch(body: JsonMap, access: Access, outside: Outside): 
   const visible = filterWithWindow(access, asked);
   const filter = hidesFilterTerms && visible ? unhighlighted(visible) : visible;
 
-  const context = Context.of(access, outside, filter);
+  const context = new Context(access, outside, filter);
   const defined = ['runtime_mappings', 'derived'].map((key) => {
     const value = given(key);
     return [key, value && defineFields(value, context)] as const;
@@ -143,7 +143,7 @@ export function rewritePart<Result>(
   outside: Outside,
   rewrite: (context: Context) => Result,
 ): Rewritten<Result> {
-  const context = Context.of(access, outside);
+  const context = new Context(access, outside);
   return { result: rewrite(context), steps: [], needsFreshCatalog: context.findings.needsFreshCatalog };
 }
 

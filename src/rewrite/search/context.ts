@@ -73,67 +73,32 @@ export function differing(field: string): Refusal {
 /** What a place in a request learns of a name: its values, only whether it has any, or its nested objects. */
 export type Use = 'values' | 'presence' | 'objects';
 
-interface ContextState {
+/** A place in a search request, and the names that are safe to send from it. */
+export class Context {
   readonly access: Access;
   readonly outside: Outside;
   /** The visible documents. */
   readonly filter: JsonOut | undefined;
-  readonly findings: Findings;
+  readonly findings: Findings = {
+    needsFreshCatalog: false,
+    defined: new Map(),
+    sourceForm: 'stored',
+    named: [],
+  };
   /** The indices that this part of the request runs on. */
   readonly groups: readonly FieldGroup[];
   /** Here documents are being matched, which the engine may do before it applies the filter. */
-  readonly matching: boolean;
+  readonly matching: boolean = false;
   /** Here the documents are nested objects, which the filter knows nothing of. */
-  readonly isNested: boolean;
-}
+  readonly isNested: boolean = false;
 
-/** A place in a search request, and the names that are safe to send from it. */
-export class Context {
-  readonly #state: ContextState;
-
-  constructor(state: ContextState) {
-    this.#state = state;
+  constructor(access: Access, outside: Outside, filter: JsonOut | undefined = access.filter) {
+    this.access = access;
+    this.outside = outside;
+    this.filter = filter;
+    this.groups = access.groups;
   }
 
-  static of(access: Access, outside: Outside, filter: JsonOut | undefined = access.filter): Context {
-    const findings = {
-      needsFreshCatalog: false,
-      defined: new Map(),
-      sourceForm: 'stored' as const,
-      named: [],
-    };
-    return new Context({
-      access,
-      outside,
-      filter,
-      findings,
-      groups: access.groups,
-      matching: false,
-      isNested: false,
-    });
-  }
-
-  get access(): Access {
-    return this.#state.access;
-  }
-  get outside(): Outside {
-    return this.#state.outside;
-  }
-  get filter(): JsonOut | undefined {
-    return this.#state.filter;
-  }
-  get findings(): Findings {
-    return this.#state.findings;
-  }
-  get groups(): readonly FieldGroup[] {
-    return this.#state.groups;
-  }
-  get matching(): boolean {
-    return this.#state.matching;
-  }
-  get isNested(): boolean {
-    return this.#state.isNested;
-  }
   get hidesFields(): boolean {
     return this.groups.some(({ view }) => view.restricts);
   }
@@ -142,8 +107,9 @@ export class Context {
     return this.hidesFields || guardsScripts(this);
   }
 
-  with(changes: Partial<ContextState>): Context {
-    return new Context({ ...this.#state, ...changes });
+  /** A copy for a part of the same request. It shares `findings`. */
+  with(changes: Partial<Pick<Context, 'groups' | 'matching' | 'isNested'>>): Context {
+    return Object.assign(Object.create(Context.prototype) as Context, this, changes);
   }
 
   /** The name to send for one field: itself, or a stand-in. */
