@@ -14,3 +14,13 @@ export function glob(pattern: string): (text: string) => boolean {
     return at <= text.length - tail.length;
   };
 }
+
+/** For two patterns that both have a wildcard: whether one name can begin and end as both of them require. */
+export function endsAgree(a: string, b: string, wildcard: RegExp): boolean {
+  const head = (pattern: string): string => pattern.split(wildcard)[0] ?? '';
+  const tail = (pattern: string): string => pattern.split(wildcard).at(-1) ?? '';
+  return (
+    (head(a).startsWith(head(b)) || head(b).startsWith(head(a))) &&
+    (tail(a).endsWith(tail(b)) || tail(b).endsWith(tail(a)))
+  );
+}

@@ -5,3 +5,7 @@ export function commaList(text: string | undefined): string[] {
 export function words(text: string): string[] {
   return text.trim().split(/\s+/);
 }
+
+export function wordSet(text: string): ReadonlySet<string> {
+  return new Set(words(text));
+}

@@ -4,6 +4,7 @@
  * fields made up from the patterns, and cannot know which indices lie behind an alias.
  */
 import type { Resource } from '../catalog/model.ts';
+import { SEARCH } from '../common/actions.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { FieldRules, Granted } from './decision.ts';
 import { anyOf } from './documents.ts';
@@ -21,8 +22,6 @@ interface Warning {
   readonly message: string;
   readonly hint: string;
 }
-
-const SEARCH = 'indices:data/read/search';
 
 interface Entry extends Granted {
   readonly documents: Documents;

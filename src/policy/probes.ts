@@ -1,6 +1,6 @@
 /** The few questions whose answers say all that some roles allow, on names that exist and on those to come. */
 import type { IndexInfo, Resource } from '../catalog/model.ts';
-import { READ_ACTIONS } from '../common/actions.ts';
+import { SEARCH } from '../common/actions.ts';
 import { memoize, memoizeWeakly } from '../common/memo.ts';
 import { compileWildcard, isRegex } from '../common/pattern.ts';
 import { Refusal } from '../common/refusal.ts';
@@ -47,7 +47,6 @@ export interface Probes {
 /** Someone whose name and attributes could be anything. */
 export const STRANGER: Subject = { name: '', backendRoles: [], directRoles: [], attributes: {} };
 
-const [SEARCH = ''] = READ_ACTIONS;
 const PUT_PIPELINE = 'cluster:admin/ingest/pipeline/put';
 const MAX_UNSAMPLED = 5;
 const WHOLE = shareWith(true);

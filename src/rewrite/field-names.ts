@@ -2,6 +2,9 @@
 import type { MappedField, Mapping } from '../catalog/model.ts';
 import type { FieldType, Spelling } from '../common/field-types.ts';
 
+/** After the name of a `flattened` field, this is the engine's own name for all its keys together. */
+export const ALL_KEYS = '._keyed';
+
 export const isObject = (field: MappedField | undefined): boolean => field?.row.feeds === 'object';
 
 export class FieldNames {
@@ -33,14 +36,17 @@ export class FieldNames {
     return this.objectAt(name) !== undefined;
   }
 
+  isNested(name: string): boolean {
+    return this.objectAt(name)?.type === 'nested';
+  }
+
   /** Whether the name is a key of a flat object that the engine keeps apart from the other keys. */
   isKey(name: string): boolean {
     const owner = this.mapping.fields.has(name) ? undefined : this.ownerOf(name);
     if (!owner?.leaf.row.separatesKeys || owner.leaf.inputs.length > 0) return false;
     // The short name of a passthrough child can be that of an object too, whose children then share these names.
     if (this.isContainer(owner.prefix)) return false;
-    // `_keyed` is the engine's own name for all keys together.
-    return owner.path.startsWith(`${owner.leaf.path}.`) && owner.path !== `${owner.leaf.path}._keyed`;
+    return owner.path.startsWith(`${owner.leaf.path}.`) && owner.path !== owner.leaf.path + ALL_KEYS;
   }
 
   /** How the values of a name are spelled in buckets or in `fields`. */

@@ -2,8 +2,9 @@
 import { LRUCache } from 'lru-cache';
 import type { MappedField, Mapping } from '../catalog/model.ts';
 import { stricter } from '../common/field-paths.ts';
-import { ROLLED_UP, type Spelling } from '../common/field-types.ts';
+import { type FieldType, ROLLED_UP, type Spelling } from '../common/field-types.ts';
 import { glob } from '../common/glob.ts';
+import { wordSet } from '../common/lists.ts';
 import type { FieldRules, FieldVerdict } from '../policy/decision.ts';
 import type { Mask } from '../policy/model.ts';
 import { FieldNames, isObject } from './field-names.ts';
@@ -13,10 +14,8 @@ import { rulesIn } from './path-rules.ts';
 export type Visibility = FieldVerdict | 'absent';
 
 /** The rest, such as `_field_names`, `_ignored` and `_size`, tell of hidden fields. */
-const METADATA = new Set(
-  '_id _index _routing _version _seq_no _primary_term _score _doc _shard_doc _tier _index_mode _doc_count'.split(
-    ' ',
-  ),
+const METADATA = wordSet(
+  '_id _index _routing _version _seq_no _primary_term _score _doc _shard_doc _tier _index_mode _doc_count',
 );
 
 const OPEN: FieldRules = {
@@ -32,6 +31,11 @@ const OPEN: FieldRules = {
 /** Whether a mask may be put on a value in this spelling. */
 export function suits(mask: Mask, spelling: Spelling): boolean {
   return spelling === 'source' || (spelling === 'canonical' && mask.isWhole === true);
+}
+
+/** Whether the verdict is a mask for text alone, on a field that holds none. */
+function masksNothing(verdict: FieldVerdict, row: FieldType): boolean {
+  return typeof verdict === 'object' && Boolean(verdict.textOnly && row.holdsNoText);
 }
 
 export class FieldView extends FieldNames {
@@ -102,20 +106,10 @@ export class FieldView extends FieldNames {
 
   /** Its mask needs the source's spelling, and the index keeps only the engine's. */
   hasLostSpelling({ path, row, parent, target, isRuntime }: MappedField): boolean {
-    if (
-      !this.mapping.rebuildsSource ||
-      row.feeds === 'object' ||
-      isRuntime ||
-      (parent ?? target) !== undefined
-    )
-      return false;
+    const isInSource = row.feeds !== 'object' && !isRuntime && (parent ?? target) === undefined;
+    if (!this.mapping.rebuildsSource || !isInSource || row.fetches === 'source') return false;
     const verdict = this.rules.verdict(path);
-    return (
-      typeof verdict === 'object' &&
-      !verdict.isWhole &&
-      !(verdict.textOnly && row.holdsNoText) &&
-      row.fetches !== 'source'
-    );
+    return typeof verdict === 'object' && !verdict.isWhole && !masksNothing(verdict, row);
   }
 
   /**
@@ -177,18 +171,14 @@ export class FieldView extends FieldNames {
     if (row.matches === 'source' && !this.readsAlike(path)) return 'hidden';
     if (parent === undefined) {
       const own = this.#ofSource(path, field);
-      return typeof own === 'object' && own.textOnly && row.holdsNoText ? 'clear' : own;
+      return masksNothing(own, row) ? 'clear' : own;
     }
     // A multi-field holds its parent's values, so only a rule that is meant for it restricts it further.
-    const [inherited, isNamed] = [
-      this.#ofMapped(parent),
-      this.rules.restrictions.some((rule) => rule.coversField(path)),
-    ];
+    const inherited = this.#ofMapped(parent);
+    const isNamed = this.rules.restrictions.some((rule) => rule.coversField(path));
     const own = isNamed ? this.rules.verdict(path) : 'clear';
     if (own === 'hidden') return own;
-    return inherited !== 'clear' || (typeof own === 'object' && own.textOnly && row.holdsNoText)
-      ? inherited
-      : own;
+    return inherited !== 'clear' || masksNothing(own, row) ? inherited : own;
   }
 
   /** The verdict on a path, if all that its field takes from below has the same. */

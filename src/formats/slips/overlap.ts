@@ -1,5 +1,5 @@
 /** How two patterns lie to each other, as far as their text tells. */
-import { glob } from '../../common/glob.ts';
+import { endsAgree, glob } from '../../common/glob.ts';
 import { compilePattern, isPlainName, isRegex } from '../../common/pattern.ts';
 import type { ListKind } from './lists.ts';
 import { compiles, VARIABLE } from './words.ts';
@@ -23,11 +23,5 @@ export function isWithin(pattern: string, outer: string, { ofFields }: ListKind)
 function meet(a: string, b: string): boolean {
   if (isPlainName(a)) return compiles(b) && compilePattern(b, true)(a);
   if (isPlainName(b)) return meet(b, a);
-  if (isRegex(a) || isRegex(b)) return true;
-  const head = (pattern: string): string => pattern.split(/[*?]/)[0] ?? '';
-  const tail = (pattern: string): string => pattern.split(/[*?]/).at(-1) ?? '';
-  return (
-    (head(a).startsWith(head(b)) || head(b).startsWith(head(a))) &&
-    (tail(a).endsWith(tail(b)) || tail(b).endsWith(tail(a)))
-  );
+  return isRegex(a) || isRegex(b) || endsAgree(a, b, /[*?]/);
 }

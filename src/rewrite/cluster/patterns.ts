@@ -1,6 +1,6 @@
 /** What can be proved about every name that fits a pattern, from the way that roles are written. */
 import { READ_ACTIONS } from '../../common/actions.ts';
-import { glob } from '../../common/glob.ts';
+import { endsAgree, glob } from '../../common/glob.ts';
 import { isRegex } from '../../common/pattern.ts';
 import { RESERVED_PREFIX } from '../../common/reserved.ts';
 import { SYSTEM_PATTERNS } from '../../common/system-names.ts';
@@ -18,12 +18,7 @@ export function sampleNameOf(pattern: string): string {
 export function overlaps(a: string, b: string): boolean {
   if (!a.includes('*')) return glob(b)(a);
   if (!b.includes('*')) return glob(a)(b);
-  const head = (pattern: string): string => pattern.slice(0, pattern.indexOf('*'));
-  const tail = (pattern: string): string => pattern.slice(pattern.lastIndexOf('*') + 1);
-  return (
-    (head(a).startsWith(head(b)) || head(b).startsWith(head(a))) &&
-    (tail(a).endsWith(tail(b)) || tail(b).endsWith(tail(a)))
-  );
+  return endsAgree(a, b, /\*/);
 }
 
 export function mayBeReserved(pattern: string): boolean {

@@ -1,5 +1,6 @@
 import { glob } from '../../common/glob.ts';
-import { isMap, type Json, type JsonMap } from '../../common/json.ts';
+import { isMap, type Json } from '../../common/json.ts';
+import { mapMembers } from '../metadata/members.ts';
 
 /** One segment of a path. A `**` takes one key or more. */
 interface Step {
@@ -58,11 +59,7 @@ function filter(
       return items.length > 0 || (keepsEmpty && value.length === 0) ? items : undefined;
     }
     if (steps.size > 0 && isMap(value)) {
-      const members: JsonMap = new Map();
-      for (const [key, member] of value) {
-        const kept = visit(member, advance(steps, key));
-        if (kept !== undefined) members.set(key, kept);
-      }
+      const members = mapMembers(value, (member, key) => visit(member, advance(steps, key)));
       return members.size > 0 || (keepsEmpty && value.size === 0) ? members : undefined;
     }
     return including ? undefined : value;

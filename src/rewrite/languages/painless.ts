@@ -1,19 +1,19 @@
+import { wordSet } from '../../common/lists.ts';
+
 const MAX_LENGTH = 65_535;
 const MAX_DEPTH = 100;
 
-const words = (list: string): ReadonlySet<string> => new Set(list.split(/\s+/));
-
-const TYPES = words('def boolean byte short int long float double String');
-const LITERALS = words('true false null');
+const TYPES = wordSet('def boolean byte short int long float double String');
+const LITERALS = wordSet('true false null');
 /** Values that the engine hands to a script and that say nothing about other fields. */
-const INPUTS = words('_score _value');
-const BINARY = words('+ - * / % < <= > >= == != === !== && || & | ^ << >> >>> ?:');
-const UNARY = words('+ - ! ~');
-const ASSIGNMENT = words('= += -= *= /= %=');
-const CLASSES = words('Math Integer Long Double Float Boolean String ChronoUnit ZoneId Instant');
+const INPUTS = wordSet('_score _value');
+const BINARY = wordSet('+ - * / % < <= > >= == != === !== && || & | ^ << >> >>> ?:');
+const UNARY = wordSet('+ - ! ~');
+const ASSIGNMENT = wordSet('= += -= *= /= %=');
+const CLASSES = wordSet('Math Integer Long Double Float Boolean String ChronoUnit ZoneId Instant');
 
 /** None of these leads from a value back to the document, calls a function, or changes its receiver. */
-const MEMBERS = words(`value values length empty size isEmpty get getValue contains containsKey getOrDefault
+const MEMBERS = wordSet(`value values length empty size isEmpty get getValue contains containsKey getOrDefault
   toString equals equalsIgnoreCase compareTo hashCode intValue longValue floatValue doubleValue
   charAt startsWith endsWith indexOf lastIndexOf substring toLowerCase toUpperCase trim replace concat splitOnToken
   lat lon getLat getLon arcDistance planeDistance
@@ -22,13 +22,13 @@ const MEMBERS = words(`value values length empty size isEmpty get getValue conta
   getHour getMinute getSecond toInstant toEpochMilli toEpochSecond toLocalDate withZoneSameInstant
   isBefore isAfter plusDays plusHours minusDays minusHours between`);
 const STATIC_MEMBERS =
-  words(`E PI abs ceil floor round rint signum min max pow sqrt cbrt exp log log10 log1p hypot
+  wordSet(`E PI abs ceil floor round rint signum min max pow sqrt cbrt exp log log10 log1p hypot
   sin cos tan asin acos atan atan2 toDegrees toRadians floorDiv floorMod random
   MIN_VALUE MAX_VALUE NaN isNaN parseInt parseLong parseDouble parseFloat parseBoolean valueOf toString
   of parse ofEpochMilli ofEpochSecond MILLIS SECONDS MINUTES HOURS DAYS WEEKS MONTHS YEARS`);
 
 /** A local of one of these names could stand for the engine's own variable outside its block. */
-const RESERVED = words('doc params ctx state states emit field if else return new this for while do try');
+const RESERVED = wordSet('doc params ctx state states emit field if else return new this for while do try');
 
 // A slash after anything but a value opens a regex, which no rule below accepts.
 const TOKEN =

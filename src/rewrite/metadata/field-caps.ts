@@ -1,4 +1,5 @@
 /** Field capabilities, taken apart by index, cut, and merged again as the engine merges them. */
+import { ancestorsOf } from '../../common/field-paths.ts';
 import { asTexts, dig, type Json, type JsonOut } from '../../common/json.ts';
 import { entriesOf } from './members.ts';
 
@@ -60,18 +61,16 @@ function withoutEmptiedParents(sightings: readonly Sighting[]): Sighting[] {
   const isParent = ({ type }: Sighting): boolean => /^(object|nested|passthrough)$/.test(type);
   const filled = new Map(sightings.filter(isParent).map(({ field }) => [field, new Set<string>()]));
   for (const { field, indices } of sightings.filter((sighting) => !isParent(sighting))) {
-    for (const dot of field.matchAll(/\./g)) {
-      const having = filled.get(field.slice(0, dot.index));
+    for (const parent of ancestorsOf(field)) {
+      const having = filled.get(parent);
       if (having) for (const index of indices) having.add(index);
     }
   }
   return sightings
     .map((sighting) => {
       if (!isParent(sighting)) return sighting;
-      return {
-        ...sighting,
-        indices: sighting.indices.filter((index) => filled.get(sighting.field)?.has(index)),
-      };
+      const having = filled.get(sighting.field);
+      return { ...sighting, indices: sighting.indices.filter((index) => having?.has(index)) };
     })
     .filter(({ indices }) => indices.length > 0);
 }

@@ -4,15 +4,14 @@
  */
 import { MAPPING_PARAMETERS } from '../../common/field-types.ts';
 import { asList, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
-import { words } from '../../common/lists.ts';
+import { wordSet } from '../../common/lists.ts';
 import type { FieldView } from '../field-view.ts';
 import { isListed, namesHidden, namesUnclear } from './hidden-names.ts';
 import { changeAt, entriesOf, mapMembers } from './members.ts';
 
-const ROOT_SWITCHES = new Set(
-  words(`dynamic enabled subobjects date_detection numeric_detection dynamic_date_formats _routing _size
-  _field_names _data_stream_timestamp`),
-);
+const ROOT_SWITCHES =
+  wordSet(`dynamic enabled subobjects date_detection numeric_detection dynamic_date_formats _routing _size
+  _field_names _data_stream_timestamp`);
 /** These parameters say how a field is indexed, and nothing of what it holds. */
 const isPlain = (key: string): boolean =>
   key === 'path' || ['plain', 'structure', 'respells'].includes(MAPPING_PARAMETERS.get(key) ?? '');

@@ -1,5 +1,6 @@
 /** The bodies of SQL, PPL, EQL and ES|QL requests. The statement is printed before it gets here. */
 import { asFlag, asList, asText, type JsonMap } from '../../common/json.ts';
+import { wordSet } from '../../common/lists.ts';
 import { unsupported } from '../../common/refusal.ts';
 import type { Context } from '../search/context.ts';
 import { query, restrict } from '../search/query.ts';
@@ -59,7 +60,7 @@ const BODIES = {
 };
 
 /** What may go with a cursor. */
-export const CURSOR_KEYS = new Set(`cursor binary_format fetch_size ${SQL_PAGE} ${ASYNC}`.split(' '));
+export const CURSOR_KEYS = wordSet(`cursor binary_format fetch_size ${SQL_PAGE} ${ASYNC}`);
 
 /** Refuses unless the rules hold for certain. `narrows` is false when the statement will not be run. */
 export function rewriteStatement(

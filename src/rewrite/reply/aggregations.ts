@@ -13,6 +13,7 @@ import { Editor } from '../../common/json-edit.ts';
 import { Unreadable } from '../../common/json-scan.ts';
 import { unsupported } from '../../common/refusal.ts';
 import type { FieldGroup } from '../access.ts';
+import { mapMembers } from '../metadata/members.ts';
 import { INSERTED, type Step } from '../search/aggregations.ts';
 import { sharedMask } from '../search/context.ts';
 import type { MaskedBuckets } from '../search/masked-buckets.ts';
@@ -81,13 +82,7 @@ function finish(type: string, value: JsonMap, step: Step, finishing: Finishing):
   if (buckets === undefined || (value.has('doc_count') && !Array.isArray(buckets)))
     return [type, within(value)];
   if (Array.isArray(buckets)) return [type, value.set('buckets', buckets.map(within))];
-  return [
-    type,
-    value.set(
-      'buckets',
-      new Map([...asMap(buckets, 'buckets')].map(([key, bucket]) => [key, within(bucket)])),
-    ),
-  ];
+  return [type, value.set('buckets', mapMembers(asMap(buckets, 'buckets'), within))];
 }
 
 function withNamesRestored(value: Json): Json {

@@ -1,6 +1,7 @@
 /** Filters one hit, or one fetched document, by the rules of the index that it came from. */
 import { asText, dig, type Json } from '../../common/json.ts';
 import { type Editor, parseReply } from '../../common/json-edit.ts';
+import { wordSet } from '../../common/lists.ts';
 import type { FieldView } from '../field-view.ts';
 import type { SourceForm, SourceUse } from '../source-form.ts';
 import { keepsIgnored, keepsListing, type Listing } from './listings.ts';
@@ -28,10 +29,9 @@ interface Hit {
   sourceEnd: number;
 }
 
-const HARMLESS = new Set(
-  `_id _type _version _seq_no _primary_term _score _rank _routing sort matched_queries found
-  text score freq highlighted contexts`.split(/\s+/),
-);
+const HARMLESS =
+  wordSet(`_id _type _version _seq_no _primary_term _score _rank _routing sort matched_queries found
+  text score freq highlighted contexts`);
 
 /** Filters a `{total, hits: […]}` object. */
 export function filterHits(editor: Editor, filtering: Filtering, wantsSource = true): void {

@@ -53,7 +53,7 @@ function keepsField(editor: Editor, listing: Listing, key: string): boolean {
 function keepsValues(editor: Editor, listing: Listing, name: string, mask: Mask | undefined): boolean {
   const { view, kind } = listing;
   const field = view.resolve(name);
-  if (view.objectAt(name)?.type === 'nested') {
+  if (view.isNested(name)) {
     // Its fields come as a list of objects, with names relative to it. The values of a leaf of that name come there too.
     const within = { ...listing, prefix: `${name}.` };
     const keepsItem = (): boolean =>

@@ -5,6 +5,7 @@ import type { Traits } from '../../engine/traits.ts';
 import type { Settings } from '../../formats/settings.ts';
 import type { Mask } from '../../policy/model.ts';
 import type { Access, FieldGroup } from '../access.ts';
+import { ALL_KEYS } from '../field-names.ts';
 import { type FieldView, suits } from '../field-view.ts';
 import type { SourceForm } from '../source-form.ts';
 import { standIn } from '../stand-in.ts';
@@ -174,7 +175,7 @@ export class Context {
   sharesTerms(name: string): boolean {
     const { hidesDocuments } = this.access;
     return this.groupsShowing(name, 'presence').some(({ view }) =>
-      hidesDocuments ? view.isKey(name) || name.endsWith('._keyed') : view.sharesTerms(name),
+      hidesDocuments ? view.isKey(name) || name.endsWith(ALL_KEYS) : view.sharesTerms(name),
     );
   }
 

@@ -1,6 +1,7 @@
 /** A document inside a request is indexed in memory under the real mapping, hidden fields and all. */
 import { isMap, type Json, stringify } from '../../common/json.ts';
 import type { FieldView } from '../field-view.ts';
+import { mapMembers } from '../metadata/members.ts';
 import { type Context, Differs } from './context.ts';
 
 /** Leaves out of a document what would be left out of a source. */
@@ -22,9 +23,6 @@ function cut(value: Json, path: string, view: FieldView): Json | undefined {
     return items.length > 0 ? items : undefined;
   }
   if (!isMap(value) || value.size === 0) return isHidden ? undefined : value;
-  const members = [...value].flatMap(([key, member]): [string, Json][] => {
-    const kept = cut(member, path === '' ? key : `${path}.${key}`, view);
-    return kept === undefined ? [] : [[key, kept]];
-  });
-  return members.length > 0 ? new Map(members) : undefined;
+  const members = mapMembers(value, (member, key) => cut(member, path === '' ? key : `${path}.${key}`, view));
+  return members.size > 0 ? members : undefined;
 }

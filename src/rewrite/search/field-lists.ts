@@ -6,11 +6,11 @@ import { unsupported } from '../../common/refusal.ts';
 import { formFor } from '../source-form.ts';
 import { isStandIn, standIn } from '../stand-in.ts';
 import type { Context } from './context.ts';
-import { computesHidden, fetchName, requireLikeTypes } from './fetched-names.ts';
+import { computesHidden, type Fetch, fetchName, requireLikeTypes } from './fetched-names.ts';
 import { checkPart } from './scripted-fields.ts';
 import { type Members, object, plain, type Rule } from './shape.ts';
 
-type Kind = 'fields' | 'docvalue_fields';
+type ListKey = Extract<Fetch, 'fields' | 'docvalue_fields'>;
 
 const fieldEntry = object('fields', plain('field format include_unmapped'));
 
@@ -18,7 +18,7 @@ const nameIn = (entry: Members): string => asText(entry.get('field') as Json, 'f
 const takesUnmapped = (entry: Members): boolean =>
   asFlag(entry.get('include_unmapped') as Json, 'include_unmapped');
 
-export function fieldList(kind: Kind): Rule {
+export function fieldList(kind: ListKey): Rule {
   return (value, context) => {
     for (const name of asList(value).map((item) => dig(item, 'field') ?? item))
       if (typeof name === 'string' && !name.includes('*')) checkPart(name, context);
@@ -33,7 +33,7 @@ export function fieldList(kind: Kind): Rule {
   };
 }
 
-function namesFor(entry: Members, kind: Kind, context: Context): string[] {
+function namesFor(entry: Members, kind: ListKey, context: Context): string[] {
   const pattern = nameIn(entry);
   if (!pattern.includes('*')) return [pattern];
   const fits = glob(pattern);
@@ -62,7 +62,7 @@ function safePatterns(pattern: string, context: Context): string[] {
   return [...context.expand(pattern, 'presence'), ...new Set(open)];
 }
 
-function sentAs(name: string, kind: Kind, entry: Members, context: Context): string {
+function sentAs(name: string, kind: ListKey, entry: Members, context: Context): string {
   if (kind === 'fields' && name === '_ignored') return name;
   if (kind !== 'fields' || entry.has('format')) requireLikeTypes(name, 'presence', context);
   if (context.isMasked(name)) {
@@ -101,16 +101,19 @@ function withOneKindUnmapped(entries: Members[], context: Context): Members[] {
   return entries;
 }
 
-const namesIn = (asked: JsonMap, kind: Kind): string[] =>
-  asList(asked.get(kind)).flatMap((item) =>
-    dig(item, 'format') ? [] : asTexts(dig(item, 'field') ?? item, kind),
+/** The names and patterns in both lists, except those that have a `format`. */
+function unformattedNames(asked: JsonMap): string[] {
+  return ['fields', 'docvalue_fields'].flatMap((key) =>
+    asList(asked.get(key)).flatMap((item) =>
+      dig(item, 'format') ? [] : asTexts(dig(item, 'field') ?? item, key),
+    ),
   );
+}
 
 /** Whether the lists fetch a masked field that the engine respells. The reply filter takes its values from the source. */
 export function needsSource(asked: JsonMap, context: Context): boolean {
-  const patterns = context.hidesFields
-    ? [...namesIn(asked, 'fields'), ...namesIn(asked, 'docvalue_fields')]
-    : [];
+  if (!context.hidesFields) return false;
+  const patterns = unformattedNames(asked);
   return context.groups.some(({ view }) =>
     patterns
       .flatMap((pattern) => view.expand(pattern))
@@ -127,10 +130,8 @@ export function requireSpelling(asked: JsonMap, context: Context, isSourceAdded 
   const source = asked.get('_source') ?? !asked.has('stored_fields');
   const hasSource = isSourceAdded || (source !== false && formFor(source) === 'stored');
   const isNested = (name: string): boolean =>
-    ancestorsOf(name).some((path) =>
-      context.groups.some(({ view }) => view.objectAt(path)?.type === 'nested'),
-    );
-  const lacking = [...namesIn(asked, 'fields'), ...namesIn(asked, 'docvalue_fields')].find(
+    ancestorsOf(name).some((path) => context.groups.some(({ view }) => view.isNested(path)));
+  const lacking = unformattedNames(asked).find(
     (name) => !name.includes('*') && !context.suitsMasks(name, 'fetches') && (!hasSource || isNested(name)),
   );
   if (lacking !== undefined)

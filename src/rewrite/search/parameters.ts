@@ -1,21 +1,13 @@
 /** URL parameters that replace or extend the body after it is read. They are folded into it, and checked there. */
 import { asFlag, asList, type Json, type JsonMap } from '../../common/json.ts';
-import { commaList } from '../../common/lists.ts';
+import { commaList, words } from '../../common/lists.ts';
 import { malformed } from '../../common/refusal.ts';
 
 export const QUERY_PARAMETERS = ['q', 'df', 'analyzer', 'default_operator', 'lenient', 'analyze_wildcard'];
 export const SOURCE_PARAMETERS = ['_source', '_source_includes', '_source_excludes'];
 const SUGGEST_PARAMETERS = ['suggest_field', 'suggest_text', 'suggest_size', 'suggest_mode'];
 const FLAGS = ['explain', 'version', 'seq_no_primary_term', 'track_scores'];
-const SCALARS = [
-  'from',
-  'size',
-  'timeout',
-  'terminate_after',
-  'min_score',
-  'search_pipeline',
-  'verbose_pipeline',
-];
+const SCALARS = words('from size timeout terminate_after min_score search_pipeline verbose_pipeline');
 
 export const FOLDED_PARAMETERS = [
   ...QUERY_PARAMETERS,

@@ -1,6 +1,6 @@
 /** The few combinators that the tables of queries, aggregations and body keys are written in. */
 import { asMap, asText, isMap, type Json, type JsonOut } from '../../common/json.ts';
-import { words } from '../../common/lists.ts';
+import { words, wordSet } from '../../common/lists.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { Context } from './context.ts';
 
@@ -61,7 +61,7 @@ export function labelled(rule: Rule): Rule {
  * an object or a list.
  */
 export function byField(what: string, rule: Rule = keep, options = ''): ObjectRule {
-  const isOption = new Set(words(options));
+  const isOption = wordSet(options);
   return (value, context) =>
     new Map(
       [...asMap(value, what)].map(([key, member]) =>

@@ -131,9 +131,7 @@ function listTerms(
   filter = context.filter,
 ): { keys: string[]; isWhole: boolean; shards: Json | undefined } {
   const paths = ancestorsOf(name)
-    .filter((path) =>
-      context.groupsShowing(path, 'objects').some(({ view }) => view.objectAt(path)?.type === 'nested'),
-    )
+    .filter((path) => context.groupsShowing(path, 'objects').some(({ view }) => view.isNested(path)))
     .map((path) => context.name(path, 'objects'));
   const it = paths.reduceRight<JsonOut>((inner, path) => ({ nested: { path }, aggs: { it: inner } }), {
     terms: options,

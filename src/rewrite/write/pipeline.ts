@@ -1,6 +1,6 @@
 /** Whether an ingest pipeline can take a write past the checks that were made on it. */
 import { asList, isMap, type Json, type JsonMap } from '../../common/json.ts';
-import { words } from '../../common/lists.ts';
+import { wordSet } from '../../common/lists.ts';
 import { contextKeysOf } from './script.ts';
 
 export interface PipelineReach {
@@ -11,17 +11,15 @@ export interface PipelineReach {
 }
 
 /** Each writes only to fields that its options spell out, but for the cases in `takesNamesFromData`. */
-const PLAIN = new Set(
-  words(`append attachment bytes circle community_id convert copy csv date dissect dot_expander drop fail
+const PLAIN =
+  wordSet(`append attachment bytes circle community_id convert copy csv date dissect dot_expander drop fail
   fingerprint foreach geo_grid geoip grok gsub html_strip ip_location join json kv lowercase network_direction
   pipeline redact registered_domain remove remove_by_pattern rename script set sort split terminate trim
-  uppercase uri_parts urldecode user_agent`),
-);
+  uppercase uri_parts urldecode user_agent`);
 /** Options that hold values, formats, prose or processors, and no name of a field to write. */
-const NOT_NAMES = new Set(
-  words(`value copy_from if description tag message on_failure processor timezone locale formats output_format
-  media_type separator replacement empty_value`),
-);
+const NOT_NAMES =
+  wordSet(`value copy_from if description tag message on_failure processor timezone locale formats output_format
+  media_type separator replacement empty_value`);
 const METADATA =
   /(?<![\w.])(?:_source\.)?_(?:index|id|type|routing|version|version_type|if_seq_no|if_primary_term|dynamic_templates|source(?!\.\w))\b/;
 

@@ -1,13 +1,13 @@
 /** The body of an `_update`, and what it may touch under field rules. */
 import { asFlag, asMap, isMap, type Json, type JsonMap } from '../../common/json.ts';
-import { words } from '../../common/lists.ts';
+import { wordSet } from '../../common/lists.ts';
 import { invalid, malformed, unsupported } from '../../common/refusal.ts';
 import type { FieldView } from '../field-view.ts';
 import { type PathNode, rootOf } from '../reply/source.ts';
 import { selector } from './copy.ts';
 
-const KEYS = new Set(
-  words('doc script upsert doc_as_upsert scripted_upsert detect_noop _source if_seq_no if_primary_term'),
+const KEYS = wordSet(
+  'doc script upsert doc_as_upsert scripted_upsert detect_noop _source if_seq_no if_primary_term',
 );
 
 export function checkUpdate(body: JsonMap): JsonMap {

@@ -1,3 +1,4 @@
+import { wordSet } from '../../../common/lists.ts';
 import { addNames, type Group, type Item, lexer, type Sources, spelling, split, unclear } from './syntax.ts';
 
 export const ESQL_TOKENS = lexer(
@@ -12,10 +13,9 @@ export const ESQL_TOKENS = lexer(
 );
 
 /** Commands that work on the rows they are given. */
-const ROW_COMMANDS = new Set(
-  `where eval keep drop rename sort limit stats inline inlinestats dissect grok mv_expand sample change_point
-  fuse`.split(/\s+/),
-);
+const ROW_COMMANDS =
+  wordSet(`where eval keep drop rename sort limit stats inline inlinestats dissect grok mv_expand sample change_point
+  fuse`);
 const SOURCE_COMMAND = /^(?:from|ts|row|show|promql|external|eql|explain)(?!\w)/;
 
 export function readEsql(items: Item[], found: Sources): void {

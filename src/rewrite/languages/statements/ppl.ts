@@ -1,3 +1,4 @@
+import { wordSet } from '../../../common/lists.ts';
 import { addTable, type Item, lexer, type Sources, spelling, split, unclear } from './syntax.ts';
 
 // The engine drops characters that it does not know, so they are refused. Older versions have no comments, and
@@ -14,11 +15,10 @@ export const PPL_TOKENS = lexer(
 );
 
 /** Commands that read nothing but their input and their subsearches. */
-const ROW_COMMANDS = new Set(
-  `where fields table rename stats eventstats streamstats dedup sort eval head bin top rare grok parse spath
+const ROW_COMMANDS =
+  wordSet(`where fields table rename stats eventstats streamstats dedup sort eval head bin top rare grok parse spath
   patterns fillnull convert trendline addtotals addcoltotals expand mvexpand flatten reverse regex chart timechart
-  transpose rex replace mvcombine fieldformat nomv xyseries timewrap`.split(/\s+/),
-);
+  transpose rex replace mvcombine fieldformat nomv xyseries timewrap`);
 const JOIN_TYPE = /^(?:inner|cross|left|right|full|outer|semi|anti)$/;
 const TAKES_FIELD_LIST = /^(?:multi_match|query_string|simple_query_string)$/;
 
