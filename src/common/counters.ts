@@ -1,4 +1,4 @@
-export interface CacheCounts {
+interface CacheCounts {
   hits: number;
   misses: number;
 }

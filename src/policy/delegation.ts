@@ -7,7 +7,7 @@
 import { compilePatterns } from '../common/pattern.ts';
 import type { Share, View } from './decision.ts';
 import { anyOf, implies } from './documents.ts';
-import type { Level } from './model.ts';
+import type { Level, Limits } from './model.ts';
 import { type Entitlement, type Probes, probesFor, type Surroundings } from './probes.ts';
 import { OTHER } from './samples.ts';
 
@@ -89,9 +89,8 @@ function excessOfRights(
   );
   const ofCluster = questions.filter(({ level }) => level === 'cluster' || level === 'pipeline');
   for (const action of actions) {
-    for (const { level, ask } of onNames.some((grant) => grant.actions.matches(action))
-      ? questions
-      : ofCluster) {
+    const isOnNames = onNames.some((grant) => grant.actions.matches(action));
+    for (const { level, ask } of isOnNames ? questions : ofCluster) {
       const share = ask(view, action);
       if (share.documents === false || bounds.some((bound) => ask(bound, action).key === share.key)) continue;
       const theirs = bounds.map((bound) => ask(bound, action));
@@ -123,7 +122,7 @@ function excessOfQuota(view: View, bounds: readonly View[], { common }: Surround
   const quotaOf = ({ roles, limits }: View, kind: keyof typeof QUOTAS): number => {
     // Someone with no role of their own has no quota to keep, and is given none.
     if (roles.every(({ name }) => common.includes(name))) return 0;
-    const shared = kind === 'diskMegabytes' ? [] : roles.flatMap((role) => role.sharedLimits?.[kind] ?? []);
+    const shared = roles.map((role): Limits => role.sharedLimits ?? {}).flatMap((each) => each[kind] ?? []);
     const pooled = shared.reduce((sum, limit) => sum + (limit || Infinity), 0);
     return Math.min(limits[kind] || Infinity, pooled || Infinity);
   };

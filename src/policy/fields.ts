@@ -5,7 +5,7 @@ import type { FieldRules, FieldVerdict } from './decision.ts';
 import { compileFieldPattern, type FieldPattern } from './field-pattern.ts';
 import type { Grant, Mask, MaskRule } from './model.ts';
 
-export type FieldGrant = Pick<Grant, 'fls' | 'masks' | 'merge' | 'liftsNothing'>;
+type FieldGrant = Pick<Grant, 'fls' | 'masks' | 'merge' | 'liftsNothing'>;
 
 /** One entry's rules, or those of all pooled entries. An absent rule defers to the other layers. */
 interface Layer {

@@ -21,7 +21,7 @@ function indexBy(
   ];
 }
 
-export interface RoleResolver {
+interface RoleResolver {
   rolesOf(subject: Subject): string[];
   /** Absent when no mapping looks at addresses. */
   readonly rolesAt: ((address: string) => string[]) | undefined;
@@ -33,11 +33,11 @@ export function roleResolverOf(source: PolicySource): RoleResolver {
   const ofBackendRole = indexBy(mappings, ({ backendRoles }) => backendRoles);
   const ofHost = indexBy(mappings, ({ hosts }) => hosts);
   const conjunctions = mappings.filter(({ allBackendRoles }) => allBackendRoles.length > 0);
-  const networks = mappings.filter(({ inNetwork }) => inNetwork);
+  const networks = mappings.flatMap(({ role, inNetwork }) => (inNetwork ? { role, inNetwork } : []));
   const readsAddress = networks.length > 0 || mappings.some(({ hosts }) => hosts.exact?.length !== 0);
   const rolesAt = (address: string): string[] => [
     ...ofHost(address),
-    ...networks.filter(({ inNetwork }) => inNetwork?.(address)).map(({ role }) => role),
+    ...networks.filter(({ inNetwork }) => inNetwork(address)).map(({ role }) => role),
   ];
   return {
     rolesOf: ({ name, backendRoles, directRoles }) => [

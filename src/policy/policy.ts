@@ -45,21 +45,14 @@ export function compilePolicy(source: PolicySource): Policy {
   const byContent = new LRUCache<string, View>({ max: MAX_VIEWS });
 
   function viewByContent(subject: Subject, addressRoles: string): View {
-    const key = digestOf([
-      subject.name,
-      subject.backendRoles,
-      subject.directRoles,
-      subject.attributes,
-      addressRoles,
-    ]);
+    const { name, backendRoles, directRoles, attributes } = subject;
+    const key = digestOf([name, backendRoles, directRoles, attributes, addressRoles]);
     let view = byContent.get(key);
     counts[view ? 'hits' : 'misses']++;
     if (!view) {
-      const holder = holderOf(subject, [
-        ...resolver.rolesOf(subject),
-        ...(JSON.parse(addressRoles) as string[]),
-      ]);
-      const roles = new Set(holder.roles.flatMap((name) => source.roles.get(name) ?? []));
+      const ofAddress = JSON.parse(addressRoles) as string[];
+      const holder = holderOf(subject, [...resolver.rolesOf(subject), ...ofAddress]);
+      const roles = new Set(holder.roles.flatMap((role) => source.roles.get(role) ?? []));
       view = createView(context, holder, [...roles]);
       byContent.set(key, view);
     }
@@ -78,14 +71,9 @@ export function compilePolicy(source: PolicySource): Policy {
       bySubject.set(subject, { addressRoles, view });
       return view;
     },
-    viewWith: (subject, roles) =>
-      createView(
-        context,
-        holderOf(
-          subject,
-          roles.map(({ name }) => name),
-        ),
-        roles,
-      ),
+    viewWith(subject, roles) {
+      const names = roles.map(({ name }) => name);
+      return createView(context, holderOf(subject, names), roles);
+    },
   };
 }

@@ -13,7 +13,7 @@ export interface PolicyContext extends Pick<PolicySource, 'logs' | 'membersGrant
   readonly fieldsOf: (plan: FieldPlan) => FieldRules;
 }
 
-export interface Showing {
+interface Showing {
   /** The entries that may show a document, each with what it alone would show. */
   readonly entries: readonly { readonly granted: Granted; readonly documents: Bound }[];
   readonly documents: Bound;
@@ -83,11 +83,8 @@ export function shareFrom(
 
 export function shareWith(documents: Bound, fields?: FieldRules, window?: Share['window']): Share {
   if (documents instanceof Refusal) throw documents;
-  const key = JSON.stringify([
-    typeof documents === 'boolean' ? documents : documents.key,
-    fields?.key,
-    window,
-  ]);
+  const documentsKey = typeof documents === 'boolean' ? documents : documents.key;
+  const key = JSON.stringify([documentsKey, fields?.key, window]);
   return { key, documents, ...(fields && { fields }), ...(window && { window }) };
 }
 

@@ -11,7 +11,7 @@ import { FieldNames, isObject } from './field-names.ts';
 import { rulesIn } from './path-rules.ts';
 
 /** `absent` is a name that the mapping lacks. */
-export type Visibility = FieldVerdict | 'absent';
+type Visibility = FieldVerdict | 'absent';
 
 /** The rest, such as `_field_names`, `_ignored` and `_size`, tell of hidden fields. */
 const METADATA = wordSet(

@@ -147,15 +147,8 @@ export function parse(text: string, maxDepth: number): Syntax {
     const first = expect('term');
     const words = [first];
     while (continuesRun(0)) words.push(expect('term'));
-    leaves.push({
-      first,
-      words,
-      end: tokens[at - 1]!.end,
-      boost: '',
-      fuzzy: false,
-      field,
-      inheritsField: true,
-    });
+    const { end } = tokens[at - 1]!;
+    leaves.push({ first, words, end, boost: '', fuzzy: false, field, inheritsField: true });
   }
 
   function clause(inherited: Token | undefined, depth: number): void {
@@ -181,15 +174,8 @@ export function parse(text: string, maxDepth: number): Syntax {
     const early = boost();
     const fuzzy = first.kind !== '[' && accept('~') !== undefined;
     const weight = early || boost();
-    leaves.push({
-      first,
-      words: [first],
-      end: tokens[at - 1]!.end,
-      boost: weight,
-      fuzzy,
-      field,
-      inheritsField,
-    });
+    const { end } = tokens[at - 1]!;
+    leaves.push({ first, words: [first], end, boost: weight, fuzzy, field, inheritsField });
   }
 
   if (tokens.length > 0) query(undefined, 0);

@@ -1,7 +1,7 @@
 import { unsupported } from '../../common/refusal.ts';
 import { escape, type Leaf, parse, type Token, unescape, unreadable } from './lucene-syntax.ts';
 
-export interface QueryStringFields {
+interface QueryStringFields {
   /** The name to send in place of one exact field: the same, or a reserved unmapped one. */
   rename(name: string): string;
   /** Clear fields for a pattern such as `a*` or `*`; never empty. */
@@ -14,7 +14,7 @@ export interface QueryStringFields {
   readonly defaultField?: string;
 }
 
-export interface RewrittenQueryString {
+interface RewrittenQueryString {
   readonly text: string;
   readonly usesDefaultFields: boolean;
   /**

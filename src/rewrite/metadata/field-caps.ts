@@ -12,7 +12,7 @@ interface Sighting {
   readonly indices: readonly string[];
 }
 
-export interface CapsFilter {
+interface CapsFilter {
   readonly shows: (index: string, field: string) => boolean;
   readonly includeUnmapped: boolean;
 }

@@ -1,33 +1,33 @@
 /** The bodies of SQL, PPL, EQL and ES|QL requests. The statement is printed before it gets here. */
-import { asFlag, asList, asText, type JsonMap } from '../../common/json.ts';
+import { asFlag, asList, asText, type Json, type JsonMap } from '../../common/json.ts';
 import { wordSet } from '../../common/lists.ts';
 import { unsupported } from '../../common/refusal.ts';
 import type { Context } from '../search/context.ts';
 import { query, restrict } from '../search/query.ts';
 import { defineFields } from '../search/runtime.ts';
-import { keep, type Members, object, plain, type Rule } from '../search/shape.ts';
+import { type Members, object, plain, refuse, type Rule } from '../search/shape.ts';
 
 export type Language = 'sql' | 'eql' | 'esql' | 'opensearch';
 
 const ASYNC = 'wait_for_completion_timeout keep_alive keep_on_completion';
 const SQL_PAGE = 'mode client_id version columnar request_timeout page_timeout time_zone';
 
-const refused =
-  (
-    what: string,
-    instead: string,
-    isHarmless: (value: Parameters<Rule>[0], context: Context) => boolean,
-  ): Rule =>
-  (value, context) => {
-    if (isHarmless(value, context)) return keep(value, context);
+function refuseUnless(
+  what: string,
+  instead: string,
+  isHarmless: (value: Json, context: Context) => boolean,
+): Rule {
+  return (value, context) => {
+    if (isHarmless(value, context)) return value;
     throw unsupported(what, instead);
   };
+}
 
 const BODIES = {
   sql: object('sql', {
     ...plain(`query params fetch_size field_multi_value_leniency index_include_frozen ${SQL_PAGE} ${ASYNC}`),
     ...plain('allow_partial_search_results binary_format'),
-    catalog: refused('[catalog]', "connect to that cluster's own Searchwarden", (value) => value === null),
+    catalog: refuse('[catalog]', "connect to that cluster's own Searchwarden"),
     filter: query,
   }),
   eql: object('eql', {
@@ -40,7 +40,7 @@ const BODIES = {
     ...plain(
       `query params columnar locale time_zone include_ccs_metadata include_execution_metadata ${ASYNC}`,
     ),
-    profile: refused(
+    profile: refuseUnless(
       '[profile]',
       'it would show your filter, so leave it out',
       (value, { access }) => !access.hidesDocuments || !asFlag(value, 'profile'),
@@ -50,7 +50,7 @@ const BODIES = {
   opensearch: object('statement', {
     ...plain('query fetch_size format profile'),
     // They are pasted into the text, where they could name an index.
-    parameters: refused(
+    parameters: refuseUnless(
       '[parameters]',
       'write the values into the statement',
       (value) => asList(value).length === 0,

@@ -133,8 +133,6 @@ function maskBuckets(aggregation: JsonMap, plan: MaskedBuckets, groups: readonly
   aggregation.set('buckets', counted.slice(0, size));
   const others = aggregation.get('sum_other_doc_count');
   if (typeof others !== 'number') return;
-  aggregation.set(
-    'sum_other_doc_count',
-    counted.slice(size).reduce((sum, bucket) => sum + countOf(bucket), others),
-  );
+  const cutOff = counted.slice(size).reduce((sum, bucket) => sum + countOf(bucket), 0);
+  aggregation.set('sum_other_doc_count', others + cutOff);
 }

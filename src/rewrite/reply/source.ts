@@ -128,7 +128,7 @@ export function keepsValue(editor: Editor, node: PathNode): boolean {
   return verdict !== 'hidden';
 }
 
-export function maskScalar(editor: Editor, mask: Mask, isRespelled = false): void {
+function maskScalar(editor: Editor, mask: Mask, isRespelled: boolean): void {
   const isText = editor.kind === 'string';
   const start = editor.at;
   if (mask.toJson) {
@@ -137,11 +137,8 @@ export function maskScalar(editor: Editor, mask: Mask, isRespelled = false): voi
   }
   const value = isText ? editor.string() : editor.scalar();
   if (!isText && (value === 'null' || mask.textOnly)) return;
-  editor.replace(
-    start,
-    editor.at,
-    JSON.stringify(isText ? mask.apply(value) : maskNumber(value, mask, isRespelled)),
-  );
+  const masked = isText ? mask.apply(value) : maskNumber(value, mask, isRespelled);
+  editor.replace(start, editor.at, JSON.stringify(masked));
 }
 
 /** The engine prints `7.50` as `7.5` and `12345678.5` as `1.23456785E7`, which a regular expression could miss. */

@@ -29,11 +29,8 @@ const indicesBoost: Rule = (value, { outside }) =>
     .flatMap(([expression, boost]) => outside.indices(expression).map((index) => ({ [index]: boost })));
 
 const searchPipeline: Rule = (value, { outside }) => {
-  if (
-    typeof value === 'string' &&
-    (value === '_none' || outside.settings.approved_search_pipelines.includes(value))
-  )
-    return value;
+  const approved = outside.settings.approved_search_pipelines;
+  if (typeof value === 'string' && (value === '_none' || approved.includes(value))) return value;
   throw unsupported(
     'this search pipeline',
     'it would change the search after our checks, so ask an administrator to approve it',
@@ -89,20 +86,13 @@ export function rewriteSearch(body: JsonMap, access: Access, outside: Outside): 
   const rewritten = asked === undefined ? undefined : query(asked, context);
   const members = rest(body, context);
   for (const [key, value] of defined) members.set(key, value);
-  members.set(
-    'query',
-    rewritten === undefined && selectsOtherwise ? undefined : restrict(rewritten, context),
-  );
+  const needsQuery = rewritten !== undefined || !selectsOtherwise;
+  members.set('query', needsQuery ? restrict(rewritten, context) : undefined);
 
   const highlight = members.get('highlight');
-  if (
-    access.hidesDocuments &&
-    !hidesFilterTerms &&
-    highlight instanceof Map &&
-    !highlight.get('highlight_query')
-  ) {
+  const wouldShowFilter = access.hidesDocuments && !hidesFilterTerms;
+  if (wouldShowFilter && highlight instanceof Map && !highlight.get('highlight_query'))
     highlight.set('highlight_query', rewritten ?? { match_all: {} });
-  }
   // The second search for a collapse's inner hits repeats `post_filter`, but not `knn`.
   if (selectsOtherwise && dig(body, 'collapse', 'inner_hits')) withFilter(members, context, 'post_filter');
   if (hasUnapprovedDefaultPipeline(context) && !members.get('search_pipeline')) {
@@ -149,10 +139,6 @@ export function rewritePart<Result>(
 
 function hasUnapprovedDefaultPipeline({ access, outside }: Context): boolean {
   if (!access.hidesDocuments && !access.hidesFields) return false;
-  return access.groups.some(({ view: { mapping } }) => {
-    return (
-      mapping.searchPipeline !== undefined &&
-      !outside.settings.approved_search_pipelines.includes(mapping.searchPipeline)
-    );
-  });
+  const defaults = access.groups.flatMap(({ view }) => view.mapping.searchPipeline ?? []);
+  return defaults.some((name) => !outside.settings.approved_search_pipelines.includes(name));
 }

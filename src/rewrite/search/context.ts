@@ -39,7 +39,7 @@ interface Defined {
 }
 
 /** What is learnt in the course of one rewrite. */
-export interface Findings {
+interface Findings {
   /** It rests on something that is missing from the catalog, so the catalog must be up to date. */
   needsFreshCatalog: boolean;
   /** Fields that the request defines itself. */

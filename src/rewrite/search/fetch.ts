@@ -18,6 +18,7 @@ import {
   object,
   oneOrMany,
   plain,
+  refuse,
   type Rule,
 } from './shape.ts';
 
@@ -117,10 +118,10 @@ export function withoutRules(what: string): Rule {
   };
 }
 
-const collapse: Rule = object('collapse', {
+export const collapse: Rule = object('collapse', {
   field,
   max_concurrent_group_searches: keep,
-  inner_hits: oneOrMany((value, context) => innerHits(value, context)),
+  inner_hits: oneOrMany(innerHits),
 });
 
 const source: Rule = (value, { findings }) => {
@@ -179,12 +180,10 @@ const suggestion = object('suggest', {
         field: suggestedFrom,
       }),
     ),
-    collate: () => {
-      throw unsupported(
-        '[collate]',
-        'its template is rendered after our checks, so check the suggestions with a search',
-      );
-    },
+    collate: refuse(
+      '[collate]',
+      'its template is rendered after our checks, so check the suggestions with a search',
+    ),
   }),
 });
 

@@ -118,10 +118,8 @@ export const moreLikeThis: Rule = (value, context) => {
     return [parts.set('doc', withoutHiddenFields(doc, context))];
   };
   for (const key of ['like', 'unlike'].filter((name) => members.has(name))) {
-    members.set(
-      key,
-      asList(members.get(key) as Json).flatMap((item) => inline(item, key === 'like')),
-    );
+    const items = asList(members.get(key) as Json).flatMap((item) => inline(item, key === 'like'));
+    members.set(key, items);
   }
   const query = { more_like_this: members };
   if (named.length === 0 || asFlag(members.get('include') as Json, 'include')) return query;

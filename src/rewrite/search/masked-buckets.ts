@@ -3,7 +3,7 @@ import { asList, asMap, asNumber, asText, type JsonMap } from '../../common/json
 import { unsupported } from '../../common/refusal.ts';
 import type { FieldGroup } from '../access.ts';
 import { type Context, sharedMask } from './context.ts';
-import { keep, type Members, object, type ObjectRule, plain } from './shape.ts';
+import { type Members, object, type ObjectRule, plain } from './shape.ts';
 import { isByKey, MAX_TERMS, ordersOf } from './term-buckets.ts';
 
 /** How to mask the keys of an aggregation's buckets, merge those that become equal, and order them again. */
@@ -17,12 +17,11 @@ export interface MaskedBuckets {
   readonly byCount?: 'asc' | 'desc';
 }
 
-const maskedOptions = object('a masked field', {
-  ...plain(
-    'field terms size shard_size order min_doc_count max_doc_count precision execution_hint collect_mode',
-  ),
-  show_term_doc_count_error: keep,
-});
+const maskedOptions = object(
+  'a masked field',
+  plain(`field terms size shard_size order min_doc_count max_doc_count precision execution_hint collect_mode
+    show_term_doc_count_error`),
+);
 
 interface Position {
   readonly isTop: boolean;
@@ -72,21 +71,16 @@ export function planMaskedBuckets(
 
   const members = maskedOptions(body, context);
   const sent = fields.map((name) => context.name(name, context.isMasked(name) ? 'presence' : 'values'));
-  if (type === 'multi_terms')
-    members.set(
-      'terms',
-      sent.map((field) => ({ field })),
-    );
+  const terms = sent.map((field) => ({ field }));
+  if (type === 'multi_terms') members.set('terms', terms);
   else members.set('field', sent[0]);
   const number = (key: string, absent: number): number =>
     body.has(key) ? asNumber(body.get(key), key) : absent;
   const byCount =
     by !== '_count' ? undefined : asText(direction, 'order').toLowerCase() === 'asc' ? 'asc' : 'desc';
   if (type === 'rare_terms') {
-    return {
-      members,
-      buckets: { fields, size: MAX_TERMS * 10, minCount: 1, maxCount: number('max_doc_count', 1), byCount },
-    };
+    const maxCount = number('max_doc_count', 1);
+    return { members, buckets: { fields, size: MAX_TERMS * 10, minCount: 1, maxCount, byCount } };
   }
   const [size, minCount] = [number('size', 10), Math.trunc(number('min_doc_count', 1))];
   // The engine breaks ties by the clear key and does not know which keys merge, so we take more and cut here.

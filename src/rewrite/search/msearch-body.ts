@@ -2,7 +2,7 @@
 import { splitLines } from '../../common/ndjson.ts';
 import type { Traits } from '../../engine/traits.ts';
 
-export interface SearchLines {
+interface SearchLines {
   readonly header: Buffer;
   /** Absent after a last header. */
   readonly body: Buffer | undefined;

@@ -2,7 +2,7 @@
 import { asMap, asTexts, type Json, type JsonOut, onlyMember } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { Context } from './context.ts';
-import { FETCH_RULES, sort } from './fetch.ts';
+import { collapse, sort } from './fetch.ts';
 import { nearest, query, restrict } from './query.ts';
 import { scoreScript } from './script.ts';
 import {
@@ -41,7 +41,7 @@ const standardOptions = object('standard', {
   ...plain('search_after terminate_after'),
   query,
   sort,
-  collapse: FETCH_RULES.collapse ?? keep,
+  collapse,
 });
 const standard: ObjectRule = (value, context) => {
   const members = standardOptions(value, context);

@@ -27,13 +27,12 @@ export function runsScript(name: string, context: Context): boolean {
 
 /** Refuses the uses of a scripted object's part that cannot be guarded. */
 export function checkPart(name: string, context: Context): void {
-  if (!context.access.hidesDocuments) return;
   const { findings, matching } = context;
   const mapped = scriptedFor(name, context);
   const own = [...findings.defined].filter(([path, { scripted }]) => scripted && name.startsWith(`${path}.`));
   if (
-    mapped.some(({ path, definition }) => path !== name && !declares(definition, path, name)) ||
-    own.some(([path, { definition }]) => matching || !declares(definition, path, name))
+    mapped.some(({ path, definition }) => isUndeclared(name, path, definition)) ||
+    own.some(([path, { definition }]) => matching || isUndeclared(name, path, definition))
   )
     context.requireMatchingScripts(`the part [${name}] of a scripted field`);
 }
@@ -42,18 +41,16 @@ export function checkPart(name: string, context: Context): void {
 export function checkHiddenParts(name: string, { access }: Context): void {
   const runsHidden = ({ view }: FieldGroup): boolean =>
     view.mapping.scripted.some(
-      (field) => !declares(field.definition, field.path, name) && view.verdict(field) === 'hidden',
+      (field) => isUndeclared(name, field.path, field.definition) && view.verdict(field) === 'hidden',
     );
   if (access.groups.some(runsHidden)) throw differing(name);
 }
 
 /** OpenSearch finds the type of an undeclared part by running the script on documents of its own choice. */
-function declares(definition: Json, path: string, name: string): boolean {
-  const part = name.slice(path.length + 1);
-  return (
-    !name.startsWith(`${path}.`) ||
-    ['properties', 'fields'].some((key) => dig(definition, key, part) !== undefined)
-  );
+function isUndeclared(name: string, path: string, definition: Json): boolean {
+  if (!name.startsWith(`${path}.`)) return false;
+  const subfield = name.slice(path.length + 1);
+  return ['properties', 'fields'].every((key) => dig(definition, key, subfield) === undefined);
 }
 
 /** For what reads a field in all documents of a shard. */

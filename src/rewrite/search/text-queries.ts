@@ -33,17 +33,14 @@ function expandPattern(pattern: string, context: Context, use: Use, types?: RegE
     return types ? types.test(type) : use === 'presence' || row.matches !== 'by name';
   });
   const all = new Set([...names, ...[...context.findings.defined.keys()].filter(fits)]);
-  if (all.size > 0 && context.groups.length > 1) requireAlike(pattern, all, context, use);
-  return all.size > 0 ? [...all].map((name) => context.name(name, use)) : [standIn(pattern)];
-}
-
-/** One list serves several mappings only if each has all its names; otherwise each gets its own. */
-function requireAlike(pattern: string, names: ReadonlySet<string>, context: Context, use: Use): void {
-  for (const name of names) {
-    const isShared = context.groups.every(({ view }) => view.mapping.fields.has(name));
-    if (!isShared && !context.findings.defined.has(name)) throw new Differs(pattern);
-    context.name(name, use);
-  }
+  if (all.size === 0) return [standIn(pattern)];
+  const { groups, findings } = context;
+  return [...all].map((name) => {
+    // One list serves several mappings only if each has all its names; otherwise each gets its own.
+    const isShared = findings.defined.has(name) || groups.every(({ view }) => view.mapping.fields.has(name));
+    if (groups.length > 1 && !isShared) throw new Differs(pattern);
+    return context.name(name, use);
+  });
 }
 
 /** Patterns with boosts, as in `["title^2", "body.*"]`, to the names that may be searched. */
@@ -150,11 +147,8 @@ export const queryString: Rule = (value, context) => {
   }
   if (rewritten.dropMinimumShouldMatch) members.delete('minimum_should_match');
   members.set('query', rewritten.text);
-  return setFields(
-    members,
-    rewritten.usesDefaultFields ? expandFields(patterns, context) : [standIn('*')],
-    context,
-  );
+  const fields = rewritten.usesDefaultFields ? expandFields(patterns, context) : [standIn('*')];
+  return setFields(members, fields, context);
 };
 
 /** An object exists when one of its visible leaves does. */

@@ -3,7 +3,7 @@ import { asList, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { wordSet } from '../../common/lists.ts';
 import { contextKeysOf } from './script.ts';
 
-export interface PipelineReach {
+interface PipelineReach {
   /** Why it could move a document, change its id or read another index. Absent when it cannot. */
   readonly danger?: string;
   /** The pipelines that it calls, each of which must be judged too. */

@@ -2,7 +2,7 @@ import { blake2b } from '@noble/hashes/blake2.js';
 import { expect } from 'chai';
 import { Editor } from '../../../src/common/json-edit.ts';
 import { saltedHash } from '../../../src/formats/search-guard/salted-hash.ts';
-import { maskScalar } from '../../../src/rewrite/reply/source.ts';
+import { keepsValue } from '../../../src/rewrite/reply/source.ts';
 
 describe('the salted hash', () => {
   const settings = [
@@ -27,7 +27,7 @@ describe('the salted hash', () => {
   it('masks a value alike however the source writes it', () => {
     const written = ['"a/é"', '"a\\/\\u00e9"', '"ab"', ' "ab"', '"\\u0061b"', '""', '"12"', '12'];
     const editor = new Editor(Buffer.from(`[${written}]`));
-    editor.eachItem(() => maskScalar(editor, masks[1]));
+    editor.eachItem(() => keepsValue(editor, { verdict: masks[1] }));
     const expected = written.map((text) => masks[1].apply(String(JSON.parse(text))));
     expect(JSON.parse(editor.toBuffer())).to.deep.equal(expected);
   });
