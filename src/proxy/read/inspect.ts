@@ -21,7 +21,7 @@ import type { Context } from '../../rewrite/search/context.ts';
 import { foldQuery } from '../../rewrite/search/parameters.ts';
 import { query } from '../../rewrite/search/query.ts';
 import { field, object, plain } from '../../rewrite/search/shape.ts';
-import { enumerateTerms } from '../../rewrite/search/visible-terms.ts';
+import { enumerateTerms } from '../../rewrite/search/terms-enum.ts';
 import { resolveDocuments } from './documents.ts';
 import { rewritePartFor } from './rewrite.ts';
 import { filterReply, runSearch } from './search.ts';

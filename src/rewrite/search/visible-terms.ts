@@ -3,7 +3,7 @@ import type { MappedField } from '../../catalog/model.ts';
 import { ancestorsOf } from '../../common/field-paths.ts';
 import { asList, asText, dig, type Json, type JsonOut } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
-import { type FieldGroup, inIndices } from '../access.ts';
+import type { FieldGroup } from '../access.ts';
 import { standIn } from '../stand-in.ts';
 import type { Context } from './context.ts';
 import { type Members, withFilter } from './shape.ts';
@@ -124,7 +124,8 @@ function hidesNestedObjects({ groups, access }: Context): boolean {
   return groups.some(hides);
 }
 
-function listTerms(
+/** Lists the terms of a field with a search of our own, under the user's document filter. */
+export function listTerms(
   name: string,
   options: JsonOut,
   context: Context,
@@ -145,49 +146,4 @@ function listTerms(
     isWhole: (dig(found, 'sum_other_doc_count') ?? 0) === 0,
     shards: dig(reply, '_shards'),
   };
-}
-
-interface Enumeration {
-  readonly name: string;
-  readonly prefix: string;
-  readonly after: string | undefined;
-  readonly size: number;
-  readonly ignoresCase: boolean;
-  /** The engine uses it to skip whole shards. Here it selects documents, which is what callers mean by it. */
-  readonly within: JsonOut | undefined;
-}
-
-/** The reply to a `_terms_enum`, from the visible documents of the indices where the field is a clear keyword. */
-export function enumerateTerms(
-  context: Context,
-  { name, prefix, after, size, ignoresCase, within }: Enumeration,
-): JsonOut {
-  const groups = context.groupsShowing(name, 'values').filter(({ view }) => !view.isContainer(name));
-  const types = groups.map(({ view }) => view.resolve(name)?.type);
-  if (types.some((type) => type === 'ip' || type === 'version'))
-    throw unsupported(`[_terms_enum] on [${name}]`, 'use a terms aggregation');
-  const indices = groups
-    .filter((_, at) => types[at]?.endsWith('keyword') ?? true)
-    .flatMap((group) => group.indices);
-  const literal = (letter: string): string =>
-    /[a-z]/i.test(letter)
-      ? `[${ignoresCase ? letter.toLowerCase() + letter.toUpperCase() : letter}]`
-      : /\w/.test(letter)
-        ? letter
-        : `\\${letter}`;
-  const field = indices.length > 0 ? name : standIn(name);
-  const options = {
-    field,
-    include: `${[...prefix].map(literal).join('')}.*`,
-    order: { _key: 'asc' },
-    size: after === undefined ? size : MAX_TERMS,
-  };
-  const filter = [inIndices(indices), context.filter, within].filter((part) => part !== undefined);
-  const { keys, isWhole, shards } = listTerms(name, options, context, filter);
-  const later =
-    after === undefined
-      ? keys
-      : keys.filter((key) => Buffer.compare(Buffer.from(key), Buffer.from(after)) > 0);
-  const counts = { total: dig(shards, 'total'), successful: dig(shards, 'successful'), failed: 0 };
-  return { _shards: counts, terms: later.slice(0, size), complete: isWhole || later.length >= size };
 }

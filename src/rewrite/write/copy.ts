@@ -11,45 +11,65 @@ import { standIn } from '../stand-in.ts';
 /** The `_source` of a reindex under field rules: those of the fields asked for that are clear in every index. */
 export function copiedFields(asked: Json | undefined, views: readonly FieldView[]): JsonOut {
   const [includes, excludes] = readSelection(asked);
-  const [isIncluded, isExcluded] = [selector(includes), selector(excludes)];
   const isSpelledOut = includes.length > 0 && !includes.some(isPattern);
   if (!isSpelledOut && views.some(({ mapping }) => mapping.dynamic?.startsWith('false')))
     refuse('fields that are not mapped');
 
-  const allowed = views.flatMap(({ rules }) => rules.inclusions).filter((name) => isClear(name, views));
-  const named = [...includes, ...allowed].filter((name) => !isPattern(name));
-  const known = [...new Set([...views.flatMap(storedPaths), ...named])].filter((path) => !isExcluded(path));
+  const [isIncluded, isExcluded] = [selector(includes), selector(excludes)];
+  const known = knownPaths(includes, views).filter((path) => !isExcluded(path));
   const clear = new Set(known.filter((path) => isClear(path, views)));
   const { wanted = [], others = [] } = Object.groupBy(known, (path) =>
     includes.length === 0 || isIncluded(path) ? 'wanted' : 'others',
   );
   for (const path of wanted) if (!clear.has(path)) requireNothingLost(path, views);
 
-  // The engine is told to leave out what the rules name too, since a mapping cannot vouch for older documents.
-  const names = [...new Set(views.flatMap(({ rules }) => rules.restrictions.map(({ text }) => text)))];
-  const cut = names.filter(
-    (name) => !isPattern(name.replaceAll('*', '')) && !clear.values().some(selector([name])),
-  );
+  const { cut, isEnough } = rulesAsExcludes(known, clear, views);
   const allExcludes = [...excludes, ...[...cut, EMBEDDINGS].flatMap((name) => [name, `${name}.*`])];
+  // Excludes alone are best: a list of mapped fields would lose the keys that have only ever held null or [].
+  if (isEnough && !isSpelledOut) return { includes, excludes: allExcludes };
 
-  // That alone keeps the keys which are not mapped, having only ever held null or []. But of an object that is
-  // clear in part it could leave `{}`, which tells that there was more.
-  const isCut = selector(cut);
-  const isEnough =
-    !isSpelledOut &&
-    cut.length === names.length &&
-    views.every(({ rules }) => rules.showsRest) &&
-    known.every((path) => clear.has(path) || isCut(path));
-  if (isEnough) return { includes, excludes: allExcludes };
-
-  const starts = includes.filter(isPattern).map((text) => text.split('*', 1).join());
-  for (const path of others.filter((each) => views.some((view) => holdsUnlisted(view, each))))
-    if (starts.some((start) => start.startsWith(`${path}.`) || `${path}.`.startsWith(start)))
-      refuse(`a part of [${path}] by a pattern`);
+  requireNoUnlistedKeys(includes.filter(isPattern), others, views);
   const copied = new Set(wanted.filter((path) => clear.has(path)));
   const outermost = [...copied].filter((path) => !ancestorsOf(path).some((above) => copied.has(above)));
   // An empty list would mean every field.
   return { includes: outermost.length > 0 ? outermost : [standIn('')], excludes: allExcludes };
+}
+
+/** The paths that the mappings list, and those that the request or an allow-list names. */
+function knownPaths(includes: readonly string[], views: readonly FieldView[]): string[] {
+  const allowed = views.flatMap(({ rules }) => rules.inclusions).filter((name) => isClear(name, views));
+  const named = [...includes, ...allowed].filter((name) => !isPattern(name));
+  return [...new Set([...views.flatMap(storedPaths), ...named])];
+}
+
+/**
+ * The patterns of the rules that can be sent as excludes. They always are, since older documents may hold keys that
+ * the mapping lacks. `isEnough` says that they remove all that is not clear, and remove it whole: of an object that
+ * is clear in part they could leave `{}`, which reveals that there was more.
+ */
+function rulesAsExcludes(
+  known: readonly string[],
+  clear: ReadonlySet<string>,
+  views: readonly FieldView[],
+): { cut: string[]; isEnough: boolean } {
+  const names = [...new Set(views.flatMap(({ rules }) => rules.restrictions.map(({ text }) => text)))];
+  const cut = names.filter(
+    (name) => !isPattern(name.replaceAll('*', '')) && !clear.values().some(selector([name])),
+  );
+  const isCut = selector(cut);
+  const isEnough =
+    cut.length === names.length &&
+    views.every(({ rules }) => rules.showsRest) &&
+    known.every((path) => clear.has(path) || isCut(path));
+  return { cut, isEnough };
+}
+
+/** A pattern could select keys that the mapping does not list below one of these paths. The copy would lose them. */
+function requireNoUnlistedKeys(patterns: string[], paths: string[], views: readonly FieldView[]): void {
+  const starts = patterns.map((text) => text.split('*', 1).join());
+  for (const path of paths.filter((each) => views.some((view) => holdsUnlisted(view, each))))
+    if (starts.some((start) => start.startsWith(`${path}.`) || `${path}.`.startsWith(start)))
+      refuse(`a part of [${path}] by a pattern`);
 }
 
 function refuse(what: string): never {

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { Editor } from '../../../src/common/json-edit.ts';
 import { filterSearch, searchFilter } from '../../../src/rewrite/reply/search.ts';
 import { foldQuery, foldSearch, FOLDED_PARAMETERS } from '../../../src/rewrite/search/parameters.ts';
-import { enumerateTerms } from '../../../src/rewrite/search/visible-terms.ts';
+import { enumerateTerms } from '../../../src/rewrite/search/terms-enum.ts';
 import { json, masked, plain, rewritten, rewrittenPart, rulesOn } from '../support.js';
 
 export { FOLDED_PARAMETERS, masked, rulesOn };
