@@ -1,7 +1,7 @@
 import { hasFieldRules } from './fields.ts';
-import type { Held, Holdings } from './holdings.ts';
 import type { Grant } from './model.ts';
 import { hasDocumentRules } from './shares.ts';
+import type { UserRule, UserRules } from './user-rules.ts';
 import { NAME_KINDS } from './verdicts.ts';
 
 function isEverything({ patterns }: { readonly patterns: readonly string[] }): boolean {
@@ -13,13 +13,13 @@ function hasRules(grant: Grant): boolean {
 }
 
 /** Judged by how the roles are written. Saying no to a true administrator costs them checks and system indices. */
-export function isAdministrator({ roles, grants, denies, requires, masks, limits }: Holdings): boolean {
+export function isAdministrator({ roles, grants, denies, requires, masks, limits }: UserRules): boolean {
   const quotas = [limits, ...roles.map((role) => role.sharedLimits)];
   const isLimited = quotas.some((quota) => Object.values({ ...quota }).some(Boolean));
   if (isLimited || denies.length > 0 || requires.length > 0) return false;
 
   const hasRulesToLift = masks.length > 0 || grants.some(({ rule }) => hasRules(rule));
-  const opensAll = ({ role, rule }: Held<Grant>): boolean =>
+  const opensAll = ({ role, rule }: UserRule<Grant>): boolean =>
     isEverything(rule.names) &&
     !hasRules(rule) &&
     !role.masks?.length &&
@@ -27,6 +27,6 @@ export function isAdministrator({ roles, grants, denies, requires, masks, limits
   const unlimited = grants.filter(({ rule }) => isEverything(rule.actions));
   return (
     unlimited.some(({ rule }) => rule.levels.includes('cluster')) &&
-    NAME_KINDS.every((kind) => unlimited.some((held) => held.rule.levels.includes(kind) && opensAll(held)))
+    NAME_KINDS.every((kind) => unlimited.some((entry) => entry.rule.levels.includes(kind) && opensAll(entry)))
   );
 }

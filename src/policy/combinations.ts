@@ -9,10 +9,10 @@ import { Refusal } from '../common/refusal.ts';
 import type { FieldRules, Granted } from './decision.ts';
 import { anyOf } from './documents.ts';
 import { compileFields, hasFieldRules, isExclusion, planFields } from './fields.ts';
-import { covers, type Held, type Holdings, holdingsOf } from './holdings.ts';
 import type { Documents, Grant, Origin, PolicySource, Subject } from './model.ts';
 import { compilePolicy } from './policy.ts';
-import { hasDocumentRules, showingOf } from './shares.ts';
+import { hasDocumentRules, visibleDocuments } from './shares.ts';
+import { covers, type UserRule, type UserRules, userRulesOf } from './user-rules.ts';
 import { NAME_KINDS } from './verdicts.ts';
 
 interface Warning {
@@ -30,7 +30,7 @@ interface Entry extends Granted {
 
 interface Overlap {
   readonly name: string;
-  readonly grants: readonly Held<Grant>[];
+  readonly grants: readonly UserRule<Grant>[];
 }
 
 export function findCombinations(source: PolicySource, users: Iterable<Subject>): Warning[] {
@@ -42,9 +42,9 @@ export function findCombinations(source: PolicySource, users: Iterable<Subject>)
     const key = JSON.stringify(holder.roles);
     if (judged.has(key)) continue;
     judged.add(key);
-    const holdings = holdingsOf(holder, roles);
-    for (const overlap of overlapsIn(holdings)) {
-      const found = findExcess(entriesOf(holdings, overlap));
+    const userRules = userRulesOf(holder, roles);
+    for (const overlap of overlapsIn(userRules)) {
+      const found = findExcess(entriesOf(userRules, overlap));
       if (!found) continue;
       const { field, lendsFields, lendsDocuments } = found;
       const pair = JSON.stringify([lendsFields, lendsDocuments].map(({ role }) => role.name).sort());
@@ -76,7 +76,7 @@ function* holdersIn({ mappings }: PolicySource, users: Iterable<Subject>): Gener
   }
 }
 
-function* overlapsIn({ grants: all }: Holdings): Generator<Overlap> {
+function* overlapsIn({ grants: all }: UserRules): Generator<Overlap> {
   const grants = all.filter(({ rule }) => rule.actions.matches(SEARCH));
   if (!grants.some(({ rule }) => hasFieldRules(rule)) || !grants.some(({ rule }) => hasDocumentRules(rule)))
     return;
@@ -92,9 +92,9 @@ function* overlapsIn({ grants: all }: Holdings): Generator<Overlap> {
     for (const kind of NAME_KINDS) {
       // No name can be made up from a regex or a variable, but equal patterns overlap.
       const reaching = grants.filter(
-        (held) =>
-          covers(held, { kind, name }) ||
-          (held.rule.levels.includes(kind) && held.rule.names.patterns.includes(pattern)),
+        (entry) =>
+          covers(entry, { kind, name }) ||
+          (entry.rule.levels.includes(kind) && entry.rule.names.patterns.includes(pattern)),
       );
       if (reaching.length > 1) yield { name, grants: reaching };
     }
@@ -111,10 +111,10 @@ function fieldsOf(grants: readonly Grant[]): FieldRules | undefined {
   return plan && compileFields(plan);
 }
 
-function entriesOf(holdings: Holdings, { name, grants }: Overlap): Entry[] {
+function entriesOf(userRules: UserRules, { name, grants }: Overlap): Entry[] {
   const index: Resource = { kind: 'index', name, hidden: false, closed: false, aliases: [] };
   const granted = grants.map(({ role, rule }) => ({ role, grant: rule }));
-  return showingOf(holdings, granted, index).entries.map(({ granted, documents }) => ({
+  return visibleDocuments(userRules, granted, index).entries.map(({ granted, documents }) => ({
     ...granted,
     // Someone else with these roles may have the attribute.
     documents:

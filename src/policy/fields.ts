@@ -34,7 +34,7 @@ export function isExclusion(pattern: string): boolean {
 }
 
 /** The pooled rules of some entries: none if one of them lifts, and undefined if none of them has a say. */
-function gather<T>(
+function pooledRules<T>(
   grants: readonly FieldGrant[],
   pick: (grant: FieldGrant) => readonly T[] | undefined,
 ): T[] | undefined {
@@ -44,12 +44,12 @@ function gather<T>(
 }
 
 function layerOf(grants: readonly FieldGrant[]): Layer {
-  let fls = gather(grants, (grant) => grant.fls);
+  let fls = pooledRules(grants, (grant) => grant.fls);
   if (fls && grants[0]?.merge === 'pooled') {
     // As in OpenSearch Security, one exclusion voids every inclusion.
     fls = [...new Set(fls.some(isExclusion) ? fls.filter(isExclusion) : fls)].sort();
   }
-  const masks = gather(grants, (grant) => grant.masks);
+  const masks = pooledRules(grants, (grant) => grant.masks);
   return { key: JSON.stringify([fls, maskKeys(masks)]), fls, masks };
 }
 
@@ -127,7 +127,7 @@ class MaskList {
   }
 }
 
-function inTurn(masks: readonly Mask[]): Mask | undefined {
+function chainMasks(masks: readonly Mask[]): Mask | undefined {
   const steps = [...new Map(masks.map((mask) => [mask.key, mask])).values()];
   if (steps.length <= 1) return steps[0];
   return {
@@ -149,7 +149,7 @@ export function compileFields({ key, layers, roleMasks }: FieldPlan): FieldRules
   }));
   const onTop = new MaskList(roleMasks);
   const spelledOut = new Set(layers.flatMap(({ fls }) => fls ?? []).filter((text) => !isExclusion(text)));
-  const sameMask = interner<Mask>();
+  const internMask = interner<Mask>();
 
   const verdict = memoize((path): FieldVerdict => {
     if (!lists.some((list) => list.shows(path))) return 'hidden';
@@ -157,21 +157,21 @@ export function compileFields({ key, layers, roleMasks }: FieldPlan): FieldRules
       .filter(({ list }) => list?.shows(path) ?? true)
       .map(({ masks }) => masks.masksOf(path)[0]);
     const own = masks.every((mask) => mask !== undefined) ? masks.slice(0, 1) : [];
-    const mask = inTurn([...onTop.masksOf(path), ...own]);
+    const mask = chainMasks([...onTop.masksOf(path), ...own]);
     // Callers compare verdicts by identity.
-    return mask ? sameMask(mask) : 'clear';
+    return mask ? internMask(mask) : 'clear';
   });
 
   const isUniformBelow = memoize((path): boolean => {
     if (verdict(path) === 'hidden') return lists.every((list) => list.isUniformBelow(path));
     if (!onTop.isUniformBelow(path)) return false;
-    const steady = compiled.filter(
+    const uniform = compiled.filter(
       ({ list, masks }) => (list?.isUniformBelow(path) ?? true) && masks.isUniformBelow(path),
     );
     // One layer that shows it all in clear settles it, whatever the others say.
     return (
-      steady.length === compiled.length ||
-      steady.some(({ list, masks }) => list?.shows(path) && masks.masksOf(path).length === 0)
+      uniform.length === compiled.length ||
+      uniform.some(({ list, masks }) => list?.shows(path) && masks.masksOf(path).length === 0)
     );
   });
 
@@ -200,8 +200,8 @@ export function intersectFields(
     key: JSON.stringify([a.key, b.key]),
     verdict: (path) => stricter(a.verdict(path), b.verdict(path)),
     isUniformBelow(path) {
-      const steady = [a, b].filter((rules) => rules.isUniformBelow(path));
-      return steady.length === 2 || steady.some((rules) => rules.verdict(path) === 'hidden');
+      const uniform = [a, b].filter((rules) => rules.isUniformBelow(path));
+      return uniform.length === 2 || uniform.some((rules) => rules.verdict(path) === 'hidden');
     },
     namesExactly: (path) => a.namesExactly(path) && b.namesExactly(path),
     restrictions: [...a.restrictions, ...b.restrictions],

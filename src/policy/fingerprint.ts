@@ -2,9 +2,9 @@
 import { hash } from 'node:crypto';
 import { bindFilter } from './documents.ts';
 import { maskKeys } from './fields.ts';
-import type { Holdings } from './holdings.ts';
 import type { Filter, Names, Scope } from './model.ts';
 import type { PolicyContext } from './shares.ts';
+import type { UserRules } from './user-rules.ts';
 
 /** Unlike plain JSON it takes 64-bit integers, and tells apart all values that differ. */
 export function digestOf(content: unknown): string {
@@ -18,7 +18,7 @@ export function digestOf(content: unknown): string {
 
 export function fingerprintOf(
   { logs, membersGrantName }: PolicyContext,
-  { holder, roles }: Holdings,
+  { holder, roles }: UserRules,
 ): string {
   // Attributes count only where a rule reads them, so a renewed token keeps its scrolls.
   const written = (text: string): unknown => (/\$\{[^}]*attr/.test(text) ? [text, holder.attributes] : text);

@@ -5,12 +5,12 @@ import { memoize, memoizeWeakly } from '../common/memo.ts';
 import { compileWildcard, isRegex } from '../common/pattern.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { Decision, Share, View } from './decision.ts';
-import { lineageOf } from './holdings.ts';
 import type { Level, Names, PolicySource, Role, Scope, Subject } from './model.ts';
 import { compilePolicy } from './policy.ts';
 import { OTHER, samplesOf } from './samples.ts';
 import { intersectShares, NOTHING, shareWith } from './shares.ts';
 import { needsNaming } from './system-indices.ts';
+import { lineageOf } from './user-rules.ts';
 
 /** Someone's roles under one policy. */
 export interface Entitlement {

@@ -12,9 +12,9 @@ const MAX_STEPS = 1_000_000;
 export function samplesOf(patterns: readonly string[]): string[] | undefined {
   // A state is the places in this text that a name can have reached, in order.
   const text = patterns.flatMap((pattern) => [...pattern.replace(/\*+/g, '*'), END]);
-  const stateOf = (places: readonly number[]): number[] => {
+  const stateOf = (positions: readonly number[]): number[] => {
     const state = new Set<number>();
-    for (const at of places) state.add(at).add(text[at] === '*' ? at + 1 : at);
+    for (const at of positions) state.add(at).add(text[at] === '*' ? at + 1 : at);
     return [...state];
   };
   const starts = [...text.keys()].filter((at) => at === 0 || text[at - 1] === END);

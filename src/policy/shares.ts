@@ -4,8 +4,8 @@ import { Refusal } from '../common/refusal.ts';
 import type { FieldRules, Granted, Share } from './decision.ts';
 import { allOf, anyOf, bindFilter, type Bound, noOlderThan } from './documents.ts';
 import { type FieldPlan, hasFieldRules, intersectFields, planFields } from './fields.ts';
-import { type Holdings, lineageOf } from './holdings.ts';
 import type { Grant, PolicySource } from './model.ts';
+import { lineageOf, type UserRules } from './user-rules.ts';
 import { shownBy } from './within-alias.ts';
 
 /** What all views of one policy have in common. */
@@ -13,7 +13,7 @@ export interface PolicyContext extends Pick<PolicySource, 'logs' | 'membersGrant
   readonly fieldsOf: (plan: FieldPlan) => FieldRules;
 }
 
-interface Showing {
+interface VisibleDocuments {
   /** The entries that may show a document, each with what it alone would show. */
   readonly entries: readonly { readonly granted: Granted; readonly documents: Bound }[];
   readonly documents: Bound;
@@ -28,11 +28,11 @@ export function logicalName(resource: Resource): string {
   return (resource.kind === 'index' ? resource.stream?.name : undefined) ?? resource.name;
 }
 
-export function showingOf(
-  { holder, selects, requires }: Holdings,
+export function visibleDocuments(
+  { holder, selects, requires }: UserRules,
   grantedBy: readonly Granted[],
   resource: IndexInfo | StreamInfo,
-): Showing {
+): VisibleDocuments {
   const name = logicalName(resource);
   const documentsOf = ({ grant, through }: Granted): Bound => {
     const names = [name, resource.name, through?.name ?? name];
@@ -59,23 +59,23 @@ export function showingOf(
 
 export function shareFrom(
   context: PolicyContext,
-  holdings: Holdings,
-  showing: Showing,
+  userRules: UserRules,
+  visible: VisibleDocuments,
   index: IndexInfo,
 ): Share {
-  const { ageSeconds, windowSeconds } = holdings.limits;
+  const { ageSeconds, windowSeconds } = userRules.limits;
   const { logs } = context;
   const field = logs && [index.name, logicalName(index)].some(logs.indices) ? logs.timeField : undefined;
-  const documents = allOf([showing.documents, field && ageSeconds ? noOlderThan(field, ageSeconds) : true]);
+  const documents = allOf([visible.documents, field && ageSeconds ? noOlderThan(field, ageSeconds) : true]);
   if (documents === false) return NOTHING;
 
-  const liftsRoleMasks = showing.entries.some(
+  const liftsRoleMasks = visible.entries.some(
     ({ granted: { role, grant }, documents }) =>
       documents === true && !role.masks?.length && !hasFieldRules(grant) && !grant.liftsNothing,
   );
   const plan = planFields(
-    showing.entries.map(({ granted }) => granted.grant),
-    liftsRoleMasks ? [] : holdings.masks,
+    visible.entries.map(({ granted }) => granted.grant),
+    liftsRoleMasks ? [] : userRules.masks,
   );
   const window = field && windowSeconds ? { field, seconds: windowSeconds } : undefined;
   return shareWith(documents, plan && context.fieldsOf(plan), window);

@@ -1,7 +1,7 @@
 /** Only a pattern that names a system index or a failure store reaches it. This says what naming takes. */
 import type { Resource } from '../catalog/model.ts';
 import { NAMESPACES, SYSTEM_PATTERNS } from '../common/system-names.ts';
-import { lineageOf } from './holdings.ts';
+import { lineageOf } from './user-rules.ts';
 
 const FAILURE_PREFIX = '.fs-';
 const STREAM_PREFIX = /^\.[df]s-/;

@@ -4,7 +4,6 @@ import { READ_ACTIONS } from '../common/actions.ts';
 import { memoizeWeakly } from '../common/memo.ts';
 import { isReserved } from '../common/reserved.ts';
 import type { Decision, Granted, Reason, Share } from './decision.ts';
-import { covers, grantedOn, type Held, type Holdings, lineageOf, type Named } from './holdings.ts';
 import type { NameKind, Scope } from './model.ts';
 import {
   intersectShares,
@@ -13,9 +12,10 @@ import {
   NOTHING,
   type PolicyContext,
   shareFrom,
-  showingOf,
+  visibleDocuments,
 } from './shares.ts';
 import { isFailureStore, needsNaming, requiredStarts } from './system-indices.ts';
+import { covers, grantedOn, lineageOf, type Named, type UserRule, type UserRules } from './user-rules.ts';
 
 export interface Verdicts {
   readonly onCluster: Decision;
@@ -28,10 +28,10 @@ export interface Verdicts {
 }
 
 /** What the verdicts on all of one user's actions have in common. */
-interface Peers {
+interface ViewContext {
   readonly isAdministrator: boolean;
-  readonly on: (action: string) => Verdicts;
-  readonly same: (share: Share) => Share;
+  readonly verdictsOn: (action: string) => Verdicts;
+  readonly internShare: (share: Share) => Share;
 }
 
 export const CLUSTER: Named = { kind: 'cluster', name: '' };
@@ -57,34 +57,37 @@ function membersOf(resource: Resource): readonly Resource[] {
 
 export function verdictsOf(
   context: PolicyContext,
-  holdings: Holdings,
+  userRules: UserRules,
   action: string,
-  { isAdministrator, on, same }: Peers,
+  { isAdministrator, verdictsOn, internShare }: ViewContext,
 ): Verdicts {
-  const applies = ({ rule }: Held<Scope>): boolean => rule.actions.matches(action);
-  const grants = holdings.grants.filter(applies);
-  const dormant = holdings.dormant.filter(applies);
-  const denies = holdings.denies.filter(applies);
+  const applies = ({ rule }: UserRule<Scope>): boolean => rule.actions.matches(action);
+  const grants = userRules.grants.filter(applies);
+  const lackingCapability = userRules.lackingCapability.filter(applies);
+  const denies = userRules.denies.filter(applies);
 
-  function excluded(names: readonly Named[]): Decision | undefined {
-    const found = denies.find((held) => names.some((name) => covers(held, name)));
+  function deniedByExclusion(names: readonly Named[]): Decision | undefined {
+    const found = denies.find((entry) => names.some((name) => covers(entry, name)));
     return found && deny({ code: 'excluded', role: found.role, deny: found.rule });
   }
 
-  function wanting(names: readonly Named[]): Decision | undefined {
-    const found = dormant.find((held) => names.some((name) => covers(held, name)));
+  function deniedForCapability(names: readonly Named[]): Decision | undefined {
+    const found = lackingCapability.find((entry) => names.some((name) => covers(entry, name)));
     return found && deny({ code: 'missing_capability', capability: found.capability });
   }
 
-  function misplaced({ kind, name }: Resource): Decision | undefined {
-    const fits = grants.some((held) => NAME_KINDS.some((other) => covers(held, { kind: other, name })));
+  function deniedForWrongList({ kind, name }: Resource): Decision | undefined {
+    const fits = grants.some((entry) => NAME_KINDS.some((other) => covers(entry, { kind: other, name })));
     return fits ? deny({ code: 'wrong_list', list: `${kind}_permissions` }) : undefined;
   }
 
   function onAny(names: readonly Named[]): Decision {
-    const found = grants.filter((held) => names.some((name) => covers(held, name)));
+    const found = grants.filter((entry) => names.some((name) => covers(entry, name)));
     const grantedBy = found.map(({ role, rule }) => ({ role, grant: rule }));
-    return excluded(names) ?? (found.length > 0 ? allow(grantedBy) : (wanting(names) ?? MISSING));
+    return (
+      deniedByExclusion(names) ??
+      (found.length > 0 ? allow(grantedBy) : (deniedForCapability(names) ?? MISSING))
+    );
   }
 
   const fitting = (lineage: readonly Resource[]): Granted[] => grantedOn(grants, lineage, action);
@@ -94,22 +97,22 @@ export function verdictsOf(
     const startOf = requiredStarts(lineage);
     return grantedOn(grants, lineage, action, ({ names }, over) => {
       const start = isAdministrator ? '' : startOf(over);
-      return start === '' || (names.bindStarting?.(holdings.holder, start)(over.name) ?? false);
+      return start === '' || (names.bindStarting?.(userRules.holder, start)(over.name) ?? false);
     });
   }
 
-  function unnamed(lineage: readonly Resource[]): Decision | undefined {
+  function deniedAsSystemIndex(lineage: readonly Resource[]): Decision | undefined {
     return fitting(lineage).length > 0 ? SYSTEM_INDEX : undefined;
   }
 
   const withholds = memoizeWeakly((resource: IndexInfo | StreamInfo): boolean =>
     (resource.kind === 'index' ? [resource] : resource.indices).some((index) => {
       const lineage = lineageOf(index);
-      if (excluded(lineage)) return true;
+      if (deniedByExclusion(lineage)) return true;
       const grantedBy = reaching(lineage);
       if (grantedBy.length === 0) return false;
-      const showing = showingOf(holdings, grantedBy, index);
-      return showing.documents !== true || isRestricted(shareFrom(context, holdings, showing, index));
+      const visible = visibleDocuments(userRules, grantedBy, index);
+      return visible.documents !== true || isRestricted(shareFrom(context, userRules, visible, index));
     }),
   );
 
@@ -117,20 +120,26 @@ export function verdictsOf(
   function isClosedFailureStore(resource: Resource): boolean {
     if (resource.kind !== 'index' || !isFailureStore(resource)) return false;
     const parts = [resource, resource.stream ?? resource];
-    return [action, ...READ_ACTIONS].some((each) => parts.some((part) => on(each).withholds(part)));
+    return [action, ...READ_ACTIONS].some((each) => parts.some((part) => verdictsOn(each).withholds(part)));
   }
 
   /** The decision on the name itself, whatever its members. */
   function onOwnName(resource: Resource): Decision {
     const lineage = lineageOf(resource);
     if (isReserved(resource.name) || isReserved(logicalName(resource))) return RESERVED;
-    const exclusion = excluded(lineage);
+    const exclusion = deniedByExclusion(lineage);
     if (exclusion) return exclusion;
     const grantedBy = reaching(lineage);
-    if (grantedBy.length === 0) return unnamed(lineage) ?? wanting(lineage) ?? misplaced(resource) ?? MISSING;
+    if (grantedBy.length === 0)
+      return (
+        deniedAsSystemIndex(lineage) ??
+        deniedForCapability(lineage) ??
+        deniedForWrongList(resource) ??
+        MISSING
+      );
     if (isClosedFailureStore(resource)) return FAILURE_STORE;
     if (resource.kind === 'alias') return allow(grantedBy);
-    const { entries, documents } = showingOf(holdings, grantedBy, resource);
+    const { entries, documents } = visibleDocuments(userRules, grantedBy, resource);
     return documents === false ? FILTERED_OUT : allow(entries.map(({ granted }) => granted));
   }
 
@@ -153,10 +162,12 @@ export function verdictsOf(
     const decision = onName(index);
     if (decision.kind === 'deny') return NOTHING;
     const shareBy = (grantedBy: readonly Granted[]): Share =>
-      shareFrom(context, holdings, showingOf(holdings, grantedBy, index), index);
+      shareFrom(context, userRules, visibleDocuments(userRules, grantedBy, index), index);
     const share = shareBy(decision.grantedBy);
     // An entry that fits without naming it shows nothing, but the rules that it forces on others still hold.
-    return same(needsNaming(index) ? intersectShares(share, shareBy(fitting(lineageOf(index)))) : share);
+    return internShare(
+      needsNaming(index) ? intersectShares(share, shareBy(fitting(lineageOf(index)))) : share,
+    );
   });
 
   return { onCluster: onAny([CLUSTER]), onAny, onName, shareOf, withholds };

@@ -3,9 +3,9 @@ import { interner, memoize, memoizeWeakly } from '../common/memo.ts';
 import { isAdministrator } from './administrator.ts';
 import type { Decision, Share, View, ViewParts } from './decision.ts';
 import { digestOf, fingerprintOf } from './fingerprint.ts';
-import { holdingsOf, mergeLimits } from './holdings.ts';
 import type { Holder, Role } from './model.ts';
 import { intersectShares, type PolicyContext } from './shares.ts';
+import { mergeLimits, userRulesOf } from './user-rules.ts';
 import { CLUSTER, type Verdicts, verdictsOf } from './verdicts.ts';
 
 const asView = (parts: ViewParts): View => parts as View;
@@ -17,26 +17,26 @@ export function deriveView(view: View, changes: Partial<ViewParts>): View {
 }
 
 export function createView(context: PolicyContext, holder: Holder, roles: readonly Role[]): View {
-  const holdings = holdingsOf(holder, roles);
-  const same = interner<Share>();
-  const on = memoize((action): Verdicts => verdictsOf(context, holdings, action, peers));
-  const peers = { on, same, isAdministrator: isAdministrator(holdings) };
+  const userRules = userRulesOf(holder, roles);
+  const internShare = interner<Share>();
+  const verdictsOn = memoize((action): Verdicts => verdictsOf(context, userRules, action, viewContext));
+  const viewContext = { verdictsOn, internShare, isAdministrator: isAdministrator(userRules) };
   let fingerprint: string | undefined;
   const view: View = asView({
     holder,
     roles,
     get fingerprint() {
-      return (fingerprint ??= fingerprintOf(context, holdings));
+      return (fingerprint ??= fingerprintOf(context, userRules));
     },
-    isAdministrator: peers.isAdministrator,
+    isAdministrator: viewContext.isAdministrator,
     jobsFillNewIndices: roles.some((role) => role.jobsFillNewIndices),
-    limits: holdings.limits,
-    defaultIndices: holdings.defaultIndices,
-    onCluster: (action) => on(action).onCluster,
-    onName: (action, resource) => on(action).onName(resource),
-    onTenant: (action, name) => on(action).onAny([{ kind: 'tenant', name }]),
-    onPipeline: (action, name) => on(action).onAny([CLUSTER, { kind: 'pipeline', name }]),
-    shareOf: (action, index) => on(action).shareOf(index),
+    limits: userRules.limits,
+    defaultIndices: userRules.defaultIndices,
+    onCluster: (action) => verdictsOn(action).onCluster,
+    onName: (action, resource) => verdictsOn(action).onName(resource),
+    onTenant: (action, name) => verdictsOn(action).onAny([{ kind: 'tenant', name }]),
+    onPipeline: (action, name) => verdictsOn(action).onAny([CLUSTER, { kind: 'pipeline', name }]),
+    shareOf: (action, index) => verdictsOn(action).shareOf(index),
     limitedBy: memoizeWeakly((other: View) => intersectViews(view, other)),
   });
   return view;
@@ -48,10 +48,10 @@ function both(first: Decision, second: Decision): Decision {
 
 /** The holder, the roles and the reasons for allowing are those of the first view. */
 function intersectViews(a: View, b: View): View {
-  const same = interner<Share>();
+  const internShare = interner<Share>();
   const sharesOn = memoize((action) =>
     memoizeWeakly((index: IndexInfo) =>
-      same(intersectShares(a.shareOf(action, index), b.shareOf(action, index))),
+      internShare(intersectShares(a.shareOf(action, index), b.shareOf(action, index))),
     ),
   );
   let fingerprint: string | undefined;

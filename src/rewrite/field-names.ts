@@ -21,8 +21,8 @@ export class FieldNames {
   }
 
   /** The field that answers for a name: its own, or the leaf that it is a part of. */
-  holderOf(name: string): MappedField | undefined {
-    return this.resolve(name) ?? this.ownerOf(name)?.leaf;
+  fieldFor(name: string): MappedField | undefined {
+    return this.resolve(name) ?? this.enclosingLeaf(name)?.leaf;
   }
 
   /** The object of this name. A leaf may have the name too. */
@@ -42,7 +42,7 @@ export class FieldNames {
 
   /** Whether the name is a key of a flat object that the engine keeps apart from the other keys. */
   isKey(name: string): boolean {
-    const owner = this.mapping.fields.has(name) ? undefined : this.ownerOf(name);
+    const owner = this.mapping.fields.has(name) ? undefined : this.enclosingLeaf(name);
     if (!owner?.leaf.row.separatesKeys || owner.leaf.inputs.length > 0) return false;
     // The short name of a passthrough child can be that of an object too, whose children then share these names.
     if (this.isContainer(owner.prefix)) return false;
@@ -52,7 +52,7 @@ export class FieldNames {
   /** How the values of a name are spelled in buckets or in `fields`. */
   spelling(name: string, use: keyof Pick<FieldType, 'aggregates' | 'fetches'>): Spelling {
     const field = this.resolve(name);
-    if (!field) return this.isKey(name) || !this.ownerOf(name) ? 'source' : 'other';
+    if (!field) return this.isKey(name) || !this.enclosingLeaf(name) ? 'source' : 'other';
     const source = this.sourceOf(name);
     const spellings = [field.row[use]];
     if (use === 'fetches' && source?.takesDottedChildren) spellings.push('canonical');
@@ -70,7 +70,7 @@ export class FieldNames {
   /** The paths of the source from which `fields` and highlights take the values of a name. */
   sourcePaths(name: string): string[] {
     const field = this.sourceOf(name);
-    if (!field) return [(this.isKey(name) && this.ownerOf(name)?.path) || name];
+    if (!field) return [(this.isKey(name) && this.enclosingLeaf(name)?.path) || name];
     return field.computed ? [] : [field.path, ...field.copiedFrom];
   }
 
@@ -81,7 +81,7 @@ export class FieldNames {
   }
 
   /** Names such as `labels.key`, `title._2gram` and `join#parent` belong to a leaf. `path` has any alias resolved. */
-  protected ownerOf(name: string): { leaf: MappedField; prefix: string; path: string } | undefined {
+  protected enclosingLeaf(name: string): { leaf: MappedField; prefix: string; path: string } | undefined {
     const owners = [...name.matchAll(/[.#]/g)].flatMap(({ index }) => {
       const prefix = name.slice(0, index);
       const leaf = this.resolve(prefix);

@@ -44,7 +44,7 @@ export class FieldView extends FieldNames {
   readonly restricts: boolean;
   readonly #blocked: readonly string[];
   readonly #verdicts = new Map<MappedField, FieldVerdict>();
-  readonly #readsAlike = new Map<MappedField, boolean>();
+  readonly #uniformSources = new Map<MappedField, boolean>();
   readonly #expansions = new LRUCache<string, MappedField[]>({ max: 64 });
 
   /** `blocked` fields are hidden whatever the rules say. */
@@ -59,8 +59,8 @@ export class FieldView extends FieldNames {
   visibility(name: string): Visibility {
     if (!this.restricts || METADATA.has(name)) return 'clear';
     const field = this.mapping.fields.get(name);
-    if (field && !(isObject(field) && this.ownerOf(name))) return this.verdict(field);
-    const owner = this.ownerOf(name);
+    if (field && !(isObject(field) && this.enclosingLeaf(name))) return this.verdict(field);
+    const owner = this.enclosingLeaf(name);
     if (!owner) return 'absent';
     if (this.isKey(name)) return this.rules.verdict(owner.path);
     // It may also be a dotted field that the mapping lacks.
@@ -100,7 +100,7 @@ export class FieldView extends FieldNames {
 
   /** Whether it is a key beside others that are not clear. The engine keeps the terms of all in one dictionary. */
   sharesTerms(name: string): boolean {
-    const holder = this.holderOf(name);
+    const holder = this.fieldFor(name);
     return holder !== undefined && this.isKey(name) && this.verdict(holder) !== 'clear';
   }
 
@@ -116,13 +116,13 @@ export class FieldView extends FieldNames {
    * Where the source has an object at a field's path, the engine fetches and highlights it as one text. This says
    * that all of it would have the field's own verdict.
    */
-  readsAlike(name: string): boolean {
+  hasUniformSource(name: string): boolean {
     const field = this.sourceOf(name);
     if (!this.restricts || METADATA.has(name)) return true;
     if (!field) return this.sourcePaths(name).every((path) => this.rules.isUniformBelow(path));
     const known =
-      this.#readsAlike.get(field) ?? this.sourcePaths(name).every((path) => this.#isAlikeBelow(path));
-    this.#readsAlike.set(field, known);
+      this.#uniformSources.get(field) ?? this.sourcePaths(name).every((path) => this.#isUniformBelow(path));
+    this.#uniformSources.set(field, known);
     return known;
   }
 
@@ -132,7 +132,7 @@ export class FieldView extends FieldNames {
     const field = this.sourceOf(name);
     // A name that a mapping lacks may have become an alias of a hidden field a moment ago.
     if (!field)
-      return this.holderOf(name)?.row.feeds !== 'all' || this.holderOf(name)?.isTemplateTarget === true;
+      return this.fieldFor(name)?.row.feeds !== 'all' || this.fieldFor(name)?.isTemplateTarget === true;
     return (
       field.isTemplateTarget ||
       (readsSource && field.takesDottedChildren && !this.rules.isUniformBelow(field.path))
@@ -141,7 +141,7 @@ export class FieldView extends FieldNames {
 
   /** The engine folds the case of a key with that of its value. This says that every spelling of a key is clear. */
   isClearInAnyCase(name: string): boolean {
-    const owner = this.isKey(name) ? this.ownerOf(name) : undefined;
+    const owner = this.isKey(name) ? this.enclosingLeaf(name) : undefined;
     if (!owner || this.verdict(owner.leaf) === 'clear') return true;
     const { rules } = this;
     return (
@@ -168,7 +168,7 @@ export class FieldView extends FieldNames {
 
   #ofLeaf(field: MappedField): FieldVerdict {
     const { path, parent, row } = field;
-    if (row.matches === 'source' && !this.readsAlike(path)) return 'hidden';
+    if (row.matches === 'source' && !this.hasUniformSource(path)) return 'hidden';
     if (parent === undefined) {
       const own = this.#ofSource(path, field);
       return masksNothing(own, row) ? 'clear' : own;
@@ -190,7 +190,7 @@ export class FieldView extends FieldNames {
       feeds === 'all'
         ? this.rules.isUniformBelow(path)
         : feeds === 'object' || feeds === 'mapped'
-          ? this.#isAlikeBelow(path)
+          ? this.#isUniformBelow(path)
           : feeds.every((key) => this.rules.verdict(`${path}.${key}`) === own);
     return isAlike ? own : 'hidden';
   }
@@ -203,7 +203,7 @@ export class FieldView extends FieldNames {
   }
 
   /** Whether all that the source can hold below a mapped path has the verdict of the path. */
-  #isAlikeBelow(path: string): boolean {
+  #isUniformBelow(path: string): boolean {
     const { rules } = this;
     const field = this.mapping.fields.get(path);
     if (!field || rules.isUniformBelow(path)) return rules.isUniformBelow(path);

@@ -18,7 +18,7 @@ import { fieldsOf } from './support.js';
 describe('the field that answers for a name', () => {
   const flat = (properties) => ({ mappings: { subobjects: false, properties } });
   answers(
-    (fields, name) => fields.holderOf(name)?.path,
+    (fields, name) => fields.fieldFor(name)?.path,
     [
       [
         'is its own, or the target of an alias',

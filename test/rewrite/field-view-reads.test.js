@@ -34,7 +34,7 @@ describe('the fields that a pattern stands for', () => {
 describe('whether all that the source holds at a name has one verdict', () => {
   const open = object({ n: keyword });
   answers(
-    (fields, name) => fields.readsAlike(name),
+    (fields, name) => fields.hasUniformSource(name),
     [
       ['it has without rules', { properties: { db: text } }, { db: true, other: true }],
       ['it has for metadata', { properties: {}, fls: ['~*.pw'] }, { _id: true }],

@@ -7,10 +7,10 @@ import type { Config } from '../../formats/model.ts';
 import type { Domain } from '../../formats/sign-in/model.ts';
 import type { Authenticator, User } from '../../identity/model.ts';
 import type { Change } from '../../policy/delegation.ts';
-import { mergeLimits } from '../../policy/holdings.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
 import type { Grant, Role, RoleMapping, Subject } from '../../policy/model.ts';
 import { type Entitlement, STRANGER } from '../../policy/probes.ts';
+import { mergeLimits } from '../../policy/user-rules.ts';
 import { internalUserOf } from '../../store/api-keys.ts';
 
 /** The permissions on one side of the change. */

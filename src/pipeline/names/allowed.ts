@@ -5,7 +5,7 @@
 import type { Resource } from '../../catalog/model.ts';
 import { forbidden } from '../../common/refusal.ts';
 import type { Decision } from '../../policy/decision.ts';
-import { lineageOf } from '../../policy/holdings.ts';
+import { lineageOf } from '../../policy/user-rules.ts';
 import { INDICES } from '../../store/documents.ts';
 import type { Caller } from '../caller.ts';
 import { denial } from './denial.ts';

@@ -6,8 +6,8 @@ import { memoize, memoizeWeakly } from '../../common/memo.ts';
 import { GLOBAL_TENANT } from '../../common/tenants.ts';
 import type { Config } from '../../formats/model.ts';
 import type { Decision, View } from '../../policy/decision.ts';
-import { lineageOf } from '../../policy/holdings.ts';
 import { NOTHING, shareWith } from '../../policy/shares.ts';
+import { lineageOf } from '../../policy/user-rules.ts';
 import { deriveView } from '../../policy/view.ts';
 
 /**

@@ -26,14 +26,14 @@ const zones = new LRUCache<string, Zone>({ max: 64, memoMethod: zoneNamed });
 /** Turns `<logs-{now/d}>` into the name that it means at `now`. Any other name is returned as it is. */
 export function resolveDateMath(name: string, now: Date): string {
   if (!name.startsWith('<') || !name.endsWith('>')) return name;
-  if (name.length > MAX_LENGTH) throw invalid(`it is longer than ${MAX_LENGTH} characters`);
+  if (name.length > MAX_LENGTH) throw invalidName(`it is longer than ${MAX_LENGTH} characters`);
   return name
     .slice(1, -1)
     .replace(
       /\\(.?)|\{([^{}]*)(?:\{([^{}|]+)(?:\|([^{}]+))?\})?\}|[{}]/gs,
       (_, escaped?: string, math?: string, format = 'uuuu.MM.dd', zoneName = 'Z') => {
         if (escaped !== undefined) return escaped;
-        if (math === undefined) throw invalid('write {math}, {math{format}} or {math{format|zone}}');
+        if (math === undefined) throw invalidName('write {math}, {math{format}} or {math{format|zone}}');
         const zone = zones.memo(zoneName as string);
         const instant = evaluate(math, now.getTime(), zone);
         return print(new Date(instant + zone(instant)), format as string);
@@ -41,7 +41,7 @@ export function resolveDateMath(name: string, now: Date): string {
     );
 }
 
-function invalid(why: string): Refusal {
+function invalidName(why: string): Refusal {
   return malformed(`invalid dynamic name expression: ${why}`, 'parse_exception');
 }
 
@@ -55,7 +55,7 @@ function zoneNamed(name: string): Zone {
   } catch {
     // Refused below, like an offset that is too large.
   }
-  throw invalid(`unknown time zone [${name}]`);
+  throw invalidName(`unknown time zone [${name}]`);
 }
 
 function offsetOf(name: string): number | undefined {
@@ -69,7 +69,7 @@ function offsetOf(name: string): number | undefined {
 
 function evaluate(math: string, instant: number, zone: Zone): number {
   if (!/^now(?:(?:[+-]\d*|\/1?)[yMwdhHms])*$/.test(math)) {
-    throw invalid(`[${math}] is not [now] followed by steps such as [-1d] or [/M]`);
+    throw invalidName(`[${math}] is not [now] followed by steps such as [-1d] or [/M]`);
   }
   for (const [, operator, digits, unit = ''] of math.matchAll(/([+/-])(\d*)(.)/g)) {
     const amount = Number(digits || 1) * (operator === '-' ? -1 : 1);
@@ -81,7 +81,7 @@ function evaluate(math: string, instant: number, zone: Zone): number {
       : operator === '/'
         ? floor(wall, unit)
         : add(wall, amount, unit);
-    if (!(moved >= 0 && moved < LAST_INSTANT)) throw invalid(`[${math}] is not between 1970 and 9999`);
+    if (!(moved >= 0 && moved < LAST_INSTANT)) throw invalidName(`[${math}] is not between 1970 and 9999`);
     instant = elapses ? moved : instantOf(moved, zone, offset);
   }
   return instant;
@@ -117,7 +117,7 @@ function print(wall: Date, format: string): string {
     if (quoted !== undefined) return quoted;
     const value = fieldOf(wall, letters);
     if (value === undefined)
-      throw invalid(`the format [${format}] is not supported; use y, u, Y, M, w, d, D, H, m and s`);
+      throw invalidName(`the format [${format}] is not supported; use y, u, Y, M, w, d, D, H, m and s`);
     return String(value).padStart(letters.length, '0');
   });
 }

@@ -4,7 +4,7 @@ import { asTexts, dig, type Json, type JsonOut } from '../../common/json.ts';
 import { entriesOf } from './members.ts';
 
 /** One type of one field, as one reply has it. */
-interface Sighting {
+interface FieldEntry {
   readonly field: string;
   readonly type: string;
   readonly capability: Json;
@@ -23,10 +23,10 @@ export function mergeFieldCaps(
   { shows, includeUnmapped }: CapsFilter,
 ): { indices: string[]; fields: JsonOut } {
   const indices = replies.flatMap((reply) => namesAt(reply, 'indices')).sort();
-  const sightings = replies.flatMap((reply) => withoutEmptiedParents(sightingsOf(reply, shows)));
-  const fields = [...Map.groupBy(sightings, ({ field }) => field)].map(([field, found]) => {
+  const entries = replies.flatMap((reply) => withoutEmptiedParents(fieldEntriesOf(reply, shows)));
+  const fields = [...Map.groupBy(entries, ({ field }) => field)].map(([field, found]) => {
     const types = Map.groupBy(found, ({ type }) => type);
-    const mapped = includeUnmapped && new Set(found.flatMap((sighting) => sighting.indices));
+    const mapped = includeUnmapped && new Set(found.flatMap((entry) => entry.indices));
     const unmapped = mapped ? indices.filter((index) => !mapped.has(index)) : [];
     const isMixed = types.size > 1 || unmapped.length > 0;
     const merged = new Map([...types].map(([type, same]) => [type, mergeType(type, same, isMixed)]));
@@ -44,7 +44,7 @@ function namesAt(value: Json, key: string): string[] {
   return asTexts(dig(value, key), key);
 }
 
-function sightingsOf(reply: Json, shows: CapsFilter['shows']): Sighting[] {
+function fieldEntriesOf(reply: Json, shows: CapsFilter['shows']): FieldEntry[] {
   const all = namesAt(reply, 'indices');
   return entriesOf(dig(reply, 'fields')).flatMap(([field, types]) =>
     entriesOf(types)
@@ -57,30 +57,30 @@ function sightingsOf(reply: Json, shows: CapsFilter['shows']): Sighting[] {
 }
 
 /** The engine lists an object only for the sake of a field below it. */
-function withoutEmptiedParents(sightings: readonly Sighting[]): Sighting[] {
-  const isParent = ({ type }: Sighting): boolean => /^(object|nested|passthrough)$/.test(type);
-  const filled = new Map(sightings.filter(isParent).map(({ field }) => [field, new Set<string>()]));
-  for (const { field, indices } of sightings.filter((sighting) => !isParent(sighting))) {
+function withoutEmptiedParents(entries: readonly FieldEntry[]): FieldEntry[] {
+  const isParent = ({ type }: FieldEntry): boolean => /^(object|nested|passthrough)$/.test(type);
+  const filled = new Map(entries.filter(isParent).map(({ field }) => [field, new Set<string>()]));
+  for (const { field, indices } of entries.filter((entry) => !isParent(entry))) {
     for (const parent of ancestorsOf(field)) {
       const having = filled.get(parent);
       if (having) for (const index of indices) having.add(index);
     }
   }
-  return sightings
-    .map((sighting) => {
-      if (!isParent(sighting)) return sighting;
-      const having = filled.get(sighting.field);
-      return { ...sighting, indices: sighting.indices.filter((index) => having?.has(index)) };
+  return entries
+    .map((entry) => {
+      if (!isParent(entry)) return entry;
+      const having = filled.get(entry.field);
+      return { ...entry, indices: entry.indices.filter((index) => having?.has(index)) };
     })
     .filter(({ indices }) => indices.length > 0);
 }
 
-function mergeType(type: string, sightings: readonly Sighting[], isMixed: boolean): JsonOut {
-  const count = sightings.reduce((sum, { indices }) => sum + indices.length, 0);
-  const all = (): string[] => sightings.flatMap(({ indices }) => indices).sort();
+function mergeType(type: string, entries: readonly FieldEntry[], isMixed: boolean): JsonOut {
+  const count = entries.reduce((sum, { indices }) => sum + indices.length, 0);
+  const all = (): string[] => entries.flatMap(({ indices }) => indices).sort();
   /** A flag holds if it does in every index. The exceptions are listed unless it holds in none. */
   const flag = (name: string, listName: string): [boolean, string[] | undefined] => {
-    const lacking = sightings.flatMap(({ capability, indices }) => {
+    const lacking = entries.flatMap(({ capability, indices }) => {
       if (dig(capability, name) === true) return [];
       const listed = new Set(namesAt(capability, listName));
       return listed.size === 0 ? indices : indices.filter((index) => listed.has(index));
@@ -90,12 +90,12 @@ function mergeType(type: string, sightings: readonly Sighting[], isMixed: boolea
   const [searchable, notSearchable] = flag('searchable', 'non_searchable_indices');
   const [aggregatable, notAggregatable] = flag('aggregatable', 'non_aggregatable_indices');
   const [isDimension, notDimension] = flag('time_series_dimension', 'non_dimension_indices');
-  const metrics = new Set(sightings.map(({ capability }) => dig(capability, 'time_series_metric')));
+  const metrics = new Set(entries.map(({ capability }) => dig(capability, 'time_series_metric')));
   const conflicts =
-    metrics.size > 1 || sightings.some(({ capability }) => dig(capability, 'metric_conflicts_indices'));
+    metrics.size > 1 || entries.some(({ capability }) => dig(capability, 'metric_conflicts_indices'));
   return {
     type,
-    metadata_field: dig(sightings[0]?.capability, 'metadata_field'),
+    metadata_field: dig(entries[0]?.capability, 'metadata_field'),
     searchable,
     aggregatable,
     time_series_dimension: isDimension || undefined,
@@ -105,13 +105,13 @@ function mergeType(type: string, sightings: readonly Sighting[], isMixed: boolea
     non_aggregatable_indices: notAggregatable,
     non_dimension_indices: notDimension,
     metric_conflicts_indices: conflicts ? all() : undefined,
-    meta: mergeMeta(sightings),
+    meta: mergeMeta(entries),
   };
 }
 
-function mergeMeta(sightings: readonly Sighting[]): JsonOut | undefined {
+function mergeMeta(entries: readonly FieldEntry[]): JsonOut | undefined {
   const meta = new Map<string, string[]>();
-  for (const [key, values] of sightings.flatMap(({ capability }) => entriesOf(dig(capability, 'meta')))) {
+  for (const [key, values] of entries.flatMap(({ capability }) => entriesOf(dig(capability, 'meta')))) {
     meta.set(key, [...new Set([...(meta.get(key) ?? []), ...asTexts(values, 'meta')])].sort());
   }
   return meta.size > 0 ? meta : undefined;

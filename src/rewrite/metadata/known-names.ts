@@ -18,20 +18,20 @@ const NAMING_SETTINGS =
 /** The engines write a name as `[name]`, `[name/uuid]` or `[one, two]`, and as a member of an error. */
 const QUOTED = /(?<=\[|, ?)[^\s[\],"/\\]+(?=[\],/])|(?<="(?:index|resource\.id)" ?: ?")[^"]+/g;
 
-export function withoutUnknownNames(value: Json, asker: KnownNames): Json {
+export function withoutUnknownNames(value: Json, known: KnownNames): Json {
   if (Array.isArray(value)) {
-    const isOfStranger = (item: Json): boolean => {
+    const namesUnknownIndex = (item: Json): boolean => {
       const index = dig(item, 'index');
-      return typeof index === 'string' && !asker.knows(index);
+      return typeof index === 'string' && !known.knows(index);
     };
-    return value.filter((item) => !isOfStranger(item)).map((item) => withoutUnknownNames(item, asker));
+    return value.filter((item) => !namesUnknownIndex(item)).map((item) => withoutUnknownNames(item, known));
   }
   if (!isMap(value)) return value;
   return mapMembers(value, (member, key) => {
-    if (typeof member === 'string' && FREE_TEXT.test(key)) return withholdNames(member, asker);
+    if (typeof member === 'string' && FREE_TEXT.test(key)) return withholdNames(member, known);
     const isNaming = LISTS.test(key) || (NAMES.test(key) && !isMap(member));
-    const kept = isNaming ? knownIn(member, asker) : member;
-    return kept === undefined ? undefined : withoutUnknownNames(kept, asker);
+    const kept = isNaming ? knownIn(member, known) : member;
+    return kept === undefined ? undefined : withoutUnknownNames(kept, known);
   });
 }
 
@@ -40,10 +40,10 @@ export function withholdNames(text: string, { isUnknown }: KnownNames): string {
 }
 
 /** A copy remembers the index that it was made from. Takes nested and flat settings alike. */
-export function settingsWithoutUnknownNames(settings: Json, asker: KnownNames, prefix = ''): JsonMap {
+export function settingsWithoutUnknownNames(settings: Json, known: KnownNames, prefix = ''): JsonMap {
   return mapMembers(settings, (value, key) => {
-    if (isMap(value)) return settingsWithoutUnknownNames(value, asker, `${prefix}${key}.`);
-    return NAMING_SETTINGS.test(prefix + key) ? knownIn(value, asker) : value;
+    if (isMap(value)) return settingsWithoutUnknownNames(value, known, `${prefix}${key}.`);
+    return NAMING_SETTINGS.test(prefix + key) ? knownIn(value, known) : value;
   });
 }
 

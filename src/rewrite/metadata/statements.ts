@@ -84,7 +84,7 @@ export function rewriteStatement(
   const runtime = language === 'sql' || language === 'eql' ? body.get('runtime_mappings') : undefined;
   const defined = runtime === undefined ? undefined : defineFields(runtime, context);
   if (defined !== undefined) rest.delete('runtime_mappings');
-  if ([...context.findings.defined.values()].some(({ scripted }) => scripted))
+  if ([...context.state.defined.values()].some(({ scripted }) => scripted))
     context.requireMatchingScripts('a scripted runtime field in a statement');
   const members = BODIES[language](rest, context).set('runtime_mappings', defined);
   return narrows ? members.set('filter', restrict(members.get('filter') ?? undefined, context)) : members;

@@ -10,7 +10,7 @@ import { isStandIn, restoreNames } from '../stand-in.ts';
 import { filterHits, type Filtering } from './hit.ts';
 import { maskBuckets } from './masked-buckets.ts';
 
-export interface Finishing extends Filtering {
+export interface AggregationFilter extends Filtering {
   readonly groups: readonly FieldGroup[];
   /** With `typed_keys`, a name comes as `type#name`. */
   readonly typedKeys: boolean;
@@ -19,21 +19,25 @@ export interface Finishing extends Filtering {
 }
 
 /** `holder` is the reply's `aggregations`, or one bucket. */
-export function finishAggregations(holder: JsonMap, steps: readonly Step[], finishing: Finishing): JsonMap {
-  const finished: JsonMap = new Map();
+export function filterAggregations(
+  holder: JsonMap,
+  steps: readonly Step[],
+  filter: AggregationFilter,
+): JsonMap {
+  const filtered: JsonMap = new Map();
   for (const [key, value] of holder) {
-    const [type, name] = split(key, finishing);
+    const [type, name] = split(key, filter);
     const step = isMap(value) ? steps.find((each) => each.name === name) : undefined;
-    if (step?.needsEveryShard) requireEveryShard(finishing);
+    if (step?.needsEveryShard) requireEveryShard(filter);
     else if (step && isMap(value)) {
-      const [ownType, result] = finish(type, value, step, finishing);
-      finished.set(ownType + name, result);
-    } else finished.set(key, value);
+      const [ownType, result] = filterAggregation(type, value, step, filter);
+      filtered.set(ownType + name, result);
+    } else filtered.set(key, value);
   }
-  return finished;
+  return filtered;
 }
 
-function requireEveryShard({ isPartial }: Finishing): void {
+function requireEveryShard({ isPartial }: AggregationFilter): void {
   if (isPartial)
     throw unsupported(
       '[min_doc_count: 0], when not every shard has answered,',
@@ -41,31 +45,36 @@ function requireEveryShard({ isPartial }: Finishing): void {
     );
 }
 
-function split(key: string, { typedKeys }: Finishing): [type: string, name: string] {
+function split(key: string, { typedKeys }: AggregationFilter): [type: string, name: string] {
   const end = typedKeys ? key.indexOf('#') + 1 : 0;
   return [key.slice(0, end), key.slice(end)];
 }
 
-function finish(type: string, value: JsonMap, step: Step, finishing: Finishing): [string, Json] {
+function filterAggregation(
+  type: string,
+  value: JsonMap,
+  step: Step,
+  filter: AggregationFilter,
+): [string, Json] {
   if (step.unwrap) {
-    const inner = [...value].find(([key]) => split(key, finishing)[1] === INSERTED);
+    const inner = [...value].find(([key]) => split(key, filter)[1] === INSERTED);
     if (!inner) throw new Unreadable('an aggregation that we added is missing from the reply');
-    if (step.unwrap === 'inner') [type] = split(inner[0], finishing);
+    if (step.unwrap === 'inner') [type] = split(inner[0], filter);
     value = asMap(inner[1], INSERTED);
   }
   if (step.names) return [type, withNamesRestored(value)];
   if (step.hits) {
     const editor = new Editor(Buffer.from(stringify(value.get('hits') ?? {})));
-    filterHits(editor, finishing);
+    filterHits(editor, filter);
     return [type, value.set('hits', new RawJson(editor.toBuffer().toString()))];
   }
   if (step.masked) {
-    maskBuckets(value, step.masked, finishing.groups);
+    maskBuckets(value, step.masked, filter.groups);
     type = type.replace(/^(?:[dl]|unsigned_l)(terms|rareterms)#/, 's$1#');
   }
   const { children = [] } = step;
   const buckets = value.get('buckets');
-  const within = (bucket: Json): Json => finishAggregations(asMap(bucket, 'bucket'), children, finishing);
+  const within = (bucket: Json): Json => filterAggregations(asMap(bucket, 'bucket'), children, filter);
   // A single bucket has a count of its own, and may have a sub-aggregation that is named `buckets`.
   if (buckets === undefined || (value.has('doc_count') && !Array.isArray(buckets)))
     return [type, within(value)];

@@ -55,10 +55,10 @@ export interface Asker {
 export function scrubError(error: Json, asker: Asker): JsonOut {
   if (Array.isArray(error))
     return distinct(
-      error.filter((item) => !isOfStranger(item, asker)).map((item) => scrubError(item, asker)),
+      error.filter((item) => !namesUnknownIndex(item, asker)).map((item) => scrubError(item, asker)),
     );
   if (!isMap(error)) return error === null ? null : WITHHELD;
-  if (isOfStranger(error, asker)) return { type: 'exception', reason: WITHHELD };
+  if (namesUnknownIndex(error, asker)) return { type: 'exception', reason: WITHHELD };
   const type = error.get('type');
   const kept = new Map<string, JsonOut>();
   for (const [key, value] of error) {
@@ -79,7 +79,7 @@ function distinct(failures: JsonOut[]): JsonOut[] {
   return [...Map.groupBy(failures, keyOf).values()].flatMap((alike) => alike.slice(0, 1));
 }
 
-function isOfStranger(error: Json, asker: Asker): boolean {
+function namesUnknownIndex(error: Json, asker: Asker): boolean {
   const index = isMap(error) ? error.get('index') : undefined;
   return typeof index === 'string' && !asker.knows(index);
 }

@@ -33,18 +33,18 @@ function keepsField(editor: Editor, listing: Listing, key: string): boolean {
   if (isStandIn(name)) {
     // No mapping has it, so it is a field that the request itself defined.
     editor.replace(editor.keyStart, editor.at, `${JSON.stringify(restoreNames(name))}:`);
-    return passes(editor, true);
+    return skipValue(editor, true);
   }
   const { view, kind } = listing;
-  if (!view.restricts || name.startsWith('_percolator_document_slot')) return passes(editor, true);
+  if (!view.restricts || name.startsWith('_percolator_document_slot')) return skipValue(editor, true);
   if (name === '_ignored') return keepsIgnored(editor, view);
   const visibility = view.visibility(name);
   // The engine's own fields start with `_`, and hold what no path of the source names.
   if (visibility === 'hidden' || (visibility === 'absent' && name.startsWith('_')))
-    return passes(editor, false);
+    return skipValue(editor, false);
   const isKept =
     kind === 'highlight'
-      ? passes(editor, visibility === 'clear' && view.readsAlike(name))
+      ? skipValue(editor, visibility === 'clear' && view.hasUniformSource(name))
       : keepsValues(editor, listing, name, typeof visibility === 'object' ? visibility : undefined);
   if (isKept && view.mayBeOutdated(name, true)) listing.noteUnmapped();
   return isKept;
@@ -59,25 +59,27 @@ function keepsValues(editor: Editor, listing: Listing, name: string, mask: Mask 
     const keepsItem = (): boolean =>
       editor.kind === 'object'
         ? keepsListing(editor, within)
-        : passes(editor, field?.type !== 'nested' && !mask);
+        : skipValue(editor, field?.type !== 'nested' && !mask);
     return editor.retain('array', undefined, keepsItem) > 0;
   }
   // These come as the source has them, children and all.
   const isRaw = kind === 'ignored_field_values' || field?.row.feeds === 'object' || view.isKey(name);
   if (isRaw || (!field && !mask && !name.startsWith('_'))) {
     const [path = name, ...copied] = view.sourcePaths(name);
-    if (copied.length > 0 && !view.readsAlike(name)) return passes(editor, false);
+    if (copied.length > 0 && !view.hasUniformSource(name)) return skipValue(editor, false);
     return keepsValue(editor, rootOf(view).child(path));
   }
   if (mask) return keepsMasked(editor, listing, name, mask);
-  return view.readsAlike(name) ? passes(editor, true) : editor.retain('array', undefined, keepsNoObject) > 0;
+  return view.hasUniformSource(name)
+    ? skipValue(editor, true)
+    : editor.retain('array', undefined, keepsNoObject) > 0;
 }
 
 /** The engine prints an object that lies at a text field's path as `{key=value}`. */
 function keepsNoObject(editor: Editor): boolean {
   return editor.kind === 'string'
     ? !editor.string().startsWith('{')
-    : passes(editor, editor.kind !== 'object');
+    : skipValue(editor, editor.kind !== 'object');
 }
 
 /** A mask is written for the values as the source spells them, so where the engine may respell, they come from there. */
@@ -89,10 +91,12 @@ function keepsMasked(editor: Editor, listing: Listing, name: string, mask: Mask)
   const originals = scalarsIn(
     takesSource ? view.sourcePaths(name).flatMap((path) => valuesAt(source(), path)) : [],
   );
-  const isSound = suits(mask, spelling) && view.readsAlike(name);
+  const suitsListed = suits(mask, spelling) && view.hasUniformSource(name);
   let masked: string[] = [];
   editor.rewrite((listed) => {
-    const own = scalarsIn(listed).filter((value) => isSound && !view.isRespelled(name, asText(value, name)));
+    const own = scalarsIn(listed).filter(
+      (value) => suitsListed && !view.isRespelled(name, asText(value, name)),
+    );
     masked = (originals.length > 0 ? originals : own).map((value) =>
       typeof value === 'string'
         ? mask.apply(value)
@@ -109,7 +113,7 @@ function scalarsIn(value: Json): Json[] {
 }
 
 /** Passes over the value, which stays as it is or goes whole. */
-function passes(editor: Editor, isKept: boolean): boolean {
+function skipValue(editor: Editor, isKept: boolean): boolean {
   editor.skip();
   return isKept;
 }

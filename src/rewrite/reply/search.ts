@@ -3,11 +3,11 @@ import { asMap, dig, type Json, type JsonOut } from '../../common/json.ts';
 import type { Editor } from '../../common/json-edit.ts';
 import type { Access } from '../access.ts';
 import type { Step } from '../search/aggregations.ts';
-import { finishAggregations, type Finishing } from './aggregations.ts';
+import { type AggregationFilter, filterAggregations } from './aggregations.ts';
 import { type Asker, scrubError } from './errors.ts';
 import { filterHit, filterHits } from './hit.ts';
 
-export interface SearchFilter extends Finishing {
+export interface SearchFilter extends AggregationFilter {
   readonly access: Access;
   readonly steps: readonly Step[];
   readonly asker: Asker;
@@ -68,7 +68,7 @@ function filterPart(editor: Editor, filter: SearchFilter, key: string): void {
   else if (key === 'timed_out' && steps.length > 0) filter.isPartial = editor.scalar() === 'true';
   else if (key === 'error' && !isTransparent(access)) editor.rewrite((error) => scrubError(error, asker));
   else if (key === 'aggregations' && steps.length > 0)
-    editor.rewrite((all) => finishAggregations(asMap(all, key), steps, filter));
+    editor.rewrite((all) => filterAggregations(asMap(all, key), steps, filter));
   else if (key === 'suggest' && access.hidesFields) filterSuggestions(editor, filter);
   else if (key === 'response') filterSearch(editor, filter, false);
   else if (key === '_scroll_id' || key === 'pit_id' || key === 'id')

@@ -3,11 +3,11 @@ import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut } from '../
 import { words } from '../../common/lists.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { inIndices } from '../access.ts';
-import { type Context, Differs } from './context.ts';
+import { type Context, DiffersByIndex } from './context.ts';
 import { FETCH_RULES, sort } from './fetch.ts';
 import { requireLikeTypes } from './fetched-names.ts';
 import { requireSpelling } from './field-lists.ts';
-import { counting, type MaskedBuckets, planMaskedBuckets } from './masked-buckets.ts';
+import { type MaskedBuckets, planMaskedBuckets, rewriteCount } from './masked-buckets.ts';
 import { query, requireJoins } from './query.ts';
 import { scriptOnHits } from './script.ts';
 import { requireIndexed } from './scripted-fields.ts';
@@ -189,7 +189,7 @@ export function rewriteAggregations(value: Json, context: Context, parents: read
       members.set('sort', withPaths(body.get('sort'), steps, 'keys'));
     aggregations.set(name, { [type]: members, meta });
   }
-  if (parents.length === 0 && context.findings.needsEveryShard) {
+  if (parents.length === 0 && context.state.needsEveryShard) {
     aggregations.set(INSERTED, EVERY_SHARD);
     steps.push({ name: INSERTED, needsEveryShard: true });
   }
@@ -227,7 +227,7 @@ function rewriteOne(
     return rewriteIn(aggregation, context, parents);
   } catch (error) {
     const { type, body } = aggregation;
-    const isOwnField = error instanceof Differs && error.field === body.get('field');
+    const isOwnField = error instanceof DiffersByIndex && error.field === body.get('field');
     if (!isOwnField || !OF_VALUES.has(type) || body.has('missing') || listsEmptyBuckets(aggregation))
       throw error;
     const use = context.isMasked(error.field) && takesMasked(type) ? 'presence' : 'values';
@@ -291,7 +291,8 @@ function rewriteIn(
     pipelines: PIPELINES,
   });
   let members =
-    masked?.members ?? (COUNTS_ONLY.has(type) ? counting(type, body, rule, context) : rule(body, context));
+    masked?.members ??
+    (COUNTS_ONLY.has(type) ? rewriteCount(type, body, rule, context) : rule(body, context));
   if (members.has('order')) members.set('order', withPaths(body.get('order'), children ?? [], 'keys'));
   if (type === 'top_hits') requireSpelling(body, context);
   const own = body.get('field');

@@ -42,12 +42,12 @@ const slicedBy: Rule = (value, context) => {
   return field(value, context);
 };
 
-const FIRST = ['runtime_mappings', 'derived', 'query', 'aggs', 'aggregations'];
+const REWRITTEN_APART = ['runtime_mappings', 'derived', 'query', 'aggs', 'aggregations'];
 
-const rest = object('search', {
+const otherKeys = object('search', {
   ...FETCH_RULES,
   ...plain(`timeout terminate_after min_score track_total_hits search_after stats rank include_named_queries_score
-    ${FIRST.join(' ')}`),
+    ${REWRITTEN_APART.join(' ')}`),
   post_filter: query,
   knn: oneOrMany(nearest),
   retriever,
@@ -84,7 +84,7 @@ export function rewriteSearch(body: JsonMap, access: Access, outside: Outside): 
     return [key, value && defineFields(value, context)] as const;
   });
   const rewritten = asked === undefined ? undefined : query(asked, context);
-  const members = rest(body, context);
+  const members = otherKeys(body, context);
   for (const [key, value] of defined) members.set(key, value);
   const needsQuery = rewritten !== undefined || !selectsOtherwise;
   members.set('query', needsQuery ? restrict(rewritten, context) : undefined);
@@ -113,7 +113,7 @@ export function rewriteSearch(body: JsonMap, access: Access, outside: Outside): 
   const key = body.has('aggs') ? 'aggs' : 'aggregations';
   const aggregations = given(key);
   const level = aggregations === undefined ? undefined : rewriteAggregations(aggregations, context);
-  const { sourceForm: form, needsFreshCatalog } = context.findings;
+  const { sourceForm: form, needsFreshCatalog } = context.state;
   return {
     result: members.set(key, level?.aggregations),
     steps: level?.steps ?? [],
@@ -134,7 +134,7 @@ export function rewritePart<Result>(
   rewrite: (context: Context) => Result,
 ): Rewritten<Result> {
   const context = new Context(access, outside);
-  return { result: rewrite(context), steps: [], needsFreshCatalog: context.findings.needsFreshCatalog };
+  return { result: rewrite(context), steps: [], needsFreshCatalog: context.state.needsFreshCatalog };
 }
 
 function hasUnapprovedDefaultPipeline({ access, outside }: Context): boolean {

@@ -9,7 +9,7 @@ import { ALL_KEYS } from '../field-names.ts';
 import { type FieldView, suits } from '../field-view.ts';
 import type { SourceForm } from '../source-form.ts';
 import { standIn } from '../stand-in.ts';
-import { checkHiddenParts, checkPart, guardsScripts } from './scripted-fields.ts';
+import { checkHiddenSubfields, checkScriptedSubfield, guardsScripts } from './scripted-fields.ts';
 
 export interface Environment {
   readonly traits: Traits;
@@ -39,7 +39,7 @@ interface Defined {
 }
 
 /** What is learnt in the course of one rewrite. */
-interface Findings {
+interface RewriteState {
   /** It rests on something that is missing from the catalog, so the catalog must be up to date. */
   needsFreshCatalog: boolean;
   /** Fields that the request defines itself. */
@@ -53,18 +53,18 @@ interface Findings {
 }
 
 /** A field is clear in some of the indices and not in others. A query or an aggregation may recover by treating them apart. */
-export class Differs extends Refusal {
+export class DiffersByIndex extends Refusal {
   readonly field: string;
 
   constructor(field: string) {
-    const { status, type, message } = differing(field);
+    const { status, type, message } = unsupportedAcrossIndices(field);
     super(status, type, message);
     this.field = field;
   }
 }
 
 /** The same refusal, where treating them apart would not help. */
-export function differing(field: string): Refusal {
+export function unsupportedAcrossIndices(field: string): Refusal {
   return unsupported(
     `this use of [${field}], which you see in only some of these indices,`,
     'search those indices apart',
@@ -80,7 +80,7 @@ export class Context {
   readonly outside: Outside;
   /** The visible documents. */
   readonly filter: JsonOut | undefined;
-  readonly findings: Findings = {
+  readonly state: RewriteState = {
     needsFreshCatalog: false,
     defined: new Map(),
     sourceForm: 'stored',
@@ -108,38 +108,37 @@ export class Context {
     return this.hidesFields || guardsScripts(this);
   }
 
-  /** A copy for a part of the same request. It shares `findings`. */
+  /** A copy for a part of the same request. It shares `state`. */
   with(changes: Partial<Pick<Context, 'groups' | 'matching' | 'isNested'>>): Context {
     return Object.assign(Object.create(Context.prototype) as Context, this, changes);
   }
 
   /** The name to send for one field: itself, or a stand-in. */
   name(name: string, use: Use = 'values'): string {
-    const defined = this.findings.defined.get(name);
+    const defined = this.state.defined.get(name);
     if (defined?.scripted && this.matching)
       this.requireMatchingScripts(`a query on the scripted field [${name}]`);
     if (defined) return defined.sent;
-    this.findings.named.push(name);
-    checkPart(name, this);
+    this.state.named.push(name);
+    checkScriptedSubfield(name, this);
     if (!this.access.hidesFields) return name;
     const shown = this.groupsShowing(name, use).length;
     if (shown === 0) return standIn(name);
     if (this.groups.some(({ view }) => mayHold(view, name) && !shows(view, name, use)))
-      throw new Differs(name);
-    checkHiddenParts(name, this);
+      throw new DiffersByIndex(name);
+    checkHiddenSubfields(name, this);
     return name;
   }
 
   groupsShowing(name: string, use: Use): FieldGroup[] {
-    if (this.groups.some(({ view }) => view.mayBeOutdated(name, false)))
-      this.findings.needsFreshCatalog = true;
+    if (this.groups.some(({ view }) => view.mayBeOutdated(name, false))) this.state.needsFreshCatalog = true;
     return this.groups.filter(({ view }) => shows(view, name, use));
   }
 
   /** In any of the indices. */
   isMasked(name: string): boolean {
     return (
-      !this.findings.defined.has(name) &&
+      !this.state.defined.has(name) &&
       this.groups.some(({ view }) => typeof view.visibility(name) === 'object')
     );
   }
@@ -153,12 +152,11 @@ export class Context {
   }
 
   /** For what reads a field's values from the source, where an object would bring its hidden children. */
-  requireReadsAlike(name: string, what: string): void {
-    if (this.findings.defined.has(name)) return;
-    if (this.groups.some(({ view }) => view.mayBeOutdated(name, true)))
-      this.findings.needsFreshCatalog = true;
+  requireUniformSource(name: string, what: string): void {
+    if (this.state.defined.has(name)) return;
+    if (this.groups.some(({ view }) => view.mayBeOutdated(name, true))) this.state.needsFreshCatalog = true;
     const isMixed = (view: FieldView): boolean =>
-      view.restricts && (view.isContainer(name) || !view.readsAlike(name));
+      view.restricts && (view.isContainer(name) || !view.hasUniformSource(name));
     if (this.groups.some(({ view }) => view.visibility(name) === 'clear' && isMixed(view)))
       throw unsupported(
         `${what} of [${name}]`,
@@ -168,7 +166,7 @@ export class Context {
 
   /** As above, for what the engine ignores on an object that it has mapped. */
   requireLeafReadsAlike(name: string, what: string): void {
-    if (!this.groups.some(({ view }) => view.isContainer(name))) this.requireReadsAlike(name, what);
+    if (!this.groups.some(({ view }) => view.isContainer(name))) this.requireUniformSource(name, what);
   }
 
   /** Whether it is a key of a flattened field, whose one dictionary of terms holds hidden ones too. */

@@ -2,7 +2,7 @@
 import { isMap, type Json, stringify } from '../../common/json.ts';
 import type { FieldView } from '../field-view.ts';
 import { mapMembers } from '../metadata/members.ts';
-import { type Context, Differs } from './context.ts';
+import { type Context, DiffersByIndex } from './context.ts';
 
 /** Leaves out of a document what would be left out of a source. */
 export function withoutHiddenFields(document: Json, context: Context): Json {
@@ -11,7 +11,7 @@ export function withoutHiddenFields(document: Json, context: Context): Json {
     ({ view }) => cut(document, '', view) ?? new Map(),
   );
   if (others.some((other) => stringify(other) !== stringify(first)))
-    throw new Differs('a field of the document');
+    throw new DiffersByIndex('a field of the document');
   return first;
 }
 

@@ -99,7 +99,7 @@ function highlightedFields(value: Json, context: Context): JsonOut {
         ? context.expand(pattern, 'values', ({ path }, view) => view.resolve(path)?.row.highlights === true)
         : [pattern];
     for (const name of names.map((each) => fetchName(each, 'highlight', context)))
-      if (!isStandIn(name) || context.findings.defined.has(pattern))
+      if (!isStandIn(name) || context.state.defined.has(pattern))
         fields.set(name, highlightedField(options, context));
   }
   return Array.isArray(value) ? [...fields].map((entry) => new Map([entry])) : fields;
@@ -124,8 +124,8 @@ export const collapse: Rule = object('collapse', {
   inner_hits: oneOrMany(innerHits),
 });
 
-const source: Rule = (value, { findings }) => {
-  if (findings.sourceForm !== 'pruned' && formFor(value) !== 'stored') findings.sourceForm = formFor(value);
+const source: Rule = (value, { state }) => {
+  if (state.sourceForm !== 'pruned' && formFor(value) !== 'stored') state.sourceForm = formFor(value);
   return value;
 };
 

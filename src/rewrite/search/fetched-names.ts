@@ -4,25 +4,25 @@
  */
 import type { FieldView } from '../field-view.ts';
 import { standIn } from '../stand-in.ts';
-import { type Context, Differs, type Use } from './context.ts';
-import { checkPart } from './scripted-fields.ts';
+import { type Context, DiffersByIndex, type Use } from './context.ts';
+import { checkScriptedSubfield } from './scripted-fields.ts';
 
 export type Fetch = 'stored_fields' | 'fields' | 'docvalue_fields' | 'highlight';
 
 /** The name to send: itself, or a stand-in if no index shows it. */
 export function fetchName(name: string, fetch: Fetch, context: Context): string {
-  checkPart(name, context);
-  const sent = context.findings.defined.get(name)?.sent;
+  checkScriptedSubfield(name, context);
+  const sent = context.state.defined.get(name)?.sent;
   if (sent !== undefined || !context.hidesFields) return sent ?? name;
   const showing = context.groupsShowing(name, fetch === 'highlight' ? 'values' : 'presence');
   if (showing.length === 0) return standIn(name);
   const hiding = context.groups.filter((group) => !showing.includes(group));
-  if (hiding.some(({ view }) => mayFail(view, name, fetch, context))) throw new Differs(name);
+  if (hiding.some(({ view }) => mayFail(view, name, fetch, context))) throw new DiffersByIndex(name);
   return name;
 }
 
 function mayFail(view: FieldView, name: string, fetch: Fetch, { outside }: Context): boolean {
-  const field = view.holderOf(name);
+  const field = view.fieldFor(name);
   if (!field) return false;
   const { row, definition } = field;
   if (computesHidden(view, name)) return true;
@@ -38,21 +38,21 @@ function mayFail(view: FieldView, name: string, fetch: Fetch, { outside }: Conte
 
 /** Fetching such a field would run its script or its lookup, which can fail on what is hidden. */
 export function computesHidden(view: FieldView, name: string): boolean {
-  const field = view.holderOf(name);
+  const field = view.fieldFor(name);
   return field !== undefined && field.isRuntime && field.computed && view.visibility(name) === 'hidden';
 }
 
 /** For a use that suits only some types, such as a format or an aggregation. */
 export function requireLikeTypes(name: string, use: Use, context: Context): void {
-  if (!context.hidesFields || context.findings.defined.has(name)) return;
+  if (!context.hidesFields || context.state.defined.has(name)) return;
   const shown = new Set(context.groupsShowing(name, use).map(({ view }) => kindOf(view, name)));
   const isOdd = (view: FieldView): boolean =>
     computesHidden(view, name) || (kindOf(view, name) !== undefined && !shown.has(kindOf(view, name)));
-  if (shown.size > 0 && context.groups.some(({ view }) => isOdd(view))) throw new Differs(name);
+  if (shown.size > 0 && context.groups.some(({ view }) => isOdd(view))) throw new DiffersByIndex(name);
 }
 
 function kindOf(view: FieldView, name: string): string | undefined {
-  const field = view.holderOf(name);
+  const field = view.fieldFor(name);
   if (!field || field.row.feeds === 'object') return undefined;
   const { row, type, definition } = field;
   const family = row.holdsNoText && !type.startsWith('date') ? 'number' : type;

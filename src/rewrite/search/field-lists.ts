@@ -7,7 +7,7 @@ import { formFor } from '../source-form.ts';
 import { isStandIn, standIn } from '../stand-in.ts';
 import type { Context } from './context.ts';
 import { computesHidden, type Fetch, fetchName, requireLikeTypes } from './fetched-names.ts';
-import { checkPart } from './scripted-fields.ts';
+import { checkScriptedSubfield } from './scripted-fields.ts';
 import { type Members, object, plain, type Rule } from './shape.ts';
 
 type ListKey = Extract<Fetch, 'fields' | 'docvalue_fields'>;
@@ -21,7 +21,7 @@ const takesUnmapped = (entry: Members): boolean =>
 export function fieldList(kind: ListKey): Rule {
   return (value, context) => {
     for (const name of asList(value).map((item) => dig(item, 'field') ?? item))
-      if (typeof name === 'string' && !name.includes('*')) checkPart(name, context);
+      if (typeof name === 'string' && !name.includes('*')) checkScriptedSubfield(name, context);
     if (!context.hidesFields) return value;
     const entries = asList(value).flatMap((item) => {
       const entry: Members = isMap(item) ? fieldEntry(item, context) : new Map([['field', item]]);
@@ -29,7 +29,7 @@ export function fieldList(kind: ListKey): Rule {
         new Map(entry).set('field', name.includes('*') ? name : sentAs(name, kind, entry, context)),
       );
     });
-    return withOneKindUnmapped(entries, context);
+    return withoutMixedUnmapped(entries, context);
   };
 }
 
@@ -37,7 +37,7 @@ function namesFor(entry: Members, kind: ListKey, context: Context): string[] {
   const pattern = nameIn(entry);
   if (!pattern.includes('*')) return [pattern];
   const fits = glob(pattern);
-  const own = [...context.findings.defined].filter(([name, { sent }]) => fits(name) && !fits(sent));
+  const own = [...context.state.defined].filter(([name, { sent }]) => fits(name) && !fits(sent));
   const mapped =
     kind === 'fields' && !entry.has('format')
       ? safePatterns(pattern, context)
@@ -74,7 +74,7 @@ function sentAs(name: string, kind: ListKey, entry: Members, context: Context): 
   const isUnmapped =
     context.groups.every(({ view }) => view.visibility(name) === 'absent') &&
     context.groups.some(({ view }) => view.rules.verdict(name) !== 'hidden');
-  return kind === 'fields' && takesUnmapped(entry) && isUnmapped && !context.findings.defined.has(name)
+  return kind === 'fields' && takesUnmapped(entry) && isUnmapped && !context.state.defined.has(name)
     ? name
     : fetchName(name, kind, context);
 }
@@ -83,14 +83,14 @@ function sentAs(name: string, kind: ListKey, entry: Members, context: Context): 
  * While Elasticsearch walks a source for an unmapped pattern, it looks for each unmapped name in every object that it
  * passes. It would return a hidden `pay.iban` as `iban`.
  */
-function withOneKindUnmapped(entries: Members[], context: Context): Members[] {
+function withoutMixedUnmapped(entries: Members[], context: Context): Members[] {
   const { patterns = [], names = [] } = Object.groupBy(entries.filter(takesUnmapped), (entry) =>
     nameIn(entry).includes('*') ? 'patterns' : 'names',
   );
   const fitting = patterns.map((entry) => glob(nameIn(entry)));
   for (const entry of patterns.length > 0 ? names : []) {
     const name = nameIn(entry);
-    const isMapped = isStandIn(name) || context.groups.some(({ view }) => view.holderOf(name));
+    const isMapped = isStandIn(name) || context.groups.some(({ view }) => view.fieldFor(name));
     if (!isMapped && !fitting.some((fits) => fits(name)))
       throw unsupported(
         `the unmapped name [${name}] beside a pattern with [include_unmapped]`,

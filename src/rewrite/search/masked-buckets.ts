@@ -92,7 +92,7 @@ export function planMaskedBuckets(
 }
 
 /** Counting a masked field's values shows none of them. `missing` would test a guess, and a script sees them. */
-export function counting(type: string, body: JsonMap, rule: ObjectRule, context: Context): Members {
+export function rewriteCount(type: string, body: JsonMap, rule: ObjectRule, context: Context): Members {
   const name = body.get('field');
   if (typeof name !== 'string' || !context.isMasked(name)) return rule(body, context);
   // It would tell which values of one index equal those of another.
@@ -100,7 +100,7 @@ export function counting(type: string, body: JsonMap, rule: ObjectRule, context:
   const hasParts = ({ view }: FieldGroup): boolean =>
     typeof view.visibility(name) === 'object' &&
     view.spelling(name, 'aggregates') === 'other' &&
-    !view.holderOf(name)?.row.holdsNoText;
+    !view.fieldFor(name)?.row.holdsNoText;
   if (type !== 'missing' && context.groups.some(hasParts))
     throw unsupported(
       `[${type}] on the masked field [${name}]`,

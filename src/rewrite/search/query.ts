@@ -14,7 +14,7 @@ import { parseJson } from '../../common/json-parse.ts';
 import { words } from '../../common/lists.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { anyOf, inIndices, narrowed } from '../access.ts';
-import { type Context, Differs } from './context.ts';
+import { type Context, DiffersByIndex } from './context.ts';
 import { innerHits } from './fetch.ts';
 import { inlineVector, moreLikeThis, percolate, shapeOrLookup, termsOrLookup } from './lookups.ts';
 import { scoreScript, script } from './script.ts';
@@ -241,10 +241,10 @@ const COMPOUND = new Set(
 export function query(value: Json, outer: Context): JsonOut {
   const context = outer.matching ? outer : outer.with({ matching: true });
   const [type, body] = unwrapped(value, context);
-  const { findings, outside, access } = context;
-  const start = findings.named.length;
+  const { state, outside, access } = context;
+  const start = state.named.length;
   let rewritten = inEachGroup(context, (within) => rewrite(type, body, within));
-  const named = findings.named.splice(start);
+  const named = state.named.splice(start);
   if (COMPOUND.has(type)) return rewritten;
   if (type.includes('span') && access.hidesDocuments)
     for (const name of named) requirePositions(name, context);
@@ -280,8 +280,8 @@ function span(value: Json, context: Context): JsonOut {
 /** Without positions, a span query fails exactly when its term is in the index, be it in a hidden document. */
 function requirePositions(name: string, context: Context): void {
   for (const { view } of context.groups) {
-    const holder = view.holderOf(name);
-    if (!holder) context.findings.needsFreshCatalog = true;
+    const holder = view.fieldFor(name);
+    if (!holder) context.state.needsFreshCatalog = true;
     const isIndexed = holder ? holder.row.feeds !== 'object' : name.startsWith('_');
     if (isIndexed && !holder?.row.hasPositions && view.visibility(name) === 'clear')
       throw unsupported(`a span query on [${name}], which has no positions,`, 'use a [term] query');
@@ -314,7 +314,7 @@ function inEachGroup(context: Context, build: (context: Context) => JsonOut): Js
   try {
     return build(context);
   } catch (error) {
-    if (!(error instanceof Differs)) throw error;
+    if (!(error instanceof DiffersByIndex)) throw error;
   }
   const built = context.groups.map((group) => ({ group, query: build(context.with({ groups: [group] })) }));
   const alike = [...Map.groupBy(built, (branch) => stringify(branch.query)).values()];

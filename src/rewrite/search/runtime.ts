@@ -5,7 +5,7 @@ import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut, stringify 
 import { parseJson } from '../../common/json-parse.ts';
 import { unsupported } from '../../common/refusal.ts';
 import { standIn } from '../stand-in.ts';
-import { type Context, Differs } from './context.ts';
+import { type Context, DiffersByIndex } from './context.ts';
 import { scriptOnHits } from './script.ts';
 import { field, keep, object, plain, type Rule } from './shape.ts';
 
@@ -42,7 +42,7 @@ export function defineFields(value: Json, context: Context): JsonOut {
     const parts = asMap(given, name);
     const sent = nameToSend(name, parts, context);
     requireUnused(sent, context);
-    context.findings.defined.set(name, { sent, scripted: parts.has('script'), definition: parts });
+    context.state.defined.set(name, { sent, scripted: parts.has('script'), definition: parts });
     return [sent, parts] as const;
   });
   return new Map(definitions.map(([sent, parts]) => [sent, definition(parts, context)]));
@@ -72,7 +72,7 @@ function nameToSend(name: string, parts: JsonMap, context: Context): string {
   });
   if (verdicts.every((verdict) => verdict === 'clear')) return name;
   if (verdicts.every((verdict) => verdict === 'hidden')) return standIn(name);
-  if (verdicts.includes('hidden')) throw new Differs(name);
+  if (verdicts.includes('hidden')) throw new DiffersByIndex(name);
   throw unsupported(`a runtime field that reads [${name}] from the source`, 'use the mapped field');
 }
 

@@ -52,7 +52,7 @@ function checkReads(value: Json, context: Context): void {
 }
 
 function isReadable(name: string, context: Context): boolean {
-  const defined = context.findings.defined.get(name);
+  const defined = context.state.defined.get(name);
   if (defined) return defined.sent === name && !(defined.scripted && context.matching);
   return context.groupsShowing(name, 'values').length === context.groups.length;
 }

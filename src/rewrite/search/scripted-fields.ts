@@ -2,7 +2,7 @@
 import type { MappedField } from '../../catalog/model.ts';
 import { dig, type Json, type JsonOut } from '../../common/json.ts';
 import { type FieldGroup, unhighlighted } from '../access.ts';
-import { type Context, differing } from './context.ts';
+import { type Context, unsupportedAcrossIndices } from './context.ts';
 
 /** Whether a script of the mappings could run on a hidden document. */
 export function guardsScripts({ access, outside, groups }: Context): boolean {
@@ -16,7 +16,7 @@ export function guardsScripts({ access, outside, groups }: Context): boolean {
 function scriptedFor(name: string, context: Context): MappedField[] {
   if (!guardsScripts(context)) return [];
   return context.groups.flatMap(({ view }) => {
-    const field = view.holderOf(name);
+    const field = view.fieldFor(name);
     return field && view.mapping.scripted.includes(field) && view.visibility(name) !== 'hidden' ? field : [];
   });
 }
@@ -26,10 +26,10 @@ export function runsScript(name: string, context: Context): boolean {
 }
 
 /** Refuses the uses of a scripted object's part that cannot be guarded. */
-export function checkPart(name: string, context: Context): void {
-  const { findings, matching } = context;
+export function checkScriptedSubfield(name: string, context: Context): void {
+  const { state, matching } = context;
   const mapped = scriptedFor(name, context);
-  const own = [...findings.defined].filter(([path, { scripted }]) => scripted && name.startsWith(`${path}.`));
+  const own = [...state.defined].filter(([path, { scripted }]) => scripted && name.startsWith(`${path}.`));
   if (
     mapped.some(({ path, definition }) => isUndeclared(name, path, definition)) ||
     own.some(([path, { definition }]) => matching || isUndeclared(name, path, definition))
@@ -38,12 +38,12 @@ export function checkPart(name: string, context: Context): void {
 }
 
 /** A query for one index is parsed by all of them, also by those in which the name is part of a hidden script. */
-export function checkHiddenParts(name: string, { access }: Context): void {
+export function checkHiddenSubfields(name: string, { access }: Context): void {
   const runsHidden = ({ view }: FieldGroup): boolean =>
     view.mapping.scripted.some(
       (field) => isUndeclared(name, field.path, field.definition) && view.verdict(field) === 'hidden',
     );
-  if (access.groups.some(runsHidden)) throw differing(name);
+  if (access.groups.some(runsHidden)) throw unsupportedAcrossIndices(name);
 }
 
 /** OpenSearch finds the type of an undeclared part by running the script on documents of its own choice. */
@@ -55,7 +55,7 @@ function isUndeclared(name: string, path: string, definition: Json): boolean {
 
 /** For what reads a field in all documents of a shard. */
 export function requireIndexed(name: string, what: string, context: Context): void {
-  if (context.findings.defined.get(name)?.scripted ?? runsScript(name, context))
+  if (context.state.defined.get(name)?.scripted ?? runsScript(name, context))
     context.requireMatchingScripts(`${what} on the scripted field [${name}]`);
 }
 

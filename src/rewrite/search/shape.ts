@@ -15,7 +15,7 @@ export const nestedPath: Rule = (value, context) => context.name(asText(value, '
 
 /** A field whose text the engine reads from the source. */
 export const sourceField: Rule = (value, context) => {
-  context.requireReadsAlike(asText(value, 'field'), 'the text');
+  context.requireUniformSource(asText(value, 'field'), 'the text');
   return field(value, context);
 };
 

@@ -14,7 +14,7 @@ export const isByKey = (order: string): boolean => /^_(key|term)$/.test(order);
 export function countWholeValues(type: string, name: string, members: Members, context: Context): void {
   const { outside, access } = context;
   if (!outside.traits.aggregatesIndexedParts || !(access.hidesDocuments || context.isMasked(name))) return;
-  if (!context.groupsShowing(name, 'presence').some(({ view }) => view.holderOf(name)?.row.indexesParts))
+  if (!context.groupsShowing(name, 'presence').some(({ view }) => view.fieldFor(name)?.row.indexesParts))
     return;
   if (type === 'terms') members.set('execution_hint', 'map');
   if (type === 'rare_terms')

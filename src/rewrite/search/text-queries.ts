@@ -5,8 +5,8 @@ import { unsupported } from '../../common/refusal.ts';
 import { anyOf, type FieldGroup } from '../access.ts';
 import { rewriteQueryString } from '../languages/query-string.ts';
 import { standIn } from '../stand-in.ts';
-import { type Context, Differs, type Use } from './context.ts';
-import { checkPart } from './scripted-fields.ts';
+import { type Context, DiffersByIndex, type Use } from './context.ts';
+import { checkScriptedSubfield } from './scripted-fields.ts';
 import { type Members, object, plain, type Rule } from './shape.ts';
 
 const OPTIONS = plain(`query fields default_field type analyzer quote_analyzer quote_field_suffix operator
@@ -32,13 +32,13 @@ function expandPattern(pattern: string, context: Context, use: Use, types?: RegE
     const { type, row } = view.resolve(field.path) ?? field;
     return types ? types.test(type) : use === 'presence' || row.matches !== 'by name';
   });
-  const all = new Set([...names, ...[...context.findings.defined.keys()].filter(fits)]);
+  const all = new Set([...names, ...[...context.state.defined.keys()].filter(fits)]);
   if (all.size === 0) return [standIn(pattern)];
-  const { groups, findings } = context;
+  const { groups, state } = context;
   return [...all].map((name) => {
     // One list serves several mappings only if each has all its names; otherwise each gets its own.
-    const isShared = findings.defined.has(name) || groups.every(({ view }) => view.mapping.fields.has(name));
-    if (groups.length > 1 && !isShared) throw new Differs(pattern);
+    const isShared = state.defined.has(name) || groups.every(({ view }) => view.mapping.fields.has(name));
+    if (groups.length > 1 && !isShared) throw new DiffersByIndex(pattern);
     return context.name(name, use);
   });
 }
@@ -61,7 +61,7 @@ export function searchedBy(members: Members, context: Context): readonly string[
   const given = listed.length > 0 ? listed : asTexts(members.get('default_field') as Json, 'default_field');
   if (given.length > 0) return given;
   const [first = ['*'], ...others] = context.groups.map(({ view }) => view.mapping.defaultFields);
-  if (others.some((other) => other.join() !== first.join())) throw new Differs('the default fields');
+  if (others.some((other) => other.join() !== first.join())) throw new DiffersByIndex('the default fields');
   return first;
 }
 
@@ -74,7 +74,7 @@ function checkSuffix(members: Members, names: readonly string[], context: Contex
   const [suffix] = asTexts(members.get('quote_field_suffix') as Json, 'quote_field_suffix');
   if (!suffix) return;
   const isRestricted = (name: string): boolean => {
-    checkPart(name, context);
+    checkScriptedSubfield(name, context);
     context.groupsShowing(name, 'values');
     return context.groups.some(({ view }) => !['clear', 'absent'].includes(view.visibility(name) as string));
   };
@@ -108,7 +108,7 @@ export function multiField(type: 'multi_match' | 'simple_query_string' | 'combin
 
 /** With no list spelled out, any scripted field of the request's own may be searched. */
 function checkDefined(members: Members, context: Context): Members {
-  for (const name of context.findings.defined.keys()) context.name(name);
+  for (const name of context.state.defined.keys()) context.name(name);
   return members;
 }
 
@@ -131,7 +131,7 @@ export const queryString: Rule = (value, context) => {
     {
       rename: (name) => checked([context.name(name)]).join(),
       expand: (pattern) => checked(expandPattern(pattern, context, 'values')),
-      exists: (name) => existing(name, context),
+      exists: (name) => fieldsForExists(name, context),
       defaultsToAll: searchesAll(patterns),
       defaultField: members.has('fields')
         ? undefined
@@ -152,7 +152,7 @@ export const queryString: Rule = (value, context) => {
 };
 
 /** An object exists when one of its visible leaves does. */
-function existing(name: string, context: Context): string[] {
+function fieldsForExists(name: string, context: Context): string[] {
   if (name.includes('*')) {
     const objects = context.groups.flatMap(({ view }) =>
       [...view.mapping.fields.keys()].filter((path) => view.isContainer(path)),
@@ -161,9 +161,9 @@ function existing(name: string, context: Context): string[] {
     return [...new Set([name, ...below].flatMap((pattern) => expandPattern(pattern, context, 'presence')))];
   }
   const isPrefix = ({ view }: FieldGroup): boolean => view.isPrefix(name);
-  if (context.findings.defined.has(name) || !context.groups.some(isPrefix))
+  if (context.state.defined.has(name) || !context.groups.some(isPrefix))
     return [context.name(name, 'presence')];
-  if (!context.groups.every(isPrefix)) throw new Differs(name);
+  if (!context.groups.every(isPrefix)) throw new DiffersByIndex(name);
   return expandPattern(`${name}.*`, context, 'presence');
 }
 
@@ -177,7 +177,7 @@ export const exists: Rule = (value, context) => {
     return {
       exists: name.includes('*') ? checkDefined(members, context) : members.set('field', context.name(name)),
     };
-  const names = existing(name, context);
+  const names = fieldsForExists(name, context);
   if (names.length === 1) return { exists: members.set('field', names[0]) };
   members.delete('field');
   return { constant_score: members.set('filter', anyOf(names.map((field) => ({ exists: { field } })))) };

@@ -33,7 +33,7 @@ export function withVisibleTerms(
   if (isRuntime && (context.access.hidesDocuments || hidesNestedObjects(context)))
     throw unsupported('[min_doc_count: 0] on a runtime field', 'use 1');
   if (context.filter === undefined) return members;
-  const isOwn = [...context.findings.defined.values()].some(({ sent }) => sent === name);
+  const isOwn = [...context.state.defined.values()].some(({ sent }) => sent === name);
   if (
     type !== 'terms' ||
     typeof name !== 'string' ||
@@ -74,7 +74,7 @@ export function withVisibleTerms(
     keys.push(asText(missing, 'missing'));
   // An empty `include` is no limit.
   if (keys.length === 0) return members.set('min_doc_count', 1);
-  context.findings.needsEveryShard ||= isSpread;
+  context.state.needsEveryShard ||= isSpread;
   // Under such an order, a shard's empty bucket could stand for one that another shard has cut off.
   const [[by, direction] = ['_key']] = ordersOf(members.get('order') as Json);
   if (isSpread && !isByKey(by) && !(by === '_count' && direction === 'desc'))
@@ -85,7 +85,7 @@ export function withVisibleTerms(
 
 /** Whether each index reads a listed key as the value that gave it. Otherwise `7.5` could let a hidden `7` through. */
 function readsKeysBack(name: string, members: Members, context: Context): boolean {
-  const fields = context.groupsShowing(name, 'values').flatMap(({ view }) => view.holderOf(name) ?? []);
+  const fields = context.groupsShowing(name, 'values').flatMap(({ view }) => view.fieldFor(name) ?? []);
   const isPrintedInFull = ({ type, definition }: MappedField): boolean =>
     type !== 'date_nanos' && !definition.has('format') && !definition.has('print_format');
   return (

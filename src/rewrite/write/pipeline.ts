@@ -36,7 +36,7 @@ export function judgePipeline(definition: Json | undefined): PipelineReach {
     if (!isMap(entry)) return { danger: 'a processor is not an object', calls };
     for (const [type, given] of entry) {
       const options = isMap(given) ? given : new Map<string, Json>([['source', given]]);
-      const danger = dangerOf(type, options);
+      const danger = processorDanger(type, options);
       if (danger) return { danger: `its [${type}] processor ${danger}`, calls };
       if (type === 'pipeline') calls.push(...textsIn(options.get('name')));
       for (const key of ['on_failure', 'processor'])
@@ -46,7 +46,7 @@ export function judgePipeline(definition: Json | undefined): PipelineReach {
   return { calls };
 }
 
-function dangerOf(type: string, options: JsonMap): string | undefined {
+function processorDanger(type: string, options: JsonMap): string | undefined {
   if (!PLAIN.has(type)) return 'may move a document or read another index';
   const names =
     type === 'script'

@@ -76,7 +76,7 @@ export function firstUnclearChange(view: FieldView, changes: JsonMap, stored?: J
         if (below !== undefined) return below;
       } else {
         // The mapping comes first, so that a refusal seldom tells what this one document holds.
-        if ((view.resolve(path) && !view.readsAlike(path)) || !isClear(value, node)) return path;
+        if ((view.resolve(path) && !view.hasUniformSource(path)) || !isClear(value, node)) return path;
         if (before !== undefined && !isClear(before, node)) return path;
       }
     }

@@ -24,7 +24,7 @@ export function readEsql(items: Item[], found: Sources): void {
   if (name === 'row') expression(rest, found);
   else if (name === 'from' || name === 'ts') from(rest, found);
   else throw unclear(command, 'start with FROM, TS or ROW');
-  for (const next of commands) process(next, found);
+  for (const next of commands) readCommand(next, found);
 }
 
 function from(items: Item[], found: Sources): void {
@@ -53,12 +53,12 @@ function unquote(item: Item | undefined): string {
   return item.replace(/^("""|")(.*)\1$/, '$2');
 }
 
-function process([command, ...rest]: Item[], found: Sources): void {
+function readCommand([command, ...rest]: Item[], found: Sources): void {
   const name = spelling(command);
   if (name === 'fork') {
     for (const branch of rest) {
       if (typeof branch !== 'object') throw unclear(branch);
-      for (const next of split(branch.items, '|')) process(next, found);
+      for (const next of split(branch.items, '|')) readCommand(next, found);
     }
     return;
   }

@@ -31,7 +31,7 @@ function pipeline(items: Item[], found: Sources): void {
   if (spelling(first[0]) === 'multisearch' && first.length > 1) {
     for (const item of first.slice(1)) pipeline(bracketed(item), found);
   } else search(first, found);
-  for (const command of commands) process(command, found);
+  for (const command of commands) readCommand(command, found);
 }
 
 function bracketed(item: Item | undefined): Item[] {
@@ -69,14 +69,14 @@ function table(items: Item[], at: number, names: string[]): void {
   addTable(items[at], '`', names);
 }
 
-function process(items: Item[], found: Sources): void {
+function readCommand(items: Item[], found: Sources): void {
   if (items.length === 0) return;
   const name = spelling(items.find((item) => !JOIN_TYPE.test(spelling(item))));
   if (name === 'append' || name === 'appendcol' || name === 'appendpipe') {
     const inner = bracketed(items.at(-1));
     expression(items.slice(0, -1), found);
     if (name === 'append' && inner.length > 0 && inner[0] !== '|') pipeline(inner, found);
-    else for (const command of split(inner, '|')) process(command, found);
+    else for (const command of split(inner, '|')) readCommand(command, found);
     return;
   }
   if (name === 'join') joinTarget(items, found);

@@ -5,22 +5,22 @@ import type { Granted } from './decision.ts';
 import type { Grant, Holder, Level, Limits, MaskRule, Requirement, Role, Scope, Select } from './model.ts';
 import { reachesMember } from './within-alias.ts';
 
-export interface Held<T> {
+export interface UserRule<T> {
   readonly role: Role;
   readonly rule: T;
   readonly matches: Matcher;
 }
 
-export interface Holdings {
+export interface UserRules {
   readonly holder: Holder;
   readonly roles: readonly Role[];
   readonly limits: Limits;
-  readonly grants: readonly Held<Grant>[];
+  readonly grants: readonly UserRule<Grant>[];
   /** Grants that count for nothing, for want of a capability. */
-  readonly dormant: readonly (Held<Grant> & { readonly capability: string })[];
-  readonly denies: readonly Held<Scope>[];
-  readonly selects: readonly Held<Select>[];
-  readonly requires: readonly Held<Requirement>[];
+  readonly lackingCapability: readonly (UserRule<Grant> & { readonly capability: string })[];
+  readonly denies: readonly UserRule<Scope>[];
+  readonly selects: readonly UserRule<Select>[];
+  readonly requires: readonly UserRule<Requirement>[];
   readonly masks: readonly MaskRule[];
   readonly defaultIndices: Matcher | undefined;
 }
@@ -31,8 +31,10 @@ export interface Named {
   readonly name: string;
 }
 
-export function holdingsOf(holder: Holder, roles: readonly Role[]): Holdings {
-  const bind = <T extends Scope | Requirement>(pick: (role: Role) => readonly T[] | undefined): Held<T>[] =>
+export function userRulesOf(holder: Holder, roles: readonly Role[]): UserRules {
+  const bind = <T extends Scope | Requirement>(
+    pick: (role: Role) => readonly T[] | undefined,
+  ): UserRule<T>[] =>
     roles.flatMap((role) =>
       (pick(role) ?? []).map((rule) => {
         const names = 'names' in rule ? rule.names : rule.indices;
@@ -40,12 +42,12 @@ export function holdingsOf(holder: Holder, roles: readonly Role[]): Holdings {
       }),
     );
   const capabilities = new Set(roles.flatMap((role) => role.capabilities ?? []));
-  const grants: Held<Grant>[] = [];
-  const dormant: Holdings['dormant'][number][] = [];
-  for (const held of bind((role) => role.grants)) {
-    const capability = held.rule.needs?.find((needed) => !capabilities.has(needed));
-    if (capability === undefined) grants.push(held);
-    else dormant.push({ ...held, capability });
+  const grants: UserRule<Grant>[] = [];
+  const lackingCapability: UserRules['lackingCapability'][number][] = [];
+  for (const entry of bind((role) => role.grants)) {
+    const capability = entry.rule.needs?.find((needed) => !capabilities.has(needed));
+    if (capability === undefined) grants.push(entry);
+    else lackingCapability.push({ ...entry, capability });
   }
   const defaults = roles.flatMap((role) => role.defaultIndices?.bind(holder) ?? []);
   return {
@@ -56,7 +58,7 @@ export function holdingsOf(holder: Holder, roles: readonly Role[]): Holdings {
       (a, b) => (a === 0 || b === 0 ? 0 : Math.max(a, b)),
     ),
     grants,
-    dormant,
+    lackingCapability,
     denies: bind((role) => role.denies),
     selects: bind((role) => role.selects),
     requires: bind((role) => role.requires),
@@ -80,22 +82,22 @@ export function lineageOf(resource: Resource): Resource[] {
   return [resource, ...(stream ? [stream, ...stream.aliases] : []), ...resource.aliases];
 }
 
-export function covers({ rule, matches }: Held<Scope>, { kind, name }: Named): boolean {
+export function covers({ rule, matches }: UserRule<Scope>, { kind, name }: Named): boolean {
   return rule.levels.includes(kind) && (kind === 'cluster' || matches(name));
 }
 
 /** The grants that reach the first resource of a lineage, by a name in it that `counts` for them. */
 export function grantedOn(
-  grants: readonly Held<Grant>[],
+  grants: readonly UserRule<Grant>[],
   lineage: readonly Resource[],
   action: string,
   counts: (grant: Grant, over: Resource) => boolean = () => true,
 ): Granted[] {
   const [own] = lineage;
-  return grants.flatMap((held) => {
-    const { role, rule: grant } = held;
+  return grants.flatMap((entry) => {
+    const { role, rule: grant } = entry;
     const reach = grant.ownNameOnly ? lineage.slice(0, 1) : lineage;
-    const covered = reach.filter((over) => covers(held, over) && counts(grant, over));
+    const covered = reach.filter((over) => covers(entry, over) && counts(grant, over));
     // Each alias has a filter of its own, so each counts.
     const ways = grant.withinAlias
       ? covered.filter((over) => over === own || (over.kind === 'alias' && reachesMember(over, own!, action)))
