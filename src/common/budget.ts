@@ -9,7 +9,7 @@ const JOINED_BYTES = 16 * 1024 * 1024;
 export class Budget {
   readonly limit: number;
   used = 0;
-  /** Gathered since the garbage was last swept. */
+  /** The bytes gathered since app/heap.ts last forced a garbage collection. */
   unswept = 0;
   readonly #kept = new Map<AbortSignal, number>();
 

@@ -7,7 +7,7 @@ export function ancestorsOf(path: string): string[] {
   return [...path.matchAll(/\./g)].map(({ index }) => path.slice(0, index));
 }
 
-/** Two different masks would each give away what the other keeps, so they hide. */
+/** Two different masks give `hidden`, since either could reveal what the other conceals. */
 export function stricter<Mask extends { readonly key: string }>(
   first: Verdict<Mask>,
   second: Verdict<Mask>,

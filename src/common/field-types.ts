@@ -30,7 +30,10 @@ export interface FieldType {
   readonly holdsNoText?: true;
   /** Its terms have positions, which a span query needs. */
   readonly hasPositions?: true;
-  /** Its terms are not its doc values. OpenSearch counts the terms instead wherever all of a segment matches. */
+  /**
+   * It indexes parts of its values. OpenSearch aggregates those instead of the doc values when a whole segment
+   * matches.
+   */
   readonly indexesParts?: true;
 }
 

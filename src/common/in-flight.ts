@@ -1,6 +1,6 @@
 /**
- * Requests under way, oldest first. Not a Set: the tables that one outgrows would keep finished requests alive
- * until a full collection, and so make every small collection slow.
+ * Requests under way, oldest first. Not a Set: V8 keeps the hash tables that a Set has outgrown, and the finished
+ * requests in them, until a full garbage collection. That slows every minor one.
  */
 export class InFlight<Request> {
   readonly #requests: Request[] = [];

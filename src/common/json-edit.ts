@@ -97,7 +97,7 @@ export class Editor extends Scanner {
 
   #render(first: number, last: number, start: number, end: number): Buffer {
     const edits = this.#edits;
-    // How far the output ever gets ahead of the input. If never, the runs are moved where they lie.
+    // `lead` is how far the output ever gets ahead of the input. If it is 0, the input is edited in place.
     let [lead, growth] = [0, 0];
     for (let edit = first; edit < last; edit += 3) {
       growth +=

@@ -57,7 +57,10 @@ function stopsIn(word: number): number {
   return (((quotes - 0x01010101) & ~quotes) | ((backslashes - 0x01010101) & ~backslashes)) & 0x80808080;
 }
 
-/** Engines splice stored sources into replies as they were sent: with comments, a BOM, or in UTF-16. */
+/**
+ * The scanner met what is not plain JSON. Engines splice stored sources into replies as they were sent: with
+ * comments, a BOM, or in UTF-16.
+ */
 export class Unreadable extends Error {}
 
 /** Walks JSON as bytes, without building it. It stops at whatever it cannot read for certain. */
@@ -173,7 +176,7 @@ export class Scanner {
     for (let more = this.enter('object'); more; more = this.next()) visit(this.key());
   }
 
-  /** For keys that will not come again, such as the names of indices. Each turn must pass over its value. */
+  /** As `eachMember`, without caching the keys: for those that do not repeat, such as the names of indices. */
   *names(): Generator<string> {
     for (let more = this.enter('object'); more; more = this.next()) yield this.#name();
   }

@@ -104,7 +104,7 @@ export function onlyMember(value: Json | undefined, what: string): [string, Json
   return first;
 }
 
-/** A token's 64-bit integers become text, which the engines read exactly. */
+/** Turns bigints, such as the 64-bit claims of a sign-in token, into strings, which the engines read exactly. */
 export function withoutBigints(value: unknown): unknown {
   if (typeof value !== 'object' && typeof value !== 'bigint') return value;
   return JSON.parse(

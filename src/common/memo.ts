@@ -23,7 +23,7 @@ export function memoize<V>(compute: (key: string) => V): (key: string) => V {
   return memoizeIn(() => new Map<string, V>(), compute);
 }
 
-/** Holds no key alive, so what was known of an old snapshot goes with it. */
+/** Keeps no key alive, so the values for an old catalog snapshot are collected with it. */
 export function memoizeWeakly<K extends object, V>(compute: (key: K) => V): (key: K) => V {
   return memoizeIn(() => new WeakMap<K, V>(), compute);
 }

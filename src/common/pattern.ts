@@ -42,8 +42,8 @@ export function compileWildcard(pattern: string): Matcher {
 }
 
 /**
- * Throws a PatternError on a bad regex. One that might not be read as in Java shows less: it matches nothing,
- * or everything if it `takesAway`.
+ * Throws a PatternError on a bad regex. One that we might read differently from Java errs towards less access: it
+ * matches nothing, or everything if it `takesAway`, as a deny or an exclusion does.
  */
 export function compilePattern(pattern: string, takesAway = false): Matcher {
   if (!isRegex(pattern)) return compileWildcard(pattern);

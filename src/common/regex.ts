@@ -18,7 +18,7 @@ export interface Regex {
 }
 
 const REPLACEMENT_TOKEN = /\\([^])|\$(\d+)|\$\{(\w+)\}|[^$\\]+|[^]/g;
-/** What backtracking may cost where it stands in for RE2: so many tries for a text, and more for each character. */
+/** The limit on backtracking where it replaces RE2: so many tries for a text, and more for each character. */
 const TRIES = { text: 10_000_000, character: 1000 };
 
 /** A pattern that matches this text and nothing else, also inside a character class. */

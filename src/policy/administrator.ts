@@ -12,7 +12,10 @@ function hasRules(grant: Grant): boolean {
   return hasDocumentRules(grant) || hasFieldRules(grant);
 }
 
-/** Judged by how the roles are written. Saying no to a true administrator costs them checks and system indices. */
+/**
+ * Whether the roles, as written, grant everything with no rule, deny or limit. A wrong "no" is safe: the user's
+ * requests are then checked like anyone's, and their wildcards do not reach system indices.
+ */
 export function isAdministrator({ roles, grants, denies, requires, masks, limits }: UserRules): boolean {
   const quotas = [limits, ...roles.map((role) => role.sharedLimits)];
   const isLimited = quotas.some((quota) => Object.values({ ...quota }).some(Boolean));

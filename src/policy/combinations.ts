@@ -1,7 +1,7 @@
 /**
- * Documents and fields merge apart, so one entry can lend its documents and another its fields. Together they
- * then show a field on documents for which neither shows it. With no engine to ask, this tries names and
- * fields made up from the patterns, and cannot know which indices lie behind an alias.
+ * Warns of roles that show more together than apart. A user's document filters and field rules are merged
+ * separately, so one entry's fields appear on another entry's documents. With no engine to ask, this tries index
+ * and field names made up from the patterns, and cannot know which indices lie behind an alias.
  */
 import type { Resource } from '../catalog/model.ts';
 import { SEARCH } from '../common/actions.ts';
@@ -57,7 +57,7 @@ export function findCombinations(source: PolicySource, users: Iterable<Subject>)
         code: 'combined_roles',
         at: lendsDocuments.grant.origin,
         message: `for ${who}, ${both} combine to show ${what} on documents for which neither shows it`,
-        hint: 'documents and fields merge apart; give both entries the same filter or the same fields, or let nobody hold both',
+        hint: 'document filters and field rules are merged separately; give both entries the same filter or the same fields, or let nobody hold both',
       });
     }
   }
@@ -76,6 +76,7 @@ function* holdersIn({ mappings }: PolicySource, users: Iterable<Subject>): Gener
   }
 }
 
+/** Made-up names that several of the user's search grants cover. */
 function* overlapsIn({ grants: all }: UserRules): Generator<Overlap> {
   const grants = all.filter(({ rule }) => rule.actions.matches(SEARCH));
   if (!grants.some(({ rule }) => hasFieldRules(rule)) || !grants.some(({ rule }) => hasDocumentRules(rule)))
@@ -116,7 +117,7 @@ function entriesOf(userRules: UserRules, { name, grants }: Overlap): Entry[] {
   const granted = grants.map(({ role, rule }) => ({ role, grant: rule }));
   return visibleDocuments(userRules, granted, index).entries.map(({ granted, documents }) => ({
     ...granted,
-    // Someone else with these roles may have the attribute.
+    // A filter that needs an attribute which this user lacks still counts: another holder of the roles may have it.
     documents:
       documents instanceof Refusal
         ? { key: granted.grant.filter?.text ?? '', toQuery: () => null }
@@ -125,11 +126,13 @@ function entriesOf(userRules: UserRules, { name, grants }: Overlap): Entry[] {
   }));
 }
 
+/** How much of a field is shown: 2 if clear, 1 if masked, 0 if hidden. */
 function clarity(fields: FieldRules | undefined, path: string): number {
   const verdict = fields?.verdict(path) ?? 'clear';
   return verdict === 'clear' ? 2 : verdict === 'hidden' ? 0 : 1;
 }
 
+/** A field that the merged rules show on documents for which no single entry shows it. */
 function findExcess(
   entries: readonly Entry[],
 ): { field: string; lendsFields: Entry; lendsDocuments: Entry } | undefined {

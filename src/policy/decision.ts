@@ -7,7 +7,7 @@ import type { Documents, Grant, Holder, Limits, Mask, Role, Scope, Subject } fro
 export interface Granted {
   readonly role: Role;
   readonly grant: Grant;
-  /** The alias or stream whose grant was projected onto the name. */
+  /** The alias or stream from which the name inherits this grant. */
   readonly through?: Resource;
 }
 
@@ -42,7 +42,7 @@ export interface FieldRules {
   namesExactly(path: string): boolean;
   /** The patterns that hide or mask something. */
   readonly restrictions: readonly FieldPattern[];
-  /** Whatever no restriction covers is sure to be clear. */
+  /** Every path that none of the `restrictions` covers is sure to be clear. */
   readonly showsRest: boolean;
   /** The patterns of allow-lists, as written. */
   readonly inclusions: readonly string[];
@@ -54,11 +54,11 @@ export interface Share {
   readonly documents: Documents;
   /** Absent when every field is clear. */
   readonly fields?: FieldRules;
-  /** A search may span no more than this, back from its end. */
+  /** The longest span of time that a search may cover, counted back from the end of its range. */
   readonly window?: { readonly field: string; readonly seconds: number };
 }
 
-/** A spread leaves a private member out, so only policy/view.ts can make a `View`. */
+/** A brand that not even a spread can copy, so that only policy/view.ts can make a `View`. */
 declare class MadeByPolicy {
   private readonly brand: never;
 }
@@ -71,7 +71,7 @@ export interface View extends MadeByPolicy {
   readonly fingerprint: string;
   /** Has unrestricted access to everything: every action on every name, and no rule, deny or limit. */
   readonly isAdministrator: boolean;
-  /** Whether one of the roles has the flag of this name. */
+  /** Whether one of the roles has `Role.jobsFillNewIndices`. */
   readonly jobsFillNewIndices: boolean;
   readonly limits: Limits;
   /** What a request without an index searches. Absent means everything. */
@@ -79,8 +79,8 @@ export interface View extends MadeByPolicy {
 
   onCluster(action: string): Decision;
   /**
-   * Whether the name may be used: by its own grant, or by one projected from an alias or stream over it. An
-   * alias or stream is denied whenever one of its members is.
+   * Whether the name may be used: by its own grant, or by one that it inherits from an alias or stream. An alias or
+   * stream is denied whenever one of its members is.
    */
   onName(action: string, resource: Resource): Decision;
   /** By the tenant's name alone. The caller checks that it exists. */

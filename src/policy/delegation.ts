@@ -20,7 +20,10 @@ export interface Change {
 const LISTS = { capabilities: 'the capability', mayGrant: 'the right to hand out' } as const;
 const QUOTAS = { searches: 'searches', tails: 'tails', diskMegabytes: 'disk space' } as const;
 
-/** A subtraction holds wherever it stands and on each of the user's names, unless the user is listed by name. */
+/**
+ * Whether a user, who may have `others` as further names, may be impersonated. A `-pattern` applies wherever it
+ * stands in the list, and to each of those names, unless the list names the user exactly.
+ */
 export function mayImpersonate(patterns: readonly string[]): (name: string, others?: string[]) => boolean {
   const isListed = compilePatterns(patterns).matches;
   const remains = compilePatterns(['*', ...patterns.filter((pattern) => pattern.startsWith('-'))]).matches;
@@ -31,8 +34,8 @@ export function mayImpersonate(patterns: readonly string[]): (name: string, othe
 }
 
 /**
- * Something that the person gains and the delegate cannot be shown to hold, or undefined. The words name no index,
- * since the delegate may not know of it.
+ * Describes a right that the person gains and that the delegate, who makes the change, cannot be shown to hold.
+ * Undefined if there is none. The text names no index, since the delegate may not know of it.
  */
 export function excessOf(
   { before, after }: Change,
@@ -47,7 +50,10 @@ export function excessOf(
   );
 }
 
-/** The access itself, and with the roles that it may hand out added, which its denies and filters then bind. */
+/**
+ * The entitlement itself, then with each role that it may hand out added, then with all of them. The roles are
+ * added, not judged alone, so that the holder's own denies and filters apply to them.
+ */
 function withGrantable(access: Entitlement): Entitlement[] {
   const { source, roles } = access;
   const named = roles.flatMap(({ format, mayGrant = [] }) => mayGrant.map((name) => `${format}:${name}`));
@@ -120,7 +126,7 @@ function excessOfShare({ documents, fields, window }: Share, bounds: readonly Sh
 
 function excessOfQuota(view: View, bounds: readonly View[], { common }: Surroundings): string | undefined {
   const quotaOf = ({ roles, limits }: View, kind: keyof typeof QUOTAS): number => {
-    // Someone with no role of their own has no quota to keep, and is given none.
+    // Someone with only the roles that every user has counts as having no quota, not an unlimited one.
     if (roles.every(({ name }) => common.includes(name))) return 0;
     const shared = roles.map((role): Limits => role.sharedLimits ?? {}).flatMap((each) => each[kind] ?? []);
     const pooled = shared.reduce((sum, limit) => sum + (limit || Infinity), 0);

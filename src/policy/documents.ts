@@ -16,7 +16,7 @@ class Junction implements Condition {
   readonly parts: readonly Condition[];
 
   constructor(operator: Operator, parts: readonly Condition[]) {
-    // Lengths keep a key that holds a user's text from imitating the keys beside it.
+    // Each key follows its length, so that user text within one cannot pass for several keys.
     this.key = `${operator}(${parts.map(({ key }) => `${key.length}:${key}`).join(',')})`;
     this.operator = operator;
     this.parts = parts;
@@ -79,7 +79,7 @@ export function noOlderThan(field: string, seconds: number): Condition {
 
 const MAX_CASES = 1000;
 
-/** Whether the way in which they are built shows that all of `a` are among `b`. False is always safe. */
+/** Whether the structure of the conditions proves that every document of `a` is in `b`. False is always safe. */
 export function implies(a: Documents, b: Bound): boolean {
   if (a === false || b === true) return true;
   if (a === true || b === false || b instanceof Refusal) return false;

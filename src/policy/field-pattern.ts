@@ -6,7 +6,7 @@ const KEYWORD = '.keyword';
 export interface FieldPattern {
   readonly text: string;
   covers(path: string): boolean;
-  /** The same, but a last `.keyword` is taken for a multi-field, which `*key*` is not meant to catch. */
+  /** As `covers`, but a final `.keyword` is taken for a multi-field, which a pattern such as `*key*` does not catch. */
   coversField(path: string): boolean;
   /** False only when it is sure to cover the path in no spelling of upper and lower case. */
   mayCoverInAnyCase(path: string): boolean;
@@ -14,7 +14,7 @@ export interface FieldPattern {
   reachesBelow(path: string): boolean;
 }
 
-/** `takesAway` says which way to err where a regex cannot tell. */
+/** `takesAway` says that the pattern hides or masks, so that a regex whose result is uncertain counts as a match. */
 export function compileFieldPattern(text: string, takesAway = true): FieldPattern {
   const matches = compilePattern(text, takesAway);
   const prefix = isRegex(text) ? '' : text.replace(/[*?].*/s, '');

@@ -33,7 +33,10 @@ export function isExclusion(pattern: string): boolean {
   return pattern.startsWith('~') || pattern.startsWith('!');
 }
 
-/** The pooled rules of some entries: none if one of them lifts, and undefined if none of them has a say. */
+/**
+ * The rules of some entries together. Empty if an entry without a rule lifts them, and undefined if all entries
+ * have no rule and lift nothing.
+ */
 function pooledRules<T>(
   grants: readonly FieldGrant[],
   pick: (grant: FieldGrant) => readonly T[] | undefined,
@@ -80,7 +83,7 @@ interface ListEntry {
   readonly pattern: FieldPattern;
 }
 
-/** Where a pattern can be read in two ways, it is read in the one that shows less. */
+/** Whether the entry applies to the path. An inclusion is read narrowly and an exclusion widely, to show less. */
 function decides({ shows, pattern }: ListEntry, path: string): boolean {
   return shows ? pattern.coversField(path) : pattern.covers(path);
 }
@@ -168,7 +171,7 @@ export function compileFields({ key, layers, roleMasks }: FieldPlan): FieldRules
     const uniform = compiled.filter(
       ({ list, masks }) => (list?.isUniformBelow(path) ?? true) && masks.isUniformBelow(path),
     );
-    // One layer that shows it all in clear settles it, whatever the others say.
+    // One layer that shows all of it in clear decides, whatever the others say.
     return (
       uniform.length === compiled.length ||
       uniform.some(({ list, masks }) => list?.shows(path) && masks.masksOf(path).length === 0)

@@ -35,7 +35,7 @@ export function fingerprintOf(
         scope(grant),
         grant.filter && filter(grant.filter),
         [grant.pools, grant.needs, grant.fls, maskKeys(grant.masks), grant.merge],
-        // Absent when unset, so that the ids sealed before it existed still open.
+        // `withinAlias` adds nothing when unset: a change to this list would invalidate the sealed ids in use.
         [grant.liftsNothing, grant.ownNameOnly, ...(grant.withinAlias ? [true] : [])],
       ]),
     role.denies?.map(scope),

@@ -31,8 +31,8 @@ export interface Names {
   readonly patterns: readonly string[];
   bind(holder: Holder): Matcher;
   /**
-   * The same, counting only the patterns that subtract and those that are written to begin with `start`.
-   * A list without it never names a system index.
+   * As `bind`, counting only the patterns that subtract and those that are written to begin with `start`. A list
+   * without this method never names a system index.
    */
   bindStarting?(holder: Holder, start: string): Matcher;
   /** For a list with variables: its patterns with the holder's values in them. A regex stays as written. */
@@ -64,7 +64,7 @@ export interface Condition {
   readonly key: string;
   /** Where the mapping cannot answer exactly, the query selects less, never more. */
   toQuery(mapping: Mapping): JsonOut;
-  /** A sentence for each place where it does. */
+  /** A sentence for each part that the mapping cannot answer exactly. */
   inexact?(mapping: Mapping): readonly string[];
   /** The fields that it tests and the mapping lacks, which may be misspelt. */
   unmapped?(mapping: Mapping): readonly string[];
@@ -98,7 +98,7 @@ export interface Mask {
   /** It leaves nothing of a value, however that is spelled. A regular expression may miss another spelling. */
   readonly isWhole?: boolean;
   apply(value: string): string;
-  /** The same from UTF-8 to a JSON string, where that is quicker. The next call overwrites the result. */
+  /** A quicker `apply`, from UTF-8 bytes to a JSON string. The next call overwrites the result. */
   toJson?(value: Buffer): Buffer;
 }
 
@@ -131,10 +131,11 @@ export interface Grant extends Scope {
   readonly ownNameOnly?: boolean;
   /** A grant on an alias that gives of its members no more than the alias does, its filter included. */
   readonly withinAlias?: boolean;
-  /** It bears on nothing that a search shows, so a view's fingerprint leaves it out. */
+  /** The grant does not affect what a search returns, so a view's fingerprint leaves it out. */
   readonly showsNothing?: boolean;
 }
 
+/** A filter that belongs to a pool. A document passes a pool if it passes any of the user's selects in it. */
 export interface Select {
   readonly pool: string;
   readonly indices: Names;

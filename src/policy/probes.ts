@@ -1,4 +1,7 @@
-/** The few questions whose answers say all that some roles allow, on names that exist and on those to come. */
+/**
+ * For comparing two sets of roles: a finite list of questions whose answers cover all that the roles allow, on
+ * existing and future names.
+ */
 import type { IndexInfo, Resource } from '../catalog/model.ts';
 import { SEARCH } from '../common/actions.ts';
 import { memoize, memoizeWeakly } from '../common/memo.ts';
@@ -28,7 +31,7 @@ export interface Surroundings {
   readonly hasRules: (view: View) => boolean;
   /** Whether a filter on the user's writes keeps them from managing the index with this action. */
   readonly isHeldBack: (view: View, action: string, index: IndexInfo) => boolean;
-  /** Wildcards that tell apart all that a pattern, as written, may match. */
+  /** The wildcard patterns to sample for one written pattern, such as its forms with the prefix of log indices. */
   readonly spellingsOf: (pattern: string) => readonly string[];
 }
 
@@ -40,7 +43,10 @@ export interface Question {
 export interface Probes {
   readonly actions: readonly string[];
   readonly questions: readonly Question[];
-  /** A list that cannot be sampled may or may not match a name. There is one of these for each case. */
+  /**
+   * A list with a regex or an unknown variable may or may not match a name. Each of these builds the view under one
+   * combination of such assumptions.
+   */
   readonly readings: readonly ((access: Entitlement) => View)[];
 }
 
@@ -105,7 +111,7 @@ function scopesOf({ roles }: Entitlement): Scope[] {
   return roles.flatMap(({ grants, denies = [] }) => [...grants, ...denies]);
 }
 
-/** A group that subtracts is written in brackets. */
+/** The action patterns of a scope, without the `-` and the brackets with which subtractions are written. */
 function actionsOf({ actions }: Scope): string[] {
   return actions.patterns.flatMap((text) => text.split(', ')).map((text) => text.replace(/^[-(]+|\)+$/g, ''));
 }
@@ -200,7 +206,7 @@ function shareOf(view: View, action: string, index: IndexInfo): Share {
     return share === NOTHING ? part('the name alone') : share;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    // The filter needs an attribute, which a stranger may well have.
+    // The filter needs an attribute. `STRANGER` stands for any user, and so may have it.
     return view.holder.name === STRANGER.name ? part(error.message) : NOTHING;
   }
 }
@@ -209,5 +215,5 @@ function ifAllowed({ kind }: Decision, share = (): Share => WHOLE): Share {
   return kind === 'allow' ? share() : NOTHING;
 }
 
-/** Less than the whole, and comparable only with itself. */
+/** A share that is less than `WHOLE`, and equal only to one with the same key. */
 const part = memoize((key) => shareWith({ key, toQuery: () => null }));

@@ -1,4 +1,4 @@
-/** Turns a question about all names into one about a few. */
+/** Finds a few sample names that behave, under some wildcard patterns, as all possible names do. */
 
 /** Stands for any character that no pattern spells out. */
 export const OTHER = '\0';
@@ -10,7 +10,7 @@ const MAX_STEPS = 1_000_000;
  * alone and holds for the samples holds for every name. Undefined when there are too many sets.
  */
 export function samplesOf(patterns: readonly string[]): string[] | undefined {
-  // A state is the places in this text that a name can have reached, in order.
+  // The patterns are run as one automaton. A state is the positions in this text that a name can have reached.
   const text = patterns.flatMap((pattern) => [...pattern.replace(/\*+/g, '*'), END]);
   const stateOf = (positions: readonly number[]): number[] => {
     const state = new Set<number>();

@@ -1,4 +1,4 @@
-/** What a set of entries shows of one index. */
+/** Works out a user's share of one index from the entries that grant it. */
 import type { IndexInfo, Resource, StreamInfo } from '../catalog/model.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { FieldRules, Granted, Share } from './decision.ts';

@@ -1,4 +1,7 @@
-/** Only a pattern that names a system index or a failure store reaches it. This says what naming takes. */
+/**
+ * A system index or a failure store is reached only by a pattern that starts with its name's first word, not by
+ * `*`.
+ */
 import type { Resource } from '../catalog/model.ts';
 import { NAMESPACES, SYSTEM_PATTERNS } from '../common/system-names.ts';
 import { lineageOf } from './user-rules.ts';
@@ -19,12 +22,12 @@ function familyOf(resource: Resource): string | undefined {
   return (start ?? name).replace(name.startsWith('.') ? /[-_].*/s : /-$/, '');
 }
 
-/** By its name too, since an index keeps its documents when it leaves its stream or lies in a snapshot. */
+/** Also judged by the `.fs-` prefix, since such an index keeps its documents outside its stream or in a snapshot. */
 export function isFailureStore(resource: Resource): boolean {
   return resource.kind === 'index' && (resource.holdsFailures ?? resource.name.startsWith(FAILURE_PREFIX));
 }
 
-/** Whether only a pattern that names it reaches it. */
+/** Whether the resource is a system index or a failure store, or belongs to one, so that `*` does not reach it. */
 export function needsNaming(resource: Resource): boolean {
   return requiredStarts(lineageOf(resource))(resource) !== '';
 }

@@ -1,10 +1,11 @@
-/** A user's roles bound to that user, and merged where they merge whatever the request. */
+/** The rules of all of one user's roles, with that user's values in their patterns. */
 import type { Resource } from '../catalog/model.ts';
 import type { Matcher } from '../common/pattern.ts';
 import type { Granted } from './decision.ts';
 import type { Grant, Holder, Level, Limits, MaskRule, Requirement, Role, Scope, Select } from './model.ts';
 import { reachesMember } from './within-alias.ts';
 
+/** One rule of one role. `matches` tests a name against the rule's patterns. */
 export interface UserRule<T> {
   readonly role: Role;
   readonly rule: T;
@@ -16,7 +17,7 @@ export interface UserRules {
   readonly roles: readonly Role[];
   readonly limits: Limits;
   readonly grants: readonly UserRule<Grant>[];
-  /** Grants that count for nothing, for want of a capability. */
+  /** Grants that do not apply, since the user lacks a capability that they need. */
   readonly lackingCapability: readonly (UserRule<Grant> & { readonly capability: string })[];
   readonly denies: readonly UserRule<Scope>[];
   readonly selects: readonly UserRule<Select>[];
@@ -98,7 +99,7 @@ export function grantedOn(
     const { role, rule: grant } = entry;
     const reach = grant.ownNameOnly ? lineage.slice(0, 1) : lineage;
     const covered = reach.filter((over) => covers(entry, over) && counts(grant, over));
-    // Each alias has a filter of its own, so each counts.
+    // Under `withinAlias` each alias brings its own filter, so every one is listed. Otherwise one name is enough.
     const ways = grant.withinAlias
       ? covered.filter((over) => over === own || (over.kind === 'alias' && reachesMember(over, own!, action)))
       : covered.slice(0, 1);

@@ -23,7 +23,7 @@ export interface Verdicts {
   onAny(names: readonly Named[]): Decision;
   onName(resource: Resource): Decision;
   shareOf(index: IndexInfo): Share;
-  /** Whether a rule or a deny keeps any of it from the user. Merely lacking a grant does not. */
+  /** Whether a rule or a deny hides any of the resource from the user. Merely lacking a grant does not count. */
   withholds(resource: IndexInfo | StreamInfo): boolean;
 }
 
@@ -92,7 +92,7 @@ export function verdictsOf(
 
   const fitting = (lineage: readonly Resource[]): Granted[] => grantedOn(grants, lineage, action);
 
-  /** Of the grants that fit, those that also name it where it must be named. */
+  /** As `fitting`, but a system index or a failure store also needs a pattern that names it. */
   function reaching(lineage: readonly Resource[]): Granted[] {
     const startOf = requiredStarts(lineage);
     return grantedOn(grants, lineage, action, ({ names }, over) => {
@@ -116,7 +116,10 @@ export function verdictsOf(
     }),
   );
 
-  /** It wraps each document in another, and its errors quote values, so no filter or field rule can hold there. */
+  /**
+   * A failure store wraps each document in another and quotes values in its errors, so no filter or field rule can
+   * be enforced on it. It is closed to a user who has a rule or a deny on it or on its stream.
+   */
   function isClosedFailureStore(resource: Resource): boolean {
     if (resource.kind !== 'index' || !isFailureStore(resource)) return false;
     const parts = [resource, resource.stream ?? resource];
@@ -164,7 +167,8 @@ export function verdictsOf(
     const shareBy = (grantedBy: readonly Granted[]): Share =>
       shareFrom(context, userRules, visibleDocuments(userRules, grantedBy, index), index);
     const share = shareBy(decision.grantedBy);
-    // An entry that fits without naming it shows nothing, but the rules that it forces on others still hold.
+    // An entry on `*` does not grant a system index, but its rules still apply there, unless the naming entry lifts
+    // them.
     return internShare(
       needsNaming(index) ? intersectShares(share, shareBy(fitting(lineageOf(index)))) : share,
     );

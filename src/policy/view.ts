@@ -12,7 +12,7 @@ const asView = (parts: ViewParts): View => parts as View;
 
 /** A view that differs from another in these parts. Unless they say otherwise, `limitedBy` is the other's. */
 export function deriveView(view: View, changes: Partial<ViewParts>): View {
-  // A spread would work out the fingerprint, which few requests need.
+  // Not a spread, which would run the getter of the fingerprint, and few requests need that.
   return Object.assign(Object.create(view, Object.getOwnPropertyDescriptors(view)) as View, changes);
 }
 

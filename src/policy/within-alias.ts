@@ -3,7 +3,7 @@ import type { AliasInfo, Resource } from '../catalog/model.ts';
 import { RawJson } from '../common/json.ts';
 import type { Documents } from './model.ts';
 
-/** The engine takes no alias for the index of these. */
+/** For these actions the engine does not accept an alias in place of the index. */
 const NEEDS_OWN_NAME = /^indices:admin\/(delete|aliases|resize|data_stream\/(delete|modify))$/;
 const WRITES_DOCUMENT = /^indices:data\/write\/(index|update|delete|bulk)(?!\/)/;
 

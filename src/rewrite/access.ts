@@ -4,6 +4,7 @@ import { memoizeWeakly } from '../common/memo.ts';
 import type { Share } from '../policy/decision.ts';
 import { type FieldView, fieldViewOf } from './field-view.ts';
 
+/** One index of a request. */
 export interface Part {
   readonly index: IndexInfo;
   readonly share: Share;
@@ -74,7 +75,7 @@ export function unhighlighted(filter: JsonOut): JsonOut {
   return { bool: { must_not: { bool: { must_not: filter } } } };
 }
 
-/** Thousands of indices come to a few pairs of a share and a mapping. */
+/** Computes once for each pair of a share and a mapping. Thousands of indices have only a few such pairs. */
 function onceForAlike<Value>(compute: (share: Share, mapping: Mapping) => Value): (part: Part) => Value {
   const known = memoizeWeakly((share: Share) => memoizeWeakly((mapping: Mapping) => compute(share, mapping)));
   return ({ share, mapping }) => known(share)(mapping);

@@ -1,4 +1,4 @@
-/** What the engine takes a name for in one mapping, whoever asks. */
+/** How the engine resolves field names in one mapping. No rules apply here. */
 import type { MappedField, Mapping } from '../catalog/model.ts';
 import type { FieldType, Spelling } from '../common/field-types.ts';
 
@@ -20,7 +20,7 @@ export class FieldNames {
     return field?.target === undefined ? field : this.mapping.fields.get(field.target);
   }
 
-  /** The field that answers for a name: its own, or the leaf that it is a part of. */
+  /** The field that the engine reads for a name: its own, or the leaf that encloses it. */
   fieldFor(name: string): MappedField | undefined {
     return this.resolve(name) ?? this.enclosingLeaf(name)?.leaf;
   }
@@ -40,11 +40,12 @@ export class FieldNames {
     return this.objectAt(name)?.type === 'nested';
   }
 
-  /** Whether the name is a key of a flat object that the engine keeps apart from the other keys. */
+  /** Whether the name is one key of a `flattened` field, which can be searched apart from the other keys. */
   isKey(name: string): boolean {
     const owner = this.mapping.fields.has(name) ? undefined : this.enclosingLeaf(name);
     if (!owner?.leaf.row.separatesKeys || owner.leaf.inputs.length > 0) return false;
-    // The short name of a passthrough child can be that of an object too, whose children then share these names.
+    // If the prefix also names an object, as a passthrough child's short name can, the name may be that object's
+    // child.
     if (this.isContainer(owner.prefix)) return false;
     return owner.path.startsWith(`${owner.leaf.path}.`) && owner.path !== owner.leaf.path + ALL_KEYS;
   }
@@ -56,13 +57,16 @@ export class FieldNames {
     const source = this.sourceOf(name);
     const spellings = [field.row[use]];
     if (use === 'fetches' && source?.takesDottedChildren) spellings.push('canonical');
-    // A source that is rebuilt has each value as the indexed field at its path kept it.
+    // A synthetic source is rebuilt from the index, so it spells each value as the indexed field at that path does.
     if (source && this.mapping.rebuildsSource && (use === 'fetches' || field.isRuntime))
       spellings.push((source.shadowed ?? source).row.fetches);
     return (['other', 'canonical'] as const).find((each) => spellings.includes(each)) ?? 'source';
   }
 
-  /** An IPv6 address has several usual spellings, so not even a whole mask suits the engine's. */
+  /**
+   * Whether the value is an IPv6 address. The engine may spell it otherwise than the source, which changes its
+   * hash.
+   */
   isRespelled(name: string, value: string): boolean {
     return value.includes(':') && this.resolve(name)?.type === 'ip';
   }
@@ -74,7 +78,7 @@ export class FieldNames {
     return field.computed ? [] : [field.path, ...field.copiedFrom];
   }
 
-  /** The field at whose path the source has a name's values. */
+  /** The field under whose path the source keeps a name's values: an alias's target, or a multi-field's parent. */
   protected sourceOf(name: string): MappedField | undefined {
     const field = this.resolve(name);
     return field?.parent === undefined ? field : this.sourceOf(field.parent);

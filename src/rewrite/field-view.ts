@@ -13,7 +13,10 @@ import { rulesIn } from './path-rules.ts';
 /** `absent` is a name that the mapping lacks. */
 type Visibility = FieldVerdict | 'absent';
 
-/** The rest, such as `_field_names`, `_ignored` and `_size`, tell of hidden fields. */
+/**
+ * The metadata fields that are always clear. Others, such as `_field_names`, `_ignored` and `_size`, reveal hidden
+ * fields.
+ */
 const METADATA = wordSet(
   '_id _index _routing _version _seq_no _primary_term _score _doc _shard_doc _tier _index_mode _doc_count',
 );
@@ -28,7 +31,7 @@ const OPEN: FieldRules = {
   inclusions: [],
 };
 
-/** Whether a mask may be put on a value in this spelling. */
+/** Whether a mask is safe on a value in this spelling. A regex is written for the source's, and could miss another. */
 export function suits(mask: Mask, spelling: Spelling): boolean {
   return spelling === 'source' || (spelling === 'canonical' && mask.isWhole === true);
 }
@@ -55,7 +58,7 @@ export class FieldView extends FieldNames {
     this.#blocked = blocked;
   }
 
-  /** For what the index holds under a name: what matching, sorting and aggregating it can tell. */
+  /** The verdict on a name's indexed values: those that a query, a sort or an aggregation reads. */
   visibility(name: string): Visibility {
     if (!this.restricts || METADATA.has(name)) return 'clear';
     const field = this.mapping.fields.get(name);
@@ -63,7 +66,7 @@ export class FieldView extends FieldNames {
     const owner = this.enclosingLeaf(name);
     if (!owner) return 'absent';
     if (this.isKey(name)) return this.rules.verdict(owner.path);
-    // It may also be a dotted field that the mapping lacks.
+    // A name below a leaf may also be a dotted field that the mapping lacks, so the rules on the name count too.
     return stricter(this.verdict(owner.leaf), name.includes('#') ? 'clear' : this.rules.verdict(name));
   }
 
@@ -86,7 +89,10 @@ export class FieldView extends FieldNames {
     return found;
   }
 
-  /** Whether the engine takes the name for all those that continue it, as it does where no leaf has it. */
+  /**
+   * Whether an `exists` query on the name tests all the fields below it, as it does for an object. A hidden leaf
+   * counts as absent, so that its dotted children, if any, are tested instead.
+   */
   isPrefix(name: string): boolean {
     const field = this.mapping.fields.get(name);
     // On OpenSearch an object comes before a derived field or a rollup of its name.
@@ -98,13 +104,16 @@ export class FieldView extends FieldNames {
       .some(({ path, parent }) => parent === undefined && path.startsWith(`${name}.`));
   }
 
-  /** Whether it is a key beside others that are not clear. The engine keeps the terms of all in one dictionary. */
+  /**
+   * Whether the name is a key of a `flattened` field that has hidden or masked keys. All keys share one term
+   * dictionary.
+   */
   sharesTerms(name: string): boolean {
     const holder = this.fieldFor(name);
     return holder !== undefined && this.isKey(name) && this.verdict(holder) !== 'clear';
   }
 
-  /** Its mask needs the source's spelling, and the index keeps only the engine's. */
+  /** Whether a synthetic source returns this field reformatted, so that its regex mask could miss the value. */
   hasLostSpelling({ path, row, parent, target, isRuntime }: MappedField): boolean {
     const isInSource = row.feeds !== 'object' && !isRuntime && (parent ?? target) === undefined;
     if (!this.mapping.rebuildsSource || !isInSource || row.fetches === 'source') return false;
@@ -113,8 +122,8 @@ export class FieldView extends FieldNames {
   }
 
   /**
-   * Where the source has an object at a field's path, the engine fetches and highlights it as one text. This says
-   * that all of it would have the field's own verdict.
+   * Whether everything that the source can hold at a name has the name's own verdict. This matters because, where
+   * the source has an object at a leaf's path, the engine fetches and highlights it as one text, children included.
    */
   hasUniformSource(name: string): boolean {
     const field = this.sourceOf(name);
@@ -126,7 +135,7 @@ export class FieldView extends FieldNames {
     return known;
   }
 
-  /** Whether a field that is too new for the catalog could change what is said of this name. */
+  /** Whether a field that was mapped after the catalog last read the mapping could change the verdict on this name. */
   mayBeOutdated(name: string, readsSource: boolean): boolean {
     if (!this.restricts || METADATA.has(name)) return false;
     const field = this.sourceOf(name);
@@ -139,7 +148,10 @@ export class FieldView extends FieldNames {
     );
   }
 
-  /** The engine folds the case of a key with that of its value. This says that every spelling of a key is clear. */
+  /**
+   * Whether a key of a `flattened` field is clear in every mix of upper and lower case. A `case_insensitive` query
+   * ignores the case of the key as well as that of the value.
+   */
   isClearInAnyCase(name: string): boolean {
     const owner = this.isKey(name) ? this.enclosingLeaf(name) : undefined;
     if (!owner || this.verdict(owner.leaf) === 'clear') return true;
@@ -181,7 +193,7 @@ export class FieldView extends FieldNames {
     return inherited !== 'clear' || masksNothing(own, row) ? inherited : own;
   }
 
-  /** The verdict on a path, if all that its field takes from below has the same. */
+  /** The verdict on a path. It is `hidden` if the field also indexes keys below it that have another verdict. */
   #ofSource(path: string, field: MappedField | undefined): FieldVerdict {
     const own = this.rules.verdict(path);
     const feeds = field?.row.feeds ?? 'all';
@@ -212,7 +224,7 @@ export class FieldView extends FieldNames {
     const { multiFields = [], children = [] } = Object.groupBy(field.below, ({ parent }) =>
       parent === undefined ? 'children' : 'multiFields',
     );
-    // A rule on `db.pw` tells of objects at `db`, such as those stored before it was mapped.
+    // A rule on `db.pw` suggests that some documents hold an object at `db`, even if `db` is mapped as a leaf.
     const isNamedBelow = rules.restrictions.some(
       (rule) =>
         rule.text.startsWith(`${path}.`) &&

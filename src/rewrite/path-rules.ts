@@ -8,6 +8,7 @@ function withoutEmptySteps(path: string): string {
   return /^\.|\.\.|\.$/.test(path) ? path.split('.').filter(Boolean).join('.') : path;
 }
 
+/** The rules, extended to paths with empty steps and to the short names of `passthrough` children. */
 export function rulesIn(mapping: Mapping, rules: FieldRules): FieldRules {
   const { restrictions } = rules;
   const roots = [...mapping.fields.values()]

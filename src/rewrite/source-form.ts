@@ -13,7 +13,7 @@ export interface SourceUse {
   readonly isUnwanted?: boolean;
 }
 
-/** What the engine makes of a source for this `_source`. */
+/** The form in which the engine returns sources for this `_source` option. */
 export function formFor(source: Json | undefined): SourceForm {
   const has = (key: string): boolean => [key, `${key}s`].some((each) => asList(dig(source, each)).length > 0);
   if (has('exclude')) return 'pruned';
@@ -22,7 +22,7 @@ export function formFor(source: Json | undefined): SourceForm {
     : 'stored';
 }
 
-/** For a read that has the engine print every source again. */
+/** For a repeated read in which the engine re-encodes every source. */
 export function reencoded(use: SourceUse | undefined): SourceUse {
   return use?.form === 'pruned' ? use : { ...use, form: 'parsed' };
 }

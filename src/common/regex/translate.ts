@@ -30,11 +30,11 @@ function boundaries(prefix: string, before: string, after: string, differsOn: Re
 
 const END = `[${LINE_END}]`;
 const NOT_IN_CRLF = '(?!(?<=\\r)\\n)';
-/** Java takes the marks on a letter or a digit for part of a word. */
+/** Java counts the combining marks on a letter or a digit as part of a word. */
 const MARKED = '[\\p{L}\\p{Nd}]\\p{Mn}{1,8}';
-/** More marks than that, and marks or their letters beyond U+FFFF. */
+/** What `MARKED` misses: more than eight marks, and marks or their letters beyond U+FFFF. */
 const ODD_MARKS = /\p{Mn}{9}|[^\0-\uffff](?<=\p{Mn})|[^\0-\uffff](?<=[\p{L}\p{Nd}])\p{Mn}/u;
-/** By their token, after the flag that changes it. */
+/** Keyed by the token, preceded by the flag that changes its meaning, if any. */
 const ANCHORS = new Map<string, Anchor>([
   ['^', { js: '^', re2: '^' }],
   ['\\z', { js: '$', re2: '$' }],
@@ -65,11 +65,11 @@ function refuse(reason: string, hint: string): never {
 
 export class Translation {
   readonly root: Piece;
-  /** From the first. `isSure` is false where engines disagree on what the group holds. */
+  /** The capture groups, in order. `isSure` is false where regex engines disagree on what the group holds. */
   readonly groups: { name?: string; canBeEmpty?: boolean; isSure: boolean }[] = [];
   /** The texts on which RE2 differs from Java. */
   readonly notForRe2 = new Set<RegExp>();
-  /** The texts on which both engines do. */
+  /** The texts on which both RE2 and JavaScript differ from Java. */
   readonly notForEither = new Set<RegExp>();
   isLinear = true;
   readonly #tokens: string[];
@@ -133,14 +133,15 @@ export class Translation {
     if (mode === '+' || max < min) throw new PatternError(`the quantifier ${quantifier} is not supported`);
     if (min === 0) this.#matched = matched;
     if (min === 0 && max === 1 && body.source !== '') {
-      // As a choice, since JavaScript's `?` rejects a turn that is empty.
+      // Written as an alternation, since JavaScript's `?` rejects an empty match.
       const source = mode ? `(?:|${body.source})` : `(?:${body.source}|)`;
       return { source, canBeEmpty: true, ways: (text) => body.ways(text) + 1 };
     }
     if (body.canBeEmpty) refuse('it repeats something that can be empty', 'write (a+)* for (a*)*');
     if (this.#isBehind && (max > 1e6 || !body.isCharacter))
       refuse('Java cannot measure its look-behind', 'repeat single characters, with a limit: \\s{0,9}');
-    // Of the groups inside a repeat, each engine keeps other turns. The repeated group itself holds the last.
+    // Engines disagree on which iteration the groups inside a repeat keep. The repeated group itself holds the
+    // last.
     for (const group of this.groups.slice(groupsBefore + (token === '(' || token.endsWith('>') ? 1 : 0)))
       group.isSure = false;
     let runs: RegExp | undefined;

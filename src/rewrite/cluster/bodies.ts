@@ -49,7 +49,7 @@ export function hasPlaceholder(text: string): boolean {
   return PLACEHOLDER.test(text);
 }
 
-/** Whether a document, by the name that it gives a field, could make this text of a mapping into the word. */
+/** Whether this text in a mapping is the word, or could become it when a dynamic template fills in a field's name. */
 export function mayBecome(text: string, word: string): boolean {
   return hasPlaceholder(text) ? glob(text.replace(PLACEHOLDER, '*'))(word) : text === word;
 }

@@ -36,7 +36,7 @@ function mayMatch(written: string, pattern: string): boolean {
   return overlaps(widest.toLowerCase(), pattern.toLowerCase());
 }
 
-/** Whether a list that matches the pattern's witness is sure to match all of the pattern. */
+/** Whether a list that matches `sampleNameOf(pattern)` is sure to match every name that fits the pattern. */
 export function provesAll({ patterns }: Pick<Names, 'patterns'>, pattern: string): boolean {
   if (!pattern.includes('*')) return true;
   if (patterns.some((each) => each.startsWith('-') && mayMatch(each.slice(1), pattern))) return false;

@@ -13,7 +13,7 @@ function callsOf(definition: Json | undefined, all: JsonMap): string[] {
   });
 }
 
-/** These pipelines and all that they can come to, whether or not they exist. */
+/** These pipelines and all that they call, directly or not, whether or not they exist. */
 export function reachedFrom(ids: Iterable<string>, all: JsonMap): string[] {
   const reached = new Set(ids);
   for (const id of reached) for (const called of callsOf(all.get(id), all)) reached.add(called);

@@ -34,7 +34,10 @@ function compile(path: string): Step {
   return step!;
 }
 
-/** The steps that apply below a key, or true when a whole path has matched. As a set they cannot multiply. */
+/**
+ * The steps that apply below a key, or true when a whole path has matched. A set, so that `**` cannot multiply
+ * them.
+ */
 function advance(steps: ReadonlySet<Step>, key: string): Set<Step> | true {
   const below = new Set<Step>();
   for (const step of steps) {

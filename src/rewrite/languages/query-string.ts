@@ -18,8 +18,9 @@ interface RewrittenQueryString {
   readonly text: string;
   readonly usesDefaultFields: boolean;
   /**
-   * A field pattern became an OR of fields. That selects the same documents and is exactly as lenient, but
-   * adds up their scores, cannot blend them as `cross_fields` does, and lets `time_zone` reach a plain date.
+   * A field pattern became an OR of fields. That selects the same documents and is as lenient, but sums the fields'
+   * scores. So it differs under `cross_fields`, which blends them, and under `time_zone`, which reaches a plain
+   * date.
    */
   readonly expandsPatterns: boolean;
   /** The text's only clause became several, which `minimum_should_match` would count: leave it out. */
@@ -36,8 +37,9 @@ const EXISTS = '_exists_';
 const MAX_LENGTH = 1_000_000;
 
 /**
- * Makes a `query_string` text name clear fields only. A pattern stays where it is, as in `a\*:(ab:x OR ac:x)`:
- * every term under it gets a field of its own, and the terms before it are grouped as they were.
+ * Rewrites a `query_string` text so that it names clear fields only. Each term under a field pattern gets explicit
+ * fields: `a\*:x` becomes `a\*:(ab:x OR ac:x)`. The pattern then applies to no term, and is kept only because
+ * removing it would change how the parser groups the terms before it.
  */
 export function rewriteQueryString(
   text: string,
@@ -83,7 +85,8 @@ export function rewriteQueryString(
     if (field === '*') return undefined;
     const names = fields.exists(field);
     if (isExact(field) && isOnly(names, fields.rename(field))) return undefined;
-    // A star keeps the two terms before it apart, so the replacement starts with one too.
+    // A `*` stops the parser from joining the two terms before it into one text, so the replacement starts with one
+    // too.
     return (leaf.inheritsField ? '*:' : '') + existence(names, leaf);
   }
 
@@ -154,7 +157,10 @@ function plainText({ first, words, fuzzy }: Leaf): string | undefined {
   return first.kind === 'term' ? unescape(words.map((word) => word.text).join(' ')) : undefined;
 }
 
-/** Such a token would run on into a copy of itself, and change what the engine reads as a field. */
+/**
+ * Whether the token could extend further if the text after it changed, which would alter what the engine reads as a
+ * field.
+ */
 function isOpenEnded({ kind, text }: Token): boolean {
   if (kind === 'bound') return text.startsWith('"');
   return (kind === 'regex' || kind === 'quotedBound') && text.at(-2) === '\\';

@@ -10,7 +10,10 @@ const BY_FIELD =
 const CLAUSES = /^(must|must_not|should|filter|query)$/;
 const OPTIONS = /^(boost|_name)$/;
 
-/** An alias, or an entry of `_search_shards`. A routing goes with its filter, whose value it often repeats. */
+/**
+ * Drops a filter that may not be shown from an alias or an entry of `_search_shards`. The routing goes too, since
+ * it often repeats a value of the filter.
+ */
 export function cutFilter(alias: Json, view: FieldView | undefined, { knows }: KnownNames): JsonMap {
   const filter = dig(alias, 'filter');
   const isShown =

@@ -8,7 +8,7 @@ interface FieldEntry {
   readonly field: string;
   readonly type: string;
   readonly capability: Json;
-  /** Those that have it, and in which the user may see it. */
+  /** The indices that map the field with this type, and in which the user may see it. */
   readonly indices: readonly string[];
 }
 
@@ -56,7 +56,7 @@ function fieldEntriesOf(reply: Json, shows: CapsFilter['shows']): FieldEntry[] {
   );
 }
 
-/** The engine lists an object only for the sake of a field below it. */
+/** The engine lists an object only if it lists a field below it, so an object with only hidden fields is dropped. */
 function withoutEmptiedParents(entries: readonly FieldEntry[]): FieldEntry[] {
   const isParent = ({ type }: FieldEntry): boolean => /^(object|nested|passthrough)$/.test(type);
   const filled = new Map(entries.filter(isParent).map(({ field }) => [field, new Set<string>()]));

@@ -17,7 +17,7 @@ export function isListed(view: FieldView, name: string): boolean {
 /** Whether any key or text in the value could be the name of a hidden field. */
 export const namesHidden = naming((verdict) => verdict === 'hidden');
 
-/** The same for masked fields too, whose values may stand beside their names. */
+/** As `namesHidden`, but masked fields count too, since their clear values may stand beside their names. */
 export const namesUnclear = naming((verdict) => verdict !== 'clear');
 
 function naming(isSecret: (verdict: FieldVerdict) => boolean): (value: Json, view: FieldView) => boolean {

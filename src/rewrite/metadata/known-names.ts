@@ -1,4 +1,4 @@
-/** Takes the names of other people's indices out of replies that have no shape of their own to go by. */
+/** Removes the names of indices that the user may not know of from replies that have no filter of their own. */
 import { dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { keepMembers, mapMembers } from './members.ts';
 
@@ -39,7 +39,7 @@ export function withholdNames(text: string, { isUnknown }: KnownNames): string {
   return text.replace(QUOTED, (word) => (isUnknown(word) ? '(withheld)' : word));
 }
 
-/** A copy remembers the index that it was made from. Takes nested and flat settings alike. */
+/** A clone, a shrunk or a mounted index names its original in its settings. Takes nested and flat settings alike. */
 export function settingsWithoutUnknownNames(settings: Json, known: KnownNames, prefix = ''): JsonMap {
   return mapMembers(settings, (value, key) => {
     if (isMap(value)) return settingsWithoutUnknownNames(value, known, `${prefix}${key}.`);

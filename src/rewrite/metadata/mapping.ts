@@ -38,7 +38,10 @@ export function cutFieldMappings(mappings: Json, view: FieldView): JsonMap {
   });
 }
 
-/** Takes nested and flat settings alike. The lists of an index sort run in parallel, so they go together. */
+/**
+ * Takes nested and flat settings alike. The lists under `index.sort` run in parallel, so one hidden field removes
+ * them all.
+ */
 export function cutSettings(settings: Json, view: FieldView): JsonMap {
   const sorted = dig(settings, 'index', 'sort', 'field') ?? dig(settings, 'index.sort.field');
   const hidesSort = asList(sorted).some((name) => isHiddenName(name, view));
@@ -68,7 +71,8 @@ function cutField(definition: Json, path: string, view: FieldView): JsonMap {
     if (key === 'properties' || key === 'fields') return unlessEmpty(cutFields(value, `${path}.`, view));
     if (key === 'copy_to') return cutNames(value, view);
     if (isPlain(key) || value === null) return value;
-    // The other known ones can hold values of the field, and speak of other fields.
+    // The other known parameters, such as `null_value` and `script`, can hold values of this field or name other
+    // fields.
     return MAPPING_PARAMETERS.has(key) && view.visibility(path) === 'clear' && !namesUnclear(value, view)
       ? value
       : undefined;
@@ -78,7 +82,7 @@ function cutField(definition: Json, path: string, view: FieldView): JsonMap {
   return isEmptied && !cut.has('type') ? new Map([['type', 'object'], ...cut]) : cut;
 }
 
-/** A template can come to stand for a masked field, so it keeps only the plain parameters. */
+/** A dynamic template may later map a masked field, so it keeps only the parameters that cannot hold values. */
 function cutTemplates(templates: Json, view: FieldView): Json | undefined {
   const plain = (definition: Json): JsonMap =>
     mapMembers(definition, (value, key) => {
@@ -90,7 +94,7 @@ function cutTemplates(templates: Json, view: FieldView): Json | undefined {
   return kept.map((template) => changeAt(template, ['*', '*'], (part) => (isMap(part) ? plain(part) : part)));
 }
 
-/** A template may be waiting for a field that no document has used yet. */
+/** Whether a dynamic template names a hidden field, even one that is not mapped yet. */
 function revealsField(template: Json, view: FieldView): boolean {
   const names = entriesOf(template).flatMap(([, rule]) => [
     ...TEMPLATE_PATTERNS.flatMap((key) => asList(dig(rule, key))),

@@ -1,4 +1,4 @@
-/** Engine replies are read loosely: a part that is absent is empty. */
+/** Helpers for the members of JSON objects. A value that is absent, or no object, counts as an empty one. */
 import { isMap, type Json, type JsonMap } from '../../common/json.ts';
 
 export function entriesOf(value: Json | undefined): [string, Json][] {
@@ -49,6 +49,6 @@ export function joined(a: Json | undefined, b: Json, key = ''): Json | undefined
   }
   if (typeof a === 'boolean') return a || b;
   if (typeof a === 'number' && typeof b === 'number') return /^max_/.test(key) ? Math.max(a, b) : a + b;
-  // Sizes and times that were written for people cannot be added.
+  // Formatted sizes and times, such as `1.2kb`, cannot be added, so they are dropped unless equal.
   return a === b ? a : undefined;
 }

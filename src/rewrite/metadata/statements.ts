@@ -1,4 +1,4 @@
-/** The bodies of SQL, PPL, EQL and ES|QL requests. The statement is printed before it gets here. */
+/** The bodies of SQL, PPL, EQL and ES|QL requests. `printStatement` has already removed the statement's comments. */
 import { asFlag, asList, asText, type Json, type JsonMap } from '../../common/json.ts';
 import { wordSet } from '../../common/lists.ts';
 import { unsupported } from '../../common/refusal.ts';
@@ -49,7 +49,7 @@ const BODIES = {
   }),
   opensearch: object('statement', {
     ...plain('query fetch_size format profile'),
-    // They are pasted into the text, where they could name an index.
+    // OpenSearch pastes parameters into the text, where they could name an index.
     parameters: refuseUnless(
       '[parameters]',
       'write the values into the statement',
@@ -62,12 +62,15 @@ const BODIES = {
 /** What may go with a cursor. */
 export const CURSOR_KEYS = wordSet(`cursor binary_format fetch_size ${SQL_PAGE} ${ASYNC}`);
 
-/** Refuses unless the rules hold for certain. `narrows` is false when the statement will not be run. */
+/**
+ * Refuses unless the rules hold for certain. `takesFilter` is false where no document filter is sent: for
+ * `translate`, which runs nothing, and for OpenSearch's statements, which are refused under one.
+ */
 export function rewriteStatement(
   language: Language,
   body: JsonMap,
   context: Context,
-  narrows: boolean,
+  takesFilter: boolean,
 ): Members {
   const { hidesFields, hidesDocuments, window } = context.access;
   if (hidesFields) throw unsupported('a statement on indices with hidden or masked fields', 'use `_search`');
@@ -77,7 +80,7 @@ export function rewriteStatement(
   if (hidesDocuments && context.outside.settings.constant_score && /\b_?score\b/i.test(text))
     throw unsupported('a score in a statement', 'it would count hidden documents, so use `_search`');
   // ES|QL evaluates after the filter. The other two compile to scripts, which may run before it.
-  if (language !== 'esql' && narrows && computesToMatch(text))
+  if (language !== 'esql' && takesFilter && computesToMatch(text))
     context.requireMatchingScripts('a statement with a condition and a function or arithmetic');
 
   const rest = new Map(body);
@@ -87,14 +90,17 @@ export function rewriteStatement(
   if ([...context.state.defined.values()].some(({ scripted }) => scripted))
     context.requireMatchingScripts('a scripted runtime field in a statement');
   const members = BODIES[language](rest, context).set('runtime_mappings', defined);
-  return narrows ? members.set('filter', restrict(members.get('filter') ?? undefined, context)) : members;
+  return takesFilter ? members.set('filter', restrict(members.get('filter') ?? undefined, context)) : members;
 }
 
 const QUOTED = /'[^']*'|"[^"]*"|`[^`]*`/g;
 const HARMLESS =
   /\b(select|count\s*\()\s*\*|\b(count|sum|avg|min|max|in|and|or|not|where|from|like|regex)~?\s*\(/gi;
 
-/** Errs towards true. Where quotes could be misread, the text has a backslash or a triple quote. */
+/**
+ * Whether the statement has a condition, and a function or arithmetic that could compile to a script. Errs towards
+ * true, as for a backslash or a triple quote, with which `QUOTED` could misread where a string ends.
+ */
 function computesToMatch(text: string): boolean {
   if (!/where/i.test(text)) return false;
   const bare = text.replace(QUOTED, ' ').replace(HARMLESS, ',');

@@ -75,7 +75,7 @@ function filterAggregation(
   const { children = [] } = step;
   const buckets = value.get('buckets');
   const within = (bucket: Json): Json => filterAggregations(asMap(bucket, 'bucket'), children, filter);
-  // A single bucket has a count of its own, and may have a sub-aggregation that is named `buckets`.
+  // A single-bucket aggregation has its own `doc_count`. If it has `buckets`, that is a sub-aggregation's name.
   if (buckets === undefined || (value.has('doc_count') && !Array.isArray(buckets)))
     return [type, within(value)];
   if (Array.isArray(buckets)) return [type, value.set('buckets', buckets.map(within))];

@@ -1,4 +1,7 @@
-/** An engine's error can quote a hidden value or the filter. Its status and types pass, and few of its words. */
+/**
+ * An engine's error can quote a hidden value or the filter. Its status and types pass, but only reasons known to be
+ * safe.
+ */
 import { isMap, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { restoreNames } from '../stand-in.ts';
 
@@ -8,7 +11,7 @@ export const WITHHELD = 'the reason is withheld, since it could quote data that 
 const SAFE_TYPES =
   /^(parsing|x_content_parse|named_object_not_found|action_request_validation|index_not_found|index_closed|too_many_buckets|search_context_missing|routing_missing|no_shard_available_action|\w+_rejected_execution|task_cancelled|cluster_block|resource_not_found|aggregation_initialization)_exception$/;
 
-/** Whatever a group captures must be the user's own words. */
+/** A reason passes only if all that its groups capture also occurs in the user's request. */
 const SAFE_REASONS = [
   /^(?:all shards failed|Partial shards failure|runtime error|compile error|)$/,
   /^No mapping found for \[(.*)\] in order to sort on$/,
@@ -70,7 +73,10 @@ export function scrubError(error: Json, asker: Asker): JsonOut {
   return kept;
 }
 
-/** The engine lists equal failures of an index once, which would tell whether their withheld reasons were equal. */
+/**
+ * The engine merges equal failures of an index, so their number would reveal whether the withheld reasons differ.
+ * They are merged again after scrubbing.
+ */
 function distinct(failures: JsonOut[]): JsonOut[] {
   const keyOf = (failure: JsonOut): string =>
     stringify(

@@ -11,7 +11,7 @@ import { filterSource, rootOf } from './source.ts';
 export interface Filtering {
   readonly views: ReadonlyMap<string, FieldView>;
   readonly source?: SourceUse;
-  /** It let through a name that the mapping lacks, which is right only if the catalog is up to date. */
+  /** Set when the filter keeps a name that the mapping lacks, which is right only if the catalog is up to date. */
   needsFreshCatalog: boolean;
   /** The next hit is usually from the same index, whose name then needs no decoding. */
   lastIndex?: string;
@@ -74,7 +74,7 @@ function keepsPart(editor: Editor, hit: Hit, key: string): boolean {
   return HARMLESS.has(key) || view?.restricts === false;
 }
 
-/** The engine parses a source to cut a nested object out of it. */
+/** The source of a nested hit is never as it was stored: the engine parses the document to cut it out. */
 function formOf({ filtering, nested }: Hit): SourceForm {
   const { form = 'stored' } = filtering.source ?? {};
   return form === 'stored' && nested !== undefined ? 'parsed' : form;

@@ -8,11 +8,15 @@ import { isStandIn, restoreNames } from '../stand-in.ts';
 import { keepsValue, maskNumber, rootOf } from './source.ts';
 
 export interface Listing {
+  /** The key of the hit: `fields`, `ignored_field_values` or `highlight`. */
   readonly kind: string;
   readonly view: FieldView;
   /** The path of the nested object to which the names are relative, with its dot. */
   readonly prefix: string;
-  /** The hit's source as the engine sent it, if its paths are those of the names. */
+  /**
+   * The hit's unfiltered source. Undefined if it has none, or if it is a nested hit, whose source has relative
+   * paths.
+   */
   readonly source: () => Json | undefined;
   readonly form: SourceForm;
   /** Says that what was let through is right only if the catalog is up to date. */
@@ -31,7 +35,7 @@ export function keepsIgnored(editor: Editor, view: FieldView): boolean {
 function keepsField(editor: Editor, listing: Listing, key: string): boolean {
   const name = listing.prefix + key;
   if (isStandIn(name)) {
-    // No mapping has it, so it is a field that the request itself defined.
+    // A stand-in has values only if the request itself defined it, as a script or runtime field. Restore its name.
     editor.replace(editor.keyStart, editor.at, `${JSON.stringify(restoreNames(name))}:`);
     return skipValue(editor, true);
   }
@@ -39,7 +43,7 @@ function keepsField(editor: Editor, listing: Listing, key: string): boolean {
   if (!view.restricts || name.startsWith('_percolator_document_slot')) return skipValue(editor, true);
   if (name === '_ignored') return keepsIgnored(editor, view);
   const visibility = view.visibility(name);
-  // The engine's own fields start with `_`, and hold what no path of the source names.
+  // Unmapped names with `_` are the engine's own fields, such as `_ignored_source`, which the rules on paths miss.
   if (visibility === 'hidden' || (visibility === 'absent' && name.startsWith('_')))
     return skipValue(editor, false);
   const isKept =
@@ -54,7 +58,8 @@ function keepsValues(editor: Editor, listing: Listing, name: string, mask: Mask 
   const { view, kind } = listing;
   const field = view.resolve(name);
   if (view.isNested(name)) {
-    // Its fields come as a list of objects, with names relative to it. The values of a leaf of that name come there too.
+    // A nested field comes as a list of objects, with relative names. A leaf of the same name adds its values to
+    // that list.
     const within = { ...listing, prefix: `${name}.` };
     const keepsItem = (): boolean =>
       editor.kind === 'object'
@@ -62,7 +67,7 @@ function keepsValues(editor: Editor, listing: Listing, name: string, mask: Mask 
         : skipValue(editor, field?.type !== 'nested' && !mask);
     return editor.retain('array', undefined, keepsItem) > 0;
   }
-  // These come as the source has them, children and all.
+  // These values are copied from the source, children and all, so they are filtered as a source is.
   const isRaw = kind === 'ignored_field_values' || field?.row.feeds === 'object' || view.isKey(name);
   if (isRaw || (!field && !mask && !name.startsWith('_'))) {
     const [path = name, ...copied] = view.sourcePaths(name);
@@ -82,7 +87,10 @@ function keepsNoObject(editor: Editor): boolean {
     : skipValue(editor, editor.kind !== 'object');
 }
 
-/** A mask is written for the values as the source spells them, so where the engine may respell, they come from there. */
+/**
+ * A mask is written for the source's spelling, so where the engine may respell a value, the source's is masked
+ * instead.
+ */
 function keepsMasked(editor: Editor, listing: Listing, name: string, mask: Mask): boolean {
   const { view, prefix, source, form } = listing;
   const spelling = view.spelling(name, 'fetches');
@@ -112,7 +120,7 @@ function scalarsIn(value: Json): Json[] {
   return value === null || isMap(value) ? [] : [value];
 }
 
-/** Passes over the value, which stays as it is or goes whole. */
+/** Skips the value unedited, and returns `isKept`. */
 function skipValue(editor: Editor, isKept: boolean): boolean {
   editor.skip();
   return isKept;

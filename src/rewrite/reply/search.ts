@@ -13,7 +13,7 @@ export interface SearchFilter extends AggregationFilter {
   readonly asker: Asker;
   /** False under `track_total_hits: false`. */
   readonly hasTotal?: boolean;
-  /** Every shard was skipped, since the search was for values that none of its documents has. */
+  /** Set when the engine skipped every shard, because no document there, hidden or not, could match. */
   isSkipped?: boolean;
   /** Gives the token for one of the engine's scroll, PIT or async ids. */
   readonly seal?: (key: string, id: string) => string;
@@ -51,7 +51,7 @@ export function readsHits({ access, steps }: Pick<SearchFilter, 'access' | 'step
   return access.hidesFields || steps.length > 0;
 }
 
-/** `isLast` says that nothing follows this value that would need reading. */
+/** `isLast` is false for a search inside a larger reply. There the scan cannot stop at the hits, as more follows. */
 export function filterSearch(editor: Editor, filter: SearchFilter, isLast = true): void {
   for (let more = editor.enter('object'); more; more = editor.next()) {
     const key = editor.key();
@@ -86,6 +86,7 @@ function shardsOf(value: Json, filter: SearchFilter): JsonOut {
   return shards.has('skipped') ? shards.set('skipped', 0) : shards;
 }
 
+/** The hits of a search that found nothing. Those of a skipped search differ, which would tell of hidden documents. */
 function asIfSearched(hits: Json, { hasTotal = true }: SearchFilter): JsonOut {
   const total = dig(hits, 'total');
   const uncounted = typeof total === 'number' ? -1 : undefined;

@@ -11,12 +11,12 @@ const MAX_DEPTH = 500;
 /** Where Elasticsearch keeps the embeddings of each `semantic_text` field, under that field's name. */
 export const EMBEDDINGS = '_inference_fields';
 
-/** For a value that a mask may not fit, as its spelling is lost. */
+/** Replaces a value that the engine has respelled, and that a regex mask could therefore miss. */
 const MASKED_WHOLLY = '***';
 
 interface Tree {
   readonly view: FieldView;
-  /** Paths that go whatever the rules say of them. */
+  /** Paths that are removed whatever the rules say of them. */
   readonly withheld: readonly string[];
   readonly form: SourceForm;
   size: number;
@@ -111,7 +111,7 @@ function keepsMember(editor: Editor, parent: PathNode, key: string): boolean {
   return keepsValue(editor, parent.child(key));
 }
 
-/** An object or a list that we empty goes too. */
+/** Filters the next value, and says whether it stays. An object or a list that the filter empties does not. */
 export function keepsValue(editor: Editor, node: PathNode): boolean {
   const { verdict } = node;
   if (node.isUniform && typeof verdict === 'string') {

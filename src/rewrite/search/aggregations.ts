@@ -33,13 +33,16 @@ export const INSERTED = 'searchwarden_inner';
 /** What must be done to one aggregation of the reply. It is plain data, so that a token can carry it. */
 export interface Step {
   readonly name: string;
-  /** Its content is in `INSERTED`, and its type is that of the `outer` or the `inner` one. */
+  /**
+   * We wrapped it: its content is under `INSERTED`. `typed_keys` takes the type from the `outer` or the `inner`
+   * one.
+   */
   readonly unwrap?: 'outer' | 'inner';
   readonly hits?: boolean;
   /** It lists field names, which may be stand-ins. */
   readonly names?: boolean;
   readonly masked?: MaskedBuckets;
-  /** It is ours, and the others hold only if every shard has answered. */
+  /** It is the added `EVERY_SHARD`. The reply drops it, and is refused unless every shard has answered. */
   readonly needsEveryShard?: boolean;
   readonly children?: readonly Step[];
 }

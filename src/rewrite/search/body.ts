@@ -105,7 +105,7 @@ export function rewriteSearch(body: JsonMap, access: Access, outside: Outside): 
   }
   const isUnwanted = body.get('_source') === false && needsSource(body, context);
   requireSpelling(body, context, isUnwanted);
-  // All of it, since the engine would respell a part.
+  // Fetch the whole source, since the engine respells numbers when it filters one.
   if (isUnwanted) members.set('_source', true);
 
   if (body.has('aggs') && body.has('aggregations'))

@@ -18,7 +18,7 @@ export interface Environment {
   readonly maxJsonDepth: number;
 }
 
-/** What a rewrite needs from beyond the request. The handler supplies it, as the user. */
+/** What a rewrite needs from beyond the request. The handler supplies it, under the user's own permissions. */
 export interface Outside extends Environment {
   /** The source that a get would give the user. Undefined if it is missing or hidden. */
   document(index: string, id: string, routing: string | undefined): Json | undefined;
@@ -38,21 +38,27 @@ interface Defined {
   readonly definition: Json;
 }
 
-/** What is learnt in the course of one rewrite. */
+/** What one rewrite collects as it walks the request. All its contexts share this. */
 interface RewriteState {
-  /** It rests on something that is missing from the catalog, so the catalog must be up to date. */
+  /**
+   * The rewrite relied on a name being unmapped, or on a mapping that may have grown, so the catalog must be
+   * checked.
+   */
   needsFreshCatalog: boolean;
   /** Fields that the request defines itself. */
   readonly defined: Map<string, Defined>;
-  /** The most that any `_source` of the request has the engine do. */
+  /** The most altered form that any `_source` option of the request asks for. */
   sourceForm: SourceForm;
-  /** The mapped fields that have been named so far. A query takes its own off the end. */
+  /** The field names sent so far, as a stack. Each query pops the names that it added, to check them. */
   readonly named: string[];
   /** An aggregation lists empty buckets from several shards. */
   needsEveryShard?: boolean;
 }
 
-/** A field is clear in some of the indices and not in others. A query or an aggregation may recover by treating them apart. */
+/**
+ * A field is clear in some of the indices and not in others. A query or an aggregation may catch this, and rewrite
+ * itself for each group of indices. Uncaught, it is a 403.
+ */
 export class DiffersByIndex extends Refusal {
   readonly field: string;
 
@@ -63,7 +69,7 @@ export class DiffersByIndex extends Refusal {
   }
 }
 
-/** The same refusal, where treating them apart would not help. */
+/** The same 403, which nothing catches: for where rewriting by group of indices would not help. */
 export function unsupportedAcrossIndices(field: string): Refusal {
   return unsupported(
     `this use of [${field}], which you see in only some of these indices,`,
@@ -71,10 +77,10 @@ export function unsupportedAcrossIndices(field: string): Refusal {
   );
 }
 
-/** What a place in a request learns of a name: its values, only whether it has any, or its nested objects. */
+/** What a part of a request reads of a field: its values, only whether it has any, or its nested objects. */
 export type Use = 'values' | 'presence' | 'objects';
 
-/** A place in a search request, and the names that are safe to send from it. */
+/** Where the rewrite is within a search request, and which field names are safe to send from there. */
 export class Context {
   readonly access: Access;
   readonly outside: Outside;
@@ -135,7 +141,7 @@ export class Context {
     return this.groups.filter(({ view }) => shows(view, name, use));
   }
 
-  /** In any of the indices. */
+  /** Whether any of the indices masks the field. */
   isMasked(name: string): boolean {
     return (
       !this.state.defined.has(name) &&
@@ -143,7 +149,7 @@ export class Context {
     );
   }
 
-  /** Whether each index that masks the field may do so in the spelling that this use gives. */
+  /** Whether every mask on the field is safe on its values as buckets, or as `fields`, spell them. */
   suitsMasks(name: string, use: 'aggregates' | 'fetches'): boolean {
     return this.groups.every(({ view }) => {
       const visibility = view.visibility(name);
@@ -164,7 +170,7 @@ export class Context {
       );
   }
 
-  /** As above, for what the engine ignores on an object that it has mapped. */
+  /** As `requireUniformSource`, for features that the engine ignores on a mapped object, such as a highlight. */
   requireLeafReadsAlike(name: string, what: string): void {
     if (!this.groups.some(({ view }) => view.isContainer(name))) this.requireUniformSource(name, what);
   }
@@ -177,7 +183,7 @@ export class Context {
     );
   }
 
-  /** For what walks a field's dictionary of terms. */
+  /** Refuses a feature that walks a field's whole term dictionary, if that holds hidden terms. */
   requireOwnTerms(name: string, what: string): void {
     if (this.sharesTerms(name))
       throw unsupported(
@@ -201,7 +207,10 @@ export class Context {
     return [...new Set(names)];
   }
 
-  /** A script that decides what matches also runs on hidden documents, and its failure would tell of them. */
+  /**
+   * Refuses a script that decides what matches. It also runs on hidden documents, and its failure would reveal
+   * them.
+   */
   requireMatchingScripts(what: string): void {
     if (!this.access.hidesDocuments || this.outside.settings.allow_matching_scripts) return;
     throw unsupported(what, 'it could fail on documents that you cannot see, so use a query without it');
@@ -214,7 +223,7 @@ export class Context {
   }
 }
 
-/** The mask for values that come from all the indices together. Those that hide the field must be kept out. */
+/** The one mask that all the indices put on a field, if any. The caller keeps out the indices that hide it. */
 export function sharedMask(groups: readonly FieldGroup[], name: string): Mask | undefined {
   const shown = groups
     .map(({ view }) => view.visibility(name))
@@ -228,7 +237,7 @@ export function sharedMask(groups: readonly FieldGroup[], name: string): Mask | 
   return shown.find((each) => each !== 'clear');
 }
 
-/** No mapping lists the engine's own fields, such as `_ignored`. */
+/** Whether the index may have values under the name. No mapping lists the engine's own fields, such as `_ignored`. */
 function mayHold(view: FieldView, name: string): boolean {
   return view.visibility(name) !== 'absent' || name.startsWith('_');
 }

@@ -1,6 +1,6 @@
 /**
- * What is fetched with each hit is asked of every index, and the reply filter drops it from those that hide it.
- * There it must not be able to fail, since a failed shard would tell of a hidden value or type.
+ * A field that is fetched with each hit is asked of every index, and the reply filter drops it where it is hidden.
+ * The fetch must not be able to fail there, since a failed shard would reveal a hidden value or type.
  */
 import type { FieldView } from '../field-view.ts';
 import { standIn } from '../stand-in.ts';
@@ -42,7 +42,10 @@ export function computesHidden(view: FieldView, name: string): boolean {
   return field !== undefined && field.isRuntime && field.computed && view.visibility(name) === 'hidden';
 }
 
-/** For a use that suits only some types, such as a format or an aggregation. */
+/**
+ * Refuses a use that works on only some types, such as a format, if an index that hides the field maps another
+ * type.
+ */
 export function requireLikeTypes(name: string, use: Use, context: Context): void {
   if (!context.hidesFields || context.state.defined.has(name)) return;
   const shown = new Set(context.groupsShowing(name, use).map(({ view }) => kindOf(view, name)));

@@ -1,4 +1,7 @@
-/** `fields` and `docvalue_fields`. The reply is filtered too, but a field that is fetched can fail, and so tell. */
+/**
+ * `fields` and `docvalue_fields`. Filtering the reply is not enough: fetching a hidden field can fail, which
+ * reveals it.
+ */
 import { ancestorsOf } from '../../common/field-paths.ts';
 import { glob } from '../../common/glob.ts';
 import { asFlag, asList, asText, asTexts, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
@@ -20,6 +23,7 @@ const takesUnmapped = (entry: Members): boolean =>
 
 export function fieldList(kind: ListKey): Rule {
   return (value, context) => {
+    // `fetchName` checks this too, but is not reached by every name, nor without field rules.
     for (const name of asList(value).map((item) => dig(item, 'field') ?? item))
       if (typeof name === 'string' && !name.includes('*')) checkScriptedSubfield(name, context);
     if (!context.hidesFields) return value;
@@ -45,7 +49,10 @@ function namesFor(entry: Members, kind: ListKey, context: Context): string[] {
   return [...mapped, ...own.map(([name]) => name)];
 }
 
-/** The pattern, unless it could fit a hidden field that fails. Then its fields, and the objects with unmapped keys. */
+/**
+ * A pattern is sent as it is, unless it could fit a hidden field whose fetch may fail. It is then replaced by the
+ * visible fields that it fits, and by `object.*` for each object that may hold unmapped keys.
+ */
 function safePatterns(pattern: string, context: Context): string[] {
   if (context.outside.traits.failsOnUnsuitableValues) return context.expand(pattern, 'presence');
   const fits = glob(pattern);

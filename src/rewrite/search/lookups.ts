@@ -96,7 +96,7 @@ const likeOptions = object(
 export const moreLikeThis: Rule = (value, context) => {
   const members = likeOptions(value, context);
   const searched = context.spellsOutFields ? searchedBy(members, context) : undefined;
-  // The engine is as lenient with its default fields, which we are about to name.
+  // The engine skips unsupported default fields, and must still do so once we list them explicitly.
   if (searched && !members.has('fields')) members.set('fail_on_unsupported_field', false);
   if (searched) members.set('fields', expandFields(searched, context, /^(text|keyword)$/));
   const named: string[] = [];

@@ -95,7 +95,7 @@ export function planMaskedBuckets(
 export function rewriteCount(type: string, body: JsonMap, rule: ObjectRule, context: Context): Members {
   const name = body.get('field');
   if (typeof name !== 'string' || !context.isMasked(name)) return rule(body, context);
-  // It would tell which values of one index equal those of another.
+  // With different masks, a count of distinct values would reveal which values two indices have in common.
   if (type === 'cardinality') sharedMask(context.groups, name);
   const hasParts = ({ view }: FieldGroup): boolean =>
     typeof view.visibility(name) === 'object' &&

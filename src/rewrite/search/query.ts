@@ -277,7 +277,7 @@ function span(value: Json, context: Context): JsonOut {
   return rewrite(...unwrapped(value, context), context);
 }
 
-/** Without positions, a span query fails exactly when its term is in the index, be it in a hidden document. */
+/** Without positions, a span query fails exactly when its term is in the index, even if only in a hidden document. */
 function requirePositions(name: string, context: Context): void {
   for (const { view } of context.groups) {
     const holder = view.fieldFor(name);

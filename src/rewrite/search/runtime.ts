@@ -76,7 +76,7 @@ function nameToSend(name: string, parts: JsonMap, context: Context): string {
   throw unsupported(`a runtime field that reads [${name}] from the source`, 'use the mapped field');
 }
 
-/** A field of the request's own would change what the filter tests. */
+/** Refuses a runtime field that could shadow one which the document filter tests. */
 function requireUnused(name: string, { filter, groups }: Context): void {
   if (filter === undefined) return;
   const overlaps = (text: string): boolean =>

@@ -1,4 +1,7 @@
-/** Fields that a script computes during a search. If it failed on a hidden document, the error would tell of that. */
+/**
+ * Fields that a script computes during a search. If it failed on a hidden document, the error would reveal that
+ * document.
+ */
 import type { MappedField } from '../../catalog/model.ts';
 import { dig, type Json, type JsonOut } from '../../common/json.ts';
 import { type FieldGroup, unhighlighted } from '../access.ts';
@@ -25,7 +28,10 @@ export function runsScript(name: string, context: Context): boolean {
   return scriptedFor(name, context).length > 0;
 }
 
-/** Refuses the uses of a scripted object's part that cannot be guarded. */
+/**
+ * Refuses a subfield of a scripted object where its script could run on hidden documents: an undeclared subfield,
+ * or a query on a subfield of an object that the request defines.
+ */
 export function checkScriptedSubfield(name: string, context: Context): void {
   const { state, matching } = context;
   const mapped = scriptedFor(name, context);
@@ -37,7 +43,10 @@ export function checkScriptedSubfield(name: string, context: Context): void {
     context.requireMatchingScripts(`the part [${name}] of a scripted field`);
 }
 
-/** A query for one index is parsed by all of them, also by those in which the name is part of a hidden script. */
+/**
+ * Refuses an undeclared subfield of a scripted object that any index hides. Every index parses the whole query,
+ * even a branch that is meant for another, and would run the hidden script to find the subfield's type.
+ */
 export function checkHiddenSubfields(name: string, { access }: Context): void {
   const runsHidden = ({ view }: FieldGroup): boolean =>
     view.mapping.scripted.some(
@@ -46,27 +55,28 @@ export function checkHiddenSubfields(name: string, { access }: Context): void {
   if (access.groups.some(runsHidden)) throw unsupportedAcrossIndices(name);
 }
 
-/** OpenSearch finds the type of an undeclared part by running the script on documents of its own choice. */
+/** OpenSearch finds the type of an undeclared subfield by running the script on documents of its own choice. */
 function isUndeclared(name: string, path: string, definition: Json): boolean {
   if (!name.startsWith(`${path}.`)) return false;
   const subfield = name.slice(path.length + 1);
   return ['properties', 'fields'].every((key) => dig(definition, key, subfield) === undefined);
 }
 
-/** For what reads a field in all documents of a shard. */
+/** Refuses a scripted field in a feature that reads every document of a shard, hidden ones included. */
 export function requireIndexed(name: string, what: string, context: Context): void {
   if (context.state.defined.get(name)?.scripted ?? runsScript(name, context))
     context.requireMatchingScripts(`${what} on the scripted field [${name}]`);
 }
 
 /**
- * Beside the filter, a query may be run on a hidden document first. As the filter of a score function, it runs
- * only on documents that have passed. Its second copy gives the score.
+ * Keeps a query on a scripted field off hidden documents. As a sibling of the document filter it could run first.
+ * As the `filter` of a score function it runs only on documents that have passed, and `min_score` keeps those that
+ * it matches. The copy under `should` gives the score.
  */
 export function onVisibleDocuments(type: string, query: JsonOut, context: Context): JsonOut {
   const { filter, isNested } = context;
   if (filter === undefined) return query;
-  // This one looks ahead of the document that it is asked about.
+  // `terms_set` also evaluates documents beyond the one that it is asked about, so this guard cannot hold it.
   if (type === 'terms_set') context.requireMatchingScripts('[terms_set] on a scripted field');
   if (isNested) context.requireMatchingScripts('a query on a scripted field inside [nested]');
   const matching = {

@@ -106,7 +106,7 @@ export function multiField(type: 'multi_match' | 'simple_query_string' | 'combin
   };
 }
 
-/** With no list spelled out, any scripted field of the request's own may be searched. */
+/** Where we do not list the fields, the query may search any runtime field of the request, so each is checked. */
 function checkDefined(members: Members, context: Context): Members {
   for (const name of context.state.defined.keys()) context.name(name);
   return members;

@@ -1,4 +1,4 @@
-/** Empty buckets and significance read every document of a shard. Here they are kept to the visible ones. */
+/** `min_doc_count: 0` and significance read every document of a shard. This limits them to the visible ones. */
 import type { MappedField } from '../../catalog/model.ts';
 import { ancestorsOf } from '../../common/field-paths.ts';
 import { asList, asText, dig, type Json, type JsonOut } from '../../common/json.ts';
@@ -9,13 +9,16 @@ import type { Context } from './context.ts';
 import { type Members, withFilter } from './shape.ts';
 import { isByKey, MAX_TERMS, ordersOf } from './term-buckets.ts';
 
+/** The aggregations whose buckets exist on every shard, whatever its documents. */
 const ON_EVERY_SHARD =
   /^(filters?|(reverse_)?nested|global|children|parent|missing|sampler|(date_|ip_)?range)$/;
+/** The aggregations that add no empty bucket of their own, in which OpenSearch would ignore a `background_filter`. */
 const MAKES_UP_NO_BUCKET = /^(filters?|global|missing|sampler|terms)$/;
 
 /**
- * An empty bucket comes from any shard that has the term, also in a hidden document. That tells nothing as long as
- * the shard with the visible one answers too. With this at the top of a search, the engine skips no shard.
+ * A shard returns an empty bucket even for a term that it has only in hidden documents. That reveals nothing as
+ * long as the shard with the visible document answers too. Added to a search, this stops the engine from skipping
+ * shards.
  */
 export const EVERY_SHARD = { terms: { field: standIn(''), min_doc_count: 0 } };
 
@@ -27,7 +30,8 @@ export function withVisibleTerms(
   parents: readonly string[],
 ): Members {
   const name = members.get('field');
-  // It would be read in nested objects and deleted documents too, and fails where it finds no source.
+  // To list its terms, the engine reads a runtime field in nested and deleted documents too, and fails on those
+  // that have no source. That failure would reveal them.
   const isRuntime =
     typeof name === 'string' && context.groups.some(({ view }) => view.resolve(name)?.isRuntime);
   if (isRuntime && (context.access.hidesDocuments || hidesNestedObjects(context)))
@@ -59,11 +63,13 @@ export function withVisibleTerms(
       `[min_doc_count: 0] on more than ${MAX_TERMS} terms`,
       'narrow it with [include], or use 1',
     );
-  // A bucket that only some shards have gets the empty buckets of those, which tell what their hidden documents hold.
+  // A parent bucket that exists on only some shards gets its empty buckets from those shards. Which terms appear
+  // would reveal what their hidden documents hold.
   const isSpread = dig(shards, 'total') !== 1;
   if (isSpread && !parents.every((parent) => ON_EVERY_SHARD.test(parent)))
     throw unsupported('[min_doc_count: 0] below other terms or a histogram, on several shards,', 'use 1');
-  // A keyword's ordinals always hold the missing value. Elsewhere it would come from hidden documents.
+  // With global ordinals, a keyword always gets a bucket for `missing`, so allow it. Otherwise that bucket appears
+  // only if some document lacks the field, which could be a hidden one.
   const missing = members.get('missing') as Json | undefined;
   const hasOrdinals =
     members.get('execution_hint') !== 'map' &&
@@ -72,10 +78,11 @@ export function withVisibleTerms(
     );
   if (missing !== undefined && hasOrdinals && !members.has('include') && !members.has('exclude'))
     keys.push(asText(missing, 'missing'));
-  // An empty `include` is no limit.
+  // The engine ignores an empty `include`.
   if (keys.length === 0) return members.set('min_doc_count', 1);
   context.state.needsEveryShard ||= isSpread;
-  // Under such an order, a shard's empty bucket could stand for one that another shard has cut off.
+  // Unless the order is by key or by falling count, one shard could return a term's empty bucket while the shard
+  // with its documents cuts it off. That would reveal a hidden document, so each shard returns all terms.
   const [[by, direction] = ['_key']] = ordersOf(members.get('order') as Json);
   if (isSpread && !isByKey(by) && !(by === '_count' && direction === 'desc'))
     members.set('shard_size', keys.length + 1);
@@ -83,7 +90,10 @@ export function withVisibleTerms(
   return members.set('include', keys);
 }
 
-/** Whether each index reads a listed key as the value that gave it. Otherwise `7.5` could let a hidden `7` through. */
+/**
+ * Whether a listed key, sent back in `include`, means the same value in each index. If not, `7.5` could let a
+ * hidden `7` through.
+ */
 function readsKeysBack(name: string, members: Members, context: Context): boolean {
   const fields = context.groupsShowing(name, 'values').flatMap(({ view }) => view.fieldFor(name) ?? []);
   const isPrintedInFull = ({ type, definition }: MappedField): boolean =>

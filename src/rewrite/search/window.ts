@@ -1,7 +1,7 @@
 import { asList, asText, dig, isMap, type Json, type JsonMap, type JsonOut } from '../../common/json.ts';
 import { type Access, anyOf, inIndices } from '../access.ts';
 
-/** The sight's filter, with its time limit counted back from where the user's query ends. */
+/** The document filter, with the user's time limit counted back from where their query's range ends. */
 export function filterWithWindow({ filter, window }: Access, query: Json | undefined): JsonOut | undefined {
   if (!window) return filter;
   const range = endingRange(query, window.field) ?? new Map<string, Json>();

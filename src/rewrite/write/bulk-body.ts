@@ -70,7 +70,7 @@ export function* writeBulk<Sent extends Item>(
     last = action;
     lastName = name;
     const size = lineBytes + source.length + 1;
-    // Over the old body, a line must end before its own source begins.
+    // When overwriting the input, an action line must end before its own source begins.
     const fits =
       room === over ? used + lineBytes <= source.byteOffset - room.byteOffset : used + size <= room.length;
     if (!fits || used - given >= chunkBytes) {

@@ -43,9 +43,9 @@ function knownPaths(includes: readonly string[], views: readonly FieldView[]): s
 }
 
 /**
- * The patterns of the rules that can be sent as excludes. They always are, since older documents may hold keys that
- * the mapping lacks. `isEnough` says that they remove all that is not clear, and remove it whole: of an object that
- * is clear in part they could leave `{}`, which reveals that there was more.
+ * The patterns of the rules that can be sent as excludes. They are sent even beside a list of includes, since older
+ * documents may hold keys that the mapping lacks. `isEnough` says that they remove all that is not clear, and
+ * remove it whole: of an object that is clear in part they could leave `{}`, which reveals that there was more.
  */
 function rulesAsExcludes(
   known: readonly string[],

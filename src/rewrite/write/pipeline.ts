@@ -23,7 +23,7 @@ const NOT_NAMES =
 const METADATA =
   /(?<![\w.])(?:_source\.)?_(?:index|id|type|routing|version|version_type|if_seq_no|if_primary_term|dynamic_templates|source(?!\.\w))\b/;
 
-/** Ingest keeps these among the document's fields, and the engine obeys what it finds there afterwards. */
+/** Ingest exposes `_index`, `_id` and the like as fields of the document, and the engine obeys changes to them. */
 export function namesMetadata(text: string): boolean {
   return METADATA.test(text);
 }

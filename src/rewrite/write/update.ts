@@ -75,7 +75,8 @@ export function firstUnclearChange(view: FieldView, changes: JsonMap, stored?: J
         const below = visit(value, before, node, `${path}.`);
         if (below !== undefined) return below;
       } else {
-        // The mapping comes first, so that a refusal seldom tells what this one document holds.
+        // The mapping is checked before the stored value, so that a refusal seldom reveals what this document
+        // holds.
         if ((view.resolve(path) && !view.hasUniformSource(path)) || !isClear(value, node)) return path;
         if (before !== undefined && !isClear(before, node)) return path;
       }
