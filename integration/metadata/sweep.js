@@ -203,6 +203,7 @@ export function sweep(engine) {
       _metrics: ['_all'],
       _index_metrics: ['_all'],
       _fields: ['*'],
+      _task: ['gone:1'],
       '_rest...': ['info'],
     }[variable];
     expect(values, `values for {${variable}}`).to.be.an('array');
