@@ -9,7 +9,7 @@ import { lineageOf } from './holdings.ts';
 import type { Level, Names, PolicySource, Role, Scope, Subject } from './model.ts';
 import { compilePolicy } from './policy.ts';
 import { OTHER, samplesOf } from './samples.ts';
-import { intersectShares, NOTHING, shareWith } from './shares.ts';
+import { intersectShares, logicalName, NOTHING, shareWith } from './shares.ts';
 import { needsNaming } from './system-indices.ts';
 
 /** Someone's roles under one policy. */
@@ -72,14 +72,16 @@ export function probesFor(all: readonly Entitlement[], around: Surroundings): Pr
     (sets, key) => sets.flatMap((set) => [set, [...set, key]]),
     [[]],
   );
-  // Actions fare alike if the same entries match them, and members if the same patterns do.
+  // Actions fare alike if the same entries match them, and members if the same patterns and aliases treat them alike.
   const kinds = oneOfEach(actions, (action) => scopes.map((scope) => scope.actions.matches(action)));
   const matchers = spellings.map(compileWildcard);
   const members = oneOfEach(around.members, (index) => [
     needsNaming(index),
-    ...lineageOf(index).flatMap<string | boolean>(({ kind, name }) =>
-      kind === 'index' ? matchers.map((matches) => matches(name)) : name,
-    ),
+    ...lineageOf(index).flatMap<string | boolean>((over) => {
+      if (over.kind === 'index') return matchers.map((matches) => matches(over.name));
+      if (over.kind !== 'alias') return over.name;
+      return [over.name, over.shows?.get(logicalName(index)) ?? '', over.writeIndex === index];
+    }),
   ]);
   return {
     actions: [...kinds, PUT_PIPELINE],

@@ -212,10 +212,11 @@ describe('handing out documents and fields', () => {
 });
 
 const snapshot = await buildSnapshot({
-  indices: [{ name: 'web' }, { name: 'hr' }, { name: 'app' }, { name: 'shop' }],
+  indices: ['web', 'hr', 'app', 'shop', 'open', 'cut'].map((name) => ({ name })),
   aliases: [
     { name: 'all', members: ['web', 'hr'] },
     { name: 'more', members: ['app'] },
+    { name: 'mixed', members: ['open', 'cut'], narrows: true, queries: [true, '{"term":{"tag":"red"}}'] },
     { name: 'red', members: ['shop'], narrows: true, queries: ['{"term":{"tag":"red"}}'] },
   ],
 });
@@ -233,6 +234,13 @@ describe('handing out an alias that exists', () => {
       held: [role('*', { levels: ['alias'], withinAlias: true })],
       given: [role('*', { levels: ['alias'] })],
       members,
+      gains: DOCUMENTS,
+    },
+    {
+      what: 'it without the filter that it has on its second member alone',
+      held: [role('mixed', { levels: ['alias'], withinAlias: true })],
+      given: [role('mixed', { levels: ['alias'] })],
+      members: ['open', 'cut'].map((name) => snapshot.names.get(name)),
       gains: DOCUMENTS,
     },
   ]);
