@@ -108,6 +108,6 @@ function copyVerdict(view: FieldView, path: string): 'clear' | 'hidden' | 'partl
     field !== undefined &&
     !view.isContainer(path) &&
     view.verdict(field) === verdict &&
-    (verdict === 'hidden' || (view.readsAlike(path) && !holdsUnlisted(view, path)));
+    (verdict === 'hidden' ? field.row.feeds !== 'all' : view.readsAlike(path) && !holdsUnlisted(view, path));
   return typeof verdict === 'string' && (isUniform || isScalar) ? verdict : 'partly';
 }

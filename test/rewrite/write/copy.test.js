@@ -148,6 +148,12 @@ describe('the fields that a reindex copies', () => {
       ['the same by a name with a backslash', unlisted(false), ['a\\b'], 'fields that are not mapped'],
       ['the same in one index of two', [staff('~pay'), unlisted(false)], true, 'fields that are not mapped'],
       ['a flat object with a hidden key', labels(flattened, '~labels.secret'), undefined, part('labels')],
+      [
+        'a flat object of which some keys are listed',
+        labels(flattened, 'name', 'labels.a*'),
+        undefined,
+        part('labels'),
+      ],
       ['a flat object that may have one', labels(flattened, '~*secret'), undefined, part('labels')],
       ['an object that skips keys', labels({ ...home, dynamic: false }, '~*secret'), true, part('labels')],
       ['an object that maps no keys', labels({ type: 'object' }, '~*secret'), undefined, part('labels')],
