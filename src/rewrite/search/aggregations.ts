@@ -13,6 +13,7 @@ import { scriptOnHits } from './script.ts';
 import { requireIndexed } from './scripted-fields.ts';
 import {
   field,
+  fieldNameIn,
   keep,
   labelled,
   type Members,
@@ -154,14 +155,14 @@ const COUNTS_ONLY = new Set(['value_count', 'cardinality', 'missing']);
 const LISTS_NAMES = new Set(['top_metrics', 'matrix_stats', 'frequent_item_sets', 'frequent_items']);
 
 function compositeSource(value: Json, context: Context): JsonOut {
-  const name = asMap(value, 'sources').get('field');
-  if (typeof name === 'string' && context.isMasked(name)) {
+  const name = fieldNameIn(asMap(value, 'sources').get('field'));
+  if (name !== undefined && context.isMasked(name)) {
     throw unsupported(
       `[composite] on the masked field [${name}]`,
       'its pages follow the clear values, so use [terms]',
     );
   }
-  if (typeof name === 'string') context.requireOwnTerms(name, '[composite]');
+  if (name !== undefined) context.requireOwnTerms(name, '[composite]');
   return valueSource(value, context);
 }
 
@@ -227,7 +228,7 @@ function rewriteOne(
     return rewriteIn(aggregation, context, parents);
   } catch (error) {
     const { type, body } = aggregation;
-    const isOwnField = error instanceof Differs && error.field === body.get('field');
+    const isOwnField = error instanceof Differs && error.field === fieldNameIn(body.get('field'));
     if (!isOwnField || !OF_VALUES.has(type) || body.has('missing') || listsEmptyBuckets(aggregation))
       throw error;
     const use = context.isMasked(error.field) && takesMasked(type) ? 'presence' : 'values';
@@ -294,12 +295,12 @@ function rewriteIn(
     masked?.members ?? (COUNTS_ONLY.has(type) ? counting(type, body, rule, context) : rule(body, context));
   if (members.has('order')) members.set('order', withPaths(body.get('order'), children ?? [], 'keys'));
   if (type === 'top_hits') requireSpelling(body, context);
-  const own = body.get('field');
+  const own = fieldNameIn(body.get('field'));
   // With ordinals, the engine would skip documents by the terms of all keys, and miscount.
-  if (type === 'cardinality' && typeof own === 'string' && context.sharesTerms(own))
+  if (type === 'cardinality' && own !== undefined && context.sharesTerms(own))
     members.set('execution_hint', 'direct');
-  if (typeof own === 'string') countWholeValues(type, own, members, context);
-  if (typeof own === 'string' && (listsEmptyBuckets(aggregation) || type.startsWith('significant_')))
+  if (own !== undefined) countWholeValues(type, own, members, context);
+  if (own !== undefined && (listsEmptyBuckets(aggregation) || type.startsWith('significant_')))
     requireIndexed(own, `this [${type}]`, context);
   if (listsEmptyBuckets(aggregation)) members = withVisibleTerms(type, members, context, parents);
   if (type.startsWith('significant_')) members = withVisibleBackground(type, members, context, parents);

@@ -8,7 +8,7 @@ import { isStandIn, standIn } from '../stand-in.ts';
 import type { Context } from './context.ts';
 import { computesHidden, fetchName, requireLikeTypes } from './fetched-names.ts';
 import { checkPart } from './scripted-fields.ts';
-import { type Members, object, plain, type Rule } from './shape.ts';
+import { fieldNameIn, type Members, object, plain, type Rule } from './shape.ts';
 
 type Kind = 'fields' | 'docvalue_fields';
 
@@ -20,8 +20,8 @@ const takesUnmapped = (entry: Members): boolean =>
 
 export function fieldList(kind: Kind): Rule {
   return (value, context) => {
-    for (const name of asList(value).map((item) => dig(item, 'field') ?? item))
-      if (typeof name === 'string' && !name.includes('*')) checkPart(name, context);
+    for (const name of asList(value).map((item) => fieldNameIn(dig(item, 'field') ?? item)))
+      if (name !== undefined && !name.includes('*')) checkPart(name, context);
     if (!context.hidesFields) return value;
     const entries = asList(value).flatMap((item) => {
       const entry: Members = isMap(item) ? fieldEntry(item, context) : new Map([['field', item]]);

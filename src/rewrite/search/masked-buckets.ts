@@ -3,7 +3,7 @@ import { asList, asMap, asNumber, asText, type JsonMap } from '../../common/json
 import { unsupported } from '../../common/refusal.ts';
 import type { FieldGroup } from '../access.ts';
 import { type Context, sharedMask } from './context.ts';
-import { keep, type Members, object, type ObjectRule, plain } from './shape.ts';
+import { fieldNameIn, keep, type Members, object, type ObjectRule, plain } from './shape.ts';
 import { isByKey, MAX_TERMS, ordersOf } from './term-buckets.ts';
 
 /** How to mask the keys of an aggregation's buckets, merge those that become equal, and order them again. */
@@ -99,8 +99,8 @@ export function planMaskedBuckets(
 
 /** Counting a masked field's values shows none of them. `missing` would test a guess, and a script sees them. */
 export function counting(type: string, body: JsonMap, rule: ObjectRule, context: Context): Members {
-  const name = body.get('field');
-  if (typeof name !== 'string' || !context.isMasked(name)) return rule(body, context);
+  const name = fieldNameIn(body.get('field'));
+  if (name === undefined || !context.isMasked(name)) return rule(body, context);
   // It would tell which values of one index equal those of another.
   if (type === 'cardinality') sharedMask(context.groups, name);
   const hasParts = ({ view }: FieldGroup): boolean =>

@@ -1,6 +1,7 @@
 /** Every query type of both engines, as rows. A type or a key without a row is refused. */
 import {
   asFlag,
+  asList,
   asMap,
   asText,
   dig,
@@ -265,7 +266,11 @@ export function restrictedQuery(value: Json | undefined, context: Context): Json
 
 export function restrict(rewritten: JsonOut | undefined, { filter }: Context): JsonOut | undefined {
   // A hybrid query must stay at the top, and has had each of its parts narrowed.
-  return filter === undefined || isHybrid(rewritten) ? rewritten : narrowed(rewritten, filter);
+  return filter === undefined || hasNarrowedParts(rewritten) ? rewritten : narrowed(rewritten, filter);
+}
+
+function hasNarrowedParts(rewritten: JsonOut | undefined): boolean {
+  return isHybrid(rewritten) && asList(dig((rewritten as { hybrid: Json }).hybrid, 'queries')).length > 0;
 }
 
 export function isHybrid(rewritten: JsonOut | undefined): boolean {

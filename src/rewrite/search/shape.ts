@@ -80,3 +80,8 @@ export function withFilter(members: Members, { filter }: Context, key = 'filter'
     bool: { filter: [...(Array.isArray(own) ? (own as JsonOut[]) : [own]), filter] },
   });
 }
+
+/** The field that a value names. The engines take a number or a boolean for its text. */
+export function fieldNameIn(value: Json | undefined): string | undefined {
+  return value == null || isMap(value) || Array.isArray(value) ? undefined : asText(value, 'field');
+}

@@ -114,6 +114,10 @@ promises(
         query: { hybrid: { queries: [both(blue, filter), both(young, filter)], pagination_depth: 5 } },
       },
     },
+    'a hybrid query that has no part to carry the filter': {
+      asks: { query: { hybrid: { filter: blue } } },
+      sends: { query: both({ hybrid: { filter: blue } }, filter) },
+    },
     'the inner hits of a collapse beside kNN': {
       asks: { knn, collapse: { field: 'age', inner_hits: {} } },
       sends: { knn: nearestVisible, collapse: { field: 'age', inner_hits: {} }, post_filter: within(filter) },

@@ -274,6 +274,13 @@ promises(
       asks: { aggs: { it: { significant_terms: { field: 'bonus' } } } },
       refused: 'this [significant_terms] on the scripted field [bonus]',
     },
+    'may not weigh it by a name that is written as a number': {
+      asks: {
+        runtime_mappings: { 5: { type: 'keyword', script: 'emit("a")' } },
+        aggs: { it: { significant_terms: { field: 5 } } },
+      },
+      refused: 'this [significant_terms] on the scripted field [5]',
+    },
     'may not list its empty buckets': {
       asks: { aggs: { it: { terms: { field: 'bonus', min_doc_count: 0 } } } },
       refused: 'this [terms] on the scripted field [bonus]',
