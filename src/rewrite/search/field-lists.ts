@@ -11,7 +11,7 @@ import { isStandIn, standIn } from '../stand-in.ts';
 import type { Context } from './context.ts';
 import { computesHidden, type Fetch, fetchName, requireLikeTypes } from './fetched-names.ts';
 import { checkScriptedSubfield } from './scripted-fields.ts';
-import { type Members, object, plain, type Rule } from './shape.ts';
+import { fieldNameIn, type Members, object, plain, type Rule } from './shape.ts';
 
 type ListKey = Extract<Fetch, 'fields' | 'docvalue_fields'>;
 
@@ -24,8 +24,8 @@ const takesUnmapped = (entry: Members): boolean =>
 export function fieldList(kind: ListKey): Rule {
   return (value, context) => {
     // `fetchName` checks this too, but is not reached by every name, nor without field rules.
-    for (const name of asList(value).map((item) => dig(item, 'field') ?? item))
-      if (typeof name === 'string' && !name.includes('*')) checkScriptedSubfield(name, context);
+    for (const name of asList(value).map((item) => fieldNameIn(dig(item, 'field') ?? item)))
+      if (name !== undefined && !name.includes('*')) checkScriptedSubfield(name, context);
     if (!context.hidesFields) return value;
     const entries = asList(value).flatMap((item) => {
       const entry: Members = isMap(item) ? fieldEntry(item, context) : new Map([['field', item]]);

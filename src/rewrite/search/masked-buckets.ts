@@ -3,7 +3,7 @@ import { asList, asMap, asNumber, asText, type JsonMap } from '../../common/json
 import { unsupported } from '../../common/refusal.ts';
 import type { FieldGroup } from '../access.ts';
 import { type Context, sharedMask } from './context.ts';
-import { type Members, object, type ObjectRule, plain } from './shape.ts';
+import { fieldNameIn, type Members, object, type ObjectRule, plain } from './shape.ts';
 import { isByKey, MAX_TERMS, ordersOf } from './term-buckets.ts';
 
 /** How to mask the keys of an aggregation's buckets, merge those that become equal, and order them again. */
@@ -93,8 +93,8 @@ export function planMaskedBuckets(
 
 /** Counting a masked field's values shows none of them. `missing` would test a guess, and a script sees them. */
 export function rewriteCount(type: string, body: JsonMap, rule: ObjectRule, context: Context): Members {
-  const name = body.get('field');
-  if (typeof name !== 'string' || !context.isMasked(name)) return rule(body, context);
+  const name = fieldNameIn(body.get('field'));
+  if (name === undefined || !context.isMasked(name)) return rule(body, context);
   // With different masks, a count of distinct values would reveal which values two indices have in common.
   if (type === 'cardinality') sharedMask(context.groups, name);
   const hasParts = ({ view }: FieldGroup): boolean =>

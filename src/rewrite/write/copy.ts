@@ -128,6 +128,8 @@ function copyVerdict(view: FieldView, path: string): 'clear' | 'hidden' | 'partl
     field !== undefined &&
     !view.isContainer(path) &&
     view.verdict(field) === verdict &&
-    (verdict === 'hidden' || (view.hasUniformSource(path) && !holdsUnlisted(view, path)));
+    (verdict === 'hidden'
+      ? field.row.feeds !== 'all'
+      : view.hasUniformSource(path) && !holdsUnlisted(view, path));
   return typeof verdict === 'string' && (isUniform || isScalar) ? verdict : 'partly';
 }
