@@ -1,8 +1,7 @@
-import { readDocuments } from './documents.ts';
 import { SETTINGS_FILE } from './files.ts';
 import { compileLogRoles } from './logs/index.ts';
 import { checkReferences, mergeRoles } from './merge.ts';
-import type { Config, Document, Problem, Report, SourceFile, Surroundings } from './model.ts';
+import type { Config, Document, Problem, Report } from './model.ts';
 import { formatProblem, isError, sortProblems } from './problems.ts';
 import { reviewRegexes } from './regexes.ts';
 import { compileSearchGuard } from './search-guard/index.ts';
@@ -16,12 +15,6 @@ export interface Loaded {
   /** Absent when any problem is an error. */
   readonly config?: Config;
   readonly problems: Problem[];
-}
-
-export function loadConfig(files: readonly SourceFile[], surroundings: Surroundings): Loaded {
-  const problems: Problem[] = [];
-  const documents = readDocuments(files, surroundings, (problem) => problems.push(problem));
-  return compileConfig(documents, problems);
 }
 
 /** `earlier` are the problems of reading the documents. A file that could not be read must not pass for empty. */

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { loadConfig } from '../../src/formats/config.ts';
+import { compileConfig } from '../../src/formats/config.ts';
+import { readDocuments } from '../../src/formats/documents.ts';
 import { formatProblem } from '../../src/formats/problems.ts';
 
 export const HASH = `$2b$04$${'a'.repeat(53)}`;
@@ -7,6 +8,12 @@ export const HASH = `$2b$04$${'a'.repeat(53)}`;
 function bytesOf(content) {
   if (content instanceof Uint8Array) return content;
   return Buffer.from(typeof content === 'string' ? content : JSON.stringify(content, null, 2));
+}
+
+export function loadConfig(files, variableSources) {
+  const problems = [];
+  const documents = readDocuments(files, variableSources, (problem) => problems.push(problem));
+  return compileConfig(documents, problems);
 }
 
 /** Loads a folder given as `{name: text, bytes or data}`. */

@@ -1,6 +1,6 @@
 import { hashSync } from '@node-rs/bcrypt';
-import { loadConfig } from '../../src/formats/config.ts';
 import { createAuthenticator } from '../../src/identity/authenticator.ts';
+import { loadConfig } from '../formats/load.js';
 
 export const hashOf = (password) => hashSync(password, 4);
 

@@ -4,8 +4,8 @@ import { aliasOf } from '../../src/pipeline/tenants/tenants.ts';
 import { viewsOf } from '../../src/pipeline/views/fence.ts';
 import { hypothetical } from '../../src/catalog/snapshot.ts';
 import { traitsOf } from '../../src/engine/traits.ts';
-import { loadConfig } from '../../src/formats/config.ts';
 import { compilePolicy } from '../../src/policy/policy.ts';
+import { loadConfig } from '../formats/load.js';
 
 describe("a tenant's alias", () => {
   const cases = [

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { dump } from 'js-yaml';
 import { hypothetical } from '../../../src/catalog/snapshot.ts';
-import { loadConfig } from '../../../src/formats/config.ts';
 import { formatProblem } from '../../../src/formats/problems.ts';
 import { compilePolicy } from '../../../src/policy/policy.ts';
+import { loadConfig } from '../load.js';
 
 export const { cases } = JSON.parse(
   readFileSync(new URL('../../fixtures/log-role-cases.json', import.meta.url)),
