@@ -6,6 +6,5 @@ export function isBlocked(
   { name, loginName = name, aliases = [] }: User,
   blocks: SignInConfig['blocks'],
 ): boolean {
-  if (blocks.alias && aliases.some(blocks.alias)) return true;
-  return !!blocks.user && (blocks.user(name, loginName) || blocks.user(name, loginName, ...aliases));
+  return blocks.user?.(name, loginName) || aliases.some(blocks.alias);
 }

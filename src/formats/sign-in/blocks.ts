@@ -30,9 +30,11 @@ export function compileBlocks(locations: readonly Location[]): SignInConfig['blo
   );
   const ofType = (type: Block['type']): Block[] => blocks.filter((block) => block.type === type);
   const byAddress = (['ip', 'net_mask'] as const).flatMap((type) => shutsOutAddresses(ofType(type)) ?? []);
+  const { allowed, disallowed } = nameMatchers(ofType('name'));
+  const disallowedAliases = [...disallowed, disallowedInLowerCase(ofType('name'))];
   return {
-    user: shutsOutNames(ofType('name')),
-    alias: disallowedInLowerCase(ofType('name')),
+    user: shutsOut(allowed, disallowed),
+    alias: (name) => disallowedAliases.some((matches) => matches(name)),
     address: byAddress.length === 0 ? undefined : (address) => byAddress.some((shuts) => shuts(address)),
   };
 }
@@ -43,7 +45,7 @@ function shutsOutAddresses(blocks: readonly Block[]): ShutsOut | undefined {
   return shutsOut(allow.map(ranges), disallow.map(ranges));
 }
 
-function shutsOutNames(blocks: readonly Block[]): ShutsOut | undefined {
+function nameMatchers(blocks: readonly Block[]): Record<'allowed' | 'disallowed', Matcher[]> {
   const { allow = [], disallow = [] } = Object.groupBy(blocks, ({ verdict }) => verdict);
   const allowing = allow.map(({ value, where }) =>
     textsOf(readGranted(itemsOf(value, where), { ofPeople: true })),
@@ -53,10 +55,10 @@ function shutsOutNames(blocks: readonly Block[]): ShutsOut | undefined {
     const isLeft = compilePatterns(['*', ...list]).matches;
     return (name) => !isLeft(name);
   });
-  return shutsOut(
-    allowing.map((list) => compilePatterns(list).matches),
-    [...subtracted, ...disallow.map(disallowedNames)],
-  );
+  return {
+    allowed: allowing.map((list) => compilePatterns(list).matches),
+    disallowed: [...subtracted, ...disallow.map(disallowedNames)],
+  };
 }
 
 function disallowedInLowerCase(blocks: readonly Block[]): Matcher {

@@ -9,8 +9,8 @@ export interface SignInConfig {
   readonly network: Network;
   readonly blocks: {
     readonly user?: ShutsOut;
-    /** For a directory's names in lower case, since a directory ignores case. */
-    readonly alias?: Matcher;
+    /** Whether another name that a directory has for a user is disallowed, as written or in lower case. */
+    readonly alias: Matcher;
     readonly address?: ShutsOut;
   };
   /** A lifetime of 0 caches nothing. */
