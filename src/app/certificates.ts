@@ -6,7 +6,7 @@ import { StartError } from '../common/start-error.ts';
 import { Watcher } from '../store/watch.ts';
 
 /** Paths of PEM files. */
-export interface CertificateFiles {
+interface CertificateFiles {
   readonly cert?: string;
   readonly key?: string;
   readonly ca?: string;

@@ -7,7 +7,7 @@ import { indicesOf } from './snapshot.ts';
 
 const MAX_NAME_BYTES = 255;
 
-export interface Expansion {
+interface Expansion {
   readonly open: boolean;
   readonly closed: boolean;
   readonly hidden: boolean;
@@ -19,7 +19,7 @@ export interface Resolved {
   readonly indices: readonly IndexInfo[];
 }
 
-export interface Gate {
+interface Gate {
   /** Whether a wildcard may match this name. */
   admits(resource: Resource): boolean;
   /** Whether an exclusion may match it. */

@@ -1,6 +1,7 @@
 import { asTexts, dig, isMap, type Json, stringify } from '../common/json.ts';
 import { parseJson } from '../common/json-parse.ts';
 import { Scanner } from '../common/json-scan.ts';
+import { words } from '../common/lists.ts';
 import { inSlices } from '../common/slices.ts';
 import type { Engine } from '../engine/model.ts';
 import type { Layout } from './snapshot.ts';
@@ -56,29 +57,17 @@ interface Use {
 type Index = NonNullable<Layout['indices']>[number];
 type Alias = NonNullable<Layout['aliases']>[number];
 
+const INDEX_KEYS = words('state mapping_version settings_version aliases_version aliases system');
 const STATE_PATHS = [
-  ...[
-    'state',
-    'mapping_version',
-    'settings_version',
-    'aliases_version',
-    'aliases',
-    'system',
-    'settings.index.uuid',
-    'settings.index.hidden',
-    'settings.index.number_of_shards',
-  ].map((path) => `indices.*.${path}`),
+  ...INDEX_KEYS.map((key) => `indices.*.${key}`),
+  ...words('uuid hidden number_of_shards').map((key) => `indices.*.settings.index.${key}`),
   'data_stream',
-  ...['index_patterns', 'priority', 'data_stream'].map((path) => `index_template.index_template.*.${path}`),
+  ...words('index_patterns priority data_stream').map((key) => `index_template.index_template.*.${key}`),
 ].map((path) => `metadata.${path}`);
 export const STATE_FILTER = `filter_path=${STATE_PATHS.join()}`;
 
-export function versionOf({
-  settings,
-  mapping_version,
-  settings_version,
-  aliases_version,
-}: IndexState): string {
+export function versionOf(index: IndexState): string {
+  const { settings, mapping_version, settings_version, aliases_version } = index;
   return [settings.index.uuid, mapping_version, settings_version, aliases_version].join('/');
 }
 

@@ -1,17 +1,15 @@
 import { readFile } from 'node:fs/promises';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { readersOf } from '../api/explain/access.ts';
-import { dryRunOf } from '../api/explain/dry-run.ts';
 import { explanationOf, withoutMappings } from '../api/explain/explanation.ts';
 import { callerFor, type Described } from '../api/explain/subject.ts';
 import { explanationText, readersText } from '../api/explain/text.ts';
 import { StartError } from '../common/start-error.ts';
 import { traitsOf } from '../engine/traits.ts';
-import { serveSignedIn } from '../pipeline/pipeline.ts';
 import { requestFor } from '../pipeline/request.ts';
 import type { Services } from '../pipeline/services.ts';
 import { catalogOf } from './offline/cluster.ts';
-import { engineOption, failing, type Where, withServices } from './offline/services.ts';
+import { dryRunAs, engineOption, failing, type Where, withServices } from './offline/services.ts';
 
 type Pairs = [string, string][];
 
@@ -91,15 +89,7 @@ async function explain(request: string[], options: Options, given: Services): Pr
       )
     : options.body;
   const caller = await callerFor(described(options), permissions, traitsOf(services.engine.product));
-  const full = explanationOf(
-    await dryRunOf(
-      (own) => serveSignedIn(services, own),
-      services,
-      caller,
-      requestFor({ method, path, body }),
-    ),
-    true,
-  );
+  const full = explanationOf(await dryRunAs(caller, requestFor({ method, path, body }), services), true);
   const explanation = options.upstream === undefined ? withoutMappings(full) : full;
   print(explanation, explanationText(explanation));
 }

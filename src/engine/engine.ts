@@ -10,7 +10,7 @@ import { type Cluster, Exchange } from './exchange.ts';
 import type { Engine, EngineReply, EngineRequest, Headers, Product } from './model.ts';
 import { type Health, Upstream } from './upstream.ts';
 
-export interface EngineOptions {
+interface EngineOptions {
   readonly upstreams: readonly URL[];
   /** The value of our own `Authorization` header. */
   readonly authorization?: string;

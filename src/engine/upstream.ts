@@ -6,7 +6,7 @@ import type { Headers } from './model.ts';
 /** `down` refuses connections, which is quick to try again. `hung` would keep a request waiting. */
 export type Health = 'up' | 'down' | 'hung';
 
-export interface UpstreamOptions {
+interface UpstreamOptions {
   readonly connect: buildConnector.connector;
   readonly credentials: Headers;
   readonly timeoutMilliseconds: number;

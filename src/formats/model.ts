@@ -1,7 +1,7 @@
 import type { Origin, PolicySource } from '../policy/model.ts';
 import type { LogsConfig } from './logs/index.ts';
 import type { Settings } from './settings.ts';
-import type { SignInConfig } from './sign-in/index.ts';
+import type { SignInConfig } from './sign-in/model.ts';
 
 export type Path = readonly (string | number)[];
 

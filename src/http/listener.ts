@@ -10,7 +10,7 @@ import { type Address, urlOf } from './address.ts';
 import { expressApp } from './express.ts';
 import { Connection, HttpRequest, type RequestOptions } from './request.ts';
 
-export interface ListenerOptions extends RequestOptions {
+interface ListenerOptions extends RequestOptions {
   readonly maxHeaderSize: number;
   /** In seconds, as are the next two. */
   readonly stallTimeout: number;

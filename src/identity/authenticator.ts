@@ -10,7 +10,7 @@ import { SignInDomain, type Success } from './domain.ts';
 import type { Asker, Authenticator, RequestHead, SignedIn, User } from './model.ts';
 import { isBlocked } from './name-blocks.ts';
 import { createScreen } from './network.ts';
-import { SignInRefusal } from './refusals.ts';
+import { type SignInCategory, SignInRefusal } from './refusals.ts';
 import { Resources } from './resources.ts';
 import { clientOf } from './throttle.ts';
 
@@ -19,7 +19,7 @@ type Inputs = Pick<Config, 'signIn' | 'users' | 'settings'>;
 interface Options {
   readonly log: Pick<Logger, 'warn'>;
   /** The one that this replaces. Requests that it is serving still finish. */
-  readonly previous?: Authenticator | undefined;
+  readonly previous?: Authenticator;
   readonly onCache?: (hit: boolean) => void;
 }
 
@@ -91,7 +91,7 @@ class Chain implements Authenticator {
     const cached = this.#recall(key);
     if (cached !== undefined) return cached.user;
     const domain = this.#domains.find(({ config }) => config.id === earlier.domain);
-    const user = await domain?.refresh(earlier, { client: '', onSuccess: [], faults: new Set() });
+    const user = await domain?.refresh(earlier, newAttempt());
     return user && this.#remember(key, { user, expires: Infinity }).user;
   }
 
@@ -144,7 +144,7 @@ class Chain implements Authenticator {
   }
 
   async #tryEach(domains: readonly SignInDomain[], request: RequestHead, from: Addresses): Promise<Success> {
-    const asker: Asker = { client: clientOf(request, from), onSuccess: [], faults: new Set() };
+    const asker = newAttempt(clientOf(request, from));
     let trouble: Refusal | undefined;
     let hadSecret = false;
     for (const domain of domains) {
@@ -175,7 +175,7 @@ class Chain implements Authenticator {
   async #find(name: string, domain?: string): Promise<User | undefined> {
     for (const each of this.#domains) {
       if (domain !== undefined && each.config.id !== domain) continue;
-      const user = await each.lookUp(name, { client: '', onSuccess: [], faults: new Set() });
+      const user = await each.lookUp(name, newAttempt());
       if (user !== undefined) return user;
     }
     return undefined;
@@ -210,7 +210,7 @@ class Chain implements Authenticator {
     if (isBlocked(user, this.#config.blocks)) throw this.#unauthorized('BLOCKED_USER', REFUSED, user.name);
   }
 
-  #unauthorized(category: SignInRefusal['category'], reason: string, user?: string): SignInRefusal {
+  #unauthorized(category: SignInCategory, reason: string, user?: string): SignInRefusal {
     const offered = [...new Set(this.#config.domains.flatMap(challengeOf))];
     const headers = offered.length === 0 ? undefined : { 'www-authenticate': offered };
     return new SignInRefusal(category, 401, reason, { user, headers });
@@ -232,6 +232,11 @@ class Chain implements Authenticator {
 
 /** One wording for every cause, so that it gives none away. */
 const REFUSED = 'the credentials were not accepted';
+
+/** A look-up has no client. */
+function newAttempt(client = ''): Asker {
+  return { client, onSuccess: [], faults: new Set() };
+}
 
 function challengeOf({ frontend }: Domain): string[] {
   const scheme = 'challenge' in frontend && frontend.challenge ? SCHEMES.get(frontend.type) : undefined;

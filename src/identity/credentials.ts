@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { X509Certificate } from 'node:crypto';
 import type { PeerCertificate } from 'node:tls';
+import { memoizeWeakly } from '../common/memo.ts';
 import type { Addresses, Frontend } from '../formats/sign-in/model.ts';
 import type { RequestHead } from './model.ts';
 
@@ -52,19 +53,12 @@ export function headersUnder(prefix: string | undefined, request: RequestHead): 
   return Object.fromEntries(names.map((name) => [name.slice(prefix.length), headerText(request, name)]));
 }
 
-const subjects = new WeakMap<PeerCertificate, string>();
-
 /** As RFC 2253 and the plugins write it: `CN=ada,OU=ops,O=Example`. */
-export function subjectOf(certificate: PeerCertificate): string {
-  let subject = subjects.get(certificate);
-  if (subject === undefined) {
-    // Node gives undefined for an empty subject.
-    const lines = (new X509Certificate(certificate.raw).subject as string | undefined) ?? '';
-    subject = lines.split('\n').reverse().join(',').replaceAll(' + ', '+');
-    subjects.set(certificate, subject);
-  }
-  return subject;
-}
+export const subjectOf = memoizeWeakly((certificate: PeerCertificate): string => {
+  // Node gives undefined for an empty subject.
+  const lines = (new X509Certificate(certificate.raw).subject as string | undefined) ?? '';
+  return lines.split('\n').reverse().join(',').replaceAll(' + ', '+');
+});
 
 /** Attributes under the names that they have without a mapping. */
 export function prefixed(source: string, values: Readonly<Record<string, unknown>>): Record<string, unknown> {

@@ -22,12 +22,12 @@ export interface Success {
   /** When the credentials stop being valid. */
   readonly expires: number;
   /** For a user who gave a password. */
-  readonly guess?: Guess | undefined;
+  readonly guess?: Guess;
 }
 
 /** What a frontend makes of credentials. */
 interface Claim extends Pick<Account, 'data' | 'attributes'> {
-  readonly name?: string | undefined;
+  readonly name?: string;
   readonly password?: string;
   readonly expires?: number;
 }

@@ -5,7 +5,7 @@ import { rawHeader } from './credentials.ts';
 import type { RequestHead } from './model.ts';
 import { SignInRefusal } from './refusals.ts';
 
-export interface Screened extends Addresses {
+interface Screened extends Addresses {
   readonly isAdmitted: boolean;
   readonly isBlocked: boolean;
 }

@@ -1,18 +1,19 @@
 import { Refusal } from '../common/refusal.ts';
 
-type Category = 'FAILED_LOGIN' | 'BLOCKED_USER' | 'BLOCKED_IP' | 'BAD_HEADERS' | 'MISSING_PRIVILEGES';
+export type SignInCategory =
+  'FAILED_LOGIN' | 'BLOCKED_USER' | 'BLOCKED_IP' | 'BAD_HEADERS' | 'MISSING_PRIVILEGES';
 
 /** A refusal that tells the audit log more than it tells the client. */
 export class SignInRefusal extends Refusal {
-  readonly category: Category;
+  readonly category: SignInCategory;
   /** The name that was tried, which nothing has confirmed. */
   readonly attemptedUser: string | undefined;
 
   constructor(
-    category: Category,
+    category: SignInCategory,
     status: number,
     reason: string,
-    details: { user?: string | undefined; headers?: Refusal['headers'] } = {},
+    details: { user?: string; headers?: Refusal['headers'] } = {},
   ) {
     super(status, 'security_exception', reason, details.headers);
     this.category = category;

@@ -2,7 +2,7 @@ import type { JwtFrontend, SigningKey } from '../formats/sign-in/model.ts';
 import { isRecord } from '../formats/validate.ts';
 import type { KeySet, KeySource } from './key-source.ts';
 
-export type Claims = Readonly<Record<string, unknown>>;
+type Claims = Readonly<Record<string, unknown>>;
 
 const EXPIRED = 'has expired';
 const NOT_SIGNED = 'is not signed by a known key';

@@ -9,7 +9,7 @@ import { STATES, type Status } from '../store/status.ts';
 import type { Audit } from './audit.ts';
 import type { Outcome } from './model.ts';
 
-export interface Observed {
+interface Observed {
   readonly engine: PooledEngine;
   readonly catalog: Catalog;
   readonly permissions: LivePermissions;

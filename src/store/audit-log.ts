@@ -1,4 +1,5 @@
 import type { User } from '../identity/model.ts';
+import type { SignInCategory } from '../identity/refusals.ts';
 
 export interface ConfigChange {
   readonly author: User;
@@ -10,11 +11,7 @@ export interface ConfigChange {
 }
 
 export type Category =
-  | 'FAILED_LOGIN'
-  | 'BLOCKED_USER'
-  | 'BLOCKED_IP'
-  | 'BAD_HEADERS'
-  | 'MISSING_PRIVILEGES'
+  | SignInCategory
   | 'SG_INDEX_ATTEMPT'
   | 'SSL_EXCEPTION'
   | 'AUTHENTICATED'

@@ -20,7 +20,7 @@ export interface RecordStore {
   readonly revocations: Revocations;
 }
 
-export interface RecordKind<Value> {
+interface RecordKind<Value> {
   readonly name: string;
   /** What `list` can find a record by. */
   tags?(value: Value): readonly string[];

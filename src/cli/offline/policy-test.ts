@@ -1,6 +1,6 @@
 /** Runs the cases of one `*.test.yml`. */
 import { z } from 'zod';
-import { type DryRun, dryRunOf } from '../../api/explain/dry-run.ts';
+import type { DryRun } from '../../api/explain/dry-run.ts';
 import { verdictOf } from '../../api/explain/explanation.ts';
 import { fieldStateOf } from '../../api/explain/render.ts';
 import { callerFor, subjectSchema } from '../../api/explain/subject.ts';
@@ -9,13 +9,12 @@ import type { JsonOut } from '../../common/json.ts';
 import { Refusal } from '../../common/refusal.ts';
 import { traitsOf } from '../../engine/traits.ts';
 import { isRecord, listOf, text } from '../../formats/validate.ts';
-import { serveSignedIn } from '../../pipeline/pipeline.ts';
 import { requestFor } from '../../pipeline/request.ts';
 import type { Services } from '../../pipeline/services.ts';
 import { asOrdinaryUser } from '../../pipeline/views/derived.ts';
 import { catalogOf, clusterSchema } from './cluster.ts';
 import { Scratch } from './scratch.ts';
-import { absentEngine } from './services.ts';
+import { absentEngine, dryRunAs } from './services.ts';
 
 const SEARCH = /^(GET|POST) +([^ ?]*\/)?_search(\?.*)?$/;
 
@@ -94,12 +93,7 @@ async function runCase(test: Case, services: Services, scratch: Scratch | undefi
   // An administrator's request is passed on unjudged, but these expectations need its indices.
   const needsIndices = Object.keys(expect).some((key) => key !== 'allowed');
   const caller = needsIndices ? { ...found, view: asOrdinaryUser(found.view) } : found;
-  const dryRun = await dryRunOf(
-    (own) => serveSignedIn(services, own),
-    services,
-    caller,
-    requestFor({ method, path, body: body as JsonOut }),
-  );
+  const dryRun = await dryRunAs(caller, requestFor({ method, path, body: body as JsonOut }), services);
   const verdict = verdictFailures(test, dryRun);
   const failures = verdict.length > 0 ? verdict : ruleFailures(test, dryRun);
   if (!expect.documents || verdict.length > 0) return { name, failures };

@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { type Command, Option } from 'commander';
 import { pino } from 'pino';
-import { NeedsEngine } from '../../api/explain/dry-run.ts';
+import { type DryRun, dryRunOf, NeedsEngine } from '../../api/explain/dry-run.ts';
 import { readOptions } from '../../app/options.ts';
 import { createServices } from '../../app/services.ts';
 import { connect } from '../../app/sidecar.ts';
@@ -12,7 +12,10 @@ import { StartError } from '../../common/start-error.ts';
 import { createClient } from '../../engine/client.ts';
 import type { Engine, Product } from '../../engine/model.ts';
 import { Audit } from '../../observe/audit.ts';
+import { serveSignedIn } from '../../pipeline/pipeline.ts';
+import type { IncomingRequest } from '../../pipeline/request.ts';
 import type { Services } from '../../pipeline/services.ts';
+import type { Principal } from '../../pipeline/views/principal.ts';
 import { LivePermissions } from '../../store/permissions.ts';
 import { Ledger } from '../../store/quotas/ledger.ts';
 import { Sealer } from '../../store/sealer.ts';
@@ -68,6 +71,11 @@ export async function withServices(
   } finally {
     await Promise.all([permissions.close(), engine.close()]);
   }
+}
+
+/** Runs a request as far as the point where it would be sent. */
+export function dryRunAs(caller: Principal, request: IncomingRequest, services: Services): Promise<DryRun> {
+  return dryRunOf((own) => serveSignedIn(services, own), services, caller, request);
 }
 
 /** Ends a command on the errors that its user can put right. */

@@ -1,5 +1,6 @@
 /** Checks the query of a document filter, and finds out how the engine reads each text in it. */
 import { isMap, type Json, type JsonMap } from '../../common/json.ts';
+import { words } from '../../common/lists.ts';
 import { didYouMean } from '../validate.ts';
 
 export class DlsError extends Error {
@@ -17,55 +18,40 @@ export type Syntax =
 
 type Visit = (text: string, syntax: Syntax) => void;
 
-/** Queries that hold queries: the keys that do, and after them their other keys. */
-const COMPOUND = new Map<string, readonly [string[], string[]]>([
-  [
-    'bool',
-    [
-      ['must', 'filter', 'should', 'must_not'],
-      ['minimum_should_match', 'adjust_pure_negative'],
-    ],
-  ],
-  ['constant_score', [['filter'], []]],
-  ['dis_max', [['queries'], ['tie_breaker']]],
-  ['boosting', [['positive', 'negative'], ['negative_boost']]],
-  ['nested', [['query'], ['path', 'score_mode', 'ignore_unmapped']]],
-  ['script_score', [['query'], ['script', 'min_score']]],
-  ['span_near', [['clauses'], ['slop', 'in_order']]],
-  ['span_or', [['clauses'], []]],
-  ['span_first', [['match'], ['end']]],
-  ['span_multi', [['match'], []]],
-  [
-    'span_not',
-    [
-      ['include', 'exclude'],
-      ['pre', 'post', 'dist'],
-    ],
-  ],
-  [
-    'function_score',
-    [
-      ['query'],
-      [
-        'functions',
-        'script_score',
-        'field_value_factor',
-        'weight',
-        'score_mode',
-        'boost_mode',
-        'max_boost',
-        'min_score',
-      ],
-    ],
-  ],
+interface Compound {
+  /** The keys that hold queries. */
+  readonly queries: readonly string[];
+  readonly options?: readonly string[];
+}
+
+const SCORE_OPTIONS = words(`functions script_score field_value_factor weight
+  score_mode boost_mode max_boost min_score`);
+const OCCURRENCES = ['must', 'filter', 'should', 'must_not'];
+
+/** Queries that hold other queries. */
+const COMPOUND = new Map<string, Compound>([
+  ['bool', { queries: OCCURRENCES, options: ['minimum_should_match', 'adjust_pure_negative'] }],
+  ['constant_score', { queries: ['filter'] }],
+  ['dis_max', { queries: ['queries'], options: ['tie_breaker'] }],
+  ['boosting', { queries: ['positive', 'negative'], options: ['negative_boost'] }],
+  ['nested', { queries: ['query'], options: ['path', 'score_mode', 'ignore_unmapped'] }],
+  ['script_score', { queries: ['query'], options: ['script', 'min_score'] }],
+  ['span_near', { queries: ['clauses'], options: ['slop', 'in_order'] }],
+  ['span_or', { queries: ['clauses'] }],
+  ['span_first', { queries: ['match'], options: ['end'] }],
+  ['span_multi', { queries: ['match'] }],
+  ['span_not', { queries: ['include', 'exclude'], options: ['pre', 'post', 'dist'] }],
+  ['function_score', { queries: ['query'], options: SCORE_OPTIONS }],
 ]);
+
+function withSyntax(syntax: Syntax, types: string): [string, Syntax][] {
+  return words(types).map((type) => [type, syntax]);
+}
 
 /** Queries whose key is a field, and how they read its value. */
 const ON_FIELD = new Map<string, Syntax>([
-  ...['term', 'span_term', 'terms_set', 'range', 'fuzzy', 'match', 'match_phrase'].map(
-    (type) => [type, 'value'] as const,
-  ),
-  ...['prefix', 'match_phrase_prefix', 'match_bool_prefix'].map((type) => [type, 'prefix'] as const),
+  ...withSyntax('value', 'term span_term terms_set range fuzzy match match_phrase'),
+  ...withSyntax('prefix', 'prefix match_phrase_prefix match_bool_prefix'),
   ['wildcard', 'wildcard'],
   ['regexp', 'regexp'],
   ['intervals', 'name'],
@@ -73,29 +59,14 @@ const ON_FIELD = new Map<string, Syntax>([
 
 /** The remaining queries, and how they read their text. */
 const OTHERS = new Map<string, Syntax>([
-  ...['terms', 'ids', 'multi_match', 'combined_fields'].map((type) => [type, 'value'] as const),
-  ...['query_string', 'simple_query_string'].map((type) => [type, 'query_string'] as const),
-  ...['match_all', 'match_none', 'exists', 'script'].map((type) => [type, 'name'] as const),
-  ...['geo_bounding_box', 'geo_distance', 'geo_polygon', 'geo_shape', 'geo_grid', 'shape'].map(
-    (type) => [type, 'name'] as const,
-  ),
+  ...withSyntax('value', 'terms ids multi_match combined_fields'),
+  ...withSyntax('query_string', 'query_string simple_query_string'),
+  ...withSyntax('name', 'match_all match_none exists script'),
+  ...withSyntax('name', 'geo_bounding_box geo_distance geo_polygon geo_shape geo_grid shape'),
 ]);
 
 const JOINS = ['has_child', 'has_parent', 'parent_id'];
-const VALUE_KEYS = [
-  'value',
-  'values',
-  'query',
-  'terms',
-  'wildcard',
-  'id',
-  'gt',
-  'gte',
-  'lt',
-  'lte',
-  'from',
-  'to',
-];
+const VALUE_KEYS = words('value values query terms wildcard id gt gte lt lte from to');
 
 /** Throws a DlsError. Removes `_name` and `inner_hits`, which would show in the user's hits. */
 export function checkQuery(query: Json, visit: Visit): void {
@@ -128,12 +99,7 @@ export function checkQuery(query: Json, visit: Visit): void {
   }
 }
 
-function checkCompound(
-  type: string,
-  body: JsonMap,
-  [queries, options]: readonly [string[], string[]],
-  visit: Visit,
-): void {
+function checkCompound(type: string, body: JsonMap, { queries, options = [] }: Compound, visit: Visit): void {
   const known = [...queries, ...options, 'boost'];
   for (const [key, value] of body) {
     if (queries.includes(key))

@@ -3,12 +3,10 @@ import { z } from 'zod';
 import type { PolicySource } from '../../policy/model.ts';
 import type { Document, Report } from '../model.ts';
 import type { Settings } from '../settings.ts';
-import { ignored, section } from '../sign-in/values.ts';
+import { ignored, lowerCase, section } from '../sign-in/values.ts';
 import { bodyOf, flag, type Location, locationIn, text, validate } from '../validate.ts';
 import { AUTHZ_FILE, MASKING_FILE } from './dialects.ts';
 import type { Masking } from './masks.ts';
-
-const lowerCase = text.transform((value) => value.toLowerCase());
 
 const authzSchema = section({
   ignore_unauthorized_indices: section({

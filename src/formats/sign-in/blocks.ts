@@ -5,9 +5,7 @@ import { itemsOf, readDenied, readGranted, textsOf } from '../slips/lists.ts';
 import { inLowerCase } from '../slips/words.ts';
 import { bodyOf, listOf, type Location, pattern, text, validate } from '../validate.ts';
 import type { ShutsOut, SignInConfig } from './model.ts';
-import { addresses, ignored } from './values.ts';
-
-const lowerCase = text.transform((value) => value.toLowerCase());
+import { addresses, ignored, lowerCase } from './values.ts';
 
 const blockSchema = z.strictObject({
   type: lowerCase.pipe(z.enum(['name', 'ip', 'net_mask'])),

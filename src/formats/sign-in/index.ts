@@ -6,8 +6,6 @@ import type { Domain, SignInConfig } from './model.ts';
 import { compileOlder } from './older.ts';
 import { userMappingSchema } from './user-mapping.ts';
 
-export type { SignInConfig } from './model.ts';
-
 /** Of these, the first that exists defines the domains. */
 const DOMAIN_FILES = ['sg_authc.yml', 'sg_config.yml', 'config.yml'];
 

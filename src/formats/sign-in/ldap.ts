@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { flag, listOf, text } from '../validate.ts';
 import type { LdapBackend } from './model.ts';
-import { count, ignored, names, readTls, section, timeout, tlsShape, word } from './values.ts';
+import { count, ignored, lowerCase, names, readTls, section, timeout, tlsShape, word } from './values.ts';
 
 export const LDAP_DEFAULTS = {
   connectMilliseconds: 2000,
@@ -15,11 +15,13 @@ export const PLACEHOLDER = /\$\{(user\.name|dn|ldap_user_entry\.[\w;-]+)\}/g;
 
 export const attributeName = text.refine((name) => /^[\w.:;-]+$/.test(name), 'it is not an attribute name');
 
-export const ldapHost = text.refine(
+const ldapHost = text.refine(
   (host) =>
     /^(ldaps?:\/\/)?([\w.-]+|\[[\da-f:]+\])(:\d+)?\/?$/i.test(host) && URL.canParse(ldapUrl(host, true)),
   'write ldaps://host:port or ldap://host:port',
 );
+
+export const ldapHosts = listOf(ldapHost).refine((hosts) => hosts.length > 0, 'it names no host');
 
 export function ldapUrl(host: string, secure: boolean): string {
   return host.includes('://') ? host : `${secure ? 'ldaps' : 'ldap'}://${host}`;
@@ -66,20 +68,16 @@ const filterBy = (attribute: string, value: string): z.ZodType<string> =>
 const groupFilter = filterBy('member', '${dn}').check(namesMember);
 
 const searchShape = {
-  scope: text
-    .transform((scope) => scope.toLowerCase())
-    .pipe(z.enum(['sub', 'one', 'base']))
-    .default('sub'),
+  scope: lowerCase.pipe(z.enum(['sub', 'one', 'base'])).default('sub'),
   retrieve_attributes: listOf(word).optional(),
 };
 
 export const ldapSchema = section({
   idp: section({
-    hosts: listOf(ldapHost).refine((hosts) => hosts.length > 0, 'it names no host'),
+    hosts: ldapHosts,
     bind_dn: text.default(''),
     password: text.default(''),
-    connection_strategy: text
-      .transform((strategy) => strategy.toLowerCase())
+    connection_strategy: lowerCase
       .pipe(z.enum(['roundrobin', 'failover', 'fastest', 'fewest']))
       .default('roundrobin'),
     connect_timeout: timeout.default(LDAP_DEFAULTS.connectMilliseconds),

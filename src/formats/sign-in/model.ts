@@ -49,7 +49,7 @@ export interface Domain {
 export type Frontend =
   | { readonly type: 'basic'; readonly challenge: boolean }
   | JwtFrontend
-  | { readonly type: 'trusted_origin'; readonly attributePrefix?: string | undefined }
+  | { readonly type: 'trusted_origin'; readonly attributePrefix?: string }
   | { readonly type: 'clientcert' }
   | { readonly type: 'anonymous' };
 
@@ -58,34 +58,31 @@ export interface JwtFrontend {
   readonly challenge: boolean;
   /** In lower case. */
   readonly header: string;
-  readonly urlParameter?: string | undefined;
+  readonly urlParameter?: string;
   readonly keys: readonly SigningKey[];
   readonly keyServers: readonly KeyServer[];
-  readonly audiences?: string[] | undefined;
-  readonly issuer?: string | undefined;
+  readonly audiences?: string[];
+  readonly issuer?: string;
   /** How far the clocks may differ, for each of the two claims. */
   readonly skewSeconds: { readonly nbf: number; readonly exp: number };
 }
 
-export type SigningKey = JsonWebKey & {
-  readonly kid?: string | undefined;
-  readonly alg?: string | undefined;
-};
+export type SigningKey = JsonWebKey & { readonly kid?: string; readonly alg?: string };
 
 export interface KeyServer {
   readonly url: string;
   /** The URL is that of an OpenID configuration, which names the key set. */
   readonly discover: boolean;
-  readonly proxy?: string | undefined;
-  readonly milliseconds?: number | undefined;
+  readonly proxy?: string;
+  readonly milliseconds?: number;
   readonly tls: Tls;
 }
 
 export interface Tls {
-  readonly ca?: string[] | undefined;
-  readonly cert?: string | undefined;
-  readonly key?: string | undefined;
-  readonly passphrase?: string | undefined;
+  readonly ca?: string[];
+  readonly cert?: string;
+  readonly key?: string;
+  readonly passphrase?: string;
   readonly trustAll: boolean;
   readonly verifyHostnames: boolean;
 }
@@ -97,7 +94,7 @@ interface AnyBackend {
   readonly skipsUser?: Matcher;
 }
 
-export interface InternalBackend extends AnyBackend {
+interface InternalBackend extends AnyBackend {
   readonly type: 'internal_users_db';
   /** Attributes go by their own names too, without a mapping. */
   readonly ownAttributes: boolean;
@@ -108,7 +105,7 @@ export interface LdapBackend extends AnyBackend {
   readonly servers: LdapServers;
   /** Tried in order. */
   readonly userSearches: readonly LdapSearch[];
-  readonly groups?: LdapGroups | undefined;
+  readonly groups?: LdapGroups;
 }
 
 export interface LdapServers {
@@ -130,7 +127,7 @@ export interface LdapSearch {
   /** With `${user.name}`, `${dn}` and `${ldap_user_entry.<attribute>}`. */
   readonly filter: string;
   /** Absent: all of them. */
-  readonly attributes?: readonly string[] | undefined;
+  readonly attributes?: readonly string[];
 }
 
 export interface LdapGroups {
@@ -139,11 +136,5 @@ export interface LdapGroups {
   readonly listedIn: readonly string[];
   readonly nameAttribute: string;
   readonly excludes?: Matcher;
-  readonly nested?:
-    | {
-        readonly maxDepth: number;
-        readonly filter?: string | undefined;
-        readonly follows?: Matcher | undefined;
-      }
-    | undefined;
+  readonly nested?: { readonly maxDepth: number; readonly filter?: string; readonly follows?: Matcher };
 }

@@ -9,12 +9,12 @@ import { jsonPath } from './user-mapping.ts';
 import { count, excludedNames, headerName, ignored, orIssue, section, timeout, word } from './values.ts';
 
 /** A frontend, and the parts of a `user_mapping` that its settings stand for. */
-export interface OlderFrontend {
+interface OlderFrontend {
   readonly frontend: Frontend;
-  readonly name?: string | undefined;
-  readonly roles?: { json_path: string; split?: string } | undefined;
+  readonly name?: string;
+  readonly roles?: { json_path: string; split?: string };
   readonly attributes?: Readonly<Record<string, string>>;
-  readonly skipsCertificate?: Matcher | undefined;
+  readonly skipsCertificate?: Matcher;
 }
 
 /** The path of these keys, each taken as it is written. */

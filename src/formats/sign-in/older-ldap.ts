@@ -1,7 +1,7 @@
 /** The LDAP settings of sg_config.yml and OpenSearch's config.yml. */
 import { z } from 'zod';
 import { flag, listOf, text } from '../validate.ts';
-import { attributeName, LDAP_DEFAULTS, ldapHost, ldapUrl, namesUser, rawFilter } from './ldap.ts';
+import { attributeName, LDAP_DEFAULTS, ldapHosts, ldapUrl, namesUser, rawFilter } from './ldap.ts';
 import type { LdapBackend, LdapSearch, Tls } from './model.ts';
 import { jsonPath } from './user-mapping.ts';
 import { certificate, checkedTls, count, excludedNames, ignored, section } from './values.ts';
@@ -61,7 +61,7 @@ const searches = (filter: z.ZodType<string>): z.ZodType<{ base: string; search: 
     .transform((byName) => Object.values(byName).sort((a, b) => a.order - b.order));
 
 const ldapConfig = section({
-  hosts: listOf(ldapHost).refine((hosts) => hosts.length > 0, 'it names no host'),
+  hosts: ldapHosts,
   bind_dn: text.default(''),
   password: text.default(''),
   enable_start_tls: flag.default(false),
@@ -92,7 +92,7 @@ const ldapConfig = section({
     custom_attr_whitelist custom_attr_allowlist search_all_bases`),
 });
 
-export interface OlderLdap {
+interface OlderLdap {
   /** Its groups count only in the `authz` section. */
   readonly backend: LdapBackend;
   readonly nameAttribute: string;

@@ -5,12 +5,12 @@ import { compileRegexOrNone, ifEqual, type Regex } from '../../common/regex.ts';
 import { flag, listOf, text } from '../validate.ts';
 import { orIssue, section, word } from './values.ts';
 
-export type MappingData = Readonly<Record<string, unknown>>;
+type MappingData = Readonly<Record<string, unknown>>;
 
 interface Source {
   readonly path: string;
-  readonly split?: string | undefined;
-  readonly pattern?: Regex | undefined;
+  readonly split?: string;
+  readonly pattern?: Regex;
 }
 
 interface Match {
@@ -22,7 +22,7 @@ interface Match {
 export interface UserMapping {
   readonly name: {
     readonly from: readonly Source[];
-    readonly static?: string | undefined;
+    readonly static?: string;
     readonly fromBackend: readonly Source[];
     readonly lowerCase: boolean;
   };

@@ -34,6 +34,8 @@ export function orIssue<In, Out>(
 
 export const word = text.refine((value) => value !== '', 'it is empty');
 
+export const lowerCase = text.transform((value) => value.toLowerCase());
+
 export const count = z.preprocess(
   (value) => (typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value),
   z.int().min(0),

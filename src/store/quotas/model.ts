@@ -1,4 +1,4 @@
-export interface Quota {
+interface Quota {
   readonly key: string;
   readonly limit: number;
 }

@@ -13,7 +13,7 @@ import {
 } from '../grants.ts';
 import type { LogSettings } from '../settings.ts';
 
-export type ScopeKind = 'indexes' | 'pipelines' | 'archives';
+type ScopeKind = 'indexes' | 'pipelines' | 'archives';
 
 interface GrantContext {
   /** The names in the permission's scope, or `*`. */

@@ -2,7 +2,7 @@
 import type { Grant, Names, Role } from '../../../policy/model.ts';
 import { itemsOf } from '../../slips/lists.ts';
 import { didYouMean, type Location } from '../../validate.ts';
-import { byName, fileAmong, isListing, originOf, readMap } from '../entries.ts';
+import { byName, fileAmong, isListing, readMap } from '../entries.ts';
 import { readFilter } from '../filter/filter.ts';
 import { logIndexes, namesOf, onCluster, without } from '../grants.ts';
 import type { LogSettings } from '../settings.ts';
@@ -83,7 +83,7 @@ function subtractedBy(permission: DatadogPermission, role: DatadogRole, settings
 
 export function compileDatadogRole(role: DatadogRole, settings: LogSettings): Role {
   const { name, description, restrictionQuery, where } = role;
-  const origin = originOf(where);
+  const origin = where.origin;
   const permissions = effective(role);
   const capabilities = [...new Set(permissions.map((permission) => permission.name))];
   const queryPlace = where.at('restrictionQuery');
@@ -110,7 +110,7 @@ export function compileDatadogRole(role: DatadogRole, settings: LogSettings): Ro
     pool: 'datadog',
     indices: logIndexes(['*'], settings),
     filter,
-    origin: originOf(queryPlace),
+    origin: queryPlace.origin,
   };
   return {
     name,

@@ -1,5 +1,6 @@
 /** Turns a tree into the core model's filter. */
-import { compileWildcard, type Matcher } from '../../../common/pattern.ts';
+import { memoize } from '../../../common/memo.ts';
+import { compileWildcard } from '../../../common/pattern.ts';
 import type { Condition, Documents, Filter } from '../../../policy/model.ts';
 import type { Spot } from '../../slips/lists.ts';
 import type { Location } from '../../validate.ts';
@@ -15,16 +16,11 @@ export const NOTHING: Filter = { text: 'nothing, since YAML dropped a "!"', bind
 
 /** What the tree selects of each index. `index` is the engine's name, or the stream's for a backing index. */
 export function documentsOf(tree: Tree, { prefix }: LogSettings): (index: string) => Documents {
-  const matchers = new Map<Pattern, Matcher>();
-  const fits = (pattern: Pattern, name: string): boolean => {
-    // No index name holds a quoted wildcard or a backslash, so such a pattern rightly fits none.
-    const matches = matchers.get(pattern) ?? compileWildcard(pattern.toLowerCase());
-    matchers.set(pattern, matches);
-    return matches(name);
-  };
+  // No index name holds a quoted wildcard or a backslash, so such a pattern rightly fits none.
+  const matcherOf = memoize((pattern) => compileWildcard(pattern.toLowerCase()));
   return (index) => {
     const name = vendorIndex(index, prefix) ?? index;
-    const folded = foldIndex(tree, (pattern) => fits(pattern, name));
+    const folded = foldIndex(tree, (pattern) => matcherOf(pattern)(name));
     return typeof folded === 'boolean' ? folded : conditionOf(folded);
   };
 }

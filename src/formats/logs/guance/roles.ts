@@ -5,7 +5,6 @@ import { regexMask } from '../../regexes.ts';
 import { itemsOf } from '../../slips/lists.ts';
 import { tryPattern } from '../../validate.ts';
 import { READ, READ_ENVELOPES } from '../actions.ts';
-import { originOf } from '../entries.ts';
 import { logIndexes, onCluster, onIndexes, without } from '../grants.ts';
 import type { LogSettings } from '../settings.ts';
 import { subtractedIndexes } from '../slips.ts';
@@ -21,7 +20,7 @@ export function compileGuanceRoles({ roles, rules }: Guance, settings: LogSettin
   // Disabled rules too, so that their faults show before anyone enables them.
   const compiled = new Map(rules.map((rule) => [rule, compileRule(rule, settings)]));
   return [...roles.values()].map(({ name, description, logQuery, where }) => {
-    const origin = originOf(where);
+    const origin = where.origin;
     const own = logQuery ? rulesOf(name, rules).flatMap((rule) => compiled.get(rule) ?? []) : [];
     const grants = own.map(({ grant }) => grant);
     if (logQuery && own.length === 0) grants.push(onIndexes(READING, logIndexes(['*'], settings), origin));
@@ -46,7 +45,7 @@ export function compileGuanceRoles({ roles, rules }: Guance, settings: LogSettin
 function compileRule(rule: GuanceRule, settings: LogSettings): { grant: Grant; masks: MaskRule[] } {
   const subtracted = subtractedIndexes(itemsOf(rule.indexes, rule.where.at('indexes')), settings.prefix);
   const indexes = without(logIndexes(rule.indexes, settings), logIndexes(subtracted, settings));
-  const scope = onIndexes(READING, indexes, originOf(rule.where));
+  const scope = onIndexes(READING, indexes, rule.where.origin);
   const whole = rule.maskFields.map((key) => ({
     field: fieldOf(key, settings).path,
     // `*` spares numbers and dates, without which logs cannot be charted.

@@ -8,7 +8,7 @@ import { deniedIndexes, subtractedIndexes } from '../slips.ts';
 import { splunkGrammar } from './grammar.ts';
 import { isSetting, type RoleStanza, type SettingName } from './stanzas.ts';
 
-export interface SplunkFilter {
+interface SplunkFilter {
   readonly filter: Filter;
   readonly selecting: boolean;
   readonly origin: Origin;

@@ -5,15 +5,7 @@ import type { Names, Role, Select } from '../../../policy/model.ts';
 import { textsOf } from '../../slips/lists.ts';
 import { flag, listOf, type Location, nearest, text, validate } from '../../validate.ts';
 import { READ, READ_ENVELOPES } from '../actions.ts';
-import {
-  byName,
-  type Entry,
-  fileAmong,
-  isListing,
-  originOf,
-  readMap,
-  reportMissingPages,
-} from '../entries.ts';
+import { byName, type Entry, fileAmong, isListing, readMap, reportMissingPages } from '../entries.ts';
 import { filterOf, readFilter } from '../filter/filter.ts';
 import { join, not, patternOf, type Tree } from '../filter/tree.ts';
 import { isLogIndex, logIndexes, namesOf, onCluster, onIndexes } from '../grants.ts';
@@ -102,7 +94,7 @@ function readListing(where: Location): SumoRole[] {
 
 export function compileSumoRole(role: SumoRole, settings: LogSettings): Role {
   const { name, description, selectionType, where } = role;
-  const origin = originOf(where);
+  const origin = where.origin;
   const indices = logIndexes(['*'], settings);
   const views = (role.selectedViews ?? []).map(({ viewName }, at) => ({
     text: viewName,
@@ -115,7 +107,7 @@ export function compileSumoRole(role: SumoRole, settings: LogSettings): Role {
     pool: 'sumo',
     indices: indexClass(key, settings),
     filter: readFilter(role[key], sumoGrammar(settings), where.at(key), settings),
-    origin: originOf(where.at(key)),
+    origin: where.at(key).origin,
   }));
   if (selectionType === 'All' || selectionType === 'Allow') {
     const allowed = selectionType === 'All' ? ['*'] : textsOf(views);
