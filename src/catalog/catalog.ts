@@ -17,7 +17,7 @@ const MAX_AGE_MS = 2000;
 const UNREADY_AFTER_MS = 10_000;
 /** A listing blocks one of the engine's HTTP threads, so a slow one is not repeated for every change. */
 const SLOW_LISTING_MS = 250;
-const REST_FACTOR = 100;
+const BACKOFF_FACTOR = 100;
 
 /**
  * What requests need of the catalog. Without an engine, a fixed snapshot serves. Where a scope is given, the
@@ -34,24 +34,24 @@ export interface CatalogReader {
   readonly isReady: boolean;
 }
 
-interface Known {
+interface Listing {
   readonly snapshot: Snapshot;
   readonly state: string;
   readonly digest: string;
   readonly confirmations: Confirmations;
   readonly took: number;
   /** Set while the engine is slow to give the list. Until then, only a request that needs it asks again. */
-  readonly restsUntil?: number;
+  readonly nextListingAt?: number;
 }
 
 /** Follows the engine's indices, aliases and data streams by polling the cluster state's version. */
 export class Catalog implements CatalogReader {
-  readonly #look = coalesce(() => this.#follow(false));
-  readonly #list = coalesce(() => (this.#lastListing = this.#follow(true)));
+  readonly #checkVersion = coalesce(() => this.#sync(false));
+  readonly #relist = coalesce(() => (this.#lastListing = this.#sync(true)));
   readonly #reader: StateReader;
   readonly #log: Logger;
   readonly #mappings: Mappings;
-  #known: Known | undefined;
+  #known: Listing | undefined;
   #lastListing: Promise<unknown> | undefined;
   /** When the snapshot was last true of the whole cluster. */
   #checkedAt = -Infinity;
@@ -68,9 +68,9 @@ export class Catalog implements CatalogReader {
 
   start(): void {
     const poll = (): void => {
-      const restsUntil = this.#known?.restsUntil;
-      if (restsUntil !== undefined) this.#look().catch(() => undefined);
-      if (performance.now() > (restsUntil ?? 0)) this.#list().catch(() => undefined);
+      const nextListingAt = this.#known?.nextListingAt;
+      if (nextListingAt !== undefined) this.#checkVersion().catch(() => undefined);
+      if (performance.now() > (nextListingAt ?? 0)) this.#relist().catch(() => undefined);
     };
     this.#timer = setInterval(poll, POLL_MS).unref();
     poll();
@@ -93,8 +93,9 @@ export class Catalog implements CatalogReader {
   }
 
   async check(scope?: Scope): Promise<Snapshot> {
-    const spared = this.#maySpare(scope) && ((await this.#look()) ?? (await this.#confirmed(scope)));
-    return spared || this.#list();
+    const confirmed =
+      this.#mayConfirm(scope) && ((await this.#checkVersion()) ?? (await this.#confirmed(scope)));
+    return confirmed || this.#relist();
   }
 
   async catchUp(): Promise<void> {
@@ -121,19 +122,21 @@ export class Catalog implements CatalogReader {
     return this.#fresh() ?? this.check();
   }
 
-  #maySpare(scope: Scope | undefined): scope is Scope {
-    return scope !== undefined && this.#known?.restsUntil !== undefined;
+  #mayConfirm(scope: Scope | undefined): scope is Scope {
+    return scope !== undefined && this.#known?.nextListingAt !== undefined;
   }
 
   async #confirmed(scope: Scope | undefined): Promise<Snapshot | undefined> {
     const known = this.#known;
-    return this.#maySpare(scope) && (await known?.confirmations.confirm(scope)) ? known?.snapshot : undefined;
+    return this.#mayConfirm(scope) && (await known?.confirmations.confirm(scope))
+      ? known?.snapshot
+      : undefined;
   }
 
   /** Gives nothing if the state has changed and may not be listed. */
-  #follow(mayList: true): Promise<Snapshot>;
-  #follow(mayList: false): Promise<Snapshot | undefined>;
-  async #follow(mayList: boolean): Promise<Snapshot | undefined> {
+  #sync(mayList: true): Promise<Snapshot>;
+  #sync(mayList: false): Promise<Snapshot | undefined>;
+  async #sync(mayList: boolean): Promise<Snapshot | undefined> {
     const startedAt = performance.now();
     try {
       const state = await this.#reader.version();
@@ -153,7 +156,7 @@ export class Catalog implements CatalogReader {
     }
   }
 
-  async #read(state: string): Promise<Known> {
+  async #read(state: string): Promise<Listing> {
     const askedAt = performance.now();
     const listing = await fetchListing(this.#reader);
     const took = performance.now() - askedAt;
@@ -164,8 +167,8 @@ export class Catalog implements CatalogReader {
     const confirmations = new Confirmations(this.#reader, this.#mappings, snapshot);
     // One slow listing may be chance.
     const usual = Math.min(took, this.#known?.took ?? 0);
-    const restsUntil = usual > SLOW_LISTING_MS ? askedAt + REST_FACTOR * usual : undefined;
-    return { snapshot, state, digest, confirmations, took, restsUntil };
+    const nextListingAt = usual > SLOW_LISTING_MS ? askedAt + BACKOFF_FACTOR * usual : undefined;
+    return { snapshot, state, digest, confirmations, took, nextListingAt };
   }
 }
 

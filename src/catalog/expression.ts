@@ -19,7 +19,7 @@ export interface Resolved {
   readonly indices: readonly IndexInfo[];
 }
 
-interface Gate {
+interface NameFilter {
   /** Whether a wildcard may match this name. */
   admits(resource: Resource): boolean;
   /** Whether an exclusion may match it. */
@@ -93,7 +93,7 @@ export async function resolveExpression(
   parts: readonly string[],
   snapshot: Snapshot,
   expansion: Expansion,
-  gate: Gate,
+  filter: NameFilter,
 ): Promise<Resolved> {
   const matched = new Set<Resource>();
   const matchedIndices = new Set<IndexInfo>();
@@ -118,15 +118,15 @@ export async function resolveExpression(
     const isPattern = name.includes('*');
     if (isPattern) sawWildcard = true;
     if (!excludes && !isPattern) {
-      const resource = gate.named(name);
+      const resource = filter.named(name);
       if (resource) named.add(resource);
       continue;
     }
-    gate.requireFit?.(name, excludes);
+    filter.requireFit?.(name, excludes);
     const found = matching(name, snapshot, { ...expansion, hidden: expansion.hidden || !isPattern });
     await inSlices(found, (resource) => {
-      if (excludes && gate.excludes(resource)) exclude(resource, isPattern);
-      if (excludes || !gate.admits(resource)) return;
+      if (excludes && filter.excludes(resource)) exclude(resource, isPattern);
+      if (excludes || !filter.admits(resource)) return;
       matched.add(resource);
       for (const index of indicesOf(resource)) if (inState(index)) matchedIndices.add(index);
     });

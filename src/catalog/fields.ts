@@ -12,15 +12,15 @@ import { glob } from '../common/glob.ts';
 import { asList, asTexts, dig, isMap, type Json, type JsonMap } from '../common/json.ts';
 import type { MappedField } from './model.ts';
 
-type Draft = { -readonly [Key in keyof MappedField]: MappedField[Key] } & {
-  below: Draft[];
+type MutableField = { -readonly [Key in keyof MappedField]: MappedField[Key] } & {
+  below: MutableField[];
   copiedFrom: string[];
   inputs: string[];
 };
-type Fields = Map<string, Draft>;
+type Fields = Map<string, MutableField>;
 
 /** What an object hands down to its children. */
-interface Surroundings {
+interface InheritedSettings {
   /** `dynamic: false`: the source may hold keys that the mapping lacks. */
   readonly skipsUnknown: boolean;
   /** `subobjects: false`: `a` and `a.b` can both hold values. */
@@ -70,10 +70,10 @@ function rowOf(type: string, definition: JsonMap): FieldType {
   return has(definition, 'respells') ? { ...row, aggregates: 'other', fetches: 'other' } : row;
 }
 
-function add(fields: Fields, path: string, definition: JsonMap, more?: Partial<Draft>): Draft {
+function add(fields: Fields, path: string, definition: JsonMap, more?: Partial<MutableField>): MutableField {
   const type = textsIn(definition.get('type'))[0] ?? 'object';
   const shadowed = fields.get(path);
-  const field: Draft = {
+  const field: MutableField = {
     path,
     type,
     definition,
@@ -94,7 +94,12 @@ function add(fields: Fields, path: string, definition: JsonMap, more?: Partial<D
   return field;
 }
 
-function addProperties(fields: Fields, object: Json | undefined, prefix: string, outer: Surroundings): void {
+function addProperties(
+  fields: Fields,
+  object: Json | undefined,
+  prefix: string,
+  outer: InheritedSettings,
+): void {
   const setting = (key: string): string | undefined => asTexts(dig(object, key), key)[0];
   const here = {
     skipsUnknown: setting('dynamic')?.startsWith('false') ?? outer.skipsUnknown,
@@ -121,7 +126,7 @@ function addMultiFields(fields: Fields, definition: JsonMap, parent: string): vo
   }
 }
 
-function linkParameters(fields: Fields, field: Draft): void {
+function linkParameters(fields: Fields, field: MutableField): void {
   const { path, type, definition } = field;
   if (type === 'semantic' && !definition.has('semantic_info_field_name'))
     copyInto(fields, `${path}_semantic_info`, path);
@@ -168,7 +173,7 @@ function markTemplateTargets(fields: Fields, templates: Json | undefined): void 
 
 /** The engine answers for a rolled-up field from an object of that name, or of the name that the job gave it. */
 function addRollupNames(fields: Fields, meta: Json | undefined): void {
-  const asLeaf = (path: string): Draft => add(fields, path, new Map(), { row: ROLLED_UP });
+  const asLeaf = (path: string): MutableField => add(fields, path, new Map(), { row: ROLLED_UP });
   for (const { path, type } of [...fields.values()]) if (type === 'object') asLeaf(path);
   const visit = (node: Json | undefined): void => {
     const [source, target] = [dig(node, 'source_field'), dig(node, 'target_field')];
@@ -180,8 +185,8 @@ function addRollupNames(fields: Fields, meta: Json | undefined): void {
 }
 
 /** The leaves of a `passthrough` object also answer at the root; the highest priority wins a name. */
-function addPassthroughNames(fields: Fields, indexed: readonly Draft[]): void {
-  const priority = ({ definition }: Draft): number =>
+function addPassthroughNames(fields: Fields, indexed: readonly MutableField[]): void {
+  const priority = ({ definition }: MutableField): number =>
     Number(asTexts(definition.get('priority'), 'priority')[0] ?? 0);
   const objects = indexed.filter(({ type }) => type === 'passthrough');
   for (const object of objects.sort((a, b) => priority(b) - priority(a))) {

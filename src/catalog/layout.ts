@@ -6,7 +6,7 @@ import { inSlices } from '../common/slices.ts';
 import type { Engine } from '../engine/model.ts';
 import type { Layout } from './snapshot.ts';
 
-export type Reader = Pick<Engine, 'fetch' | 'product'>;
+export type EngineReader = Pick<Engine, 'fetch' | 'product'>;
 
 export interface Metadata {
   data_stream?: {
@@ -48,7 +48,7 @@ interface Template {
   data_stream?: object;
 }
 
-interface Use {
+interface AliasMember {
   alias: string;
   index: string;
   entry: Json | undefined;
@@ -77,10 +77,10 @@ export function failuresOf({ failure_indices: listed = [], failure_store: store 
 }
 
 /** Who belongs to what comes from one cluster state, so it is consistent. `_alias` only adds details. */
-export function fetchListing(engine: Reader): Promise<[state: Buffer, aliases: Buffer]> {
+export function fetchListing(engine: EngineReader): Promise<[state: Buffer, aliases: Buffer]> {
   return Promise.all([
-    readBody(engine, `/_cluster/state/metadata?master_timeout=2s&${STATE_FILTER}`),
-    readBody(engine, '/_alias?expand_wildcards=all'),
+    fetchBytes(engine, `/_cluster/state/metadata?master_timeout=2s&${STATE_FILTER}`),
+    fetchBytes(engine, '/_alias?expand_wildcards=all'),
   ]);
 }
 
@@ -93,7 +93,7 @@ export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promis
     if (isMap(aliases) && aliases.size > 0) details.set(name, aliases);
   });
   const indices: Index[] = [];
-  const uses: Use[] = [];
+  const uses: AliasMember[] = [];
   let metadata: Metadata = {};
   const addIndex = (name: string): void => {
     const index = parseNext<IndexState>(state);
@@ -144,7 +144,7 @@ export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promis
   };
 }
 
-export async function readBody(engine: Reader, path: string, signal?: AbortSignal): Promise<Buffer> {
+export async function fetchBytes(engine: EngineReader, path: string, signal?: AbortSignal): Promise<Buffer> {
   const { status, body } = await engine.fetch({ method: 'GET', path, repeatable: true, signal });
   if (status !== 200) throw new Error(`the engine answered ${status}: ${body.toString('utf8', 0, 300)}`);
   return body;
@@ -158,7 +158,7 @@ function parseNext<Value>(scanner: Scanner): Value {
   return JSON.parse(nextText(scanner)) as Value;
 }
 
-function indexAliases(uses: Use[]): Alias[] {
+function indexAliases(uses: AliasMember[]): Alias[] {
   uses.sort((a, b) => (a.index < b.index ? -1 : Number(a.index > b.index)));
   return [...Map.groupBy(uses, ({ alias }) => alias)].map(([name, members]) => ({
     name,

@@ -6,7 +6,7 @@ import { membersOf } from '../common/json-scan.ts';
 import { unavailable } from '../common/refusal.ts';
 import { inSlices } from '../common/slices.ts';
 import { batchesOf, encodeNames } from '../engine/names.ts';
-import type { Reader } from './layout.ts';
+import type { EngineReader } from './layout.ts';
 import { NO_MAPPING, readMapping } from './mapping.ts';
 import type { IndexInfo, Mapping } from './model.ts';
 
@@ -27,14 +27,14 @@ const MAX_FIELDS = 200_000;
 
 /** Reads mappings when they are first needed, and keeps them until the index changes. */
 export class Mappings {
-  readonly #engine: Reader;
+  readonly #engine: EngineReader;
   readonly #byVersion = new LRUCache<string, Promise<string>>({ max: 50_000 });
   readonly #byKey = new LRUCache<string, Mapping>({
     maxSize: MAX_FIELDS,
     sizeCalculation: ({ fields }) => Math.min(fields.size + 1, MAX_FIELDS),
   });
 
-  constructor(engine: Reader) {
+  constructor(engine: EngineReader) {
     this.#engine = engine;
   }
 

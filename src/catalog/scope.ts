@@ -7,11 +7,11 @@ import { coalesce } from '../common/coalesce.ts';
 import { encodeNames, MAX_NAMES_BYTES } from '../engine/names.ts';
 import { checkName, matching, readExpansion } from './expression.ts';
 import {
+  type EngineReader,
   failuresOf,
+  fetchBytes,
   type IndexState,
   type Metadata,
-  readBody,
-  type Reader,
   STATE_FILTER,
   versionOf,
 } from './layout.ts';
@@ -22,13 +22,13 @@ import { indicesOf } from './snapshot.ts';
 /** The names and patterns of a request that looks at nothing else in its snapshot. */
 export type Scope = readonly string[];
 
-interface Resolved {
+interface ResolveReply {
   indices: { name: string; data_stream?: string }[];
   aliases: { name: string; indices: string[] }[];
   data_streams: { name: string; backing_indices: string[] }[];
 }
 
-interface State {
+interface StateReply {
   metadata?: Metadata & { indices?: Record<string, IndexState> };
 }
 
@@ -46,7 +46,7 @@ export class Confirmations {
     sizeCalculation: (_, key) => 200 + key.length,
   });
 
-  constructor(engine: Reader, mappings: Mappings, snapshot: Snapshot) {
+  constructor(engine: EngineReader, mappings: Mappings, snapshot: Snapshot) {
     this.#isUnchanged = (scope) => isUnchanged(engine, mappings, snapshot, scope).catch(() => false);
   }
 
@@ -73,7 +73,7 @@ export class Confirmations {
 
 /** True only if the scope fits the same names, whose indices have the same mappings, settings and aliases. */
 async function isUnchanged(
-  engine: Reader,
+  engine: EngineReader,
   mappings: Mappings,
   snapshot: Snapshot,
   scope: Scope,
@@ -90,10 +90,12 @@ async function isUnchanged(
   if (indices.some(({ stream }) => stream?.aliases.length)) return false;
 
   const ask = async <Body>(path: string): Promise<Body> =>
-    JSON.parse(String(await readBody(engine, path))) as Body;
+    JSON.parse(String(await fetchBytes(engine, path))) as Body;
   const [resolved, { metadata }, listing, mapped] = await Promise.all([
-    ask<Resolved>(`/_resolve/index/${path}?expand_wildcards=all`),
-    ask<State>(`/_cluster/state/metadata/${path}?expand_wildcards=all&master_timeout=2s&${STATE_FILTER}`),
+    ask<ResolveReply>(`/_resolve/index/${path}?expand_wildcards=all`),
+    ask<StateReply>(
+      `/_cluster/state/metadata/${path}?expand_wildcards=all&master_timeout=2s&${STATE_FILTER}`,
+    ),
     streams.length > 0
       ? ask<AliasListing>(`/${encodeNames(streams)}/_alias?ignore_unavailable=true`)
       : undefined,
@@ -121,7 +123,10 @@ async function isUnchanged(
 }
 
 /** Compares each name with its members, or with the stream that it backs. */
-function fitsAlike(resources: readonly Resource[], { indices, aliases, data_streams }: Resolved): boolean {
+function fitsAlike(
+  resources: readonly Resource[],
+  { indices, aliases, data_streams }: ResolveReply,
+): boolean {
   const line = (kind: Resource['kind'], name: string, related: string[]): string =>
     `${kind} ${name} ${related.toSorted().join()}`;
   const known = resources.map((resource) => {

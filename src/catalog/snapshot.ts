@@ -32,10 +32,10 @@ export interface Layout {
   readonly templates?: readonly { patterns: readonly string[]; priority: number; makesStream: boolean }[];
 }
 
-type Draft<T> = { -readonly [K in keyof T]: T[K] } & { aliases: AliasInfo[] };
+type Mutable<T> = { -readonly [K in keyof T]: T[K] } & { aliases: AliasInfo[] };
 
 export async function buildSnapshot(layout: Layout): Promise<Snapshot> {
-  const names = new Map<string, Draft<IndexInfo> | Draft<StreamInfo> | AliasInfo>();
+  const names = new Map<string, Mutable<IndexInfo> | Mutable<StreamInfo> | AliasInfo>();
   await inSlices(layout.indices ?? [], (index) => {
     const { name, hidden = false, closed = false, version = '', shards, system } = index;
     names.set(name, {
@@ -50,13 +50,13 @@ export async function buildSnapshot(layout: Layout): Promise<Snapshot> {
       system,
     });
   });
-  const indicesIn = (listed: readonly string[]): Draft<IndexInfo>[] =>
+  const indicesIn = (listed: readonly string[]): Mutable<IndexInfo>[] =>
     listed.map((index) => names.get(index)).filter((index) => index?.kind === 'index');
   await inSlices(layout.streams ?? [], (listed) => {
     const { name, hidden = false, system, failures = [] } = listed;
     const indices = indicesIn(listed.indices);
     const writeIndex = indices.at(-1);
-    const stream: Draft<StreamInfo> = {
+    const stream: Mutable<StreamInfo> = {
       kind: 'data_stream',
       name,
       hidden,

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { Engine, EngineReply, EngineRequest, Product } from '../engine/model.ts';
-import { readBody, type Reader } from './layout.ts';
+import { type EngineReader, fetchBytes } from './layout.ts';
 
 const VERSION = '/_cluster/state/version,blocks?master_timeout=2s&filter_path=state_uuid,blocks.global';
 const NO_MANAGER = /"no (master|cluster-manager)"/;
@@ -12,7 +12,7 @@ const LOCAL_MS = 5000;
  * Reads the cluster state from the cluster manager. Without one, it reads the node's own copy, by which
  * the node goes on answering searches.
  */
-export class StateReader implements Reader {
+export class StateReader implements EngineReader {
   readonly #engine: Engine;
   readonly #log: Logger;
   #localUntil: number | undefined;
@@ -44,7 +44,7 @@ export class StateReader implements Reader {
   async #managersVersion(): Promise<string | undefined> {
     if (performance.now() < (this.#localUntil ?? 0)) return undefined;
     const signal = AbortSignal.timeout(SILENCE_MS);
-    const body = await readBody(this.#engine, VERSION, signal).catch(() => undefined);
+    const body = await fetchBytes(this.#engine, VERSION, signal).catch(() => undefined);
     if (!body) return undefined;
     if (this.#localUntil !== undefined) this.#log.info('the cluster manager answers again');
     this.#localUntil = undefined;
@@ -52,7 +52,7 @@ export class StateReader implements Reader {
   }
 
   async #nodesVersion(): Promise<string> {
-    const body = String(await readBody(this.#engine, `${VERSION}&local=true`));
+    const body = String(await fetchBytes(this.#engine, `${VERSION}&local=true`));
     if (this.#localUntil === undefined)
       this.#log.warn("no cluster manager answers; requests are judged by the node's own list of indices");
     const now = performance.now();

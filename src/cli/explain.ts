@@ -9,11 +9,17 @@ import { traitsOf } from '../engine/traits.ts';
 import { requestFor } from '../pipeline/request.ts';
 import type { Services } from '../pipeline/services.ts';
 import { catalogOf } from './offline/cluster.ts';
-import { dryRunAs, engineOption, failing, type Where, withServices } from './offline/services.ts';
+import {
+  dryRunAs,
+  type EngineChoice,
+  engineOption,
+  exitOnUserError,
+  withServices,
+} from './offline/services.ts';
 
 type Pairs = [string, string][];
 
-interface Options extends Where {
+interface Options extends EngineChoice {
   readonly permissions: string;
   readonly user?: string;
   readonly backendRole?: string[];
@@ -54,7 +60,7 @@ function described({ user, backendRole, role, attribute }: Options): Described {
   };
 }
 
-async function declaring(
+async function withDeclaredCatalog(
   services: Services,
   path: string,
   { index = [], alias = [], dataStream = [] }: Options,
@@ -74,7 +80,7 @@ async function explain(request: string[], options: Options, given: Services): Pr
     .reverse();
   if (path === undefined || extra !== undefined)
     throw new StartError('give one request, such as GET /orders/_search');
-  const services = options.upstream === undefined ? await declaring(given, path, options) : given;
+  const services = options.upstream === undefined ? await withDeclaredCatalog(given, path, options) : given;
   if (options.upstream !== undefined) await services.store.refresh();
   const permissions = services.permissions.current;
   const print = (value: object, text: string): void =>
@@ -128,6 +134,6 @@ export const explainCommand = new Command('explain')
   .option('--json', "print the API's reply")
   .action((request: string[], options: Options, command: Command) =>
     withServices(options.permissions, options, (services) => explain(request, options, services)).catch(
-      failing(command),
+      exitOnUserError(command),
     ),
   );

@@ -6,7 +6,7 @@ import { exportFiles } from '../api/entries/export.ts';
 import { orStartError, StartError } from '../common/start-error.ts';
 import { readCopy } from '../store/copy.ts';
 import { INDICES, OwnIndex } from '../store/documents.ts';
-import { engineAt, failing } from './offline/services.ts';
+import { engineAt, exitOnUserError } from './offline/services.ts';
 
 async function write(dir: string, files: ReadonlyMap<string, string>): Promise<void> {
   await mkdir(dir, { recursive: true });
@@ -38,5 +38,5 @@ export const exportCommand = new Command('export')
       .makeOptionMandatory(),
   )
   .action((dir: string, { upstream }: { upstream: string }, command: Command) =>
-    exportTo(dir, upstream).catch(failing(command)),
+    exportTo(dir, upstream).catch(exitOnUserError(command)),
   );

@@ -8,10 +8,10 @@ import { formatProblem } from '../formats/problems.ts';
 import { locationIn, validate } from '../formats/validate.ts';
 import { parseDocument } from '../formats/yaml.ts';
 import type { Services } from '../pipeline/services.ts';
-import { type Outcome, runTests, testFileSchema } from './offline/policy-test.ts';
-import { engineOption, failing, type Where, withServices } from './offline/services.ts';
+import { type CaseResult, runTests, testFileSchema } from './offline/policy-test.ts';
+import { type EngineChoice, engineOption, exitOnUserError, withServices } from './offline/services.ts';
 
-function lineFor({ name, failures, skipped }: Outcome): string {
+function lineFor({ name, failures, skipped }: CaseResult): string {
   if (failures.length > 0) return styleText('red', `✗ ${name}`);
   return skipped ? styleText('cyan', `- ${name} (${skipped})`) : `${styleText('green', '✓')} ${name}`;
 }
@@ -21,7 +21,7 @@ async function runFile(
   name: string,
   services: Services,
   hasEngine: boolean,
-): Promise<Outcome[]> {
+): Promise<CaseResult[]> {
   const problems: Problem[] = [];
   const report = (problem: Problem): void => void problems.push(problem);
   const bytes = await readFile(join(dir, name)).catch((error: Error) =>
@@ -40,7 +40,7 @@ async function runFile(
 async function run(dir: string, services: Services, hasEngine: boolean): Promise<void> {
   const names = (await readdir(dir)).filter((name) => /^[^.].*\.test\.ya?ml$/.test(name)).sort();
   if (names.length === 0) throw new StartError(`${dir} holds no *.test.yml`);
-  const outcomes: Outcome[] = [];
+  const outcomes: CaseResult[] = [];
   for (const name of names) {
     const own = await runFile(dir, name, services, hasEngine);
     console.log([name, ...own.map((outcome) => `  ${lineFor(outcome)}`), ''].join('\n'));
@@ -63,8 +63,8 @@ export const testCommand = new Command('test')
   .argument('<dir>', 'the permissions folder')
   .option('--upstream <url>', 'an engine in which to search the sample documents, in scratch indices')
   .addOption(engineOption())
-  .action((dir: string, where: Where, command: Command) =>
-    withServices(dir, where, (services) => run(dir, services, where.upstream !== undefined)).catch(
-      failing(command),
+  .action((dir: string, choice: EngineChoice, command: Command) =>
+    withServices(dir, choice, (services) => run(dir, services, choice.upstream !== undefined)).catch(
+      exitOnUserError(command),
     ),
   );

@@ -6,7 +6,7 @@ import { buildConnector } from 'undici';
 import type { Budget } from '../common/budget.ts';
 import { type Refusal, unavailable } from '../common/refusal.ts';
 import { createClient } from './client.ts';
-import { type Cluster, Exchange } from './exchange.ts';
+import { Exchange, type UpstreamPool } from './exchange.ts';
 import type { Engine, EngineReply, EngineRequest, Headers, Product } from './model.ts';
 import { type Health, Upstream } from './upstream.ts';
 
@@ -23,7 +23,7 @@ interface EngineOptions {
 const CHECK_MILLISECONDS = 500;
 
 /** An engine behind one or more addresses, which take requests in turn while they are up. */
-export class PooledEngine implements Engine, Cluster {
+export class PooledEngine implements Engine, UpstreamPool {
   readonly client: Client = createClient(this);
   readonly upstreams: readonly Upstream[];
   readonly budget: Budget;

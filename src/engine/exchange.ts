@@ -6,7 +6,7 @@ import type { EngineReply, EngineRequest, Headers } from './model.ts';
 import { isTimeout, type Upstream } from './upstream.ts';
 
 /** What an exchange needs of the engine that it runs on. */
-export interface Cluster {
+export interface UpstreamPool {
   readonly budget: Budget;
   readonly credentials: Headers;
   /** The best upstream to try next, if any is worth trying. */
@@ -25,7 +25,7 @@ function hung(detail = ''): Refusal {
 
 /** One request to the engine, through as many attempts as are safe. It is its own handler and listener. */
 export class Exchange implements Dispatcher.DispatchHandler {
-  readonly #cluster: Cluster;
+  readonly #pool: UpstreamPool;
   readonly #request: EngineRequest;
   readonly #mayStream: boolean;
   readonly #outcome = Promise.withResolvers<EngineReply<Buffer | Readable>>();
@@ -40,8 +40,8 @@ export class Exchange implements Dispatcher.DispatchHandler {
   #collector: Collector | undefined;
   #stream: Readable | undefined;
 
-  constructor(cluster: Cluster, request: EngineRequest, mayStream: boolean) {
-    this.#cluster = cluster;
+  constructor(pool: UpstreamPool, request: EngineRequest, mayStream: boolean) {
+    this.#pool = pool;
     this.#request = request;
     this.#mayStream = mayStream;
   }
@@ -50,7 +50,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
     const { signal, body } = this.#request;
     if (body instanceof Readable) body.on('error', (error) => this.#fail(error));
     signal?.addEventListener('abort', this);
-    const upstream = this.#cluster.pick(NONE);
+    const upstream = this.#pool.pick(NONE);
     if (signal?.aborted) this.handleEvent();
     else if (upstream) this.#attempt(upstream);
     else this.#fail(hung());
@@ -75,14 +75,14 @@ export class Exchange implements Dispatcher.DispatchHandler {
   onResponseStart(_: Controller, status: number, headers: Headers): void {
     if (status < 200) return;
     this.#upstream?.heard();
-    const refusal = this.#cluster.inspect(status, headers);
+    const refusal = this.#pool.inspect(status, headers);
     if (refusal) return this.#fail(refusal);
     this.#status = status;
     this.#headers = headers;
     const { repeatable = false, signal } = this.#request;
     const length = headers['content-length'] === undefined ? undefined : Number(headers['content-length']);
     const mayRefuse = repeatable && signal !== undefined && !this.#mayStream;
-    this.#collector = new Collector(this.#cluster.budget, length, mayRefuse);
+    this.#collector = new Collector(this.#pool.budget, length, mayRefuse);
     // By then all that has arrived is parsed, and a reply that is complete needs no stream.
     if (this.#mayStream && (length ?? Infinity) > SMALL_BYTES) queueMicrotask(() => this.#startStream());
   }
@@ -118,12 +118,10 @@ export class Exchange implements Dispatcher.DispatchHandler {
     else this.#failed = [...this.#failed, upstream];
 
     const isSafe = !wasSent || (repeatable && !(body instanceof Readable) && this.#stream === undefined);
-    const next = isSafe ? this.#cluster.pick(this.#failed) : undefined;
+    const next = isSafe ? this.#pool.pick(this.#failed) : undefined;
     if (next) return this.#attempt(next);
-    const noteUnmapped = wasSent && !repeatable ? '; the request may or may not have been applied' : '';
-    this.#fail(
-      isTimeout(error) ? hung(noteUnmapped) : unavailable(`the engine cannot be reached${noteUnmapped}`),
-    );
+    const caveat = wasSent && !repeatable ? '; the request may or may not have been applied' : '';
+    this.#fail(isTimeout(error) ? hung(caveat) : unavailable(`the engine cannot be reached${caveat}`));
   }
 
   #attempt(upstream: Upstream): void {
@@ -133,7 +131,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
     this.#upstream = upstream;
     upstream.waiting.add(this);
     const { method, path, body } = this.#request;
-    const headers = { ...this.#request.headers, ...this.#cluster.credentials };
+    const headers = { ...this.#request.headers, ...this.#pool.credentials };
     // Left to itself, undici gives up the connection after a GET or DELETE with a body.
     upstream.send({ method, path, headers, body, idempotent: false, reset: method === 'HEAD' }, this);
   }

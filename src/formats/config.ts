@@ -8,7 +8,7 @@ import { compileSearchGuard } from './search-guard/index.ts';
 import { withoutJoinedSecrets } from './secrets.ts';
 import { type Settings, settingsSchema } from './settings.ts';
 import { compileSignIn, SIGN_IN_FILES } from './sign-in/index.ts';
-import { narrowUserLists } from './slips/user-lists.ts';
+import { narrowUserLists } from './typos/user-lists.ts';
 import { dotted, locationIn, validate } from './validate.ts';
 
 export interface Loaded {

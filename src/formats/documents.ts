@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { isIgnoredFile, isKnownFile, unusedFile, VARS_FILE } from './files.ts';
-import type { Document, Report, SourceFile, Surroundings } from './model.ts';
+import type { Document, Report, SourceFile, VariableSources } from './model.ts';
 import { hashPasswords } from './search-guard/users.ts';
 import { substitute } from './substitute.ts';
 import { locationIn } from './validate.ts';
@@ -9,16 +9,16 @@ import { parseDocument } from './yaml.ts';
 /** Decodes and parses the files that we have a use for, substitutes their variables, and reports the others. */
 export function readDocuments(
   files: readonly SourceFile[],
-  surroundings: Surroundings,
+  sources: VariableSources,
   report: Report,
 ): Document[] {
   const parsed = files.filter(({ name }) => isKnownFile(name)).map((file) => parseDocument(file, report));
   const referenced = new Set<string>();
-  const watched: Surroundings = {
-    ...surroundings,
+  const watched: VariableSources = {
+    ...sources,
     readFile(path) {
       referenced.add(basename(path));
-      return surroundings.readFile(path);
+      return sources.readFile(path);
     },
   };
   const substituted = (document: Document, vars?: unknown): unknown =>
@@ -30,7 +30,7 @@ export function readDocuments(
   const vars = varsDocument && substituted(varsDocument);
   const documents = parsed
     .filter((document) => document !== varsDocument)
-    .map((document) => hashPasswords({ ...document, value: substituted(document, vars) }, surroundings));
+    .map((document) => hashPasswords({ ...document, value: substituted(document, vars) }, sources));
 
   const present = new Set<string>();
   for (const document of parsed.filter(({ stored }) => !stored)) {

@@ -2,7 +2,7 @@
 import type { Role } from '../policy/model.ts';
 import type { Report } from './model.ts';
 import type { Reference } from './search-guard/index.ts';
-import { nearest } from './validate.ts';
+import { nearestName } from './suggestions.ts';
 
 /** Each suggestion is a search through all roles. */
 const MAX_SUGGESTIONS = 100;
@@ -53,7 +53,7 @@ export function checkReferences(references: readonly Reference[], roles: Readonl
     .forEach(({ role, where }, index) => {
       const names = index < MAX_SUGGESTIONS ? [...roles.keys()] : [];
       const clashing = names.filter((name) => name.endsWith(`:${role}`));
-      const meant = clashing.length > 0 ? clashing : [nearest(role, names) ?? []].flat();
+      const meant = clashing.length > 0 ? clashing : [nearestName(role, names) ?? []].flat();
       const hint =
         meant.length > 0 ? `did you mean "${meant.join('" or "')}"?` : 'define the role, or remove this';
       // Deleting a role through the API must not make the whole policy invalid.

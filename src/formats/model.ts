@@ -13,7 +13,7 @@ export interface SourceFile {
 }
 
 /** What variables in files can ask of the world. */
-export interface Surroundings {
+export interface VariableSources {
   readonly env: Readonly<Record<string, string | undefined>>;
   /** Relative to the permissions folder. Throws when the file cannot be read. */
   readFile(path: string): Uint8Array;

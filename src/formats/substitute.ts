@@ -10,7 +10,7 @@ import {
   type Pipes,
   plainText,
 } from './expression.ts';
-import type { Surroundings } from './model.ts';
+import type { VariableSources } from './model.ts';
 import { isRecord, type Location } from './validate.ts';
 
 const ANY = /#\{|\$\{env/;
@@ -18,7 +18,7 @@ const INLINE = /\$\{(env|envbc|envbase64)\.(\w+)(?::-([^}]*))?\}/g;
 const SOURCES = ['env', 'var', 'file', 'json_file'];
 
 /** `vars` is the content of `sg_config_vars.yml`. Substituted text is not searched again. */
-export function substitute(root: Location, surroundings: Surroundings, vars: unknown): unknown {
+export function substitute(root: Location, sources: VariableSources, vars: unknown): unknown {
   if (!ANY.test(root.document.text)) return root.document.value;
   const pipes: Pipes = new Map([
     ...COMMON_PIPES,
@@ -26,15 +26,15 @@ export function substitute(root: Location, surroundings: Surroundings, vars: unk
     ['toLowerCase', (value) => plainText(value).toLowerCase()],
     ['toUpperCase', (value) => plainText(value).toUpperCase()],
     ['base64', (value) => Buffer.from(plainText(value)).toString('base64')],
-    ['bcrypt', (value) => surroundings.bcrypt(plainText(value))],
+    ['bcrypt', (value) => sources.bcrypt(plainText(value))],
   ]);
   // An empty variable is unset, or `dls: "#{env:FILTER}"` could lose its filter.
-  const env = (name: string): string | undefined => (own(surroundings.env, name) as string) || undefined;
+  const env = (name: string): string | undefined => (own(sources.env, name) as string) || undefined;
 
   const lookUp = (source: string, name: string): unknown => {
     if (source === 'env') return env(name);
     if (source === 'var') return own(own(vars, name), 'value');
-    const content = readText(surroundings, name);
+    const content = readText(sources, name);
     if (content === undefined || source === 'file') return content;
     try {
       return parseExactJson(content);
@@ -59,7 +59,7 @@ export function substitute(root: Location, surroundings: Surroundings, vars: unk
       const value = env(name) ?? fallback;
       if (value === undefined)
         throw new PatternError(`the environment variable ${name} is not set, or empty`);
-      if (kind === 'envbc') return surroundings.bcrypt(value);
+      if (kind === 'envbc') return sources.bcrypt(value);
       return kind === 'env' ? value : decode(Buffer.from(value, 'base64'));
     });
 
@@ -115,10 +115,10 @@ function own(record: unknown, key: string): unknown {
 }
 
 /** Without the line end that editors add, which is no part of a password. */
-function readText(surroundings: Surroundings, path: string): string | undefined {
+function readText(sources: VariableSources, path: string): string | undefined {
   let bytes: Uint8Array;
   try {
-    bytes = surroundings.readFile(path);
+    bytes = sources.readFile(path);
   } catch {
     return undefined;
   }

@@ -3,10 +3,10 @@ import * as yaml from 'js-yaml';
 import type { Origin } from '../policy/model.ts';
 import { decode, EncodingError, strayTextHint } from './decode.ts';
 import type { Document, Path, Report, SourceFile } from './model.ts';
-import { findBareTags } from './slips/bare-tags.ts';
+import { findBareTags } from './typos/bare-tags.ts';
 
 /** A number that would not be written back the same stays text: `007`, `1.10`, and 64-bit integers. */
-const exactly = (tag: yaml.ScalarTagDefinition<number>): yaml.ScalarTagDefinition<number> =>
+const exactNumbers = (tag: yaml.ScalarTagDefinition<number>): yaml.ScalarTagDefinition<number> =>
   yaml.defineScalarTag(tag.tagName, {
     implicit: true,
     implicitFirstChars: tag.implicitFirstChars,
@@ -19,7 +19,11 @@ const exactly = (tag: yaml.ScalarTagDefinition<number>): yaml.ScalarTagDefinitio
     },
   });
 
-const SCHEMA = yaml.CORE_SCHEMA.withTags(exactly(yaml.intCoreTag), exactly(yaml.floatCoreTag), yaml.mergeTag);
+const SCHEMA = yaml.CORE_SCHEMA.withTags(
+  exactNumbers(yaml.intCoreTag),
+  exactNumbers(yaml.floatCoreTag),
+  yaml.mergeTag,
+);
 
 const MAX_VALUES = 2_000_000;
 

@@ -62,7 +62,7 @@ export class HttpBody implements RequestBody {
     const start = performance.now();
     try {
       if (length === undefined) for await (const chunk of this.chunks()) collector.add(chunk);
-      else await this.#pourInto(collector);
+      else await this.#collectInto(collector);
       return collector.finish(this.#signal);
     } finally {
       collector.discard();
@@ -101,7 +101,7 @@ export class HttpBody implements RequestBody {
   }
 
   /** Nearly every request takes this path, so it builds no stream. */
-  #pourInto(collector: Collector): Promise<void> {
+  #collectInto(collector: Collector): Promise<void> {
     return new Promise((resolve, reject) => {
       const stop = (failure: Error): void => {
         this.#request.off('data', add);

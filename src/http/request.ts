@@ -5,7 +5,7 @@ import { type PeerCertificate, TLSSocket } from 'node:tls';
 import type { Logger } from 'pino';
 import { InFlight } from '../common/in-flight.ts';
 import { Refusal } from '../common/refusal.ts';
-import type { Outcome } from '../observe/model.ts';
+import type { RequestOutcome } from '../observe/model.ts';
 import type { Reply } from '../pipeline/reply.ts';
 import type { IncomingRequest } from '../pipeline/request.ts';
 import { newTrace, type Trace } from '../pipeline/trace.ts';
@@ -17,11 +17,11 @@ export interface RequestOptions extends BodyLimits {
   /** Never rejects: any failure becomes a reply. */
   dispatch(request: IncomingRequest, trace: Trace): Promise<Reply>;
   /** Called once for each request, when its reply has begun. */
-  observe(request: IncomingRequest, trace: Trace, outcome: Outcome): void;
+  observe(request: IncomingRequest, trace: Trace, outcome: RequestOutcome): void;
 }
 
 /** 499 is nginx's status for this. No client ever reads it. */
-const LEFT = new Refusal(499, 'client_closed_request', 'the client closed the connection');
+const CLIENT_LEFT = new Refusal(499, 'client_closed_request', 'the client closed the connection');
 
 /** What the requests on one socket share. */
 export class Connection {
@@ -99,7 +99,7 @@ export class HttpRequest implements IncomingRequest {
         milliseconds - trace.engineMilliseconds - this.body.waitedMilliseconds,
       );
       options.observe(this, trace, {
-        status: hasLeft ? LEFT.status : reply.status,
+        status: hasLeft ? CLIENT_LEFT.status : reply.status,
         milliseconds,
         ownMilliseconds,
       });
@@ -113,8 +113,8 @@ export class HttpRequest implements IncomingRequest {
     if (!this.connection.requests.delete(this)) return;
     this.#options.budget.close(this.signal);
     if (this.#response.writableFinished) return;
-    this.#cancel.abort(LEFT);
-    this.body.fail(LEFT);
+    this.#cancel.abort(CLIENT_LEFT);
+    this.body.fail(CLIENT_LEFT);
     this.#stream?.destroy();
   }
 

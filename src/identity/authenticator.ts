@@ -6,8 +6,8 @@ import type { Addresses, Domain, SignInConfig } from '../formats/sign-in/model.t
 import { mayImpersonate } from '../policy/delegation.ts';
 import { credentialText, headerText, parseBasic } from './credentials.ts';
 import { digest, digestOfUser } from './digest.ts';
-import { SignInDomain, type Success } from './domain.ts';
-import type { Asker, Authenticator, RequestHead, SignedIn, User } from './model.ts';
+import { SignInDomain, type SignInResult } from './domain.ts';
+import type { Authenticator, RequestHead, SignedIn, SignInAttempt, User } from './model.ts';
 import { isBlocked } from './name-blocks.ts';
 import { createScreen } from './network.ts';
 import { type SignInCategory, SignInRefusal } from './refusals.ts';
@@ -39,18 +39,18 @@ class Chain implements Authenticator {
   readonly #config: SignInConfig;
   readonly #resources: Resources;
   readonly #domains: readonly SignInDomain[];
-  readonly #screen: ReturnType<typeof createScreen>;
+  readonly #checkAddresses: ReturnType<typeof createScreen>;
   readonly #mayImpersonate: ReadonlyMap<string, ReturnType<typeof mayImpersonate>>;
   readonly #secretParameters: readonly string[];
   readonly #onCache: Options['onCache'];
   /** Starts empty after a reload, so that every change holds at once. */
-  readonly #cache: LRUCache<string, Success>;
+  readonly #cache: LRUCache<string, SignInResult>;
 
   constructor({ signIn, users, settings }: Inputs, { log, previous, onCache }: Options) {
     this.#config = signIn;
     this.#resources = new Resources(users, log, previous instanceof Chain ? previous.#resources : undefined);
     this.#domains = signIn.domains.map((domain) => new SignInDomain(domain, signIn.domains, this.#resources));
-    this.#screen = createScreen(signIn.network, signIn.blocks.address);
+    this.#checkAddresses = createScreen(signIn.network, signIn.blocks.address);
     this.#mayImpersonate = new Map(
       Object.entries(settings.impersonation).map(([name, patterns]) => [name, mayImpersonate(patterns)]),
     );
@@ -118,14 +118,14 @@ class Chain implements Authenticator {
     const candidates: SignInDomain[] = [];
     const parts = ['sign-in', target ?? ''];
     for (const domain of domains) {
-      const evidence = domain.evidenceIn(request, from);
+      const evidence = domain.cacheKeyOf(request, from);
       if (evidence === undefined) continue;
       candidates.push(domain);
       parts.push(domain.config.id, evidence);
     }
     const key = digest(...parts);
     const { throttle } = this.#resources;
-    const enter = ({ user, guess }: Success): SignedIn => {
+    const enter = ({ user, guess }: SignInResult): SignedIn => {
       if (guess !== undefined) throttle.prove(guess, request.connection);
       return { user, address: from.client, secretParameters: this.#secretParameters };
     };
@@ -143,8 +143,12 @@ class Chain implements Authenticator {
     });
   }
 
-  async #tryEach(domains: readonly SignInDomain[], request: RequestHead, from: Addresses): Promise<Success> {
-    const asker = newAttempt(clientOf(request, from));
+  async #tryEach(
+    domains: readonly SignInDomain[],
+    request: RequestHead,
+    from: Addresses,
+  ): Promise<SignInResult> {
+    const attempt = newAttempt(clientOf(request, from));
     let trouble: Refusal | undefined;
     let hadSecret = false;
     for (const domain of domains) {
@@ -153,9 +157,9 @@ class Chain implements Authenticator {
       if (type === 'anonymous' && (hadSecret || trouble)) continue;
       hadSecret ||= SCHEMES.has(type);
       try {
-        const success = await domain.signIn(request, from, asker);
+        const success = await domain.signIn(request, from, attempt);
         if (success === undefined) continue;
-        for (const callback of asker.onSuccess) callback(success.guess?.key);
+        for (const callback of attempt.onSuccess) callback(success.guess?.key);
         return success;
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
@@ -167,7 +171,7 @@ class Chain implements Authenticator {
     const basic = credentialText({ type: 'basic', challenge: true }, request, from);
     const reason =
       hadSecret || request.headers.authorization
-        ? [REFUSED, ...asker.faults].join('; ')
+        ? [REFUSED, ...attempt.faults].join('; ')
         : 'credentials are missing';
     throw this.#unauthorized('FAILED_LOGIN', reason, parseBasic(basic ?? '')?.name);
   }
@@ -193,7 +197,7 @@ class Chain implements Authenticator {
   }
 
   #addressesOf(request: RequestHead): Addresses {
-    const from = this.#screen(request);
+    const from = this.#checkAddresses(request);
     if (!from.isAdmitted) {
       throw new SignInRefusal('BLOCKED_IP', 403, `requests from [${from.client}] are not accepted`);
     }
@@ -216,13 +220,13 @@ class Chain implements Authenticator {
     return new SignInRefusal(category, 401, reason, { user, headers });
   }
 
-  #recall(key: string): Success | undefined {
+  #recall(key: string): SignInResult | undefined {
     const cached = this.#cache.get(key);
     return cached !== undefined && cached.expires > Date.now() ? cached : undefined;
   }
 
   /** Of requests that arrive together, all get the first one's user. */
-  #remember(key: string, success: Success): Success {
+  #remember(key: string, success: SignInResult): SignInResult {
     const expires = Math.min(success.expires, Date.now() + this.#config.cache.milliseconds);
     const kept = this.#recall(key) ?? { ...success, expires };
     this.#cache.set(key, kept);
@@ -234,7 +238,7 @@ class Chain implements Authenticator {
 const REFUSED = 'the credentials were not accepted';
 
 /** A look-up has no client. */
-function newAttempt(client = ''): Asker {
+function newAttempt(client = ''): SignInAttempt {
   return { client, onSuccess: [], faults: new Set() };
 }
 

@@ -4,13 +4,13 @@ import type { Client } from 'ldapts';
 import type { LdapBackend, LdapGroups } from '../formats/sign-in/model.ts';
 import { foldName, prefixed } from './credentials.ts';
 import type { LdapPool } from './ldap-pool.ts';
-import { type Entry, read, search, unless, valuesOf } from './ldap-search.ts';
+import { ignoringCodes, type LdapEntry, read, search, valuesOf } from './ldap-search.ts';
 import type { Account, UserStore } from './model.ts';
 
 /** The result codes by which servers turn down a wrong password, or a locked or missing account. */
 const REJECTED = [19, 32, 34, 48, 49, 50, 53];
 /** A server may hang up on more, which would count as its failure. */
-const LONGEST_TEXT = 1024;
+const MAX_TEXT_LENGTH = 1024;
 
 /** Where a filter looks for the name, as in `(mail=${user.name}@example.com)`. */
 const NAME_TEST = /\(([\w-]+)[\w.:]*~?=([^()]*?)\$\{user\.name\}([^()]*)\)/g;
@@ -30,7 +30,7 @@ export function directory(
   const needed = [...new Set(nameTests.map(({ attribute }) => attribute)), ...(groups?.listedIn ?? [])];
 
   /** Every name that finds this entry, as the directory spells it and in lower case. */
-  function aliasesOf(user: Entry): string[] {
+  function aliasesOf(user: LdapEntry): string[] {
     const names = nameTests.flatMap(({ attribute, before, after }) =>
       valuesOf(user, attribute).flatMap((value) => {
         const name = value.slice(before.length, value.length - after.length);
@@ -40,7 +40,7 @@ export function directory(
     return [...names, ...names.map(foldName)];
   }
 
-  async function findUser(client: Client, name: string): Promise<Entry | undefined> {
+  async function findUser(client: Client, name: string): Promise<LdapEntry | undefined> {
     for (const each of userSearches) {
       const found = await search(client, each, needed, (key) => (key === 'user.name' ? name : undefined));
       // Of two entries, either could be the wrong person.
@@ -49,7 +49,7 @@ export function directory(
     return undefined;
   }
 
-  async function accountOf(client: Client, user: Entry, asked: string): Promise<Account> {
+  async function accountOf(client: Client, user: LdapEntry, asked: string): Promise<Account> {
     // Directories ignore case and spaces, while blocks and role mappings do not.
     const spellings = nameAttributes.flatMap((attribute) => valuesOf(user, attribute));
     const name =
@@ -70,15 +70,15 @@ export function directory(
   }
 
   return {
-    async verify(name, password, { client: asker }) {
+    async verify(name, password, { client: requester }) {
       // A bind without a password is an anonymous one, and succeeds.
       if (password === '' || password.includes('\0')) return undefined;
-      if (name.length > LONGEST_TEXT || password.length > LONGEST_TEXT) return undefined;
-      return pool.run(asker, async (client) => {
+      if (name.length > MAX_TEXT_LENGTH || password.length > MAX_TEXT_LENGTH) return undefined;
+      return pool.run(requester, async (client) => {
         const user = await findUser(client, name);
         // An unknown name costs a bind too, so that time does not tell it from a wrong password.
         const decoy = [`cn=${randomUUID()}`, userSearches[0]?.base].filter(Boolean).join(',');
-        const bound = await unless(
+        const bound = await ignoringCodes(
           REJECTED,
           client.bind(user?.dn ?? decoy, password).then(() => user),
         );
@@ -87,9 +87,9 @@ export function directory(
         return accountOf(client, bound, name);
       });
     },
-    async find(name, { client: asker }, dn) {
-      if (name.length > LONGEST_TEXT) return undefined;
-      return pool.run(asker, async (client) => {
+    async find(name, { client: requester }, dn) {
+      if (name.length > MAX_TEXT_LENGTH) return undefined;
+      return pool.run(requester, async (client) => {
         const known = dn === undefined ? undefined : await read(client, dn, needed);
         const user = known ?? (await findUser(client, name));
         return user && accountOf(client, user, name);
@@ -99,15 +99,20 @@ export function directory(
 }
 
 /** Breadth first, and each group once, since groups may hold one another. */
-async function groupsOf(client: Client, groups: LdapGroups, user: Entry, name: string): Promise<Entry[]> {
+async function groupsOf(
+  client: Client,
+  groups: LdapGroups,
+  user: LdapEntry,
+  name: string,
+): Promise<LdapEntry[]> {
   const { searches, listedIn, nameAttribute, nested } = groups;
   const needed = [nameAttribute, ...listedIn];
-  const parentsOf = async (member: Entry): Promise<(Entry | undefined)[]> => {
+  const parentsOf = async (member: LdapEntry): Promise<(LdapEntry | undefined)[]> => {
     const fill = (key: string): string | undefined => {
       if (key === 'user.name') return name;
       return key === 'dn' ? member.dn : valuesOf(user, key.slice('ldap_user_entry.'.length))[0];
     };
-    const parents: (Entry | undefined)[] = [];
+    const parents: (LdapEntry | undefined)[] = [];
     for (const each of searches) {
       const filter = member === user ? each.filter : (nested?.filter ?? each.filter);
       parents.push(...(await search(client, { ...each, filter }, needed, fill)));
@@ -122,10 +127,10 @@ async function groupsOf(client: Client, groups: LdapGroups, user: Entry, name: s
     return parents;
   };
 
-  const found = new Map<string, Entry>();
+  const found = new Map<string, LdapEntry>();
   let members = [user];
   for (let depth = 0; depth <= (nested?.maxDepth ?? 0); depth++) {
-    const next: Entry[] = [];
+    const next: LdapEntry[] = [];
     for (const member of members) {
       for (const group of await parentsOf(member)) {
         if (group === undefined || found.has(group.dn)) continue;

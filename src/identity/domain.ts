@@ -12,12 +12,12 @@ import {
 } from './credentials.ts';
 import { digest } from './digest.ts';
 import type { KeySource } from './key-source.ts';
-import type { Account, Asker, RequestHead, User, UserStore } from './model.ts';
+import type { Account, RequestHead, SignInAttempt, User, UserStore } from './model.ts';
 import type { Resources } from './resources.ts';
 import type { Guess, Throttle } from './throttle.ts';
 import { expiryOf, verifyToken } from './tokens.ts';
 
-export interface Success {
+export interface SignInResult {
   readonly user: User;
   /** When the credentials stop being valid. */
   readonly expires: number;
@@ -52,7 +52,7 @@ export class SignInDomain {
   }
 
   /** All of a request that this domain's answer depends on, or undefined if the request is not for it. */
-  evidenceIn(request: RequestHead, from: Addresses): string | undefined {
+  cacheKeyOf(request: RequestHead, from: Addresses): string | undefined {
     const { frontend, mapping, acceptsAddresses, acceptsCertificate } = this.config;
     if (acceptsAddresses?.(from) === false) return undefined;
     if (acceptsCertificate !== undefined) {
@@ -65,21 +65,25 @@ export class SignInDomain {
     return JSON.stringify([text, headers, mapping.readsAddresses && [from.peer, from.client]]);
   }
 
-  async signIn(request: RequestHead, from: Addresses, asker: Asker): Promise<Success | undefined> {
+  async signIn(
+    request: RequestHead,
+    from: Addresses,
+    attempt: SignInAttempt,
+  ): Promise<SignInResult | undefined> {
     const { mapping, acceptsUser } = this.config;
-    const claim = await this.#claimOf(request, from, asker);
+    const claim = await this.#claimOf(request, from, attempt);
     if (claim === undefined) return undefined;
     const data = {
       ...claim.data,
       credentials: { user_name: claim.name },
       request: {
-        // Only what `evidenceIn` covers, or one user's cached view could serve another.
+        // Only what `cacheKeyOf` covers, or one user's cached view could serve another.
         headers: Object.fromEntries(mapping.headers.map((name) => [name, headerText(request, name)])),
         ...(mapping.readsAddresses && { direct_ip_address: from.peer, originating_ip_address: from.client }),
       },
     };
     const name = mapLoginName(mapping, data, claim.name);
-    if (name === undefined) return void asker.faults.add('they do not give exactly one user name');
+    if (name === undefined) return void attempt.faults.add('they do not give exactly one user name');
     if (acceptsUser?.(name) === false) return undefined;
 
     let account: Account | undefined;
@@ -91,32 +95,32 @@ export class SignInDomain {
         domain: this.config.id,
         key: digest(claim.password),
       };
-      account = await this.#checkPassword(this.#store, guess, claim.password, request, asker);
+      account = await this.#checkPassword(this.#store, guess, claim.password, request, attempt);
     } else {
-      account = await this.#accountOf(name, asker);
+      account = await this.#accountOf(name, attempt);
     }
-    const user = account && (await this.#userOf(account, { ...claim, data }, asker));
+    const user = account && (await this.#userOf(account, { ...claim, data }, attempt));
     return user && { user, guess, expires: claim.expires ?? Infinity };
   }
 
   /** `finalName` is the name that the mapping must give. */
-  async lookUp(name: string, asker: Asker, finalName = name): Promise<User | undefined> {
-    if (!this.#isSelfContained || this.config.acceptsUser?.(name) === false) return undefined;
-    const account = await this.#accountOf(name, asker);
+  async lookUp(name: string, attempt: SignInAttempt, finalName = name): Promise<User | undefined> {
+    if (!this.#canLookUpUsers || this.config.acceptsUser?.(name) === false) return undefined;
+    const account = await this.#accountOf(name, attempt);
     const claim = { data: { credentials: { user_name: name } }, attributes: {} };
-    const user = account && (await this.#userOf(account, claim, asker));
+    const user = account && (await this.#userOf(account, claim, attempt));
     // Another spelling could reach a user whom a pattern of names leaves out.
     return user?.name === finalName ? user : undefined;
   }
 
   /** What came with the user's request stays, for as long as the stores that knew them still do. */
-  async refresh(user: User, asker: Asker): Promise<User | undefined> {
+  async refresh(user: User, attempt: SignInAttempt): Promise<User | undefined> {
     const { name, loginName = name } = user;
-    if (user.canBeLookedUp || this.#isSelfContained) return this.lookUp(loginName, asker, name);
+    if (user.canBeLookedUp || this.#canLookUpUsers) return this.lookUp(loginName, attempt, name);
     if (this.config.acceptsUser?.(loginName) === false) return undefined;
-    const account = await this.#accountOf(loginName, asker);
+    const account = await this.#accountOf(loginName, attempt);
     if (account === undefined) return undefined;
-    const accounts = await this.#withExtras(account, name, asker);
+    const accounts = await this.#withExtras(account, name, attempt);
     if ('attr.ldap.dn' in user.attributes && !accounts.some(dnOf)) return undefined;
     const held = accounts.flatMap((each) => each.directRoles);
     const directRoles = user.directRoles.filter((role) => held.includes(role));
@@ -124,12 +128,12 @@ export class SignInDomain {
   }
 
   /** Whether the store alone says all that there is to say about a user. */
-  get #isSelfContained(): boolean {
+  get #canLookUpUsers(): boolean {
     const { frontend, backend, mapping } = this.config;
     return frontend.type === 'basic' && !!backend && mapping.headers.length === 0 && !mapping.readsAddresses;
   }
 
-  async #claimOf(request: RequestHead, from: Addresses, asker: Asker): Promise<Claim | undefined> {
+  async #claimOf(request: RequestHead, from: Addresses, attempt: SignInAttempt): Promise<Claim | undefined> {
     const { frontend } = this.config;
     const text = credentialText(frontend, request, from) ?? '';
     switch (frontend.type) {
@@ -139,7 +143,7 @@ export class SignInDomain {
       }
       case 'jwt': {
         const jwt = await verifyToken(text, frontend, this.#keySources);
-        if (typeof jwt === 'string') return void asker.faults.add(`the token ${jwt}`);
+        if (typeof jwt === 'string') return void attempt.faults.add(`the token ${jwt}`);
         const name = typeof jwt.sub === 'string' ? jwt.sub : undefined;
         return { name, data: { jwt }, attributes: prefixed('jwt', jwt), expires: expiryOf(jwt, frontend) };
       }
@@ -158,8 +162,8 @@ export class SignInDomain {
     }
   }
 
-  async #accountOf(name: string, asker: Asker): Promise<Account | undefined> {
-    if (this.#store !== undefined) return this.#store.find(name, asker);
+  async #accountOf(name: string, attempt: SignInAttempt): Promise<Account | undefined> {
+    if (this.#store !== undefined) return this.#store.find(name, attempt);
     return { name, data: {}, attributes: {}, backendRoles: [], directRoles: [] };
   }
 
@@ -168,25 +172,25 @@ export class SignInDomain {
     guess: Guess,
     password: string,
     { connection }: RequestHead,
-    asker: Asker,
+    attempt: SignInAttempt,
   ): Promise<Account | undefined> {
-    return this.#throttle.run(guess, asker, connection, async () => {
+    return this.#throttle.run(guess, attempt, connection, async () => {
       if (password === '') return undefined;
       // A dashboard sends many requests at once, and one check serves them all.
-      const key = digest(asker.client, guess.name, password);
+      const key = digest(attempt.client, guess.name, password);
       const check =
         this.#checking.get(key) ??
-        store.verify(guess.name, password, asker).finally(() => this.#checking.delete(key));
+        store.verify(guess.name, password, attempt).finally(() => this.#checking.delete(key));
       this.#checking.set(key, check);
       return check;
     });
   }
 
-  async #userOf(account: Account, claim: Claim, asker: Asker): Promise<User | undefined> {
+  async #userOf(account: Account, claim: Claim, attempt: SignInAttempt): Promise<User | undefined> {
     const { id, mapping, acceptsUser } = this.config;
     if (acceptsUser?.(account.name) === false) return undefined;
     const name = mapFinalName(mapping, { ...account.data, ...claim.data }, account.name);
-    const accounts = await this.#withExtras(account, name ?? account.name, asker);
+    const accounts = await this.#withExtras(account, name ?? account.name, attempt);
     // Where two sources say the same thing, the earlier one counts.
     const merged = (part: 'data' | 'attributes'): Account['data'] =>
       Object.fromEntries([claim, ...accounts].reverse().flatMap((source) => Object.entries(source[part])));
@@ -199,18 +203,18 @@ export class SignInDomain {
       ...(finalName !== account.name && { loginName: account.name }),
       domain: id,
       aliases: aliasesIn(accounts),
-      canBeLookedUp: this.#isSelfContained,
+      canBeLookedUp: this.#canLookUpUsers,
       backendRoles: [...new Set([...accounts.flatMap((each) => each.backendRoles), ...mapped.backendRoles])],
       directRoles: [...new Set(accounts.flatMap((each) => each.directRoles))],
       attributes: { ...merged('attributes'), ...mapped.attributes },
     };
   }
 
-  async #withExtras(account: Account, finalName: string, asker: Asker): Promise<Account[]> {
+  async #withExtras(account: Account, finalName: string, attempt: SignInAttempt): Promise<Account[]> {
     const accounts = [account];
     for (const { store, skips } of this.#extras) {
       if (skips?.(account.name) || skips?.(finalName)) continue;
-      const extra = await store.find(account.name, asker, dnOf(account));
+      const extra = await store.find(account.name, attempt, dnOf(account));
       if (extra !== undefined) accounts.push(extra);
     }
     return accounts;

@@ -1,7 +1,7 @@
 import { tooMany } from './refusals.ts';
 
 /** How many may wait, shared out among the clients that do. */
-const ROOM = 256;
+const MAX_WAITING = 256;
 
 /** Runs a few jobs at a time. Clients take turns, so one that floods delays only itself. */
 export class FairQueue {
@@ -24,7 +24,7 @@ export class FairQueue {
 
   #wait(client: string): Promise<void> {
     const lane = this.#lanes.get(client) ?? [];
-    if (lane.length * this.#lanes.size >= ROOM || this.#lanes.size >= ROOM) {
+    if (lane.length * this.#lanes.size >= MAX_WAITING || this.#lanes.size >= MAX_WAITING) {
       throw tooMany('too many sign-ins are waiting; try again shortly', 1);
     }
     this.#lanes.set(client, lane);

@@ -6,7 +6,7 @@ import type { InternalUser } from '../formats/model.ts';
 import { prefixed } from './credentials.ts';
 import { digest } from './digest.ts';
 import { FairQueue } from './fair-queue.ts';
-import type { Account, Asker, UserStore } from './model.ts';
+import type { Account, SignInAttempt, UserStore } from './model.ts';
 
 /** Runs bcrypt off the event loop, and remembers its verdicts for as long as a hash stays the same. */
 export class Passwords {
@@ -20,15 +20,15 @@ export class Passwords {
     password: string,
     hash: string,
     isDecoy: boolean,
-    asker: Asker,
+    attempt: SignInAttempt,
   ): Promise<boolean> {
     const key = digest(name, password, hash, `${isDecoy}`);
     const known = this.#verdicts.get(key);
     if (known !== undefined) return known;
-    const matches = (await this.#queue.run(asker.client, () => verify(password, hash))) && !isDecoy;
+    const matches = (await this.#queue.run(attempt.client, () => verify(password, hash))) && !isDecoy;
     if (matches) this.#verdicts.set(key, true);
     // Users of a later domain fail here each time, and must not queue behind a flood for it.
-    else asker.onSuccess.push(() => this.#verdicts.set(key, false));
+    else attempt.onSuccess.push(() => this.#verdicts.set(key, false));
     return matches;
   }
 }
@@ -57,11 +57,11 @@ export function internalUsers(
   });
 
   return {
-    async verify(name, password, asker) {
+    async verify(name, password, attempt) {
       const user = users.get(name);
       const decoy = decoyFor(name);
       if (decoy === undefined) return undefined;
-      const matches = await passwords.check(name, password, user?.hash || decoy, !user?.hash, asker);
+      const matches = await passwords.check(name, password, user?.hash || decoy, !user?.hash, attempt);
       return matches && user !== undefined ? accountOf(user) : undefined;
     },
     find(name) {

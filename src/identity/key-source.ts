@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import type { Dispatcher } from 'undici';
 import { z } from 'zod';
 import { unavailable } from '../common/refusal.ts';
-import { flawOf } from '../formats/sign-in/jwt.ts';
+import { whyUnusable } from '../formats/sign-in/jwt.ts';
 import type { KeyServer, SigningKey } from '../formats/sign-in/model.ts';
 import { isRecord } from '../formats/validate.ts';
 import { connectionOptions } from './tls.ts';
@@ -117,11 +117,11 @@ export class KeySource {
   #usable(published: readonly unknown[]): SigningKey[] {
     // A secret that has been published is none.
     const keys: SigningKey[] = published.filter(isRecord).filter(({ kty }) => kty !== 'oct');
-    const flaws = keys.flatMap((key) => flawOf(key) ?? []).join('; ');
+    const flaws = keys.flatMap((key) => whyUnusable(key) ?? []).join('; ');
     if (flaws !== '' && flaws !== this.#flaws)
       this.#log.warn({ server: new URL(this.#server.url).host, reason: flaws }, 'a signing key is left out');
     this.#flaws = flaws;
-    return keys.filter((key) => flawOf(key) === undefined);
+    return keys.filter((key) => whyUnusable(key) === undefined);
   }
 }
 

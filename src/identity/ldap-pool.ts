@@ -37,9 +37,9 @@ export class LdapPool {
   }
 
   /** Runs a job as the service account, on one server after another until it does not throw. */
-  async run<T>(asker: string, job: Job<T>): Promise<T> {
+  async run<T>(requester: string, job: Job<T>): Promise<T> {
     const deadline = performance.now() + this.#milliseconds;
-    const done = this.#queue.run(asker, () => this.#anywhere(job, deadline));
+    const done = this.#queue.run(requester, () => this.#runOnAnyServer(job, deadline));
     return within(this.#milliseconds, done, unreachable);
   }
 
@@ -52,10 +52,10 @@ export class LdapPool {
     await Promise.all([...this.#idle.keys()].map((client) => this.#discard(client)));
   }
 
-  async #anywhere<T>(job: Job<T>, deadline: number): Promise<T> {
+  async #runOnAnyServer<T>(job: Job<T>, deadline: number): Promise<T> {
     const [idle] = this.#idle.keys();
     if (idle !== undefined) {
-      this.#withdraw(idle);
+      this.#removeFromIdle(idle);
       try {
         return await this.#use(idle, job);
       } catch {
@@ -106,7 +106,7 @@ export class LdapPool {
     const options = { ...connectionOptions(this.#servers.tls), host, servername: net.isIP(host) ? '' : host };
     const isSecure = /^ldaps:/i.test(url);
     // After StartTLS, ldapts does not notice that a connection has ended.
-    const onClose = (): void => this.#withdraw(client);
+    const onClose = (): void => this.#removeFromIdle(client);
     const client = new Client({
       url,
       connectTimeout: connectMilliseconds,
@@ -126,13 +126,13 @@ export class LdapPool {
     }
   }
 
-  #withdraw(client: Client): void {
+  #removeFromIdle(client: Client): void {
     clearTimeout(this.#idle.get(client));
     this.#idle.delete(client);
   }
 
   async #discard(client: Client): Promise<void> {
-    this.#withdraw(client);
+    this.#removeFromIdle(client);
     await client.unbind().catch(() => undefined);
   }
 }

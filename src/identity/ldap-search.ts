@@ -5,7 +5,7 @@ import { PLACEHOLDER } from '../formats/sign-in/ldap.ts';
 import type { LdapSearch } from '../formats/sign-in/model.ts';
 
 /** `dn` is text, and every attribute a list. */
-export type Entry = Readonly<Record<string, string | string[]>> & { readonly dn: string };
+export type LdapEntry = Readonly<Record<string, string | string[]>> & { readonly dn: string };
 
 const REFERRAL = 10;
 const NO_SUCH_OBJECT = 32;
@@ -18,7 +18,7 @@ export async function search(
   { base, scope, filter, attributes = USUAL_ATTRIBUTES }: LdapSearch,
   needed: readonly string[],
   fill: (placeholder: string) => string | undefined,
-): Promise<Entry[]> {
+): Promise<LdapEntry[]> {
   if ([...filter.matchAll(PLACEHOLDER)].some(([, key = '']) => fill(key) === undefined)) return [];
   const searching = client.search(base, {
     scope,
@@ -26,7 +26,7 @@ export async function search(
     attributes: [...attributes, ...needed],
     paged: scope !== 'base' && { pageSize: 500 },
   });
-  const found = await unless([REFERRAL], searching);
+  const found = await ignoringCodes([REFERRAL], searching);
   // Taken for empty, it would cost everyone their groups, also those that restrict them.
   if (!found)
     throw unavailable('the directory refers a search base to another server; referrals are not followed');
@@ -38,9 +38,11 @@ export async function read(
   client: Client,
   dn: string,
   needed: readonly string[],
-): Promise<Entry | undefined> {
+): Promise<LdapEntry | undefined> {
   const searching = client.search(dn, { scope: 'base', attributes: [...USUAL_ATTRIBUTES, ...needed] });
-  return (await unless([REFERRAL, NO_SUCH_OBJECT, INVALID_DN], searching))?.searchEntries.map(toEntry)[0];
+  return (await ignoringCodes([REFERRAL, NO_SUCH_OBJECT, INVALID_DN], searching))?.searchEntries.map(
+    toEntry,
+  )[0];
 }
 
 /**
@@ -73,7 +75,7 @@ async function parseFilter(text: string): Promise<Filter> {
   return decode(FilterParser.parseString(Buffer.from(text).toString('latin1'))) as Filter;
 }
 
-export async function unless<T>(codes: readonly number[], work: Promise<T>): Promise<T | undefined> {
+export async function ignoringCodes<T>(codes: readonly number[], work: Promise<T>): Promise<T | undefined> {
   try {
     return await work;
   } catch (error) {
@@ -87,8 +89,8 @@ function escapeValue(value: string): string {
 }
 
 /** Leaves out passwords and binary values. Each attribute also answers to its name in lower case. */
-function toEntry({ dn, ...attributes }: RawEntry): Entry {
-  const entry: Entry = { dn };
+function toEntry({ dn, ...attributes }: RawEntry): LdapEntry {
+  const entry: LdapEntry = { dn };
   for (const [name, given] of Object.entries(attributes)) {
     const value = [given].flat().filter((each) => typeof each === 'string');
     if (value.length === 0 || /password|unicodePwd/i.test(name)) continue;
@@ -98,7 +100,7 @@ function toEntry({ dn, ...attributes }: RawEntry): Entry {
   return entry;
 }
 
-export function valuesOf(entry: Entry, attribute: string): string[] {
+export function valuesOf(entry: LdapEntry, attribute: string): string[] {
   const name = attribute.toLowerCase();
   return Object.hasOwn(entry, name) ? [entry[name] ?? []].flat() : [];
 }

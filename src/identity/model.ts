@@ -64,7 +64,7 @@ export interface Account {
 }
 
 /** Who is asking a user store, so that each client waits for its own turn. */
-export interface Asker {
+export interface SignInAttempt {
   /** From `clientOf`. */
   readonly client: string;
   /** Run if some domain accepts the request, with the digest of the password if that is what it accepted. */
@@ -75,7 +75,7 @@ export interface Asker {
 
 /** Undefined is a wrong password or an unknown name. Trouble is thrown as a Refusal. */
 export interface UserStore {
-  verify(name: string, password: string, asker: Asker): Promise<Account | undefined>;
+  verify(name: string, password: string, attempt: SignInAttempt): Promise<Account | undefined>;
   /** `dn` is the user's directory entry, where that is known already. */
-  find(name: string, asker: Asker, dn?: string): Promise<Account | undefined>;
+  find(name: string, attempt: SignInAttempt, dn?: string): Promise<Account | undefined>;
 }

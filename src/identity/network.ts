@@ -5,7 +5,7 @@ import { rawHeader } from './credentials.ts';
 import type { RequestHead } from './model.ts';
 import { SignInRefusal } from './refusals.ts';
 
-interface Screened extends Addresses {
+interface CheckedAddresses extends Addresses {
   readonly isAdmitted: boolean;
   readonly isBlocked: boolean;
 }
@@ -14,14 +14,14 @@ interface Screened extends Addresses {
 export function createScreen(
   network: Network,
   isBlocked: ((address: string) => boolean) | undefined,
-): (request: RequestHead) => Screened {
-  const known = new LRUCache<string, Screened>({
+): (request: RequestHead) => CheckedAddresses {
+  const known = new LRUCache<string, CheckedAddresses>({
     max: 10_000,
     maxSize: 1 << 20,
     sizeCalculation: (_, key) => key.length + 1,
   });
 
-  function judge(address: string, forwarded: string): Screened {
+  function judge(address: string, forwarded: string): CheckedAddresses {
     const peer = canonical(address) ?? address;
     const peerIsTrusted = network.isTrustedProxy?.(peer) ?? false;
     const from = { peer, peerIsTrusted, client: peerIsTrusted && forwarded ? clientIn(forwarded) : peer };
@@ -46,9 +46,9 @@ export function createScreen(
   return (request) => {
     const forwarded = (network.isTrustedProxy && rawHeader(request, network.clientHeader)) ?? '';
     const key = forwarded === '' ? request.address : `${request.address} ${forwarded}`;
-    let screened = known.get(key);
-    if (screened === undefined) known.set(key, (screened = judge(request.address, forwarded)));
-    return screened;
+    let checked = known.get(key);
+    if (checked === undefined) known.set(key, (checked = judge(request.address, forwarded)));
+    return checked;
   };
 }
 

@@ -6,7 +6,7 @@ import { randomInt } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Refusal } from '../common/refusal.ts';
 import type { Addresses } from '../formats/sign-in/model.ts';
-import type { Asker, RequestHead } from './model.ts';
+import type { RequestHead, SignInAttempt } from './model.ts';
 import { tooMany } from './refusals.ts';
 
 /** Different wrong passwords within the window, for one name from one client. */
@@ -14,9 +14,9 @@ const LIMIT = 10;
 const WINDOW_MILLISECONDS = 60_000;
 const TURN_MILLISECONDS = 1000;
 /** How many turns a request waits for its own. Kibana gives up after 30 s. */
-const PATIENCE = 20;
+const MAX_TURNS = 20;
 /** Requests that wait, for all names together. */
-const ROOM = 4096;
+const MAX_WAITING = 4096;
 
 /** Where the sign-in forms of Kibana, Dashboards and the console send what anyone types. */
 const FORM_PATH = /^[^?]*\/(_authenticate|authinfo|console\/session)(\?|$)/;
@@ -37,7 +37,7 @@ export interface Guess {
 
 interface Waiter {
   readonly key: string;
-  patience: number;
+  turnsLeft: number;
   resolve(hasTurn: boolean): void;
 }
 
@@ -81,7 +81,7 @@ export class Throttle {
   /** Runs a check that gives undefined for a wrong password. */
   async run<T>(
     guess: Guess,
-    { client, onSuccess }: Asker,
+    { client, onSuccess }: SignInAttempt,
     connection: object | undefined,
     check: () => Promise<T | undefined>,
   ): Promise<T | undefined> {
@@ -99,11 +99,11 @@ export class Throttle {
   }
 
   async #turn(tally: Tally, key: string): Promise<boolean> {
-    if (this.#waiting >= ROOM) return false;
+    if (this.#waiting >= MAX_WAITING) return false;
     if (tally.waiting.length === 0) setTimeout(giveTurn, TURN_MILLISECONDS, tally);
     this.#waiting++;
     const hasTurn = await new Promise<boolean>((resolve) =>
-      tally.waiting.push({ key, patience: PATIENCE, resolve }),
+      tally.waiting.push({ key, turnsLeft: MAX_TURNS, resolve }),
     );
     this.#waiting--;
     return hasTurn;
@@ -113,10 +113,10 @@ export class Throttle {
 /** All requests with one password share a turn. In a line too long for all, lots are drawn, which no flood can time. */
 function giveTurn(tally: Tally): void {
   const keys = [...new Set(tally.waiting.map(({ key }) => key))];
-  const chosen = keys[keys.length > PATIENCE ? randomInt(keys.length) : 0];
+  const chosen = keys[keys.length > MAX_TURNS ? randomInt(keys.length) : 0];
   const staying: Waiter[] = [];
   for (const waiter of tally.waiting) {
-    if (waiter.key !== chosen && --waiter.patience > 0) staying.push(waiter);
+    if (waiter.key !== chosen && --waiter.turnsLeft > 0) staying.push(waiter);
     else waiter.resolve(waiter.key === chosen);
   }
   tally.waiting = staying;

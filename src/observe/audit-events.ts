@@ -6,7 +6,7 @@ import { Denial } from '../pipeline/names/denial.ts';
 import type { IncomingRequest } from '../pipeline/request.ts';
 import type { Check, Trace } from '../pipeline/trace.ts';
 import type { Share } from '../policy/decision.ts';
-import type { AuditEvent, AuditFields, Category } from '../store/audit-log.ts';
+import type { AuditCategory, AuditEvent, AuditFields } from '../store/audit-log.ts';
 
 const MAX_ITEMS = 100;
 const MAX_TEXT = 1024;
@@ -34,8 +34,8 @@ export function eventsOf(trace: Trace, withGranted: boolean): AuditEvent[] {
   if (!withGranted || !trace.user) return events;
 
   const allowed = trace.checks.flat().filter(({ decision }) => decision.kind === 'allow');
-  for (const check of Map.groupBy(allowed, ({ action }) => action).values()) {
-    events.push({ audit_category: 'GRANTED_PRIVILEGES', ...nameFields(check), ...ruleFields(check) });
+  for (const checks of Map.groupBy(allowed, ({ action }) => action).values()) {
+    events.push({ audit_category: 'GRANTED_PRIVILEGES', ...nameFields(checks), ...ruleFields(checks) });
   }
   return events.length > 0 ? events : [{ audit_category: 'AUTHENTICATED' }];
 }
@@ -44,7 +44,7 @@ function checkOf(refusal: Refusal): Check | undefined {
   return refusal instanceof Denial ? refusal.check : undefined;
 }
 
-function categoryOf(refusal: Refusal): Category | undefined {
+function categoryOf(refusal: Refusal): AuditCategory | undefined {
   if (refusal instanceof SignInRefusal) return refusal.category;
   if (refusal.status === 401) return 'FAILED_LOGIN';
   if (refusal.status !== 403) return undefined;
@@ -54,18 +54,18 @@ function categoryOf(refusal: Refusal): Category | undefined {
     : 'MISSING_PRIVILEGES';
 }
 
-function nameFields(check: readonly Check[]): AuditFields {
+function nameFields(checks: readonly Check[]): AuditFields {
   return {
-    audit_request_privilege: check[0]?.action,
-    audit_trace_indices: distinct(check.map(({ typed, resource }) => typed ?? resource?.name)),
+    audit_request_privilege: checks[0]?.action,
+    audit_trace_indices: distinct(checks.map(({ typed, resource }) => typed ?? resource?.name)),
     audit_trace_resolved_indices: distinct(
-      check.flatMap(({ shares, resource }) => (shares ? [...shares.keys()] : [resource?.name])),
+      checks.flatMap(({ shares, resource }) => (shares ? [...shares.keys()] : [resource?.name])),
     ),
   };
 }
 
-function ruleFields(check: readonly Check[]): AuditFields {
-  const granted = check.flatMap(({ decision }) => (decision.kind === 'allow' ? decision.grantedBy : []));
+function ruleFields(checks: readonly Check[]): AuditFields {
+  const granted = checks.flatMap(({ decision }) => (decision.kind === 'allow' ? decision.grantedBy : []));
   const entries = new Map(granted.map(({ role, grant }) => [grant, role.name]));
   const rules = [...entries]
     .filter(([{ filter, fls, masks }]) => filter ?? fls ?? masks)
@@ -77,7 +77,7 @@ function ruleFields(check: readonly Check[]): AuditFields {
       fls,
       masked_fields: masks?.map(({ field }) => field),
     }));
-  const shares = check.flatMap(({ shares }) => [...(shares ?? [])]);
+  const shares = checks.flatMap(({ shares }) => [...(shares ?? [])]);
   const indicesWhere = (test: (share: Share) => boolean): string[] | undefined =>
     distinct(shares.map(([index, share]) => (test(share) ? index : undefined)));
   return {

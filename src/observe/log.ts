@@ -1,7 +1,7 @@
 import { type Logger, pino } from 'pino';
 import type { IncomingRequest } from '../pipeline/request.ts';
 import type { Trace } from '../pipeline/trace.ts';
-import type { Outcome } from './model.ts';
+import type { RequestOutcome } from './model.ts';
 
 const MAX_PENDING_BYTES = 4 * 1024 * 1024;
 
@@ -16,7 +16,12 @@ export function createLog(level: string): Logger {
 }
 
 /** The query string is left out, as it can hold a token. */
-export function logRequest(log: Logger, request: IncomingRequest, trace: Trace, outcome: Outcome): void {
+export function logRequest(
+  log: Logger,
+  request: IncomingRequest,
+  trace: Trace,
+  outcome: RequestOutcome,
+): void {
   const { status } = outcome;
   const level = status >= 500 ? 'warn' : trace.refusals.length > 0 ? 'info' : 'debug';
   if (!log.isLevelEnabled(level)) return;

@@ -7,7 +7,7 @@ import type { Trace } from '../pipeline/trace.ts';
 import type { LivePermissions } from '../store/permissions.ts';
 import { STATES, type Status } from '../store/status.ts';
 import type { Audit } from './audit.ts';
-import type { Outcome } from './model.ts';
+import type { RequestOutcome } from './model.ts';
 
 interface Observed {
   readonly engine: PooledEngine;
@@ -101,7 +101,7 @@ export class Metrics {
     });
   }
 
-  record(trace: Trace, { status, ownMilliseconds }: Outcome): void {
+  record(trace: Trace, { status, ownMilliseconds }: RequestOutcome): void {
     this.#requests.inc({ route: trace.route ?? 'other', status });
     const decision = decisionOf(trace, status);
     if (decision) this.#decisions.inc({ decision });

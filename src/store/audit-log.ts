@@ -10,7 +10,7 @@ export interface ConfigChange {
   readonly name: string;
 }
 
-export type Category =
+export type AuditCategory =
   | SignInCategory
   | 'SG_INDEX_ATTEMPT'
   | 'SSL_EXCEPTION'
@@ -20,7 +20,7 @@ export type Category =
   | 'COMPLIANCE_INTERNAL_CONFIG_WRITE';
 
 export type AuditFields = Record<`audit_${string}`, unknown>;
-export type AuditEvent = AuditFields & { readonly audit_category: Category };
+export type AuditEvent = AuditFields & { readonly audit_category: AuditCategory };
 
 /** Where events are recorded. observe/audit.ts writes them out. */
 export interface AuditLog {

@@ -16,7 +16,7 @@ import { Follower } from './follower.ts';
 import type { LivePermissions } from './permissions.ts';
 import type { RecordStore } from './records.ts';
 import type { Revocations } from './revocations.ts';
-import { isAhead, type Status, statusOf } from './status.ts';
+import { isAheadOfStore, type Status, statusOf } from './status.ts';
 import { documentOf, TABLES } from './tables.ts';
 
 const POLL_MILLISECONDS = 500;
@@ -28,7 +28,7 @@ export interface Author {
   readonly dryRun: boolean;
 }
 
-interface Parts {
+interface Dependencies {
   readonly engine: Engine;
   readonly permissions: LivePermissions;
   readonly audit: AuditLog;
@@ -51,7 +51,7 @@ export class InvalidChange extends Refusal {
 export class EntryStore implements RecordStore {
   readonly recordIndex: OwnIndex;
   status = statusOf('not_loaded');
-  readonly #parts: Parts;
+  readonly #parts: Dependencies;
   readonly #follower: Follower;
   readonly #documents = new WeakMap<Entries, { document: Document; problems: Problem[] }>();
   #tables: Tables = new Map();
@@ -60,7 +60,7 @@ export class EntryStore implements RecordStore {
   #isNewerFormat = false;
   #queue: Promise<unknown> = Promise.resolve();
 
-  constructor(parts: Parts) {
+  constructor(parts: Dependencies) {
     this.#parts = parts;
     this.#follower = new Follower(parts.engine);
     this.recordIndex = new OwnIndex(parts.engine, INDICES.records);
@@ -72,16 +72,16 @@ export class EntryStore implements RecordStore {
     let isStopped = false;
     let logged = statusOf('ok').reason;
     const poll = async (): Promise<void> => {
-      const trouble = await this.#inTurn(() => this.#poll());
+      const trouble = await this.#serially(() => this.#poll());
       if (isStopped) return;
       const { state, reason } = this.status;
       const line = trouble ? `${reason}; ${trouble}` : reason;
-      const level = isAhead(this.status) ? 'error' : state === 'ok' && !trouble ? 'info' : 'warn';
+      const level = isAheadOfStore(this.status) ? 'error' : state === 'ok' && !trouble ? 'info' : 'warn';
       if (line !== logged) this.#parts.log[level]({ state }, `stored entries: ${line}`);
       logged = line;
       timer = setTimeout(() => void poll(), POLL_MILLISECONDS).unref();
     };
-    void this.#inTurn(async () => {
+    void this.#serially(async () => {
       await this.#follower.takeOver();
       this.#apply();
     }).then(poll, poll);
@@ -106,14 +106,14 @@ export class EntryStore implements RecordStore {
 
   /** Catches up with the other replicas now. */
   refresh(): Promise<void> {
-    return this.#inTurn(() => this.#follow());
+    return this.#serially(() => this.#follow());
   }
 
   /** The state now, and what writing the kept entries back would change in the store. */
   inspect(): Promise<Status & { differences: Difference[] }> {
-    return this.#inTurn(async () => {
+    return this.#serially(async () => {
       await this.#follow().catch(() => undefined);
-      const changes = isAhead(this.status) ? differences(this.#follower.found, this.#tables) : [];
+      const changes = isAheadOfStore(this.status) ? differences(this.#follower.found, this.#tables) : [];
       return { ...this.status, differences: changes };
     });
   }
@@ -133,7 +133,7 @@ export class EntryStore implements RecordStore {
   ): Promise<{ result: Result; warnings: Problem[] }> {
     const attempt = async (): Promise<{ result: Result; warnings: Problem[] } | undefined> => {
       await this.#follow();
-      if (isAhead(this.status))
+      if (isAheadOfStore(this.status))
         throw unavailable(`nothing can be changed: ${this.status.reason}; see /_searchwarden/store`);
       const { tables, result } = this.#edited(edit);
       const warnings = this.#check(call, tables);
@@ -143,7 +143,7 @@ export class EntryStore implements RecordStore {
       this.#apply();
       return { result, warnings };
     };
-    return this.#inTurn(() => untilWritten(attempt));
+    return this.#serially(() => untilWritten(attempt));
   }
 
   /** Puts the kept entries in the place of what the store holds, for all replicas. */
@@ -151,7 +151,7 @@ export class EntryStore implements RecordStore {
     return this.#repair(call, async () => {
       await this.#follow();
       // A process that started after the loss would replace the others' entries by its own, which are none.
-      if (!isAhead(this.status))
+      if (!isAheadOfStore(this.status))
         throw new Refusal(
           409,
           'illegal_state_exception',
@@ -177,14 +177,14 @@ export class EntryStore implements RecordStore {
       this.#audit(call, differences(dropped, tables));
       return true;
     };
-    return this.#inTurn(async () => {
+    return this.#serially(async () => {
       await untilWritten(attempt);
       await this.#follow();
     });
   }
 
   /** One at a time, so that the answer to an earlier poll cannot undo a later change. */
-  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+  #serially<Result>(work: () => Promise<Result>): Promise<Result> {
     const result = this.#queue.then(work);
     this.#queue = result.catch(() => undefined);
     return result;
@@ -218,7 +218,7 @@ export class EntryStore implements RecordStore {
     if (!tables) return;
     const clashedWith = this.#tried?.clashedWith;
     if (tables !== this.#tried?.tables || (clashedWith && clashedWith !== permissions.current)) {
-      const isNew = this.#take(tables) || clashedWith;
+      const isNew = this.#setTables(tables) || clashedWith;
       const errors = isNew ? permissions.setStored(this.#documentsOf(this.#tables)).filter(isError) : [];
       this.#tried = { tables, clashedWith: errors.length > 0 ? permissions.current : undefined };
       for (const error of errors) log.error(formatProblem(error));
@@ -227,7 +227,7 @@ export class EntryStore implements RecordStore {
   }
 
   /** False when nothing has changed. A table that stays the same object is not compiled again. */
-  #take(tables: Tables): boolean {
+  #setTables(tables: Tables): boolean {
     const before = this.#tables;
     this.#tables = new Map(
       Array.from(tables, ([file, entries]) => {

@@ -6,7 +6,7 @@ import { hashSync } from '@node-rs/bcrypt';
 import { LRUCache } from 'lru-cache';
 import { readDocuments } from '../formats/documents.ts';
 import { isKnownFile } from '../formats/files.ts';
-import type { Document, Problem, SourceFile, Surroundings } from '../formats/model.ts';
+import type { Document, Problem, SourceFile, VariableSources } from '../formats/model.ts';
 
 export const BCRYPT_COST = 12;
 
@@ -16,7 +16,7 @@ const hashes = new LRUCache<string, string, string>({
   memoMethod: (_key, _stale, { context }) => hashSync(context, BCRYPT_COST),
 });
 
-export function surroundingsOf(dir: string): Surroundings {
+export function variableSourcesOf(dir: string): VariableSources {
   return {
     env: process.env,
     readFile: (path) => readFileSync(resolve(dir, path)),
@@ -48,7 +48,7 @@ export async function readFolder(dir: string): Promise<{ documents: Document[]; 
   const names = await readdir(dir).catch((error) => unreadable(dir, error));
   const files = (await Promise.all(names.sort().map(read))).flat();
   return {
-    documents: readDocuments(files, surroundingsOf(dir), (problem) => problems.push(problem)),
+    documents: readDocuments(files, variableSourcesOf(dir), (problem) => problems.push(problem)),
     problems,
   };
 }

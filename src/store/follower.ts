@@ -37,7 +37,7 @@ export class Follower {
   #found = EMPTY;
   #identities: Identities = {};
   #origins: Identities = {};
-  #isAhead = false;
+  #isAheadOfStore = false;
   #hasLooked = false;
 
   constructor(engine: Engine) {
@@ -63,15 +63,15 @@ export class Follower {
   }
 
   async follow(): Promise<State> {
-    if (!this.#kept) await this.#heedNotice();
+    if (!this.#kept) await this.#checkNotice();
     const kept = this.#kept ?? EMPTY;
     await this.look();
-    if (!this.#isAhead && !follows(kept, this.#found)) {
+    if (!this.#isAheadOfStore && !follows(kept, this.#found)) {
       await sleep(SECOND_LOOK_MILLISECONDS);
       await this.look();
     }
-    this.#isAhead = !follows(kept, this.#found);
-    if (this.#isAhead) {
+    this.#isAheadOfStore = !follows(kept, this.#found);
+    if (this.#isAheadOfStore) {
       if (this.#found.version) return 'replaced';
       // Whatever is written there next knows nothing of these entries.
       if (kept.index) this.#kept = { ...kept, index: undefined };
@@ -118,7 +118,7 @@ export class Follower {
     if (!kept) return;
     if (kept !== this.#handedOver) handOver(() => ({ ...kept, tables: savedOf(kept.tables) }));
     this.#handedOver = kept;
-    if (this.#isAhead) await renewNotice(this.#engine, this.#origins);
+    if (this.#isAheadOfStore) await renewNotice(this.#engine, this.#origins);
     else if (!this.revocations.areAllIn(kept.notes.revoked)) await this.write(kept.tables);
   }
 
@@ -130,7 +130,7 @@ export class Follower {
     this.#kept = copy;
   }
 
-  async #heedNotice(): Promise<void> {
+  async #checkNotice(): Promise<void> {
     const hasWaited = this.#hasLooked;
     this.#hasLooked = true;
     await this.look();

@@ -62,7 +62,7 @@ export class Records<Value extends object> {
     } finally {
       if (!found) this.#cache.delete(id);
     }
-    return this.#living(this.#key(id), found);
+    return this.#valueInForce(this.#key(id), found);
   }
 
   /** The records that have all of these tags, by id. */
@@ -70,7 +70,7 @@ export class Records<Value extends object> {
     const { name } = this.#kind;
     const records = new Map<string, Value>();
     for (const [key, found] of await this.#index.search<Value>([name, ...tags.map((t) => this.#key(t))])) {
-      if (this.#living(key, found)) records.set(key.slice(name.length + 1), found.value);
+      if (this.#valueInForce(key, found)) records.set(key.slice(name.length + 1), found.value);
     }
     return records;
   }
@@ -89,7 +89,7 @@ export class Records<Value extends object> {
     await this.#sweep();
     const [result] = await untilWritten(async (): Promise<[Value | undefined] | undefined> => {
       const was = await this.#index.read<Value>(key);
-      const before = this.#living(key, was);
+      const before = this.#valueInForce(key, was);
       const value = edit(before);
       if (value === before) return [value];
       if (!value) return was && (await this.#index.delete(key, was)) ? [value] : undefined;
@@ -104,14 +104,14 @@ export class Records<Value extends object> {
   /** Deletes the revoked records that a backup brought back, since a revocation is not remembered for ever. */
   async deleteRevived(): Promise<void> {
     for (const [key, found] of await this.#index.search<Value>([this.#kind.name]))
-      if (!this.#living(key, found)) await this.#index.delete(key, found);
+      if (!this.#valueInForce(key, found)) await this.#index.delete(key, found);
   }
 
   #key(id: string): string {
     return `${this.#kind.name}:${id}`;
   }
 
-  #living(key: string, found: Found<Value> | undefined): Value | undefined {
+  #valueInForce(key: string, found: Found<Value> | undefined): Value | undefined {
     if (!found || (found.expires ?? Infinity) <= Date.now()) return undefined;
     if (!this.#kind.revoked || this.#noteRevocation(key, found.value)) return found.value;
     return this.#revocations.has(key) ? undefined : found.value;

@@ -22,6 +22,6 @@ export function statusOf(state: State, cause?: string): Status {
 }
 
 /** The entries in force are then only in the memory of the processes that had read them. */
-export function isAhead({ state }: Status): boolean {
+export function isAheadOfStore({ state }: Status): boolean {
   return state === 'lost' || state === 'replaced';
 }

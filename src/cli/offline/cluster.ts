@@ -23,10 +23,10 @@ export const clusterSchema = z.strictObject({
   aliases: z.record(z.string(), listOf(text)).default({}),
 });
 
-export type Cluster = z.infer<typeof clusterSchema>;
+export type DeclaredCluster = z.infer<typeof clusterSchema>;
 export type Content = z.infer<typeof contentSchema> | undefined;
 
-export function contentOf(cluster: Cluster, { name, stream }: IndexInfo): Content {
+export function contentOf(cluster: DeclaredCluster, { name, stream }: IndexInfo): Content {
   return new Map(Object.entries(stream ? cluster.data_streams : cluster.indices)).get(stream?.name ?? name);
 }
 
@@ -40,7 +40,7 @@ export function declaredMappings(content: Content): object {
 }
 
 /** An alias's members, and the plain names that start `paths`, are indices unless they are declared otherwise. */
-export async function catalogOf(cluster: Cluster, paths: readonly string[]): Promise<CatalogReader> {
+export async function catalogOf(cluster: DeclaredCluster, paths: readonly string[]): Promise<CatalogReader> {
   const streams = Object.keys(cluster.data_streams).map((name) => ({
     name,
     indices: [`.ds-${name}-000001`],

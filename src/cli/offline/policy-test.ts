@@ -43,7 +43,7 @@ export const testFileSchema = clusterSchema.extend({ tests: z.array(caseSchema).
 
 type Case = z.infer<typeof caseSchema>;
 
-export interface Outcome {
+export interface CaseResult {
   readonly name: string;
   readonly failures: readonly string[];
   /** What could not be checked without an engine. */
@@ -86,7 +86,7 @@ function ruleFailures({ expect }: Case, { reached }: DryRun): string[] {
   return failures;
 }
 
-async function runCase(test: Case, services: Services, scratch: Scratch | undefined): Promise<Outcome> {
+async function runCase(test: Case, services: Services, scratch: Scratch | undefined): Promise<CaseResult> {
   const { name, expect, body } = test;
   const [method = '', path = ''] = partsOf(test);
   const found = await callerFor(test.user, services.permissions.current, traitsOf(services.engine.product));
@@ -113,14 +113,14 @@ export async function runTests(
   file: z.infer<typeof testFileSchema>,
   services: Services,
   hasEngine: boolean,
-): Promise<Outcome[]> {
+): Promise<CaseResult[]> {
   const catalog = await catalogOf(
     file,
     file.tests.map((test) => partsOf(test)[1] ?? ''),
   );
   const declared = createServices({ ...services, catalog, engine: absentEngine(services.engine.product) });
   const scratch = hasEngine ? new Scratch(services, file) : undefined;
-  const outcomes: Outcome[] = [];
+  const outcomes: CaseResult[] = [];
   try {
     for (const test of file.tests) {
       const outcome = await runCase(test, declared, scratch).catch((error: unknown) => {

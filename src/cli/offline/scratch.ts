@@ -11,18 +11,18 @@ import type { Services } from '../../pipeline/services.ts';
 import { newTrace } from '../../pipeline/trace.ts';
 import { judgingAs } from '../../pipeline/views/derived.ts';
 import type { Principal } from '../../pipeline/views/principal.ts';
-import { type Cluster, contentOf, declaredMappings } from './cluster.ts';
+import { contentOf, type DeclaredCluster, declaredMappings } from './cluster.ts';
 
 const MAX_HITS = 10_000;
 
 export class Scratch {
   readonly #services: Services;
-  readonly #cluster: Cluster;
+  readonly #cluster: DeclaredCluster;
   readonly #prefix = `searchwarden-test-${randomBytes(4).toString('hex')}-`;
   /** The declared index that each scratch index stands for. */
   readonly #declared = new Map<string, IndexInfo>();
 
-  constructor(services: Services, cluster: Cluster) {
+  constructor(services: Services, cluster: DeclaredCluster) {
     this.#services = services;
     this.#cluster = cluster;
   }

@@ -20,7 +20,7 @@ import { LivePermissions } from '../../store/permissions.ts';
 import { Ledger } from '../../store/quotas/ledger.ts';
 import { Sealer } from '../../store/sealer.ts';
 
-export interface Where {
+export interface EngineChoice {
   readonly upstream?: string;
   readonly engine?: Product;
 }
@@ -44,7 +44,7 @@ export function absentEngine(product: Product | undefined): Engine {
 
 export async function withServices(
   dir: string,
-  where: Where,
+  choice: EngineChoice,
   work: (services: Services) => Promise<void>,
 ): Promise<void> {
   const { maxJsonDepth, maxQueryDepth } = readOptions(
@@ -52,10 +52,10 @@ export async function withServices(
     {},
   );
   const permissions = await LivePermissions.open(dir, log);
-  const engine = where.upstream === undefined ? absentEngine(where.engine) : engineAt(where.upstream);
+  const engine = choice.upstream === undefined ? absentEngine(choice.engine) : engineAt(choice.upstream);
   const catalog = new Catalog(engine, log);
   try {
-    if (where.upstream !== undefined) await catalog.check();
+    if (choice.upstream !== undefined) await catalog.check();
     await work(
       createServices({
         engine,
@@ -79,7 +79,7 @@ export function dryRunAs(caller: Principal, request: IncomingRequest, services: 
 }
 
 /** Ends a command on the errors that its user can put right. */
-export function failing(command: Command): (error: unknown) => never {
+export function exitOnUserError(command: Command): (error: unknown) => never {
   return (error) => {
     if (error instanceof StartError || error instanceof Refusal) command.error(`error: ${error.message}`);
     throw error;

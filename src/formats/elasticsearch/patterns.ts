@@ -2,7 +2,7 @@
 import { compilePattern, isPlainName, isRegex, wildcardSource } from '../../common/pattern.ts';
 import { quoteRegex } from '../../common/regex.ts';
 import { RESTRICTED_BY_ELASTICSEARCH } from '../../common/system-names.ts';
-import { isSigned, wordsOf } from '../slips/words.ts';
+import { isSigned, wordsOf } from '../typos/words.ts';
 import { LeftOut, VARIABLE } from './left-out.ts';
 
 const TOKEN = /\\[^]|"[^"]*"|<\d+-\d+>|\{\d+(?:,\d*)?\}|\[\^?(?:\\[^]|[^\\\]])+\]|[^]/gu;

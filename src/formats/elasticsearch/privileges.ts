@@ -84,15 +84,15 @@ const CLUSTER = {
   transport_client: ['cluster:monitor/nodes/liveness', 'cluster:monitor/state'],
 };
 
-export type Level = 'index' | 'cluster';
+export type PrivilegeLevel = 'index' | 'cluster';
 
-export const PRIVILEGES: Readonly<Record<Level, ReadonlyMap<string, readonly string[]>>> = {
+export const PRIVILEGES: Readonly<Record<PrivilegeLevel, ReadonlyMap<string, readonly string[]>>> = {
   index: new Map(Object.entries(INDEX)),
   cluster: new Map(Object.entries(CLUSTER)),
 };
 
 /** A privilege may also be an action, which stands for all that start with it. */
-export const ACTION: Readonly<Record<Level, RegExp>> = {
+export const ACTION: Readonly<Record<PrivilegeLevel, RegExp>> = {
   index: /^indices:[\w/:.*[\]-]*$/,
   cluster: /^(cluster:|indices:admin\/(index_)?template\/)[\w/:.*[\]-]*$/,
 };

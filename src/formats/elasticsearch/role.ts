@@ -4,10 +4,10 @@ import { anyPattern } from '../../common/pattern.ts';
 import { flag, isRecord, listOf, text } from '../validate.ts';
 import { LeftOut } from './left-out.ts';
 import { convertFields, convertName, isSystemName, withoutSystemIndices } from './patterns.ts';
-import { ACTION, ADD_FIELDS, AUTO_PUT, ENVELOPES, type Level, PRIVILEGES } from './privileges.ts';
+import { ACTION, ADD_FIELDS, AUTO_PUT, ENVELOPES, type PrivilegeLevel, PRIVILEGES } from './privileges.ts';
 import { convertQuery } from './query.ts';
 
-export interface Entry {
+export interface IndexEntry {
   /** Its position in the role's `indices`. */
   readonly at: number;
   readonly names: readonly string[];
@@ -21,7 +21,7 @@ export interface ImportedRole {
   readonly description: string | undefined;
   /** Privileges by name, and actions. */
   readonly cluster: readonly string[];
-  readonly entries: readonly Entry[];
+  readonly entries: readonly IndexEntry[];
 }
 
 /** Records that something is not carried over. */
@@ -94,7 +94,7 @@ export function convertRole(name: string, value: unknown, note: Note): ImportedR
   return { name, description: role.description?.replace(/([$#])\{/g, '$1 {'), cluster, entries };
 }
 
-function convertEntry(value: unknown, at: number, note: Note): Entry {
+function convertEntry(value: unknown, at: number, note: Note): IndexEntry {
   const entry = read(entrySchema, value);
   const dls = entry.query === undefined ? undefined : convertQuery(entry.query);
   const fls = entry.field_security
@@ -115,7 +115,7 @@ function convertEntry(value: unknown, at: number, note: Note): Entry {
   };
 }
 
-function convertPrivileges(level: Level, written: readonly string[], note: Note): string[] {
+function convertPrivileges(level: PrivilegeLevel, written: readonly string[], note: Note): string[] {
   const privileges = new Set(written.map((privilege) => privilege.toLowerCase()));
   privileges.delete('none');
   return [...privileges].flatMap((privilege) => {
@@ -126,7 +126,7 @@ function convertPrivileges(level: Level, written: readonly string[], note: Note)
   });
 }
 
-export function groupName(level: Level, privilege: string): string {
+export function groupName(level: PrivilegeLevel, privilege: string): string {
   return PRIVILEGES[level].has(privilege) ? `ES_${level}_${privilege}`.toUpperCase() : privilege;
 }
 

@@ -4,7 +4,7 @@ import type { Origin } from '../../policy/model.ts';
 import { isRecord, type Location, validate } from '../validate.ts';
 
 /** A definition, and where it is written. A predefined one stands at the top of its vendor's file. */
-export type Entry<T> = T & { readonly name: string; readonly where: Location };
+export type Named<T> = T & { readonly name: string; readonly where: Location };
 
 export function isListing({ document }: Location): boolean {
   return document.name.endsWith('.json');
@@ -16,7 +16,7 @@ export function fileAmong(locations: readonly Location[]): Location | undefined 
 }
 
 /** The entries of a map from names to definitions. */
-export function readMap<T>(schema: z.ZodType<T>, value: unknown, where: Location): Entry<T>[] {
+export function readMap<T>(schema: z.ZodType<T>, value: unknown, where: Location): Named<T>[] {
   if (value === undefined) return [];
   if (!isRecord(value)) {
     where.error('invalid_value', 'expected a map from role names to roles', 'write "name:" above each role');
@@ -30,11 +30,11 @@ export function readMap<T>(schema: z.ZodType<T>, value: unknown, where: Location
 
 /** A written entry replaces a predefined one. Two written ones are an error. */
 export function byName<T>(
-  written: readonly Entry<T>[],
+  written: readonly Named<T>[],
   predefined: Readonly<Record<string, T>>,
   file: Location | undefined,
-): Map<string, Entry<T>> {
-  const entries = new Map<string, Entry<T>>();
+): Map<string, Named<T>> {
+  const entries = new Map<string, Named<T>>();
   for (const entry of written) {
     const first = entries.get(entry.name)?.where;
     if (first === undefined) entries.set(entry.name, entry);

@@ -1,7 +1,7 @@
 /** The role models of Sumo Logic, Datadog, Splunk and Guance, compiled to the core model. */
 import type { Documents, Filter, Role } from '../../policy/model.ts';
 import type { Document, Report } from '../model.ts';
-import type { Spot } from '../slips/lists.ts';
+import type { WarningLocation } from '../typos/lists.ts';
 import { type Location, locationIn } from '../validate.ts';
 import { datadogGrammar } from './datadog/grammar.ts';
 import { compileDatadogRole, readDatadogRoles } from './datadog/roles.ts';
@@ -12,13 +12,13 @@ import { conditionsTree, type GuanceCondition, guanceGrammar } from './guance/gr
 import { compileGuanceRoles } from './guance/roles.ts';
 import { type Guance, readGuance } from './guance/rules.ts';
 import { type LogSettings, PLAIN_SETTINGS, readSettings } from './settings.ts';
-import { withDeniedIndexes } from './slips.ts';
 import { splunkGrammar } from './splunk/grammar.ts';
 import { flattenRoles, type SplunkRole } from './splunk/inheritance.ts';
 import { compileSplunkRole } from './splunk/roles.ts';
 import { readStanzas } from './splunk/stanzas.ts';
 import { sumoGrammar } from './sumo/grammar.ts';
 import { compileSumoRole, readSumoRoles, type SumoRole } from './sumo/roles.ts';
+import { withDeniedIndexes } from './typos.ts';
 
 export { FilterSyntaxError };
 
@@ -80,7 +80,7 @@ export function compileLogFilter(
   language: Language,
   text: string,
   logs: LogSettings = PLAIN_SETTINGS,
-  where: Spot = { warn() {} },
+  where: WarningLocation = { warn() {} },
 ): Filter {
   // Left as text, a negated variable would pass everything.
   const variable = text.indexOf('${');

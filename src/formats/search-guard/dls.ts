@@ -11,13 +11,13 @@ import { type Location, tryPattern } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 import { checkQuery, DlsError } from './dls-query.ts';
 import { anyOf, literal, type Slot } from './dls-values.ts';
-import { isScalar, parseTemplate, textsOf, type Variable } from './variables.ts';
+import { isScalar, parseTemplate, valueTexts, type Variable } from './variables.ts';
 
 /** Unicode reserves these characters for a program's own use. */
 const MARKER = /\ufdd0(\d+)\ufdd1/g;
 const LONE_MARKER = /^\ufdd0(\d+)\ufdd1$/;
 
-interface Hole {
+interface Placeholder {
   readonly variable: Variable;
   /** False where the variable stands for a whole JSON value. */
   readonly inString: boolean;
@@ -27,21 +27,22 @@ interface Hole {
 export function compileDls(text: string, dialect: Dialect, where: Location): Filter | undefined {
   const parts = tryPattern(where, () => parseTemplate(text, dialect, where));
   if (parts === undefined) return undefined;
-  const { json, holes } = mark(parts);
+  const { json, placeholders } = mark(parts);
   try {
     const query = parseJson(json);
     checkQuery(query, (content, syntax) => {
-      for (const { 0: marker, 1: number, index } of holes.length > 0 ? content.matchAll(MARKER) : []) {
-        const hole = holes[Number(number)];
-        if (hole)
-          hole.slot = {
+      for (const { 0: marker, 1: number, index } of placeholders.length > 0 ? content.matchAll(MARKER) : []) {
+        const placeholder = placeholders[Number(number)];
+        if (placeholder)
+          placeholder.slot = {
             syntax,
             before: content.slice(0, index),
             after: content.slice(index + marker.length),
           };
       }
     });
-    if (holes.length > 0) return { text, bind: (holder) => documentsOf(fill(query, holes, holder, dialect)) };
+    if (placeholders.length > 0)
+      return { text, bind: (holder) => documentsOf(fill(query, placeholders, holder, dialect)) };
     const documents = documentsOf(query);
     return { text, bind: () => documents };
   } catch (error) {
@@ -52,18 +53,18 @@ export function compileDls(text: string, dialect: Dialect, where: Location): Fil
   }
 }
 
-function mark(parts: readonly (string | Variable)[]): { json: string; holes: Hole[] } {
-  const holes: Hole[] = [];
+function mark(parts: readonly (string | Variable)[]): { json: string; placeholders: Placeholder[] } {
+  const placeholders: Placeholder[] = [];
   let json = '';
   for (const part of parts) {
     if (typeof part === 'string') json += part;
     else {
       const inString = json.replace(/\\[^]|[^"]/g, '').length % 2 === 1;
-      const marker = `\ufdd0${holes.push({ variable: part, inString }) - 1}\ufdd1`;
+      const marker = `\ufdd0${placeholders.push({ variable: part, inString }) - 1}\ufdd1`;
       json += inString ? marker : `"${marker}"`;
     }
   }
-  return { json, holes };
+  return { json, placeholders };
 }
 
 function documentsOf(query: JsonOut): Documents {
@@ -73,8 +74,11 @@ function documentsOf(query: JsonOut): Documents {
   return key !== '{"match_none":{}}' && { key, toQuery: () => serialised };
 }
 
-function fill(query: Json, holes: readonly Hole[], holder: Holder, dialect: Dialect): JsonOut {
-  const write = <T>({ variable, slot }: Hole, writer: (value: unknown, slot: Slot) => T | undefined): T => {
+function fill(query: Json, placeholders: readonly Placeholder[], holder: Holder, dialect: Dialect): JsonOut {
+  const write = <T>(
+    { variable, slot }: Placeholder,
+    writer: (value: unknown, slot: Slot) => T | undefined,
+  ): T => {
     const value = variable.valueFor(holder);
     if (value === undefined)
       throw forbidden(`your document filter needs [${variable.name}], which is not set for you`);
@@ -84,18 +88,20 @@ function fill(query: Json, holes: readonly Hole[], holder: Holder, dialect: Dial
   };
   const inText = (text: string): string =>
     text.replace(MARKER, (marker, number: string) => {
-      const hole = holes[Number(number)];
-      return hole ? write(hole, (value, slot) => anyOf(textsOf(hole.variable, value) ?? [], slot)) : marker;
+      const placeholder = placeholders[Number(number)];
+      return placeholder
+        ? write(placeholder, (value, slot) => anyOf(valueTexts(placeholder.variable, value) ?? [], slot))
+        : marker;
     });
   const walk = (node: Json, inList = false): JsonOut => {
     if (Array.isArray(node))
       return node.flatMap((item) => (Array.isArray(item) ? [walk(item)] : walk(item, true)));
     if (isMap(node)) return new Map([...node].map(([key, member]) => [inText(key), walk(member)]));
     if (typeof node !== 'string') return node;
-    const hole = holes[Number(LONE_MARKER.exec(node)?.[1])];
-    if (hole === undefined || hole.inString) return inText(node);
-    const spellsList = !dialect.pipes && hole.variable.name.startsWith('attr');
-    return write(hole, (value, slot) => asJson(spellsList ? spelledList(value, inList) : value, slot));
+    const placeholder = placeholders[Number(LONE_MARKER.exec(node)?.[1])];
+    if (placeholder === undefined || placeholder.inString) return inText(node);
+    const spellsList = !dialect.pipes && placeholder.variable.name.startsWith('attr');
+    return write(placeholder, (value, slot) => asJson(spellsList ? spelledList(value, inList) : value, slot));
   };
   return walk(query);
 }

@@ -1,5 +1,6 @@
 import type { Limits, Role } from '../../policy/model.ts';
-import { didYouMean, type Location } from '../validate.ts';
+import { didYouMean } from '../suggestions.ts';
+import type { Location } from '../validate.ts';
 
 /** A role as it is written, before it has what it inherits. */
 export interface OwnRole {
@@ -33,13 +34,13 @@ export function withInherited(written: readonly (OwnRole & { readonly where: Loc
       ...role,
       grants: family.flatMap(({ grants }) => grants),
       denies: family.flatMap(({ denies = [] }) => denies),
-      limits: nearest(family.map(({ limits }) => limits)),
+      limits: inheritedLimits(family.map(({ limits }) => limits)),
     };
   });
 }
 
 /** Each limit comes from the first role that sets it. */
-function nearest(all: readonly (Limits | undefined)[]): Limits {
+function inheritedLimits(all: readonly (Limits | undefined)[]): Limits {
   const pairs = all.flatMap((limits) => Object.entries({ ...limits }));
   return Object.fromEntries(pairs.filter(([, value]) => value !== undefined).reverse());
 }

@@ -1,7 +1,7 @@
 import { anyPattern, compilePattern, compilePatterns, type PatternList } from '../../common/pattern.ts';
 import type { Role, RoleMapping } from '../../policy/model.ts';
 import { addresses } from '../sign-in/values.ts';
-import { itemsOf, readDenied, readGranted, textsOf } from '../slips/lists.ts';
+import { itemsOf, readDenied, readGranted, textsOf } from '../typos/lists.ts';
 import { tryPattern, validate } from '../validate.ts';
 import { type Entry, readEntry } from './entries.ts';
 import { mappingSchema } from './schemas.ts';

@@ -13,17 +13,17 @@ import {
 } from '../../common/pattern.ts';
 import { compileRegex, compileRegexOrNone, PatternError, quoteRegex } from '../../common/regex.ts';
 import type { Holder, Names } from '../../policy/model.ts';
-import { itemsOf, type ListKind, textsOf as patternsOf, readGranted } from '../slips/lists.ts';
-import { isSigned } from '../slips/words.ts';
+import { itemsOf, type ListKind, readGranted, textsOf } from '../typos/lists.ts';
+import { isSigned } from '../typos/words.ts';
 import { type Location, locationIn, tryPattern } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 import type { NamePatterns } from './schemas.ts';
-import { parseTemplate, textsOf, type Variable } from './variables.ts';
+import { parseTemplate, valueTexts, type Variable } from './variables.ts';
 
 export const EVERY_NAME: Names = { patterns: ['*'], bind: () => () => true };
 
 /** Patterns that grant, and will match nothing. */
-const SLIPS: readonly [RegExp, string][] = [
+const TYPOS: readonly [RegExp, string][] = [
   [/^<.*>$/, 'date math is not resolved in roles; use a wildcard'],
   [/^\s|\s$|[\p{Cf}\u00a0‘’“”]/u, 'remove the space, invisible character or curly quote'],
 ];
@@ -41,12 +41,12 @@ export function compileNames(
   });
   if (texts.length === 0) where.warn('no_effect', 'the entry has no patterns', `add "${where.path.at(-1)}"`);
   texts.forEach((text, index) => {
-    const [, hint] = SLIPS.find(([shape]) => shape.test(text)) ?? [];
+    const [, hint] = TYPOS.find(([shape]) => shape.test(text)) ?? [];
     if (hint !== undefined && !isSigned(text))
       where.at(index).warn('no_effect', `"${text}" will not match what it seems to`, hint);
   });
   const items = readGranted(itemsOf(texts, where), { ...kind, hasNoMinus: !dialect.subtracts });
-  const patterns = patternsOf(items);
+  const patterns = textsOf(items);
   const isSubtraction = (pattern: string): boolean => pattern.startsWith('-');
   const counts = (pattern: string, start: string): boolean =>
     isSubtraction(pattern) || literalStart(pattern).startsWith(start);
@@ -126,7 +126,7 @@ function compileTemplate(
 
 /** Empty text is no value, or `${user.attrs.team}*` would match every name. */
 function choices(variable: Variable, holder: Holder): string[] | undefined {
-  const texts = textsOf(variable, variable.valueFor(holder));
+  const texts = valueTexts(variable, variable.valueFor(holder));
   if (texts?.length !== 1 && variable.form !== 'alternatives') return undefined;
   const usable = texts?.filter((text) => text !== '');
   return usable?.length ? usable : undefined;

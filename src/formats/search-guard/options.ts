@@ -36,7 +36,7 @@ const maskingSchema = section({
 });
 
 export function readResolution(documents: readonly Document[], report: Report): PolicySource['resolution'] {
-  const where = rootOf(documents, AUTHZ_FILE, report);
+  const where = locationOfFile(documents, AUTHZ_FILE, report);
   const authz = where && validate(authzSchema, bodyOf(where, 'authz'), where);
   if (authz?.ignore_unauthorized_indices?.enabled === false) {
     const message = 'wildcards always narrow to the names that a user may see';
@@ -50,7 +50,7 @@ export function readResolution(documents: readonly Document[], report: Report): 
 }
 
 export function searchGuardMasking(documents: readonly Document[], report: Report): Masking {
-  const where = rootOf(documents, MASKING_FILE, report);
+  const where = locationOfFile(documents, MASKING_FILE, report);
   const set = where && validate(maskingSchema, bodyOf(where, 'authz_dlsfls'), where)?.field_anonymization;
   return {
     salt: set?.salt?.toUpperCase() ?? '7A4EB67D40536EB6B107AF3202EA6275',
@@ -73,7 +73,7 @@ export function openSearchMasking({ opensearch_security: set }: Settings): Maski
   };
 }
 
-function rootOf(documents: readonly Document[], name: string, report: Report): Location | undefined {
+function locationOfFile(documents: readonly Document[], name: string, report: Report): Location | undefined {
   const named = documents.filter((document) => document.name === name);
   const document = named.find(({ stored }) => !stored) ?? named[0];
   return document && locationIn(document, report);

@@ -4,8 +4,8 @@ import { compileRegex, ifEqual, PatternError } from '../../common/regex.ts';
 import type { Filter, Grant, MaskRule } from '../../policy/model.ts';
 import { NOTHING } from '../logs/filter/filter.ts';
 import { compileLogFilter, FilterSyntaxError, type LogsConfig } from '../logs/index.ts';
-import { type Item, itemsOf, readDenied, readGranted } from '../slips/lists.ts';
-import { wordsOf } from '../slips/words.ts';
+import { type Item, itemsOf, readDenied, readGranted } from '../typos/lists.ts';
+import { wordsOf } from '../typos/words.ts';
 import { type Location, tryPattern } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 import { compileDls } from './dls.ts';
@@ -22,7 +22,7 @@ const NO_FIELD = '/(?!)/';
 const LANGUAGES = ['sumo', 'datadog', 'splunk'] as const;
 
 /** Slips that leave no telling which fields were meant. */
-const SLIPS: readonly [RegExp, string][] = [
+const TYPOS: readonly [RegExp, string][] = [
   [/^\s*$/, 'is empty'],
   [/\$\{/, 'has a variable, which field patterns do not take'],
   [/^[~!-]/, 'starts with a sign that has no meaning here; only "fls" excludes, with one "~"'],
@@ -77,7 +77,7 @@ function compileFls(written: readonly string[], { merge }: Dialect, where: Locat
   if (isNoRule(written)) return undefined;
   const texts = written.map((text) => text.replace(/^!/, '~'));
   const isExclusion = (text: string): boolean => text.startsWith('~');
-  const patterns = each(readGranted(itemsOf(texts, where), { ofFields: true }), ({ text }) =>
+  const patterns = compileEach(readGranted(itemsOf(texts, where), { ofFields: true }), ({ text }) =>
     isExclusion(text) ? `~${field(text.slice(1), '*')}` : field(text, NO_FIELD),
   );
   // A list of exclusions shows all else, as does a pooled list with even one. No slip may bring that about.
@@ -97,7 +97,7 @@ function compileMasks(
     const joined = joinedFields(item).filter((name) => !named.has(name));
     return [item, ...joined.map((text) => ({ ...item, text }))];
   });
-  return each(items, ({ text, where }) => compileMask(text, context, where));
+  return compileEach(items, ({ text, where }) => compileMask(text, context, where));
 }
 
 function joinedFields({ text, where }: Item): string[] {
@@ -125,8 +125,8 @@ function compileMask(text: string, { masking }: RuleContext, where: Location): M
 
 /** `otherwise` stands in for a regex that might not be read as in Java. */
 function field(pattern: string, otherwise: string): string {
-  const slip = SLIPS.find(([shape]) => shape.test(pattern));
-  if (slip !== undefined) throw new PatternError(`the field pattern "${pattern}" ${slip[1]}`);
+  const typo = TYPOS.find(([shape]) => shape.test(pattern));
+  if (typo !== undefined) throw new PatternError(`the field pattern "${pattern}" ${typo[1]}`);
   const isEqual =
     !isRegex(pattern) ||
     ifEqual(
@@ -140,6 +140,6 @@ function isNoRule(texts: readonly string[]): boolean {
   return texts.every((text) => text === '');
 }
 
-function each<T>(items: readonly Item<Location>[], compile: (item: Item<Location>) => T): T[] {
+function compileEach<T>(items: readonly Item<Location>[], compile: (item: Item<Location>) => T): T[] {
   return items.flatMap((item) => tryPattern(item.where, () => compile(item)) ?? []);
 }

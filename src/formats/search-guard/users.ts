@@ -1,4 +1,4 @@
-import type { Document, InternalUser, Surroundings } from '../model.ts';
+import type { Document, InternalUser, VariableSources } from '../model.ts';
 import { isRecord } from '../validate.ts';
 import { DIALECTS, fileOf } from './dialects.ts';
 import { type Entry, readEntry } from './entries.ts';
@@ -10,14 +10,14 @@ export const MAX_PASSWORD_BYTES = 72;
 const BCRYPT = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}$/;
 
 /** Turns each clear `password` in a file of internal users into a `hash`. */
-export function hashPasswords(document: Document, surroundings: Surroundings): Document {
+export function hashPasswords(document: Document, sources: VariableSources): Document {
   const holdsUsers = DIALECTS.some((dialect) => document.name === fileOf('internalusers', dialect));
   if (!holdsUsers || !isRecord(document.value)) return document;
   const users = Object.entries(document.value).map(([name, user]): [string, unknown] => {
     const { password, ...rest } = isRecord(user) ? user : {};
     const clear = typeof password === 'string' || typeof password === 'number' ? String(password) : '';
     if (clear === '' || Buffer.byteLength(clear) > MAX_PASSWORD_BYTES) return [name, user];
-    return [name, { ...rest, hash: surroundings.bcrypt(clear) }];
+    return [name, { ...rest, hash: sources.bcrypt(clear) }];
   });
   return { ...document, value: Object.fromEntries(users) };
 }

@@ -2,7 +2,8 @@
 import { withoutBigints } from '../../common/json.ts';
 import type { Holder } from '../../policy/model.ts';
 import { COMMON_PIPES, evaluate, type Expression, parseExpression, type Pipes } from '../expression.ts';
-import { didYouMean, isRecord, type Location } from '../validate.ts';
+import { didYouMean } from '../suggestions.ts';
+import { isRecord, type Location } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 
 export interface Variable {
@@ -15,12 +16,12 @@ export interface Variable {
   valueFor(holder: Holder): unknown;
 }
 
-type Reader = (holder: Holder) => unknown;
+type ValueReader = (holder: Holder) => unknown;
 
 const unchanged = (value: unknown): unknown => value;
 const PIPES: Pipes = new Map([...COMMON_PIPES, ['toJson', unchanged], ['toRegexFragment', unchanged]]);
 
-const FIXED = new Map<string, Reader>([
+const FIXED = new Map<string, ValueReader>([
   ['user.name', (holder) => holder.name],
   ['user.roles', (holder) => holder.backendRoles],
   ['user.securityRoles', (holder) => holder.roles],
@@ -42,7 +43,7 @@ export function parseTemplate(text: string, dialect: Dialect, where: Location): 
 }
 
 /** The texts that a value stands for inside other text: one, or any number of alternatives. */
-export function textsOf({ form }: Variable, value: unknown): string[] | undefined {
+export function valueTexts({ form }: Variable, value: unknown): string[] | undefined {
   if (value === undefined) return undefined;
   if (form === 'json') return [JSON.stringify(value)];
   const items: unknown[] = [value].flat();
@@ -73,7 +74,7 @@ function variableOf(expression: Expression, where: Location): Variable {
   };
 }
 
-function readerOf(name: string): Reader | undefined {
+function readerOf(name: string): ValueReader | undefined {
   const [, mapped] = MAPPED.exec(name) ?? [];
   const [, source, unmapped] = UNMAPPED.exec(name) ?? [];
   const key = mapped ?? (source && `attr.${source}.${unmapped}`);

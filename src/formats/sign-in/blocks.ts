@@ -1,10 +1,10 @@
 /** sg_blocks.yml. */
 import { z } from 'zod';
 import { anyPattern, compilePatterns, type Matcher } from '../../common/pattern.ts';
-import { itemsOf, readDenied, readGranted, textsOf } from '../slips/lists.ts';
-import { inLowerCase } from '../slips/words.ts';
+import { itemsOf, readDenied, readGranted, textsOf } from '../typos/lists.ts';
+import { inLowerCase } from '../typos/words.ts';
 import { bodyOf, listOf, type Location, pattern, text, validate } from '../validate.ts';
-import type { ShutsOut, SignInConfig } from './model.ts';
+import type { BlockTest, SignInConfig } from './model.ts';
 import { addresses, ignored, lowerCase } from './values.ts';
 
 const blockSchema = z.strictObject({
@@ -27,20 +27,21 @@ export function compileBlocks(locations: readonly Location[]): SignInConfig['blo
     }),
   );
   const ofType = (type: Block['type']): Block[] => blocks.filter((block) => block.type === type);
-  const byAddress = (['ip', 'net_mask'] as const).flatMap((type) => shutsOutAddresses(ofType(type)) ?? []);
+  const byAddress = (['ip', 'net_mask'] as const).flatMap((type) => addressBlockTest(ofType(type)) ?? []);
   const { allowed, disallowed } = nameMatchers(ofType('name'));
   const disallowedAliases = [...disallowed, disallowedInLowerCase(ofType('name'))];
   return {
-    user: shutsOut(allowed, disallowed),
+    user: blockTest(allowed, disallowed),
     alias: (name) => disallowedAliases.some((matches) => matches(name)),
-    address: byAddress.length === 0 ? undefined : (address) => byAddress.some((shuts) => shuts(address)),
+    address:
+      byAddress.length === 0 ? undefined : (address) => byAddress.some((isBlocked) => isBlocked(address)),
   };
 }
 
-function shutsOutAddresses(blocks: readonly Block[]): ShutsOut | undefined {
+function addressBlockTest(blocks: readonly Block[]): BlockTest | undefined {
   const { allow = [], disallow = [] } = Object.groupBy(blocks, ({ verdict }) => verdict);
   const ranges = ({ value }: Block): Matcher => addresses.parse(value);
-  return shutsOut(allow.map(ranges), disallow.map(ranges));
+  return blockTest(allow.map(ranges), disallow.map(ranges));
 }
 
 function nameMatchers(blocks: readonly Block[]): Record<'allowed' | 'disallowed', Matcher[]> {
@@ -74,7 +75,7 @@ function disallowedNames({ value, where }: Block): Matcher {
 }
 
 /** Within a type, `disallow` wins, and any `allow` shuts out all others. */
-function shutsOut(allowed: readonly Matcher[], disallowed: readonly Matcher[]): ShutsOut | undefined {
+function blockTest(allowed: readonly Matcher[], disallowed: readonly Matcher[]): BlockTest | undefined {
   if (allowed.length + disallowed.length === 0) return undefined;
   return (...names) => {
     const fits = (matches: Matcher): boolean => names.some((name) => matches(name));

@@ -18,7 +18,7 @@ export function publicKeyOf(written: string): SigningKey {
 }
 
 /** Why no signature could ever be verified with a key. */
-export function flawOf({ kty, crv = '', n }: SigningKey): string | undefined {
+export function whyUnusable({ kty, crv = '', n }: SigningKey): string | undefined {
   if (kty === 'oct') return undefined;
   if (kty === 'EC' || kty === 'OKP') return CURVES.includes(crv) ? undefined : 'has an unsupported curve';
   if (kty !== 'RSA' || typeof n !== 'string') return 'is not a JSON Web Key';

@@ -8,17 +8,17 @@ export interface SignInConfig {
   readonly domains: readonly Domain[];
   readonly network: Network;
   readonly blocks: {
-    readonly user?: ShutsOut;
+    readonly user?: BlockTest;
     /** Whether another name that a directory has for a user is disallowed, as written or in lower case. */
     readonly alias: Matcher;
-    readonly address?: ShutsOut;
+    readonly address?: BlockTest;
   };
   /** A lifetime of 0 caches nothing. */
   readonly cache: { readonly size: number; readonly milliseconds: number };
 }
 
 /** Takes all the names that one user or client goes by. */
-export type ShutsOut = (...names: string[]) => boolean;
+export type BlockTest = (...names: string[]) => boolean;
 
 /** The two ends of a request: whoever opened the connection, and the client behind any trusted proxies. */
 export interface Addresses {

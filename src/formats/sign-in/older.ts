@@ -1,7 +1,8 @@
 /** The `http`, `authc` and `authz` sections of sg_config.yml and OpenSearch's config.yml. */
 import { z } from 'zod';
 import { compileRegexOrNone } from '../../common/regex.ts';
-import { flag, isRecord, type Location, nearest, text, validate } from '../validate.ts';
+import { nearestName } from '../suggestions.ts';
+import { flag, isRecord, type Location, text, validate } from '../validate.ts';
 import type { Backend, Domain, Network, SignInConfig } from './model.ts';
 import { OLDER_FRONTENDS, pathOf, under } from './older-frontends.ts';
 import { olderLdapSchema } from './older-ldap.ts';
@@ -113,7 +114,7 @@ export function compileOlder(file: Location): Partial<Pick<SignInConfig, 'domain
 function reportStrayKeys(dynamic: Record<string, unknown>, where: Location): void {
   const ours = Object.keys(dynamicSchema.shape);
   for (const [key, value] of Object.entries(dynamic)) {
-    const meant = ours.includes(key) ? undefined : nearest(key.replace(/\..*/, ''), ours);
+    const meant = ours.includes(key) ? undefined : nearestName(key.replace(/\..*/, ''), ours);
     if (meant) where.at(key).error('unknown_key', `there is no setting "${key}"`, `nest it under "${meant}"`);
     if (key === 'auth_failure_listeners' && isRecord(value) && Object.keys(value).length > 0) {
       where.at(key).warn('unused_setting', `"${key}" has no effect`, 'failed sign-ins are always throttled');
@@ -138,9 +139,9 @@ function compileDomain(
   if (!enabled) return void reportDisabled(id, where);
 
   const front = validate(frontendSchema, http.config, where.at('http_authenticator', 'config'));
-  const backendPlace = where.at('authentication_backend', 'config');
-  const ldap = back.type === 'ldap' ? validate(olderLdapSchema, back.config, backendPlace) : null;
-  const internal = INTERNAL.includes(back.type) ? validate(internalSchema, back.config, backendPlace) : null;
+  const backendAt = where.at('authentication_backend', 'config');
+  const ldap = back.type === 'ldap' ? validate(olderLdapSchema, back.config, backendAt) : null;
+  const internal = INTERNAL.includes(back.type) ? validate(internalSchema, back.config, backendAt) : null;
   if (front === undefined || ldap === undefined || internal === undefined) return;
 
   const mapping = userMappingSchema.parse({

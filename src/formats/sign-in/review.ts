@@ -1,12 +1,17 @@
 /** What makes a domain unsafe, whichever file it is written in. */
 import type { Matcher } from '../../common/pattern.ts';
 import type { Location } from '../validate.ts';
-import { flawOf } from './jwt.ts';
+import { whyUnusable } from './jwt.ts';
 import { isWellFormed } from './ldap.ts';
 import type { Domain, JwtFrontend, LdapBackend, Network, Tls } from './model.ts';
 
-/** `vouched` says that only chosen peers reach the domain. */
-export function reviewDomain(domain: Domain, network: Network, vouched: boolean, where: Location): void {
+/** `restrictsPeers` says that only chosen peers reach the domain. */
+export function reviewDomain(
+  domain: Domain,
+  network: Network,
+  restrictsPeers: boolean,
+  where: Location,
+): void {
   const { id, frontend, backend, extras, mapping } = domain;
   const restrict = 'or restrict the domain with "accept.trusted_ips" or "accept.ips"';
   if (frontend.type === 'trusted_origin') {
@@ -29,10 +34,10 @@ export function reviewDomain(domain: Domain, network: Network, vouched: boolean,
         'add "user_mapping.user_name.from"',
       );
     }
-  } else if (frontend.type === 'basic' && backend === undefined && !vouched) {
+  } else if (frontend.type === 'basic' && backend === undefined && !restrictsPeers) {
     const message = `domain "${id}" checks no password, so anyone could sign in as anyone`;
     where.error('unchecked_password', message, `add a backend, as in "basic/internal_users_db", ${restrict}`);
-  } else if (mapping.headers.length > 0 && !vouched) {
+  } else if (mapping.headers.length > 0 && !restrictsPeers) {
     const message = `domain "${id}" maps the header "${mapping.headers[0]}", which any client can set`;
     where.error('untrusted_header', message, `use a "trusted_origin" domain, ${restrict}`);
   }
@@ -59,7 +64,7 @@ function reviewJwt({ keys, keyServers, audiences }: JwtFrontend, id: string, whe
     where.warn('weak_key', `domain "${id}" has a secret that can be guessed`, 'use 32 random bytes or more');
   }
   keys.forEach((key, index) => {
-    const flaw = flawOf(key);
+    const flaw = whyUnusable(key);
     if (flaw === undefined) return;
     const message = `key ${index + 1} of domain "${id}" ${flaw}, so it verifies no token`;
     where.warn('unusable_key', message, 'use RSA of 2048 bits or more, P-256, P-384, P-521 or Ed25519');

@@ -143,7 +143,9 @@ export function mapUser(
     return [[name, stepsOf(path).some(selectsMany) ? values : values[0]]];
   });
   return {
-    backendRoles: [...roles.static, ...texts(roles.from, data)].map((role) => fold(role, roles.lowerCase)),
+    backendRoles: [...roles.static, ...valuesFrom(roles.from, data)].map((role) =>
+      fold(role, roles.lowerCase),
+    ),
     attributes: Object.fromEntries(
       [...Object.entries(attributes.static), ...found].map(([name, value]) => [
         fold(name, attributes.lowerCase),
@@ -159,21 +161,21 @@ function oneName(
   otherwise: string | undefined,
   lowerCase: boolean,
 ): string | undefined {
-  const [name, other] = sources.length === 0 ? [otherwise] : new Set(texts(sources, data));
+  const [name, other] = sources.length === 0 ? [otherwise] : new Set(valuesFrom(sources, data));
   return !name || other !== undefined || /\p{Cc}/u.test(name) ? undefined : fold(name, lowerCase);
 }
 
-function texts(sources: readonly Source[], data: MappingData): string[] {
+function valuesFrom(sources: readonly Source[], data: MappingData): string[] {
   return sources.flatMap(({ path, split, pattern }) =>
     select(path, data)
-      .flatMap((match) => itemsOf(match, split))
+      .flatMap((match) => splitValues(match, split))
       .map((value) => (pattern === undefined ? value : captured(pattern, value)))
       .filter((value) => value !== ''),
   );
 }
 
 /** Only a single text is split: an item of a list may hold commas, as `CN=Audit,OU=Groups` does. */
-function itemsOf({ value, parent, pointer }: Match, split: string | undefined): string[] {
+function splitValues({ value, parent, pointer }: Match, split: string | undefined): string[] {
   const items = [value]
     .flat()
     .filter((item) => ['string', 'number', 'bigint'].includes(typeof item))

@@ -40,7 +40,7 @@ export function shareQuotas(redisUrl: string | undefined, log: Logger): void {
   const ledger = new Ledger(redisUrl, log);
   cluster.on('fork', (worker) => {
     const taken = new Set<string>();
-    const obey = async (order: Order): Promise<number> => {
+    const execute = async (order: Order): Promise<number> => {
       if ('take' in order) {
         const full = await ledger.take(order.take, order.needs);
         if (worker.isDead()) await ledger.release(order.take);
@@ -53,7 +53,7 @@ export function shareQuotas(redisUrl: string | undefined, log: Logger): void {
     };
     worker.on('message', ({ quotaCall, order }: Message) => {
       if (quotaCall !== undefined)
-        void obey(order).then((full) => worker.send({ quotaCall, full }, () => {}));
+        void execute(order).then((full) => worker.send({ quotaCall, full }, () => {}));
     });
     worker.once('exit', () => taken.forEach((id) => void ledger.release(id)));
   });

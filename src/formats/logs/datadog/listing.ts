@@ -5,7 +5,7 @@
 import { z } from 'zod';
 import { listOf, type Location, text, validate } from '../../validate.ts';
 import { reportMissingPages } from '../entries.ts';
-import { hasStrayRule } from '../slips.ts';
+import { hasUnreadRule } from '../typos.ts';
 import { PERMISSIONS } from './permissions.ts';
 import { type DatadogPermission, type DatadogRole, scopeSchema } from './schema.ts';
 
@@ -53,8 +53,10 @@ export function readListing(file: Location): DatadogRole[] {
       ...each,
       scope: undefined,
     }));
-    const isDoubtful = [unread, ...unreadOfHeld].some((members) => hasStrayRule(members, ['scope'], where));
-    const permissions = isDoubtful ? [] : held.filter(({ name }) => PERMISSIONS.has(name));
+    const grantsNothing = [unread, ...unreadOfHeld].some((members) =>
+      hasUnreadRule(members, ['scope'], where),
+    );
+    const permissions = grantsNothing ? [] : held.filter(({ name }) => PERMISSIONS.has(name));
     const restrictionQuery = restrictions.get(id) ?? '';
     return { id, name, where, permissions, restrictionQuery, requiresReadData: true };
   });

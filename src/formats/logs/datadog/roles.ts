@@ -1,12 +1,13 @@
 /** Datadog's roles, and who may hand out which permission. */
 import type { Grant, Names, Role } from '../../../policy/model.ts';
-import { itemsOf } from '../../slips/lists.ts';
-import { didYouMean, type Location } from '../../validate.ts';
+import { didYouMean } from '../../suggestions.ts';
+import { itemsOf } from '../../typos/lists.ts';
+import type { Location } from '../../validate.ts';
 import { byName, fileAmong, isListing, readMap } from '../entries.ts';
 import { readFilter } from '../filter/filter.ts';
 import { logIndexes, namesOf, onCluster, without } from '../grants.ts';
 import type { LogSettings } from '../settings.ts';
-import { subtractedIndexes } from '../slips.ts';
+import { subtractedIndexes } from '../typos.ts';
 import { datadogGrammar } from './grammar.ts';
 import { readListing } from './listing.ts';
 import { PERMISSIONS, VIEW_CONFIGURATION } from './permissions.ts';
@@ -86,8 +87,8 @@ export function compileDatadogRole(role: DatadogRole, settings: LogSettings): Ro
   const origin = where.origin;
   const permissions = effective(role);
   const capabilities = [...new Set(permissions.map((permission) => permission.name))];
-  const queryPlace = where.at('restrictionQuery');
-  const needsReadData = role.requiresReadData || restrictionQuery.trim() !== '' || queryPlace.lostNegation;
+  const queryAt = where.at('restrictionQuery');
+  const needsReadData = role.requiresReadData || restrictionQuery.trim() !== '' || queryAt.lostNegation;
   const restrictions = { pools: ['datadog'], needs: needsReadData ? ['logs_read_data'] : [] };
 
   const grants = permissions.flatMap((permission): Grant[] => {
@@ -103,14 +104,14 @@ export function compileDatadogRole(role: DatadogRole, settings: LogSettings): Ro
   const filter = readFilter(
     restrictionQuery.trim() ? restrictionQuery : '*',
     datadogGrammar(settings, true),
-    queryPlace,
+    queryAt,
     settings,
   );
   const select = {
     pool: 'datadog',
     indices: logIndexes(['*'], settings),
     filter,
-    origin: queryPlace.origin,
+    origin: queryAt.origin,
   };
   return {
     name,

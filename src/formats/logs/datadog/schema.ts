@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { flag, listOf, text } from '../../validate.ts';
-import type { Entry } from '../entries.ts';
+import type { Named } from '../entries.ts';
 
 const names = listOf(text).optional();
 
@@ -19,4 +19,4 @@ export const roleSchema = z.strictObject({
 });
 
 export type DatadogPermission = z.infer<typeof permissionSchema>;
-export type DatadogRole = Entry<z.infer<typeof roleSchema>>;
+export type DatadogRole = Named<z.infer<typeof roleSchema>>;

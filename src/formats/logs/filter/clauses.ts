@@ -1,10 +1,10 @@
 /** The engine queries that tests are made of. */
 import { atMost, type Estimate, exactly } from './estimate.ts';
-import { foreignCases, valueRegex } from './terms.ts';
+import { nonAsciiCases, valueRegex } from './terms.ts';
 import { literalOf, type Pattern, symbolsOf } from './tree.ts';
 
 /** The default of `index.max_regex_length`. */
-const LONGEST_REGEX = 1000;
+const MAX_REGEX_LENGTH = 1000;
 
 export const ANYTHING = exactly(true);
 
@@ -28,7 +28,7 @@ export function ignoredWithin(object: string): Estimate {
 
 /** In any case. */
 export function regexp(field: string, value: string): Estimate {
-  if (value.length > LONGEST_REGEX)
+  if (value.length > MAX_REGEX_LENGTH)
     return atMost(ANYTHING, `a test on "${field}" is too long for the engine`);
   return exactly({ regexp: { [field]: { value, flags: 'NONE', case_insensitive: true } } });
 }
@@ -43,7 +43,7 @@ export function fits(field: string, pattern: Pattern, ignoreCase: boolean): Esti
   if (!ignoreCase || !hasCase(pattern)) {
     return literal === undefined ? exactly({ wildcard: { [field]: pattern } }) : equals(field, literal);
   }
-  if (symbolsOf(pattern).some((symbol) => foreignCases(symbol).length > 0)) {
+  if (symbolsOf(pattern).some((symbol) => nonAsciiCases(symbol).length > 0)) {
     return regexp(field, valueRegex(pattern));
   }
   const type = literal === undefined ? 'wildcard' : 'term';

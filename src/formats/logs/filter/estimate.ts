@@ -16,16 +16,16 @@ export interface Estimate {
   readonly sure: Query;
   readonly maybe: Query;
   /** Why the two differ, in words for the user. */
-  readonly needsFreshCatalog: readonly string[];
+  readonly reasons: readonly string[];
 }
 
 export function exactly(query: Query): Estimate {
-  return { sure: query, maybe: query, needsFreshCatalog: [] };
+  return { sure: query, maybe: query, reasons: [] };
 }
 
 /** No document surely passes, and none outside `limit` can. */
-export function atMost(limit: Estimate, ...needsFreshCatalog: string[]): Estimate {
-  return { sure: false, maybe: limit.maybe, needsFreshCatalog };
+export function atMost(limit: Estimate, ...reasons: string[]): Estimate {
+  return { sure: false, maybe: limit.maybe, reasons };
 }
 
 export function all(...parts: Estimate[]): Estimate {
@@ -36,14 +36,14 @@ export function any(...parts: Estimate[]): Estimate {
   return combine('should', parts);
 }
 
-export function none({ sure, maybe, needsFreshCatalog }: Estimate): Estimate {
-  return { sure: negate(maybe), maybe: negate(sure), needsFreshCatalog };
+export function none({ sure, maybe, reasons }: Estimate): Estimate {
+  return { sure: negate(maybe), maybe: negate(sure), reasons };
 }
 
 function combine(occurrence: 'filter' | 'should', parts: readonly Estimate[]): Estimate {
   const side = (name: 'sure' | 'maybe'): Query[] => parts.map((part) => part[name]);
-  const needsFreshCatalog = parts.flatMap((part) => part.needsFreshCatalog);
-  return { sure: bool(occurrence, side('sure')), maybe: bool(occurrence, side('maybe')), needsFreshCatalog };
+  const reasons = parts.flatMap((part) => part.reasons);
+  return { sure: bool(occurrence, side('sure')), maybe: bool(occurrence, side('maybe')), reasons };
 }
 
 /** As flat as it can be, since the engines limit the depth and the number of clauses. */

@@ -2,12 +2,12 @@
 import { memoize } from '../../../common/memo.ts';
 import { compileWildcard } from '../../../common/pattern.ts';
 import type { Condition, Documents, Filter } from '../../../policy/model.ts';
-import type { Spot } from '../../slips/lists.ts';
+import type { WarningLocation } from '../../typos/lists.ts';
 import type { Location } from '../../validate.ts';
 import { type LogSettings, vendorIndex } from '../settings.ts';
-import { withDeniedIndexes } from '../slips.ts';
+import { withDeniedIndexes } from '../typos.ts';
 import { FilterSyntaxError, type Grammar, parse } from './parser.ts';
-import { inexactSpots, queryOf, unmappedFields } from './query.ts';
+import { inexactReasons, queryOf, unmappedFields } from './query.ts';
 import { ENGINE_FIELD } from './reach.ts';
 import { foldIndex, not, type Pattern, testsOf, type Tree } from './tree.ts';
 
@@ -30,7 +30,7 @@ function conditionOf(tree: Exclude<Tree, boolean>): Condition {
   return {
     key: JSON.stringify(tree),
     toQuery: (mapping) => queryOf(tree, mapping),
-    inexact: (mapping) => inexactSpots(tree, mapping),
+    inexact: (mapping) => inexactReasons(tree, mapping),
     unmapped: (mapping) => unmappedFields(tree, mapping),
     operator: isJunction ? tree.kind : undefined,
     // Only delegation asks, and folding has left no constant among them.
@@ -56,7 +56,7 @@ export function filterOf(text: string, tree: Tree, settings: LogSettings): Filte
 export function readFilter(
   text: string,
   grammar: Grammar,
-  where: Spot & Pick<Location, 'error'>,
+  where: WarningLocation & Pick<Location, 'error'>,
   settings: LogSettings,
   { negated, review }: { negated?: boolean; review?: (tree: Tree) => void } = {},
 ): Filter {

@@ -27,7 +27,7 @@ export interface Grammar {
   atom(parser: Parser): Tree;
 }
 
-const DEEPEST = 20;
+const MAX_DEPTH = 20;
 const SPACE = /\s*/y;
 const GROUP_END = /\)|$/y;
 const CURLY_QUOTES = /[“”„‘’]/;
@@ -129,7 +129,7 @@ export class Parser {
 
   operand(grammar: Grammar): Tree {
     const start = this.position();
-    if (this.#depth++ > DEEPEST) this.fail(`a filter may nest ${DEEPEST} levels at most`);
+    if (this.#depth++ > MAX_DEPTH) this.fail(`a filter may nest ${MAX_DEPTH} levels at most`);
     let tree: Tree;
     if (this.take(grammar.not)) {
       tree = not(this.operand(grammar));

@@ -26,8 +26,8 @@ export function queryOf(tree: Tree, mapping: Mapping): JsonOut {
 }
 
 /** Why the query may select less than the tree means. Empty when it is exact. */
-export function inexactSpots(tree: Tree, mapping: Mapping): string[] {
-  return [...new Set(estimate(tree, mapping).needsFreshCatalog)];
+export function inexactReasons(tree: Tree, mapping: Mapping): string[] {
+  return [...new Set(estimate(tree, mapping).reasons)];
 }
 
 function estimate(tree: Tree, mapping: Mapping): Estimate {

@@ -78,14 +78,11 @@ export function presence(name: string, forms: readonly MappedField[], mapping: M
 
 /** The documents that have a value anywhere in this object. */
 export function objectPresence(path: string, mapping: Mapping): Estimate {
-  const needsFreshCatalog = partsOf(path, mapping).flatMap((part) => {
+  const reasons = partsOf(path, mapping).flatMap((part) => {
     const unreachable = whyUnreachable(part.path, mapping);
     if (unreachable !== undefined) return `"${part.path}" ${unreachable}`;
-    return isObject(part) ? [] : presence(part.path, formsOf(part, mapping), mapping).needsFreshCatalog;
+    return isObject(part) ? [] : presence(part.path, formsOf(part, mapping), mapping).reasons;
   });
-  const unseen =
-    needsFreshCatalog.length > 0
-      ? atMost(ANYTHING, ...needsFreshCatalog.slice(0, 1))
-      : atMost(ignoredWithin(path));
+  const unseen = reasons.length > 0 ? atMost(ANYTHING, ...reasons.slice(0, 1)) : atMost(ignoredWithin(path));
   return any(exists(path), unseen);
 }

@@ -33,10 +33,10 @@ export function testString(
   } else if (test.kind === 'words') {
     rough = wordsInTokens(test, tokens);
   } else {
-    const noteUnmapped = `${name} is text without a keyword field that keeps whole values`;
-    rough = atMost(all(present, ...holdsEachTerm(test, tokens.path)), noteUnmapped);
+    const reason = `${name} is text without a keyword field that keeps whole values`;
+    rough = atMost(all(present, ...holdsEachTerm(test, tokens.path)), reason);
   }
-  if (whole === undefined || rough.needsFreshCatalog.length === 0) return rough;
+  if (whole === undefined || rough.reasons.length === 0) return rough;
 
   const found =
     test.kind === 'value'
@@ -51,8 +51,8 @@ export function testString(
   // Without `_ignored`, a long value shows only in that the tokens hold a term that no whole value does.
   const accounted = all(exists(whole.path), ...(tokens ? holdsEachTerm(test, whole.path) : []));
   const overlong = mapping.listsIgnored ? ignored(whole.path) : none(accounted);
-  const needsFreshCatalog = [`${name} keeps no whole value of more than ${limit} characters`];
-  return any(found, { ...all(overlong, rough), needsFreshCatalog });
+  const reasons = [`${name} keeps no whole value of more than ${limit} characters`];
+  return any(found, { ...all(overlong, rough), reasons });
 }
 
 function keepsValues({ type, definition }: MappedField, test: StringTest): boolean {
@@ -81,16 +81,16 @@ function wordsInTokens(test: WordsTest, { path, definition }: MappedField): Esti
   const inOneToken = regexp(path, wordsRegex(terms, test.spans));
   if (terms.length === 1 && !(test.spans && /[^*]\*+[^*]/.test(terms.join()))) return inOneToken;
 
-  const noteUnmapped = `"${test.field.path}" is text, in which a phrase with wildcards or joined words may be missed`;
+  const reason = `"${test.field.path}" is text, in which a phrase with wildcards or joined words may be missed`;
   const eachTerm = all(exists(path), ...holdsEachTerm(test, path));
   const literal = literalOf(test.pattern);
   const options = definition.get('index_options');
   if (literal === undefined || options === 'docs' || options === 'freqs') {
-    return any(inOneToken, atMost(eachTerm, noteUnmapped));
+    return any(inOneToken, atMost(eachTerm, reason));
   }
   const phrases = [...new Set([literal, terms.join(' ')])].map((query) =>
     exactly({ match_phrase: { [path]: { query, analyzer: 'standard' } } }),
   );
   const joined = any(...terms.map((term) => regexp(path, joinedRegex(term))));
-  return any(...phrases, inOneToken, atMost(all(eachTerm, joined), noteUnmapped));
+  return any(...phrases, inOneToken, atMost(all(eachTerm, joined), reason));
 }

@@ -30,7 +30,7 @@ export function certainTermsOf(pattern: Pattern): Pattern[] {
 export function valueRegex(pattern: Pattern, character = '.', run = character): string {
   const sources = symbolsOf(pattern).map((symbol) => {
     if (isWildcard(symbol)) return symbol === '*' ? `${run}*` : character;
-    const cases = foreignCases(symbol);
+    const cases = nonAsciiCases(symbol);
     if (cases.length > 1) return `[${cases.join('')}]`;
     return /^[ -/:-@[-`{-~]$/.test(symbol) ? `\\${symbol}` : symbol;
   });
@@ -55,7 +55,7 @@ export function joinedRegex(term: Pattern): string {
 }
 
 /** The engines ignore the case of ASCII letters only, so the cases of other letters are spelled out. */
-export function foreignCases(symbol: string): string[] {
+export function nonAsciiCases(symbol: string): string[] {
   if (symbol < '\x80') return [];
   const upper = symbol.toUpperCase();
   const cases = [symbol, symbol.toLowerCase(), upper, upper.toLowerCase(), upper === 'Σ' ? 'ς' : symbol];

@@ -1,8 +1,9 @@
 /** A saved reply of Guance's `logging_query_rule/list` or `data_query_rule/list`. */
 import { z } from 'zod';
-import { type Location, nearest, text, validate } from '../../validate.ts';
+import { nearestName } from '../../suggestions.ts';
+import { type Location, text, validate } from '../../validate.ts';
 import { reportMissingPages } from '../entries.ts';
-import { hasStrayRule } from '../slips.ts';
+import { hasUnreadRule } from '../typos.ts';
 import { type GuanceRule, ruleSchema } from './schema.ts';
 
 const DISABLED = 2;
@@ -41,7 +42,7 @@ export function readListing(file: Location): GuanceRule[] {
   if (data.length < (pageInfo?.totalCount ?? 0)) reportMissingPages(file.at('content', 'pageInfo'));
 
   return data.flatMap((listed, at) => {
-    if (!nearest(listed.type, ['logging'])) return [];
+    if (!nearestName(listed.type, ['logging'])) return [];
     const where = file.at('content', ...(Array.isArray(content) ? [] : ['data']), at);
     if (listed.type !== 'logging')
       where.at('type').warn('invalid_value', `"${listed.type}" is read as "logging"`, 'correct it');
@@ -59,11 +60,11 @@ export function readListing(file: Location): GuanceRule[] {
     const rule = validate(ruleSchema, { ...written, ...unset }, where);
     if (rule === undefined) return [];
     const unread = Object.entries(listed).filter(([key]) => !Object.hasOwn(ruleSchema.shape, key));
-    const isDoubtful = hasStrayRule(
+    const grantsNothing = hasUnreadRule(
       Object.fromEntries(unread),
       ['conditions', 'maskFields', 'reExprs'],
       where,
     );
-    return { ...rule, indexes: isDoubtful ? [] : rule.indexes, where };
+    return { ...rule, indexes: grantsNothing ? [] : rule.indexes, where };
   });
 }

@@ -2,12 +2,12 @@
 import { LOG_ACTIONS, MANAGE } from '../../../common/actions.ts';
 import type { Grant, MaskRule, Role } from '../../../policy/model.ts';
 import { regexMask } from '../../regexes.ts';
-import { itemsOf } from '../../slips/lists.ts';
+import { itemsOf } from '../../typos/lists.ts';
 import { tryPattern } from '../../validate.ts';
 import { READ, READ_ENVELOPES } from '../actions.ts';
 import { logIndexes, onCluster, onIndexes, without } from '../grants.ts';
 import type { LogSettings } from '../settings.ts';
-import { subtractedIndexes } from '../slips.ts';
+import { subtractedIndexes } from '../typos.ts';
 import { ruleFilter } from './conditions.ts';
 import { fieldOf } from './grammar.ts';
 import { type Guance, PREDEFINED, rulesOf } from './rules.ts';

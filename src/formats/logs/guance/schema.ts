@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { flag, listOf, text } from '../../validate.ts';
-import type { Entry } from '../entries.ts';
+import type { Named } from '../entries.ts';
 import { guanceCondition } from './grammar.ts';
 
 const names = listOf(text).refine((list) => list.length > 0, 'it must name at least one');
@@ -25,5 +25,5 @@ export const ruleSchema = z.strictObject({
     .default([]),
 });
 
-export type GuanceRole = Entry<z.infer<typeof roleSchema>>;
-export type GuanceRule = Entry<z.infer<typeof ruleSchema>>;
+export type GuanceRole = Named<z.infer<typeof roleSchema>>;
+export type GuanceRule = Named<z.infer<typeof ruleSchema>>;

@@ -1,10 +1,10 @@
 /** Splunk's roles with their imports flattened. */
 import type { Filter, Limits, Origin } from '../../../policy/model.ts';
-import type { Item } from '../../slips/lists.ts';
-import { didYouMean } from '../../validate.ts';
+import { didYouMean } from '../../suggestions.ts';
+import type { Item } from '../../typos/lists.ts';
 import { readFilter } from '../filter/filter.ts';
 import type { LogSettings } from '../settings.ts';
-import { deniedIndexes, subtractedIndexes } from '../slips.ts';
+import { deniedIndexes, subtractedIndexes } from '../typos.ts';
 import { splunkGrammar } from './grammar.ts';
 import { isSetting, type RoleStanza, type SettingName } from './stanzas.ts';
 

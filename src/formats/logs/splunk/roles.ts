@@ -98,7 +98,7 @@ export function splunkMayAssign(
   role: Pick<Powers, 'capabilities'>,
   roles: ReadonlyMap<string, SplunkRole>,
 ): boolean {
-  const listed = confinement(held, roles);
+  const listed = grantableRoles(held, roles);
   if (listed === undefined) return true;
   const ceiling = new Set(listed.flatMap(({ capabilities }) => capabilities));
   return listed.length > 0 && role.capabilities.every((capability) => ceiling.has(capability));
@@ -115,11 +115,11 @@ export function splunkMayDefine(
     fitsIndex(allowed)(pattern) &&
     (pattern.includes('*') ? disallowed.every(fitsIndex(role.disallowed)) : !fitsIndex(disallowed)(pattern));
   const hasIndexes = (listed: Powers): boolean => role.allowed.every((pattern) => hasIndex(listed, pattern));
-  return splunkMayAssign(held, role, roles) && (confinement(held, roles) ?? []).every(hasIndexes);
+  return splunkMayAssign(held, role, roles) && (grantableRoles(held, roles) ?? []).every(hasIndexes);
 }
 
 /** The roles that bound what the user may hand out. Undefined when nothing does. */
-function confinement(
+function grantableRoles(
   held: readonly SplunkRole[],
   roles: ReadonlyMap<string, SplunkRole>,
 ): SplunkRole[] | undefined {

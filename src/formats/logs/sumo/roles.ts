@@ -2,15 +2,16 @@
 import { z } from 'zod';
 import { LOG_ACTIONS, MANAGE } from '../../../common/actions.ts';
 import type { Names, Role, Select } from '../../../policy/model.ts';
-import { textsOf } from '../../slips/lists.ts';
-import { flag, listOf, type Location, nearest, text, validate } from '../../validate.ts';
+import { nearestName } from '../../suggestions.ts';
+import { textsOf } from '../../typos/lists.ts';
+import { flag, listOf, type Location, text, validate } from '../../validate.ts';
 import { READ, READ_ENVELOPES } from '../actions.ts';
-import { byName, type Entry, fileAmong, isListing, readMap, reportMissingPages } from '../entries.ts';
+import { byName, fileAmong, isListing, type Named, readMap, reportMissingPages } from '../entries.ts';
 import { filterOf, readFilter } from '../filter/filter.ts';
 import { join, not, patternOf, type Tree } from '../filter/tree.ts';
 import { isLogIndex, logIndexes, namesOf, onCluster, onIndexes } from '../grants.ts';
 import type { LogSettings } from '../settings.ts';
-import { deniedIndexes, hasStrayRule, subtractedIndexes } from '../slips.ts';
+import { deniedIndexes, hasUnreadRule, subtractedIndexes } from '../typos.ts';
 import { sumoGrammar } from './grammar.ts';
 
 const FILTERS = ['filterPredicate', 'logAnalyticsFilter', 'auditDataFilter', 'securityDataFilter'] as const;
@@ -39,7 +40,7 @@ const roleSchema = z
     message: 'it has both "filterPredicate" and a filter for one class of indexes',
   });
 
-export type SumoRole = Entry<z.infer<typeof roleSchema>>;
+export type SumoRole = Named<z.infer<typeof roleSchema>>;
 
 const everything = roleSchema.parse({ filterPredicate: '*', selectionType: 'All' });
 const PREDEFINED = { Administrator: everything, Analyst: everything };
@@ -79,16 +80,20 @@ function readListing(where: Location): SumoRole[] {
   return (listing?.data ?? []).flatMap(({ name, ...listed }, at) => {
     // The API adds keys of its own and writes null for what is unset. A key that is nearly ours is a slip.
     const members = Object.entries(listed).filter(
-      ([key, value]) => value !== null && nearest(key, known) && !(key === 'selectionType' && value === ''),
+      ([key, value]) =>
+        value !== null && nearestName(key, known) && !(key === 'selectionType' && value === ''),
     );
     const entry = where.at('data', at);
     const role = validate(roleSchema, Object.fromEntries(members), entry);
     if (role === undefined) return [];
-    const unread = Object.entries(listed).filter(([key]) => !nearest(key, known) && !API_KEYS.includes(key));
-    const isDoubtful = name !== 'Administrator' && hasStrayRule(Object.fromEntries(unread), FILTERS, entry);
-    for (const [key] of isDoubtful ? [] : unread.filter(([, value]) => value))
+    const unread = Object.entries(listed).filter(
+      ([key]) => !nearestName(key, known) && !API_KEYS.includes(key),
+    );
+    const grantsNothing =
+      name !== 'Administrator' && hasUnreadRule(Object.fromEntries(unread), FILTERS, entry);
+    for (const [key] of grantsNothing ? [] : unread.filter(([, value]) => value))
       entry.at(key).warn('unknown_key', `"${key}" is not read`, 'remove it');
-    return { ...role, ...(isDoubtful && NO_LOG), name, where: entry };
+    return { ...role, ...(grantsNothing && NO_LOG), name, where: entry };
   });
 }
 

@@ -1,6 +1,7 @@
 /** Slips in the log platforms' files, read in the sense that shows less. */
-import { type Item, type ListKind, readDenied, readItem, type Spot } from '../slips/lists.ts';
-import { isRecord, type Location, nearest } from '../validate.ts';
+import { nearestName } from '../suggestions.ts';
+import { type Item, type ListKind, readDenied, readItem, type WarningLocation } from '../typos/lists.ts';
+import { isRecord, type Location } from '../validate.ts';
 import { join, not, type Tree } from './filter/tree.ts';
 
 /** After the prefix `logs`, the vendor's name of `logs-hr` does start with a dash. */
@@ -33,7 +34,12 @@ export function subtractedIndexes(items: readonly Item[], prefix: string): strin
 }
 
 /** The filter with both names for each index that it negates. */
-export function withDeniedIndexes(tree: Tree, where: Spot, prefix: string, isNegated = false): Tree {
+export function withDeniedIndexes(
+  tree: Tree,
+  where: WarningLocation,
+  prefix: string,
+  isNegated = false,
+): Tree {
   if (typeof tree === 'boolean' || 'field' in tree) return tree;
   if (tree.kind === 'not') return not(withDeniedIndexes(tree.part, where, prefix, !isNegated));
   if (tree.kind !== 'index')
@@ -51,11 +57,11 @@ const RESTRICTS = /filter|predicate|query|condition|scope|restrict|mask|re_?expr
  * Whether the members of a saved listing that we do not read hold what looks like a rule, such as one of
  * `ruleKeys` misspelt. The APIs add members of their own, so the others pass.
  */
-export function hasStrayRule(unread: object, ruleKeys: readonly string[], where: Location): boolean {
+export function hasUnreadRule(unread: object, ruleKeys: readonly string[], where: Location): boolean {
   const isFilled = (value: unknown): boolean =>
     (typeof value === 'string' || Array.isArray(value) || isRecord(value)) && Object.keys(value).length > 0;
   const strays = Object.entries(unread).filter(
-    ([key, value]) => isFilled(value) && (RESTRICTS.test(key) || nearest(key, ruleKeys)),
+    ([key, value]) => isFilled(value) && (RESTRICTS.test(key) || nearestName(key, ruleKeys)),
   );
   for (const [key] of strays) {
     const message = `"${key}" is not read and may be meant to restrict, so this entry shows no log`;

@@ -7,9 +7,9 @@ import type { Location } from '../validate.ts';
 import { isWithin, mayOverlap } from './overlap.ts';
 import { compiles, hasComma, isSigned, unsigned, wordsOf } from './words.ts';
 
-export type Spot = Pick<Location, 'warn'> & Partial<Pick<Location, 'lostNegation'>>;
+export type WarningLocation = Pick<Location, 'warn'> & Partial<Pick<Location, 'lostNegation'>>;
 
-export interface Item<At extends Spot = Spot> {
+export interface Item<At extends WarningLocation = WarningLocation> {
   readonly text: string;
   readonly where: At;
 }
@@ -40,7 +40,10 @@ export function textsOf(items: readonly Item[]): string[] {
 }
 
 /** A list that denies, blocks or masks: each item, and then the names that it may have been meant to be. */
-export function readDenied<At extends Spot>(items: readonly Item<At>[], kind: ListKind = {}): Item<At>[] {
+export function readDenied<At extends WarningLocation>(
+  items: readonly Item<At>[],
+  kind: ListKind = {},
+): Item<At>[] {
   // With nothing to subtract from, a `-` is the dash of a list that lost its space.
   const subtracts = items.some(({ text }) => !isSigned(text));
   return items.flatMap(({ text, where }) => {
@@ -51,7 +54,10 @@ export function readDenied<At extends Spot>(items: readonly Item<At>[], kind: Li
 }
 
 /** A list that grants, in which the last item that matches decides. */
-export function readGranted<At extends Spot>(items: readonly Item<At>[], kind: ListKind = {}): Item<At>[] {
+export function readGranted<At extends WarningLocation>(
+  items: readonly Item<At>[],
+  kind: ListKind = {},
+): Item<At>[] {
   const sign = kind.ofFields ? '~' : '-';
   const read = items.flatMap(({ text, where }) => {
     const { granted, subtracted } = readItem({ text, where }, kind);
