@@ -6,7 +6,7 @@ import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import type { Budget } from '../common/budget.ts';
 
-/** Both halves together. */
+/** For both semi-spaces of the young generation together. */
 const MAX_YOUNG_BYTES = 24 * 1024 * 1024;
 const CHECK_MILLISECONDS = 500;
 const PRESSED_BYTES = 64 * 1024 * 1024;
@@ -17,7 +17,7 @@ function letYoungHeapGrow(mayGrow: boolean): void {
   setFlagsFromString(`--semi-space-growth-factor=${mayGrow ? 2 : 1}`);
 }
 
-/** Modules and roles survive, which V8 would take for load. So nothing grows during `start`. */
+/** Stops the young heap growing during `start`, where V8 would take long-lived modules and roles for load. */
 export async function withModestHeap<Started>(start: () => Promise<Started>): Promise<Started> {
   letYoungHeapGrow(false);
   const started = await start();

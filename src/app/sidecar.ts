@@ -63,7 +63,7 @@ export async function startSidecar(options: ServeOptions, secret: string, log: L
   });
   if (cert) followCertificates({ cert, key, ca }, listener, log);
   listener.server.prependListener('tlsClientError', ({ code }: NodeJS.ErrnoException, socket: Socket) => {
-    // A port check that connects and leaves is no event.
+    // A port check that connects and closes is not worth an audit line.
     if (!code?.startsWith('ERR_SSL_')) return;
     const address = socket.remoteAddress;
     audit.write({
@@ -92,7 +92,7 @@ export async function startSidecar(options: ServeOptions, secret: string, log: L
   };
 }
 
-/** A worker gets its share of connections as soon as it listens, whatever a health check has said. */
+/** Waits briefly for the catalog and the store, since a worker gets connections as soon as it listens. */
 async function warmUp(isReady: () => boolean, { upstreams }: PooledEngine): Promise<void> {
   const deadline = performance.now() + WARM_UP_MILLISECONDS;
   const isWorthWaiting = (): boolean =>

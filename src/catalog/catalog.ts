@@ -12,11 +12,12 @@ import { buildSnapshot, type Layout } from './snapshot.ts';
 import { StateReader } from './state-reader.ts';
 
 const POLL_MS = 500;
-/** No decision rests on anything older. */
+/** No request is judged by a snapshot that the engine last confirmed longer ago than this. */
 const MAX_AGE_MS = 2000;
 const UNREADY_AFTER_MS = 10_000;
 /** A listing blocks one of the engine's HTTP threads, so a slow one is not repeated for every change. */
 const SLOW_LISTING_MS = 250;
+/** After a slow listing, polls wait this many times its duration before they list again. */
 const BACKOFF_FACTOR = 100;
 
 /**
@@ -28,7 +29,7 @@ export interface CatalogReader {
   current(scope?: Scope): Snapshot | Promise<Snapshot>;
   /** Asks the engine now. The snapshot is the same object if nothing has changed. */
   check(scope?: Scope): Promise<Snapshot>;
-  /** Takes in a change that we relayed. Only its own reply waits, and every request after that sees it. */
+  /** Reloads after a change that we relayed. The change's reply waits for this, so later requests see it. */
   catchUp(): Promise<void>;
   mappingsOf(indices: readonly IndexInfo[]): Promise<Map<IndexInfo, Mapping>>;
   readonly isReady: boolean;
@@ -40,7 +41,7 @@ interface Listing {
   readonly digest: string;
   readonly confirmations: Confirmations;
   readonly took: number;
-  /** Set while the engine is slow to give the list. Until then, only a request that needs it asks again. */
+  /** Set while listings are slow. Until this time, polls do not list; only a request that needs it does. */
   readonly nextListingAt?: number;
 }
 
@@ -53,7 +54,7 @@ export class Catalog implements CatalogReader {
   readonly #mappings: Mappings;
   #known: Listing | undefined;
   #lastListing: Promise<unknown> | undefined;
-  /** When the snapshot was last true of the whole cluster. */
+  /** When the engine last confirmed the whole snapshot, and not only one scope of it. */
   #checkedAt = -Infinity;
   #answeredAt = -Infinity;
   #missedChange = false;
@@ -122,6 +123,7 @@ export class Catalog implements CatalogReader {
     return this.#fresh() ?? this.check();
   }
 
+  /** While listings are slow, the engine is asked about the request's own names instead: see scope.ts. */
   #mayConfirm(scope: Scope | undefined): scope is Scope {
     return scope !== undefined && this.#known?.nextListingAt !== undefined;
   }
@@ -133,7 +135,10 @@ export class Catalog implements CatalogReader {
       : undefined;
   }
 
-  /** Gives nothing if the state has changed and may not be listed. */
+  /**
+   * Compares the cluster state's version with the snapshot's. If they differ, it lists the indices again when
+   * `mayList` is set, and otherwise returns undefined.
+   */
   #sync(mayList: true): Promise<Snapshot>;
   #sync(mayList: false): Promise<Snapshot | undefined>;
   async #sync(mayList: boolean): Promise<Snapshot | undefined> {
@@ -165,7 +170,7 @@ export class Catalog implements CatalogReader {
     // Most changes of state, such as a shard that moves, leave the names and every cached decision valid.
     const snapshot = digest === this.#known?.digest ? this.#known.snapshot : await buildSnapshot(layout);
     const confirmations = new Confirmations(this.#reader, this.#mappings, snapshot);
-    // One slow listing may be chance.
+    // Back off only after two slow listings in a row, since one may be chance.
     const usual = Math.min(took, this.#known?.took ?? 0);
     const nextListingAt = usual > SLOW_LISTING_MS ? askedAt + BACKOFF_FACTOR * usual : undefined;
     return { snapshot, state, digest, confirmations, took, nextListingAt };

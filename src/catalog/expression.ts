@@ -24,7 +24,7 @@ interface NameFilter {
   admits(resource: Resource): boolean;
   /** Whether an exclusion may match it. */
   excludes(resource: Resource): boolean;
-  /** Told of each pattern and exclusion, which it may refuse. */
+  /** Called for each pattern and exclusion. It throws if that must match something and does not. */
   requireFit?(name: string, excludes: boolean): void;
   /** What a name that was typed out stands for. Undefined drops it. */
   named(name: string): Resource | undefined;
@@ -68,8 +68,8 @@ export function checkName(typed: string): string {
 }
 
 /**
- * The expression of a request that changes something, split as the engines split it. A script's `/$A,$B` with a
- * variable unset must not change everything, nor what the engine would have refused to.
+ * Splits the index expression of a request that changes something. It refuses an empty name as the engines
+ * do, so that a script's `/$A,$B` with a variable unset does not change more than was meant.
  */
 export function changedNames(text: string): string[] {
   const parts = splitNames(text);
@@ -102,7 +102,9 @@ export async function resolveExpression(
   const inState = (index: IndexInfo): boolean => (index.closed ? expansion.closed : expansion.open);
   let sawWildcard = false;
 
-  /** A name takes away only itself. A pattern takes away the indices behind what it fits. */
+  /**
+   * Excluding a name removes only that name. Excluding a pattern also removes the indices behind its matches.
+   */
   function exclude(resource: Resource, isPattern: boolean): void {
     matched.delete(resource);
     for (const gone of isPattern ? indicesOf(resource) : [resource]) {

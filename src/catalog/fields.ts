@@ -34,11 +34,11 @@ export function readFields(mappings: Json | undefined, isRollup: boolean): Reado
   for (const field of indexed)
     for (const path of ancestorsOf(field.path)) fields.get(path)?.below.push(field);
   for (const field of indexed) linkParameters(fields, field);
-  // An input is read from the index, where it holds what was copied into it.
+  // An input is read from the index, so whatever `copy_to` puts into it is an input too.
   for (const { inputs } of indexed)
     inputs.push(...inputs.flatMap((path) => fields.get(path)?.copiedFrom ?? []));
   markTemplateTargets(fields, dig(mappings, 'dynamic_templates'));
-  // From here on, a field takes the name from any that was there, and keeps that one as `shadowed`.
+  // Each field added below replaces any of the same name, and keeps that one as `shadowed`.
   if (isRollup) addRollupNames(fields, dig(mappings, '_meta'));
   addPassthroughNames(fields, indexed);
   for (const section of ['derived', 'runtime']) {
@@ -133,13 +133,13 @@ function linkParameters(fields: Fields, field: MutableField): void {
   for (const [key, value] of definition) {
     const kind = MAPPING_PARAMETERS.get(key);
     if (kind === 'feeds others') {
-      // `copy_to` takes full paths, and the other a sibling's name.
+      // `copy_to` takes full paths. The other parameter of this kind takes a sibling's name.
       const prefix = key === 'copy_to' ? '' : path.slice(0, path.lastIndexOf('.') + 1);
       for (const name of textsIn(value)) copyInto(fields, prefix + name, path);
     } else if (kind === 'fed by others') {
       field.inputs.push(...asList(value).flatMap((context) => textsIn(dig(context, 'path'))));
     } else if (kind === undefined) {
-      // It may name what it reads, or what it writes.
+      // An unknown parameter may name fields that it reads or writes, so each is taken to feed the other.
       for (const other of textsIn(value).flatMap((name) => fields.get(name) ?? [])) {
         field.inputs.push(other.path);
         other.inputs.push(path);
@@ -204,7 +204,7 @@ function addRuntime(fields: Fields, path: string, definition: JsonMap, isCompute
   field.computed ||= isComputed;
   // A derived `object` is one value, whose parts the engine finds by name.
   if (field.row.feeds === 'object') field.row = UNKNOWN;
-  // It reads the parsed source, in which a number has lost its spelling.
+  // A runtime field without a script reads the parsed source, in which `1.50` has become `1.5`.
   if (field.row.aggregates === 'source' && !field.computed)
     field.row = { ...field.row, aggregates: 'canonical' };
   for (const [name, child] of entriesOf(definition.get('fields')))

@@ -76,7 +76,9 @@ export function failuresOf({ failure_indices: listed = [], failure_store: store 
   return [...listed, ...nested].map((index) => index.index_name);
 }
 
-/** Who belongs to what comes from one cluster state, so it is consistent. `_alias` only adds details. */
+/**
+ * Names and memberships come from one cluster state, so they agree. `_alias` only adds the aliases' options.
+ */
 export function fetchListing(engine: EngineReader): Promise<[state: Buffer, aliases: Buffer]> {
   return Promise.all([
     fetchBytes(engine, `/_cluster/state/metadata?master_timeout=2s&${STATE_FILTER}`),
@@ -144,6 +146,7 @@ export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promis
   };
 }
 
+/** Throws unless the engine answers 200. */
 export async function fetchBytes(engine: EngineReader, path: string, signal?: AbortSignal): Promise<Buffer> {
   const { status, body } = await engine.fetch({ method: 'GET', path, repeatable: true, signal });
   if (status !== 200) throw new Error(`the engine answered ${status}: ${body.toString('utf8', 0, 300)}`);
@@ -173,7 +176,10 @@ function indexAliases(uses: AliasMember[]): Alias[] {
   }));
 }
 
-/** What an alias shows of one member. A routing shows whole shards, of which its own documents are certain. */
+/**
+ * The query for the documents that an alias shows of one member: true for all, false if unknown. A search
+ * routing shows whole shards, but only the documents with that routing are sure to be on them.
+ */
 function queryOf(entry: Json | undefined): string | boolean {
   if (entry === undefined) return false;
   const routings = asTexts(dig(entry, 'search_routing'), 'routing').flatMap((list) => list.split(','));

@@ -36,7 +36,7 @@ export interface AliasInfo {
   readonly hidden: boolean;
   /** It has a filter or a routing, so it cannot be replaced by its members. */
   readonly narrows?: boolean;
-  /** If it narrows, the documents of each member: a query as JSON, all, or none when that is unknown. */
+  /** If it narrows, what it shows of each member: a query as JSON, true for all, or false if unknown. */
   readonly shows?: ReadonlyMap<string, string | boolean>;
   readonly members: readonly (IndexInfo | StreamInfo)[];
   /** The concrete indices behind the members. */
@@ -58,7 +58,7 @@ export interface MappedField {
   readonly type: string;
   /** The field's own entry in the mapping. */
   readonly definition: JsonMap;
-  /** Its type's row, as its parameters change it. */
+  /** Its type's row in `FIELD_TYPES`, adjusted for the field's parameters. */
   readonly row: FieldType;
   /** For a multi-field such as `name.keyword`, the field that it indexes again. */
   readonly parent?: string;
@@ -99,7 +99,7 @@ export interface Mapping {
   readonly rebuildsSource?: boolean;
   /** The engine removes fields from a source before it stores it. */
   readonly prunesSource?: { readonly includes: readonly string[]; readonly excludes: readonly string[] };
-  /** Unless a field says otherwise, a value that does not fit it stays in the source, be it an object. */
+  /** `ignore_malformed` is the default: a value of the wrong type, even an object, stays in the source. */
   readonly keepsMalformed?: boolean;
   /** The root's `dynamic_templates`, as they were written. */
   readonly dynamicTemplates?: Json;

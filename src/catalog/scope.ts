@@ -19,7 +19,7 @@ import type { Mappings } from './mappings.ts';
 import type { IndexInfo, Resource, Snapshot } from './model.ts';
 import { indicesOf } from './snapshot.ts';
 
-/** The names and patterns of a request that looks at nothing else in its snapshot. */
+/** The names and patterns of a request, when they are all that it needs from the snapshot. */
 export type Scope = readonly string[];
 
 interface ResolveReply {
@@ -50,7 +50,7 @@ export class Confirmations {
     this.#isUnchanged = (scope) => isUnchanged(engine, mappings, snapshot, scope).catch(() => false);
   }
 
-  /** When the last question that got a yes was asked. */
+  /** When the engine was last asked about this scope, if it confirmed it. Otherwise -Infinity. */
   confirmedAt(scope: Scope): number {
     return this.#scopes.get(JSON.stringify(scope))?.askedAt ?? -Infinity;
   }
@@ -86,7 +86,7 @@ async function isUnchanged(
   const indices = [...new Set(resources.flatMap(indicesOf))];
   const streams = [...new Set(indices.flatMap(({ stream }) => stream?.name ?? []))];
   if (indices.length === 0 || indices.length > MAX_INDICES) return false;
-  // No version counts the aliases of a stream, so it must have had none and still have none.
+  // No version number changes with a stream's aliases, so only streams without any can be confirmed.
   if (indices.some(({ stream }) => stream?.aliases.length)) return false;
 
   const ask = async <Body>(path: string): Promise<Body> =>

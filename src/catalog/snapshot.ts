@@ -98,7 +98,7 @@ export function indicesOf(resource: Resource): readonly IndexInfo[] {
   return resource.kind === 'index' ? [resource] : resource.indices;
 }
 
-/** What a name that does not exist is judged as. */
+/** An empty resource by which to judge a name that does not exist. */
 export function hypothetical<Kind extends Resource['kind'] = 'index'>(
   name: string,
   kind?: Kind,

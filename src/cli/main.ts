@@ -16,7 +16,7 @@ const manifest = createRequire(import.meta.url)('../../package.json') as {
 };
 const program = new Command('searchwarden').description(manifest.description).version(manifest.version);
 
-// Only the help needs them all.
+// Load only the command that was asked for. The help needs them all.
 const asked = COMMANDS.filter((name) => name === process.argv[2]);
 for (const name of asked.length > 0 ? asked : COMMANDS) program.addCommand(await load(name));
 await program.parseAsync();

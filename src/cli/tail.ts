@@ -15,7 +15,7 @@ interface Options {
   readonly json?: boolean;
 }
 
-/** What a terminal would obey, and what reorders the text around it. */
+/** Control characters, which a terminal would act on, and those that reorder the text around them. */
 const CONTROLS = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 
 export const tailCommand = new Command('tail')

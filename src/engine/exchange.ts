@@ -23,7 +23,9 @@ function hung(detail = ''): Refusal {
   return new Refusal(504, 'gateway_timeout_exception', `the engine does not answer${detail}`);
 }
 
-/** One request to the engine, through as many attempts as are safe. It is its own handler and listener. */
+/**
+ * One request to the engine, retried while that is safe. It is also undici's handler and the abort listener.
+ */
 export class Exchange implements Dispatcher.DispatchHandler {
   readonly #pool: UpstreamPool;
   readonly #request: EngineRequest;
@@ -83,7 +85,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
     const length = headers['content-length'] === undefined ? undefined : Number(headers['content-length']);
     const mayRefuse = repeatable && signal !== undefined && !this.#mayStream;
     this.#collector = new Collector(this.#pool.budget, length, mayRefuse);
-    // By then all that has arrived is parsed, and a reply that is complete needs no stream.
+    // By the next microtask undici has parsed what has arrived, and a complete reply needs no stream.
     if (this.#mayStream && (length ?? Infinity) > SMALL_BYTES) queueMicrotask(() => this.#startStream());
   }
 
@@ -145,7 +147,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
         done(error);
       },
     });
-    // It may fail before its reader has begun, who then finds it destroyed.
+    // An error before anyone reads must not crash the process. The reader then finds the stream destroyed.
     this.#stream.on('error', () => {});
     this.#stream.push(this.#collector.finish(undefined));
     this.#collector = undefined;

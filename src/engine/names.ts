@@ -1,7 +1,7 @@
 /** The engine's request line holds 4 KB. The rest of it is left for the route and its parameters. */
 export const MAX_NAMES_BYTES = 3000;
 
-/** An empty list would mean every index. This pattern matches none, as nobody can create one that fits. */
+/** Sent for an empty list, which the engine reads as every index. It is reserved, so it matches nothing. */
 export const NO_INDEX = '.searchwarden-none*';
 
 export function encodeNames(names: readonly string[]): string {

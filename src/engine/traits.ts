@@ -4,6 +4,7 @@ import type { Headers, Product } from './model.ts';
 const ELASTICSEARCH = {
   /** Its official clients reject a reply without these. */
   replyHeaders: { 'x-elastic-product': 'Elasticsearch' } as Headers | undefined,
+  /** It accepts the `compatible-with` media types. */
   takesCompatibleWith: true,
   /** In `filter_path`, `hits.` is not `hits`. */
   keepsTrailingDots: true,
@@ -16,19 +17,25 @@ const ELASTICSEARCH = {
   countsSkippedNames: false,
   /** Streams have aliases of their own, and closing or blocking a pattern reaches them. */
   managesStreams: true,
+  /** `_resolve/index` passes over a name that does not exist. */
   resolvesMissingNames: false,
+  /** The `expand_wildcards` that `_cat/shards` applies. */
   catShardsWildcards: 'all',
 
   hasSearchPipelines: false,
+  /** A blank first line of an `_msearch` is skipped, and not read as an empty header. */
   skipsBlankFirstHeader: false,
+  /** A search template's reply ends with a `status` member. */
   endsTemplateWithStatus: false,
   /** Replicas may copy segments from the primary, and so lag behind even a refresh. */
   hasSegmentReplication: false,
   pitIdKey: 'id',
   asyncSearchPath: '/_async_search',
+  /** An async search takes its indices as the `index` parameter, and not in the path. */
   takesAsyncIndexInQuery: false,
   /** SQL and its like come from a plugin, which has its own grammar and heeds no filter. */
   hasSqlPlugin: false,
+  /** The `pipeline` processor has `ignore_missing_pipeline`. */
   canSkipMissingPipeline: true,
 
   /** `_ignored` names the values that were longer than `ignore_above`. */
@@ -37,7 +44,7 @@ const ELASTICSEARCH = {
   keysKnnByField: false,
   /** Fetching a value that does not suit its field is an error. */
   failsOnUnsuitableValues: false,
-  /** Where it has no ordinals to count, or makes up an empty bucket, it ignores a `background_filter`. */
+  /** A `background_filter` is ignored for a field without ordinals, and for an empty bucket. */
   mayIgnoreBackgroundFilter: false,
   /** A `terms` aggregation on a field that indexes parts of its values lists those parts. */
   aggregatesIndexedParts: false,

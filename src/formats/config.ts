@@ -20,7 +20,7 @@ export interface Loaded {
 /** `earlier` are the problems of reading the documents. A file that could not be read must not pass for empty. */
 export function compileConfig(documents: readonly Document[], earlier: readonly Problem[] = []): Loaded {
   const found = [...earlier];
-  // All that a file which could not be read would seem to lack follows from that one fault.
+  // For a file that could not be read, report only that: its other problems would all follow from it.
   const failed = new Set(earlier.filter(isError).map(({ at }) => at.file));
   const unread = documents.filter(
     ({ file, stored, value }) => failed.has(file) && !stored && value === undefined,
@@ -64,7 +64,7 @@ function readSettings(documents: readonly Document[], report: Report): Settings 
   return settings ?? settingsSchema.parse({});
 }
 
-/** Each hashed field would repeat the warning about the salt, and each role those about a shared line. */
+/** Keeps one of each problem. The default salt, or a line that roles share, would be reported many times. */
 function withoutRepeats(problems: readonly Problem[]): Problem[] {
   const keyOf = (problem: Problem): string =>
     problem.code === 'default_salt' ? problem.hint : formatProblem(problem);

@@ -46,7 +46,9 @@ export function mergeRoles(
   return roles;
 }
 
-/** A name that is no role grants less, unless the role that was meant takes something away. */
+/**
+ * An unknown role only grants less, so it is a warning. It is an error if the likely role restricts access.
+ */
 export function checkReferences(references: readonly Reference[], roles: ReadonlyMap<string, Role>): void {
   references
     .filter(({ role }) => !roles.has(role))

@@ -12,7 +12,7 @@ export interface SourceFile {
   readonly stored?: boolean;
 }
 
-/** What variables in files can ask of the world. */
+/** Where the variables in files get their values. */
 export interface VariableSources {
   readonly env: Readonly<Record<string, string | undefined>>;
   /** Relative to the permissions folder. Throws when the file cannot be read. */
@@ -37,7 +37,7 @@ export interface Document {
 }
 
 export interface Problem {
-  /** An error stops the folder from loading. A slip that can be read as showing less is a warning. */
+  /** An error stops the folder from loading. A likely typo that can be read as showing less is a warning. */
   readonly severity: 'error' | 'warning';
   readonly code: string;
   readonly at: Origin & { readonly column?: number };

@@ -1,4 +1,6 @@
-/** Regexes that might not be read as Java reads them. They load, in the sense that shows less, with a warning. */
+/**
+ * Regexes that we might match differently from Java. They load with a warning, in the sense that shows less.
+ */
 import { isRegex } from '../common/pattern.ts';
 import { compileRegex, ifEqual, PatternError, UnequalPattern } from '../common/regex.ts';
 import type { Path } from './model.ts';

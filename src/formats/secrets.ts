@@ -12,8 +12,8 @@ export function isSecretKey(key: string | number): boolean {
 }
 
 /**
- * Whether an unknown key looks like a setting. A lost space or a comma makes a key of a secret, as in
- * `{password:abc}` and `{password: a,bc}`; such a key is no plain word, or has no value.
+ * Whether an unknown key looks like a setting, and so is safe to quote. A typo can turn part of a secret into
+ * a key, as in `{password:abc}` and `{password: a,bc}`; such a key is no plain word, or has no value.
  */
 export function looksLikeSetting(key: string, value: unknown): boolean {
   const hasValue = (member: unknown): boolean =>

@@ -1,6 +1,6 @@
 import { closest, distance } from 'fastest-levenshtein';
 
-/** The candidate that a slip of the hand would turn into this name. */
+/** The candidate of which this name is a likely typo, if any. */
 export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
   const byLowerCase = new Map([...candidates].map((candidate) => [candidate.toLowerCase(), candidate]));
   if (byLowerCase.size === 0) return undefined;

@@ -37,7 +37,7 @@ export class Location {
     this.#report({ severity: 'error', code, at: this.origin, path: this.path, message, hint });
   }
 
-  /** An error on this line, which leaves the key out of its path. */
+  /** Like `error`, but leaves the last key out of the problem's path, since it may be part of a secret. */
   errorWithoutKey(code: string, message: string, hint: string): void {
     this.#report({ severity: 'error', code, at: this.origin, path: this.path.slice(0, -1), message, hint });
   }

@@ -35,7 +35,7 @@ const HINTS: readonly [RegExp, string][] = [
   [/tab/, 'indent with spaces'],
 ];
 
-/** From here on, js-yaml's reasons quote a tag or an alias, which may be a password that lacks its quotes. */
+/** The end of a js-yaml message, where it quotes a tag or an alias. That may be an unquoted password. */
 const QUOTATION = /( with)?( !<| "(?!---)|: ).*/s;
 
 /** The line of a value, with those of its members unless they are all on that line. */

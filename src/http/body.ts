@@ -18,7 +18,7 @@ function tooLarge(limit: number): Refusal {
   return new Refusal(413, 'content_too_long_exception', reason);
 }
 
-/** Some clients leave zlib's header off `deflate`. No bare stream starts as zlib or gzip does. */
+/** Whether the stream starts with a zlib or gzip header. Some clients send `deflate` without one. */
 async function hasHeader(stream: Readable): Promise<boolean> {
   await once(stream, 'readable');
   const start = stream.read() as Buffer | null;
@@ -90,7 +90,7 @@ export class HttpBody implements RequestBody {
   raw(): Readable {
     const limiter = this.#limiter();
     this.#take((failure) => limiter.destroy(failure));
-    // It may fail before its reader has begun, who then finds it destroyed.
+    // An error before anyone reads must not crash the process. The reader then finds the stream destroyed.
     return this.#request.pipe(limiter.on('error', () => {}));
   }
 

@@ -11,8 +11,8 @@ export interface App {
 export function expressApp(handler: RequestListener): App {
   const app = express().disable('x-powered-by').disable('etag').disable('query parser').use(handler);
 
-  // Express swaps the prototype of each request and response, which slows every later use of them.
-  // Born with the right one, they are left alone.
+  // Express swaps the prototype of each request and response, which slows every later use of them. Objects of
+  // these classes have that prototype already, so the swap changes nothing.
   class Request extends IncomingMessage {}
   class Response extends ServerResponse {}
   app.request = Object.setPrototypeOf(Request.prototype, app.request) as express.Request;

@@ -117,7 +117,7 @@ export class Listener {
     return [...(this.#connections.get(socket)?.requests ?? [])];
   }
 
-  /** Silence is the client's fault only while we wait for it to send or to read. */
+  /** Handles an idle socket. That is the client's fault only while we wait for it to send or to read. */
   #onSilence(socket: Socket): void {
     const current = this.#requestsOn(socket).at(-1);
     if (socket.writableLength > 0) socket.destroy();
@@ -145,7 +145,9 @@ export class Listener {
   }
 }
 
-/** Answers what never became a request. Closing at once could reset the connection before it is read. */
+/**
+ * Answers input that could not be parsed as a request. The socket lingers, as a reset could lose the reply.
+ */
 function refuse(socket: Socket, { status, error }: Refusal): void {
   if (socket.writableEnded) return;
   const body = JSON.stringify({ error, status });

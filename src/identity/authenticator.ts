@@ -18,13 +18,13 @@ type Inputs = Pick<Config, 'signIn' | 'users' | 'settings'>;
 
 interface Options {
   readonly log: Pick<Logger, 'warn'>;
-  /** The one that this replaces. Requests that it is serving still finish. */
+  /** The authenticator that this one replaces on a reload. Requests that it is serving still finish. */
   readonly previous?: Authenticator;
   readonly onCache?: (hit: boolean) => void;
 }
 
 const IMPERSONATION_HEADERS = ['sg_impersonate_as', 'opendistro_security_impersonate_as'];
-/** The plugins pass a user between nodes in these, so a client that sends one is up to no good. */
+/** The plugins pass a signed-in user between nodes in these headers, so no client may send one. */
 const INTERNAL_HEADER = /^_(sg|opendistro_security)_/;
 const SCHEMES = new Map([
   ['basic', 'Basic realm="Searchwarden", charset="UTF-8"'],
@@ -153,7 +153,7 @@ class Chain implements Authenticator {
     let hadSecret = false;
     for (const domain of domains) {
       const { type } = domain.config.frontend;
-      // Someone who mistypes a password must not go on as nobody, unaware.
+      // Failed credentials must give an error, not a silent fall back to the anonymous user.
       if (type === 'anonymous' && (hadSecret || trouble)) continue;
       hadSecret ||= SCHEMES.has(type);
       try {
@@ -225,7 +225,7 @@ class Chain implements Authenticator {
     return cached !== undefined && cached.expires > Date.now() ? cached : undefined;
   }
 
-  /** Of requests that arrive together, all get the first one's user. */
+  /** Keeps an entry that is already cached, so that concurrent requests share one `User` object. */
   #remember(key: string, success: SignInResult): SignInResult {
     const expires = Math.min(success.expires, Date.now() + this.#config.cache.milliseconds);
     const kept = this.#recall(key) ?? { ...success, expires };
@@ -234,10 +234,10 @@ class Chain implements Authenticator {
   }
 }
 
-/** One wording for every cause, so that it gives none away. */
+/** The same words for every cause, so that a client cannot tell an unknown name from a wrong password. */
 const REFUSED = 'the credentials were not accepted';
 
-/** A look-up has no client. */
+/** `client` is empty when a user is only looked up. */
 function newAttempt(client = ''): SignInAttempt {
   return { client, onSuccess: [], faults: new Set() };
 }

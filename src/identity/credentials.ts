@@ -46,7 +46,7 @@ export function headerText(request: RequestHead, name: string): string | undefin
   return value && decode(Buffer.from(value, 'latin1'));
 }
 
-/** The headers that start with this, by the rest of their names. */
+/** The headers whose names start with `prefix`, keyed by the rest of the name. */
 export function headersUnder(prefix: string | undefined, request: RequestHead): Record<string, unknown> {
   if (prefix === undefined) return {};
   const names = Object.keys(request.headers).filter((name) => name.startsWith(prefix));
@@ -60,12 +60,12 @@ export const subjectOf = memoizeWeakly((certificate: PeerCertificate): string =>
   return lines.split('\n').reverse().join(',').replaceAll(' + ', '+');
 });
 
-/** Attributes under the names that they have without a mapping. */
+/** Names each value `attr.<source>.<name>`, which roles can use without a `user_mapping`. */
 export function prefixed(source: string, values: Readonly<Record<string, unknown>>): Record<string, unknown> {
   return Object.fromEntries(Object.entries(values).map(([name, value]) => [`attr.${source}.${name}`, value]));
 }
 
-/** Equal for the spellings of a name that a directory takes for one. */
+/** Ignores case, spacing and Unicode form, as a directory does when it compares names. */
 export function foldName(name: string): string {
   return name
     .normalize('NFKC')

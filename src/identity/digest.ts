@@ -4,7 +4,7 @@ import type { User } from './model.ts';
 
 const SALT = randomBytes(24).toString('base64');
 
-/** Stands for secrets in the keys of caches, so that no password or token is kept. */
+/** A salted hash for cache keys, so that no password or token is kept in memory. */
 export function digest(...parts: readonly string[]): string {
   let text = SALT;
   for (const part of parts) text += `${part.length}:${part}`;

@@ -9,7 +9,7 @@ import type { Account, UserStore } from './model.ts';
 
 /** The result codes by which servers turn down a wrong password, or a locked or missing account. */
 const REJECTED = [19, 32, 34, 48, 49, 50, 53];
-/** A server may hang up on more, which would count as its failure. */
+/** A server may drop the connection on a longer name or password, and would then be marked as failing. */
 const MAX_TEXT_LENGTH = 1024;
 
 /** Where a filter looks for the name, as in `(mail=${user.name}@example.com)`. */
@@ -43,7 +43,7 @@ export function directory(
   async function findUser(client: Client, name: string): Promise<LdapEntry | undefined> {
     for (const each of userSearches) {
       const found = await search(client, each, needed, (key) => (key === 'user.name' ? name : undefined));
-      // Of two entries, either could be the wrong person.
+      // A name that matches two entries signs in as neither, since either could be the wrong person.
       if (found.length > 0) return found.length === 1 ? found[0] : undefined;
     }
     return undefined;

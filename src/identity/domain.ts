@@ -25,7 +25,7 @@ export interface SignInResult {
   readonly guess?: Guess;
 }
 
-/** What a frontend makes of credentials. */
+/** Who the credentials say that the user is, before any user store is asked. */
 interface Claim extends Pick<Account, 'data' | 'attributes'> {
   readonly name?: string;
   readonly password?: string;
@@ -51,7 +51,9 @@ export class SignInDomain {
     this.#throttle = resources.throttle;
   }
 
-  /** All of a request that this domain's answer depends on, or undefined if the request is not for it. */
+  /**
+   * Every part of the request that this domain's answer depends on. Undefined if the domain does not apply.
+   */
   cacheKeyOf(request: RequestHead, from: Addresses): string | undefined {
     const { frontend, mapping, acceptsAddresses, acceptsCertificate } = this.config;
     if (acceptsAddresses?.(from) === false) return undefined;
@@ -103,17 +105,19 @@ export class SignInDomain {
     return user && { user, guess, expires: claim.expires ?? Infinity };
   }
 
-  /** `finalName` is the name that the mapping must give. */
+  /** Finds a user without credentials. The result counts only if the mapping names them `finalName`. */
   async lookUp(name: string, attempt: SignInAttempt, finalName = name): Promise<User | undefined> {
     if (!this.#canLookUpUsers || this.config.acceptsUser?.(name) === false) return undefined;
     const account = await this.#accountOf(name, attempt);
     const claim = { data: { credentials: { user_name: name } }, attributes: {} };
     const user = account && (await this.#userOf(account, claim, attempt));
-    // Another spelling could reach a user whom a pattern of names leaves out.
+    // A directory ignores case, so another spelling could reach a user whom a list of name patterns excludes.
     return user?.name === finalName ? user : undefined;
   }
 
-  /** What came with the user's request stays, for as long as the stores that knew them still do. */
+  /**
+   * Checks a stored user against the stores again. Roles and attributes from their token or headers are kept.
+   */
   async refresh(user: User, attempt: SignInAttempt): Promise<User | undefined> {
     const { name, loginName = name } = user;
     if (user.canBeLookedUp || this.#canLookUpUsers) return this.lookUp(loginName, attempt, name);
@@ -127,7 +131,7 @@ export class SignInDomain {
     return { ...user, aliases: aliasesIn(accounts), directRoles };
   }
 
-  /** Whether the store alone says all that there is to say about a user. */
+  /** True when nothing about a user comes from their request, so that the name is enough to look them up. */
   get #canLookUpUsers(): boolean {
     const { frontend, backend, mapping } = this.config;
     return frontend.type === 'basic' && !!backend && mapping.headers.length === 0 && !mapping.readsAddresses;

@@ -1,6 +1,6 @@
 import { tooMany } from './refusals.ts';
 
-/** How many may wait, shared out among the clients that do. */
+/** The most jobs that may wait. Each waiting client gets an equal part of it. */
 const MAX_WAITING = 256;
 
 /** Runs a few jobs at a time. Clients take turns, so one that floods delays only itself. */

@@ -14,7 +14,7 @@ export class Passwords {
   readonly #queue = new FairQueue(Math.max(1, Math.min(3, availableParallelism() - 1)));
   readonly #verdicts = new LRUCache<string, boolean>({ max: 50_000 });
 
-  /** A decoy's hash costs the same time, and never matches. */
+  /** A decoy is another user's hash, checked so that an unknown name takes as long. It never matches. */
   async check(
     name: string,
     password: string,
@@ -27,7 +27,8 @@ export class Passwords {
     if (known !== undefined) return known;
     const matches = (await this.#queue.run(attempt.client, () => verify(password, hash))) && !isDecoy;
     if (matches) this.#verdicts.set(key, true);
-    // Users of a later domain fail here each time, and must not queue behind a flood for it.
+    // A failure is cached only if a later domain accepts the request. Its users fail here on every sign-in,
+    // and must not wait behind a flood of guesses.
     else attempt.onSuccess.push(() => this.#verdicts.set(key, false));
     return matches;
   }
@@ -39,7 +40,10 @@ export function internalUsers(
   ownAttributes: boolean,
 ): UserStore {
   const hashes = [...users.values()].flatMap((user) => user.hash || []);
-  /** A name without a hash always borrows the same real one, since hashes differ in cost. */
+  /**
+   * Hashes differ in cost, so a name always gets the same decoy: a varying time would show that it is
+   * unknown.
+   */
   const decoyFor = (name: string): string | undefined =>
     hashes[
       createHmac('sha256', hashes[0] ?? '')

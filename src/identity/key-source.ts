@@ -65,7 +65,10 @@ export class KeySource {
     return this.#isFailing ? this.#keys : fresh;
   }
 
-  /** Waits out the pause rather than skip the fetch, so that a new key works from its first token. */
+  /**
+   * Keys from a fetch that ended after `time`. It waits out the pause, so a new key works for its first
+   * token.
+   */
   fetchedSince(time: number): Promise<KeySet> {
     if (this.#latest !== undefined && this.#latest.endedAt > time) return this.#latest.keys;
     const pause = Math.max(0, (this.#latest?.endedAt ?? -Infinity) + PAUSE_MILLISECONDS - performance.now());
@@ -115,7 +118,7 @@ export class KeySource {
 
   /** One bad key spoils no other (RFC 7517, section 5). */
   #usable(published: readonly unknown[]): SigningKey[] {
-    // A secret that has been published is none.
+    // Symmetric keys are dropped: once published, they let anyone sign a token.
     const keys: SigningKey[] = published.filter(isRecord).filter(({ kty }) => kty !== 'oct');
     const flaws = keys.flatMap((key) => whyUnusable(key) ?? []).join('; ');
     if (flaws !== '' && flaws !== this.#flaws)

@@ -20,7 +20,7 @@ export class LdapPool {
   readonly #servers: LdapServers;
   readonly #log: Pick<Logger, 'warn'>;
   readonly #queue: FairQueue;
-  /** For one job. */
+  /** The time limit of one job. */
   readonly #milliseconds: number;
   readonly #idle = new Map<Client, NodeJS.Timeout>();
   readonly #failedAt = new Map<string, number>();
@@ -59,7 +59,7 @@ export class LdapPool {
       try {
         return await this.#use(idle, job);
       } catch {
-        // The server may just have closed it. The others are no better.
+        // The server may have closed this idle connection, and then probably the other idle ones too.
         void this.close();
       }
     }

@@ -27,7 +27,7 @@ export async function search(
     paged: scope !== 'base' && { pageSize: 500 },
   });
   const found = await ignoringCodes([REFERRAL], searching);
-  // Taken for empty, it would cost everyone their groups, also those that restrict them.
+  // Reading a referral as "no results" would drop everyone's groups, including those that restrict them.
   if (!found)
     throw unavailable('the directory refers a search base to another server; referrals are not followed');
   return found.searchEntries.map(toEntry);
@@ -61,7 +61,10 @@ export function continueAfterEmptyPages(client: Client): void {
   };
 }
 
-/** An escape is a byte (RFC 4515), which ldapts takes for a letter. So it parses bytes, decoded afterwards. */
+/**
+ * In a filter, `\xx` is one byte (RFC 4515), but ldapts reads it as a character. So it is given the filter as
+ * bytes, and the parsed values are decoded as UTF-8 afterwards.
+ */
 async function parseFilter(text: string): Promise<Filter> {
   const { FilterParser, EqualityFilter } = await import('ldapts');
   const decode = (part: unknown): unknown => {

@@ -6,7 +6,9 @@ import type { Subject } from '../policy/model.ts';
 export interface User extends Subject {
   /** The sign-in domain. Equal names in two domains are different users. */
   readonly domain: string;
-  /** Whether their store says all about the user, or their roles arrive with each request. */
+  /**
+   * True if the name is enough to find their roles. False if roles arrive with each request, as in a token.
+   */
   readonly canBeLookedUp: boolean;
   /** The name in the user's store, where a mapping gave them another. Blocks apply to both. */
   readonly loginName?: string;
@@ -24,7 +26,9 @@ export interface RequestHead {
   readonly address: string;
   /** Only a certificate that the listener has verified. */
   certificate(): PeerCertificate | undefined;
-  /** The socket. One that has signed in stays so while someone else guesses at the same name. */
+  /**
+   * The socket. A connection that has signed in is not throttled when someone else guesses at the same name.
+   */
   readonly connection?: object;
 }
 
@@ -46,7 +50,7 @@ export interface Authenticator {
   lookUp(name: string, domain?: string): Promise<User | undefined>;
   /** A stored user as they are now. Undefined once their domain or its stores have dropped them. */
   refresh(user: User): Promise<User | undefined>;
-  /** Applies network rules and blocks to a user whom an API key or a session vouches for. */
+  /** Applies network rules and blocks to a user who signed in with an API key or a session. */
   admit(user: User, request: RequestHead): SignedIn;
   close(): Promise<void>;
 }
@@ -63,17 +67,19 @@ export interface Account {
   readonly attributes: Readonly<Record<string, unknown>>;
 }
 
-/** Who is asking a user store, so that each client waits for its own turn. */
+/** What the domains and user stores share while they try one request's credentials. */
 export interface SignInAttempt {
-  /** From `clientOf`. */
+  /** From `clientOf`. Queues and the throttle count by it, so that a flood delays only its sender. */
   readonly client: string;
-  /** Run if some domain accepts the request, with the digest of the password if that is what it accepted. */
+  /**
+   * Callbacks for when any domain accepts the request. They get the password's digest, if it accepted that.
+   */
   readonly onSuccess: ((accepted?: string) => void)[];
   /** What is wrong with the credentials, where saying so gives nothing away. */
   readonly faults: Set<string>;
 }
 
-/** Undefined is a wrong password or an unknown name. Trouble is thrown as a Refusal. */
+/** Undefined means a wrong password or an unknown name. An outage is thrown as a Refusal. */
 export interface UserStore {
   verify(name: string, password: string, attempt: SignInAttempt): Promise<Account | undefined>;
   /** `dn` is the user's directory entry, where that is known already. */

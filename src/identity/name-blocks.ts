@@ -1,7 +1,7 @@
 import type { SignInConfig } from '../formats/sign-in/model.ts';
 import type { User } from './model.ts';
 
-/** An alias can shut a user out, but cannot get them past a list of allowed names. */
+/** An alias, which is another name that a directory has for the user, can block them but never admit them. */
 export function isBlocked(
   { name, loginName = name, aliases = [] }: User,
   blocks: SignInConfig['blocks'],

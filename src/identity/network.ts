@@ -32,7 +32,9 @@ export function createScreen(
     };
   }
 
-  /** The last hop that no trusted proxy could be. Whatever stands before it, the client wrote. */
+  /**
+   * The rightmost address that is not a trusted proxy. The client could have forged any to the left of it.
+   */
   function clientIn(forwarded: string): string {
     let client: string | undefined;
     for (const hop of forwarded.split(',').reverse()) {

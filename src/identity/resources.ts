@@ -9,7 +9,9 @@ import { LdapPool } from './ldap-pool.ts';
 import type { UserStore } from './model.ts';
 import { Throttle } from './throttle.ts';
 
-/** What outlives a reload, as far as the new settings still ask for it. */
+/**
+ * The throttle, password cache, LDAP pools and signing keys. A reload keeps those that are still configured.
+ */
 export class Resources {
   readonly throttle: Throttle;
   readonly #passwords: Passwords;

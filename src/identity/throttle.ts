@@ -1,6 +1,6 @@
 /**
- * Slows the guessing of passwords. Until it is checked, the right password looks like any guess, so refusing
- * guesses would lock the user out. Over the limit they take turns instead.
+ * Slows the guessing of passwords. Refusing attempts over the limit would lock out the real user too, since
+ * the right password looks like a guess until it is checked. So they wait, and one is checked each second.
  */
 import { randomInt } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
@@ -13,9 +13,9 @@ import { tooMany } from './refusals.ts';
 const LIMIT = 10;
 const WINDOW_MILLISECONDS = 60_000;
 const TURN_MILLISECONDS = 1000;
-/** How many turns a request waits for its own. Kibana gives up after 30 s. */
+/** A request is refused after waiting this many turns. Kibana gives up after 30 s. */
 const MAX_TURNS = 20;
-/** Requests that wait, for all names together. */
+/** The most requests that may wait, for all names together. */
 const MAX_WAITING = 4096;
 
 /** Where the sign-in forms of Kibana, Dashboards and the console send what anyone types. */
@@ -29,9 +29,9 @@ export function clientOf({ url }: RequestHead, from: Addresses): string {
 export interface Guess {
   readonly name: string;
   readonly domain: string;
-  /** Equal for every spelling of one name. */
+  /** A digest of the name, equal for all its spellings. */
   readonly account: string;
-  /** Equal for equal passwords. */
+  /** A digest of the password. */
   readonly key: string;
 }
 
@@ -43,8 +43,8 @@ interface Waiter {
 
 interface Tally {
   /**
-   * When each guess stops counting. It counts from the start of its check, or many at once, or during an
-   * outage, would all be free.
+   * When each guess stops counting, by its key. A guess counts from the start of its check: otherwise
+   * parallel guesses, and those made during an outage, would not count at all.
    */
   readonly guesses: Map<string, number>;
   waiting: Waiter[];
@@ -52,7 +52,7 @@ interface Tally {
 
 export class Throttle {
   readonly #tallies = new LRUCache<string, Tally>({ max: 50_000 });
-  /** By account, the password that a connection has signed in with. Kibana's carry many users. */
+  /** For each connection, the password that each account signed in with. Kibana sends many users over one. */
   readonly #proven = new WeakMap<object, Map<string, string>>();
   #waiting = 0;
 
@@ -91,7 +91,7 @@ export class Throttle {
     this.#tallies.set(id, tally);
     if (mustWait && !(await this.#turn(tally, guess.key))) throw refusalOf(guess);
     if (!tally.guesses.has(guess.key)) tally.guesses.set(guess.key, Date.now() + WINDOW_MILLISECONDS);
-    // It was no guess if any domain accepts it, but a token or a certificate beside it excuses nothing.
+    // A password that any domain accepts stops counting. It still counts if a token or certificate signed in.
     onSuccess.push((accepted) => accepted === guess.key && tally.guesses.delete(guess.key));
     const result = await check();
     if (mustWait && result === undefined) throw refusalOf(guess);
@@ -110,7 +110,10 @@ export class Throttle {
   }
 }
 
-/** All requests with one password share a turn. In a line too long for all, lots are drawn, which no flood can time. */
+/**
+ * Lets through all requests with one password: the oldest. When more passwords wait than can be served in
+ * time, it picks at random, so that an attacker cannot keep the user out by timing a flood.
+ */
 function giveTurn(tally: Tally): void {
   const keys = [...new Set(tally.waiting.map(({ key }) => key))];
   const chosen = keys[keys.length > MAX_TURNS ? randomInt(keys.length) : 0];

@@ -54,7 +54,7 @@ export async function verifyToken(
 
   const verdictOf = async ({ keys, issuers }: KeySet): Promise<Claims | string | undefined> => {
     if (!(await isSignedBy(keys))) return undefined;
-    // Entra ID's configuration for all tenants leaves a gap for the token's own.
+    // Entra ID's multi-tenant issuer holds `{tenantid}`, which stands for the token's `tid`.
     const names = issuers.map((name) => name.replace('{tenantid}', () => String(claims.tid)));
     return issuer !== undefined || names.length === 0 || names.some((name) => name === claims.iss)
       ? claims
@@ -75,7 +75,7 @@ export function expiryOf(claims: Claims, { skewSeconds }: JwtFrontend): number {
   return claims.exp === undefined ? Infinity : (Number(claims.exp) + skewSeconds.exp) * 1000;
 }
 
-/** A rounded id could be someone else's. */
+/** Keeps large integers exact, since a rounded id could be someone else's. */
 function keepDigits(_key: string, value: unknown, context?: { source?: string }): unknown {
   const source = context?.source ?? '';
   return typeof value === 'number' && !Number.isSafeInteger(value) && /^-?\d+$/.test(source)

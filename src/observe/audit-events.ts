@@ -108,7 +108,7 @@ export function requestFields(
     audit_request_remote_address: trace.address ?? address,
     audit_rest_request_method: method,
     audit_rest_request_path: clip(path),
-    // Before sign-in, nobody knows which parameter carries a credential.
+    // Parameters are left out until sign-in has said which of them carry credentials.
     audit_rest_request_params:
       trace.secretParameters && parametersOf(query.join('?'), trace.secretParameters),
     audit_rest_request_headers: Object.fromEntries(

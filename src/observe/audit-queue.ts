@@ -60,7 +60,7 @@ export class AuditQueue {
     if (!this.#isClosed) this.#draining = undefined;
   }
 
-  /** Once for each spell of trouble. */
+  /** Logs once, until the queue has been written out again. */
   #complain(cause: string): void {
     if (!this.#isTroubled) this.#log.error({ cause }, 'the audit log cannot be written');
     this.#isTroubled = true;

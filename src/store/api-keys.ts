@@ -18,7 +18,7 @@ export type Person = Pick<User, 'name' | 'domain'>;
 export interface ApiKey {
   readonly name: string;
   readonly hash: string;
-  /** Only a name where the owner can be looked up. */
+  /** Without roles and attributes if the owner can be looked up, since those are then read afresh. */
   readonly owner: User;
   readonly grantedBy?: Person;
   readonly descriptors: Readonly<Record<string, unknown>>;
@@ -29,7 +29,7 @@ export interface ApiKey {
   readonly invalidation?: number;
 }
 
-/** A user whom an API key vouches for. */
+/** A user who signed in with an API key. */
 export interface KeyUser extends User {
   readonly apiKey: { readonly id: string; readonly name: string };
 }
@@ -66,13 +66,15 @@ export function apiKeyOf(user: User): KeyUser['apiKey'] | undefined {
   return (user as Partial<KeyUser>).apiKey;
 }
 
-/** What these can do must end when the key, or the right to impersonate, does. */
+/** Refuses API keys and impersonators, who must not make anything that outlasts their own access. */
 export function requireInPerson(user: User, what: string): void {
   if (apiKeyOf(user)) throw forbidden(`an API key cannot ${what}`);
   if (user.impersonator !== undefined) throw forbidden(`you cannot ${what} while impersonating`);
 }
 
-/** The cap counts as it is now, so lowering it shortens the keys that exist. */
+/**
+ * A key whose owner cannot be looked up ends at `max_lifetime_days`. Lowering that shortens existing keys.
+ */
 export function expirationOf(
   key: Pick<ApiKey, 'owner' | 'creation' | 'expiration'>,
   { settings }: Config,

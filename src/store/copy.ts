@@ -10,16 +10,16 @@ export const NONE: Entries = new Map();
 export type Tables = ReadonlyMap<string, Entries>;
 export type Difference = Pick<ConfigChange, 'type' | 'name' | 'operation'>;
 
-/** The identities of the indices of entries and of records. */
+/** The `OwnIndex.identity` of the entries' index, and of the records'. */
 export type Identities = Readonly<Partial<Record<'entries' | 'records', string>>>;
 
-/** Kept beside the entries. A replica of an older release drops them when it writes. */
+/** Metadata in the entries' document. A replica of an older release drops it when it writes. */
 export interface Notes {
   /** The newest revocations of records, each with its time. */
   readonly revoked?: readonly (readonly [key: string, time: number])[];
-  /** The indices that the store began in, or was last repaired in. */
+  /** The identities that the indices had when the store was created or last repaired. */
   readonly origins?: Identities;
-  /** A random id for the last repair. */
+  /** A random id of the last repair: an administrator writing the entries back, or accepting the store. */
   readonly repair?: string;
 }
 
@@ -28,7 +28,7 @@ export interface Copy {
   readonly notes: Notes;
   /** Absent when there is no document. */
   readonly version?: Version;
-  /** The identity of the index that held it. Absent once it has been seen to be gone from there. */
+  /** The identity of the index that it was read from. Absent once the document has vanished from there. */
   readonly index?: string;
 }
 
@@ -52,17 +52,17 @@ export async function readCopy(index: OwnIndex): Promise<Copy> {
   return { tables: tablesOf(value), notes: JSON.parse(notes) as Notes, version: { _seq_no, _primary_term } };
 }
 
-/** Whether `found` can take the place of `kept` without undoing a change that nobody has given up. */
+/** Whether `found` may replace `kept`: it is equal, or newer, or the result of an administrator's repair. */
 export function follows(kept: Copy, found: Copy): boolean {
   if (!kept.version) return true;
   if (!found.version) return kept.tables.size === 0 && !kept.notes.revoked?.length;
   if (differences(kept.tables, found.tables).length === 0) return true;
   if (found.index === kept.index) {
     if (found.version._seq_no > kept.version._seq_no) return true;
-    // A stale shard that becomes the primary counts on from where it was, in a new term.
+    // A stale shard that becomes the primary goes on from its own lower sequence number, in a new term.
     if (found.version._primary_term <= kept.version._primary_term) return false;
   }
-  // A backup may hold the note of a repair too, but that was made in another index.
+  // A restored backup may hold a repair's id too, so the repair must have been made in this very index.
   const { repair, origins } = found.notes;
   return repair !== undefined && repair !== kept.notes.repair && origins?.entries === found.index;
 }

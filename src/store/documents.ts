@@ -109,7 +109,7 @@ export class OwnIndex {
     return settings && `${settings['index.uuid']}/${settings['index.history.uuid'] ?? ''}`;
   }
 
-  /** Gives its identity, unless another writer is still creating it. */
+  /** Returns the index's identity, or undefined while another writer is still creating it. */
   async create(): Promise<string | undefined> {
     await this.#ask('PUT', '', DEFINITION);
     return this.identity();
@@ -128,7 +128,7 @@ export class OwnIndex {
   /** Gives undefined, and writes nothing, when the document is no longer as it was. */
   async write(id: string, content: Content<unknown>, was: Version | undefined): Promise<Version | undefined> {
     if (!was && !(await this.identity())) await this.create();
-    // As text, the value's keys are nothing that the engine could object to.
+    // The value is stored as text, so that the engine cannot reject or map its keys.
     const source = { ...content, format: FORMAT, id, value: JSON.stringify(content.value) };
     const written = await this.#ask('PUT', pathIf(id, was), source);
     return written && { _seq_no: written._seq_no, _primary_term: written._primary_term };

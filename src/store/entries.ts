@@ -55,7 +55,9 @@ export class EntryStore implements RecordStore {
   readonly #follower: Follower;
   readonly #documents = new WeakMap<Entries, { document: Document; problems: Problem[] }>();
   #tables: Tables = new Map();
-  /** The last entries that were applied, or were found not to fit the permissions in `clashedWith`. */
+  /**
+   * The entries last tried. If they clashed with the files, `clashedWith` is the permissions then in force.
+   */
   #tried: { tables: Tables; clashedWith?: unknown } | undefined;
   #isNewerFormat = false;
   #queue: Promise<unknown> = Promise.resolve();
@@ -66,7 +68,7 @@ export class EntryStore implements RecordStore {
     this.recordIndex = new OwnIndex(parts.engine, INDICES.records);
   }
 
-  /** Follows the engine until the result is called. */
+  /** Starts polling the engine. Returns the function that stops it. */
   start(): () => void {
     let timer: NodeJS.Timeout | undefined;
     let isStopped = false;
@@ -190,7 +192,9 @@ export class EntryStore implements RecordStore {
     return result;
   }
 
-  /** Gives the trouble that the status does not tell. */
+  /**
+   * Never rejects. Returns a message if telling other replicas failed; `status` covers the other failures.
+   */
   #poll(): Promise<string | void> {
     return this.#follow().then(
       () => this.#follower.share().catch((error: Error) => `other replicas cannot be told: ${error.message}`),
@@ -226,7 +230,7 @@ export class EntryStore implements RecordStore {
     if (!this.isLoaded) throw unavailable('the stored entries do not fit the files of this replica');
   }
 
-  /** False when nothing has changed. A table that stays the same object is not compiled again. */
+  /** Returns whether anything changed. An unchanged table keeps its object, and so is not compiled again. */
   #setTables(tables: Tables): boolean {
     const before = this.#tables;
     this.#tables = new Map(
@@ -238,7 +242,7 @@ export class EntryStore implements RecordStore {
     return tables.size !== before.size || [...before].some(([file, known]) => known !== this.entries(file));
   }
 
-  /** Gives the warnings about entries that may be saved. */
+  /** Throws unless the entries are valid, and returns their warnings. A dry run ends here. */
   #check(call: Author, tables: Tables): Problem[] {
     const { config, problems } = this.#compile(tables);
     if (!config) throw new InvalidChange(problems.filter(isError));

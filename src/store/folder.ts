@@ -10,7 +10,7 @@ import type { Document, Problem, SourceFile, VariableSources } from '../formats/
 
 export const BCRYPT_COST = 12;
 
-/** A reload neither pays for each clear password again, nor makes it look changed. */
+/** Hashes of clear passwords, so that a reload neither runs bcrypt again nor gives a user a new hash. */
 const hashes = new LRUCache<string, string, string>({
   max: 10_000,
   memoMethod: (_key, _stale, { context }) => hashSync(context, BCRYPT_COST),

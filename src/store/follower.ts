@@ -23,7 +23,7 @@ import type { State } from './status.ts';
 
 /** A shard's replica can be a moment behind its primary. */
 const SECOND_LOOK_MILLISECONDS = 250;
-/** When the store comes back, the processes that knew it need this long to leave a notice. */
+/** Once the engine answers again, the processes that hold lost entries need this long to write a notice. */
 const NOTICE_MILLISECONDS = 3000;
 
 /** Its methods must be called one at a time. */
@@ -73,7 +73,7 @@ export class Follower {
     this.#isAheadOfStore = !follows(kept, this.#found);
     if (this.#isAheadOfStore) {
       if (this.#found.version) return 'replaced';
-      // Whatever is written there next knows nothing of these entries.
+      // A document written there later does not descend from these entries, so versions must not be compared.
       if (kept.index) this.#kept = { ...kept, index: undefined };
       return 'lost';
     }
@@ -112,7 +112,10 @@ export class Follower {
     return version !== undefined;
   }
 
-  /** Tells the other processes what only this one may know. It comes after a `follow` that succeeded. */
+  /**
+   * Passes on what only this process may know: its entries to the primary, and a loss or new revocations to
+   * the engine. Call it after a `follow` that succeeded.
+   */
   async share(): Promise<void> {
     const kept = this.#kept;
     if (!kept) return;
@@ -130,6 +133,7 @@ export class Follower {
     this.#kept = copy;
   }
 
+  /** At the start, throws while another replica holds entries that the store has lost. */
   async #checkNotice(): Promise<void> {
     const hasWaited = this.#hasLooked;
     this.#hasLooked = true;

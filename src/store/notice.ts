@@ -12,7 +12,7 @@ const RENEW_MILLISECONDS = 2000;
 
 export interface Notice {
   readonly isCurrent: boolean;
-  /** Those of the store that was lost. */
+  /** The identities of the indices that were lost. */
   readonly origins: Identities;
 }
 

@@ -111,7 +111,8 @@ export class LivePermissions {
   async #reload(): Promise<void> {
     const folder = await readFolder(this.#dir);
     this.#watcher.look();
-    // What was read may be part old and part new. The watcher will call again.
+    // The files changed while they were read, so they may be a mix of old and new. The watcher will call
+    // again.
     if (this.#watcher.isPending) return;
     const errors = this.#adopt(folder).filter(isError);
     for (const error of errors) this.#report(error);

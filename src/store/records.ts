@@ -26,7 +26,7 @@ interface RecordKind<Value> {
   tags?(value: Value): readonly string[];
   /** When the record ceases to exist, in epoch milliseconds. */
   expires?(value: Value): number | undefined;
-  /** When it was revoked. From then on, a copy from before that counts as absent. */
+  /** When it was revoked. An older copy of a revoked record, as from a backup, counts as absent. */
   revoked?(value: Value): number | undefined;
 }
 
@@ -49,7 +49,7 @@ export class Records<Value extends object> {
     this.#index = store.recordIndex;
   }
 
-  /** At most a second old, and the same object while it is unchanged. A record that was absent is asked for again. */
+  /** Cached for a second, and the same object while it is unchanged. A missing record is not cached. */
   async get(id: string): Promise<Value | undefined> {
     let cached = this.#cache.get(id);
     if (!cached || performance.now() - cached.askedAt > FRESH_MILLISECONDS) {
@@ -137,7 +137,7 @@ export class Records<Value extends object> {
   }
 }
 
-/** Declares a kind of record, and gives the way to a running server's records of it. */
+/** Declares a kind of record. The result returns a store's records of that kind. */
 export function recordsOf<Value extends object>(
   kind: RecordKind<Value>,
 ): (store: RecordStore) => Records<Value> {

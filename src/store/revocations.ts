@@ -16,7 +16,10 @@ export class Revocations {
     for (const [key, time] of revoked) this.#times.set(key, time);
   }
 
-  /** All replicas drop the same ones, or they would write them back for each other without end. */
+  /**
+   * Trims to the newest. Ties go by key: replicas that kept different ones would overwrite each other for
+   * ever.
+   */
   newest(): Revoked {
     if (this.#times.size > MAX_REVOCATIONS) {
       const sorted = [...this.#times].sort(([a, first], [b, second]) => second - first || (a < b ? -1 : 1));

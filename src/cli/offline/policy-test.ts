@@ -108,7 +108,10 @@ async function runCase(test: Case, services: Services, scratch: Scratch | undefi
   return { name, failures: [...failures, ...differs('documents', listed(expect.documents), listed(ids))] };
 }
 
-/** Verdicts rest on the file's own names alone. The engine, if there is one, only searches the samples. */
+/**
+ * Requests are judged against the indices that the file declares. An engine only searches its sample
+ * documents.
+ */
 export async function runTests(
   file: z.infer<typeof testFileSchema>,
   services: Services,

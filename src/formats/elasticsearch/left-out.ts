@@ -1,4 +1,6 @@
-/** Thrown for what has no sure equal here. Whatever depends on it is left out, so access only narrows. */
+/**
+ * Thrown for what cannot be converted exactly. Whatever depends on it is left out, so access only narrows.
+ */
 export class LeftOut extends Error {}
 
 /** Our files would read these as variables. */

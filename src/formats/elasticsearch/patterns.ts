@@ -98,7 +98,9 @@ function convertCharacter(token: string): string {
   return /[\\^$.|?*+()[\]{}&]/.test(character) || token === '\\-' ? `\\${character}` : character;
 }
 
-/** Bounds of one width fix that width; otherwise any number of zeros may lead. */
+/**
+ * Lucene's `<1-20>`. Bounds of equal length match only that length; otherwise any leading zeros are allowed.
+ */
 function convertInterval(token: string): string {
   const [from = '', to = ''] = token.slice(1, -1).split('-');
   const count = Math.abs(Number(to) - Number(from)) + 1;

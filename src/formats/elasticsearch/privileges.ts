@@ -98,8 +98,8 @@ export const ACTION: Readonly<Record<PrivilegeLevel, RegExp>> = {
 };
 
 /**
- * Elasticsearch allows these to whoever holds them on any index, and then judges what they touch. Here they
- * are asked of the cluster.
+ * Actions that wrap others, such as `mget`. Elasticsearch allows them to whoever holds them on any index, and
+ * then judges each item. Here they are cluster permissions.
  */
 export const ENVELOPES = [
   ...read('mget', 'msearch', 'mtv', 'scroll', 'scroll/clear', 'search/template', 'msearch/template'),

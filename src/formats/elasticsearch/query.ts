@@ -49,7 +49,7 @@ function convertTemplate(source: string): string {
       throw new LeftOut(`its template uses ${tag}, which has no sure equal here`);
     return inString ? `\${${variable}}` : `\${${variable}|toJson}`;
   });
-  // Values are literal here. That selects less, and so more once it is negated.
+  // A user's values are never wildcards here. A pattern then matches less, so its negation would show more.
   if (converted !== source && mayNegatePattern(source)) {
     throw new LeftOut("its template may negate a pattern made from the user's values");
   }

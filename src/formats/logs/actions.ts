@@ -9,7 +9,7 @@ export const READ = [
   'indices:admin/validate/query*',
 ];
 
-/** The envelopes of reads. Each item in them is judged on its own index. */
+/** Cluster actions that wrap reads, such as `mget`. Each item in them is judged on its own index. */
 export const READ_ENVELOPES = [
   'cluster:monitor/main',
   'indices:data/read/mget',
@@ -22,7 +22,7 @@ export const READ_ENVELOPES = [
   'cluster:monitor/async_search/status',
 ];
 
-/** Shaping an index, short of deleting it. */
+/** Creating and changing an index, but not deleting it. */
 export const EDIT_INDEX = [
   'indices:admin/create',
   'indices:admin/get',

@@ -10,7 +10,10 @@ export function isListing({ document }: Location): boolean {
   return document.name.endsWith('.json');
 }
 
-/** Predefined roles exist only beside a file, so that storing a role never brings an administrator with it. */
+/**
+ * The first that is a file. Predefined roles need one, so that storing a role never adds an administrator
+ * role.
+ */
 export function fileAmong(locations: readonly Location[]): Location | undefined {
   return locations.find(({ document }) => !document.stored);
 }

@@ -72,7 +72,10 @@ export function vendorIndex(name: string, prefix: string): string | undefined {
   return name.slice(prefix.length).replace(/^\./, '_');
 }
 
-/** Wildcards that tell apart the names which `vendorIndex` may fit to a pattern, prefix included, of any vendor. */
+/**
+ * Wildcards over engine names that cover each way in which `vendorIndex` can make a name match this pattern,
+ * for any vendor. The pattern includes the prefix.
+ */
 export function spellingsOf(pattern: string, prefix: string): string[] {
   const lower = pattern.toLowerCase();
   const start = [`.${prefix}`, `${prefix}_`].find((each) => lower.startsWith(each));

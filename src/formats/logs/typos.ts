@@ -1,16 +1,16 @@
-/** Slips in the log platforms' files, read in the sense that shows less. */
+/** Likely typos in the log platforms' files, read in the sense that shows less. */
 import { nearestName } from '../suggestions.ts';
 import { type Item, type ListKind, readDenied, readItem, type WarningLocation } from '../typos/lists.ts';
 import { isRecord, type Location } from '../validate.ts';
 import { join, not, type Tree } from './filter/tree.ts';
 
-/** After the prefix `logs`, the vendor's name of `logs-hr` does start with a dash. */
+/** With the prefix `logs`, the vendor's name for `logs-hr` is `-hr`, so a leading dash is then no typo. */
 function kindFor(prefix: string): ListKind {
   const dashesAreNames = /[a-z\d]$/.test(prefix);
   return { hasNoMinus: true, isDefined: (name) => dashesAreNames && /^-[^\s,]+$/.test(name) };
 }
 
-/** An index that is taken away, also as the vendor would call it if it is written as the engine does. */
+/** A denied index's name. If it wrongly includes the prefix, the name without the prefix is denied too. */
 function bothNames({ text, where }: Item, prefix: string): string[] {
   const [, dot = '', name = ''] = /^(\.?)(.*)$/s.exec(text.toLowerCase()) ?? [];
   const meant = (dot && '_') + name.slice(prefix.length);
@@ -33,7 +33,7 @@ export function subtractedIndexes(items: readonly Item[], prefix: string): strin
   );
 }
 
-/** The filter with both names for each index that it negates. */
+/** The filter, with `bothNames` applied to each index that it negates. */
 export function withDeniedIndexes(
   tree: Tree,
   where: WarningLocation,
@@ -54,8 +54,8 @@ export function withDeniedIndexes(
 const RESTRICTS = /filter|predicate|query|condition|scope|restrict|mask|re_?expr|view|den(y|ied)|^indexes$/i;
 
 /**
- * Whether the members of a saved listing that we do not read hold what looks like a rule, such as one of
- * `ruleKeys` misspelt. The APIs add members of their own, so the others pass.
+ * Whether a key that we do not read in a saved listing looks like a restriction, such as one of `ruleKeys`
+ * misspelt. Other unknown keys are accepted, since the vendors' APIs add their own.
  */
 export function hasUnreadRule(unread: object, ruleKeys: readonly string[], where: Location): boolean {
   const isFilled = (value: unknown): boolean =>

@@ -18,7 +18,9 @@ export class ActionGroups {
   readonly #dialect: Dialect;
   readonly #kind: ListKind;
   readonly #members = new Map<string, readonly string[]>();
-  /** A slip in a group is read one way where the group grants, and the other way where it takes away. */
+  /**
+   * Each group's members for when it is subtracted or excluded, where a likely typo is read the wider way.
+   */
   readonly #takenMembers = new Map<string, readonly string[]>();
   readonly #granted = new Map<string, Actions>();
 
@@ -65,13 +67,13 @@ export class ActionGroups {
   }
 
   #granting(items: readonly Item[]): string[] {
-    // There is no telling what an unknown group was to subtract.
+    // Nobody knows what an unknown group was meant to subtract, so it subtracts everything.
     return textsOf(readGranted(items, this.#kind)).map((item) =>
       item.startsWith('-') && this.#unknownIn(item.slice(1)) !== undefined ? '-*' : item,
     );
   }
 
-  /** Reports slips, and leaves out what cannot be compiled. An unknown group that takes away is an error. */
+  /** Reports likely typos, and drops what cannot be compiled. Subtracting an unknown group is an error. */
   #usable(list: readonly string[], at: Location, excludes: boolean): Item<Location>[] {
     return itemsOf(list, at).filter(({ text, where }) => {
       const name = this.#dialect.subtracts ? this.#unsigned(text) : text;

@@ -30,7 +30,7 @@ export interface Dialect {
   readonly pipes: boolean;
   readonly merge: Merge;
   readonly implied: readonly Implication[];
-  /** The first action is granted on indices here, and the second is asked of the cluster. */
+  /** Whoever holds the first action on any index holds the second on the cluster. */
   readonly impliedOnCluster: readonly Implication[];
 }
 

@@ -14,7 +14,7 @@ const STRING_LITERAL = /'(?:\\[^]|[^'\\])*'|"(?:\\[^]|[^"\\])*"/g;
 
 const escapeSymbols = (text: string): string => text.replace(/[^\p{L}\p{N}_]/gu, '\\$&');
 
-/** Undefined when the text cannot be made literal in this place. */
+/** Escapes the text for the slot's syntax. Undefined when no escaping can make it literal there. */
 export function literal(text: string, { syntax, before, after }: Slot): string | undefined {
   if (syntax === 'value' || syntax === 'terms' || syntax === 'params') return text;
   // Empty text would leave a pattern that matches everything, and the author's `\` would undo ours.
@@ -41,7 +41,7 @@ export function literal(text: string, { syntax, before, after }: Slot): string |
   }
 }
 
-/** Several values in one place, where its syntax has a way to say "any of these". */
+/** Several values in one slot, if its syntax has a way to say "any of these". */
 export function anyOf(texts: readonly string[], slot: Slot): string | undefined {
   const literals = texts.map((text) => literal(text, slot));
   if (literals.length === 0 || literals.includes(undefined)) return undefined;

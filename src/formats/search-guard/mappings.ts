@@ -42,13 +42,13 @@ export function compileMapping(entry: Entry, role: Role | undefined): RoleMappin
 
 const has = (rules: readonly unknown[] | undefined): boolean => Boolean(rules?.length);
 
-/** More holders of such a role means less access. */
+/** Whether the role only restricts, so that mapping it to more users is the safe reading of a likely typo. */
 function onlyTakesAway(role: Role): boolean {
   const { grants, capabilities, denies, requires } = role;
   return ![grants, capabilities].some(has) && ([denies, requires].some(has) || mayWiden(role));
 }
 
-/** Beside another role's, a selecting filter or a time limit can show more, so it goes only where it was meant to. */
+/** A selecting filter or a time limit can widen what another role shows, so it must not reach extra users. */
 function mayWiden({ selects, limits }: Role): boolean {
   return has(selects) || Boolean(limits?.ageSeconds) || Boolean(limits?.windowSeconds);
 }

@@ -38,7 +38,7 @@ export function maskOf(method: readonly string[], masking: Masking, where: Locat
   const name =
     method.length > 0 ? method.join('::') : `BLAKE2b#${hash('sha256', salt + personalisation).slice(0, 12)}`;
   const key = prefix === '' ? name : `${JSON.stringify(prefix)} + ${name}`;
-  // A shared mask is compiled again, so that each of its places gets the warnings.
+  // Compiled even if the mask is cached, so that every role that uses it gets the warnings.
   const replace = isRegex(method[0] ?? '') ? replacements(method, where) : undefined;
   let mask = masks.get(key);
   if (mask === undefined)
@@ -77,7 +77,7 @@ function replacements(method: readonly string[], where: Location): (value: strin
   return regexMask(pairs);
 }
 
-/** A look-up costs as much as a hash, so only regular expressions gain by it. */
+/** Caches masked values. A look-up costs as much as a hash, so only regular expressions use this. */
 function remembered(change: (value: string) => string): (value: string) => string {
   const memo = new LRUCache<string, string>({
     maxSize: 2_000_000,

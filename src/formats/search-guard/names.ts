@@ -22,7 +22,7 @@ import { parseTemplate, valueTexts, type Variable } from './variables.ts';
 
 export const EVERY_NAME: Names = { patterns: ['*'], bind: () => () => true };
 
-/** Patterns that grant, and will match nothing. */
+/** Likely typos that make a granting pattern match nothing. */
 const TYPOS: readonly [RegExp, string][] = [
   [/^<.*>$/, 'date math is not resolved in roles; use a wildcard'],
   [/^\s|\s$|[\p{Cf}\u00a0‘’“”]/u, 'remove the space, invisible character or curly quote'],
@@ -77,7 +77,9 @@ export function compileNames(
   return { patterns, bind: (holder) => bindStarting(holder, ''), bindStarting, patternsFor };
 }
 
-/** One pattern for each choice of values. Its slips were reported on loading. */
+/**
+ * The pattern with its variables filled in, once for each choice of values. Faults were reported on loading.
+ */
 function filledIn(pattern: string, holder: Holder, dialect: Dialect, { document }: Location): string[] {
   if (isRegex(pattern.replace(/^-/, ''))) return [pattern];
   return parseTemplate(

@@ -21,7 +21,7 @@ export interface RuleContext {
 const NO_FIELD = '/(?!)/';
 const LANGUAGES = ['sumo', 'datadog', 'splunk'] as const;
 
-/** Slips that leave no telling which fields were meant. */
+/** Typos that are errors, since there is no telling which fields were meant. */
 const TYPOS: readonly [RegExp, string][] = [
   [/^\s*$/, 'is empty'],
   [/\$\{/, 'has a variable, which field patterns do not take'],
@@ -80,12 +80,13 @@ function compileFls(written: readonly string[], { merge }: Dialect, where: Locat
   const patterns = compileEach(readGranted(itemsOf(texts, where), { ofFields: true }), ({ text }) =>
     isExclusion(text) ? `~${field(text.slice(1), '*')}` : field(text, NO_FIELD),
   );
-  // A list of exclusions shows all else, as does a pooled list with even one. No slip may bring that about.
+  // A list of only exclusions shows all other fields, as does a pooled list with even one exclusion. Reading
+  // a likely typo must not turn a list into one of those.
   const showsRest = (list: string[]): boolean => list[merge === 'pooled' ? 'some' : 'every'](isExclusion);
   return showsRest(patterns) && !showsRest(texts) ? ['~*'] : patterns;
 }
 
-/** A field that a slip has joined to another item is hashed whole, unless it has an item of its own. */
+/** A field that a typo has joined to another item is hashed whole, unless it has an item of its own. */
 function compileMasks(
   written: readonly string[],
   context: RuleContext,

@@ -10,7 +10,7 @@ export interface Variable {
   /** As written. */
   readonly text: string;
   readonly name: string;
-  /** How the value is to be written. That is left to the place where it stands. */
+  /** The form that the pipes ask for. The pattern or query that holds the variable does the escaping. */
   readonly form: 'plain' | 'json' | 'alternatives';
   /** Undefined when it is unset. */
   valueFor(holder: Holder): unknown;

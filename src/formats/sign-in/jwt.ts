@@ -57,7 +57,7 @@ const webKey = z.looseObject({ kty: word, kid: word.optional(), alg: word.option
 const keySet = z.preprocess(
   orIssue((value): unknown => (typeof value === 'string' ? JSON.parse(value) : value), 'it is not JSON'),
   z.looseObject({
-    // One bad key spoils no other (RFC 7517, section 5). An empty one stands in, for the review to report.
+    // One bad key spoils no other (RFC 7517, section 5). It becomes `{}`, which `reviewDomain` warns of.
     keys: listOf(webKey.catch({})).refine(
       (keys) => keys.length === 0 || keys.some(({ kty }) => kty !== undefined),
       'it holds no JSON Web Key',

@@ -17,7 +17,7 @@ export interface SignInConfig {
   readonly cache: { readonly size: number; readonly milliseconds: number };
 }
 
-/** Takes all the names that one user or client goes by. */
+/** Whether a user or client is blocked, given all the names that they go by. */
 export type BlockTest = (...names: string[]) => boolean;
 
 /** The two ends of a request: whoever opened the connection, and the client behind any trusted proxies. */
@@ -38,7 +38,7 @@ export interface Domain {
   readonly id: string;
   readonly frontend: Frontend;
   readonly backend?: Backend;
-  /** Asked for more roles and data once the user is known. */
+  /** `additional_user_information`: backends that add roles and attributes once the user is known. */
   readonly extras: readonly Backend[];
   readonly mapping: UserMapping;
   readonly acceptsAddresses?: (addresses: Addresses) => boolean;
@@ -90,7 +90,7 @@ export interface Tls {
 export type Backend = InternalBackend | LdapBackend;
 
 interface AnyBackend {
-  /** As an extra, it is not asked about these users. */
+  /** When the backend is one of a domain's `extras`, it is not asked about these users. */
   readonly skipsUser?: Matcher;
 }
 

@@ -5,7 +5,7 @@ import { whyUnusable } from './jwt.ts';
 import { isWellFormed } from './ldap.ts';
 import type { Domain, JwtFrontend, LdapBackend, Network, Tls } from './model.ts';
 
-/** `restrictsPeers` says that only chosen peers reach the domain. */
+/** `restrictsPeers` is true when only listed addresses or certificates can use the domain. */
 export function reviewDomain(
   domain: Domain,
   network: Network,

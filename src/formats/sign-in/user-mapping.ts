@@ -36,7 +36,9 @@ export interface UserMapping {
     readonly static: MappingData;
     readonly lowerCase: boolean;
   };
-  /** All that the paths read of a request, so that a cached user can be keyed by it. */
+  /**
+   * The headers that the paths read. They, and the addresses if those are read, go into a user's cache key.
+   */
   readonly headers: readonly string[];
   readonly readsAddresses: boolean;
 }
@@ -180,7 +182,7 @@ function splitValues({ value, parent, pointer }: Match, split: string | undefine
     .flat()
     .filter((item) => ['string', 'number', 'bigint'].includes(typeof item))
     .map(String);
-  // A directory's texts all come in lists, also a single one.
+  // LDAP gives even a single value as a list, so its values are always split.
   const isListed = (Array.isArray(value) || Array.isArray(parent)) && !pointer.startsWith('/ldap_');
   if (split === undefined || isListed) return items;
   return items.flatMap((item) => item.split(split).map((part) => part.trim()));

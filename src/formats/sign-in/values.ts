@@ -67,7 +67,7 @@ export const timeout = duration.refine((time) => time > 0, 'it must be more than
 const range = text.transform(
   orIssue((value: string) => {
     const [address = '', bits] = value.split('/');
-    // ipaddr.js would also take "10.1" and octal parts, which are slips here.
+    // ipaddr.js would also take "10.1" and octal parts, which are likely typos here.
     if (!address.includes(':') && !ipaddr.IPv4.isValidFourPartDecimal(address)) throw new Error();
     const [base, length] = ipaddr.parseCIDR(
       bits === undefined ? `${value}/${address.includes(':') ? 128 : 32}` : value,

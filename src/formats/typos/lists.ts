@@ -1,6 +1,6 @@
 /**
- * Lists of patterns, read so that a slip shows less: a list that grants names fewer things, and one that
- * denies names more. Each reading that differs from what is written draws a warning.
+ * Lists of patterns, read so that a likely typo shows less: a list that grants names fewer things, and one
+ * that denies names more. Each reading that differs from what is written draws a warning.
  */
 import { isRegex } from '../../common/pattern.ts';
 import type { Location } from '../validate.ts';
@@ -23,9 +23,9 @@ export interface ListKind {
   readonly inCase?: (pattern: string) => string;
   /** The format's own product reads a `-` as part of the name. */
   readonly hasNoMinus?: boolean;
-  /** A name that is defined, and so is no slip however it looks. */
+  /** Whether the name is defined, and so is no typo however it looks. */
   readonly isDefined?: (name: string) => boolean;
-  /** A name that stands for others. */
+  /** Whether the name stands for others, as an action group does. */
   readonly isGroup?: (name: string) => boolean;
 }
 
@@ -44,7 +44,7 @@ export function readDenied<At extends WarningLocation>(
   items: readonly Item<At>[],
   kind: ListKind = {},
 ): Item<At>[] {
-  // With nothing to subtract from, a `-` is the dash of a list that lost its space.
+  // If every item has a sign there is nothing to subtract from, so `-a` is a YAML `- a` that lost its space.
   const subtracts = items.some(({ text }) => !isSigned(text));
   return items.flatMap(({ text, where }) => {
     const names = subtracts && isSigned(text) ? [] : namesIn(text, kind).filter((name) => name !== text);
@@ -101,7 +101,7 @@ export function readItem({ text, where }: Item, kind: ListKind): { granted: stri
   }
   const sign = kind.ofFields ? '~' : '-';
   const written = text.startsWith(sign) ? text.slice(1) : unsigned(text);
-  // Names that have a case of their own, such as indices, never start with a slash.
+  // Names such as those of indices never start with a slash, so this is a regex without its closing one.
   const isHalfRegex =
     kind.inCase && written.startsWith('/') && !wordsOf(written).map(unsigned).every(isRegex);
   if (!compiles(written) || isHalfRegex || /^<.*>$/.test(written)) {

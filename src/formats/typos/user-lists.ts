@@ -8,7 +8,10 @@ const DENIES = /\.(skip\.(users|client_certs)|skip_users|skipped_users|exclude_r
 
 const list = listOf(text);
 
-/** The value with those lists read in the sense that shows less. Their schemas know no line to warn of. */
+/**
+ * Rewrites those lists in the sense that shows less. It runs before their schemas, which know no line
+ * numbers.
+ */
 export function narrowUserLists(value: unknown, where: Location): unknown {
   if (isRecord(value)) {
     const members = Object.entries(value).map(([key, member]) => [

@@ -18,10 +18,12 @@ export interface Holding {
 
 /** Counts what users hold. None of its calls fails. */
 export interface Quotas {
-  /** Takes all or nothing, until it is released or this process ends. Gives the need that is full, or -1. */
+  /**
+   * Takes every need or none, until `release` or the process ends. Returns the index of a full need, or -1.
+   */
   take(id: string, needs: readonly Need[]): Promise<number>;
   release(id: string): Promise<void>;
-  /** For what outlasts a request. A holding of no time deletes the one before. */
+  /** Holds an amount for a fixed time, beyond the request. With 0 milliseconds it deletes the holding. */
   keep(holding: Holding): Promise<void>;
   close(): void;
 }

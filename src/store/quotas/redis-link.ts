@@ -84,7 +84,10 @@ export class RedisLink {
   }
 }
 
-/** Asks with a script, which is all that the account may be allowed to run. These two keys differ in slot. */
+/**
+ * Detects a Redis Cluster by a script on keys of two slots, since scripts may be all that the account can
+ * run.
+ */
 async function isSharded(client: { sendCommand(command: string[]): Promise<unknown> }): Promise<boolean> {
   try {
     await client.sendCommand(['EVAL', 'return 0', '2', `${PREFIX}a`, `${PREFIX}b`]);

@@ -1,4 +1,7 @@
-/** The replicas' common count: a hash for each quota, from an id to its amount and its end by Redis's clock. */
+/**
+ * The replicas' shared count. Each quota is a Redis hash from an id to its amount and expiry, by Redis's
+ * clock.
+ */
 import type { Logger } from 'pino';
 import type { Holding, Need } from './model.ts';
 import { inTime, RedisLink } from './redis-link.ts';
@@ -65,7 +68,7 @@ export class SharedCount {
     if (this.#isUp && holdings.length > 0) await this.#run(PUT, holdings, holdings);
   }
 
-  /** The slots are read once Redis can be reached, or one released meanwhile would come back. */
+  /** `slotsInUse` is called only once connected: an earlier list could restore a slot released meanwhile. */
   async renew(slotsInUse: () => readonly Holding[]): Promise<void> {
     // Commands would pile up before a Redis that hangs.
     if (this.#isRenewing) return;

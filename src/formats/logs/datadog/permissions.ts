@@ -18,7 +18,7 @@ type ScopeKind = 'indexes' | 'pipelines' | 'archives';
 interface GrantContext {
   /** The names in the permission's scope, or `*`. */
   readonly names: readonly string[];
-  /** What binds a grant that shows documents. */
+  /** The restrictions to put on a grant that shows documents. */
   readonly restrictions: Pick<Grant, 'pools' | 'needs'>;
   readonly origin: Origin;
   readonly settings: LogSettings;
@@ -26,7 +26,7 @@ interface GrantContext {
 
 interface Meaning {
   readonly scope?: ScopeKind;
-  /** Held with it, unscoped. */
+  /** Permissions that come with this one, without a scope. */
   readonly implies?: readonly string[];
   /** Its holder may give these to any role, on named indexes, pipelines or archives. */
   readonly delegates?: readonly string[];

@@ -48,7 +48,7 @@ function check({ name, permissions, restrictionQuery, where }: DatadogRole): voi
 function checkPermission(permission: DatadogPermission, where: Location): void {
   const { name, scope } = permission;
   const meaning = PERMISSIONS.get(name);
-  // A misspelt or scoped `logs_read_data` takes its role's restriction query with it.
+  // A misspelt or scoped `logs_read_data` is an error, since the role would lose its restriction query.
   if (meaning === undefined) {
     const hint = didYouMean(name, PERMISSIONS.keys(), 'remove it');
     const report = hint.includes('"logs_read_data"') ? 'error' : 'warn';
@@ -60,14 +60,14 @@ function checkPermission(permission: DatadogPermission, where: Location): void {
   }
 }
 
-/** No scope is unlimited, and one of the wrong kind is empty. */
+/** The names in a permission's scope: all if it has no scope, and none if the scope is of the wrong kind. */
 function namesIn({ name, scope }: DatadogPermission): readonly string[] {
   if (Object.keys(scope).length === 0) return ['*'];
   const kind = PERMISSIONS.get(name)?.scope;
   return (kind && scope[kind]) ?? [];
 }
 
-/** Those that allow something, with what they imply. */
+/** The role's permissions that allow something, with those that they imply. */
 function effective({ permissions }: DatadogRole): DatadogPermission[] {
   const held = permissions.filter((held) => PERMISSIONS.has(held.name) && namesIn(held).length > 0);
   const implied = held.flatMap(({ name }) => PERMISSIONS.get(name)?.implies ?? []);

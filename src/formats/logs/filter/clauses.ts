@@ -21,12 +21,12 @@ export function ignored(field: string): Estimate {
   return equals('_ignored', field);
 }
 
-/** Likewise, of any field in this object. */
+/** Like `ignored`, for any field in this object. */
 export function ignoredWithin(object: string): Estimate {
   return exactly({ prefix: { _ignored: `${object}.` } });
 }
 
-/** In any case. */
+/** Ignores case. */
 export function regexp(field: string, value: string): Estimate {
   if (value.length > MAX_REGEX_LENGTH)
     return atMost(ANYTHING, `a test on "${field}" is too long for the engine`);

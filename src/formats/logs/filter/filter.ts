@@ -11,7 +11,7 @@ import { inexactReasons, queryOf, unmappedFields } from './query.ts';
 import { ENGINE_FIELD } from './reach.ts';
 import { foldIndex, not, type Pattern, testsOf, type Tree } from './tree.ts';
 
-/** For a filter that lost a `!`: with it and without it, no document is shown by both readings. */
+/** Replaces a filter whose `!` YAML dropped. It may or may not be meant negated, so it shows no document. */
 export const NOTHING: Filter = { text: 'nothing, since YAML dropped a "!"', bind: () => false };
 
 /** What the tree selects of each index. `index` is the engine's name, or the stream's for a backing index. */
@@ -33,7 +33,7 @@ function conditionOf(tree: Exclude<Tree, boolean>): Condition {
     inexact: (mapping) => inexactReasons(tree, mapping),
     unmapped: (mapping) => unmappedFields(tree, mapping),
     operator: isJunction ? tree.kind : undefined,
-    // Only delegation asks, and folding has left no constant among them.
+    // Built on demand, as only delegation needs them. After `foldIndex`, no part is `true` or `false`.
     get parts() {
       return isJunction ? (tree.parts as (typeof tree)[]).map(conditionOf) : undefined;
     },

@@ -1,4 +1,4 @@
-/** Which of a document's values a query can find. What none can find must not pass for absent. */
+/** Which of a document's values a query can find. A value that none can find must not be taken as absent. */
 import type { MappedField, Mapping } from '../../../catalog/model.ts';
 import { ancestorsOf } from '../../../common/field-paths.ts';
 import { ANYTHING, exists, ignored, ignoredWithin } from './clauses.ts';

@@ -43,7 +43,7 @@ export function testString(
       ? fits(whole.path, test.pattern, test.ignoreCase)
       : regexp(whole.path, wordsRegex(termsOf(test.pattern), test.spans));
   const limit = whole.definition.get('ignore_above');
-  // The limit may also be an index setting, but only where `_ignored` tells.
+  // `ignore_above` may also be an index setting, but only on engines that list such values in `_ignored`.
   if (typeof limit !== 'number') return any(found, atMost(ignored(whole.path)));
   const literal = test.kind === 'value' ? literalOf(test.pattern) : undefined;
   if (literal !== undefined && literal.length <= limit) return found;

@@ -20,7 +20,7 @@ export function termsOf(pattern: Pattern): Pattern[] {
   return spaced.join('').match(/[^ ]+/g) ?? [];
 }
 
-/** Terms that every match holds, even where a wildcard stands for a break. */
+/** The terms that every match must hold, even if a wildcard matches a space or punctuation. */
 export function certainTermsOf(pattern: Pattern): Pattern[] {
   const cut = symbolsOf(pattern).map((symbol) => (isWildcard(symbol) ? '* *' : symbol));
   return termsOf(cut.join('')).filter((term) => !/^\*+$/.test(term));

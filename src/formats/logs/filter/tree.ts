@@ -17,7 +17,7 @@ export const BOUNDS: Readonly<Record<string, Bound>> = { '>': 'gt', '>=': 'gte',
 export type Test = { readonly field: FieldName } & (
   | { readonly kind: 'exists' }
   | { readonly kind: 'value'; readonly pattern: Pattern; readonly ignoreCase: boolean }
-  /** Adjacent terms, in any case. `*` stays within a term unless it `spans`. */
+  /** Adjacent terms, ignoring case. `*` stays within one term unless `spans` is set. */
   | { readonly kind: 'words'; readonly pattern: Pattern; readonly spans: boolean }
   | { readonly kind: 'range'; readonly bounds: Readonly<Partial<Record<Bound, string>>> }
   | { readonly kind: 'network'; readonly cidr: string }

@@ -25,7 +25,7 @@ export function ruleFilter(
   return filterOf(parts.join(` ${logic} `), tree, settings);
 }
 
-/** A negated `a, b` leaves out each of the two as well. */
+/** A negated value such as `a, b` may be meant as a list, so `a` and `b` are left out too. */
 function withJoinedValues(condition: GuanceCondition, where: Location): GuanceCondition {
   if (!condition.op.startsWith('not_')) return condition;
   const values = condition.values.flatMap((value, at) => {

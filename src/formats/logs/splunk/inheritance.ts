@@ -18,7 +18,7 @@ export interface SplunkRole {
   readonly name: string;
   readonly origin: Origin;
   readonly builtIn: boolean;
-  /** However far up. */
+  /** Direct and indirect. */
   readonly imports: readonly string[];
   readonly capabilities: readonly string[];
   readonly allowed: readonly string[];

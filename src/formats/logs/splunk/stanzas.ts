@@ -74,7 +74,7 @@ const SETTINGS = {
 
 export type SettingName = keyof typeof SETTINGS;
 
-/** Splunk saves these, and nothing on an engine answers to them. */
+/** Splunk saves these settings, which have no counterpart on an engine. */
 const INERT_SETTING =
   /^(srchMaxTime|queuedSearchQuota|srchFederatedProviders\w+|federatedProviders|fieldFilterExemption|kvstore_\w+\.\w+)$/;
 const INERT_STANZA = /^(capability::.*|tokens_auth)$/;

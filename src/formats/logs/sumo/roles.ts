@@ -78,7 +78,8 @@ function readListing(where: Location): SumoRole[] {
   if (listing?.next) reportMissingPages(where.at('next'));
   const known = Object.keys(roleSchema.shape);
   return (listing?.data ?? []).flatMap(({ name, ...listed }, at) => {
-    // The API adds keys of its own and writes null for what is unset. A key that is nearly ours is a slip.
+    // The API adds its own keys, and writes null for what is unset. Near misses of our keys stay, to be
+    // reported.
     const members = Object.entries(listed).filter(
       ([key, value]) =>
         value !== null && nearestName(key, known) && !(key === 'selectionType' && value === ''),
