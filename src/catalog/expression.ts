@@ -102,9 +102,7 @@ export async function resolveExpression(
   const inState = (index: IndexInfo): boolean => (index.closed ? expansion.closed : expansion.open);
   let sawWildcard = false;
 
-  /**
-   * Excluding a name removes only that name. Excluding a pattern also removes the indices behind its matches.
-   */
+  /** Excluding a name removes only it. Excluding a pattern also removes the indices behind its matches. */
   function exclude(resource: Resource, isPattern: boolean): void {
     matched.delete(resource);
     for (const gone of isPattern ? indicesOf(resource) : [resource]) {

@@ -20,7 +20,7 @@ type MutableField = { -readonly [Key in keyof MappedField]: MappedField[Key] } &
 type Fields = Map<string, MutableField>;
 
 /** What an object hands down to its children. */
-interface InheritedSettings {
+interface Inherited {
   /** `dynamic: false`: the source may hold keys that the mapping lacks. */
   readonly skipsUnknown: boolean;
   /** `subobjects: false`: `a` and `a.b` can both hold values. */
@@ -94,12 +94,7 @@ function add(fields: Fields, path: string, definition: JsonMap, more?: Partial<M
   return field;
 }
 
-function addProperties(
-  fields: Fields,
-  object: Json | undefined,
-  prefix: string,
-  outer: InheritedSettings,
-): void {
+function addProperties(fields: Fields, object: Json | undefined, prefix: string, outer: Inherited): void {
   const setting = (key: string): string | undefined => asTexts(dig(object, key), key)[0];
   const here = {
     skipsUnknown: setting('dynamic')?.startsWith('false') ?? outer.skipsUnknown,

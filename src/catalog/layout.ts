@@ -76,9 +76,7 @@ export function failuresOf({ failure_indices: listed = [], failure_store: store 
   return [...listed, ...nested].map((index) => index.index_name);
 }
 
-/**
- * Names and memberships come from one cluster state, so they agree. `_alias` only adds the aliases' options.
- */
+/** Names and memberships come from one cluster state, so they agree. `_alias` only adds alias options. */
 export function fetchListing(engine: EngineReader): Promise<[state: Buffer, aliases: Buffer]> {
   return Promise.all([
     fetchBytes(engine, `/_cluster/state/metadata?master_timeout=2s&${STATE_FILTER}`),

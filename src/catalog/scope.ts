@@ -22,7 +22,7 @@ import { indicesOf } from './snapshot.ts';
 /** The names and patterns of a request, when they are all that it needs from the snapshot. */
 export type Scope = readonly string[];
 
-interface ResolveReply {
+interface Resolution {
   indices: { name: string; data_stream?: string }[];
   aliases: { name: string; indices: string[] }[];
   data_streams: { name: string; backing_indices: string[] }[];
@@ -92,7 +92,7 @@ async function isUnchanged(
   const ask = async <Body>(path: string): Promise<Body> =>
     JSON.parse(String(await fetchBytes(engine, path))) as Body;
   const [resolved, { metadata }, listing, mapped] = await Promise.all([
-    ask<ResolveReply>(`/_resolve/index/${path}?expand_wildcards=all`),
+    ask<Resolution>(`/_resolve/index/${path}?expand_wildcards=all`),
     ask<StateReply>(
       `/_cluster/state/metadata/${path}?expand_wildcards=all&master_timeout=2s&${STATE_FILTER}`,
     ),
@@ -123,10 +123,7 @@ async function isUnchanged(
 }
 
 /** Compares each name with its members, or with the stream that it backs. */
-function fitsAlike(
-  resources: readonly Resource[],
-  { indices, aliases, data_streams }: ResolveReply,
-): boolean {
+function fitsAlike(resources: readonly Resource[], { indices, aliases, data_streams }: Resolution): boolean {
   const line = (kind: Resource['kind'], name: string, related: string[]): string =>
     `${kind} ${name} ${related.toSorted().join()}`;
   const known = resources.map((resource) => {

@@ -33,9 +33,7 @@ export class StateReader implements EngineReader {
     return this.#engine.fetch({ ...request, path: `${request.path}&local=true` });
   }
 
-  /**
-   * A text that changes with the cluster state, and on a switch between the manager's copy and the node's.
-   */
+  /** Changes with the cluster state, and on a switch between the manager's copy and the node's. */
   async version(): Promise<string> {
     const version = (await this.#managersVersion()) ?? (await this.#nodesVersion());
     // Until it has recovered its state, an engine that has just started lists no indices.

@@ -23,9 +23,7 @@ function hung(detail = ''): Refusal {
   return new Refusal(504, 'gateway_timeout_exception', `the engine does not answer${detail}`);
 }
 
-/**
- * One request to the engine, retried while that is safe. It is also undici's handler and the abort listener.
- */
+/** One request to the engine, retried while that is safe. It is undici's handler and the abort listener. */
 export class Exchange implements Dispatcher.DispatchHandler {
   readonly #pool: UpstreamPool;
   readonly #request: EngineRequest;

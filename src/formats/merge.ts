@@ -46,9 +46,7 @@ export function mergeRoles(
   return roles;
 }
 
-/**
- * An unknown role only grants less, so it is a warning. It is an error if the likely role restricts access.
- */
+/** An unknown role only grants less, so it is a warning, unless the role likely meant restricts access. */
 export function checkReferences(references: readonly Reference[], roles: ReadonlyMap<string, Role>): void {
   references
     .filter(({ role }) => !roles.has(role))

@@ -1,6 +1,4 @@
-/**
- * Regexes that we might match differently from Java. They load with a warning, in the sense that shows less.
- */
+/** Regexes that may match differently in Java. They load with a warning, in the sense that shows less. */
 import { isRegex } from '../common/pattern.ts';
 import { compileRegex, ifEqual, PatternError, UnequalPattern } from '../common/regex.ts';
 import type { Path } from './model.ts';

@@ -6,7 +6,7 @@ import type { Document, Path, Report, SourceFile } from './model.ts';
 import { findBareTags } from './typos/bare-tags.ts';
 
 /** A number that would not be written back the same stays text: `007`, `1.10`, and 64-bit integers. */
-const exactNumbers = (tag: yaml.ScalarTagDefinition<number>): yaml.ScalarTagDefinition<number> =>
+const exactTag = (tag: yaml.ScalarTagDefinition<number>): yaml.ScalarTagDefinition<number> =>
   yaml.defineScalarTag(tag.tagName, {
     implicit: true,
     implicitFirstChars: tag.implicitFirstChars,
@@ -20,8 +20,8 @@ const exactNumbers = (tag: yaml.ScalarTagDefinition<number>): yaml.ScalarTagDefi
   });
 
 const SCHEMA = yaml.CORE_SCHEMA.withTags(
-  exactNumbers(yaml.intCoreTag),
-  exactNumbers(yaml.floatCoreTag),
+  exactTag(yaml.intCoreTag),
+  exactTag(yaml.floatCoreTag),
   yaml.mergeTag,
 );
 

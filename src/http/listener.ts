@@ -145,9 +145,7 @@ export class Listener {
   }
 }
 
-/**
- * Answers input that could not be parsed as a request. The socket lingers, as a reset could lose the reply.
- */
+/** Answers input that is no valid request. The socket lingers, since a reset could lose the reply. */
 function refuse(socket: Socket, { status, error }: Refusal): void {
   if (socket.writableEnded) return;
   const body = JSON.stringify({ error, status });

@@ -4,7 +4,7 @@ import type { Client } from 'ldapts';
 import type { LdapBackend, LdapGroups } from '../formats/sign-in/model.ts';
 import { foldName, prefixed } from './credentials.ts';
 import type { LdapPool } from './ldap-pool.ts';
-import { ignoringCodes, type LdapEntry, read, search, valuesOf } from './ldap-search.ts';
+import { ignoring, type LdapEntry, read, search, valuesOf } from './ldap-search.ts';
 import type { Account, UserStore } from './model.ts';
 
 /** The result codes by which servers turn down a wrong password, or a locked or missing account. */
@@ -78,7 +78,7 @@ export function directory(
         const user = await findUser(client, name);
         // An unknown name costs a bind too, so that time does not tell it from a wrong password.
         const decoy = [`cn=${randomUUID()}`, userSearches[0]?.base].filter(Boolean).join(',');
-        const bound = await ignoringCodes(
+        const bound = await ignoring(
           REJECTED,
           client.bind(user?.dn ?? decoy, password).then(() => user),
         );

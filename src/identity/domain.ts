@@ -51,9 +51,7 @@ export class SignInDomain {
     this.#throttle = resources.throttle;
   }
 
-  /**
-   * Every part of the request that this domain's answer depends on. Undefined if the domain does not apply.
-   */
+  /** All of the request that this domain's answer depends on. Undefined if the domain does not apply. */
   cacheKeyOf(request: RequestHead, from: Addresses): string | undefined {
     const { frontend, mapping, acceptsAddresses, acceptsCertificate } = this.config;
     if (acceptsAddresses?.(from) === false) return undefined;
@@ -115,9 +113,7 @@ export class SignInDomain {
     return user?.name === finalName ? user : undefined;
   }
 
-  /**
-   * Checks a stored user against the stores again. Roles and attributes from their token or headers are kept.
-   */
+  /** Checks a stored user against the stores again, but keeps what came from their token or headers. */
   async refresh(user: User, attempt: SignInAttempt): Promise<User | undefined> {
     const { name, loginName = name } = user;
     if (user.canBeLookedUp || this.#canLookUpUsers) return this.lookUp(loginName, attempt, name);

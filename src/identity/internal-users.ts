@@ -40,10 +40,7 @@ export function internalUsers(
   ownAttributes: boolean,
 ): UserStore {
   const hashes = [...users.values()].flatMap((user) => user.hash || []);
-  /**
-   * Hashes differ in cost, so a name always gets the same decoy: a varying time would show that it is
-   * unknown.
-   */
+  /** Hashes differ in cost, so a name keeps one decoy: a varying time would show that it is unknown. */
   const decoyFor = (name: string): string | undefined =>
     hashes[
       createHmac('sha256', hashes[0] ?? '')

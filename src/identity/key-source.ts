@@ -65,10 +65,7 @@ export class KeySource {
     return this.#isFailing ? this.#keys : fresh;
   }
 
-  /**
-   * Keys from a fetch that ended after `time`. It waits out the pause, so a new key works for its first
-   * token.
-   */
+  /** Keys from a fetch that ended after `time`. It waits out the pause, so a new key works at once. */
   fetchedSince(time: number): Promise<KeySet> {
     if (this.#latest !== undefined && this.#latest.endedAt > time) return this.#latest.keys;
     const pause = Math.max(0, (this.#latest?.endedAt ?? -Infinity) + PAUSE_MILLISECONDS - performance.now());

@@ -26,7 +26,7 @@ export async function search(
     attributes: [...attributes, ...needed],
     paged: scope !== 'base' && { pageSize: 500 },
   });
-  const found = await ignoringCodes([REFERRAL], searching);
+  const found = await ignoring([REFERRAL], searching);
   // Reading a referral as "no results" would drop everyone's groups, including those that restrict them.
   if (!found)
     throw unavailable('the directory refers a search base to another server; referrals are not followed');
@@ -40,9 +40,7 @@ export async function read(
   needed: readonly string[],
 ): Promise<LdapEntry | undefined> {
   const searching = client.search(dn, { scope: 'base', attributes: [...USUAL_ATTRIBUTES, ...needed] });
-  return (await ignoringCodes([REFERRAL, NO_SUCH_OBJECT, INVALID_DN], searching))?.searchEntries.map(
-    toEntry,
-  )[0];
+  return (await ignoring([REFERRAL, NO_SUCH_OBJECT, INVALID_DN], searching))?.searchEntries.map(toEntry)[0];
 }
 
 /**
@@ -78,7 +76,7 @@ async function parseFilter(text: string): Promise<Filter> {
   return decode(FilterParser.parseString(Buffer.from(text).toString('latin1'))) as Filter;
 }
 
-export async function ignoringCodes<T>(codes: readonly number[], work: Promise<T>): Promise<T | undefined> {
+export async function ignoring<T>(codes: readonly number[], work: Promise<T>): Promise<T | undefined> {
   try {
     return await work;
   } catch (error) {

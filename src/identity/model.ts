@@ -6,9 +6,7 @@ import type { Subject } from '../policy/model.ts';
 export interface User extends Subject {
   /** The sign-in domain. Equal names in two domains are different users. */
   readonly domain: string;
-  /**
-   * True if the name is enough to find their roles. False if roles arrive with each request, as in a token.
-   */
+  /** True if the name is enough to find their roles. False if these come with a request, as in a token. */
   readonly canBeLookedUp: boolean;
   /** The name in the user's store, where a mapping gave them another. Blocks apply to both. */
   readonly loginName?: string;
@@ -26,9 +24,7 @@ export interface RequestHead {
   readonly address: string;
   /** Only a certificate that the listener has verified. */
   certificate(): PeerCertificate | undefined;
-  /**
-   * The socket. A connection that has signed in is not throttled when someone else guesses at the same name.
-   */
+  /** The socket. Once it has signed in, it is not throttled when someone else guesses at the same name. */
   readonly connection?: object;
 }
 
@@ -71,9 +67,7 @@ export interface Account {
 export interface SignInAttempt {
   /** From `clientOf`. Queues and the throttle count by it, so that a flood delays only its sender. */
   readonly client: string;
-  /**
-   * Callbacks for when any domain accepts the request. They get the password's digest, if it accepted that.
-   */
+  /** Called if any domain accepts the request, with the password's digest if it accepted a password. */
   readonly onSuccess: ((accepted?: string) => void)[];
   /** What is wrong with the credentials, where saying so gives nothing away. */
   readonly faults: Set<string>;

@@ -32,9 +32,7 @@ export function createScreen(
     };
   }
 
-  /**
-   * The rightmost address that is not a trusted proxy. The client could have forged any to the left of it.
-   */
+  /** The rightmost address that is not a trusted proxy. The client could have forged any to its left. */
   function clientIn(forwarded: string): string {
     let client: string | undefined;
     for (const hop of forwarded.split(',').reverse()) {

@@ -9,9 +9,7 @@ import { LdapPool } from './ldap-pool.ts';
 import type { UserStore } from './model.ts';
 import { Throttle } from './throttle.ts';
 
-/**
- * The throttle, password cache, LDAP pools and signing keys. A reload keeps those that are still configured.
- */
+/** The throttle, password cache, LDAP pools and signing keys. A reload keeps those still configured. */
 export class Resources {
   readonly throttle: Throttle;
   readonly #passwords: Passwords;

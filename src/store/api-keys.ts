@@ -72,9 +72,7 @@ export function requireInPerson(user: User, what: string): void {
   if (user.impersonator !== undefined) throw forbidden(`you cannot ${what} while impersonating`);
 }
 
-/**
- * A key whose owner cannot be looked up ends at `max_lifetime_days`. Lowering that shortens existing keys.
- */
+/** If the owner cannot be looked up, `max_lifetime_days` applies. Lowering it shortens existing keys. */
 export function expirationOf(
   key: Pick<ApiKey, 'owner' | 'creation' | 'expiration'>,
   { settings }: Config,

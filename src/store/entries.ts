@@ -55,9 +55,7 @@ export class EntryStore implements RecordStore {
   readonly #follower: Follower;
   readonly #documents = new WeakMap<Entries, { document: Document; problems: Problem[] }>();
   #tables: Tables = new Map();
-  /**
-   * The entries last tried. If they clashed with the files, `clashedWith` is the permissions then in force.
-   */
+  /** The entries last tried and, if they clashed with the files, the permissions then in force. */
   #tried: { tables: Tables; clashedWith?: unknown } | undefined;
   #isNewerFormat = false;
   #queue: Promise<unknown> = Promise.resolve();
@@ -192,9 +190,7 @@ export class EntryStore implements RecordStore {
     return result;
   }
 
-  /**
-   * Never rejects. Returns a message if telling other replicas failed; `status` covers the other failures.
-   */
+  /** Returns a message if telling the other replicas failed. Other failures show in `status`. */
   #poll(): Promise<string | void> {
     return this.#follow().then(
       () => this.#follower.share().catch((error: Error) => `other replicas cannot be told: ${error.message}`),

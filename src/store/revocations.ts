@@ -16,10 +16,7 @@ export class Revocations {
     for (const [key, time] of revoked) this.#times.set(key, time);
   }
 
-  /**
-   * Trims to the newest. Ties go by key: replicas that kept different ones would overwrite each other for
-   * ever.
-   */
+  /** Trims to the newest. Ties go by key, or replicas would keep overwriting each other's lists. */
   newest(): Revoked {
     if (this.#times.size > MAX_REVOCATIONS) {
       const sorted = [...this.#times].sort(([a, first], [b, second]) => second - first || (a < b ? -1 : 1));

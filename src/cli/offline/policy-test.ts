@@ -108,10 +108,7 @@ async function runCase(test: Case, services: Services, scratch: Scratch | undefi
   return { name, failures: [...failures, ...differs('documents', listed(expect.documents), listed(ids))] };
 }
 
-/**
- * Requests are judged against the indices that the file declares. An engine only searches its sample
- * documents.
- */
+/** Judges requests by the indices that the file declares. An engine only searches the sample documents. */
 export async function runTests(
   file: z.infer<typeof testFileSchema>,
   services: Services,

@@ -98,9 +98,7 @@ function convertCharacter(token: string): string {
   return /[\\^$.|?*+()[\]{}&]/.test(character) || token === '\\-' ? `\\${character}` : character;
 }
 
-/**
- * Lucene's `<1-20>`. Bounds of equal length match only that length; otherwise any leading zeros are allowed.
- */
+/** Lucene's `<1-20>`. Bounds of equal length match only that length; otherwise leading zeros are allowed. */
 function convertInterval(token: string): string {
   const [from = '', to = ''] = token.slice(1, -1).split('-');
   const count = Math.abs(Number(to) - Number(from)) + 1;

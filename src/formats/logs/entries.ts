@@ -10,10 +10,7 @@ export function isListing({ document }: Location): boolean {
   return document.name.endsWith('.json');
 }
 
-/**
- * The first that is a file. Predefined roles need one, so that storing a role never adds an administrator
- * role.
- */
+/** Predefined roles exist only beside a file, so that storing a role never adds an administrator role. */
 export function fileAmong(locations: readonly Location[]): Location | undefined {
   return locations.find(({ document }) => !document.stored);
 }

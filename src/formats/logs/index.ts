@@ -1,7 +1,7 @@
 /** The role models of Sumo Logic, Datadog, Splunk and Guance, compiled to the core model. */
 import type { Documents, Filter, Role } from '../../policy/model.ts';
 import type { Document, Report } from '../model.ts';
-import type { WarningLocation } from '../typos/lists.ts';
+import type { Warnable } from '../typos/lists.ts';
 import { type Location, locationIn } from '../validate.ts';
 import { datadogGrammar } from './datadog/grammar.ts';
 import { compileDatadogRole, readDatadogRoles } from './datadog/roles.ts';
@@ -80,7 +80,7 @@ export function compileLogFilter(
   language: Language,
   text: string,
   logs: LogSettings = PLAIN_SETTINGS,
-  where: WarningLocation = { warn() {} },
+  where: Warnable = { warn() {} },
 ): Filter {
   // Left as text, a negated variable would pass everything.
   const variable = text.indexOf('${');

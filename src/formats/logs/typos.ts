@@ -1,6 +1,6 @@
 /** Likely typos in the log platforms' files, read in the sense that shows less. */
 import { nearestName } from '../suggestions.ts';
-import { type Item, type ListKind, readDenied, readItem, type WarningLocation } from '../typos/lists.ts';
+import { type Item, type ListKind, readDenied, readItem, type Warnable } from '../typos/lists.ts';
 import { isRecord, type Location } from '../validate.ts';
 import { join, not, type Tree } from './filter/tree.ts';
 
@@ -34,12 +34,7 @@ export function subtractedIndexes(items: readonly Item[], prefix: string): strin
 }
 
 /** The filter, with `bothNames` applied to each index that it negates. */
-export function withDeniedIndexes(
-  tree: Tree,
-  where: WarningLocation,
-  prefix: string,
-  isNegated = false,
-): Tree {
+export function withDeniedIndexes(tree: Tree, where: Warnable, prefix: string, isNegated = false): Tree {
   if (typeof tree === 'boolean' || 'field' in tree) return tree;
   if (tree.kind === 'not') return not(withDeniedIndexes(tree.part, where, prefix, !isNegated));
   if (tree.kind !== 'index')

@@ -18,9 +18,7 @@ export class ActionGroups {
   readonly #dialect: Dialect;
   readonly #kind: ListKind;
   readonly #members = new Map<string, readonly string[]>();
-  /**
-   * Each group's members for when it is subtracted or excluded, where a likely typo is read the wider way.
-   */
+  /** Each group's members for when it takes away, where a likely typo is read as naming more actions. */
   readonly #takenMembers = new Map<string, readonly string[]>();
   readonly #granted = new Map<string, Actions>();
 

@@ -77,9 +77,7 @@ export function compileNames(
   return { patterns, bind: (holder) => bindStarting(holder, ''), bindStarting, patternsFor };
 }
 
-/**
- * The pattern with its variables filled in, once for each choice of values. Faults were reported on loading.
- */
+/** Fills in the variables, once for each choice of values. Faults were reported on loading. */
 function filledIn(pattern: string, holder: Holder, dialect: Dialect, { document }: Location): string[] {
   if (isRegex(pattern.replace(/^-/, ''))) return [pattern];
   return parseTemplate(

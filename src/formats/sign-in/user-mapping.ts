@@ -36,9 +36,7 @@ export interface UserMapping {
     readonly static: MappingData;
     readonly lowerCase: boolean;
   };
-  /**
-   * The headers that the paths read. They, and the addresses if those are read, go into a user's cache key.
-   */
+  /** The headers that the paths read. They go into a user's cache key, as do addresses that are read. */
   readonly headers: readonly string[];
   readonly readsAddresses: boolean;
 }

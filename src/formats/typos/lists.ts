@@ -7,9 +7,10 @@ import type { Location } from '../validate.ts';
 import { isWithin, mayOverlap } from './overlap.ts';
 import { compiles, hasComma, isSigned, unsigned, wordsOf } from './words.ts';
 
-export type WarningLocation = Pick<Location, 'warn'> & Partial<Pick<Location, 'lostNegation'>>;
+/** Somewhere to report a warning: a `Location`, or a line of a file that is not YAML. */
+export type Warnable = Pick<Location, 'warn'> & Partial<Pick<Location, 'lostNegation'>>;
 
-export interface Item<At extends WarningLocation = WarningLocation> {
+export interface Item<At extends Warnable = Warnable> {
   readonly text: string;
   readonly where: At;
 }
@@ -40,10 +41,7 @@ export function textsOf(items: readonly Item[]): string[] {
 }
 
 /** A list that denies, blocks or masks: each item, and then the names that it may have been meant to be. */
-export function readDenied<At extends WarningLocation>(
-  items: readonly Item<At>[],
-  kind: ListKind = {},
-): Item<At>[] {
+export function readDenied<At extends Warnable>(items: readonly Item<At>[], kind: ListKind = {}): Item<At>[] {
   // If every item has a sign there is nothing to subtract from, so `-a` is a YAML `- a` that lost its space.
   const subtracts = items.some(({ text }) => !isSigned(text));
   return items.flatMap(({ text, where }) => {
@@ -54,7 +52,7 @@ export function readDenied<At extends WarningLocation>(
 }
 
 /** A list that grants, in which the last item that matches decides. */
-export function readGranted<At extends WarningLocation>(
+export function readGranted<At extends Warnable>(
   items: readonly Item<At>[],
   kind: ListKind = {},
 ): Item<At>[] {

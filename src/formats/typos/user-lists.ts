@@ -8,10 +8,7 @@ const DENIES = /\.(skip\.(users|client_certs)|skip_users|skipped_users|exclude_r
 
 const list = listOf(text);
 
-/**
- * Rewrites those lists in the sense that shows less. It runs before their schemas, which know no line
- * numbers.
- */
+/** Rewrites those lists in the sense that shows less. Their schemas could not give a warning its line. */
 export function narrowUserLists(value: unknown, where: Location): unknown {
   if (isRecord(value)) {
     const members = Object.entries(value).map(([key, member]) => [

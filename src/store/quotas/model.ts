@@ -18,9 +18,7 @@ export interface Holding {
 
 /** Counts what users hold. None of its calls fails. */
 export interface Quotas {
-  /**
-   * Takes every need or none, until `release` or the process ends. Returns the index of a full need, or -1.
-   */
+  /** Takes all or nothing, until `release` or the process ends. Returns the index of a full need, or -1. */
   take(id: string, needs: readonly Need[]): Promise<number>;
   release(id: string): Promise<void>;
   /** Holds an amount for a fixed time, beyond the request. With 0 milliseconds it deletes the holding. */

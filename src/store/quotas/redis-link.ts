@@ -84,10 +84,7 @@ export class RedisLink {
   }
 }
 
-/**
- * Detects a Redis Cluster by a script on keys of two slots, since scripts may be all that the account can
- * run.
- */
+/** Detects a cluster by a script on keys of two slots, since the account may be limited to scripts. */
 async function isSharded(client: { sendCommand(command: string[]): Promise<unknown> }): Promise<boolean> {
   try {
     await client.sendCommand(['EVAL', 'return 0', '2', `${PREFIX}a`, `${PREFIX}b`]);

@@ -1,7 +1,4 @@
-/**
- * The replicas' shared count. Each quota is a Redis hash from an id to its amount and expiry, by Redis's
- * clock.
- */
+/** The replicas' shared count: per quota, a hash from an id to its amount and expiry by Redis's clock. */
 import type { Logger } from 'pino';
 import type { Holding, Need } from './model.ts';
 import { inTime, RedisLink } from './redis-link.ts';

@@ -2,7 +2,7 @@
 import { memoize } from '../../../common/memo.ts';
 import { compileWildcard } from '../../../common/pattern.ts';
 import type { Condition, Documents, Filter } from '../../../policy/model.ts';
-import type { WarningLocation } from '../../typos/lists.ts';
+import type { Warnable } from '../../typos/lists.ts';
 import type { Location } from '../../validate.ts';
 import { type LogSettings, vendorIndex } from '../settings.ts';
 import { withDeniedIndexes } from '../typos.ts';
@@ -56,7 +56,7 @@ export function filterOf(text: string, tree: Tree, settings: LogSettings): Filte
 export function readFilter(
   text: string,
   grammar: Grammar,
-  where: WarningLocation & Pick<Location, 'error'>,
+  where: Warnable & Pick<Location, 'error'>,
   settings: LogSettings,
   { negated, review }: { negated?: boolean; review?: (tree: Tree) => void } = {},
 ): Filter {
