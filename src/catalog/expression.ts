@@ -7,7 +7,7 @@ import { indicesOf } from './snapshot.ts';
 
 const MAX_NAME_BYTES = 255;
 
-export interface Expansion {
+interface Expansion {
   readonly open: boolean;
   readonly closed: boolean;
   readonly hidden: boolean;
@@ -19,12 +19,12 @@ export interface Resolved {
   readonly indices: readonly IndexInfo[];
 }
 
-export interface Gate {
+interface NameFilter {
   /** Whether a wildcard may match this name. */
   admits(resource: Resource): boolean;
   /** Whether an exclusion may match it. */
   excludes(resource: Resource): boolean;
-  /** Told of each pattern and exclusion, which it may refuse. */
+  /** Called for each pattern and exclusion. It throws if that must match something and does not. */
   requireFit?(name: string, excludes: boolean): void;
   /** What a name that was typed out stands for. Undefined drops it. */
   named(name: string): Resource | undefined;
@@ -68,8 +68,8 @@ export function checkName(typed: string): string {
 }
 
 /**
- * The expression of a request that changes something, split as the engines split it. A script's `/$A,$B` with a
- * variable unset must not change everything, nor what the engine would have refused to.
+ * Splits the index expression of a request that changes something. It refuses an empty name as the engines
+ * do, so that a script's `/$A,$B` with a variable unset does not change more than was meant.
  */
 export function changedNames(text: string): string[] {
   const parts = splitNames(text);
@@ -93,7 +93,7 @@ export async function resolveExpression(
   parts: readonly string[],
   snapshot: Snapshot,
   expansion: Expansion,
-  gate: Gate,
+  filter: NameFilter,
 ): Promise<Resolved> {
   const matched = new Set<Resource>();
   const matchedIndices = new Set<IndexInfo>();
@@ -102,7 +102,7 @@ export async function resolveExpression(
   const inState = (index: IndexInfo): boolean => (index.closed ? expansion.closed : expansion.open);
   let sawWildcard = false;
 
-  /** A name takes away only itself. A pattern takes away the indices behind what it fits. */
+  /** Excluding a name removes only it. Excluding a pattern also removes the indices behind its matches. */
   function exclude(resource: Resource, isPattern: boolean): void {
     matched.delete(resource);
     for (const gone of isPattern ? indicesOf(resource) : [resource]) {
@@ -118,15 +118,15 @@ export async function resolveExpression(
     const isPattern = name.includes('*');
     if (isPattern) sawWildcard = true;
     if (!excludes && !isPattern) {
-      const resource = gate.named(name);
+      const resource = filter.named(name);
       if (resource) named.add(resource);
       continue;
     }
-    gate.requireFit?.(name, excludes);
+    filter.requireFit?.(name, excludes);
     const found = matching(name, snapshot, { ...expansion, hidden: expansion.hidden || !isPattern });
     await inSlices(found, (resource) => {
-      if (excludes && gate.excludes(resource)) exclude(resource, isPattern);
-      if (excludes || !gate.admits(resource)) return;
+      if (excludes && filter.excludes(resource)) exclude(resource, isPattern);
+      if (excludes || !filter.admits(resource)) return;
       matched.add(resource);
       for (const index of indicesOf(resource)) if (inState(index)) matchedIndices.add(index);
     });

@@ -12,15 +12,15 @@ import { glob } from '../common/glob.ts';
 import { asList, asTexts, dig, isMap, type Json, type JsonMap } from '../common/json.ts';
 import type { MappedField } from './model.ts';
 
-type Draft = { -readonly [Key in keyof MappedField]: MappedField[Key] } & {
-  below: Draft[];
+type MutableField = { -readonly [Key in keyof MappedField]: MappedField[Key] } & {
+  below: MutableField[];
   copiedFrom: string[];
   inputs: string[];
 };
-type Fields = Map<string, Draft>;
+type Fields = Map<string, MutableField>;
 
 /** What an object hands down to its children. */
-interface Surroundings {
+interface Inherited {
   /** `dynamic: false`: the source may hold keys that the mapping lacks. */
   readonly skipsUnknown: boolean;
   /** `subobjects: false`: `a` and `a.b` can both hold values. */
@@ -34,11 +34,11 @@ export function readFields(mappings: Json | undefined, isRollup: boolean): Reado
   for (const field of indexed)
     for (const path of ancestorsOf(field.path)) fields.get(path)?.below.push(field);
   for (const field of indexed) linkParameters(fields, field);
-  // An input is read from the index, where it holds what was copied into it.
+  // An input is read from the index, so whatever `copy_to` puts into it is an input too.
   for (const { inputs } of indexed)
     inputs.push(...inputs.flatMap((path) => fields.get(path)?.copiedFrom ?? []));
   markTemplateTargets(fields, dig(mappings, 'dynamic_templates'));
-  // From here on, a field takes the name from any that was there, and keeps that one as `shadowed`.
+  // Each field added below replaces any of the same name, and keeps that one as `shadowed`.
   if (isRollup) addRollupNames(fields, dig(mappings, '_meta'));
   addPassthroughNames(fields, indexed);
   for (const section of ['derived', 'runtime']) {
@@ -70,10 +70,10 @@ function rowOf(type: string, definition: JsonMap): FieldType {
   return has(definition, 'respells') ? { ...row, aggregates: 'other', fetches: 'other' } : row;
 }
 
-function add(fields: Fields, path: string, definition: JsonMap, more?: Partial<Draft>): Draft {
+function add(fields: Fields, path: string, definition: JsonMap, more?: Partial<MutableField>): MutableField {
   const type = textsIn(definition.get('type'))[0] ?? 'object';
   const shadowed = fields.get(path);
-  const field: Draft = {
+  const field: MutableField = {
     path,
     type,
     definition,
@@ -94,7 +94,7 @@ function add(fields: Fields, path: string, definition: JsonMap, more?: Partial<D
   return field;
 }
 
-function addProperties(fields: Fields, object: Json | undefined, prefix: string, outer: Surroundings): void {
+function addProperties(fields: Fields, object: Json | undefined, prefix: string, outer: Inherited): void {
   const setting = (key: string): string | undefined => asTexts(dig(object, key), key)[0];
   const here = {
     skipsUnknown: setting('dynamic')?.startsWith('false') ?? outer.skipsUnknown,
@@ -121,20 +121,20 @@ function addMultiFields(fields: Fields, definition: JsonMap, parent: string): vo
   }
 }
 
-function linkParameters(fields: Fields, field: Draft): void {
+function linkParameters(fields: Fields, field: MutableField): void {
   const { path, type, definition } = field;
   if (type === 'semantic' && !definition.has('semantic_info_field_name'))
     copyInto(fields, `${path}_semantic_info`, path);
   for (const [key, value] of definition) {
     const kind = MAPPING_PARAMETERS.get(key);
     if (kind === 'feeds others') {
-      // `copy_to` takes full paths, and the other a sibling's name.
+      // `copy_to` takes full paths. The other parameter of this kind takes a sibling's name.
       const prefix = key === 'copy_to' ? '' : path.slice(0, path.lastIndexOf('.') + 1);
       for (const name of textsIn(value)) copyInto(fields, prefix + name, path);
     } else if (kind === 'fed by others') {
       field.inputs.push(...asList(value).flatMap((context) => textsIn(dig(context, 'path'))));
     } else if (kind === undefined) {
-      // It may name what it reads, or what it writes.
+      // An unknown parameter may name fields that it reads or writes, so each is taken to feed the other.
       for (const other of textsIn(value).flatMap((name) => fields.get(name) ?? [])) {
         field.inputs.push(other.path);
         other.inputs.push(path);
@@ -168,7 +168,7 @@ function markTemplateTargets(fields: Fields, templates: Json | undefined): void 
 
 /** The engine answers for a rolled-up field from an object of that name, or of the name that the job gave it. */
 function addRollupNames(fields: Fields, meta: Json | undefined): void {
-  const asLeaf = (path: string): Draft => add(fields, path, new Map(), { row: ROLLED_UP });
+  const asLeaf = (path: string): MutableField => add(fields, path, new Map(), { row: ROLLED_UP });
   for (const { path, type } of [...fields.values()]) if (type === 'object') asLeaf(path);
   const visit = (node: Json | undefined): void => {
     const [source, target] = [dig(node, 'source_field'), dig(node, 'target_field')];
@@ -180,8 +180,8 @@ function addRollupNames(fields: Fields, meta: Json | undefined): void {
 }
 
 /** The leaves of a `passthrough` object also answer at the root; the highest priority wins a name. */
-function addPassthroughNames(fields: Fields, indexed: readonly Draft[]): void {
-  const priority = ({ definition }: Draft): number =>
+function addPassthroughNames(fields: Fields, indexed: readonly MutableField[]): void {
+  const priority = ({ definition }: MutableField): number =>
     Number(asTexts(definition.get('priority'), 'priority')[0] ?? 0);
   const objects = indexed.filter(({ type }) => type === 'passthrough');
   for (const object of objects.sort((a, b) => priority(b) - priority(a))) {
@@ -199,7 +199,7 @@ function addRuntime(fields: Fields, path: string, definition: JsonMap, isCompute
   field.computed ||= isComputed;
   // A derived `object` is one value, whose parts the engine finds by name.
   if (field.row.feeds === 'object') field.row = UNKNOWN;
-  // It reads the parsed source, in which a number has lost its spelling.
+  // A runtime field without a script reads the parsed source, in which `1.50` has become `1.5`.
   if (field.row.aggregates === 'source' && !field.computed)
     field.row = { ...field.row, aggregates: 'canonical' };
   for (const [name, child] of entriesOf(definition.get('fields')))

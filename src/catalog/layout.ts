@@ -1,11 +1,12 @@
 import { asTexts, dig, isMap, type Json, stringify } from '../common/json.ts';
 import { parseJson } from '../common/json-parse.ts';
 import { Scanner } from '../common/json-scan.ts';
+import { words } from '../common/lists.ts';
 import { inSlices } from '../common/slices.ts';
 import type { Engine } from '../engine/model.ts';
 import type { Layout } from './snapshot.ts';
 
-export type Reader = Pick<Engine, 'fetch' | 'product'>;
+export type EngineReader = Pick<Engine, 'fetch' | 'product'>;
 
 export interface Metadata {
   data_stream?: {
@@ -47,7 +48,7 @@ interface Template {
   data_stream?: object;
 }
 
-interface Use {
+interface AliasMember {
   alias: string;
   index: string;
   entry: Json | undefined;
@@ -56,29 +57,17 @@ interface Use {
 type Index = NonNullable<Layout['indices']>[number];
 type Alias = NonNullable<Layout['aliases']>[number];
 
+const INDEX_KEYS = words('state mapping_version settings_version aliases_version aliases system');
 const STATE_PATHS = [
-  ...[
-    'state',
-    'mapping_version',
-    'settings_version',
-    'aliases_version',
-    'aliases',
-    'system',
-    'settings.index.uuid',
-    'settings.index.hidden',
-    'settings.index.number_of_shards',
-  ].map((path) => `indices.*.${path}`),
+  ...INDEX_KEYS.map((key) => `indices.*.${key}`),
+  ...words('uuid hidden number_of_shards').map((key) => `indices.*.settings.index.${key}`),
   'data_stream',
-  ...['index_patterns', 'priority', 'data_stream'].map((path) => `index_template.index_template.*.${path}`),
+  ...words('index_patterns priority data_stream').map((key) => `index_template.index_template.*.${key}`),
 ].map((path) => `metadata.${path}`);
 export const STATE_FILTER = `filter_path=${STATE_PATHS.join()}`;
 
-export function versionOf({
-  settings,
-  mapping_version,
-  settings_version,
-  aliases_version,
-}: IndexState): string {
+export function versionOf(index: IndexState): string {
+  const { settings, mapping_version, settings_version, aliases_version } = index;
   return [settings.index.uuid, mapping_version, settings_version, aliases_version].join('/');
 }
 
@@ -87,11 +76,11 @@ export function failuresOf({ failure_indices: listed = [], failure_store: store 
   return [...listed, ...nested].map((index) => index.index_name);
 }
 
-/** Who belongs to what comes from one cluster state, so it is consistent. `_alias` only adds details. */
-export function fetchListing(engine: Reader): Promise<[state: Buffer, aliases: Buffer]> {
+/** Names and memberships come from one cluster state, so they agree. `_alias` only adds alias options. */
+export function fetchListing(engine: EngineReader): Promise<[state: Buffer, aliases: Buffer]> {
   return Promise.all([
-    readBody(engine, `/_cluster/state/metadata?master_timeout=2s&${STATE_FILTER}`),
-    readBody(engine, '/_alias?expand_wildcards=all'),
+    fetchBytes(engine, `/_cluster/state/metadata?master_timeout=2s&${STATE_FILTER}`),
+    fetchBytes(engine, '/_alias?expand_wildcards=all'),
   ]);
 }
 
@@ -104,7 +93,7 @@ export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promis
     if (isMap(aliases) && aliases.size > 0) details.set(name, aliases);
   });
   const indices: Index[] = [];
-  const uses: Use[] = [];
+  const uses: AliasMember[] = [];
   let metadata: Metadata = {};
   const addIndex = (name: string): void => {
     const index = parseNext<IndexState>(state);
@@ -155,7 +144,8 @@ export async function layoutOf(bodies: [state: Buffer, aliases: Buffer]): Promis
   };
 }
 
-export async function readBody(engine: Reader, path: string, signal?: AbortSignal): Promise<Buffer> {
+/** Throws unless the engine answers 200. */
+export async function fetchBytes(engine: EngineReader, path: string, signal?: AbortSignal): Promise<Buffer> {
   const { status, body } = await engine.fetch({ method: 'GET', path, repeatable: true, signal });
   if (status !== 200) throw new Error(`the engine answered ${status}: ${body.toString('utf8', 0, 300)}`);
   return body;
@@ -169,7 +159,7 @@ function parseNext<Value>(scanner: Scanner): Value {
   return JSON.parse(nextText(scanner)) as Value;
 }
 
-function indexAliases(uses: Use[]): Alias[] {
+function indexAliases(uses: AliasMember[]): Alias[] {
   uses.sort((a, b) => (a.index < b.index ? -1 : Number(a.index > b.index)));
   return [...Map.groupBy(uses, ({ alias }) => alias)].map(([name, members]) => ({
     name,
@@ -184,7 +174,10 @@ function indexAliases(uses: Use[]): Alias[] {
   }));
 }
 
-/** What an alias shows of one member. A routing shows whole shards, of which its own documents are certain. */
+/**
+ * The query for the documents that an alias shows of one member: true for all, false if unknown. A search
+ * routing shows whole shards, but only the documents with that routing are sure to be on them.
+ */
 function queryOf(entry: Json | undefined): string | boolean {
   if (entry === undefined) return false;
   const routings = asTexts(dig(entry, 'search_routing'), 'routing').flatMap((list) => list.split(','));

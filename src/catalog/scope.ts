@@ -7,11 +7,11 @@ import { coalesce } from '../common/coalesce.ts';
 import { encodeNames, MAX_NAMES_BYTES } from '../engine/names.ts';
 import { checkName, matching, readExpansion } from './expression.ts';
 import {
+  type EngineReader,
   failuresOf,
+  fetchBytes,
   type IndexState,
   type Metadata,
-  readBody,
-  type Reader,
   STATE_FILTER,
   versionOf,
 } from './layout.ts';
@@ -19,16 +19,16 @@ import type { Mappings } from './mappings.ts';
 import type { IndexInfo, Resource, Snapshot } from './model.ts';
 import { indicesOf } from './snapshot.ts';
 
-/** The names and patterns of a request that looks at nothing else in its snapshot. */
+/** The names and patterns of a request, when they are all that it needs from the snapshot. */
 export type Scope = readonly string[];
 
-interface Resolved {
+interface Resolution {
   indices: { name: string; data_stream?: string }[];
   aliases: { name: string; indices: string[] }[];
   data_streams: { name: string; backing_indices: string[] }[];
 }
 
-interface State {
+interface StateReply {
   metadata?: Metadata & { indices?: Record<string, IndexState> };
 }
 
@@ -46,11 +46,11 @@ export class Confirmations {
     sizeCalculation: (_, key) => 200 + key.length,
   });
 
-  constructor(engine: Reader, mappings: Mappings, snapshot: Snapshot) {
+  constructor(engine: EngineReader, mappings: Mappings, snapshot: Snapshot) {
     this.#isUnchanged = (scope) => isUnchanged(engine, mappings, snapshot, scope).catch(() => false);
   }
 
-  /** When the last question that got a yes was asked. */
+  /** When the engine was last asked about this scope, if it confirmed it. Otherwise -Infinity. */
   confirmedAt(scope: Scope): number {
     return this.#scopes.get(JSON.stringify(scope))?.askedAt ?? -Infinity;
   }
@@ -73,7 +73,7 @@ export class Confirmations {
 
 /** True only if the scope fits the same names, whose indices have the same mappings, settings and aliases. */
 async function isUnchanged(
-  engine: Reader,
+  engine: EngineReader,
   mappings: Mappings,
   snapshot: Snapshot,
   scope: Scope,
@@ -86,14 +86,16 @@ async function isUnchanged(
   const indices = [...new Set(resources.flatMap(indicesOf))];
   const streams = [...new Set(indices.flatMap(({ stream }) => stream?.name ?? []))];
   if (indices.length === 0 || indices.length > MAX_INDICES) return false;
-  // No version counts the aliases of a stream, so it must have had none and still have none.
+  // No version number changes with a stream's aliases, so only streams without any can be confirmed.
   if (indices.some(({ stream }) => stream?.aliases.length)) return false;
 
   const ask = async <Body>(path: string): Promise<Body> =>
-    JSON.parse(String(await readBody(engine, path))) as Body;
+    JSON.parse(String(await fetchBytes(engine, path))) as Body;
   const [resolved, { metadata }, listing, mapped] = await Promise.all([
-    ask<Resolved>(`/_resolve/index/${path}?expand_wildcards=all`),
-    ask<State>(`/_cluster/state/metadata/${path}?expand_wildcards=all&master_timeout=2s&${STATE_FILTER}`),
+    ask<Resolution>(`/_resolve/index/${path}?expand_wildcards=all`),
+    ask<StateReply>(
+      `/_cluster/state/metadata/${path}?expand_wildcards=all&master_timeout=2s&${STATE_FILTER}`,
+    ),
     streams.length > 0
       ? ask<AliasListing>(`/${encodeNames(streams)}/_alias?ignore_unavailable=true`)
       : undefined,
@@ -121,7 +123,7 @@ async function isUnchanged(
 }
 
 /** Compares each name with its members, or with the stream that it backs. */
-function fitsAlike(resources: readonly Resource[], { indices, aliases, data_streams }: Resolved): boolean {
+function fitsAlike(resources: readonly Resource[], { indices, aliases, data_streams }: Resolution): boolean {
   const line = (kind: Resource['kind'], name: string, related: string[]): string =>
     `${kind} ${name} ${related.toSorted().join()}`;
   const known = resources.map((resource) => {

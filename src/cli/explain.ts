@@ -1,21 +1,25 @@
 import { readFile } from 'node:fs/promises';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { readersOf } from '../api/explain/access.ts';
-import { dryRunOf } from '../api/explain/dry-run.ts';
 import { explanationOf, withoutMappings } from '../api/explain/explanation.ts';
 import { callerFor, type Described } from '../api/explain/subject.ts';
 import { explanationText, readersText } from '../api/explain/text.ts';
 import { StartError } from '../common/start-error.ts';
 import { traitsOf } from '../engine/traits.ts';
-import { serveSignedIn } from '../pipeline/pipeline.ts';
 import { requestFor } from '../pipeline/request.ts';
 import type { Services } from '../pipeline/services.ts';
 import { catalogOf } from './offline/cluster.ts';
-import { engineOption, failing, type Where, withServices } from './offline/services.ts';
+import {
+  dryRunAs,
+  type EngineChoice,
+  engineOption,
+  exitOnUserError,
+  withServices,
+} from './offline/services.ts';
 
 type Pairs = [string, string][];
 
-interface Options extends Where {
+interface Options extends EngineChoice {
   readonly permissions: string;
   readonly user?: string;
   readonly backendRole?: string[];
@@ -56,7 +60,7 @@ function described({ user, backendRole, role, attribute }: Options): Described {
   };
 }
 
-async function declaring(
+async function withDeclaredCatalog(
   services: Services,
   path: string,
   { index = [], alias = [], dataStream = [] }: Options,
@@ -76,7 +80,7 @@ async function explain(request: string[], options: Options, given: Services): Pr
     .reverse();
   if (path === undefined || extra !== undefined)
     throw new StartError('give one request, such as GET /orders/_search');
-  const services = options.upstream === undefined ? await declaring(given, path, options) : given;
+  const services = options.upstream === undefined ? await withDeclaredCatalog(given, path, options) : given;
   if (options.upstream !== undefined) await services.store.refresh();
   const permissions = services.permissions.current;
   const print = (value: object, text: string): void =>
@@ -91,15 +95,7 @@ async function explain(request: string[], options: Options, given: Services): Pr
       )
     : options.body;
   const caller = await callerFor(described(options), permissions, traitsOf(services.engine.product));
-  const full = explanationOf(
-    await dryRunOf(
-      (own) => serveSignedIn(services, own),
-      services,
-      caller,
-      requestFor({ method, path, body }),
-    ),
-    true,
-  );
+  const full = explanationOf(await dryRunAs(caller, requestFor({ method, path, body }), services), true);
   const explanation = options.upstream === undefined ? withoutMappings(full) : full;
   print(explanation, explanationText(explanation));
 }
@@ -138,6 +134,6 @@ export const explainCommand = new Command('explain')
   .option('--json', "print the API's reply")
   .action((request: string[], options: Options, command: Command) =>
     withServices(options.permissions, options, (services) => explain(request, options, services)).catch(
-      failing(command),
+      exitOnUserError(command),
     ),
   );

@@ -1,15 +1,14 @@
-import { readDocuments } from './documents.ts';
 import { SETTINGS_FILE } from './files.ts';
 import { compileLogRoles } from './logs/index.ts';
 import { checkReferences, mergeRoles } from './merge.ts';
-import type { Config, Document, Problem, Report, SourceFile, Surroundings } from './model.ts';
+import type { Config, Document, Problem, Report } from './model.ts';
 import { formatProblem, isError, sortProblems } from './problems.ts';
 import { reviewRegexes } from './regexes.ts';
 import { compileSearchGuard } from './search-guard/index.ts';
 import { withoutJoinedSecrets } from './secrets.ts';
 import { type Settings, settingsSchema } from './settings.ts';
 import { compileSignIn, SIGN_IN_FILES } from './sign-in/index.ts';
-import { narrowUserLists } from './slips/user-lists.ts';
+import { narrowUserLists } from './typos/user-lists.ts';
 import { dotted, locationIn, validate } from './validate.ts';
 
 export interface Loaded {
@@ -18,16 +17,10 @@ export interface Loaded {
   readonly problems: Problem[];
 }
 
-export function loadConfig(files: readonly SourceFile[], surroundings: Surroundings): Loaded {
-  const problems: Problem[] = [];
-  const documents = readDocuments(files, surroundings, (problem) => problems.push(problem));
-  return compileConfig(documents, problems);
-}
-
 /** `earlier` are the problems of reading the documents. A file that could not be read must not pass for empty. */
 export function compileConfig(documents: readonly Document[], earlier: readonly Problem[] = []): Loaded {
   const found = [...earlier];
-  // All that a file which could not be read would seem to lack follows from that one fault.
+  // For a file that could not be read, report only that: its other problems would all follow from it.
   const failed = new Set(earlier.filter(isError).map(({ at }) => at.file));
   const unread = documents.filter(
     ({ file, stored, value }) => failed.has(file) && !stored && value === undefined,
@@ -71,7 +64,7 @@ function readSettings(documents: readonly Document[], report: Report): Settings 
   return settings ?? settingsSchema.parse({});
 }
 
-/** Each hashed field would repeat the warning about the salt, and each role those about a shared line. */
+/** Keeps one of each problem. The default salt, or a line that roles share, would be reported many times. */
 function withoutRepeats(problems: readonly Problem[]): Problem[] {
   const keyOf = (problem: Problem): string =>
     problem.code === 'default_salt' ? problem.hint : formatProblem(problem);

@@ -1,7 +1,7 @@
 import type { Origin, PolicySource } from '../policy/model.ts';
 import type { LogsConfig } from './logs/index.ts';
 import type { Settings } from './settings.ts';
-import type { SignInConfig } from './sign-in/index.ts';
+import type { SignInConfig } from './sign-in/model.ts';
 
 export type Path = readonly (string | number)[];
 
@@ -12,8 +12,8 @@ export interface SourceFile {
   readonly stored?: boolean;
 }
 
-/** What variables in files can ask of the world. */
-export interface Surroundings {
+/** Where the variables in files get their values. */
+export interface VariableSources {
   readonly env: Readonly<Record<string, string | undefined>>;
   /** Relative to the permissions folder. Throws when the file cannot be read. */
   readFile(path: string): Uint8Array;
@@ -37,7 +37,7 @@ export interface Document {
 }
 
 export interface Problem {
-  /** An error stops the folder from loading. A slip that can be read as showing less is a warning. */
+  /** An error stops the folder from loading. A likely typo that can be read as showing less is a warning. */
   readonly severity: 'error' | 'warning';
   readonly code: string;
   readonly at: Origin & { readonly column?: number };

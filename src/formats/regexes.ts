@@ -1,4 +1,4 @@
-/** Regexes that might not be read as Java reads them. They load, in the sense that shows less, with a warning. */
+/** Regexes that may match differently in Java. They load with a warning, in the sense that shows less. */
 import { isRegex } from '../common/pattern.ts';
 import { compileRegex, ifEqual, PatternError, UnequalPattern } from '../common/regex.ts';
 import type { Path } from './model.ts';

@@ -3,10 +3,10 @@ import * as yaml from 'js-yaml';
 import type { Origin } from '../policy/model.ts';
 import { decode, EncodingError, strayTextHint } from './decode.ts';
 import type { Document, Path, Report, SourceFile } from './model.ts';
-import { findBareTags } from './slips/bare-tags.ts';
+import { findBareTags } from './typos/bare-tags.ts';
 
 /** A number that would not be written back the same stays text: `007`, `1.10`, and 64-bit integers. */
-const exactly = (tag: yaml.ScalarTagDefinition<number>): yaml.ScalarTagDefinition<number> =>
+const exactTag = (tag: yaml.ScalarTagDefinition<number>): yaml.ScalarTagDefinition<number> =>
   yaml.defineScalarTag(tag.tagName, {
     implicit: true,
     implicitFirstChars: tag.implicitFirstChars,
@@ -19,7 +19,11 @@ const exactly = (tag: yaml.ScalarTagDefinition<number>): yaml.ScalarTagDefinitio
     },
   });
 
-const SCHEMA = yaml.CORE_SCHEMA.withTags(exactly(yaml.intCoreTag), exactly(yaml.floatCoreTag), yaml.mergeTag);
+const SCHEMA = yaml.CORE_SCHEMA.withTags(
+  exactTag(yaml.intCoreTag),
+  exactTag(yaml.floatCoreTag),
+  yaml.mergeTag,
+);
 
 const MAX_VALUES = 2_000_000;
 
@@ -31,7 +35,7 @@ const HINTS: readonly [RegExp, string][] = [
   [/tab/, 'indent with spaces'],
 ];
 
-/** From here on, js-yaml's reasons quote a tag or an alias, which may be a password that lacks its quotes. */
+/** The end of a js-yaml message, where it quotes a tag or an alias. That may be an unquoted password. */
 const QUOTATION = /( with)?( !<| "(?!---)|: ).*/s;
 
 /** The line of a value, with those of its members unless they are all on that line. */

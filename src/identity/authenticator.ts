@@ -6,11 +6,11 @@ import type { Addresses, Domain, SignInConfig } from '../formats/sign-in/model.t
 import { mayImpersonate } from '../policy/delegation.ts';
 import { credentialText, headerText, parseBasic } from './credentials.ts';
 import { digest, digestOfUser } from './digest.ts';
-import { SignInDomain, type Success } from './domain.ts';
-import type { Asker, Authenticator, RequestHead, SignedIn, User } from './model.ts';
+import { SignInDomain, type SignInResult } from './domain.ts';
+import type { Authenticator, RequestHead, SignedIn, SignInAttempt, User } from './model.ts';
 import { isBlocked } from './name-blocks.ts';
 import { createScreen } from './network.ts';
-import { SignInRefusal } from './refusals.ts';
+import { type SignInCategory, SignInRefusal } from './refusals.ts';
 import { Resources } from './resources.ts';
 import { clientOf } from './throttle.ts';
 
@@ -18,13 +18,13 @@ type Inputs = Pick<Config, 'signIn' | 'users' | 'settings'>;
 
 interface Options {
   readonly log: Pick<Logger, 'warn'>;
-  /** The one that this replaces. Requests that it is serving still finish. */
-  readonly previous?: Authenticator | undefined;
+  /** The authenticator that this one replaces on a reload. Requests that it is serving still finish. */
+  readonly previous?: Authenticator;
   readonly onCache?: (hit: boolean) => void;
 }
 
 const IMPERSONATION_HEADERS = ['sg_impersonate_as', 'opendistro_security_impersonate_as'];
-/** The plugins pass a user between nodes in these, so a client that sends one is up to no good. */
+/** The plugins pass a signed-in user between nodes in these headers, so no client may send one. */
 const INTERNAL_HEADER = /^_(sg|opendistro_security)_/;
 const SCHEMES = new Map([
   ['basic', 'Basic realm="Searchwarden", charset="UTF-8"'],
@@ -39,18 +39,18 @@ class Chain implements Authenticator {
   readonly #config: SignInConfig;
   readonly #resources: Resources;
   readonly #domains: readonly SignInDomain[];
-  readonly #screen: ReturnType<typeof createScreen>;
+  readonly #checkAddresses: ReturnType<typeof createScreen>;
   readonly #mayImpersonate: ReadonlyMap<string, ReturnType<typeof mayImpersonate>>;
   readonly #secretParameters: readonly string[];
   readonly #onCache: Options['onCache'];
   /** Starts empty after a reload, so that every change holds at once. */
-  readonly #cache: LRUCache<string, Success>;
+  readonly #cache: LRUCache<string, SignInResult>;
 
   constructor({ signIn, users, settings }: Inputs, { log, previous, onCache }: Options) {
     this.#config = signIn;
     this.#resources = new Resources(users, log, previous instanceof Chain ? previous.#resources : undefined);
     this.#domains = signIn.domains.map((domain) => new SignInDomain(domain, signIn.domains, this.#resources));
-    this.#screen = createScreen(signIn.network, signIn.blocks.address);
+    this.#checkAddresses = createScreen(signIn.network, signIn.blocks.address);
     this.#mayImpersonate = new Map(
       Object.entries(settings.impersonation).map(([name, patterns]) => [name, mayImpersonate(patterns)]),
     );
@@ -91,7 +91,7 @@ class Chain implements Authenticator {
     const cached = this.#recall(key);
     if (cached !== undefined) return cached.user;
     const domain = this.#domains.find(({ config }) => config.id === earlier.domain);
-    const user = await domain?.refresh(earlier, { client: '', onSuccess: [], faults: new Set() });
+    const user = await domain?.refresh(earlier, newAttempt());
     return user && this.#remember(key, { user, expires: Infinity }).user;
   }
 
@@ -118,14 +118,14 @@ class Chain implements Authenticator {
     const candidates: SignInDomain[] = [];
     const parts = ['sign-in', target ?? ''];
     for (const domain of domains) {
-      const evidence = domain.evidenceIn(request, from);
+      const evidence = domain.cacheKeyOf(request, from);
       if (evidence === undefined) continue;
       candidates.push(domain);
       parts.push(domain.config.id, evidence);
     }
     const key = digest(...parts);
     const { throttle } = this.#resources;
-    const enter = ({ user, guess }: Success): SignedIn => {
+    const enter = ({ user, guess }: SignInResult): SignedIn => {
       if (guess !== undefined) throttle.prove(guess, request.connection);
       return { user, address: from.client, secretParameters: this.#secretParameters };
     };
@@ -143,19 +143,23 @@ class Chain implements Authenticator {
     });
   }
 
-  async #tryEach(domains: readonly SignInDomain[], request: RequestHead, from: Addresses): Promise<Success> {
-    const asker: Asker = { client: clientOf(request, from), onSuccess: [], faults: new Set() };
+  async #tryEach(
+    domains: readonly SignInDomain[],
+    request: RequestHead,
+    from: Addresses,
+  ): Promise<SignInResult> {
+    const attempt = newAttempt(clientOf(request, from));
     let trouble: Refusal | undefined;
     let hadSecret = false;
     for (const domain of domains) {
       const { type } = domain.config.frontend;
-      // Someone who mistypes a password must not go on as nobody, unaware.
+      // Failed credentials must give an error, not a silent fall back to the anonymous user.
       if (type === 'anonymous' && (hadSecret || trouble)) continue;
       hadSecret ||= SCHEMES.has(type);
       try {
-        const success = await domain.signIn(request, from, asker);
+        const success = await domain.signIn(request, from, attempt);
         if (success === undefined) continue;
-        for (const callback of asker.onSuccess) callback(success.guess?.key);
+        for (const callback of attempt.onSuccess) callback(success.guess?.key);
         return success;
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
@@ -167,7 +171,7 @@ class Chain implements Authenticator {
     const basic = credentialText({ type: 'basic', challenge: true }, request, from);
     const reason =
       hadSecret || request.headers.authorization
-        ? [REFUSED, ...asker.faults].join('; ')
+        ? [REFUSED, ...attempt.faults].join('; ')
         : 'credentials are missing';
     throw this.#unauthorized('FAILED_LOGIN', reason, parseBasic(basic ?? '')?.name);
   }
@@ -175,7 +179,7 @@ class Chain implements Authenticator {
   async #find(name: string, domain?: string): Promise<User | undefined> {
     for (const each of this.#domains) {
       if (domain !== undefined && each.config.id !== domain) continue;
-      const user = await each.lookUp(name, { client: '', onSuccess: [], faults: new Set() });
+      const user = await each.lookUp(name, newAttempt());
       if (user !== undefined) return user;
     }
     return undefined;
@@ -193,7 +197,7 @@ class Chain implements Authenticator {
   }
 
   #addressesOf(request: RequestHead): Addresses {
-    const from = this.#screen(request);
+    const from = this.#checkAddresses(request);
     if (!from.isAdmitted) {
       throw new SignInRefusal('BLOCKED_IP', 403, `requests from [${from.client}] are not accepted`);
     }
@@ -210,19 +214,19 @@ class Chain implements Authenticator {
     if (isBlocked(user, this.#config.blocks)) throw this.#unauthorized('BLOCKED_USER', REFUSED, user.name);
   }
 
-  #unauthorized(category: SignInRefusal['category'], reason: string, user?: string): SignInRefusal {
+  #unauthorized(category: SignInCategory, reason: string, user?: string): SignInRefusal {
     const offered = [...new Set(this.#config.domains.flatMap(challengeOf))];
     const headers = offered.length === 0 ? undefined : { 'www-authenticate': offered };
     return new SignInRefusal(category, 401, reason, { user, headers });
   }
 
-  #recall(key: string): Success | undefined {
+  #recall(key: string): SignInResult | undefined {
     const cached = this.#cache.get(key);
     return cached !== undefined && cached.expires > Date.now() ? cached : undefined;
   }
 
-  /** Of requests that arrive together, all get the first one's user. */
-  #remember(key: string, success: Success): Success {
+  /** Keeps an entry that is already cached, so that concurrent requests share one `User` object. */
+  #remember(key: string, success: SignInResult): SignInResult {
     const expires = Math.min(success.expires, Date.now() + this.#config.cache.milliseconds);
     const kept = this.#recall(key) ?? { ...success, expires };
     this.#cache.set(key, kept);
@@ -230,8 +234,13 @@ class Chain implements Authenticator {
   }
 }
 
-/** One wording for every cause, so that it gives none away. */
+/** The same words for every cause, so that a client cannot tell an unknown name from a wrong password. */
 const REFUSED = 'the credentials were not accepted';
+
+/** `client` is empty when a user is only looked up. */
+function newAttempt(client = ''): SignInAttempt {
+  return { client, onSuccess: [], faults: new Set() };
+}
 
 function challengeOf({ frontend }: Domain): string[] {
   const scheme = 'challenge' in frontend && frontend.challenge ? SCHEMES.get(frontend.type) : undefined;

@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { X509Certificate } from 'node:crypto';
 import type { PeerCertificate } from 'node:tls';
+import { memoizeWeakly } from '../common/memo.ts';
 import type { Addresses, Frontend } from '../formats/sign-in/model.ts';
 import type { RequestHead } from './model.ts';
 
@@ -45,33 +46,26 @@ export function headerText(request: RequestHead, name: string): string | undefin
   return value && decode(Buffer.from(value, 'latin1'));
 }
 
-/** The headers that start with this, by the rest of their names. */
+/** The headers whose names start with `prefix`, keyed by the rest of the name. */
 export function headersUnder(prefix: string | undefined, request: RequestHead): Record<string, unknown> {
   if (prefix === undefined) return {};
   const names = Object.keys(request.headers).filter((name) => name.startsWith(prefix));
   return Object.fromEntries(names.map((name) => [name.slice(prefix.length), headerText(request, name)]));
 }
 
-const subjects = new WeakMap<PeerCertificate, string>();
-
 /** As RFC 2253 and the plugins write it: `CN=ada,OU=ops,O=Example`. */
-export function subjectOf(certificate: PeerCertificate): string {
-  let subject = subjects.get(certificate);
-  if (subject === undefined) {
-    // Node gives undefined for an empty subject.
-    const lines = (new X509Certificate(certificate.raw).subject as string | undefined) ?? '';
-    subject = lines.split('\n').reverse().join(',').replaceAll(' + ', '+');
-    subjects.set(certificate, subject);
-  }
-  return subject;
-}
+export const subjectOf = memoizeWeakly((certificate: PeerCertificate): string => {
+  // Node gives undefined for an empty subject.
+  const lines = (new X509Certificate(certificate.raw).subject as string | undefined) ?? '';
+  return lines.split('\n').reverse().join(',').replaceAll(' + ', '+');
+});
 
-/** Attributes under the names that they have without a mapping. */
+/** Names each value `attr.<source>.<name>`, which roles can use without a `user_mapping`. */
 export function prefixed(source: string, values: Readonly<Record<string, unknown>>): Record<string, unknown> {
   return Object.fromEntries(Object.entries(values).map(([name, value]) => [`attr.${source}.${name}`, value]));
 }
 
-/** Equal for the spellings of a name that a directory takes for one. */
+/** Ignores case, spacing and Unicode form, as a directory does when it compares names. */
 export function foldName(name: string): string {
   return name
     .normalize('NFKC')

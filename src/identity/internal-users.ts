@@ -6,7 +6,7 @@ import type { InternalUser } from '../formats/model.ts';
 import { prefixed } from './credentials.ts';
 import { digest } from './digest.ts';
 import { FairQueue } from './fair-queue.ts';
-import type { Account, Asker, UserStore } from './model.ts';
+import type { Account, SignInAttempt, UserStore } from './model.ts';
 
 /** Runs bcrypt off the event loop, and remembers its verdicts for as long as a hash stays the same. */
 export class Passwords {
@@ -14,21 +14,22 @@ export class Passwords {
   readonly #queue = new FairQueue(Math.max(1, Math.min(3, availableParallelism() - 1)));
   readonly #verdicts = new LRUCache<string, boolean>({ max: 50_000 });
 
-  /** A decoy's hash costs the same time, and never matches. */
+  /** A decoy is another user's hash, checked so that an unknown name takes as long. It never matches. */
   async check(
     name: string,
     password: string,
     hash: string,
     isDecoy: boolean,
-    asker: Asker,
+    attempt: SignInAttempt,
   ): Promise<boolean> {
     const key = digest(name, password, hash, `${isDecoy}`);
     const known = this.#verdicts.get(key);
     if (known !== undefined) return known;
-    const matches = (await this.#queue.run(asker.client, () => verify(password, hash))) && !isDecoy;
+    const matches = (await this.#queue.run(attempt.client, () => verify(password, hash))) && !isDecoy;
     if (matches) this.#verdicts.set(key, true);
-    // Users of a later domain fail here each time, and must not queue behind a flood for it.
-    else asker.onSuccess.push(() => this.#verdicts.set(key, false));
+    // A failure is cached only if a later domain accepts the request. Its users fail here on every sign-in,
+    // and must not wait behind a flood of guesses.
+    else attempt.onSuccess.push(() => this.#verdicts.set(key, false));
     return matches;
   }
 }
@@ -39,7 +40,7 @@ export function internalUsers(
   ownAttributes: boolean,
 ): UserStore {
   const hashes = [...users.values()].flatMap((user) => user.hash || []);
-  /** A name without a hash always borrows the same real one, since hashes differ in cost. */
+  /** Hashes differ in cost, so a name keeps one decoy: a varying time would show that it is unknown. */
   const decoyFor = (name: string): string | undefined =>
     hashes[
       createHmac('sha256', hashes[0] ?? '')
@@ -57,11 +58,11 @@ export function internalUsers(
   });
 
   return {
-    async verify(name, password, asker) {
+    async verify(name, password, attempt) {
       const user = users.get(name);
       const decoy = decoyFor(name);
       if (decoy === undefined) return undefined;
-      const matches = await passwords.check(name, password, user?.hash || decoy, !user?.hash, asker);
+      const matches = await passwords.check(name, password, user?.hash || decoy, !user?.hash, attempt);
       return matches && user !== undefined ? accountOf(user) : undefined;
     },
     find(name) {

@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import type { Dispatcher } from 'undici';
 import { z } from 'zod';
 import { unavailable } from '../common/refusal.ts';
-import { flawOf } from '../formats/sign-in/jwt.ts';
+import { whyUnusable } from '../formats/sign-in/jwt.ts';
 import type { KeyServer, SigningKey } from '../formats/sign-in/model.ts';
 import { isRecord } from '../formats/validate.ts';
 import { connectionOptions } from './tls.ts';
@@ -65,7 +65,7 @@ export class KeySource {
     return this.#isFailing ? this.#keys : fresh;
   }
 
-  /** Waits out the pause rather than skip the fetch, so that a new key works from its first token. */
+  /** Keys from a fetch that ended after `time`. It waits out the pause, so a new key works at once. */
   fetchedSince(time: number): Promise<KeySet> {
     if (this.#latest !== undefined && this.#latest.endedAt > time) return this.#latest.keys;
     const pause = Math.max(0, (this.#latest?.endedAt ?? -Infinity) + PAUSE_MILLISECONDS - performance.now());
@@ -115,13 +115,13 @@ export class KeySource {
 
   /** One bad key spoils no other (RFC 7517, section 5). */
   #usable(published: readonly unknown[]): SigningKey[] {
-    // A secret that has been published is none.
+    // Symmetric keys are dropped: once published, they let anyone sign a token.
     const keys: SigningKey[] = published.filter(isRecord).filter(({ kty }) => kty !== 'oct');
-    const flaws = keys.flatMap((key) => flawOf(key) ?? []).join('; ');
+    const flaws = keys.flatMap((key) => whyUnusable(key) ?? []).join('; ');
     if (flaws !== '' && flaws !== this.#flaws)
       this.#log.warn({ server: new URL(this.#server.url).host, reason: flaws }, 'a signing key is left out');
     this.#flaws = flaws;
-    return keys.filter((key) => flawOf(key) === undefined);
+    return keys.filter((key) => whyUnusable(key) === undefined);
   }
 }
 

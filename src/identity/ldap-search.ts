@@ -5,7 +5,7 @@ import { PLACEHOLDER } from '../formats/sign-in/ldap.ts';
 import type { LdapSearch } from '../formats/sign-in/model.ts';
 
 /** `dn` is text, and every attribute a list. */
-export type Entry = Readonly<Record<string, string | string[]>> & { readonly dn: string };
+export type LdapEntry = Readonly<Record<string, string | string[]>> & { readonly dn: string };
 
 const REFERRAL = 10;
 const NO_SUCH_OBJECT = 32;
@@ -18,7 +18,7 @@ export async function search(
   { base, scope, filter, attributes = USUAL_ATTRIBUTES }: LdapSearch,
   needed: readonly string[],
   fill: (placeholder: string) => string | undefined,
-): Promise<Entry[]> {
+): Promise<LdapEntry[]> {
   if ([...filter.matchAll(PLACEHOLDER)].some(([, key = '']) => fill(key) === undefined)) return [];
   const searching = client.search(base, {
     scope,
@@ -26,8 +26,8 @@ export async function search(
     attributes: [...attributes, ...needed],
     paged: scope !== 'base' && { pageSize: 500 },
   });
-  const found = await unless([REFERRAL], searching);
-  // Taken for empty, it would cost everyone their groups, also those that restrict them.
+  const found = await ignoring([REFERRAL], searching);
+  // Reading a referral as "no results" would drop everyone's groups, including those that restrict them.
   if (!found)
     throw unavailable('the directory refers a search base to another server; referrals are not followed');
   return found.searchEntries.map(toEntry);
@@ -38,9 +38,9 @@ export async function read(
   client: Client,
   dn: string,
   needed: readonly string[],
-): Promise<Entry | undefined> {
+): Promise<LdapEntry | undefined> {
   const searching = client.search(dn, { scope: 'base', attributes: [...USUAL_ATTRIBUTES, ...needed] });
-  return (await unless([REFERRAL, NO_SUCH_OBJECT, INVALID_DN], searching))?.searchEntries.map(toEntry)[0];
+  return (await ignoring([REFERRAL, NO_SUCH_OBJECT, INVALID_DN], searching))?.searchEntries.map(toEntry)[0];
 }
 
 /**
@@ -59,7 +59,10 @@ export function continueAfterEmptyPages(client: Client): void {
   };
 }
 
-/** An escape is a byte (RFC 4515), which ldapts takes for a letter. So it parses bytes, decoded afterwards. */
+/**
+ * In a filter, `\xx` is one byte (RFC 4515), but ldapts reads it as a character. So it is given the filter as
+ * bytes, and the parsed values are decoded as UTF-8 afterwards.
+ */
 async function parseFilter(text: string): Promise<Filter> {
   const { FilterParser, EqualityFilter } = await import('ldapts');
   const decode = (part: unknown): unknown => {
@@ -73,7 +76,7 @@ async function parseFilter(text: string): Promise<Filter> {
   return decode(FilterParser.parseString(Buffer.from(text).toString('latin1'))) as Filter;
 }
 
-export async function unless<T>(codes: readonly number[], work: Promise<T>): Promise<T | undefined> {
+export async function ignoring<T>(codes: readonly number[], work: Promise<T>): Promise<T | undefined> {
   try {
     return await work;
   } catch (error) {
@@ -87,8 +90,8 @@ function escapeValue(value: string): string {
 }
 
 /** Leaves out passwords and binary values. Each attribute also answers to its name in lower case. */
-function toEntry({ dn, ...attributes }: RawEntry): Entry {
-  const entry: Entry = { dn };
+function toEntry({ dn, ...attributes }: RawEntry): LdapEntry {
+  const entry: LdapEntry = { dn };
   for (const [name, given] of Object.entries(attributes)) {
     const value = [given].flat().filter((each) => typeof each === 'string');
     if (value.length === 0 || /password|unicodePwd/i.test(name)) continue;
@@ -98,7 +101,7 @@ function toEntry({ dn, ...attributes }: RawEntry): Entry {
   return entry;
 }
 
-export function valuesOf(entry: Entry, attribute: string): string[] {
+export function valuesOf(entry: LdapEntry, attribute: string): string[] {
   const name = attribute.toLowerCase();
   return Object.hasOwn(entry, name) ? [entry[name] ?? []].flat() : [];
 }

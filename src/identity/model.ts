@@ -6,7 +6,7 @@ import type { Subject } from '../policy/model.ts';
 export interface User extends Subject {
   /** The sign-in domain. Equal names in two domains are different users. */
   readonly domain: string;
-  /** Whether their store says all about the user, or their roles arrive with each request. */
+  /** True if the name is enough to find their roles. False if these come with a request, as in a token. */
   readonly canBeLookedUp: boolean;
   /** The name in the user's store, where a mapping gave them another. Blocks apply to both. */
   readonly loginName?: string;
@@ -24,7 +24,7 @@ export interface RequestHead {
   readonly address: string;
   /** Only a certificate that the listener has verified. */
   certificate(): PeerCertificate | undefined;
-  /** The socket. One that has signed in stays so while someone else guesses at the same name. */
+  /** The socket. Once it has signed in, it is not throttled when someone else guesses at the same name. */
   readonly connection?: object;
 }
 
@@ -46,7 +46,7 @@ export interface Authenticator {
   lookUp(name: string, domain?: string): Promise<User | undefined>;
   /** A stored user as they are now. Undefined once their domain or its stores have dropped them. */
   refresh(user: User): Promise<User | undefined>;
-  /** Applies network rules and blocks to a user whom an API key or a session vouches for. */
+  /** Applies network rules and blocks to a user who signed in with an API key or a session. */
   admit(user: User, request: RequestHead): SignedIn;
   close(): Promise<void>;
 }
@@ -63,19 +63,19 @@ export interface Account {
   readonly attributes: Readonly<Record<string, unknown>>;
 }
 
-/** Who is asking a user store, so that each client waits for its own turn. */
-export interface Asker {
-  /** From `clientOf`. */
+/** What the domains and user stores share while they try one request's credentials. */
+export interface SignInAttempt {
+  /** From `clientOf`. Queues and the throttle count by it, so that a flood delays only its sender. */
   readonly client: string;
-  /** Run if some domain accepts the request, with the digest of the password if that is what it accepted. */
+  /** Called if any domain accepts the request, with the password's digest if it accepted a password. */
   readonly onSuccess: ((accepted?: string) => void)[];
   /** What is wrong with the credentials, where saying so gives nothing away. */
   readonly faults: Set<string>;
 }
 
-/** Undefined is a wrong password or an unknown name. Trouble is thrown as a Refusal. */
+/** Undefined means a wrong password or an unknown name. An outage is thrown as a Refusal. */
 export interface UserStore {
-  verify(name: string, password: string, asker: Asker): Promise<Account | undefined>;
+  verify(name: string, password: string, attempt: SignInAttempt): Promise<Account | undefined>;
   /** `dn` is the user's directory entry, where that is known already. */
-  find(name: string, asker: Asker, dn?: string): Promise<Account | undefined>;
+  find(name: string, attempt: SignInAttempt, dn?: string): Promise<Account | undefined>;
 }

@@ -1,22 +1,22 @@
 /**
- * Slows the guessing of passwords. Until it is checked, the right password looks like any guess, so refusing
- * guesses would lock the user out. Over the limit they take turns instead.
+ * Slows the guessing of passwords. Refusing attempts over the limit would lock out the real user too, since
+ * the right password looks like a guess until it is checked. So they wait, and one is checked each second.
  */
 import { randomInt } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Refusal } from '../common/refusal.ts';
 import type { Addresses } from '../formats/sign-in/model.ts';
-import type { Asker, RequestHead } from './model.ts';
+import type { RequestHead, SignInAttempt } from './model.ts';
 import { tooMany } from './refusals.ts';
 
 /** Different wrong passwords within the window, for one name from one client. */
 const LIMIT = 10;
 const WINDOW_MILLISECONDS = 60_000;
 const TURN_MILLISECONDS = 1000;
-/** How many turns a request waits for its own. Kibana gives up after 30 s. */
-const PATIENCE = 20;
-/** Requests that wait, for all names together. */
-const ROOM = 4096;
+/** A request is refused after waiting this many turns. Kibana gives up after 30 s. */
+const MAX_TURNS = 20;
+/** The most requests that may wait, for all names together. */
+const MAX_WAITING = 4096;
 
 /** Where the sign-in forms of Kibana, Dashboards and the console send what anyone types. */
 const FORM_PATH = /^[^?]*\/(_authenticate|authinfo|console\/session)(\?|$)/;
@@ -29,22 +29,22 @@ export function clientOf({ url }: RequestHead, from: Addresses): string {
 export interface Guess {
   readonly name: string;
   readonly domain: string;
-  /** Equal for every spelling of one name. */
+  /** A digest of the name, equal for all its spellings. */
   readonly account: string;
-  /** Equal for equal passwords. */
+  /** A digest of the password. */
   readonly key: string;
 }
 
 interface Waiter {
   readonly key: string;
-  patience: number;
+  turnsLeft: number;
   resolve(hasTurn: boolean): void;
 }
 
 interface Tally {
   /**
-   * When each guess stops counting. It counts from the start of its check, or many at once, or during an
-   * outage, would all be free.
+   * When each guess stops counting, by its key. A guess counts from the start of its check: otherwise
+   * parallel guesses, and those made during an outage, would not count at all.
    */
   readonly guesses: Map<string, number>;
   waiting: Waiter[];
@@ -52,7 +52,7 @@ interface Tally {
 
 export class Throttle {
   readonly #tallies = new LRUCache<string, Tally>({ max: 50_000 });
-  /** By account, the password that a connection has signed in with. Kibana's carry many users. */
+  /** For each connection, the password that each account signed in with. Kibana sends many users over one. */
   readonly #proven = new WeakMap<object, Map<string, string>>();
   #waiting = 0;
 
@@ -81,7 +81,7 @@ export class Throttle {
   /** Runs a check that gives undefined for a wrong password. */
   async run<T>(
     guess: Guess,
-    { client, onSuccess }: Asker,
+    { client, onSuccess }: SignInAttempt,
     connection: object | undefined,
     check: () => Promise<T | undefined>,
   ): Promise<T | undefined> {
@@ -91,7 +91,7 @@ export class Throttle {
     this.#tallies.set(id, tally);
     if (mustWait && !(await this.#turn(tally, guess.key))) throw refusalOf(guess);
     if (!tally.guesses.has(guess.key)) tally.guesses.set(guess.key, Date.now() + WINDOW_MILLISECONDS);
-    // It was no guess if any domain accepts it, but a token or a certificate beside it excuses nothing.
+    // A password that any domain accepts stops counting. It still counts if a token or certificate signed in.
     onSuccess.push((accepted) => accepted === guess.key && tally.guesses.delete(guess.key));
     const result = await check();
     if (mustWait && result === undefined) throw refusalOf(guess);
@@ -99,24 +99,27 @@ export class Throttle {
   }
 
   async #turn(tally: Tally, key: string): Promise<boolean> {
-    if (this.#waiting >= ROOM) return false;
+    if (this.#waiting >= MAX_WAITING) return false;
     if (tally.waiting.length === 0) setTimeout(giveTurn, TURN_MILLISECONDS, tally);
     this.#waiting++;
     const hasTurn = await new Promise<boolean>((resolve) =>
-      tally.waiting.push({ key, patience: PATIENCE, resolve }),
+      tally.waiting.push({ key, turnsLeft: MAX_TURNS, resolve }),
     );
     this.#waiting--;
     return hasTurn;
   }
 }
 
-/** All requests with one password share a turn. In a line too long for all, lots are drawn, which no flood can time. */
+/**
+ * Lets through all requests with one password: the oldest. When more passwords wait than can be served in
+ * time, it picks at random, so that an attacker cannot keep the user out by timing a flood.
+ */
 function giveTurn(tally: Tally): void {
   const keys = [...new Set(tally.waiting.map(({ key }) => key))];
-  const chosen = keys[keys.length > PATIENCE ? randomInt(keys.length) : 0];
+  const chosen = keys[keys.length > MAX_TURNS ? randomInt(keys.length) : 0];
   const staying: Waiter[] = [];
   for (const waiter of tally.waiting) {
-    if (waiter.key !== chosen && --waiter.patience > 0) staying.push(waiter);
+    if (waiter.key !== chosen && --waiter.turnsLeft > 0) staying.push(waiter);
     else waiter.resolve(waiter.key === chosen);
   }
   tally.waiting = staying;

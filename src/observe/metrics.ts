@@ -7,9 +7,9 @@ import type { Trace } from '../pipeline/trace.ts';
 import type { LivePermissions } from '../store/permissions.ts';
 import { STATES, type Status } from '../store/status.ts';
 import type { Audit } from './audit.ts';
-import type { Outcome } from './model.ts';
+import type { RequestOutcome } from './model.ts';
 
-export interface Observed {
+interface Observed {
   readonly engine: PooledEngine;
   readonly catalog: Catalog;
   readonly permissions: LivePermissions;
@@ -101,7 +101,7 @@ export class Metrics {
     });
   }
 
-  record(trace: Trace, { status, ownMilliseconds }: Outcome): void {
+  record(trace: Trace, { status, ownMilliseconds }: RequestOutcome): void {
     this.#requests.inc({ route: trace.route ?? 'other', status });
     const decision = decisionOf(trace, status);
     if (decision) this.#decisions.inc({ decision });

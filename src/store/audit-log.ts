@@ -1,4 +1,5 @@
 import type { User } from '../identity/model.ts';
+import type { SignInCategory } from '../identity/refusals.ts';
 
 export interface ConfigChange {
   readonly author: User;
@@ -9,12 +10,8 @@ export interface ConfigChange {
   readonly name: string;
 }
 
-export type Category =
-  | 'FAILED_LOGIN'
-  | 'BLOCKED_USER'
-  | 'BLOCKED_IP'
-  | 'BAD_HEADERS'
-  | 'MISSING_PRIVILEGES'
+export type AuditCategory =
+  | SignInCategory
   | 'SG_INDEX_ATTEMPT'
   | 'SSL_EXCEPTION'
   | 'AUTHENTICATED'
@@ -23,7 +20,7 @@ export type Category =
   | 'COMPLIANCE_INTERNAL_CONFIG_WRITE';
 
 export type AuditFields = Record<`audit_${string}`, unknown>;
-export type AuditEvent = AuditFields & { readonly audit_category: Category };
+export type AuditEvent = AuditFields & { readonly audit_category: AuditCategory };
 
 /** Where events are recorded. observe/audit.ts writes them out. */
 export interface AuditLog {

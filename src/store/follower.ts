@@ -23,7 +23,7 @@ import type { State } from './status.ts';
 
 /** A shard's replica can be a moment behind its primary. */
 const SECOND_LOOK_MILLISECONDS = 250;
-/** When the store comes back, the processes that knew it need this long to leave a notice. */
+/** Once the engine answers again, the processes that hold lost entries need this long to write a notice. */
 const NOTICE_MILLISECONDS = 3000;
 
 /** Its methods must be called one at a time. */
@@ -37,7 +37,7 @@ export class Follower {
   #found = EMPTY;
   #identities: Identities = {};
   #origins: Identities = {};
-  #isAhead = false;
+  #isAheadOfStore = false;
   #hasLooked = false;
 
   constructor(engine: Engine) {
@@ -63,17 +63,17 @@ export class Follower {
   }
 
   async follow(): Promise<State> {
-    if (!this.#kept) await this.#heedNotice();
+    if (!this.#kept) await this.#checkNotice();
     const kept = this.#kept ?? EMPTY;
     await this.look();
-    if (!this.#isAhead && !follows(kept, this.#found)) {
+    if (!this.#isAheadOfStore && !follows(kept, this.#found)) {
       await sleep(SECOND_LOOK_MILLISECONDS);
       await this.look();
     }
-    this.#isAhead = !follows(kept, this.#found);
-    if (this.#isAhead) {
+    this.#isAheadOfStore = !follows(kept, this.#found);
+    if (this.#isAheadOfStore) {
       if (this.#found.version) return 'replaced';
-      // Whatever is written there next knows nothing of these entries.
+      // A document written there later does not descend from these entries, so versions must not be compared.
       if (kept.index) this.#kept = { ...kept, index: undefined };
       return 'lost';
     }
@@ -112,13 +112,16 @@ export class Follower {
     return version !== undefined;
   }
 
-  /** Tells the other processes what only this one may know. It comes after a `follow` that succeeded. */
+  /**
+   * Passes on what only this process may know: its entries to the primary, and a loss or new revocations to
+   * the engine. Call it after a `follow` that succeeded.
+   */
   async share(): Promise<void> {
     const kept = this.#kept;
     if (!kept) return;
     if (kept !== this.#handedOver) handOver(() => ({ ...kept, tables: savedOf(kept.tables) }));
     this.#handedOver = kept;
-    if (this.#isAhead) await renewNotice(this.#engine, this.#origins);
+    if (this.#isAheadOfStore) await renewNotice(this.#engine, this.#origins);
     else if (!this.revocations.areAllIn(kept.notes.revoked)) await this.write(kept.tables);
   }
 
@@ -130,7 +133,8 @@ export class Follower {
     this.#kept = copy;
   }
 
-  async #heedNotice(): Promise<void> {
+  /** At the start, throws while another replica holds entries that the store has lost. */
+  async #checkNotice(): Promise<void> {
     const hasWaited = this.#hasLooked;
     this.#hasLooked = true;
     await this.look();

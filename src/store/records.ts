@@ -20,13 +20,13 @@ export interface RecordStore {
   readonly revocations: Revocations;
 }
 
-export interface RecordKind<Value> {
+interface RecordKind<Value> {
   readonly name: string;
   /** What `list` can find a record by. */
   tags?(value: Value): readonly string[];
   /** When the record ceases to exist, in epoch milliseconds. */
   expires?(value: Value): number | undefined;
-  /** When it was revoked. From then on, a copy from before that counts as absent. */
+  /** When it was revoked. An older copy of a revoked record, as from a backup, counts as absent. */
   revoked?(value: Value): number | undefined;
 }
 
@@ -49,7 +49,7 @@ export class Records<Value extends object> {
     this.#index = store.recordIndex;
   }
 
-  /** At most a second old, and the same object while it is unchanged. A record that was absent is asked for again. */
+  /** Cached for a second, and the same object while it is unchanged. A missing record is not cached. */
   async get(id: string): Promise<Value | undefined> {
     let cached = this.#cache.get(id);
     if (!cached || performance.now() - cached.askedAt > FRESH_MILLISECONDS) {
@@ -62,7 +62,7 @@ export class Records<Value extends object> {
     } finally {
       if (!found) this.#cache.delete(id);
     }
-    return this.#living(this.#key(id), found);
+    return this.#valueInForce(this.#key(id), found);
   }
 
   /** The records that have all of these tags, by id. */
@@ -70,7 +70,7 @@ export class Records<Value extends object> {
     const { name } = this.#kind;
     const records = new Map<string, Value>();
     for (const [key, found] of await this.#index.search<Value>([name, ...tags.map((t) => this.#key(t))])) {
-      if (this.#living(key, found)) records.set(key.slice(name.length + 1), found.value);
+      if (this.#valueInForce(key, found)) records.set(key.slice(name.length + 1), found.value);
     }
     return records;
   }
@@ -89,7 +89,7 @@ export class Records<Value extends object> {
     await this.#sweep();
     const [result] = await untilWritten(async (): Promise<[Value | undefined] | undefined> => {
       const was = await this.#index.read<Value>(key);
-      const before = this.#living(key, was);
+      const before = this.#valueInForce(key, was);
       const value = edit(before);
       if (value === before) return [value];
       if (!value) return was && (await this.#index.delete(key, was)) ? [value] : undefined;
@@ -104,14 +104,14 @@ export class Records<Value extends object> {
   /** Deletes the revoked records that a backup brought back, since a revocation is not remembered for ever. */
   async deleteRevived(): Promise<void> {
     for (const [key, found] of await this.#index.search<Value>([this.#kind.name]))
-      if (!this.#living(key, found)) await this.#index.delete(key, found);
+      if (!this.#valueInForce(key, found)) await this.#index.delete(key, found);
   }
 
   #key(id: string): string {
     return `${this.#kind.name}:${id}`;
   }
 
-  #living(key: string, found: Found<Value> | undefined): Value | undefined {
+  #valueInForce(key: string, found: Found<Value> | undefined): Value | undefined {
     if (!found || (found.expires ?? Infinity) <= Date.now()) return undefined;
     if (!this.#kind.revoked || this.#noteRevocation(key, found.value)) return found.value;
     return this.#revocations.has(key) ? undefined : found.value;
@@ -137,7 +137,7 @@ export class Records<Value extends object> {
   }
 }
 
-/** Declares a kind of record, and gives the way to a running server's records of it. */
+/** Declares a kind of record. The result returns a store's records of that kind. */
 export function recordsOf<Value extends object>(
   kind: RecordKind<Value>,
 ): (store: RecordStore) => Records<Value> {

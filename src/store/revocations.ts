@@ -16,7 +16,7 @@ export class Revocations {
     for (const [key, time] of revoked) this.#times.set(key, time);
   }
 
-  /** All replicas drop the same ones, or they would write them back for each other without end. */
+  /** Trims to the newest. Ties go by key, or replicas would keep overwriting each other's lists. */
   newest(): Revoked {
     if (this.#times.size > MAX_REVOCATIONS) {
       const sorted = [...this.#times].sort(([a, first], [b, second]) => second - first || (a < b ? -1 : 1));

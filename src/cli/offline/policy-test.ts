@@ -1,6 +1,6 @@
 /** Runs the cases of one `*.test.yml`. */
 import { z } from 'zod';
-import { type DryRun, dryRunOf } from '../../api/explain/dry-run.ts';
+import type { DryRun } from '../../api/explain/dry-run.ts';
 import { verdictOf } from '../../api/explain/explanation.ts';
 import { fieldStateOf } from '../../api/explain/render.ts';
 import { callerFor, subjectSchema } from '../../api/explain/subject.ts';
@@ -9,13 +9,12 @@ import type { JsonOut } from '../../common/json.ts';
 import { Refusal } from '../../common/refusal.ts';
 import { traitsOf } from '../../engine/traits.ts';
 import { isRecord, listOf, text } from '../../formats/validate.ts';
-import { serveSignedIn } from '../../pipeline/pipeline.ts';
 import { requestFor } from '../../pipeline/request.ts';
 import type { Services } from '../../pipeline/services.ts';
 import { asOrdinaryUser } from '../../pipeline/views/derived.ts';
 import { catalogOf, clusterSchema } from './cluster.ts';
 import { Scratch } from './scratch.ts';
-import { absentEngine } from './services.ts';
+import { absentEngine, dryRunAs } from './services.ts';
 
 const SEARCH = /^(GET|POST) +([^ ?]*\/)?_search(\?.*)?$/;
 
@@ -44,7 +43,7 @@ export const testFileSchema = clusterSchema.extend({ tests: z.array(caseSchema).
 
 type Case = z.infer<typeof caseSchema>;
 
-export interface Outcome {
+export interface CaseResult {
   readonly name: string;
   readonly failures: readonly string[];
   /** What could not be checked without an engine. */
@@ -87,19 +86,14 @@ function ruleFailures({ expect }: Case, { reached }: DryRun): string[] {
   return failures;
 }
 
-async function runCase(test: Case, services: Services, scratch: Scratch | undefined): Promise<Outcome> {
+async function runCase(test: Case, services: Services, scratch: Scratch | undefined): Promise<CaseResult> {
   const { name, expect, body } = test;
   const [method = '', path = ''] = partsOf(test);
   const found = await callerFor(test.user, services.permissions.current, traitsOf(services.engine.product));
   // An administrator's request is passed on unjudged, but these expectations need its indices.
   const needsIndices = Object.keys(expect).some((key) => key !== 'allowed');
   const caller = needsIndices ? { ...found, view: asOrdinaryUser(found.view) } : found;
-  const dryRun = await dryRunOf(
-    (own) => serveSignedIn(services, own),
-    services,
-    caller,
-    requestFor({ method, path, body: body as JsonOut }),
-  );
+  const dryRun = await dryRunAs(caller, requestFor({ method, path, body: body as JsonOut }), services);
   const verdict = verdictFailures(test, dryRun);
   const failures = verdict.length > 0 ? verdict : ruleFailures(test, dryRun);
   if (!expect.documents || verdict.length > 0) return { name, failures };
@@ -114,19 +108,19 @@ async function runCase(test: Case, services: Services, scratch: Scratch | undefi
   return { name, failures: [...failures, ...differs('documents', listed(expect.documents), listed(ids))] };
 }
 
-/** Verdicts rest on the file's own names alone. The engine, if there is one, only searches the samples. */
+/** Judges requests by the indices that the file declares. An engine only searches the sample documents. */
 export async function runTests(
   file: z.infer<typeof testFileSchema>,
   services: Services,
   hasEngine: boolean,
-): Promise<Outcome[]> {
+): Promise<CaseResult[]> {
   const catalog = await catalogOf(
     file,
     file.tests.map((test) => partsOf(test)[1] ?? ''),
   );
   const declared = createServices({ ...services, catalog, engine: absentEngine(services.engine.product) });
   const scratch = hasEngine ? new Scratch(services, file) : undefined;
-  const outcomes: Outcome[] = [];
+  const outcomes: CaseResult[] = [];
   try {
     for (const test of file.tests) {
       const outcome = await runCase(test, declared, scratch).catch((error: unknown) => {

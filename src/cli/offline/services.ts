@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { type Command, Option } from 'commander';
 import { pino } from 'pino';
-import { NeedsEngine } from '../../api/explain/dry-run.ts';
+import { type DryRun, dryRunOf, NeedsEngine } from '../../api/explain/dry-run.ts';
 import { readOptions } from '../../app/options.ts';
 import { createServices } from '../../app/services.ts';
 import { connect } from '../../app/sidecar.ts';
@@ -12,12 +12,15 @@ import { StartError } from '../../common/start-error.ts';
 import { createClient } from '../../engine/client.ts';
 import type { Engine, Product } from '../../engine/model.ts';
 import { Audit } from '../../observe/audit.ts';
+import { serveSignedIn } from '../../pipeline/pipeline.ts';
+import type { IncomingRequest } from '../../pipeline/request.ts';
 import type { Services } from '../../pipeline/services.ts';
+import type { Principal } from '../../pipeline/views/principal.ts';
 import { LivePermissions } from '../../store/permissions.ts';
 import { Ledger } from '../../store/quotas/ledger.ts';
 import { Sealer } from '../../store/sealer.ts';
 
-export interface Where {
+export interface EngineChoice {
   readonly upstream?: string;
   readonly engine?: Product;
 }
@@ -41,7 +44,7 @@ export function absentEngine(product: Product | undefined): Engine {
 
 export async function withServices(
   dir: string,
-  where: Where,
+  choice: EngineChoice,
   work: (services: Services) => Promise<void>,
 ): Promise<void> {
   const { maxJsonDepth, maxQueryDepth } = readOptions(
@@ -49,10 +52,10 @@ export async function withServices(
     {},
   );
   const permissions = await LivePermissions.open(dir, log);
-  const engine = where.upstream === undefined ? absentEngine(where.engine) : engineAt(where.upstream);
+  const engine = choice.upstream === undefined ? absentEngine(choice.engine) : engineAt(choice.upstream);
   const catalog = new Catalog(engine, log);
   try {
-    if (where.upstream !== undefined) await catalog.check();
+    if (choice.upstream !== undefined) await catalog.check();
     await work(
       createServices({
         engine,
@@ -70,8 +73,13 @@ export async function withServices(
   }
 }
 
+/** Runs a request as far as the point where it would be sent. */
+export function dryRunAs(caller: Principal, request: IncomingRequest, services: Services): Promise<DryRun> {
+  return dryRunOf((own) => serveSignedIn(services, own), services, caller, request);
+}
+
 /** Ends a command on the errors that its user can put right. */
-export function failing(command: Command): (error: unknown) => never {
+export function exitOnUserError(command: Command): (error: unknown) => never {
   return (error) => {
     if (error instanceof StartError || error instanceof Refusal) command.error(`error: ${error.message}`);
     throw error;

@@ -2,7 +2,7 @@
 import { compilePattern, isPlainName, isRegex, wildcardSource } from '../../common/pattern.ts';
 import { quoteRegex } from '../../common/regex.ts';
 import { RESTRICTED_BY_ELASTICSEARCH } from '../../common/system-names.ts';
-import { isSigned, wordsOf } from '../slips/words.ts';
+import { isSigned, wordsOf } from '../typos/words.ts';
 import { LeftOut, VARIABLE } from './left-out.ts';
 
 const TOKEN = /\\[^]|"[^"]*"|<\d+-\d+>|\{\d+(?:,\d*)?\}|\[\^?(?:\\[^]|[^\\\]])+\]|[^]/gu;
@@ -98,7 +98,7 @@ function convertCharacter(token: string): string {
   return /[\\^$.|?*+()[\]{}&]/.test(character) || token === '\\-' ? `\\${character}` : character;
 }
 
-/** Bounds of one width fix that width; otherwise any number of zeros may lead. */
+/** Lucene's `<1-20>`. Bounds of equal length match only that length; otherwise leading zeros are allowed. */
 function convertInterval(token: string): string {
   const [from = '', to = ''] = token.slice(1, -1).split('-');
   const count = Math.abs(Number(to) - Number(from)) + 1;

@@ -84,22 +84,22 @@ const CLUSTER = {
   transport_client: ['cluster:monitor/nodes/liveness', 'cluster:monitor/state'],
 };
 
-export type Level = 'index' | 'cluster';
+export type PrivilegeLevel = 'index' | 'cluster';
 
-export const PRIVILEGES: Readonly<Record<Level, ReadonlyMap<string, readonly string[]>>> = {
+export const PRIVILEGES: Readonly<Record<PrivilegeLevel, ReadonlyMap<string, readonly string[]>>> = {
   index: new Map(Object.entries(INDEX)),
   cluster: new Map(Object.entries(CLUSTER)),
 };
 
 /** A privilege may also be an action, which stands for all that start with it. */
-export const ACTION: Readonly<Record<Level, RegExp>> = {
+export const ACTION: Readonly<Record<PrivilegeLevel, RegExp>> = {
   index: /^indices:[\w/:.*[\]-]*$/,
   cluster: /^(cluster:|indices:admin\/(index_)?template\/)[\w/:.*[\]-]*$/,
 };
 
 /**
- * Elasticsearch allows these to whoever holds them on any index, and then judges what they touch. Here they
- * are asked of the cluster.
+ * Actions that wrap others, such as `mget`. Elasticsearch allows them to whoever holds them on any index, and
+ * then judges each item. Here they are cluster permissions.
  */
 export const ENVELOPES = [
   ...read('mget', 'msearch', 'mtv', 'scroll', 'scroll/clear', 'search/template', 'msearch/template'),

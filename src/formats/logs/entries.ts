@@ -4,19 +4,19 @@ import type { Origin } from '../../policy/model.ts';
 import { isRecord, type Location, validate } from '../validate.ts';
 
 /** A definition, and where it is written. A predefined one stands at the top of its vendor's file. */
-export type Entry<T> = T & { readonly name: string; readonly where: Location };
+export type Named<T> = T & { readonly name: string; readonly where: Location };
 
 export function isListing({ document }: Location): boolean {
   return document.name.endsWith('.json');
 }
 
-/** Predefined roles exist only beside a file, so that storing a role never brings an administrator with it. */
+/** Predefined roles exist only beside a file, so that storing a role never adds an administrator role. */
 export function fileAmong(locations: readonly Location[]): Location | undefined {
   return locations.find(({ document }) => !document.stored);
 }
 
 /** The entries of a map from names to definitions. */
-export function readMap<T>(schema: z.ZodType<T>, value: unknown, where: Location): Entry<T>[] {
+export function readMap<T>(schema: z.ZodType<T>, value: unknown, where: Location): Named<T>[] {
   if (value === undefined) return [];
   if (!isRecord(value)) {
     where.error('invalid_value', 'expected a map from role names to roles', 'write "name:" above each role');
@@ -30,11 +30,11 @@ export function readMap<T>(schema: z.ZodType<T>, value: unknown, where: Location
 
 /** A written entry replaces a predefined one. Two written ones are an error. */
 export function byName<T>(
-  written: readonly Entry<T>[],
+  written: readonly Named<T>[],
   predefined: Readonly<Record<string, T>>,
   file: Location | undefined,
-): Map<string, Entry<T>> {
-  const entries = new Map<string, Entry<T>>();
+): Map<string, Named<T>> {
+  const entries = new Map<string, Named<T>>();
   for (const entry of written) {
     const first = entries.get(entry.name)?.where;
     if (first === undefined) entries.set(entry.name, entry);

@@ -1,9 +1,10 @@
 /** Lists of actions and action groups. */
 import { anyPattern, compilePattern, lastMatch, type Signed } from '../../common/pattern.ts';
 import type { Actions } from '../../policy/model.ts';
-import { type Item, itemsOf, type ListKind, readDenied, readGranted, textsOf } from '../slips/lists.ts';
-import { compiles, inLowerCase } from '../slips/words.ts';
-import { didYouMean, type Location, tryPattern } from '../validate.ts';
+import { didYouMean } from '../suggestions.ts';
+import { type Item, itemsOf, type ListKind, readDenied, readGranted, textsOf } from '../typos/lists.ts';
+import { compiles, inLowerCase } from '../typos/words.ts';
+import { type Location, tryPattern } from '../validate.ts';
 import type { Dialect, Implication } from './dialects.ts';
 import { type Entry, readEntry } from './entries.ts';
 import { groupSchema } from './schemas.ts';
@@ -17,7 +18,7 @@ export class ActionGroups {
   readonly #dialect: Dialect;
   readonly #kind: ListKind;
   readonly #members = new Map<string, readonly string[]>();
-  /** A slip in a group is read one way where the group grants, and the other way where it takes away. */
+  /** Each group's members for when it takes away, where a likely typo is read as naming more actions. */
   readonly #takenMembers = new Map<string, readonly string[]>();
   readonly #granted = new Map<string, Actions>();
 
@@ -64,13 +65,13 @@ export class ActionGroups {
   }
 
   #granting(items: readonly Item[]): string[] {
-    // There is no telling what an unknown group was to subtract.
+    // Nobody knows what an unknown group was meant to subtract, so it subtracts everything.
     return textsOf(readGranted(items, this.#kind)).map((item) =>
       item.startsWith('-') && this.#unknownIn(item.slice(1)) !== undefined ? '-*' : item,
     );
   }
 
-  /** Reports slips, and leaves out what cannot be compiled. An unknown group that takes away is an error. */
+  /** Reports likely typos, and drops what cannot be compiled. Subtracting an unknown group is an error. */
   #usable(list: readonly string[], at: Location, excludes: boolean): Item<Location>[] {
     return itemsOf(list, at).filter(({ text, where }) => {
       const name = this.#dialect.subtracts ? this.#unsigned(text) : text;

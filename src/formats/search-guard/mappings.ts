@@ -1,7 +1,7 @@
 import { anyPattern, compilePattern, compilePatterns, type PatternList } from '../../common/pattern.ts';
 import type { Role, RoleMapping } from '../../policy/model.ts';
 import { addresses } from '../sign-in/values.ts';
-import { itemsOf, readDenied, readGranted, textsOf } from '../slips/lists.ts';
+import { itemsOf, readDenied, readGranted, textsOf } from '../typos/lists.ts';
 import { tryPattern, validate } from '../validate.ts';
 import { type Entry, readEntry } from './entries.ts';
 import { mappingSchema } from './schemas.ts';
@@ -42,13 +42,13 @@ export function compileMapping(entry: Entry, role: Role | undefined): RoleMappin
 
 const has = (rules: readonly unknown[] | undefined): boolean => Boolean(rules?.length);
 
-/** More holders of such a role means less access. */
+/** Whether the role only restricts, so that mapping it to more users is the safe reading of a likely typo. */
 function onlyTakesAway(role: Role): boolean {
   const { grants, capabilities, denies, requires } = role;
   return ![grants, capabilities].some(has) && ([denies, requires].some(has) || mayWiden(role));
 }
 
-/** Beside another role's, a selecting filter or a time limit can show more, so it goes only where it was meant to. */
+/** A selecting filter or a time limit can widen what another role shows, so it must not reach extra users. */
 function mayWiden({ selects, limits }: Role): boolean {
   return has(selects) || Boolean(limits?.ageSeconds) || Boolean(limits?.windowSeconds);
 }

@@ -18,7 +18,7 @@ export function publicKeyOf(written: string): SigningKey {
 }
 
 /** Why no signature could ever be verified with a key. */
-export function flawOf({ kty, crv = '', n }: SigningKey): string | undefined {
+export function whyUnusable({ kty, crv = '', n }: SigningKey): string | undefined {
   if (kty === 'oct') return undefined;
   if (kty === 'EC' || kty === 'OKP') return CURVES.includes(crv) ? undefined : 'has an unsupported curve';
   if (kty !== 'RSA' || typeof n !== 'string') return 'is not a JSON Web Key';
@@ -57,7 +57,7 @@ const webKey = z.looseObject({ kty: word, kid: word.optional(), alg: word.option
 const keySet = z.preprocess(
   orIssue((value): unknown => (typeof value === 'string' ? JSON.parse(value) : value), 'it is not JSON'),
   z.looseObject({
-    // One bad key spoils no other (RFC 7517, section 5). An empty one stands in, for the review to report.
+    // One bad key spoils no other (RFC 7517, section 5). It becomes `{}`, which `reviewDomain` warns of.
     keys: listOf(webKey.catch({})).refine(
       (keys) => keys.length === 0 || keys.some(({ kty }) => kty !== undefined),
       'it holds no JSON Web Key',

@@ -8,17 +8,17 @@ export interface SignInConfig {
   readonly domains: readonly Domain[];
   readonly network: Network;
   readonly blocks: {
-    readonly user?: ShutsOut;
-    /** For a directory's names in lower case, since a directory ignores case. */
-    readonly alias?: Matcher;
-    readonly address?: ShutsOut;
+    readonly user?: BlockTest;
+    /** Whether another name that a directory has for a user is disallowed, as written or in lower case. */
+    readonly alias: Matcher;
+    readonly address?: BlockTest;
   };
   /** A lifetime of 0 caches nothing. */
   readonly cache: { readonly size: number; readonly milliseconds: number };
 }
 
-/** Takes all the names that one user or client goes by. */
-export type ShutsOut = (...names: string[]) => boolean;
+/** Whether a user or client is blocked, given all the names that they go by. */
+export type BlockTest = (...names: string[]) => boolean;
 
 /** The two ends of a request: whoever opened the connection, and the client behind any trusted proxies. */
 export interface Addresses {
@@ -38,7 +38,7 @@ export interface Domain {
   readonly id: string;
   readonly frontend: Frontend;
   readonly backend?: Backend;
-  /** Asked for more roles and data once the user is known. */
+  /** `additional_user_information`: backends that add roles and attributes once the user is known. */
   readonly extras: readonly Backend[];
   readonly mapping: UserMapping;
   readonly acceptsAddresses?: (addresses: Addresses) => boolean;
@@ -49,7 +49,7 @@ export interface Domain {
 export type Frontend =
   | { readonly type: 'basic'; readonly challenge: boolean }
   | JwtFrontend
-  | { readonly type: 'trusted_origin'; readonly attributePrefix?: string | undefined }
+  | { readonly type: 'trusted_origin'; readonly attributePrefix?: string }
   | { readonly type: 'clientcert' }
   | { readonly type: 'anonymous' };
 
@@ -58,34 +58,31 @@ export interface JwtFrontend {
   readonly challenge: boolean;
   /** In lower case. */
   readonly header: string;
-  readonly urlParameter?: string | undefined;
+  readonly urlParameter?: string;
   readonly keys: readonly SigningKey[];
   readonly keyServers: readonly KeyServer[];
-  readonly audiences?: string[] | undefined;
-  readonly issuer?: string | undefined;
+  readonly audiences?: string[];
+  readonly issuer?: string;
   /** How far the clocks may differ, for each of the two claims. */
   readonly skewSeconds: { readonly nbf: number; readonly exp: number };
 }
 
-export type SigningKey = JsonWebKey & {
-  readonly kid?: string | undefined;
-  readonly alg?: string | undefined;
-};
+export type SigningKey = JsonWebKey & { readonly kid?: string; readonly alg?: string };
 
 export interface KeyServer {
   readonly url: string;
   /** The URL is that of an OpenID configuration, which names the key set. */
   readonly discover: boolean;
-  readonly proxy?: string | undefined;
-  readonly milliseconds?: number | undefined;
+  readonly proxy?: string;
+  readonly milliseconds?: number;
   readonly tls: Tls;
 }
 
 export interface Tls {
-  readonly ca?: string[] | undefined;
-  readonly cert?: string | undefined;
-  readonly key?: string | undefined;
-  readonly passphrase?: string | undefined;
+  readonly ca?: string[];
+  readonly cert?: string;
+  readonly key?: string;
+  readonly passphrase?: string;
   readonly trustAll: boolean;
   readonly verifyHostnames: boolean;
 }
@@ -93,11 +90,11 @@ export interface Tls {
 export type Backend = InternalBackend | LdapBackend;
 
 interface AnyBackend {
-  /** As an extra, it is not asked about these users. */
+  /** When the backend is one of a domain's `extras`, it is not asked about these users. */
   readonly skipsUser?: Matcher;
 }
 
-export interface InternalBackend extends AnyBackend {
+interface InternalBackend extends AnyBackend {
   readonly type: 'internal_users_db';
   /** Attributes go by their own names too, without a mapping. */
   readonly ownAttributes: boolean;
@@ -108,7 +105,7 @@ export interface LdapBackend extends AnyBackend {
   readonly servers: LdapServers;
   /** Tried in order. */
   readonly userSearches: readonly LdapSearch[];
-  readonly groups?: LdapGroups | undefined;
+  readonly groups?: LdapGroups;
 }
 
 export interface LdapServers {
@@ -130,7 +127,7 @@ export interface LdapSearch {
   /** With `${user.name}`, `${dn}` and `${ldap_user_entry.<attribute>}`. */
   readonly filter: string;
   /** Absent: all of them. */
-  readonly attributes?: readonly string[] | undefined;
+  readonly attributes?: readonly string[];
 }
 
 export interface LdapGroups {
@@ -139,11 +136,5 @@ export interface LdapGroups {
   readonly listedIn: readonly string[];
   readonly nameAttribute: string;
   readonly excludes?: Matcher;
-  readonly nested?:
-    | {
-        readonly maxDepth: number;
-        readonly filter?: string | undefined;
-        readonly follows?: Matcher | undefined;
-      }
-    | undefined;
+  readonly nested?: { readonly maxDepth: number; readonly filter?: string; readonly follows?: Matcher };
 }

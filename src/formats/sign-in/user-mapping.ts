@@ -5,12 +5,12 @@ import { compileRegexOrNone, ifEqual, type Regex } from '../../common/regex.ts';
 import { flag, listOf, text } from '../validate.ts';
 import { orIssue, section, word } from './values.ts';
 
-export type MappingData = Readonly<Record<string, unknown>>;
+type MappingData = Readonly<Record<string, unknown>>;
 
 interface Source {
   readonly path: string;
-  readonly split?: string | undefined;
-  readonly pattern?: Regex | undefined;
+  readonly split?: string;
+  readonly pattern?: Regex;
 }
 
 interface Match {
@@ -22,7 +22,7 @@ interface Match {
 export interface UserMapping {
   readonly name: {
     readonly from: readonly Source[];
-    readonly static?: string | undefined;
+    readonly static?: string;
     readonly fromBackend: readonly Source[];
     readonly lowerCase: boolean;
   };
@@ -36,7 +36,7 @@ export interface UserMapping {
     readonly static: MappingData;
     readonly lowerCase: boolean;
   };
-  /** All that the paths read of a request, so that a cached user can be keyed by it. */
+  /** The headers that the paths read. They go into a user's cache key, as do addresses that are read. */
   readonly headers: readonly string[];
   readonly readsAddresses: boolean;
 }
@@ -143,7 +143,9 @@ export function mapUser(
     return [[name, stepsOf(path).some(selectsMany) ? values : values[0]]];
   });
   return {
-    backendRoles: [...roles.static, ...texts(roles.from, data)].map((role) => fold(role, roles.lowerCase)),
+    backendRoles: [...roles.static, ...valuesFrom(roles.from, data)].map((role) =>
+      fold(role, roles.lowerCase),
+    ),
     attributes: Object.fromEntries(
       [...Object.entries(attributes.static), ...found].map(([name, value]) => [
         fold(name, attributes.lowerCase),
@@ -159,26 +161,26 @@ function oneName(
   otherwise: string | undefined,
   lowerCase: boolean,
 ): string | undefined {
-  const [name, other] = sources.length === 0 ? [otherwise] : new Set(texts(sources, data));
+  const [name, other] = sources.length === 0 ? [otherwise] : new Set(valuesFrom(sources, data));
   return !name || other !== undefined || /\p{Cc}/u.test(name) ? undefined : fold(name, lowerCase);
 }
 
-function texts(sources: readonly Source[], data: MappingData): string[] {
+function valuesFrom(sources: readonly Source[], data: MappingData): string[] {
   return sources.flatMap(({ path, split, pattern }) =>
     select(path, data)
-      .flatMap((match) => itemsOf(match, split))
+      .flatMap((match) => splitValues(match, split))
       .map((value) => (pattern === undefined ? value : captured(pattern, value)))
       .filter((value) => value !== ''),
   );
 }
 
 /** Only a single text is split: an item of a list may hold commas, as `CN=Audit,OU=Groups` does. */
-function itemsOf({ value, parent, pointer }: Match, split: string | undefined): string[] {
+function splitValues({ value, parent, pointer }: Match, split: string | undefined): string[] {
   const items = [value]
     .flat()
     .filter((item) => ['string', 'number', 'bigint'].includes(typeof item))
     .map(String);
-  // A directory's texts all come in lists, also a single one.
+  // LDAP gives even a single value as a list, so its values are always split.
   const isListed = (Array.isArray(value) || Array.isArray(parent)) && !pointer.startsWith('/ldap_');
   if (split === undefined || isListed) return items;
   return items.flatMap((item) => item.split(split).map((part) => part.trim()));

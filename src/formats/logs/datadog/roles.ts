@@ -1,12 +1,13 @@
 /** Datadog's roles, and who may hand out which permission. */
 import type { Grant, Names, Role } from '../../../policy/model.ts';
-import { itemsOf } from '../../slips/lists.ts';
-import { didYouMean, type Location } from '../../validate.ts';
-import { byName, fileAmong, isListing, originOf, readMap } from '../entries.ts';
+import { didYouMean } from '../../suggestions.ts';
+import { itemsOf } from '../../typos/lists.ts';
+import type { Location } from '../../validate.ts';
+import { byName, fileAmong, isListing, readMap } from '../entries.ts';
 import { readFilter } from '../filter/filter.ts';
 import { logIndexes, namesOf, onCluster, without } from '../grants.ts';
 import type { LogSettings } from '../settings.ts';
-import { subtractedIndexes } from '../slips.ts';
+import { subtractedIndexes } from '../typos.ts';
 import { datadogGrammar } from './grammar.ts';
 import { readListing } from './listing.ts';
 import { PERMISSIONS, VIEW_CONFIGURATION } from './permissions.ts';
@@ -47,7 +48,7 @@ function check({ name, permissions, restrictionQuery, where }: DatadogRole): voi
 function checkPermission(permission: DatadogPermission, where: Location): void {
   const { name, scope } = permission;
   const meaning = PERMISSIONS.get(name);
-  // A misspelt or scoped `logs_read_data` takes its role's restriction query with it.
+  // A misspelt or scoped `logs_read_data` is an error, since the role would lose its restriction query.
   if (meaning === undefined) {
     const hint = didYouMean(name, PERMISSIONS.keys(), 'remove it');
     const report = hint.includes('"logs_read_data"') ? 'error' : 'warn';
@@ -59,14 +60,14 @@ function checkPermission(permission: DatadogPermission, where: Location): void {
   }
 }
 
-/** No scope is unlimited, and one of the wrong kind is empty. */
+/** The names in a permission's scope: all if it has no scope, and none if the scope is of the wrong kind. */
 function namesIn({ name, scope }: DatadogPermission): readonly string[] {
   if (Object.keys(scope).length === 0) return ['*'];
   const kind = PERMISSIONS.get(name)?.scope;
   return (kind && scope[kind]) ?? [];
 }
 
-/** Those that allow something, with what they imply. */
+/** The role's permissions that allow something, with those that they imply. */
 function effective({ permissions }: DatadogRole): DatadogPermission[] {
   const held = permissions.filter((held) => PERMISSIONS.has(held.name) && namesIn(held).length > 0);
   const implied = held.flatMap(({ name }) => PERMISSIONS.get(name)?.implies ?? []);
@@ -83,11 +84,11 @@ function subtractedBy(permission: DatadogPermission, role: DatadogRole, settings
 
 export function compileDatadogRole(role: DatadogRole, settings: LogSettings): Role {
   const { name, description, restrictionQuery, where } = role;
-  const origin = originOf(where);
+  const origin = where.origin;
   const permissions = effective(role);
   const capabilities = [...new Set(permissions.map((permission) => permission.name))];
-  const queryPlace = where.at('restrictionQuery');
-  const needsReadData = role.requiresReadData || restrictionQuery.trim() !== '' || queryPlace.lostNegation;
+  const queryAt = where.at('restrictionQuery');
+  const needsReadData = role.requiresReadData || restrictionQuery.trim() !== '' || queryAt.lostNegation;
   const restrictions = { pools: ['datadog'], needs: needsReadData ? ['logs_read_data'] : [] };
 
   const grants = permissions.flatMap((permission): Grant[] => {
@@ -103,14 +104,14 @@ export function compileDatadogRole(role: DatadogRole, settings: LogSettings): Ro
   const filter = readFilter(
     restrictionQuery.trim() ? restrictionQuery : '*',
     datadogGrammar(settings, true),
-    queryPlace,
+    queryAt,
     settings,
   );
   const select = {
     pool: 'datadog',
     indices: logIndexes(['*'], settings),
     filter,
-    origin: originOf(queryPlace),
+    origin: queryAt.origin,
   };
   return {
     name,

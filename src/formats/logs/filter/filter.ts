@@ -1,30 +1,26 @@
 /** Turns a tree into the core model's filter. */
-import { compileWildcard, type Matcher } from '../../../common/pattern.ts';
+import { memoize } from '../../../common/memo.ts';
+import { compileWildcard } from '../../../common/pattern.ts';
 import type { Condition, Documents, Filter } from '../../../policy/model.ts';
-import type { Spot } from '../../slips/lists.ts';
+import type { Warnable } from '../../typos/lists.ts';
 import type { Location } from '../../validate.ts';
 import { type LogSettings, vendorIndex } from '../settings.ts';
-import { withDeniedIndexes } from '../slips.ts';
+import { withDeniedIndexes } from '../typos.ts';
 import { FilterSyntaxError, type Grammar, parse } from './parser.ts';
-import { inexactSpots, queryOf, unmappedFields } from './query.ts';
+import { inexactReasons, queryOf, unmappedFields } from './query.ts';
 import { ENGINE_FIELD } from './reach.ts';
 import { foldIndex, not, type Pattern, testsOf, type Tree } from './tree.ts';
 
-/** For a filter that lost a `!`: with it and without it, no document is shown by both readings. */
+/** Replaces a filter whose `!` YAML dropped. It may or may not be meant negated, so it shows no document. */
 export const NOTHING: Filter = { text: 'nothing, since YAML dropped a "!"', bind: () => false };
 
 /** What the tree selects of each index. `index` is the engine's name, or the stream's for a backing index. */
 export function documentsOf(tree: Tree, { prefix }: LogSettings): (index: string) => Documents {
-  const matchers = new Map<Pattern, Matcher>();
-  const fits = (pattern: Pattern, name: string): boolean => {
-    // No index name holds a quoted wildcard or a backslash, so such a pattern rightly fits none.
-    const matches = matchers.get(pattern) ?? compileWildcard(pattern.toLowerCase());
-    matchers.set(pattern, matches);
-    return matches(name);
-  };
+  // No index name holds a quoted wildcard or a backslash, so such a pattern rightly fits none.
+  const matcherOf = memoize((pattern) => compileWildcard(pattern.toLowerCase()));
   return (index) => {
     const name = vendorIndex(index, prefix) ?? index;
-    const folded = foldIndex(tree, (pattern) => fits(pattern, name));
+    const folded = foldIndex(tree, (pattern) => matcherOf(pattern)(name));
     return typeof folded === 'boolean' ? folded : conditionOf(folded);
   };
 }
@@ -34,10 +30,10 @@ function conditionOf(tree: Exclude<Tree, boolean>): Condition {
   return {
     key: JSON.stringify(tree),
     toQuery: (mapping) => queryOf(tree, mapping),
-    inexact: (mapping) => inexactSpots(tree, mapping),
+    inexact: (mapping) => inexactReasons(tree, mapping),
     unmapped: (mapping) => unmappedFields(tree, mapping),
     operator: isJunction ? tree.kind : undefined,
-    // Only delegation asks, and folding has left no constant among them.
+    // Built on demand, as only delegation needs them. After `foldIndex`, no part is `true` or `false`.
     get parts() {
       return isJunction ? (tree.parts as (typeof tree)[]).map(conditionOf) : undefined;
     },
@@ -60,7 +56,7 @@ export function filterOf(text: string, tree: Tree, settings: LogSettings): Filte
 export function readFilter(
   text: string,
   grammar: Grammar,
-  where: Spot & Pick<Location, 'error'>,
+  where: Warnable & Pick<Location, 'error'>,
   settings: LogSettings,
   { negated, review }: { negated?: boolean; review?: (tree: Tree) => void } = {},
 ): Filter {

@@ -1,4 +1,4 @@
-/** Which of a document's values a query can find. What none can find must not pass for absent. */
+/** Which of a document's values a query can find. A value that none can find must not be taken as absent. */
 import type { MappedField, Mapping } from '../../../catalog/model.ts';
 import { ancestorsOf } from '../../../common/field-paths.ts';
 import { ANYTHING, exists, ignored, ignoredWithin } from './clauses.ts';
@@ -78,14 +78,11 @@ export function presence(name: string, forms: readonly MappedField[], mapping: M
 
 /** The documents that have a value anywhere in this object. */
 export function objectPresence(path: string, mapping: Mapping): Estimate {
-  const needsFreshCatalog = partsOf(path, mapping).flatMap((part) => {
+  const reasons = partsOf(path, mapping).flatMap((part) => {
     const unreachable = whyUnreachable(part.path, mapping);
     if (unreachable !== undefined) return `"${part.path}" ${unreachable}`;
-    return isObject(part) ? [] : presence(part.path, formsOf(part, mapping), mapping).needsFreshCatalog;
+    return isObject(part) ? [] : presence(part.path, formsOf(part, mapping), mapping).reasons;
   });
-  const unseen =
-    needsFreshCatalog.length > 0
-      ? atMost(ANYTHING, ...needsFreshCatalog.slice(0, 1))
-      : atMost(ignoredWithin(path));
+  const unseen = reasons.length > 0 ? atMost(ANYTHING, ...reasons.slice(0, 1)) : atMost(ignoredWithin(path));
   return any(exists(path), unseen);
 }

@@ -1,7 +1,7 @@
 /** The role stanzas of `authorize.conf`, checked and layered over the predefined ones. */
 import type { Document, Report } from '../../model.ts';
 import { looksLikeSetting } from '../../secrets.ts';
-import { didYouMean } from '../../validate.ts';
+import { didYouMean } from '../../suggestions.ts';
 import { reportTwice } from '../entries.ts';
 import { parseConf, type Setting, type Stanza } from './conf.ts';
 
@@ -74,7 +74,7 @@ const SETTINGS = {
 
 export type SettingName = keyof typeof SETTINGS;
 
-/** Splunk saves these, and nothing on an engine answers to them. */
+/** Splunk saves these settings, which have no counterpart on an engine. */
 const INERT_SETTING =
   /^(srchMaxTime|queuedSearchQuota|srchFederatedProviders\w+|federatedProviders|fieldFilterExemption|kvstore_\w+\.\w+)$/;
 const INERT_STANZA = /^(capability::.*|tokens_auth)$/;

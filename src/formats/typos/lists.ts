@@ -1,15 +1,16 @@
 /**
- * Lists of patterns, read so that a slip shows less: a list that grants names fewer things, and one that
- * denies names more. Each reading that differs from what is written draws a warning.
+ * Lists of patterns, read so that a likely typo shows less: a list that grants names fewer things, and one
+ * that denies names more. Each reading that differs from what is written draws a warning.
  */
 import { isRegex } from '../../common/pattern.ts';
 import type { Location } from '../validate.ts';
 import { isWithin, mayOverlap } from './overlap.ts';
 import { compiles, hasComma, isSigned, unsigned, wordsOf } from './words.ts';
 
-export type Spot = Pick<Location, 'warn'> & Partial<Pick<Location, 'lostNegation'>>;
+/** Somewhere to report a warning: a `Location`, or a line of a file that is not YAML. */
+export type Warnable = Pick<Location, 'warn'> & Partial<Pick<Location, 'lostNegation'>>;
 
-export interface Item<At extends Spot = Spot> {
+export interface Item<At extends Warnable = Warnable> {
   readonly text: string;
   readonly where: At;
 }
@@ -23,9 +24,9 @@ export interface ListKind {
   readonly inCase?: (pattern: string) => string;
   /** The format's own product reads a `-` as part of the name. */
   readonly hasNoMinus?: boolean;
-  /** A name that is defined, and so is no slip however it looks. */
+  /** Whether the name is defined, and so is no typo however it looks. */
   readonly isDefined?: (name: string) => boolean;
-  /** A name that stands for others. */
+  /** Whether the name stands for others, as an action group does. */
   readonly isGroup?: (name: string) => boolean;
 }
 
@@ -40,8 +41,8 @@ export function textsOf(items: readonly Item[]): string[] {
 }
 
 /** A list that denies, blocks or masks: each item, and then the names that it may have been meant to be. */
-export function readDenied<At extends Spot>(items: readonly Item<At>[], kind: ListKind = {}): Item<At>[] {
-  // With nothing to subtract from, a `-` is the dash of a list that lost its space.
+export function readDenied<At extends Warnable>(items: readonly Item<At>[], kind: ListKind = {}): Item<At>[] {
+  // If every item has a sign there is nothing to subtract from, so `-a` is a YAML `- a` that lost its space.
   const subtracts = items.some(({ text }) => !isSigned(text));
   return items.flatMap(({ text, where }) => {
     const names = subtracts && isSigned(text) ? [] : namesIn(text, kind).filter((name) => name !== text);
@@ -51,7 +52,10 @@ export function readDenied<At extends Spot>(items: readonly Item<At>[], kind: Li
 }
 
 /** A list that grants, in which the last item that matches decides. */
-export function readGranted<At extends Spot>(items: readonly Item<At>[], kind: ListKind = {}): Item<At>[] {
+export function readGranted<At extends Warnable>(
+  items: readonly Item<At>[],
+  kind: ListKind = {},
+): Item<At>[] {
   const sign = kind.ofFields ? '~' : '-';
   const read = items.flatMap(({ text, where }) => {
     const { granted, subtracted } = readItem({ text, where }, kind);
@@ -95,7 +99,7 @@ export function readItem({ text, where }: Item, kind: ListKind): { granted: stri
   }
   const sign = kind.ofFields ? '~' : '-';
   const written = text.startsWith(sign) ? text.slice(1) : unsigned(text);
-  // Names that have a case of their own, such as indices, never start with a slash.
+  // Names such as those of indices never start with a slash, so this is a regex without its closing one.
   const isHalfRegex =
     kind.inCase && written.startsWith('/') && !wordsOf(written).map(unsigned).every(isRegex);
   if (!compiles(written) || isHalfRegex || /^<.*>$/.test(written)) {
