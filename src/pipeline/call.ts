@@ -4,7 +4,7 @@ import { yamlAsJson } from '../common/yaml-body.ts';
 import { relayForAdministrator } from './administrator.ts';
 import { EngineCall } from './engine-call.ts';
 import type { Decided } from './names/allowed.ts';
-import { type AllowedList, type AllowedPath, pathFor, pathTo, routePath } from './outgoing.ts';
+import { type AllowedList, type AllowedPath, type Outgoing, pathFor, pathTo, routePath } from './outgoing.ts';
 import type { Reply } from './reply.ts';
 import { withParts } from './request.ts';
 import type { ApiServices } from './services.ts';
@@ -39,6 +39,16 @@ export class Call extends EngineCall {
   /** The request's own path, for a request whose names lie in its body or are cut from its reply. */
   pathFor(decided: Decided | readonly Decided[]): AllowedPath {
     return pathFor(decided, this.fillPath({}));
+  }
+
+  /** A request to the engine with the user's method, and the parameters that the handler has not taken. */
+  asAsked(path: AllowedPath, body?: Outgoing['body']): Outgoing {
+    return { method: this.request.method, path, parameters: this.parameters, body };
+  }
+
+  /** As `asAsked`, but always a POST. */
+  asPost(path: Outgoing['path'], body: Outgoing['body']): Outgoing {
+    return { method: 'POST', path, parameters: this.parameters, body };
   }
 
   protected fillPath(encoded: Readonly<Record<string, string | undefined>>): AllowedPath {

@@ -20,6 +20,7 @@ import { resolveTarget, type Target } from '../../pipeline/names/target.ts';
 import { pathFor } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';
 import { chooser } from '../../rewrite/cluster/bodies.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
 import { namesOf } from '../metadata/gather.ts';
 import { ALIASES, requireNoRule } from './bounds.ts';
 import { requireAlias } from './create.ts';
@@ -34,12 +35,9 @@ const UNMATCHABLE = '#none';
 
 export async function changeAliases(call: Call): Promise<Reply> {
   const body = await readSafeBody(call);
-  const unknown = body.keys().find((key) => key !== 'actions');
-  if (unknown !== undefined) throw malformed(`unknown key [${unknown}]`, 'parse_exception');
-  return send(
-    call,
-    asList(body.get('actions')).map((action) => onlyMember(action, 'actions')),
-  );
+  requireOnlyKeys(body, ['actions'], (key) => malformed(`unknown key [${key}]`, 'parse_exception'));
+  const actions = asList(body.get('actions')).map((action) => onlyMember(action, 'actions'));
+  return send(call, actions);
 }
 
 export async function putAlias(call: Call): Promise<Reply> {
@@ -66,16 +64,9 @@ export function deleteAlias(call: Call): Promise<Reply> {
 async function send(call: Call, asked: readonly [string, Json][]): Promise<Reply> {
   const judged = [];
   for (const [verb, options] of asked) judged.push(await judge(call, verb, asMap(options, verb)));
-  const { parameters } = call;
-  const reply = await call.send({
-    method: 'POST',
-    path: pathFor(
-      judged.map(({ target }) => target),
-      '/_aliases',
-    ),
-    parameters,
-    body: stringify({ actions: judged.map(({ action }) => action) }),
-  });
+  const targets = judged.map(({ target }) => target);
+  const body = stringify({ actions: judged.map(({ action }) => action) });
+  const reply = await call.send(call.asPost(pathFor(targets, '/_aliases'), body));
   return relayed(reply, Buffer.from(reply.body.toString().replaceAll(UNMATCHABLE, '')));
 }
 

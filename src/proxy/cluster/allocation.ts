@@ -6,7 +6,7 @@ import { pathForDeciding } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { valuesOf } from '../../rewrite/cluster/bodies.ts';
 import { changeAt, keepMembers } from '../../rewrite/metadata/members.ts';
-import { fetchJson, successBody } from '../metadata/gather.ts';
+import { askJson, fetchJson, successBody } from '../metadata/gather.ts';
 import { knownNamesOf, requireKnown } from '../metadata/known-names.ts';
 import { isUnderRule } from './bounds.ts';
 import { readSafeBody } from './relay.ts';
@@ -16,8 +16,7 @@ export async function explainAllocation(call: ClusterCall): Promise<Reply> {
   const body = given.size > 0 ? given : await firstUnassigned(call);
   const name = asText(body.get('index'), 'index');
   await requireKnown(call, name);
-  const { parameters } = call;
-  const sent = await call.send({ method: 'POST', path: call.path(), parameters, body: stringify(body) });
+  const sent = await call.send(call.asPost(call.path(), stringify(body)));
   const reply = withDisksOnly(successBody(sent));
   const index = (await call.catalog.current()).names.get(name);
   if (index?.kind === 'index' && !isUnderRule(call, index)) return jsonReply(reply);
@@ -42,9 +41,7 @@ function withDisksOnly(reply: Json): JsonMap {
 /** Left to itself, the engine would pick a shard of any index. */
 async function firstUnassigned(call: Call): Promise<JsonMap> {
   const parameters = [['filter_path', 'routing_nodes.unassigned']] as const;
-  const state = successBody(
-    await call.ask({ method: 'GET', path: pathForDeciding('/_cluster/state/routing_nodes'), parameters }),
-  );
+  const state = await askJson(call, pathForDeciding('/_cluster/state/routing_nodes'), parameters);
   const { knows } = await knownNamesOf(call);
   const theirs = asList(dig(state, 'routing_nodes', 'unassigned')).filter((shard) =>
     knows(asText(dig(shard, 'index'), 'index')),

@@ -208,9 +208,7 @@ export const snapshotRoutes = [
 ];
 
 async function monitoringBulk(call: ClusterCall): Promise<Reply> {
-  const { parameters } = call;
-  const body = await call.bytes();
-  return relayed(await call.send({ method: 'POST', path: call.path(), parameters, body, ndjson: true }));
+  return relayed(await call.send({ ...call.asPost(call.path(), await call.bytes()), ndjson: true }));
 }
 
 const CANCEL = `${ADMIN}/tasks/cancel`;

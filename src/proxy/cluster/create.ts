@@ -12,7 +12,8 @@ import type { Reply } from '../../pipeline/reply.ts';
 import { flatSettings } from '../../rewrite/cluster/bodies.ts';
 import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
 import { storesQueries } from '../../rewrite/write/percolator.ts';
-import { successBody } from '../metadata/gather.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
+import { askJson, successBody } from '../metadata/gather.ts';
 import { requireRight, type Right } from '../write/rights.ts';
 import { simulateIndex } from '../write/templates.ts';
 import { ALIASES, CREATE, CREATE_STREAM, isUnderRule, requireMayCopy, requireNoRule } from './bounds.ts';
@@ -86,7 +87,7 @@ async function nextName(call: EngineCall, alias: AllowedList): Promise<string> {
   );
   const [old = '', next = ''] = ['old_index', 'new_index'].map((key) => asText(dig(trial, key), key));
   const path = pathForDeciding(`/${encodeURIComponent(old)}/_settings/index.provided_name`);
-  const settings = successBody(await call.ask({ method: 'GET', path }));
+  const settings = await askJson(call, path);
   const provided = dig(settings, old, 'settings', 'index', 'provided_name');
   if (typeof provided !== 'string' || !provided.startsWith('<')) return next;
   return provided.replace(/-\d+>$/, `${next.slice(next.lastIndexOf('-'))}>`);
@@ -101,8 +102,9 @@ async function existing(call: Call, right: Right, ifMissing: Resource['kind']): 
 
 async function definitionOf(call: Call, ...more: string[]): Promise<JsonMap> {
   const body = await readSafeBody(call);
-  const unknown = body.keys().find((key) => ![...DEFINITION, ...more].includes(key));
-  if (unknown !== undefined) throw malformed(`unknown key [${unknown}]`, 'parse_exception');
+  requireOnlyKeys(body, [...DEFINITION, ...more], (key) =>
+    malformed(`unknown key [${key}]`, 'parse_exception'),
+  );
   return body;
 }
 

@@ -12,7 +12,7 @@ import { encodeInBatches } from '../../pipeline/outgoing.ts';
 import { jsonReply, relayed } from '../../pipeline/reply.ts';
 import type { Handler } from '../../pipeline/route.ts';
 import { joined } from '../../rewrite/metadata/members.ts';
-import { namesOf, successBody } from '../metadata/gather.ts';
+import { askJson, namesOf } from '../metadata/gather.ts';
 import { requireNoRule } from './bounds.ts';
 import { readSafeBody, startsTask, textOf } from './relay.ts';
 
@@ -30,7 +30,6 @@ export interface ActionOptions extends Partial<Wanted> {
 
 export function onResolved(options: ActionOptions = {}): Handler<Call> {
   return async (call) => {
-    const { request, parameters } = call;
     const body = await readSafeBody(call);
     const skipsStreams = options.skipsStreams && !call.engine.traits.managesStreams;
     const wanted = wantedBy(call, skipsStreams ? { ...options, kinds: ['index', 'alias'] } : options);
@@ -44,13 +43,13 @@ export function onResolved(options: ActionOptions = {}): Handler<Call> {
     if (resources.length === 0 && !wanted.allowNoIndices) throw new NoSuchIndex(wanted.expression.join());
     if (resources.length === 0 && !startsTask(call))
       return jsonReply(options.ofNothing ?? { acknowledged: true });
-    if (wanted.ignoreUnavailable) parameters.set('ignore_unavailable', 'true');
+    if (wanted.ignoreUnavailable) call.parameters.set('ignore_unavailable', 'true');
     const all: JsonMap = new Map();
     const paths = encodeInBatches(namesOf(resources)).map((names) => call.pathTo(names));
     if (paths.length > 1 && startsTask(call))
       throw unsupported('one task for so many indices', 'name fewer, or wait for completion');
     for (const path of paths) {
-      const reply = await call.send({ method: request.method, path, parameters, body: textOf(call, body) });
+      const reply = await call.send(call.asAsked(path, textOf(call, body)));
       if (paths.length === 1 || reply.status >= 400) return relayed(reply);
       joined(all, parseReply(reply.body));
     }
@@ -92,7 +91,7 @@ async function checkWildcards(call: EngineCall, expression: readonly string[]): 
     include_defaults: 'true',
     filter_path: '*.action.destructive_requires_name',
   });
-  const settings = successBody(await call.ask({ method: 'GET', path: '/_cluster/settings', parameters }));
+  const settings = await askJson(call, '/_cluster/settings', parameters);
   const [value] = ['transient', 'persistent', 'defaults'].flatMap((level) =>
     asTexts(dig(settings, level, 'action', 'destructive_requires_name'), 'setting'),
   );

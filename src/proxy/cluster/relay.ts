@@ -37,8 +37,7 @@ export function textOf({ request }: Call, body: JsonMap | undefined): string | u
 }
 
 export async function forward(call: Call, path: AllowedPath, body?: JsonMap): Promise<Reply> {
-  const { request, parameters } = call;
-  return relayed(await call.stream({ method: request.method, path, parameters, body: textOf(call, body) }));
+  return relayed(await call.stream(call.asAsked(path, textOf(call, body))));
 }
 
 /** A handler that relays the request once `check` has let it pass. */
@@ -61,12 +60,7 @@ export function relayEdited(
   return async (call) => {
     const given = await readSafeBody(call);
     await check?.(call, given);
-    const reply = await call.send({
-      method: call.request.method,
-      path: call.path(),
-      parameters: call.parameters,
-      body: textOf(call, given),
-    });
+    const reply = await call.send(call.asAsked(call.path(), textOf(call, given)));
     if (reply.status >= 400) return relayed(reply);
     const value = parseReply(reply.body);
     await edit(value, call);

@@ -15,7 +15,8 @@ import { pathForDeciding } from '../../pipeline/outgoing.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
 import { chooser, namesIn } from '../../rewrite/cluster/bodies.ts';
 import { mayBeReserved } from '../../rewrite/cluster/patterns.ts';
-import { successBody } from '../metadata/gather.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
+import { askJson } from '../metadata/gather.ts';
 import {
   CREATE,
   hasNoRulesAtAll,
@@ -63,8 +64,7 @@ export function checkSchedule(key: string): (call: Call, body: JsonMap) => void 
 
 /** Leaves the body naming exactly what was judged. */
 export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
-  const unknown = body.keys().find((key) => !RESTORE_KEYS.includes(key));
-  if (unknown !== undefined) throw unsupported(`[${unknown}] in a restore`, 'ask an administrator');
+  requireOnlyKeys(body, RESTORE_KEYS, (key) => unsupported(`[${key}] in a restore`, 'ask an administrator'));
   if (asFlag(body.get('include_global_state'), 'include_global_state'))
     throw unsupported('restoring the global state', 'ask an administrator');
   await checkSettings(call, body.get('index_settings'));
@@ -145,9 +145,7 @@ function fromAll(parts: string[]): string[] {
 
 async function contentsOf(call: Call): Promise<Resource[]> {
   const [repository, name] = [oneName(call, 'repository'), oneName(call, 'snapshot')].map(encodeURIComponent);
-  const reply = successBody(
-    await call.ask({ method: 'GET', path: pathForDeciding(`/_snapshot/${repository}/${name}`) }),
-  );
+  const reply = await askJson(call, pathForDeciding(`/_snapshot/${repository}/${name}`));
   const [snapshot] = asList(dig(reply, 'snapshots'));
   return [
     ...namesIn(dig(snapshot, 'indices')).map((each) => hypothetical(each)),

@@ -90,9 +90,8 @@ export async function simulate(call: ClusterCall): Promise<Reply> {
   }
   // The engine tries out each filter.
   for (const [, alias] of entriesOf(dig(body, 'template', 'aliases'))) checkAliasFilter(alias);
-  const { parameters } = call;
   const text = body.size > 0 ? stringify(body) : undefined;
-  const reply = successBody(await call.send({ method: 'POST', path: call.path(), parameters, body: text }));
+  const reply = successBody(await call.send(call.asPost(call.path(), text)));
   return jsonReply(
     changeAt(show(reply, patterns), ['overlapping'], (others) =>
       asList(others)

@@ -25,6 +25,7 @@ import { changeAt, entriesOf } from '../../rewrite/metadata/members.ts';
 import { type Asker, scrubError } from '../../rewrite/reply/errors.ts';
 import type { Context } from '../../rewrite/search/context.ts';
 import { query, restrict } from '../../rewrite/search/query.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
 import { rewritePartFor } from '../read/rewrite.ts';
 import { resolverOf } from '../read/target.ts';
 import { tolerateDeleted } from './gather.ts';
@@ -32,12 +33,11 @@ import { currentTarget } from './indices.ts';
 
 /** Whether these are empty depends on hidden fields too. */
 const FILLED_BY_ANY_FIELD = /^_(ignored|ignored_source|field_names|feature|nested_path)$/;
-const BODY_KEYS = new Set(['fields', 'index_filter', 'runtime_mappings']);
+const BODY_KEYS = ['fields', 'index_filter', 'runtime_mappings'];
 
 export async function fieldCaps(call: Call): Promise<Reply> {
   const asked = await call.json();
-  const unknown = [...asked.keys()].find((key) => !BODY_KEYS.has(key));
-  if (unknown !== undefined) throw malformed(`unknown field [${unknown}]`, 'parsing_exception');
+  requireOnlyKeys(asked, BODY_KEYS, (key) => malformed(`unknown field [${key}]`, 'parsing_exception'));
   const wanted = wantedBy(call);
   tolerateDeleted(call, await currentTarget(call, wanted));
   const { target, result } = await rewritePartFor(call, resolverOf(call, wanted), (context) =>
@@ -51,7 +51,7 @@ export async function fieldCaps(call: Call): Promise<Reply> {
   const members = new Map<string, JsonOut | undefined>(asked).set('index_filter', result.filter);
   const body = asked.size > 0 ? stringify(members) : undefined;
   const send = (names: AllowedList): Promise<EngineReply> =>
-    call.send({ method: 'POST', path: pathTo(names, '/_field_caps'), parameters, body });
+    call.send(call.asPost(pathTo(names, '/_field_caps'), body));
 
   // Apart by rules, so that what the engine merges never mixes a hidden field with a visible one.
   const allowedByName = new Map<string, AllowedName>(target.indices.map(({ name }) => [name, name]));

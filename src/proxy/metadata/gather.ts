@@ -11,7 +11,12 @@ import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import { resolveTarget, type Target, type Wanted } from '../../pipeline/names/target.ts';
-import { type AllowedList, type AllowedPath, encodeInBatches } from '../../pipeline/outgoing.ts';
+import {
+  type AllowedList,
+  type AllowedPath,
+  encodeInBatches,
+  type Outgoing,
+} from '../../pipeline/outgoing.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';
 import { alsoGranting } from '../../pipeline/views/derived.ts';
 import type { View } from '../../policy/decision.ts';
@@ -20,8 +25,7 @@ import { joined } from '../../rewrite/metadata/members.ts';
 
 /** For replies that name no index. */
 export async function relay(call: ClusterCall): Promise<Reply> {
-  const { request, parameters } = call;
-  return relayed(await call.stream({ method: request.method, path: call.path(), parameters }));
+  return relayed(await call.stream(call.asAsked(call.path())));
 }
 
 /** As `relay`, in whatever format was asked for. The route must have `ownFormat`. */
@@ -41,6 +45,16 @@ export function successBody({ status, body }: EngineReply): Json {
   throw new Refusal(status, text('type') ?? 'illegal_argument_exception', reason ?? '');
 }
 
+/** A GET of our own, which is needed in order to decide. */
+export async function askJson(
+  call: EngineCall,
+  path: Outgoing['path'],
+  parameters?: Outgoing['parameters'],
+): Promise<Json> {
+  return successBody(await call.ask({ method: 'GET', path, parameters }));
+}
+
+/** The GET that the user asked for, with their parameters. */
 export async function fetchJson(call: Call, path: AllowedPath): Promise<JsonMap> {
   return asMap(successBody(await call.send({ method: 'GET', path, parameters: call.parameters })), 'reply');
 }

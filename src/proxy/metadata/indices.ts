@@ -133,6 +133,6 @@ export async function analyze(call: Call): Promise<Reply> {
     if (field !== undefined && !isListed(view, field)) body.set('field', standIn(field));
     path = pathTo(namesOf(target.indices), '/_analyze');
   }
-  const reply = await call.send({ method: 'POST', path, parameters: call.parameters, body: stringify(body) });
+  const reply = await call.send(call.asPost(path, stringify(body)));
   return rewritten(reply, reply.status === 200 ? reply.body : restoreNames(reply.body.toString()));
 }

@@ -8,7 +8,7 @@ import { bytesOf, jsonReply, type Reply } from '../../pipeline/reply.ts';
 import type { IncomingRequest } from '../../pipeline/request.ts';
 import { withQuery } from '../../pipeline/url.ts';
 import { changeAt, entriesOf, keepMembers } from '../../rewrite/metadata/members.ts';
-import { fetchJson, isWhole, relayAsAsked, successBody } from './gather.ts';
+import { askJson, fetchJson, isWhole, relayAsAsked } from './gather.ts';
 import { STATS } from './statistics.ts';
 
 /** In place of a node or a metric, each of these would make it another route. */
@@ -49,8 +49,7 @@ export async function nodes(call: ClusterCall): Promise<Reply> {
 
 /** Each as `ip:port`, and as `name/ip:port` where the engine writes it so. */
 async function engineAddresses(call: EngineCall): Promise<Set<string>> {
-  const parameters = [['filter_path', 'nodes.*.http']] as const;
-  const reply = successBody(await call.ask({ method: 'GET', path: '/_nodes/_all/http', parameters }));
+  const reply = await askJson(call, '/_nodes/_all/http', [['filter_path', 'nodes.*.http']]);
   const written = entriesOf(dig(reply, 'nodes')).flatMap(([, node]) =>
     ['publish_address', 'bound_address'].flatMap((key) => asTexts(dig(node, 'http', key), key)),
   );

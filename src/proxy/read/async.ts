@@ -95,11 +95,7 @@ export async function asyncStatus(call: ClusterCall): Promise<Reply> {
   // An administrator's searches have the engine's own ids.
   const isRaw = anyOwner && !call.sealer.open('async', token);
   const id = isRaw ? token : openId(call, 'async', token, anyOwner).id;
-  const reply = await call.send({
-    method: 'GET',
-    path: call.path({ id: encodeURIComponent(id) }),
-    parameters: call.parameters,
-  });
+  const reply = await call.send(call.asAsked(call.path({ id: encodeURIComponent(id) })));
   if (isRaw) return relayed(reply);
   if (reply.status === 404) throw gone('the async search has expired or was deleted');
   if (reply.status !== 200) return relayed(reply);

@@ -9,9 +9,10 @@ import { relayed, type Reply } from '../../pipeline/reply.ts';
 import { take } from '../../pipeline/url.ts';
 import { isTransparent } from '../../rewrite/reply/search.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
 import { type Document, readDocuments, type Reference, resolveDocuments } from './documents.ts';
 
-const DOC_KEYS = new Set(['_index', '_id', 'routing', '_source', 'stored_fields', 'version', 'version_type']);
+const DOC_KEYS = ['_index', '_id', 'routing', '_source', 'stored_fields', 'version', 'version_type'];
 
 /** The parts of a reference that the URL gives. What is left in it is passed on. */
 function takeDefaults({ parameters }: Call): Omit<Reference, 'index' | 'id'> {
@@ -28,10 +29,7 @@ function takeDefaults({ parameters }: Call): Omit<Reference, 'index' | 'id'> {
 async function getOne(call: Call, finish: (document: Document) => Reply): Promise<Reply> {
   const [index, id] = [call.variable('index'), call.variable('id')];
   const { access, path = NO_NAMES } = await resolveDocuments(call, GET, index);
-  if (isTransparent(access)) {
-    const { method } = call.request;
-    return relayed(await call.stream({ method, path: call.pathTo(path), parameters: call.parameters }));
-  }
+  if (isTransparent(access)) return relayed(await call.stream(call.asAsked(call.pathTo(path))));
   const reference = { index, id, ...takeDefaults(call) };
   const [document] = await readDocuments(call, GET, [reference], { parameters: call.parameters });
   if (!document || document instanceof Refusal) throw document ?? new Error('a get gave no document');
@@ -75,8 +73,9 @@ export async function multiGet(call: Call): Promise<Reply> {
   const pathIndex = call.variables.get('index') ?? take(call.parameters, 'index');
   const defaults = takeDefaults(call);
   const references = listed.map((item, at): Reference => {
-    for (const key of item.keys())
-      if (!DOC_KEYS.has(key)) throw malformed(`unknown field [${key}] in an mget`, 'parse_exception');
+    requireOnlyKeys(item, DOC_KEYS, (key) =>
+      malformed(`unknown field [${key}] in an mget`, 'parse_exception'),
+    );
     const index = optionalText(item.get('_index'), '_index') ?? pathIndex;
     if (index === undefined) throw invalid(`index is missing for doc ${at}`);
     if (!item.has('_id')) throw invalid(`id is missing for doc ${at}`);

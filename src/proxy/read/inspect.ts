@@ -13,6 +13,7 @@ import {
 } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { invalid, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
+import type { EngineReply } from '../../engine/model.ts';
 import type { Call } from '../../pipeline/call.ts';
 import { wantedBy } from '../../pipeline/names/target.ts';
 import { bytesOf, jsonReply, relayed, type Reply } from '../../pipeline/reply.ts';
@@ -33,15 +34,10 @@ function sendAsItIs(
   call: Call,
   { path, ignoreUnavailable }: ReadTarget,
   body: JsonOut,
-): ReturnType<Call['send']> {
+): Promise<EngineReply> {
   if (path === undefined) throw unsupported('this route on so many indices', 'name fewer');
   if (ignoreUnavailable) call.parameters.set('ignore_unavailable', 'true');
-  return call.send({
-    method: 'POST',
-    path: call.pathTo(path),
-    parameters: call.parameters,
-    body: stringify(body),
-  });
+  return call.send(call.asPost(call.pathTo(path), stringify(body)));
 }
 
 /** Under a rule the verdict comes from a search, and the explanation is a stub: it would count hidden documents. */

@@ -11,17 +11,12 @@ import { multiSearchOf } from '../../pipeline/outgoing.ts';
 import { type Reply, rewritten } from '../../pipeline/reply.ts';
 import { filterSearch } from '../../rewrite/reply/search.ts';
 import { readSearches } from '../../rewrite/search/msearch-body.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
 import { onFreshCatalog, withReadableSources } from './retry.ts';
 import { asSent, filterFor, type Prepared, prepareSearch } from './search.ts';
 import { HEADER_OPTIONS, itemOf } from './send.ts';
 
-const HEADER_KEYS = new Set([
-  ...HEADER_OPTIONS,
-  ...INDEX_OPTIONS,
-  'index',
-  'indices',
-  'ccs_minimize_roundtrips',
-]);
+const HEADER_KEYS = [...HEADER_OPTIONS, ...INDEX_OPTIONS, 'index', 'indices', 'ccs_minimize_roundtrips'];
 
 interface Item {
   readonly header: JsonMap;
@@ -62,8 +57,10 @@ function readItems(call: EngineCall, bytes: Buffer): Item[] {
     return { header: call.parseObject(header), body: call.parseObject(body) };
   });
   if (items.length === 0) throw invalid('no requests added');
-  const unknown = items.flatMap(({ header }) => [...header.keys()]).find((key) => !HEADER_KEYS.has(key));
-  if (unknown !== undefined) throw malformed(`key [${unknown}] is not supported in the metadata section`);
+  for (const { header } of items)
+    requireOnlyKeys(header, HEADER_KEYS, (key) =>
+      malformed(`key [${key}] is not supported in the metadata section`),
+    );
   return items;
 }
 

@@ -13,6 +13,7 @@ import { readsHits } from '../../rewrite/reply/search.ts';
 import { query } from '../../rewrite/search/query.ts';
 import { object } from '../../rewrite/search/shape.ts';
 import { reencoded } from '../../rewrite/source-form.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
 import { resolverOfStarted, startedOn, type StartedSearch } from './resume.ts';
 import { REENCODE } from './retry.ts';
 import { rewritePartFor } from './rewrite.ts';
@@ -22,8 +23,9 @@ import { resolverOf } from './target.ts';
 /** The body's ids win over those of the URL. */
 async function scrollRequest(call: Call): Promise<{ tokens: string[]; keepAlive: JsonOut | undefined }> {
   const body = await call.json();
-  const unknown = [...body.keys()].find((key) => key !== 'scroll' && key !== 'scroll_id');
-  if (unknown !== undefined) throw malformed(`Unknown parameter [${unknown}] in request body`);
+  requireOnlyKeys(body, ['scroll', 'scroll_id'], (key) =>
+    malformed(`Unknown parameter [${key}] in request body`),
+  );
   const inUrl = commaList(take(call.parameters, 'scroll_id') ?? call.variables.get('scroll_id'));
   const tokens = body.has('scroll_id') ? asTexts(body.get('scroll_id'), 'scroll_id') : inUrl;
   if (tokens.length === 0) throw invalid('scrollId is missing');
@@ -74,12 +76,7 @@ export async function openPointInTime(call: Call): Promise<Reply> {
   const { target, result } = await rewritePartFor(call, resolver, (context) => pitOptions(asked, context));
   addIndexOptions(call.parameters, wanted, target);
   const body = asked.size > 0 ? stringify(result) : undefined;
-  const reply = await call.send({
-    method: 'POST',
-    path: call.pathTo(target.path ?? NO_NAMES),
-    parameters: call.parameters,
-    body,
-  });
+  const reply = await call.send(call.asPost(call.pathTo(target.path ?? NO_NAMES), body));
   const started = startedOn(call, target);
   return filterReply(call, reply, {
     target,

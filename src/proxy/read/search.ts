@@ -32,6 +32,7 @@ import type { Step } from '../../rewrite/search/aggregations.ts';
 import { rewriteSearch } from '../../rewrite/search/body.ts';
 import { foldQuery, foldSearch } from '../../rewrite/search/parameters.ts';
 import { reencoded, type SourceUse } from '../../rewrite/source-form.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
 import { resolverOfStarted, startedOn, type StartedSearch } from './resume.ts';
 import { onFreshCatalog, REENCODE, withReadableSources } from './retry.ts';
 import { rewriteFor } from './rewrite.ts';
@@ -167,8 +168,9 @@ export async function search(call: Call): Promise<Reply> {
 /** A count is a search without hits, which can also take thousands of names. */
 export async function count(call: Call): Promise<Reply> {
   const body = await call.json();
-  const unknown = [...body.keys()].find((key) => key !== 'query');
-  if (unknown !== undefined) throw malformed(`request does not support [${unknown}]`, 'parsing_exception');
+  requireOnlyKeys(body, ['query'], (key) =>
+    malformed(`request does not support [${key}]`, 'parsing_exception'),
+  );
   foldQuery(call.parameters, body).set('size', 0).set('track_total_hits', true);
   for (const name of ['min_score', 'terminate_after']) {
     const value = take(call.parameters, name);

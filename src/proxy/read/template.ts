@@ -7,15 +7,16 @@ import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { wantedBy } from '../../pipeline/names/target.ts';
 import { bytesOf, relayed, type Reply } from '../../pipeline/reply.ts';
 import { take } from '../../pipeline/url.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
 import { multiSearch } from './msearch.ts';
 import { runSearch } from './search.ts';
 
 const SEARCH_KEYS = ['explain', 'profile', 'search_pipeline'];
 
 async function render(call: EngineCall, asked: JsonMap): Promise<JsonMap> {
-  const unknown = [...asked.keys()].find((key) => !['id', 'source', 'params', ...SEARCH_KEYS].includes(key));
-  if (unknown !== undefined)
-    throw malformed(`[search_template] unknown field [${unknown}]`, 'x_content_parse_exception');
+  requireOnlyKeys(asked, ['id', 'source', 'params', ...SEARCH_KEYS], (key) =>
+    malformed(`[search_template] unknown field [${key}]`, 'x_content_parse_exception'),
+  );
   const body = stringify({ id: asked.get('id'), source: asked.get('source'), params: asked.get('params') });
   const { status, body: bytes } = await call.ask({ method: 'POST', path: '/_render/template', body });
   const reply = parseReply(bytes);
@@ -48,5 +49,5 @@ export function multiSearchTemplate(call: Call): Promise<Reply> {
 
 export async function renderTemplate(call: ClusterCall): Promise<Reply> {
   const body = stringify(await call.json());
-  return relayed(await call.stream({ method: 'POST', path: call.path(), parameters: call.parameters, body }));
+  return relayed(await call.stream(call.asPost(call.path(), body)));
 }

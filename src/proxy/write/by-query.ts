@@ -83,11 +83,7 @@ export async function byQuery(call: Call, operation: 'update' | 'delete'): Promi
   if (target.access.mayReachOthers && wanted.expandWildcards)
     parameters.set('expand_wildcards', wanted.expandWildcards);
   const body = stringify(new Map([...result, ...own, ...source]));
-  return runTask(
-    call,
-    { method: 'POST', path: call.pathTo(target.path ?? NO_NAMES), parameters, body },
-    target,
-  );
+  return runTask(call, call.asPost(call.pathTo(target.path ?? NO_NAMES), body), target);
 }
 
 /** The same indices, each cut to the documents that the user may both find and write. */

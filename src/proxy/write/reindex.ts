@@ -20,6 +20,7 @@ import { pathFor } from '../../pipeline/outgoing.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { copiedFields } from '../../rewrite/write/copy.ts';
 import { contextKeysOf } from '../../rewrite/write/script.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
 import { narrowSearch, takeMembers } from './by-query.ts';
 import { type Destination, judgeDestination } from './destination.ts';
 import { runTask } from './tasks.ts';
@@ -31,9 +32,9 @@ const SCRIPT_KEYS = ['_source', '_id', '_routing', '_version', 'op'];
 
 function withKeys(value: Json | undefined, what: string, keys: readonly string[]): JsonMap {
   const members = asMap(value, what);
-  const unknown = members.keys().find((key) => !keys.includes(key));
-  if (unknown !== undefined)
-    throw malformed(`[${what}] unknown field [${unknown}]`, 'x_content_parse_exception');
+  requireOnlyKeys(members, keys, (key) =>
+    malformed(`[${what}] unknown field [${key}]`, 'x_content_parse_exception'),
+  );
   return members;
 }
 
@@ -62,12 +63,7 @@ export async function reindex(call: Call): Promise<Reply> {
   if (script !== undefined) judgeScript(call, script, destination);
   const sent = stringify(new Map<string, JsonOut>([...body, ['source', result]]));
   try {
-    const outgoing = {
-      method: 'POST',
-      path: pathFor([target, destination.resource], '/_reindex'),
-      parameters: call.parameters,
-      body: sent,
-    };
+    const outgoing = call.asPost(pathFor([target, destination.resource], '/_reindex'), sent);
     return await runTask(call, outgoing, target, destination.guard !== undefined);
   } finally {
     if (destination.isNew) await call.catalog.catchUp();

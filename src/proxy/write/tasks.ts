@@ -66,8 +66,7 @@ export async function steerTask(call: ClusterCall): Promise<Reply> {
 }
 
 function sendAbout(call: ClusterCall, id: string): Promise<EngineReply> {
-  const path = call.path({ task: encodeURIComponent(id) });
-  return call.send({ method: call.request.method, path, parameters: call.parameters });
+  return call.send(call.asAsked(call.path({ task: encodeURIComponent(id) })));
 }
 
 function edited(reply: EngineReply, hides: boolean, edit?: (members: JsonMap) => void): Reply {
