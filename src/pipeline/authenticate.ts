@@ -1,12 +1,10 @@
 /** From a request's credentials to a user and their view. */
 import { Refusal, unavailable } from '../common/refusal.ts';
 import { traitsOf } from '../engine/traits.ts';
-import type { SignedIn } from '../identity/model.ts';
-import type { View } from '../policy/decision.ts';
 import { apiKeyOf } from '../store/api-keys.ts';
 import { type IncomingRequest, withParts } from './request.ts';
 import type { Services } from './services.ts';
-import { signInByApiKey } from './sign-in/api-key.ts';
+import { type KeySignIn, signInByApiKey } from './sign-in/api-key.ts';
 import { signInBySession } from './sign-in/session.ts';
 import { newTrace, type Trace } from './trace.ts';
 import { parseQueryString, splitUrl } from './url.ts';
@@ -45,14 +43,11 @@ function signIn(request: IncomingRequest, services: Services, trace: Trace): Pro
 
 async function identify(request: IncomingRequest, services: Services, trace: Trace): Promise<Principal> {
   const permissions = services.permissions.current;
-  const signedIn: SignedIn & { readonly keyView?: View } = await (signInByApiKey(
-    request,
-    permissions,
-    services,
-  ) ??
+  const signingIn: KeySignIn | Promise<KeySignIn> =
+    signInByApiKey(request, permissions, services) ??
     signInBySession(request, permissions, services) ??
-    permissions.authenticator.authenticate(request));
-  const { user, address, secretParameters, keyView } = signedIn;
+    permissions.authenticator.authenticate(request);
+  const { user, address, secretParameters, keyView } = await signingIn;
   Object.assign(trace, { user, address, secretParameters });
   return principalOf(user, address, permissions, traitsOf(services.engine.product), keyView);
 }
@@ -68,12 +63,8 @@ async function identifyForRepair(
     const { user, view } = principal;
     // A key may have been revoked, and an impersonator blocked.
     const isInPerson = !apiKeyOf(user) && user.impersonator === undefined;
-    if (
-      isInPerson &&
-      view.isAdministrator &&
-      services.permissions.isAdministratorByFiles(user, trace.address)
-    )
-      return principal;
+    const mayRepair = isInPerson && view.isAdministrator;
+    if (mayRepair && services.permissions.isAdministratorByFiles(user, trace.address)) return principal;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     // It is audited, but not sent: a stored user must not be told that their password is wrong.

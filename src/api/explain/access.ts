@@ -14,6 +14,7 @@ import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
 import type { ApiServices } from '../../pipeline/services.ts';
 import type { Share, View } from '../../policy/decision.ts';
+import { STRANGER } from '../../policy/probes.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import type { Permissions } from '../../store/permissions.ts';
 import { mayManage, OWN, plainReply, validated } from '../bodies.ts';
@@ -41,8 +42,6 @@ export interface Reader extends Cell {
   readonly granted_by: readonly ShownGrant[];
 }
 
-const NOBODY = { name: '', backendRoles: [], directRoles: [], attributes: {} };
-
 const count = (most: number): z.ZodType<number> => z.coerce.number().int().min(0).max(most);
 const mapSchema = z.object({
   by: z.enum(['roles', 'users']).default('roles'),
@@ -67,7 +66,7 @@ function holdersOf({ config, policy, authenticator }: Permissions, by: 'roles' |
     name: role.name,
     varies:
       role.grants.some(({ names }) => names.patterns.some((pattern) => pattern.includes('${'))) || undefined,
-    view: () => policy.viewWith(NOBODY, [role]),
+    view: () => policy.viewWith(STRANGER, [role]),
   }));
 }
 

@@ -8,6 +8,7 @@ import { parseReply } from '../../common/json-edit.ts';
 import { commaList } from '../../common/lists.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { malformed, Refusal } from '../../common/refusal.ts';
+import type { EngineReply } from '../../engine/model.ts';
 import { guanceCondition } from '../../formats/logs/guance/grammar.ts';
 import { compileLogQuery, FilterSyntaxError } from '../../formats/logs/index.ts';
 import { type LogSettings, PLAIN_SETTINGS } from '../../formats/logs/settings.ts';
@@ -118,10 +119,10 @@ export async function find(
   ]);
   const asked = call.parseObject(Buffer.from(stringify(body)));
   const reply = await runSearch(call.with({ parameters }), wanted, asked);
-  return answerOf(reply.status, await bytesOf(reply));
+  return answerOf({ status: reply.status, body: await bytesOf(reply) });
 }
 
-export function answerOf(status: number, body: Buffer): Json {
+export function answerOf({ status, body }: Pick<EngineReply, 'status' | 'body'>): Json {
   const answer = parseReply(body);
   if (status < 300) return answer;
   const [cause = dig(answer, 'error')] = asList(dig(answer, 'error', 'root_cause'));

@@ -4,12 +4,13 @@ import { PassThrough } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LOG_ACTIONS } from '../../common/actions.ts';
 import { dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
-import { NoSuchIndex, Refusal } from '../../common/refusal.ts';
+import { Refusal } from '../../common/refusal.ts';
 import type { ApiCall } from '../../pipeline/call.ts';
 import { resolveTarget, type Target, type Wanted } from '../../pipeline/names/target.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { newTrace } from '../../pipeline/trace.ts';
 import { withoutWindow } from '../../pipeline/views/derived.ts';
+import { resolveLeniently } from '../../proxy/metadata/gather.ts';
 import { validated } from '../bodies.ts';
 import { clausesOf, type Criteria, criteriaSchema, find, hitsOf, shownHit, wantedOf } from './criteria.ts';
 import { byNumber, type Due, numberOf, preferenceOf, Shards } from './shards.ts';
@@ -76,11 +77,7 @@ class Tail {
   /** Reads a page of each shard that has changed. True when some have more. */
   async #look(): Promise<boolean> {
     const call = await signInAgain(this.#call);
-    const target = await resolveTarget(call, this.#wanted).catch((error: unknown) => {
-      if (error instanceof NoSuchIndex)
-        return resolveTarget(call, { ...this.#wanted, ignoreUnavailable: true });
-      throw error;
-    });
+    const target = await resolveLeniently(call, this.#wanted);
     const due = await this.#shards.due(call, target);
     if (due.length === 0) return false;
     // A role's filter finds nothing in a field that the catalog does not yet know.
@@ -144,11 +141,8 @@ function event(data: JsonOut, name?: string): string {
 
 export async function tail(call: ApiCall): Promise<Reply> {
   const [index = '', q, syntax] = ['index', 'q', 'syntax'].map((name) => call.parameters.get(name));
-  const following = new Tail(
-    call,
-    wantedOf(index, LOG_ACTIONS.tail),
-    validated(criteriaSchema, { q, syntax }),
-  );
+  const criteria = validated(criteriaSchema, { q, syntax });
+  const following = new Tail(call, wantedOf(index, LOG_ACTIONS.tail), criteria);
   await following.open();
   void following.run();
   const headers = {

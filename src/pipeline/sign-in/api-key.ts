@@ -24,7 +24,7 @@ const memoryOf = memoizeWeakly((key: ApiKey) => ({
 
 const screenOf = memoizeWeakly(({ signIn }: Config) => createScreen(signIn.network, undefined));
 
-type KeySignIn = SignedIn & { readonly keyView?: View };
+export type KeySignIn = SignedIn & { readonly keyView?: View };
 
 /** Undefined for a request that has no key. */
 export function signInByApiKey(

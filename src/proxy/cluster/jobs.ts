@@ -2,14 +2,14 @@
 import { matching } from '../../catalog/expression.ts';
 import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
 import { SEARCH } from '../../common/actions.ts';
-import { asMap, asText, dig, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
+import { asMap, asText, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { forbidden, invalid, unsupported } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { lookUpName, withDateMath } from '../../pipeline/names/target.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
-import { membersIn, namesIn, valuesOf } from '../../rewrite/cluster/bodies.ts';
+import { namesIn, valuesOf } from '../../rewrite/cluster/bodies.ts';
 import { mayBeReserved, systemPatternsUnder } from '../../rewrite/cluster/patterns.ts';
 import { entriesOf } from '../../rewrite/metadata/members.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';
@@ -19,16 +19,14 @@ import { judgeDestination } from '../write/destination.ts';
 import { requirePipelines } from '../write/pipelines.ts';
 import { simulateIndex } from '../write/templates.ts';
 import { hidesFieldsOf, mayShape, readsEverything, requireReadsEverything } from './bounds.ts';
-import { relayEdited } from './relay.ts';
+import { deleteKeys, relayEdited } from './relay.ts';
 
 /** These parts of a transform can spell out the values of any field. */
 const QUOTING = ['query', 'data_selection_query', 'runtime_mappings', 'pivot', 'groups', 'aggregations'];
 
 export const listTransforms = namingOnlyTheirs(
   relayEdited(async (reply, call) => {
-    if (!hidesFieldsOf(call, await call.catalog.current(), ['*'])) return;
-    for (const [, member] of membersIn(reply))
-      for (const each of [member].flat()) if (isMap(each)) for (const key of QUOTING) each.delete(key);
+    if (hidesFieldsOf(call, await call.catalog.current(), ['*'])) deleteKeys(reply, QUOTING);
   }),
 );
 
@@ -137,10 +135,8 @@ export async function checkOpenSearchTransform(call: EngineCall, body: JsonMap):
   const source: JsonMap = new Map([['index', job.get('source_index') ?? null]]);
   const query = job.get('data_selection_query');
   if (query !== undefined) source.set('query', asMap(query, 'data_selection_query'));
-  const narrowed = await narrowSource(call, source, [
-    job.get('groups') ?? null,
-    job.get('aggregations') ?? null,
-  ]);
+  const rest = [job.get('groups') ?? null, job.get('aggregations') ?? null];
+  const narrowed = await narrowSource(call, source, rest);
   job.set('source_index', namesIn(narrowed.get('index')).join());
   job.set('data_selection_query', narrowed.get('query') ?? new Map([['match_all', new Map()]]));
 }

@@ -20,7 +20,7 @@ import { recordsOf } from '../../store/records.ts';
 import { fetchJson } from '../metadata/gather.ts';
 import { readSetup } from '../write/engine-setup.ts';
 import { refusalOf } from '../write/item-result.ts';
-import { requirePipelines } from '../write/pipelines.ts';
+import { needsApproval, requirePipelines } from '../write/pipelines.ts';
 import { ingestSetupOf } from '../write/templates.ts';
 import { requireNoRulesAtAll, requireReadsEverything } from './bounds.ts';
 import { oneName } from './relay.ts';
@@ -30,6 +30,8 @@ export const PIPELINE = 'cluster:admin/ingest/pipeline';
 const OURS = 'searchwarden-';
 /** Longer than any write that was judged can still be on its way. */
 const CLAIM_MS = 3_600_000;
+
+const APPROVED = 'it is approved as it stands, so ask an administrator';
 
 const claims = recordsOf<{ isHarmless: boolean; until: number }>({
   name: 'pipeline',
@@ -101,13 +103,10 @@ function changeable(call: Call): string {
 }
 
 function requireUnapproved(call: Caller, id: string, all: JsonMap): void {
+  const what = `changing the pipeline [${id}]`;
   // A pipeline can copy a hidden field into a visible one, or make a document pass a filter.
-  requireNoRulesAtAll(call, `changing the pipeline [${id}]`);
-  if (approvedIn(call, all).includes(id))
-    throw unsupported(
-      `changing the pipeline [${id}]`,
-      'it is approved as it stands, so ask an administrator',
-    );
+  requireNoRulesAtAll(call, what);
+  if (approvedIn(call, all).includes(id)) throw unsupported(what, APPROVED);
 }
 
 /** The limits of a grant on named pipelines. */
@@ -143,11 +142,7 @@ export async function requireFitForIndex(call: EngineCall, id: string): Promise<
   }
   const all = await allPipelines(call);
   const danger = dangerOf(id, all);
-  if (danger)
-    throw unsupported(
-      `the pipeline [${id}]`,
-      `${danger}, so an administrator must list it in [approved_pipelines]`,
-    );
+  if (danger) throw needsApproval(id, danger);
   await claim(call, reachedFrom([id], all), true);
 }
 
@@ -176,7 +171,7 @@ export function checkSearchPipeline(call: Call, definition: JsonMap): void {
   const what = `changing the search pipeline [${oneName(call, 'id')}]`;
   requireNoRulesAtAll(call, what);
   if (call.settings.approved_search_pipelines.includes(call.variable('id')))
-    throw unsupported(what, 'it is approved as it stands, so ask an administrator');
+    throw unsupported(what, APPROVED);
   if (holdsLookup(definition)) throw unsupported(what, 'it reads other documents, so write their values out');
 }
 
@@ -187,7 +182,7 @@ export async function checkScript(call: Call): Promise<void> {
   const all = await allPipelines(call);
   const used = approvedIn(call, all).flatMap((each) => valuesOf(dig(all, each), 'id'));
   if ([...call.settings.approved_scripts, ...used].includes(id))
-    throw unsupported(`changing the script [${id}]`, 'it is approved as it stands, so ask an administrator');
+    throw unsupported(`changing the script [${id}]`, APPROVED);
 }
 
 /** The engine keeps a definition's keys in an order of its own, and adds dates. */

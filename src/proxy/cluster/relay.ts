@@ -1,5 +1,5 @@
 /** Handlers that pass a request on once its body has been checked. */
-import { asFlag, type Json, type JsonMap, stringify } from '../../common/json.ts';
+import { asFlag, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { forbidden, malformed } from '../../common/refusal.ts';
 import { RESERVED_PREFIX } from '../../common/reserved.ts';
@@ -7,6 +7,7 @@ import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import type { AllowedPath } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';
 import type { Handler } from '../../pipeline/route.ts';
+import { membersIn } from '../../rewrite/cluster/bodies.ts';
 
 /** Lets a request pass or throws. It may change the body. */
 export type BodyCheck = (call: Call, body: JsonMap) => void | Promise<void>;
@@ -66,6 +67,12 @@ export function relayEdited(
     await edit(value, call);
     return relayed(reply, Buffer.from(stringify(value)));
   };
+}
+
+/** Deletes these keys from the objects in a reply, at any depth. */
+export function deleteKeys(reply: Json, keys: readonly string[]): void {
+  for (const [, member] of membersIn(reply))
+    for (const each of [member].flat()) if (isMap(each)) for (const key of keys) each.delete(key);
 }
 
 function ownPath(call: ClusterCall): AllowedPath {

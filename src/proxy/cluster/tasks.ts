@@ -1,14 +1,13 @@
 /** Index actions as tasks, and other people's tasks, whose descriptions quote the filters that we added. */
-import { asMap, asText, isMap, type Json, stringify } from '../../common/json.ts';
+import { asMap, asText, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import { bytesOf, type Reply } from '../../pipeline/reply.ts';
 import type { Handler } from '../../pipeline/route.ts';
 import { sealId } from '../../pipeline/tokens.ts';
-import { membersIn } from '../../rewrite/cluster/bodies.ts';
 import type { StartedTask } from '../write/tasks.ts';
 import { requireReadsEverything } from './bounds.ts';
-import { relayEdited, startsTask } from './relay.ts';
+import { deleteKeys, relayEdited, startsTask } from './relay.ts';
 
 /** For a route that takes `wait_for_completion=false`: seals the id of the task to its user. */
 export function asTask(handle: Handler<Call>): Handler<Call> {
@@ -26,10 +25,7 @@ export function asTask(handle: Handler<Call>): Handler<Call> {
 /** A node's address would lead a client round the sidecar. */
 const PRIVATE = ['description', 'headers', 'status', 'transport_address', 'host', 'ip'];
 
-export const bareTasks = relayEdited((reply: Json) => {
-  for (const [, member] of membersIn(reply))
-    for (const each of [member].flat()) if (isMap(each)) for (const key of PRIVATE) each.delete(key);
-});
+export const bareTasks = relayEdited((reply) => deleteKeys(reply, PRIVATE));
 
 export function anyonesTask(call: ClusterCall): Reply | Promise<Reply> {
   requireReadsEverything(call, "the result of someone else's task");

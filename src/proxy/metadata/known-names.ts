@@ -9,13 +9,13 @@ import type { Call } from '../../pipeline/call.ts';
 import { bytesOf } from '../../pipeline/reply.ts';
 import { withParts } from '../../pipeline/request.ts';
 import type { Handler, Route } from '../../pipeline/route.ts';
+import { NAME_KINDS } from '../../policy/verdicts.ts';
 import { sampleNameOf } from '../../rewrite/cluster/patterns.ts';
 import { type KnownNames, withholdNames, withoutUnknownNames } from '../../rewrite/metadata/known-names.ts';
 
 const KNOWING = words(`data/read/search data/read/get data/write/index data/write/index:op_type/create
   admin/get admin/create admin/auto_create admin/data_stream/create admin/aliases admin/aliases/get
   monitor/settings/get monitor/stats`).map((action) => `indices:${action}`);
-const KINDS = ['index', 'data_stream', 'alias'] as const;
 
 /** `typed` is the user's own text. Withholding a word of it would tell them that such an index exists. */
 export async function knownNamesOf({ view, route, catalog }: Call, typed = ''): Promise<KnownNames> {
@@ -23,7 +23,7 @@ export async function knownNamesOf({ view, route, catalog }: Call, typed = ''): 
   const actions = route.action?.startsWith('indices:') ? [route.action, ...KNOWING] : KNOWING;
   const isGranted = (name: string): boolean => {
     const found = names.get(name);
-    return (found ? [found] : KINDS.map((kind) => hypothetical(name, kind))).some((resource) =>
+    return (found ? [found] : NAME_KINDS.map((kind) => hypothetical(name, kind))).some((resource) =>
       actions.some((action) => view.onName(action, resource).kind === 'allow'),
     );
   };

@@ -1,6 +1,5 @@
 /** Routes that list names: aliases, `_resolve` and data streams. */
 import type { IndexInfo, StreamInfo } from '../../catalog/model.ts';
-import { glob } from '../../common/glob.ts';
 import { asList, dig, type Json, type JsonMap } from '../../common/json.ts';
 import { commaList } from '../../common/lists.ts';
 import { NoSuchIndex } from '../../common/refusal.ts';
@@ -11,6 +10,7 @@ import { type Allowed, memberOf } from '../../pipeline/names/allowed.ts';
 import { resolveTarget, type Target, wantedBy } from '../../pipeline/names/target.ts';
 import { expressionOf, NO_NAMES, pathTo } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
+import { chooser } from '../../rewrite/cluster/bodies.ts';
 import { changeAt, entriesOf, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
 import { alsoGrantedBy, fetchJson, gather, granted, isWhole, namesOf, resolveLeniently } from './gather.ts';
 import { cutAliases } from './indices.ts';
@@ -20,13 +20,9 @@ export const RESOLVE_INDEX = 'indices:admin/resolve/index';
 
 const resolving = alsoGrantedBy(RESOLVE_INDEX);
 
-/** Whether a list of alias names and patterns selects a name. The last part that fits decides. */
+/** Whether a list of alias names and patterns selects a name. An empty list selects all. */
 function aliasSelector(parts: readonly string[]): (name: string) => boolean {
-  const tests = parts.map((part) => ({
-    excludes: part.startsWith('-'),
-    fits: glob(part === '_all' ? '*' : part.replace(/^-/, '')),
-  }));
-  return (name) => tests.length === 0 || tests.findLast(({ fits }) => fits(name))?.excludes === false;
+  return parts.length === 0 ? () => true : chooser(parts.map((part) => (part === '_all' ? '*' : part)));
 }
 
 /** An alias that is not granted is missing, as is one that does not exist. */
@@ -44,12 +40,8 @@ export async function aliases(call: Call): Promise<Reply> {
   const asker = await knownNamesOf(call);
   const found = mapMembers(listing, (entry, name) => {
     const view = views.get(name) ?? views.get(lastIndexOf(target, name));
-    const shown = cutAliases(
-      dig(entry, 'aliases') ?? null,
-      (alias) => isGranted(alias) && isSelected(alias),
-      view,
-      asker,
-    );
+    const isShown = (alias: string): boolean => isGranted(alias) && isSelected(alias);
+    const shown = cutAliases(dig(entry, 'aliases') ?? null, isShown, view, asker);
     return isGranted(name) && (asked.length === 0 || shown.size > 0)
       ? new Map([['aliases', shown]])
       : undefined;
@@ -105,13 +97,8 @@ export async function resolveIndex(call: Call): Promise<Reply> {
       const names = asList(value).filter(isGranted);
       return key === 'aliases' && names.length === 0 ? undefined : names;
     });
-  return jsonReply(
-    mapMembers(lists, (list) =>
-      asList(list)
-        .filter((entry) => isGranted(dig(entry, 'name')))
-        .map(cut),
-    ),
-  );
+  const isListed = (entry: Json): boolean => isGranted(dig(entry, 'name'));
+  return jsonReply(mapMembers(lists, (list) => asList(list).filter(isListed).map(cut)));
 }
 
 /** Kibana asks this to learn whether the user has any data, so the right to resolve an index is enough. */

@@ -2,6 +2,7 @@
 import { asMap, type JsonOut } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { memoize } from '../../common/memo.ts';
+import type { Refusal } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import { wantedBy } from '../../pipeline/names/target.ts';
@@ -20,6 +21,8 @@ const STATUS_KEYS = /^(is_\w+|\w+_time(_in_millis)?|completion_status)$/;
 /** With a PIT, the result also holds the PIT's id, which is sealed with this. */
 type StartedAsync = StartedSearch & { readonly pit?: StartedSearch };
 
+const expired = (): Refusal => gone('the async search has expired or was deleted');
+
 async function exchange(
   call: Call,
   outgoing: Outgoing,
@@ -31,8 +34,7 @@ async function exchange(
     key === 'id' ? tokenOf(id) : sealId(call, 'pit', id, started.pit);
   return withReadableSources(async (extra) => {
     const sent: EngineReply = await call.send({ ...outgoing, parameters: [...call.parameters, ...extra] });
-    if (sent.status === 404 && outgoing.method === 'GET')
-      throw gone('the async search has expired or was deleted');
+    if (sent.status === 404 && outgoing.method === 'GET') throw expired();
     const reply = await filterReply(call, sent, { ...asSent(search, extra), seal });
     const id = sent.headers[ID_HEADER];
     return typeof id === 'string'
@@ -72,19 +74,14 @@ export async function getAsync(call: ClusterCall): Promise<Reply> {
     source: content.source,
     asked: new Map(),
   };
-  return exchange(
-    call,
-    { method: 'GET', path: call.path({ id: encodeURIComponent(id) }) },
-    search,
-    content,
-    () => token,
-  );
+  const path = call.path({ id: encodeURIComponent(id) });
+  return exchange(call, { method: 'GET', path }, search, content, () => token);
 }
 
 export async function deleteAsync(call: ClusterCall): Promise<Reply> {
   const { id } = openId(call, 'async', call.variable('id'));
   const reply = await call.send({ method: 'DELETE', path: call.path({ id: encodeURIComponent(id) }) });
-  if (reply.status === 404) throw gone('the async search has expired or was deleted');
+  if (reply.status === 404) throw expired();
   return relayed(reply);
 }
 
@@ -97,7 +94,7 @@ export async function asyncStatus(call: ClusterCall): Promise<Reply> {
   const id = isRaw ? token : openId(call, 'async', token, anyOwner).id;
   const reply = await call.send(call.asAsked(call.path({ id: encodeURIComponent(id) })));
   if (isRaw) return relayed(reply);
-  if (reply.status === 404) throw gone('the async search has expired or was deleted');
+  if (reply.status === 404) throw expired();
   if (reply.status !== 200) return relayed(reply);
   const status = asMap(parseReply(reply.body), 'reply');
   const kept = new Map<string, JsonOut | undefined>([

@@ -14,6 +14,7 @@ import { filterHit, type Filtering } from '../../rewrite/reply/hit.ts';
 import { filterWithWindow } from '../../rewrite/search/window.ts';
 import { formFor, reencoded } from '../../rewrite/source-form.ts';
 import { standIn } from '../../rewrite/stand-in.ts';
+import { withoutRefusals } from '../items.ts';
 import { type Attempt, onFreshCatalog, withReadableSources } from './retry.ts';
 import { type ReadTarget, readTargetOf } from './target.ts';
 import {
@@ -22,6 +23,7 @@ import {
   type Lookup,
   type ReadOptions,
   visibleVersions,
+  withoutContent,
 } from './visibility.ts';
 
 export interface Reference {
@@ -90,20 +92,14 @@ async function readOnce(
   if (isFirst && action === MULTI_GET)
     call.trace.refusals.push(...targets.values().filter((target) => target instanceof Refusal));
   const lookups = references.map((reference) => {
-    const target = targets.get(reference.index);
-    return target instanceof Refusal ? target : target && lookupOf(reference, target);
+    const target = targets.get(reference.index) as DocumentTarget | Refusal;
+    return target instanceof Refusal ? target : lookupOf(reference, target);
   });
-  const granted = lookups.filter(
-    (lookup): lookup is Lookup & Asked => lookup !== undefined && !(lookup instanceof Refusal),
-  );
+  const granted = withoutRefusals(lookups);
   let needsFreshCatalog = false;
   const documents = await withReadableSources(async (extra) => {
-    const fetched = await visibleVersions(
-      call,
-      granted,
-      fetchDocuments(call, granted, options, extra),
-      options,
-    );
+    const fetching = fetchDocuments(call, granted, options, extra);
+    const fetched = await visibleVersions(call, granted, fetching, options);
     await hideFailures(call, granted, fetched, options);
     return granted.map((lookup, at) => {
       const result = fetched[at];
@@ -123,9 +119,7 @@ async function readOnce(
     result: lookups.map((lookup) =>
       lookup instanceof Refusal ? lookup : (documents[next++] as Document | Refusal),
     ),
-    restsOn: needsFreshCatalog
-      ? [...targets.values()].flatMap((target) => (target instanceof Refusal ? [] : target))
-      : [],
+    restsOn: needsFreshCatalog ? withoutRefusals(targets.values()) : [],
   };
 }
 
@@ -141,7 +135,7 @@ async function hideFailures(
     return filter !== undefined && result instanceof Refusal && result.status !== 404;
   });
   if (failed.length === 0) return;
-  const bare = failed.map(([, lookup]) => ({ ...lookup, source: false, storedFields: undefined }));
+  const bare = failed.map(([, lookup]) => withoutContent(lookup));
   const judged = await visibleVersions(call, bare, fetchDocuments(call, bare, { parameters, isAside: true }));
   for (const [position, [at]] of failed.entries()) {
     const result = judged[position] as Fetched | Refusal;

@@ -12,6 +12,7 @@ import { type Reply, rewritten } from '../../pipeline/reply.ts';
 import { filterSearch } from '../../rewrite/reply/search.ts';
 import { readSearches } from '../../rewrite/search/msearch-body.ts';
 import { requireOnlyKeys } from '../body-keys.ts';
+import { withoutRefusals } from '../items.ts';
 import { onFreshCatalog, withReadableSources } from './retry.ts';
 import { asSent, filterFor, type Prepared, prepareSearch } from './search.ts';
 import { HEADER_OPTIONS, itemOf } from './send.ts';
@@ -42,13 +43,9 @@ export async function multiSearch(call: Call, bodyOf?: (line: JsonMap) => Promis
     );
     return {
       result: reply,
-      restsOn: needsFreshCatalog ? searchesIn(prepared).map(({ target }) => target) : [],
+      restsOn: needsFreshCatalog ? withoutRefusals(prepared).map(({ target }) => target) : [],
     };
   });
-}
-
-function searchesIn(prepared: readonly PreparedItem[]): Exclude<PreparedItem, Refusal>[] {
-  return prepared.filter((item): item is Exclude<PreparedItem, Refusal> => !(item instanceof Refusal));
 }
 
 function readItems(call: EngineCall, bytes: Buffer): Item[] {
@@ -69,17 +66,14 @@ function wantedIn(header: JsonMap, defaults: Wanted): Wanted {
   const names = [...header].findLast(
     ([key, value]) => (key === 'index' || key === 'indices') && value !== null,
   )?.[1];
+  const flag = (name: string, absent?: boolean): boolean => asFlag(header.get(name), name, absent);
   return {
     action: defaults.action,
     expression: names === undefined ? defaults.expression : asTexts(names, 'index').flatMap(commaList),
     expandWildcards:
       asTexts(header.get('expand_wildcards'), 'expand_wildcards').join() || defaults.expandWildcards,
-    ignoreUnavailable: asFlag(
-      header.get('ignore_unavailable'),
-      'ignore_unavailable',
-      defaults.ignoreUnavailable,
-    ),
-    allowNoIndices: asFlag(header.get('allow_no_indices'), 'allow_no_indices', defaults.allowNoIndices),
+    ignoreUnavailable: flag('ignore_unavailable', defaults.ignoreUnavailable),
+    allowNoIndices: flag('allow_no_indices', defaults.allowNoIndices),
   };
 }
 
@@ -90,13 +84,11 @@ async function exchange(
   prepared: readonly PreparedItem[],
   extra: (readonly [string, string])[],
 ): Promise<{ reply: Reply; needsFreshCatalog: boolean }> {
-  const searches = searchesIn(prepared);
+  const searches = withoutRefusals(prepared);
   if (searches.length === 0) {
-    const responses = prepared.flatMap((item) => (item instanceof Refusal ? [failure(item)] : []));
-    return {
-      reply: { status: 200, body: `{"took":0,"responses":[${responses.join()}]}` },
-      needsFreshCatalog: false,
-    };
+    const responses = prepared.filter((item) => item instanceof Refusal).map(failure);
+    const body = `{"took":0,"responses":[${responses.join()}]}`;
+    return { reply: { status: 200, body }, needsFreshCatalog: false };
   }
   const items = searches.map(({ target, header, body }) => itemOf(target, header, body));
   const sent = await call.send(multiSearchOf(items, [...call.parameters, ...extra]));

@@ -1,17 +1,19 @@
 /** Runs a pure rewrite until it has all that it needs from the engine, on a catalog that it can trust. */
+import type { JsonMap } from '../../common/json.ts';
 import { orRefusal, Refusal } from '../../common/refusal.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { Access } from '../../rewrite/access.ts';
-import { rewritePart, type Rewritten } from '../../rewrite/search/body.ts';
+import { rewritePart, rewriteSearch, type Rewritten } from '../../rewrite/search/body.ts';
 import type { Context, Outside } from '../../rewrite/search/context.ts';
+import type { Members } from '../../rewrite/search/shape.ts';
 import { Lookups } from './lookups.ts';
 import { onFreshCatalog } from './retry.ts';
 import type { ReadTarget, Resolver } from './target.ts';
 
-export type RewrittenFor<Result> = Rewritten<Result> & { readonly target: ReadTarget };
+type RewrittenFor<Result> = Rewritten<Result> & { readonly target: ReadTarget };
 
 /** The rewrite may be run several times, so it must not change its input. */
-export function rewriteFor<Result>(
+function rewriteFor<Result>(
   call: EngineCall,
   resolver: Resolver,
   rewrite: (access: Access, outside: Outside) => Rewritten<Result>,
@@ -29,7 +31,15 @@ export function rewriteFor<Result>(
   });
 }
 
-/** The same for a part of a request that is no search, such as the query of `_validate`. */
+export function rewriteSearchFor(
+  call: EngineCall,
+  resolver: Resolver,
+  body: JsonMap,
+): Promise<RewrittenFor<Members>> {
+  return rewriteFor(call, resolver, (access, outside) => rewriteSearch(body, access, outside));
+}
+
+/** Rewrites a part of a request that is no search, such as the query of `_validate`. */
 export function rewritePartFor<Result>(
   call: EngineCall,
   resolver: Resolver,

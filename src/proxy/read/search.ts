@@ -1,16 +1,6 @@
 /** One search, from the user's body to the filtered reply. Scrolls, PITs, templates and counts go through it. */
 import { SEARCH } from '../../common/actions.ts';
-import {
-  asFlag,
-  asMap,
-  asText,
-  asTexts,
-  dig,
-  type Json,
-  type JsonMap,
-  type JsonOut,
-  stringify,
-} from '../../common/json.ts';
+import { asFlag, asMap, asText, asTexts, dig, type JsonMap, stringify } from '../../common/json.ts';
 import { Editor, parseReply } from '../../common/json-edit.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
@@ -29,13 +19,12 @@ import {
   searchFilter,
 } from '../../rewrite/reply/search.ts';
 import type { Step } from '../../rewrite/search/aggregations.ts';
-import { rewriteSearch } from '../../rewrite/search/body.ts';
 import { foldQuery, foldSearch } from '../../rewrite/search/parameters.ts';
 import { reencoded, type SourceUse } from '../../rewrite/source-form.ts';
 import { requireOnlyKeys } from '../body-keys.ts';
 import { resolverOfStarted, startedOn, type StartedSearch } from './resume.ts';
 import { onFreshCatalog, REENCODE, withReadableSources } from './retry.ts';
-import { rewriteFor } from './rewrite.ts';
+import { rewriteSearchFor } from './rewrite.ts';
 import { sendSearch } from './send.ts';
 import { type ReadTarget, type Resolver, resolverOf } from './target.ts';
 
@@ -59,9 +48,7 @@ export async function prepareSearch(
   const pit = asked.get('pit') ?? undefined;
   if (pit === undefined) {
     const resolver = resolverOf(call, wanted, inPath);
-    const { target, result, steps, source } = await rewriteFor(call, resolver, (access, outside) =>
-      rewriteSearch(asked, access, outside),
-    );
+    const { target, result, steps, source } = await rewriteSearchFor(call, resolver, asked);
     return { target, resolver, body: stringify(result), steps, source, asked };
   }
   if (wanted.expression.length > 0) throw malformed('[indices] cannot be used with point in time');
@@ -70,9 +57,7 @@ export async function prepareSearch(
   const resolver = resolverOfStarted(call, content, id);
   const rest = new Map(asked);
   rest.delete('pit');
-  const { target, result, steps, source } = await rewriteFor(call, resolver, (access, outside) =>
-    rewriteSearch(rest, access, outside),
-  );
+  const { target, result, steps, source } = await rewriteSearchFor(call, resolver, rest);
   const body = stringify(result.set('pit', { id, keep_alive: dig(pit, 'keep_alive') }));
   const seal = (_: string, next: string): string =>
     next === id ? token : sealId(call, 'pit', next, content);
@@ -94,14 +79,8 @@ export function filterFor(
 ): SearchFilter {
   const typedKeys = asFlag(call.parameters.get('typed_keys'), 'typed_keys');
   const hasTotal = !/^(false|-1)$/.test(asTexts(asked.get('track_total_hits'), 'track_total_hits').join());
-  return searchFilter(target.access, {
-    steps,
-    source,
-    seal,
-    typedKeys,
-    hasTotal,
-    text: () => stringify(asked),
-  });
+  const text = (): string => stringify(asked);
+  return searchFilter(target.access, { steps, source, seal, typedKeys, hasTotal, text });
 }
 
 export function filterReply(call: Call, reply: EngineReply, search: Omit<Prepared, 'body'>): Promise<Reply> {
@@ -176,18 +155,13 @@ export async function count(call: Call): Promise<Reply> {
     const value = take(call.parameters, name);
     if (value !== undefined) body.set(name, value);
   }
-  return summarised(await runSearch(call, wantedBy(call, { action: SEARCH }), body), (found) => ({
+  const reply = await runSearch(call, wantedBy(call, { action: SEARCH }), body);
+  if (reply.status !== 200) return reply;
+  const found = asMap(parseReply(await bytesOf(reply)), 'reply');
+  const counted = {
     count: dig(found, 'hits', 'total', 'value'),
     terminated_early: body.has('terminate_after') ? found.get('terminated_early') : undefined,
     _shards: found.get('_shards'),
-  }));
-}
-
-/** Makes another reply out of a successful search's. */
-export async function summarised(
-  reply: Reply,
-  summarise: (found: Map<string, Json>) => JsonOut,
-): Promise<Reply> {
-  if (reply.status !== 200) return reply;
-  return jsonReply(summarise(asMap(parseReply(await bytesOf(reply)), 'reply')), 200, reply.headers);
+  };
+  return jsonReply(counted, 200, reply.headers);
 }

@@ -72,11 +72,9 @@ function defaultsOf({ parameters, variables }: Call): JsonMap {
   const defaults: JsonMap = new Map();
   for (const name of [...FLAGS, 'fields', 'routing']) {
     const text = take(parameters, name);
-    if (text !== undefined)
-      defaults.set(
-        name,
-        name === 'fields' ? commaList(text) : name === 'routing' ? text : asFlag(text, name),
-      );
+    if (text === undefined) continue;
+    if (FLAGS.includes(name)) defaults.set(name, asFlag(text, name));
+    else defaults.set(name, name === 'fields' ? commaList(text) : text);
   }
   for (const [name, value] of variables) defaults.set(`_${name}`, value);
   return defaults;
@@ -158,14 +156,10 @@ export async function multiTermVectors(call: Call): Promise<Reply> {
       _id: asked.get('_id'),
       error,
     });
-    if (answer instanceof Refusal) call.trace.refusals.push(answer);
-    docs.push(
-      answer instanceof Refusal
-        ? failed(answer.error)
-        : answer.status === 200
-          ? answer.body
-          : failed((answer.body as { error: JsonOut }).error),
-    );
+    if (answer instanceof Refusal) {
+      call.trace.refusals.push(answer);
+      docs.push(failed(answer.error));
+    } else docs.push(answer.status === 200 ? answer.body : failed((answer.body as { error: JsonOut }).error));
   }
   return jsonReply({ docs });
 }

@@ -52,6 +52,10 @@ const MAX_ATTEMPTS = 6;
 /** A `preference` that only says which copy to try first. */
 const FAVOURS_A_COPY = /^(?:[^_]|_(?:local|replica|replica_first|search_replica)$|_prefer_nodes:)/;
 
+export function withoutContent(lookup: Lookup): Lookup {
+  return { ...lookup, source: false, storedFields: undefined };
+}
+
 /** Gets the documents. Those that exist are called visible, until `visibleVersions` has judged them. */
 export async function fetchDocuments(
   call: EngineCall,
@@ -114,22 +118,16 @@ function refusalFor(error: Json, { name, id }: Lookup): Refusal {
     return malformed(`routing is required for [${name}]/[${id}]`, type);
   // A block that an administrator has set does not pass by itself.
   const isBlocked = type === 'cluster_block_exception' && stringify(error).includes('FORBIDDEN/');
-  return new Refusal(
-    isBlocked ? 403 : /illegal_argument|index_closed/.test(type) ? 400 : 503,
-    type,
-    `[${name}] could not be read`,
-  );
+  const status = isBlocked ? 403 : /illegal_argument|index_closed/.test(type) ? 400 : 503;
+  return new Refusal(status, type, `[${name}] could not be read`);
 }
 
 function expectSuccess({ status, body }: EngineReply): Buffer {
   if (status === 200) return body;
   if (status === 429 || status >= 500)
     throw unavailable(`the engine answered ${status} when asked for documents`);
-  throw new Refusal(
-    status,
-    asText(dig(parseReply(body), 'error', 'type') ?? 'exception', 'type'),
-    'the engine refused to read these documents',
-  );
+  const type = asText(dig(parseReply(body), 'error', 'type') ?? 'exception', 'type');
+  throw new Refusal(status, type, 'the engine refused to read these documents');
 }
 
 /**
@@ -197,7 +195,7 @@ async function judgeAfterRefresh(
     return false;
   });
   // Only a get tells a copy that lags from a document that has since been deleted.
-  const lookups = behind.map(({ lookup }) => ({ ...lookup, source: false, storedFields: undefined }));
+  const lookups = behind.map(({ lookup }) => withoutContent(lookup));
   const current = await fetchDocuments(call, lookups, { isAside: true });
   return behind.flatMap(({ at, lookup }, position) => {
     const seen = current[position] as Fetched | Refusal;
@@ -264,13 +262,8 @@ const refreshers = memoizeWeakly((engine: SharedEngine) => {
       const wait = last + MIN_REFRESH_GAP_MS - performance.now();
       if (wait > 0) await sleep(wait);
       last = performance.now();
-      const body = expectSuccess(
-        await engine.fetch({
-          method: 'POST',
-          path: pathTo([index], '/_refresh'),
-          repeatable: true,
-        }),
-      );
+      const path = pathTo([index], '/_refresh');
+      const body = expectSuccess(await engine.fetch({ method: 'POST', path, repeatable: true }));
       if (dig(parseReply(body), '_shards', 'failed') !== 0)
         throw unavailable('the engine could not refresh the index');
     });

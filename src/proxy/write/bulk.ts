@@ -15,6 +15,7 @@ import { take } from '../../pipeline/url.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
 import type { Action } from '../../rewrite/write/action.ts';
 import { type Item, readBulk, writeBulk, type Writing } from '../../rewrite/write/bulk-body.ts';
+import { withoutRefusals } from '../items.ts';
 import { needsContent } from './check-content.ts';
 import { judgeItem } from './check-item.ts';
 import { type Destination, judgeDestination, keyOf } from './destination.ts';
@@ -62,18 +63,18 @@ export async function bulk(call: Call): Promise<Reply> {
     : { [Symbol.iterator]: () => readBulk(body, defaults) };
   const survey = await judgeDestinations(call, items);
   const bulkPlan = await judgeItems(call, items, survey);
+  const allowed = survey.destinations.map(({ resource }) => resource);
 
   const outgoing = <Sent extends Item>(
     sent: Iterable<Sent>,
     writing: Writing<Sent, AllowedName>,
   ): Outgoing => {
     // With room for lines that grow, a small bulk goes in one piece.
+    const chunkBytes = body.length + bulkPlan.count * ROOM_FOR_INDEX;
     const bytes = isSmall
-      ? joined([
-          ...writeBulk(sent, { ...writing, chunkBytes: body.length + bulkPlan.count * ROOM_FOR_INDEX }),
-        ])
+      ? joined([...writeBulk(sent, { ...writing, chunkBytes })])
       : Readable.from(writeBulk(sent, writing), { objectMode: false });
-    const path = writing.implied ? pathTo([writing.implied], '/_bulk') : pathFor(bulkPlan.allowed, '/_bulk');
+    const path = writing.implied ? pathTo([writing.implied], '/_bulk') : pathFor(allowed, '/_bulk');
     return { method: 'POST', path, parameters, body: bytes, ndjson: true };
   };
   try {
@@ -93,7 +94,7 @@ export async function bulk(call: Call): Promise<Reply> {
     );
     return format ? await format(reply) : reply;
   } finally {
-    if (survey.createsNames) await call.catalog.catchUp();
+    if (survey.destinations.some(({ isNew }) => isNew)) await call.catalog.catchUp();
   }
 }
 
@@ -108,10 +109,11 @@ function isAlike(a: Action, b: Action | undefined): boolean {
   );
 }
 
-interface Survey extends Pick<BulkPlan, 'count' | 'destinationOf' | 'created' | 'allowed'> {
+interface Survey extends Pick<BulkPlan, 'count' | 'destinationOf' | 'created'> {
+  /** Those that are granted. */
+  readonly destinations: readonly Destination[];
   /** Every item is granted, and none needs a closer look. */
   readonly isPlain: boolean;
-  readonly createsNames: boolean;
 }
 
 async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promise<Survey> {
@@ -127,22 +129,19 @@ async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promi
   if (count === 0) throw invalid('no requests added');
   const verdicts = new Map<string, Destination | Refusal>();
   const created = new Set<string>();
-  let [isPlain, createsNames] = [true, false];
+  let isPlain = true;
   const judge = async ([key, action]: [string, Action]): Promise<void> => {
     const verdict = await orRefusal(() => judgeDestination(call, action));
     verdicts.set(key, verdict);
     if (verdict instanceof Refusal) call.trace.refusals.push(verdict);
-    else if (verdict.isNew) {
-      createsNames = true;
-      if (action.operation !== 'delete') created.add(verdict.resource.name);
-    }
+    else if (verdict.isNew && action.operation !== 'delete') created.add(verdict.resource.name);
     isPlain &&= !(verdict instanceof Refusal || verdict.guard || needsContent(call, action, verdict));
   };
   // Side by side, new names share one look at the catalog.
   for (const waiting = [...distinct]; waiting.length > 0;)
     await Promise.all(waiting.splice(0, DESTINATIONS_AT_ONCE).map(judge));
-  const allowed = [...verdicts.values()].flatMap((each) => (each instanceof Refusal ? [] : each.resource));
-  return { count, isPlain, createsNames, created, allowed, destinationOf: finderIn(verdicts) };
+  const destinations = withoutRefusals(verdicts.values());
+  return { count, isPlain, created, destinations, destinationOf: finderIn(verdicts) };
 }
 
 function finderIn(verdicts: ReadonlyMap<string, Destination | Refusal>): BulkPlan['destinationOf'] {

@@ -12,12 +12,11 @@ import { resolveTarget, type Target, type Wanted, wantedBy } from '../../pipelin
 import { NO_NAMES } from '../../pipeline/outgoing.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import type { Share } from '../../policy/decision.ts';
-import { rewriteSearch } from '../../rewrite/search/body.ts';
 import { foldSearch, QUERY_PARAMETERS, SOURCE_PARAMETERS } from '../../rewrite/search/parameters.ts';
 import type { Members } from '../../rewrite/search/shape.ts';
 import { mayDelete } from '../../rewrite/write/script.ts';
 import { requireWholeSource } from '../../rewrite/write/update.ts';
-import { rewriteFor } from '../read/rewrite.ts';
+import { rewriteSearchFor } from '../read/rewrite.ts';
 import { type ReadTarget, readTargetOf, resolverOf } from '../read/target.ts';
 import { requireApproved } from './check-content.ts';
 import { requirePipelines } from './pipelines.ts';
@@ -54,9 +53,7 @@ export function narrowSearch(
   search: JsonMap,
 ): Promise<{ result: Members; target: ReadTarget }> {
   checkSearch(search);
-  return rewriteFor(call, resolverOf(call, wanted), (access, outside) =>
-    rewriteSearch(search, access, outside),
-  );
+  return rewriteSearchFor(call, resolverOf(call, wanted), search);
 }
 
 export async function byQuery(call: Call, operation: 'update' | 'delete'): Promise<Reply> {
@@ -72,9 +69,7 @@ export async function byQuery(call: Call, operation: 'update' | 'delete'): Promi
 
   const resolver = async (): Promise<ReadTarget> =>
     readTargetOf(call, writable(call, await resolveTarget(call, wanted), RIGHTS[operation], script), true);
-  const { result, target } = await rewriteFor(call, resolver, (access, outside) =>
-    rewriteSearch(search, access, outside),
-  );
+  const { result, target } = await rewriteSearchFor(call, resolver, search);
   if (operation === 'update') await judgeRewriting(call, target, script, source.get('_source'));
 
   // An alias or a pattern that is sent for the names can also reach closed indices that are not meant.

@@ -6,10 +6,10 @@ import { membersOf, Scanner } from '../../common/json-scan.ts';
 import { Refusal } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { Call } from '../../pipeline/call.ts';
-import type { Allowed } from '../../pipeline/names/allowed.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import type { Action } from '../../rewrite/write/action.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
+import { withoutRefusals } from '../items.ts';
 import type { Destination } from './destination.ts';
 import { type AllowedItem, type Guarded, sentTo } from './guarded-item.ts';
 import { type Outcome, refusalOf } from './item-result.ts';
@@ -24,7 +24,6 @@ export interface BulkPlan {
   readonly destinationOf: (action: Action) => Destination | Refusal;
   /** The names that the bulk's own items create. */
   readonly created: ReadonlySet<string>;
-  readonly allowed: readonly Allowed[];
 }
 
 const CHUNK_LENGTH = 256 << 10;
@@ -36,9 +35,7 @@ export async function sendMixed(
   send: (items: Iterable<AllowedItem>, parameters: ReadonlyMap<string, string>) => Promise<EngineReply>,
 ): Promise<Reply> {
   const start = performance.now();
-  const guarded = [...bulkPlan.held.values()].filter(
-    (verdict): verdict is Guarded => !(verdict instanceof Refusal),
-  );
+  const guarded = withoutRefusals(bulkPlan.held.values());
   const parameters = new Map(call.parameters);
   const waitsForRefresh = parameters.get('refresh') === 'wait_for';
   let unsent = bulkPlan.plain;
@@ -66,7 +63,7 @@ export async function sendMixed(
     if (waitsForRefresh) for (const outcome of outcomes) outcome.delete('forced_refresh');
     return outcomes;
   };
-  const results = await runGuarded(call, guarded, sendTurn, { created: bulkPlan.created });
+  const results = await runGuarded(call, guarded, sendTurn, bulkPlan.created);
 
   for (const verdict of bulkPlan.held.values()) {
     const result = verdict instanceof Refusal ? verdict : results.get(verdict);

@@ -5,7 +5,7 @@ import type { Snapshot } from '../../catalog/model.ts';
 import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
 import { dig } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
-import { malformed, unsupported } from '../../common/refusal.ts';
+import { malformed, type Refusal, unsupported } from '../../common/refusal.ts';
 import { MAX_NAMES_BYTES } from '../../engine/names.ts';
 import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
@@ -36,6 +36,13 @@ const reachOf = recent(async (id, engine) => {
   return definition === undefined ? undefined : judgePipeline(definition);
 });
 
+export function needsApproval(id: string, danger: string): Refusal {
+  return unsupported(
+    `the pipeline [${id}]`,
+    `${danger}, so an administrator must list it in [approved_pipelines]`,
+  );
+}
+
 /** Judges each pipeline that a write would pass through. */
 export async function requirePipelines(
   call: EngineCall,
@@ -54,11 +61,7 @@ export async function requirePipelines(
     const reach = await reachOf(call.engine, id);
     if (!reach && named.includes(id)) throw malformed(`pipeline with id [${id}] does not exist`);
     const danger = setup.storesQueries ? 'it could build a stored query' : reach?.danger;
-    if (danger)
-      throw unsupported(
-        `the pipeline [${id}]`,
-        `${danger}, so an administrator must list it in [approved_pipelines]`,
-      );
+    if (danger) throw needsApproval(id, danger);
     for (const called of reach?.calls ?? []) ids.add(called);
   }
   return named;

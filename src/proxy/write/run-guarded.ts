@@ -20,12 +20,6 @@ export type Send = (items: readonly AllowedItem[]) => Promise<JsonMap[]>;
 
 type Result = Outcome | Refusal;
 
-/** What sets the writes of a bulk apart from a single one. */
-export interface Bulk {
-  /** The names that its own items create. */
-  readonly created: ReadonlySet<string>;
-}
-
 /** Our pin can lose a race that the user's own write would not have been in. Some writer wins each round. */
 const MAX_RETRIES = 500;
 const MAX_TURN = 5000;
@@ -38,11 +32,12 @@ interface Turn {
   next?: Turn;
 }
 
+/** `createdInBulk` are the names that the items of a bulk create. It is absent for a single write. */
 export async function runGuarded(
   call: EngineCall,
   writes: readonly Guarded[],
   send: Send,
-  bulk?: Bulk,
+  createdInBulk?: ReadonlySet<string>,
 ): Promise<Map<Guarded, Result>> {
   const results = new Map<Guarded, Result>();
   const waiting = firstTurns(writes);
@@ -51,11 +46,7 @@ export async function runGuarded(
   try {
     do {
       const turns = waiting.splice(0, size);
-      const planned = await planAll(
-        call,
-        turns.map(({ write }) => write),
-        bulk,
-      );
+      const planned = await planAll(call, turns, createdInBulk);
       const replies = (await send(planned.filter((step) => 'action' in step))).values();
       hasSent = true;
       for (const [at, turn] of turns.entries()) {
@@ -90,20 +81,19 @@ function firstTurns(writes: readonly Guarded[]): Turn[] {
 
 async function planAll(
   call: EngineCall,
-  writes: readonly Guarded[],
-  bulk?: Bulk,
+  turns: readonly Turn[],
+  createdInBulk?: ReadonlySet<string>,
 ): Promise<(AllowedItem | Result)[]> {
-  const found = await lookAt(
-    call,
-    writes.filter(({ action }) => action.operation !== 'create' && action.id),
-  );
+  const writes = turns.map(({ write }) => write);
+  const byId = writes.filter(({ action }) => action.operation !== 'create' && action.id);
+  const found = await lookAt(call, byId);
   const existing = writes.filter((write) => is('visible', found.get(write)));
-  const ingested = bulk && (await ingestUpserts(call, existing));
+  const ingested = createdInBulk && (await ingestUpserts(call, existing));
   return writes.map((write) => {
     const seen = found.get(write);
     const step = ingested?.get(write) ?? write;
     if (!('action' in step)) return step;
-    const isCreated = write.action.operation !== 'delete' || bulk?.created.has(write.guard.name);
+    const isCreated = write.action.operation !== 'delete' || createdInBulk?.has(write.guard.name);
     if (seen instanceof Refusal && !(seen instanceof NoSuchIndex && write.destination.isNew && isCreated))
       return seen;
     try {
@@ -135,10 +125,8 @@ function resultOf(turn: Turn, sent: Item, reply: JsonMap): Result | undefined {
       `[${action.id}]: too many others are writing this document`,
     );
   }
-  return conflict(
-    action.id,
-    sent.action.operation === 'create' ? 'document already exists' : 'the document has changed',
-  );
+  const why = sent.action.operation === 'create' ? 'document already exists' : 'the document has changed';
+  return conflict(action.id, why);
 }
 
 /** The `get` of an update's reply is read as the user, and so is filtered as any other read. */
@@ -151,16 +139,10 @@ async function addSources(
     const { action, guard, update } = write;
     const [outcome, source] = [results.get(write), update && wantedSource(write, update)];
     // The body has the last word.
-    if (
-      source === undefined ||
-      update?.get('_source') === false ||
-      !(outcome instanceof Map) ||
-      outcome.has('error')
-    )
-      return [];
-    return [
-      { outcome, index: guard.name, id: action.id ?? '', routing: guard.routing ?? action.routing, source },
-    ];
+    if (source === undefined || update?.get('_source') === false) return [];
+    if (!(outcome instanceof Map) || outcome.has('error')) return [];
+    const routing = guard.routing ?? action.routing;
+    return [{ outcome, index: guard.name, id: action.id ?? '', routing, source }];
   });
   if (wanted.length === 0) return;
   for (const [at, document] of (await readDocuments(call, GET, wanted)).entries()) {

@@ -53,13 +53,12 @@ const routingSchema = z.strictObject({
 const pathOf = (id: string): Outgoing['path'] => `/_ingest/pipeline/${encodeURIComponent(id)}`;
 
 async function read(call: EngineCall, path: Outgoing['path']): Promise<Json | undefined> {
-  const { status, body } = await call.ask({ method: 'GET', path });
-  return status === 404 ? undefined : answerOf(status, body);
+  const reply = await call.ask({ method: 'GET', path });
+  return reply.status === 404 ? undefined : answerOf(reply);
 }
 
 async function put(call: EngineCall, path: Outgoing['path'], content: JsonOut): Promise<void> {
-  const { status, body } = await call.send({ method: 'PUT', path, body: stringify(content) });
-  answerOf(status, body);
+  answerOf(await call.send({ method: 'PUT', path, body: stringify(content) }));
 }
 
 async function sourceOf(call: EngineCall, id: string): Promise<object | undefined> {

@@ -38,7 +38,7 @@ async function rehydrate(call: ApiCall): Promise<Reply> {
   if ((await services.catalog.check()).names.has(copy))
     throw new Refusal(409, 'resource_already_exists_exception', `[${copy}] exists already`);
 
-  const { status, body } = await call.send({
+  const reply = await call.send({
     method: 'POST',
     // The right to read the archive stands in for a grant on the index.
     path: pathFor([], `/_snapshot/${encodeURIComponent(archive)}/${encodeURIComponent(snapshot)}/_restore`),
@@ -51,7 +51,7 @@ async function rehydrate(call: ApiCall): Promise<Reply> {
       ignore_index_settings: DROPPED_SETTINGS,
     }),
   });
-  answerOf(status, body);
+  answerOf(reply);
   return plainReply({ index: copy }, 202);
 }
 
