@@ -89,10 +89,8 @@ export class ClusterCall extends Call {
   /** The engine's own answer to an administrator, at this URL. */
   relay(url: string): Promise<Reply> {
     if (!this.view.isAdministrator) throw new Error('only an administrator is relayed');
-    return relayForAdministrator(
-      { ...this.parts, request: withParts(this.request, { url }) },
-      this.parts.services,
-    );
+    const request = withParts(this.request, { url });
+    return relayForAdministrator({ ...this.parts, request }, this.parts.services);
   }
 }
 

@@ -72,11 +72,9 @@ export class EngineCall extends Caller {
     return request;
   }
 
-  #prepare(
-    { method, path, parameters = [], body, ndjson, headers: own }: Outgoing,
-    repeatable: boolean,
-  ): EngineRequest {
-    const given = this.parts.request.headers;
+  #prepare(outgoing: Outgoing, repeatable: boolean): EngineRequest {
+    const { method, path, parameters = [], body, ndjson } = outgoing;
+    const { headers: given, signal } = this.parts.request;
     const headers: Headers = {};
     for (const name of RELAYED_HEADERS) if (given[name] !== undefined) headers[name] = given[name];
     // `compatible-with` selects an older grammar, and must be the same in both headers.
@@ -87,15 +85,8 @@ export class EngineCall extends Caller {
         : `application/${format}`;
     headers.accept = typeOf('json');
     if (body !== undefined) headers['content-type'] = typeOf(ndjson ? 'x-ndjson' : 'json');
-    Object.assign(headers, own);
-    return {
-      method,
-      path: withQuery(path, parameters),
-      headers,
-      body,
-      repeatable,
-      signal: this.parts.request.signal,
-    };
+    Object.assign(headers, outgoing.headers);
+    return { method, path: withQuery(path, parameters), headers, body, repeatable, signal };
   }
 
   async #timed<Result>(pending: Promise<Result>): Promise<Result> {

@@ -54,15 +54,8 @@ export function withOneSlash(request: IncomingRequest, services: Services): Inco
 export function openCall(signedIn: SignedInRequest, services: Services, match: Match, serve: Serve): ApiCall {
   const parameters = parseQueryString(splitUrl(signedIn.request.url)[1]);
   const variables = decodeVariables(match.variables, match.path);
-  return new ApiCall({
-    ...signedIn,
-    services,
-    serve,
-    route: match.route,
-    template: match.path,
-    variables,
-    parameters,
-  });
+  const { route, path: template } = match;
+  return new ApiCall({ ...signedIn, services, serve, route, template, variables, parameters });
 }
 
 export function checkParameters({ parameters, route }: Call): void {

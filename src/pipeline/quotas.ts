@@ -80,13 +80,8 @@ export function withinQuota(call: ApiCall, handle: Handle): Promise<Reply> {
 
 async function withSlot(call: ApiCall, handle: Handle, charges: Charge[], isAsync: boolean): Promise<Reply> {
   const [quotas, id] = [call.services.quotas, randomUUID()];
-  const full =
-    charges[
-      await quotas.take(
-        id,
-        charges.map(({ anyOf, amount }) => ({ anyOf, amount })),
-      )
-    ];
+  const needs = charges.map(({ anyOf, amount }) => ({ anyOf, amount }));
+  const full = charges[await quotas.take(id, needs)];
   if (full) throw new Refusal(429, 'quota_exceeded_exception', full.whenFull, { 'retry-after': '1' });
   /** Set when the work goes on after the reply has begun. */
   let ended: Promise<unknown> | undefined;

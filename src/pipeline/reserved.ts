@@ -79,14 +79,13 @@ export async function withoutReserved(
   const [path = '', ...query] = request.url.split('?');
   const parameters = new URLSearchParams(query.join('?').replaceAll(';', '&'));
   const expandWildcards = parameters.getAll('expand_wildcards').join();
+  const inQuery = parameters.getAll('index').flatMap(textsOf);
   const segments = path.split('/');
   // After `_doc` and the like comes an id, which may be anything.
   const named = /^\/[^/]+\/_(doc|create|update|source|explain|termvectors)\//.test(path)
     ? segments.slice(0, 2)
     : segments;
-  refuseReserved(
-    [...named.map((segment) => unescape(segment)), ...parameters.getAll('index')].flatMap(textsOf),
-  );
+  refuseReserved([...named.flatMap((segment) => textsOf(unescape(segment))), ...inQuery]);
 
   const isFirst = /^(?!_(?!all$))./.test(unescape(segments[1] ?? ''));
   const at = isFirst ? 1 : (match?.path.split('/').indexOf('{index}') ?? -1);
@@ -94,13 +93,11 @@ export async function withoutReserved(
   const parts = splitNames(expression);
   if (at > 0 && mayChange(request.method, match?.route)) changedNames(expression);
   let { url } = request;
-  if (
-    (at > 0 || ON_ALL.test(path)) &&
-    mayReach([...parts, ...parameters.getAll('index').flatMap(textsOf)], expandWildcards) &&
-    (await mayHaveReserved(services))
-  ) {
-    const given = at > 0 ? parts : parameters.getAll('index').flatMap(textsOf);
-    const names = excluding(given).map(encodeURIComponent).join();
+  const needsExclusion = (at > 0 || ON_ALL.test(path)) && mayReach([...parts, ...inQuery], expandWildcards);
+  if (needsExclusion && (await mayHaveReserved(services))) {
+    const names = excluding(at > 0 ? parts : inQuery)
+      .map(encodeURIComponent)
+      .join();
     url = (at > 0 ? segments.with(at, names).join('/') : `/${names}${path}`) + url.slice(path.length);
   }
 

@@ -77,10 +77,8 @@ export async function* affectedBy(
 
   // A role counts before anyone holds it, since whoever assigns it later will trust it.
   for (const name of edited.filter((each) => roles.has(each))) {
-    const [before, after] = [
-      entitlementOf(old.config, STRANGER, [name]),
-      entitlementOf(now.config, STRANGER, [name]),
-    ];
+    const before = entitlementOf(old.config, STRANGER, [name]);
+    const after = entitlementOf(now.config, STRANGER, [name]);
     yield { who: `the role [${name}]`, before, after };
   }
   if (changed.length > 0) yield* person(edit, 'you', delegate, delegate);

@@ -90,13 +90,11 @@ async function validate(call: ApiCall): Promise<Reply> {
 async function listActions(call: ApiCall): Promise<Reply> {
   const routes = call.services.router.routes.filter((route) => 'handle' in route);
   const sorted = (actions: string[]): string[] => [...new Set(actions)].sort();
-  const groups = Array.from(
-    listingOf(await newestConfig(call), 'actiongroups', SEARCH_GUARD).values(),
-    (entry) => {
-      const { type, description } = fieldsOf(entry);
-      return { name: entry.name, format: entry.dialect.format, type, description };
-    },
-  );
+  const listing = listingOf(await newestConfig(call), 'actiongroups', SEARCH_GUARD);
+  const groups = Array.from(listing.values(), (entry) => {
+    const { type, description } = fieldsOf(entry);
+    return { name: entry.name, format: entry.dialect.format, type, description };
+  });
   return plainReply({
     groups,
     cluster: sorted(routes.flatMap(({ cluster = [] }) => cluster)),
@@ -104,8 +102,7 @@ async function listActions(call: ApiCall): Promise<Reply> {
   });
 }
 
-async function exportStored({ services }: ApiCall): Promise<Reply> {
-  const store = services.store;
+async function exportStored({ services: { store } }: ApiCall): Promise<Reply> {
   await store.refresh();
   return plainReply({ files: Object.fromEntries(exportFiles((file) => store.entries(file), false)) });
 }

@@ -32,8 +32,7 @@ export function changeEntries<Result>(
   edit: (draft: Draft) => Result,
   entrusted: readonly Role[] = [],
 ): Promise<{ result: Result; warnings: Problem[] }> {
-  const { permissions } = call.services;
-  const store = call.services.store;
+  const { permissions, store } = call.services;
   if (mayManage(call)) return store.change(call, edit);
   // Judging may wait for a directory, so it is done first, and again if the entries have changed meanwhile.
   return untilWritten(async () => {

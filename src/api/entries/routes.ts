@@ -110,22 +110,16 @@ async function patchAll(call: ApiCall, type: Type): Promise<Reply> {
     const before = new Map(entries.map((entry) => [entry.name, patchable(entry, type, dialect)]));
     const after = new Map(Object.entries(patched(Object.fromEntries(before), operations)));
     const names = [...new Set([...before.keys(), ...after.keys()])];
-    return new Map(
-      names
-        .filter((name) => !isDeepStrictEqual(before.get(name), after.get(name)))
-        .map((name) => [name, after.get(name)]),
-    );
+    const edited = names.filter((name) => !isDeepStrictEqual(before.get(name), after.get(name)));
+    return new Map(edited.map((name) => [name, after.get(name)]));
   });
   return done(200, 'Resource updated.', warnings);
 }
 
 function done(status: number, message: string, problems: readonly Problem[], etag?: string): Reply {
   const warnings = problems.length > 0 ? problems.map(problemOf) : undefined;
-  return plainReply(
-    { status: status === 201 ? 'CREATED' : 'OK', message, warnings },
-    status,
-    etag ? { etag } : {},
-  );
+  const body = { status: status === 201 ? 'CREATED' : 'OK', message, warnings };
+  return plainReply(body, status, etag ? { etag } : {});
 }
 
 export const entryRoutes = TYPES.flatMap((type) => {

@@ -140,13 +140,8 @@ export async function readersOf(
       const [cell, decision] = [cellOf(view, resource), view.onName(SEARCH, resource)];
       if (!cell || decision.kind === 'deny') continue;
       const state = field === undefined ? undefined : fieldOf(view, field, mappings, permissions);
-      if (state !== 'hidden')
-        all.push({
-          name: holder.name,
-          ...cell,
-          field: state,
-          granted_by: decision.grantedBy.map(showGrant),
-        });
+      if (state === 'hidden') continue;
+      all.push({ name: holder.name, ...cell, field: state, granted_by: decision.grantedBy.map(showGrant) });
     }
     return all;
   };
@@ -194,14 +189,9 @@ async function access(call: ApiCall): Promise<Reply> {
   const seesRules = mayManage(call);
   const names = (await resourcesOf(call.services, '*')).flatMap((resource) => {
     const cell = cellOf(view, resource);
-    return cell
-      ? {
-          name: resource.name,
-          kind: resource.kind,
-          access: cell.access,
-          through: seesRules ? cell.through : undefined,
-        }
-      : [];
+    if (!cell) return [];
+    const through = seesRules ? cell.through : undefined;
+    return { name: resource.name, kind: resource.kind, access: cell.access, through };
   });
   return plainReply({
     user: {

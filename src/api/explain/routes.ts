@@ -1,7 +1,7 @@
 /** What a request would do, and what a search would find, for another user or under a draft role. */
 import { z } from 'zod';
 import { MANAGE } from '../../common/actions.ts';
-import { type JsonMap, stringify } from '../../common/json.ts';
+import { type Json, stringify } from '../../common/json.ts';
 import { commaList } from '../../common/lists.ts';
 import { malformed } from '../../common/refusal.ts';
 import { encodeNames } from '../../engine/names.ts';
@@ -39,10 +39,7 @@ const previewSchema = z.strictObject({
 });
 
 /** The member `body` stays as it was parsed, with its numbers and the order of its keys. */
-async function readAround<T>(
-  call: Call,
-  schema: z.ZodType<T>,
-): Promise<T & { body?: ReturnType<JsonMap['get']> }> {
+async function readAround<T>(call: Call, schema: z.ZodType<T>): Promise<T & { body?: Json }> {
   const members = await call.json();
   const body = members.get('body') ?? undefined;
   members.delete('body');
@@ -92,14 +89,8 @@ async function preview(call: ApiCall): Promise<Reply> {
     };
     services.audit.write({ audit_category: 'GRANTED_PRIVILEGES', ...userFields(user), ...fields });
   }
-  return call.serve({
-    user,
-    view: narrow(call.view, wanted, call.environment),
-    permissions,
-    request,
-    trace,
-    dryRun,
-  });
+  const view = narrow(call.view, wanted, call.environment);
+  return call.serve({ user, view, permissions, request, trace, dryRun });
 }
 
 export const explainRoutes = rows<ApiRow>(OWN, {

@@ -24,14 +24,8 @@ function grantLines(grant: ShownGrant): string[] {
   return [grantLine(grant), ...indented(rules)];
 }
 
-function checkLines({
-  action,
-  name,
-  kind,
-  indices,
-  granted_by = [],
-  denied,
-}: Explanation['checks'][number]): string[] {
+function checkLines(check: Explanation['checks'][number]): string[] {
+  const { action, name, kind, indices, granted_by = [], denied } = check;
   const members = kind !== 'index' && indices?.length ? ` (${indices.join(', ')})` : '';
   const why = denied?.role
     ? `excluded by ${denied.role} (${denied.file}:${denied.line})`

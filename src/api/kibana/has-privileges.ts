@@ -119,10 +119,8 @@ export async function hasPrivileges(call: ApiCall): Promise<Reply> {
       const resources = known ? [known] : NAME_KINDS.map((kind) => hypothetical(name, kind));
       const may = (action: string): boolean =>
         resources.some((each) => view.onName(action, each).kind === 'allow');
-      index.set(
-        name,
-        answer(privileges, (privilege) => holds(INDICES, privilege, may), index.get(name)),
-      );
+      const decide = (privilege: string): boolean => holds(INDICES, privilege, may);
+      index.set(name, answer(privileges, decide, index.get(name)));
     }
   }
 

@@ -79,10 +79,8 @@ export async function putPrivileges(call: ApiCall): Promise<Reply> {
     const added = Object.entries(given).map(([name, privilege]) => ({ application, name, ...privilege }));
     const names = Object.keys(given);
     const found = await replace(call, application, names, added);
-    outcomes.set(
-      application,
-      Object.fromEntries(names.map((name) => [name, { created: !found.includes(name) }])),
-    );
+    const created = names.map((name) => [name, { created: !found.includes(name) }] as const);
+    outcomes.set(application, Object.fromEntries(created));
   }
   return plainReply(Object.fromEntries(outcomes));
 }

@@ -95,12 +95,8 @@ async function histogramOf(
     Math.ceil((last - first + 1) / Math.max(most - 1, 1) / DAY) * DAY;
   const bars = { field: settingsOf(call).timeField, fixed_interval: `${interval}ms`, min_doc_count: 1 };
   const found = await find(call, wanted, { query, size: 0, aggs: { bars: { date_histogram: bars } } });
-  const counts = new Map(
-    asList(dig(found, 'aggregations', 'bars', 'buckets')).map((bar) => [
-      dig(bar, 'key'),
-      dig(bar, 'doc_count'),
-    ]),
-  );
+  const counted = asList(dig(found, 'aggregations', 'bars', 'buckets'));
+  const counts = new Map(counted.map((bar) => [dig(bar, 'key'), dig(bar, 'doc_count')]));
   const buckets = Array.from({ length: barsAt(interval) }, (_, at) => {
     const time = (Math.floor(first / interval) + at) * interval;
     return { time, count: counts.get(time) ?? 0 };

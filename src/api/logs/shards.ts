@@ -91,12 +91,8 @@ export class Shards {
 }
 
 async function statisticsOf(call: EngineCall, { path }: Target): Promise<Statistics> {
-  const ofAll = pathForDeciding('/_all/_stats/refresh');
-  const reply = await call.ask({
-    method: 'GET',
-    path: path ? pathTo(path, '/_stats/refresh') : ofAll,
-    parameters: STATISTICS,
-  });
+  const stats = path ? pathTo(path, '/_stats/refresh') : pathForDeciding('/_all/_stats/refresh');
+  const reply = await call.ask({ method: 'GET', path: stats, parameters: STATISTICS });
   if (reply.status !== 200) throw unavailable('the engine did not say how far its shards are');
   const { indices = {} } = JSON.parse(reply.body.toString() || '{}') as { indices?: object };
   return new Map(Object.entries(indices));

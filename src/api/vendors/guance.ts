@@ -1,6 +1,7 @@
 /** Guance's API for data access rules. */
 import { hash, randomBytes } from 'node:crypto';
 import { z } from 'zod';
+import { words } from '../../common/lists.ts';
 import { notFound, type Refusal } from '../../common/refusal.ts';
 import { ROLE_IDS } from '../../formats/logs/guance/listing.ts';
 import { binds, type Guance, guanceCounts, guanceRolesOpened } from '../../formats/logs/guance/rules.ts';
@@ -17,15 +18,12 @@ import { configOf, newestConfig } from '../entries/listing.ts';
 import { membersOf, namesIn } from './shared.ts';
 
 const NONE: Guance = { roles: new Map(), rules: [] };
+const RULE_KEYS = words('name desc indexes conditions logic maskFields reExprs extend');
 
 /** The rule that results is checked whole. */
 const bodySchema = z
   .strictObject({
-    ...Object.fromEntries(
-      'name desc indexes conditions logic maskFields reExprs extend'
-        .split(' ')
-        .map((key) => [key, z.unknown()]),
-    ),
+    ...Object.fromEntries(RULE_KEYS.map((key) => [key, z.unknown()])),
     roleUUIDs: z.array(z.string()),
     type: z.literal('logging'),
   })
@@ -52,10 +50,8 @@ function storedRule(call: ApiCall): GuanceRule {
 
 function openedWithout(rule: GuanceRule, config: Config): string[] {
   const guance = guanceOf(config);
-  return guanceRolesOpened(
-    guance,
-    guance.rules.filter((other) => other !== rule),
-  );
+  const others = guance.rules.filter((other) => other !== rule);
+  return guanceRolesOpened(guance, others);
 }
 
 function roleInfos(config: Config, isWanted: (name: string) => boolean): object[] {
@@ -65,11 +61,8 @@ function roleInfos(config: Config, isWanted: (name: string) => boolean): object[
 function shown(rule: GuanceRule, config: Config): object {
   const { name, desc = '', indexes, roles, conditions, logic, maskFields, reExprs, enabled, where } = rule;
   const members = Array.from(membersOf(config), ([name, held]) => ({ name, held: namesIn('guance', held) }));
-  const counts = guanceCounts(
-    rule,
-    guanceOf(config),
-    members.map(({ held }) => held),
-  );
+  const holdings = members.map(({ held }) => held);
+  const counts = guanceCounts(rule, guanceOf(config), holdings);
   return {
     ...{ uuid: uuidOf(rule), name, desc, type: 'logging', indexes, roleUUIDs: roles, conditions, logic },
     maskFields: maskFields.join(),

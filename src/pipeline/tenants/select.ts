@@ -32,12 +32,8 @@ async function inTenant(signedIn: SignedInRequest, services: Services): Promise<
   const { config } = permissions;
   const tenant = tenantNamed(signedIn, requestedTenant(signedIn.request));
   const { alias } = tenant;
-  const { request, ...found } = await redirect(
-    signedIn.request,
-    services,
-    config.settings.kibana.index,
-    alias,
-  );
+  const { index } = config.settings.kibana;
+  const { request, ...found } = await redirect(signedIn.request, services, index, alias);
   if (!found.namesTenant) return { ...signedIn, request };
 
   const writes = rightOn(signedIn, tenant);

@@ -41,12 +41,8 @@ export const declaredByAlias = memoizeWeakly(({ policy, settings }: Config) =>
 );
 
 export function requestedTenant({ headers }: IncomingRequest): string | undefined {
-  return (
-    headers.securitytenant ??
-    headers.security_tenant ??
-    headers.sgtenant ??
-    headers.sg_tenant
-  )?.toString();
+  const name = headers.securitytenant ?? headers.security_tenant ?? headers.sgtenant ?? headers.sg_tenant;
+  return name?.toString();
 }
 
 /** The tenant that a header's value stands for, whether or not the user may use it. */

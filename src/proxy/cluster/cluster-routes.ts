@@ -24,6 +24,8 @@ import { checkComponent, checkComposable, checkLegacy } from './templates.ts';
 
 const ADMIN = 'cluster:admin';
 const ISM = `${ADMIN}/opendistro/ism/policy`;
+const SCRIPT = `${ADMIN}/script`;
+const SEARCH_PIPELINE = `${ADMIN}/search/pipeline`;
 const SM = `${ADMIN}/opensearch/snapshot_management/policy`;
 const WITHIN = 'What it applies to must be within their grants and outside their rules';
 const UNRULED = 'Only without read rules';
@@ -44,12 +46,8 @@ function checking(action: string, summary: string, check: BodyCheck, ...paramete
 
 /** A row whose reply is cut to the names that the user may know. */
 function listing(action: string, ...parameters: string[]): ClusterRow {
-  return {
-    cluster: [action],
-    summary: 'Names only their indices',
-    parameters,
-    handle: namingOnlyTheirs(relayAsItIs),
-  };
+  const handle = namingOnlyTheirs(relayAsItIs);
+  return { cluster: [action], summary: 'Names only their indices', parameters, handle };
 }
 
 function templates(kind: string, action: string, check: BodyCheck, list: Handler<ClusterCall>): Route[] {
@@ -125,25 +123,21 @@ export const pipelineRoutes = [
       cluster: [`${ADMIN}/ingest/processor/grok/get`],
       parameters: ['s ecs_compatibility'],
     },
-    'GET /_scripts/{id}': { cluster: [`${ADMIN}/script/get`] },
+    'GET /_scripts/{id}': { cluster: [`${SCRIPT}/get`] },
     'PUT POST /_scripts/{id} /_scripts/{id}/{context}': checking(
-      `${ADMIN}/script/put`,
+      `${SCRIPT}/put`,
       UNAPPROVED,
       checkScript,
       'context',
     ),
-    'DELETE /_scripts/{id}': checking(`${ADMIN}/script/delete`, UNAPPROVED, checkScript),
+    'DELETE /_scripts/{id}': checking(`${SCRIPT}/delete`, UNAPPROVED, checkScript),
     'GET /_script_context': { cluster: [`${ADMIN}/script_context/get`] },
     'GET /_script_language': { cluster: [`${ADMIN}/script_language/get`] },
   }),
   ...rows(ON_OPENSEARCH, {
-    'GET /_search/pipeline /_search/pipeline/{id}': { cluster: [`${ADMIN}/search/pipeline/get`] },
-    'PUT /_search/pipeline/{id}': checking(`${ADMIN}/search/pipeline/put`, UNAPPROVED, checkSearchPipeline),
-    'DELETE /_search/pipeline/{id}': checking(
-      `${ADMIN}/search/pipeline/delete`,
-      UNAPPROVED,
-      checkSearchPipeline,
-    ),
+    'GET /_search/pipeline /_search/pipeline/{id}': { cluster: [`${SEARCH_PIPELINE}/get`] },
+    'PUT /_search/pipeline/{id}': checking(`${SEARCH_PIPELINE}/put`, UNAPPROVED, checkSearchPipeline),
+    'DELETE /_search/pipeline/{id}': checking(`${SEARCH_PIPELINE}/delete`, UNAPPROVED, checkSearchPipeline),
   }),
 ];
 

@@ -50,11 +50,8 @@ export async function resize(call: Call): Promise<Reply> {
   const mappings = await call.catalog.mappingsOf([source]);
   for (const copy of mappings.values().some(storesQueries) ? copies : [])
     if (!(await simulateIndex(call.engine, copy.name)).storesQueries) requireMayMapQueries(call);
-  return forward(
-    call,
-    call.pathTo(encodeAllowed([source.name]), encodeAllowed([asTyped(typed, copies)])),
-    body,
-  );
+  const path = call.pathTo(encodeAllowed([source.name]), encodeAllowed([asTyped(typed, copies)]));
+  return forward(call, path, body);
 }
 
 export async function rollover(call: Call): Promise<Reply> {
@@ -133,11 +130,8 @@ async function judgeIndex(
   const bare = { ...hypothetical(name), aliases: joins };
   // Not by the aliases that it is about to get, or any name could be made by giving it one.
   requireName(call, CREATE, hypothetical(name), typed);
-  const asked = await checkDefinition(
-    call,
-    body,
-    async () => (await simulateIndex(call.engine, name)).storesQueries,
-  );
+  const isInspected = async (): Promise<boolean> => (await simulateIndex(call.engine, name)).storesQueries;
+  const asked = await checkDefinition(call, body, isInspected);
   if (asked.length > 0) requireName(call, ALIASES, hypothetical(name), typed);
   for (const alias of asked) await requireAlias(call, alias);
   const names = [...asked, ...(await simulateIndex(call.engine, name)).aliases];
@@ -158,11 +152,7 @@ async function judgeIndex(
 export async function requireAlias(call: EngineCall, typed: string): Promise<string> {
   if (typed.startsWith('<')) throw unsupported(`date math in the alias [${typed}]`, 'write the name out');
   const { resource } = await lookUpName(call, typed, { ifMissing: 'alias' });
-  requireName(
-    call,
-    ALIASES,
-    resource.kind === 'alias' ? resource : hypothetical(resource.name, 'alias'),
-    typed,
-  );
+  const alias = resource.kind === 'alias' ? resource : hypothetical(resource.name, 'alias');
+  requireName(call, ALIASES, alias, typed);
   return resource.name;
 }

@@ -103,10 +103,8 @@ const unruled = rows(UNRULED, {
 
 const STREAM_LIFECYCLE = `${ADMIN}/data_stream/lifecycle`;
 const ISM = `${ADMIN}/opensearch/ism/managedindex`;
-const [ON_ELASTICSEARCH, ON_OPENSEARCH] = [
-  { ...UNRULED, engine: 'elasticsearch' },
-  { ...UNRULED, engine: 'opensearch' },
-] as const;
+const ON_ELASTICSEARCH = { ...UNRULED, engine: 'elasticsearch' } as const;
+const ON_OPENSEARCH = { ...UNRULED, engine: 'opensearch' } as const;
 
 export const indexRoutes = [
   ...granted,

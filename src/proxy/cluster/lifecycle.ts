@@ -45,9 +45,6 @@ export async function checkIsmPolicy(call: Call, body: JsonMap): Promise<void> {
   const [odd] = actions.find(([action]) => !PLAIN_ISM_ACTIONS.includes(action)) ?? [];
   if (odd !== undefined) throw unsupported(`the policy action [${odd}]`, 'ask an administrator');
   const old = await stored(call, '/_plugins/_ism/policies', name);
-  await requireWithin(
-    call,
-    [...patternsOf(old), ...patternsOf(body)],
-    `what the policy [${name}] applies to`,
-  );
+  const patterns = [...patternsOf(old), ...patternsOf(body)];
+  await requireWithin(call, patterns, `what the policy [${name}] applies to`);
 }

@@ -1,6 +1,6 @@
 /** A template names indices, and holds the mappings and alias filters that they will have. */
 import { asList, asTexts, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
-import { Refusal, unsupported } from '../../common/refusal.ts';
+import { notFound, unsupported } from '../../common/refusal.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
@@ -53,7 +53,7 @@ export async function composableTemplates(call: ClusterCall): Promise<Reply> {
     .map((entry) => changeAt(entry, ['index_template'], (template) => show(template, patternsOf(template))));
   const name = call.variables.get('name');
   if (shown.length === 0 && name?.includes('*') === false)
-    throw new Refusal(404, 'resource_not_found_exception', `index template matching [${name}] not found`);
+    throw notFound(`index template matching [${name}] not found`);
   return jsonReply({ index_templates: shown }, shown.length === 0 && name !== undefined ? 404 : 200);
 }
 
@@ -65,10 +65,8 @@ export async function componentTemplates(call: ClusterCall): Promise<Reply> {
     const patterns = patternsUsing(composed, asList(dig(entry, 'name')));
     return changeAt(entry, ['component_template'], (template) => show(template, patterns));
   });
-  return jsonReply(
-    { component_templates: shown },
-    shown.length === 0 && call.variables.has('name') ? 404 : 200,
-  );
+  const isMissing = shown.length === 0 && call.variables.has('name');
+  return jsonReply({ component_templates: shown }, isMissing ? 404 : 200);
 }
 
 /** `{name}` is an index in `_simulate_index`, and otherwise a template. */

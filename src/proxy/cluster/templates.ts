@@ -86,11 +86,8 @@ export async function checkComposable(call: Call, body: JsonMap): Promise<void> 
   await checkOld(call, (await stored(call, 'index_template', oneName(call))).flatMap(patternsOf));
   const parts: Json[] = [body];
   for (const name of namesIn(body.get('composed_of'))) parts.push(...(await borrowed(call, name)));
-  await checkNew(
-    call,
-    patternsOf(body),
-    parts.map((part) => dig(part, 'template')),
-  );
+  const definitions = parts.map((part) => dig(part, 'template'));
+  await checkNew(call, patternsOf(body), definitions);
 }
 
 export async function checkComponent(call: Call, body: JsonMap): Promise<void> {

@@ -77,10 +77,8 @@ export function unlessHelp<Given extends Call>(handle: Handler<Given>): Handler<
 export async function catByIndex(call: Call, expandWildcards: string, plain?: RegExp): Promise<Reply> {
   const given = call.parameters.get('expand_wildcards');
   const isNamed = call.variables.has('index');
-  const target = await resolveTarget(
-    call,
-    wantedBy(call, { expandWildcards: isNamed ? expandWildcards : 'all' }),
-  );
+  const wanted = wantedBy(call, { expandWildcards: isNamed ? expandWildcards : 'all' });
+  const target = await resolveTarget(call, wanted);
   const path = isNamed ? call.pathTo(shortPathOf(target).path) : call.pathFor(target);
   if (given !== undefined) call.parameters.set('expand_wildcards', given);
   const names = new Set<Json | undefined>(namesOf(target.indices));

@@ -69,10 +69,8 @@ export async function state(call: Call): Promise<Reply> {
   const ofKnown = (listing: Json): Json => keepMembers(listing, (name) => names.has(name));
   const shardsOfKnown = (shards: Json): Json =>
     asList(shards).filter((shard) => names.has(dig(shard, 'index')));
-  let reply = await fetchJson(
-    call,
-    pathFor(target, `/_cluster/state/${(asked.length > 0 ? asked : STATE_METRICS).join()}`),
-  );
+  const metrics = asked.length > 0 ? asked : STATE_METRICS;
+  let reply = await fetchJson(call, pathFor(target, `/_cluster/state/${metrics.join()}`));
   reply = changeAt(reply, ['blocks', 'indices'], ofKnown);
   reply = changeAt(reply, ['routing_table', 'indices'], ofKnown);
   reply = changeAt(reply, ['routing_nodes', 'unassigned'], shardsOfKnown);

@@ -74,16 +74,12 @@ export async function fieldCaps(call: Call): Promise<Reply> {
   }
   const failures = replies.flatMap((reply) => asList(dig(reply, 'failures')));
   const failed = failures.flatMap((failure) => asList(dig(failure, 'indices')));
-  return jsonReply({
-    ...mergeFieldCaps(replies, { shows: showing(access, asked, skipsEmpty), includeUnmapped }),
-    failed_indices: failed.length > 0 ? failed.length : undefined,
-    failures:
-      failed.length === 0
-        ? undefined
-        : failures.map((failure) =>
-            changeAt(failure, ['failure', 'error'], (error) => explained(error, asked, asker) as Json),
-          ),
-  });
+  const merged = mergeFieldCaps(replies, { shows: showing(access, asked, skipsEmpty), includeUnmapped });
+  if (failed.length === 0) return jsonReply({ ...merged });
+  const scrubbed = failures.map((failure) =>
+    changeAt(failure, ['failure', 'error'], (error) => explained(error, asked, asker) as Json),
+  );
+  return jsonReply({ ...merged, failed_indices: failed.length, failures: scrubbed });
 }
 
 /** As in a mapping, only a clear field keeps its `meta`. The indices of one reply have the same rules. */

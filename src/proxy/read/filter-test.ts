@@ -94,12 +94,7 @@ async function searchFor(
     ...noPipeline(call),
   });
   const parameters = preference === undefined ? [] : [['preference', preference] as const];
-  const reply = await call.ask({
-    method: 'POST',
-    path: pathTo([index], '/_search'),
-    parameters,
-    body,
-  });
+  const reply = await call.ask({ method: 'POST', path: pathTo([index], '/_search'), parameters, body });
   if (reply.status !== 200) return [];
   const { _shards, hits } = JSON.parse(reply.body.toString()) as Found;
   if (!isSpelled) return hits.hits;

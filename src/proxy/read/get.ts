@@ -2,7 +2,7 @@ import { GET, MULTI_GET } from '../../common/actions.ts';
 import { asList, asMap, asText, asTexts, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { membersOf } from '../../common/json-scan.ts';
 import { commaList } from '../../common/lists.ts';
-import { invalid, malformed, Refusal } from '../../common/refusal.ts';
+import { invalid, malformed, notFound, Refusal } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
 import { NO_NAMES } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';
@@ -46,11 +46,7 @@ export function getSource(call: Call): Promise<Reply> {
     const source = parts.get('_source');
     if (source) return { status: 200, body: source };
     const where = `[${JSON.parse(String(parts.get('_index'))) as string}]/[${call.variable('id')}]`;
-    throw new Refusal(
-      404,
-      'resource_not_found_exception',
-      `${found ? 'Source' : 'Document'} not found ${where}`,
-    );
+    throw notFound(`${found ? 'Source' : 'Document'} not found ${where}`);
   });
 }
 

@@ -61,11 +61,8 @@ export async function explain(call: Call): Promise<Reply> {
     [...call.parameters].filter(([name]) => name === 'routing' || name === 'preference'),
   );
   const body = call.parseObject(Buffer.from(stringify(probe)));
-  const reply = await runSearch(
-    call.with({ parameters: options }),
-    { action, expression: target.names },
-    body,
-  );
+  const wanted = { action, expression: target.names };
+  const reply = await runSearch(call.with({ parameters: options }), wanted, body);
   if (reply.status !== 200) return reply;
   const [hit] = asList(dig(parseReply(await bytesOf(reply)), 'hits', 'hits'));
   const matched = hit !== undefined && asNumber(dig(hit, '_score'), '_score') > 0;

@@ -31,15 +31,8 @@ export function startedOn(
   const names = indices.map(({ name }) => name);
   const isLoose = access.mayReachOthers || names.length === 0;
   if (steps === undefined) return { indices: names, isLoose };
-  return {
-    indices: names,
-    isLoose,
-    steps,
-    digest: digestOf(
-      call,
-      indices.map((index) => call.view.shareOf(SEARCH, index)),
-    ),
-  };
+  const shares = indices.map((index) => call.view.shareOf(SEARCH, index));
+  return { indices: names, isLoose, steps, digest: digestOf(call, shares) };
 }
 
 function digestOf({ view }: Caller, shares: readonly Share[]): string {

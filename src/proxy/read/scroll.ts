@@ -34,30 +34,20 @@ async function scrollRequest(call: Call): Promise<{ tokens: string[]; keepAlive:
 }
 
 export async function scroll(call: Call): Promise<Reply> {
-  const {
-    tokens: [token = ''],
-    keepAlive,
-  } = await scrollRequest(call);
+  const { tokens, keepAlive } = await scrollRequest(call);
+  const [token = ''] = tokens;
   const { id, content } = openId<StartedSearch>(call, 'scroll', token);
   const resolver = resolverOfStarted(call, content);
   const target = await resolver();
   // A page cannot be asked for twice, so its sources must be readable the first time.
-  const parameters = [
-    ...call.parameters,
-    ...(readsHits({ access: target.access, steps: [] }) ? [REENCODE] : []),
-  ];
+  const extra = readsHits({ access: target.access, steps: [] }) ? [REENCODE] : [];
+  const parameters = [...call.parameters, ...extra];
   const body = stringify({ scroll_id: id, scroll: keepAlive });
   const reply = await call.send({ method: 'POST', path: '/_search/scroll', parameters, body });
   const seal = (_: string, next: string): string =>
     next === id ? token : sealId(call, 'scroll', next, content);
-  return filterReply(call, reply, {
-    target,
-    resolver,
-    steps: [],
-    source: reencoded(content.source),
-    asked: new Map(),
-    seal,
-  });
+  const source = reencoded(content.source);
+  return filterReply(call, reply, { target, resolver, steps: [], source, asked: new Map(), seal });
 }
 
 export async function clearScroll(call: Call): Promise<Reply> {
@@ -78,13 +68,8 @@ export async function openPointInTime(call: Call): Promise<Reply> {
   const body = asked.size > 0 ? stringify(result) : undefined;
   const reply = await call.send(call.asPost(call.pathTo(target.path ?? NO_NAMES), body));
   const started = startedOn(call, target);
-  return filterReply(call, reply, {
-    target,
-    resolver,
-    steps: [],
-    asked,
-    seal: (_, id) => sealId(call, 'pit', id, started),
-  });
+  const seal = (_: string, id: string): string => sealId(call, 'pit', id, started);
+  return filterReply(call, reply, { target, resolver, steps: [], asked, seal });
 }
 
 export async function closePointInTime(call: ClusterCall): Promise<Reply> {
@@ -93,11 +78,8 @@ export async function closePointInTime(call: ClusterCall): Promise<Reply> {
   const tokens = new Map(asTexts(given, key).map((token) => [openId(call, 'pit', token).id, token]));
   if (tokens.size === 0) throw malformed(`[${key}] is missing`, 'action_request_validation_exception');
   const ids = [...tokens.keys()];
-  const reply = await call.send({
-    method: 'DELETE',
-    path: call.path(),
-    body: stringify({ [key]: key === 'id' ? ids[0] : ids }),
-  });
+  const body = stringify({ [key]: key === 'id' ? ids[0] : ids });
+  const reply = await call.send({ method: 'DELETE', path: call.path(), body });
   const closed = asMap(parseReply(reply.body), 'reply');
   for (const pit of asList(closed.get('pits')))
     asMap(pit, 'pits').set(key, tokens.get(asText(dig(pit, key), key)) ?? null);

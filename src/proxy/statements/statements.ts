@@ -45,12 +45,11 @@ function sourceResolverOf(call: Call, language: Parameters<typeof sourcesOf>[0],
   if (enrichPolicies.length > 0)
     throw unsupported('ENRICH', 'its source index is unknown here, so use LOOKUP JOIN');
   return async () => {
-    const joined = lookups.length > 0 ? await requireSources(call, lookups) : undefined;
-    if (
-      joined &&
-      ([...joined.shares.values()].some(isRestricted) || (await accessTo(call, joined)).hidesFields)
-    )
-      throw unsupported('a lookup in an index under a rule', 'it would not be filtered, so use `_search`');
+    if (lookups.length > 0) {
+      const joined = await requireSources(call, lookups);
+      if (joined.shares.values().some(isRestricted) || (await accessTo(call, joined)).hidesFields)
+        throw unsupported('a lookup in an index under a rule', 'it would not be filtered, so use `_search`');
+    }
     // An empty expression would mean every index.
     const target = await requireSources(call, [NO_INDEX, ...sources, ...lookups]);
     // Where the engine heeds a filter, it also keeps out an index that is created in the meantime.

@@ -16,12 +16,8 @@ export async function lookAt(
   writes: readonly Guarded[],
 ): Promise<Map<Guarded, Fetched | Refusal>> {
   const lookups = writes.map((write) => lookupOf(write, write.guard));
-  const fetching = fetchDocuments(
-    call,
-    lookups,
-    { isAside: true },
-    writes.some(readsSource) ? [REENCODE] : [],
-  );
+  const extra = writes.some(readsSource) ? [REENCODE] : [];
+  const fetching = fetchDocuments(call, lookups, { isAside: true }, extra);
   const judged = await visibleVersions(call, lookups, fetching);
   const found = new Map(writes.map((write, at) => [write, judged[at] as Fetched | Refusal]));
 

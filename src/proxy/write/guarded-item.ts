@@ -85,12 +85,10 @@ export function plan(write: Guarded, found: Fetched | undefined): AllowedItem | 
   const required = `required seqNo [${pin?.[0]}], primary term [${pin?.[1]}].`;
   if (found?.state !== 'visible') {
     if (pin && !update) throw conflict(id, `${required} but no document was found`);
-    if (operation !== 'delete') {
-      const created = update ? upserted(write, update) : rewritten(write, 'create', write.source);
-      if (found?.state === 'hidden') throw conflict(id, 'document already exists');
-      return created;
-    }
-    return missingDocument(guard.name, id ?? '');
+    if (operation === 'delete') return missingDocument(guard.name, id ?? '');
+    const created = update ? upserted(write, update) : rewritten(write, 'create', write.source);
+    if (found?.state === 'hidden') throw conflict(id, 'document already exists');
+    return created;
   }
   const { seqNo = '', primaryTerm = '' } = found;
   if (pin && (pin[0] !== seqNo || pin[1] !== primaryTerm))
@@ -99,12 +97,8 @@ export function plan(write: Guarded, found: Fetched | undefined): AllowedItem | 
     throw unsupported('replacing a document', 'it could erase fields that you cannot see, so use [_update]');
   if (update) requireClear(guard, update, found);
   const options = without(OURS, action.options).set('if_seq_no', seqNo).set('if_primary_term', primaryTerm);
-  return rewritten(
-    write,
-    operation,
-    update ? Buffer.from(stringify(without(OURS, update))) : write.source,
-    options,
-  );
+  const source = update ? Buffer.from(stringify(without(OURS, update))) : write.source;
+  return rewritten(write, operation, source, options);
 }
 
 function upserted(write: Guarded, update: JsonMap): AllowedItem {

@@ -1,6 +1,7 @@
 /** Index, create, update and delete of one document. They are judged as the items of a bulk are. */
 import { asMap, asText, type JsonMap } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
+import { words } from '../../common/lists.ts';
 import { malformed, Refusal } from '../../common/refusal.ts';
 import type { Headers } from '../../engine/model.ts';
 import type { Call } from '../../pipeline/call.ts';
@@ -17,17 +18,8 @@ import { runGuarded } from './run-guarded.ts';
 import { checkStoredQuery, updatesStoredQuery } from './stored-queries.ts';
 
 /** The URL parameters that an action line would hold. */
-const ACTION_PARAMETERS = [
-  'routing',
-  'pipeline',
-  'version',
-  'version_type',
-  'if_seq_no',
-  'if_primary_term',
-  'require_alias',
-  'require_data_stream',
-  'retry_on_conflict',
-];
+const ACTION_PARAMETERS = words(`routing pipeline version version_type if_seq_no if_primary_term require_alias
+  require_data_stream retry_on_conflict`);
 
 export async function writeOne(call: Call, operation: Operation): Promise<Reply> {
   const source = operation === 'delete' ? Buffer.alloc(0) : await call.bytes();

@@ -11,7 +11,7 @@ import {
   stringify,
 } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
-import { Refusal } from '../../common/refusal.ts';
+import { notFound } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { ClusterCall } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
@@ -46,11 +46,7 @@ export async function runTask(
 export async function getTask(call: ClusterCall): Promise<Reply> {
   const { id, content } = openId<StartedTask>(call, 'task', call.variable('task'));
   if (content.fingerprint !== call.view.fingerprint)
-    throw new Refusal(
-      404,
-      'resource_not_found_exception',
-      'your permissions have changed since this task began',
-    );
+    throw notFound('your permissions have changed since this task began');
   return edited(await sendAbout(call, id), content.hides);
 }
 

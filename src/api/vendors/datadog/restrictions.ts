@@ -76,12 +76,9 @@ async function change(call: ApiCall): Promise<object | undefined> {
   const [id] = await queryInPath(call);
   const text = call.request.method === 'DELETE' ? undefined : await readText(call);
   await changeEntries(call, (draft) => {
+    const attached = { restrictionQuery: text, restrictionQueryId: id };
     for (const role of rolesWith(call, id))
-      changeRole(
-        draft,
-        role,
-        text === undefined ? detached(role) : { restrictionQuery: text, restrictionQueryId: id },
-      );
+      changeRole(draft, role, text === undefined ? detached(role) : attached);
   });
   await records(call.services.store).update(call, id, () => (text === undefined ? undefined : { text }));
   return text === undefined ? undefined : { data: shown(call, [id, text]) };
@@ -111,10 +108,8 @@ function detached(role: DatadogRole): Partial<DatadogRole> {
 }
 
 async function list(call: ApiCall): Promise<object> {
-  return paged(
-    call,
-    Array.from(await allQueries(call), (query) => shown(call, query)),
-  );
+  const queries = Array.from(await allQueries(call), (query) => shown(call, query));
+  return paged(call, queries);
 }
 
 async function get(call: ApiCall): Promise<object> {

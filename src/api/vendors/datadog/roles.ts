@@ -73,10 +73,8 @@ const reading =
 function listRoles(call: ApiCall): object {
   const filter = call.parameters.get('filter')?.toLowerCase() ?? '';
   const roles = rolesIn(configOf(call)).filter(({ name }) => name.toLowerCase().includes(filter));
-  return paged(
-    call,
-    roles.map((role) => shown(call, role)),
-  );
+  const listed = roles.map((role) => shown(call, role));
+  return paged(call, listed);
 }
 
 const permissionsOfRole = (call: ApiCall): object => ({
@@ -84,17 +82,13 @@ const permissionsOfRole = (call: ApiCall): object => ({
 });
 
 function usersOfRole(call: ApiCall): object {
-  return paged(
-    call,
-    usersOf(call, roleOf(call)).map((id) => ({ type: 'users', id })),
-  );
+  const users = usersOf(call, roleOf(call)).map((id) => ({ type: 'users', id }));
+  return paged(call, users);
 }
 
 async function writeRole(call: ApiCall): Promise<object> {
-  const {
-    attributes: { name },
-    relationships,
-  } = await readData(call, roleBody);
+  const { attributes, relationships } = await readData(call, roleBody);
+  const { name } = attributes;
   const permissions = relationships.permissions?.data.map(({ id, scope }) => ({ name: id, scope }));
   const id = call.variables.get('role') ?? randomUUID();
   await changeEntries(call, (draft) => {
