@@ -4,7 +4,7 @@ import type { IncomingRequest } from './request.ts';
 import { segmentsOf } from './router.ts';
 import { splitUrl } from './url.ts';
 
-export interface Refused {
+interface Refused {
   readonly reason: string;
   /** Paths, in which `{}` is one variable segment. Each covers all that lies below it. */
   readonly paths: readonly string[];

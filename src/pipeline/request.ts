@@ -53,7 +53,7 @@ export function withParts(
 }
 
 /** A request of our own making, such as one that is being explained. */
-export interface Question {
+interface Question {
   readonly method: string;
   readonly path: string;
   /** Text is sent as it is, and a list as the lines of NDJSON. */

@@ -62,7 +62,7 @@ export interface RouteGroup {
 
 export type ClusterRow = Partial<Details> & { action?: `cluster:${string}`; handle?: Handler<ClusterCall> };
 /** Its handler cannot send the user's own path, but only one made of allowed names. */
-export type IndexRow = Partial<Details> & { action: string; handle: Handler<Call> };
+type IndexRow = Partial<Details> & { action: string; handle: Handler<Call> };
 export type ApiRow = Partial<Details> & { handle: Handler<ApiCall> };
 export type OpenRow = Pick<OpenRoute, 'summary' | 'answer'>;
 

@@ -12,7 +12,7 @@ import type { Sealer } from '../store/sealer.ts';
 import type { Router } from './router.ts';
 
 /** The `serve` options that the routes heed. */
-export interface RouteOptions {
+interface RouteOptions {
   readonly maxJsonDepth: number;
   readonly maxQueryDepth: number;
   readonly console: boolean;

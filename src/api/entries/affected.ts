@@ -14,7 +14,7 @@ import { type Entitlement, STRANGER } from '../../policy/probes.ts';
 import { internalUserOf } from '../../store/api-keys.ts';
 
 /** The permissions on one side of the change. */
-export interface Side {
+interface Side {
   readonly config: Config;
   readonly authenticator: Authenticator;
 }

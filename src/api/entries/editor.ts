@@ -27,7 +27,7 @@ import {
 } from './listing.ts';
 
 /** The new body of each entry that changes. Undefined deletes it. */
-export type Changes = ReadonlyMap<string, unknown>;
+type Changes = ReadonlyMap<string, unknown>;
 
 const NAME = /^(?!_|\.\.?$)\P{Cc}{1,255}$/u;
 const FLAGS = ['reserved', 'hidden', 'static'];

@@ -36,7 +36,7 @@ interface Cell {
   readonly through?: readonly string[];
 }
 
-export interface Reader extends Cell {
+interface Reader extends Cell {
   readonly name: string;
   readonly field?: FieldState;
   readonly granted_by: readonly ShownGrant[];

@@ -20,7 +20,7 @@ interface ShownRefusal {
   readonly missing?: { readonly action: string; readonly name?: string };
 }
 
-export interface Verdict {
+interface Verdict {
   readonly allowed: boolean;
   readonly refusals: readonly ShownRefusal[];
 }

@@ -5,7 +5,7 @@ import type { Decision, FieldVerdict, Granted, Share } from '../../policy/decisi
 import type { Grant, Origin, Role } from '../../policy/model.ts';
 import { fieldViewOf } from '../../rewrite/field-view.ts';
 
-export interface ShownEntry extends Pick<Origin, 'file' | 'line'> {
+interface ShownEntry extends Pick<Origin, 'file' | 'line'> {
   readonly patterns: readonly string[];
   readonly dls?: string;
   readonly fls?: readonly string[];

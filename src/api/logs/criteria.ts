@@ -1,24 +1,19 @@
-/** What a tail, a log search and a snapshot ask for, and how it is put to the one search path. */
+/** What a tail, a log search and a snapshot ask for, and the query that it comes to. */
 import { z } from 'zod';
 import { NO_MAPPING } from '../../catalog/mapping.ts';
 import type { Mapping } from '../../catalog/model.ts';
 import { SEARCH } from '../../common/actions.ts';
-import { asList, asMap, dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
-import { parseReply } from '../../common/json-edit.ts';
+import type { JsonOut } from '../../common/json.ts';
 import { commaList } from '../../common/lists.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
-import { malformed, Refusal } from '../../common/refusal.ts';
-import type { EngineReply } from '../../engine/model.ts';
+import { malformed } from '../../common/refusal.ts';
 import { guanceCondition } from '../../formats/logs/guance/grammar.ts';
 import { compileLogQuery, FilterSyntaxError } from '../../formats/logs/index.ts';
 import { type LogSettings, PLAIN_SETTINGS } from '../../formats/logs/settings.ts';
-import type { ApiCall, Call } from '../../pipeline/call.ts';
+import type { ApiCall } from '../../pipeline/call.ts';
 import { accessTo } from '../../pipeline/names/access.ts';
 import { resolveTarget, type Wanted } from '../../pipeline/names/target.ts';
-import { bytesOf } from '../../pipeline/reply.ts';
 import { logicalName, shareWith } from '../../policy/shares.ts';
-import { REENCODE } from '../../proxy/read/retry.ts';
-import { runSearch } from '../../proxy/read/search.ts';
 import { accessOf } from '../../rewrite/access.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 
@@ -103,43 +98,4 @@ export async function clausesOf(
     typeof documents === 'boolean' ? [] : (documents.inexact?.(mapping) ?? []),
   );
   return { clauses: filter ? [...clauses, filter] : clauses, inexact: [...new Set(inexact)] };
-}
-
-/** Searches as the user. A failure, even of one shard, is thrown. */
-export async function find(
-  call: Call,
-  wanted: Wanted,
-  body: JsonOut,
-  options: Readonly<Record<string, string>> = {},
-): Promise<Json> {
-  const parameters = new Map([
-    REENCODE,
-    ['allow_partial_search_results', 'false'],
-    ...Object.entries(options),
-  ]);
-  const asked = call.parseObject(Buffer.from(stringify(body)));
-  const reply = await runSearch(call.with({ parameters }), wanted, asked);
-  return answerOf({ status: reply.status, body: await bytesOf(reply) });
-}
-
-export function answerOf({ status, body }: Pick<EngineReply, 'status' | 'body'>): Json {
-  const answer = parseReply(body);
-  if (status < 300) return answer;
-  const [cause = dig(answer, 'error')] = asList(dig(answer, 'error', 'root_cause'));
-  const [type, reason] = [dig(cause, 'type'), dig(cause, 'reason')];
-  throw new Refusal(
-    status,
-    typeof type === 'string' ? type : 'exception',
-    typeof reason === 'string' ? reason : `the engine answered ${status}`,
-  );
-}
-
-export function hitsOf(found: Json): Json[] {
-  return asList(dig(found, 'hits', 'hits'));
-}
-
-/** Sort values are left out: a tail's would tell how many documents lie between two hits. */
-export function shownHit(hit: Json): JsonOut {
-  const members = asMap(hit, 'hit');
-  return { _index: members.get('_index'), _id: members.get('_id'), _source: members.get('_source') ?? {} };
 }

@@ -12,7 +12,8 @@ import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import { OWN, plainReply, readBodyAs } from '../bodies.ts';
-import { find, indexSchema, querySchema, readable, settingsOf, syntaxSchema, wantedOf } from './criteria.ts';
+import { indexSchema, querySchema, readable, settingsOf, syntaxSchema, wantedOf } from './criteria.ts';
+import { find } from './find.ts';
 import { searchLogs, searchSchema } from './search.ts';
 
 const LISTABLE = /^(keyword|constant_keyword|ip|boolean|long|integer|short|byte|unsigned_long)$/;

@@ -9,14 +9,12 @@ import {
   clausesOf,
   type Criteria,
   criteriaSchema,
-  find,
-  hitsOf,
   indexSchema,
   settingsOf,
-  shownHit,
   TIME_FORMAT,
   wantedOf,
 } from './criteria.ts';
+import { find, hitsOf, shownHit } from './find.ts';
 
 const DAY = 86_400_000;
 const INTERVALS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 10_800, 21_600, 43_200].map(

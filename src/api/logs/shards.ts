@@ -8,8 +8,8 @@ import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import type { Target } from '../../pipeline/names/target.ts';
 import { multiSearchOf, pathForDeciding, pathTo } from '../../pipeline/outgoing.ts';
-import { hitsOf } from './criteria.ts';
 import { Cursor, type Progress } from './cursor.ts';
+import { hitsOf } from './find.ts';
 
 interface Copy {
   readonly seq_no?: { readonly max_seq_no: number; readonly local_checkpoint: number };

@@ -16,7 +16,8 @@ import type { Holder } from '../../policy/model.ts';
 import { requireInPerson } from '../../store/api-keys.ts';
 import { recordsOf } from '../../store/records.ts';
 import { OWN, plainReply, readBodyAs } from '../bodies.ts';
-import { clausesOf, type Criteria, criteriaSchema, find, indexSchema, wantedOf } from './criteria.ts';
+import { clausesOf, type Criteria, criteriaSchema, indexSchema, wantedOf } from './criteria.ts';
+import { find } from './find.ts';
 import { searchLogs, searchSchema } from './search.ts';
 
 const MAX_PER_USER = 200;

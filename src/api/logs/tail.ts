@@ -12,7 +12,8 @@ import { newTrace } from '../../pipeline/trace.ts';
 import { withoutWindow } from '../../pipeline/views/derived.ts';
 import { resolveLeniently } from '../../proxy/metadata/gather.ts';
 import { validated } from '../bodies.ts';
-import { clausesOf, type Criteria, criteriaSchema, find, hitsOf, shownHit, wantedOf } from './criteria.ts';
+import { clausesOf, type Criteria, criteriaSchema, wantedOf } from './criteria.ts';
+import { find, hitsOf, shownHit } from './find.ts';
 import { byNumber, type Due, numberOf, preferenceOf, Shards } from './shards.ts';
 
 const PAGE = 200;

@@ -2,7 +2,7 @@ import type { Traits } from '../../engine/traits.ts';
 import type { Settings } from '../../formats/settings.ts';
 
 /** In `pass-through`, saved objects are documents like any other, and index permissions alone decide. */
-export type Mode = 'login' | 'index-per-tenant' | 'pass-through';
+type Mode = 'login' | 'index-per-tenant' | 'pass-through';
 
 /** Login mode keeps all spaces in one index, which a tenant must not open. So only one mode can hold. */
 export function modeOf({ kibana }: Settings, { hasIndexPerTenant }: Traits): Mode {

@@ -13,7 +13,7 @@ import { isNameOf } from '../views/fence.ts';
 const WITH_ITEMS = /^(?:\/[^/?]+)?\/_(bulk|mget|msearch|mtermvectors)\/?(?:\?|$)/;
 const WRITES_DOCUMENT = /^\/[^/?]+\/_(doc|create|update)\b/;
 
-export interface Redirected {
+interface Redirected {
   readonly request: IncomingRequest;
   readonly namesTenant: boolean;
   readonly namesOthers: boolean;

@@ -16,7 +16,7 @@ import type { Principal } from '../views/principal.ts';
 const PRIVATE = '__user__';
 const SETTINGS = { number_of_shards: 1, auto_expand_replicas: '0-1' };
 
-export interface Tenant {
+interface Tenant {
   /** For a private tenant, the user's. */
   readonly name: string;
   readonly isPrivate: boolean;

@@ -30,7 +30,7 @@ const needs = (capability: string): Decision => ({
 });
 
 /** A tenant's place in the engine, and what the user may do there. */
-export interface Opening {
+interface Opening {
   readonly alias: string;
   readonly writes: boolean;
   /** The request names nothing else, so it needs no cluster permission. */

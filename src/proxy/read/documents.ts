@@ -47,7 +47,7 @@ export interface Document {
   readonly write?: string;
 }
 
-export interface DocumentTarget extends ReadTarget {
+interface DocumentTarget extends ReadTarget {
   readonly index: Allowed<IndexInfo>;
 }
 

@@ -7,7 +7,7 @@ import { noPipeline } from './send.ts';
 import type { Fetched, Lookup } from './visibility.ts';
 
 /** Undefined when the search did not see this version. */
-export type Verdicts = (lookup: Lookup, version: Fetched) => boolean | undefined;
+type Verdicts = (lookup: Lookup, version: Fetched) => boolean | undefined;
 
 interface Found {
   _shards: { total: number };

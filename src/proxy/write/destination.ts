@@ -57,7 +57,7 @@ export interface Destination {
   readonly guard: WriteGuard | undefined;
 }
 
-export type WriteTarget = Pick<Action, 'operation' | 'index' | 'id' | 'pipeline' | 'requiresAlias'>;
+type WriteTarget = Pick<Action, 'operation' | 'index' | 'id' | 'pipeline' | 'requiresAlias'>;
 
 /** Equal for writes that get the same verdict. */
 export function keyOf({ operation, index, id, pipeline, requiresAlias }: WriteTarget): string {

@@ -17,7 +17,7 @@ import { readSetup, recent } from './engine-setup.ts';
 import { heldAction, RIGHTS, writeShareOf } from './rights.ts';
 import type { IngestSetup } from './templates.ts';
 
-export interface Passing {
+interface Passing {
   /** It can replace a document that exists. */
   readonly overwrites: boolean;
   /** The user's rules keep something from them in the index that it is sent to. */

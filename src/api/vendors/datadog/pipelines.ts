@@ -17,7 +17,8 @@ import { type ApiRow, rows } from '../../../pipeline/route.ts';
 import { requireNoRule, requireNoRulesAtAll } from '../../../proxy/cluster/bounds.ts';
 import { requireFitForIndex } from '../../../proxy/cluster/pipelines.ts';
 import { OWN, plainReply, readBodyAs } from '../../bodies.ts';
-import { answerOf, readable, settingsOf } from '../../logs/criteria.ts';
+import { readable, settingsOf } from '../../logs/criteria.ts';
+import { answerOf } from '../../logs/find.ts';
 import { inEnvelope } from './api.ts';
 
 const RESERVED = 'searchwarden-';
