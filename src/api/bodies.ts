@@ -43,14 +43,14 @@ export function validated<T>(schema: z.ZodType<T>, value: unknown): T {
   throw malformed(faults.join('; '));
 }
 
-/** Gives a handler's refusals another shape. Those for which `word` gives nothing keep ours. */
-export function worded(
+/** Gives a handler's refusals another shape. Those for which `format` gives nothing keep ours. */
+export function withErrorFormat(
   handle: (call: ApiCall) => Promise<Reply>,
-  word: (refusal: Refusal) => Reply | undefined,
+  format: (refusal: Refusal) => Reply | undefined,
 ): Handler<ApiCall> {
   return (call) =>
     handle(call).catch((error: unknown) => {
-      const reply = error instanceof Refusal && !call.dryRun ? word(error) : undefined;
+      const reply = error instanceof Refusal && !call.dryRun ? format(error) : undefined;
       if (!reply) throw error;
       call.trace.refusals.push(error as Refusal);
       return reply;

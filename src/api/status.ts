@@ -19,7 +19,7 @@ export function tenantsOf({
   return tenants;
 }
 
-function authinfo(call: ApiCall): Reply {
+function searchGuardAuthinfo(call: ApiCall): Reply {
   const { user, view, request, trace } = call;
   return jsonReply({
     user: `User ${user.name} <${user.domain}>`,
@@ -50,6 +50,9 @@ export const statusRoutes = [
     },
   }),
   ...rows<ApiRow>(OWN, {
-    'GET POST /_searchguard/authinfo': { summary: 'Their name, roles and tenants', handle: authinfo },
+    'GET POST /_searchguard/authinfo': {
+      summary: 'Their name, roles and tenants',
+      handle: searchGuardAuthinfo,
+    },
   }),
 ];

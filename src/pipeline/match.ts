@@ -51,7 +51,12 @@ export function withOneSlash(request: IncomingRequest, services: Services): Inco
   return request.method === 'GET' || (row.changes ?? 'anything') !== 'anything' ? shorter : request;
 }
 
-export function openCall(signedIn: SignedInRequest, services: Services, match: Match, serve: Serve): ApiCall {
+export function createCall(
+  signedIn: SignedInRequest,
+  services: Services,
+  match: Match,
+  serve: Serve,
+): ApiCall {
   const parameters = parseQueryString(splitUrl(signedIn.request.url)[1]);
   const variables = decodeVariables(match.variables, match.path);
   const { route, path: template } = match;

@@ -112,13 +112,13 @@ export function shortPathOf(target: Target): { path: AllowedList; mayReachOthers
   );
   if (path.length > MAX_NAMES_BYTES)
     throw unsupported('so long a list of names', 'use a pattern or an alias');
-  const strangers = parts
+  const others = parts
     .flatMap((part) =>
       part.includes('*') ? matching(part, target.snapshot, readExpansion(expandWildcards)) : [],
     )
     .flatMap(indicesOf)
     .filter((index) => !target.shares.has(index));
-  for (const { name } of new Set(strangers)) {
+  for (const { name } of new Set(others)) {
     const exclusion = `,-${encodeURIComponent(name)}`;
     if (path.length + exclusion.length <= MAX_NAMES_BYTES) path += exclusion;
   }

@@ -5,7 +5,7 @@ import { relayForAdministrator } from './administrator.ts';
 import { authenticate, type SignedInRequest } from './authenticate.ts';
 import type { Serve } from './caller.ts';
 import { logInexactFilters } from './inexact.ts';
-import { checkParameters, matchOpenRoute, matchRoute, openCall, withOneSlash } from './match.ts';
+import { checkParameters, createCall, matchOpenRoute, matchRoute, withOneSlash } from './match.ts';
 import { withinQuota } from './quotas.ts';
 import { refusalOfRoute } from './refused.ts';
 import { refusalReply, type Reply, takeFormat } from './reply.ts';
@@ -54,7 +54,7 @@ export async function serveSignedIn(services: Services, given: SignedInRequest):
     // 6. Anyone else needs a row, its cluster actions, and only parameters that it knows.
     if (!match) throw refusalOfRoute(signedIn.request);
     const serveOwn: Serve = (own) => serveSignedIn(services, own);
-    const call = openCall(signedIn, services, match, serveOwn);
+    const call = createCall(signedIn, services, match, serveOwn);
     for (const action of match.route.cluster ?? []) call.requireCluster(action);
     checkParameters(call);
     const format = call.route.ownFormat

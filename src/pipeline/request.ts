@@ -53,7 +53,7 @@ export function withParts(
 }
 
 /** A request of our own making, such as one that is being explained. */
-interface Question {
+interface OwnRequest {
   readonly method: string;
   readonly path: string;
   /** Text is sent as it is, and a list as the lines of NDJSON. */
@@ -61,13 +61,13 @@ interface Question {
   readonly headers?: Headers;
 }
 
-function textOf(body: Question['body']): string {
+function textOf(body: OwnRequest['body']): string {
   if (body === undefined || typeof body === 'string') return body ?? '';
   return Array.isArray(body) ? body.map((line: JsonOut) => `${textOf(line)}\n`).join('') : stringify(body);
 }
 
 export function requestFor(
-  { method, path, body, headers }: Question,
+  { method, path, body, headers }: OwnRequest,
   signal = new AbortController().signal,
 ): IncomingRequest {
   const own = Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value] as const);

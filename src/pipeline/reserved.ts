@@ -28,7 +28,7 @@ const WITH_ITEMS =
 /** Their bodies can give an index an alias. */
 const WITH_ALIASES = /^\/[^_/][^/]*(\/_(alias|aliases|clone|shrink|split|rollover)(\/[^/]+)?)?\/*$/;
 /** A bulk can name one of our indices only in plain text, by an escape, or by date math. */
-const SIGNS = [RESERVED_PREFIX, '\\u00', '"<'];
+const RESERVED_HINTS = [RESERVED_PREFIX, '\\u00', '"<'];
 
 const textsOf = (value: Json | undefined): string[] =>
   asList(value).flatMap((item) => (typeof item === 'string' ? item.split(',') : []));
@@ -87,8 +87,8 @@ export async function withoutReserved(
     : segments;
   refuseReserved([...named.flatMap((segment) => textsOf(unescape(segment))), ...inQuery]);
 
-  const isFirst = /^(?!_(?!all$))./.test(unescape(segments[1] ?? ''));
-  const at = isFirst ? 1 : (match?.path.split('/').indexOf('{index}') ?? -1);
+  const startsWithNames = /^(?!_(?!all$))./.test(unescape(segments[1] ?? ''));
+  const at = startsWithNames ? 1 : (match?.path.split('/').indexOf('{index}') ?? -1);
   const expression = unescape(segments[at] ?? '');
   const parts = splitNames(expression);
   if (at > 0 && mayChange(request.method, match?.route)) changedNames(expression);
@@ -114,8 +114,8 @@ export async function withoutReserved(
   if (isJson && kind === 'msearch') {
     const traits = traitsOf(services.engine.product);
     const checked = withHeaders(body, traits, (header) => checkHeader(header, parts, expandWildcards));
-    const isRight = !checked.includes(EXCLUSION) || (await mayHaveReserved(services));
-    return withParts(request, { url, body: isRight ? checked : body });
+    const sendsChecked = !checked.includes(EXCLUSION) || (await mayHaveReserved(services));
+    return withParts(request, { url, body: sendsChecked ? checked : body });
   }
   if (isJson && kind === 'bulk') checkActions(body);
   else if (isJson) await checkNames(services, listsIn(parsed(body)));
@@ -134,7 +134,7 @@ function parsed(bytes: Buffer | string): Json {
 
 /** A bulk that we cannot read is left to the engine, unless it might name one of our indices. */
 function checkActions(body: Buffer): void {
-  if (!SIGNS.some((sign) => body.includes(sign))) return;
+  if (!RESERVED_HINTS.some((sign) => body.includes(sign))) return;
   try {
     for (const { action } of readBulk(body, { index: '' })) refuseReserved(textsOf(action.index));
   } catch (error) {

@@ -8,12 +8,12 @@ import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
 import { requestedTenant } from '../../pipeline/tenants/tenants.ts';
 import { internalUserOf, requireInPerson } from '../../store/api-keys.ts';
-import { OWN, plainReply, readBodyAs, worded } from '../bodies.ts';
+import { OWN, plainReply, readBodyAs, withErrorFormat } from '../bodies.ts';
 import { usableTenants } from '../kibana/dashboards.ts';
 import { tenantsOf } from '../status.ts';
 import { hashPassword, readOnly, save } from './editor.ts';
 import { fieldsOf } from './listing.ts';
-import { dialectOf, inBothApis, inPluginWords } from './routes.ts';
+import { asPluginError, dialectOf, inBothApis } from './routes.ts';
 
 const changeSchema = z.strictObject({ current_password: z.string(), password: z.string() });
 const wrongPassword = (): Refusal => malformed('Could not validate your current password.');
@@ -63,6 +63,6 @@ export const accountRoutes = rows<ApiRow>(OWN, {
   [`GET ${inBothApis('account')}`]: { summary: 'Their name, roles and tenants', handle: account },
   [`PUT ${inBothApis('account')}`]: {
     summary: 'Changes their own password',
-    handle: worded(changePassword, inPluginWords),
+    handle: withErrorFormat(changePassword, asPluginError),
   },
 });

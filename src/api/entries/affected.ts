@@ -26,7 +26,7 @@ export interface Affected extends Change {
   readonly local?: readonly string[];
 }
 
-const resolverOf = memoizeWeakly(({ policy }: Config) => roleResolverOf(policy));
+const cachedResolverOf = memoizeWeakly(({ policy }: Config) => roleResolverOf(policy));
 
 /** Without where it is written, which moves when another entry does. */
 const contentOf = (entry: object | undefined, ...ignored: string[]): string | undefined =>
@@ -35,7 +35,7 @@ const contentOf = (entry: object | undefined, ...ignored: string[]): string | un
   );
 
 export function rolesOf(config: Config, subject: Subject): string[] {
-  return resolverOf(config).rolesOf(subject);
+  return cachedResolverOf(config).rolesOf(subject);
 }
 
 export function entitlementOf({ policy }: Config, subject: Subject, names: readonly string[]): Entitlement {
@@ -81,16 +81,16 @@ export async function* affectedBy(
     const after = entitlementOf(now.config, STRANGER, [name]);
     yield { who: `the role [${name}]`, before, after };
   }
-  if (changed.length > 0) yield* person(edit, 'you', delegate, delegate);
+  if (changed.length > 0) yield* listedUser(edit, 'you', delegate, delegate);
   if (!now.config.signIn.domains.every(takesStoredPasswords)) yield* mappedHolders(edit);
 
   const ownEntry = internalUserOf(delegate, old.config)?.name;
   for (const name of new Set([...old.config.users.keys(), ...now.config.users.keys()])) {
     const [was, is] = [old.config.users.get(name), now.config.users.get(name)];
-    const isTaken = is !== undefined && is.hash !== was?.hash && name !== ownEntry;
+    const setsPassword = is !== undefined && is.hash !== was?.hash && name !== ownEntry;
     const mayHold = changedAndMapped.length > 0 || was?.directRoles.some((role) => changed.includes(role));
-    if (isTaken || mayHold || contentOf(was, 'hash') !== contentOf(is, 'hash'))
-      yield* usersOfEntry(edit, name, isTaken);
+    if (setsPassword || mayHold || contentOf(was, 'hash') !== contentOf(is, 'hash'))
+      yield* usersOfEntry(edit, name, setsPassword);
   }
 }
 
@@ -109,9 +109,9 @@ function* mappedHolders(edit: Edit): Generator<Affected> {
     is: rolesOf(now.config, { ...STRANGER, name }),
   }));
   for (const { was, is } of new Map(holdings.map((each) => [JSON.stringify(each), each])).values()) {
-    if ([...was, ...is].some((role) => changed.includes(role))) yield* strangers(open, who, was, is);
+    if ([...was, ...is].some((role) => changed.includes(role))) yield* unlistedUsers(open, who, was, is);
     for (const role of open.mapped.filter((each) => changed.includes(each)))
-      yield* strangers(open, who, [...was, role], [...is, role]);
+      yield* unlistedUsers(open, who, [...was, role], [...is, role]);
   }
 }
 
@@ -120,14 +120,14 @@ function listsItsHolders({ users, backendRoles, hosts, allBackendRoles, inNetwor
   return users.exact !== undefined && others.every((list) => list?.length === 0) && !inNetwork;
 }
 
-/** Whoever gets an internal user's roles, in any domain. `isTaken`: the delegate sets the password. */
-async function* usersOfEntry(edit: Edit, name: string, isTaken: boolean): AsyncGenerator<Affected> {
+/** Whoever gets an internal user's roles, in any domain. `setsPassword`: the delegate sets the password. */
+async function* usersOfEntry(edit: Edit, name: string, setsPassword: boolean): AsyncGenerator<Affected> {
   const { old, now, catalog } = edit;
   const [was, is] = [old.config.users.get(name), now.config.users.get(name)];
-  const who = isTaken ? `the user [${name}]` : 'a user';
+  const who = setsPassword ? `the user [${name}]` : 'a user';
   const refusal = (why: string): Error =>
     forbidden(`${who} ${why}, so only someone who manages users can set the password`);
-  if (isTaken && Object.hasOwn(now.config.settings.impersonation, name))
+  if (setsPassword && Object.hasOwn(now.config.settings.impersonation, name))
     throw refusal('may impersonate others');
 
   const forms: [Subject | undefined, Subject | undefined][] = [[was, is]];
@@ -136,24 +136,25 @@ async function* usersOfEntry(edit: Edit, name: string, isTaken: boolean): AsyncG
     if (hasPassword && !is) continue;
     const found = hasPassword ? await now.authenticator.lookUp(name, domain.id) : undefined;
     if (found) forms.push([await old.authenticator.lookUp(name, domain.id), found]);
-    else if (hasPassword && isTaken) throw refusal('gets a name or roles that are known only on signing in');
+    else if (hasPassword && setsPassword)
+      throw refusal('gets a name or roles that are known only on signing in');
     else {
       const held = ({ config }: Side): string[] =>
         rolesOf(config, config.users.get(name) ?? { ...STRANGER, name });
-      yield* strangers(edit, 'someone who signs in elsewhere by that name', held(old), held(now));
+      yield* unlistedUsers(edit, 'someone who signs in elsewhere by that name', held(old), held(now));
     }
   }
   // With the password, the delegate gains all that the account has, and what it has kept from before.
   for (const [before, after] of forms) {
-    if (after) yield* person(edit, who, isTaken ? undefined : before, after);
-    if (!before || !isTaken) continue;
+    if (after) yield* listedUser(edit, who, setsPassword ? undefined : before, after);
+    if (!before || !setsPassword) continue;
     const account = entitlementOf(old.config, before, rolesOf(old.config, before));
     yield { who: `you, as ${who},`, before: ownIndices(account, old.config, catalog), after: account };
   }
 }
 
 /** One user, from nowhere in particular and then with each role that an address gives. */
-function* person(
+function* listedUser(
   { old, now, catalog }: Edit,
   who: string,
   was: Subject | undefined,
@@ -172,18 +173,18 @@ function* person(
 }
 
 /** People whom we cannot list hold `was`, then `is`, and beside them any roles that a mapping can give. */
-function* strangers(
+function* unlistedUsers(
   { old, now, changed, mapped }: Edit,
   who: string,
   was: readonly string[],
   is: readonly string[],
 ): Generator<Affected> {
   const unchanged = mapped.filter((name) => !changed.includes(name));
-  for (const company of companiesOf(entitlementOf(now.config, STRANGER, unchanged).roles)) {
+  for (const otherRoles of otherRoleSets(entitlementOf(now.config, STRANGER, unchanged).roles)) {
     for (const other of [[], ...mapped.map((name) => [name])]) {
       const holding = ({ config }: Side, held: readonly string[]): Entitlement => {
         const access = entitlementOf(config, STRANGER, [...rolesOf(config, STRANGER), ...held, ...other]);
-        return { ...access, roles: [...access.roles, ...company] };
+        return { ...access, roles: [...access.roles, ...otherRoles] };
       };
       yield { who, before: holding(old, was), after: holding(now, is) };
     }
@@ -204,9 +205,9 @@ function readsEntry({ backend, extras, acceptsUser }: Domain, name: string): boo
  * Capabilities, selecting filters and time limits act on the grants of other roles. These stand for all the ways
  * in which some of the roles could: not at all, by capabilities alone, at their widest, and at their narrowest.
  */
-function companiesOf(roles: readonly Role[]): Role[][] {
+function otherRoleSets(roles: readonly Role[]): Role[][] {
   const origin = { file: '', line: 0 };
-  const able = {
+  const withCapabilities = {
     name: '',
     format: '',
     origin,
@@ -223,10 +224,10 @@ function companiesOf(roles: readonly Role[]): Role[][] {
   const nothing = { text: '', bind: () => false };
   return [
     [],
-    [able],
-    [{ ...able, selects, limits: mergeLimits(times, (a, b) => a && b && Math.max(a, b)) }],
-    [{ ...able, selects: selects.map((select) => ({ ...select, filter: nothing })) }],
-    [{ ...able, limits: mergeLimits(times, (a, b) => Math.min(a, b) || Math.max(a, b)) }],
+    [withCapabilities],
+    [{ ...withCapabilities, selects, limits: mergeLimits(times, (a, b) => a && b && Math.max(a, b)) }],
+    [{ ...withCapabilities, selects: selects.map((select) => ({ ...select, filter: nothing })) }],
+    [{ ...withCapabilities, limits: mergeLimits(times, (a, b) => Math.min(a, b) || Math.max(a, b)) }],
   ];
 }
 

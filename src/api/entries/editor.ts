@@ -140,6 +140,6 @@ export async function save(
   // Or they would work again for the next user of that name.
   for (const [name, body] of type === 'internalusers' ? result.changes : [])
     if (body === undefined) await revokeKeysOfInternalUser(call, name, configOf(call));
-  const places = new Set([...result.changes.keys()].map((name) => fileOfEntry(type, name)));
-  return { existed: result.existed, warnings: warnings.filter(({ at }) => places.has(at.file)) };
+  const files = new Set([...result.changes.keys()].map((name) => fileOfEntry(type, name)));
+  return { existed: result.existed, warnings: warnings.filter(({ at }) => files.has(at.file)) };
 }

@@ -8,7 +8,7 @@ import type { ApiCall, Call } from '../../pipeline/call.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, type Handler, rows } from '../../pipeline/route.ts';
 import { InvalidChange } from '../../store/entries.ts';
-import { MANAGED, plainReply, readBodyAs, worded } from '../bodies.ts';
+import { MANAGED, plainReply, readBodyAs, withErrorFormat } from '../bodies.ts';
 import { EntryEditor, save } from './editor.ts';
 import { etagOf, type Fields, isHidden, type Listed, shown, type Type, TYPES } from './listing.ts';
 import { patched, patchSchema } from './patch.ts';
@@ -35,7 +35,7 @@ export function problemOf({ severity, code, path = [], at, message, hint }: Prob
 }
 
 /** A refusal as the plugins word it. */
-export function inPluginWords(refusal: Refusal): Reply | undefined {
+export function asPluginError(refusal: Refusal): Reply | undefined {
   const { status, message } = refusal;
   const word = STATUS_WORDS.get(status);
   if (word) return plainReply({ status: word, message }, status);
@@ -124,7 +124,8 @@ function done(status: number, message: string, problems: readonly Problem[], eta
 
 export const entryRoutes = TYPES.flatMap((type) => {
   const [all, one] = [inBothApis(type), inBothApis(`${type}/{name}`)];
-  const by = (handle: typeof read): Handler<ApiCall> => worded((call) => handle(call, type), inPluginWords);
+  const by = (handle: typeof read): Handler<ApiCall> =>
+    withErrorFormat((call) => handle(call, type), asPluginError);
   return rows<ApiRow>(MANAGED, {
     [`GET ${all}`]: { summary: 'Every entry', handle: by(read) },
     [`PATCH ${all}`]: { summary: 'Changes several entries, all or none', handle: by(patchAll) },

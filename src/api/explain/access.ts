@@ -23,7 +23,7 @@ import { tenantsOf } from '../status.ts';
 import { type FieldState, fieldStateOf, showGrant, type ShownGrant } from './render.ts';
 import { callerFor } from './subject.ts';
 
-interface Holder {
+interface RoleOrUser {
   readonly name: string;
   /** A role whose patterns hold variables reaches different names for each user. */
   readonly varies?: boolean;
@@ -53,7 +53,7 @@ const mapSchema = z.object({
 });
 const readersSchema = z.object({ index: z.string().min(1), field: z.string().min(1).optional() });
 
-function holdersOf({ config, policy, authenticator }: Permissions, by: 'roles' | 'users'): Holder[] {
+function rolesOrUsers({ config, policy, authenticator }: Permissions, by: 'roles' | 'users'): RoleOrUser[] {
   if (by === 'users') {
     return [...config.users.values()]
       .sort((a, b) => a.name.localeCompare(b.name))
@@ -134,7 +134,7 @@ export async function readersOf(
   const mappings = indices.map((index): [IndexInfo, Mapping] => [index, found.get(index) ?? NO_MAPPING]);
   const readers = async (by: 'roles' | 'users'): Promise<Reader[]> => {
     const all: Reader[] = [];
-    for (const holder of holdersOf(permissions, by)) {
+    for (const holder of rolesOrUsers(permissions, by)) {
       await yieldToRequests();
       const view = await holder.view();
       const [cell, decision] = [cellOf(view, resource), view.onName(SEARCH, resource)];
@@ -145,7 +145,7 @@ export async function readersOf(
     }
     return all;
   };
-  const varying = holdersOf(permissions, 'roles').flatMap(({ name, varies }) => (varies ? name : []));
+  const varying = rolesOrUsers(permissions, 'roles').flatMap(({ name, varies }) => (varies ? name : []));
   const [roles, users] = [await readers('roles'), await readers('users')];
   return { name, kind: resource.kind, exists: known !== undefined, roles, users, varying_roles: varying };
 }
@@ -169,7 +169,7 @@ async function accessMap({ parameters, permissions, services }: ApiCall): Promis
   const resources = await resourcesOf(services, asked.names);
   const columns = resources.slice(0, asked.max_names);
   const fits = glob(asked.rows);
-  const holders = holdersOf(permissions, asked.by).filter(({ name }) => fits(name));
+  const holders = rolesOrUsers(permissions, asked.by).filter(({ name }) => fits(name));
   const rows = [];
   for (const holder of holders.slice(asked.from, asked.from + asked.size)) {
     await yieldToRequests();

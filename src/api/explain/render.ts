@@ -44,13 +44,13 @@ export type FieldState = 'clear' | 'masked' | 'hidden';
 
 const filled = <T>(list: readonly T[] | undefined): readonly T[] | undefined =>
   list?.length ? list : undefined;
-const placeOf = ({ file, line }: Origin): Pick<Origin, 'file' | 'line'> => ({ file, line });
+const locationOf = ({ file, line }: Origin): Pick<Origin, 'file' | 'line'> => ({ file, line });
 const wordFor = (verdict: FieldVerdict): FieldState => (typeof verdict === 'object' ? 'masked' : verdict);
 
 function showEntry({ origin, names, filter, fls, masks }: Grant): ShownEntry {
   const masked = filled(masks?.map(({ field }) => field));
   return {
-    ...placeOf(origin),
+    ...locationOf(origin),
     patterns: names.patterns,
     dls: filter?.text,
     fls: filled(fls),
@@ -72,7 +72,7 @@ export function showDecision(decision: Decision): ShownDecision {
   if (reason.code !== 'excluded') return { allowed: false, denied: reason };
   return {
     allowed: false,
-    denied: { code: reason.code, role: reason.role.name, ...placeOf(reason.deny.origin) },
+    denied: { code: reason.code, role: reason.role.name, ...locationOf(reason.deny.origin) },
   };
 }
 
@@ -81,7 +81,7 @@ export function showShare(share: Share, mapping: Mapping): ShownShare {
   const condition = typeof documents === 'boolean' ? undefined : documents;
   const view = fieldViewOf(fields, mapping, () => true);
   const leaves = fields ? [...mapping.fields.values()].filter(({ path }) => !view.isContainer(path)) : [];
-  const byStanding = Object.groupBy(leaves, (field) => wordFor(view.verdict(field)));
+  const byState = Object.groupBy(leaves, (field) => wordFor(view.verdict(field)));
   return {
     documents: condition ? 'filtered' : documents ? 'all' : 'none',
     filter: condition && stringify(condition.toQuery(mapping)),
@@ -89,8 +89,8 @@ export function showShare(share: Share, mapping: Mapping): ShownShare {
     unmapped_fields: filled(condition?.unmapped?.(mapping)),
     window_seconds: window?.seconds,
     has_field_rules: fields !== undefined,
-    hidden_fields: byStanding.hidden?.map(({ path }) => path) ?? [],
-    masked_fields: byStanding.masked?.map(({ path }) => path) ?? [],
+    hidden_fields: byState.hidden?.map(({ path }) => path) ?? [],
+    masked_fields: byState.masked?.map(({ path }) => path) ?? [],
   };
 }
 

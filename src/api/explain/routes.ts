@@ -39,7 +39,7 @@ const previewSchema = z.strictObject({
 });
 
 /** The member `body` stays as it was parsed, with its numbers and the order of its keys. */
-async function readAround<T>(call: Call, schema: z.ZodType<T>): Promise<T & { body?: Json }> {
+async function readWithRawBody<T>(call: Call, schema: z.ZodType<T>): Promise<T & { body?: Json }> {
   const members = await call.json();
   const body = members.get('body') ?? undefined;
   members.delete('body');
@@ -48,7 +48,7 @@ async function readAround<T>(call: Call, schema: z.ZodType<T>): Promise<T & { bo
 
 async function explain(call: ApiCall): Promise<Reply> {
   if (call.dryRun) throw malformed('an explanation cannot be explained');
-  const { user = call.user.name, ...question } = await readAround(call, explainSchema);
+  const { user = call.user.name, ...question } = await readWithRawBody(call, explainSchema);
   const isOwn = user === call.user.name;
   if (!isOwn) call.requireCluster(MANAGE);
   const caller = isOwn ? call : await callerFor(user, call.permissions, call.engine.traits);
@@ -72,7 +72,7 @@ function draftRole(call: ApiCall, entry: unknown): Role {
 
 async function preview(call: ApiCall): Promise<Reply> {
   const { permissions, services, trace, dryRun } = call;
-  const { user: described, role, index, body = new Map() } = await readAround(call, previewSchema);
+  const { user: described, role, index, body = new Map() } = await readWithRawBody(call, previewSchema);
   if (described === undefined && !role) throw malformed('a preview needs a [user], a [role], or both');
   const subject =
     described === undefined ? call : await callerFor(described, permissions, call.engine.traits);

@@ -8,9 +8,9 @@ import { type ApiRow, rows } from '../../pipeline/route.ts';
 import { modeOf } from '../../pipeline/tenants/mode.ts';
 import {
   declaredByAlias,
+  mayWriteTenant,
   privateTenantOf,
   requestedTenant,
-  rightOn,
   tenantNamed,
 } from '../../pipeline/tenants/tenants.ts';
 import { OWN } from '../bodies.ts';
@@ -20,7 +20,7 @@ export function usableTenants(call: ApiCall): Map<string, boolean> {
   const declared = call.permissions.config.policy.tenants.map((name) => tenantNamed(call, name));
   const usable = new Map<string, boolean>();
   for (const tenant of [...declared, privateTenantOf(call)]) {
-    const writes = rightOn(call, tenant);
+    const writes = mayWriteTenant(call, tenant);
     const name = tenant.name === GLOBAL_TENANT ? DASHBOARDS_GLOBAL_TENANT : tenant.name;
     if (!(writes instanceof Refusal)) usable.set(name, writes);
   }
@@ -32,7 +32,7 @@ function described({ user, request }: Call): string {
   return `User [name=${user.name}, backend_roles=[${user.backendRoles.join(', ')}], requestedTenant=${tenant}]`;
 }
 
-function authinfo(call: ApiCall): Reply {
+function openSearchAuthinfo(call: ApiCall): Reply {
   const { user, view, request, trace } = call;
   return jsonReply({
     user: described(call),
@@ -92,7 +92,7 @@ export const dashboardsRoutes = rows<ApiRow>(OWN, {
   'GET /_plugins/_security/authinfo': {
     summary: 'Their name, roles and tenants',
     parameters: ['verbose auth_type'],
-    handle: authinfo,
+    handle: openSearchAuthinfo,
   },
   'GET /_plugins/_security/dashboardsinfo': { summary: 'Whether there are tenants', handle: dashboardsinfo },
   'GET /_plugins/_security/tenantinfo': {

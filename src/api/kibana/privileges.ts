@@ -19,17 +19,17 @@ const putSchema = z.record(applicationName, z.record(z.string().regex(/^[a-z][\w
 type Privilege = z.infer<typeof privilegeSchema> & { readonly application: string; readonly name: string };
 
 /** All of them come to megabytes. The two that every page needs are kept apart from the rest. */
-const SHELVES = ['spaces', 'others'];
-const shelfOf = (name: string): string => (name.startsWith('space_') ? 'spaces' : 'others');
-const shelves = recordsOf<Privilege[]>({ name: 'kibana-privileges' });
+const GROUPS = ['spaces', 'others'];
+const groupOf = (name: string): string => (name.startsWith('space_') ? 'spaces' : 'others');
+const records = recordsOf<Privilege[]>({ name: 'kibana-privileges' });
 
-const matchersOf = memoizeWeakly((shelf: Privilege[]) => {
+const matchersOf = memoizeWeakly((group: Privilege[]) => {
   const matcherOf = ({ actions }: Privilege): Matcher => {
     const exact = new Set(actions);
     const patterns = actions.filter((action) => action.includes('*')).map(glob);
     return (action) => exact.has(action) || patterns.some((fits) => fits(action));
   };
-  return new Map(shelf.map((privilege) => [privilege.name, matcherOf(privilege)]));
+  return new Map(group.map((privilege) => [privilege.name, matcherOf(privilege)]));
 });
 
 /** The actions of `space_all` and `space_read`, once they are registered. */
@@ -37,7 +37,7 @@ export async function spacePrivileges(
   { services }: ApiCall,
   application: string,
 ): Promise<Map<string, Matcher>> {
-  return matchersOf((await shelves(services.store).get(`spaces/${application}`)) ?? []);
+  return matchersOf((await records(services.store).get(`spaces/${application}`)) ?? []);
 }
 
 /** Removes the privileges with these names and adds others. Gives the names that were there. */
@@ -48,12 +48,12 @@ async function replace(
   added: Privilege[],
 ): Promise<string[]> {
   const found: string[] = [];
-  for (const shelf of new Set(names.map(shelfOf))) {
+  for (const group of new Set(names.map(groupOf))) {
     let before: Privilege[] = [];
-    await shelves(call.services.store).update(call, `${shelf}/${application}`, (stored = []) => {
+    await records(call.services.store).update(call, `${group}/${application}`, (stored = []) => {
       before = stored;
       const kept = stored.filter(({ name }) => !names.includes(name));
-      const all = [...kept, ...added.filter(({ name }) => shelfOf(name) === shelf)];
+      const all = [...kept, ...added.filter(({ name }) => groupOf(name) === group)];
       return all.length > 0 ? all : undefined;
     });
     found.push(...before.map(({ name }) => name));
@@ -64,10 +64,10 @@ async function replace(
 export async function getPrivileges(call: ApiCall): Promise<Reply> {
   const application = validated(applicationName, call.variable('application'));
   const stored = await Promise.all(
-    SHELVES.map((shelf) => shelves(call.services.store).get(`${shelf}/${application}`)),
+    GROUPS.map((group) => records(call.services.store).get(`${group}/${application}`)),
   );
-  const entries = stored.flatMap((shelf = []) =>
-    shelf.map((privilege) => [privilege.name, privilege] as const),
+  const entries = stored.flatMap((group = []) =>
+    group.map((privilege) => [privilege.name, privilege] as const),
   );
   // Kibana gives up on a 404.
   return plainReply(entries.length > 0 ? { [application]: Object.fromEntries(entries) } : {});

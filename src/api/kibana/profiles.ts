@@ -43,7 +43,7 @@ function personOf({ name, attributes }: User): Person {
   return { username: name, full_name: text('full_name'), email: text('email') };
 }
 
-export function authenticate({ user, view }: Caller): Reply {
+export function currentUser({ user, view }: Caller): Reply {
   const key = apiKeyOf(user);
   // Kibana offers to change the passwords of the types `native` and `reserved`, through a route that we lack.
   const realm = { name: user.domain, type: 'searchwarden' };

@@ -8,7 +8,7 @@ import { fetchJson } from '../../proxy/metadata/gather.ts';
 import { OWN } from '../bodies.ts';
 import { hasPrivileges } from './has-privileges.ts';
 import { deletePrivileges, getPrivileges, putPrivileges } from './privileges.ts';
-import { activateProfile, authenticate, getProfiles, updateProfile } from './profiles.ts';
+import { activateProfile, currentUser, getProfiles, updateProfile } from './profiles.ts';
 
 /** Kibana chooses its mode by this answer. */
 async function xpack(call: ClusterCall): Promise<Reply> {
@@ -29,7 +29,7 @@ const forEveryone = rows<ApiRow>(OWN, {
     parameters: ['accept_enterprise categories'],
     handle: xpack,
   },
-  'GET /_security/_authenticate': { summary: 'Their name and roles', handle: authenticate },
+  'GET /_security/_authenticate': { summary: 'Their name and roles', handle: currentUser },
   'GET POST /_security/user/_has_privileges': {
     summary: 'What they may do, with tenants as spaces',
     handle: hasPrivileges,

@@ -49,7 +49,7 @@ export function wantedOf(index: string, action = SEARCH): Wanted {
 }
 
 /** Turns a syntax error into a 400. */
-export function readable<Result>(read: () => Result): Result {
+export function orSyntaxError<Result>(read: () => Result): Result {
   try {
     return read();
   } catch (error) {
@@ -82,7 +82,7 @@ export async function clausesOf(
     return { clauses, inexact: [] };
   }
 
-  const documentsIn = readable(() => compileLogQuery(syntax, q, settingsOf(call)));
+  const documentsIn = orSyntaxError(() => compileLogQuery(syntax, q, settingsOf(call)));
   // A field that was first written a moment ago would look absent.
   await call.catalog.check();
   const target = await resolveTarget(call, wanted);

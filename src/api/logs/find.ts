@@ -23,10 +23,10 @@ export async function find(
   ]);
   const asked = call.parseObject(Buffer.from(stringify(body)));
   const reply = await runSearch(call.with({ parameters }), wanted, asked);
-  return answerOf({ status: reply.status, body: await bytesOf(reply) });
+  return bodyOrThrow({ status: reply.status, body: await bytesOf(reply) });
 }
 
-export function answerOf({ status, body }: Pick<EngineReply, 'status' | 'body'>): Json {
+export function bodyOrThrow({ status, body }: Pick<EngineReply, 'status' | 'body'>): Json {
   const answer = parseReply(body);
   if (status < 300) return answer;
   const [cause = dig(answer, 'error')] = asList(dig(answer, 'error', 'root_cause'));

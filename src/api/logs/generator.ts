@@ -12,7 +12,7 @@ import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import { OWN, plainReply, readBodyAs } from '../bodies.ts';
-import { indexSchema, querySchema, readable, settingsOf, syntaxSchema, wantedOf } from './criteria.ts';
+import { indexSchema, orSyntaxError, querySchema, settingsOf, syntaxSchema, wantedOf } from './criteria.ts';
 import { find } from './find.ts';
 import { searchLogs, searchSchema } from './search.ts';
 
@@ -84,7 +84,7 @@ async function generate(call: ApiCall): Promise<Reply> {
   const { syntax } = asked;
   // The filter so far must stand alone, or its parentheses could close ours.
   for (const text of [asked.filter, filter])
-    if (syntax !== 'lucene') readable(() => compileLogQuery(syntax, text, settingsOf(call)));
+    if (syntax !== 'lucene') orSyntaxError(() => compileLogQuery(syntax, text, settingsOf(call)));
   return plainReply({ filter });
 }
 

@@ -3,7 +3,7 @@ import { type ApiRow, rows } from '../../pipeline/route.ts';
 import { OWN } from '../bodies.ts';
 import { generatorRoutes } from './generator.ts';
 import { logSearch } from './search.ts';
-import { snapshotRoutes } from './snapshots.ts';
+import { logSnapshotRoutes } from './snapshots.ts';
 import { tail } from './tail.ts';
 
 const searchRoutes = rows<ApiRow>(OWN, {
@@ -21,4 +21,4 @@ const searchRoutes = rows<ApiRow>(OWN, {
   },
 });
 
-export const logRoutes = [...searchRoutes, ...snapshotRoutes, ...generatorRoutes];
+export const logRoutes = [...searchRoutes, ...logSnapshotRoutes, ...generatorRoutes];

@@ -64,7 +64,7 @@ export class Shards {
 
     const statistics = await statisticsOf(call, target);
     const all: Due[] = [];
-    const unplaced: Cursor[] = [];
+    const unstarted: Cursor[] = [];
     for (const [name, followed] of this.#indices) {
       const { uuid = followed.uuid, shards = {} } = statistics.get(name) ?? {};
       if ((followed.uuid ?? uuid) !== uuid) {
@@ -77,12 +77,12 @@ export class Shards {
         const known = followed.cursors.get(shard);
         const cursor = known ?? new Cursor(name, shard, -1);
         if (known || followed.isNew || progress.highest < 0) followed.cursors.set(shard, cursor);
-        else unplaced.push(cursor);
+        else unstarted.push(cursor);
         all.push({ cursor, progress });
       }
     }
-    await placeAtEnd(call, unplaced);
-    for (const cursor of unplaced) this.#indices.get(cursor.index)?.cursors.set(cursor.shard, cursor);
+    await skipToEnd(call, unstarted);
+    for (const cursor of unstarted) this.#indices.get(cursor.index)?.cursors.set(cursor.shard, cursor);
 
     return all.filter(
       ({ cursor, progress }) => progress.highest >= 0 && cursor.signature !== progress.signature,
@@ -110,7 +110,7 @@ function progressOf(copies: readonly Copy[]): Progress {
 }
 
 /** After the last document that is searchable, which may be well before the last that is written. */
-async function placeAtEnd(call: EngineCall, cursors: readonly Cursor[]): Promise<void> {
+async function skipToEnd(call: EngineCall, cursors: readonly Cursor[]): Promise<void> {
   if (cursors.length === 0) return;
   const last = stringify({ size: 1, sort: byNumber('desc'), _source: false, track_total_hits: false });
   const items = cursors.map((cursor) => ({

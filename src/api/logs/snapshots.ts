@@ -23,7 +23,7 @@ import { searchLogs, searchSchema } from './search.ts';
 const MAX_PER_USER = 200;
 const DAY = 86_400_000;
 
-interface Snapshot {
+interface LogSnapshot {
   readonly shown: Criteria & {
     id: string;
     name: string;
@@ -38,7 +38,7 @@ interface Snapshot {
   readonly filter: string | undefined;
 }
 
-const snapshots = recordsOf<Snapshot>({
+const snapshots = recordsOf<LogSnapshot>({
   name: 'snapshot',
   tags: ({ ownerId }) => [ownerId],
   expires: ({ shown }) => shown.expires,
@@ -72,14 +72,14 @@ async function save(call: ApiCall): Promise<Reply> {
   return plainReply(shown, 201);
 }
 
-async function opened(call: ApiCall): Promise<Snapshot> {
+async function opened(call: ApiCall): Promise<LogSnapshot> {
   const id = call.variable('id');
   const snapshot = /^[\da-f]{32}$/.test(id) ? await snapshots(call.services.store).get(id) : undefined;
   if (!snapshot) throw notFound('this snapshot has expired or was deleted');
   return snapshot;
 }
 
-function viewOfSharer({ permissions: { config, policy } }: ApiCall, { sharer, filter }: Snapshot): View {
+function viewOfSharer({ permissions: { config, policy } }: ApiCall, { sharer, filter }: LogSnapshot): View {
   const roles = new Set(sharer.roles.flatMap((name) => config.policy.roles.get(name) ?? []));
   const view = policy.viewWith(sharer, [...roles]);
   return filter === undefined ? view : filteredBy(view, filter);
@@ -106,7 +106,7 @@ async function remove(call: ApiCall): Promise<Reply> {
 
 const PATH = '/_searchwarden/logs/snapshots';
 
-export const snapshotRoutes = rows<ApiRow>(OWN, {
+export const logSnapshotRoutes = rows<ApiRow>(OWN, {
   [`POST ${PATH}`]: { summary: 'Shares a search, with their filter', handle: save },
   [`GET ${PATH}`]: { summary: 'Their own snapshots', handle: list },
   [`GET ${PATH}/{id}`]: {

@@ -17,7 +17,7 @@ import { find, hitsOf, shownHit } from './find.ts';
 import { byNumber, type Due, numberOf, preferenceOf, Shards } from './shards.ts';
 
 const PAGE = 200;
-const LOOK_MILLISECONDS = 500;
+const POLL_MILLISECONDS = 500;
 const HEARTBEAT_MILLISECONDS = 10_000;
 const MAX_WAIT_MILLISECONDS = 5000;
 /** For a flood that even a quick reader cannot follow. */
@@ -62,10 +62,10 @@ class Tail {
     try {
       await this.#send(': live\n\n');
       while (!signal.aborted) {
-        const hasMore = await this.#look().catch(unlessPassing);
+        const hasMore = await this.#poll().catch(ignoreTemporary);
         if (performance.now() - this.#sentAt > HEARTBEAT_MILLISECONDS) await this.#send(':\n\n');
         if (hasMore) continue;
-        await sleep(LOOK_MILLISECONDS, undefined, { signal });
+        await sleep(POLL_MILLISECONDS, undefined, { signal });
         [this.#caughtUpAt, this.#waited] = [performance.now(), 0];
       }
     } catch (error) {
@@ -76,7 +76,7 @@ class Tail {
   }
 
   /** Reads a page of each shard that has changed. True when some have more. */
-  async #look(): Promise<boolean> {
+  async #poll(): Promise<boolean> {
     const call = await signInAgain(this.#call);
     const target = await resolveLeniently(call, this.#wanted);
     const due = await this.#shards.due(call, target);
@@ -86,7 +86,7 @@ class Tail {
     const { clauses } = await clausesOf(call, target.wanted, this.#criteria);
     let hasMore = false;
     for (const each of due)
-      hasMore = (await this.#read(each, target, clauses).catch(unlessPassing)) || hasMore;
+      hasMore = (await this.#read(each, target, clauses).catch(ignoreTemporary)) || hasMore;
     return hasMore;
   }
 
@@ -131,7 +131,7 @@ class Tail {
 }
 
 /** An engine or a directory that is down is waited for. */
-function unlessPassing(error: unknown): false {
+function ignoreTemporary(error: unknown): false {
   if (error instanceof Refusal && (error.status >= 500 || error.status === 429)) return false;
   throw error;
 }

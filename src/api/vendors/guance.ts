@@ -11,11 +11,11 @@ import type { Config } from '../../formats/model.ts';
 import type { ApiCall } from '../../pipeline/call.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
-import { MANAGED, plainReply, readBodyAs, validated, worded } from '../bodies.ts';
+import { MANAGED, plainReply, readBodyAs, validated, withErrorFormat } from '../bodies.ts';
 import { changeEntries } from '../entries/change.ts';
 import { readOnly } from '../entries/editor.ts';
 import { configOf, newestConfig } from '../entries/listing.ts';
-import { membersOf, namesIn } from './shared.ts';
+import { roleNamesIn, rolesByUser } from './shared.ts';
 
 const NONE: Guance = { roles: new Map(), rules: [] };
 const RULE_KEYS = words('name desc indexes conditions logic maskFields reExprs extend');
@@ -60,7 +60,10 @@ function roleInfos(config: Config, isWanted: (name: string) => boolean): object[
 
 function shown(rule: GuanceRule, config: Config): object {
   const { name, desc = '', indexes, roles, conditions, logic, maskFields, reExprs, enabled, where } = rule;
-  const members = Array.from(membersOf(config), ([name, held]) => ({ name, held: namesIn('guance', held) }));
+  const members = Array.from(rolesByUser(config), ([name, held]) => ({
+    name,
+    held: roleNamesIn('guance', held),
+  }));
   const holdings = members.map(({ held }) => held);
   const counts = guanceCounts(rule, guanceOf(config), holdings);
   return {
@@ -138,7 +141,7 @@ function inEnvelope(summary: string, handle: (call: ApiCall) => Promise<object>)
     plainReply({ ...fine, code: status, errorCode: type, message, success: false }, status, headers);
   return {
     summary,
-    handle: worded(async (call) => plainReply({ ...fine, content: await handle(call) }), failed),
+    handle: withErrorFormat(async (call) => plainReply({ ...fine, content: await handle(call) }), failed),
   };
 }
 

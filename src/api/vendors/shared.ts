@@ -14,7 +14,7 @@ import { mayManage } from '../bodies.ts';
 import { configOf, type Fields, listingOf } from '../entries/listing.ts';
 
 /** The roles of each internal user, and of each name that a mapping spells out. */
-export const membersOf = memoizeWeakly(({ policy, users }: Config): Map<string, Role[]> => {
+export const rolesByUser = memoizeWeakly(({ policy, users }: Config): Map<string, Role[]> => {
   const resolver = roleResolverOf(policy);
   const names = new Set([...users.keys(), ...policy.mappings.flatMap(({ users }) => users.exact ?? [])]);
   return new Map(
@@ -25,7 +25,7 @@ export const membersOf = memoizeWeakly(({ policy, users }: Config): Map<string, 
   );
 });
 
-export function namesIn(format: string, roles: readonly Role[]): string[] {
+export function roleNamesIn(format: string, roles: readonly Role[]): string[] {
   return roles.filter((role) => role.format === format).map(({ name }) => name);
 }
 

@@ -17,7 +17,7 @@ import { mayManage, OWN, plainReply, readBodyAs } from '../bodies.ts';
 import { changeEntries } from '../entries/change.ts';
 import { readOnly, save } from '../entries/editor.ts';
 import { configOf, fieldsOf, newestConfig } from '../entries/listing.ts';
-import { dropHolders, namesIn, requireDelegate, requireFreeName } from './shared.ts';
+import { dropHolders, requireDelegate, requireFreeName, roleNamesIn } from './shared.ts';
 
 /** Nothing that would start another line or stanza of the file. */
 const settingsSchema = z.record(
@@ -32,7 +32,7 @@ const userSchema = z.strictObject({ roles: z.array(z.string()), password: z.stri
 const rolesOf = ({ logs }: Config): ReadonlyMap<string, SplunkRole> => logs?.splunk ?? new Map();
 
 function heldBy(call: ApiCall): SplunkRole[] {
-  return namesIn('splunk', call.view.roles).flatMap((name) => rolesOf(configOf(call)).get(name) ?? []);
+  return roleNamesIn('splunk', call.view.roles).flatMap((name) => rolesOf(configOf(call)).get(name) ?? []);
 }
 
 /** Splunk's own limits on what a delegate may ask for. `changeEntries` judges what it would give to whom. */

@@ -118,9 +118,9 @@ function asGrantedKind(view: View, action: string, name: string): Resource {
   return others.find((resource) => view.onName(action, resource).kind === 'allow') ?? hypothetical(name);
 }
 
-function refuse(call: Caller, checks: Check): never {
-  call.trace.checks.push([checks]);
-  throw denial(call.user, checks);
+function refuse(call: Caller, check: Check): never {
+  call.trace.checks.push([check]);
+  throw denial(call.user, check);
 }
 
 function namesToSend(
@@ -129,11 +129,12 @@ function namesToSend(
   shares: ReadonlyMap<IndexInfo, Share>,
 ): Pick<Target, 'names' | 'mayReachOthers'> {
   const narrows = (resource: Resource): boolean => resource.kind === 'alias' && resource.narrows === true;
-  const whole = new Set(resources.filter((resource) => !narrows(resource)).flatMap(indicesOf));
+  const unfiltered = new Set(resources.filter((resource) => !narrows(resource)).flatMap(indicesOf));
   const aliases = resources.filter(
-    (alias) => narrows(alias) && indicesOf(alias).some((index) => shares.has(index) && !whole.has(index)),
+    (alias) =>
+      narrows(alias) && indicesOf(alias).some((index) => shares.has(index) && !unfiltered.has(index)),
   );
   const narrowed = new Set(aliases.flatMap(indicesOf));
-  const concrete = indices.filter((index) => whole.has(index) || !narrowed.has(index));
+  const concrete = indices.filter((index) => unfiltered.has(index) || !narrowed.has(index));
   return { names: [...concrete, ...aliases].map(({ name }) => name), mayReachOthers: aliases.length > 0 };
 }

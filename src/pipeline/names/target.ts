@@ -101,7 +101,7 @@ export async function resolveTarget(call: EngineCall, wanted: Wanted): Promise<T
   return target;
 }
 
-interface LookUp {
+interface LookUpOptions {
   /** What a name that does not exist is taken for. `written` is whatever a first write would make of it. */
   readonly ifMissing?: Resource['kind'] | 'written';
   /** No other name will be judged, so the catalog need be current for this one alone. */
@@ -112,7 +112,7 @@ interface LookUp {
 export async function lookUpName(
   call: EngineCall,
   typed: string,
-  { ifMissing = 'index', isAlone = false }: LookUp = {},
+  { ifMissing = 'index', isAlone = false }: LookUpOptions = {},
 ): Promise<{ resource: Resource; exists: boolean }> {
   const name = checkName(withDateMath(typed));
   if (name.includes('*')) throw malformed(`Invalid index name [${typed}]`, 'invalid_index_name_exception');
@@ -140,9 +140,9 @@ function isOnData(action: string): boolean {
 async function snapshotFor(
   { catalog }: EngineCall,
   expression: readonly string[],
-  isScope: boolean,
+  isScoped: boolean,
 ): Promise<Snapshot> {
-  const snapshot = await catalog.current(isScope ? expression : undefined);
+  const snapshot = await catalog.current(isScoped ? expression : undefined);
   // A name that the catalog lacks may have been made a moment ago, so the engine is asked first.
   return expression.every((part) => snapshot.names.has(part) || !isPlainName(part))
     ? snapshot

@@ -16,7 +16,7 @@ import { narrow } from '../views/narrow.ts';
 const SCHEME = /^ApiKey +(\S*)/i;
 
 /** What is worked out once for a key, and again when its owner or the policy changes. */
-const memoryOf = memoizeWeakly((key: ApiKey) => ({
+const cacheOf = memoizeWeakly((key: ApiKey) => ({
   roles: Object.keys(key.descriptors).length > 0 ? compileDescriptors(key.descriptors).roles : undefined,
   users: new WeakMap<User, KeyUser>(),
   views: new WeakMap<View, View>(),
@@ -56,21 +56,21 @@ async function signIn(
   if (key.invalidation !== undefined) throw refused('has been revoked', name);
   if ((expirationOf(key, config) ?? Infinity) <= Date.now()) throw refused('has expired', name);
 
-  const memory = memoryOf(key);
+  const cache = cacheOf(key);
   const domain = config.signIn.domains.find(({ id }) => id === domainId);
   const owner = await authenticator.refresh(key.owner);
   if (!domain || !owner) throw refused('belongs to a user who can no longer sign in', name);
-  const user = memory.users.get(owner) ?? { ...owner, apiKey: { id, name: key.name } };
-  memory.users.set(owner, user);
+  const user = cache.users.get(owner) ?? { ...owner, apiKey: { id, name: key.name } };
+  cache.users.set(owner, user);
 
   const signedIn = authenticator.admit(user, request);
   if (domain.acceptsAddresses?.(screenOf(config)(request)) === false)
     throw refused('belongs to a user who cannot sign in from here', name);
-  if (!memory.roles) return signedIn;
+  if (!cache.roles) return signedIn;
   const ownView = policy.viewOf(user, signedIn.address);
   const keyView =
-    memory.views.get(ownView) ??
-    narrow(ownView, policy.viewWith(user, memory.roles), environmentOf(config.settings, services));
-  memory.views.set(ownView, keyView);
+    cache.views.get(ownView) ??
+    narrow(ownView, policy.viewWith(user, cache.roles), environmentOf(config.settings, services));
+  cache.views.set(ownView, keyView);
   return { ...signedIn, keyView };
 }

@@ -9,7 +9,7 @@ import { viewsOf } from '../views/fence.ts';
 import { fencedView } from '../views/principal.ts';
 import { modeOf } from './mode.ts';
 import { mayNameIndex, redirect } from './redirect.ts';
-import { enter, requestedTenant, rightOn, tenantNamed } from './tenants.ts';
+import { claimTenantIndex, mayWriteTenant, requestedTenant, tenantNamed } from './tenants.ts';
 
 export function selectTenant(
   signedIn: SignedInRequest,
@@ -36,9 +36,9 @@ async function inTenant(signedIn: SignedInRequest, services: Services): Promise<
   const { request, ...found } = await redirect(signedIn.request, services, index, alias);
   if (!found.namesTenant) return { ...signedIn, request };
 
-  const writes = rightOn(signedIn, tenant);
+  const writes = mayWriteTenant(signedIn, tenant);
   if (writes instanceof Refusal) throw writes;
-  await enter(signedIn, services, tenant, writes && found.writes);
+  await claimTenantIndex(signedIn, services, tenant, writes && found.writes);
   if (view.isAdministrator) return { ...signedIn, request };
   const views = viewsOf(view, config, apiKeyOf(user) !== undefined);
   return { ...signedIn, request, view: views.opened({ alias, writes, isAlone: !found.namesOthers }) };

@@ -64,7 +64,7 @@ function collision({ name, isPrivate }: Tenant): Refusal {
 }
 
 /** Whether the user may write to the tenant as well as read it, or why they may do neither. */
-export function rightOn(
+export function mayWriteTenant(
   { user, view, permissions: { config } }: Principal,
   tenant: Tenant,
 ): boolean | Refusal {
@@ -83,7 +83,7 @@ export function rightOn(
 }
 
 /** Refuses an index that is another tenant's. The first write makes the index, and claims it. */
-export async function enter(
+export async function claimTenantIndex(
   signedIn: SignedInRequest,
   services: Services,
   tenant: Tenant,

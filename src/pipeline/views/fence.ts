@@ -22,7 +22,7 @@ const WRITES = /^indices:(data\/write\/|admin\/refresh)/;
 const ENVELOPES = /^indices:data\/(read\/(mget|msearch|mtv)|write\/bulk)$/;
 
 const ALLOWED: Decision = { kind: 'allow', grantedBy: [] };
-const WHOLE = shareWith(true);
+const UNRESTRICTED = shareWith(true);
 
 const needs = (capability: string): Decision => ({
   kind: 'deny',
@@ -30,7 +30,7 @@ const needs = (capability: string): Decision => ({
 });
 
 /** A tenant's place in the engine, and what the user may do there. */
-interface Opening {
+interface OpenTenant {
   readonly alias: string;
   readonly writes: boolean;
   /** The request names nothing else, so it needs no cluster permission. */
@@ -70,19 +70,19 @@ function impliedRight(view: View, { settings }: Config, isKey: boolean): string 
 }
 
 /** The server user is not fenced, and goes by its index grants. */
-function decorate(view: View, config: Config, isKey: boolean, opening?: Opening): View {
+function fence(view: View, config: Config, isKey: boolean, openTenant?: OpenTenant): View {
   const isFenced = view.onCluster(KIBANA_SERVER).kind === 'allow' ? () => false : fenceOf(config);
   const implied = impliedRight(view, config, isKey);
   const isOpened = (resource: Resource): boolean =>
-    opening !== undefined &&
-    (isNameOf(opening.alias, resource.name) ||
-      lineageOf(resource).some(({ name }) => name === opening.alias));
-  const decorated: View = deriveView(view, {
-    onCluster: (action) => (opening?.isAlone && ENVELOPES.test(action) ? ALLOWED : view.onCluster(action)),
+    openTenant !== undefined &&
+    (isNameOf(openTenant.alias, resource.name) ||
+      lineageOf(resource).some(({ name }) => name === openTenant.alias));
+  const fenced: View = deriveView(view, {
+    onCluster: (action) => (openTenant?.isAlone && ENVELOPES.test(action) ? ALLOWED : view.onCluster(action)),
     onName(action, resource) {
       if (isOpened(resource)) {
         if (READS.test(action)) return ALLOWED;
-        if (WRITES.test(action)) return opening?.writes ? ALLOWED : needs(TENANT_WRITE);
+        if (WRITES.test(action)) return openTenant?.writes ? ALLOWED : needs(TENANT_WRITE);
       }
       const decision = view.onName(action, resource);
       // Naming the index in a role would not help here, so the 403 does not advise it.
@@ -90,8 +90,8 @@ function decorate(view: View, config: Config, isKey: boolean, opening?: Opening)
       return fits && isFenced(resource) ? needs(KIBANA_SERVER) : decision;
     },
     shareOf(action, index) {
-      if (decorated.onName(action, index).kind === 'deny') return NOTHING;
-      return isOpened(index) ? WHOLE : view.shareOf(action, index);
+      if (fenced.onName(action, index).kind === 'deny') return NOTHING;
+      return isOpened(index) ? UNRESTRICTED : view.shareOf(action, index);
     },
     onTenant: (action, tenant) =>
       implied && tenant === GLOBAL_TENANT && (action === implied || action === TENANT_READ)
@@ -99,14 +99,14 @@ function decorate(view: View, config: Config, isKey: boolean, opening?: Opening)
         : view.onTenant(action, tenant),
     limitedBy: (other) => viewsOf(view.limitedBy(other), config, true).fenced,
   });
-  originals.set(decorated, view);
-  return decorated;
+  originals.set(fenced, view);
+  return fenced;
 }
 
 interface Views {
   readonly config: Config;
   readonly fenced: View;
-  opened(opening: Opening): View;
+  opened(openTenant: OpenTenant): View;
 }
 
 const originals = new WeakMap<View, View>();
@@ -118,11 +118,11 @@ export function viewsOf(given: View, config: Config, isKey: boolean): Views {
   const cache = isKey ? ofKeys : ofUsers;
   let views = cache.get(view);
   if (views?.config !== config) {
-    const open = memoize((key) => decorate(view, config, isKey, JSON.parse(key) as Opening));
+    const open = memoize((key) => fence(view, config, isKey, JSON.parse(key) as OpenTenant));
     views = {
       config,
-      fenced: decorate(view, config, isKey),
-      opened: (opening) => open(JSON.stringify(opening)),
+      fenced: fence(view, config, isKey),
+      opened: (openTenant) => open(JSON.stringify(openTenant)),
     };
     cache.set(view, views);
   }

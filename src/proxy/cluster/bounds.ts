@@ -26,7 +26,7 @@ export const CREATE = 'indices:admin/create';
 export const ALIASES = 'indices:admin/aliases';
 export const CREATE_STREAM = 'indices:admin/data_stream/create';
 /** Whoever may make a name may also say in advance what it will be like. */
-const SHAPE: Right = [CREATE, ...CREATE_NAME, CREATE_STREAM];
+const CREATING: Right = [CREATE, ...CREATE_NAME, CREATE_STREAM];
 
 export const DESTROYING: readonly Right[] = [
   ...CHANGING,
@@ -144,8 +144,8 @@ export function hidesFieldsOf(call: Caller, snapshot: Snapshot, patterns: readon
   );
 }
 
-export function mayShape(call: Caller, pattern: string): boolean {
-  return holdsAll(call, SHAPE, 'index', pattern) || holdsAll(call, SHAPE, 'data_stream', pattern);
+export function mayCreateAll(call: Caller, pattern: string): boolean {
+  return holdsAll(call, CREATING, 'index', pattern) || holdsAll(call, CREATING, 'data_stream', pattern);
 }
 
 /** Every name that fits must be the user's to create, and free of their rules. `what` holds the patterns. */
@@ -161,7 +161,7 @@ export async function requireWithin(
       throw forbidden(
         `${what} could match a name that is reserved for Searchwarden; start it with other text`,
       );
-    if (!mayShape(call, pattern)) {
+    if (!mayCreateAll(call, pattern)) {
       const isSystem = systemPatternsUnder(pattern).length > 0 || needsNaming(hypothetical(pattern));
       const why = isSystem ? "; it could match one of the engine's own indices" : '';
       throw forbidden(`no permissions for [${CREATE}] on all of ${what} for user [${call.user.name}]${why}`);

@@ -2,7 +2,7 @@ import { isMap } from '../../common/json.ts';
 import type { ClusterCall } from '../../pipeline/call.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';
 import { type ClusterRow, type Handler, type Route, rows } from '../../pipeline/route.ts';
-import { namingOnlyTheirs } from '../metadata/known-names.ts';
+import { hidingUnknownNames } from '../metadata/known-names.ts';
 import { COORDINATION } from '../parameters.ts';
 import { checkReroute, desiredBalance, explainAllocation } from './allocation.ts';
 import { checkJob, checkOpenSearchTransform, checkTransform, listTransforms } from './jobs.ts';
@@ -18,7 +18,7 @@ import {
 } from './pipelines.ts';
 import { type BodyCheck, relayAsItIs, relayChecked, relayEdited } from './relay.ts';
 import { checkClone, checkRepository, checkRestore, checkSchedule, checkSnapshot } from './snapshots.ts';
-import { anyonesTask, bareTasks } from './tasks.ts';
+import { anyonesTask, tasksWithoutDetails } from './tasks.ts';
 import { componentTemplates, composableTemplates, legacyTemplates, simulate } from './template-listings.ts';
 import { checkComponent, checkComposable, checkLegacy } from './templates.ts';
 
@@ -28,8 +28,8 @@ const SCRIPT = `${ADMIN}/script`;
 const SEARCH_PIPELINE = `${ADMIN}/search/pipeline`;
 const SM = `${ADMIN}/opensearch/snapshot_management/policy`;
 const WITHIN = 'What it applies to must be within their grants and outside their rules';
-const UNRULED = 'Only without read rules';
-const UNAPPROVED = `${UNRULED}, and never an approved one`;
+const WITHOUT_RULES = 'Only without read rules';
+const UNAPPROVED = `${WITHOUT_RULES}, and never an approved one`;
 const READS_ALL = 'Only for those who read every index in full';
 const DEFINITIONS = 'Names only their indices; no mappings where they have field rules';
 const PAGES = 'from size allow_no_match exclude_generated';
@@ -46,7 +46,7 @@ function checking(action: string, summary: string, check: BodyCheck, ...paramete
 
 /** A row whose reply is cut to the names that the user may know. */
 function listing(action: string, ...parameters: string[]): ClusterRow {
-  const handle = namingOnlyTheirs(relayAsItIs);
+  const handle = hidingUnknownNames(relayAsItIs);
   return { cluster: [action], summary: 'Names only their indices', parameters, handle };
 }
 
@@ -143,12 +143,12 @@ export const pipelineRoutes = [
 
 const REPOSITORY = '/_snapshot/{repository}';
 const SNAPSHOT = `${REPOSITORY}/{snapshot}`;
-const TAKING = `${UNRULED}; Searchwarden's own indices are left out`;
+const TAKING = `${WITHOUT_RULES}; Searchwarden's own indices are left out`;
 
 export const snapshotRoutes = [
   ...rows(ON_BOTH, {
     [`GET /_snapshot ${REPOSITORY}`]: { cluster: [`${ADMIN}/repository/get`] },
-    [`PUT POST ${REPOSITORY}`]: checking(`${ADMIN}/repository/put`, UNRULED, checkRepository, 'verify'),
+    [`PUT POST ${REPOSITORY}`]: checking(`${ADMIN}/repository/put`, WITHOUT_RULES, checkRepository, 'verify'),
     [`DELETE ${REPOSITORY}`]: { cluster: [`${ADMIN}/repository/delete`] },
     [`POST ${REPOSITORY}/_verify`]: { cluster: [`${ADMIN}/repository/verify`] },
     [`POST ${REPOSITORY}/_cleanup`]: { cluster: [`${ADMIN}/repository/_cleanup`] },
@@ -164,7 +164,7 @@ export const snapshotRoutes = [
       summary: TAKING,
       cluster: [`${ADMIN}/snapshot/create`],
       parameters: ['wait_for_completion'],
-      handle: namingOnlyTheirs(relayChecked(checkSnapshot)),
+      handle: hidingUnknownNames(relayChecked(checkSnapshot)),
     },
     [`PUT ${SNAPSHOT}/_clone/{target}`]: checking(`${ADMIN}/snapshot/clone`, TAKING, checkClone),
     [`DELETE ${SNAPSHOT}`]: { cluster: [`${ADMIN}/snapshot/delete`], parameters: ['wait_for_completion'] },
@@ -206,7 +206,7 @@ async function monitoringBulk(call: ClusterCall): Promise<Reply> {
 }
 
 const CANCEL = `${ADMIN}/tasks/cancel`;
-const TASKS = { summary: 'Without descriptions or addresses', handle: bareTasks };
+const TASKS = { summary: 'Without descriptions or addresses', handle: tasksWithoutDetails };
 /** Any other id is a sealed one, and has a row among the writes. */
 const BY_ENGINE_ID = { ...TASKS, onlyIf: /^_tasks\/[\w-]+(:|%3a)\d+(\/|$)/i };
 
@@ -217,7 +217,7 @@ export const clusterRoutes = [
       summary: 'Commands on their indices; without the cluster state',
       cluster: [`${ADMIN}/reroute`],
       parameters: ['dry_run explain retry_failed metric'],
-      handle: namingOnlyTheirs(
+      handle: hidingUnknownNames(
         relayEdited((reply) => void (isMap(reply) && reply.delete('state')), checkReroute),
       ),
     },
@@ -226,7 +226,7 @@ export const clusterRoutes = [
       cluster: ['cluster:monitor/allocation/explain'],
       parameters: ['include_disk_info include_yes_decisions'],
       changes: 'nothing',
-      handle: namingOnlyTheirs(explainAllocation),
+      handle: hidingUnknownNames(explainAllocation),
     },
     'GET /_tasks': {
       ...TASKS,
@@ -264,7 +264,7 @@ export const clusterRoutes = [
     'GET /_xpack/usage': { cluster: ['cluster:monitor/xpack/usage'] },
     'GET /_internal/desired_balance': {
       ...listing(`${ADMIN}/desired_balance/get`),
-      handle: namingOnlyTheirs(desiredBalance),
+      handle: hidingUnknownNames(desiredBalance),
     },
   }),
 ];
@@ -273,7 +273,7 @@ const JOB_OPTIONS = `${PAGES} force start end debug active metric emit_stacktrac
   wait_for_completion delete_user_annotations include tags sort desc expand exclude_interim`;
 const NARROWED = 'Over their documents, into an index that they may write';
 const [TRANSFORM, OS_TRANSFORM] = [`${ADMIN}/transform`, `${ADMIN}/opendistro/transform`];
-const STEERING = ['from force allow_no_match wait_for_checkpoint wait_for_completion'];
+const CONTROL_OPTIONS = ['from force allow_no_match wait_for_checkpoint wait_for_completion'];
 const job = (action: string, parameters = 'defer_validation force'): ClusterRow =>
   checking(action, READS_ALL, checkJob, parameters);
 
@@ -289,9 +289,12 @@ export const jobRoutes = [
     'POST /_transform/{id}/_preview': job(`${TRANSFORM}/preview`),
     'POST /_transform/{id}/_update': job(`${TRANSFORM}/update`),
     'POST /_transform/{id}/_reset': job(`${TRANSFORM}/reset`),
-    'POST /_transform/{id}/_start': { cluster: [`${TRANSFORM}/start`], parameters: STEERING },
-    'POST /_transform/{id}/_stop': { cluster: [`${TRANSFORM}/stop`], parameters: STEERING },
-    'POST /_transform/{id}/_schedule_now': { cluster: [`${TRANSFORM}/schedule_now`], parameters: STEERING },
+    'POST /_transform/{id}/_start': { cluster: [`${TRANSFORM}/start`], parameters: CONTROL_OPTIONS },
+    'POST /_transform/{id}/_stop': { cluster: [`${TRANSFORM}/stop`], parameters: CONTROL_OPTIONS },
+    'POST /_transform/{id}/_schedule_now': {
+      cluster: [`${TRANSFORM}/schedule_now`],
+      parameters: CONTROL_OPTIONS,
+    },
     'DELETE /_transform/{id}': { cluster: [`${TRANSFORM}/delete`], parameters: ['force'] },
     // The engine has an action for each route here. One that holds `*` is granted only by a pattern that covers them all.
     'GET /_watcher/{_rest...}': job('cluster:monitor/xpack/watcher/*', JOB_OPTIONS),

@@ -42,7 +42,7 @@ export async function createStream(call: Call): Promise<Reply> {
 export async function resize(call: Call): Promise<Reply> {
   const typed = call.variable('target');
   const body = await definitionOf(call, 'max_shard_size', 'max_primary_shard_size');
-  const source = await existing(call, [RESIZE], 'index');
+  const source = await requireExisting(call, [RESIZE], 'index');
   if (source.kind !== 'index') throw malformed(`[${source.name}] is not an index`);
   requireMayCopy(call, source, `copying [${source.name}]`);
   const copies = await judgeNew(call, typed, body);
@@ -57,7 +57,7 @@ export async function resize(call: Call): Promise<Reply> {
 export async function rollover(call: Call): Promise<Reply> {
   const body = await definitionOf(call, 'conditions');
   // Rolling an alias over changes the alias, and retires its write index.
-  const rolled = await existing(call, [ROLLOVER, ALIASES], 'alias');
+  const rolled = await requireExisting(call, [ROLLOVER, ALIASES], 'alias');
   if (rolled.kind !== 'index' && rolled.writeIndex)
     requireName(call, ROLLOVER, rolled.writeIndex, rolled.name);
   requireNoRule(call, indicesOf(rolled), `rolling [${rolled.name}] over`);
@@ -90,7 +90,7 @@ async function nextName(call: EngineCall, alias: AllowedList): Promise<string> {
   return provided.replace(/-\d+>$/, `${next.slice(next.lastIndexOf('-'))}>`);
 }
 
-async function existing(call: Call, right: Right, ifMissing: Resource['kind']): Promise<Allowed> {
+async function requireExisting(call: Call, right: Right, ifMissing: Resource['kind']): Promise<Allowed> {
   const { resource, exists } = await lookUpName(call, call.variable('index'), { ifMissing });
   const allowed = requireRight(call, resource.kind === 'alias' ? right : [right[0]], resource, resource.name);
   if (!exists) throw new NoSuchIndex(resource.name);

@@ -2,7 +2,7 @@ import type { JsonOut } from '../../common/json.ts';
 import type { Call } from '../../pipeline/call.ts';
 import { INDEX_OPTIONS } from '../../pipeline/names/target.ts';
 import { type Handler, rows } from '../../pipeline/route.ts';
-import { namingOnlyTheirs } from '../metadata/known-names.ts';
+import { hidingUnknownNames } from '../metadata/known-names.ts';
 import { COORDINATION } from '../parameters.ts';
 import { changeAliases, DELETE_INDEX, deleteAlias, putAlias } from './aliases.ts';
 import { ALIASES, CREATE, CREATE_STREAM } from './bounds.ts';
@@ -14,10 +14,13 @@ import { asTask } from './tasks.ts';
 const ADMIN = 'indices:admin';
 const PARAMETERS = [COORDINATION, ...INDEX_OPTIONS, 'wait_for_active_shards'];
 const GRANTED = { summary: 'Their indices', parameters: PARAMETERS };
-const UNRULED = { summary: 'Their indices, unless a read rule binds them there', parameters: PARAMETERS };
+const WITHOUT_RULES = {
+  summary: 'Their indices, unless a read rule binds them there',
+  parameters: PARAMETERS,
+};
 const AS_TASK = 'wait_for_completion task_execution_timeout';
 
-const upkeep = onResolved({ ofNothing: { _shards: { total: 0, successful: 0, failed: 0 } } });
+const maintenance = onResolved({ ofNothing: { _shards: { total: 0, successful: 0, failed: 0 } } });
 const switching = (options: ActionOptions): Handler<Call> =>
   onResolved({ expandWildcards: 'open', isDestructive: true, ...options });
 const open = switching({
@@ -28,7 +31,7 @@ const stopping = (indices: JsonOut): Handler<Call> =>
   switching({ skipsStreams: true, ofNothing: { acknowledged: true, shards_acknowledged: false, indices } });
 const changing = (what: string, options: ActionOptions): Handler<Call> =>
   onResolved({ expandWildcards: 'open,closed', notUnderRules: what, ...options });
-const lifecycle = namingOnlyTheirs(
+const lifecycle = hidingUnknownNames(
   changing('the lifecycle of an index', { expandWildcards: 'open', allowNoIndices: false }),
 );
 
@@ -47,21 +50,21 @@ const granted = rows(GRANTED, {
     action: `${ADMIN}/block/remove`,
     handle: switching({}),
   },
-  'GET POST /_refresh /{index}/_refresh': { action: `${ADMIN}/refresh`, handle: upkeep },
+  'GET POST /_refresh /{index}/_refresh': { action: `${ADMIN}/refresh`, handle: maintenance },
   'GET POST /_flush /{index}/_flush': {
     action: `${ADMIN}/flush`,
     parameters: ['force wait_if_ongoing'],
-    handle: upkeep,
+    handle: maintenance,
   },
   'POST /_forcemerge /{index}/_forcemerge': {
     action: `${ADMIN}/forcemerge`,
     parameters: [AS_TASK, 'flush max_num_segments only_expunge_deletes primary_only'],
-    handle: asTask(upkeep),
+    handle: asTask(maintenance),
   },
   'POST /_cache/clear /{index}/_cache/clear': {
     action: `${ADMIN}/cache/clear`,
     parameters: ['fielddata fields file query request'],
-    handle: upkeep,
+    handle: maintenance,
   },
   'PUT POST /{index}/_clone/{target} /{index}/_shrink/{target} /{index}/_split/{target}': {
     summary: 'Only an index that they read in full',
@@ -71,7 +74,7 @@ const granted = rows(GRANTED, {
   },
 });
 
-const unruled = rows(UNRULED, {
+const withoutRules = rows(WITHOUT_RULES, {
   'DELETE /{index}': {
     action: DELETE_INDEX,
     handle: changing('deleting an index', { kinds: ['index'], isDestructive: true }),
@@ -103,12 +106,12 @@ const unruled = rows(UNRULED, {
 
 const STREAM_LIFECYCLE = `${ADMIN}/data_stream/lifecycle`;
 const ISM = `${ADMIN}/opensearch/ism/managedindex`;
-const ON_ELASTICSEARCH = { ...UNRULED, engine: 'elasticsearch' } as const;
-const ON_OPENSEARCH = { ...UNRULED, engine: 'opensearch' } as const;
+const ON_ELASTICSEARCH = { ...WITHOUT_RULES, engine: 'elasticsearch' } as const;
+const ON_OPENSEARCH = { ...WITHOUT_RULES, engine: 'opensearch' } as const;
 
 export const indexRoutes = [
   ...granted,
-  ...unruled,
+  ...withoutRules,
   ...rows(ON_ELASTICSEARCH, {
     'GET /{index}/_ilm/explain': {
       action: `${ADMIN}/ilm/explain`,

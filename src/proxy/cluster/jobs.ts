@@ -13,18 +13,18 @@ import { namesIn, valuesOf } from '../../rewrite/cluster/bodies.ts';
 import { mayBeReserved, systemPatternsUnder } from '../../rewrite/cluster/patterns.ts';
 import { entriesOf } from '../../rewrite/metadata/members.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';
-import { namingOnlyTheirs } from '../metadata/known-names.ts';
+import { hidingUnknownNames } from '../metadata/known-names.ts';
 import { narrowSearch } from '../write/by-query.ts';
 import { judgeDestination } from '../write/destination.ts';
 import { requirePipelines } from '../write/pipelines.ts';
 import { simulateIndex } from '../write/templates.ts';
-import { hidesFieldsOf, mayShape, readsEverything, requireReadsEverything } from './bounds.ts';
+import { hidesFieldsOf, mayCreateAll, readsEverything, requireReadsEverything } from './bounds.ts';
 import { deleteKeys, relayEdited } from './relay.ts';
 
 /** These parts of a transform can spell out the values of any field. */
 const QUOTING = ['query', 'data_selection_query', 'runtime_mappings', 'pivot', 'groups', 'aggregations'];
 
-export const listTransforms = namingOnlyTheirs(
+export const listTransforms = hidingUnknownNames(
   relayEdited(async (reply, call) => {
     if (hidesFieldsOf(call, await call.catalog.current(), ['*'])) deleteKeys(reply, QUOTING);
   }),
@@ -42,7 +42,7 @@ export async function checkJob(call: Call, body: JsonMap): Promise<void> {
     entriesOf(actions).map(([, action]) => dig(action, 'index')),
   );
   for (const writer of [body.get('dest'), ...writers])
-    if (writer !== undefined) await checkTarget(call, writer);
+    if (writer !== undefined) await checkDestination(call, writer);
 }
 
 function sourcesIn(body: JsonMap): string[] {
@@ -78,13 +78,13 @@ async function reachesSystem({ catalog, view }: EngineCall, body: JsonMap): Prom
   });
 }
 
-async function checkTarget(call: EngineCall, target: Json): Promise<void> {
+async function checkDestination(call: EngineCall, target: Json): Promise<void> {
   const given = asMap(target, 'dest');
   if (given.has('aliases')) throw unsupported('[aliases] on a destination', 'add them afterwards');
   const index = asText(given.get('index'), 'index');
   const pipeline = given.has('pipeline') ? asText(given.get('pipeline'), 'pipeline') : undefined;
   const { resource, exists } = await lookUpName(call, index, { ifMissing: 'written' });
-  if (!exists && call.view.jobsFillNewIndices && mayShape(call, resource.name)) {
+  if (!exists && call.view.jobsFillNewIndices && mayCreateAll(call, resource.name)) {
     const setup = await simulateIndex(call.engine, resource.name);
     await requirePipelines(call, pipeline, setup, { overwrites: true, isGuarded: false });
     if (!setup.storesQueries) return;
@@ -121,7 +121,7 @@ async function narrowSource(call: EngineCall, source: JsonMap, rest: Json): Prom
 
 export async function checkTransform(call: EngineCall, body: JsonMap): Promise<void> {
   checkSources(body);
-  if (body.has('dest')) await checkTarget(call, body.get('dest') ?? null);
+  if (body.has('dest')) await checkDestination(call, body.get('dest') ?? null);
   if (readsEverything(call) && !(await reachesSystem(call, body))) return;
   const rest = [...body].filter(([key]) => key !== 'source').map(([, value]) => value);
   body.set('source', await narrowSource(call, asMap(body.get('source'), 'source'), rest));
@@ -130,7 +130,7 @@ export async function checkTransform(call: EngineCall, body: JsonMap): Promise<v
 export async function checkOpenSearchTransform(call: EngineCall, body: JsonMap): Promise<void> {
   const job = asMap(body.get('transform'), 'transform');
   checkSources(job);
-  await checkTarget(call, new Map([['index', job.get('target_index') ?? null]]));
+  await checkDestination(call, new Map([['index', job.get('target_index') ?? null]]));
   if (readsEverything(call) && !(await reachesSystem(call, job))) return;
   const source: JsonMap = new Map([['index', job.get('source_index') ?? null]]);
   const query = job.get('data_selection_query');

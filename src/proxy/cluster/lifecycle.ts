@@ -15,7 +15,7 @@ const PLAIN_ISM_ACTIONS = words(`allocation close delete force_merge index_prior
   replica_count retry rollover timeout`);
 
 /** An engine without lifecycle management answers 400, which the user is then told. */
-async function stored(
+async function storedPolicy(
   call: EngineCall,
   path: '/_ilm/policy' | '/_plugins/_ism/policies',
   name: string,
@@ -28,7 +28,7 @@ export async function checkIlmPolicy(call: Call, body: JsonMap): Promise<void> {
   const name = oneName(call);
   if (valuesOf(body, 'shrink', 'searchable_snapshot', 'downsample').length > 0)
     requireNoRulesAtAll(call, 'a policy that gives indices new names');
-  const users = dig(await stored(call, '/_ilm/policy', name), name, 'in_use_by');
+  const users = dig(await storedPolicy(call, '/_ilm/policy', name), name, 'in_use_by');
   const { names } = await call.catalog.check();
   const owners = asTexts(dig(users, 'indices'), 'indices').map((each) => {
     const index = names.get(each);
@@ -44,7 +44,7 @@ export async function checkIsmPolicy(call: Call, body: JsonMap): Promise<void> {
   const actions = valuesOf(body, 'actions').flatMap(asList).flatMap(entriesOf);
   const [odd] = actions.find(([action]) => !PLAIN_ISM_ACTIONS.includes(action)) ?? [];
   if (odd !== undefined) throw unsupported(`the policy action [${odd}]`, 'ask an administrator');
-  const old = await stored(call, '/_plugins/_ism/policies', name);
+  const old = await storedPolicy(call, '/_plugins/_ism/policies', name);
   const patterns = [...patternsOf(old), ...patternsOf(body)];
   await requireWithin(call, patterns, `what the policy [${name}] applies to`);
 }

@@ -36,7 +36,7 @@ export function onResolved(options: ActionOptions = {}): Handler<Call> {
     if (options.isDestructive) await checkWildcards(call, wanted.expression);
     const target = await resolveTarget(call, wanted);
     const fitting = wanted.kinds ? ofKinds(target, wanted.kinds) : target.resources;
-    const resources = (wanted.kinds?.includes('index') ?? true) ? wholeNames(fitting, target) : fitting;
+    const resources = (wanted.kinds?.includes('index') ?? true) ? namesToActOn(fitting, target) : fitting;
     const indices = resources.flatMap(indicesOf);
     if (options.notUnderRules) requireNoRule(call, indices, options.notUnderRules);
     await options.check?.(call, body, indices);
@@ -72,7 +72,7 @@ export function ofKinds({ resources, wanted }: Target, kinds: readonly Resource[
 }
 
 /** A stream or alias goes by its own name, as the engine treats it apart, unless only some of it was meant. */
-function wholeNames(fitting: readonly Allowed[], { resources, indices, shares }: Target): Allowed[] {
+function namesToActOn(fitting: readonly Allowed[], { resources, indices, shares }: Target): Allowed[] {
   const parts = fitting.flatMap((resource): readonly Allowed[] => {
     const meant = indicesOf(resource).filter((index) => shares.has(index));
     return meant.length === indicesOf(resource).length

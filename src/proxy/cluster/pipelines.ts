@@ -19,7 +19,7 @@ import { judgePipeline } from '../../rewrite/write/pipeline.ts';
 import { recordsOf } from '../../store/records.ts';
 import { fetchJson } from '../metadata/gather.ts';
 import { readSetup } from '../write/engine-setup.ts';
-import { refusalOf } from '../write/item-result.ts';
+import { engineRefusal } from '../write/item-result.ts';
 import { needsApproval, requirePipelines } from '../write/pipelines.ts';
 import { ingestSetupOf } from '../write/templates.ts';
 import { requireNoRulesAtAll, requireReadsEverything } from './bounds.ts';
@@ -61,7 +61,7 @@ async function claim(call: EngineCall, ids: readonly string[], isHarmless: boole
 }
 
 export async function checkPut(call: Call, definition: JsonMap): Promise<void> {
-  const id = changeable(call);
+  const id = changeableId(call);
   const isScoped = call.view.onCluster(`${PIPELINE}/put`).kind === 'deny';
   if (call.view.onPipeline(`${PIPELINE}/put`, id).kind === 'deny') call.requireCluster(`${PIPELINE}/put`);
   const before = await allPipelines(call);
@@ -74,7 +74,7 @@ export async function checkPut(call: Call, definition: JsonMap): Promise<void> {
   await requireValid(call, definition);
   if (danger === undefined) return claim(call, reachedFrom([id], after), true);
   const trusted = [...before.keys()].filter((each) => dangerOf(each, before) === undefined);
-  if (reachedFrom([...trusted, ...(await attached(call))], before).includes(id))
+  if (reachedFrom([...trusted, ...(await attachedPipelines(call))], before).includes(id))
     throw unsupported(
       `this change to the pipeline [${id}]`,
       `${danger} and writes already rely on it, so use a new id`,
@@ -86,17 +86,17 @@ export async function checkPut(call: Call, definition: JsonMap): Promise<void> {
 async function requireValid(call: EngineCall, pipeline: JsonMap): Promise<void> {
   const body = stringify({ pipeline, docs: [{ _source: {} }] });
   const reply = await call.ask({ method: 'POST', path: '/_ingest/pipeline/_simulate', body });
-  if (reply.status === 400) throw refusalOf(400, dig(parseReply(reply.body), 'error'));
+  if (reply.status === 400) throw engineRefusal(400, dig(parseReply(reply.body), 'error'));
 }
 
 export async function checkDelete(call: Call): Promise<void> {
-  const id = changeable(call);
+  const id = changeableId(call);
   const all = await allPipelines(call);
   requireUnapproved(call, id, all);
   if (all.has(id) && dangerOf(id, all) === undefined) await claim(call, [id], true);
 }
 
-function changeable(call: Call): string {
+function changeableId(call: Call): string {
   const id = oneName(call, 'id');
   if (id.startsWith(OURS)) throw forbidden(`the pipelines [${OURS}*] are reserved for Searchwarden`);
   return id;
@@ -122,7 +122,7 @@ function checkProcessors(call: Caller, id: string, definition: JsonMap, all: Jso
 }
 
 /** The pipelines that indices and templates name. An administrator's writes pass through them unjudged. */
-async function attached({ engine }: EngineCall): Promise<string[]> {
+async function attachedPipelines({ engine }: EngineCall): Promise<string[]> {
   const paths = [
     '/_all/_settings/index.default_pipeline,index.final_pipeline?expand_wildcards=all',
     ...['template', 'index_template', 'component_template'].map(

@@ -1,5 +1,5 @@
 import type { RouteGroup } from '../../pipeline/route.ts';
-import { withDiscreetErrors } from '../metadata/known-names.ts';
+import { hidingNamesInErrors } from '../metadata/known-names.ts';
 import {
   clusterRoutes,
   jobRoutes,
@@ -16,4 +16,4 @@ export const clusterGroups: RouteGroup[] = [
   { title: 'Snapshots', routes: snapshotRoutes },
   { title: 'Managing the cluster', routes: clusterRoutes },
   { title: 'Transforms, watches and machine learning', routes: jobRoutes },
-].map(({ title, routes }) => ({ title, routes: routes.map(withDiscreetErrors) }));
+].map(({ title, routes }) => ({ title, routes: routes.map(hidingNamesInErrors) }));

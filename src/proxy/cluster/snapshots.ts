@@ -20,7 +20,7 @@ import { askJson } from '../metadata/gather.ts';
 import {
   CREATE,
   hasNoRulesAtAll,
-  mayShape,
+  mayCreateAll,
   requireMayCopy,
   requireNoRule,
   requireNoRulesAtAll,
@@ -75,7 +75,7 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
     const source = names.get(name) ?? hypothetical(name, kind);
     const copy = names.get(rename(name)) ?? hypothetical(checkName(rename(name)), kind);
     // A stream comes back as its indices, which the right to make any index covers.
-    const asIndex = kind === 'data_stream' && mayShape(call, '*') ? hypothetical(copy.name) : copy;
+    const asIndex = kind === 'data_stream' && mayCreateAll(call, '*') ? hypothetical(copy.name) : copy;
     for (const action of [CREATE, INDEX]) requireName(call, action, asIndex);
     requireNoRule(call, [source, copy].flatMap(indicesOf), `restoring [${name}]`);
     if (copy.name === name) return;
@@ -121,7 +121,7 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
 
 /** The engine does not tell which aliases a snapshot holds, so they could be any. */
 function requireMayRestoreAliases(call: Caller): void {
-  if (!mayShape(call, '*') || !hasNoRulesAtAll(call))
+  if (!mayCreateAll(call, '*') || !hasNoRulesAtAll(call))
     throw unsupported('restoring aliases', 'send "include_aliases": false, and add them afterwards');
 }
 

@@ -25,9 +25,9 @@ export function asTask(handle: Handler<Call>): Handler<Call> {
 /** A node's address would lead a client round the sidecar. */
 const PRIVATE = ['description', 'headers', 'status', 'transport_address', 'host', 'ip'];
 
-export const bareTasks = relayEdited((reply) => deleteKeys(reply, PRIVATE));
+export const tasksWithoutDetails = relayEdited((reply) => deleteKeys(reply, PRIVATE));
 
 export function anyonesTask(call: ClusterCall): Reply | Promise<Reply> {
   requireReadsEverything(call, "the result of someone else's task");
-  return bareTasks(call);
+  return tasksWithoutDetails(call);
 }

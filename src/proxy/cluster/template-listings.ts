@@ -11,35 +11,35 @@ import { knownNamesOf, requireKnown } from '../metadata/known-names.ts';
 import { hidesFieldsOf } from './bounds.ts';
 import { checkAliasFilter } from './definition.ts';
 import { readSafeBody } from './relay.ts';
-import { patternsOf, patternsUsing, stored } from './templates.ts';
+import { patternsOf, patternsUsing, storedTemplates } from './templates.ts';
 
 /** Shows the parts of a template, of any kind, that will stand on indices which fit `patterns`. */
 type Show = (template: Json, patterns: readonly string[]) => JsonMap;
 
-async function showing(call: Call): Promise<[Show, KnownNames]> {
-  const asker = await knownNamesOf(call);
+async function templateFilter(call: Call): Promise<[Show, KnownNames]> {
+  const knownNames = await knownNamesOf(call);
   const snapshot = await call.catalog.current();
   const show: Show = (template, patterns) => {
     const aliases = entriesOf(dig(template, 'aliases')).map(([name]) => name.replaceAll('{index}', '*'));
     // The rules may differ from one such index to the next, so no single cut of the mapping would be right.
-    const isRuled = hidesFieldsOf(call, snapshot, [...patterns, ...aliases]);
+    const hidesFields = hidesFieldsOf(call, snapshot, [...patterns, ...aliases]);
     return mapMembers(template, (part, key) => {
       if (key === 'template') return show(part, patterns);
-      if (key === 'index_patterns') return asTexts(part, key).filter(asker.knows);
-      if (key === 'mappings') return isRuled ? new Map() : part;
-      if (key === 'settings') return isRuled ? new Map() : settingsWithoutUnknownNames(part, asker);
+      if (key === 'index_patterns') return asTexts(part, key).filter(knownNames.knows);
+      if (key === 'mappings') return hidesFields ? new Map() : part;
+      if (key === 'settings') return hidesFields ? new Map() : settingsWithoutUnknownNames(part, knownNames);
       if (key !== 'aliases') return part;
       return mapMembers(part, (alias, name) => {
-        if (!asker.knows(name.replaceAll('{index}', '*'))) return undefined;
-        return isRuled ? new Map() : cutFilter(alias, undefined, asker);
+        if (!knownNames.knows(name.replaceAll('{index}', '*'))) return undefined;
+        return hidesFields ? new Map() : cutFilter(alias, undefined, knownNames);
       });
     });
   };
-  return [show, asker];
+  return [show, knownNames];
 }
 
 export async function legacyTemplates(call: ClusterCall): Promise<Reply> {
-  const [show, { knows }] = await showing(call);
+  const [show, { knows }] = await templateFilter(call);
   const shown = mapMembers(await fetchJson(call, call.path()), (template) =>
     patternsOf(template).some(knows) ? show(template, patternsOf(template)) : undefined,
   );
@@ -47,7 +47,7 @@ export async function legacyTemplates(call: ClusterCall): Promise<Reply> {
 }
 
 export async function composableTemplates(call: ClusterCall): Promise<Reply> {
-  const [show, { knows }] = await showing(call);
+  const [show, { knows }] = await templateFilter(call);
   const shown = asList((await fetchJson(call, call.path())).get('index_templates'))
     .filter((entry) => patternsOf(dig(entry, 'index_template')).some(knows))
     .map((entry) => changeAt(entry, ['index_template'], (template) => show(template, patternsOf(template))));
@@ -59,8 +59,8 @@ export async function composableTemplates(call: ClusterCall): Promise<Reply> {
 
 /** Anyone may build on a component, so all are listed. */
 export async function componentTemplates(call: ClusterCall): Promise<Reply> {
-  const [show] = await showing(call);
-  const composed = await stored(call, 'index_template');
+  const [show] = await templateFilter(call);
+  const composed = await storedTemplates(call, 'index_template');
   const shown = asList((await fetchJson(call, call.path())).get('component_templates')).map((entry) => {
     const patterns = patternsUsing(composed, asList(dig(entry, 'name')));
     return changeAt(entry, ['component_template'], (template) => show(template, patterns));
@@ -72,17 +72,17 @@ export async function componentTemplates(call: ClusterCall): Promise<Reply> {
 /** `{name}` is an index in `_simulate_index`, and otherwise a template. */
 export async function simulate(call: ClusterCall): Promise<Reply> {
   const body = await readSafeBody(call);
-  const [show, { knows }] = await showing(call);
+  const [show, { knows }] = await templateFilter(call);
   const name = call.variables.get('name');
   const patterns = [
     ...patternsOf(body),
-    ...patternsUsing(await stored(call, 'index_template'), asList(body.get('composed_of'))),
+    ...patternsUsing(await storedTemplates(call, 'index_template'), asList(body.get('composed_of'))),
   ];
   if (name !== undefined && call.template.includes('_simulate_index')) {
     await requireKnown(call, name);
     patterns.push(name);
   } else if (name !== undefined && body.size === 0) {
-    patterns.push(...(await stored(call, 'index_template', name)).flatMap(patternsOf));
+    patterns.push(...(await storedTemplates(call, 'index_template', name)).flatMap(patternsOf));
     if (!patterns.some(knows))
       throw unsupported(`simulating the template [${name}]`, 'it applies to none of your indices');
   }

@@ -20,7 +20,7 @@ export function patternsUsing(templates: readonly Json[], components: readonly J
     .flatMap(patternsOf);
 }
 
-export async function stored(
+export async function storedTemplates(
   call: EngineCall,
   kind: 'index_template' | 'component_template',
   name = '',
@@ -73,26 +73,26 @@ export async function checkLegacy(call: Call, body: JsonMap): Promise<void> {
 }
 
 /** The user's own index would show the values that a component holds for an index in which they are masked. */
-async function borrowed(call: EngineCall, name: string): Promise<Json[]> {
-  const components = await stored(call, 'component_template', name);
+async function usableComponent(call: EngineCall, name: string): Promise<Json[]> {
+  const components = await storedTemplates(call, 'component_template', name);
   if (valuesOf(components, 'value', 'null_value', 'filter').length === 0) return components;
-  const patterns = patternsUsing(await stored(call, 'index_template'), [name]);
+  const patterns = patternsUsing(await storedTemplates(call, 'index_template'), [name]);
   if (hidesFieldsOf(call, await call.catalog.check(), patterns))
     throw unsupported(`the component [${name}]`, 'it holds values of fields that your roles may hide');
   return components;
 }
 
 export async function checkComposable(call: Call, body: JsonMap): Promise<void> {
-  await checkOld(call, (await stored(call, 'index_template', oneName(call))).flatMap(patternsOf));
+  await checkOld(call, (await storedTemplates(call, 'index_template', oneName(call))).flatMap(patternsOf));
   const parts: Json[] = [body];
-  for (const name of namesIn(body.get('composed_of'))) parts.push(...(await borrowed(call, name)));
+  for (const name of namesIn(body.get('composed_of'))) parts.push(...(await usableComponent(call, name)));
   const definitions = parts.map((part) => dig(part, 'template'));
   await checkNew(call, patternsOf(body), definitions);
 }
 
 export async function checkComponent(call: Call, body: JsonMap): Promise<void> {
   const name = oneName(call);
-  const patterns = patternsUsing(await stored(call, 'index_template'), [name]);
+  const patterns = patternsUsing(await storedTemplates(call, 'index_template'), [name]);
   await checkOld(call, patterns);
   await checkNew(call, patterns, [body.get('template')]);
 }

@@ -14,7 +14,7 @@ import { take } from '../../pipeline/url.ts';
 import { renderTable } from '../../rewrite/metadata/cat-table.ts';
 import { keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
 import { runSearch } from '../read/search.ts';
-import { granted, isWhole, namesOf, relayAsAsked, successBody } from './gather.ts';
+import { grantedIn, isUnrestricted, namesOf, relayAsAsked, successBody } from './gather.ts';
 import { knownNamesOf } from './known-names.ts';
 
 /** Columns by which rows are judged, each with an alias under which it can be added to the user's choice. */
@@ -87,22 +87,22 @@ export async function catByIndex(call: Call, expandWildcards: string, plain?: Re
   );
   return table(call, path, { index: 'idx' }, (all, cell) => {
     const nameOf = (row: JsonMap): string => asText(cell(row, 'index'), 'index');
-    const isRuled = (row: JsonMap): boolean => !isWhole(target, nameOf(row));
+    const hasRules = (row: JsonMap): boolean => !isUnrestricted(target, nameOf(row));
     const blanked = (row: JsonMap): JsonMap =>
       mapMembers(row, (value, column) => (plain?.test(column) ? value : null));
-    const rows = all.filter((row) => names.has(nameOf(row)) && (plain !== undefined || !isRuled(row)));
-    if (!sortsByFigures) return rows.map((row) => (isRuled(row) ? blanked(row) : row));
+    const rows = all.filter((row) => names.has(nameOf(row)) && (plain !== undefined || !hasRules(row)));
+    if (!sortsByFigures) return rows.map((row) => (hasRules(row) ? blanked(row) : row));
     // Their place in the order would give the figures away, so they come last, in an order of their own.
-    const last = rows.filter(isRuled).map(blanked);
+    const last = rows.filter(hasRules).map(blanked);
     const text = (row: JsonMap): string => JSON.stringify([nameOf(row), ...row.values()]);
-    return [...rows.filter((row) => !isRuled(row)), ...last.sort((a, b) => (text(a) < text(b) ? -1 : 1))];
+    return [...rows.filter((row) => !hasRules(row)), ...last.sort((a, b) => (text(a) < text(b) ? -1 : 1))];
   });
 }
 
 export async function catAliases(call: Call): Promise<Reply> {
   await call.catalog.check();
   const target = await resolveTarget(call, { action: call.route.action ?? '', expression: [NO_INDEX] });
-  const isGranted = granted(call, target);
+  const isGranted = grantedIn(call, target);
   // A routing often repeats the value that the alias's filter tests.
   const hidesFields = (name: Json | undefined): boolean =>
     indicesOf(target.snapshot.names.get(name as string) as Resource).some(

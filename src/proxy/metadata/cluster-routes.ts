@@ -4,13 +4,13 @@ import { rows } from '../../pipeline/route.ts';
 import { COORDINATION } from '../parameters.ts';
 import { health, state } from './cluster.ts';
 import { relay } from './gather.ts';
-import { namingOnlyTheirs } from './known-names.ts';
+import { hidingUnknownNames } from './known-names.ts';
 import { hotThreads, nodes, nodeStats } from './nodes.ts';
 
 const WAITS = words('active_shards events no_initializing_shards no_relocating_shards nodes status');
 const RELAYED = { summary: "The engine's answer", changes: 'nothing', handle: relay } as const;
 
-export const clusterRoutes = rows(RELAYED, {
+export const clusterStatusRoutes = rows(RELAYED, {
   'GET HEAD /': { summary: 'Open to everyone who is signed in' },
   'GET /_cluster/health /_cluster/health/{index}': {
     summary: 'Details of their indices only',
@@ -22,7 +22,7 @@ export const clusterRoutes = rows(RELAYED, {
     summary: 'Nodes, and the routing and blocks of their indices; no metadata',
     cluster: ['cluster:monitor/state'],
     parameters: [...INDEX_OPTIONS, COORDINATION, 'flat_settings'],
-    handle: namingOnlyTheirs(state),
+    handle: hidingUnknownNames(state),
   },
   'GET /_cluster/stats /_cluster/stats/nodes/{_nodes}': {
     summary: 'Totals of the whole cluster',

@@ -8,13 +8,13 @@ import { type Target, wantedBy } from '../../pipeline/names/target.ts';
 import { encodeInBatches, pathFor } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { changeAt, joined, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
-import { alsoGrantedBy, fetchJson, granted, namesOf, resolveLeniently } from './gather.ts';
+import { alsoGrantedBy, fetchJson, grantedIn, namesOf, resolveLeniently } from './gather.ts';
 import { STATS } from './statistics.ts';
 
 const COLOURS = ['green', 'yellow', 'red'];
 const STATE_METRICS = ['version', 'master_node', 'nodes', 'blocks', 'routing_table', 'routing_nodes'];
 
-const knowing = alsoGrantedBy(
+const withEverydayActions = alsoGrantedBy(
   SEARCH,
   'indices:data/read/get',
   'indices:data/write/index',
@@ -24,7 +24,10 @@ const knowing = alsoGrantedBy(
 );
 
 function knownIndices(call: Call): Promise<Target> {
-  return resolveLeniently(knowing(call), wantedBy(call, { action: STATS, expandWildcards: 'all' }));
+  return resolveLeniently(
+    withEverydayActions(call),
+    wantedBy(call, { action: STATS, expandWildcards: 'all' }),
+  );
 }
 
 export async function health(call: ClusterCall): Promise<Reply> {
@@ -33,7 +36,7 @@ export async function health(call: ClusterCall): Promise<Reply> {
   if (call.variables.has('index')) reply = await healthOf(call, await knownIndices(call));
   else if (level === 'cluster') reply = await fetchJson(call, call.path());
   else {
-    const isKnown = granted(knowing(call), await knownIndices(call));
+    const isKnown = grantedIn(withEverydayActions(call), await knownIndices(call));
     reply = changeAt(await fetchJson(call, call.path()), ['indices'], (indices) =>
       keepMembers(indices, isKnown),
     );
@@ -46,7 +49,7 @@ async function healthOf(call: Call, { indices, absent }: Target): Promise<JsonMa
   // The engine waits for a name that is not there yet.
   const names = [...namesOf(indices), ...absent];
   for (const index of encodeInBatches(names)) parts.push(await fetchJson(call, call.pathTo(index)));
-  const whole = parts.reduce((all, part) =>
+  const merged = parts.reduce((all, part) =>
     mapMembers(all, (value, key) => {
       const other = part.get(key) ?? value;
       if (key === 'status') return COLOURS.findLast((colour) => colour === value || colour === other);
@@ -54,7 +57,7 @@ async function healthOf(call: Call, { indices, absent }: Target): Promise<JsonMa
     }),
   );
   const known = new Set<string>(names);
-  return changeAt(whole, ['indices'], (listed) => keepMembers(listed, (name) => known.has(name)));
+  return changeAt(merged, ['indices'], (listed) => keepMembers(listed, (name) => known.has(name)));
 }
 
 export async function state(call: Call): Promise<Reply> {

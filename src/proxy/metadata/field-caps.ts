@@ -70,11 +70,11 @@ export async function fieldCaps(call: Call): Promise<Reply> {
     const reply = parseReply(bytes);
     if (status !== 200)
       return jsonReply({ error: explained(dig(reply, 'error') ?? null, asked, asker), status }, status);
-    replies.push(withoutTellingMeta(reply, access));
+    replies.push(withoutRevealingMeta(reply, access));
   }
   const failures = replies.flatMap((reply) => asList(dig(reply, 'failures')));
   const failed = failures.flatMap((failure) => asList(dig(failure, 'indices')));
-  const merged = mergeFieldCaps(replies, { shows: showing(access, asked, skipsEmpty), includeUnmapped });
+  const merged = mergeFieldCaps(replies, { shows: fieldFilter(access, asked, skipsEmpty), includeUnmapped });
   if (failed.length === 0) return jsonReply({ ...merged });
   const scrubbed = failures.map((failure) =>
     changeAt(failure, ['failure', 'error'], (error) => explained(error, asked, asker) as Json),
@@ -83,13 +83,13 @@ export async function fieldCaps(call: Call): Promise<Reply> {
 }
 
 /** As in a mapping, only a clear field keeps its `meta`. The indices of one reply have the same rules. */
-function withoutTellingMeta(reply: Json, { views }: Access): Json {
+function withoutRevealingMeta(reply: Json, { views }: Access): Json {
   const seen = new Set(asTexts(dig(reply, 'indices'), 'indices').flatMap((name) => views.get(name) ?? []));
   return changeAt(reply, ['fields', '*'], (types, field) =>
     changeAt(types, ['*', 'meta'], (meta) => {
-      const tells = (view: FieldView): boolean =>
+      const reveals = (view: FieldView): boolean =>
         !['clear', 'absent'].includes(view.visibility(field) as string) || namesUnclear(meta, view);
-      return seen.values().some(tells) ? undefined : meta;
+      return seen.values().some(reveals) ? undefined : meta;
     }),
   );
 }
@@ -118,7 +118,7 @@ function applyIndexFilter(
 }
 
 /** A field that the request defines hides a mapped one of the same name, so it is the user's own. */
-function showing(
+function fieldFilter(
   { views }: Access,
   asked: JsonMap,
   skipsEmpty: boolean,

@@ -94,7 +94,10 @@ export async function resolveLeniently(call: EngineCall, wanted: Wanted): Promis
 }
 
 /** Whether a name in a reply is granted. One that is newer than the catalog is not. */
-export function granted({ view }: Caller, { snapshot, wanted }: Target): (name: Json | undefined) => boolean {
+export function grantedIn(
+  { view }: Caller,
+  { snapshot, wanted }: Target,
+): (name: Json | undefined) => boolean {
   return (name) => {
     const resource = typeof name === 'string' ? snapshot.names.get(name) : undefined;
     return resource !== undefined && view.onName(wanted.action, resource).kind === 'allow';
@@ -102,7 +105,7 @@ export function granted({ view }: Caller, { snapshot, wanted }: Target): (name: 
 }
 
 /** Whether the name is in the target with no rule on it, so that its counts and sizes hide nothing. */
-export function isWhole({ snapshot, shares }: Target, name: Json | undefined): boolean {
+export function isUnrestricted({ snapshot, shares }: Target, name: Json | undefined): boolean {
   const resource = typeof name === 'string' ? snapshot.names.get(name) : undefined;
   const isFree = (index: IndexInfo): boolean => {
     const share = shares.get(index);

@@ -25,7 +25,7 @@ import { type KnownNames, settingsWithoutUnknownNames } from '../../rewrite/meta
 import { cutFieldMappings, cutMapping, cutSettings } from '../../rewrite/metadata/mapping.ts';
 import { changeAt, entriesOf, mapMembers } from '../../rewrite/metadata/members.ts';
 import { restoreNames, standIn } from '../../rewrite/stand-in.ts';
-import { alsoGrantedBy, gather, granted, namesOf, tolerateDeleted } from './gather.ts';
+import { alsoGrantedBy, gather, grantedIn, namesOf, tolerateDeleted } from './gather.ts';
 import { knownNamesOf } from './known-names.ts';
 
 export const GET_ALIASES = 'indices:admin/aliases/get';
@@ -76,13 +76,14 @@ function mappedViews(
 
 /** `GET /{index}`, `_mapping` and `_settings`, whose entries have the same parts. */
 export async function describeIndices(call: Call): Promise<Reply> {
-  const asker = await knownNamesOf(call);
+  const knownNames = await knownNamesOf(call);
   const entries = await describe(call, (entry, view, target) => {
     const cut = mapMembers(entry, (part, key) => {
-      if (key === 'aliases') return cutAliases(part, granted(listingAliases(call), target), view, asker);
+      if (key === 'aliases')
+        return cutAliases(part, grantedIn(listingAliases(call), target), view, knownNames);
       if (key === 'mappings') return view.restricts ? cutMapping(part, view) : part;
       if (key !== 'settings' && key !== 'defaults') return part;
-      return settingsWithoutUnknownNames(view.restricts ? cutSettings(part, view) : part, asker);
+      return settingsWithoutUnknownNames(view.restricts ? cutSettings(part, view) : part, knownNames);
     });
     // An index is left out when it has none of the settings that were asked for by name.
     const isEmpty = [...cut.values()].every((part) => entriesOf(part).length === 0);
@@ -95,9 +96,11 @@ export function cutAliases(
   aliases: Json,
   isShown: (name: string) => boolean,
   view: FieldView | undefined,
-  asker: KnownNames,
+  knownNames: KnownNames,
 ): JsonMap {
-  return mapMembers(aliases, (alias, name) => (isShown(name) ? cutFilter(alias, view, asker) : undefined));
+  return mapMembers(aliases, (alias, name) =>
+    isShown(name) ? cutFilter(alias, view, knownNames) : undefined,
+  );
 }
 
 export async function fieldMappings(call: Call): Promise<Reply> {

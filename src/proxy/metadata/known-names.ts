@@ -13,14 +13,17 @@ import { NAME_KINDS } from '../../policy/verdicts.ts';
 import { sampleNameOf } from '../../rewrite/cluster/patterns.ts';
 import { type KnownNames, withholdNames, withoutUnknownNames } from '../../rewrite/metadata/known-names.ts';
 
-const KNOWING = words(`data/read/search data/read/get data/write/index data/write/index:op_type/create
+const EVERYDAY_ACTIONS =
+  words(`data/read/search data/read/get data/write/index data/write/index:op_type/create
   admin/get admin/create admin/auto_create admin/data_stream/create admin/aliases admin/aliases/get
   monitor/settings/get monitor/stats`).map((action) => `indices:${action}`);
 
 /** `typed` is the user's own text. Withholding a word of it would tell them that such an index exists. */
 export async function knownNamesOf({ view, route, catalog }: Call, typed = ''): Promise<KnownNames> {
   const { names } = await catalog.current();
-  const actions = route.action?.startsWith('indices:') ? [route.action, ...KNOWING] : KNOWING;
+  const actions = route.action?.startsWith('indices:')
+    ? [route.action, ...EVERYDAY_ACTIONS]
+    : EVERYDAY_ACTIONS;
   const isGranted = (name: string): boolean => {
     const found = names.get(name);
     return (found ? [found] : NAME_KINDS.map((kind) => hypothetical(name, kind))).some((resource) =>
@@ -57,7 +60,7 @@ export async function requireKnown(call: Call, name: string): Promise<void> {
 }
 
 /** Takes the names that the user may not learn out of a handler's JSON reply. */
-export function namingOnlyTheirs<Given extends Call>(handle: Handler<Given>): Handler<Given> {
+export function hidingUnknownNames<Given extends Call>(handle: Handler<Given>): Handler<Given> {
   return async (call) => {
     const reply = await handle(call);
     if (reply.status >= 400) return reply;
@@ -67,7 +70,7 @@ export function namingOnlyTheirs<Given extends Call>(handle: Handler<Given>): Ha
 }
 
 /** The engine's errors and warnings name whatever stood in the way, such as the indices that use a pipeline. */
-export function withDiscreetErrors(route: Route): Route {
+export function hidingNamesInErrors(route: Route): Route {
   const handle: Route['handle'] = async (call) => {
     const { request, view, variables, parameters } = call;
     if (view.isAdministrator) return route.handle(call);

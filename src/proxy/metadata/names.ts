@@ -12,7 +12,15 @@ import { expressionOf, NO_NAMES, pathTo } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { chooser } from '../../rewrite/cluster/bodies.ts';
 import { changeAt, entriesOf, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
-import { alsoGrantedBy, fetchJson, gather, granted, isWhole, namesOf, resolveLeniently } from './gather.ts';
+import {
+  alsoGrantedBy,
+  fetchJson,
+  gather,
+  grantedIn,
+  isUnrestricted,
+  namesOf,
+  resolveLeniently,
+} from './gather.ts';
 import { cutAliases } from './indices.ts';
 import { knownNamesOf } from './known-names.ts';
 
@@ -31,17 +39,17 @@ export async function aliases(call: Call): Promise<Reply> {
   await call.catalog.check();
   const target = await resolveTarget(call, wantedBy(call, { expandWildcards: 'all' }));
   const { views } = await accessTo(call, target);
-  const [isGranted, isSelected] = [granted(call, target), aliasSelector(asked)];
+  const [isGranted, isSelected] = [grantedIn(call, target), aliasSelector(asked)];
   call.parameters.set('ignore_unavailable', 'true');
   const holders = aliasHolders(call, target).filter(
     (holder) => asked.length === 0 || namesOf(holder.aliases).some(isSelected),
   );
   const listing = await gather(call, namesOf(holders), (names) => pathTo(names, '/_alias'));
-  const asker = await knownNamesOf(call);
+  const knownNames = await knownNamesOf(call);
   const found = mapMembers(listing, (entry, name) => {
     const view = views.get(name) ?? views.get(lastIndexOf(target, name));
     const isShown = (alias: string): boolean => isGranted(alias) && isSelected(alias);
-    const shown = cutAliases(dig(entry, 'aliases') ?? null, isShown, view, asker);
+    const shown = cutAliases(dig(entry, 'aliases') ?? null, isShown, view, knownNames);
     return isGranted(name) && (asked.length === 0 || shown.size > 0)
       ? new Map([['aliases', shown]])
       : undefined;
@@ -86,7 +94,7 @@ export async function resolveIndex(call: Call): Promise<Reply> {
   await call.catalog.check();
   const resolve = call.engine.traits.resolvesMissingNames ? resolveLeniently : resolveTarget;
   const target = await resolve(call, wanted);
-  const isGranted = granted(call, target);
+  const isGranted = grantedIn(call, target);
   if (wanted.expandWildcards !== undefined) call.parameters.set('expand_wildcards', wanted.expandWildcards);
   call.parameters.set('ignore_unavailable', 'true');
   const lists = await fetchJson(call, call.pathTo(expressionOf(target)));
@@ -108,16 +116,18 @@ export async function resolveCluster(call: Call): Promise<Reply> {
   return jsonReply(changeAt(clusters, ['*', 'matching_indices'], () => target.indices.length > 0));
 }
 
-/** What the engine says of the granted streams, and their entries. Those under a rule lose `telling` keys. */
-async function listStreams(call: Call, nameKey: string, telling: RegExp): Promise<[JsonMap, JsonMap[]]> {
+/** What the engine says of the granted streams, and their entries. Those under a rule lose `revealing` keys. */
+async function listStreams(call: Call, nameKey: string, revealing: RegExp): Promise<[JsonMap, JsonMap[]]> {
   const target = await resolveTarget(call, wantedBy(call, { expandWildcards: 'open,closed' }));
   const streams = namesOf(target.resources.filter(({ kind }) => kind === 'data_stream')).sort();
   const suffix = call.template.endsWith('/_stats') ? '/_stats' : '';
   const reply = await gather(call, streams, (names) => pathTo(names, suffix, '/_data_stream'));
-  const isGranted = granted(call, target);
+  const isGranted = grantedIn(call, target);
   const entries = asList(reply.get('data_streams'))
     .filter((entry) => isGranted(dig(entry, nameKey)))
-    .map((entry) => keepMembers(entry, (key) => !telling.test(key) || isWhole(target, dig(entry, nameKey))));
+    .map((entry) =>
+      keepMembers(entry, (key) => !revealing.test(key) || isUnrestricted(target, dig(entry, nameKey))),
+    );
   return [reply.set('data_streams', entries), entries];
 }
 

@@ -8,7 +8,7 @@ import { bytesOf, jsonReply, type Reply } from '../../pipeline/reply.ts';
 import type { IncomingRequest } from '../../pipeline/request.ts';
 import { withQuery } from '../../pipeline/url.ts';
 import { changeAt, entriesOf, keepMembers } from '../../rewrite/metadata/members.ts';
-import { askJson, fetchJson, isWhole, relayAsAsked } from './gather.ts';
+import { askJson, fetchJson, isUnrestricted, relayAsAsked } from './gather.ts';
 import { STATS } from './statistics.ts';
 
 /** In place of a node or a metric, each of these would make it another route. */
@@ -68,11 +68,12 @@ function ownAddress({ headers, connection = {} }: IncomingRequest): string {
 export async function nodeStats(call: ClusterCall): Promise<Reply> {
   requirePlainNames(call);
   const target = await resolveTarget(call, { action: STATS, expression: [], expandWildcards: 'all' });
-  const ofWhole = (listing: Json): Json => keepMembers(listing, (name) => isWhole(target, name));
+  const ofUnrestricted = (listing: Json): Json =>
+    keepMembers(listing, (name) => isUnrestricted(target, name));
   let reply = await fetchJson(call, call.path());
   for (const section of [['indices'], ['caches', '*']])
     for (const level of ['indices', 'shards'])
-      reply = changeAt(reply, ['nodes', '*', ...section, level], ofWhole);
+      reply = changeAt(reply, ['nodes', '*', ...section, level], ofUnrestricted);
   // These hold other users' URLs, and shards by their index's name.
   reply = changeAt(reply, ['nodes', '*', 'http', 'clients'], () => undefined);
   return jsonReply(changeAt(reply, ['nodes', '*', 'shard_indexing_pressure', 'stats'], () => new Map()));

@@ -3,10 +3,10 @@ import { INDEX_OPTIONS } from '../../pipeline/names/target.ts';
 import { type RouteGroup, rows } from '../../pipeline/route.ts';
 import { BODY_IN_URL, COORDINATION } from '../parameters.ts';
 import { catRoutes } from './cat-routes.ts';
-import { clusterRoutes, nodeRoutes } from './cluster-routes.ts';
+import { clusterStatusRoutes, nodeRoutes } from './cluster-routes.ts';
 import { fieldCaps } from './field-caps.ts';
 import { ANALYZE, analyze, describeIndices, fieldMappings, GET_ALIASES, indexExists } from './indices.ts';
-import { namingOnlyTheirs, withDiscreetErrors } from './known-names.ts';
+import { hidingNamesInErrors, hidingUnknownNames } from './known-names.ts';
 import {
   aliases,
   dataStreams,
@@ -121,7 +121,7 @@ const figures = rows(READS, {
     summary: BLANKED,
     action: 'indices:monitor/recovery',
     parameters: [...INDEX_OPTIONS, 'active_only detailed'],
-    handle: namingOnlyTheirs((call: Call) => statistics(call, ['*'], 'open,closed')),
+    handle: hidingUnknownNames((call: Call) => statistics(call, ['*'], 'open,closed')),
   },
   'GET /_shard_stores /{index}/_shard_stores': {
     summary: BLANKED,
@@ -147,7 +147,7 @@ export const metadataGroups: RouteGroup[] = [
   { title: 'Mappings and settings', routes: indices },
   { title: 'Aliases, data streams and names', routes: names },
   { title: 'Index statistics', routes: figures },
-  { title: 'The cluster', routes: clusterRoutes },
+  { title: 'The cluster', routes: clusterStatusRoutes },
   { title: 'Nodes', routes: nodeRoutes },
   { title: 'Tables', routes: catRoutes },
-].map(({ title, routes }) => ({ title, routes: routes.map(withDiscreetErrors) }));
+].map(({ title, routes }) => ({ title, routes: routes.map(hidingNamesInErrors) }));

@@ -8,7 +8,7 @@ import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
 import { withoutUnknownNames } from '../../rewrite/metadata/known-names.ts';
 import { changeAt, joined, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
-import { gather, isWhole, namesOf, tolerateDeleted } from './gather.ts';
+import { gather, isUnrestricted, namesOf, tolerateDeleted } from './gather.ts';
 import { currentTarget } from './indices.ts';
 import { knownNamesOf } from './known-names.ts';
 
@@ -27,13 +27,13 @@ function blank(entry: Json): JsonMap {
 export async function statistics(call: Call, listing: string[], expandWildcards?: string): Promise<Reply> {
   const target = await resolveTarget(call, wantedBy(call, { expandWildcards }));
   tolerateDeleted(call, target);
-  const { whole = [], ruled } = Object.groupBy(namesOf(target.indices), (name) =>
-    isWhole(target, name) ? 'whole' : 'ruled',
+  const { unrestricted = [], restricted } = Object.groupBy(namesOf(target.indices), (name) =>
+    isUnrestricted(target, name) ? 'unrestricted' : 'restricted',
   );
-  const reply = await gather(call, whole);
-  if (ruled) {
+  const reply = await gather(call, unrestricted);
+  if (restricted) {
     // Asked apart, so that the totals cover the other indices only.
-    const rest = keepMembers(await gather(call, ruled), (key) => key !== '_all');
+    const rest = keepMembers(await gather(call, restricted), (key) => key !== '_all');
     joined(reply, changeAt(rest, listing, blank));
   }
   return jsonReply(changeAt(reply, ['_shards', 'failures'], () => undefined));
@@ -44,7 +44,7 @@ export async function searchShards(call: Call): Promise<Reply> {
   const { views } = await accessTo(call, target);
   call.parameters.set('ignore_unavailable', 'true');
   const reply = await gather(call, target.names);
-  const asker = await knownNamesOf(call);
+  const knownNames = await knownNamesOf(call);
   const named = new Set<Resource>(target.resources);
   const aliasesOf = new Map<string, AliasInfo[]>(
     target.indices.map(({ name, aliases }) => [name, aliases.filter((alias) => named.has(alias))]),
@@ -52,12 +52,12 @@ export async function searchShards(call: Call): Promise<Reply> {
   const indices = mapMembers(reply.get('indices'), (entry, name) => {
     const view = views.get(name);
     const aliases = namesOf(aliasesOf.get(name) ?? []).sort();
-    const cut = view && cutFilter(entry, view, asker);
+    const cut = view && cutFilter(entry, view, knownNames);
     // An alias without a filter was sent as its members.
     return aliases.length > 0 ? cut?.set('aliases', aliases) : cut;
   });
   const shards = asList(reply.get('shards')).filter((copies) =>
     asList(copies).every((copy) => indices.has(dig(copy, 'index') as string)),
   );
-  return jsonReply(reply.set('indices', indices).set('shards', withoutUnknownNames(shards, asker)));
+  return jsonReply(reply.set('indices', indices).set('shards', withoutUnknownNames(shards, knownNames)));
 }

@@ -37,7 +37,7 @@ export interface Reference {
   readonly version?: string;
 }
 
-export interface Document {
+export interface GetResult {
   /** False for a hidden document too, whose body is that of a missing one. */
   readonly found: boolean;
   /** As the engine's get would give it, under the user's field rules. */
@@ -74,7 +74,7 @@ export function readDocuments(
   action: string,
   references: readonly Reference[],
   options: ReadOptions = {},
-): Promise<(Document | Refusal)[]> {
+): Promise<(GetResult | Refusal)[]> {
   return onFreshCatalog(call, (isFirst) => readOnce(call, action, references, options, isFirst));
 }
 
@@ -84,7 +84,7 @@ async function readOnce(
   references: readonly Reference[],
   options: ReadOptions,
   isFirst: boolean,
-): Promise<Attempt<(Document | Refusal)[]>> {
+): Promise<Attempt<(GetResult | Refusal)[]>> {
   const targets = new Map<string, DocumentTarget | Refusal>();
   for (const { index } of references) {
     if (!targets.has(index)) targets.set(index, await orRefusal(() => resolveDocuments(call, action, index)));
@@ -117,7 +117,7 @@ async function readOnce(
   let next = 0;
   return {
     result: lookups.map((lookup) =>
-      lookup instanceof Refusal ? lookup : (documents[next++] as Document | Refusal),
+      lookup instanceof Refusal ? lookup : (documents[next++] as GetResult | Refusal),
     ),
     restsOn: needsFreshCatalog ? withoutRefusals(targets.values()) : [],
   };
@@ -136,7 +136,11 @@ async function hideFailures(
   });
   if (failed.length === 0) return;
   const bare = failed.map(([, lookup]) => withoutContent(lookup));
-  const judged = await visibleVersions(call, bare, fetchDocuments(call, bare, { parameters, isAside: true }));
+  const judged = await visibleVersions(
+    call,
+    bare,
+    fetchDocuments(call, bare, { parameters, isForDeciding: true }),
+  );
   for (const [position, [at]] of failed.entries()) {
     const result = judged[position] as Fetched | Refusal;
     if (result instanceof Refusal || result.state !== 'visible') results[at] = result;
@@ -172,11 +176,11 @@ function lookupOf(
   };
 }
 
-function missing({ index, id }: Lookup): Document {
+function missing({ index, id }: Lookup): GetResult {
   return { found: false, body: Buffer.from(stringify({ _index: index, _id: id, found: false })) };
 }
 
-function finish(lookup: Lookup & Asked, fetched: Fetched, filtering: Filtering): Document | Refusal {
+function finish(lookup: Lookup & Asked, fetched: Fetched, filtering: Filtering): GetResult | Refusal {
   const { version, body } = fetched;
   // The engine's own check would answer 409 for a hidden document, and so prove that it exists.
   if (lookup.version !== undefined && lookup.version !== version) {

@@ -7,7 +7,7 @@ import { noPipeline } from './send.ts';
 import type { Fetched, Lookup } from './visibility.ts';
 
 /** Undefined when the search did not see this version. */
-type Verdicts = (lookup: Lookup, version: Fetched) => boolean | undefined;
+type FilterTest = (lookup: Lookup, version: Fetched) => boolean | undefined;
 
 interface Found {
   _shards: { total: number };
@@ -26,15 +26,15 @@ interface Hit {
 const ANY_ROUTING = Symbol();
 const IDS_PER_SEARCH = 1000;
 /** Each doubling adds a clause, which soon costs more than it saves. */
-const MAX_SPELLED_IDS = 64;
+const MAX_ENCODED_IDS = 64;
 /** A score is a sum of bits, which is cheaper than named queries. Those from the second on may spell a position. */
 const [SHOWN, POSITION] = [1, 2];
 
-export async function verdictsOn(
+export async function testFilter(
   call: EngineCall,
   lookups: readonly Lookup[],
   preference?: string,
-): Promise<Verdicts> {
+): Promise<FilterTest> {
   const searches: Promise<Hit[]>[] = [];
   for (const [index, inIndex] of Map.groupBy(lookups, (lookup) => lookup.index)) {
     // Each kind of write can have a filter of its own.
@@ -63,11 +63,11 @@ export async function verdictsOn(
  * lone shard the routing tells nothing, and the score can spell the id. The id is needed even there, since a
  * shrunk index repeats sequence numbers.
  */
-function maySpell(lookups: readonly Lookup[], preference: string | undefined): boolean {
+function mayEncodeIds(lookups: readonly Lookup[], preference: string | undefined): boolean {
   // A preference can leave shards out, and two ill-formed ids can be one to the engine.
   return (
     preference === undefined &&
-    lookups.length <= MAX_SPELLED_IDS &&
+    lookups.length <= MAX_ENCODED_IDS &&
     lookups.every(({ hasOneShard, id }) => hasOneShard && id.isWellFormed())
   );
 }
@@ -80,15 +80,15 @@ async function searchFor(
   preference?: string,
 ): Promise<Hit[]> {
   const ids = [...new Set(lookups.map(({ id }) => id))];
-  const isSpelled = maySpell(lookups, preference);
+  const encodesIds = mayEncodeIds(lookups, preference);
   const scoring = (boost: number, filter?: JsonOut): JsonOut => ({ constant_score: { filter, boost } });
   const should = [scoring(SHOWN, lookups[0]?.filter)];
-  for (let bit = 1; isSpelled && bit < ids.length; bit *= 2)
+  for (let bit = 1; encodesIds && bit < ids.length; bit *= 2)
     should.push(scoring(bit * POSITION, { ids: { values: ids.filter((_, at) => at & bit) } }));
   const body = stringify({
     query: { bool: { filter: { ids: { values: ids } }, should } },
     size: lookups.length * 2,
-    ...(isSpelled ? { stored_fields: '_none_' } : { _source: false }),
+    ...(encodesIds ? { stored_fields: '_none_' } : { _source: false }),
     seq_no_primary_term: true,
     track_total_hits: false,
     ...noPipeline(call),
@@ -97,7 +97,7 @@ async function searchFor(
   const reply = await call.ask({ method: 'POST', path: pathTo([index], '/_search'), parameters, body });
   if (reply.status !== 200) return [];
   const { _shards, hits } = JSON.parse(reply.body.toString()) as Found;
-  if (!isSpelled) return hits.hits;
+  if (!encodesIds) return hits.hits;
   for (const hit of hits.hits) {
     hit._id = ids[Math.floor(hit._score / POSITION)];
     hit._routing = ANY_ROUTING;

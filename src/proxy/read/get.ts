@@ -10,7 +10,7 @@ import { take } from '../../pipeline/url.ts';
 import { isTransparent } from '../../rewrite/reply/search.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
 import { requireOnlyKeys } from '../body-keys.ts';
-import { type Document, readDocuments, type Reference, resolveDocuments } from './documents.ts';
+import { type GetResult, readDocuments, type Reference, resolveDocuments } from './documents.ts';
 
 const DOC_KEYS = ['_index', '_id', 'routing', '_source', 'stored_fields', 'version', 'version_type'];
 
@@ -26,7 +26,7 @@ function takeDefaults({ parameters }: Call): Omit<Reference, 'index' | 'id'> {
   };
 }
 
-async function getOne(call: Call, finish: (document: Document) => Reply): Promise<Reply> {
+async function getOne(call: Call, finish: (document: GetResult) => Reply): Promise<Reply> {
   const [index, id] = [call.variable('index'), call.variable('id')];
   const { access, path = NO_NAMES } = await resolveDocuments(call, GET, index);
   if (isTransparent(access)) return relayed(await call.stream(call.asAsked(call.pathTo(path))));

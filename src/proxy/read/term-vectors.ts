@@ -22,7 +22,7 @@ import type { Context } from '../../rewrite/search/context.ts';
 import { withoutHiddenFields } from '../../rewrite/search/documents.ts';
 import { type Members, object, plain, type Rule } from '../../rewrite/search/shape.ts';
 import { expandFields } from '../../rewrite/search/text-queries.ts';
-import { type Document, readDocuments, resolveDocuments } from './documents.ts';
+import { type GetResult, readDocuments, resolveDocuments } from './documents.ts';
 import { listedDocuments } from './get.ts';
 import { rewritePartFor } from './rewrite.ts';
 
@@ -100,14 +100,14 @@ async function vectorsOf(call: Call, asked: JsonMap): Promise<{ status: number; 
 
   // Vectors have no sequence number, so they are read in real time, between two gets that must agree.
   const isGated = id !== undefined && access.hidesDocuments;
-  const look = async (): Promise<Document | undefined> => {
+  const getAsUser = async (): Promise<GetResult | undefined> => {
     if (!isGated) return undefined;
     const reference = { index: typed, id, routing, source: false };
-    const [document] = await readDocuments(call, action, [reference], { isAside: true });
+    const [document] = await readDocuments(call, action, [reference], { isForDeciding: true });
     if (document instanceof Refusal) throw document;
     return document;
   };
-  const before = await look();
+  const before = await getAsUser();
   const { status, body } = await call.send({
     method: 'POST',
     path,
@@ -116,7 +116,7 @@ async function vectorsOf(call: Call, asked: JsonMap): Promise<{ status: number; 
   });
   const reply = asMap(parseReply(body), 'reply');
   if (isGated) {
-    const after = before?.found ? await look() : undefined;
+    const after = before?.found ? await getAsUser() : undefined;
     if (!after?.found)
       return { status: 200, body: { _index: index, _id: id, _version: 0, found: false, took: 0 } };
     const version = status === 200 ? asText(reply.get('_version'), '_version') : after.version;

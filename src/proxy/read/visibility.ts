@@ -11,7 +11,7 @@ import type { EngineReply } from '../../engine/model.ts';
 import type { EngineCall, SharedEngine } from '../../pipeline/engine-call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import { multiGetOf, multiSearchOf, pathTo } from '../../pipeline/outgoing.ts';
-import { verdictsOn } from './filter-test.ts';
+import { testFilter } from './filter-test.ts';
 import { REENCODE } from './retry.ts';
 import { noPipeline } from './send.ts';
 
@@ -33,7 +33,7 @@ export interface ReadOptions {
   /** `preference`, `realtime` and `refresh` of a get. */
   readonly parameters?: ReadonlyMap<string, string>;
   /** The read serves a decision, and is not the request that the user asked for. */
-  readonly isAside?: boolean;
+  readonly isForDeciding?: boolean;
 }
 
 export interface Fetched {
@@ -60,7 +60,7 @@ export function withoutContent(lookup: Lookup): Lookup {
 export async function fetchDocuments(
   call: EngineCall,
   lookups: readonly Lookup[],
-  { parameters = new Map(), isAside }: ReadOptions,
+  { parameters = new Map(), isForDeciding }: ReadOptions,
   extra: readonly (typeof REENCODE)[] = [],
 ): Promise<(Fetched | Refusal)[]> {
   if (lookups.length === 0) return [];
@@ -81,7 +81,9 @@ export async function fetchDocuments(
     ([name, value]) => !(mustBeCurrent && name === 'preference' && FAVOURS_A_COPY.test(value)),
   );
   const outgoing = multiGetOf(docs, [...kept, ...extra]);
-  const scanner = new Scanner(expectSuccess(await (isAside ? call.ask(outgoing) : call.send(outgoing))));
+  const scanner = new Scanner(
+    expectSuccess(await (isForDeciding ? call.ask(outgoing) : call.send(outgoing))),
+  );
   const fetched: (Fetched | Refusal)[] = [];
   scanner.eachMember(() =>
     scanner.eachItem(() => fetched.push(readDocument(scanner, lookups[fetched.length]))),
@@ -142,25 +144,25 @@ export async function visibleVersions(
 ): Promise<(Fetched | Refusal)[]> {
   const filtered = lookups.filter(({ filter }) => filter !== undefined);
   if (filtered.length === 0) return fetching;
-  const judging = verdictsOn(call, filtered, parameters?.get('preference'));
-  const [fetched, verdictOn] = await Promise.all([fetching, judging]);
-  let unsure: Unsure[] = [];
+  const judging = testFilter(call, filtered, parameters?.get('preference'));
+  const [fetched, passes] = await Promise.all([fetching, judging]);
+  let undecided: Undecided[] = [];
   const judged = fetched.map((document, at): Fetched | Refusal => {
     const lookup = lookups[at];
     if (!exists(document) || lookup?.filter === undefined) return document;
-    const isShown = verdictOn(lookup, document);
-    if (isShown === undefined) unsure.push({ at, lookup, seen: document });
+    const isShown = passes(lookup, document);
+    if (isShown === undefined) undecided.push({ at, lookup, seen: document });
     return isShown ? document : { ...document, state: 'hidden' };
   });
-  for (let attempt = 0; unsure.length > 0 && attempt < MAX_ATTEMPTS; attempt++)
-    unsure = await judgeAfterRefresh(call, unsure, judged, copyFor(call, attempt));
-  for (const { at } of unsure)
+  for (let attempt = 0; undecided.length > 0 && attempt < MAX_ATTEMPTS; attempt++)
+    undecided = await judgeAfterRefresh(call, undecided, judged, copyFor(call, attempt));
+  for (const { at } of undecided)
     judged[at] = unavailable('the engine could not test a document against your filter');
   return judged;
 }
 
 /** A version that a get has seen and no search has. `at` is its place among the results. */
-interface Unsure {
+interface Undecided {
   readonly at: number;
   readonly lookup: Lookup;
   readonly seen: Fetched;
@@ -182,13 +184,13 @@ function copyFor({ engine }: EngineCall, attempt: number): string | undefined {
 /** Enters in `judged` what a copy that has the write says, and returns the rest. */
 async function judgeAfterRefresh(
   call: EngineCall,
-  unsure: readonly Unsure[],
+  undecided: readonly Undecided[],
   judged: (Fetched | Refusal)[],
   preference: string | undefined,
-): Promise<Unsure[]> {
-  await Promise.all([...new Set(unsure.map(({ lookup }) => lookup.index))].map(refreshers(call.engine)));
-  const searched = await searchableVersions(call, unsure, preference);
-  const behind = unsure.filter(({ at, seen }, position) => {
+): Promise<Undecided[]> {
+  await Promise.all([...new Set(undecided.map(({ lookup }) => lookup.index))].map(refreshers(call.engine)));
+  const searched = await searchableVersions(call, undecided, preference);
+  const behind = undecided.filter(({ at, seen }, position) => {
     const found = searched[position];
     if (!found || isOlder(found, seen)) return true;
     judged[at] = found;
@@ -196,7 +198,7 @@ async function judgeAfterRefresh(
   });
   // Only a get tells a copy that lags from a document that has since been deleted.
   const lookups = behind.map(({ lookup }) => withoutContent(lookup));
-  const current = await fetchDocuments(call, lookups, { isAside: true });
+  const current = await fetchDocuments(call, lookups, { isForDeciding: true });
   return behind.flatMap(({ at, lookup }, position) => {
     const seen = current[position] as Fetched | Refusal;
     if (exists(seen)) return { at, lookup, seen };
@@ -214,26 +216,28 @@ function isOlder(one: Fetched, other: Fetched): boolean {
 /** Each document as one copy has it, with its verdict. Undefined where that copy lacks it, or failed. */
 async function searchableVersions(
   call: EngineCall,
-  unsure: readonly Unsure[],
+  undecided: readonly Undecided[],
   preference: string | undefined,
 ): Promise<(Fetched | undefined)[]> {
-  const items = unsure.map(({ lookup: { index, id, source, storedFields, filter }, seen: { routing } }) => {
-    const routed =
-      routing === undefined
-        ? { bool: { must_not: { exists: { field: '_routing' } } } }
-        : { term: { _routing: routing } };
-    const query = {
-      bool: { filter: [{ ids: { values: [id] } }, routed], should: { constant_score: { filter } } },
-    };
-    const fetch = {
-      _source: source,
-      stored_fields: storedFields,
-      version: true,
-      seq_no_primary_term: true,
-    };
-    const body = stringify({ query, size: 1, ...fetch, ...noPipeline(call) });
-    return { names: [index], options: Object.entries({ preference }), body };
-  });
+  const items = undecided.map(
+    ({ lookup: { index, id, source, storedFields, filter }, seen: { routing } }) => {
+      const routed =
+        routing === undefined
+          ? { bool: { must_not: { exists: { field: '_routing' } } } }
+          : { term: { _routing: routing } };
+      const query = {
+        bool: { filter: [{ ids: { values: [id] } }, routed], should: { constant_score: { filter } } },
+      };
+      const fetch = {
+        _source: source,
+        stored_fields: storedFields,
+        version: true,
+        seq_no_primary_term: true,
+      };
+      const body = stringify({ query, size: 1, ...fetch, ...noPipeline(call) });
+      return { names: [index], options: Object.entries({ preference }), body };
+    },
+  );
   const reply = expectSuccess(await call.ask(multiSearchOf(items, [REENCODE])));
   return itemsOf(membersOf(reply).get('responses') ?? Buffer.from('[]')).map((bytes) => {
     const [hit] = asList(dig(parseReply(bytes), 'hits', 'hits'));

@@ -14,7 +14,7 @@ const FILTERED = {
   engine: 'elasticsearch',
   summary: 'Their documents; refused under a field rule',
 } as const;
-const WHOLE_ONLY = {
+const UNRESTRICTED_ONLY = {
   ...STATEMENT,
   engine: 'opensearch',
   summary: 'Only on indices that they see whole',
@@ -56,7 +56,7 @@ const builtIn = rows(FILTERED, {
   'POST /_query/async/{id}/stop': FOLLOW_UP,
 });
 
-const ofPlugin = rows(WHOLE_ONLY, {
+const ofPlugin = rows(UNRESTRICTED_ONLY, {
   'POST /_plugins/_sql /_opendistro/_sql /_plugins/_sql/_explain /_opendistro/_sql/_explain': {
     action: SEARCH,
     parameters: ['sanitize flat'],

@@ -18,7 +18,7 @@ import { type Item, readBulk, writeBulk, type Writing } from '../../rewrite/writ
 import { withoutRefusals } from '../items.ts';
 import { needsContent } from './check-content.ts';
 import { judgeItem } from './check-item.ts';
-import { type Destination, judgeDestination, keyOf } from './destination.ts';
+import { type Destination, destinationKey, judgeDestination } from './destination.ts';
 import type { Guarded } from './guarded-item.ts';
 import { type BulkPlan, sendMixed } from './mixed-bulk.ts';
 import { checkStoredQuery, updatesStoredQuery } from './stored-queries.ts';
@@ -40,7 +40,7 @@ function tooMany(limit: number, what: string): Refusal {
   );
 }
 
-function joined(chunks: readonly Buffer[]): Buffer {
+function concat(chunks: readonly Buffer[]): Buffer {
   return chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
 }
 
@@ -61,9 +61,9 @@ export async function bulk(call: Call): Promise<Reply> {
   const items = isSmall
     ? [...readBulk(body, defaults)]
     : { [Symbol.iterator]: () => readBulk(body, defaults) };
-  const survey = await judgeDestinations(call, items);
-  const bulkPlan = await judgeItems(call, items, survey);
-  const allowed = survey.destinations.map(({ resource }) => resource);
+  const judged = await judgeDestinations(call, items);
+  const bulkPlan = await judgeItems(call, items, judged);
+  const allowed = judged.destinations.map(({ resource }) => resource);
 
   const outgoing = <Sent extends Item>(
     sent: Iterable<Sent>,
@@ -72,7 +72,7 @@ export async function bulk(call: Call): Promise<Reply> {
     // With room for lines that grow, a small bulk goes in one piece.
     const chunkBytes = body.length + bulkPlan.count * ROOM_FOR_INDEX;
     const bytes = isSmall
-      ? joined([...writeBulk(sent, { ...writing, chunkBytes })])
+      ? concat([...writeBulk(sent, { ...writing, chunkBytes })])
       : Readable.from(writeBulk(sent, writing), { objectMode: false });
     const path = writing.implied ? pathTo([writing.implied], '/_bulk') : pathFor(allowed, '/_bulk');
     return { method: 'POST', path, parameters, body: bytes, ndjson: true };
@@ -94,7 +94,7 @@ export async function bulk(call: Call): Promise<Reply> {
     );
     return format ? await format(reply) : reply;
   } finally {
-    if (survey.destinations.some(({ isNew }) => isNew)) await call.catalog.catchUp();
+    if (judged.destinations.some(({ isNew }) => isNew)) await call.catalog.catchUp();
   }
 }
 
@@ -109,19 +109,19 @@ function isAlike(a: Action, b: Action | undefined): boolean {
   );
 }
 
-interface Survey extends Pick<BulkPlan, 'count' | 'destinationOf' | 'created'> {
+interface JudgedDestinations extends Pick<BulkPlan, 'count' | 'destinationOf' | 'created'> {
   /** Those that are granted. */
   readonly destinations: readonly Destination[];
   /** Every item is granted, and none needs a closer look. */
   readonly isPlain: boolean;
 }
 
-async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promise<Survey> {
+async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promise<JudgedDestinations> {
   const distinct = new Map<string, Action>();
   let last: Action | undefined;
   let count = 0;
   for (const { action } of items) {
-    if (!isAlike(action, last)) distinct.set(keyOf(action), action);
+    if (!isAlike(action, last)) distinct.set(destinationKey(action), action);
     last = action;
     if (distinct.size > MAX_DESTINATIONS) throw tooMany(MAX_DESTINATIONS, 'different destinations');
     if (++count % ITEMS_BETWEEN_YIELDS === 0) await yieldToRequests();
@@ -148,18 +148,22 @@ function finderIn(verdicts: ReadonlyMap<string, Destination | Refusal>): BulkPla
   let last: Action | undefined;
   let found: Destination | Refusal | undefined;
   return (action) => {
-    if (!isAlike(action, last)) found = verdicts.get(keyOf(action));
+    if (!isAlike(action, last)) found = verdicts.get(destinationKey(action));
     last = action;
     return found as Destination | Refusal;
   };
 }
 
-async function judgeItems(call: EngineCall, items: Iterable<Item>, survey: Survey): Promise<BulkPlan> {
+async function judgeItems(
+  call: EngineCall,
+  items: Iterable<Item>,
+  judged: JudgedDestinations,
+): Promise<BulkPlan> {
   const held = new Map<number, Guarded | Refusal>();
-  if (survey.isPlain) return { ...survey, plain: survey.count, held };
+  if (judged.isPlain) return { ...judged, plain: judged.count, held };
   let [at, plain] = [0, 0];
   for (const item of items) {
-    const destination = survey.destinationOf(item.action);
+    const destination = judged.destinationOf(item.action);
     if (!(destination instanceof Refusal)) {
       let verdict = judgeItem(call, item, destination);
       if (!(verdict instanceof Refusal) && updatesStoredQuery(item.action, destination))
@@ -170,5 +174,5 @@ async function judgeItems(call: EngineCall, items: Iterable<Item>, survey: Surve
     }
     if (++at % ITEMS_BETWEEN_YIELDS === 0) await yieldToRequests();
   }
-  return { ...survey, plain, held };
+  return { ...judged, plain, held };
 }

@@ -11,31 +11,31 @@ export function readsSource({ guard, update }: Guarded): boolean {
 }
 
 /** A document outside the write's filter is hidden. If the user can read it, the write is refused instead. */
-export async function lookAt(
+export async function currentVersions(
   call: EngineCall,
   writes: readonly Guarded[],
 ): Promise<Map<Guarded, Fetched | Refusal>> {
   const lookups = writes.map((write) => lookupOf(write, write.guard));
   const extra = writes.some(readsSource) ? [REENCODE] : [];
-  const fetching = fetchDocuments(call, lookups, { isAside: true }, extra);
+  const fetching = fetchDocuments(call, lookups, { isForDeciding: true }, extra);
   const judged = await visibleVersions(call, lookups, fetching);
   const found = new Map(writes.map((write, at) => [write, judged[at] as Fetched | Refusal]));
 
-  const outside = [...found].filter(([{ guard }, seen]) => guard.readable && is('hidden', seen));
+  const outside = [...found].filter(([{ guard }, seen]) => guard.readable && hasState('hidden', seen));
   const asReader = await visibleVersions(
     call,
     outside.map(([write]) => lookupOf(write, write.guard.readable ?? write.guard)),
     Promise.resolve(outside.map(([, seen]): Fetched => ({ ...(seen as Fetched), state: 'visible' }))),
   );
   for (const [at, [write]] of outside.entries()) {
-    if (!is('visible', asReader[at])) continue;
+    if (!hasState('visible', asReader[at])) continue;
     const what = `changing [${write.action.id}]`;
     found.set(write, unsupported(what, 'it lies outside the filter of the entry that lets you write'));
   }
   return found;
 }
 
-export function is(state: Fetched['state'], seen: Fetched | Refusal | undefined): boolean {
+export function hasState(state: Fetched['state'], seen: Fetched | Refusal | undefined): boolean {
   return !(seen instanceof Refusal) && seen?.state === state;
 }
 

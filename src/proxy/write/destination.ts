@@ -15,7 +15,7 @@ import { isRestricted } from '../../policy/shares.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import { filterWithWindow } from '../../rewrite/search/window.ts';
 import type { Action, Operation } from '../../rewrite/write/action.ts';
-import { readSetup, recent } from './engine-setup.ts';
+import { cachedBriefly, readSetup } from './engine-setup.ts';
 import { NO_PIPELINES, type Pipelines, requirePipelines } from './pipelines.ts';
 import {
   CREATE_NAME,
@@ -57,14 +57,14 @@ export interface Destination {
   readonly guard: WriteGuard | undefined;
 }
 
-type WriteTarget = Pick<Action, 'operation' | 'index' | 'id' | 'pipeline' | 'requiresAlias'>;
+type WriteAddress = Pick<Action, 'operation' | 'index' | 'id' | 'pipeline' | 'requiresAlias'>;
 
 /** Equal for writes that get the same verdict. */
-export function keyOf({ operation, index, id, pipeline, requiresAlias }: WriteTarget): string {
+export function destinationKey({ operation, index, id, pipeline, requiresAlias }: WriteAddress): string {
   return JSON.stringify([operation, index, id === undefined, pipeline, requiresAlias]);
 }
 
-export async function judgeDestination(call: EngineCall, write: WriteTarget): Promise<Destination> {
+export async function judgeDestination(call: EngineCall, write: WriteAddress): Promise<Destination> {
   const { operation, index: typed, requiresAlias } = write;
   const ifMissing = requiresAlias ? 'alias' : 'written';
   const { resource: named, exists } = await lookUpName(call, typed, { ifMissing, isAlone: true });
@@ -83,10 +83,10 @@ export async function judgeDestination(call: EngineCall, write: WriteTarget): Pr
     return judgeDestination(call, write);
   if (isGuarded && overwrites && resource.kind !== 'index' && index.stream)
     throw malformed('only write ops with an op_type of create are allowed in data streams');
-  const passing = (asked?: string): Promise<Pipelines> =>
+  const judgePipelines = (asked?: string): Promise<Pipelines> =>
     requirePipelines(call, asked, setup, { overwrites, isGuarded });
-  const pipelines = operation === 'delete' ? NO_PIPELINES : await passing(write.pipeline);
-  const asksInVain = operation === 'update' && write.pipeline !== undefined;
+  const pipelines = operation === 'delete' ? NO_PIPELINES : await judgePipelines(write.pipeline);
+  const mayIgnorePipeline = operation === 'update' && write.pipeline !== undefined;
   return {
     resource,
     index,
@@ -94,7 +94,7 @@ export async function judgeDestination(call: EngineCall, write: WriteTarget): Pr
     isReadable: heldAction(call.view, READ, index) !== undefined,
     storesQueries: setup.storesQueries,
     pipelines,
-    docAsUpsertPipelines: asksInVain ? await orRefusal(passing) : pipelines,
+    docAsUpsertPipelines: mayIgnorePipeline ? await orRefusal(judgePipelines) : pipelines,
     guard: isGuarded ? await guardOf(call, operation, resource, index) : undefined,
   };
 }
@@ -107,7 +107,7 @@ async function hasMoved({ catalog }: EngineCall, { name, writeIndex }: AliasInfo
 /** A filter on one kind of write guards every kind, since the writes to one document must stay in order. */
 function meetsRules(
   call: Caller,
-  { operation, id }: WriteTarget,
+  { operation, id }: WriteAddress,
   index: IndexInfo,
   setup: IngestSetup,
 ): boolean {
@@ -125,7 +125,7 @@ interface Written {
 async function existing(
   call: EngineCall,
   resource: Allowed,
-  { operation, index: typed }: WriteTarget,
+  { operation, index: typed }: WriteAddress,
 ): Promise<Written> {
   const index = resource.kind === 'index' ? resource : resource.writeIndex;
   if (!index) throw malformed(`no write index is defined for alias [${resource.name}]`);
@@ -137,7 +137,7 @@ async function existing(
 async function toBeCreated(
   call: EngineCall,
   resource: Allowed,
-  { operation, index: typed }: WriteTarget,
+  { operation, index: typed }: WriteAddress,
 ): Promise<Written> {
   // A delete with an external version creates its index too.
   if (operation === 'delete' && !heldAction(call.view, CREATE_NAME, resource))
@@ -188,6 +188,6 @@ export async function routingOf(
   return asTexts(dig(aliases, resource.name, 'index_routing'), 'routing')[0];
 }
 
-const aliasesOf = recent(async (index: AllowedName, engine) =>
+const aliasesOf = cachedBriefly(async (index: AllowedName, engine) =>
   dig(await readSetup(engine, pathTo([index], '/_alias')), index, 'aliases'),
 );

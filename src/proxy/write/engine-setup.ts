@@ -5,12 +5,12 @@ import { memoizeWeakly } from '../../common/memo.ts';
 import { unavailable } from '../../common/refusal.ts';
 import type { SharedEngine } from '../../pipeline/engine-call.ts';
 import type { Outgoing } from '../../pipeline/outgoing.ts';
-import { refusalOf } from './item-result.ts';
+import { engineRefusal } from './item-result.ts';
 
 const MAX_AGE_MS = 1000;
 
 /** Keeps what `load` finds for a second. What it does not find is looked for again at once. */
-export function recent<Value, Key extends string = string>(
+export function cachedBriefly<Value, Key extends string = string>(
   load: (key: Key, engine: SharedEngine) => Promise<Value>,
 ): (engine: SharedEngine, key: Key) => Promise<Value> {
   const caches = memoizeWeakly(() => new LRUCache<string, Promise<Value>>({ max: 1000, ttl: MAX_AGE_MS }));
@@ -37,6 +37,6 @@ export async function readSetup(
   if (status === 404) return undefined;
   // Such as a template that cannot be applied. Trying again would not help, and the other items may be sound.
   if (status === 400 || (status === 500 && body.includes('"illegal_state_exception"')))
-    throw refusalOf(400, dig(parseReply(body), 'error'));
+    throw engineRefusal(400, dig(parseReply(body), 'error'));
   throw unavailable(`the engine answered ${status} when asked how it would handle this write`);
 }

@@ -9,7 +9,7 @@ import { firstUnclearChange, requireWholeSource, upsertOf } from '../../rewrite/
 import type { Fetched } from '../read/visibility.ts';
 import { pipelinesOf } from './check-content.ts';
 import type { Destination, WriteGuard } from './destination.ts';
-import { conflict, missingDocument, type Outcome } from './item-result.ts';
+import { conflict, type ItemResult, missingDocument } from './item-result.ts';
 
 /** A write to an index in which a rule keeps something from the user. */
 export interface Guarded extends Item {
@@ -77,16 +77,16 @@ function requireClear({ fields }: WriteGuard, update: JsonMap, found?: Fetched):
 }
 
 /** `found` is undefined for a write that needs no look, and where the index is yet to be made. */
-export function plan(write: Guarded, found: Fetched | undefined): AllowedItem | Outcome {
+export function planWrite(write: Guarded, found: Fetched | undefined): AllowedItem | ItemResult {
   const { action, guard, update } = write;
   const { operation, id } = action;
-  if (operation === 'create') return rewritten(write, 'create', write.source, action.options);
+  if (operation === 'create') return itemToSend(write, 'create', write.source, action.options);
   const pin = pinOf(write);
   const required = `required seqNo [${pin?.[0]}], primary term [${pin?.[1]}].`;
   if (found?.state !== 'visible') {
     if (pin && !update) throw conflict(id, `${required} but no document was found`);
     if (operation === 'delete') return missingDocument(guard.name, id ?? '');
-    const created = update ? upserted(write, update) : rewritten(write, 'create', write.source);
+    const created = update ? upserted(write, update) : itemToSend(write, 'create', write.source);
     if (found?.state === 'hidden') throw conflict(id, 'document already exists');
     return created;
   }
@@ -98,7 +98,7 @@ export function plan(write: Guarded, found: Fetched | undefined): AllowedItem | 
   if (update) requireClear(guard, update, found);
   const options = without(OURS, action.options).set('if_seq_no', seqNo).set('if_primary_term', primaryTerm);
   const source = update ? Buffer.from(stringify(without(OURS, update))) : write.source;
-  return rewritten(write, operation, source, options);
+  return itemToSend(write, operation, source, options);
 }
 
 function upserted(write: Guarded, update: JsonMap): AllowedItem {
@@ -110,10 +110,10 @@ function upserted(write: Guarded, update: JsonMap): AllowedItem {
     throw unsupported('[scripted_upsert] of a new document', 'give the whole document in [upsert]');
   const options = without(OURS, action.options);
   if (action.pipeline !== undefined) options.set('pipeline', pipelinesOf(update, destination)[0]);
-  return rewritten(write, 'create', Buffer.from(stringify(document)), options);
+  return itemToSend(write, 'create', Buffer.from(stringify(document)), options);
 }
 
-function rewritten(
+function itemToSend(
   { action, guard }: Guarded,
   operation: Operation,
   source: Buffer,

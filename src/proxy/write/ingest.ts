@@ -9,11 +9,11 @@ import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { isDocAsUpsert, upsertOf } from '../../rewrite/write/update.ts';
 import { pipelinesOf } from './check-content.ts';
 import type { Guarded } from './guarded-item.ts';
-import { dropped, type Outcome, refusalOf } from './item-result.ts';
+import { dropped, engineRefusal, type ItemResult } from './item-result.ts';
 import { NONE } from './pipelines.ts';
 
 /** The write as the pipelines leave it, or its result if they drop or fail it. */
-type Ingested = Guarded | Outcome | Refusal;
+type Ingested = Guarded | ItemResult | Refusal;
 
 export async function ingestUpserts(
   call: EngineCall,
@@ -61,9 +61,9 @@ function withDoc(write: Guarded, source: Json): Guarded {
   return update && isDocAsUpsert(update) ? { ...write, update: new Map(update).set('doc', source) } : write;
 }
 
-function ended({ action, guard }: Guarded, result: Json): Outcome | Refusal {
+function ended({ action, guard }: Guarded, result: Json): ItemResult | Refusal {
   if (!isMap(result)) return dropped(guard.name, action.id ?? '');
   const error = result.get('error');
   // A simulation tells no status.
-  return refusalOf(dig(error, 'type') === 'fail_processor_exception' ? 500 : 400, error);
+  return engineRefusal(dig(error, 'type') === 'fail_processor_exception' ? 500 : 400, error);
 }

@@ -4,7 +4,7 @@ import { Refusal } from '../../common/refusal.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import { QUOTED_SOURCE, scrubError } from '../../rewrite/reply/errors.ts';
 
-export type Outcome = Map<string, JsonOut | undefined>;
+export type ItemResult = Map<string, JsonOut | undefined>;
 
 export const CONFLICT = 'version_conflict_engine_exception';
 
@@ -13,22 +13,28 @@ export function conflict(id: string | undefined, why: string): Refusal {
   return new Refusal(409, CONFLICT, `[${id}]: version conflict, ${why}`);
 }
 
-export function missingDocument(index: string, id: string): Outcome {
+export function missingDocument(index: string, id: string): ItemResult {
   return unwritten(index, id, 1, 'not_found', 404);
 }
 
 /** A pipeline has dropped the document. */
-export function dropped(index: string, id: string): Outcome {
+export function dropped(index: string, id: string): ItemResult {
   return unwritten(index, id, -3, 'noop', 200);
 }
 
-function unwritten(_index: string, _id: string, _version: number, result: string, status: number): Outcome {
+function unwritten(
+  _index: string,
+  _id: string,
+  _version: number,
+  result: string,
+  status: number,
+): ItemResult {
   const _shards = { total: 0, successful: 0, failed: 0 };
   return new Map(Object.entries({ _index, _id, _version, result, _shards, status }));
 }
 
 /** The engine's own error, to be passed on. */
-export function refusalOf(status: number, error: Json | undefined): Refusal {
+export function engineRefusal(status: number, error: Json | undefined): Refusal {
   const part = (key: string, absent: string): string => asText(dig(error, key) ?? absent, key);
   return new Refusal(status, part('type', 'exception'), part('reason', 'the engine refused the write'));
 }

@@ -12,7 +12,7 @@ import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { withoutRefusals } from '../items.ts';
 import type { Destination } from './destination.ts';
 import { type AllowedItem, type Guarded, sentTo } from './guarded-item.ts';
-import { type Outcome, refusalOf } from './item-result.ts';
+import { engineRefusal, type ItemResult } from './item-result.ts';
 import { runGuarded, type Send } from './run-guarded.ts';
 
 export interface BulkPlan {
@@ -43,10 +43,10 @@ export async function sendMixed(
   let errors = bulkPlan.plain + guarded.length < bulkPlan.count;
 
   // Plain items travel with the first guarded ones, so that the engine takes or rejects them together.
-  const sendTurn: Send = async (turn) => {
-    if (unsent + turn.length === 0) return [];
+  const sendBatch: Send = async (batch) => {
+    if (unsent + batch.length === 0) return [];
     const reply = membersOf(
-      accepted(await send(unsent > 0 ? plainThen(items, bulkPlan, turn) : turn, parameters)),
+      accepted(await send(unsent > 0 ? plainThen(items, bulkPlan, batch) : batch, parameters)),
     );
     // Each further turn would wait for a refresh of its own.
     if (waitsForRefresh) parameters.set('refresh', 'true');
@@ -63,7 +63,7 @@ export async function sendMixed(
     if (waitsForRefresh) for (const outcome of outcomes) outcome.delete('forced_refresh');
     return outcomes;
   };
-  const results = await runGuarded(call, guarded, sendTurn, bulkPlan.created);
+  const results = await runGuarded(call, guarded, sendBatch, bulkPlan.created);
 
   for (const verdict of bulkPlan.held.values()) {
     const result = verdict instanceof Refusal ? verdict : results.get(verdict);
@@ -78,13 +78,13 @@ export async function sendMixed(
 /** An error of the whole request is raised before any document is read. */
 function accepted({ status, body }: EngineReply): Buffer {
   if (status === 200) return body;
-  throw refusalOf(status, body.length > 0 ? dig(parseReply(body), 'error') : undefined);
+  throw engineRefusal(status, body.length > 0 ? dig(parseReply(body), 'error') : undefined);
 }
 
 function* plainThen(
   items: Iterable<Item>,
   { held, destinationOf }: BulkPlan,
-  turn: readonly AllowedItem[],
+  batch: readonly AllowedItem[],
 ): Generator<AllowedItem> {
   let at = 0;
   for (const { action, source } of items) {
@@ -92,14 +92,14 @@ function* plainThen(
     if (held.has(at++) || destination instanceof Refusal) continue;
     yield sentTo(destination, { action, source });
   }
-  yield* turn;
+  yield* batch;
 }
 
 function* replyChunks(
   head: string,
   items: Iterable<Item>,
   { held, destinationOf }: BulkPlan,
-  results: ReadonlyMap<Guarded, Outcome | Refusal>,
+  results: ReadonlyMap<Guarded, ItemResult | Refusal>,
   plain: Scanner,
 ): Generator<string> {
   let text = head;
@@ -112,7 +112,7 @@ function* replyChunks(
     else if ('action' in verdict)
       text += itemText(
         { ...action, index: verdict.destination.index.name },
-        results.get(verdict) as Outcome | Refusal,
+        results.get(verdict) as ItemResult | Refusal,
       );
     else {
       text += plain.slice().toString();
@@ -125,7 +125,7 @@ function* replyChunks(
   yield `${text}]}`;
 }
 
-function itemText({ operation, index, id }: Action, result: Outcome | Refusal): string {
+function itemText({ operation, index, id }: Action, result: ItemResult | Refusal): string {
   if (!(result instanceof Refusal)) return stringify({ [operation]: result });
   const error = { ...result.error, root_cause: undefined };
   return stringify({ [operation]: { _index: index, _id: id ?? null, status: result.status, error } });

@@ -13,11 +13,11 @@ import type { View } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import { systemPatternsUnder } from '../../rewrite/cluster/patterns.ts';
 import { judgePipeline } from '../../rewrite/write/pipeline.ts';
-import { readSetup, recent } from './engine-setup.ts';
+import { cachedBriefly, readSetup } from './engine-setup.ts';
 import { heldAction, RIGHTS, writeShareOf } from './rights.ts';
 import type { IngestSetup } from './templates.ts';
 
-interface Passing {
+interface WriteKind {
   /** It can replace a document that exists. */
   readonly overwrites: boolean;
   /** The user's rules keep something from them in the index that it is sent to. */
@@ -29,7 +29,7 @@ export type Pipelines = readonly [first: string, final: string];
 export const NONE = '_none';
 export const NO_PIPELINES: Pipelines = [NONE, NONE];
 
-const reachOf = recent(async (id, engine) => {
+const effectsOf = cachedBriefly(async (id, engine) => {
   // No pipeline can have an id that does not fit a path.
   if (/^\.{0,2}$/.test(id) || encodeURIComponent(id).length > MAX_NAMES_BYTES) return undefined;
   const definition = dig(await readSetup(engine, `/_ingest/pipeline/${encodeURIComponent(id)}`), id);
@@ -48,21 +48,21 @@ export async function requirePipelines(
   call: EngineCall,
   asked: string | undefined,
   setup: IngestSetup,
-  passing: Passing,
+  write: WriteKind,
 ): Promise<Pipelines> {
   const named: Pipelines = [asked ?? setup.defaultPipeline ?? NONE, setup.finalPipeline ?? NONE];
   const ids = new Set(named.filter((id) => id !== NONE));
   const approved = call.settings.approved_pipelines;
   for (const id of ids) {
     if (Object.hasOwn(approved, id)) {
-      await requireTargets(call, id, approved[id] ?? [], passing);
+      await requireTargets(call, id, approved[id] ?? [], write);
       continue;
     }
-    const reach = await reachOf(call.engine, id);
-    if (!reach && named.includes(id)) throw malformed(`pipeline with id [${id}] does not exist`);
-    const danger = setup.storesQueries ? 'it could build a stored query' : reach?.danger;
+    const effects = await effectsOf(call.engine, id);
+    if (!effects && named.includes(id)) throw malformed(`pipeline with id [${id}] does not exist`);
+    const danger = setup.storesQueries ? 'it could build a stored query' : effects?.danger;
     if (danger) throw needsApproval(id, danger);
-    for (const called of reach?.calls ?? []) ids.add(called);
+    for (const called of effects?.calls ?? []) ids.add(called);
   }
   return named;
 }
@@ -71,10 +71,10 @@ async function requireTargets(
   call: EngineCall,
   id: string,
   patterns: readonly string[],
-  passing: Passing,
+  write: WriteKind,
 ): Promise<void> {
   const what = `the pipeline [${id}]`;
-  if (passing.overwrites && passing.isGuarded)
+  if (write.overwrites && write.isGuarded)
     throw unsupported(
       what,
       'it could replace a document that you cannot see, so it is open only to writes that create',
@@ -83,8 +83,8 @@ async function requireTargets(
   const snapshot = await call.catalog.current();
   const verdicts = verdictsIn(snapshot)(call.view);
   for (const pattern of patterns) {
-    const key = `${passing.overwrites} ${pattern}`;
-    const isOpen = verdicts.get(key) ?? isWritable(call, snapshot, pattern, passing.overwrites);
+    const key = `${write.overwrites} ${pattern}`;
+    const isOpen = verdicts.get(key) ?? isWritable(call, snapshot, pattern, write.overwrites);
     verdicts.set(key, isOpen);
     if (!isOpen) throw unsupported(what, `it may write to [${pattern}], and you may not write all of that`);
   }

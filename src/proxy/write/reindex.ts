@@ -58,7 +58,7 @@ export async function reindex(call: Call): Promise<Reply> {
   result.set('_source', hidesFields ? copiedFields(source, views) : source);
 
   const dest = withKeys(body.get('dest'), 'dest', DESTINATION_KEYS);
-  const destination = await judgeTarget(call, dest);
+  const destination = await judgeDest(call, dest);
   const script = body.get('script');
   if (script !== undefined) judgeScript(call, script, destination);
   const sent = stringify(new Map<string, JsonOut>([...body, ['source', result]]));
@@ -71,7 +71,7 @@ export async function reindex(call: Call): Promise<Reply> {
 }
 
 /** Changes `dest` to what is to be sent. */
-async function judgeTarget(call: Call, dest: JsonMap): Promise<Destination> {
+async function judgeDest(call: Call, dest: JsonMap): Promise<Destination> {
   const text = (key: string): string | undefined => asTexts(dest.get(key), key)[0];
   const destination = await judgeDestination(call, {
     operation: text('op_type') === 'create' ? 'create' : 'index',

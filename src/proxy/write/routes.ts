@@ -8,12 +8,12 @@ import { bulk } from './bulk.ts';
 import { byQuery } from './by-query.ts';
 import { reindex } from './reindex.ts';
 import { writeOne } from './single.ts';
-import { getTask, steerTask } from './tasks.ts';
+import { controlTask, getTask } from './tasks.ts';
 
 const WAITING = 'refresh timeout wait_for_active_shards';
 const ONE = 'routing if_seq_no if_primary_term';
 const STORING = [ONE, 'require_alias include_source_on_error'];
-const WHOLE = [...STORING, 'version version_type op_type pipeline require_data_stream'];
+const INDEXING = [...STORING, 'version version_type op_type pipeline require_data_stream'];
 const LONG_RUNNING = 'wait_for_completion requests_per_second scroll slices max_docs';
 const BY_QUERY = [
   ...[LONG_RUNNING, BODY_IN_URL, ...INDEX_OPTIONS, ...QUERY_PARAMETERS, ...SOURCE_PARAMETERS],
@@ -37,19 +37,19 @@ const documents = rows(WRITES, {
   'POST PUT /{index}/_doc/{_id}': {
     summary: 'Never replaces a hidden document or field',
     action: INDEX,
-    parameters: WHOLE,
+    parameters: INDEXING,
     handle: (call: Call) => writeOne(call, 'index'),
   },
   'POST /{index}/_doc': {
     summary: 'Adds a document',
     action: INDEX,
-    parameters: WHOLE,
+    parameters: INDEXING,
     handle: (call: Call) => writeOne(call, 'index'),
   },
   'POST PUT /{index}/_create/{_id}': {
     summary: 'Adds a document',
     action: INDEX,
-    parameters: WHOLE,
+    parameters: INDEXING,
     handle: (call: Call) => writeOne(call, 'create'),
   },
   'POST /{index}/_update/{_id}': {
@@ -95,7 +95,7 @@ const tasks = rows(OWN_TASK, {
   [`POST /_tasks/{_task}/_cancel ${RETHROTTLE}`]: {
     parameters: ['wait_for_completion requests_per_second'],
     changes: 'documents',
-    handle: steerTask,
+    handle: controlTask,
   },
 });
 

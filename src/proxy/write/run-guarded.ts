@@ -10,26 +10,26 @@ import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { readDocuments } from '../read/documents.ts';
 import { wantedSource } from './check-content.ts';
-import { is, lookAt, readsSource } from './current-version.ts';
-import { type AllowedItem, type Guarded, pinOf, plan } from './guarded-item.ts';
+import { currentVersions, hasState, readsSource } from './current-version.ts';
+import { type AllowedItem, type Guarded, pinOf, planWrite } from './guarded-item.ts';
 import { ingestUpserts } from './ingest.ts';
-import { CONFLICT, conflict, type Outcome, withoutHiddenValues } from './item-result.ts';
+import { CONFLICT, conflict, type ItemResult, withoutHiddenValues } from './item-result.ts';
 
 /** Gives one result for each item. The first call is made even without items. */
 export type Send = (items: readonly AllowedItem[]) => Promise<JsonMap[]>;
 
-type Result = Outcome | Refusal;
+type Result = ItemResult | Refusal;
 
 /** Our pin can lose a race that the user's own write would not have been in. Some writer wins each round. */
 const MAX_RETRIES = 500;
-const MAX_TURN = 5000;
-const MAX_TURN_WITH_SOURCES = 500;
+const MAX_BATCH = 5000;
+const MAX_BATCH_WITH_SOURCES = 500;
 
-interface Turn {
+interface QueuedWrite {
   readonly write: Guarded;
   retries: number;
   /** The next write to the same document. */
-  next?: Turn;
+  next?: QueuedWrite;
 }
 
 /** `createdInBulk` are the names that the items of a bulk create. It is absent for a single write. */
@@ -40,23 +40,23 @@ export async function runGuarded(
   createdInBulk?: ReadonlySet<string>,
 ): Promise<Map<Guarded, Result>> {
   const results = new Map<Guarded, Result>();
-  const waiting = firstTurns(writes);
-  const size = writes.some(readsSource) ? MAX_TURN_WITH_SOURCES : MAX_TURN;
+  const waiting = firstOfEachDocument(writes);
+  const size = writes.some(readsSource) ? MAX_BATCH_WITH_SOURCES : MAX_BATCH;
   let hasSent = false;
   try {
     do {
-      const turns = waiting.splice(0, size);
-      const planned = await planAll(call, turns, createdInBulk);
+      const batch = waiting.splice(0, size);
+      const planned = await planAll(call, batch, createdInBulk);
       const replies = (await send(planned.filter((step) => 'action' in step))).values();
       hasSent = true;
-      for (const [at, turn] of turns.entries()) {
+      for (const [at, queued] of batch.entries()) {
         const step = planned[at] as AllowedItem | Result;
-        const result = 'action' in step ? resultOf(turn, step, replies.next().value as JsonMap) : step;
-        if (result) results.set(turn.write, result);
-        const next = result ? turn.next : turn;
+        const result = 'action' in step ? resultOf(queued, step, replies.next().value as JsonMap) : step;
+        if (result) results.set(queued.write, result);
+        const next = result ? queued.next : queued;
         if (next) waiting.push(next);
       }
-      await addSources(call, turns, results);
+      await addSources(call, batch, results);
     } while (waiting.length > 0);
   } catch (error) {
     // Failing the whole request would have the client repeat what has been written.
@@ -66,28 +66,28 @@ export async function runGuarded(
   return results;
 }
 
-function firstTurns(writes: readonly Guarded[]): Turn[] {
-  const last = new Map<string, Turn>();
+function firstOfEachDocument(writes: readonly Guarded[]): QueuedWrite[] {
+  const last = new Map<string, QueuedWrite>();
   return writes.flatMap((write, at) => {
     const { id } = write.action;
-    const turn = { write, retries: MAX_RETRIES };
+    const queued = { write, retries: MAX_RETRIES };
     const key = id === undefined ? String(at) : `${write.guard.name} ${id}`;
     const before = last.get(key);
-    last.set(key, turn);
-    if (before) before.next = turn;
-    return before ? [] : [turn];
+    last.set(key, queued);
+    if (before) before.next = queued;
+    return before ? [] : [queued];
   });
 }
 
 async function planAll(
   call: EngineCall,
-  turns: readonly Turn[],
+  batch: readonly QueuedWrite[],
   createdInBulk?: ReadonlySet<string>,
 ): Promise<(AllowedItem | Result)[]> {
-  const writes = turns.map(({ write }) => write);
+  const writes = batch.map(({ write }) => write);
   const byId = writes.filter(({ action }) => action.operation !== 'create' && action.id);
-  const found = await lookAt(call, byId);
-  const existing = writes.filter((write) => is('visible', found.get(write)));
+  const found = await currentVersions(call, byId);
+  const existing = writes.filter((write) => hasState('visible', found.get(write)));
   const ingested = createdInBulk && (await ingestUpserts(call, existing));
   return writes.map((write) => {
     const seen = found.get(write);
@@ -97,7 +97,7 @@ async function planAll(
     if (seen instanceof Refusal && !(seen instanceof NoSuchIndex && write.destination.isNew && isCreated))
       return seen;
     try {
-      return plan(step, seen instanceof Refusal ? undefined : seen);
+      return planWrite(step, seen instanceof Refusal ? undefined : seen);
     } catch (error) {
       if (error instanceof Refusal) return error;
       throw error;
@@ -106,19 +106,19 @@ async function planAll(
 }
 
 /** Undefined when the write was not applied and is to be planned again. */
-function resultOf(turn: Turn, sent: Item, reply: JsonMap): Result | undefined {
-  const { action, guard } = turn.write;
+function resultOf(queued: QueuedWrite, sent: Item, reply: JsonMap): Result | undefined {
+  const { action, guard } = queued.write;
   const error = reply.get('error');
   if (error === undefined) return reply;
   const type = dig(error, 'type');
   const lostRace = type === CONFLICT || type === 'document_missing_exception';
   if (!lostRace) {
-    const outcome: Outcome = reply;
+    const outcome: ItemResult = reply;
     if (guard.fields) outcome.set('error', withoutHiddenValues(error, guard.fields));
     return outcome;
   }
-  if (action.operation !== 'create' && !pinOf(turn.write)) {
-    if (turn.retries-- > 0) return undefined;
+  if (action.operation !== 'create' && !pinOf(queued.write)) {
+    if (queued.retries-- > 0) return undefined;
     return new Refusal(
       429,
       'too_many_requests_exception',
@@ -132,10 +132,10 @@ function resultOf(turn: Turn, sent: Item, reply: JsonMap): Result | undefined {
 /** The `get` of an update's reply is read as the user, and so is filtered as any other read. */
 async function addSources(
   call: EngineCall,
-  turns: readonly Turn[],
+  batch: readonly QueuedWrite[],
   results: Map<Guarded, Result>,
 ): Promise<void> {
-  const wanted = turns.flatMap(({ write }) => {
+  const wanted = batch.flatMap(({ write }) => {
     const { action, guard, update } = write;
     const [outcome, source] = [results.get(write), update && wantedSource(write, update)];
     // The body has the last word.

@@ -34,7 +34,7 @@ export async function writeOne(call: Call, operation: Operation): Promise<Reply>
   if (updatesStoredQuery(action, destination)) await checkStoredQuery(call, action, destination);
   try {
     if (verdict) return await writeGuarded(call, verdict, rest);
-    return relayed(await call.stream(requestFor(sentTo(destination, { action, source }), call.parameters)));
+    return relayed(await call.stream(outgoingOf(sentTo(destination, { action, source }), call.parameters)));
   } finally {
     if (destination.isNew) await call.catalog.catchUp();
   }
@@ -52,7 +52,7 @@ function takeAction(call: Call, operation: Operation, parameters: Map<string, st
   return readAction(operation, members, { source: takeSource(parameters) });
 }
 
-function requestFor({ action, source }: AllowedItem, given: Iterable<readonly [string, string]>): Outgoing {
+function outgoingOf({ action, source }: AllowedItem, given: Iterable<readonly [string, string]>): Outgoing {
   const { operation, index, id } = action;
   const parameters = new Map(given);
   if (operation === 'create' || operation === 'index') parameters.set('op_type', operation);
@@ -71,7 +71,7 @@ async function writeGuarded(
   let headers: Headers | undefined;
   const sendOne = async (item: AllowedItem): Promise<JsonMap> => {
     const options = [...item.action.options].map(([name, value]) => [name, asText(value, name)] as const);
-    const reply = await call.send(requestFor(item, [...rest, ...options]));
+    const reply = await call.send(outgoingOf(item, [...rest, ...options]));
     ({ headers } = rewritten(reply, ''));
     return asMap(parseReply(reply.body), 'reply').set('status', reply.status);
   };

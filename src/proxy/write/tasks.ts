@@ -51,7 +51,7 @@ export async function getTask(call: ClusterCall): Promise<Reply> {
 }
 
 /** Cancels or rethrottles, which stays possible after a change of permissions. */
-export async function steerTask(call: ClusterCall): Promise<Reply> {
+export async function controlTask(call: ClusterCall): Promise<Reply> {
   const { id, content } = openId<StartedTask>(call, 'task', call.variable('task'));
   return edited(await sendAbout(call, id), content.hides, (members) => {
     const nodes = members.get('nodes');

@@ -6,7 +6,7 @@ import { asNumber, asTexts, dig, isMap, type Json } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import type { SharedEngine } from '../../pipeline/engine-call.ts';
 import { storesQueries } from '../../rewrite/write/percolator.ts';
-import { readSetup, recent } from './engine-setup.ts';
+import { cachedBriefly, readSetup } from './engine-setup.ts';
 
 /** What an index does with a document besides storing it. */
 export interface IngestSetup {
@@ -31,19 +31,21 @@ export function ingestSetupOf(mappings: readonly Mapping[]): IngestSetup {
   };
 }
 
-export const simulateIndex = recent(async (name, engine): Promise<IngestSetup & { aliases: string[] }> => {
-  const path = `/_index_template/_simulate_index/${encodeURIComponent(name)}` as const;
-  const composed = dig(await readSetup(engine, path, 'POST'), 'template');
-  const templates = composed === undefined ? await legacyTemplates(name, engine) : [composed];
-  const mappings = templates.map((template) =>
-    readMapping('', dig(template, 'mappings'), dig(template, 'settings', 'index')),
-  );
-  const aliases = templates
-    .map((template) => dig(template, 'aliases'))
-    .flatMap((listed) => (isMap(listed) ? [...listed.keys()] : []))
-    .map((alias) => alias.replace('{index}', () => name));
-  return { ...ingestSetupOf(mappings), aliases };
-});
+export const simulateIndex = cachedBriefly(
+  async (name, engine): Promise<IngestSetup & { aliases: string[] }> => {
+    const path = `/_index_template/_simulate_index/${encodeURIComponent(name)}` as const;
+    const composed = dig(await readSetup(engine, path, 'POST'), 'template');
+    const templates = composed === undefined ? await legacyTemplates(name, engine) : [composed];
+    const mappings = templates.map((template) =>
+      readMapping('', dig(template, 'mappings'), dig(template, 'settings', 'index')),
+    );
+    const aliases = templates
+      .map((template) => dig(template, 'aliases'))
+      .flatMap((listed) => (isMap(listed) ? [...listed.keys()] : []))
+      .map((alias) => alias.replace('{index}', () => name));
+    return { ...ingestSetupOf(mappings), aliases };
+  },
+);
 
 /** They apply only where no composable template does, the highest order first. */
 async function legacyTemplates(name: string, engine: SharedEngine): Promise<Json[]> {

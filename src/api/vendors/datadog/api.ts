@@ -9,7 +9,7 @@ import type { ApiCall, Call } from '../../../pipeline/call.ts';
 import type { Reply } from '../../../pipeline/reply.ts';
 import type { ApiRow } from '../../../pipeline/route.ts';
 import type { Draft } from '../../../store/entries.ts';
-import { plainReply, readBodyAs, validated, worded } from '../../bodies.ts';
+import { plainReply, readBodyAs, validated, withErrorFormat } from '../../bodies.ts';
 import { readOnly } from '../../entries/editor.ts';
 import { configOf } from '../../entries/listing.ts';
 
@@ -25,7 +25,7 @@ export function inEnvelope(
   };
   const failed = ({ message, status, headers }: Refusal): Reply =>
     plainReply({ errors: [message] }, status, headers);
-  return { summary, parameters, handle: worded(answer, failed) };
+  return { summary, parameters, handle: withErrorFormat(answer, failed) };
 }
 
 export async function readData<T>(call: ApiCall, schema: z.ZodType<T>): Promise<T> {

@@ -17,8 +17,8 @@ import { type ApiRow, rows } from '../../../pipeline/route.ts';
 import { requireNoRule, requireNoRulesAtAll } from '../../../proxy/cluster/bounds.ts';
 import { requireFitForIndex } from '../../../proxy/cluster/pipelines.ts';
 import { OWN, plainReply, readBodyAs } from '../../bodies.ts';
-import { readable, settingsOf } from '../../logs/criteria.ts';
-import { answerOf } from '../../logs/find.ts';
+import { orSyntaxError, settingsOf } from '../../logs/criteria.ts';
+import { bodyOrThrow } from '../../logs/find.ts';
 import { inEnvelope } from './api.ts';
 
 const RESERVED = 'searchwarden-';
@@ -55,11 +55,11 @@ const pathOf = (id: string): Outgoing['path'] => `/_ingest/pipeline/${encodeURIC
 
 async function read(call: EngineCall, path: Outgoing['path']): Promise<Json | undefined> {
   const reply = await call.ask({ method: 'GET', path });
-  return reply.status === 404 ? undefined : answerOf(reply);
+  return reply.status === 404 ? undefined : bodyOrThrow(reply);
 }
 
 async function put(call: EngineCall, path: Outgoing['path'], content: JsonOut): Promise<void> {
-  answerOf(await call.send({ method: 'PUT', path, body: stringify(content) }));
+  bodyOrThrow(await call.send({ method: 'PUT', path, body: stringify(content) }));
 }
 
 async function sourceOf(call: EngineCall, id: string): Promise<object | undefined> {
@@ -68,7 +68,7 @@ async function sourceOf(call: EngineCall, id: string): Promise<object | undefine
 }
 
 function treeOf(call: ApiCall, text: string): Tree {
-  return readable(() => parse(text, datadogGrammar(settingsOf(call))));
+  return orSyntaxError(() => parse(text, datadogGrammar(settingsOf(call))));
 }
 
 async function exclusionFilters(call: ApiCall, typed: string): Promise<object> {

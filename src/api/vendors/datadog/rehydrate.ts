@@ -9,7 +9,7 @@ import { pathFor } from '../../../pipeline/outgoing.ts';
 import type { Reply } from '../../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../../pipeline/route.ts';
 import { OWN, plainReply, readBodyAs } from '../../bodies.ts';
-import { answerOf } from '../../logs/find.ts';
+import { bodyOrThrow } from '../../logs/find.ts';
 
 const name = z.string().regex(/^[\p{L}\p{N}][\p{L}\p{N}_.-]*$/u, 'it must be one plain name');
 const bodySchema = z.strictObject({
@@ -51,7 +51,7 @@ async function rehydrate(call: ApiCall): Promise<Reply> {
       ignore_index_settings: DROPPED_SETTINGS,
     }),
   });
-  answerOf(reply);
+  bodyOrThrow(reply);
   return plainReply({ index: copy }, 202);
 }
 

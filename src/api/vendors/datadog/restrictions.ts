@@ -11,7 +11,7 @@ import { recordsOf } from '../../../store/records.ts';
 import { MANAGED } from '../../bodies.ts';
 import { changeEntries } from '../../entries/change.ts';
 import { configOf, newestConfig } from '../../entries/listing.ts';
-import { readable, settingsOf } from '../../logs/criteria.ts';
+import { orSyntaxError, settingsOf } from '../../logs/criteria.ts';
 import { changeRole, idOf, inEnvelope, paged, PAGING, readData, reference, roleOf, rolesIn } from './api.ts';
 
 const TYPE = 'logs_restriction_queries';
@@ -62,7 +62,7 @@ function shown(call: ApiCall, [id, text]: [string, string]): object {
 
 async function readText(call: ApiCall): Promise<string> {
   const text = (await readData(call, queryBody)).attributes.restriction_query;
-  readable(() => parse(text, datadogGrammar(settingsOf(call), true)));
+  orSyntaxError(() => parse(text, datadogGrammar(settingsOf(call), true)));
   return text;
 }
 

@@ -21,7 +21,7 @@ import { changeEntries } from '../../entries/change.ts';
 import { readOnly, save } from '../../entries/editor.ts';
 import { configOf, fieldsOf, newestConfig } from '../../entries/listing.ts';
 import { settingsOf } from '../../logs/criteria.ts';
-import { dropHolders, membersOf, namesIn, requireDelegate, requireFreeName } from '../shared.ts';
+import { dropHolders, requireDelegate, requireFreeName, roleNamesIn, rolesByUser } from '../shared.ts';
 import { changeRole, idOf, inEnvelope, paged, PAGING, readData, reference, roleOf, rolesIn } from './api.ts';
 
 const permissionId = z.enum([...PERMISSIONS.keys()]);
@@ -48,8 +48,8 @@ function shownPermission({ name, scope }: DatadogPermission): object {
 }
 
 function usersOf(call: ApiCall, { name }: DatadogRole): string[] {
-  const members = [...membersOf(configOf(call))];
-  return members.filter(([, held]) => namesIn('datadog', held).includes(name)).map(([user]) => user);
+  const members = [...rolesByUser(configOf(call))];
+  return members.filter(([, held]) => roleNamesIn('datadog', held).includes(name)).map(([user]) => user);
 }
 
 function shown(call: ApiCall, role: DatadogRole): object {
@@ -130,7 +130,7 @@ async function setPermission(
   const added = call.request.method === 'DELETE' ? [] : [{ name, scope }];
   const edit = (draft: Draft): void => {
     const role = roleOf(call);
-    const own = namesIn('datadog', call.view.roles);
+    const own = roleNamesIn('datadog', call.view.roles);
     const held = rolesIn(configOf(call)).filter((each) => own.includes(each.name));
     const touched = [...added, ...role.permissions.filter((old) => old.name === name)];
     if (!mayManage(call) && !touched.every((permission) => datadogMayGrant(held, permission)))
