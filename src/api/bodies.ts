@@ -16,14 +16,14 @@ export function mayManage({ view }: Pick<ApiCall, 'view'>): boolean {
 /** Routes that Searchwarden answers itself, for anyone who has signed in. */
 export const OWN = { forAdministrators: true, changes: 'nothing' } as const;
 export const MANAGED = { ...OWN, cluster: [MANAGE] };
-/** Those that need no sign-in have nothing else in common. */
+/** The routes that need no sign-in share no defaults. */
 export const OPEN = {};
 
 export function plainReply(body: unknown, status = 200, headers?: Headers): Reply {
   return { status, headers: { 'cache-control': 'no-store', ...headers }, body: JSON.stringify(body) };
 }
 
-/** As files are read: a number that a double would change becomes text. */
+/** Parsed JSON as plain objects. As in the role files, a number that a double would change becomes text. */
 export function plain(value: Json): unknown {
   if (value instanceof RawJson) return value.text;
   if (Array.isArray(value)) return value.map(plain);
@@ -43,7 +43,7 @@ export function validated<T>(schema: z.ZodType<T>, value: unknown): T {
   throw malformed(faults.join('; '));
 }
 
-/** Gives a handler's refusals another shape. Those for which `format` gives nothing keep ours. */
+/** Sends a handler's refusals in another product's format, or in ours when `format` gives nothing. */
 export function withErrorFormat(
   handle: (call: ApiCall) => Promise<Reply>,
   format: (refusal: Refusal) => Reply | undefined,

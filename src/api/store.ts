@@ -32,7 +32,7 @@ async function reconcile(call: ApiCall, how: 'writeBack' | 'accept'): Promise<vo
     .catch((err: unknown) => services.log.warn({ err }, 'revoked API keys could not be looked for'));
 }
 
-/** It goes on when the client has left, so that no restore leaves the indices closed. */
+/** Opens the store's indices, even if the client has left, so that no restore leaves them closed. */
 function open(call: EngineCall): Promise<EngineReply> {
   stopIfDryRun(call, INDICES.entries);
   const path = pathTo(Object.values(requireStoreIndices(call)), '/_open?ignore_unavailable=true');

@@ -16,7 +16,7 @@ export interface SignedInRequest extends Principal {
   readonly trace: Trace;
   /** Decide, but change nothing: the request ends with `WouldSend` where it would be sent. */
   readonly dryRun: boolean;
-  /** Who the same credentials are now, for a reply that lasts. Absent when the request is our own. */
+  /** Checks the same credentials again, for a live tail. Absent when the request is our own. */
   readonly signInAgain?: () => Promise<Principal>;
 }
 
@@ -52,7 +52,7 @@ async function identify(request: IncomingRequest, services: Services, trace: Tra
   return principalOf(user, address, permissions, traitsOf(services.engine.product), keyView);
 }
 
-/** Without the stored entries, nobody can be judged but those whom the files alone make administrators. */
+/** Until the stored entries have loaded, only those whom the files alone make administrators get in. */
 async function identifyForRepair(
   request: IncomingRequest,
   services: Services,
@@ -61,13 +61,13 @@ async function identifyForRepair(
   try {
     const principal = await identify(request, services, trace);
     const { user, view } = principal;
-    // A key may have been revoked, and an impersonator blocked.
+    // The store may hold a revocation of the key, or a block on the impersonator.
     const isInPerson = !apiKeyOf(user) && user.impersonator === undefined;
     const mayRepair = isInPerson && view.isAdministrator;
     if (mayRepair && services.permissions.isAdministratorByFiles(user, trace.address)) return principal;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    // It is audited, but not sent: a stored user must not be told that their password is wrong.
+    // The refusal is audited but not sent: a stored user must not be told that their password is wrong.
     trace.refusals.push(error);
   }
   throw unavailable(

@@ -30,7 +30,7 @@ export class Call extends EngineCall {
     return value;
   }
 
-  /** The request's own path, with these names in the place of the user's, or in front if it had none. */
+  /** The request's own path, with these names instead of the user's, or in front if it had none. */
   pathTo(names: AllowedList, target?: AllowedList): AllowedPath {
     if (!this.variables.has('index')) return pathTo(names, this.fillPath({}));
     return this.fillPath({ index: names, target });

@@ -6,7 +6,7 @@ import type { ApiCall } from './call.ts';
 import type { Check } from './trace.ts';
 
 const reported = new LRUCache<string, true>({ max: 10_000 });
-/** A warm request records the very batch that the one before it did. */
+/** Requests with the same cached target record the same array of checks, so each is examined once. */
 const examined = new WeakSet<readonly Check[]>();
 
 async function examine({ services: { catalog, log } }: ApiCall, batch: readonly Check[]): Promise<void> {

@@ -20,7 +20,7 @@ function matchOf(
   return router.match(method, segmentsOf(splitUrl(url)[0]), engine.product);
 }
 
-/** Its variables are decoded. */
+/** Finds a route that needs no sign-in, and decodes its variables. */
 export function matchOpenRoute(
   request: IncomingRequest,
   services: Services,
@@ -40,8 +40,8 @@ export function matchRoute({ request, trace }: SignedInRequest, services: Servic
 }
 
 /**
- * A base URL that ends in a slash gives `//_bulk`, where the engines see an empty index. So does an unset
- * variable, which must not turn a change of one index into a change of all.
+ * Reads `//_bulk`, which a base URL that ends in a slash gives, as `/_bulk`. A script's unset index variable
+ * gives the same, so requests that change indices are left alone: they would reach all of them.
  */
 export function withOneSlash(request: IncomingRequest, services: Services): IncomingRequest {
   if (!request.url.startsWith('//_')) return request;

@@ -13,7 +13,7 @@ import { segmentsOf, variableName } from './router.ts';
 export type AllowedList = AllowedAs<'list'>;
 export type AllowedPath = AllowedAs<'path'>;
 
-/** These hold no document, and describe no index that exists. */
+/** Paths of the engine's configuration, which hold no document and describe no existing index. */
 type SetupPath =
   `/_${'template' | 'index_template' | 'component_template' | 'ingest/pipeline' | 'scripts' | 'ilm/policy' | 'plugins/_ism/policies'}${string}`;
 /** These name no index, or only through a sealed id. */
@@ -48,7 +48,7 @@ export function pathTo(names: AllowedList | readonly AllowedName[], rest: string
   return `${before}/${typeof names === 'string' ? names : encodeNames(names)}${rest}` as AllowedPath;
 }
 
-/** For a request whose names lie in its body, or are cut from its reply. It takes the check that gave them. */
+/** For a request whose names lie in its body, or are cut from its reply. `_decided` is the check on them. */
 export function pathFor(_decided: Decided | readonly Decided[], path: string): AllowedPath {
   return path as AllowedPath;
 }
@@ -73,7 +73,7 @@ export function routePath(
 }
 
 export interface SearchItem {
-  /** Absent in a point in time, which knows its own. */
+  /** Absent for a search of a point in time, whose id fixes the indices. */
   readonly names: readonly AllowedName[] | undefined;
   readonly options?: Iterable<readonly [string, JsonOut | undefined]>;
   readonly body: string;

@@ -75,7 +75,7 @@ export async function serveSignedIn(services: Services, given: SignedInRequest):
   }
 }
 
-/** An engine that cannot list its indices has still said which it is, and may need an administrator. */
+/** Learns which engine this is. If only the listing of indices fails, an administrator must still get in. */
 async function learnProduct({ catalog, engine }: Services): Promise<void> {
   await catalog.check().catch((error: unknown) => {
     if (!engine.product) throw error;

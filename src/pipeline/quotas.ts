@@ -21,7 +21,7 @@ type Charge = Need & { readonly whenFull: string };
 type Handle = () => Promise<Reply>;
 
 const MEGABYTE = 1024 * 1024;
-/** So that the quota also bounds the number of results. */
+/** The least that a kept result is charged, so that the quota also bounds the number of results. */
 const SMALLEST_RESULT = 16 * 1024;
 const ASYNC = 'indices:data/read/async_search/';
 const SEARCHING = /^indices:data\/read\/(search|scroll|esql|eql)$|\/byquery$|\/ppl$/;
@@ -103,7 +103,7 @@ async function withSlot(call: ApiCall, handle: Handle, charges: Charge[], isAsyn
   }
 }
 
-/** Tokens differ from one reply to the next, and the engine's id does not. */
+/** A result is identified by the engine's id, since its sealed token differs from one reply to the next. */
 function resultIdOf(call: ApiCall, token: string): string {
   return hash('sha256', openId(call, 'async', token).id, 'base64url');
 }
@@ -127,7 +127,7 @@ async function chargeKept(call: ApiCall, status: number, body: Buffer): Promise<
   return isRunning ? token : undefined;
 }
 
-/** The client need never ask again, so we do, as them. */
+/** Polls an async search as its user, to free its slot when it ends even if the client never asks again. */
 async function untilFinished(call: ApiCall, token: string): Promise<void> {
   const { user, view, permissions } = call;
   const path = `${call.engine.traits.asyncSearchPath}/${encodeURIComponent(token)}`;

@@ -62,7 +62,7 @@ export const REFUSED: readonly Refused[] = [
   ),
 ];
 
-/** For a request that has no row. The longest path above it gives the reason. */
+/** Refuses a request that has no route. The longest listed path that it starts with gives the reason. */
 export function refusalOfRoute({ method, url }: IncomingRequest): Refusal {
   const [path] = splitUrl(url);
   const segments = segmentsOf(path);

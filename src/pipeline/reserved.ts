@@ -20,12 +20,12 @@ import type { Match } from './router.ts';
 import type { Services } from './services.ts';
 
 const EXCLUSION = `-${RESERVED_PREFIX}*`;
-/** These work on every index when the path names none. */
+/** Routes that work on every index when the path names none. */
 const ON_ALL =
   /^\/_(m?search|count|async_search|rank_eval|field_caps|mappings?|settings|stats|validate|refresh|flush|forcemerge)(\/(template|query))?\/*$/;
 const WITH_ITEMS =
   /(?:^|\/)_(bulk|mget|msearch|mtermvectors|alias(?:es)?|reindex|restore)(?:\/template)?\/*$/;
-/** Their bodies can give an index an alias. */
+/** Routes whose bodies can give an index an alias. */
 const WITH_ALIASES = /^\/[^_/][^/]*(\/_(alias|aliases|clone|shrink|split|rollover)(\/[^/]+)?)?\/*$/;
 /** A bulk can name one of our indices only in plain text, by an escape, or by date math. */
 const RESERVED_HINTS = [RESERVED_PREFIX, '\\u00', '"<'];
@@ -143,7 +143,7 @@ function checkActions(body: Buffer): void {
   }
 }
 
-/** Gives the header to send. */
+/** Refuses an msearch header that names one of our indices, and excludes them from its patterns. */
 function checkHeader(line: Buffer, pathParts: readonly string[], expandWildcards: string): string {
   const header = parsed(line);
   if (!isMap(header)) return line.toString();

@@ -27,7 +27,7 @@ interface Details {
    * assumed for every method but GET and HEAD.
    */
   readonly changes?: 'nothing' | 'documents' | 'anything';
-  /** It takes only the paths that fit this, and comes before another row with the same ones. */
+  /** The row matches only paths that fit this, and is tried before another row with the same paths. */
   readonly onlyIf?: RegExp;
 }
 

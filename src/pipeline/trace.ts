@@ -16,7 +16,7 @@ export interface Check {
 
 /** Filled in as a request goes through. Metrics, the audit log and explanations read it afterwards. */
 export interface Trace {
-  /** The route's first path, which makes a bounded label. */
+  /** The route's path with its variables unfilled, so that metrics have few labels. */
   route?: string;
   user?: User;
   address?: string;

@@ -8,7 +8,10 @@ function decode(text: string): string {
   }
 }
 
-/** A proxy on the way could resolve `.` and `..`. Only a last `.`, as a document's id, leads it nowhere else. */
+/**
+ * Refuses an empty value, and `.` and `..`, which a proxy on the way could resolve. A document's id may be
+ * `.`, since at the end of the path that leads to no other route.
+ */
 export function decodeVariables(encoded: ReadonlyMap<string, string>, path = ''): Map<string, string> {
   const variables = new Map<string, string>();
   for (const [name, text] of encoded) {

@@ -1,7 +1,7 @@
 import type { JsonMap } from '../common/json.ts';
 import type { Refusal } from '../common/refusal.ts';
 
-/** Refuses a body with any other key. The caller words the refusal, since the engines do so for each route. */
+/** Refuses a body with any other key. The caller words the refusal, which differs from route to route. */
 export function requireOnlyKeys(
   body: JsonMap,
   known: readonly string[],

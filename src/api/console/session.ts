@@ -25,7 +25,7 @@ const credentialsSchema = z.strictObject({ username: z.string(), password: z.str
 
 function withCookie(request: IncomingRequest, token: string, seconds: number): Reply {
   if (!isFromConsole(request)) throw forbidden('this needs the header [x-searchwarden-console]');
-  // The origin tells of TLS that ends at a proxy.
+  // When TLS ends at a proxy, only the `Origin` header shows it.
   const isSecure = request.connection instanceof TLSSocket || request.headers.origin?.startsWith('https:');
   const cookie = `${COOKIE}=${token}; Path=/; Max-Age=${seconds}; HttpOnly; SameSite=Strict`;
   return plainReply({ signed_in: seconds > 0 }, 200, {

@@ -43,7 +43,7 @@ async function changePassword(call: ApiCall): Promise<Reply> {
   if (!internal) throw forbidden('Your password is not kept by Searchwarden.');
   const { name, hash: oldHash, origin } = internal;
   if (!origin.stored) throw readOnly(name, origin);
-  // The sign-in chain throttles and audits guesses, but a directory could be what accepts the password.
+  // Sign-in throttles and audits guesses. A directory might accept the password, so the hash is checked too.
   await permissions.authenticator.checkPassword(name, current, request).catch((error: unknown) => {
     if (!(error instanceof Refusal) || error.status !== 401) throw error;
     trace.refusals.push(error);

@@ -20,15 +20,15 @@ interface Side {
 }
 
 export interface Affected extends Change {
-  /** Only by a name that the delegate has given. */
+  /** Describes them in a refusal, using only names that the delegate has given. */
   readonly who: string;
-  /** Roles that come with the address, and so would to the delegate. */
+  /** Roles that an address gives. The delegate would hold them too at that address. */
   readonly local?: readonly string[];
 }
 
 const cachedResolverOf = memoizeWeakly(({ policy }: Config) => roleResolverOf(policy));
 
-/** Without where it is written, which moves when another entry does. */
+/** An entry as text, for comparing. Its origin is left out, as that shifts when another entry changes. */
 const contentOf = (entry: object | undefined, ...ignored: string[]): string | undefined =>
   JSON.stringify(entry, (key, value: unknown) =>
     key === 'origin' || ignored.includes(key) ? undefined : value,
@@ -94,7 +94,7 @@ export async function* affectedBy(
   }
 }
 
-/** A role that is mapped to listed users alone goes to each of them, with the other roles of that name. */
+/** Who holds a changed role by a mapping. Those whom a mapping names are judged with their other roles. */
 function* mappedHolders(edit: Edit): Generator<Affected> {
   const { old, now, changed } = edit;
   const who = 'someone who holds the role by a mapping';
@@ -144,7 +144,7 @@ async function* usersOfEntry(edit: Edit, name: string, setsPassword: boolean): A
       yield* unlistedUsers(edit, 'someone who signs in elsewhere by that name', held(old), held(now));
     }
   }
-  // With the password, the delegate gains all that the account has, and what it has kept from before.
+  // Whoever sets the password gains all that the account will have, and the data that it had before.
   for (const [before, after] of forms) {
     if (after) yield* listedUser(edit, who, setsPassword ? undefined : before, after);
     if (!before || !setsPassword) continue;
@@ -153,7 +153,7 @@ async function* usersOfEntry(edit: Edit, name: string, setsPassword: boolean): A
   }
 }
 
-/** One user, from nowhere in particular and then with each role that an address gives. */
+/** One user: first without the roles that addresses give, and then with each of them. */
 function* listedUser(
   { old, now, catalog }: Edit,
   who: string,
@@ -202,8 +202,8 @@ function readsEntry({ backend, extras, acceptsUser }: Domain, name: string): boo
 }
 
 /**
- * Capabilities, selecting filters and time limits act on the grants of other roles. These stand for all the ways
- * in which some of the roles could: not at all, by capabilities alone, at their widest, and at their narrowest.
+ * Capabilities, selecting filters and time limits act on the grants of other roles. These sets stand for any
+ * mix of `roles` that a user could also hold: none, capabilities alone, the widest, and the narrowest.
  */
 function otherRoleSets(roles: readonly Role[]): Role[][] {
   const origin = { file: '', line: 0 };
@@ -231,7 +231,7 @@ function otherRoleSets(roles: readonly Role[]): Role[][] {
   ];
 }
 
-/** What everyone gets under their own name is taken from nobody, if nothing else has or claims that name. */
+/** The indices that any user gets under their own name: no gain, if nothing has or claims that name. */
 function ownIndices(access: Entitlement, config: Config, catalog: Snapshot): Entitlement {
   const { roles, logs } = config.policy;
   const isFree = (name: string): boolean =>

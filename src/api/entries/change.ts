@@ -53,7 +53,7 @@ async function requireNoExcess(
   config: Config,
   entrusted: readonly Role[],
 ): Promise<void> {
-  // It shares the connections of the one in force, so it is not closed.
+  // It shares the connections of the authenticator in force, so it must not be closed.
   const authenticator = createAuthenticator(config, { log: services.log, previous: old.authenticator });
   const catalog = await services.catalog.check();
   const around = surroundingsOf(old.config, catalog);

@@ -137,7 +137,7 @@ export async function save(
     apply(draft);
     return { changes, existed: new Set(editor.listing.keys()) };
   });
-  // Or they would work again for the next user of that name.
+  // A deleted user's API keys are revoked, or they would work again for a new user of the same name.
   for (const [name, body] of type === 'internalusers' ? result.changes : [])
     if (body === undefined) await revokeKeysOfInternalUser(call, name, configOf(call));
   const files = new Set([...result.changes.keys()].map((name) => fileOfEntry(type, name)));

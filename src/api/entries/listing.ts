@@ -18,7 +18,7 @@ export type Type = (typeof TYPES)[number];
 export type Fields = Record<string, unknown>;
 export type Listed = Omit<Entry, 'where'>;
 
-/** Scripts patch these, so they are there even when they are empty. */
+/** Clients' scripts patch these lists, so they are shown even when they are empty. */
 const LISTS: Partial<Record<Type, readonly string[]>> = {
   roles: ['cluster_permissions', 'index_permissions', 'tenant_permissions'],
   rolesmapping: ['users', 'backend_roles', 'and_backend_roles', 'hosts'],
@@ -31,7 +31,7 @@ export function tableOf(type: Type, dialect: Dialect): string {
 
 /** Of two entries with one name, the one that cannot be changed is listed, and then the one of this dialect. */
 export function listingOf({ documents }: Config, type: Type, dialect: Dialect): Map<string, Listed> {
-  // A dialect's built-ins come with its first entry, so their names are taken before that.
+  // A dialect's built-ins load only once it has a file. An empty one is added, to reserve their names.
   const first = documentOf(fileOf('tenants', dialect), new Map(), () => {});
   const entries = type === 'blocks' ? blocksOf(documents) : listEntries([...documents, first], type);
   const rank = (entry: Listed): number => (entry.origin.stored ? 0 : 2) + Number(entry.dialect === dialect);

@@ -96,7 +96,7 @@ async function writeOne(call: ApiCall, type: Type): Promise<Reply> {
   });
   if (method === 'DELETE') return done(200, `'${name}' deleted.`, warnings);
   const [status, verb] = existed.has(name) ? [200, 'updated'] : [201, 'created'];
-  // No other change has come between: each takes its turn, and needs the engine's answer.
+  // The entry is still ours: changes run one at a time, and the next must first wait for the engine.
   const entry = new EntryEditor(call, type, dialect).listing.get(name);
   return done(status, `'${name}' ${verb}.`, warnings, entry && etagOf([entry]));
 }

@@ -27,7 +27,7 @@ export interface DryRun {
   readonly refusal?: Refusal;
   readonly refusedItems: readonly Refusal[];
   readonly sent?: { readonly method: string; readonly path: string; readonly body?: string };
-  /** Going further took documents, and there was no engine to ask. */
+  /** The rest of the request depends on documents, and there was no engine to ask. */
   readonly needsEngine: boolean;
 }
 

@@ -1,4 +1,4 @@
-/** A rehearsed request, told to those who may know more or less of it. */
+/** The result of a dry run: a bare verdict for ordinary users, and in full for those who manage roles. */
 import { indicesOf } from '../../catalog/snapshot.ts';
 import type { Refusal } from '../../common/refusal.ts';
 import { Denial } from '../../pipeline/names/denial.ts';

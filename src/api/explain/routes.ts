@@ -52,7 +52,7 @@ async function explain(call: ApiCall): Promise<Reply> {
   const isOwn = user === call.user.name;
   if (!isOwn) call.requireCluster(MANAGE);
   const caller = isOwn ? call : await callerFor(user, call.permissions, call.engine.traits);
-  // A rehearsed request can hold a guess at a password, which is throttled and audited like any other.
+  // The explained request can hold a guess at a password, so it keeps the address that throttling goes by.
   const request = {
     ...requestFor(question, call.request.signal),
     address: call.trace.address ?? call.request.address,

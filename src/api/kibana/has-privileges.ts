@@ -22,7 +22,7 @@ import { applicationName, spacePrivileges } from './privileges.ts';
 
 const MAX_ANSWERS = 1_000_000;
 
-/** Elasticsearch's privileges, each by the actions that tell it. Others, such as `manage_security`, nobody has. */
+/** Elasticsearch's privileges, and the actions that each needs. Nobody has others, like `manage_security`. */
 const CLUSTER = new Map([
   ['all', ['*']],
   ['manage', ['cluster:admin/settings/update', 'cluster:monitor/state']],
@@ -65,7 +65,7 @@ const askedSchema = z.strictObject({
     .default([]),
 });
 
-/** A space's id is made of a tenant's name as Kibana would make it. Of several, only an exact name gets it. */
+/** A space's id is a tenant's name as Kibana spells it. If several give one id, only an exact name counts. */
 const tenantsBySpace = memoizeWeakly(({ policy }: Config) => {
   const named = policy.tenants.filter((name) => name !== GLOBAL_TENANT);
   const spaces = new Map<string, string | undefined>();

@@ -18,7 +18,7 @@ const putSchema = z.record(applicationName, z.record(z.string().regex(/^[a-z][\w
 
 type Privilege = z.infer<typeof privilegeSchema> & { readonly application: string; readonly name: string };
 
-/** All of them come to megabytes. The two that every page needs are kept apart from the rest. */
+/** The privileges come to megabytes, so the `space_*` ones, which every page needs, are stored apart. */
 const GROUPS = ['spaces', 'others'];
 const groupOf = (name: string): string => (name.startsWith('space_') ? 'spaces' : 'others');
 const records = recordsOf<Privilege[]>({ name: 'kibana-privileges' });

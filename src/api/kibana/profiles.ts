@@ -59,7 +59,7 @@ export function currentUser({ user, view }: Caller): Reply {
   });
 }
 
-/** Of its data, only the paths that were asked for. */
+/** A profile, with only those paths of its data that were asked for. */
 function shown(uid: string, { user, activated, labels, data }: Profile, paths?: string): JsonOut {
   const kept = paths ? filterPath(parseJson(data), paths, true) : undefined;
   return {

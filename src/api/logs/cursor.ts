@@ -16,7 +16,7 @@ export interface Progress {
 export class Cursor {
   readonly index: AllowedName;
   readonly shard: string;
-  /** That of the progress at which everything had been read. */
+  /** The signature of the progress at which the shard was last read to its end. */
   signature = '';
   #floor: number;
   #seen: number[] = [];

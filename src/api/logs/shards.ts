@@ -19,7 +19,7 @@ type Statistics = Map<string, { readonly uuid: string; readonly shards?: Record<
 
 interface Followed {
   uuid?: string;
-  /** It was created during the tail, so all of it is news. */
+  /** The index was created during the tail, so it is read from its start. */
   isNew: boolean;
   readonly cursors: Map<string, Cursor>;
 }
@@ -109,7 +109,7 @@ function progressOf(copies: readonly Copy[]): Progress {
   };
 }
 
-/** After the last document that is searchable, which may be well before the last that is written. */
+/** Moves each cursor past the last searchable document, which may be well before the last one written. */
 async function skipToEnd(call: EngineCall, cursors: readonly Cursor[]): Promise<void> {
   if (cursors.length === 0) return;
   const last = stringify({ size: 1, sort: byNumber('desc'), _source: false, track_total_hits: false });

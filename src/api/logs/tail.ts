@@ -20,7 +20,7 @@ const PAGE = 200;
 const POLL_MILLISECONDS = 500;
 const HEARTBEAT_MILLISECONDS = 10_000;
 const MAX_WAIT_MILLISECONDS = 5000;
-/** For a flood that even a quick reader cannot follow. */
+/** After this long without catching up, the tail skips ahead, even if its reader is quick. */
 const MAX_LAG_MILLISECONDS = 60_000;
 
 /** The same request as if it arrived now. */
@@ -48,7 +48,7 @@ class Tail {
     this.stream.once('close', () => this.#closed.abort());
   }
 
-  /** Refuses what a search would refuse, and finds the present. */
+  /** Refuses what a search would refuse, and puts a cursor at the end of each shard. */
   async open(): Promise<void> {
     const call = this.#call.with({ view: withoutWindow(this.#call.view) });
     await call.catalog.check();
@@ -95,7 +95,7 @@ class Tail {
     const expression = target.mayReachOthers ? target.wanted.expression : [cursor.index];
     const search = async (body: Readonly<Record<string, JsonOut>>): Promise<Json> =>
       find(
-        // The reader may have kept us waiting since the look began.
+        // The reader may have kept us waiting since the poll began.
         await signInAgain(this.#call),
         { ...this.#wanted, expression, ignoreUnavailable: true },
         { query: { bool: { filter: [...clauses, cursor.unread] } }, ...body },

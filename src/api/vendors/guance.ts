@@ -20,7 +20,7 @@ import { roleNamesIn, rolesByUser } from './shared.ts';
 const NONE: Guance = { roles: new Map(), rules: [] };
 const RULE_KEYS = words('name desc indexes conditions logic maskFields reExprs extend');
 
-/** The rule that results is checked whole. */
+/** The values are not checked here, since `save` validates the whole rule that results. */
 const bodySchema = z
   .strictObject({
     ...Object.fromEntries(RULE_KEYS.map((key) => [key, z.unknown()])),

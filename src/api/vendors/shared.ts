@@ -29,7 +29,7 @@ export function roleNamesIn(format: string, roles: readonly Role[]): string[] {
   return roles.filter((role) => role.format === format).map(({ name }) => name);
 }
 
-/** A dialect's built-in roles come with its first entry, so their names are taken before that. */
+/** Whether a Search Guard or OpenSearch role has this name, counting built-ins that are not loaded yet. */
 function isOtherRole(config: Config, name: string): boolean {
   return DIALECTS.some((dialect) => listingOf(config, 'roles', dialect).has(name));
 }
@@ -40,9 +40,9 @@ export function requireFreeName(call: ApiCall, name: string): void {
     throw new Refusal(409, 'resource_already_exists_exception', `there is a role [${name}] already`);
 }
 
-/** Takes a deleted role from the stored users and mappings, or the next role of that name would have them. */
+/** Takes a deleted role from the stored users and mappings, or they would hold a new role of that name. */
 export function dropHolders(call: ApiCall, draft: Draft, format: string, role: string): void {
-  // A store may hold a role of another format by this name, whose holders they are too.
+  // If a role of another format has the same name, its holders keep the bare name.
   const names = [`${format}:${role}`, ...(isOtherRole(configOf(call), role) ? [] : [role])];
   for (const dialect of DIALECTS) {
     for (const name of names) draft(fileOf('rolesmapping', dialect)).delete(name);

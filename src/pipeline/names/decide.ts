@@ -38,14 +38,14 @@ export async function decide(
   let missing: string | undefined;
   const absent: AllowedName[] = [];
 
-  /** Where the engine refuses a whole change for one part that fits nothing, such as a misspelt exclusion. */
+  /** The engine fails a change if one part matches nothing, such as a misspelt exclusion. So do we. */
   function requireFit(name: string, excludes: boolean): void {
     const isPattern = name.includes('*');
     if (isPattern && !expansion.open && !expansion.closed && !ignoreUnavailable) missing ??= name;
     const mustFit = isPattern
       ? wanted.allowNoIndices === false
       : traits.takesExclusionsLiterally && !ignoreUnavailable;
-    // An exclusion outside their grants is no error, whether or not it exists. A backing index goes by its stream.
+    // Excluding a name that is not granted is never an error. A backing index is judged as its stream.
     const granted = asGrantedKind(view, action, /^\.ds-(.+)-\d+$/.exec(name)?.[1] ?? name);
     const isTheirs = !excludes || decisionOn(granted).kind === 'allow';
     if (!mustFit || !isTheirs) return;
@@ -61,7 +61,7 @@ export async function decide(
 
   const found = await resolveExpression(expression.length > 0 ? expression : ['*'], snapshot, expansion, {
     admits,
-    // A read must not tell what an alias covers that is not the user's. A change must spare all that it was told to.
+    // A read does not exclude an alias that is not granted, as that would reveal its members. A change must.
     excludes: wanted.isChange ? isOfKind : admits,
     requireFit: wanted.isChange ? requireFit : undefined,
     named: (name) => {
@@ -129,12 +129,11 @@ function namesToSend(
   shares: ReadonlyMap<IndexInfo, Share>,
 ): Pick<Target, 'names' | 'mayReachOthers'> {
   const narrows = (resource: Resource): boolean => resource.kind === 'alias' && resource.narrows === true;
-  const unfiltered = new Set(resources.filter((resource) => !narrows(resource)).flatMap(indicesOf));
+  const direct = new Set(resources.filter((resource) => !narrows(resource)).flatMap(indicesOf));
   const aliases = resources.filter(
-    (alias) =>
-      narrows(alias) && indicesOf(alias).some((index) => shares.has(index) && !unfiltered.has(index)),
+    (alias) => narrows(alias) && indicesOf(alias).some((index) => shares.has(index) && !direct.has(index)),
   );
   const narrowed = new Set(aliases.flatMap(indicesOf));
-  const concrete = indices.filter((index) => unfiltered.has(index) || !narrowed.has(index));
+  const concrete = indices.filter((index) => direct.has(index) || !narrowed.has(index));
   return { names: [...concrete, ...aliases].map(({ name }) => name), mayReachOthers: aliases.length > 0 };
 }

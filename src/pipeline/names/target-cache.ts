@@ -4,7 +4,7 @@ import type { Snapshot } from '../../catalog/model.ts';
 import type { View } from '../../policy/decision.ts';
 import type { Target } from './target.ts';
 
-/** Roughly in indices. */
+/** The size of one snapshot's cache, counted roughly in indices. */
 const MAX_SIZE = 200_000;
 
 const caches = new WeakMap<Snapshot, LRUCache<string, Promise<Target>>>();
@@ -22,7 +22,7 @@ export function rememberedTarget(
   if (!viewIds.has(view)) viewIds.set(view, ++viewsSeen);
   const key = `${viewIds.get(view)} ${wanted}`;
   const known = cache.get(key);
-  // A refusal is traced on the request that met it, so each must meet its own.
+  // A refusal is recorded in the trace of the request that decided, so after one, each decides for itself.
   if (known) return known.catch(decide);
 
   const size = 10 + (key.length >> 6);

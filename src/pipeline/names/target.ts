@@ -49,8 +49,8 @@ export interface Target {
   /** The rules on each of those. */
   readonly shares: ReadonlyMap<IndexInfo, Share>;
   /**
-   * What to send: concrete names, which nothing can redirect, but an alias with a filter or a routing by
-   * its own name.
+   * The names to send. Aliases are replaced by their indices, so that moving one cannot redirect the request,
+   * unless they have a filter or a routing.
    */
   readonly names: readonly AllowedName[];
   /** `names` encoded for a path. Undefined when they do not fit a request line. */
@@ -132,7 +132,7 @@ function isPlainName(part: string): boolean {
   return !part.includes('*') && !part.startsWith('-') && part !== '_all';
 }
 
-/** Other actions also judge names outside their expression, such as all members of an index's aliases. */
+/** A data action judges only its expression. Others also judge names such as the members of an alias. */
 function isOnData(action: string): boolean {
   return action.startsWith('indices:data/');
 }

@@ -45,7 +45,7 @@ export async function checkCredentials(
     return await permissions.authenticator.checkPassword(given.username, given.password, request);
   } catch (error) {
     if (!(error instanceof SignInRefusal) || error.status !== 401) throw error;
-    // Without its challenge, which would open the browser's own prompt.
+    // Thrown again without `WWW-Authenticate`, which would open the browser's own prompt.
     throw new SignInRefusal(error.category, 401, error.message, { user: error.attemptedUser });
   }
 }
@@ -59,7 +59,7 @@ export function signInBySession(
   if (!isFromConsole(request) || !services.options.console) return undefined;
   const session = sessionOf(request, services);
   if (!session) throw new SignInRefusal('FAILED_LOGIN', 401, 'the session has ended; sign in again');
-  // Admitting refuses an impersonation, which a password check alone would ignore.
+  // `admit` refuses a header that asks for impersonation, which a password check alone would ignore.
   return checkCredentials(session, request, permissions).then(({ user }) =>
     permissions.authenticator.admit(user, request),
   );

@@ -23,12 +23,12 @@ interface Redirected {
 /** Gives the name to use in place of an item's own, or of the path's when it has none. */
 type Rename = (name: string | undefined) => string | undefined;
 
-/** A quick test that keeps ordinary requests off the longer way. */
+/** A quick test, which spares most requests the work of `redirect`. */
 export function mayNameIndex({ url }: IncomingRequest, index: string): boolean {
   return url.startsWith(index, 1) || url.startsWith('/%') || WITH_ITEMS.test(url);
 }
 
-/** A spelling that is missed here stays on the index itself, which only the global tenant opens. */
+/** A spelling that is missed here reaches Dashboards' own index, which only the global tenant opens. */
 export async function redirect(
   request: IncomingRequest,
   services: Services,
@@ -50,7 +50,7 @@ export async function redirect(
   const kind = WITH_ITEMS.exec(request.url)?.[1];
   let body = kind !== undefined && request.body.isPresent ? await request.body.read() : undefined;
   const isJson = /json/i.test(request.headers['content-type'] ?? '');
-  // Quotes are so common that a search which begins with one takes ten times as long.
+  // The name alone is sought first: quotes are so common that a search from one takes ten times as long.
   const mentions = (bytes: Buffer): boolean => bytes.includes(index) && bytes.includes(`"${index}`);
   if (body && isJson && (inPath?.startsWith(index) || mentions(body))) {
     const parse = (bytes: Buffer): Json => parseJson(bytes, services.options.maxJsonDepth);
@@ -65,7 +65,7 @@ export async function redirect(
     else body = Buffer.from(inDocuments(parse(body), rename));
   } else {
     rename(undefined);
-    // Its items may still come in the URL.
+    // The items were not read, and may also come in the `source` parameter, so they could name any index.
     namesOthers ||= kind !== undefined;
   }
   const writes = kind === 'bulk' || (!/^(GET|HEAD)$/.test(request.method) && WRITES_DOCUMENT.test(url));

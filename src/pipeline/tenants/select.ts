@@ -17,7 +17,7 @@ export function selectTenant(
 ): SignedInRequest | Promise<SignedInRequest> {
   const { request, view, permissions } = signedIn;
   const [{ settings }, traits] = [permissions.config, traitsOf(services.engine.product)];
-  // A request of our own may come with a view that was made for it.
+  // Fenced again, since a request of our own may bring a view that did not come from sign-in.
   const fenced = { ...signedIn, view: fencedView(signedIn, traits) };
   const mayNameTenant =
     modeOf(settings, traits) === 'index-per-tenant' &&

@@ -17,13 +17,16 @@ const PRIVATE = '__user__';
 const SETTINGS = { number_of_shards: 1, auto_expand_replicas: '0-1' };
 
 interface Tenant {
-  /** For a private tenant, the user's. */
+  /** For a private tenant, the user's name. */
   readonly name: string;
   readonly isPrivate: boolean;
   readonly alias: string;
 }
 
-/** By alias, whoever wrote there first. Users from a directory are in no list that could show a collision. */
+/**
+ * The tenant that first wrote to each alias. Two names can give one alias, and a directory's users cannot be
+ * listed to find that out beforehand.
+ */
 const owners = recordsOf<Tenant>({ name: 'tenant' });
 
 /** As the plugins name it: Java's hash of the name, and its letters and digits. */
@@ -103,7 +106,7 @@ export async function claimTenantIndex(
   if (owner && (owner.name !== tenant.name || owner.isPrivate !== tenant.isPrivate)) throw collision(tenant);
 }
 
-/** False when another request was first. The mappings come from the template that Dashboards installs. */
+/** Creates a tenant's index. False if another request was first. Dashboards' template gives the mappings. */
 async function create(
   { dryRun }: SignedInRequest,
   { engine, catalog }: Services,

@@ -16,7 +16,7 @@ export function alsoGranting(view: View, others: readonly string[]): View {
   });
 }
 
-/** For a live tail, which a limit on the time span of a search does not concern. */
+/** Lifts the limit on the time span of a search, which does not apply to a live tail. */
 export const withoutWindow = memoizeWeakly((view: View): View => {
   if (!view.limits.windowSeconds) return view;
   return deriveView(view, {

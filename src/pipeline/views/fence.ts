@@ -17,7 +17,7 @@ import { deriveView } from '../../policy/view.ts';
 const RESULTS = ['.reporting-', '.tasks', '.async-search', '.opendistro-asynchronous-search'];
 
 const READS = /^indices:(data\/read\/(get|mget|search|tv|mtv|field_caps)|admin\/(mappings\/)?get$)/;
-/** No aliases, settings or mappings: they could lead the tenant's name to other data. */
+/** A tenant may not change aliases, settings or mappings: they could lead its name to other data. */
 const WRITES = /^indices:(data\/write\/|admin\/refresh)/;
 const ENVELOPES = /^indices:data\/(read\/(mget|msearch|mtv)|write\/bulk)$/;
 
@@ -29,7 +29,7 @@ const needs = (capability: string): Decision => ({
   reason: { code: 'missing_capability', capability },
 });
 
-/** A tenant's place in the engine, and what the user may do there. */
+/** The tenant that a request selected, and what the user may do there. */
 interface OpenTenant {
   readonly alias: string;
   readonly writes: boolean;
@@ -65,11 +65,11 @@ function impliedRight(view: View, { settings }: Config, isKey: boolean): string 
   const { roles } = view;
   const hasTenants = roles.some(({ grants }) => grants.some(({ levels }) => levels.includes('tenant')));
   const isImplied = roles.some((role) => role.impliesGlobalTenant);
-  // A key may be narrower than the roles that its view lists.
+  // Not for an API key, which may allow less than the roles that its view lists.
   return isImplied && !hasTenants && !isKey ? TENANT_READ : undefined;
 }
 
-/** The server user is not fenced, and goes by its index grants. */
+/** Closes Kibana's indices, except to its server user, and opens the selected tenant's. */
 function fence(view: View, config: Config, isKey: boolean, openTenant?: OpenTenant): View {
   const isFenced = view.onCluster(KIBANA_SERVER).kind === 'allow' ? () => false : fenceOf(config);
   const implied = impliedRight(view, config, isKey);
@@ -112,7 +112,7 @@ interface Views {
 const originals = new WeakMap<View, View>();
 const [ofUsers, ofKeys] = [new WeakMap<View, Views>(), new WeakMap<View, Views>()];
 
-/** Each keeps its identity for as long as the user's own view does, since targets are cached by it. */
+/** The fenced and opened forms of a view. They are cached, since targets are cached by the view object. */
 export function viewsOf(given: View, config: Config, isKey: boolean): Views {
   const view = originals.get(given) ?? given;
   const cache = isKey ? ofKeys : ofUsers;

@@ -10,8 +10,8 @@ import { rewriteSearch } from '../../rewrite/search/body.ts';
 import type { Environment, Outside } from '../../rewrite/search/context.ts';
 
 /**
- * A role's filter is trusted, and can test hidden fields or read other indices. These are not: each is
- * rewritten as a query of the user's own would be.
+ * An administrator's filter is trusted, and can test hidden fields or read other indices. The filters of `by`
+ * are not: each is rewritten as a query of the user's own would be.
  */
 export function narrow(view: View, by: View, environment: Environment): View {
   if (view.isAdministrator) return by.limitedBy(view);

@@ -14,7 +14,7 @@ export interface Principal {
   readonly permissions: Permissions;
 }
 
-/** `keyView` is that of an API key with roles of its own, which are fewer than the user's. */
+/** `keyView` is the narrower view of an API key that has roles of its own. */
 export function principalOf(
   user: User,
   address: string | undefined,

@@ -30,7 +30,7 @@ import { readSafeBody } from './relay.ts';
 
 export const DELETE_INDEX = 'indices:admin/delete';
 
-/** No alias has a `#` in its name. */
+/** Added to a pattern that matched no granted alias, so that it matches none in the engine either. */
 const UNMATCHABLE = '#none';
 
 export async function changeAliases(call: Call): Promise<Reply> {

@@ -25,7 +25,7 @@ import { CHANGING, CREATE_NAME, hasWriteFilter, readShareOf, type Right } from '
 export const CREATE = 'indices:admin/create';
 export const ALIASES = 'indices:admin/aliases';
 export const CREATE_STREAM = 'indices:admin/data_stream/create';
-/** Whoever may make a name may also say in advance what it will be like. */
+/** Whoever may create a name may also write the templates and policies that will apply to it. */
 const CREATING: Right = [CREATE, ...CREATE_NAME, CREATE_STREAM];
 
 export const DESTROYING: readonly Right[] = [
@@ -34,7 +34,7 @@ export const DESTROYING: readonly Right[] = [
   ['indices:admin/data_stream/delete'],
 ];
 
-/** An API key with roles of its own is bound by two sets of roles, and a view lists only one. */
+/** False for an API key with roles of its own: two sets of roles bind it, and a view lists only one. */
 function listsAllRoles(call: Caller): boolean {
   const owner = call.ownerView;
   return owner.isAdministrator || owner.fingerprint === call.view.fingerprint;

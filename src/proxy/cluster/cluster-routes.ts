@@ -207,7 +207,7 @@ async function monitoringBulk(call: ClusterCall): Promise<Reply> {
 
 const CANCEL = `${ADMIN}/tasks/cancel`;
 const TASKS = { summary: 'Without descriptions or addresses', handle: tasksWithoutDetails };
-/** Any other id is a sealed one, and has a row among the writes. */
+/** Matches the engine's own task ids. Sealed ids have their routes in write/routes.ts. */
 const BY_ENGINE_ID = { ...TASKS, onlyIf: /^_tasks\/[\w-]+(:|%3a)\d+(\/|$)/i };
 
 export const clusterRoutes = [
@@ -296,7 +296,7 @@ export const jobRoutes = [
       parameters: CONTROL_OPTIONS,
     },
     'DELETE /_transform/{id}': { cluster: [`${TRANSFORM}/delete`], parameters: ['force'] },
-    // The engine has an action for each route here. One that holds `*` is granted only by a pattern that covers them all.
+    // The engine has an action for each route here. One with `*` is held only by a grant of them all.
     'GET /_watcher/{_rest...}': job('cluster:monitor/xpack/watcher/*', JOB_OPTIONS),
     'PUT POST DELETE /_watcher/{_rest...}': job(`${ADMIN}/xpack/watcher/*`, JOB_OPTIONS),
     'GET /_ml/{_rest...}': job('cluster:monitor/xpack/ml/*', JOB_OPTIONS),

@@ -76,7 +76,7 @@ export async function rollover(call: Call): Promise<Reply> {
   return forward(call, pathTo([next], '', pathTo(index, '/_rollover')), body);
 }
 
-/** The name that the engine would choose, with the date math of the old one, which later rollovers go by. */
+/** The next name of a rollover. It keeps the date math of the old name, which later rollovers need. */
 async function nextName(call: EngineCall, alias: AllowedList): Promise<string> {
   const parameters = [['dry_run', 'true']] as const;
   const trial = successBody(
@@ -128,7 +128,7 @@ async function judgeIndex(
 ): Promise<Allowed> {
   const { name } = (await lookUpName(call, typed)).resource;
   const bare = { ...hypothetical(name), aliases: joins };
-  // Not by the aliases that it is about to get, or any name could be made by giving it one.
+  // First judged without its aliases, or anyone could create any name by giving it an alias that is theirs.
   requireName(call, CREATE, hypothetical(name), typed);
   const isInspected = async (): Promise<boolean> => (await simulateIndex(call.engine, name)).storesQueries;
   const asked = await checkDefinition(call, body, isInspected);
@@ -148,7 +148,7 @@ async function judgeIndex(
   return allowed;
 }
 
-/** Gives the name to send. One that is an index today, and is about to be replaced, is judged as an alias. */
+/** Requires the right to change an alias, and gives its name. An index of that name is judged as an alias. */
 export async function requireAlias(call: EngineCall, typed: string): Promise<string> {
   if (typed.startsWith('<')) throw unsupported(`date math in the alias [${typed}]`, 'write the name out');
   const { resource } = await lookUpName(call, typed, { ifMissing: 'alias' });

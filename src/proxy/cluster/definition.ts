@@ -16,7 +16,7 @@ import { holdsLookup, mapsQueries, storesQueries } from '../../rewrite/write/per
 import { readsEverything } from './bounds.ts';
 import { requireFitForIndex } from './pipelines.ts';
 
-/** These fill an index from somewhere else, or put its files somewhere else. */
+/** Settings that fill an index from somewhere else, or put its files somewhere else. */
 const ELSEWHERE =
   /^(resize|shrink\.source|store\.snapshot|searchable_snapshot|data_path|ingestion_source|remote_store|xpack\.ccr|plugins\.replication)\b/;
 
@@ -70,18 +70,18 @@ export function checkAliasFilter(alias: Json | undefined): void {
     throw unsupported('an alias filter that reads other documents', 'write its values out');
 }
 
-/** As the field of one of these queries, `_id` or `_index` points to no other document. */
+/** Renames `_id` and `_index` where a query tests them as fields, so that they do not count as lookups. */
 function withPlainFields(value: Json, parent = ''): Json {
   if (Array.isArray(value)) return value.map((item) => withPlainFields(item));
   if (!isMap(value)) return value;
   const holdsFields = /^(terms?|match|prefix|wildcard)$/.test(parent);
   const plain = (key: string): string => (holdsFields && /^_(id|index)$/.test(key) ? `field ${key}` : key);
   const members = new Map(value.entries().map(([key, member]) => [plain(key), withPlainFields(member, key)]));
-  // A name that is taken already would hide a member.
+  // If a new name equals another key, one member is lost, so the value is left as it was.
   return members.size === value.size ? members : value;
 }
 
-/** Judges all of a definition but the names of its aliases, which it gives. */
+/** Judges the settings, mappings and alias filters. Gives the aliases' names, for the caller to judge. */
 export async function checkDefinition(
   call: EngineCall,
   definition: Json | undefined,

@@ -110,7 +110,7 @@ async function narrowSource(call: EngineCall, source: JsonMap, rest: Json): Prom
   const { result, target } = await narrowSearch(call, wanted, search);
   if (target.access.hidesFields || target.access.window)
     throw unsupported('a transform', 'your roles hide fields of its source, or limit the span of a search');
-  // By its own name a stream brings its later indices too, under the same rules.
+  // A stream that is granted in full is sent by name, so that the job also reads its later indices.
   const names = target.names.map((name) => {
     const found = target.snapshot.names.get(name);
     const stream = found?.kind === 'index' ? found.stream : undefined;

@@ -10,11 +10,11 @@ import { successBody } from '../metadata/gather.ts';
 import { requireNoRulesAtAll, requireWithin } from './bounds.ts';
 import { oneName } from './relay.ts';
 
-/** The others give an index a name of the policy's choosing, search it, or send something out. */
+/** The allowed actions. Others give an index a name of the policy's choosing, search it, or send data out. */
 const PLAIN_ISM_ACTIONS = words(`allocation close delete force_merge index_priority open read_only read_write
   replica_count retry rollover timeout`);
 
-/** An engine without lifecycle management answers 400, which the user is then told. */
+/** Undefined if there is no such policy. The 400 of an engine without lifecycle management is thrown. */
 async function storedPolicy(
   call: EngineCall,
   path: '/_ilm/policy' | '/_plugins/_ism/policies',

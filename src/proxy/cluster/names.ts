@@ -19,7 +19,7 @@ import { readSafeBody, startsTask, textOf } from './relay.ts';
 export interface ActionOptions extends Partial<Wanted> {
   /** The engine's `action.destructive_requires_name` applies. */
   readonly isDestructive?: boolean;
-  /** It reaches data streams only where the engine manages them. */
+  /** The action passes over data streams, unless the engine has the trait `managesStreams`. */
   readonly skipsStreams?: boolean;
   /** The engine's reply when no index is left. */
   readonly ofNothing?: JsonOut;
@@ -71,7 +71,7 @@ export function ofKinds({ resources, wanted }: Target, kinds: readonly Resource[
   return resources.filter(({ kind }) => kinds.includes(kind));
 }
 
-/** A stream or alias goes by its own name, as the engine treats it apart, unless only some of it was meant. */
+/** A stream or alias is sent by name, which the engine treats differently, unless only part is meant. */
 function namesToActOn(fitting: readonly Allowed[], { resources, indices, shares }: Target): Allowed[] {
   const parts = fitting.flatMap((resource): readonly Allowed[] => {
     const meant = indicesOf(resource).filter((index) => shares.has(index));

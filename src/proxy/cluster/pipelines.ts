@@ -28,7 +28,7 @@ import { oneName } from './relay.ts';
 export const PIPELINE = 'cluster:admin/ingest/pipeline';
 
 const OURS = 'searchwarden-';
-/** Longer than any write that was judged can still be on its way. */
+/** Longer than a write can take from being judged to being run. */
 const CLAIM_MS = 3_600_000;
 
 const APPROVED = 'it is approved as it stands, so ask an administrator';
@@ -46,7 +46,7 @@ function approvedIn({ settings }: Caller, all: JsonMap): string[] {
   return reachedFrom(Object.keys(settings.approved_pipelines), all);
 }
 
-/** Holds ids to one kind for a while, so that neither a deletion nor two requests at once can swap it. */
+/** Records for a while whether these ids are harmless, so that no deletion or race can switch that. */
 async function claim(call: EngineCall, ids: readonly string[], isHarmless: boolean): Promise<void> {
   for (const id of call.dryRun ? [] : ids) {
     await claims(call.records).update(call, hash('sha256', id), (old) => {
@@ -133,7 +133,7 @@ async function attachedPipelines({ engine }: EngineCall): Promise<string[]> {
   return replies.flatMap((reply) => valuesOf(reply, 'settings').flatMap(pipelinesIn));
 }
 
-/** As an index's default or final pipeline, it would run on everyone's writes. */
+/** Checks a pipeline that is to be an index's default or final one, and so will run on everyone's writes. */
 export async function requireFitForIndex(call: EngineCall, id: string): Promise<void> {
   if (id.startsWith(OURS)) return;
   if (Object.hasOwn(call.settings.approved_pipelines, id)) {

@@ -12,7 +12,7 @@ import { membersIn } from '../../rewrite/cluster/bodies.ts';
 /** Lets a request pass or throws. It may change the body. */
 export type BodyCheck = (call: Call, body: JsonMap) => void | Promise<void>;
 
-/** The request's body, which may not speak of our own indices. */
+/** The request's body, which is refused if it mentions one of our own indices. */
 export async function readSafeBody(call: Call): Promise<JsonMap> {
   const body = await call.json();
   if (stringify(body).includes(RESERVED_PREFIX))

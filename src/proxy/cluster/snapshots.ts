@@ -86,7 +86,7 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
     requireMayCopy(call, source, `restoring [${name}] under another name`);
   };
 
-  /** A wildcard passes over what is not the user's. Anything else that it matches comes back, or nothing does. */
+  /** A wildcard skips the indices for which this is false. If any other is refused, the whole restore is. */
   const isTheirs = ({ name, kind }: Resource): boolean => {
     const holds = (action: string): boolean =>
       call.view.onName(action, names.get(name) ?? hypothetical(name, kind)).kind === 'allow';

@@ -15,14 +15,14 @@ export function asTask(handle: Handler<Call>): Handler<Call> {
     const reply = await handle(call);
     if (reply.status >= 400 || !startsTask(call)) return reply;
     const members = asMap(parseReply(await bytesOf(reply)), 'reply');
-    // Its errors can name whichever index stood in the way.
+    // The task's errors can name other people's indices.
     const started: StartedTask = { fingerprint: call.view.fingerprint, hides: true };
     members.set('task', sealId(call, 'task', asText(members.get('task'), 'task'), started));
     return { ...reply, body: stringify(members) };
   };
 }
 
-/** A node's address would lead a client round the sidecar. */
+/** Descriptions quote filters, and a node's address would let a client bypass the sidecar. */
 const PRIVATE = ['description', 'headers', 'status', 'transport_address', 'host', 'ip'];
 
 export const tasksWithoutDetails = relayEdited((reply) => deleteKeys(reply, PRIVATE));

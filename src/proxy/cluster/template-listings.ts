@@ -13,7 +13,7 @@ import { checkAliasFilter } from './definition.ts';
 import { readSafeBody } from './relay.ts';
 import { patternsOf, patternsUsing, storedTemplates } from './templates.ts';
 
-/** Shows the parts of a template, of any kind, that will stand on indices which fit `patterns`. */
+/** Cuts a template of any kind to what the user may see. `patterns` are the indices that it applies to. */
 type Show = (template: Json, patterns: readonly string[]) => JsonMap;
 
 async function templateFilter(call: Call): Promise<[Show, KnownNames]> {

@@ -48,7 +48,7 @@ async function checkNew(
         );
         return onMembers && !mayBeReserved(name) && holdsAll(call, [ALIASES], 'alias', name);
       };
-      // A component that nothing uses yet could come to stand on any index.
+      // A component that nothing uses yet could later apply to any index.
       const isGranted =
         patterns.length > 0
           ? patterns.every(mayJoin)
@@ -72,7 +72,7 @@ export async function checkLegacy(call: Call, body: JsonMap): Promise<void> {
   await checkNew(call, patternsOf(body), [body]);
 }
 
-/** The user's own index would show the values that a component holds for an index in which they are masked. */
+/** Refuses a component that holds values of fields hidden from the user: their own index would show them. */
 async function usableComponent(call: EngineCall, name: string): Promise<Json[]> {
   const components = await storedTemplates(call, 'component_template', name);
   if (valuesOf(components, 'value', 'null_value', 'filter').length === 0) return components;

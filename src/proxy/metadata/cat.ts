@@ -17,7 +17,7 @@ import { runSearch } from '../read/search.ts';
 import { grantedIn, isUnrestricted, namesOf, relayAsAsked, successBody } from './gather.ts';
 import { knownNamesOf } from './known-names.ts';
 
-/** Columns by which rows are judged, each with an alias under which it can be added to the user's choice. */
+/** The columns that rows are judged by, each with the short name by which it is added to the user's `h`. */
 type Keys = Readonly<Record<string, string>>;
 
 /** Gives the rows to show. `cell` reads a key column. */
@@ -73,7 +73,7 @@ export function unlessHelp<Given extends Call>(handle: Handler<Given>): Handler<
       : handle(call);
 }
 
-/** Rows of an index under a rule keep their `plain` columns. Without those they are left out. */
+/** The rows of an index under a rule keep only their `plain` columns. Without `plain` they are left out. */
 export async function catByIndex(call: Call, expandWildcards: string, plain?: RegExp): Promise<Reply> {
   const given = call.parameters.get('expand_wildcards');
   const isNamed = call.variables.has('index');
@@ -92,7 +92,7 @@ export async function catByIndex(call: Call, expandWildcards: string, plain?: Re
       mapMembers(row, (value, column) => (plain?.test(column) ? value : null));
     const rows = all.filter((row) => names.has(nameOf(row)) && (plain !== undefined || !hasRules(row)));
     if (!sortsByFigures) return rows.map((row) => (hasRules(row) ? blanked(row) : row));
-    // Their place in the order would give the figures away, so they come last, in an order of their own.
+    // The position of a blanked row would reveal its figures, so such rows come last, sorted by name.
     const last = rows.filter(hasRules).map(blanked);
     const text = (row: JsonMap): string => JSON.stringify([nameOf(row), ...row.values()]);
     return [...rows.filter((row) => !hasRules(row)), ...last.sort((a, b) => (text(a) < text(b) ? -1 : 1))];

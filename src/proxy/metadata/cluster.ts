@@ -1,4 +1,4 @@
-/** The cluster's health and state. Cluster actions allow the totals; an index is named only to who can use it. */
+/** The cluster's health and state. Cluster actions allow the totals; only an index's users see its name. */
 import { SEARCH } from '../../common/actions.ts';
 import { asList, dig, type Json, type JsonMap } from '../../common/json.ts';
 import { commaList } from '../../common/lists.ts';

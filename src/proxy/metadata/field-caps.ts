@@ -31,7 +31,7 @@ import { resolverOf } from '../read/target.ts';
 import { tolerateDeleted } from './gather.ts';
 import { currentTarget } from './indices.ts';
 
-/** Whether these are empty depends on hidden fields too. */
+/** Metadata fields that a hidden field can fill, so whether they are empty must not be told. */
 const FILLED_BY_ANY_FIELD = /^_(ignored|ignored_source|field_names|feature|nested_path)$/;
 const BODY_KEYS = ['fields', 'index_filter', 'runtime_mappings'];
 
@@ -53,7 +53,7 @@ export async function fieldCaps(call: Call): Promise<Reply> {
   const send = (names: AllowedList): Promise<EngineReply> =>
     call.send(call.asPost(pathTo(names, '/_field_caps'), body));
 
-  // Apart by rules, so that what the engine merges never mixes a hidden field with a visible one.
+  // One request for each set of rules, so that the engine never merges a hidden field with a visible one.
   const allowedByName = new Map<string, AllowedName>(target.indices.map(({ name }) => [name, name]));
   const allowed = result.indices.flatMap((name) => allowedByName.get(name) ?? []);
   const byRules = Map.groupBy(allowed, (name) => access.views.get(name)?.rules.key);
@@ -94,7 +94,7 @@ function withoutRevealingMeta(reply: Json, { views }: Access): Json {
   );
 }
 
-/** Without a filter, nothing but the request itself can be at fault. */
+/** Only an `index_filter` can make an error quote something hidden. */
 function explained(error: Json, asked: JsonMap, asker: Asker): JsonOut {
   return asked.has('index_filter') ? scrubError(error, asker) : error;
 }
@@ -117,7 +117,7 @@ function applyIndexFilter(
   return { indices: buckets.map((bucket) => asText(dig(bucket, 'key'), 'key')) };
 }
 
-/** A field that the request defines hides a mapped one of the same name, so it is the user's own. */
+/** Which fields are listed. A runtime field of the request shadows a mapped one, so it is always shown. */
 function fieldFilter(
   { views }: Access,
   asked: JsonMap,

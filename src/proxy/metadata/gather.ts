@@ -114,7 +114,7 @@ export function isUnrestricted({ snapshot, shares }: Target, name: Json | undefi
   return resource !== undefined && indicesOf(resource).every(isFree);
 }
 
-/** Makes calls for which a name is also granted by any of these actions. */
+/** Gives a function that widens a call's view, so that any of these actions also grants a name. */
 export function alsoGrantedBy(...others: string[]): <Given extends Caller>(call: Given) => Given {
   const widen = memoizeWeakly((view: View) => alsoGranting(view, others));
   return (call) => call.with({ view: widen(call.view) });

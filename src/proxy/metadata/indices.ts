@@ -33,7 +33,7 @@ export const ANALYZE = 'indices:admin/analyze';
 
 const listingAliases = alsoGrantedBy(GET_ALIASES);
 
-/** The target as it is at this moment, if a rule needs that: a field that the catalog lacks stays hidden. */
+/** Under a field rule the catalog is refreshed first, since a field that it lacks stays hidden. */
 export async function currentTarget(call: EngineCall, wanted: Wanted): Promise<Target> {
   const target = await resolveTarget(call, wanted);
   if (!(await accessTo(call, target)).hidesFields) return target;

@@ -116,7 +116,7 @@ export async function resolveCluster(call: Call): Promise<Reply> {
   return jsonReply(changeAt(clusters, ['*', 'matching_indices'], () => target.indices.length > 0));
 }
 
-/** What the engine says of the granted streams, and their entries. Those under a rule lose `revealing` keys. */
+/** The engine's reply about the granted streams, and its entries. Under a rule they lose `revealing` keys. */
 async function listStreams(call: Call, nameKey: string, revealing: RegExp): Promise<[JsonMap, JsonMap[]]> {
   const target = await resolveTarget(call, wantedBy(call, { expandWildcards: 'open,closed' }));
   const streams = namesOf(target.resources.filter(({ kind }) => kind === 'data_stream')).sort();

@@ -11,7 +11,7 @@ import { changeAt, entriesOf, keepMembers } from '../../rewrite/metadata/members
 import { askJson, fetchJson, isUnrestricted, relayAsAsked } from './gather.ts';
 import { STATS } from './statistics.ts';
 
-/** In place of a node or a metric, each of these would make it another route. */
+/** Given as the name of a node or a metric, these words would lead the engine to another route. */
 const ROUTE_WORDS = /^(stats|usage|hot_?threads|shutdown|reload_secure_settings|_repositories_metering)$/;
 const HOST = /^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/i;
 const BINARY = /cbor|smile/i;

@@ -32,7 +32,7 @@ export async function statistics(call: Call, listing: string[], expandWildcards?
   );
   const reply = await gather(call, unrestricted);
   if (restricted) {
-    // Asked apart, so that the totals cover the other indices only.
+    // Asked for separately, so that the totals cover the unrestricted indices only.
     const rest = keepMembers(await gather(call, restricted), (key) => key !== '_all');
     joined(reply, changeAt(rest, listing, blank));
   }

@@ -18,7 +18,7 @@ const ID_HEADER = 'x-elasticsearch-async-id';
 const ANY_OWNER = 'indices:searchguard:async_search/_all_owners';
 const STATUS_KEYS = /^(is_\w+|\w+_time(_in_millis)?|completion_status)$/;
 
-/** With a PIT, the result also holds the PIT's id, which is sealed with this. */
+/** The result of a search of a PIT also holds the PIT's id. `pit` is sealed into that id. */
 type StartedAsync = StartedSearch & { readonly pit?: StartedSearch };
 
 const expired = (): Refusal => gone('the async search has expired or was deleted');

@@ -43,7 +43,7 @@ export interface GetResult {
   /** As the engine's get would give it, under the user's field rules. */
   readonly body: Buffer;
   readonly version?: string;
-  /** Names the write that made this version, whose number another write may repeat. */
+  /** The primary term and sequence number. Unlike `version`, no later write repeats them. */
   readonly write?: string;
 }
 
@@ -123,7 +123,7 @@ async function readOnce(
   };
 }
 
-/** The engine finds fault with the fields asked for only if the document exists, which a hidden one must not tell. */
+/** A get of bad fields fails only if the document exists. So a hidden one's failure becomes "not found". */
 async function hideFailures(
   call: EngineCall,
   lookups: readonly Lookup[],
@@ -139,7 +139,7 @@ async function hideFailures(
   const judged = await visibleVersions(
     call,
     bare,
-    fetchDocuments(call, bare, { parameters, isForDeciding: true }),
+    fetchDocuments(call, bare, { parameters, isInternal: true }),
   );
   for (const [position, [at]] of failed.entries()) {
     const result = judged[position] as Fetched | Refusal;

@@ -6,7 +6,7 @@ import { pathTo } from '../../pipeline/outgoing.ts';
 import { noPipeline } from './send.ts';
 import type { Fetched, Lookup } from './visibility.ts';
 
-/** Undefined when the search did not see this version. */
+/** Whether the filter shows this version. Undefined when the search did not see it. */
 type FilterTest = (lookup: Lookup, version: Fetched) => boolean | undefined;
 
 interface Found {
@@ -25,9 +25,12 @@ interface Hit {
 
 const ANY_ROUTING = Symbol();
 const IDS_PER_SEARCH = 1000;
-/** Each doubling adds a clause, which soon costs more than it saves. */
+/** Encoding takes one clause for each bit of an id's position, which soon costs more than it saves. */
 const MAX_ENCODED_IDS = 64;
-/** A score is a sum of bits, which is cheaper than named queries. Those from the second on may spell a position. */
+/**
+ * The answer comes in a hit's score, which is cheaper than named queries. Bit 0 says that the filter matched.
+ * Under `mayEncodeIds`, the higher bits hold the position of the hit's id in the list of ids.
+ */
 const [SHOWN, POSITION] = [1, 2];
 
 export async function testFilter(
@@ -59,9 +62,9 @@ export async function testFilter(
 }
 
 /**
- * To tell a hit's id and routing, the engine unpacks the document, which doubles the cost of the search. In a
- * lone shard the routing tells nothing, and the score can spell the id. The id is needed even there, since a
- * shrunk index repeats sequence numbers.
+ * Whether the score can carry each hit's id. To return an id and a routing, the engine unpacks the document,
+ * which doubles the cost of the search. With one shard the routing does not matter. The id still does, since
+ * a shrunk index repeats sequence numbers.
  */
 function mayEncodeIds(lookups: readonly Lookup[], preference: string | undefined): boolean {
   // A preference can leave shards out, and two ill-formed ids can be one to the engine.
@@ -102,6 +105,6 @@ async function searchFor(
     hit._id = ids[Math.floor(hit._score / POSITION)];
     hit._routing = ANY_ROUTING;
   }
-  // The index may have been made anew since the catalog saw it.
+  // The index may have been recreated with more shards since the catalog saw it.
   return _shards.total === 1 ? hits.hits : [];
 }

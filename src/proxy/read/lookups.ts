@@ -41,7 +41,7 @@ export class Lookups implements Outside {
 
   document(index: string, id: string, routing: string | undefined): Json | undefined {
     return this.#answer(['document', index, id, routing ?? null], undefined, async () => {
-      const [found] = await readDocuments(this.#call, GET, [{ index, id, routing }], { isForDeciding: true });
+      const [found] = await readDocuments(this.#call, GET, [{ index, id, routing }], { isInternal: true });
       if (found instanceof Refusal) throw found;
       return found && dig(parseReply(found.body), '_source');
     });

@@ -17,7 +17,7 @@ export interface StartedSearch {
   readonly indices: readonly string[];
   /** `Access.mayReachOthers`, under the key that ids in use have. */
   readonly isLoose: boolean;
-  /** Of the permissions that it began under. Absent for a PIT, which is judged afresh at each use. */
+  /** A hash of the permissions that it began under. Absent for a PIT, which is judged afresh at each use. */
   readonly digest?: string;
   readonly steps?: readonly Step[];
   readonly source?: SourceUse;
@@ -43,7 +43,7 @@ export function gone(why: string): Refusal {
   return new Refusal(404, 'search_context_missing_exception', `No search context found: ${why}`);
 }
 
-/** The place of a search that has begun, as the user may see it now. */
+/** Resolves the indices of a search that has begun, under the user's present permissions. */
 export function resolverOfStarted(call: EngineCall, started: StartedSearch, pit?: string): Resolver {
   const { catalog } = call;
   return async () => {

@@ -24,7 +24,7 @@ export async function onFreshCatalog<Result>(
   }
 }
 
-/** Asks the engine whether the place's indices are still as the catalog had them. */
+/** Asks the engine whether the target's indices are still as the catalog had them. */
 async function isCurrent(call: EngineCall, { snapshot, indices, scope }: ReadTarget): Promise<boolean> {
   const now = await call.catalog.check(scope ?? indices.map(({ name }) => name));
   const isSame = ({ name, version, closed }: IndexInfo): boolean => {

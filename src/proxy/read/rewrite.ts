@@ -23,7 +23,7 @@ function rewriteFor<Result>(
     const lookups = new Lookups(call, target);
     for (;;) {
       const rewritten = await orRefusal(() => rewrite(target.access, lookups));
-      // What was made of a missing answer counts for nothing.
+      // A run that lacked an answer is discarded, even if it ended in a refusal.
       if (lookups.missing) await lookups.missing();
       else if (rewritten instanceof Refusal) throw rewritten;
       else return { result: { ...rewritten, target }, restsOn: rewritten.needsFreshCatalog ? [target] : [] };

@@ -134,7 +134,7 @@ export function addIndexOptions(
 ): void {
   if (target?.pit !== undefined) return;
   if (ignoreUnavailable) parameters.set('ignore_unavailable', 'true');
-  // Only a loose path leaves a pattern for the engine to resolve.
+  // Only a path that may reach other indices leaves a pattern for the engine to resolve.
   if (target?.access.mayReachOthers !== false && expandWildcards !== undefined)
     parameters.set('expand_wildcards', expandWildcards);
 }

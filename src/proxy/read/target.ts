@@ -13,7 +13,7 @@ export interface ReadTarget {
   readonly access: Access;
   readonly indices: readonly Allowed<IndexInfo>[];
   readonly names: readonly AllowedName[];
-  /** What reached the indices, where that is shorter than a list of them. */
+  /** The expression that the indices came from, where that is shorter than a list of them. */
   readonly scope?: Scope;
   /** Undefined when the names must go in a body, and for a search that has already started. */
   readonly path: AllowedList | undefined;

@@ -1,4 +1,4 @@
-/** Term vectors are gated as a get is, and hold clear fields only. */
+/** Term vectors are given only for a document that a get would show, and hold clear fields only. */
 import {
   asFlag,
   asMap,
@@ -103,7 +103,7 @@ async function vectorsOf(call: Call, asked: JsonMap): Promise<{ status: number; 
   const getAsUser = async (): Promise<GetResult | undefined> => {
     if (!isGated) return undefined;
     const reference = { index: typed, id, routing, source: false };
-    const [document] = await readDocuments(call, action, [reference], { isForDeciding: true });
+    const [document] = await readDocuments(call, action, [reference], { isInternal: true });
     if (document instanceof Refusal) throw document;
     return document;
   };

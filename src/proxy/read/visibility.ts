@@ -33,7 +33,7 @@ export interface ReadOptions {
   /** `preference`, `realtime` and `refresh` of a get. */
   readonly parameters?: ReadonlyMap<string, string>;
   /** The read serves a decision, and is not the request that the user asked for. */
-  readonly isForDeciding?: boolean;
+  readonly isInternal?: boolean;
 }
 
 export interface Fetched {
@@ -60,7 +60,7 @@ export function withoutContent(lookup: Lookup): Lookup {
 export async function fetchDocuments(
   call: EngineCall,
   lookups: readonly Lookup[],
-  { parameters = new Map(), isForDeciding }: ReadOptions,
+  { parameters = new Map(), isInternal }: ReadOptions,
   extra: readonly (typeof REENCODE)[] = [],
 ): Promise<(Fetched | Refusal)[]> {
   if (lookups.length === 0) return [];
@@ -81,9 +81,7 @@ export async function fetchDocuments(
     ([name, value]) => !(mustBeCurrent && name === 'preference' && FAVOURS_A_COPY.test(value)),
   );
   const outgoing = multiGetOf(docs, [...kept, ...extra]);
-  const scanner = new Scanner(
-    expectSuccess(await (isForDeciding ? call.ask(outgoing) : call.send(outgoing))),
-  );
+  const scanner = new Scanner(expectSuccess(await (isInternal ? call.ask(outgoing) : call.send(outgoing))));
   const fetched: (Fetched | Refusal)[] = [];
   scanner.eachMember(() =>
     scanner.eachItem(() => fetched.push(readDocument(scanner, lookups[fetched.length]))),
@@ -118,7 +116,7 @@ function refusalFor(error: Json, { name, id }: Lookup): Refusal {
   if (type === 'index_not_found_exception') return new NoSuchIndex(name);
   if (type === 'routing_missing_exception')
     return malformed(`routing is required for [${name}]/[${id}]`, type);
-  // A block that an administrator has set does not pass by itself.
+  // A block that an administrator has set is not temporary, so it gets a 403 rather than a 503.
   const isBlocked = type === 'cluster_block_exception' && stringify(error).includes('FORBIDDEN/');
   const status = isBlocked ? 403 : /illegal_argument|index_closed/.test(type) ? 400 : 503;
   return new Refusal(status, type, `[${name}] could not be read`);
@@ -161,7 +159,7 @@ export async function visibleVersions(
   return judged;
 }
 
-/** A version that a get has seen and no search has. `at` is its place among the results. */
+/** A version that a get has seen and no search has. `at` is its position among the results. */
 interface Undecided {
   readonly at: number;
   readonly lookup: Lookup;
@@ -181,7 +179,7 @@ function copyFor({ engine }: EngineCall, attempt: number): string | undefined {
   return attempt === 0 ? undefined : `attempt${attempt}`;
 }
 
-/** Enters in `judged` what a copy that has the write says, and returns the rest. */
+/** Refreshes and searches again. Puts the verdicts in `judged`, and returns the versions still not found. */
 async function judgeAfterRefresh(
   call: EngineCall,
   undecided: readonly Undecided[],
@@ -198,7 +196,7 @@ async function judgeAfterRefresh(
   });
   // Only a get tells a copy that lags from a document that has since been deleted.
   const lookups = behind.map(({ lookup }) => withoutContent(lookup));
-  const current = await fetchDocuments(call, lookups, { isForDeciding: true });
+  const current = await fetchDocuments(call, lookups, { isInternal: true });
   return behind.flatMap(({ at, lookup }, position) => {
     const seen = current[position] as Fetched | Refusal;
     if (exists(seen)) return { at, lookup, seen };

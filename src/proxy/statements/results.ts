@@ -24,7 +24,7 @@ const STATE_HEADERS = ['async-partial', 'async-running', 'took-nanos'];
 const TEXT_TYPE = /^text\/(plain|csv|tab-separated-values)\b[^,]*$/;
 const READABLE_FORMAT = /^(json|txt|csv|tsv|jdbc|raw|viz)$/i;
 
-/** The family is sealed in too: an id of one must not be served by another's route, under another's filter. */
+/** `family` (sql, ppl, eql or query) is sealed in, so that no other language's route accepts the id. */
 type Run = StartedSearch & { readonly family: string };
 
 export function familyOf({ template }: Call): string {
@@ -37,7 +37,7 @@ function open(call: Call, kind: TokenKind, token: string): { id: string; content
   throw forbidden(`this ${kind} id was issued by another route`);
 }
 
-/** A cursor holds the whole query, so whatever else would name one is left out. */
+/** A cursor holds the whole query, so the keys of the body that could give another are dropped. */
 export async function nextPage(call: Call, asked: JsonMap): Promise<Reply> {
   const { id, content } = open(call, 'cursor', asText(asked.get('cursor'), 'cursor'));
   const body = keepMembers(asked, (key) => CURSOR_KEYS.has(key)).set('cursor', id);

@@ -52,7 +52,7 @@ function sourceResolverOf(call: Call, language: Parameters<typeof sourcesOf>[0],
     }
     // An empty expression would mean every index.
     const target = await requireSources(call, [NO_INDEX, ...sources, ...lookups]);
-    // Where the engine heeds a filter, it also keeps out an index that is created in the meantime.
+    // Where the engine takes a filter, one on `_index` keeps out an index that is created in the meantime.
     const isGuarded = sources.length > 0 && !call.engine.traits.hasSqlPlugin;
     const { snapshot, indices, names } = target;
     return { snapshot, indices, names, path: undefined, access: await accessTo(call, target, isGuarded) };

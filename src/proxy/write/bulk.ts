@@ -137,7 +137,7 @@ async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promi
     else if (verdict.isNew && action.operation !== 'delete') created.add(verdict.resource.name);
     isPlain &&= !(verdict instanceof Refusal || verdict.guard || needsContent(call, action, verdict));
   };
-  // Side by side, new names share one look at the catalog.
+  // Judged in parallel, so that new names share one refresh of the catalog.
   for (const waiting = [...distinct]; waiting.length > 0;)
     await Promise.all(waiting.splice(0, DESTINATIONS_AT_ONCE).map(judge));
   const destinations = withoutRefusals(verdicts.values());

@@ -35,7 +35,7 @@ export function judgeContent(call: Caller, item: Item, destination: Destination,
   if (storesQueries && holdsLookup(content))
     throw unsupported('a stored query with a lookup', 'write the values into the query');
   if (operation !== 'update') {
-    // A pipeline would take such a field for the write's own routing or version, and so lift its pin.
+    // A pipeline would take such a field for the write's routing or version, and so undo our `if_seq_no`.
     const reserved = guard && content.keys().find(namesMetadata);
     if (reserved)
       throw malformed(`Field [${reserved}] is a metadata field and cannot be added inside a document`);

@@ -17,7 +17,7 @@ export async function currentVersions(
 ): Promise<Map<Guarded, Fetched | Refusal>> {
   const lookups = writes.map((write) => lookupOf(write, write.guard));
   const extra = writes.some(readsSource) ? [REENCODE] : [];
-  const fetching = fetchDocuments(call, lookups, { isForDeciding: true }, extra);
+  const fetching = fetchDocuments(call, lookups, { isInternal: true }, extra);
   const judged = await visibleVersions(call, lookups, fetching);
   const found = new Map(writes.map((write, at) => [write, judged[at] as Fetched | Refusal]));
 

@@ -51,7 +51,7 @@ export interface Destination {
   readonly isReadable: boolean;
   readonly storesQueries: boolean;
   readonly pipelines: Pipelines;
-  /** Those of an update with `doc_as_upsert`, for which the engines ignore the pipeline that is asked for. */
+  /** The pipelines of an update with `doc_as_upsert`, for which the engines ignore `pipeline`. */
   readonly docAsUpsertPipelines: Pipelines | Refusal;
   /** Absent when the write cannot meet anything that a rule keeps from the user. */
   readonly guard: WriteGuard | undefined;
@@ -111,7 +111,7 @@ function meetsRules(
   index: IndexInfo,
   setup: IngestSetup,
 ): boolean {
-  // A document under a new id meets no other, but its error can quote a masked value from the mapping.
+  // A generated id replaces no document, but the write's error can quote a masked value from the mapping.
   if (operation === 'create' && id === undefined)
     return setup.hasConstants && readShareOf(call, index)?.fields !== undefined;
   return isRestricted(writeShareOf(call, index)) || hasWriteFilter(call.view, index);

@@ -35,7 +35,7 @@ export async function readSetup(
   const { status, body } = await engine.fetch({ method, path, repeatable: true });
   if (status === 200) return parseReply(body);
   if (status === 404) return undefined;
-  // Such as a template that cannot be applied. Trying again would not help, and the other items may be sound.
+  // Permanent, such as a template that cannot be applied. As a 400 it fails only its own item of a bulk.
   if (status === 400 || (status === 500 && body.includes('"illegal_state_exception"')))
     throw engineRefusal(400, dig(parseReply(body), 'error'));
   throw unavailable(`the engine answered ${status} when asked how it would handle this write`);

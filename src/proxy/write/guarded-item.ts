@@ -23,10 +23,10 @@ export interface Guarded extends Item {
 export type AllowedItem = Item & { readonly action: { readonly index: AllowedName } };
 
 const PIN = ['if_seq_no', 'if_primary_term'];
-/** Done here, since the engine takes none of them beside a pin, or would not filter the result. */
+/** Options that we carry out: the engine refuses them beside a pin, or would not filter the result. */
 const OURS = [...PIN, 'retry_on_conflict', '_source', 'upsert', 'doc_as_upsert', 'scripted_upsert'];
 
-/** The version that the user insists on. */
+/** The user's own pin: the `if_seq_no` and `if_primary_term` that the document must still have. */
 export function pinOf({ action, update }: Guarded): (string | undefined)[] | undefined {
   const pin = PIN.map((key) => asTexts(update?.get(key) ?? action.options.get(key), key)[0]);
   return pin.some((part) => part !== undefined) ? pin : undefined;
@@ -49,7 +49,7 @@ export function checkPin(write: Guarded): void {
 /** The refusals that do not depend on the document. */
 export function checkGuarded(write: Guarded): void {
   const { action, destination, guard, update } = write;
-  // Our own pin would get it past the engine.
+  // The engine refuses this only when it has no pin, and we are about to add one.
   if (action.operation === 'index' && destination.index.stream && !pinOf(write))
     throw malformed(
       'a document of a data stream can be replaced only with [if_seq_no] and [if_primary_term]',
@@ -76,7 +76,7 @@ function requireClear({ fields }: WriteGuard, update: JsonMap, found?: Fetched):
     );
 }
 
-/** `found` is undefined for a write that needs no look, and where the index is yet to be made. */
+/** `found` is undefined for a write that replaces no document, and where the index is yet to be made. */
 export function planWrite(write: Guarded, found: Fetched | undefined): AllowedItem | ItemResult {
   const { action, guard, update } = write;
   const { operation, id } = action;

@@ -8,7 +8,7 @@ export type ItemResult = Map<string, JsonOut | undefined>;
 
 export const CONFLICT = 'version_conflict_engine_exception';
 
-/** The engine's own words give the current version, which may be that of a hidden document. */
+/** Worded here, since the engine's message gives the current version, which may be a hidden document's. */
 export function conflict(id: string | undefined, why: string): Refusal {
   return new Refusal(409, CONFLICT, `[${id}]: version conflict, ${why}`);
 }

@@ -48,7 +48,7 @@ export async function sendMixed(
     const reply = membersOf(
       accepted(await send(unsent > 0 ? plainThen(items, bulkPlan, batch) : batch, parameters)),
     );
-    // Each further turn would wait for a refresh of its own.
+    // With `wait_for`, each further batch would wait for a refresh of its own.
     if (waitsForRefresh) parameters.set('refresh', 'true');
     const replies = reply.get('items') as Buffer;
     const outcomes: JsonMap[] = [];

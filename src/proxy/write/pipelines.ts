@@ -18,7 +18,7 @@ import { heldAction, RIGHTS, writeShareOf } from './rights.ts';
 import type { IngestSetup } from './templates.ts';
 
 interface WriteKind {
-  /** It can replace a document that exists. */
+  /** The write can replace a document that exists. */
   readonly overwrites: boolean;
   /** The user's rules keep something from them in the index that it is sent to. */
   readonly isGuarded: boolean;

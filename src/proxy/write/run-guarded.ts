@@ -1,6 +1,6 @@
 /**
- * Runs guarded writes: look at the document as the user, then write pinned to the version seen. Writes to one
- * document take turns, since each must see what the one before it left.
+ * Runs guarded writes: get the document as the user, then write with a pin (`if_seq_no`, `if_primary_term`)
+ * on the version seen. Writes to one document go in separate batches, as each must see the one before.
  */
 import { GET } from '../../common/actions.ts';
 import { dig, isMap, type JsonMap } from '../../common/json.ts';
@@ -20,7 +20,7 @@ export type Send = (items: readonly AllowedItem[]) => Promise<JsonMap[]>;
 
 type Result = ItemResult | Refusal;
 
-/** Our pin can lose a race that the user's own write would not have been in. Some writer wins each round. */
+/** Our pin can cause a conflict that the user's unpinned write would not have met, so we retry. */
 const MAX_RETRIES = 500;
 const MAX_BATCH = 5000;
 const MAX_BATCH_WITH_SOURCES = 500;
@@ -138,7 +138,7 @@ async function addSources(
   const wanted = batch.flatMap(({ write }) => {
     const { action, guard, update } = write;
     const [outcome, source] = [results.get(write), update && wantedSource(write, update)];
-    // The body has the last word.
+    // `_source: false` in the body overrides the action line and the URL.
     if (source === undefined || update?.get('_source') === false) return [];
     if (!(outcome instanceof Map) || outcome.has('error')) return [];
     const routing = guard.routing ?? action.routing;

@@ -23,7 +23,7 @@ import type { ReadTarget } from '../read/target.ts';
 import { CONFLICT } from './item-result.ts';
 
 export interface StartedTask {
-  /** Of the permissions that it began under. */
+  /** The fingerprint of the permissions that the task began under. */
   readonly fingerprint: string;
   /** Its errors can quote something that is hidden from the user. */
   readonly hides: boolean;
@@ -55,7 +55,7 @@ export async function controlTask(call: ClusterCall): Promise<Reply> {
   const { id, content } = openId<StartedTask>(call, 'task', call.variable('task'));
   return edited(await sendAbout(call, id), content.hides, (members) => {
     const nodes = members.get('nodes');
-    // A node's address would lead a client round the sidecar.
+    // A node's address would let a client bypass the sidecar.
     for (const node of isMap(nodes) ? nodes.values() : [])
       if (isMap(node)) for (const key of ['transport_address', 'host', 'ip']) node.delete(key);
   });

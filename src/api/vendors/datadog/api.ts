@@ -37,7 +37,7 @@ export const reference = (type: string): z.ZodType<{ id: string }> =>
 
 export const PAGING = ['page[size]', 'page[number]'];
 
-/** Whole, unless a page is asked for. */
+/** The whole list, unless a page is asked for. */
 export function paged({ parameters }: Call, all: readonly object[]): object {
   const [size = all.length, number = 0] = PAGING.map((name) => parameters.get(name)).map((text) =>
     text === undefined ? undefined : validated(z.coerce.number().int().min(0), text),

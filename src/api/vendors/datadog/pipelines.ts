@@ -99,7 +99,7 @@ async function exclusionFilters(call: ApiCall, typed: string): Promise<object> {
   return { ...source, pipeline };
 }
 
-/** It will run on everyone's writes. */
+/** A pipeline that the router calls will run on everyone's writes. */
 async function requireRoutable(call: EngineCall, id: string): Promise<void> {
   if (id.startsWith(RESERVED)) throw malformed(`the router cannot call [${id}]`);
   if (!(await read(call, pathOf(id)))) throw malformed(`pipeline with id [${id}] does not exist`);

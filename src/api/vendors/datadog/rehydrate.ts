@@ -19,7 +19,7 @@ const bodySchema = z.strictObject({
   name,
 });
 
-/** They would lead the copy into the original's lifecycle, or hide it. */
+/** These settings would put the copy under the original's lifecycle policy, or hide it. */
 const DROPPED_SETTINGS = ['index.lifecycle.*', 'index.plugins.index_state_management.*', 'index.hidden'];
 
 async function rehydrate(call: ApiCall): Promise<Reply> {

@@ -109,7 +109,7 @@ async function deleteRole(call: ApiCall): Promise<undefined> {
   await changeEntries(call, (draft) => {
     const role = roleOf(call);
     const { name, where } = role;
-    // A predefined role would come back whole.
+    // A predefined role is emptied instead: deleting its entry would restore all its permissions.
     if (Object.hasOwn(PREDEFINED, name)) changeRole(draft, role, { permissions: [] });
     else if (!draft(DATADOG_FILE).delete(name)) throw readOnly(name, originOf(where));
     dropHolders(call, draft, 'datadog', name);
@@ -144,7 +144,7 @@ async function setPermission(
   return permissionsOfRole(call);
 }
 
-/** Whoever writes archives picks their readers without being one. A copy is still read by its index's rules. */
+/** Lets a writer of archives choose their readers without being one. Restored logs keep their rules. */
 function archiveReader(call: ApiCall): Role[] {
   const permissions = ['logs_read_archives', 'logs_write_historical_views'].map((name) => ({
     name,
