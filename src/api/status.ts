@@ -4,13 +4,11 @@ import { jsonReply, type Reply } from '../pipeline/reply.ts';
 import type { IncomingRequest } from '../pipeline/request.ts';
 import { type ApiRow, type OpenRow, rows } from '../pipeline/route.ts';
 import type { ApiServices } from '../pipeline/services.ts';
+import type { Principal } from '../pipeline/views/principal.ts';
 import { OPEN, OWN } from './bodies.ts';
 
 /** The declared tenants that the user may use, and whether they may write to each. */
-export function tenantsOf({
-  view,
-  permissions,
-}: Pick<ApiCall, 'view' | 'permissions'>): Map<string, boolean> {
+export function tenantsOf({ view, permissions }: Principal): Map<string, boolean> {
   const tenants = new Map<string, boolean>();
   for (const tenant of permissions.config.policy.tenants) {
     const writes = view.onTenant(TENANT_WRITE, tenant).kind === 'allow';

@@ -42,6 +42,15 @@ interface Reader extends Cell {
   readonly granted_by: readonly ShownGrant[];
 }
 
+export interface Readers {
+  readonly name: string;
+  readonly kind: string;
+  readonly exists: boolean;
+  readonly roles: readonly Reader[];
+  readonly users: readonly Reader[];
+  readonly varying_roles: readonly string[];
+}
+
 const count = (most: number): z.ZodType<number> => z.coerce.number().int().min(0).max(most);
 const mapSchema = z.object({
   by: z.enum(['roles', 'users']).default('roles'),
@@ -119,14 +128,7 @@ export async function readersOf(
   permissions: Permissions,
   name: string,
   field?: string,
-): Promise<{
-  name: string;
-  kind: string;
-  exists: boolean;
-  roles: Reader[];
-  users: Reader[];
-  varying_roles: string[];
-}> {
+): Promise<Readers> {
   const known = (await catalog.check()).names.get(name);
   const resource = known ?? hypothetical(name);
   const indices = field === undefined ? [] : indicesOf(resource);

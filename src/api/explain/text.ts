@@ -1,5 +1,5 @@
 /** Explanations for a terminal. */
-import type { readersOf } from './access.ts';
+import type { Readers } from './access.ts';
 import type { Explanation } from './explanation.ts';
 import type { ShownGrant } from './render.ts';
 
@@ -73,10 +73,7 @@ export function explanationText(explanation: Explanation): string {
   ].join('\n');
 }
 
-export function readersText(
-  readers: Awaited<ReturnType<typeof readersOf>>,
-  field: string | undefined,
-): string {
+export function readersText(readers: Readers, field: string | undefined): string {
   const lines = (all: typeof readers.roles): string[] =>
     all.flatMap(({ name, access, field: state, granted_by }) => [
       `${name}: ${access}${state ? `, ${field} is ${state}` : ''}`,

@@ -3,7 +3,7 @@ import { changedNames, checkName } from '../../catalog/expression.ts';
 import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
 import { hypothetical } from '../../catalog/snapshot.ts';
 import { asFlag } from '../../common/json.ts';
-import { commaList } from '../../common/lists.ts';
+import { commaList, words } from '../../common/lists.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { Share } from '../../policy/decision.ts';
 import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
@@ -18,12 +18,7 @@ import { decide } from './decide.ts';
 import { rememberedTarget } from './target-cache.ts';
 
 /** The URL parameters that steer how an expression is resolved. */
-export const INDEX_OPTIONS = [
-  'expand_wildcards',
-  'ignore_unavailable',
-  'allow_no_indices',
-  'ignore_throttled',
-];
+export const INDEX_OPTIONS = words('expand_wildcards ignore_unavailable allow_no_indices ignore_throttled');
 
 export interface Wanted {
   readonly action: string;

@@ -1,5 +1,6 @@
 import type { JsonOut } from '../../common/json.ts';
 import { Unreadable } from '../../common/json-scan.ts';
+import { words } from '../../common/lists.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { multiSearchOf, type Outgoing, pathFor, pathTo, type SearchItem } from '../../pipeline/outgoing.ts';
@@ -7,21 +8,11 @@ import { REENCODE } from './retry.ts';
 import type { ReadTarget } from './target.ts';
 
 /** Options of a search that an msearch takes in an item's header, and those that it takes in its URL. */
-export const HEADER_OPTIONS = [
-  'search_type',
-  'request_cache',
-  'preference',
-  'routing',
-  'allow_partial_search_results',
-];
-export const MULTI_OPTIONS = [
-  'typed_keys',
-  'rest_total_hits_as_int',
-  'pre_filter_shard_size',
-  'max_concurrent_shard_requests',
-  'ccs_minimize_roundtrips',
-  'human',
-];
+export const HEADER_OPTIONS = words(
+  'search_type request_cache preference routing allow_partial_search_results',
+);
+export const MULTI_OPTIONS = words(`typed_keys rest_total_hits_as_int pre_filter_shard_size
+  max_concurrent_shard_requests ccs_minimize_roundtrips human`);
 
 /** An index's default search pipeline could change the query. */
 export function noPipeline({ engine }: EngineCall): { search_pipeline?: string } {
