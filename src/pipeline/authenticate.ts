@@ -1,12 +1,10 @@
 /** From a request's credentials to a user and their view. */
 import { Refusal, unavailable } from '../common/refusal.ts';
 import { traitsOf } from '../engine/traits.ts';
-import type { SignedIn } from '../identity/model.ts';
-import type { View } from '../policy/decision.ts';
 import { apiKeyOf } from '../store/api-keys.ts';
 import { type IncomingRequest, withParts } from './request.ts';
 import type { Services } from './services.ts';
-import { signInByApiKey } from './sign-in/api-key.ts';
+import { type KeySignIn, signInByApiKey } from './sign-in/api-key.ts';
 import { signInBySession } from './sign-in/session.ts';
 import { newTrace, type Trace } from './trace.ts';
 import { parseQueryString, splitUrl } from './url.ts';
@@ -18,7 +16,7 @@ export interface SignedInRequest extends Principal {
   readonly trace: Trace;
   /** Decide, but change nothing: the request ends with `WouldSend` where it would be sent. */
   readonly dryRun: boolean;
-  /** Who the same credentials are now, for a reply that lasts. Absent when the request is our own. */
+  /** Checks the same credentials again, for a live tail. Absent when the request is our own. */
   readonly signInAgain?: () => Promise<Principal>;
 }
 
@@ -45,19 +43,16 @@ function signIn(request: IncomingRequest, services: Services, trace: Trace): Pro
 
 async function identify(request: IncomingRequest, services: Services, trace: Trace): Promise<Principal> {
   const permissions = services.permissions.current;
-  const signedIn: SignedIn & { readonly keyView?: View } = await (signInByApiKey(
-    request,
-    permissions,
-    services,
-  ) ??
+  const signingIn: KeySignIn | Promise<KeySignIn> =
+    signInByApiKey(request, permissions, services) ??
     signInBySession(request, permissions, services) ??
-    permissions.authenticator.authenticate(request));
-  const { user, address, secretParameters, keyView } = signedIn;
+    permissions.authenticator.authenticate(request);
+  const { user, address, secretParameters, keyView } = await signingIn;
   Object.assign(trace, { user, address, secretParameters });
   return principalOf(user, address, permissions, traitsOf(services.engine.product), keyView);
 }
 
-/** Without the stored entries, nobody can be judged but those whom the files alone make administrators. */
+/** Until the stored entries have loaded, only those whom the files alone make administrators get in. */
 async function identifyForRepair(
   request: IncomingRequest,
   services: Services,
@@ -66,17 +61,13 @@ async function identifyForRepair(
   try {
     const principal = await identify(request, services, trace);
     const { user, view } = principal;
-    // A key may have been revoked, and an impersonator blocked.
+    // The store may hold a revocation of the key, or a block on the impersonator.
     const isInPerson = !apiKeyOf(user) && user.impersonator === undefined;
-    if (
-      isInPerson &&
-      view.isAdministrator &&
-      services.permissions.isAdministratorByFiles(user, trace.address)
-    )
-      return principal;
+    const mayRepair = isInPerson && view.isAdministrator;
+    if (mayRepair && services.permissions.isAdministratorByFiles(user, trace.address)) return principal;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    // It is audited, but not sent: a stored user must not be told that their password is wrong.
+    // The refusal is audited but not sent: a stored user must not be told that their password is wrong.
     trace.refusals.push(error);
   }
   throw unavailable(

@@ -4,7 +4,7 @@ import { yamlAsJson } from '../common/yaml-body.ts';
 import { relayForAdministrator } from './administrator.ts';
 import { EngineCall } from './engine-call.ts';
 import type { Decided } from './names/allowed.ts';
-import { type AllowedList, type AllowedPath, pathFor, pathTo, routePath } from './outgoing.ts';
+import { type AllowedList, type AllowedPath, type Outgoing, pathFor, pathTo, routePath } from './outgoing.ts';
 import type { Reply } from './reply.ts';
 import { withParts } from './request.ts';
 import type { ApiServices } from './services.ts';
@@ -30,7 +30,7 @@ export class Call extends EngineCall {
     return value;
   }
 
-  /** The request's own path, with these names in the place of the user's, or in front if it had none. */
+  /** The request's own path, with these names instead of the user's, or in front if it had none. */
   pathTo(names: AllowedList, target?: AllowedList): AllowedPath {
     if (!this.variables.has('index')) return pathTo(names, this.fillPath({}));
     return this.fillPath({ index: names, target });
@@ -39,6 +39,16 @@ export class Call extends EngineCall {
   /** The request's own path, for a request whose names lie in its body or are cut from its reply. */
   pathFor(decided: Decided | readonly Decided[]): AllowedPath {
     return pathFor(decided, this.fillPath({}));
+  }
+
+  /** A request to the engine with the user's method, and the parameters that the handler has not taken. */
+  asAsked(path: AllowedPath, body?: Outgoing['body']): Outgoing {
+    return { method: this.request.method, path, parameters: this.parameters, body };
+  }
+
+  /** As `asAsked`, but always a POST. */
+  asPost(path: Outgoing['path'], body: Outgoing['body']): Outgoing {
+    return { method: 'POST', path, parameters: this.parameters, body };
   }
 
   protected fillPath(encoded: Readonly<Record<string, string | undefined>>): AllowedPath {
@@ -79,10 +89,8 @@ export class ClusterCall extends Call {
   /** The engine's own answer to an administrator, at this URL. */
   relay(url: string): Promise<Reply> {
     if (!this.view.isAdministrator) throw new Error('only an administrator is relayed');
-    return relayForAdministrator(
-      { ...this.parts, request: withParts(this.request, { url }) },
-      this.parts.services,
-    );
+    const request = withParts(this.request, { url });
+    return relayForAdministrator({ ...this.parts, request }, this.parts.services);
   }
 }
 

@@ -4,7 +4,7 @@ import type { IncomingRequest } from './request.ts';
 import { segmentsOf } from './router.ts';
 import { splitUrl } from './url.ts';
 
-export interface Refused {
+interface Refused {
   readonly reason: string;
   /** Paths, in which `{}` is one variable segment. Each covers all that lies below it. */
   readonly paths: readonly string[];
@@ -62,7 +62,7 @@ export const REFUSED: readonly Refused[] = [
   ),
 ];
 
-/** For a request that has no row. The longest path above it gives the reason. */
+/** Refuses a request that has no route. The longest listed path that it starts with gives the reason. */
 export function refusalOfRoute({ method, url }: IncomingRequest): Refusal {
   const [path] = splitUrl(url);
   const segments = segmentsOf(path);

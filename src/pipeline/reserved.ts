@@ -20,15 +20,15 @@ import type { Match } from './router.ts';
 import type { Services } from './services.ts';
 
 const EXCLUSION = `-${RESERVED_PREFIX}*`;
-/** These work on every index when the path names none. */
+/** Routes that work on every index when the path names none. */
 const ON_ALL =
   /^\/_(m?search|count|async_search|rank_eval|field_caps|mappings?|settings|stats|validate|refresh|flush|forcemerge)(\/(template|query))?\/*$/;
 const WITH_ITEMS =
   /(?:^|\/)_(bulk|mget|msearch|mtermvectors|alias(?:es)?|reindex|restore)(?:\/template)?\/*$/;
-/** Their bodies can give an index an alias. */
+/** Routes whose bodies can give an index an alias. */
 const WITH_ALIASES = /^\/[^_/][^/]*(\/_(alias|aliases|clone|shrink|split|rollover)(\/[^/]+)?)?\/*$/;
 /** A bulk can name one of our indices only in plain text, by an escape, or by date math. */
-const SIGNS = [RESERVED_PREFIX, '\\u00', '"<'];
+const RESERVED_HINTS = [RESERVED_PREFIX, '\\u00', '"<'];
 
 const textsOf = (value: Json | undefined): string[] =>
   asList(value).flatMap((item) => (typeof item === 'string' ? item.split(',') : []));
@@ -79,28 +79,25 @@ export async function withoutReserved(
   const [path = '', ...query] = request.url.split('?');
   const parameters = new URLSearchParams(query.join('?').replaceAll(';', '&'));
   const expandWildcards = parameters.getAll('expand_wildcards').join();
+  const inQuery = parameters.getAll('index').flatMap(textsOf);
   const segments = path.split('/');
   // After `_doc` and the like comes an id, which may be anything.
   const named = /^\/[^/]+\/_(doc|create|update|source|explain|termvectors)\//.test(path)
     ? segments.slice(0, 2)
     : segments;
-  refuseReserved(
-    [...named.map((segment) => unescape(segment)), ...parameters.getAll('index')].flatMap(textsOf),
-  );
+  refuseReserved([...named.flatMap((segment) => textsOf(unescape(segment))), ...inQuery]);
 
-  const isFirst = /^(?!_(?!all$))./.test(unescape(segments[1] ?? ''));
-  const at = isFirst ? 1 : (match?.path.split('/').indexOf('{index}') ?? -1);
+  const startsWithNames = /^(?!_(?!all$))./.test(unescape(segments[1] ?? ''));
+  const at = startsWithNames ? 1 : (match?.path.split('/').indexOf('{index}') ?? -1);
   const expression = unescape(segments[at] ?? '');
   const parts = splitNames(expression);
   if (at > 0 && mayChange(request.method, match?.route)) changedNames(expression);
   let { url } = request;
-  if (
-    (at > 0 || ON_ALL.test(path)) &&
-    mayReach([...parts, ...parameters.getAll('index').flatMap(textsOf)], expandWildcards) &&
-    (await mayHaveReserved(services))
-  ) {
-    const given = at > 0 ? parts : parameters.getAll('index').flatMap(textsOf);
-    const names = excluding(given).map(encodeURIComponent).join();
+  const needsExclusion = (at > 0 || ON_ALL.test(path)) && mayReach([...parts, ...inQuery], expandWildcards);
+  if (needsExclusion && (await mayHaveReserved(services))) {
+    const names = excluding(at > 0 ? parts : inQuery)
+      .map(encodeURIComponent)
+      .join();
     url = (at > 0 ? segments.with(at, names).join('/') : `/${names}${path}`) + url.slice(path.length);
   }
 
@@ -117,8 +114,8 @@ export async function withoutReserved(
   if (isJson && kind === 'msearch') {
     const traits = traitsOf(services.engine.product);
     const checked = withHeaders(body, traits, (header) => checkHeader(header, parts, expandWildcards));
-    const isRight = !checked.includes(EXCLUSION) || (await mayHaveReserved(services));
-    return withParts(request, { url, body: isRight ? checked : body });
+    const sendsChecked = !checked.includes(EXCLUSION) || (await mayHaveReserved(services));
+    return withParts(request, { url, body: sendsChecked ? checked : body });
   }
   if (isJson && kind === 'bulk') checkActions(body);
   else if (isJson) await checkNames(services, listsIn(parsed(body)));
@@ -137,7 +134,7 @@ function parsed(bytes: Buffer | string): Json {
 
 /** A bulk that we cannot read is left to the engine, unless it might name one of our indices. */
 function checkActions(body: Buffer): void {
-  if (!SIGNS.some((sign) => body.includes(sign))) return;
+  if (!RESERVED_HINTS.some((sign) => body.includes(sign))) return;
   try {
     for (const { action } of readBulk(body, { index: '' })) refuseReserved(textsOf(action.index));
   } catch (error) {
@@ -146,7 +143,7 @@ function checkActions(body: Buffer): void {
   }
 }
 
-/** Gives the header to send. */
+/** Refuses an msearch header that names one of our indices, and excludes them from its patterns. */
 function checkHeader(line: Buffer, pathParts: readonly string[], expandWildcards: string): string {
   const header = parsed(line);
   if (!isMap(header)) return line.toString();

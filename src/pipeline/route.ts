@@ -27,7 +27,7 @@ interface Details {
    * assumed for every method but GET and HEAD.
    */
   readonly changes?: 'nothing' | 'documents' | 'anything';
-  /** It takes only the paths that fit this, and comes before another row with the same ones. */
+  /** The row matches only paths that fit this, and is tried before another row with the same paths. */
   readonly onlyIf?: RegExp;
 }
 
@@ -62,7 +62,7 @@ export interface RouteGroup {
 
 export type ClusterRow = Partial<Details> & { action?: `cluster:${string}`; handle?: Handler<ClusterCall> };
 /** Its handler cannot send the user's own path, but only one made of allowed names. */
-export type IndexRow = Partial<Details> & { action: string; handle: Handler<Call> };
+type IndexRow = Partial<Details> & { action: string; handle: Handler<Call> };
 export type ApiRow = Partial<Details> & { handle: Handler<ApiCall> };
 export type OpenRow = Pick<OpenRoute, 'summary' | 'answer'>;
 

@@ -8,12 +8,12 @@ import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
 import { requestedTenant } from '../../pipeline/tenants/tenants.ts';
 import { internalUserOf, requireInPerson } from '../../store/api-keys.ts';
-import { OWN, plainReply, readBodyAs, worded } from '../bodies.ts';
+import { OWN, plainReply, readBodyAs, withErrorFormat } from '../bodies.ts';
 import { usableTenants } from '../kibana/dashboards.ts';
 import { tenantsOf } from '../status.ts';
 import { hashPassword, readOnly, save } from './editor.ts';
 import { fieldsOf } from './listing.ts';
-import { dialectOf, inBothApis, inPluginWords } from './routes.ts';
+import { asPluginError, dialectOf, inBothApis } from './routes.ts';
 
 const changeSchema = z.strictObject({ current_password: z.string(), password: z.string() });
 const wrongPassword = (): Refusal => malformed('Could not validate your current password.');
@@ -43,7 +43,7 @@ async function changePassword(call: ApiCall): Promise<Reply> {
   if (!internal) throw forbidden('Your password is not kept by Searchwarden.');
   const { name, hash: oldHash, origin } = internal;
   if (!origin.stored) throw readOnly(name, origin);
-  // The sign-in chain throttles and audits guesses, but a directory could be what accepts the password.
+  // Sign-in throttles and audits guesses. A directory might accept the password, so the hash is checked too.
   await permissions.authenticator.checkPassword(name, current, request).catch((error: unknown) => {
     if (!(error instanceof Refusal) || error.status !== 401) throw error;
     trace.refusals.push(error);
@@ -63,6 +63,6 @@ export const accountRoutes = rows<ApiRow>(OWN, {
   [`GET ${inBothApis('account')}`]: { summary: 'Their name, roles and tenants', handle: account },
   [`PUT ${inBothApis('account')}`]: {
     summary: 'Changes their own password',
-    handle: worded(changePassword, inPluginWords),
+    handle: withErrorFormat(changePassword, asPluginError),
   },
 });

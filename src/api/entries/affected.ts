@@ -14,28 +14,28 @@ import { mergeLimits } from '../../policy/user-rules.ts';
 import { internalUserOf } from '../../store/api-keys.ts';
 
 /** The permissions on one side of the change. */
-export interface Side {
+interface Side {
   readonly config: Config;
   readonly authenticator: Authenticator;
 }
 
 export interface Affected extends Change {
-  /** Only by a name that the delegate has given. */
+  /** Describes them in a refusal, using only names that the delegate has given. */
   readonly who: string;
-  /** Roles that come with the address, and so would to the delegate. */
+  /** Roles that an address gives. The delegate would hold them too at that address. */
   readonly local?: readonly string[];
 }
 
-const resolverOf = memoizeWeakly(({ policy }: Config) => roleResolverOf(policy));
+const cachedResolverOf = memoizeWeakly(({ policy }: Config) => roleResolverOf(policy));
 
-/** Without where it is written, which moves when another entry does. */
+/** An entry as text, for comparing. Its origin is left out, as that shifts when another entry changes. */
 const contentOf = (entry: object | undefined, ...ignored: string[]): string | undefined =>
   JSON.stringify(entry, (key, value: unknown) =>
     key === 'origin' || ignored.includes(key) ? undefined : value,
   );
 
 export function rolesOf(config: Config, subject: Subject): string[] {
-  return resolverOf(config).rolesOf(subject);
+  return cachedResolverOf(config).rolesOf(subject);
 }
 
 export function entitlementOf({ policy }: Config, subject: Subject, names: readonly string[]): Entitlement {
@@ -77,26 +77,24 @@ export async function* affectedBy(
 
   // A role counts before anyone holds it, since whoever assigns it later will trust it.
   for (const name of edited.filter((each) => roles.has(each))) {
-    const [before, after] = [
-      entitlementOf(old.config, STRANGER, [name]),
-      entitlementOf(now.config, STRANGER, [name]),
-    ];
+    const before = entitlementOf(old.config, STRANGER, [name]);
+    const after = entitlementOf(now.config, STRANGER, [name]);
     yield { who: `the role [${name}]`, before, after };
   }
-  if (changed.length > 0) yield* person(edit, 'you', delegate, delegate);
+  if (changed.length > 0) yield* listedUser(edit, 'you', delegate, delegate);
   if (!now.config.signIn.domains.every(takesStoredPasswords)) yield* mappedHolders(edit);
 
   const ownEntry = internalUserOf(delegate, old.config)?.name;
   for (const name of new Set([...old.config.users.keys(), ...now.config.users.keys()])) {
     const [was, is] = [old.config.users.get(name), now.config.users.get(name)];
-    const isTaken = is !== undefined && is.hash !== was?.hash && name !== ownEntry;
+    const setsPassword = is !== undefined && is.hash !== was?.hash && name !== ownEntry;
     const mayHold = changedAndMapped.length > 0 || was?.directRoles.some((role) => changed.includes(role));
-    if (isTaken || mayHold || contentOf(was, 'hash') !== contentOf(is, 'hash'))
-      yield* usersOfEntry(edit, name, isTaken);
+    if (setsPassword || mayHold || contentOf(was, 'hash') !== contentOf(is, 'hash'))
+      yield* usersOfEntry(edit, name, setsPassword);
   }
 }
 
-/** A role that is mapped to listed users alone goes to each of them, with the other roles of that name. */
+/** Who holds a changed role by a mapping. Those whom a mapping names are judged with their other roles. */
 function* mappedHolders(edit: Edit): Generator<Affected> {
   const { old, now, changed } = edit;
   const who = 'someone who holds the role by a mapping';
@@ -111,9 +109,9 @@ function* mappedHolders(edit: Edit): Generator<Affected> {
     is: rolesOf(now.config, { ...STRANGER, name }),
   }));
   for (const { was, is } of new Map(holdings.map((each) => [JSON.stringify(each), each])).values()) {
-    if ([...was, ...is].some((role) => changed.includes(role))) yield* strangers(open, who, was, is);
+    if ([...was, ...is].some((role) => changed.includes(role))) yield* unlistedUsers(open, who, was, is);
     for (const role of open.mapped.filter((each) => changed.includes(each)))
-      yield* strangers(open, who, [...was, role], [...is, role]);
+      yield* unlistedUsers(open, who, [...was, role], [...is, role]);
   }
 }
 
@@ -122,14 +120,14 @@ function listsItsHolders({ users, backendRoles, hosts, allBackendRoles, inNetwor
   return users.exact !== undefined && others.every((list) => list?.length === 0) && !inNetwork;
 }
 
-/** Whoever gets an internal user's roles, in any domain. `isTaken`: the delegate sets the password. */
-async function* usersOfEntry(edit: Edit, name: string, isTaken: boolean): AsyncGenerator<Affected> {
+/** Whoever gets an internal user's roles, in any domain. `setsPassword`: the delegate sets the password. */
+async function* usersOfEntry(edit: Edit, name: string, setsPassword: boolean): AsyncGenerator<Affected> {
   const { old, now, catalog } = edit;
   const [was, is] = [old.config.users.get(name), now.config.users.get(name)];
-  const who = isTaken ? `the user [${name}]` : 'a user';
+  const who = setsPassword ? `the user [${name}]` : 'a user';
   const refusal = (why: string): Error =>
     forbidden(`${who} ${why}, so only someone who manages users can set the password`);
-  if (isTaken && Object.hasOwn(now.config.settings.impersonation, name))
+  if (setsPassword && Object.hasOwn(now.config.settings.impersonation, name))
     throw refusal('may impersonate others');
 
   const forms: [Subject | undefined, Subject | undefined][] = [[was, is]];
@@ -138,24 +136,25 @@ async function* usersOfEntry(edit: Edit, name: string, isTaken: boolean): AsyncG
     if (hasPassword && !is) continue;
     const found = hasPassword ? await now.authenticator.lookUp(name, domain.id) : undefined;
     if (found) forms.push([await old.authenticator.lookUp(name, domain.id), found]);
-    else if (hasPassword && isTaken) throw refusal('gets a name or roles that are known only on signing in');
+    else if (hasPassword && setsPassword)
+      throw refusal('gets a name or roles that are known only on signing in');
     else {
       const held = ({ config }: Side): string[] =>
         rolesOf(config, config.users.get(name) ?? { ...STRANGER, name });
-      yield* strangers(edit, 'someone who signs in elsewhere by that name', held(old), held(now));
+      yield* unlistedUsers(edit, 'someone who signs in elsewhere by that name', held(old), held(now));
     }
   }
-  // With the password, the delegate gains all that the account has, and what it has kept from before.
+  // Whoever sets the password gains all that the account will have, and the data that it had before.
   for (const [before, after] of forms) {
-    if (after) yield* person(edit, who, isTaken ? undefined : before, after);
-    if (!before || !isTaken) continue;
+    if (after) yield* listedUser(edit, who, setsPassword ? undefined : before, after);
+    if (!before || !setsPassword) continue;
     const account = entitlementOf(old.config, before, rolesOf(old.config, before));
     yield { who: `you, as ${who},`, before: ownIndices(account, old.config, catalog), after: account };
   }
 }
 
-/** One user, from nowhere in particular and then with each role that an address gives. */
-function* person(
+/** One user: first without the roles that addresses give, and then with each of them. */
+function* listedUser(
   { old, now, catalog }: Edit,
   who: string,
   was: Subject | undefined,
@@ -174,18 +173,18 @@ function* person(
 }
 
 /** People whom we cannot list hold `was`, then `is`, and beside them any roles that a mapping can give. */
-function* strangers(
+function* unlistedUsers(
   { old, now, changed, mapped }: Edit,
   who: string,
   was: readonly string[],
   is: readonly string[],
 ): Generator<Affected> {
   const unchanged = mapped.filter((name) => !changed.includes(name));
-  for (const company of companiesOf(entitlementOf(now.config, STRANGER, unchanged).roles)) {
+  for (const otherRoles of otherRoleSets(entitlementOf(now.config, STRANGER, unchanged).roles)) {
     for (const other of [[], ...mapped.map((name) => [name])]) {
       const holding = ({ config }: Side, held: readonly string[]): Entitlement => {
         const access = entitlementOf(config, STRANGER, [...rolesOf(config, STRANGER), ...held, ...other]);
-        return { ...access, roles: [...access.roles, ...company] };
+        return { ...access, roles: [...access.roles, ...otherRoles] };
       };
       yield { who, before: holding(old, was), after: holding(now, is) };
     }
@@ -203,12 +202,12 @@ function readsEntry({ backend, extras, acceptsUser }: Domain, name: string): boo
 }
 
 /**
- * Capabilities, selecting filters and time limits act on the grants of other roles. These stand for all the ways
- * in which some of the roles could: not at all, by capabilities alone, at their widest, and at their narrowest.
+ * Capabilities, selecting filters and time limits act on the grants of other roles. These sets stand for any
+ * mix of `roles` that a user could also hold: none, capabilities alone, the widest, and the narrowest.
  */
-function companiesOf(roles: readonly Role[]): Role[][] {
+function otherRoleSets(roles: readonly Role[]): Role[][] {
   const origin = { file: '', line: 0 };
-  const able = {
+  const withCapabilities = {
     name: '',
     format: '',
     origin,
@@ -225,14 +224,14 @@ function companiesOf(roles: readonly Role[]): Role[][] {
   const nothing = { text: '', bind: () => false };
   return [
     [],
-    [able],
-    [{ ...able, selects, limits: mergeLimits(times, (a, b) => a && b && Math.max(a, b)) }],
-    [{ ...able, selects: selects.map((select) => ({ ...select, filter: nothing })) }],
-    [{ ...able, limits: mergeLimits(times, (a, b) => Math.min(a, b) || Math.max(a, b)) }],
+    [withCapabilities],
+    [{ ...withCapabilities, selects, limits: mergeLimits(times, (a, b) => a && b && Math.max(a, b)) }],
+    [{ ...withCapabilities, selects: selects.map((select) => ({ ...select, filter: nothing })) }],
+    [{ ...withCapabilities, limits: mergeLimits(times, (a, b) => Math.min(a, b) || Math.max(a, b)) }],
   ];
 }
 
-/** What everyone gets under their own name is taken from nobody, if nothing else has or claims that name. */
+/** The indices that any user gets under their own name: no gain, if nothing has or claims that name. */
 function ownIndices(access: Entitlement, config: Config, catalog: Snapshot): Entitlement {
   const { roles, logs } = config.policy;
   const isFree = (name: string): boolean =>

@@ -32,8 +32,7 @@ export function changeEntries<Result>(
   edit: (draft: Draft) => Result,
   entrusted: readonly Role[] = [],
 ): Promise<{ result: Result; warnings: Problem[] }> {
-  const { permissions } = call.services;
-  const store = call.services.store;
+  const { permissions, store } = call.services;
   if (mayManage(call)) return store.change(call, edit);
   // Judging may wait for a directory, so it is done first, and again if the entries have changed meanwhile.
   return untilWritten(async () => {
@@ -54,7 +53,7 @@ async function requireNoExcess(
   config: Config,
   entrusted: readonly Role[],
 ): Promise<void> {
-  // It shares the connections of the one in force, so it is not closed.
+  // It shares the connections of the authenticator in force, so it must not be closed.
   const authenticator = createAuthenticator(config, { log: services.log, previous: old.authenticator });
   const catalog = await services.catalog.check();
   const around = surroundingsOf(old.config, catalog);

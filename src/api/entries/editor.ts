@@ -27,7 +27,7 @@ import {
 } from './listing.ts';
 
 /** The new body of each entry that changes. Undefined deletes it. */
-export type Changes = ReadonlyMap<string, unknown>;
+type Changes = ReadonlyMap<string, unknown>;
 
 const NAME = /^(?!_|\.\.?$)\P{Cc}{1,255}$/u;
 const FLAGS = ['reserved', 'hidden', 'static'];
@@ -137,9 +137,9 @@ export async function save(
     apply(draft);
     return { changes, existed: new Set(editor.listing.keys()) };
   });
-  // Or they would work again for the next user of that name.
+  // A deleted user's API keys are revoked, or they would work again for a new user of the same name.
   for (const [name, body] of type === 'internalusers' ? result.changes : [])
     if (body === undefined) await revokeKeysOfInternalUser(call, name, configOf(call));
-  const places = new Set([...result.changes.keys()].map((name) => fileOfEntry(type, name)));
-  return { existed: result.existed, warnings: warnings.filter(({ at }) => places.has(at.file)) };
+  const files = new Set([...result.changes.keys()].map((name) => fileOfEntry(type, name)));
+  return { existed: result.existed, warnings: warnings.filter(({ at }) => files.has(at.file)) };
 }

@@ -8,7 +8,7 @@ import type { ApiCall, Call } from '../../pipeline/call.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, type Handler, rows } from '../../pipeline/route.ts';
 import { InvalidChange } from '../../store/entries.ts';
-import { MANAGED, plainReply, readBodyAs, worded } from '../bodies.ts';
+import { MANAGED, plainReply, readBodyAs, withErrorFormat } from '../bodies.ts';
 import { EntryEditor, save } from './editor.ts';
 import { etagOf, type Fields, isHidden, type Listed, shown, type Type, TYPES } from './listing.ts';
 import { patched, patchSchema } from './patch.ts';
@@ -35,7 +35,7 @@ export function problemOf({ severity, code, path = [], at, message, hint }: Prob
 }
 
 /** A refusal as the plugins word it. */
-export function inPluginWords(refusal: Refusal): Reply | undefined {
+export function asPluginError(refusal: Refusal): Reply | undefined {
   const { status, message } = refusal;
   const word = STATUS_WORDS.get(status);
   if (word) return plainReply({ status: word, message }, status);
@@ -96,7 +96,7 @@ async function writeOne(call: ApiCall, type: Type): Promise<Reply> {
   });
   if (method === 'DELETE') return done(200, `'${name}' deleted.`, warnings);
   const [status, verb] = existed.has(name) ? [200, 'updated'] : [201, 'created'];
-  // No other change has come between: each takes its turn, and needs the engine's answer.
+  // The entry is still ours: changes run one at a time, and the next must first wait for the engine.
   const entry = new EntryEditor(call, type, dialect).listing.get(name);
   return done(status, `'${name}' ${verb}.`, warnings, entry && etagOf([entry]));
 }
@@ -110,27 +110,22 @@ async function patchAll(call: ApiCall, type: Type): Promise<Reply> {
     const before = new Map(entries.map((entry) => [entry.name, patchable(entry, type, dialect)]));
     const after = new Map(Object.entries(patched(Object.fromEntries(before), operations)));
     const names = [...new Set([...before.keys(), ...after.keys()])];
-    return new Map(
-      names
-        .filter((name) => !isDeepStrictEqual(before.get(name), after.get(name)))
-        .map((name) => [name, after.get(name)]),
-    );
+    const edited = names.filter((name) => !isDeepStrictEqual(before.get(name), after.get(name)));
+    return new Map(edited.map((name) => [name, after.get(name)]));
   });
   return done(200, 'Resource updated.', warnings);
 }
 
 function done(status: number, message: string, problems: readonly Problem[], etag?: string): Reply {
   const warnings = problems.length > 0 ? problems.map(problemOf) : undefined;
-  return plainReply(
-    { status: status === 201 ? 'CREATED' : 'OK', message, warnings },
-    status,
-    etag ? { etag } : {},
-  );
+  const body = { status: status === 201 ? 'CREATED' : 'OK', message, warnings };
+  return plainReply(body, status, etag ? { etag } : {});
 }
 
 export const entryRoutes = TYPES.flatMap((type) => {
   const [all, one] = [inBothApis(type), inBothApis(`${type}/{name}`)];
-  const by = (handle: typeof read): Handler<ApiCall> => worded((call) => handle(call, type), inPluginWords);
+  const by = (handle: typeof read): Handler<ApiCall> =>
+    withErrorFormat((call) => handle(call, type), asPluginError);
   return rows<ApiRow>(MANAGED, {
     [`GET ${all}`]: { summary: 'Every entry', handle: by(read) },
     [`PATCH ${all}`]: { summary: 'Changes several entries, all or none', handle: by(patchAll) },

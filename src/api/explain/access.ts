@@ -14,6 +14,7 @@ import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
 import type { ApiServices } from '../../pipeline/services.ts';
 import type { Share, View } from '../../policy/decision.ts';
+import { STRANGER } from '../../policy/probes.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import type { Permissions } from '../../store/permissions.ts';
 import { mayManage, OWN, plainReply, validated } from '../bodies.ts';
@@ -22,7 +23,7 @@ import { tenantsOf } from '../status.ts';
 import { type FieldState, fieldStateOf, showGrant, type ShownGrant } from './render.ts';
 import { callerFor } from './subject.ts';
 
-interface Holder {
+interface RoleOrUser {
   readonly name: string;
   /** A role whose patterns hold variables reaches different names for each user. */
   readonly varies?: boolean;
@@ -35,13 +36,20 @@ interface Cell {
   readonly through?: readonly string[];
 }
 
-export interface Reader extends Cell {
+interface Reader extends Cell {
   readonly name: string;
   readonly field?: FieldState;
   readonly granted_by: readonly ShownGrant[];
 }
 
-const NOBODY = { name: '', backendRoles: [], directRoles: [], attributes: {} };
+export interface Readers {
+  readonly name: string;
+  readonly kind: string;
+  readonly exists: boolean;
+  readonly roles: readonly Reader[];
+  readonly users: readonly Reader[];
+  readonly varying_roles: readonly string[];
+}
 
 const count = (most: number): z.ZodType<number> => z.coerce.number().int().min(0).max(most);
 const mapSchema = z.object({
@@ -54,7 +62,7 @@ const mapSchema = z.object({
 });
 const readersSchema = z.object({ index: z.string().min(1), field: z.string().min(1).optional() });
 
-function holdersOf({ config, policy, authenticator }: Permissions, by: 'roles' | 'users'): Holder[] {
+function rolesOrUsers({ config, policy, authenticator }: Permissions, by: 'roles' | 'users'): RoleOrUser[] {
   if (by === 'users') {
     return [...config.users.values()]
       .sort((a, b) => a.name.localeCompare(b.name))
@@ -67,7 +75,7 @@ function holdersOf({ config, policy, authenticator }: Permissions, by: 'roles' |
     name: role.name,
     varies:
       role.grants.some(({ names }) => names.patterns.some((pattern) => pattern.includes('${'))) || undefined,
-    view: () => policy.viewWith(NOBODY, [role]),
+    view: () => policy.viewWith(STRANGER, [role]),
   }));
 }
 
@@ -120,14 +128,7 @@ export async function readersOf(
   permissions: Permissions,
   name: string,
   field?: string,
-): Promise<{
-  name: string;
-  kind: string;
-  exists: boolean;
-  roles: Reader[];
-  users: Reader[];
-  varying_roles: string[];
-}> {
+): Promise<Readers> {
   const known = (await catalog.check()).names.get(name);
   const resource = known ?? hypothetical(name);
   const indices = field === undefined ? [] : indicesOf(resource);
@@ -135,23 +136,18 @@ export async function readersOf(
   const mappings = indices.map((index): [IndexInfo, Mapping] => [index, found.get(index) ?? NO_MAPPING]);
   const readers = async (by: 'roles' | 'users'): Promise<Reader[]> => {
     const all: Reader[] = [];
-    for (const holder of holdersOf(permissions, by)) {
+    for (const holder of rolesOrUsers(permissions, by)) {
       await yieldToRequests();
       const view = await holder.view();
       const [cell, decision] = [cellOf(view, resource), view.onName(SEARCH, resource)];
       if (!cell || decision.kind === 'deny') continue;
       const state = field === undefined ? undefined : fieldOf(view, field, mappings, permissions);
-      if (state !== 'hidden')
-        all.push({
-          name: holder.name,
-          ...cell,
-          field: state,
-          granted_by: decision.grantedBy.map(showGrant),
-        });
+      if (state === 'hidden') continue;
+      all.push({ name: holder.name, ...cell, field: state, granted_by: decision.grantedBy.map(showGrant) });
     }
     return all;
   };
-  const varying = holdersOf(permissions, 'roles').flatMap(({ name, varies }) => (varies ? name : []));
+  const varying = rolesOrUsers(permissions, 'roles').flatMap(({ name, varies }) => (varies ? name : []));
   const [roles, users] = [await readers('roles'), await readers('users')];
   return { name, kind: resource.kind, exists: known !== undefined, roles, users, varying_roles: varying };
 }
@@ -175,7 +171,7 @@ async function accessMap({ parameters, permissions, services }: ApiCall): Promis
   const resources = await resourcesOf(services, asked.names);
   const columns = resources.slice(0, asked.max_names);
   const fits = glob(asked.rows);
-  const holders = holdersOf(permissions, asked.by).filter(({ name }) => fits(name));
+  const holders = rolesOrUsers(permissions, asked.by).filter(({ name }) => fits(name));
   const rows = [];
   for (const holder of holders.slice(asked.from, asked.from + asked.size)) {
     await yieldToRequests();
@@ -195,14 +191,9 @@ async function access(call: ApiCall): Promise<Reply> {
   const seesRules = mayManage(call);
   const names = (await resourcesOf(call.services, '*')).flatMap((resource) => {
     const cell = cellOf(view, resource);
-    return cell
-      ? {
-          name: resource.name,
-          kind: resource.kind,
-          access: cell.access,
-          through: seesRules ? cell.through : undefined,
-        }
-      : [];
+    if (!cell) return [];
+    const through = seesRules ? cell.through : undefined;
+    return { name: resource.name, kind: resource.kind, access: cell.access, through };
   });
   return plainReply({
     user: {

@@ -1,7 +1,7 @@
 /** What a request would do, and what a search would find, for another user or under a draft role. */
 import { z } from 'zod';
 import { MANAGE } from '../../common/actions.ts';
-import { type JsonMap, stringify } from '../../common/json.ts';
+import { type Json, stringify } from '../../common/json.ts';
 import { commaList } from '../../common/lists.ts';
 import { malformed } from '../../common/refusal.ts';
 import { encodeNames } from '../../engine/names.ts';
@@ -39,10 +39,7 @@ const previewSchema = z.strictObject({
 });
 
 /** The member `body` stays as it was parsed, with its numbers and the order of its keys. */
-async function readAround<T>(
-  call: Call,
-  schema: z.ZodType<T>,
-): Promise<T & { body?: ReturnType<JsonMap['get']> }> {
+async function readWithRawBody<T>(call: Call, schema: z.ZodType<T>): Promise<T & { body?: Json }> {
   const members = await call.json();
   const body = members.get('body') ?? undefined;
   members.delete('body');
@@ -51,11 +48,11 @@ async function readAround<T>(
 
 async function explain(call: ApiCall): Promise<Reply> {
   if (call.dryRun) throw malformed('an explanation cannot be explained');
-  const { user = call.user.name, ...question } = await readAround(call, explainSchema);
+  const { user = call.user.name, ...question } = await readWithRawBody(call, explainSchema);
   const isOwn = user === call.user.name;
   if (!isOwn) call.requireCluster(MANAGE);
   const caller = isOwn ? call : await callerFor(user, call.permissions, call.engine.traits);
-  // A rehearsed request can hold a guess at a password, which is throttled and audited like any other.
+  // The explained request can hold a guess at a password, so it keeps the address that throttling goes by.
   const request = {
     ...requestFor(question, call.request.signal),
     address: call.trace.address ?? call.request.address,
@@ -75,7 +72,7 @@ function draftRole(call: ApiCall, entry: unknown): Role {
 
 async function preview(call: ApiCall): Promise<Reply> {
   const { permissions, services, trace, dryRun } = call;
-  const { user: described, role, index, body = new Map() } = await readAround(call, previewSchema);
+  const { user: described, role, index, body = new Map() } = await readWithRawBody(call, previewSchema);
   if (described === undefined && !role) throw malformed('a preview needs a [user], a [role], or both');
   const subject =
     described === undefined ? call : await callerFor(described, permissions, call.engine.traits);
@@ -92,14 +89,8 @@ async function preview(call: ApiCall): Promise<Reply> {
     };
     services.audit.write({ audit_category: 'GRANTED_PRIVILEGES', ...userFields(user), ...fields });
   }
-  return call.serve({
-    user,
-    view: narrow(call.view, wanted, call.environment),
-    permissions,
-    request,
-    trace,
-    dryRun,
-  });
+  const view = narrow(call.view, wanted, call.environment);
+  return call.serve({ user, view, permissions, request, trace, dryRun });
 }
 
 export const explainRoutes = rows<ApiRow>(OWN, {

@@ -1,5 +1,5 @@
 /** Explanations for a terminal. */
-import type { readersOf } from './access.ts';
+import type { Readers } from './access.ts';
 import type { Explanation } from './explanation.ts';
 import type { ShownGrant } from './render.ts';
 
@@ -24,14 +24,8 @@ function grantLines(grant: ShownGrant): string[] {
   return [grantLine(grant), ...indented(rules)];
 }
 
-function checkLines({
-  action,
-  name,
-  kind,
-  indices,
-  granted_by = [],
-  denied,
-}: Explanation['checks'][number]): string[] {
+function checkLines(check: Explanation['checks'][number]): string[] {
+  const { action, name, kind, indices, granted_by = [], denied } = check;
   const members = kind !== 'index' && indices?.length ? ` (${indices.join(', ')})` : '';
   const why = denied?.role
     ? `excluded by ${denied.role} (${denied.file}:${denied.line})`
@@ -79,10 +73,7 @@ export function explanationText(explanation: Explanation): string {
   ].join('\n');
 }
 
-export function readersText(
-  readers: Awaited<ReturnType<typeof readersOf>>,
-  field: string | undefined,
-): string {
+export function readersText(readers: Readers, field: string | undefined): string {
   const lines = (all: typeof readers.roles): string[] =>
     all.flatMap(({ name, access, field: state, granted_by }) => [
       `${name}: ${access}${state ? `, ${field} is ${state}` : ''}`,

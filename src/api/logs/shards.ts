@@ -8,8 +8,8 @@ import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import type { Target } from '../../pipeline/names/target.ts';
 import { multiSearchOf, pathForDeciding, pathTo } from '../../pipeline/outgoing.ts';
-import { hitsOf } from './criteria.ts';
 import { Cursor, type Progress } from './cursor.ts';
+import { hitsOf } from './find.ts';
 
 interface Copy {
   readonly seq_no?: { readonly max_seq_no: number; readonly local_checkpoint: number };
@@ -19,7 +19,7 @@ type Statistics = Map<string, { readonly uuid: string; readonly shards?: Record<
 
 interface Followed {
   uuid?: string;
-  /** It was created during the tail, so all of it is news. */
+  /** The index was created during the tail, so it is read from its start. */
   isNew: boolean;
   readonly cursors: Map<string, Cursor>;
 }
@@ -64,7 +64,7 @@ export class Shards {
 
     const statistics = await statisticsOf(call, target);
     const all: Due[] = [];
-    const unplaced: Cursor[] = [];
+    const unstarted: Cursor[] = [];
     for (const [name, followed] of this.#indices) {
       const { uuid = followed.uuid, shards = {} } = statistics.get(name) ?? {};
       if ((followed.uuid ?? uuid) !== uuid) {
@@ -77,12 +77,12 @@ export class Shards {
         const known = followed.cursors.get(shard);
         const cursor = known ?? new Cursor(name, shard, -1);
         if (known || followed.isNew || progress.highest < 0) followed.cursors.set(shard, cursor);
-        else unplaced.push(cursor);
+        else unstarted.push(cursor);
         all.push({ cursor, progress });
       }
     }
-    await placeAtEnd(call, unplaced);
-    for (const cursor of unplaced) this.#indices.get(cursor.index)?.cursors.set(cursor.shard, cursor);
+    await skipToEnd(call, unstarted);
+    for (const cursor of unstarted) this.#indices.get(cursor.index)?.cursors.set(cursor.shard, cursor);
 
     return all.filter(
       ({ cursor, progress }) => progress.highest >= 0 && cursor.signature !== progress.signature,
@@ -91,12 +91,8 @@ export class Shards {
 }
 
 async function statisticsOf(call: EngineCall, { path }: Target): Promise<Statistics> {
-  const ofAll = pathForDeciding('/_all/_stats/refresh');
-  const reply = await call.ask({
-    method: 'GET',
-    path: path ? pathTo(path, '/_stats/refresh') : ofAll,
-    parameters: STATISTICS,
-  });
+  const stats = path ? pathTo(path, '/_stats/refresh') : pathForDeciding('/_all/_stats/refresh');
+  const reply = await call.ask({ method: 'GET', path: stats, parameters: STATISTICS });
   if (reply.status !== 200) throw unavailable('the engine did not say how far its shards are');
   const { indices = {} } = JSON.parse(reply.body.toString() || '{}') as { indices?: object };
   return new Map(Object.entries(indices));
@@ -113,8 +109,8 @@ function progressOf(copies: readonly Copy[]): Progress {
   };
 }
 
-/** After the last document that is searchable, which may be well before the last that is written. */
-async function placeAtEnd(call: EngineCall, cursors: readonly Cursor[]): Promise<void> {
+/** Moves each cursor past the last searchable document, which may be well before the last one written. */
+async function skipToEnd(call: EngineCall, cursors: readonly Cursor[]): Promise<void> {
   if (cursors.length === 0) return;
   const last = stringify({ size: 1, sort: byNumber('desc'), _source: false, track_total_hits: false });
   const items = cursors.map((cursor) => ({

@@ -4,21 +4,23 @@ import { PassThrough } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LOG_ACTIONS } from '../../common/actions.ts';
 import { dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
-import { NoSuchIndex, Refusal } from '../../common/refusal.ts';
+import { Refusal } from '../../common/refusal.ts';
 import type { ApiCall } from '../../pipeline/call.ts';
 import { resolveTarget, type Target, type Wanted } from '../../pipeline/names/target.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { newTrace } from '../../pipeline/trace.ts';
 import { withoutWindow } from '../../pipeline/views/derived.ts';
+import { resolveLeniently } from '../../proxy/metadata/gather.ts';
 import { validated } from '../bodies.ts';
-import { clausesOf, type Criteria, criteriaSchema, find, hitsOf, shownHit, wantedOf } from './criteria.ts';
+import { clausesOf, type Criteria, criteriaSchema, wantedOf } from './criteria.ts';
+import { find, hitsOf, shownHit } from './find.ts';
 import { byNumber, type Due, numberOf, preferenceOf, Shards } from './shards.ts';
 
 const PAGE = 200;
-const LOOK_MILLISECONDS = 500;
+const POLL_MILLISECONDS = 500;
 const HEARTBEAT_MILLISECONDS = 10_000;
 const MAX_WAIT_MILLISECONDS = 5000;
-/** For a flood that even a quick reader cannot follow. */
+/** After this long without catching up, the tail skips ahead, even if its reader is quick. */
 const MAX_LAG_MILLISECONDS = 60_000;
 
 /** The same request as if it arrived now. */
@@ -46,7 +48,7 @@ class Tail {
     this.stream.once('close', () => this.#closed.abort());
   }
 
-  /** Refuses what a search would refuse, and finds the present. */
+  /** Refuses what a search would refuse, and puts a cursor at the end of each shard. */
   async open(): Promise<void> {
     const call = this.#call.with({ view: withoutWindow(this.#call.view) });
     await call.catalog.check();
@@ -60,10 +62,10 @@ class Tail {
     try {
       await this.#send(': live\n\n');
       while (!signal.aborted) {
-        const hasMore = await this.#look().catch(unlessPassing);
+        const hasMore = await this.#poll().catch(ignoreTemporary);
         if (performance.now() - this.#sentAt > HEARTBEAT_MILLISECONDS) await this.#send(':\n\n');
         if (hasMore) continue;
-        await sleep(LOOK_MILLISECONDS, undefined, { signal });
+        await sleep(POLL_MILLISECONDS, undefined, { signal });
         [this.#caughtUpAt, this.#waited] = [performance.now(), 0];
       }
     } catch (error) {
@@ -74,13 +76,9 @@ class Tail {
   }
 
   /** Reads a page of each shard that has changed. True when some have more. */
-  async #look(): Promise<boolean> {
+  async #poll(): Promise<boolean> {
     const call = await signInAgain(this.#call);
-    const target = await resolveTarget(call, this.#wanted).catch((error: unknown) => {
-      if (error instanceof NoSuchIndex)
-        return resolveTarget(call, { ...this.#wanted, ignoreUnavailable: true });
-      throw error;
-    });
+    const target = await resolveLeniently(call, this.#wanted);
     const due = await this.#shards.due(call, target);
     if (due.length === 0) return false;
     // A role's filter finds nothing in a field that the catalog does not yet know.
@@ -88,7 +86,7 @@ class Tail {
     const { clauses } = await clausesOf(call, target.wanted, this.#criteria);
     let hasMore = false;
     for (const each of due)
-      hasMore = (await this.#read(each, target, clauses).catch(unlessPassing)) || hasMore;
+      hasMore = (await this.#read(each, target, clauses).catch(ignoreTemporary)) || hasMore;
     return hasMore;
   }
 
@@ -97,7 +95,7 @@ class Tail {
     const expression = target.mayReachOthers ? target.wanted.expression : [cursor.index];
     const search = async (body: Readonly<Record<string, JsonOut>>): Promise<Json> =>
       find(
-        // The reader may have kept us waiting since the look began.
+        // The reader may have kept us waiting since the poll began.
         await signInAgain(this.#call),
         { ...this.#wanted, expression, ignoreUnavailable: true },
         { query: { bool: { filter: [...clauses, cursor.unread] } }, ...body },
@@ -133,7 +131,7 @@ class Tail {
 }
 
 /** An engine or a directory that is down is waited for. */
-function unlessPassing(error: unknown): false {
+function ignoreTemporary(error: unknown): false {
   if (error instanceof Refusal && (error.status >= 500 || error.status === 429)) return false;
   throw error;
 }
@@ -144,11 +142,8 @@ function event(data: JsonOut, name?: string): string {
 
 export async function tail(call: ApiCall): Promise<Reply> {
   const [index = '', q, syntax] = ['index', 'q', 'syntax'].map((name) => call.parameters.get(name));
-  const following = new Tail(
-    call,
-    wantedOf(index, LOG_ACTIONS.tail),
-    validated(criteriaSchema, { q, syntax }),
-  );
+  const criteria = validated(criteriaSchema, { q, syntax });
+  const following = new Tail(call, wantedOf(index, LOG_ACTIONS.tail), criteria);
   await following.open();
   void following.run();
   const headers = {

@@ -3,7 +3,7 @@ import { changedNames, checkName } from '../../catalog/expression.ts';
 import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
 import { hypothetical } from '../../catalog/snapshot.ts';
 import { asFlag } from '../../common/json.ts';
-import { commaList } from '../../common/lists.ts';
+import { commaList, words } from '../../common/lists.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { Share } from '../../policy/decision.ts';
 import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
@@ -18,12 +18,7 @@ import { decide } from './decide.ts';
 import { rememberedTarget } from './target-cache.ts';
 
 /** The URL parameters that steer how an expression is resolved. */
-export const INDEX_OPTIONS = [
-  'expand_wildcards',
-  'ignore_unavailable',
-  'allow_no_indices',
-  'ignore_throttled',
-];
+export const INDEX_OPTIONS = words('expand_wildcards ignore_unavailable allow_no_indices ignore_throttled');
 
 export interface Wanted {
   readonly action: string;
@@ -49,8 +44,8 @@ export interface Target {
   /** The rules on each of those. */
   readonly shares: ReadonlyMap<IndexInfo, Share>;
   /**
-   * What to send: concrete names, which nothing can redirect, but an alias with a filter or a routing by
-   * its own name.
+   * The names to send. Aliases are replaced by their indices, so that moving one cannot redirect the request,
+   * unless they have a filter or a routing.
    */
   readonly names: readonly AllowedName[];
   /** `names` encoded for a path. Undefined when they do not fit a request line. */
@@ -101,7 +96,7 @@ export async function resolveTarget(call: EngineCall, wanted: Wanted): Promise<T
   return target;
 }
 
-interface LookUp {
+interface LookUpOptions {
   /** What a name that does not exist is taken for. `written` is whatever a first write would make of it. */
   readonly ifMissing?: Resource['kind'] | 'written';
   /** No other name will be judged, so the catalog need be current for this one alone. */
@@ -112,7 +107,7 @@ interface LookUp {
 export async function lookUpName(
   call: EngineCall,
   typed: string,
-  { ifMissing = 'index', isAlone = false }: LookUp = {},
+  { ifMissing = 'index', isAlone = false }: LookUpOptions = {},
 ): Promise<{ resource: Resource; exists: boolean }> {
   const name = checkName(withDateMath(typed));
   if (name.includes('*')) throw malformed(`Invalid index name [${typed}]`, 'invalid_index_name_exception');
@@ -132,7 +127,7 @@ function isPlainName(part: string): boolean {
   return !part.includes('*') && !part.startsWith('-') && part !== '_all';
 }
 
-/** Other actions also judge names outside their expression, such as all members of an index's aliases. */
+/** A data action judges only its expression. Others also judge names such as the members of an alias. */
 function isOnData(action: string): boolean {
   return action.startsWith('indices:data/');
 }
@@ -140,9 +135,9 @@ function isOnData(action: string): boolean {
 async function snapshotFor(
   { catalog }: EngineCall,
   expression: readonly string[],
-  isScope: boolean,
+  isScoped: boolean,
 ): Promise<Snapshot> {
-  const snapshot = await catalog.current(isScope ? expression : undefined);
+  const snapshot = await catalog.current(isScoped ? expression : undefined);
   // A name that the catalog lacks may have been made a moment ago, so the engine is asked first.
   return expression.every((part) => snapshot.names.has(part) || !isPlainName(part))
     ? snapshot

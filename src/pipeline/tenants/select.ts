@@ -9,7 +9,7 @@ import { viewsOf } from '../views/fence.ts';
 import { fencedView } from '../views/principal.ts';
 import { modeOf } from './mode.ts';
 import { mayNameIndex, redirect } from './redirect.ts';
-import { enter, requestedTenant, rightOn, tenantNamed } from './tenants.ts';
+import { claimTenantIndex, mayWriteTenant, requestedTenant, tenantNamed } from './tenants.ts';
 
 export function selectTenant(
   signedIn: SignedInRequest,
@@ -17,7 +17,7 @@ export function selectTenant(
 ): SignedInRequest | Promise<SignedInRequest> {
   const { request, view, permissions } = signedIn;
   const [{ settings }, traits] = [permissions.config, traitsOf(services.engine.product)];
-  // A request of our own may come with a view that was made for it.
+  // Fenced again, since a request of our own may bring a view that did not come from sign-in.
   const fenced = { ...signedIn, view: fencedView(signedIn, traits) };
   const mayNameTenant =
     modeOf(settings, traits) === 'index-per-tenant' &&
@@ -32,17 +32,13 @@ async function inTenant(signedIn: SignedInRequest, services: Services): Promise<
   const { config } = permissions;
   const tenant = tenantNamed(signedIn, requestedTenant(signedIn.request));
   const { alias } = tenant;
-  const { request, ...found } = await redirect(
-    signedIn.request,
-    services,
-    config.settings.kibana.index,
-    alias,
-  );
+  const { index } = config.settings.kibana;
+  const { request, ...found } = await redirect(signedIn.request, services, index, alias);
   if (!found.namesTenant) return { ...signedIn, request };
 
-  const writes = rightOn(signedIn, tenant);
+  const writes = mayWriteTenant(signedIn, tenant);
   if (writes instanceof Refusal) throw writes;
-  await enter(signedIn, services, tenant, writes && found.writes);
+  await claimTenantIndex(signedIn, services, tenant, writes && found.writes);
   if (view.isAdministrator) return { ...signedIn, request };
   const views = viewsOf(view, config, apiKeyOf(user) !== undefined);
   return { ...signedIn, request, view: views.opened({ alias, writes, isAlone: !found.namesOthers }) };

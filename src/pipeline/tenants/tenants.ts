@@ -16,14 +16,17 @@ import type { Principal } from '../views/principal.ts';
 const PRIVATE = '__user__';
 const SETTINGS = { number_of_shards: 1, auto_expand_replicas: '0-1' };
 
-export interface Tenant {
-  /** For a private tenant, the user's. */
+interface Tenant {
+  /** For a private tenant, the user's name. */
   readonly name: string;
   readonly isPrivate: boolean;
   readonly alias: string;
 }
 
-/** By alias, whoever wrote there first. Users from a directory are in no list that could show a collision. */
+/**
+ * The tenant that first wrote to each alias. Two names can give one alias, and a directory's users cannot be
+ * listed to find that out beforehand.
+ */
 const owners = recordsOf<Tenant>({ name: 'tenant' });
 
 /** As the plugins name it: Java's hash of the name, and its letters and digits. */
@@ -41,12 +44,8 @@ export const declaredByAlias = memoizeWeakly(({ policy, settings }: Config) =>
 );
 
 export function requestedTenant({ headers }: IncomingRequest): string | undefined {
-  return (
-    headers.securitytenant ??
-    headers.security_tenant ??
-    headers.sgtenant ??
-    headers.sg_tenant
-  )?.toString();
+  const name = headers.securitytenant ?? headers.security_tenant ?? headers.sgtenant ?? headers.sg_tenant;
+  return name?.toString();
 }
 
 /** The tenant that a header's value stands for, whether or not the user may use it. */
@@ -68,7 +67,7 @@ function collision({ name, isPrivate }: Tenant): Refusal {
 }
 
 /** Whether the user may write to the tenant as well as read it, or why they may do neither. */
-export function rightOn(
+export function mayWriteTenant(
   { user, view, permissions: { config } }: Principal,
   tenant: Tenant,
 ): boolean | Refusal {
@@ -87,7 +86,7 @@ export function rightOn(
 }
 
 /** Refuses an index that is another tenant's. The first write makes the index, and claims it. */
-export async function enter(
+export async function claimTenantIndex(
   signedIn: SignedInRequest,
   services: Services,
   tenant: Tenant,
@@ -107,7 +106,7 @@ export async function enter(
   if (owner && (owner.name !== tenant.name || owner.isPrivate !== tenant.isPrivate)) throw collision(tenant);
 }
 
-/** False when another request was first. The mappings come from the template that Dashboards installs. */
+/** Creates a tenant's index. False if another request was first. Dashboards' template gives the mappings. */
 async function create(
   { dryRun }: SignedInRequest,
   { engine, catalog }: Services,

@@ -12,7 +12,8 @@ import type { Reply } from '../../pipeline/reply.ts';
 import { flatSettings } from '../../rewrite/cluster/bodies.ts';
 import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
 import { storesQueries } from '../../rewrite/write/percolator.ts';
-import { successBody } from '../metadata/gather.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
+import { askJson, successBody } from '../metadata/gather.ts';
 import { requireRight, type Right } from '../write/rights.ts';
 import { simulateIndex } from '../write/templates.ts';
 import { ALIASES, CREATE, CREATE_STREAM, isUnderRule, requireMayCopy, requireNoRule } from './bounds.ts';
@@ -41,7 +42,7 @@ export async function createStream(call: Call): Promise<Reply> {
 export async function resize(call: Call): Promise<Reply> {
   const typed = call.variable('target');
   const body = await definitionOf(call, 'max_shard_size', 'max_primary_shard_size');
-  const source = await existing(call, [RESIZE], 'index');
+  const source = await requireExisting(call, [RESIZE], 'index');
   if (source.kind !== 'index') throw malformed(`[${source.name}] is not an index`);
   requireMayCopy(call, source, `copying [${source.name}]`);
   const copies = await judgeNew(call, typed, body);
@@ -49,17 +50,14 @@ export async function resize(call: Call): Promise<Reply> {
   const mappings = await call.catalog.mappingsOf([source]);
   for (const copy of mappings.values().some(storesQueries) ? copies : [])
     if (!(await simulateIndex(call.engine, copy.name)).storesQueries) requireMayMapQueries(call);
-  return forward(
-    call,
-    call.pathTo(encodeAllowed([source.name]), encodeAllowed([asTyped(typed, copies)])),
-    body,
-  );
+  const path = call.pathTo(encodeAllowed([source.name]), encodeAllowed([asTyped(typed, copies)]));
+  return forward(call, path, body);
 }
 
 export async function rollover(call: Call): Promise<Reply> {
   const body = await definitionOf(call, 'conditions');
   // Rolling an alias over changes the alias, and retires its write index.
-  const rolled = await existing(call, [ROLLOVER, ALIASES], 'alias');
+  const rolled = await requireExisting(call, [ROLLOVER, ALIASES], 'alias');
   if (rolled.kind !== 'index' && rolled.writeIndex)
     requireName(call, ROLLOVER, rolled.writeIndex, rolled.name);
   requireNoRule(call, indicesOf(rolled), `rolling [${rolled.name}] over`);
@@ -78,7 +76,7 @@ export async function rollover(call: Call): Promise<Reply> {
   return forward(call, pathTo([next], '', pathTo(index, '/_rollover')), body);
 }
 
-/** The name that the engine would choose, with the date math of the old one, which later rollovers go by. */
+/** The next name of a rollover. It keeps the date math of the old name, which later rollovers need. */
 async function nextName(call: EngineCall, alias: AllowedList): Promise<string> {
   const parameters = [['dry_run', 'true']] as const;
   const trial = successBody(
@@ -86,13 +84,13 @@ async function nextName(call: EngineCall, alias: AllowedList): Promise<string> {
   );
   const [old = '', next = ''] = ['old_index', 'new_index'].map((key) => asText(dig(trial, key), key));
   const path = pathForDeciding(`/${encodeURIComponent(old)}/_settings/index.provided_name`);
-  const settings = successBody(await call.ask({ method: 'GET', path }));
+  const settings = await askJson(call, path);
   const provided = dig(settings, old, 'settings', 'index', 'provided_name');
   if (typeof provided !== 'string' || !provided.startsWith('<')) return next;
   return provided.replace(/-\d+>$/, `${next.slice(next.lastIndexOf('-'))}>`);
 }
 
-async function existing(call: Call, right: Right, ifMissing: Resource['kind']): Promise<Allowed> {
+async function requireExisting(call: Call, right: Right, ifMissing: Resource['kind']): Promise<Allowed> {
   const { resource, exists } = await lookUpName(call, call.variable('index'), { ifMissing });
   const allowed = requireRight(call, resource.kind === 'alias' ? right : [right[0]], resource, resource.name);
   if (!exists) throw new NoSuchIndex(resource.name);
@@ -101,8 +99,9 @@ async function existing(call: Call, right: Right, ifMissing: Resource['kind']): 
 
 async function definitionOf(call: Call, ...more: string[]): Promise<JsonMap> {
   const body = await readSafeBody(call);
-  const unknown = body.keys().find((key) => ![...DEFINITION, ...more].includes(key));
-  if (unknown !== undefined) throw malformed(`unknown key [${unknown}]`, 'parse_exception');
+  requireOnlyKeys(body, [...DEFINITION, ...more], (key) =>
+    malformed(`unknown key [${key}]`, 'parse_exception'),
+  );
   return body;
 }
 
@@ -129,13 +128,10 @@ async function judgeIndex(
 ): Promise<Allowed> {
   const { name } = (await lookUpName(call, typed)).resource;
   const bare = { ...hypothetical(name), aliases: joins };
-  // Not by the aliases that it is about to get, or any name could be made by giving it one.
+  // First judged without its aliases, or anyone could create any name by giving it an alias that is theirs.
   requireName(call, CREATE, hypothetical(name), typed);
-  const asked = await checkDefinition(
-    call,
-    body,
-    async () => (await simulateIndex(call.engine, name)).storesQueries,
-  );
+  const isInspected = async (): Promise<boolean> => (await simulateIndex(call.engine, name)).storesQueries;
+  const asked = await checkDefinition(call, body, isInspected);
   if (asked.length > 0) requireName(call, ALIASES, hypothetical(name), typed);
   for (const alias of asked) await requireAlias(call, alias);
   const names = [...asked, ...(await simulateIndex(call.engine, name)).aliases];
@@ -152,15 +148,11 @@ async function judgeIndex(
   return allowed;
 }
 
-/** Gives the name to send. One that is an index today, and is about to be replaced, is judged as an alias. */
+/** Requires the right to change an alias, and gives its name. An index of that name is judged as an alias. */
 export async function requireAlias(call: EngineCall, typed: string): Promise<string> {
   if (typed.startsWith('<')) throw unsupported(`date math in the alias [${typed}]`, 'write the name out');
   const { resource } = await lookUpName(call, typed, { ifMissing: 'alias' });
-  requireName(
-    call,
-    ALIASES,
-    resource.kind === 'alias' ? resource : hypothetical(resource.name, 'alias'),
-    typed,
-  );
+  const alias = resource.kind === 'alias' ? resource : hypothetical(resource.name, 'alias');
+  requireName(call, ALIASES, alias, typed);
   return resource.name;
 }

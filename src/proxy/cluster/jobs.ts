@@ -2,33 +2,31 @@
 import { matching } from '../../catalog/expression.ts';
 import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
 import { SEARCH } from '../../common/actions.ts';
-import { asMap, asText, dig, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
+import { asMap, asText, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { forbidden, invalid, unsupported } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { lookUpName, withDateMath } from '../../pipeline/names/target.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
-import { membersIn, namesIn, valuesOf } from '../../rewrite/cluster/bodies.ts';
+import { namesIn, valuesOf } from '../../rewrite/cluster/bodies.ts';
 import { mayBeReserved, systemPatternsUnder } from '../../rewrite/cluster/patterns.ts';
 import { entriesOf } from '../../rewrite/metadata/members.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';
-import { namingOnlyTheirs } from '../metadata/known-names.ts';
+import { hidingUnknownNames } from '../metadata/known-names.ts';
 import { narrowSearch } from '../write/by-query.ts';
 import { judgeDestination } from '../write/destination.ts';
 import { requirePipelines } from '../write/pipelines.ts';
 import { simulateIndex } from '../write/templates.ts';
-import { hidesFieldsOf, mayShape, readsEverything, requireReadsEverything } from './bounds.ts';
-import { relayEdited } from './relay.ts';
+import { hidesFieldsOf, mayCreateAll, readsEverything, requireReadsEverything } from './bounds.ts';
+import { deleteKeys, relayEdited } from './relay.ts';
 
 /** These parts of a transform can spell out the values of any field. */
 const QUOTING = ['query', 'data_selection_query', 'runtime_mappings', 'pivot', 'groups', 'aggregations'];
 
-export const listTransforms = namingOnlyTheirs(
+export const listTransforms = hidingUnknownNames(
   relayEdited(async (reply, call) => {
-    if (!hidesFieldsOf(call, await call.catalog.current(), ['*'])) return;
-    for (const [, member] of membersIn(reply))
-      for (const each of [member].flat()) if (isMap(each)) for (const key of QUOTING) each.delete(key);
+    if (hidesFieldsOf(call, await call.catalog.current(), ['*'])) deleteKeys(reply, QUOTING);
   }),
 );
 
@@ -44,7 +42,7 @@ export async function checkJob(call: Call, body: JsonMap): Promise<void> {
     entriesOf(actions).map(([, action]) => dig(action, 'index')),
   );
   for (const writer of [body.get('dest'), ...writers])
-    if (writer !== undefined) await checkTarget(call, writer);
+    if (writer !== undefined) await checkDestination(call, writer);
 }
 
 function sourcesIn(body: JsonMap): string[] {
@@ -80,13 +78,13 @@ async function reachesSystem({ catalog, view }: EngineCall, body: JsonMap): Prom
   });
 }
 
-async function checkTarget(call: EngineCall, target: Json): Promise<void> {
+async function checkDestination(call: EngineCall, target: Json): Promise<void> {
   const given = asMap(target, 'dest');
   if (given.has('aliases')) throw unsupported('[aliases] on a destination', 'add them afterwards');
   const index = asText(given.get('index'), 'index');
   const pipeline = given.has('pipeline') ? asText(given.get('pipeline'), 'pipeline') : undefined;
   const { resource, exists } = await lookUpName(call, index, { ifMissing: 'written' });
-  if (!exists && call.view.jobsFillNewIndices && mayShape(call, resource.name)) {
+  if (!exists && call.view.jobsFillNewIndices && mayCreateAll(call, resource.name)) {
     const setup = await simulateIndex(call.engine, resource.name);
     await requirePipelines(call, pipeline, setup, { overwrites: true, isGuarded: false });
     if (!setup.storesQueries) return;
@@ -112,7 +110,7 @@ async function narrowSource(call: EngineCall, source: JsonMap, rest: Json): Prom
   const { result, target } = await narrowSearch(call, wanted, search);
   if (target.access.hidesFields || target.access.window)
     throw unsupported('a transform', 'your roles hide fields of its source, or limit the span of a search');
-  // By its own name a stream brings its later indices too, under the same rules.
+  // A stream that is granted in full is sent by name, so that the job also reads its later indices.
   const names = target.names.map((name) => {
     const found = target.snapshot.names.get(name);
     const stream = found?.kind === 'index' ? found.stream : undefined;
@@ -123,7 +121,7 @@ async function narrowSource(call: EngineCall, source: JsonMap, rest: Json): Prom
 
 export async function checkTransform(call: EngineCall, body: JsonMap): Promise<void> {
   checkSources(body);
-  if (body.has('dest')) await checkTarget(call, body.get('dest') ?? null);
+  if (body.has('dest')) await checkDestination(call, body.get('dest') ?? null);
   if (readsEverything(call) && !(await reachesSystem(call, body))) return;
   const rest = [...body].filter(([key]) => key !== 'source').map(([, value]) => value);
   body.set('source', await narrowSource(call, asMap(body.get('source'), 'source'), rest));
@@ -132,15 +130,13 @@ export async function checkTransform(call: EngineCall, body: JsonMap): Promise<v
 export async function checkOpenSearchTransform(call: EngineCall, body: JsonMap): Promise<void> {
   const job = asMap(body.get('transform'), 'transform');
   checkSources(job);
-  await checkTarget(call, new Map([['index', job.get('target_index') ?? null]]));
+  await checkDestination(call, new Map([['index', job.get('target_index') ?? null]]));
   if (readsEverything(call) && !(await reachesSystem(call, job))) return;
   const source: JsonMap = new Map([['index', job.get('source_index') ?? null]]);
   const query = job.get('data_selection_query');
   if (query !== undefined) source.set('query', asMap(query, 'data_selection_query'));
-  const narrowed = await narrowSource(call, source, [
-    job.get('groups') ?? null,
-    job.get('aggregations') ?? null,
-  ]);
+  const rest = [job.get('groups') ?? null, job.get('aggregations') ?? null];
+  const narrowed = await narrowSource(call, source, rest);
   job.set('source_index', namesIn(narrowed.get('index')).join());
   job.set('data_selection_query', narrowed.get('query') ?? new Map([['match_all', new Map()]]));
 }

@@ -12,14 +12,14 @@ import { encodeInBatches } from '../../pipeline/outgoing.ts';
 import { jsonReply, relayed } from '../../pipeline/reply.ts';
 import type { Handler } from '../../pipeline/route.ts';
 import { joined } from '../../rewrite/metadata/members.ts';
-import { namesOf, successBody } from '../metadata/gather.ts';
+import { askJson, namesOf } from '../metadata/gather.ts';
 import { requireNoRule } from './bounds.ts';
 import { readSafeBody, startsTask, textOf } from './relay.ts';
 
 export interface ActionOptions extends Partial<Wanted> {
   /** The engine's `action.destructive_requires_name` applies. */
   readonly isDestructive?: boolean;
-  /** It reaches data streams only where the engine manages them. */
+  /** The action passes over data streams, unless the engine has the trait `managesStreams`. */
   readonly skipsStreams?: boolean;
   /** The engine's reply when no index is left. */
   readonly ofNothing?: JsonOut;
@@ -30,27 +30,26 @@ export interface ActionOptions extends Partial<Wanted> {
 
 export function onResolved(options: ActionOptions = {}): Handler<Call> {
   return async (call) => {
-    const { request, parameters } = call;
     const body = await readSafeBody(call);
     const skipsStreams = options.skipsStreams && !call.engine.traits.managesStreams;
     const wanted = wantedBy(call, skipsStreams ? { ...options, kinds: ['index', 'alias'] } : options);
     if (options.isDestructive) await checkWildcards(call, wanted.expression);
     const target = await resolveTarget(call, wanted);
     const fitting = wanted.kinds ? ofKinds(target, wanted.kinds) : target.resources;
-    const resources = (wanted.kinds?.includes('index') ?? true) ? wholeNames(fitting, target) : fitting;
+    const resources = (wanted.kinds?.includes('index') ?? true) ? namesToActOn(fitting, target) : fitting;
     const indices = resources.flatMap(indicesOf);
     if (options.notUnderRules) requireNoRule(call, indices, options.notUnderRules);
     await options.check?.(call, body, indices);
     if (resources.length === 0 && !wanted.allowNoIndices) throw new NoSuchIndex(wanted.expression.join());
     if (resources.length === 0 && !startsTask(call))
       return jsonReply(options.ofNothing ?? { acknowledged: true });
-    if (wanted.ignoreUnavailable) parameters.set('ignore_unavailable', 'true');
+    if (wanted.ignoreUnavailable) call.parameters.set('ignore_unavailable', 'true');
     const all: JsonMap = new Map();
     const paths = encodeInBatches(namesOf(resources)).map((names) => call.pathTo(names));
     if (paths.length > 1 && startsTask(call))
       throw unsupported('one task for so many indices', 'name fewer, or wait for completion');
     for (const path of paths) {
-      const reply = await call.send({ method: request.method, path, parameters, body: textOf(call, body) });
+      const reply = await call.send(call.asAsked(path, textOf(call, body)));
       if (paths.length === 1 || reply.status >= 400) return relayed(reply);
       joined(all, parseReply(reply.body));
     }
@@ -72,8 +71,8 @@ export function ofKinds({ resources, wanted }: Target, kinds: readonly Resource[
   return resources.filter(({ kind }) => kinds.includes(kind));
 }
 
-/** A stream or alias goes by its own name, as the engine treats it apart, unless only some of it was meant. */
-function wholeNames(fitting: readonly Allowed[], { resources, indices, shares }: Target): Allowed[] {
+/** A stream or alias is sent by name, which the engine treats differently, unless only part is meant. */
+function namesToActOn(fitting: readonly Allowed[], { resources, indices, shares }: Target): Allowed[] {
   const parts = fitting.flatMap((resource): readonly Allowed[] => {
     const meant = indicesOf(resource).filter((index) => shares.has(index));
     return meant.length === indicesOf(resource).length
@@ -92,7 +91,7 @@ async function checkWildcards(call: EngineCall, expression: readonly string[]): 
     include_defaults: 'true',
     filter_path: '*.action.destructive_requires_name',
   });
-  const settings = successBody(await call.ask({ method: 'GET', path: '/_cluster/settings', parameters }));
+  const settings = await askJson(call, '/_cluster/settings', parameters);
   const [value] = ['transient', 'persistent', 'defaults'].flatMap((level) =>
     asTexts(dig(settings, level, 'action', 'destructive_requires_name'), 'setting'),
   );

@@ -19,8 +19,8 @@ import { judgePipeline } from '../../rewrite/write/pipeline.ts';
 import { recordsOf } from '../../store/records.ts';
 import { fetchJson } from '../metadata/gather.ts';
 import { readSetup } from '../write/engine-setup.ts';
-import { refusalOf } from '../write/item-result.ts';
-import { requirePipelines } from '../write/pipelines.ts';
+import { engineRefusal } from '../write/item-result.ts';
+import { needsApproval, requirePipelines } from '../write/pipelines.ts';
 import { ingestSetupOf } from '../write/templates.ts';
 import { requireNoRulesAtAll, requireReadsEverything } from './bounds.ts';
 import { oneName } from './relay.ts';
@@ -28,8 +28,10 @@ import { oneName } from './relay.ts';
 export const PIPELINE = 'cluster:admin/ingest/pipeline';
 
 const OURS = 'searchwarden-';
-/** Longer than any write that was judged can still be on its way. */
+/** Longer than a write can take from being judged to being run. */
 const CLAIM_MS = 3_600_000;
+
+const APPROVED = 'it is approved as it stands, so ask an administrator';
 
 const claims = recordsOf<{ isHarmless: boolean; until: number }>({
   name: 'pipeline',
@@ -44,7 +46,7 @@ function approvedIn({ settings }: Caller, all: JsonMap): string[] {
   return reachedFrom(Object.keys(settings.approved_pipelines), all);
 }
 
-/** Holds ids to one kind for a while, so that neither a deletion nor two requests at once can swap it. */
+/** Records for a while whether these ids are harmless, so that no deletion or race can switch that. */
 async function claim(call: EngineCall, ids: readonly string[], isHarmless: boolean): Promise<void> {
   for (const id of call.dryRun ? [] : ids) {
     await claims(call.records).update(call, hash('sha256', id), (old) => {
@@ -59,7 +61,7 @@ async function claim(call: EngineCall, ids: readonly string[], isHarmless: boole
 }
 
 export async function checkPut(call: Call, definition: JsonMap): Promise<void> {
-  const id = changeable(call);
+  const id = changeableId(call);
   const isScoped = call.view.onCluster(`${PIPELINE}/put`).kind === 'deny';
   if (call.view.onPipeline(`${PIPELINE}/put`, id).kind === 'deny') call.requireCluster(`${PIPELINE}/put`);
   const before = await allPipelines(call);
@@ -72,7 +74,7 @@ export async function checkPut(call: Call, definition: JsonMap): Promise<void> {
   await requireValid(call, definition);
   if (danger === undefined) return claim(call, reachedFrom([id], after), true);
   const trusted = [...before.keys()].filter((each) => dangerOf(each, before) === undefined);
-  if (reachedFrom([...trusted, ...(await attached(call))], before).includes(id))
+  if (reachedFrom([...trusted, ...(await attachedPipelines(call))], before).includes(id))
     throw unsupported(
       `this change to the pipeline [${id}]`,
       `${danger} and writes already rely on it, so use a new id`,
@@ -84,30 +86,27 @@ export async function checkPut(call: Call, definition: JsonMap): Promise<void> {
 async function requireValid(call: EngineCall, pipeline: JsonMap): Promise<void> {
   const body = stringify({ pipeline, docs: [{ _source: {} }] });
   const reply = await call.ask({ method: 'POST', path: '/_ingest/pipeline/_simulate', body });
-  if (reply.status === 400) throw refusalOf(400, dig(parseReply(reply.body), 'error'));
+  if (reply.status === 400) throw engineRefusal(400, dig(parseReply(reply.body), 'error'));
 }
 
 export async function checkDelete(call: Call): Promise<void> {
-  const id = changeable(call);
+  const id = changeableId(call);
   const all = await allPipelines(call);
   requireUnapproved(call, id, all);
   if (all.has(id) && dangerOf(id, all) === undefined) await claim(call, [id], true);
 }
 
-function changeable(call: Call): string {
+function changeableId(call: Call): string {
   const id = oneName(call, 'id');
   if (id.startsWith(OURS)) throw forbidden(`the pipelines [${OURS}*] are reserved for Searchwarden`);
   return id;
 }
 
 function requireUnapproved(call: Caller, id: string, all: JsonMap): void {
+  const what = `changing the pipeline [${id}]`;
   // A pipeline can copy a hidden field into a visible one, or make a document pass a filter.
-  requireNoRulesAtAll(call, `changing the pipeline [${id}]`);
-  if (approvedIn(call, all).includes(id))
-    throw unsupported(
-      `changing the pipeline [${id}]`,
-      'it is approved as it stands, so ask an administrator',
-    );
+  requireNoRulesAtAll(call, what);
+  if (approvedIn(call, all).includes(id)) throw unsupported(what, APPROVED);
 }
 
 /** The limits of a grant on named pipelines. */
@@ -123,7 +122,7 @@ function checkProcessors(call: Caller, id: string, definition: JsonMap, all: Jso
 }
 
 /** The pipelines that indices and templates name. An administrator's writes pass through them unjudged. */
-async function attached({ engine }: EngineCall): Promise<string[]> {
+async function attachedPipelines({ engine }: EngineCall): Promise<string[]> {
   const paths = [
     '/_all/_settings/index.default_pipeline,index.final_pipeline?expand_wildcards=all',
     ...['template', 'index_template', 'component_template'].map(
@@ -134,7 +133,7 @@ async function attached({ engine }: EngineCall): Promise<string[]> {
   return replies.flatMap((reply) => valuesOf(reply, 'settings').flatMap(pipelinesIn));
 }
 
-/** As an index's default or final pipeline, it would run on everyone's writes. */
+/** Checks a pipeline that is to be an index's default or final one, and so will run on everyone's writes. */
 export async function requireFitForIndex(call: EngineCall, id: string): Promise<void> {
   if (id.startsWith(OURS)) return;
   if (Object.hasOwn(call.settings.approved_pipelines, id)) {
@@ -143,11 +142,7 @@ export async function requireFitForIndex(call: EngineCall, id: string): Promise<
   }
   const all = await allPipelines(call);
   const danger = dangerOf(id, all);
-  if (danger)
-    throw unsupported(
-      `the pipeline [${id}]`,
-      `${danger}, so an administrator must list it in [approved_pipelines]`,
-    );
+  if (danger) throw needsApproval(id, danger);
   await claim(call, reachedFrom([id], all), true);
 }
 
@@ -176,7 +171,7 @@ export function checkSearchPipeline(call: Call, definition: JsonMap): void {
   const what = `changing the search pipeline [${oneName(call, 'id')}]`;
   requireNoRulesAtAll(call, what);
   if (call.settings.approved_search_pipelines.includes(call.variable('id')))
-    throw unsupported(what, 'it is approved as it stands, so ask an administrator');
+    throw unsupported(what, APPROVED);
   if (holdsLookup(definition)) throw unsupported(what, 'it reads other documents, so write their values out');
 }
 
@@ -187,7 +182,7 @@ export async function checkScript(call: Call): Promise<void> {
   const all = await allPipelines(call);
   const used = approvedIn(call, all).flatMap((each) => valuesOf(dig(all, each), 'id'));
   if ([...call.settings.approved_scripts, ...used].includes(id))
-    throw unsupported(`changing the script [${id}]`, 'it is approved as it stands, so ask an administrator');
+    throw unsupported(`changing the script [${id}]`, APPROVED);
 }
 
 /** The engine keeps a definition's keys in an order of its own, and adds dates. */

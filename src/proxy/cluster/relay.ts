@@ -1,5 +1,5 @@
 /** Handlers that pass a request on once its body has been checked. */
-import { asFlag, type Json, type JsonMap, stringify } from '../../common/json.ts';
+import { asFlag, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { forbidden, malformed } from '../../common/refusal.ts';
 import { RESERVED_PREFIX } from '../../common/reserved.ts';
@@ -7,11 +7,12 @@ import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import type { AllowedPath } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';
 import type { Handler } from '../../pipeline/route.ts';
+import { membersIn } from '../../rewrite/cluster/bodies.ts';
 
 /** Lets a request pass or throws. It may change the body. */
 export type BodyCheck = (call: Call, body: JsonMap) => void | Promise<void>;
 
-/** The request's body, which may not speak of our own indices. */
+/** The request's body, which is refused if it mentions one of our own indices. */
 export async function readSafeBody(call: Call): Promise<JsonMap> {
   const body = await call.json();
   if (stringify(body).includes(RESERVED_PREFIX))
@@ -37,8 +38,7 @@ export function textOf({ request }: Call, body: JsonMap | undefined): string | u
 }
 
 export async function forward(call: Call, path: AllowedPath, body?: JsonMap): Promise<Reply> {
-  const { request, parameters } = call;
-  return relayed(await call.stream({ method: request.method, path, parameters, body: textOf(call, body) }));
+  return relayed(await call.stream(call.asAsked(path, textOf(call, body))));
 }
 
 /** A handler that relays the request once `check` has let it pass. */
@@ -61,17 +61,18 @@ export function relayEdited(
   return async (call) => {
     const given = await readSafeBody(call);
     await check?.(call, given);
-    const reply = await call.send({
-      method: call.request.method,
-      path: call.path(),
-      parameters: call.parameters,
-      body: textOf(call, given),
-    });
+    const reply = await call.send(call.asAsked(call.path(), textOf(call, given)));
     if (reply.status >= 400) return relayed(reply);
     const value = parseReply(reply.body);
     await edit(value, call);
     return relayed(reply, Buffer.from(stringify(value)));
   };
+}
+
+/** Deletes these keys from the objects in a reply, at any depth. */
+export function deleteKeys(reply: Json, keys: readonly string[]): void {
+  for (const [, member] of membersIn(reply))
+    for (const each of [member].flat()) if (isMap(each)) for (const key of keys) each.delete(key);
 }
 
 function ownPath(call: ClusterCall): AllowedPath {

@@ -15,11 +15,12 @@ import { pathForDeciding } from '../../pipeline/outgoing.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
 import { chooser, namesIn } from '../../rewrite/cluster/bodies.ts';
 import { mayBeReserved } from '../../rewrite/cluster/patterns.ts';
-import { successBody } from '../metadata/gather.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
+import { askJson } from '../metadata/gather.ts';
 import {
   CREATE,
   hasNoRulesAtAll,
-  mayShape,
+  mayCreateAll,
   requireMayCopy,
   requireNoRule,
   requireNoRulesAtAll,
@@ -63,8 +64,7 @@ export function checkSchedule(key: string): (call: Call, body: JsonMap) => void 
 
 /** Leaves the body naming exactly what was judged. */
 export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
-  const unknown = body.keys().find((key) => !RESTORE_KEYS.includes(key));
-  if (unknown !== undefined) throw unsupported(`[${unknown}] in a restore`, 'ask an administrator');
+  requireOnlyKeys(body, RESTORE_KEYS, (key) => unsupported(`[${key}] in a restore`, 'ask an administrator'));
   if (asFlag(body.get('include_global_state'), 'include_global_state'))
     throw unsupported('restoring the global state', 'ask an administrator');
   await checkSettings(call, body.get('index_settings'));
@@ -75,7 +75,7 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
     const source = names.get(name) ?? hypothetical(name, kind);
     const copy = names.get(rename(name)) ?? hypothetical(checkName(rename(name)), kind);
     // A stream comes back as its indices, which the right to make any index covers.
-    const asIndex = kind === 'data_stream' && mayShape(call, '*') ? hypothetical(copy.name) : copy;
+    const asIndex = kind === 'data_stream' && mayCreateAll(call, '*') ? hypothetical(copy.name) : copy;
     for (const action of [CREATE, INDEX]) requireName(call, action, asIndex);
     requireNoRule(call, [source, copy].flatMap(indicesOf), `restoring [${name}]`);
     if (copy.name === name) return;
@@ -86,7 +86,7 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
     requireMayCopy(call, source, `restoring [${name}] under another name`);
   };
 
-  /** A wildcard passes over what is not the user's. Anything else that it matches comes back, or nothing does. */
+  /** A wildcard skips the indices for which this is false. If any other is refused, the whole restore is. */
   const isTheirs = ({ name, kind }: Resource): boolean => {
     const holds = (action: string): boolean =>
       call.view.onName(action, names.get(name) ?? hypothetical(name, kind)).kind === 'allow';
@@ -121,7 +121,7 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
 
 /** The engine does not tell which aliases a snapshot holds, so they could be any. */
 function requireMayRestoreAliases(call: Caller): void {
-  if (!mayShape(call, '*') || !hasNoRulesAtAll(call))
+  if (!mayCreateAll(call, '*') || !hasNoRulesAtAll(call))
     throw unsupported('restoring aliases', 'send "include_aliases": false, and add them afterwards');
 }
 
@@ -145,9 +145,7 @@ function fromAll(parts: string[]): string[] {
 
 async function contentsOf(call: Call): Promise<Resource[]> {
   const [repository, name] = [oneName(call, 'repository'), oneName(call, 'snapshot')].map(encodeURIComponent);
-  const reply = successBody(
-    await call.ask({ method: 'GET', path: pathForDeciding(`/_snapshot/${repository}/${name}`) }),
-  );
+  const reply = await askJson(call, pathForDeciding(`/_snapshot/${repository}/${name}`));
   const [snapshot] = asList(dig(reply, 'snapshots'));
   return [
     ...namesIn(dig(snapshot, 'indices')).map((each) => hypothetical(each)),

@@ -1,6 +1,6 @@
 /** A template names indices, and holds the mappings and alias filters that they will have. */
 import { asList, asTexts, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
-import { Refusal, unsupported } from '../../common/refusal.ts';
+import { notFound, unsupported } from '../../common/refusal.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
@@ -11,35 +11,35 @@ import { knownNamesOf, requireKnown } from '../metadata/known-names.ts';
 import { hidesFieldsOf } from './bounds.ts';
 import { checkAliasFilter } from './definition.ts';
 import { readSafeBody } from './relay.ts';
-import { patternsOf, patternsUsing, stored } from './templates.ts';
+import { patternsOf, patternsUsing, storedTemplates } from './templates.ts';
 
-/** Shows the parts of a template, of any kind, that will stand on indices which fit `patterns`. */
+/** Cuts a template of any kind to what the user may see. `patterns` are the indices that it applies to. */
 type Show = (template: Json, patterns: readonly string[]) => JsonMap;
 
-async function showing(call: Call): Promise<[Show, KnownNames]> {
-  const asker = await knownNamesOf(call);
+async function templateFilter(call: Call): Promise<[Show, KnownNames]> {
+  const knownNames = await knownNamesOf(call);
   const snapshot = await call.catalog.current();
   const show: Show = (template, patterns) => {
     const aliases = entriesOf(dig(template, 'aliases')).map(([name]) => name.replaceAll('{index}', '*'));
     // The rules may differ from one such index to the next, so no single cut of the mapping would be right.
-    const isRuled = hidesFieldsOf(call, snapshot, [...patterns, ...aliases]);
+    const hidesFields = hidesFieldsOf(call, snapshot, [...patterns, ...aliases]);
     return mapMembers(template, (part, key) => {
       if (key === 'template') return show(part, patterns);
-      if (key === 'index_patterns') return asTexts(part, key).filter(asker.knows);
-      if (key === 'mappings') return isRuled ? new Map() : part;
-      if (key === 'settings') return isRuled ? new Map() : settingsWithoutUnknownNames(part, asker);
+      if (key === 'index_patterns') return asTexts(part, key).filter(knownNames.knows);
+      if (key === 'mappings') return hidesFields ? new Map() : part;
+      if (key === 'settings') return hidesFields ? new Map() : settingsWithoutUnknownNames(part, knownNames);
       if (key !== 'aliases') return part;
       return mapMembers(part, (alias, name) => {
-        if (!asker.knows(name.replaceAll('{index}', '*'))) return undefined;
-        return isRuled ? new Map() : cutFilter(alias, undefined, asker);
+        if (!knownNames.knows(name.replaceAll('{index}', '*'))) return undefined;
+        return hidesFields ? new Map() : cutFilter(alias, undefined, knownNames);
       });
     });
   };
-  return [show, asker];
+  return [show, knownNames];
 }
 
 export async function legacyTemplates(call: ClusterCall): Promise<Reply> {
-  const [show, { knows }] = await showing(call);
+  const [show, { knows }] = await templateFilter(call);
   const shown = mapMembers(await fetchJson(call, call.path()), (template) =>
     patternsOf(template).some(knows) ? show(template, patternsOf(template)) : undefined,
   );
@@ -47,52 +47,49 @@ export async function legacyTemplates(call: ClusterCall): Promise<Reply> {
 }
 
 export async function composableTemplates(call: ClusterCall): Promise<Reply> {
-  const [show, { knows }] = await showing(call);
+  const [show, { knows }] = await templateFilter(call);
   const shown = asList((await fetchJson(call, call.path())).get('index_templates'))
     .filter((entry) => patternsOf(dig(entry, 'index_template')).some(knows))
     .map((entry) => changeAt(entry, ['index_template'], (template) => show(template, patternsOf(template))));
   const name = call.variables.get('name');
   if (shown.length === 0 && name?.includes('*') === false)
-    throw new Refusal(404, 'resource_not_found_exception', `index template matching [${name}] not found`);
+    throw notFound(`index template matching [${name}] not found`);
   return jsonReply({ index_templates: shown }, shown.length === 0 && name !== undefined ? 404 : 200);
 }
 
 /** Anyone may build on a component, so all are listed. */
 export async function componentTemplates(call: ClusterCall): Promise<Reply> {
-  const [show] = await showing(call);
-  const composed = await stored(call, 'index_template');
+  const [show] = await templateFilter(call);
+  const composed = await storedTemplates(call, 'index_template');
   const shown = asList((await fetchJson(call, call.path())).get('component_templates')).map((entry) => {
     const patterns = patternsUsing(composed, asList(dig(entry, 'name')));
     return changeAt(entry, ['component_template'], (template) => show(template, patterns));
   });
-  return jsonReply(
-    { component_templates: shown },
-    shown.length === 0 && call.variables.has('name') ? 404 : 200,
-  );
+  const isMissing = shown.length === 0 && call.variables.has('name');
+  return jsonReply({ component_templates: shown }, isMissing ? 404 : 200);
 }
 
 /** `{name}` is an index in `_simulate_index`, and otherwise a template. */
 export async function simulate(call: ClusterCall): Promise<Reply> {
   const body = await readSafeBody(call);
-  const [show, { knows }] = await showing(call);
+  const [show, { knows }] = await templateFilter(call);
   const name = call.variables.get('name');
   const patterns = [
     ...patternsOf(body),
-    ...patternsUsing(await stored(call, 'index_template'), asList(body.get('composed_of'))),
+    ...patternsUsing(await storedTemplates(call, 'index_template'), asList(body.get('composed_of'))),
   ];
   if (name !== undefined && call.template.includes('_simulate_index')) {
     await requireKnown(call, name);
     patterns.push(name);
   } else if (name !== undefined && body.size === 0) {
-    patterns.push(...(await stored(call, 'index_template', name)).flatMap(patternsOf));
+    patterns.push(...(await storedTemplates(call, 'index_template', name)).flatMap(patternsOf));
     if (!patterns.some(knows))
       throw unsupported(`simulating the template [${name}]`, 'it applies to none of your indices');
   }
   // The engine tries out each filter.
   for (const [, alias] of entriesOf(dig(body, 'template', 'aliases'))) checkAliasFilter(alias);
-  const { parameters } = call;
   const text = body.size > 0 ? stringify(body) : undefined;
-  const reply = successBody(await call.send({ method: 'POST', path: call.path(), parameters, body: text }));
+  const reply = successBody(await call.send(call.asPost(call.path(), text)));
   return jsonReply(
     changeAt(show(reply, patterns), ['overlapping'], (others) =>
       asList(others)

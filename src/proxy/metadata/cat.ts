@@ -14,10 +14,10 @@ import { take } from '../../pipeline/url.ts';
 import { renderTable } from '../../rewrite/metadata/cat-table.ts';
 import { keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
 import { runSearch } from '../read/search.ts';
-import { granted, isWhole, namesOf, relayAsAsked, successBody } from './gather.ts';
+import { grantedIn, isUnrestricted, namesOf, relayAsAsked, successBody } from './gather.ts';
 import { knownNamesOf } from './known-names.ts';
 
-/** Columns by which rows are judged, each with an alias under which it can be added to the user's choice. */
+/** The columns that rows are judged by, each with the short name by which it is added to the user's `h`. */
 type Keys = Readonly<Record<string, string>>;
 
 /** Gives the rows to show. `cell` reads a key column. */
@@ -73,14 +73,12 @@ export function unlessHelp<Given extends Call>(handle: Handler<Given>): Handler<
       : handle(call);
 }
 
-/** Rows of an index under a rule keep their `plain` columns. Without those they are left out. */
+/** The rows of an index under a rule keep only their `plain` columns. Without `plain` they are left out. */
 export async function catByIndex(call: Call, expandWildcards: string, plain?: RegExp): Promise<Reply> {
   const given = call.parameters.get('expand_wildcards');
   const isNamed = call.variables.has('index');
-  const target = await resolveTarget(
-    call,
-    wantedBy(call, { expandWildcards: isNamed ? expandWildcards : 'all' }),
-  );
+  const wanted = wantedBy(call, { expandWildcards: isNamed ? expandWildcards : 'all' });
+  const target = await resolveTarget(call, wanted);
   const path = isNamed ? call.pathTo(shortPathOf(target).path) : call.pathFor(target);
   if (given !== undefined) call.parameters.set('expand_wildcards', given);
   const names = new Set<Json | undefined>(namesOf(target.indices));
@@ -89,22 +87,22 @@ export async function catByIndex(call: Call, expandWildcards: string, plain?: Re
   );
   return table(call, path, { index: 'idx' }, (all, cell) => {
     const nameOf = (row: JsonMap): string => asText(cell(row, 'index'), 'index');
-    const isRuled = (row: JsonMap): boolean => !isWhole(target, nameOf(row));
+    const hasRules = (row: JsonMap): boolean => !isUnrestricted(target, nameOf(row));
     const blanked = (row: JsonMap): JsonMap =>
       mapMembers(row, (value, column) => (plain?.test(column) ? value : null));
-    const rows = all.filter((row) => names.has(nameOf(row)) && (plain !== undefined || !isRuled(row)));
-    if (!sortsByFigures) return rows.map((row) => (isRuled(row) ? blanked(row) : row));
-    // Their place in the order would give the figures away, so they come last, in an order of their own.
-    const last = rows.filter(isRuled).map(blanked);
+    const rows = all.filter((row) => names.has(nameOf(row)) && (plain !== undefined || !hasRules(row)));
+    if (!sortsByFigures) return rows.map((row) => (hasRules(row) ? blanked(row) : row));
+    // The position of a blanked row would reveal its figures, so such rows come last, sorted by name.
+    const last = rows.filter(hasRules).map(blanked);
     const text = (row: JsonMap): string => JSON.stringify([nameOf(row), ...row.values()]);
-    return [...rows.filter((row) => !isRuled(row)), ...last.sort((a, b) => (text(a) < text(b) ? -1 : 1))];
+    return [...rows.filter((row) => !hasRules(row)), ...last.sort((a, b) => (text(a) < text(b) ? -1 : 1))];
   });
 }
 
 export async function catAliases(call: Call): Promise<Reply> {
   await call.catalog.check();
   const target = await resolveTarget(call, { action: call.route.action ?? '', expression: [NO_INDEX] });
-  const isGranted = granted(call, target);
+  const isGranted = grantedIn(call, target);
   // A routing often repeats the value that the alias's filter tests.
   const hidesFields = (name: Json | undefined): boolean =>
     indicesOf(target.snapshot.names.get(name as string) as Resource).some(

@@ -25,19 +25,19 @@ import { changeAt, entriesOf } from '../../rewrite/metadata/members.ts';
 import { type Asker, scrubError } from '../../rewrite/reply/errors.ts';
 import type { Context } from '../../rewrite/search/context.ts';
 import { query, restrict } from '../../rewrite/search/query.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
 import { rewritePartFor } from '../read/rewrite.ts';
 import { resolverOf } from '../read/target.ts';
 import { tolerateDeleted } from './gather.ts';
 import { currentTarget } from './indices.ts';
 
-/** Whether these are empty depends on hidden fields too. */
+/** Metadata fields that a hidden field can fill, so whether they are empty must not be told. */
 const FILLED_BY_ANY_FIELD = /^_(ignored|ignored_source|field_names|feature|nested_path)$/;
-const BODY_KEYS = new Set(['fields', 'index_filter', 'runtime_mappings']);
+const BODY_KEYS = ['fields', 'index_filter', 'runtime_mappings'];
 
 export async function fieldCaps(call: Call): Promise<Reply> {
   const asked = await call.json();
-  const unknown = [...asked.keys()].find((key) => !BODY_KEYS.has(key));
-  if (unknown !== undefined) throw malformed(`unknown field [${unknown}]`, 'parsing_exception');
+  requireOnlyKeys(asked, BODY_KEYS, (key) => malformed(`unknown field [${key}]`, 'parsing_exception'));
   const wanted = wantedBy(call);
   tolerateDeleted(call, await currentTarget(call, wanted));
   const { target, result } = await rewritePartFor(call, resolverOf(call, wanted), (context) =>
@@ -51,9 +51,9 @@ export async function fieldCaps(call: Call): Promise<Reply> {
   const members = new Map<string, JsonOut | undefined>(asked).set('index_filter', result.filter);
   const body = asked.size > 0 ? stringify(members) : undefined;
   const send = (names: AllowedList): Promise<EngineReply> =>
-    call.send({ method: 'POST', path: pathTo(names, '/_field_caps'), parameters, body });
+    call.send(call.asPost(pathTo(names, '/_field_caps'), body));
 
-  // Apart by rules, so that what the engine merges never mixes a hidden field with a visible one.
+  // One request for each set of rules, so that the engine never merges a hidden field with a visible one.
   const allowedByName = new Map<string, AllowedName>(target.indices.map(({ name }) => [name, name]));
   const allowed = result.indices.flatMap((name) => allowedByName.get(name) ?? []);
   const byRules = Map.groupBy(allowed, (name) => access.views.get(name)?.rules.key);
@@ -70,35 +70,31 @@ export async function fieldCaps(call: Call): Promise<Reply> {
     const reply = parseReply(bytes);
     if (status !== 200)
       return jsonReply({ error: explained(dig(reply, 'error') ?? null, asked, asker), status }, status);
-    replies.push(withoutTellingMeta(reply, access));
+    replies.push(withoutRevealingMeta(reply, access));
   }
   const failures = replies.flatMap((reply) => asList(dig(reply, 'failures')));
   const failed = failures.flatMap((failure) => asList(dig(failure, 'indices')));
-  return jsonReply({
-    ...mergeFieldCaps(replies, { shows: showing(access, asked, skipsEmpty), includeUnmapped }),
-    failed_indices: failed.length > 0 ? failed.length : undefined,
-    failures:
-      failed.length === 0
-        ? undefined
-        : failures.map((failure) =>
-            changeAt(failure, ['failure', 'error'], (error) => explained(error, asked, asker) as Json),
-          ),
-  });
+  const merged = mergeFieldCaps(replies, { shows: fieldFilter(access, asked, skipsEmpty), includeUnmapped });
+  if (failed.length === 0) return jsonReply({ ...merged });
+  const scrubbed = failures.map((failure) =>
+    changeAt(failure, ['failure', 'error'], (error) => explained(error, asked, asker) as Json),
+  );
+  return jsonReply({ ...merged, failed_indices: failed.length, failures: scrubbed });
 }
 
 /** As in a mapping, only a clear field keeps its `meta`. The indices of one reply have the same rules. */
-function withoutTellingMeta(reply: Json, { views }: Access): Json {
+function withoutRevealingMeta(reply: Json, { views }: Access): Json {
   const seen = new Set(asTexts(dig(reply, 'indices'), 'indices').flatMap((name) => views.get(name) ?? []));
   return changeAt(reply, ['fields', '*'], (types, field) =>
     changeAt(types, ['*', 'meta'], (meta) => {
-      const tells = (view: FieldView): boolean =>
+      const reveals = (view: FieldView): boolean =>
         !['clear', 'absent'].includes(view.visibility(field) as string) || namesUnclear(meta, view);
-      return seen.values().some(tells) ? undefined : meta;
+      return seen.values().some(reveals) ? undefined : meta;
     }),
   );
 }
 
-/** Without a filter, nothing but the request itself can be at fault. */
+/** Only an `index_filter` can make an error quote something hidden. */
 function explained(error: Json, asked: JsonMap, asker: Asker): JsonOut {
   return asked.has('index_filter') ? scrubError(error, asker) : error;
 }
@@ -121,8 +117,8 @@ function applyIndexFilter(
   return { indices: buckets.map((bucket) => asText(dig(bucket, 'key'), 'key')) };
 }
 
-/** A field that the request defines hides a mapped one of the same name, so it is the user's own. */
-function showing(
+/** Which fields are listed. A runtime field of the request shadows a mapped one, so it is always shown. */
+function fieldFilter(
   { views }: Access,
   asked: JsonMap,
   skipsEmpty: boolean,

@@ -11,7 +11,12 @@ import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import { resolveTarget, type Target, type Wanted } from '../../pipeline/names/target.ts';
-import { type AllowedList, type AllowedPath, encodeInBatches } from '../../pipeline/outgoing.ts';
+import {
+  type AllowedList,
+  type AllowedPath,
+  encodeInBatches,
+  type Outgoing,
+} from '../../pipeline/outgoing.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';
 import { alsoGranting } from '../../pipeline/views/derived.ts';
 import type { View } from '../../policy/decision.ts';
@@ -20,8 +25,7 @@ import { joined } from '../../rewrite/metadata/members.ts';
 
 /** For replies that name no index. */
 export async function relay(call: ClusterCall): Promise<Reply> {
-  const { request, parameters } = call;
-  return relayed(await call.stream({ method: request.method, path: call.path(), parameters }));
+  return relayed(await call.stream(call.asAsked(call.path())));
 }
 
 /** As `relay`, in whatever format was asked for. The route must have `ownFormat`. */
@@ -41,6 +45,16 @@ export function successBody({ status, body }: EngineReply): Json {
   throw new Refusal(status, text('type') ?? 'illegal_argument_exception', reason ?? '');
 }
 
+/** A GET of our own, which is needed in order to decide. */
+export async function askJson(
+  call: EngineCall,
+  path: Outgoing['path'],
+  parameters?: Outgoing['parameters'],
+): Promise<Json> {
+  return successBody(await call.ask({ method: 'GET', path, parameters }));
+}
+
+/** The GET that the user asked for, with their parameters. */
 export async function fetchJson(call: Call, path: AllowedPath): Promise<JsonMap> {
   return asMap(successBody(await call.send({ method: 'GET', path, parameters: call.parameters })), 'reply');
 }
@@ -80,7 +94,10 @@ export async function resolveLeniently(call: EngineCall, wanted: Wanted): Promis
 }
 
 /** Whether a name in a reply is granted. One that is newer than the catalog is not. */
-export function granted({ view }: Caller, { snapshot, wanted }: Target): (name: Json | undefined) => boolean {
+export function grantedIn(
+  { view }: Caller,
+  { snapshot, wanted }: Target,
+): (name: Json | undefined) => boolean {
   return (name) => {
     const resource = typeof name === 'string' ? snapshot.names.get(name) : undefined;
     return resource !== undefined && view.onName(wanted.action, resource).kind === 'allow';
@@ -88,7 +105,7 @@ export function granted({ view }: Caller, { snapshot, wanted }: Target): (name: 
 }
 
 /** Whether the name is in the target with no rule on it, so that its counts and sizes hide nothing. */
-export function isWhole({ snapshot, shares }: Target, name: Json | undefined): boolean {
+export function isUnrestricted({ snapshot, shares }: Target, name: Json | undefined): boolean {
   const resource = typeof name === 'string' ? snapshot.names.get(name) : undefined;
   const isFree = (index: IndexInfo): boolean => {
     const share = shares.get(index);
@@ -97,7 +114,7 @@ export function isWhole({ snapshot, shares }: Target, name: Json | undefined): b
   return resource !== undefined && indicesOf(resource).every(isFree);
 }
 
-/** Makes calls for which a name is also granted by any of these actions. */
+/** Gives a function that widens a call's view, so that any of these actions also grants a name. */
 export function alsoGrantedBy(...others: string[]): <Given extends Caller>(call: Given) => Given {
   const widen = memoizeWeakly((view: View) => alsoGranting(view, others));
   return (call) => call.with({ view: widen(call.view) });

@@ -25,7 +25,7 @@ import { type KnownNames, settingsWithoutUnknownNames } from '../../rewrite/meta
 import { cutFieldMappings, cutMapping, cutSettings } from '../../rewrite/metadata/mapping.ts';
 import { changeAt, entriesOf, mapMembers } from '../../rewrite/metadata/members.ts';
 import { restoreNames, standIn } from '../../rewrite/stand-in.ts';
-import { alsoGrantedBy, gather, granted, namesOf, tolerateDeleted } from './gather.ts';
+import { alsoGrantedBy, gather, grantedIn, namesOf, tolerateDeleted } from './gather.ts';
 import { knownNamesOf } from './known-names.ts';
 
 export const GET_ALIASES = 'indices:admin/aliases/get';
@@ -33,7 +33,7 @@ export const ANALYZE = 'indices:admin/analyze';
 
 const listingAliases = alsoGrantedBy(GET_ALIASES);
 
-/** The target as it is at this moment, if a rule needs that: a field that the catalog lacks stays hidden. */
+/** Under a field rule the catalog is refreshed first, since a field that it lacks stays hidden. */
 export async function currentTarget(call: EngineCall, wanted: Wanted): Promise<Target> {
   const target = await resolveTarget(call, wanted);
   if (!(await accessTo(call, target)).hidesFields) return target;
@@ -76,13 +76,14 @@ function mappedViews(
 
 /** `GET /{index}`, `_mapping` and `_settings`, whose entries have the same parts. */
 export async function describeIndices(call: Call): Promise<Reply> {
-  const asker = await knownNamesOf(call);
+  const knownNames = await knownNamesOf(call);
   const entries = await describe(call, (entry, view, target) => {
     const cut = mapMembers(entry, (part, key) => {
-      if (key === 'aliases') return cutAliases(part, granted(listingAliases(call), target), view, asker);
+      if (key === 'aliases')
+        return cutAliases(part, grantedIn(listingAliases(call), target), view, knownNames);
       if (key === 'mappings') return view.restricts ? cutMapping(part, view) : part;
       if (key !== 'settings' && key !== 'defaults') return part;
-      return settingsWithoutUnknownNames(view.restricts ? cutSettings(part, view) : part, asker);
+      return settingsWithoutUnknownNames(view.restricts ? cutSettings(part, view) : part, knownNames);
     });
     // An index is left out when it has none of the settings that were asked for by name.
     const isEmpty = [...cut.values()].every((part) => entriesOf(part).length === 0);
@@ -95,9 +96,11 @@ export function cutAliases(
   aliases: Json,
   isShown: (name: string) => boolean,
   view: FieldView | undefined,
-  asker: KnownNames,
+  knownNames: KnownNames,
 ): JsonMap {
-  return mapMembers(aliases, (alias, name) => (isShown(name) ? cutFilter(alias, view, asker) : undefined));
+  return mapMembers(aliases, (alias, name) =>
+    isShown(name) ? cutFilter(alias, view, knownNames) : undefined,
+  );
 }
 
 export async function fieldMappings(call: Call): Promise<Reply> {
@@ -133,6 +136,6 @@ export async function analyze(call: Call): Promise<Reply> {
     if (field !== undefined && !isListed(view, field)) body.set('field', standIn(field));
     path = pathTo(namesOf(target.indices), '/_analyze');
   }
-  const reply = await call.send({ method: 'POST', path, parameters: call.parameters, body: stringify(body) });
+  const reply = await call.send(call.asPost(path, stringify(body)));
   return rewritten(reply, reply.status === 200 ? reply.body : restoreNames(reply.body.toString()));
 }

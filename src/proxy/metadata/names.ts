@@ -1,6 +1,5 @@
 /** Routes that list names: aliases, `_resolve` and data streams. */
 import type { IndexInfo, StreamInfo } from '../../catalog/model.ts';
-import { glob } from '../../common/glob.ts';
 import { asList, dig, type Json, type JsonMap } from '../../common/json.ts';
 import { commaList } from '../../common/lists.ts';
 import { NoSuchIndex } from '../../common/refusal.ts';
@@ -11,8 +10,17 @@ import { type Allowed, memberOf } from '../../pipeline/names/allowed.ts';
 import { resolveTarget, type Target, wantedBy } from '../../pipeline/names/target.ts';
 import { expressionOf, NO_NAMES, pathTo } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
+import { chooser } from '../../rewrite/cluster/bodies.ts';
 import { changeAt, entriesOf, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
-import { alsoGrantedBy, fetchJson, gather, granted, isWhole, namesOf, resolveLeniently } from './gather.ts';
+import {
+  alsoGrantedBy,
+  fetchJson,
+  gather,
+  grantedIn,
+  isUnrestricted,
+  namesOf,
+  resolveLeniently,
+} from './gather.ts';
 import { cutAliases } from './indices.ts';
 import { knownNamesOf } from './known-names.ts';
 
@@ -20,13 +28,9 @@ export const RESOLVE_INDEX = 'indices:admin/resolve/index';
 
 const resolving = alsoGrantedBy(RESOLVE_INDEX);
 
-/** Whether a list of alias names and patterns selects a name. The last part that fits decides. */
+/** Whether a list of alias names and patterns selects a name. An empty list selects all. */
 function aliasSelector(parts: readonly string[]): (name: string) => boolean {
-  const tests = parts.map((part) => ({
-    excludes: part.startsWith('-'),
-    fits: glob(part === '_all' ? '*' : part.replace(/^-/, '')),
-  }));
-  return (name) => tests.length === 0 || tests.findLast(({ fits }) => fits(name))?.excludes === false;
+  return parts.length === 0 ? () => true : chooser(parts.map((part) => (part === '_all' ? '*' : part)));
 }
 
 /** An alias that is not granted is missing, as is one that does not exist. */
@@ -35,21 +39,17 @@ export async function aliases(call: Call): Promise<Reply> {
   await call.catalog.check();
   const target = await resolveTarget(call, wantedBy(call, { expandWildcards: 'all' }));
   const { views } = await accessTo(call, target);
-  const [isGranted, isSelected] = [granted(call, target), aliasSelector(asked)];
+  const [isGranted, isSelected] = [grantedIn(call, target), aliasSelector(asked)];
   call.parameters.set('ignore_unavailable', 'true');
   const holders = aliasHolders(call, target).filter(
     (holder) => asked.length === 0 || namesOf(holder.aliases).some(isSelected),
   );
   const listing = await gather(call, namesOf(holders), (names) => pathTo(names, '/_alias'));
-  const asker = await knownNamesOf(call);
+  const knownNames = await knownNamesOf(call);
   const found = mapMembers(listing, (entry, name) => {
     const view = views.get(name) ?? views.get(lastIndexOf(target, name));
-    const shown = cutAliases(
-      dig(entry, 'aliases') ?? null,
-      (alias) => isGranted(alias) && isSelected(alias),
-      view,
-      asker,
-    );
+    const isShown = (alias: string): boolean => isGranted(alias) && isSelected(alias);
+    const shown = cutAliases(dig(entry, 'aliases') ?? null, isShown, view, knownNames);
     return isGranted(name) && (asked.length === 0 || shown.size > 0)
       ? new Map([['aliases', shown]])
       : undefined;
@@ -94,7 +94,7 @@ export async function resolveIndex(call: Call): Promise<Reply> {
   await call.catalog.check();
   const resolve = call.engine.traits.resolvesMissingNames ? resolveLeniently : resolveTarget;
   const target = await resolve(call, wanted);
-  const isGranted = granted(call, target);
+  const isGranted = grantedIn(call, target);
   if (wanted.expandWildcards !== undefined) call.parameters.set('expand_wildcards', wanted.expandWildcards);
   call.parameters.set('ignore_unavailable', 'true');
   const lists = await fetchJson(call, call.pathTo(expressionOf(target)));
@@ -105,13 +105,8 @@ export async function resolveIndex(call: Call): Promise<Reply> {
       const names = asList(value).filter(isGranted);
       return key === 'aliases' && names.length === 0 ? undefined : names;
     });
-  return jsonReply(
-    mapMembers(lists, (list) =>
-      asList(list)
-        .filter((entry) => isGranted(dig(entry, 'name')))
-        .map(cut),
-    ),
-  );
+  const isListed = (entry: Json): boolean => isGranted(dig(entry, 'name'));
+  return jsonReply(mapMembers(lists, (list) => asList(list).filter(isListed).map(cut)));
 }
 
 /** Kibana asks this to learn whether the user has any data, so the right to resolve an index is enough. */
@@ -121,16 +116,18 @@ export async function resolveCluster(call: Call): Promise<Reply> {
   return jsonReply(changeAt(clusters, ['*', 'matching_indices'], () => target.indices.length > 0));
 }
 
-/** What the engine says of the granted streams, and their entries. Those under a rule lose `telling` keys. */
-async function listStreams(call: Call, nameKey: string, telling: RegExp): Promise<[JsonMap, JsonMap[]]> {
+/** The engine's reply about the granted streams, and its entries. Under a rule they lose `revealing` keys. */
+async function listStreams(call: Call, nameKey: string, revealing: RegExp): Promise<[JsonMap, JsonMap[]]> {
   const target = await resolveTarget(call, wantedBy(call, { expandWildcards: 'open,closed' }));
   const streams = namesOf(target.resources.filter(({ kind }) => kind === 'data_stream')).sort();
   const suffix = call.template.endsWith('/_stats') ? '/_stats' : '';
   const reply = await gather(call, streams, (names) => pathTo(names, suffix, '/_data_stream'));
-  const isGranted = granted(call, target);
+  const isGranted = grantedIn(call, target);
   const entries = asList(reply.get('data_streams'))
     .filter((entry) => isGranted(dig(entry, nameKey)))
-    .map((entry) => keepMembers(entry, (key) => !telling.test(key) || isWhole(target, dig(entry, nameKey))));
+    .map((entry) =>
+      keepMembers(entry, (key) => !revealing.test(key) || isUnrestricted(target, dig(entry, nameKey))),
+    );
   return [reply.set('data_streams', entries), entries];
 }
 

@@ -8,10 +8,10 @@ import { bytesOf, jsonReply, type Reply } from '../../pipeline/reply.ts';
 import type { IncomingRequest } from '../../pipeline/request.ts';
 import { withQuery } from '../../pipeline/url.ts';
 import { changeAt, entriesOf, keepMembers } from '../../rewrite/metadata/members.ts';
-import { fetchJson, isWhole, relayAsAsked, successBody } from './gather.ts';
+import { askJson, fetchJson, isUnrestricted, relayAsAsked } from './gather.ts';
 import { STATS } from './statistics.ts';
 
-/** In place of a node or a metric, each of these would make it another route. */
+/** Given as the name of a node or a metric, these words would lead the engine to another route. */
 const ROUTE_WORDS = /^(stats|usage|hot_?threads|shutdown|reload_secure_settings|_repositories_metering)$/;
 const HOST = /^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/i;
 const BINARY = /cbor|smile/i;
@@ -49,8 +49,7 @@ export async function nodes(call: ClusterCall): Promise<Reply> {
 
 /** Each as `ip:port`, and as `name/ip:port` where the engine writes it so. */
 async function engineAddresses(call: EngineCall): Promise<Set<string>> {
-  const parameters = [['filter_path', 'nodes.*.http']] as const;
-  const reply = successBody(await call.ask({ method: 'GET', path: '/_nodes/_all/http', parameters }));
+  const reply = await askJson(call, '/_nodes/_all/http', [['filter_path', 'nodes.*.http']]);
   const written = entriesOf(dig(reply, 'nodes')).flatMap(([, node]) =>
     ['publish_address', 'bound_address'].flatMap((key) => asTexts(dig(node, 'http', key), key)),
   );
@@ -69,11 +68,12 @@ function ownAddress({ headers, connection = {} }: IncomingRequest): string {
 export async function nodeStats(call: ClusterCall): Promise<Reply> {
   requirePlainNames(call);
   const target = await resolveTarget(call, { action: STATS, expression: [], expandWildcards: 'all' });
-  const ofWhole = (listing: Json): Json => keepMembers(listing, (name) => isWhole(target, name));
+  const ofUnrestricted = (listing: Json): Json =>
+    keepMembers(listing, (name) => isUnrestricted(target, name));
   let reply = await fetchJson(call, call.path());
   for (const section of [['indices'], ['caches', '*']])
     for (const level of ['indices', 'shards'])
-      reply = changeAt(reply, ['nodes', '*', ...section, level], ofWhole);
+      reply = changeAt(reply, ['nodes', '*', ...section, level], ofUnrestricted);
   // These hold other users' URLs, and shards by their index's name.
   reply = changeAt(reply, ['nodes', '*', 'http', 'clients'], () => undefined);
   return jsonReply(changeAt(reply, ['nodes', '*', 'shard_indexing_pressure', 'stats'], () => new Map()));

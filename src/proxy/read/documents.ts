@@ -14,6 +14,7 @@ import { filterHit, type Filtering } from '../../rewrite/reply/hit.ts';
 import { filterWithWindow } from '../../rewrite/search/window.ts';
 import { formFor, reencoded } from '../../rewrite/source-form.ts';
 import { standIn } from '../../rewrite/stand-in.ts';
+import { withoutRefusals } from '../items.ts';
 import { type Attempt, onFreshCatalog, withReadableSources } from './retry.ts';
 import { type ReadTarget, readTargetOf } from './target.ts';
 import {
@@ -22,6 +23,7 @@ import {
   type Lookup,
   type ReadOptions,
   visibleVersions,
+  withoutContent,
 } from './visibility.ts';
 
 export interface Reference {
@@ -35,17 +37,17 @@ export interface Reference {
   readonly version?: string;
 }
 
-export interface Document {
+export interface GetResult {
   /** False for a hidden document too, whose body is that of a missing one. */
   readonly found: boolean;
   /** As the engine's get would give it, under the user's field rules. */
   readonly body: Buffer;
   readonly version?: string;
-  /** Names the write that made this version, whose number another write may repeat. */
+  /** The primary term and sequence number. Unlike `version`, no later write repeats them. */
   readonly write?: string;
 }
 
-export interface DocumentTarget extends ReadTarget {
+interface DocumentTarget extends ReadTarget {
   readonly index: Allowed<IndexInfo>;
 }
 
@@ -72,7 +74,7 @@ export function readDocuments(
   action: string,
   references: readonly Reference[],
   options: ReadOptions = {},
-): Promise<(Document | Refusal)[]> {
+): Promise<(GetResult | Refusal)[]> {
   return onFreshCatalog(call, (isFirst) => readOnce(call, action, references, options, isFirst));
 }
 
@@ -82,7 +84,7 @@ async function readOnce(
   references: readonly Reference[],
   options: ReadOptions,
   isFirst: boolean,
-): Promise<Attempt<(Document | Refusal)[]>> {
+): Promise<Attempt<(GetResult | Refusal)[]>> {
   const targets = new Map<string, DocumentTarget | Refusal>();
   for (const { index } of references) {
     if (!targets.has(index)) targets.set(index, await orRefusal(() => resolveDocuments(call, action, index)));
@@ -90,20 +92,14 @@ async function readOnce(
   if (isFirst && action === MULTI_GET)
     call.trace.refusals.push(...targets.values().filter((target) => target instanceof Refusal));
   const lookups = references.map((reference) => {
-    const target = targets.get(reference.index);
-    return target instanceof Refusal ? target : target && lookupOf(reference, target);
+    const target = targets.get(reference.index) as DocumentTarget | Refusal;
+    return target instanceof Refusal ? target : lookupOf(reference, target);
   });
-  const granted = lookups.filter(
-    (lookup): lookup is Lookup & Asked => lookup !== undefined && !(lookup instanceof Refusal),
-  );
+  const granted = withoutRefusals(lookups);
   let needsFreshCatalog = false;
   const documents = await withReadableSources(async (extra) => {
-    const fetched = await visibleVersions(
-      call,
-      granted,
-      fetchDocuments(call, granted, options, extra),
-      options,
-    );
+    const fetching = fetchDocuments(call, granted, options, extra);
+    const fetched = await visibleVersions(call, granted, fetching, options);
     await hideFailures(call, granted, fetched, options);
     return granted.map((lookup, at) => {
       const result = fetched[at];
@@ -121,15 +117,13 @@ async function readOnce(
   let next = 0;
   return {
     result: lookups.map((lookup) =>
-      lookup instanceof Refusal ? lookup : (documents[next++] as Document | Refusal),
+      lookup instanceof Refusal ? lookup : (documents[next++] as GetResult | Refusal),
     ),
-    restsOn: needsFreshCatalog
-      ? [...targets.values()].flatMap((target) => (target instanceof Refusal ? [] : target))
-      : [],
+    restsOn: needsFreshCatalog ? withoutRefusals(targets.values()) : [],
   };
 }
 
-/** The engine finds fault with the fields asked for only if the document exists, which a hidden one must not tell. */
+/** A get of bad fields fails only if the document exists. So a hidden one's failure becomes "not found". */
 async function hideFailures(
   call: EngineCall,
   lookups: readonly Lookup[],
@@ -141,8 +135,12 @@ async function hideFailures(
     return filter !== undefined && result instanceof Refusal && result.status !== 404;
   });
   if (failed.length === 0) return;
-  const bare = failed.map(([, lookup]) => ({ ...lookup, source: false, storedFields: undefined }));
-  const judged = await visibleVersions(call, bare, fetchDocuments(call, bare, { parameters, isAside: true }));
+  const bare = failed.map(([, lookup]) => withoutContent(lookup));
+  const judged = await visibleVersions(
+    call,
+    bare,
+    fetchDocuments(call, bare, { parameters, isInternal: true }),
+  );
   for (const [position, [at]] of failed.entries()) {
     const result = judged[position] as Fetched | Refusal;
     if (result instanceof Refusal || result.state !== 'visible') results[at] = result;
@@ -178,11 +176,11 @@ function lookupOf(
   };
 }
 
-function missing({ index, id }: Lookup): Document {
+function missing({ index, id }: Lookup): GetResult {
   return { found: false, body: Buffer.from(stringify({ _index: index, _id: id, found: false })) };
 }
 
-function finish(lookup: Lookup & Asked, fetched: Fetched, filtering: Filtering): Document | Refusal {
+function finish(lookup: Lookup & Asked, fetched: Fetched, filtering: Filtering): GetResult | Refusal {
   const { version, body } = fetched;
   // The engine's own check would answer 409 for a hidden document, and so prove that it exists.
   if (lookup.version !== undefined && lookup.version !== version) {

@@ -6,8 +6,8 @@ import { pathTo } from '../../pipeline/outgoing.ts';
 import { noPipeline } from './send.ts';
 import type { Fetched, Lookup } from './visibility.ts';
 
-/** Undefined when the search did not see this version. */
-export type Verdicts = (lookup: Lookup, version: Fetched) => boolean | undefined;
+/** Whether the filter shows this version. Undefined when the search did not see it. */
+type FilterTest = (lookup: Lookup, version: Fetched) => boolean | undefined;
 
 interface Found {
   _shards: { total: number };
@@ -25,16 +25,19 @@ interface Hit {
 
 const ANY_ROUTING = Symbol();
 const IDS_PER_SEARCH = 1000;
-/** Each doubling adds a clause, which soon costs more than it saves. */
-const MAX_SPELLED_IDS = 64;
-/** A score is a sum of bits, which is cheaper than named queries. Those from the second on may spell a position. */
+/** Encoding takes one clause for each bit of an id's position, which soon costs more than it saves. */
+const MAX_ENCODED_IDS = 64;
+/**
+ * The answer comes in a hit's score, which is cheaper than named queries. Bit 0 says that the filter matched.
+ * Under `mayEncodeIds`, the higher bits hold the position of the hit's id in the list of ids.
+ */
 const [SHOWN, POSITION] = [1, 2];
 
-export async function verdictsOn(
+export async function testFilter(
   call: EngineCall,
   lookups: readonly Lookup[],
   preference?: string,
-): Promise<Verdicts> {
+): Promise<FilterTest> {
   const searches: Promise<Hit[]>[] = [];
   for (const [index, inIndex] of Map.groupBy(lookups, (lookup) => lookup.index)) {
     // Each kind of write can have a filter of its own.
@@ -59,15 +62,15 @@ export async function verdictsOn(
 }
 
 /**
- * To tell a hit's id and routing, the engine unpacks the document, which doubles the cost of the search. In a
- * lone shard the routing tells nothing, and the score can spell the id. The id is needed even there, since a
- * shrunk index repeats sequence numbers.
+ * Whether the score can carry each hit's id. To return an id and a routing, the engine unpacks the document,
+ * which doubles the cost of the search. With one shard the routing does not matter. The id still does, since
+ * a shrunk index repeats sequence numbers.
  */
-function maySpell(lookups: readonly Lookup[], preference: string | undefined): boolean {
+function mayEncodeIds(lookups: readonly Lookup[], preference: string | undefined): boolean {
   // A preference can leave shards out, and two ill-formed ids can be one to the engine.
   return (
     preference === undefined &&
-    lookups.length <= MAX_SPELLED_IDS &&
+    lookups.length <= MAX_ENCODED_IDS &&
     lookups.every(({ hasOneShard, id }) => hasOneShard && id.isWellFormed())
   );
 }
@@ -80,33 +83,28 @@ async function searchFor(
   preference?: string,
 ): Promise<Hit[]> {
   const ids = [...new Set(lookups.map(({ id }) => id))];
-  const isSpelled = maySpell(lookups, preference);
+  const encodesIds = mayEncodeIds(lookups, preference);
   const scoring = (boost: number, filter?: JsonOut): JsonOut => ({ constant_score: { filter, boost } });
   const should = [scoring(SHOWN, lookups[0]?.filter)];
-  for (let bit = 1; isSpelled && bit < ids.length; bit *= 2)
+  for (let bit = 1; encodesIds && bit < ids.length; bit *= 2)
     should.push(scoring(bit * POSITION, { ids: { values: ids.filter((_, at) => at & bit) } }));
   const body = stringify({
     query: { bool: { filter: { ids: { values: ids } }, should } },
     size: lookups.length * 2,
-    ...(isSpelled ? { stored_fields: '_none_' } : { _source: false }),
+    ...(encodesIds ? { stored_fields: '_none_' } : { _source: false }),
     seq_no_primary_term: true,
     track_total_hits: false,
     ...noPipeline(call),
   });
   const parameters = preference === undefined ? [] : [['preference', preference] as const];
-  const reply = await call.ask({
-    method: 'POST',
-    path: pathTo([index], '/_search'),
-    parameters,
-    body,
-  });
+  const reply = await call.ask({ method: 'POST', path: pathTo([index], '/_search'), parameters, body });
   if (reply.status !== 200) return [];
   const { _shards, hits } = JSON.parse(reply.body.toString()) as Found;
-  if (!isSpelled) return hits.hits;
+  if (!encodesIds) return hits.hits;
   for (const hit of hits.hits) {
     hit._id = ids[Math.floor(hit._score / POSITION)];
     hit._routing = ANY_ROUTING;
   }
-  // The index may have been made anew since the catalog saw it.
+  // The index may have been recreated with more shards since the catalog saw it.
   return _shards.total === 1 ? hits.hits : [];
 }

@@ -13,6 +13,7 @@ import {
 } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { invalid, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
+import type { EngineReply } from '../../engine/model.ts';
 import type { Call } from '../../pipeline/call.ts';
 import { wantedBy } from '../../pipeline/names/target.ts';
 import { bytesOf, jsonReply, relayed, type Reply } from '../../pipeline/reply.ts';
@@ -33,15 +34,10 @@ function sendAsItIs(
   call: Call,
   { path, ignoreUnavailable }: ReadTarget,
   body: JsonOut,
-): ReturnType<Call['send']> {
+): Promise<EngineReply> {
   if (path === undefined) throw unsupported('this route on so many indices', 'name fewer');
   if (ignoreUnavailable) call.parameters.set('ignore_unavailable', 'true');
-  return call.send({
-    method: 'POST',
-    path: call.pathTo(path),
-    parameters: call.parameters,
-    body: stringify(body),
-  });
+  return call.send(call.asPost(call.pathTo(path), stringify(body)));
 }
 
 /** Under a rule the verdict comes from a search, and the explanation is a stub: it would count hidden documents. */
@@ -65,11 +61,8 @@ export async function explain(call: Call): Promise<Reply> {
     [...call.parameters].filter(([name]) => name === 'routing' || name === 'preference'),
   );
   const body = call.parseObject(Buffer.from(stringify(probe)));
-  const reply = await runSearch(
-    call.with({ parameters: options }),
-    { action, expression: target.names },
-    body,
-  );
+  const wanted = { action, expression: target.names };
+  const reply = await runSearch(call.with({ parameters: options }), wanted, body);
   if (reply.status !== 200) return reply;
   const [hit] = asList(dig(parseReply(await bytesOf(reply)), 'hits', 'hits'));
   const matched = hit !== undefined && asNumber(dig(hit, '_score'), '_score') > 0;

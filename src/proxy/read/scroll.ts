@@ -13,6 +13,7 @@ import { readsHits } from '../../rewrite/reply/search.ts';
 import { query } from '../../rewrite/search/query.ts';
 import { object } from '../../rewrite/search/shape.ts';
 import { reencoded } from '../../rewrite/source-form.ts';
+import { requireOnlyKeys } from '../body-keys.ts';
 import { resolverOfStarted, startedOn, type StartedSearch } from './resume.ts';
 import { REENCODE } from './retry.ts';
 import { rewritePartFor } from './rewrite.ts';
@@ -22,8 +23,9 @@ import { resolverOf } from './target.ts';
 /** The body's ids win over those of the URL. */
 async function scrollRequest(call: Call): Promise<{ tokens: string[]; keepAlive: JsonOut | undefined }> {
   const body = await call.json();
-  const unknown = [...body.keys()].find((key) => key !== 'scroll' && key !== 'scroll_id');
-  if (unknown !== undefined) throw malformed(`Unknown parameter [${unknown}] in request body`);
+  requireOnlyKeys(body, ['scroll', 'scroll_id'], (key) =>
+    malformed(`Unknown parameter [${key}] in request body`),
+  );
   const inUrl = commaList(take(call.parameters, 'scroll_id') ?? call.variables.get('scroll_id'));
   const tokens = body.has('scroll_id') ? asTexts(body.get('scroll_id'), 'scroll_id') : inUrl;
   if (tokens.length === 0) throw invalid('scrollId is missing');
@@ -32,30 +34,20 @@ async function scrollRequest(call: Call): Promise<{ tokens: string[]; keepAlive:
 }
 
 export async function scroll(call: Call): Promise<Reply> {
-  const {
-    tokens: [token = ''],
-    keepAlive,
-  } = await scrollRequest(call);
+  const { tokens, keepAlive } = await scrollRequest(call);
+  const [token = ''] = tokens;
   const { id, content } = openId<StartedSearch>(call, 'scroll', token);
   const resolver = resolverOfStarted(call, content);
   const target = await resolver();
   // A page cannot be asked for twice, so its sources must be readable the first time.
-  const parameters = [
-    ...call.parameters,
-    ...(readsHits({ access: target.access, steps: [] }) ? [REENCODE] : []),
-  ];
+  const extra = readsHits({ access: target.access, steps: [] }) ? [REENCODE] : [];
+  const parameters = [...call.parameters, ...extra];
   const body = stringify({ scroll_id: id, scroll: keepAlive });
   const reply = await call.send({ method: 'POST', path: '/_search/scroll', parameters, body });
   const seal = (_: string, next: string): string =>
     next === id ? token : sealId(call, 'scroll', next, content);
-  return filterReply(call, reply, {
-    target,
-    resolver,
-    steps: [],
-    source: reencoded(content.source),
-    asked: new Map(),
-    seal,
-  });
+  const source = reencoded(content.source);
+  return filterReply(call, reply, { target, resolver, steps: [], source, asked: new Map(), seal });
 }
 
 export async function clearScroll(call: Call): Promise<Reply> {
@@ -74,20 +66,10 @@ export async function openPointInTime(call: Call): Promise<Reply> {
   const { target, result } = await rewritePartFor(call, resolver, (context) => pitOptions(asked, context));
   addIndexOptions(call.parameters, wanted, target);
   const body = asked.size > 0 ? stringify(result) : undefined;
-  const reply = await call.send({
-    method: 'POST',
-    path: call.pathTo(target.path ?? NO_NAMES),
-    parameters: call.parameters,
-    body,
-  });
+  const reply = await call.send(call.asPost(call.pathTo(target.path ?? NO_NAMES), body));
   const started = startedOn(call, target);
-  return filterReply(call, reply, {
-    target,
-    resolver,
-    steps: [],
-    asked,
-    seal: (_, id) => sealId(call, 'pit', id, started),
-  });
+  const seal = (_: string, id: string): string => sealId(call, 'pit', id, started);
+  return filterReply(call, reply, { target, resolver, steps: [], asked, seal });
 }
 
 export async function closePointInTime(call: ClusterCall): Promise<Reply> {
@@ -96,11 +78,8 @@ export async function closePointInTime(call: ClusterCall): Promise<Reply> {
   const tokens = new Map(asTexts(given, key).map((token) => [openId(call, 'pit', token).id, token]));
   if (tokens.size === 0) throw malformed(`[${key}] is missing`, 'action_request_validation_exception');
   const ids = [...tokens.keys()];
-  const reply = await call.send({
-    method: 'DELETE',
-    path: call.path(),
-    body: stringify({ [key]: key === 'id' ? ids[0] : ids }),
-  });
+  const body = stringify({ [key]: key === 'id' ? ids[0] : ids });
+  const reply = await call.send({ method: 'DELETE', path: call.path(), body });
   const closed = asMap(parseReply(reply.body), 'reply');
   for (const pit of asList(closed.get('pits')))
     asMap(pit, 'pits').set(key, tokens.get(asText(dig(pit, key), key)) ?? null);

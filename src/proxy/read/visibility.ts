@@ -11,7 +11,7 @@ import type { EngineReply } from '../../engine/model.ts';
 import type { EngineCall, SharedEngine } from '../../pipeline/engine-call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import { multiGetOf, multiSearchOf, pathTo } from '../../pipeline/outgoing.ts';
-import { verdictsOn } from './filter-test.ts';
+import { testFilter } from './filter-test.ts';
 import { REENCODE } from './retry.ts';
 import { noPipeline } from './send.ts';
 
@@ -33,7 +33,7 @@ export interface ReadOptions {
   /** `preference`, `realtime` and `refresh` of a get. */
   readonly parameters?: ReadonlyMap<string, string>;
   /** The read serves a decision, and is not the request that the user asked for. */
-  readonly isAside?: boolean;
+  readonly isInternal?: boolean;
 }
 
 export interface Fetched {
@@ -52,11 +52,15 @@ const MAX_ATTEMPTS = 6;
 /** A `preference` that only says which copy to try first. */
 const FAVOURS_A_COPY = /^(?:[^_]|_(?:local|replica|replica_first|search_replica)$|_prefer_nodes:)/;
 
+export function withoutContent(lookup: Lookup): Lookup {
+  return { ...lookup, source: false, storedFields: undefined };
+}
+
 /** Gets the documents. Those that exist are called visible, until `visibleVersions` has judged them. */
 export async function fetchDocuments(
   call: EngineCall,
   lookups: readonly Lookup[],
-  { parameters = new Map(), isAside }: ReadOptions,
+  { parameters = new Map(), isInternal }: ReadOptions,
   extra: readonly (typeof REENCODE)[] = [],
 ): Promise<(Fetched | Refusal)[]> {
   if (lookups.length === 0) return [];
@@ -77,7 +81,7 @@ export async function fetchDocuments(
     ([name, value]) => !(mustBeCurrent && name === 'preference' && FAVOURS_A_COPY.test(value)),
   );
   const outgoing = multiGetOf(docs, [...kept, ...extra]);
-  const scanner = new Scanner(expectSuccess(await (isAside ? call.ask(outgoing) : call.send(outgoing))));
+  const scanner = new Scanner(expectSuccess(await (isInternal ? call.ask(outgoing) : call.send(outgoing))));
   const fetched: (Fetched | Refusal)[] = [];
   scanner.eachMember(() =>
     scanner.eachItem(() => fetched.push(readDocument(scanner, lookups[fetched.length]))),
@@ -112,24 +116,18 @@ function refusalFor(error: Json, { name, id }: Lookup): Refusal {
   if (type === 'index_not_found_exception') return new NoSuchIndex(name);
   if (type === 'routing_missing_exception')
     return malformed(`routing is required for [${name}]/[${id}]`, type);
-  // A block that an administrator has set does not pass by itself.
+  // A block that an administrator has set is not temporary, so it gets a 403 rather than a 503.
   const isBlocked = type === 'cluster_block_exception' && stringify(error).includes('FORBIDDEN/');
-  return new Refusal(
-    isBlocked ? 403 : /illegal_argument|index_closed/.test(type) ? 400 : 503,
-    type,
-    `[${name}] could not be read`,
-  );
+  const status = isBlocked ? 403 : /illegal_argument|index_closed/.test(type) ? 400 : 503;
+  return new Refusal(status, type, `[${name}] could not be read`);
 }
 
 function expectSuccess({ status, body }: EngineReply): Buffer {
   if (status === 200) return body;
   if (status === 429 || status >= 500)
     throw unavailable(`the engine answered ${status} when asked for documents`);
-  throw new Refusal(
-    status,
-    asText(dig(parseReply(body), 'error', 'type') ?? 'exception', 'type'),
-    'the engine refused to read these documents',
-  );
+  const type = asText(dig(parseReply(body), 'error', 'type') ?? 'exception', 'type');
+  throw new Refusal(status, type, 'the engine refused to read these documents');
 }
 
 /**
@@ -144,25 +142,25 @@ export async function visibleVersions(
 ): Promise<(Fetched | Refusal)[]> {
   const filtered = lookups.filter(({ filter }) => filter !== undefined);
   if (filtered.length === 0) return fetching;
-  const judging = verdictsOn(call, filtered, parameters?.get('preference'));
-  const [fetched, verdictOn] = await Promise.all([fetching, judging]);
-  let unsure: Unsure[] = [];
+  const judging = testFilter(call, filtered, parameters?.get('preference'));
+  const [fetched, passes] = await Promise.all([fetching, judging]);
+  let undecided: Undecided[] = [];
   const judged = fetched.map((document, at): Fetched | Refusal => {
     const lookup = lookups[at];
     if (!exists(document) || lookup?.filter === undefined) return document;
-    const isShown = verdictOn(lookup, document);
-    if (isShown === undefined) unsure.push({ at, lookup, seen: document });
+    const isShown = passes(lookup, document);
+    if (isShown === undefined) undecided.push({ at, lookup, seen: document });
     return isShown ? document : { ...document, state: 'hidden' };
   });
-  for (let attempt = 0; unsure.length > 0 && attempt < MAX_ATTEMPTS; attempt++)
-    unsure = await judgeAfterRefresh(call, unsure, judged, copyFor(call, attempt));
-  for (const { at } of unsure)
+  for (let attempt = 0; undecided.length > 0 && attempt < MAX_ATTEMPTS; attempt++)
+    undecided = await judgeAfterRefresh(call, undecided, judged, copyFor(call, attempt));
+  for (const { at } of undecided)
     judged[at] = unavailable('the engine could not test a document against your filter');
   return judged;
 }
 
-/** A version that a get has seen and no search has. `at` is its place among the results. */
-interface Unsure {
+/** A version that a get has seen and no search has. `at` is its position among the results. */
+interface Undecided {
   readonly at: number;
   readonly lookup: Lookup;
   readonly seen: Fetched;
@@ -181,24 +179,24 @@ function copyFor({ engine }: EngineCall, attempt: number): string | undefined {
   return attempt === 0 ? undefined : `attempt${attempt}`;
 }
 
-/** Enters in `judged` what a copy that has the write says, and returns the rest. */
+/** Refreshes and searches again. Puts the verdicts in `judged`, and returns the versions still not found. */
 async function judgeAfterRefresh(
   call: EngineCall,
-  unsure: readonly Unsure[],
+  undecided: readonly Undecided[],
   judged: (Fetched | Refusal)[],
   preference: string | undefined,
-): Promise<Unsure[]> {
-  await Promise.all([...new Set(unsure.map(({ lookup }) => lookup.index))].map(refreshers(call.engine)));
-  const searched = await searchableVersions(call, unsure, preference);
-  const behind = unsure.filter(({ at, seen }, position) => {
+): Promise<Undecided[]> {
+  await Promise.all([...new Set(undecided.map(({ lookup }) => lookup.index))].map(refreshers(call.engine)));
+  const searched = await searchableVersions(call, undecided, preference);
+  const behind = undecided.filter(({ at, seen }, position) => {
     const found = searched[position];
     if (!found || isOlder(found, seen)) return true;
     judged[at] = found;
     return false;
   });
   // Only a get tells a copy that lags from a document that has since been deleted.
-  const lookups = behind.map(({ lookup }) => ({ ...lookup, source: false, storedFields: undefined }));
-  const current = await fetchDocuments(call, lookups, { isAside: true });
+  const lookups = behind.map(({ lookup }) => withoutContent(lookup));
+  const current = await fetchDocuments(call, lookups, { isInternal: true });
   return behind.flatMap(({ at, lookup }, position) => {
     const seen = current[position] as Fetched | Refusal;
     if (exists(seen)) return { at, lookup, seen };
@@ -216,26 +214,28 @@ function isOlder(one: Fetched, other: Fetched): boolean {
 /** Each document as one copy has it, with its verdict. Undefined where that copy lacks it, or failed. */
 async function searchableVersions(
   call: EngineCall,
-  unsure: readonly Unsure[],
+  undecided: readonly Undecided[],
   preference: string | undefined,
 ): Promise<(Fetched | undefined)[]> {
-  const items = unsure.map(({ lookup: { index, id, source, storedFields, filter }, seen: { routing } }) => {
-    const routed =
-      routing === undefined
-        ? { bool: { must_not: { exists: { field: '_routing' } } } }
-        : { term: { _routing: routing } };
-    const query = {
-      bool: { filter: [{ ids: { values: [id] } }, routed], should: { constant_score: { filter } } },
-    };
-    const fetch = {
-      _source: source,
-      stored_fields: storedFields,
-      version: true,
-      seq_no_primary_term: true,
-    };
-    const body = stringify({ query, size: 1, ...fetch, ...noPipeline(call) });
-    return { names: [index], options: Object.entries({ preference }), body };
-  });
+  const items = undecided.map(
+    ({ lookup: { index, id, source, storedFields, filter }, seen: { routing } }) => {
+      const routed =
+        routing === undefined
+          ? { bool: { must_not: { exists: { field: '_routing' } } } }
+          : { term: { _routing: routing } };
+      const query = {
+        bool: { filter: [{ ids: { values: [id] } }, routed], should: { constant_score: { filter } } },
+      };
+      const fetch = {
+        _source: source,
+        stored_fields: storedFields,
+        version: true,
+        seq_no_primary_term: true,
+      };
+      const body = stringify({ query, size: 1, ...fetch, ...noPipeline(call) });
+      return { names: [index], options: Object.entries({ preference }), body };
+    },
+  );
   const reply = expectSuccess(await call.ask(multiSearchOf(items, [REENCODE])));
   return itemsOf(membersOf(reply).get('responses') ?? Buffer.from('[]')).map((bytes) => {
     const [hit] = asList(dig(parseReply(bytes), 'hits', 'hits'));
@@ -264,13 +264,8 @@ const refreshers = memoizeWeakly((engine: SharedEngine) => {
       const wait = last + MIN_REFRESH_GAP_MS - performance.now();
       if (wait > 0) await sleep(wait);
       last = performance.now();
-      const body = expectSuccess(
-        await engine.fetch({
-          method: 'POST',
-          path: pathTo([index], '/_refresh'),
-          repeatable: true,
-        }),
-      );
+      const path = pathTo([index], '/_refresh');
+      const body = expectSuccess(await engine.fetch({ method: 'POST', path, repeatable: true }));
       if (dig(parseReply(body), '_shards', 'failed') !== 0)
         throw unavailable('the engine could not refresh the index');
     });

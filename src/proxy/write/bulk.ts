@@ -15,9 +15,10 @@ import { take } from '../../pipeline/url.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
 import type { Action } from '../../rewrite/write/action.ts';
 import { type Item, readBulk, writeBulk, type Writing } from '../../rewrite/write/bulk-body.ts';
+import { withoutRefusals } from '../items.ts';
 import { needsContent } from './check-content.ts';
 import { judgeItem } from './check-item.ts';
-import { type Destination, judgeDestination, keyOf } from './destination.ts';
+import { type Destination, destinationKey, judgeDestination } from './destination.ts';
 import type { Guarded } from './guarded-item.ts';
 import { type BulkPlan, sendMixed } from './mixed-bulk.ts';
 import { checkStoredQuery, updatesStoredQuery } from './stored-queries.ts';
@@ -39,7 +40,7 @@ function tooMany(limit: number, what: string): Refusal {
   );
 }
 
-function joined(chunks: readonly Buffer[]): Buffer {
+function concat(chunks: readonly Buffer[]): Buffer {
   return chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
 }
 
@@ -60,20 +61,20 @@ export async function bulk(call: Call): Promise<Reply> {
   const items = isSmall
     ? [...readBulk(body, defaults)]
     : { [Symbol.iterator]: () => readBulk(body, defaults) };
-  const survey = await judgeDestinations(call, items);
-  const bulkPlan = await judgeItems(call, items, survey);
+  const judged = await judgeDestinations(call, items);
+  const bulkPlan = await judgeItems(call, items, judged);
+  const allowed = judged.destinations.map(({ resource }) => resource);
 
   const outgoing = <Sent extends Item>(
     sent: Iterable<Sent>,
     writing: Writing<Sent, AllowedName>,
   ): Outgoing => {
     // With room for lines that grow, a small bulk goes in one piece.
+    const chunkBytes = body.length + bulkPlan.count * ROOM_FOR_INDEX;
     const bytes = isSmall
-      ? joined([
-          ...writeBulk(sent, { ...writing, chunkBytes: body.length + bulkPlan.count * ROOM_FOR_INDEX }),
-        ])
+      ? concat([...writeBulk(sent, { ...writing, chunkBytes })])
       : Readable.from(writeBulk(sent, writing), { objectMode: false });
-    const path = writing.implied ? pathTo([writing.implied], '/_bulk') : pathFor(bulkPlan.allowed, '/_bulk');
+    const path = writing.implied ? pathTo([writing.implied], '/_bulk') : pathFor(allowed, '/_bulk');
     return { method: 'POST', path, parameters, body: bytes, ndjson: true };
   };
   try {
@@ -93,7 +94,7 @@ export async function bulk(call: Call): Promise<Reply> {
     );
     return format ? await format(reply) : reply;
   } finally {
-    if (survey.createsNames) await call.catalog.catchUp();
+    if (judged.destinations.some(({ isNew }) => isNew)) await call.catalog.catchUp();
   }
 }
 
@@ -108,18 +109,19 @@ function isAlike(a: Action, b: Action | undefined): boolean {
   );
 }
 
-interface Survey extends Pick<BulkPlan, 'count' | 'destinationOf' | 'created' | 'allowed'> {
+interface JudgedDestinations extends Pick<BulkPlan, 'count' | 'destinationOf' | 'created'> {
+  /** Those that are granted. */
+  readonly destinations: readonly Destination[];
   /** Every item is granted, and none needs a closer look. */
   readonly isPlain: boolean;
-  readonly createsNames: boolean;
 }
 
-async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promise<Survey> {
+async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promise<JudgedDestinations> {
   const distinct = new Map<string, Action>();
   let last: Action | undefined;
   let count = 0;
   for (const { action } of items) {
-    if (!isAlike(action, last)) distinct.set(keyOf(action), action);
+    if (!isAlike(action, last)) distinct.set(destinationKey(action), action);
     last = action;
     if (distinct.size > MAX_DESTINATIONS) throw tooMany(MAX_DESTINATIONS, 'different destinations');
     if (++count % ITEMS_BETWEEN_YIELDS === 0) await yieldToRequests();
@@ -127,40 +129,41 @@ async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promi
   if (count === 0) throw invalid('no requests added');
   const verdicts = new Map<string, Destination | Refusal>();
   const created = new Set<string>();
-  let [isPlain, createsNames] = [true, false];
+  let isPlain = true;
   const judge = async ([key, action]: [string, Action]): Promise<void> => {
     const verdict = await orRefusal(() => judgeDestination(call, action));
     verdicts.set(key, verdict);
     if (verdict instanceof Refusal) call.trace.refusals.push(verdict);
-    else if (verdict.isNew) {
-      createsNames = true;
-      if (action.operation !== 'delete') created.add(verdict.resource.name);
-    }
+    else if (verdict.isNew && action.operation !== 'delete') created.add(verdict.resource.name);
     isPlain &&= !(verdict instanceof Refusal || verdict.guard || needsContent(call, action, verdict));
   };
-  // Side by side, new names share one look at the catalog.
+  // Judged in parallel, so that new names share one refresh of the catalog.
   for (const waiting = [...distinct]; waiting.length > 0;)
     await Promise.all(waiting.splice(0, DESTINATIONS_AT_ONCE).map(judge));
-  const allowed = [...verdicts.values()].flatMap((each) => (each instanceof Refusal ? [] : each.resource));
-  return { count, isPlain, createsNames, created, allowed, destinationOf: finderIn(verdicts) };
+  const destinations = withoutRefusals(verdicts.values());
+  return { count, isPlain, created, destinations, destinationOf: finderIn(verdicts) };
 }
 
 function finderIn(verdicts: ReadonlyMap<string, Destination | Refusal>): BulkPlan['destinationOf'] {
   let last: Action | undefined;
   let found: Destination | Refusal | undefined;
   return (action) => {
-    if (!isAlike(action, last)) found = verdicts.get(keyOf(action));
+    if (!isAlike(action, last)) found = verdicts.get(destinationKey(action));
     last = action;
     return found as Destination | Refusal;
   };
 }
 
-async function judgeItems(call: EngineCall, items: Iterable<Item>, survey: Survey): Promise<BulkPlan> {
+async function judgeItems(
+  call: EngineCall,
+  items: Iterable<Item>,
+  judged: JudgedDestinations,
+): Promise<BulkPlan> {
   const held = new Map<number, Guarded | Refusal>();
-  if (survey.isPlain) return { ...survey, plain: survey.count, held };
+  if (judged.isPlain) return { ...judged, plain: judged.count, held };
   let [at, plain] = [0, 0];
   for (const item of items) {
-    const destination = survey.destinationOf(item.action);
+    const destination = judged.destinationOf(item.action);
     if (!(destination instanceof Refusal)) {
       let verdict = judgeItem(call, item, destination);
       if (!(verdict instanceof Refusal) && updatesStoredQuery(item.action, destination))
@@ -171,5 +174,5 @@ async function judgeItems(call: EngineCall, items: Iterable<Item>, survey: Surve
     }
     if (++at % ITEMS_BETWEEN_YIELDS === 0) await yieldToRequests();
   }
-  return { ...survey, plain, held };
+  return { ...judged, plain, held };
 }

@@ -9,7 +9,7 @@ import { firstUnclearChange, requireWholeSource, upsertOf } from '../../rewrite/
 import type { Fetched } from '../read/visibility.ts';
 import { pipelinesOf } from './check-content.ts';
 import type { Destination, WriteGuard } from './destination.ts';
-import { conflict, missingDocument, type Outcome } from './item-result.ts';
+import { conflict, type ItemResult, missingDocument } from './item-result.ts';
 
 /** A write to an index in which a rule keeps something from the user. */
 export interface Guarded extends Item {
@@ -23,10 +23,10 @@ export interface Guarded extends Item {
 export type AllowedItem = Item & { readonly action: { readonly index: AllowedName } };
 
 const PIN = ['if_seq_no', 'if_primary_term'];
-/** Done here, since the engine takes none of them beside a pin, or would not filter the result. */
+/** Options that we carry out: the engine refuses them beside a pin, or would not filter the result. */
 const OURS = [...PIN, 'retry_on_conflict', '_source', 'upsert', 'doc_as_upsert', 'scripted_upsert'];
 
-/** The version that the user insists on. */
+/** The user's own pin: the `if_seq_no` and `if_primary_term` that the document must still have. */
 export function pinOf({ action, update }: Guarded): (string | undefined)[] | undefined {
   const pin = PIN.map((key) => asTexts(update?.get(key) ?? action.options.get(key), key)[0]);
   return pin.some((part) => part !== undefined) ? pin : undefined;
@@ -49,7 +49,7 @@ export function checkPin(write: Guarded): void {
 /** The refusals that do not depend on the document. */
 export function checkGuarded(write: Guarded): void {
   const { action, destination, guard, update } = write;
-  // Our own pin would get it past the engine.
+  // The engine refuses this only when it has no pin, and we are about to add one.
   if (action.operation === 'index' && destination.index.stream && !pinOf(write))
     throw malformed(
       'a document of a data stream can be replaced only with [if_seq_no] and [if_primary_term]',
@@ -76,21 +76,19 @@ function requireClear({ fields }: WriteGuard, update: JsonMap, found?: Fetched):
     );
 }
 
-/** `found` is undefined for a write that needs no look, and where the index is yet to be made. */
-export function plan(write: Guarded, found: Fetched | undefined): AllowedItem | Outcome {
+/** `found` is undefined for a write that replaces no document, and where the index is yet to be made. */
+export function planWrite(write: Guarded, found: Fetched | undefined): AllowedItem | ItemResult {
   const { action, guard, update } = write;
   const { operation, id } = action;
-  if (operation === 'create') return rewritten(write, 'create', write.source, action.options);
+  if (operation === 'create') return itemToSend(write, 'create', write.source, action.options);
   const pin = pinOf(write);
   const required = `required seqNo [${pin?.[0]}], primary term [${pin?.[1]}].`;
   if (found?.state !== 'visible') {
     if (pin && !update) throw conflict(id, `${required} but no document was found`);
-    if (operation !== 'delete') {
-      const created = update ? upserted(write, update) : rewritten(write, 'create', write.source);
-      if (found?.state === 'hidden') throw conflict(id, 'document already exists');
-      return created;
-    }
-    return missingDocument(guard.name, id ?? '');
+    if (operation === 'delete') return missingDocument(guard.name, id ?? '');
+    const created = update ? upserted(write, update) : itemToSend(write, 'create', write.source);
+    if (found?.state === 'hidden') throw conflict(id, 'document already exists');
+    return created;
   }
   const { seqNo = '', primaryTerm = '' } = found;
   if (pin && (pin[0] !== seqNo || pin[1] !== primaryTerm))
@@ -99,12 +97,8 @@ export function plan(write: Guarded, found: Fetched | undefined): AllowedItem | 
     throw unsupported('replacing a document', 'it could erase fields that you cannot see, so use [_update]');
   if (update) requireClear(guard, update, found);
   const options = without(OURS, action.options).set('if_seq_no', seqNo).set('if_primary_term', primaryTerm);
-  return rewritten(
-    write,
-    operation,
-    update ? Buffer.from(stringify(without(OURS, update))) : write.source,
-    options,
-  );
+  const source = update ? Buffer.from(stringify(without(OURS, update))) : write.source;
+  return itemToSend(write, operation, source, options);
 }
 
 function upserted(write: Guarded, update: JsonMap): AllowedItem {
@@ -116,10 +110,10 @@ function upserted(write: Guarded, update: JsonMap): AllowedItem {
     throw unsupported('[scripted_upsert] of a new document', 'give the whole document in [upsert]');
   const options = without(OURS, action.options);
   if (action.pipeline !== undefined) options.set('pipeline', pipelinesOf(update, destination)[0]);
-  return rewritten(write, 'create', Buffer.from(stringify(document)), options);
+  return itemToSend(write, 'create', Buffer.from(stringify(document)), options);
 }
 
-function rewritten(
+function itemToSend(
   { action, guard }: Guarded,
   operation: Operation,
   source: Buffer,

@@ -1,6 +1,6 @@
 /**
- * Runs guarded writes: look at the document as the user, then write pinned to the version seen. Writes to one
- * document take turns, since each must see what the one before it left.
+ * Runs guarded writes: get the document as the user, then write with a pin (`if_seq_no`, `if_primary_term`)
+ * on the version seen. Writes to one document go in separate batches, as each must see the one before.
  */
 import { GET } from '../../common/actions.ts';
 import { dig, isMap, type JsonMap } from '../../common/json.ts';
@@ -10,62 +10,53 @@ import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { readDocuments } from '../read/documents.ts';
 import { wantedSource } from './check-content.ts';
-import { is, lookAt, readsSource } from './current-version.ts';
-import { type AllowedItem, type Guarded, pinOf, plan } from './guarded-item.ts';
+import { currentVersions, hasState, readsSource } from './current-version.ts';
+import { type AllowedItem, type Guarded, pinOf, planWrite } from './guarded-item.ts';
 import { ingestUpserts } from './ingest.ts';
-import { CONFLICT, conflict, type Outcome, withoutHiddenValues } from './item-result.ts';
+import { CONFLICT, conflict, type ItemResult, withoutHiddenValues } from './item-result.ts';
 
 /** Gives one result for each item. The first call is made even without items. */
 export type Send = (items: readonly AllowedItem[]) => Promise<JsonMap[]>;
 
-type Result = Outcome | Refusal;
+type Result = ItemResult | Refusal;
 
-/** What sets the writes of a bulk apart from a single one. */
-export interface Bulk {
-  /** The names that its own items create. */
-  readonly created: ReadonlySet<string>;
-}
-
-/** Our pin can lose a race that the user's own write would not have been in. Some writer wins each round. */
+/** Our pin can cause a conflict that the user's unpinned write would not have met, so we retry. */
 const MAX_RETRIES = 500;
-const MAX_TURN = 5000;
-const MAX_TURN_WITH_SOURCES = 500;
+const MAX_BATCH = 5000;
+const MAX_BATCH_WITH_SOURCES = 500;
 
-interface Turn {
+interface QueuedWrite {
   readonly write: Guarded;
   retries: number;
   /** The next write to the same document. */
-  next?: Turn;
+  next?: QueuedWrite;
 }
 
+/** `createdInBulk` are the names that the items of a bulk create. It is absent for a single write. */
 export async function runGuarded(
   call: EngineCall,
   writes: readonly Guarded[],
   send: Send,
-  bulk?: Bulk,
+  createdInBulk?: ReadonlySet<string>,
 ): Promise<Map<Guarded, Result>> {
   const results = new Map<Guarded, Result>();
-  const waiting = firstTurns(writes);
-  const size = writes.some(readsSource) ? MAX_TURN_WITH_SOURCES : MAX_TURN;
+  const waiting = firstOfEachDocument(writes);
+  const size = writes.some(readsSource) ? MAX_BATCH_WITH_SOURCES : MAX_BATCH;
   let hasSent = false;
   try {
     do {
-      const turns = waiting.splice(0, size);
-      const planned = await planAll(
-        call,
-        turns.map(({ write }) => write),
-        bulk,
-      );
+      const batch = waiting.splice(0, size);
+      const planned = await planAll(call, batch, createdInBulk);
       const replies = (await send(planned.filter((step) => 'action' in step))).values();
       hasSent = true;
-      for (const [at, turn] of turns.entries()) {
+      for (const [at, queued] of batch.entries()) {
         const step = planned[at] as AllowedItem | Result;
-        const result = 'action' in step ? resultOf(turn, step, replies.next().value as JsonMap) : step;
-        if (result) results.set(turn.write, result);
-        const next = result ? turn.next : turn;
+        const result = 'action' in step ? resultOf(queued, step, replies.next().value as JsonMap) : step;
+        if (result) results.set(queued.write, result);
+        const next = result ? queued.next : queued;
         if (next) waiting.push(next);
       }
-      await addSources(call, turns, results);
+      await addSources(call, batch, results);
     } while (waiting.length > 0);
   } catch (error) {
     // Failing the whole request would have the client repeat what has been written.
@@ -75,39 +66,38 @@ export async function runGuarded(
   return results;
 }
 
-function firstTurns(writes: readonly Guarded[]): Turn[] {
-  const last = new Map<string, Turn>();
+function firstOfEachDocument(writes: readonly Guarded[]): QueuedWrite[] {
+  const last = new Map<string, QueuedWrite>();
   return writes.flatMap((write, at) => {
     const { id } = write.action;
-    const turn = { write, retries: MAX_RETRIES };
+    const queued = { write, retries: MAX_RETRIES };
     const key = id === undefined ? String(at) : `${write.guard.name} ${id}`;
     const before = last.get(key);
-    last.set(key, turn);
-    if (before) before.next = turn;
-    return before ? [] : [turn];
+    last.set(key, queued);
+    if (before) before.next = queued;
+    return before ? [] : [queued];
   });
 }
 
 async function planAll(
   call: EngineCall,
-  writes: readonly Guarded[],
-  bulk?: Bulk,
+  batch: readonly QueuedWrite[],
+  createdInBulk?: ReadonlySet<string>,
 ): Promise<(AllowedItem | Result)[]> {
-  const found = await lookAt(
-    call,
-    writes.filter(({ action }) => action.operation !== 'create' && action.id),
-  );
-  const existing = writes.filter((write) => is('visible', found.get(write)));
-  const ingested = bulk && (await ingestUpserts(call, existing));
+  const writes = batch.map(({ write }) => write);
+  const byId = writes.filter(({ action }) => action.operation !== 'create' && action.id);
+  const found = await currentVersions(call, byId);
+  const existing = writes.filter((write) => hasState('visible', found.get(write)));
+  const ingested = createdInBulk && (await ingestUpserts(call, existing));
   return writes.map((write) => {
     const seen = found.get(write);
     const step = ingested?.get(write) ?? write;
     if (!('action' in step)) return step;
-    const isCreated = write.action.operation !== 'delete' || bulk?.created.has(write.guard.name);
+    const isCreated = write.action.operation !== 'delete' || createdInBulk?.has(write.guard.name);
     if (seen instanceof Refusal && !(seen instanceof NoSuchIndex && write.destination.isNew && isCreated))
       return seen;
     try {
-      return plan(step, seen instanceof Refusal ? undefined : seen);
+      return planWrite(step, seen instanceof Refusal ? undefined : seen);
     } catch (error) {
       if (error instanceof Refusal) return error;
       throw error;
@@ -116,51 +106,43 @@ async function planAll(
 }
 
 /** Undefined when the write was not applied and is to be planned again. */
-function resultOf(turn: Turn, sent: Item, reply: JsonMap): Result | undefined {
-  const { action, guard } = turn.write;
+function resultOf(queued: QueuedWrite, sent: Item, reply: JsonMap): Result | undefined {
+  const { action, guard } = queued.write;
   const error = reply.get('error');
   if (error === undefined) return reply;
   const type = dig(error, 'type');
   const lostRace = type === CONFLICT || type === 'document_missing_exception';
   if (!lostRace) {
-    const outcome: Outcome = reply;
+    const outcome: ItemResult = reply;
     if (guard.fields) outcome.set('error', withoutHiddenValues(error, guard.fields));
     return outcome;
   }
-  if (action.operation !== 'create' && !pinOf(turn.write)) {
-    if (turn.retries-- > 0) return undefined;
+  if (action.operation !== 'create' && !pinOf(queued.write)) {
+    if (queued.retries-- > 0) return undefined;
     return new Refusal(
       429,
       'too_many_requests_exception',
       `[${action.id}]: too many others are writing this document`,
     );
   }
-  return conflict(
-    action.id,
-    sent.action.operation === 'create' ? 'document already exists' : 'the document has changed',
-  );
+  const why = sent.action.operation === 'create' ? 'document already exists' : 'the document has changed';
+  return conflict(action.id, why);
 }
 
 /** The `get` of an update's reply is read as the user, and so is filtered as any other read. */
 async function addSources(
   call: EngineCall,
-  turns: readonly Turn[],
+  batch: readonly QueuedWrite[],
   results: Map<Guarded, Result>,
 ): Promise<void> {
-  const wanted = turns.flatMap(({ write }) => {
+  const wanted = batch.flatMap(({ write }) => {
     const { action, guard, update } = write;
     const [outcome, source] = [results.get(write), update && wantedSource(write, update)];
-    // The body has the last word.
-    if (
-      source === undefined ||
-      update?.get('_source') === false ||
-      !(outcome instanceof Map) ||
-      outcome.has('error')
-    )
-      return [];
-    return [
-      { outcome, index: guard.name, id: action.id ?? '', routing: guard.routing ?? action.routing, source },
-    ];
+    // `_source: false` in the body overrides the action line and the URL.
+    if (source === undefined || update?.get('_source') === false) return [];
+    if (!(outcome instanceof Map) || outcome.has('error')) return [];
+    const routing = guard.routing ?? action.routing;
+    return [{ outcome, index: guard.name, id: action.id ?? '', routing, source }];
   });
   if (wanted.length === 0) return;
   for (const [at, document] of (await readDocuments(call, GET, wanted)).entries()) {

@@ -1,6 +1,7 @@
 /** Index, create, update and delete of one document. They are judged as the items of a bulk are. */
 import { asMap, asText, type JsonMap } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
+import { words } from '../../common/lists.ts';
 import { malformed, Refusal } from '../../common/refusal.ts';
 import type { Headers } from '../../engine/model.ts';
 import type { Call } from '../../pipeline/call.ts';
@@ -17,17 +18,8 @@ import { runGuarded } from './run-guarded.ts';
 import { checkStoredQuery, updatesStoredQuery } from './stored-queries.ts';
 
 /** The URL parameters that an action line would hold. */
-const ACTION_PARAMETERS = [
-  'routing',
-  'pipeline',
-  'version',
-  'version_type',
-  'if_seq_no',
-  'if_primary_term',
-  'require_alias',
-  'require_data_stream',
-  'retry_on_conflict',
-];
+const ACTION_PARAMETERS = words(`routing pipeline version version_type if_seq_no if_primary_term require_alias
+  require_data_stream retry_on_conflict`);
 
 export async function writeOne(call: Call, operation: Operation): Promise<Reply> {
   const source = operation === 'delete' ? Buffer.alloc(0) : await call.bytes();
@@ -42,7 +34,7 @@ export async function writeOne(call: Call, operation: Operation): Promise<Reply>
   if (updatesStoredQuery(action, destination)) await checkStoredQuery(call, action, destination);
   try {
     if (verdict) return await writeGuarded(call, verdict, rest);
-    return relayed(await call.stream(requestFor(sentTo(destination, { action, source }), call.parameters)));
+    return relayed(await call.stream(outgoingOf(sentTo(destination, { action, source }), call.parameters)));
   } finally {
     if (destination.isNew) await call.catalog.catchUp();
   }
@@ -60,7 +52,7 @@ function takeAction(call: Call, operation: Operation, parameters: Map<string, st
   return readAction(operation, members, { source: takeSource(parameters) });
 }
 
-function requestFor({ action, source }: AllowedItem, given: Iterable<readonly [string, string]>): Outgoing {
+function outgoingOf({ action, source }: AllowedItem, given: Iterable<readonly [string, string]>): Outgoing {
   const { operation, index, id } = action;
   const parameters = new Map(given);
   if (operation === 'create' || operation === 'index') parameters.set('op_type', operation);
@@ -79,7 +71,7 @@ async function writeGuarded(
   let headers: Headers | undefined;
   const sendOne = async (item: AllowedItem): Promise<JsonMap> => {
     const options = [...item.action.options].map(([name, value]) => [name, asText(value, name)] as const);
-    const reply = await call.send(requestFor(item, [...rest, ...options]));
+    const reply = await call.send(outgoingOf(item, [...rest, ...options]));
     ({ headers } = rewritten(reply, ''));
     return asMap(parseReply(reply.body), 'reply').set('status', reply.status);
   };

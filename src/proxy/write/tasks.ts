@@ -11,7 +11,7 @@ import {
   stringify,
 } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
-import { Refusal } from '../../common/refusal.ts';
+import { notFound } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { ClusterCall } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
@@ -23,7 +23,7 @@ import type { ReadTarget } from '../read/target.ts';
 import { CONFLICT } from './item-result.ts';
 
 export interface StartedTask {
-  /** Of the permissions that it began under. */
+  /** The fingerprint of the permissions that the task began under. */
   readonly fingerprint: string;
   /** Its errors can quote something that is hidden from the user. */
   readonly hides: boolean;
@@ -46,28 +46,23 @@ export async function runTask(
 export async function getTask(call: ClusterCall): Promise<Reply> {
   const { id, content } = openId<StartedTask>(call, 'task', call.variable('task'));
   if (content.fingerprint !== call.view.fingerprint)
-    throw new Refusal(
-      404,
-      'resource_not_found_exception',
-      'your permissions have changed since this task began',
-    );
+    throw notFound('your permissions have changed since this task began');
   return edited(await sendAbout(call, id), content.hides);
 }
 
 /** Cancels or rethrottles, which stays possible after a change of permissions. */
-export async function steerTask(call: ClusterCall): Promise<Reply> {
+export async function controlTask(call: ClusterCall): Promise<Reply> {
   const { id, content } = openId<StartedTask>(call, 'task', call.variable('task'));
   return edited(await sendAbout(call, id), content.hides, (members) => {
     const nodes = members.get('nodes');
-    // A node's address would lead a client round the sidecar.
+    // A node's address would let a client bypass the sidecar.
     for (const node of isMap(nodes) ? nodes.values() : [])
       if (isMap(node)) for (const key of ['transport_address', 'host', 'ip']) node.delete(key);
   });
 }
 
 function sendAbout(call: ClusterCall, id: string): Promise<EngineReply> {
-  const path = call.path({ task: encodeURIComponent(id) });
-  return call.send({ method: call.request.method, path, parameters: call.parameters });
+  return call.send(call.asAsked(call.path({ task: encodeURIComponent(id) })));
 }
 
 function edited(reply: EngineReply, hides: boolean, edit?: (members: JsonMap) => void): Reply {

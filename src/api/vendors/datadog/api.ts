@@ -9,7 +9,7 @@ import type { ApiCall, Call } from '../../../pipeline/call.ts';
 import type { Reply } from '../../../pipeline/reply.ts';
 import type { ApiRow } from '../../../pipeline/route.ts';
 import type { Draft } from '../../../store/entries.ts';
-import { plainReply, readBodyAs, validated, worded } from '../../bodies.ts';
+import { plainReply, readBodyAs, validated, withErrorFormat } from '../../bodies.ts';
 import { readOnly } from '../../entries/editor.ts';
 import { configOf } from '../../entries/listing.ts';
 
@@ -25,7 +25,7 @@ export function inEnvelope(
   };
   const failed = ({ message, status, headers }: Refusal): Reply =>
     plainReply({ errors: [message] }, status, headers);
-  return { summary, parameters, handle: worded(answer, failed) };
+  return { summary, parameters, handle: withErrorFormat(answer, failed) };
 }
 
 export async function readData<T>(call: ApiCall, schema: z.ZodType<T>): Promise<T> {
@@ -37,7 +37,7 @@ export const reference = (type: string): z.ZodType<{ id: string }> =>
 
 export const PAGING = ['page[size]', 'page[number]'];
 
-/** Whole, unless a page is asked for. */
+/** The whole list, unless a page is asked for. */
 export function paged({ parameters }: Call, all: readonly object[]): object {
   const [size = all.length, number = 0] = PAGING.map((name) => parameters.get(name)).map((text) =>
     text === undefined ? undefined : validated(z.coerce.number().int().min(0), text),

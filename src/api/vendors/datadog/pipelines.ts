@@ -17,7 +17,8 @@ import { type ApiRow, rows } from '../../../pipeline/route.ts';
 import { requireNoRule, requireNoRulesAtAll } from '../../../proxy/cluster/bounds.ts';
 import { requireFitForIndex } from '../../../proxy/cluster/pipelines.ts';
 import { OWN, plainReply, readBodyAs } from '../../bodies.ts';
-import { answerOf, readable, settingsOf } from '../../logs/criteria.ts';
+import { orSyntaxError, settingsOf } from '../../logs/criteria.ts';
+import { bodyOrThrow } from '../../logs/find.ts';
 import { inEnvelope } from './api.ts';
 
 const RESERVED = 'searchwarden-';
@@ -53,13 +54,12 @@ const routingSchema = z.strictObject({
 const pathOf = (id: string): Outgoing['path'] => `/_ingest/pipeline/${encodeURIComponent(id)}`;
 
 async function read(call: EngineCall, path: Outgoing['path']): Promise<Json | undefined> {
-  const { status, body } = await call.ask({ method: 'GET', path });
-  return status === 404 ? undefined : answerOf(status, body);
+  const reply = await call.ask({ method: 'GET', path });
+  return reply.status === 404 ? undefined : bodyOrThrow(reply);
 }
 
 async function put(call: EngineCall, path: Outgoing['path'], content: JsonOut): Promise<void> {
-  const { status, body } = await call.send({ method: 'PUT', path, body: stringify(content) });
-  answerOf(status, body);
+  bodyOrThrow(await call.send({ method: 'PUT', path, body: stringify(content) }));
 }
 
 async function sourceOf(call: EngineCall, id: string): Promise<object | undefined> {
@@ -68,7 +68,7 @@ async function sourceOf(call: EngineCall, id: string): Promise<object | undefine
 }
 
 function treeOf(call: ApiCall, text: string): Tree {
-  return readable(() => parse(text, datadogGrammar(settingsOf(call))));
+  return orSyntaxError(() => parse(text, datadogGrammar(settingsOf(call))));
 }
 
 async function exclusionFilters(call: ApiCall, typed: string): Promise<object> {
@@ -99,7 +99,7 @@ async function exclusionFilters(call: ApiCall, typed: string): Promise<object> {
   return { ...source, pipeline };
 }
 
-/** It will run on everyone's writes. */
+/** A pipeline that the router calls will run on everyone's writes. */
 async function requireRoutable(call: EngineCall, id: string): Promise<void> {
   if (id.startsWith(RESERVED)) throw malformed(`the router cannot call [${id}]`);
   if (!(await read(call, pathOf(id)))) throw malformed(`pipeline with id [${id}] does not exist`);

@@ -9,7 +9,7 @@ import { pathFor } from '../../../pipeline/outgoing.ts';
 import type { Reply } from '../../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../../pipeline/route.ts';
 import { OWN, plainReply, readBodyAs } from '../../bodies.ts';
-import { answerOf } from '../../logs/criteria.ts';
+import { bodyOrThrow } from '../../logs/find.ts';
 
 const name = z.string().regex(/^[\p{L}\p{N}][\p{L}\p{N}_.-]*$/u, 'it must be one plain name');
 const bodySchema = z.strictObject({
@@ -19,7 +19,7 @@ const bodySchema = z.strictObject({
   name,
 });
 
-/** They would lead the copy into the original's lifecycle, or hide it. */
+/** These settings would put the copy under the original's lifecycle policy, or hide it. */
 const DROPPED_SETTINGS = ['index.lifecycle.*', 'index.plugins.index_state_management.*', 'index.hidden'];
 
 async function rehydrate(call: ApiCall): Promise<Reply> {
@@ -38,7 +38,7 @@ async function rehydrate(call: ApiCall): Promise<Reply> {
   if ((await services.catalog.check()).names.has(copy))
     throw new Refusal(409, 'resource_already_exists_exception', `[${copy}] exists already`);
 
-  const { status, body } = await call.send({
+  const reply = await call.send({
     method: 'POST',
     // The right to read the archive stands in for a grant on the index.
     path: pathFor([], `/_snapshot/${encodeURIComponent(archive)}/${encodeURIComponent(snapshot)}/_restore`),
@@ -51,7 +51,7 @@ async function rehydrate(call: ApiCall): Promise<Reply> {
       ignore_index_settings: DROPPED_SETTINGS,
     }),
   });
-  answerOf(status, body);
+  bodyOrThrow(reply);
   return plainReply({ index: copy }, 202);
 }
 

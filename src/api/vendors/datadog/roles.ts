@@ -21,7 +21,7 @@ import { changeEntries } from '../../entries/change.ts';
 import { readOnly, save } from '../../entries/editor.ts';
 import { configOf, fieldsOf, newestConfig } from '../../entries/listing.ts';
 import { settingsOf } from '../../logs/criteria.ts';
-import { dropHolders, membersOf, namesIn, requireDelegate, requireFreeName } from '../shared.ts';
+import { dropHolders, requireDelegate, requireFreeName, roleNamesIn, rolesByUser } from '../shared.ts';
 import { changeRole, idOf, inEnvelope, paged, PAGING, readData, reference, roleOf, rolesIn } from './api.ts';
 
 const permissionId = z.enum([...PERMISSIONS.keys()]);
@@ -48,8 +48,8 @@ function shownPermission({ name, scope }: DatadogPermission): object {
 }
 
 function usersOf(call: ApiCall, { name }: DatadogRole): string[] {
-  const members = [...membersOf(configOf(call))];
-  return members.filter(([, held]) => namesIn('datadog', held).includes(name)).map(([user]) => user);
+  const members = [...rolesByUser(configOf(call))];
+  return members.filter(([, held]) => roleNamesIn('datadog', held).includes(name)).map(([user]) => user);
 }
 
 function shown(call: ApiCall, role: DatadogRole): object {
@@ -73,10 +73,8 @@ const reading =
 function listRoles(call: ApiCall): object {
   const filter = call.parameters.get('filter')?.toLowerCase() ?? '';
   const roles = rolesIn(configOf(call)).filter(({ name }) => name.toLowerCase().includes(filter));
-  return paged(
-    call,
-    roles.map((role) => shown(call, role)),
-  );
+  const listed = roles.map((role) => shown(call, role));
+  return paged(call, listed);
 }
 
 const permissionsOfRole = (call: ApiCall): object => ({
@@ -84,17 +82,13 @@ const permissionsOfRole = (call: ApiCall): object => ({
 });
 
 function usersOfRole(call: ApiCall): object {
-  return paged(
-    call,
-    usersOf(call, roleOf(call)).map((id) => ({ type: 'users', id })),
-  );
+  const users = usersOf(call, roleOf(call)).map((id) => ({ type: 'users', id }));
+  return paged(call, users);
 }
 
 async function writeRole(call: ApiCall): Promise<object> {
-  const {
-    attributes: { name },
-    relationships,
-  } = await readData(call, roleBody);
+  const { attributes, relationships } = await readData(call, roleBody);
+  const { name } = attributes;
   const permissions = relationships.permissions?.data.map(({ id, scope }) => ({ name: id, scope }));
   const id = call.variables.get('role') ?? randomUUID();
   await changeEntries(call, (draft) => {
@@ -115,7 +109,7 @@ async function deleteRole(call: ApiCall): Promise<undefined> {
   await changeEntries(call, (draft) => {
     const role = roleOf(call);
     const { name, where } = role;
-    // A predefined role would come back whole.
+    // A predefined role is emptied instead: deleting its entry would restore all its permissions.
     if (Object.hasOwn(PREDEFINED, name)) changeRole(draft, role, { permissions: [] });
     else if (!draft(DATADOG_FILE).delete(name)) throw readOnly(name, originOf(where));
     dropHolders(call, draft, 'datadog', name);
@@ -136,7 +130,7 @@ async function setPermission(
   const added = call.request.method === 'DELETE' ? [] : [{ name, scope }];
   const edit = (draft: Draft): void => {
     const role = roleOf(call);
-    const own = namesIn('datadog', call.view.roles);
+    const own = roleNamesIn('datadog', call.view.roles);
     const held = rolesIn(configOf(call)).filter((each) => own.includes(each.name));
     const touched = [...added, ...role.permissions.filter((old) => old.name === name)];
     if (!mayManage(call) && !touched.every((permission) => datadogMayGrant(held, permission)))
@@ -150,7 +144,7 @@ async function setPermission(
   return permissionsOfRole(call);
 }
 
-/** Whoever writes archives picks their readers without being one. A copy is still read by its index's rules. */
+/** Lets a writer of archives choose their readers without being one. Restored logs keep their rules. */
 function archiveReader(call: ApiCall): Role[] {
   const permissions = ['logs_read_archives', 'logs_write_historical_views'].map((name) => ({
     name,
