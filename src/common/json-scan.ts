@@ -123,18 +123,6 @@ export class Scanner {
     return isString && this.#passesPlain(start) ? this.bytes.subarray(start, this.at - 1) : undefined;
   }
 
-  /** Passes over the next value if it is this string, in plain ASCII. */
-  takes(text: string): boolean {
-    const { bytes, at } = this;
-    let same = bytes[at] === QUOTE && bytes[at + text.length + 1] === QUOTE;
-    for (let i = 0; same && i < text.length; i++) {
-      const byte = bytes[at + 1 + i] ?? 0;
-      same = byte === text.charCodeAt(i) && byte < 0x7f && byte !== BACKSLASH && byte !== QUOTE;
-    }
-    if (same) this.at += text.length + 2;
-    return same;
-  }
-
   /** Passes over one value, and gives the offset at which it began. */
   skip(): number {
     const first = this.#peek();

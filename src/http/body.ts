@@ -61,8 +61,7 @@ export class HttpBody implements RequestBody {
     const collector = new Collector(budget, length ?? maxBodySize, true);
     const start = performance.now();
     try {
-      if (length === undefined) for await (const chunk of this.chunks()) collector.add(chunk);
-      else await this.#pourInto(collector);
+      for await (const chunk of this.chunks()) collector.add(chunk);
       return collector.finish(this.#signal);
     } finally {
       collector.discard();
@@ -98,25 +97,6 @@ export class HttpBody implements RequestBody {
   fail(failure: Refusal): void {
     this.#failure = failure;
     this.#onFailure?.(failure);
-  }
-
-  /** Nearly every request takes this path, so it builds no stream. */
-  #pourInto(collector: Collector): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const stop = (failure: Error): void => {
-        this.#request.off('data', add);
-        reject(failure);
-      };
-      const add = (chunk: Buffer): void => {
-        try {
-          collector.add(chunk);
-        } catch (error) {
-          stop(error as Error);
-        }
-      };
-      this.#take(stop);
-      this.#request.on('data', add).on('end', resolve);
-    });
   }
 
   #take(onFailure: (failure: Refusal) => void): void {

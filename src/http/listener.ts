@@ -42,9 +42,8 @@ export class Listener {
     this.#options = options;
     const stall = Math.ceil(options.stallTimeout * 1000);
     const upload = Math.ceil(options.uploadTimeout * 1000);
-    const { handle, ...classes } = expressApp((request, response) => this.#accept(request, response));
+    const handle = expressApp((request, response) => this.#accept(request, response));
     const settings = {
-      ...classes,
       maxHeaderSize: options.maxHeaderSize,
       headersTimeout: Math.min(stall, upload),
       requestTimeout: upload,

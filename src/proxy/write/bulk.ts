@@ -95,17 +95,6 @@ export async function bulk(call: Call): Promise<Reply> {
   }
 }
 
-function isAlike(a: Action, b: Action | undefined): boolean {
-  return (
-    a === b ||
-    (a.index === b?.index &&
-      a.operation === b.operation &&
-      a.pipeline === b.pipeline &&
-      a.requiresAlias === b.requiresAlias &&
-      (a.id === undefined) === (b.id === undefined))
-  );
-}
-
 interface Survey extends Pick<Judged, 'count' | 'destinationOf' | 'created' | 'allowed'> {
   /** Every item is granted, and none needs a closer look. */
   readonly isPlain: boolean;
@@ -114,11 +103,9 @@ interface Survey extends Pick<Judged, 'count' | 'destinationOf' | 'created' | 'a
 
 async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promise<Survey> {
   const distinct = new Map<string, Action>();
-  let last: Action | undefined;
   let count = 0;
   for (const { action } of items) {
-    if (!isAlike(action, last)) distinct.set(keyOf(action), action);
-    last = action;
+    distinct.set(keyOf(action), action);
     if (distinct.size > MAX_DESTINATIONS) throw tooMany(MAX_DESTINATIONS, 'different destinations');
     if (++count % ITEMS_BETWEEN_BREATHS === 0) await breathe();
   }
@@ -140,16 +127,13 @@ async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promi
   for (const waiting = [...distinct]; waiting.length > 0;)
     await Promise.all(waiting.splice(0, DESTINATIONS_AT_ONCE).map(judge));
   const allowed = [...verdicts.values()].flatMap((each) => (each instanceof Refusal ? [] : each.resource));
-  return { count, isPlain, createsNames, created, allowed, destinationOf: finderIn(verdicts) };
-}
-
-function finderIn(verdicts: ReadonlyMap<string, Destination | Refusal>): Judged['destinationOf'] {
-  let last: Action | undefined;
-  let found: Destination | Refusal | undefined;
-  return (action) => {
-    if (!isAlike(action, last)) found = verdicts.get(keyOf(action));
-    last = action;
-    return found as Destination | Refusal;
+  return {
+    count,
+    isPlain,
+    createsNames,
+    created,
+    allowed,
+    destinationOf: (action) => verdicts.get(keyOf(action)) as Destination | Refusal,
   };
 }
 

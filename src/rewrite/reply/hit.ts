@@ -12,8 +12,6 @@ export interface Filtering {
   readonly source?: SourceUse;
   /** It let through a name that the mapping lacks, which is right only if the catalog is up to date. */
   doubts: boolean;
-  /** The next hit is usually from the same index, whose name then needs no decoding. */
-  lastIndex?: string;
 }
 
 interface Hit {
@@ -50,7 +48,7 @@ function keepsPart(editor: Editor, hit: Hit, key: string): boolean {
   const { view } = hit;
   switch (key) {
     case '_index':
-      hit.view = viewAt(editor, hit.filtering);
+      hit.view = hit.filtering.views.get(editor.string());
       return true;
     case '_nested':
       hit.nested = nestedPath(parseReply(editor.slice()));
@@ -98,12 +96,6 @@ function listingOf(editor: Editor, hit: Hit, view: FieldView, kind: string): Lis
       ? undefined
       : (parsed ??= parseReply(editor.bytes.subarray(sourceStart, sourceEnd)));
   return { kind, view, prefix: '', source, form: formOf(hit), doubt: () => (filtering.doubts = true) };
-}
-
-function viewAt(editor: Editor, filtering: Filtering): FieldView | undefined {
-  const { lastIndex } = filtering;
-  filtering.lastIndex = lastIndex !== undefined && editor.takes(lastIndex) ? lastIndex : editor.string();
-  return filtering.views.get(filtering.lastIndex);
 }
 
 function nestedPath(identity: Json | undefined): string {

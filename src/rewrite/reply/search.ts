@@ -37,7 +37,6 @@ export function searchFilter(
     seal,
     asker,
     doubts: false,
-    lastIndex: undefined,
   };
 }
 

@@ -34,9 +34,6 @@ export class PathNode {
   readonly #path: string;
   readonly #depth: number;
   readonly #children = new Map<string, PathNode>();
-  #key = '';
-  #lastChild: PathNode | undefined;
-  #nextSibling: PathNode | undefined;
 
   constructor(tree: Tree, path = '', depth = 0) {
     this.#tree = tree;
@@ -56,19 +53,13 @@ export class PathNode {
 
   /** A key may hold dots: `{"a.b": 1}` is `{"a": {"b": 1}}`. */
   child(key: string): PathNode {
-    // Siblings come in the same order from hit to hit, which spares most look-ups.
-    const last = this.#lastChild;
-    const expected = last && last.#nextSibling;
-    if (expected !== undefined && expected.#key === key) return (this.#lastChild = expected);
     let node = this.#children.get(key);
     if (!node) {
       node = new PathNode(this.#tree, this.#depth === 0 ? key : `${this.#path}.${key}`, this.#depth + 1);
       if (key.length > 256 || this.#tree.size++ >= MAX_NODES) return node;
       this.#children.set(key, node);
     }
-    node.#key = key;
-    if (last) last.#nextSibling = node;
-    return (this.#lastChild = node);
+    return node;
   }
 }
 
