@@ -98,17 +98,6 @@ export async function bulk(call: Call): Promise<Reply> {
   }
 }
 
-function isAlike(a: Action, b: Action | undefined): boolean {
-  return (
-    a === b ||
-    (a.index === b?.index &&
-      a.operation === b.operation &&
-      a.pipeline === b.pipeline &&
-      a.requiresAlias === b.requiresAlias &&
-      (a.id === undefined) === (b.id === undefined))
-  );
-}
-
 interface JudgedDestinations extends Pick<BulkPlan, 'count' | 'destinationOf' | 'created'> {
   /** Those that are granted. */
   readonly destinations: readonly Destination[];
@@ -118,11 +107,9 @@ interface JudgedDestinations extends Pick<BulkPlan, 'count' | 'destinationOf' | 
 
 async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promise<JudgedDestinations> {
   const distinct = new Map<string, Action>();
-  let last: Action | undefined;
   let count = 0;
   for (const { action } of items) {
-    if (!isAlike(action, last)) distinct.set(destinationKey(action), action);
-    last = action;
+    distinct.set(destinationKey(action), action);
     if (distinct.size > MAX_DESTINATIONS) throw tooMany(MAX_DESTINATIONS, 'different destinations');
     if (++count % ITEMS_BETWEEN_YIELDS === 0) await yieldToRequests();
   }
@@ -140,18 +127,9 @@ async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promi
   // Judged in parallel, so that new names share one refresh of the catalog.
   for (const waiting = [...distinct]; waiting.length > 0;)
     await Promise.all(waiting.splice(0, DESTINATIONS_AT_ONCE).map(judge));
-  const destinations = withoutRefusals(verdicts.values());
-  return { count, isPlain, created, destinations, destinationOf: finderIn(verdicts) };
-}
-
-function finderIn(verdicts: ReadonlyMap<string, Destination | Refusal>): BulkPlan['destinationOf'] {
-  let last: Action | undefined;
-  let found: Destination | Refusal | undefined;
-  return (action) => {
-    if (!isAlike(action, last)) found = verdicts.get(destinationKey(action));
-    last = action;
-    return found as Destination | Refusal;
-  };
+  const destinationOf = (action: Action): Destination | Refusal =>
+    verdicts.get(destinationKey(action)) as Destination | Refusal;
+  return { count, isPlain, created, destinations: withoutRefusals(verdicts.values()), destinationOf };
 }
 
 async function judgeItems(
