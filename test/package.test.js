@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { expect } from 'chai';
-import { ROOT, SEARCHWARDEN } from '../integration/support/index.ts';
+import { COMPILE_CACHE, ROOT, SEARCHWARDEN } from '../integration/support/index.ts';
 
-const run = (program, ...args) => spawnSync(program, args, { cwd: ROOT, encoding: 'utf8' });
+const run = (program, ...args) =>
+  spawnSync(program, args, { cwd: ROOT, env: COMPILE_CACHE, encoding: 'utf8' });
 
 describe('the package', () => {
   it('says in one line that a Node is too old', () => {

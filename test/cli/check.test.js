@@ -1,14 +1,10 @@
-import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { verifySync } from '@node-rs/bcrypt';
 import { expect } from 'chai';
 import { readFolder } from '../../src/store/folder.ts';
-
-const MAIN = fileURLToPath(new URL('../../src/cli/main.ts', import.meta.url));
-const run = (args, input) => spawnSync(process.execPath, [MAIN, ...args], { input, encoding: 'utf8' });
+import { run } from './run.js';
 
 describe('a permissions folder', () => {
   let dir;
@@ -27,13 +23,13 @@ describe('a permissions folder', () => {
     expect(documents.map(({ value }) => value)).to.deep.equal([{ r: { description: 'linked' } }]);
   });
 
-  it('with a bad impersonation pattern fails check and explain alike, with its line', () => {
+  it('with a bad impersonation pattern fails check and explain alike, with its line', async () => {
     write('searchwarden.yml', "impersonation:\n  a: ['/(/']\n");
     for (const args of [
       ['check', dir],
       ['explain', '--permissions', dir, '--user', 'a', '/_search'],
     ]) {
-      const { status, stdout, stderr } = run(args);
+      const { status, stdout, stderr } = await run(args);
       expect(status).to.equal(1);
       expect(stdout + stderr)
         .to.include('searchwarden.yml:2: error')
@@ -41,10 +37,10 @@ describe('a permissions folder', () => {
     }
   });
 
-  it('is explained without an engine, with a note where a filter needs the mapping', () => {
+  it('is explained without an engine, with a note where a filter needs the mapping', async () => {
     write('logs.yml', 'index_prefix: logs-');
     write('sumo_roles.yml', 'r: {filterPredicate: team=a}');
-    const { stdout } = run([
+    const { stdout } = await run([
       'explain',
       '--permissions',
       dir,
@@ -65,33 +61,33 @@ describe('a permissions folder', () => {
     }
   });
 
-  it('fails "check" on an error', () => {
+  it('fails "check" on an error', async () => {
     write('sg_roles.yml', 'r:\n  cluster_permission: ["*"]\n');
-    const { status, stdout } = run(['check', dir]);
+    const { status, stdout } = await run(['check', dir]);
     expect(stdout).to.include('sg_roles.yml:2: error').and.include('"cluster_permissions"');
     expect(status).to.equal(1);
   });
 
-  it('passes "check" with a warning when two roles show more together than apart', () => {
+  it('passes "check" with a warning when two roles show more together than apart', async () => {
     const reading = (dls, fls) => ({
       index_permissions: [{ index_patterns: 'hr', allowed_actions: 'READ', dls, fls }],
     });
     const roles = { own: reading('{"term": {"team": "red"}}', []), directory: reading('', ['~salary']) };
     write('sg_roles.yml', JSON.stringify(roles));
     write('sg_internal_users.yml', 'ann: {password: secret, search_guard_roles: [own, directory]}');
-    const { status, stdout } = run(['check', dir]);
+    const { status, stdout } = await run(['check', dir]);
     expect(stdout).to.include('2 roles, 0 mappings, 1 user: 0 errors, 1 warning').and.include('directory');
     expect(status).to.equal(0);
   });
 });
 
 describe('searchwarden hash', () => {
-  it('hashes a line of standard input, spaces included', () => {
-    expect(verifySync(' pässword ', run(['hash'], ' pässword \r\n').stdout.trim())).to.equal(true);
+  it('hashes a line of standard input, spaces included', async () => {
+    expect(verifySync(' pässword ', (await run(['hash'], ' pässword \r\n')).stdout.trim())).to.equal(true);
   });
 
-  it('refuses a password that bcrypt would cut', () => {
-    const { status, stdout, stderr } = run(['hash'], 'x'.repeat(73));
+  it('refuses a password that bcrypt would cut', async () => {
+    const { status, stdout, stderr } = await run(['hash'], 'x'.repeat(73));
     expect([status, stdout]).to.deep.equal([1, '']);
     expect(stderr).to.include('72 bytes');
   });

@@ -1,10 +1,9 @@
-import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { run } from './run.js';
 
-const MAIN = join(import.meta.dirname, '../../src/cli/main.ts');
 const ROLES = `
 clicks:
   run_as: [ bob ]
@@ -15,30 +14,32 @@ clicks:
 `;
 
 describe('searchwarden import', () => {
-  let cwd;
-  const run = (args, input) => spawnSync(process.execPath, [MAIN, ...args], { cwd, input, encoding: 'utf8' });
-  const written = () => readFileSync(join(cwd, 'out/sg_roles.yml'), 'utf8');
-  beforeEach(() => (cwd = mkdtempSync(join(tmpdir(), 'import-'))));
+  let cwd, out;
+  const written = () => readFileSync(join(out, 'sg_roles.yml'), 'utf8');
+  beforeEach(() => {
+    cwd = mkdtempSync(join(tmpdir(), 'import-'));
+    out = join(cwd, 'out');
+  });
   afterEach(() => rmSync(cwd, { recursive: true }));
 
-  it('writes a folder that passes check, and lists what it left out', () => {
+  it('writes a folder that passes check, and lists what it left out', async () => {
     writeFileSync(join(cwd, 'roles.yml'), `\ufeff${ROLES.replaceAll('\n', '\r\n')}`, 'utf16le');
-    const { status, stdout } = run(['import', 'roles.yml', 'out']);
+    const { status, stdout } = await run(['import', join(cwd, 'roles.yml'), out]);
     expect(status).to.equal(0);
     expect(stdout).to.include('Not carried over:\n  clicks\n    run_as:');
-    expect(run(['check', 'out']).stdout)
+    expect((await run(['check', out])).stdout)
       .to.include('1 role')
       .and.include('0 errors, 0 warnings');
   });
 
-  it('overwrites a file only when forced', () => {
+  it('overwrites a file only when forced', async () => {
     const reply = JSON.stringify({ viewer: { cluster: ['monitor'], indices: [], run_as: [] } });
-    mkdirSync(join(cwd, 'out'));
-    writeFileSync(join(cwd, 'out/sg_roles.yml'), 'mine');
-    const { status, stderr } = run(['import', '-', 'out'], reply);
+    mkdirSync(out);
+    writeFileSync(join(out, 'sg_roles.yml'), 'mine');
+    const { status, stderr } = await run(['import', '-', out], reply);
     expect([status, written()]).to.deep.equal([1, 'mine']);
     expect(stderr).to.include('--force');
-    expect(run(['import', '-', 'out', '--force'], reply).status).to.equal(0);
+    expect((await run(['import', '-', out, '--force'], reply)).status).to.equal(0);
     expect(written()).to.include('viewer:');
   });
 
@@ -46,9 +47,9 @@ describe('searchwarden import', () => {
     ['a: [', 'not valid YAML'],
     ['{"error": {"type": "security_exception"}, "status": 403}', 'error reply'],
   ]) {
-    it(`writes nothing for ${input}`, () => {
-      const { status, stderr } = run(['import', '-', 'out'], input);
-      expect([status, existsSync(join(cwd, 'out'))]).to.deep.equal([1, false]);
+    it(`writes nothing for ${input}`, async () => {
+      const { status, stderr } = await run(['import', '-', out], input);
+      expect([status, existsSync(out)]).to.deep.equal([1, false]);
       expect(stderr).to.include(message);
     });
   }

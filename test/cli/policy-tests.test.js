@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { run } from '../../integration/management/support.js';
 import { ROOT, writeFiles } from '../../integration/support/index.ts';
 import { runTests, testFileSchema } from '../../src/cli/offline/policy-test.ts';
 import { withServices } from '../../src/cli/offline/services.ts';
+import { run } from './run.js';
 
 const EXAMPLE = join(ROOT, 'permissions', 'example');
 
@@ -46,8 +46,11 @@ describe('a policy test without an engine', () => {
 describe('searchwarden test', () => {
   it('exits 1 on a file that it cannot read as tests, and says where', async () => {
     const tests = 'tests:\n  - {name: n, user: u, request: GET /, expect: {alowed: false}}\n';
-    const { code, output } = await run('test', writeFiles({ 'a.test.yml': tests, 'empty.test.yaml': '' }));
-    expect(output).to.include('a.test.yml:2').and.include('did you mean "allowed"?').and.include('2 failing');
-    expect(code).to.equal(1);
+    const { status, stdout } = await run([
+      'test',
+      writeFiles({ 'a.test.yml': tests, 'empty.test.yaml': '' }),
+    ]);
+    expect(stdout).to.include('a.test.yml:2').and.include('did you mean "allowed"?').and.include('2 failing');
+    expect(status).to.equal(1);
   });
 });

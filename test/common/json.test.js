@@ -8,8 +8,9 @@ import { parseJson } from '../../src/common/json-parse.ts';
 import { membersOf, Scanner, Unreadable } from '../../src/common/json-scan.ts';
 import { splitLines } from '../../src/common/ndjson.ts';
 import { Refusal } from '../../src/common/refusal.ts';
+import { amount } from '../support/amount.js';
 
-const RUNS = { seed: 1, numRuns: 1500 };
+const RUNS = { seed: 1, numRuns: amount(1500) };
 const texts = fc
   .tuple(fc.jsonValue({ stringUnit: 'binary' }), fc.nat(2))
   .map(([value, space]) => JSON.stringify(value, null, space));

@@ -9,6 +9,7 @@ import { eventually, freePort } from '../../integration/support/system.ts';
 import { Budget } from '../../src/common/budget.ts';
 import { malformed } from '../../src/common/refusal.ts';
 import { PooledEngine } from '../../src/engine/engine.ts';
+import { useFastClock } from '../support/clock.js';
 
 const MB = 2 ** 20;
 const READ = { method: 'POST', path: '/_search', body: '{}', repeatable: true };
@@ -122,27 +123,31 @@ describe('the connection to the engine', () => {
     expect(broken.seen).to.have.length(2);
   });
 
-  it('answers 504 for a hung engine, spares it further requests, and recovers', async () => {
-    let isHung = true;
-    const frozen = await upstream((_, response) => isHung || response.end());
-    const engine = engineOf([frozen], { timeoutMilliseconds: 300 });
-    expect(await failureOf(engine.fetch(WRITE))).to.include({ status: 504 });
-    const sent = frozen.seen.length;
-    expect(await failureOf(engine.fetch(WRITE))).to.include({ status: 504 });
-    expect(frozen.seen).to.have.length(sent);
-    isHung = false;
-    expect((await eventually(() => engine.fetch(READ))).status).to.equal(200);
-  });
+  describe('probes', () => {
+    useFastClock();
 
-  it('keeps waiting for a slow request while the engine answers probes', async () => {
-    let slow;
-    let probes = 0;
-    const busy = await upstream((request, response) => {
-      if (request.url !== '/') return (slow = response);
-      response.writeHead(405).end();
-      if (++probes >= 2) slow?.end('done');
+    it('answers 504 for a hung engine, spares it further requests, and recovers', async () => {
+      let isHung = true;
+      const frozen = await upstream((_, response) => isHung || response.end());
+      const engine = engineOf([frozen], { timeoutMilliseconds: 300 });
+      expect(await failureOf(engine.fetch(WRITE))).to.include({ status: 504 });
+      const sent = frozen.seen.length;
+      expect(await failureOf(engine.fetch(WRITE))).to.include({ status: 504 });
+      expect(frozen.seen).to.have.length(sent);
+      isHung = false;
+      expect((await eventually(() => engine.fetch(READ))).status).to.equal(200);
     });
-    expect((await engineOf([busy]).fetch(WRITE)).body.toString()).to.equal('done');
+
+    it('keeps waiting for a slow request while the engine answers probes', async () => {
+      let slow;
+      let probes = 0;
+      const busy = await upstream((request, response) => {
+        if (request.url !== '/') return (slow = response);
+        response.writeHead(405).end();
+        if (++probes >= 2) slow?.end('done');
+      });
+      expect((await engineOf([busy]).fetch(WRITE)).body.toString()).to.equal('done');
+    });
   });
 
   it('closes the connection when the caller leaves', async () => {

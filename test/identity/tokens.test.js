@@ -16,6 +16,7 @@ import {
   outcome,
   request,
 } from './support.js';
+import { useFastClock } from '../support/clock.js';
 
 const secret = Buffer.alloc(32, 7);
 const secretKey = { kty: 'oct', k: secret.toString('base64url') };
@@ -162,6 +163,7 @@ describe('tokens', () => {
 });
 
 describe('published keys', () => {
+  useFastClock();
   let provider, first, second, files, authenticator;
   const as = async (key, sub) => outcome(authenticator, bearer(await key.sign({ sub })));
 

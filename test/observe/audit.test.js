@@ -8,6 +8,7 @@ import { SignInRefusal } from '../../src/identity/refusals.ts';
 import { Audit } from '../../src/observe/audit.ts';
 import { fileSink } from '../../src/observe/audit-sinks.ts';
 import { denial } from '../../src/pipeline/denial.ts';
+import { useFastClock } from '../support/clock.js';
 
 const log = pino({ enabled: false });
 const ann = { name: 'ann', domain: 'ldap' };
@@ -38,6 +39,7 @@ async function linesFor(trace, request = {}, logsGranted = false) {
 }
 
 describe('the audit log', () => {
+  useFastClock();
   const stranger = { user: undefined, secretParameters: undefined };
   const categories = [
     ['a missing privilege', { refusals: [denied('a')] }, ['MISSING_PRIVILEGES']],

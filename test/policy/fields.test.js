@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { masked, named, scope, SEARCH, tagged, viewOf } from './support.js';
+import { amount } from '../support/amount.js';
 
 const entry = (rules) => [scope('*', rules)];
 const hiding = (...fls) => entry({ fls });
@@ -163,7 +164,7 @@ describe('the fields of a share', () => {
           }
         },
       );
-      fc.assert(property, { seed: 2, numRuns: 600 });
+      fc.assert(property, { seed: 2, numRuns: amount(600) });
     });
 
     it('never calls a subtree uniform when it is not, also for a limited view', () => {
@@ -195,7 +196,7 @@ describe('the fields of a share', () => {
           }
         }
       });
-      fc.assert(property, { seed: 3, numRuns: 300 });
+      fc.assert(property, { seed: 3, numRuns: amount(300) });
     });
   });
 });

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { forbidden, Refusal } from '../../src/common/refusal.ts';
 import { KINDS, named, names, origin, outcomeOf, scope, SEARCH, tagged, viewOf, WRITE } from './support.js';
+import { amount } from '../support/amount.js';
 
 const term = (tag) => ({ term: { tag } });
 const or = (...should) => ({ bool: { should, minimum_should_match: 1 } });
@@ -145,6 +146,6 @@ describe('the documents of a share', () => {
       expect(runs(query, tags)).to.equal(all('grants').some(shows) && all('requires').every(passes));
       expect(queryOf(viewOf(roles.toReversed().map(build)))).to.deep.equal(query);
     });
-    fc.assert(property, { seed: 1, numRuns: 1000 });
+    fc.assert(property, { seed: 1, numRuns: amount(1000) });
   });
 });

@@ -6,6 +6,7 @@ import { writeFiles } from '../../integration/support/sidecar.ts';
 import { eventually, tempFolder } from '../../integration/support/system.ts';
 import { readFolder } from '../../src/store/folder.ts';
 import { LivePermissions } from '../../src/store/permissions.ts';
+import { useFastClock } from '../support/clock.js';
 
 const rolesFile = (name, description = 'a role') => ({
   'sg_roles.yml': { [name]: { description, cluster_permissions: ['SGS_CLUSTER_MONITOR'] } },
@@ -17,6 +18,7 @@ async function storedOf(files) {
 }
 
 describe('live permissions', () => {
+  useFastClock();
   let permissions;
   let logged;
   afterEach(() => permissions?.close());

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { Refusal } from '../../../src/common/refusal.ts';
 import { printStatement, sourcesOf } from '../../../src/rewrite/languages/sources.ts';
+import { amount } from '../../support/amount.js';
 
 const r = String.raw;
 
@@ -208,7 +209,7 @@ for (const [language, { reads, refuses }] of Object.entries(LANGUAGES)) {
 
     it('answers or refuses any damaged statement', () => {
       const statements = damaged([...reads.map(([text]) => text), ...refuses]);
-      fc.assert(fc.property(statements, expectAnswerOrRefusal), { seed: 1, numRuns: 3000 });
+      fc.assert(fc.property(statements, expectAnswerOrRefusal), { seed: 1, numRuns: amount(3000) });
     });
 
     it('answers or refuses long repetitions', () => {

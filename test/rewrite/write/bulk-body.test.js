@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { Refusal } from '../../../src/common/refusal.ts';
 import { readBulk, writeBulk } from '../../../src/rewrite/write/bulk-body.ts';
 import { bulkBodies } from './bodies.js';
+import { amount } from '../../support/amount.js';
 
 const read = (text, defaults = { index: 'i' }) => [...readBulk(Buffer.from(text), defaults)];
 const write = (items, writing) =>
@@ -113,7 +114,7 @@ describe('the body of a bulk', () => {
       for (const implied of [undefined, 'i'])
         expect(overwrite(text, implied)).to.equal(write(items, { implied }));
     };
-    fc.assert(fc.property(damaged, agrees), { seed: 3, numRuns: 3000 });
-    expect(accepted).to.be.above(1000);
+    fc.assert(fc.property(damaged, agrees), { seed: 3, numRuns: amount(3000) });
+    expect(accepted).to.be.above(amount(1000));
   });
 });
