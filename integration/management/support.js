@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { ROOT, SEARCHWARDEN } from '../support/index.ts';
+import { COMPILE_CACHE, ROOT, SEARCHWARDEN } from '../support/index.ts';
 
 /** Every sidecar on the engine would load what is stored there. */
 export const forgetStored = (engine) =>
@@ -30,7 +30,7 @@ export async function loadStaff(engine, index, aliases = {}) {
 
 export function run(...args) {
   const [node, main] = SEARCHWARDEN;
-  const env = { PATH: process.env.PATH, SEARCHWARDEN_UPSTREAM_TIMEOUT: '60' };
+  const env = { ...COMPILE_CACHE, PATH: process.env.PATH, SEARCHWARDEN_UPSTREAM_TIMEOUT: '60' };
   return new Promise((resolve) =>
     execFile(node, [main, ...args], { cwd: ROOT, env }, (error, stdout, stderr) =>
       resolve({ code: error?.code ?? 0, output: stdout + stderr }),

@@ -4,6 +4,9 @@ const RICH = { range: { salary: { gte: 40000 } } };
 const IDS = ['1', '2', '3', '4', '5', '6', '999'];
 const OPENSEARCH = { only: 'opensearch' };
 const ELASTICSEARCH = { only: 'elasticsearch' };
+const withModule = (name) => ({ modules: [name] });
+/** Any other failure of the copy is a fault of the case, since two failures compare equal. */
+const failing = (...failures) => ({ failures });
 
 const steps = (name, play, more) => ({ name, play, ...more });
 const call = (name, method, path, body, more) =>
@@ -52,20 +55,29 @@ export const EXACT = [
   ),
   call('filter_path without _index', 'POST', '/§a/_search?filter_path=hits.hits._source&pretty', BY_N),
   call('a total as a number', 'POST', '/§a/_search?rest_total_hits_as_int=true', BY_N),
-  call('msearch', 'POST', '/§a/_msearch', [
-    {},
-    BY_N,
-    { index: ['§b', '§a'] },
-    { ...BY_N, query: RICH },
-    { index: '§a' },
-    { sort: 'nowhere' },
-  ]),
+  call(
+    'msearch',
+    'POST',
+    '/§a/_msearch',
+    [{}, BY_N, { index: ['§b', '§a'] }, { ...BY_N, query: RICH }, { index: '§a' }, { sort: 'nowhere' }],
+    failing('query_shard_exception'),
+  ),
 
   byId('get', 'GET', '/§a/_doc/#'),
   byId('head', 'HEAD', '/§a/_doc/#'),
-  byId('source', 'GET', '/§a/_source/#?_source_includes=pay,n,email'),
+  byId(
+    'source',
+    'GET',
+    '/§a/_source/#?_source_includes=pay,n,email',
+    failing('resource_not_found_exception'),
+  ),
   byId('get of stored fields', 'GET', '/§a/_doc/#?stored_fields=badge'),
-  byId('get with a wrong version', 'GET', '/§a/_doc/#?version=9'),
+  byId(
+    'get with a wrong version',
+    'GET',
+    '/§a/_doc/#?version=9',
+    failing('version_conflict_engine_exception'),
+  ),
   byId('term vectors', 'GET', '/§a/_termvectors/#?fields=bio,review&field_statistics=false'),
   call('mget by ids', 'POST', '/§a/_mget', { ids: IDS }),
   call('mget of several indices', 'POST', '/_mget', {
@@ -147,7 +159,7 @@ export const EXACT = [
   search(
     'a script field on a clear field',
     { script_fields: { salary: { script: "doc['n'].value * 2" } }, _source: false },
-    OPENSEARCH,
+    withModule('lang-painless'),
   ),
   search(
     'a derived field',
@@ -168,14 +180,14 @@ export const EXACT = [
     'POST',
     '/§a/_search/template',
     { source: '{"query":{"range":{"{{f}}":{"gte":40000}}},"sort":"n"}', params: { f: 'salary' } },
-    OPENSEARCH,
+    withModule('lang-mustache'),
   ),
   call(
     'templates',
     'POST',
     '/§a/_msearch/template',
     [{}, { source: '{"sort":"n","size":{{size}}}', params: { size: 2 } }],
-    OPENSEARCH,
+    withModule('lang-mustache'),
   ),
 
   aggregate('terms of a masked field', {
@@ -185,7 +197,7 @@ export const EXACT = [
   aggregate(
     'multi_terms with a masked field',
     { a: { multi_terms: { terms: [{ field: 'payload' }, { field: 'email' }] } } },
-    OPENSEARCH,
+    withModule('x-pack-analytics'),
   ),
   aggregate('counts of a masked field', {
     a: { cardinality: { field: 'email' } },

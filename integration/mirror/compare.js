@@ -31,9 +31,12 @@ export const hasFailed = (reply) => reply.error !== undefined || reply._shards?.
 export function firstDifference(got, wanted, path = '') {
   if (isDeepStrictEqual(got, wanted)) return undefined;
   const areObjects = [got, wanted].every((value) => typeof value === 'object' && value !== null);
-  if (!areObjects)
+  const key =
+    areObjects && Array.isArray(got) === Array.isArray(wanted)
+      ? Object.keys({ ...got, ...wanted }).find((name) => !isDeepStrictEqual(got[name], wanted[name]))
+      : undefined;
+  if (key === undefined)
     return `${path}: got ${JSON.stringify(got)}, the copy gave ${JSON.stringify(wanted)}`.slice(0, 500);
-  const key = Object.keys({ ...got, ...wanted }).find((name) => !isDeepStrictEqual(got[name], wanted[name]));
   return firstDifference(got[key], wanted[key], `${path}/${key}`);
 }
 

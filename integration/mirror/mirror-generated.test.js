@@ -15,8 +15,9 @@ import { isKnown } from './known.js';
 import { eachEngine, startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
 import { itemsOf } from '../twin/judge.js';
 import { send } from '../twin/stage.js';
+import { amount } from '../../test/support/amount.js';
 
-const WORLDS = Number(process.env.MIRROR_WORLDS ?? 3);
+const WORLDS = Number(process.env.MIRROR_WORLDS ?? amount(3));
 const SEED = Number(process.env.MIRROR_SEED ?? 1);
 const READS =
   /^(GET \/(_search|_msearch|_count|_mget|\{index\}\/_(doc|source)\/\{_id\})|.*(scroll|_pit|point_in_time))$/;

@@ -7,8 +7,9 @@ import { diceOf } from './dice.js';
 import { randomUsers, searchGrammar } from './grammar.js';
 import { buildWorld, person } from './world.js';
 import { eachEngine, startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
+import { amount } from '../../test/support/amount.js';
 
-const REQUESTS = Number(process.env.MIRROR_REQUESTS ?? 600);
+const REQUESTS = Number(process.env.MIRROR_REQUESTS ?? amount(600));
 const SEED = Number(process.env.MIRROR_SEED ?? 1);
 const PER_WORLD = 5000;
 const USERS = 6;
@@ -16,6 +17,10 @@ const BATCH = 20;
 /** The only refusals allowed: where indices differ on a field, and no branch for each can be written. */
 const EXPECTED_REFUSAL =
   /which you see in only some of these indices|below other terms or a histogram, on several shards/;
+
+/** Which shard's error comes first may differ. A refusal or a crash of ours is no such failure. */
+const haveFailedAlike = (ours, theirs) =>
+  hasFailed(ours) && hasFailed(theirs) && ours.status === theirs.status;
 
 eachEngine('random searches', (engine) => {
   for (let done = 0; done < REQUESTS; done += PER_WORLD) {
@@ -55,7 +60,7 @@ eachEngine('random searches', (engine) => {
           ]);
           items.forEach(([index, body], at) => {
             if (EXPECTED_REFUSAL.test(guarded[at].error?.reason)) tally.refused++;
-            else if (hasFailed(guarded[at]) && hasFailed(copied[at])) tally.failedInBoth++;
+            else if (haveFailedAlike(guarded[at], copied[at])) tally.failedInBoth++;
             else if (isDeepStrictEqual(got[at], wanted[at])) tally.answered++;
             else {
               const errors = [guarded[at], copied[at]].map(({ error, _shards }) => error ?? _shards.failures);

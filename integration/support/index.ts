@@ -1,5 +1,15 @@
 export { client, PASSWORD } from './client.ts';
 export { chosenEngines, startEngine } from './engine.ts';
-export { ROOT, SEARCHWARDEN, startSidecar, usersFile, writeFiles } from './sidecar.ts';
-export { anyEngine, eachEngine, needsTool, uniquePrefix } from './suites.ts';
+export { startRelay } from './relay.ts';
+export { COMPILE_CACHE, ROOT, SEARCHWARDEN, startSidecar, usersFile, writeFiles } from './sidecar.ts';
+export {
+  anyEngine,
+  eachEngine,
+  lackingModules,
+  needsEngine,
+  needsTool,
+  onlyOn,
+  uniquePrefix,
+  withModules,
+} from './suites.ts';
 export { eventually, freePort, startProcess, tempFolder, untilReady } from './system.ts';

@@ -8,6 +8,8 @@ import { freePort, startProcess, tempFolder, untilReady, type Process } from './
 export const ROOT = join(import.meta.dirname, '..', '..');
 /** The arguments that run `searchwarden` from its source. */
 export const SEARCHWARDEN = [process.execPath, join(ROOT, 'src', 'cli', 'main.ts')] as const;
+/** Tests start many processes, and compiling the source is most of each start. */
+export const COMPILE_CACHE = { NODE_COMPILE_CACHE: join(ROOT, 'node_modules', '.cache', 'compiled') };
 
 /** By name. Text and bytes are written as they are, anything else as JSON or YAML to suit the name. */
 type Files = Readonly<Record<string, unknown>>;
@@ -64,8 +66,7 @@ export async function startSidecar(options: SidecarOptions): Promise<Sidecar> {
   const env = {
     ...Object.fromEntries(inherited),
     SEARCHWARDEN_SECRET: 'a key that every test replica shares',
-    // Tests start many sidecars, and compiling the source is most of each start.
-    NODE_COMPILE_CACHE: join(ROOT, 'node_modules', '.cache', 'compiled'),
+    ...COMPILE_CACHE,
     // A loaded machine must not pass for a hung engine.
     SEARCHWARDEN_UPSTREAM_TIMEOUT: '60',
     ...options.env,

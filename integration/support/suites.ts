@@ -5,6 +5,7 @@ import { chosenEngines, startEngine, urlVariable, type EngineName } from './engi
 import { findTool } from './system.ts';
 
 interface Hook {
+  readonly test: { readonly parent: object };
   timeout(milliseconds: number): void;
   skip(): never;
 }
@@ -61,17 +62,68 @@ export function anyEngine(title: string, body: (engine: SharedEngine) => void): 
 /** A start for index names, such as `bulk-3fa9c1-`, that no other file or earlier run has used. */
 export const uniquePrefix = (label: string): string => `${label}-${randomBytes(3).toString('hex')}-`;
 
-/** The programs for lack of which tests were skipped. */
-export const missingTools = new Set<string>();
+/** For the end of the report. */
+export const skippedSuites = new Map<object, { why: string; lacking: readonly string[] }>();
+
+function skipIfLacking(why: string, find: () => readonly string[] | Promise<readonly string[]>): void {
+  before('look for what the suite needs', async function () {
+    const lacking = await find();
+    if (lacking.length === 0) return;
+    skippedSuites.set(this.test.parent, { why, lacking });
+    this.skip();
+  });
+}
 
 /** Inside a `describe`: gives the program's path. Without it the suite is skipped, or fails under CI=true. */
 export function needsTool(name: string): string {
   const path = findTool(name);
-  before(`find ${name}`, function () {
-    if (path) return;
-    if (process.env.CI === 'true') throw new Error(`${name} is not installed, and CI skips nothing`);
-    missingTools.add(name);
-    this.skip();
+  skipIfLacking('for want of a tool', () => {
+    if (!path && process.env.CI === 'true') throw new Error(`${name} is not installed, and CI skips nothing`);
+    return path ? [] : [name];
   });
   return path ?? name;
+}
+
+/** Inside a `describe` that starts an engine of this kind itself. */
+export function needsEngine(name: EngineName): void {
+  skipIfLacking('for an engine that SEARCHWARDEN_TEST_ENGINE leaves out', () =>
+    chosenEngines().includes(name) ? [] : [name],
+  );
+}
+
+/** Modules of Elasticsearch whose features OpenSearch has in its core. */
+const CORE_OF_OPENSEARCH = ['constant-keyword', 'data-streams', 'rest-root', 'wildcard', 'x-pack-analytics'];
+
+export async function lackingModules(engine: SharedEngine, modules: readonly string[]): Promise<string[]> {
+  const { nodes } = (await engine.must('GET', '/_nodes/_local/plugins')) as {
+    nodes: Record<string, { modules: { name: string }[] }>;
+  };
+  const present = Object.values(nodes).flatMap((node) => node.modules.map(({ name }) => name));
+  if (engine.name === 'opensearch') present.push(...CORE_OF_OPENSEARCH);
+  return modules.filter((name) => !present.includes(name));
+}
+
+/** A suite that is skipped, under CI too, where the engine's build lacks one of these modules. */
+export function withModules(
+  engine: SharedEngine,
+  modules: readonly string[] | undefined,
+  body: () => void,
+): void {
+  if (!modules) return body();
+  describe(`with ${modules.join(', ')}`, () => {
+    skipIfLacking(`on ${engine.name}, for modules that its full image has and this build lacks`, () =>
+      lackingModules(engine, modules),
+    );
+    body();
+  });
+}
+
+/** A suite for what the other product does not have at all. Without a product, it is for both. */
+export function onlyOn(
+  engine: { readonly name: EngineName },
+  product: EngineName | undefined,
+  body: () => void,
+): void {
+  if (!product) body();
+  else if (engine.name === product) describe(`on ${product} alone`, body);
 }

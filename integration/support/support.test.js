@@ -20,7 +20,7 @@ eachEngine('the launcher', (engine) => {
 
 describe('what a run starts', () => {
   const script = `
-    import { startProcess, tempFolder } from '../integration/support/system.ts';
+    import { startProcess, tempFolder } from './integration/support/system.ts';
     const listener = "require('http').createServer((_, reply) => reply.end()).listen(0, '127.0.0.1', function () { console.log(this.address().port) })";
     const server = await startProcess(process.execPath, ['-e', listener]);
     const folder = tempFolder();

@@ -12,6 +12,7 @@ import { generatedInMappings, routesLeftOver } from './coverage.js';
 import { describeFault, describeSurvey, describeTally } from './report.js';
 import { playWorlds } from './run.js';
 import { shrinkWorld } from './shrink.js';
+import { amount } from '../../test/support/amount.js';
 
 const { TWIN_SEED, TWIN_WORLDS, TWIN_REQUESTS, TWIN_CHECKOUT, TWIN_SURVEY, TWIN_ONLY } = process.env;
 
@@ -38,7 +39,7 @@ eachEngine('twins', (engine) => {
   const run = {
     engine: engine.name,
     seed: Number(TWIN_SEED ?? 1),
-    worlds: Number(TWIN_WORLDS ?? 14),
+    worlds: Number(TWIN_WORLDS ?? amount(14)),
     requests: Number(TWIN_REQUESTS ?? 300),
     checkout: TWIN_CHECKOUT,
     survey: Boolean(TWIN_SURVEY),

@@ -5,6 +5,7 @@ import { eachEngine } from '../support/index.ts';
 import { describeFault, describeSurvey, describeTally, tallyOf } from './report.js';
 import { playWorlds } from './run.js';
 import { WORLD_LENGTH } from './world.js';
+import { amount } from '../../test/support/amount.js';
 
 const { WRITES_SEED, WRITES_OPERATIONS, WRITES_SURVEY, WRITES_CHECKOUT } = process.env;
 
@@ -12,7 +13,7 @@ eachEngine('write twins', (engine) => {
   const run = {
     engine: engine.name,
     seed: Number(WRITES_SEED ?? 1),
-    operations: Number(WRITES_OPERATIONS ?? 400),
+    operations: Number(WRITES_OPERATIONS ?? amount(400)),
     checkout: WRITES_CHECKOUT,
     survey: Boolean(WRITES_SURVEY),
   };
