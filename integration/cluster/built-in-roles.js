@@ -1,8 +1,8 @@
 import { expect } from 'chai';
+import { onlyOn } from '../support/index.ts';
 
 export function builtInRoles(engine, world) {
   const { gets, passes, name, prefix } = world;
-  const isElasticsearch = engine.name === 'elasticsearch';
   let stranger;
   before(async () => {
     stranger = await world.index(name('out'));
@@ -72,12 +72,6 @@ export function builtInRoles(engine, world) {
     await gets(200, 'XP_MONITORING', `PUT /.monitor-${prefix}`);
     await gets(200, 'XP_MONITORING', `GET /.monitor-${prefix}/_search`);
     await gets(403, 'XP_MONITORING', `GET /${stranger}/_search`);
-    if (isElasticsearch)
-      await passes(
-        'XP_MONITORING',
-        'POST /_monitoring/bulk?system_id=kibana&system_api_version=7&interval=10s',
-        [{ index: { _type: 'kibana_stats' } }, {}],
-      );
   });
 
   for (const [user, family] of [
@@ -86,10 +80,20 @@ export function builtInRoles(engine, world) {
   ]) {
     it(`SGS_${user} reads everything, and so may run jobs`, async () => {
       await gets(200, user, `GET /${stranger}/_search`);
-      if (isElasticsearch) await passes(user, `GET /${family}`);
       await gets(403, 'owner', `GET /${family}`);
     });
   }
+
+  onlyOn(engine, 'elasticsearch', () => {
+    it('SGS_XP_MONITORING reaches the route for monitoring data', () =>
+      passes('XP_MONITORING', 'POST /_monitoring/bulk?system_id=kibana&system_api_version=7&interval=10s', [
+        { index: { _type: 'kibana_stats' } },
+        {},
+      ]));
+    it('SGS_XP_ALERTING reaches Watcher', () => passes('XP_ALERTING', 'GET /_watcher/stats'));
+    it('SGS_XP_MACHINE_LEARNING reaches machine learning', () =>
+      passes('XP_MACHINE_LEARNING', 'GET /_ml/info'));
+  });
 
   it('lets no job write where its author may not', async () => {
     await gets(403, 'XP_ALERTING', 'PUT /_watcher/watch/w', {

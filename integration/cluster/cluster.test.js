@@ -6,7 +6,7 @@ import { jobs } from './jobs.js';
 import { likeTheEngine } from './like-the-engine.js';
 import { snapshots } from './snapshots.js';
 import { useWorld } from './world.js';
-import { eachEngine } from '../support/index.ts';
+import { eachEngine, withModules } from '../support/index.ts';
 
 eachEngine('administration', (engine) => {
   const world = useWorld(engine);
@@ -17,7 +17,5 @@ eachEngine('administration', (engine) => {
   describe('lifecycle policies and transforms', () => jobs(engine, world));
   describe('built-in roles', () => builtInRoles(engine, world));
   describe('administrators', () => administrators(engine, world));
-  // The Elasticsearch build that runs without Docker has no processors, scripts or stream routes.
-  if (engine.name === 'opensearch')
-    describe('pipelines, scripts and streams', () => pipelines(engine, world));
+  withModules(engine, ['ingest-common', 'lang-painless', 'data-streams'], () => pipelines(engine, world));
 });

@@ -5,7 +5,7 @@ export function indices(engine, world) {
   const aliasesOf = async (index) =>
     Object.keys((await engine.must('GET', `/${index}/_alias`))[index].aliases);
   let index, stranger;
-  before(async () => {
+  beforeEach(async () => {
     [index, stranger] = await Promise.all([world.index(), world.index(name('out'))]);
   });
 
@@ -28,7 +28,8 @@ export function indices(engine, world) {
   });
 
   it('narrows a wildcard, and does nothing when nothing is left', async () => {
-    expect((await gets(200, 'owner', `POST /${prefix}*/_refresh`))._shards.total).to.equal(1);
+    await Promise.all(['in', 'out'].map((area) => world.index(`${prefix}${area}-narrowed`)));
+    expect((await gets(200, 'owner', `POST /${prefix}*-narrowed/_refresh`))._shards.total).to.equal(1);
     expect((await gets(200, 'owner', `POST /${prefix}out*/_refresh`))._shards.total).to.equal(0);
   });
 
@@ -44,10 +45,6 @@ export function indices(engine, world) {
   });
 
   describe('gives data no new name or meaning under a rule (CVE-2019-7611)', () => {
-    let index;
-    before(async () => {
-      index = await world.index();
-    });
     const attempts = () => [
       [`PUT /${index}/_alias/${name('own')}`],
       ['POST /_aliases', { actions: [{ add: { indices: [`${prefix}in-*`], alias: name('own') } }] }],

@@ -55,11 +55,15 @@ export function useWorld(engine) {
       expect(reply.status, `${user}: ${line}: ${reply.text}`).to.equal(status);
       return reply.json;
     },
-    /** For what the engine may lack: the answer is the engine's, whatever it is. */
+    /** For routes that the build may lack: the answer is the one that the bare engine gives. */
     async passes(user, line, body) {
-      const { status, text } = await world.as(user).request(...line.split(' '), body);
-      expect(status, text).to.be.oneOf([200, 400, 404, 405]);
-      expect(text).not.to.match(/unrecognized parameter|security_exception/);
+      const ask = async (client) => {
+        const { status, json } = await client.request(...line.split(' '), body);
+        return { status, error: json.error };
+      };
+      const answer = await ask(world.as(user));
+      expect(answer).to.eql(await ask(engine));
+      expect(JSON.stringify(answer)).not.to.match(/unrecognized parameter|security_exception/);
     },
   };
   before(async () => {
@@ -91,6 +95,8 @@ export function useWorld(engine) {
     standIn?.stop();
     const made = await engine.must('GET', `/_cat/indices/*${prefix}*?format=json&expand_wildcards=all`);
     if (made.length > 0) await engine.delete(`/${made.map(({ index }) => index).join()}`);
+    for (const kind of ['index_template', 'template', 'component_template', 'ingest/pipeline'])
+      await engine.delete(`/_${kind}/*${prefix}*`);
   });
   return world;
 }

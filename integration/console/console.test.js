@@ -19,15 +19,26 @@ anyEngine('the console', (engine) => {
   const prefix = uniquePrefix('console');
   const index = `${prefix}shop`;
   const now = Date.now();
+  const NORTH = {
+    index_patterns: [index],
+    allowed_actions: ['SGS_READ'],
+    fls: ['~card'],
+    masked_fields: ['email::/.+@/::***@'],
+    dls: '{"terms":{"region.keyword":["North Side"]}}',
+  };
+  const NEWS = [
+    ['South Side', 'secret news'],
+    ['North Side', 'local news'],
+  ];
   const faults = [];
-  let sidecar, browser, admin, nina;
+  let sidecar, browser, admin;
 
   const write = (...logs) =>
     engine.must(
       'POST',
       `/${index}/_bulk?refresh`,
       logs.flatMap(([region, message]) => [
-        { index: {} },
+        { index: { _id: message } },
         {
           '@timestamp': now,
           region,
@@ -40,6 +51,16 @@ anyEngine('the console', (engine) => {
     );
   const isAccessible = async (user) => expect(await user.barriers()).to.deep.equal([]);
   const api = (method, path, body) => sidecar.as('admin').must(method, `/_searchguard/api/${path}`, body);
+  const storeNorth = (name) => api('PUT', `roles/${name}`, { index_permissions: [NORTH] });
+  const storeUser = (name, password = PASSWORD) =>
+    api('PUT', `internalusers/${name}`, { password, search_guard_roles: ['north'] });
+
+  async function signedIn(name) {
+    const user = await openConsole(browser, sidecar.url, faults);
+    await user.signIn(name);
+    await user.sees(`Signed in as ${name}`);
+    return user;
+  }
 
   before(async function () {
     this.timeout(300_000);
@@ -59,24 +80,34 @@ anyEngine('the console', (engine) => {
       'guance_rules.yml': { roles: { helpdesk: { logQuery: true } }, rules: [] },
     };
     sidecar = await startSidecar({ upstream: engine, files });
+    await storeNorth('north');
+    await storeUser('nina');
     browser = await launch(chromium);
-    admin = await openConsole(browser, sidecar.url, faults);
-    nina = await openConsole(browser, sidecar.url, faults);
   });
+  beforeEach(async () => (admin = await signedIn('admin')));
   after(async () => {
     await browser?.close();
     await sidecar?.stop();
     await forgetStored(engine);
   });
-  afterEach(() => expect(faults.splice(0)).to.deep.equal([]));
+  afterEach(async () => {
+    expect(faults.splice(0)).to.deep.equal([]);
+    for (const context of browser.contexts()) await context.close();
+    await engine.must(
+      'POST',
+      `/${index}/_bulk?refresh`,
+      NEWS.map(([, _id]) => ({ delete: { _id } })),
+    );
+  });
 
   it('signs in, after saying that a password is wrong', async () => {
-    await admin.signIn('admin', 'wrong');
-    await admin.sees('The credentials were not accepted');
-    await isAccessible(admin);
-    await admin.signIn('admin');
-    await admin.sees('Signed in as admin');
-    expect(await admin.page.evaluate('document.cookie')).to.equal('');
+    const visitor = await openConsole(browser, sidecar.url, faults);
+    await visitor.signIn('admin', 'wrong');
+    await visitor.sees('The credentials were not accepted');
+    await isAccessible(visitor);
+    await visitor.signIn('admin');
+    await visitor.sees('Signed in as admin');
+    expect(await visitor.page.evaluate('document.cookie')).to.equal('');
   });
 
   it('pages and searches 1,000 roles', async () => {
@@ -99,7 +130,7 @@ anyEngine('the console', (engine) => {
   it('creates a filtered role, with completion, errors as they are typed, and a preview', async () => {
     await admin.visit('Roles');
     await admin.follow('New role');
-    await admin.fill('Name', 'north');
+    await admin.fill('Name', 'nordic');
     await admin.press('Add index permission');
     await admin.fill('Index patterns', prefix);
     await admin.page.locator(`option[value="${index}"]`).waitFor({ state: 'attached' });
@@ -122,23 +153,21 @@ anyEngine('the console', (engine) => {
     await isAccessible(admin);
     await admin.press('Done');
     await admin.press('Save');
-    await admin.sees('Saved the role north');
-    expect((await api('GET', 'roles/north')).north.index_permissions).to.deep.equal([
-      {
-        index_patterns: [index],
-        allowed_actions: ['SGS_READ'],
-        fls: ['~card'],
-        masked_fields: ['email::/.+@/::***@'],
-        dls: '{"terms":{"region.keyword":["North Side"]}}',
-      },
-    ]);
+    await admin.sees('Saved the role nordic');
+    expect((await api('GET', 'roles/nordic')).nordic.index_permissions).to.deep.equal([NORTH]);
   });
 
   it('gives a conflict, and loses neither change, when two people edit one role', async () => {
-    await admin.fill('Search roles', 'north');
-    await admin.follow('north');
+    await storeNorth('edited');
+    await admin.page.reload();
+    await admin.fill('Search roles', 'edited');
+    await admin.follow('edited');
     await admin.fill('Description', 'mine');
-    await api('PATCH', 'roles/north', JSON.stringify([{ op: 'add', path: '/description', value: 'theirs' }]));
+    await api(
+      'PATCH',
+      'roles/edited',
+      JSON.stringify([{ op: 'add', path: '/description', value: 'theirs' }]),
+    );
     await admin.press('Save');
     await admin.sees('Someone else has changed this role');
     const description = admin.page.getByLabel('Description');
@@ -150,15 +179,16 @@ anyEngine('the console', (engine) => {
   it('gives the role to a new user', async () => {
     await admin.visit('Users');
     await admin.follow('New user');
-    await admin.fill('Name', 'nina');
+    await admin.fill('Name', 'nora');
     await admin.fill('Password', PASSWORD);
     await admin.add('Roles', 'north');
     await admin.press('Save');
-    await admin.sees('Saved the user nina');
-    expect((await sidecar.as('nina').get(`/${index}/_count`)).json.count).to.equal(2);
+    await admin.sees('Saved the user nora');
+    expect((await sidecar.as('nora').get(`/${index}/_count`)).json.count).to.equal(2);
   });
 
   it('views as that user, with what is hidden counted and marked, and says why', async () => {
+    await admin.visit('Users');
     await admin.follow('View as nina');
     await admin.add('Index', index);
     await admin.sees('Hidden from nina 1 document');
@@ -189,20 +219,21 @@ anyEngine('the console', (engine) => {
   });
 
   it('shows other users only their own access and the logs', async () => {
-    await nina.signIn('nina');
+    const nina = await signedIn('nina');
     expect(await nina.row(index).innerText()).to.contain('Filtered');
     const links = await nina.page.getByRole('navigation').getByRole('link').allTextContents();
     expect(links).to.deep.equal(['My access', 'API keys', 'Explorer', 'Snapshots']);
   });
 
   it('searches, shows documents as text, and tails only what the user may see', async () => {
+    const nina = await signedIn('nina');
     await nina.follow(index);
     await nina.sees(HOSTILE);
     await nina.page.getByRole('figure').getByRole('button', { name: '2 documents' }).waitFor();
     await isAccessible(nina);
     await nina.press('Live tail');
     await nina.sees('Waiting for new documents');
-    await write(['South Side', 'secret news'], ['North Side', 'local news']);
+    await write(...NEWS);
     expect(await nina.row('local news').textContent())
       .to.contain(`id=${BIG}`)
       .and.not.contain('card');
@@ -211,6 +242,9 @@ anyEngine('the console', (engine) => {
   });
 
   it("shares a snapshot, which keeps the sharer's rules for whoever opens it", async () => {
+    await write(...NEWS);
+    const nina = await signedIn('nina');
+    await nina.follow(index);
     await nina.add('Query', 'news');
     await nina.press('Share snapshot');
     await nina.add('Name', HOSTILE);
@@ -225,6 +259,7 @@ anyEngine('the console', (engine) => {
   });
 
   it('generates a filter in the language of a log platform', async () => {
+    await write(...NEWS);
     await admin.visit('Filter builder');
     await admin.add('Indices', index);
     await admin.choose('Language', 'Splunk');
@@ -236,6 +271,7 @@ anyEngine('the console', (engine) => {
   });
 
   it('counts the members of a rule, and warns before deleting the last one of a role', async () => {
+    await write(...NEWS);
     await admin.visit('Data access rules');
     await admin.press('New rule');
     await admin.page.getByRole('dialog').waitFor();
@@ -268,10 +304,10 @@ anyEngine('the console', (engine) => {
     await admin.visit('Mappings');
     await admin.follow('New mapping');
     await admin.fill('Name', 'auditor');
-    await admin.add('Users', 'gus');
+    await admin.add('Users', 'hal');
     await admin.press('Save');
-    await admin.row('gus').waitFor();
-    expect((await api('GET', 'rolesmapping/auditor')).auditor.users).to.deep.equal(['gus']);
+    await admin.row('hal').waitFor();
+    expect((await api('GET', 'rolesmapping/auditor')).auditor.users).to.deep.equal(['hal']);
   });
 
   it('creates and revokes an API key', async () => {
@@ -290,14 +326,17 @@ anyEngine('the console', (engine) => {
   });
 
   it('asks for the password again once it has changed, and signs out', async () => {
-    await api('PUT', 'internalusers/nina', { password: 'another phrase', search_guard_roles: ['north'] });
-    await nina.page.getByRole('link', { name: 'Explorer' }).click();
-    await nina.sees('Your session has ended');
-    await eventually(async () => (await nina.page.context().cookies()).length === 0);
-    await nina.signIn('nina', 'another phrase');
-    await nina.page.getByRole('dialog').waitFor({ state: 'detached' });
-    await nina.press('Sign out');
-    await nina.page.getByRole('button', { name: 'Sign in' }).waitFor();
-    expect(await nina.page.context().cookies()).to.deep.equal([]);
+    await storeUser('pia');
+    const pia = await signedIn('pia');
+    await pia.row(index).waitFor();
+    await storeUser('pia', 'another phrase');
+    await pia.page.getByRole('link', { name: 'Explorer' }).click();
+    await pia.sees('Your session has ended');
+    await eventually(async () => (await pia.page.context().cookies()).length === 0);
+    await pia.signIn('pia', 'another phrase');
+    await pia.page.getByRole('dialog').waitFor({ state: 'detached' });
+    await pia.press('Sign out');
+    await pia.page.getByRole('button', { name: 'Sign in' }).waitFor();
+    expect(await pia.page.context().cookies()).to.deep.equal([]);
   });
 });

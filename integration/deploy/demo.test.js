@@ -14,7 +14,17 @@ for (const name of chosenEngines()) {
       await untilReady('the demo', demo, () => demo.output().includes('Ctrl-C'), 600_000);
       url = demo.output().match(/http:\/\/[\d.:]+/)[0];
     });
-    after(() => demo?.stop());
+    after('ends on Ctrl-C', async () => {
+      expect(await demo.stop('SIGINT')).to.equal(0);
+      await eventually(() =>
+        client(url)
+          .get('/')
+          .then(
+            () => false,
+            () => true,
+          ),
+      );
+    });
 
     it('shows one search as three users, and a refusal', () => {
       const [admin, sam, noor, refusal] = demo.output().split('\n\n').slice(2);
@@ -44,18 +54,6 @@ for (const name of chosenEngines()) {
         'Noor',
         'Hana',
       ]);
-    });
-
-    it('ends on Ctrl-C', async () => {
-      expect(await demo.stop('SIGINT')).to.equal(0);
-      await eventually(() =>
-        client(url)
-          .get('/')
-          .then(
-            () => false,
-            () => true,
-          ),
-      );
     });
   });
 }

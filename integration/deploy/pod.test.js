@@ -1,8 +1,5 @@
 // Runs the image in front of real engines, with the arguments, variables and files that the chart renders.
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { request } from 'node:http';
-import { createServer } from 'node:https';
 import { expect } from 'chai';
 import { Agent, fetch } from 'undici';
 import { load } from 'js-yaml';
@@ -12,6 +9,7 @@ import {
   PASSWORD,
   startEngine,
   startProcess,
+  startRelay,
   tempFolder,
   untilReady,
   usersFile,
@@ -51,21 +49,10 @@ async function startPodEngine(scenario, kind) {
 }
 
 /** Gives an engine the TLS and the login that the gateway scenario expects of a cluster. */
-async function startFront(engine, certificate) {
-  const front = createServer(
-    { key: certificate['tls.key'], cert: certificate['tls.crt'] },
-    (incoming, response) => {
-      const { method, url, headers } = incoming;
-      if (headers.authorization !== basic('gateway', 'its password'))
-        return void response.writeHead(401).end();
-      const relay = (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers));
-      incoming.pipe(
-        request(engine.url + url, { method, headers }, relay).on('error', () => response.destroy()),
-      );
-    },
-  );
-  await once(front.listen(0, '127.0.0.1'), 'listening');
-  return front;
+function startFront(engine, certificate) {
+  const admit = ({ headers }, response, pass) =>
+    headers.authorization === basic('gateway', 'its password') ? pass() : response.writeHead(401).end();
+  return startRelay(engine, admit, { key: certificate['tls.key'], cert: certificate['tls.crt'] });
 }
 
 describe('a pod of the chart', function () {
@@ -88,13 +75,13 @@ describe('a pod of the chart', function () {
     front = await startFront(engines.opensearch, existing.certificate);
   });
   after(async () => {
-    front?.close().closeAllConnections();
+    front?.stop();
     await Promise.all(Object.values(engines).map((engine) => engine.stop()));
   });
 
   const besides = (kind) => () => ({ engine: { port: Number(new URL(engines[kind].url).port) } });
   const firstDown = async () => ({
-    upstream: { urls: [await freePort(), front.address().port].map((port) => `https://127.0.0.1:${port}`) },
+    upstream: { urls: [`https://127.0.0.1:${await freePort()}`, front.url] },
   });
   const north = { status: 200, sources: [{ region: 'north' }] };
   const cases = [

@@ -1,16 +1,17 @@
 import { login } from './login.js';
-import { replay } from './replay.js';
+import { useReplay } from './replay.js';
 import { tenants } from './tenants.js';
 import { useWorld } from './world.js';
-import { eachEngine } from '../support/index.ts';
+import { eachEngine, onlyOn } from '../support/index.ts';
 
 eachEngine('Kibana and Dashboards', (engine) => {
   const world = useWorld(engine);
-  if (engine.name === 'elasticsearch') {
-    describe("Kibana's traffic", () => replay(world, 'kibana'));
+  onlyOn(engine, 'elasticsearch', () => {
+    useReplay(world, 'kibana');
     describe('login mode', () => login(world));
-  } else {
-    describe("Dashboards' traffic", () => replay(world, 'opensearch-dashboards'));
+  });
+  onlyOn(engine, 'opensearch', () => {
+    useReplay(world, 'opensearch-dashboards');
     describe('tenants', () => tenants(world));
-  }
+  });
 });

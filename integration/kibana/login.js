@@ -222,12 +222,12 @@ export function login(world) {
     const submit = (user) =>
       as(user).post(`/${world.logs}/_async_search?wait_for_completion_timeout=0ms`, {});
     let id;
+    beforeEach(async () => ({ id } = (await submit('alice')).json));
 
     it('have one sealed id, in the body and the header', async () => {
       const { json, headers, text } = await submit('alice');
-      id = json.id;
       expect(headers).to.include({
-        'x-elasticsearch-async-id': id,
+        'x-elasticsearch-async-id': json.id,
         'x-elasticsearch-async-is-running': '?1',
       });
       expect(text).not.to.include('engine-id');
@@ -263,10 +263,12 @@ export function login(world) {
       }
     });
 
-    it('end when their user gets other permissions', async () => {
-      writeFiles({ 'sg_roles.yml': filesFor(world.prefix, 'nobody')['sg_roles.yml'] }, replica.folder);
-      await eventually(async () => (await replica.as('alice').get(`/_async_search/${id}`)).status === 404);
-    });
+    it('end when their user gets other permissions', () =>
+      world.withOwnSidecar(async (own) => {
+        await own.as('alice').must('GET', `/_async_search/${id}`);
+        writeFiles({ 'sg_roles.yml': filesFor(world.prefix, 'nobody')['sg_roles.yml'] }, own.folder);
+        await eventually(async () => (await own.as('alice').get(`/_async_search/${id}`)).status === 404);
+      }));
 
     it('are deleted by their user', async () => {
       expect(await as('alice').must('DELETE', `/_async_search/${id}`)).to.eql({ acknowledged: true });
@@ -276,16 +278,17 @@ export function login(world) {
     });
   });
 
-  it('leaves saved objects to index permissions when login mode is off', async () => {
-    writeFiles({ 'searchwarden.yml': { kibana: { login: false } } }, replica.folder);
-    await eventually(
-      async () => !(await replica.as('server').must('GET', '/_xpack')).features.security.enabled,
-    );
-    await replica
-      .as('legacy')
-      .must('PUT', '/.kibana/_create/config:1?refresh=wait_for&require_alias=true', { type: 'config' });
-    const { hits } = await replica.as('legacy').must('GET', '/.kibana/_search?q=type:config');
-    expect(hits.hits.map(({ _id }) => _id)).to.eql(['config:1']);
-    expect((await replica.as('alice').get('/.kibana/_search')).status).to.equal(403);
-  });
+  it('leaves saved objects to index permissions when login mode is off', () =>
+    world.withOwnSidecar(async (own) => {
+      writeFiles({ 'searchwarden.yml': { kibana: { login: false } } }, own.folder);
+      await eventually(
+        async () => !(await own.as('server').must('GET', '/_xpack')).features.security.enabled,
+      );
+      await own
+        .as('legacy')
+        .must('PUT', '/.kibana/_create/config:1?refresh=wait_for&require_alias=true', { type: 'config' });
+      const { hits } = await own.as('legacy').must('GET', '/.kibana/_search?q=type:config');
+      expect(hits.hits.map(({ _id }) => _id)).to.eql(['config:1']);
+      expect((await own.as('alice').get('/.kibana/_search')).status).to.equal(403);
+    }));
 }

@@ -22,7 +22,7 @@ const hasTheirFields = (json) =>
     .to.include.keys('message', 'host.name', 'user.email')
     .and.not.have.property('client.ip');
 
-/** For each request, what its reply must hold. `state` carries ids from one to the next. */
+/** For each request, what its reply must hold. */
 const CHECKS = {
   'startup-node-versions': (json) => expect(Object.values(json.nodes)[0].version).to.match(/^8\./),
   'startup-cluster-info': (json) => expect(json.version.number).to.match(/^8\./),
@@ -77,11 +77,10 @@ const CHECKS = {
   'data-view-resolve-index': (json, { logs }) => expect(json.indices.map(({ name }) => name)).to.eql([logs]),
   'data-view-field-caps': hasTheirFields,
   'data-view-field-caps-in-time-range': hasTheirFields,
-  'discover-documents': (json, state) => {
+  'discover-documents': (json) => {
     expect(ids(json)).to.eql(['c', 'b', 'a']);
     const [bob, alice, again] = found(json).hits.hits.map(({ fields }) => fields['user.email'][0]);
     expect(alice).to.equal(again).and.not.equal(bob);
-    Object.assign(state, { async_id: json.id, doc_id: 'c', maskedAlice: alice });
   },
   'discover-poll-async-search': hasIds('c', 'b', 'a'),
   'discover-cancel-async-search': acknowledged,
@@ -125,8 +124,9 @@ const CHECKS = {
       [1, 0, { message: 'slow error' }],
     ]);
   },
-  'csv-open-pit': (json, state) => expect((state.pit_id = json.id)).to.be.a('string'),
-  'csv-read-page': (json, { maskedAlice }) => {
+  'csv-open-pit': (json) => expect(json.id).to.be.a('string'),
+  'csv-read-page': (json, { replies }) => {
+    const [maskedAlice] = found(replies['discover-documents'].json).hits.hits[1].fields['user.email'];
     expect(ids(json)).to.eql(['c', 'b', 'a']);
     expect(json.hits.hits[1].fields).to.deep.include({ message: ['paid'], 'user.email': [maskedAlice] });
   },
@@ -157,23 +157,39 @@ const CHECKS = {
     ),
 };
 
-export function replay(world, product) {
-  const state = { ...world, username: 'alice', password: PASSWORD };
-  const entries = JSON.parse(TRAFFIC.replaceAll('logs-*', `${world.prefix}logs-*`));
+/** Inside a `describe`: plays the product's whole session first, which also installs it, and tests each reply. */
+export function useReplay(world, product) {
+  const entries = JSON.parse(TRAFFIC.replaceAll('logs-*', `${world.prefix}logs-*`)).filter(
+    (entry) => entry.product === product,
+  );
+  const replies = {};
 
-  for (const entry of entries.filter((each) => each.product === product)) {
-    it(entry.name, async () => {
+  before('replay', async () => {
+    for (const entry of entries) {
+      const values = {
+        username: 'alice',
+        password: PASSWORD,
+        doc_id: 'c',
+        async_id: replies['discover-documents']?.json.id,
+        pit_id: replies['csv-open-pit']?.json.id,
+      };
       const { as, method, path, body, headers } = JSON.parse(
-        JSON.stringify(entry).replace(/\{\{(\w+)\}\}/g, (_, name) => state[name]),
+        JSON.stringify(entry).replace(/\{\{(\w+)\}\}/g, (_, name) => values[name]),
       );
-      const reply = await world.sidecar
+      replies[entry.name] = await world.sidecar
         .as(as === 'user' ? 'alice' : 'server')
         .request(method, path, body, headers);
+    }
+  });
+
+  for (const entry of entries) {
+    it(entry.name, () => {
+      const reply = replies[entry.name];
       const { status = 200, check = CHECKS[entry.name] } = CHECKS[entry.name];
       expect(reply.status, reply.text).to.equal(status);
       if (product === 'kibana') expect(reply.headers['x-elastic-product']).to.equal('Elasticsearch');
-      if (as === 'user') expect(reply.text).not.to.match(UNSEEN);
-      check(reply.json, state);
+      if (entry.as === 'user') expect(reply.text).not.to.match(UNSEEN);
+      check(reply.json, { ...world, replies });
     });
   }
 

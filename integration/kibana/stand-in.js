@@ -1,8 +1,7 @@
 // The test build of Elasticsearch lacks the routes below. This answers them in their documented shapes, in
 // front of the real engine, and relays all else. An async search is a real search whose result is kept.
-import { once } from 'node:events';
-import { createServer, request } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { startRelay } from '../support/index.ts';
 
 const LICENSE = { uid: 'stand-in', type: 'basic', mode: 'basic', status: 'active' };
 const ASYNC_ONLY = ['wait_for_completion_timeout', 'keep_on_completion', 'keep_alive'];
@@ -12,7 +11,7 @@ const missing = (what) => ({
   json: { error: { type: 'resource_not_found_exception', reason: what }, status: 404 },
 });
 
-export async function startStandIn(engine) {
+export function startStandIn(engine) {
   const searches = new Map();
   const policies = new Map();
   let submitted = 0;
@@ -76,8 +75,8 @@ export async function startStandIn(engine) {
     [/^PUT \/_ilm\/policy\/(.+)$/, ([name], _, body) => policies.set(name, JSON.parse(body)) && acknowledged],
   ];
 
-  const server = createServer(async (incoming, response) => {
-    const { method, url, headers } = incoming;
+  return startRelay(engine, async (incoming, response, pass) => {
+    const { method, url } = incoming;
     const [path, query] = url.split('?');
     for (const [pattern, answer] of routes) {
       const found = pattern.exec(`${method} ${path}`);
@@ -88,15 +87,6 @@ export async function startStandIn(engine) {
         .writeHead(reply.status ?? 200, { ...shared, ...reply.headers })
         .end(JSON.stringify(reply.json));
     }
-    const relayed = request(engine.url, { method, path: url, headers, agent: false }, (reply) =>
-      reply.pipe(response.writeHead(reply.statusCode, reply.headers)),
-    );
-    incoming.pipe(relayed.on('error', () => response.destroy()));
+    pass();
   });
-  server.keepAliveTimeout = 0;
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return {
-    url: `http://127.0.0.1:${server.address().port}`,
-    stop: () => server.close().closeAllConnections(),
-  };
 }

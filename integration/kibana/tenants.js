@@ -7,8 +7,8 @@ const object = (title) => ({ type: 'dashboard', dashboard: { title } });
 const titles = ({ hits }) => hits.hits.map(({ _source }) => _source.dashboard.title);
 
 export function tenants(world) {
-  const as = (user, tenant) =>
-    client(world.sidecar.url, tenant === undefined ? {} : { securitytenant: tenant }).as(user);
+  const as = (user, tenant, sidecar = world.sidecar) =>
+    client(sidecar.url, tenant === undefined ? {} : { securitytenant: tenant }).as(user);
   const save = (user, tenant, title) => as(user, tenant).put('/.kibana/_doc/d?refresh=true', object(title));
 
   before(async () => {
@@ -153,22 +153,28 @@ export function tenants(world) {
     expect(info).to.include({ [HR]: 'human_resources', '.kibana_92903040_alice': '__private__' });
     expect((await as('alice').get('/_plugins/_security/tenantinfo')).status).to.equal(403);
 
-    expect(await server.must('GET', `/${HR}`)).to.have.keys(`${HR}_1`);
-    expect((await server.must('POST', `/${HR}/_count`)).count).to.equal(1);
+    const name = Object.keys(info).find((each) => each.endsWith('_financeteam'));
+    expect(await server.must('GET', `/${name}`)).to.have.keys(`${name}_1`);
+    expect((await server.must('POST', `/${name}/_count`)).count).to.equal(1);
     await server.must('GET', '/_cat/templates/opensearch_dashboards_index_template*?format=json');
     await server.must('GET', '/_cat/plugins?format=JSON');
-    await server.must('PUT', `/${HR}_2`, { settings: { number_of_shards: 1, auto_expand_replicas: '0-1' } });
-    const page = await server.must('POST', `/${HR}_1/_search?scroll=15m`, { size: 100 });
+    await server.must('PUT', `/${name}_2`, {
+      settings: { number_of_shards: 1, auto_expand_replicas: '0-1' },
+    });
+    const page = await server.must('POST', `/${name}_1/_search?scroll=15m`, { size: 100 });
     await server.must('DELETE', '/_search/scroll', { scroll_id: page._scroll_id });
     const items = page.hits.hits.flatMap(({ _id, _source }) => [
-      { index: { _index: `${HR}_2`, _id } },
+      { index: { _index: `${name}_2`, _id } },
       _source,
     ]);
     await server.must('POST', '/_bulk', items);
-    const actions = [{ remove: { index: `${HR}_1`, alias: HR } }, { add: { index: `${HR}_2`, alias: HR } }];
+    const actions = [
+      { remove: { index: `${name}_1`, alias: name } },
+      { add: { index: `${name}_2`, alias: name } },
+    ];
     await server.must('POST', '/_aliases', { actions });
-    await server.must('POST', `/${HR}_2/_refresh`);
-    expect((await as('alice', 'human_resources').must('GET', '/.kibana/_doc/d'))._index).to.equal(`${HR}_2`);
+    await server.must('POST', `/${name}_2/_refresh`);
+    expect((await as('alice', 'Finance Team').must('GET', '/.kibana/_doc/d'))._index).to.equal(`${name}_2`);
   });
 
   it("runs the server user's scripts and tasks, as migrations and the task manager do", async () => {
@@ -207,14 +213,15 @@ export function tenants(world) {
     expect(info).to.deep.include({ user_name: 'admin', has_api_access: false, disabled_endpoints: {} });
   });
 
-  it('has a setting for private tenants, and one for all', async () => {
-    const set = (kibana) => writeFiles({ 'searchwarden.yml': { kibana } }, world.sidecar.folder);
-    const info = () => as('alice').must('GET', '/_plugins/_security/dashboardsinfo');
-    set({ private_tenant: false });
-    await eventually(async () => !(await info()).private_tenant_enabled);
-    expect((await as('alice', '__user__').get('/.kibana/_search')).status).to.equal(403);
-    set({ index_per_tenant: false });
-    await eventually(async () => !(await info()).multitenancy_enabled);
-    expect(titles(await as('legacy', 'sales').must('GET', '/.kibana/_search'))).to.eql(['global']);
-  });
+  it('has a setting for private tenants, and one for all', () =>
+    world.withOwnSidecar(async (own) => {
+      const set = (kibana) => writeFiles({ 'searchwarden.yml': { kibana } }, own.folder);
+      const info = () => own.as('alice').must('GET', '/_plugins/_security/dashboardsinfo');
+      set({ private_tenant: false });
+      await eventually(async () => !(await info()).private_tenant_enabled);
+      expect((await as('alice', '__user__', own).get('/.kibana/_search')).status).to.equal(403);
+      set({ index_per_tenant: false });
+      await eventually(async () => !(await info()).multitenancy_enabled);
+      expect(titles(await as('legacy', 'sales', own).must('GET', '/.kibana/_search'))).to.eql(['global']);
+    }));
 }

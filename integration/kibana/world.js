@@ -111,12 +111,18 @@ export function useWorld(engine) {
     await engine.delete('/_index_template/tenant_template');
   }
 
-  world.start = (more = {}) =>
+  world.start = () =>
     startSidecar({
       upstream: standIn ?? engine,
-      files: { ...filesFor(prefix), ...more },
+      files: filesFor(prefix),
       flags: ['--workers', '1'],
     });
+
+  /** For a test that changes the files. */
+  world.withOwnSidecar = async (use) => {
+    const sidecar = await world.start();
+    await use(sidecar).finally(sidecar.stop);
+  };
 
   before(async () => {
     await clear();

@@ -2,7 +2,16 @@ import { expect } from 'chai';
 import { documented } from '../../test/api/openapi.js';
 import { forgetStored } from '../management/support.js';
 import { openTail, put } from './support.js';
-import { anyEngine, eventually, PASSWORD, startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
+import {
+  anyEngine,
+  eventually,
+  onlyOn,
+  PASSWORD,
+  startSidecar,
+  uniquePrefix,
+  usersFile,
+  withModules,
+} from '../support/index.ts';
 
 const LOGS = '/_searchwarden/logs';
 
@@ -22,7 +31,8 @@ importRoles = user
 srchFilter = NOT message=zzz*
 `;
 
-anyEngine("the log platforms' routes", (engine) => {
+/** Inside a `describe`: two log indexes, and a sidecar with a user for each role. */
+function useWorld(engine) {
   const prefix = uniquePrefix('apis');
   const [main, other] = [`${prefix}main`, `${prefix}other`];
   const holding = (...all) => ({
@@ -48,7 +58,8 @@ anyEngine("the log platforms' routes", (engine) => {
     },
     metrics: holding('generate_metrics', 'read_index_data'),
   };
-  let sidecar, as;
+  const world = {};
+  const as = (user) => documented(world.sidecar).as(user);
   const seen = async (user, index = `${prefix}*`) => {
     const { json, status } = await as(user).post(`/${index}/_search`, {});
     return json.hits?.hits.map(({ _id }) => _id).sort() ?? status;
@@ -76,17 +87,22 @@ anyEngine("the log platforms' routes", (engine) => {
       'sg_roles_mapping.yml': { SGS_ALL_ACCESS: { users: ['future_admin'] } },
       'sg_internal_users.yml': usersFile({ ...users, root: ['SGS_ALL_ACCESS'], chief: ['Datadog Admin'] }),
     };
-    sidecar = await startSidecar({ upstream: engine, files });
-    as = documented(sidecar).as;
+    world.sidecar = await startSidecar({ upstream: engine, files });
   });
   after(async () => {
-    await sidecar?.stop();
+    await world.sidecar?.stop();
     await forgetStored(engine);
     await engine.delete(`/${[main, other, `${main}-rehydrated-jan`]}?ignore_unavailable=true`);
     for (const id of ['searchwarden-router', `searchwarden-exclusions-${main}`, `${prefix}*`])
       await engine.delete(`/_ingest/pipeline/${id}`);
     await engine.delete(`/_snapshot/${prefix}cold`);
   });
+  return Object.assign(world, { prefix, main, other, datadog, as, seen });
+}
+
+anyEngine("the log platforms' routes", (engine) => {
+  const world = useWorld(engine);
+  const { main, other, as, seen } = world;
 
   it('lets Datadog Admin and tokens_auth make API keys of their own, and no lesser role', async () => {
     const make = async (user) => (await as(user).post('/_security/api_key', { name: 'k' })).status;
@@ -189,7 +205,7 @@ anyEngine("the log platforms' routes", (engine) => {
     });
 
     it('does not bind a tail by the span of a search', async () => {
-      const tail = await openTail(sidecar, 'recent', { index: other });
+      const tail = await openTail(world.sidecar, 'recent', { index: other });
       await put(engine, other, { c: { service: 'cart', '@timestamp': '2001-01-01T00:00:00Z' } });
       await tail.until(1);
       tail.close();
@@ -198,8 +214,8 @@ anyEngine("the log platforms' routes", (engine) => {
 
     it('logs a filter that a mapping cannot answer exactly, once', async () => {
       for (const index of [main, `${main}*`]) await seen('rough', index);
-      await eventually(() => sidecar.output().includes('may hide more'));
-      expect(sidecar.output().match(/may hide more/g)).to.have.length(1);
+      await eventually(() => world.sidecar.output().includes('may hide more'));
+      expect(world.sidecar.output().match(/may hide more/g)).to.have.length(1);
     });
   });
 
@@ -209,16 +225,17 @@ anyEngine("the log platforms' routes", (engine) => {
     let role;
     const scoped = (user, name, scope) => as(user).post(`/api/v1/role/${role}/permission/${name}`, { scope });
 
-    before(async () => {
+    beforeEach(async () => {
       const body = { data: { type: 'roles', attributes: { name: 'Cart Team' } } };
-      role = (await sidecar.as('chief').must('POST', '/api/v2/roles', body)).data.id;
-      await sidecar
+      role = (await world.sidecar.as('chief').must('POST', '/api/v2/roles', body)).data.id;
+      await world.sidecar
         .as('chief')
         .must('POST', `/api/v2/roles/${role}/users`, { data: { type: 'users', id: 'dora' } });
     });
+    afterEach(() => world.sidecar.as('chief').delete(`/api/v2/roles/${role}`));
 
     it('gives a role its permissions and its restriction query', async () => {
-      const chief = sidecar.as('chief');
+      const chief = world.sidecar.as('chief');
       expect((await scoped('indexes', 'logs_read_index_data', { indexes: ['main'] })).status).to.equal(200);
       expect(await seen('dora')).to.deep.equal([]);
       const query = (text) => ({ data: { attributes: { restriction_query: text } } });
@@ -237,45 +254,70 @@ anyEngine("the log platforms' routes", (engine) => {
       );
     });
 
-    const delegations = [
-      ['indexes', 'logs_write_exclusion_filters', { indexes: ['main'] }, 200],
-      ['indexes', 'logs_read_index_data', {}, 403],
-      ['indexes', 'logs_read_index_data', { indexes: ['*'] }, 403],
-      ['indexes', 'logs_live_tail', {}, 403],
-      ['indexes', 'logs_write_processors', { pipelines: ['p'] }, 403],
-      ['pipelines', 'logs_write_processors', { pipelines: ['p'] }, 200],
-      ['archives', 'logs_read_archives', { archives: ['cold'] }, 200],
-      ['viewer', 'logs_read_index_data', { indexes: ['main'] }, 403],
-    ];
-    for (const [user, name, scope, status] of delegations) {
-      it(`answers ${status} when "${user}" gives ${name} on ${JSON.stringify(scope)}`, async () => {
-        expect((await scoped(user, name, scope)).status).to.equal(status);
+    describe('that read an index', () => {
+      beforeEach(async () => {
+        expect((await scoped('indexes', 'logs_read_index_data', { indexes: ['main'] })).status).to.equal(200);
+        await world.sidecar
+          .as('chief')
+          .must('POST', `/api/v2/roles/${role}/permissions`, permission('logs_read_data'));
       });
-    }
 
-    it('lets a delegate revoke, and only a manager delete or assign', async () => {
-      const path = `/api/v2/roles/${role}`;
-      expect(
-        (await as('indexes').delete(`${path}/permissions`, permission('logs_read_data'))).status,
-      ).to.equal(403);
-      expect(
-        (await as('indexes').delete(`${path}/permissions`, permission('logs_read_index_data'))).status,
-      ).to.equal(200);
-      expect(await seen('dora')).to.deep.equal([]);
-      expect((await as('indexes').post(`${path}/users`, { data: { id: 'indexes' } })).status).to.equal(403);
-      expect((await as('indexes').delete(path)).status).to.equal(403);
-      expect((await as('chief').delete(path)).status).to.equal(204);
-      expect((await as('chief').delete('/api/v2/roles/viewer')).status).to.equal(403);
+      const delegations = [
+        ['indexes', 'logs_write_exclusion_filters', { indexes: ['main'] }, 200],
+        ['indexes', 'logs_read_index_data', {}, 403],
+        ['indexes', 'logs_read_index_data', { indexes: ['*'] }, 403],
+        ['indexes', 'logs_live_tail', {}, 403],
+        ['indexes', 'logs_write_processors', { pipelines: ['p'] }, 403],
+        ['pipelines', 'logs_write_processors', { pipelines: ['p'] }, 200],
+        ['archives', 'logs_read_archives', { archives: ['cold'] }, 200],
+        ['viewer', 'logs_read_index_data', { indexes: ['main'] }, 403],
+      ];
+      for (const [user, name, scope, status] of delegations) {
+        it(`answers ${status} when "${user}" gives ${name} on ${JSON.stringify(scope)}`, async () => {
+          expect((await scoped(user, name, scope)).status).to.equal(status);
+        });
+      }
+
+      it('lets a delegate revoke, and only a manager delete or assign', async () => {
+        const path = `/api/v2/roles/${role}`;
+        expect(
+          (await as('indexes').delete(`${path}/permissions`, permission('logs_read_data'))).status,
+        ).to.equal(403);
+        expect(
+          (await as('indexes').delete(`${path}/permissions`, permission('logs_read_index_data'))).status,
+        ).to.equal(200);
+        expect(await seen('dora')).to.deep.equal([]);
+        expect((await as('indexes').post(`${path}/users`, { data: { id: 'indexes' } })).status).to.equal(403);
+        expect((await as('indexes').delete(path)).status).to.equal(403);
+        expect((await as('chief').delete(path)).status).to.equal(204);
+        expect((await as('chief').delete('/api/v2/roles/viewer')).status).to.equal(403);
+      });
     });
   });
+});
 
-  // Elasticsearch's test build has no ingest processors.
-  if (engine.name !== 'opensearch') return;
+anyEngine("Datadog's configuration", (engine) => {
+  withModules(engine, ['ingest-common', 'lang-painless'], () => {
+    const world = useWorld(engine);
+    const { prefix, main, other, datadog, as, seen } = world;
+    const archive = `${prefix}cold`;
+    const define = (name, set) =>
+      engine.must('PUT', `/_ingest/pipeline/${prefix}${name}`, { processors: [{ set }] });
 
-  describe('Datadog configuration', () => {
+    before(async () => {
+      await engine.must('PUT', `/_snapshot/${archive}`, { type: 'fs', settings: { location: archive } });
+      for (const snapshot of ['s1', 'spare'])
+        await engine.must('PUT', `/_snapshot/${archive}/${snapshot}?wait_for_completion`, {
+          indices: main,
+          include_global_state: false,
+        });
+      await world.sidecar.as('pipelines').must('PUT', `${LOGS}/routing`, { pipelines: [] });
+    });
+    beforeEach(() => define('tag', { field: 'tagged', value: true }));
+
     const ship = async (documents, query = '') => {
       const lines = Object.entries(documents).flatMap(([_id, source]) => [{ index: { _id } }, source]);
-      await sidecar.as('shipper').must('POST', `/${main}/_bulk?refresh${query}`, lines);
+      await world.sidecar.as('shipper').must('POST', `/${main}/_bulk?refresh${query}`, lines);
       const { hits } = await engine.must('POST', `/${main}/_search`, {
         size: 50,
         query: { ids: { values: Object.keys(documents) } },
@@ -316,9 +358,6 @@ anyEngine("the log platforms' routes", (engine) => {
     });
 
     it('routes logs into pipelines, but not into one that moves them', async () => {
-      const define = (name, set) =>
-        engine.must('PUT', `/_ingest/pipeline/${prefix}${name}`, { processors: [{ set }] });
-      await define('tag', { field: 'tagged', value: true });
       await define('move', { field: '_index', value: other });
       const route = (name) =>
         as('pipelines').put(`${LOGS}/routing`, {
@@ -337,12 +376,6 @@ anyEngine("the log platforms' routes", (engine) => {
     });
 
     it('rehydrates a log index from a readable archive', async () => {
-      const archive = `${prefix}cold`;
-      await engine.must('PUT', `/_snapshot/${archive}`, { type: 'fs', settings: { location: archive } });
-      await engine.must('PUT', `/_snapshot/${archive}/s1?wait_for_completion`, {
-        indices: main,
-        include_global_state: false,
-      });
       const rehydrate = async (user, more) =>
         (
           await as(user).post(`${LOGS}/rehydrate`, {
@@ -362,11 +395,13 @@ anyEngine("the log platforms' routes", (engine) => {
       expect(await rehydrate('historian')).to.equal(409);
     });
 
-    it('lets only those who generate metrics start a transform', async () => {
-      const start = (user) => as(user).post('/_plugins/_transform/errors/_start');
-      expect((await start('viewer')).status).to.equal(403);
-      // The test build has no transforms, and says so itself.
-      expect((await start('metrics')).text).to.include('no handler found');
+    onlyOn(engine, 'opensearch', () => {
+      it('lets only those who generate metrics start a transform', async () => {
+        const start = (user) => as(user).post('/_plugins/_transform/errors/_start');
+        expect((await start('viewer')).status).to.equal(403);
+        // The test build has no transforms, and says so itself.
+        expect((await start('metrics')).text).to.include('no handler found');
+      });
     });
 
     const none = { exclusion_filters: [] };
@@ -396,7 +431,7 @@ anyEngine("the log platforms' routes", (engine) => {
       ['GET', `/_snapshot/${prefix}cold`, undefined, Object.keys(datadog)],
       ['POST', `/_snapshot/${prefix}cold/_verify`, undefined, ['archives']],
       ['POST', `/_snapshot/${prefix}cold/s1/_restore`, { indices: main }, []],
-      ['DELETE', `/_snapshot/${prefix}cold/s1`, undefined, ['archives']],
+      ['DELETE', `/_snapshot/${prefix}cold/spare`, undefined, ['archives']],
     ];
     for (const [method, path, body, allowed] of routes) {
       it(`opens ${method} ${path.replaceAll(prefix, '')} to ${allowed.join(', ') || 'none of them'}`, async () => {

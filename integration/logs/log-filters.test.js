@@ -6,7 +6,7 @@ import { parseJson } from '../../src/common/json-parse.ts';
 import { stringify } from '../../src/common/json.ts';
 import { compileLogQuery } from '../../src/formats/logs/index.ts';
 import { documents, LANGUAGES, LONG } from './log-filter-samples.js';
-import { eachEngine, uniquePrefix } from '../support/index.ts';
+import { eachEngine, onlyOn, uniquePrefix, withModules } from '../support/index.ts';
 
 const FILTERS = 16;
 
@@ -156,8 +156,7 @@ eachEngine('log filters', (engine) => {
       });
     }
 
-    // The Elasticsearch test archive lacks this type.
-    if (engine.name === 'opensearch') {
+    withModules(engine, ['constant-keyword'], () => {
       it('is exact on a constant keyword', async () => {
         const mappings = { properties: { set: { type: 'constant_keyword', value: 'Nginx' } } };
         const search = await indexOf({ mappings }, [{ set: 'Nginx' }]);
@@ -165,7 +164,7 @@ eachEngine('log filters', (engine) => {
         const results = await search(texts.map((text) => compileLogQuery('sumo', text)));
         expect(results.map(({ selected }) => selected.length)).to.eql([1, 1, 0, 0, 1, 1]);
       });
-    }
+    });
   });
 
   describe('where a test cannot be evaluated', () => {
@@ -202,16 +201,10 @@ eachEngine('log filters', (engine) => {
         { properties: { h: { ...keyword, index: false }, host: { type: 'alias', path: 'h' } } },
         { h: 'payroll' },
       ],
-      ...(engine.name === 'opensearch'
-        ? { 'a wildcard field': [typed({ type: 'wildcard' }), { host: 'payroll' }, true] }
-        : {
-            'runtime fields': [{ dynamic: 'runtime' }, named, true],
-            'fields with dots': [{ subobjects: false }, named, true],
-          }),
     };
     const sumo = (...texts) => texts.map((text) => compileLogQuery('sumo', text));
 
-    for (const [name, [mappings, source, knowsAbsence = false]] of Object.entries(CASES)) {
+    function showsLess(name, [mappings, source, knowsAbsence = false]) {
       it(`shows less of ${name}, negated or not, and says so`, async () => {
         const search = await indexOf({ mappings }, [source, {}]);
         const [plain, negated, twice, absent, others, bare] = await search([
@@ -224,6 +217,10 @@ eachEngine('log filters', (engine) => {
         for (const { spots } of [plain, negated]) expect(spots.join()).to.include('"host');
       });
     }
+    for (const entry of Object.entries(CASES)) showsLess(...entry);
+    withModules(engine, ['wildcard'], () =>
+      showsLess('a wildcard field', [typed({ type: 'wildcard' }), { host: 'payroll' }, true]),
+    );
 
     it('names the fields that a mapping lacks', () => {
       const properties = { host: { properties: { name: keyword } }, labels: { type: flat } };
@@ -244,7 +241,10 @@ eachEngine('log filters', (engine) => {
       for (const { selected, spots } of results) expect([selected, spots.length]).to.eql([[], 1]);
     });
 
-    if (engine.name === 'elasticsearch') {
+    onlyOn(engine, 'elasticsearch', () => {
+      showsLess('runtime fields', [{ dynamic: 'runtime' }, named, true]);
+      showsLess('fields with dots', [{ subobjects: false }, named, true]);
+
       it('does not take a value that a runtime field cannot read for none', async () => {
         const runtime = { status: { type: 'long' }, host: keyword };
         const search = await indexOf({ mappings: { dynamic: 'runtime', runtime } }, [
@@ -262,7 +262,7 @@ eachEngine('log filters', (engine) => {
         const results = await search(sumo('!host.name=payroll', '!host=payroll'));
         expect(results.map(({ selected }) => selected)).to.eql([[1], [1]]);
       });
-    }
+    });
 
     it('does not trust a default analyzer that drops words', async () => {
       const settings = { analysis: { analyzer: { default: { type: 'standard', stopwords: ['secret'] } } } };

@@ -63,12 +63,12 @@ anyEngine('quotas', (engine) => {
     let sidecar;
     const search = (user, query = '') => sidecar.as(user).get(`/${index}/_search${query}`);
 
-    before(async () => {
+    beforeEach(async () => {
       sidecar = await startSidecar({ upstream, files, flags: ['--workers', '2', '--log-level', 'debug'] });
       // New connections go to the workers in turn.
       await eventually(async () => (await search('ann')).status + (await search('ann')).status === 400);
     });
-    after(() => sidecar?.stop());
+    afterEach(() => sidecar?.stop());
 
     it('gives 429 while a search runs, and frees the slot however it ends', async () => {
       const running = search('ann', '?preference=hold');
@@ -129,7 +129,7 @@ anyEngine('quotas', (engine) => {
     let redis, replicas;
     const logged = (sidecar, text) => eventually(() => sidecar.output().includes(text));
 
-    before(async () => {
+    beforeEach(async () => {
       const port = String(await freePort());
       redis = await startProcess(program, ['--port', port, '--bind', '127.0.0.1', '--save', ''], {
         cwd: tempFolder(),
@@ -139,7 +139,7 @@ anyEngine('quotas', (engine) => {
       replicas = await Promise.all([1, 2].map(() => startSidecar({ upstream, files, env })));
       for (const replica of replicas) await logged(replica, 'counted in Redis');
     });
-    after(() => Promise.all([redis, ...(replicas ?? [])].map((each) => each?.stop())));
+    afterEach(() => Promise.all([redis, ...(replicas ?? [])].map((each) => each?.stop())));
 
     it('counts them together, and frees the slots of one that dies', async () => {
       const [first, second] = replicas;

@@ -12,6 +12,7 @@ import {
   startSidecar,
   uniquePrefix,
   usersFile,
+  withModules,
 } from '../support/index.ts';
 
 const LOGS = '/_searchwarden/logs';
@@ -166,8 +167,7 @@ eachEngine('tails, log searches and snapshots without logs.yml', (engine) => {
       }
     });
 
-    if (engine.name === 'opensearch') {
-      // Elasticsearch's test build cannot delete a stream.
+    withModules(engine, ['data-streams'], () => {
       it('follows a data stream from its creation through a rollover', async () => {
         const stream = `${prefix}stream`;
         const write = (id) =>
@@ -182,24 +182,24 @@ eachEngine('tails, log searches and snapshots without logs.yml', (engine) => {
         await engine.must('DELETE', `/_index_template/${stream}`);
         expect(live.ids()).to.have.members(['first', 'second']);
       });
+    });
 
-      it('tells a slow reader how many hits it missed', async () => {
-        const index = await create('slow', { refresh_interval: -1 });
-        await engine.must('PUT', `/${index}/_mapping`, { dynamic: false });
-        const slow = await tail('all', { index }, { isPaused: true });
-        const quick = await tail('all', { index });
-        // Several times what the sockets between can hold.
-        const large = { message: 'x'.repeat(20_000) };
-        await put(engine, index, Object.fromEntries(Array.from({ length: 1500 }, (_, n) => [n, large])));
-        await eventually(() => quick.hits.length === 1500 || quick.missed.length > 0, 90_000);
-        await sleep(5500);
-        slow.read();
-        await eventually(
-          () => slow.hits.length + slow.missed.reduce((sum, { count }) => sum + count, 0) === 1500,
-        );
-        expect(slow.missed).to.not.have.length(0);
-      });
-    }
+    it('tells a slow reader how many hits it missed', async () => {
+      const index = await create('slow', { refresh_interval: -1 });
+      await engine.must('PUT', `/${index}/_mapping`, { dynamic: false });
+      const slow = await tail('all', { index }, { isPaused: true });
+      const quick = await tail('all', { index });
+      // Several times what the sockets between can hold.
+      const large = { message: 'x'.repeat(20_000) };
+      await put(engine, index, Object.fromEntries(Array.from({ length: 1500 }, (_, n) => [n, large])));
+      await eventually(() => quick.hits.length === 1500 || quick.missed.length > 0, 90_000);
+      await sleep(5500);
+      slow.read();
+      await eventually(
+        () => slow.hits.length + slow.missed.reduce((sum, { count }) => sum + count, 0) === 1500,
+      );
+      expect(slow.missed).to.not.have.length(0);
+    });
   });
 
   describe('searches', () => {
@@ -325,8 +325,10 @@ eachEngine('tails, log searches and snapshots without logs.yml', (engine) => {
 
   describe('on SIGTERM', () => {
     it('closes its tails and exits', async () => {
-      const live = await tail('all', { index: `${prefix}*` });
-      expect(await sidecar.stop('SIGTERM')).to.equal(0);
+      const leaving = await startSidecar({ upstream: engine, folder: sidecar.folder });
+      const live = await openTail(leaving, 'all', { index: `${prefix}*` });
+      expect(live.status).to.equal(200);
+      expect(await leaving.stop('SIGTERM')).to.equal(0);
       await live.closed;
     });
   });

@@ -12,11 +12,11 @@ eachEngine('stored records', (shared) => {
   const open = (name) =>
     new Records({ engine }, { name, tags: ({ tags = [] }) => tags, expires: ({ until }) => until });
 
-  before(async () => {
+  beforeEach(async () => {
     await forgetStored(shared);
     engine = engineAt(shared.url, { SEARCHWARDEN_UPSTREAM_TIMEOUT: '60' });
   });
-  after(() => Promise.all([engine.close(), forgetStored(shared)]));
+  afterEach(() => Promise.all([engine.close(), forgetStored(shared)]));
 
   it('lose no concurrent update, not even the one that creates the index', async () => {
     const add = () => open('counter').update(call, 'a/b ü', (old) => ({ count: (old?.count ?? 0) + 1 }));

@@ -1,4 +1,6 @@
+import { rmSync } from 'node:fs';
 import { expect } from 'chai';
+import { forgetStored } from './support.js';
 import {
   anyEngine,
   eventually,
@@ -19,7 +21,10 @@ anyEngine('slips', (engine) => {
     const files = { 'sg_internal_users.yml': usersFile({ admin: ['SGS_ALL_ACCESS'], ann: [`${prefix}r`] }) };
     sidecar = await startSidecar({ upstream: engine, files });
   });
-  after(() => sidecar?.stop());
+  after(async () => {
+    await sidecar?.stop();
+    await forgetStored(engine);
+  });
 
   it('in a role that comes through the API show less, and are named in the reply', async () => {
     const path = `/_searchguard/api/roles/${prefix}r`;
@@ -46,5 +51,6 @@ anyEngine('slips', (engine) => {
     await writeFiles({ 'internal_users.yml': 'cy:\n  password: !Tulip77\n' }, sidecar.folder);
     await eventually(() => sidecar.output().includes('unknown scalar tag'));
     expect(reply.text + sidecar.output()).to.not.include('Tulip77');
+    rmSync(`${sidecar.folder}/internal_users.yml`);
   });
 });

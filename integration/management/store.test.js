@@ -10,6 +10,7 @@ import {
   chosenEngines,
   client,
   eventually,
+  onlyOn,
   startEngine,
   startSidecar,
   tempFolder,
@@ -49,7 +50,7 @@ for (const name of chosenEngines()) {
     let engine, folder, one, two, late, admin;
     let backups = 0;
     /** For what does not depend on the kind of engine. */
-    const itOnce = name === chosenEngines()[0] ? it : () => {};
+    const itOnce = (title, test) => onlyOn({ name }, chosenEngines()[0], () => it(title, test));
 
     const start = (options) => startSidecar({ upstream: engine, folder, ...options });
     const startLate = async (options) => (late = await start({ until: 'listening', ...options }));

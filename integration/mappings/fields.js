@@ -451,7 +451,7 @@ export const fieldCases = [
   },
   {
     title: 'a pattern in the fields of a hit',
-    only: 'opensearch',
+    modules: ['mapper-extras'],
     indices: Object.fromEntries(
       Object.entries({ a: {}, b: { 'pay.pin': '4711' } }).map(([name, hidden]) => [
         name,

@@ -3,13 +3,23 @@ import { expect } from 'chai';
 import { fieldCases } from './fields.js';
 import { filterCases } from './filters.js';
 import { maskCases } from './masks.js';
-import { eachEngine, startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
+import {
+  eachEngine,
+  lackingModules,
+  onlyOn,
+  startSidecar,
+  uniquePrefix,
+  usersFile,
+  withModules,
+} from '../support/index.ts';
 
 eachEngine('real mappings', (engine) => {
   const prefix = uniquePrefix('mapped');
-  const worlds = [...fieldCases, ...maskCases, ...filterCases]
-    .filter(({ only }) => (only ?? engine.name) === engine.name)
-    .map((world, at) => ({ ...world, user: `user${at}`, own: `${prefix}${at}-` }));
+  const worlds = [...fieldCases, ...maskCases, ...filterCases].map((world, at) => ({
+    ...world,
+    user: `user${at}`,
+    own: `${prefix}${at}-`,
+  }));
   const indicesOf = ({ indices, own }) =>
     Object.entries(indices).map(([name, index]) => ({ ...index, name: own + name }));
   let sidecar;
@@ -26,7 +36,11 @@ eachEngine('real mappings', (engine) => {
   }
 
   before(async () => {
-    for (const world of worlds) await Promise.all(indicesOf(world).map(create));
+    for (const world of worlds) {
+      const { only = engine.name, modules } = world;
+      if (only !== engine.name || (modules && (await lackingModules(engine, modules)).length > 0)) continue;
+      await Promise.all(indicesOf(world).map(create));
+    }
     const roleOf = (world) => ({
       cluster_permissions: ['SGS_CLUSTER_COMPOSITE_OPS', 'indices:data/read/*'],
       index_permissions: indicesOf(world)
@@ -44,7 +58,7 @@ eachEngine('real mappings', (engine) => {
     await engine.delete(`/${prefix}*?expand_wildcards=all`);
   });
 
-  for (const { title, tests, user, own } of worlds) {
+  for (const { title, only, modules, tests, user, own } of worlds) {
     /** `§` stands for the start of this world's index names. */
     const send = (method, path, body) =>
       sidecar
@@ -77,8 +91,10 @@ eachEngine('real mappings', (engine) => {
         expect(json.error.reason).to.match(reason);
       },
     };
-    describe(title, () => {
-      for (const [name, test] of Object.entries(tests)) it(name, () => test(helpers));
-    });
+    const suite = () =>
+      describe(title, () => {
+        for (const [name, test] of Object.entries(tests)) it(name, () => test(helpers));
+      });
+    onlyOn(engine, only, () => withModules(engine, modules, suite));
   }
 });

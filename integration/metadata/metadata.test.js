@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { sweep } from './sweep.js';
+import { sweepChanges, sweepReads } from './sweep.js';
 import { buildWorld, LONG_NAMES, removeWorld, SECRETS } from './world.js';
-import { eachEngine, startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
+import { eachEngine, onlyOn, startSidecar, uniquePrefix, usersFile, withModules } from '../support/index.ts';
 
 const VOLATILE = new Set([
   'uuid',
@@ -71,17 +71,16 @@ const LIKE_THE_COPY = [
   '/_cat/indices?help',
 ];
 
-const ONLY = {
-  elasticsearch: [
-    ['/§hr-a/_field_caps', { fields: ['s*', 'pay*'], runtime_mappings: { salary: { type: 'keyword' } } }],
-    '/§hr-a/_field_caps?fields=*&filters=-metadata,-multifield&types=keyword,long',
-    '/_resolve/cluster/§hr-*',
-    '/_resolve/cluster/§vau*',
-  ],
-  opensearch: ['/_data_stream/§*', '/_data_stream/§logs', '/_data_stream/§none*'],
-};
+const ON_ELASTICSEARCH = [
+  ['/§hr-a/_field_caps', { fields: ['s*', 'pay*'], runtime_mappings: { salary: { type: 'keyword' } } }],
+  '/§hr-a/_field_caps?fields=*&filters=-metadata,-multifield&types=keyword,long',
+  '/_resolve/cluster/§hr-*',
+  '/_resolve/cluster/§vau*',
+];
+const OF_STREAMS = ['/_data_stream/§*', '/_data_stream/§logs', '/_data_stream/§none*'];
 
-eachEngine('secrets in metadata and administration', sweep);
+eachEngine('secrets in metadata', sweepReads);
+eachEngine('secrets in administration', sweepChanges);
 
 eachEngine('metadata', (engine) => {
   const prefix = uniquePrefix('meta');
@@ -114,7 +113,7 @@ eachEngine('metadata', (engine) => {
   }
 
   describe('answers as the physical copy does', () => {
-    for (const request of [...LIKE_THE_COPY, ...ONLY[engine.name]]) {
+    function compare(request) {
       const [path, body] = [request].flat();
       it(`${path} ${body ? JSON.stringify(body) : ''}`, async () => {
         const ask = async (client, own) =>
@@ -122,6 +121,9 @@ eachEngine('metadata', (engine) => {
         expect(await ask(ann, real)).to.deep.equal(await ask(engine, copy));
       });
     }
+    LIKE_THE_COPY.forEach(compare);
+    onlyOn(engine, 'elasticsearch', () => ON_ELASTICSEARCH.forEach(compare));
+    withModules(engine, ['data-streams'], () => OF_STREAMS.forEach(compare));
   });
 
   describe('over more names than fit a request line', () => {
@@ -278,13 +280,13 @@ eachEngine('metadata', (engine) => {
     );
   });
 
-  if (engine.name === 'opensearch') {
+  withModules(engine, ['data-streams'], () => {
     it('leaves out the size and the newest time of a data stream under a rule', async () => {
       const { json } = await ann.get('/_data_stream/_stats');
       expect(json.data_streams).to.deep.equal([{ data_stream: `${real}logs`, backing_indices: 1 }]);
       expect(json.total_store_size_bytes).to.equal(0);
     });
-  }
+  });
 
   describe("never hands out the engine's address", () => {
     let port;

@@ -1,8 +1,7 @@
 // The test builds of both engines lack SQL, PPL, EQL and ES|QL. This stands in for those routes in front of a
 // real engine: it searches the statement's first source with the request's `filter`, and relays all else.
-import { once } from 'node:events';
-import { createServer, request } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { startRelay } from '../support/index.ts';
 
 export const RAW_ID = 'engine-id';
 const STATEMENT_ROUTE = /\/_(sql|ppl|eql|query)\b/;
@@ -30,25 +29,12 @@ export async function startStatementEngine(engine) {
     };
   }
 
-  const server = createServer(async (incoming, response) => {
-    const { method, url, headers } = incoming;
-    if (!STATEMENT_ROUTE.test(url)) {
-      const relayed = request(engine.url, { method, path: url, headers, agent: false }, (reply) =>
-        reply.pipe(response.writeHead(reply.statusCode, reply.headers)),
-      );
-      incoming.pipe(relayed.on('error', () => response.destroy()));
-      return;
-    }
+  const relay = await startRelay(engine, async (incoming, response, pass) => {
+    if (!STATEMENT_ROUTE.test(incoming.url)) return pass();
     const sent = await text(incoming);
     const reply = await answer(incoming, sent ? JSON.parse(sent) : undefined);
     response.writeHead(reply.status ?? 200, { 'content-type': 'application/json', ...reply.headers });
     response.end(reply.text ?? JSON.stringify(reply.json));
   });
-  server.keepAliveTimeout = 0;
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return {
-    url: `http://127.0.0.1:${server.address().port}`,
-    received,
-    stop: () => server.close().closeAllConnections(),
-  };
+  return { ...relay, received };
 }

@@ -3,6 +3,7 @@ import { RAW_ID, startStatementEngine } from './statement-engine.js';
 import {
   eachEngine,
   eventually,
+  onlyOn,
   startSidecar,
   uniquePrefix,
   usersFile,
@@ -86,20 +87,19 @@ eachEngine('SQL, PPL, EQL and ES|QL', (engine) => {
   const sqlRoute = engine.name === 'opensearch' ? '/_plugins/_sql' : '/_sql';
   let standIn, sidecar;
 
-  const roles = (dept) => ({
-    analyst: {
-      cluster_permissions: ['SGS_CLUSTER_COMPOSITE_OPS_RO', 'cluster:admin/opensearch/ppl'],
-      index_permissions: Object.entries({
-        open: {},
-        rows: { dls: JSON.stringify({ term: { dept } }) },
-        columns: { fls: ['~dept'] },
-      }).map(([name, rules]) => ({
-        index_patterns: [prefix + name],
-        allowed_actions: ['SGS_READ'],
-        ...rules,
-      })),
-    },
+  const role = (dept) => ({
+    cluster_permissions: ['SGS_CLUSTER_COMPOSITE_OPS_RO', 'cluster:admin/opensearch/ppl'],
+    index_permissions: Object.entries({
+      open: {},
+      rows: { dls: JSON.stringify({ term: { dept } }) },
+      columns: { fls: ['~dept'] },
+    }).map(([name, rules]) => ({
+      index_patterns: [prefix + name],
+      allowed_actions: ['SGS_READ'],
+      ...rules,
+    })),
   });
+  const roles = (dept) => ({ analyst: role('eng'), changing: role(dept) });
   const post = (path, body, user = 'ann') =>
     sidecar.as(user).post(path.replaceAll('§', prefix), JSON.stringify(body).replaceAll('§', prefix));
 
@@ -118,7 +118,7 @@ eachEngine('SQL, PPL, EQL and ES|QL', (engine) => {
     standIn = await startStatementEngine(engine);
     const files = {
       'sg_roles.yml': roles('eng'),
-      'sg_internal_users.yml': usersFile({ ann: ['analyst'], bo: ['analyst'] }),
+      'sg_internal_users.yml': usersFile({ ann: ['analyst'], bo: ['analyst'], cy: ['changing'] }),
     };
     sidecar = await startSidecar({ upstream: standIn, files });
   });
@@ -184,7 +184,7 @@ eachEngine('SQL, PPL, EQL and ES|QL', (engine) => {
     expect((await post(`${sqlRoute}?format=cbor`, { query: 'SELECT 1' })).status).to.equal(406);
   });
 
-  if (engine.name === 'elasticsearch') {
+  onlyOn(engine, 'elasticsearch', () => {
     const ASYNC = [
       ['/_query/async', 'FROM §rows', '/_query/async', '/_query/async'],
       ['/_sql', 'SELECT * FROM "§rows"', '/_sql/async', '/_sql/async/delete'],
@@ -215,11 +215,11 @@ eachEngine('SQL, PPL, EQL and ES|QL', (engine) => {
         .and.not.include('secret');
       expect((await post(...esql('FROM §open | KEEP fail'))).text).to.include('secret');
     });
-  }
+  });
 
   it('ends a cursor when the permissions change', async () => {
-    const { cursor } = (await post(sqlRoute, { query: 'SELECT * FROM "§open"', fetch_size: 1 })).json;
+    const { cursor } = (await post(sqlRoute, { query: 'SELECT * FROM "§open"', fetch_size: 1 }, 'cy')).json;
     await writeFiles({ 'sg_roles.yml': roles('ops') }, sidecar.folder);
-    await eventually(async () => expect((await post(sqlRoute, { cursor })).status).to.equal(404));
+    await eventually(async () => expect((await post(sqlRoute, { cursor }, 'cy')).status).to.equal(404));
   });
 });

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { manageFeatures } from '../../src/proxy/cluster/index.ts';
 import { metadataFeatures } from '../../src/proxy/metadata/index.ts';
 import { statementRoutes } from '../../src/proxy/statements/routes.ts';
-import { startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
+import { lackingModules, startSidecar, uniquePrefix, usersFile, withModules } from '../support/index.ts';
 
 /** The forbidden index and alias, the hidden field, and what the clear values of masked fields start with. */
 const SECRETS = { plain: /vault|council/, masked: /vault|council|salary|zinc/ };
@@ -33,24 +33,23 @@ const PARAMETERS =
     /\s+/,
   );
 
-export function sweep(engine) {
+/** Inside a `describe`: the indices, templates and snapshot, and a sidecar. */
+function useWorld(engine) {
   const prefix = uniquePrefix('sweep');
   const [mine, copy, restored, scratch, vault] = ['in-a', 'in-copy', 'in-back', 'in-new', 'vault'].map(
     (name) => prefix + name,
   );
   const [shared, foreign] = [`${prefix}shared`, `${prefix}foreign`];
   const snapshot = `/_snapshot/${shared}/${shared}`;
-  const shard = { shard: 0, primary: true };
   const template = {
     mappings: MAPPINGS,
     aliases: { [`${prefix}council`]: {}, [`${mine}-all`]: { filter: FILTERS[0] } },
   };
-  // The Elasticsearch build that runs without Docker has no constant_keyword.
-  const constants =
-    engine.name === 'opensearch' ? { firm: { type: 'constant_keyword', value: 'zinc-ltd' } } : {};
   let sidecar;
 
   before(async () => {
+    const hasConstants = (await lackingModules(engine, ['constant-keyword'])).length === 0;
+    const constants = hasConstants && { firm: { type: 'constant_keyword', value: 'zinc-ltd' } };
     const put = (path, body) => engine.must('PUT', path, body);
     await put(`/_ingest/pipeline/${shared}`, { processors: [] });
     await put(`/${vault}`, {
@@ -121,6 +120,87 @@ export function sweep(engine) {
     return reply.json;
   }
 
+  /** What a path's variables are filled with. A row with a new variable fails until it is listed. */
+  function valuesFor(variable, isReading) {
+    const values = {
+      index: isReading ? [`${prefix}*`, `${mine}-0`] : [scratch],
+      name: isReading ? [`${prefix}*`, shared, `${prefix}in-t1`] : [shared],
+      alias: [`${scratch}-alias`],
+      target: [`${scratch}-2`],
+      id: [shared],
+      repository: [shared],
+      snapshot: [shared],
+      block: ['write'],
+      context: ['score'],
+      metric: ['_all'],
+      metrics: ['_all'],
+      pools: ['*'],
+      _nodes: ['_all'],
+      _metrics: ['_all'],
+      _index_metrics: ['_all'],
+      _fields: ['*'],
+      '_rest...': ['info'],
+    }[variable];
+    expect(values, `values for {${variable}}`).to.be.an('array');
+    return values;
+  }
+
+  function pathsFor(path, isReading) {
+    const [found, variable] = /\{(.*?)\}/.exec(path) ?? [];
+    if (!found) return [path];
+    return valuesFor(variable, isReading).flatMap((value) => pathsFor(path.replace(found, value), isReading));
+  }
+
+  /** Without these, a request would act on all of the engine, which other tests share. */
+  const BODIES = [[/^(PUT|POST) \/_snapshot\/[^/]+\/\{/, { indices: `${prefix}*` }]];
+  const QUERIES = [[/_cancel$/, 'actions=none']];
+  const SKIPPED = /^POST \/_[is]lm\/(stop|_execute_retention)$/;
+
+  const rows = [...metadataFeatures, ...manageFeatures]
+    .flatMap(({ routes }) => routes)
+    .filter((route) => !statementRoutes.includes(route) && (route.engine ?? engine.name) === engine.name)
+    .flatMap((route) => route.methods.map((method) => ({ route, method })));
+  const stageOf = ({ route, method }) =>
+    method === 'GET' || route.changes === 'nothing' ? 'read' : method === 'DELETE' ? 'delete' : 'change';
+
+  async function sweep(stage) {
+    const leaks = [];
+    let [asked, answered] = [0, 0];
+    for (const { route, method } of rows.filter((row) => stageOf(row) === stage)) {
+      const taken = PARAMETERS.filter((pair) => route.parameters?.includes(pair.split('=')[0]));
+      for (const path of route.paths.filter((each) => !SKIPPED.test(`${method} ${each}`))) {
+        const pick = (table) => table.find(([pattern]) => pattern.test(`${method} ${path}`))?.[1];
+        const queries = new Set([
+          pick(QUERIES),
+          ...(stage === 'read' ? [taken.join('&'), ...taken.slice(0, 2)] : []),
+        ]);
+        const urls = pathsFor(path, stage === 'read').flatMap((filled) =>
+          [...queries].map((query) => (query ? `${filled}?${query}` : filled)),
+        );
+        for (const url of new Set(urls)) {
+          for (const user of ['masked', 'plain']) {
+            const { status, text, headers } = await ask(user, `${method} ${url}`, pick(BODIES));
+            const [leak] =
+              new RegExp(`.{0,60}(${SECRETS[user].source}).{0,20}`).exec(`${text} ${headers.warning}`) ?? [];
+            if (leak) leaks.push(`${user}: ${method} ${url}: ${leak}`);
+            expect(text, `${method} ${url}`).not.to.include('searchwarden_exception');
+            asked++;
+            if (status !== 403) answered++;
+          }
+        }
+      }
+    }
+    expect(leaks).to.eql([]);
+    expect(answered / asked, 'the share that was not refused').to.be.above(0.5);
+  }
+
+  return { prefix, mine, copy, vault, shared, foreign, snapshot, ask, gets, sweep };
+}
+
+export function sweepReads(engine) {
+  const { prefix, mine, copy, vault, shared, foreign, snapshot, ask, gets, sweep } = useWorld(engine);
+  const shard = { shard: 0, primary: true };
+
   it('keeps what is harmless in a mapping and an alias', async () => {
     const { aliases, mappings } = (await gets(200, 'masked', `GET /${mine}`))[mine];
     expect(mappings.properties).to.deep.include({ team: MAPPINGS.properties.team, mail: keyword });
@@ -169,6 +249,7 @@ export function sweep(engine) {
     });
     expect(error.reason).to.include(`${prefix}in-t*`).and.include('(withheld)');
     await gets(200, 'plain', `PUT /_index_template/${prefix}above`, { index_patterns, priority: 9 });
+    await engine.must('DELETE', `/_index_template/${prefix}above`);
   });
 
   it('names only their indices in a snapshot that they take', async () => {
@@ -178,87 +259,22 @@ export function sweep(engine) {
     expect(reply.snapshot.indices).to.eql([mine]);
   });
 
-  if (constants.firm) {
+  withModules(engine, ['constant-keyword'], () => {
     it('quotes no masked constant when it rejects a document', async () => {
       await gets(400, 'masked', `POST /${mine}/_doc`, { firm: 'other' });
       await gets(400, 'masked', `PUT /${mine}/_doc/1`, { firm: 'other' });
     });
-  }
+  });
 
-  /** What a path's variables are filled with. A row with a new variable fails until it is listed. */
-  function valuesFor(variable, isReading) {
-    const values = {
-      index: isReading ? [`${prefix}*`, `${mine}-0`] : [scratch],
-      name: isReading ? [`${prefix}*`, shared, `${prefix}in-t1`] : [shared],
-      alias: [`${scratch}-alias`],
-      target: [`${scratch}-2`],
-      id: [shared],
-      repository: [shared],
-      snapshot: [shared],
-      block: ['write'],
-      context: ['score'],
-      metric: ['_all'],
-      metrics: ['_all'],
-      pools: ['*'],
-      _nodes: ['_all'],
-      _metrics: ['_all'],
-      _index_metrics: ['_all'],
-      _fields: ['*'],
-      '_rest...': ['info'],
-    }[variable];
-    expect(values, `values for {${variable}}`).to.be.an('array');
-    return values;
-  }
+  it('tells no secret on any route that can read', () => sweep('read'));
+}
 
-  function pathsFor(path, isReading) {
-    const [found, variable] = /\{(.*?)\}/.exec(path) ?? [];
-    if (!found) return [path];
-    return valuesFor(variable, isReading).flatMap((value) => pathsFor(path.replace(found, value), isReading));
-  }
+/** These leave little of their world. */
+export function sweepChanges(engine) {
+  const { sweep } = useWorld(engine);
 
-  /** Without these, a request would act on all of the engine, which other tests share. */
-  const BODIES = [[/^(PUT|POST) \/_snapshot\/[^/]+\/\{/, { indices: `${prefix}*` }]];
-  const QUERIES = [[/_cancel$/, 'actions=none']];
-  const SKIPPED = /^POST \/_[is]lm\/(stop|_execute_retention)$/;
-
-  const rows = [...metadataFeatures, ...manageFeatures]
-    .flatMap(({ routes }) => routes)
-    .filter((route) => !statementRoutes.includes(route) && (route.engine ?? engine.name) === engine.name)
-    .flatMap((route) => route.methods.map((method) => ({ route, method })));
-  const stageOf = ({ route, method }) =>
-    method === 'GET' || route.changes === 'nothing' ? 'read' : method === 'DELETE' ? 'delete' : 'change';
-
-  for (const stage of ['read', 'change', 'delete']) {
-    it(`tells no secret on any route that can ${stage}`, async () => {
-      const leaks = [];
-      let [asked, answered] = [0, 0];
-      for (const { route, method } of rows.filter((row) => stageOf(row) === stage)) {
-        const taken = PARAMETERS.filter((pair) => route.parameters?.includes(pair.split('=')[0]));
-        for (const path of route.paths.filter((each) => !SKIPPED.test(`${method} ${each}`))) {
-          const pick = (table) => table.find(([pattern]) => pattern.test(`${method} ${path}`))?.[1];
-          const queries = new Set([
-            pick(QUERIES),
-            ...(stage === 'read' ? [taken.join('&'), ...taken.slice(0, 2)] : []),
-          ]);
-          const urls = pathsFor(path, stage === 'read').flatMap((filled) =>
-            [...queries].map((query) => (query ? `${filled}?${query}` : filled)),
-          );
-          for (const url of new Set(urls)) {
-            for (const user of ['masked', 'plain']) {
-              const { status, text, headers } = await ask(user, `${method} ${url}`, pick(BODIES));
-              const [leak] =
-                new RegExp(`.{0,60}(${SECRETS[user].source}).{0,20}`).exec(`${text} ${headers.warning}`) ??
-                [];
-              if (leak) leaks.push(`${user}: ${method} ${url}: ${leak}`);
-              expect(text, `${method} ${url}`).not.to.include('searchwarden_exception');
-              asked++;
-              if (status !== 403) answered++;
-            }
-          }
-        }
-      }
-      expect(leaks).to.eql([]);
-      expect(answered / asked, 'the share that was not refused').to.be.above(0.5);
-    });
-  }
+  it('tells no secret on any route that can change, or delete what was made', async () => {
+    await sweep('change');
+    await sweep('delete');
+  });
 }

@@ -7,12 +7,14 @@ import opensearch from '@opensearch-project/opensearch';
 import { expect } from 'chai';
 import {
   eachEngine,
+  onlyOn,
   PASSWORD,
   ROOT,
   startSidecar,
   tempFolder,
   uniquePrefix,
   usersFile,
+  withModules,
 } from '../support/index.ts';
 
 const DOCUMENTS = Array.from({ length: 30 }, (_, n) => ({
@@ -169,7 +171,7 @@ eachEngine('clients', (engine) => {
     expect(body(await sniffing.count({ index })).count).to.equal(VISIBLE.length);
   });
 
-  if (engine.name === 'elasticsearch') {
+  onlyOn(engine, 'elasticsearch', () => {
     it('sends vendor media types, and finds the product header on a refusal too', async () => {
       const { meta, headers } = await client.search({ index, ...everything }, { meta: true });
       expect(meta.request.params.headers['content-type']).to.match(/^application\/vnd\.elasticsearch\+json/);
@@ -179,10 +181,10 @@ eachEngine('clients', (engine) => {
         'Elasticsearch',
       ]);
     });
-  }
+  });
 
-  // It begins with `GET /`, which the test build of Elasticsearch lacks.
-  if (engine.name === 'opensearch')
+  // It begins with `GET /`.
+  withModules(engine, ['rest-root'], () => {
     describe('elasticdump', () => {
       async function dump(type) {
         const output = join(await tempFolder(), 'dump.json');
@@ -206,4 +208,5 @@ eachEngine('clients', (engine) => {
         expect((await dump('mapping'))[0][index].mappings.properties).to.have.keys('n', 'dept');
       });
     });
+  });
 });

@@ -6,7 +6,7 @@ import { eachEngine, eventually, startSidecar, uniquePrefix, usersFile } from '.
 eachEngine('index expressions', (engine) => {
   const p = uniquePrefix('names');
   const LONG = `${p}long-${'x'.repeat(200)}`;
-  const longNames = Array.from({ length: 24 }, (_, at) => `${LONG}-${at}`);
+  const longNames = Array.from({ length: 27 }, (_, at) => `${LONG}-${at}`);
   const read = (patterns, rules) => ({ allowed_actions: ['SGS_READ'], ...patterns, ...rules });
   const RULES = { dls: '{"term":{"team":"red"}}', fls: ['~secret'] };
   const LAYOUT = {
@@ -46,15 +46,16 @@ eachEngine('index expressions', (engine) => {
       },
       narrow: {
         cluster_permissions,
-        index_permissions: [
-          read({ index_patterns: [`${p}a*`, `${p}long-*`, `-${LONG}-1*`, `${p}new*`] }, RULES),
-        ],
-        alias_permissions: [read({ alias_patterns: [`${p}moving`] }, RULES)],
+        index_permissions: [read({ index_patterns: [`${p}a*`, `${p}long-*`, `-${LONG}-1*`] }, RULES)],
+      },
+      follower: {
+        index_permissions: [read({ index_patterns: [`${p}new*`] }, RULES)],
+        alias_permissions: [read({ alias_patterns: [`${p}moving`, `${p}leaving`] }, RULES)],
       },
     };
     const files = {
       'sg_roles.yml': roles,
-      'sg_internal_users.yml': usersFile({ wide: ['wide'], narrow: ['narrow'] }),
+      'sg_internal_users.yml': usersFile({ wide: ['wide'], narrow: ['narrow'], follower: ['follower'] }),
     };
     sidecar = await startSidecar({ upstream: engine, files });
   });
@@ -103,7 +104,7 @@ eachEngine('index expressions', (engine) => {
   for (const index of ['', ',', '_all']) {
     it(`take "${index}" in an msearch for all that is granted, not for the index in the path`, async () => {
       const { json } = await sidecar.as('narrow').post(`/${p}a1/_msearch`, [{ index }, { size: 0 }]);
-      expect(json.responses[0].hits.total.value).to.equal(2 + 13);
+      expect(json.responses[0].hits.total.value).to.equal(2 + 16);
     });
   }
 
@@ -117,27 +118,23 @@ eachEngine('index expressions', (engine) => {
 
     it('are searched and counted', async () => {
       const reply = await sidecar.as('wide').get(`/${expression}/_search?size=99`);
-      expect(found(reply)).to.have.length(48);
+      expect(found(reply)).to.have.length(54);
       expect(reply.json).not.to.have.property('status');
-      expect((await sidecar.as('wide').get(`/${expression}/_count`)).json.count).to.equal(48);
+      expect((await sidecar.as('wide').get(`/${expression}/_count`)).json.count).to.equal(54);
       expect((await sidecar.as('wide').post(`/${expression}/_search`, { sort: 'nowhere' })).status).to.equal(
         400,
       );
     });
 
     it('are scrolled without the indices that the pattern must not match', async () => {
-      await Promise.all([30, 31, 32].map((at) => create(`${LONG}-${at}`)));
-      longNames.push(...[30, 31, 32].map((at) => `${LONG}-${at}`));
-      await eventually(async () => {
-        const reply = await sidecar.as('narrow').get(`/${expression}/_search?size=99&scroll=10s`);
-        expect(found(reply)).to.have.length(16);
-        expect(reply.text).not.to.match(/classified|blue|x-1\d?"/);
-      });
+      const reply = await sidecar.as('narrow').get(`/${expression}/_search?size=99&scroll=10s`);
+      expect(found(reply)).to.have.length(16);
+      expect(reply.text).not.to.match(/classified|blue|x-1\d?"/);
     });
   });
 
   describe('that change behind the sidecar', () => {
-    const search = (name, body) => sidecar.as('narrow').post(`/${p}${name}/_search`, body);
+    const search = (name, body) => sidecar.as('follower').post(`/${p}${name}/_search`, body);
 
     it('reach a new index by name at once, filtered', async () => {
       await create(`${p}new1`);
@@ -146,20 +143,23 @@ eachEngine('index expressions', (engine) => {
     });
 
     it('never search a hidden field through a field alias made a moment ago', async () => {
-      await search('new1');
-      await engine.must('PUT', `/${p}new1/_mapping`, {
+      await create(`${p}new2`);
+      await search('new2');
+      await engine.must('PUT', `/${p}new2/_mapping`, {
         properties: { twin: { type: 'alias', path: 'secret' } },
       });
-      expect((await search('new1', { fields: ['*'] })).text).not.to.include('classified');
-      await engine.must('PUT', `/${p}new1/_mapping`, {
+      expect((await search('new2', { fields: ['*'] })).text).not.to.include('classified');
+      await engine.must('PUT', `/${p}new2/_mapping`, {
         properties: { triplet: { type: 'alias', path: 'secret' } },
       });
-      expect(found(await search('new1', { query: { term: { triplet: 'classified' } } }))).to.deep.equal([]);
+      expect(found(await search('new2', { query: { term: { triplet: 'classified' } } }))).to.deep.equal([]);
     });
 
     it('search a field that was mapped a moment ago', async () => {
-      await engine.must('PUT', `/${p}new1/_doc/late?refresh`, { team: 'red', added: 7 });
-      expect(found(await search('new1', { query: { term: { added: 7 } } }))).to.deep.equal(['new1/late']);
+      await create(`${p}new3`);
+      await search('new3');
+      await engine.must('PUT', `/${p}new3/_doc/late?refresh`, { team: 'red', added: 7 });
+      expect(found(await search('new3', { query: { term: { added: 7 } } }))).to.deep.equal(['new3/late']);
     });
 
     it('follow an alias whose index is swapped and deleted', async () => {
@@ -173,9 +173,11 @@ eachEngine('index expressions', (engine) => {
     });
 
     it('withdraw the grant that an alias projected', async () => {
-      expect((await search('next')).status).to.equal(200);
-      await engine.must('DELETE', `/${p}next/_alias/${p}moving`);
-      await eventually(async () => (await search('next')).status === 403);
+      await create(`${p}left`);
+      await engine.must('POST', '/_aliases', { actions: [alias('left', 'leaving')] });
+      await eventually(async () => (await search('left')).status === 200);
+      await engine.must('DELETE', `/${p}left/_alias/${p}leaving`);
+      await eventually(async () => (await search('left')).status === 403);
     });
   });
 });

@@ -4,9 +4,11 @@ import { sha256 } from '../mirror/world.js';
 import {
   eachEngine,
   eventually,
+  onlyOn,
   startSidecar,
   uniquePrefix,
   usersFile,
+  withModules,
   writeFiles,
 } from '../support/index.ts';
 
@@ -30,6 +32,7 @@ eachEngine('known leaks', (engine) => {
     hint: { type: 'completion' },
     ...(!isOpenSearch && { vector: { type: 'dense_vector', dims: 2, similarity: 'l2_norm' } }),
   };
+  const settings = { number_of_replicas: 0, refresh_interval: -1 };
   const personOf = (team, at) => ({
     team,
     secret: 'classified',
@@ -58,7 +61,8 @@ eachEngine('known leaks', (engine) => {
       data_stream_permissions: [{ data_stream_patterns: [stream], allowed_actions: ['SGS_READ'], ...rules }],
     });
     return {
-      red: role({ dls: JSON.stringify({ term: { team } }), ...FIELDS }),
+      red: role({ dls: JSON.stringify({ term: { team: 'red' } }), ...FIELDS }),
+      changing: role({ dls: JSON.stringify({ term: { team } }), ...FIELDS }),
       columns: role(FIELDS),
       broken: role({ dls: '{"term":{"account":"classified"}}' }),
     };
@@ -69,7 +73,6 @@ eachEngine('known leaks', (engine) => {
   const idsOf = ({ json }) => json.hits.hits.map((hit) => hit._id);
 
   before(async () => {
-    const settings = { number_of_replicas: 0, refresh_interval: -1 };
     await engine.must('PUT', `/${index}`, { settings, mappings: { properties } });
     const teams = ['blue', 'blue', 'red', 'red'];
     await engine.must(
@@ -89,7 +92,8 @@ eachEngine('known leaks', (engine) => {
     );
     const users = usersFile({
       red: ['red'],
-      other: ['red'],
+      holder: ['changing'],
+      other: ['changing'],
       columns: ['columns'],
       broken: ['broken'],
       reader: ['SGS_READALL'],
@@ -219,7 +223,7 @@ eachEngine('known leaks', (engine) => {
     );
   });
 
-  if (isOpenSearch) {
+  withModules(engine, ['parent-join'], () => {
     it('filters both sides of a join', async () => {
       await engine.must('PUT', `/${family}`, {
         mappings: { properties: { team: keyword, link: { type: 'join', relations: { parent: 'child' } } } },
@@ -240,7 +244,9 @@ eachEngine('known leaks', (engine) => {
       expect(json.aggregations.kids.doc_count).to.equal(1);
       expect(text).not.to.include('classified');
     });
-  } else {
+  });
+
+  onlyOn(engine, 'elasticsearch', () => {
     const knn = { field: 'vector', query_vector: [0, 0], k: 1, num_candidates: 1 };
     const nearest = {
       'a top-level knn': { knn },
@@ -252,10 +258,12 @@ eachEngine('known leaks', (engine) => {
       it(`finds the nearest visible document with ${name}`, async () =>
         expect(idsOf(await search(body))).to.deep.equal(['2']));
     }
-  }
+  });
 
   describe('a get', () => {
+    const index = `${p}written`;
     const get = (id) => sidecar.as('red').get(`/${index}/_doc/${id}`);
+    before(() => engine.must('PUT', `/${index}`, { settings, mappings: { properties } }));
 
     it('judges a change that no search can see yet (CVE-2021-22134)', async () => {
       await engine.must('PUT', `/${index}/_doc/moved?refresh`, { team: 'red' });
@@ -325,37 +333,36 @@ eachEngine('known leaks', (engine) => {
         await engine.must('PUT', `/${index}/_doc/raw?refresh`, bytes);
         const query = { ids: { values: ['raw'] } };
         expect((await get('raw')).json._source).to.deep.equal({ team: 'red' });
-        expect((await search({ query })).json.hits.hits[0]._source).to.deep.equal({ team: 'red' });
+        expect((await search({ query }, index)).json.hits.hits[0]._source).to.deep.equal({ team: 'red' });
         const scrolled = await sidecar.as('red').post(`/${index}/_search?scroll=10s`, { query });
         expect(scrolled.json.hits.hits[0]._source).to.deep.equal({ team: 'red' });
       });
     }
   });
 
-  // Last, since it changes the roles.
   describe('a token', () => {
     it('of a scroll or a point in time is sealed to its user, for any replica, until the role changes', async () => {
       const { _scroll_id: scroll_id } = (
-        await sidecar.as('red').post(`/${stream}/_search?scroll=5m`, { size: 1 })
+        await sidecar.as('holder').post(`/${stream}/_search?scroll=5m`, { size: 1 })
       ).json;
       const opened = await sidecar
-        .as('red')
+        .as('holder')
         .post(`/${stream}/${isOpenSearch ? '_search/point_in_time' : '_pit'}?keep_alive=5m`);
       const pit = { id: opened.json.pit_id ?? opened.json.id };
       const next = (user) => replica.as(user).post('/_search/scroll', { scroll_id, scroll: '5m' });
       const teamsIn = async (user) =>
         (await replica.as(user).post('/_search', { pit })).json.hits?.hits.map((hit) => hit._source.team);
 
-      const page = await next('red');
+      const page = await next('holder');
       expect(page.json.hits.hits.map((hit) => hit._source.team)).to.deep.equal(['red']);
       expect(page.text).not.to.include('classified');
-      expect(await teamsIn('red')).to.deep.equal(['red', 'red']);
+      expect(await teamsIn('holder')).to.deep.equal(['red', 'red']);
       expect([(await next('other')).status, await teamsIn('other')]).to.deep.equal([403, undefined]);
-      expect((await replica.as('red').delete('/_search/scroll/_all')).status).to.equal(403);
+      expect((await replica.as('holder').delete('/_search/scroll/_all')).status).to.equal(403);
 
       writeFiles({ 'sg_roles.yml': rolesWith('blue') }, sidecar.folder);
-      await eventually(async () => expect(await teamsIn('red')).to.deep.equal(['blue', 'blue']));
-      expect((await next('red')).json.error.reason).to.match(/permissions have changed/);
+      await eventually(async () => expect(await teamsIn('holder')).to.deep.equal(['blue', 'blue']));
+      expect((await next('holder')).json.error.reason).to.match(/permissions have changed/);
     });
   });
 });

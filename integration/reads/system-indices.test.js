@@ -1,7 +1,7 @@
 // The test builds have no plugins, so these make ordinary indices under the plugins' names.
 import { expect } from 'chai';
 import { startStandIn } from '../cluster/stand-in.js';
-import { eachEngine, startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
+import { eachEngine, onlyOn, startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
 
 eachEngine('system indices', (engine) => {
   const p = uniquePrefix('system');
@@ -89,10 +89,8 @@ eachEngine('system indices', (engine) => {
     'a transform': transform(jobs),
     'a transform by date math': transform(`<${jobs}>`),
     'a transform through an alias': transform(door),
-    ...(engine.name === 'opensearch' && {
-      'a reindex from one': ['POST /_reindex', { source: { index: jobs }, dest: { index: own } }],
-      'a reindex into one': ['POST /_reindex', { source: { index: own }, dest: { index: unborn } }],
-    }),
+    'a reindex from one': ['POST /_reindex', { source: { index: jobs }, dest: { index: own } }],
+    'a reindex into one': ['POST /_reindex', { source: { index: own }, dest: { index: unborn } }],
   };
   for (const [title, request] of Object.entries(refused)) {
     it(`refuses ${title} to the pattern *, and says why`, async () => {
@@ -116,11 +114,15 @@ eachEngine('system indices', (engine) => {
   it('keeps them out of the patterns of a job', async () => {
     const { status, text } = await ask('wide', ...transform(`${own},top*${p}1`));
     expect([status, text.includes('top')], text).to.eql([200, false]);
-    if (engine.name !== 'elasticsearch') return;
-    for (const indices of [jobs, '.secrets*', `*${p}1`, `${own}::failures`]) {
-      const input = { search: { request: { indices: [indices] } } };
-      expect((await ask('wide', 'PUT /_watcher/watch/w', { input })).status, indices).to.equal(403);
-    }
+  });
+
+  onlyOn(engine, 'elasticsearch', () => {
+    it('keeps them out of the input of a watch', async () => {
+      for (const indices of [jobs, '.secrets*', `*${p}1`, `${own}::failures`]) {
+        const input = { search: { request: { indices: [indices] } } };
+        expect((await ask('wide', 'PUT /_watcher/watch/w', { input })).status, indices).to.equal(403);
+      }
+    });
   });
 
   it('fails their items alone', async () => {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { lacking, metricsIn, OFFERS } from './offers.js';
 import { RELEASES, run, serve } from './rig.js';
-import { chosenEngines, ROOT, startEngine, tempFolder } from '../support/index.ts';
+import { needsEngine, ROOT, startEngine, tempFolder } from '../support/index.ts';
 
 /** Today's reply, less the members that the release did not have. Documents count whole. */
 function cutTo(frozen, reply, key) {
@@ -56,9 +56,8 @@ for (const release of readdirSync(RELEASES)) {
     });
   });
 
-  if (!chosenEngines().includes('opensearch')) continue;
-
   describe(`what the release ${release} stored`, () => {
+    needsEngine('opensearch');
     const [first] = Object.values(setups);
     let engine;
 
@@ -91,7 +90,7 @@ for (const release of readdirSync(RELEASES)) {
         });
 
         it('is served with the same metrics and labels', async () => {
-          await check(sidecar, setup.probes[0]);
+          for (const probe of setup.probes) await check(sidecar, probe);
           expect(lacking(offered.metrics, metricsIn(await sidecar.metrics()))).to.eql([]);
         });
       });

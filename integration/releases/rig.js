@@ -1,12 +1,10 @@
 // Runs a checkout of Searchwarden, the same way for freezing a release as for testing against one.
 import { execFile } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { startAsyncEngine } from '../logs/async-engine.js';
 import { startStatementEngine } from '../metadata/statement-engine.js';
-import { client, freePort, ROOT, startSidecar } from '../support/index.ts';
+import { client, freePort, ROOT, startRelay, startSidecar } from '../support/index.ts';
 
 export const RELEASES = join(ROOT, 'integration', 'fixtures', 'releases');
 
@@ -30,7 +28,7 @@ export function run(checkout, args, env = {}) {
  * No scroll, point in time or task outlives its engine. This gives the latest of each kind a fixed id, so that
  * a token from long ago leads to one that was begun just now.
  */
-async function startRenamer(upstream) {
+function startRenamer(upstream) {
   const ids = new Map();
   const restored = (sent) => sent.replace(/latest-(\w+)/g, (name, key) => ids.get(key) ?? name);
   const renamed = (reply) =>
@@ -38,7 +36,7 @@ async function startRenamer(upstream) {
       ids.set(key, id);
       return `"${key}":"latest-${key}"`;
     });
-  const server = createServer(async (incoming, response) => {
+  return startRelay(upstream, async (incoming, response) => {
     const { method, url, headers } = incoming;
     const body = restored(await text(incoming)) || undefined;
     const type = body && { 'content-type': headers['content-type'] };
@@ -49,12 +47,6 @@ async function startRenamer(upstream) {
     const relayed = Object.entries(reply.headers).filter(([name]) => /^(content-type|x-)/.test(name));
     response.writeHead(reply.status, Object.fromEntries(relayed)).end(renamed(reply.text));
   });
-  server.keepAliveTimeout = 0;
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return {
-    url: `http://127.0.0.1:${server.address().port}`,
-    stop: () => server.close().closeAllConnections(),
-  };
 }
 
 /** A sidecar whose clock starts at `time`, so that nothing that was stored then has expired. */

@@ -7,7 +7,7 @@ import { Mappings } from '../../src/catalog/mappings.ts';
 import { Confirmations } from '../../src/catalog/scope.ts';
 import { buildSnapshot } from '../../src/catalog/snapshot.ts';
 import { createLog } from '../../src/observe/log.ts';
-import { eachEngine, uniquePrefix } from '../support/index.ts';
+import { eachEngine, onlyOn, uniquePrefix } from '../support/index.ts';
 
 eachEngine('the scope of a request', (engine) => {
   const p = uniquePrefix('scope');
@@ -37,7 +37,7 @@ eachEngine('the scope of a request', (engine) => {
 
   before(async () => {
     const template = {
-      index_patterns: [`${p}stream*`],
+      index_patterns: [`${p}*stream*`],
       priority: 900,
       data_stream: {},
       template: { settings },
@@ -55,8 +55,8 @@ eachEngine('the scope of a request', (engine) => {
     ]);
   });
   after(async () => {
-    const names = ['a1', 'a2', 'a3', 'b', 'c', 'lookup'].map((name) => p + name);
-    await engine.must('DELETE', `/${names}?ignore_unavailable=true`);
+    await engine.delete(`/_data_stream/${p}*`);
+    await engine.must('DELETE', `/${p}*?expand_wildcards=all`);
   });
 
   it('is confirmed while other names change', async () => {
@@ -74,40 +74,55 @@ eachEngine('the scope of a request', (engine) => {
       expect(await confirm(...scope), scope.join()).to.equal(false);
   });
 
-  const changes = [
-    [
-      'a new field',
-      'b',
-      () => engine.must('PUT', `/${p}b/_mapping`, { properties: { new: { type: 'long' } } }),
-    ],
-    ['a new setting', 'b', () => engine.must('PUT', `/${p}b/_settings`, { 'query.default_field': 'new' })],
-    ['a new alias of the index', 'b', () => alias('b', 'other-name')],
-    ['an index made anew', 'c', () => engine.must('DELETE', `/${p}c`).then(() => create('c'))],
-    ['an index closed', 'c', () => engine.must('POST', `/${p}c/_close`)],
-    ['a filter on the alias', 'both', () => alias('a1', 'both', { filter: { match_none: {} } })],
-    ['a new member of the alias', 'both', () => alias('b', 'both')],
-    ['a member that left the alias', 'both', () => engine.must('DELETE', `/${p}b/_alias/${p}both`)],
-    ['a new alias that fits the pattern', 'a*', () => alias('b', 'also')],
-    [
-      'a new hidden index that fits the pattern',
-      'a*',
-      () => create('a3', { settings: { ...settings, hidden: true } }),
-    ],
-    ['a rollover', 'stream2', () => engine.must('POST', `/${p}stream2/_rollover`)],
-    ['a new stream that fits the pattern', 'stream*', () => write('stream3')],
-  ];
-  if (engine.name === 'elasticsearch')
-    changes.push(['a new alias of the stream', 'stream3', () => alias('stream3', 'river')]);
-  for (const [change, name, make] of changes) {
+  /** What each change starts from, under names that begin with `n`, and the scope that it is in. */
+  const anIndex = (n) => create(`${n}a`).then(() => `${n}a`);
+  const anAlias = async (n) => {
+    await Promise.all(['a', 'b', 'c'].map((name) => create(n + name)));
+    for (const member of ['a', 'b']) await alias(n + member, `${n}both`);
+    return `${n}both`;
+  };
+  const aPattern = (n) => Promise.all([create(`${n}a`), create(`${n}b`)]).then(() => `${n}a*`);
+  const aStream = (n) => write(`${n}stream`).then(() => `${n}stream`);
+  const streams = (n) => aStream(n).then((name) => `${name}*`);
+  let count = 0;
+
+  function notices(change, setUp, make) {
     it(`is not confirmed after ${change}`, async () => {
+      const n = `own${++count}-`;
+      const scope = await setUp(n);
       const { confirm } = await confirmer();
-      expect(await confirm(name)).to.equal(true);
-      await make();
-      expect(await confirm(name)).to.equal(false);
+      expect(await confirm(scope)).to.equal(true);
+      await make(n);
+      expect(await confirm(scope)).to.equal(false);
     });
   }
 
-  if (engine.name === 'elasticsearch') {
+  notices('a new field', anIndex, (n) =>
+    engine.must('PUT', `/${p}${n}a/_mapping`, { properties: { new: { type: 'long' } } }),
+  );
+  notices('a new setting', anIndex, (n) =>
+    engine.must('PUT', `/${p}${n}a/_settings`, { 'query.default_field': 'new' }),
+  );
+  notices('a new alias of the index', anIndex, (n) => alias(`${n}a`, `${n}other-name`));
+  notices('an index made anew', anIndex, (n) => engine.must('DELETE', `/${p}${n}a`).then(() => anIndex(n)));
+  notices('an index closed', anIndex, (n) => engine.must('POST', `/${p}${n}a/_close`));
+  notices('a filter on the alias', anAlias, (n) =>
+    alias(`${n}a`, `${n}both`, { filter: { match_none: {} } }),
+  );
+  notices('a new member of the alias', anAlias, (n) => alias(`${n}c`, `${n}both`));
+  notices('a member that left the alias', anAlias, (n) =>
+    engine.must('DELETE', `/${p}${n}b/_alias/${p}${n}both`),
+  );
+  notices('a new alias that fits the pattern', aPattern, (n) => alias(`${n}b`, `${n}also`));
+  notices('a new hidden index that fits the pattern', aPattern, (n) =>
+    create(`${n}a2`, { settings: { ...settings, hidden: true } }),
+  );
+  notices('a rollover', aStream, (n) => engine.must('POST', `/${p}${n}stream/_rollover`));
+  notices('a new stream that fits the pattern', streams, (n) => write(`${n}stream2`));
+
+  onlyOn(engine, 'elasticsearch', () => {
+    notices('a new alias of the stream', aStream, (n) => alias(`${n}stream`, `${n}river`));
+
     // The test build cannot make a failure store, so the state is edited to say that there is one.
     it('is not confirmed for an index that is now in a failure store', async () => {
       const snapshot = await buildSnapshot(await layoutOf(await fetchListing(direct)));
@@ -134,15 +149,16 @@ eachEngine('the scope of a request', (engine) => {
         target_field: 'id',
         fetch_fields: ['new'],
       };
+      await alias(await aStream('side-'), 'river');
       await create('lookup', { mappings: { runtime: { lookup } } });
       const { confirm } = await confirmer();
-      expect([await confirm('lookup'), await confirm('stream3'), await confirm('river')]).to.deep.equal([
+      expect([await confirm('lookup'), await confirm('side-stream'), await confirm('river')]).to.deep.equal([
         false,
         false,
         false,
       ]);
     });
-  }
+  });
 
   it('spares a slow engine the listing, until a request needs one', async () => {
     let listings = 0;

@@ -18,7 +18,7 @@ eachEngine('the catalog', (engine) => {
     };
     catalog = new Catalog({ fetch }, createLog('fatal'));
   });
-  after(() => engine.must('DELETE', `/${p}a,${p}b,${p}c`));
+  after(() => engine.must('DELETE', `/${p}a,${p}b,${p}c?ignore_unavailable=true`));
 
   it('holds up nobody else while it takes in a change', async () => {
     await catalog.check();

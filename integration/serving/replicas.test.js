@@ -1,6 +1,5 @@
 import { expect } from 'chai';
-import { chosenEngines, startEngine } from '../support/engine.ts';
-import { eventually, freePort, startSidecar, usersFile } from '../support/index.ts';
+import { eventually, freePort, needsEngine, startEngine, startSidecar, usersFile } from '../support/index.ts';
 
 const FILES = {
   'sg_internal_users.yml': usersFile({ ann: ['eng'], leaver: ['eng'], admin: ['SGS_ALL_ACCESS'] }),
@@ -35,21 +34,22 @@ async function startNodes() {
   return Promise.all(ports.map(start));
 }
 
-const withOpenSearch = chosenEngines().includes('opensearch') ? describe : describe.skip;
-
-withOpenSearch('two nodes (opensearch)', () => {
-  const nodes = [];
-  before(async function () {
-    this.timeout(0);
-    nodes.push(...(await startNodes()));
-    await nodes[0].must('GET', '/_cluster/health?wait_for_nodes=2&timeout=120s');
+function onTwoNodes(title, body) {
+  describe(`two nodes (opensearch), ${title}`, () => {
+    needsEngine('opensearch');
+    const nodes = [];
+    before(async function () {
+      this.timeout(0);
+      nodes.push(...(await startNodes()));
+      await nodes[0].must('GET', '/_cluster/health?wait_for_nodes=2&timeout=120s');
+    });
+    body(nodes);
+    after(() => Promise.all(nodes.map((node) => node.stop())));
   });
-  after(() => Promise.all(nodes.map((node) => node.stop())));
+}
 
-  describe('a replica that lacks the last writes', () => laggingReplica(nodes));
-  // Last, as it stops a node.
-  describe('without a cluster manager', () => lostManager(nodes));
-});
+onTwoNodes('with a replica that lacks the last writes', laggingReplica);
+onTwoNodes('without a cluster manager', lostManager);
 
 function laggingReplica(nodes) {
   // Each question is asked several times, so that every copy gets its turn.

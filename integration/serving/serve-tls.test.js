@@ -1,7 +1,6 @@
 // The test engines have no TLS, so a relay that demands a certificate stands in front of a real one.
 import { once } from 'node:events';
-import { request as plainRequest } from 'node:http';
-import { createServer, get } from 'node:https';
+import { get } from 'node:https';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { createAuthority } from '../sign-in/certificates.js';
@@ -11,6 +10,7 @@ import {
   eventually,
   needsTool,
   PASSWORD,
+  startRelay,
   startSidecar,
   uniquePrefix,
   usersFile,
@@ -20,8 +20,7 @@ import {
 anyEngine('TLS, and the audit index', (engine) => {
   const openssl = needsTool('openssl');
   const auditPrefix = `${uniquePrefix('tls')}audit`;
-  const relayed = [];
-  let authority, visitor, folder, relay, sidecar;
+  let relayed, authority, visitor, folder, relay, sidecar;
 
   function install(name, { cert, key }) {
     folder = writeFiles({ [`${name}.pem`]: cert, [`${name}.key`]: key }, folder);
@@ -35,24 +34,21 @@ anyEngine('TLS, and the audit index', (engine) => {
     return { status: response.resume().statusCode, served };
   }
 
-  before(async () => {
+  beforeEach(async () => {
+    relayed = [];
     authority = createAuthority(openssl);
     visitor = authority.issue('/CN=visitor');
     install('listener', authority.issue('/CN=first'));
     install('client', authority.issue('/CN=sidecar'));
     const mutual = { ...authority.issue('/CN=engine'), ca: authority.cert, requestCert: true };
-    relay = createServer(mutual, (request, response) => {
-      const { method, url, headers, socket } = request;
+    const note = ({ headers, socket }, _response, pass) => {
       relayed.push({ authorization: headers.authorization, name: socket.getPeerCertificate().subject.CN });
-      const onward = plainRequest(engine.url + url, { method, headers }, (reply) =>
-        reply.pipe(response.writeHead(reply.statusCode, { ...reply.headers, connection: 'close' })),
-      );
-      request.pipe(onward.on('error', () => response.destroy()));
-    });
-    await once(relay.listen(0, '127.0.0.1'), 'listening');
+      pass({ connection: 'close' });
+    };
+    relay = await startRelay(engine, note, mutual);
 
     sidecar = await startSidecar({
-      upstream: `https://127.0.0.1:${relay.address().port}`,
+      upstream: relay,
       files: { 'sg_internal_users.yml': usersFile({ root: ['SGS_ALL_ACCESS'] }) },
       flags: Object.entries({
         '--tls-cert': join(folder, 'listener.pem'),
@@ -69,9 +65,9 @@ anyEngine('TLS, and the audit index', (engine) => {
     });
     await eventually(async () => (await visit()).status === 200);
   });
-  after(async () => {
+  afterEach(async () => {
     await sidecar?.stop();
-    relay?.close().closeAllConnections();
+    relay?.stop();
     await engine.delete(`/${auditPrefix}-*`);
   });
 

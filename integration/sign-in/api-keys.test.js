@@ -94,7 +94,7 @@ eachEngine('API keys', (engine) => {
 
   it('is stored hashed, and takes no other secret', async () => {
     const key = await create('bo');
-    expect((await engine.get('/.searchwarden-records/_search')).text)
+    expect((await engine.get('/.searchwarden-records/_search?size=100')).text)
       .to.include(key.id)
       .and.not.include(key.api_key);
     for (const text of [`${key.id}:wrong`, `${key.id}:`, key.id, '../x:y', ''])

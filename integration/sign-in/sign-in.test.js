@@ -97,6 +97,7 @@ anyEngine('from sign-in to a filtered search', (engine) => {
     });
     await eventually(async () => (await search(basic('admin', PASSWORD))).length === 3);
   });
+  afterEach('logs no secret', () => expect(sidecar.output()).not.to.match(/-pw|wrong-guess|eyJ/));
   after(() => Promise.all([sidecar?.stop(), directory?.stop(), provider?.stop()]));
 
   it("filters by a directory user's attribute, with a role from a nested group", async () => {
@@ -150,12 +151,16 @@ anyEngine('from sign-in to a filtered search', (engine) => {
   });
 
   it('gives 503 to directory users alone while the directory is down, and logs no secret', async () => {
+    expect(await search(basic('ada', 'wrong-guess'))).to.equal(401);
     await directory.stop();
-    expect(await search(basic('twin', 'twin-pw'))).to.equal(503);
-    expect(await search({}, authority.issue('/O=Example, Inc./OU=hr/CN=clerk'))).to.deep.equal(['hr']);
+    try {
+      expect(await search(basic('twin', 'twin-pw'))).to.equal(503);
+      expect(await search({}, authority.issue('/O=Example, Inc./OU=hr/CN=clerk'))).to.deep.equal(['hr']);
+    } finally {
+      await directory.start();
+    }
     await eventually(() =>
       ['FAILED_LOGIN', 'a directory server failed'].every((text) => sidecar.output().includes(text)),
     );
-    expect(sidecar.output()).not.to.match(/-pw|wrong-guess|eyJ/);
   });
 });

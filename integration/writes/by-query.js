@@ -120,11 +120,11 @@ export function byQuery(engine, world) {
   });
 
   it('hides a task once the permissions that it began under have changed', async () => {
-    const editor = world.as('editor');
-    const { task } = await editor.must('POST', `/${index}/_update_by_query?wait_for_completion=false`);
-    await editor.must('GET', `/_tasks/${task}?wait_for_completion=true&timeout=100s`);
-    writeFiles({ 'sg_roles.yml': { ...world.roles, editor: world.roles.member } }, world.sidecar.folder);
-    await eventually(async () => (await editor.get(`/_tasks/${task}`)).status === 404);
+    const drifter = world.as('drifter');
+    const { task } = await drifter.must('POST', `/${index}/_update_by_query?wait_for_completion=false`);
+    await drifter.must('GET', `/_tasks/${task}?wait_for_completion=true&timeout=100s`);
+    writeFiles({ 'sg_roles.yml': { ...world.roles, drifter: world.roles.member } }, world.sidecar.folder);
+    await eventually(async () => (await drifter.get(`/_tasks/${task}`)).status === 404);
   });
 
   it('seals a task to the user who began it', async () => {

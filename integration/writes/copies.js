@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { startSidecar, usersFile } from '../support/index.ts';
+import { onlyOn, startSidecar, usersFile } from '../support/index.ts';
 
 const RULES = {
   top: ['~secret'],
@@ -10,6 +10,12 @@ const RULES = {
 };
 const VISIBLE = { note: 'kept', none: null, empty: [], box: { a: 1, none: null, empty: {} }, box2: { a: 1 } };
 const REFUSED = 403;
+
+/** Elasticsearch lacks the first two, and rejects an object in a malformed value. */
+const productOf = (definition) =>
+  /false_allow_templates|flat_object|ignore_malformed/.test(JSON.stringify(definition))
+    ? 'opensearch'
+    : undefined;
 
 /** A reindex under field rules copies all that is visible, or nothing. These need the reindex module. */
 export function copies(engine, world) {
@@ -62,10 +68,12 @@ export function copies(engine, world) {
     ],
     ['deep', unmapped('box2', { enabled: false }), undefined, REFUSED],
   ]) {
-    it(`copies for ${RULES[user]} from ${JSON.stringify({ mappings, _source })}`, async () => {
-      const index = await world.index({ mappings });
-      await engine.must('PUT', `/${index}/_doc/1?refresh`, { ...VISIBLE, secret: { a: 1 }, 'secret.b': 1 });
-      expect(await copy(user, index, _source)).to.eql(expected);
+    onlyOn(engine, productOf(mappings), () => {
+      it(`copies for ${RULES[user]} from ${JSON.stringify({ mappings, _source })}`, async () => {
+        const index = await world.index({ mappings });
+        await engine.must('PUT', `/${index}/_doc/1?refresh`, { ...VISIBLE, secret: { a: 1 }, 'secret.b': 1 });
+        expect(await copy(user, index, _source)).to.eql(expected);
+      });
     });
   }
 
@@ -103,10 +111,12 @@ export function copies(engine, world) {
       { at: { lat: 1, lon: 2 } },
     ],
   ]) {
-    it(`copies nothing hidden from ${what}`, async () => {
-      const index = await world.index(body);
-      await engine.must('PUT', `/${index}/_doc/1?refresh`, source);
-      expect(await copy(user, index, _source)).to.eql(expected);
+    onlyOn(engine, productOf(body), () => {
+      it(`copies nothing hidden from ${what}`, async () => {
+        const index = await world.index(body);
+        await engine.must('PUT', `/${index}/_doc/1?refresh`, source);
+        expect(await copy(user, index, _source)).to.eql(expected);
+      });
     });
   }
 }

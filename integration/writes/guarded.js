@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { eventually } from '../support/index.ts';
+import { eventually, withModules } from '../support/index.ts';
 import { itemsOf, STAFF, statusesOf } from './world.js';
 
 export function guardedWrites(engine, world) {
@@ -178,8 +178,6 @@ export function guardedWrites(engine, world) {
     expect(reply.text).not.to.match(/Secret|salary/);
   });
 
-  if (engine.name !== 'opensearch') return;
-
   it('lets no write-only API key delete what its owner cannot see', async () => {
     const role_descriptors = { writer: { indices: [{ names: [index], privileges: ['write'] }] } };
     const key = await world
@@ -193,11 +191,13 @@ export function guardedWrites(engine, world) {
     expect(await all()).to.eql(STAFF);
   });
 
-  it('runs scripts on visible documents, and asks for the right to delete where one could', async () => {
-    expect((await update('member', 1, { script: 'ctx._source.age = 5' })).status).to.equal(200);
-    expect((await update('clerk', 3, { script: 'ctx._source.age = 1' })).status).to.equal(200);
-    expect((await update('editor', 2, { script: 'ctx._source.age = 2' })).status).to.equal(200);
-    expect((await update('editor', 2, { script: "ctx.op = 'delete'" })).status).to.equal(403);
-    expect((await all()).map(({ age }) => age)).to.eql([5, 2, 1]);
+  withModules(engine, ['lang-painless'], () => {
+    it('runs scripts on visible documents, and asks for the right to delete where one could', async () => {
+      expect((await update('member', 1, { script: 'ctx._source.age = 5' })).status).to.equal(200);
+      expect((await update('clerk', 3, { script: 'ctx._source.age = 1' })).status).to.equal(200);
+      expect((await update('editor', 2, { script: 'ctx._source.age = 2' })).status).to.equal(200);
+      expect((await update('editor', 2, { script: "ctx.op = 'delete'" })).status).to.equal(403);
+      expect((await all()).map(({ age }) => age)).to.eql([5, 2, 1]);
+    });
   });
 }

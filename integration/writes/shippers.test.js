@@ -11,6 +11,7 @@ import {
   PASSWORD,
   ROOT,
   startProcess,
+  startRelay,
   startSidecar,
   uniquePrefix,
   usersFile,
@@ -34,6 +35,7 @@ eachEngine('shippers', (engine) => {
   /** Each call is a method, a path, the status that it must get, and a body. */
   async function startUp(user, calls) {
     for (const [method, path, status, body] of calls) {
+      // OpenSearch has no such routes.
       if (!isElasticsearch && /^\/_(license|ilm)/.test(path)) continue;
       const reply = await sidecar.as(user).request(method, path, body);
       expect(reply.status, `${method} ${path}: ${reply.text}`).to.equal(status);
@@ -137,7 +139,8 @@ eachEngine('shippers', (engine) => {
   });
 
   it('a shipper cannot read, overwrite or delete, and a refused item fails alone', async () => {
-    const [_index, _id] = [`${prefix}logs-fluent`, 'hash'];
+    const [_index, _id] = [`${prefix}logs-kept`, 'hash'];
+    await ship('/_bulk', _index, 'first', { action: { _id } });
     expect((await sidecar.as('shipper').get(`/${_index}/_search`)).status).to.equal(403);
     const { text, json } = await sidecar
       .as('shipper')
@@ -149,7 +152,7 @@ eachEngine('shippers', (engine) => {
       ]);
     expect(text).to.include('"errors":true');
     expect(json.items.map((item) => Object.values(item)[0].status)).to.eql([403, 403, 403, 201]);
-    expect(await messagesIn(_index)).to.eql(['from Fluent Bit', 'one more']);
+    expect(await messagesIn(_index)).to.eql(['first', 'one more']);
   });
 
   describe('a real rsyslog', () => {
@@ -177,12 +180,10 @@ eachEngine('shippers', (engine) => {
     });
   });
 
-  if (!isElasticsearch) return;
-  describe('an engine that is down', () => {
-    it('is a 503, which shippers retry', async () => {
-      standIn.stop();
-      const body = [{ create: { _index: `${prefix}logs-later` } }, event('later')];
-      expect((await sidecar.as('shipper').post('/_bulk', body)).status).to.equal(503);
-    });
+  it('an engine that is down is a 503, which shippers retry', async () => {
+    const upstream = await startRelay(engine);
+    const cutOff = await startSidecar({ upstream, folder: sidecar.folder }).finally(upstream.stop);
+    const body = [{ create: { _index: `${prefix}logs-later` } }, event('later')];
+    expect((await cutOff.as('shipper').post('/_bulk', body).finally(cutOff.stop)).status).to.equal(503);
   });
 });

@@ -51,6 +51,8 @@ function rolesFor(prefix) {
     reader: role(['SGS_READ']),
     shipper: role(['SGS_WRITE']),
     editor: role(['SGS_READ', 'SGS_INDEX']),
+    // Its rules change during a test.
+    drifter: role(['SGS_READ', 'SGS_INDEX']),
     appender: role(['indices:data/write/index:op_type/create', 'indices:data/write/bulk*']),
   };
 }
@@ -98,6 +100,8 @@ export function useWorld(engine, label) {
     await world.sidecar?.stop();
     await engine.delete(`/_data_stream/${prefix}*`);
     await engine.must('DELETE', `/${prefix}*`);
+    for (const kind of ['index_template', 'template', 'ingest/pipeline'])
+      await engine.delete(`/_${kind}/${prefix}*`);
   });
   return world;
 }

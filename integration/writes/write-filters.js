@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { itemsOf, STAFF, statusesOf } from './world.js';
+import { withModules } from '../support/index.ts';
 
 export function writeFilters(engine, world) {
   let index;
@@ -50,29 +51,29 @@ export function writeFilters(engine, world) {
     expect((await steward.put(`/${index}/_alias/${world.name()}`)).status).to.equal(403);
   });
 
-  if (engine.name !== 'opensearch') return;
+  withModules(engine, ['reindex', 'lang-painless'], () => {
+    it('binds by-query calls and the destination of a reindex', async () => {
+      const steward = world.as('steward');
+      await steward.must('POST', `/${index}/_update_by_query?refresh`, { script: 'ctx._source.age = 1' });
+      expect((await all()).map(({ age }) => age)).to.eql([1, undefined, 1]);
+      const source = await world.index();
+      await engine.must('PUT', `/${source}/_doc/2?refresh`, { team: 'ours' });
+      await steward.post('/_reindex', { source: { index: source }, dest: { index } });
+      await steward.must('POST', `/${index}/_delete_by_query`, { query: { match_all: {} } });
+      expect(await all()).to.eql([undefined, STAFF[1], undefined]);
+    });
 
-  it('binds by-query calls and the destination of a reindex', async () => {
-    const steward = world.as('steward');
-    await steward.must('POST', `/${index}/_update_by_query?refresh`, { script: 'ctx._source.age = 1' });
-    expect((await all()).map(({ age }) => age)).to.eql([1, undefined, 1]);
-    const source = await world.index();
-    await engine.must('PUT', `/${source}/_doc/2?refresh`, { team: 'ours' });
-    await steward.post('/_reindex', { source: { index: source }, dest: { index } });
-    await steward.must('POST', `/${index}/_delete_by_query`, { query: { match_all: {} } });
-    expect(await all()).to.eql([undefined, STAFF[1], undefined]);
-  });
-
-  it('binds a script that could delete', async () => {
-    const script = { source: "ctx.op = 'delete'" };
-    const source = await world.index();
-    await engine.must('PUT', `/${source}/_doc/2?refresh`, {});
-    for (const [path, body] of [
-      [`/${index}/_update/2`, { script }],
-      [`/${index}/_update_by_query`, { script }],
-      ['/_reindex', { source: { index: source }, dest: { index }, script }],
-    ])
-      expect((await world.as('pruner').post(path, body)).status, path).to.equal(403);
-    expect(await all()).to.eql(STAFF);
+    it('binds a script that could delete', async () => {
+      const script = { source: "ctx.op = 'delete'" };
+      const source = await world.index();
+      await engine.must('PUT', `/${source}/_doc/2?refresh`, {});
+      for (const [path, body] of [
+        [`/${index}/_update/2`, { script }],
+        [`/${index}/_update_by_query`, { script }],
+        ['/_reindex', { source: { index: source }, dest: { index }, script }],
+      ])
+        expect((await world.as('pruner').post(path, body)).status, path).to.equal(403);
+      expect(await all()).to.eql(STAFF);
+    });
   });
 }

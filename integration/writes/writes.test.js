@@ -1,4 +1,4 @@
-import { eachEngine } from '../support/index.ts';
+import { eachEngine, withModules } from '../support/index.ts';
 import { bulks } from './bulk.js';
 import { byQuery } from './by-query.js';
 import { copies } from './copies.js';
@@ -16,12 +16,16 @@ eachEngine('writes', (engine) => {
   describe('under read rules', () => guardedWrites(engine, world));
   describe('under the filter of an entry that grants writing', () => writeFilters(engine, world));
   describe('odd input', () => oddInput(engine, world));
-  // The Elasticsearch build that runs without Docker lacks the modules for these.
-  if (engine.name !== 'opensearch') return;
-  describe('pipelines', () => pipelines(engine, world));
-  describe('upserts under a rule', () => ingestedUpserts(engine, world));
-  describe('odd by-query calls', () => oddQueries(engine, world));
-  describe('stored queries', () => storedQueries(engine, world));
-  describe('copies under field rules', () => copies(engine, world));
-  describe('by query', () => byQuery(engine, world));
+  withModules(engine, ['ingest-common', 'lang-painless'], () => {
+    describe('pipelines', () => pipelines(engine, world));
+    describe('upserts under a rule', () => ingestedUpserts(engine, world));
+  });
+  withModules(engine, ['reindex', 'lang-painless'], () => {
+    describe('odd by-query calls', () => oddQueries(engine, world));
+    describe('copies under field rules', () => copies(engine, world));
+    describe('by query', () => byQuery(engine, world));
+  });
+  withModules(engine, ['percolator', 'reindex'], () => {
+    describe('stored queries', () => storedQueries(engine, world));
+  });
 });
