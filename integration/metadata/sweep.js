@@ -2,7 +2,7 @@
 import { expect } from 'chai';
 import { clusterGroups } from '../../src/proxy/cluster/routes.ts';
 import { metadataGroups } from '../../src/proxy/metadata/routes.ts';
-import { statementRoutes } from '../../src/proxy/statements/routes.ts';
+import { statementGroup } from '../../src/proxy/statements/routes.ts';
 import { lackingModules, startSidecar, uniquePrefix, usersFile, withModules } from '../support/index.ts';
 
 /** The forbidden index and alias, the hidden field, and what the clear values of masked fields start with. */
@@ -159,7 +159,9 @@ function useWorld(engine) {
 
   const rows = [...metadataGroups, ...clusterGroups]
     .flatMap(({ routes }) => routes)
-    .filter((route) => !statementRoutes.includes(route) && (route.engine ?? engine.name) === engine.name)
+    .filter(
+      (route) => !statementGroup.routes.includes(route) && (route.engine ?? engine.name) === engine.name,
+    )
     .flatMap((route) => route.methods.map((method) => ({ route, method })));
   const stageOf = ({ route, method }) =>
     method === 'GET' || route.changes === 'nothing' ? 'read' : method === 'DELETE' ? 'delete' : 'change';

@@ -82,10 +82,10 @@ function cutProperties(rules, properties, prefix) {
 }
 
 /** `mappings` is what the engine has made of the index's, with the fields that documents added. */
-export function copyOf(index, mappings, readsWhole) {
+export function copyOf(index, mappings, readsInFull) {
   const { rules } = index;
   const keeps = ([path, { script, target_index }]) =>
-    (!target_index || readsWhole(target_index)) &&
+    (!target_index || readsInFull(target_index)) &&
     (!rules.fls || (isShown(rules, path) && !script && !target_index));
   const computed = ['runtime', 'derived']
     .filter((section) => mappings[section])

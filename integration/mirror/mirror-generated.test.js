@@ -42,11 +42,11 @@ eachEngine('generated mappings', (engine) => {
       index.rules ? { ...index, rules: copyableRules(index, mappingOf(index)) } : index,
     );
     const granted = indices.filter(({ rules }) => rules);
-    const readsWhole = (target) =>
+    const readsInFull = (target) =>
       granted.some(({ name, rules }) => `${OWN}-${name}` === target && !rules.dls && !rules.fls);
     await loadWorld(
       engine,
-      { indices: granted.map((index) => copyOf(index, mappingOf(index), readsWhole)) },
+      { indices: granted.map((index) => copyOf(index, mappingOf(index), readsInFull)) },
       [copier],
     );
     const role = {

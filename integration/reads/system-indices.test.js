@@ -5,7 +5,7 @@ import { eachEngine, onlyOn, startSidecar, uniquePrefix, usersFile } from '../su
 
 eachEngine('system indices', (engine) => {
   const p = uniquePrefix('system');
-  const [jobs, queries, hypothetical] = [
+  const [jobs, queries, missing] = [
     `.opendistro-ism-${p}jobs`,
     `top_queries-${p}1`,
     `.opendistro-ism-${p}new`,
@@ -78,19 +78,19 @@ eachEngine('system indices', (engine) => {
     'a lookup': [`POST /${own}/_search`, lookup],
     'a write': [`PUT /${jobs}/_doc/2`, {}],
     'a write through an alias': [`PUT /${door}/_doc/2`, {}],
-    'a first write': [`PUT /${hypothetical}/_doc/1`, {}],
-    'a new index': [`PUT /${hypothetical}`],
+    'a first write': [`PUT /${missing}/_doc/1`, {}],
+    'a new index': [`PUT /${missing}`],
     'an alias over one': [`PUT /${jobs}/_alias/${p}second`],
-    'an alias with such a name': [`PUT /${own}/_alias/${hypothetical}`],
+    'an alias with such a name': [`PUT /${own}/_alias/${missing}`],
     'a clone of one': [`POST /${jobs}/_clone/${p}clone`],
-    'a clone to such a name': [`POST /${own}/_clone/${hypothetical}`],
-    'a rollover to such a name': [`POST /${p}rolling/_rollover/${hypothetical}`],
-    'a restore to such a name': [restore, renamed(own, hypothetical)],
+    'a clone to such a name': [`POST /${own}/_clone/${missing}`],
+    'a rollover to such a name': [`POST /${p}rolling/_rollover/${missing}`],
+    'a restore to such a name': [restore, renamed(own, missing)],
     'a transform': transform(jobs),
     'a transform by date math': transform(`<${jobs}>`),
     'a transform through an alias': transform(door),
     'a reindex from one': ['POST /_reindex', { source: { index: jobs }, dest: { index: own } }],
-    'a reindex into one': ['POST /_reindex', { source: { index: own }, dest: { index: hypothetical } }],
+    'a reindex into one': ['POST /_reindex', { source: { index: own }, dest: { index: missing } }],
   };
   for (const [title, request] of Object.entries(refused)) {
     it(`refuses ${title} to the pattern *, and says why`, async () => {
@@ -126,7 +126,7 @@ eachEngine('system indices', (engine) => {
   });
 
   it('fails their items alone', async () => {
-    const items = [own, hypothetical].flatMap((_index) => [{ index: { _index } }, {}]);
+    const items = [own, missing].flatMap((_index) => [{ index: { _index } }, {}]);
     const { json } = await ask('wide', 'POST /_bulk', items);
     expect(json.items.map(({ index }) => index.status)).to.eql([201, 403]);
   });

@@ -7,7 +7,7 @@ import type { EngineReply } from '../engine/model.ts';
 import type { ApiCall, Call } from '../pipeline/call.ts';
 import type { EngineCall } from '../pipeline/engine-call.ts';
 import { requireStoreIndices } from '../pipeline/names/allowed.ts';
-import { pathFor, pathTo } from '../pipeline/outgoing.ts';
+import { pathAfterCheck, pathTo } from '../pipeline/outgoing.ts';
 import type { Reply } from '../pipeline/reply.ts';
 import { type ApiRow, rows } from '../pipeline/route.ts';
 import { apiKeys } from '../store/api-keys.ts';
@@ -58,7 +58,7 @@ async function restore(call: ApiCall): Promise<EngineReply> {
     if (closed.status !== 200) return closed;
     const reply = await call.send({
       method: 'POST',
-      path: pathFor(
+      path: pathAfterCheck(
         { names },
         `/_snapshot/${encodeURIComponent(repository)}/${encodeURIComponent(snapshot)}/_restore`,
       ),

@@ -7,7 +7,7 @@ import type { Engine } from '../engine/model.ts';
 import { fetchListing, layoutOf } from './layout.ts';
 import { Mappings } from './mappings.ts';
 import type { IndexInfo, Mapping, Snapshot } from './model.ts';
-import { Confirmations, type Scope } from './scope.ts';
+import { Confirmations, type RequestNames } from './scope.ts';
 import { buildSnapshot, type Layout } from './snapshot.ts';
 import { StateReader } from './state-reader.ts';
 
@@ -26,9 +26,9 @@ const BACKOFF_FACTOR = 100;
  */
 export interface CatalogReader {
   /** The snapshot to decide by. It is a promise only when the last one is stale. */
-  current(scope?: Scope): Snapshot | Promise<Snapshot>;
+  current(scope?: RequestNames): Snapshot | Promise<Snapshot>;
   /** Asks the engine now. The snapshot is the same object if nothing has changed. */
-  check(scope?: Scope): Promise<Snapshot>;
+  check(scope?: RequestNames): Promise<Snapshot>;
   /** Reloads after a change that we relayed. The change's reply waits for this, so later requests see it. */
   catchUp(): Promise<void>;
   mappingsOf(indices: readonly IndexInfo[]): Promise<Map<IndexInfo, Mapping>>;
@@ -89,11 +89,11 @@ export class Catalog implements CatalogReader {
     return (performance.now() - Math.max(this.#answeredAt, 0)) / 1000;
   }
 
-  current(scope?: Scope): Snapshot | Promise<Snapshot> {
+  current(scope?: RequestNames): Snapshot | Promise<Snapshot> {
     return this.#fresh(scope) ?? this.#renew(scope);
   }
 
-  async check(scope?: Scope): Promise<Snapshot> {
+  async check(scope?: RequestNames): Promise<Snapshot> {
     const confirmed =
       this.#mayConfirm(scope) && ((await this.#checkVersion()) ?? (await this.#confirmed(scope)));
     return confirmed || this.#relist();
@@ -107,7 +107,7 @@ export class Catalog implements CatalogReader {
     return this.#mappings.of(indices);
   }
 
-  #fresh(scope?: Scope): Snapshot | undefined {
+  #fresh(scope?: RequestNames): Snapshot | undefined {
     const known = this.#missedChange ? undefined : this.#known;
     const oldest = performance.now() - MAX_AGE_MS;
     const isFresh =
@@ -115,7 +115,7 @@ export class Catalog implements CatalogReader {
     return isFresh ? known.snapshot : undefined;
   }
 
-  async #renew(scope?: Scope): Promise<Snapshot> {
+  async #renew(scope?: RequestNames): Promise<Snapshot> {
     const confirmed = await this.#confirmed(scope);
     if (confirmed) return confirmed;
     // A listing that is under way may be recent enough.
@@ -124,11 +124,11 @@ export class Catalog implements CatalogReader {
   }
 
   /** While listings are slow, the engine is asked about the request's own names instead: see scope.ts. */
-  #mayConfirm(scope: Scope | undefined): scope is Scope {
+  #mayConfirm(scope: RequestNames | undefined): scope is RequestNames {
     return scope !== undefined && this.#known?.nextListingAt !== undefined;
   }
 
-  async #confirmed(scope: Scope | undefined): Promise<Snapshot | undefined> {
+  async #confirmed(scope: RequestNames | undefined): Promise<Snapshot | undefined> {
     const known = this.#known;
     return this.#mayConfirm(scope) && (await known?.confirmations.confirm(scope))
       ? known?.snapshot

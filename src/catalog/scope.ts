@@ -20,7 +20,7 @@ import type { IndexInfo, Resource, Snapshot } from './model.ts';
 import { indicesOf } from './snapshot.ts';
 
 /** The names and patterns of a request, when they are all that it needs from the snapshot. */
-export type Scope = readonly string[];
+export type RequestNames = readonly string[];
 
 interface Resolution {
   indices: { name: string; data_stream?: string }[];
@@ -40,7 +40,7 @@ const EVERYTHING = readExpansion('all');
 
 /** The scopes for which the engine has confirmed one snapshot. */
 export class Confirmations {
-  readonly #isUnchanged: (scope: Scope) => Promise<boolean>;
+  readonly #isUnchanged: (scope: RequestNames) => Promise<boolean>;
   readonly #scopes = new LRUCache<string, { askedAt: number; ask: () => Promise<boolean> }>({
     maxSize: 1_000_000,
     sizeCalculation: (_, key) => 200 + key.length,
@@ -51,11 +51,11 @@ export class Confirmations {
   }
 
   /** When the engine was last asked about this scope, if it confirmed it. Otherwise -Infinity. */
-  confirmedAt(scope: Scope): number {
+  confirmedAt(scope: RequestNames): number {
     return this.#scopes.get(JSON.stringify(scope))?.askedAt ?? -Infinity;
   }
 
-  confirm(scope: Scope): Promise<boolean> {
+  confirm(scope: RequestNames): Promise<boolean> {
     const key = JSON.stringify(scope);
     const entry = this.#scopes.get(key) ?? {
       askedAt: -Infinity,
@@ -76,7 +76,7 @@ async function isUnchanged(
   engine: EngineReader,
   mappings: Mappings,
   snapshot: Snapshot,
-  scope: Scope,
+  scope: RequestNames,
 ): Promise<boolean> {
   const parts = scope.map((part) => checkName(part.replace(/^-/, '')));
   const path = encodeNames(parts);

@@ -2,11 +2,11 @@ import { readFile } from 'node:fs/promises';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { readersOf } from '../api/explain/access.ts';
 import { explanationOf, withoutMappings } from '../api/explain/explanation.ts';
-import { callerFor, type Described } from '../api/explain/subject.ts';
+import { type Described, principalFor } from '../api/explain/subject.ts';
 import { explanationText, readersText } from '../api/explain/text.ts';
 import { StartError } from '../common/start-error.ts';
 import { traitsOf } from '../engine/traits.ts';
-import { requestFor } from '../pipeline/request.ts';
+import { ownRequest } from '../pipeline/request.ts';
 import type { Services } from '../pipeline/services.ts';
 import { catalogOf } from './offline/cluster.ts';
 import {
@@ -94,8 +94,8 @@ async function explain(request: string[], options: Options, given: Services): Pr
         Promise.reject(new StartError(error.message)),
       )
     : options.body;
-  const caller = await callerFor(described(options), permissions, traitsOf(services.engine.product));
-  const full = explanationOf(await dryRunAs(caller, requestFor({ method, path, body }), services), true);
+  const caller = await principalFor(described(options), permissions, traitsOf(services.engine.product));
+  const full = explanationOf(await dryRunAs(caller, ownRequest({ method, path, body }), services), true);
   const explanation = options.upstream === undefined ? withoutMappings(full) : full;
   print(explanation, explanationText(explanation));
 }

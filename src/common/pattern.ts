@@ -1,6 +1,6 @@
 /** Name patterns: `*` is any run, `?` one character, `/…/` a Java regex. They match whole names, by case. */
 import { glob } from './glob.ts';
-import { compileRegex, ifEqual, quoteRegex } from './regex.ts';
+import { compileRegex, ifPortable, quoteRegex } from './regex.ts';
 
 export type Matcher = (name: string) => boolean;
 
@@ -47,7 +47,7 @@ export function compileWildcard(pattern: string): Matcher {
  */
 export function compilePattern(pattern: string, takesAway = false): Matcher {
   if (!isRegex(pattern)) return compileWildcard(pattern);
-  return ifEqual(
+  return ifPortable(
     () => compileRegex(pattern.slice(1, -1), takesAway).matches,
     () => () => takesAway,
   );

@@ -1,9 +1,9 @@
 /** Java's regular expressions, as role files hold them. RE2 runs them where it can, since it cannot be stalled. */
 import { RE2JS } from 're2js';
-import { PatternError, UnequalPattern } from './regex/errors.ts';
+import { PatternError, UnportablePattern } from './regex/errors.ts';
 import { SURROGATE, Translation } from './regex/translate.ts';
 
-export { PatternError, UnequalPattern };
+export { PatternError, UnportablePattern };
 
 /** `groups` and what `replacer` returns throw an UnequalPattern rather than give another result than Java's. */
 export interface Regex {
@@ -27,18 +27,21 @@ export function quoteRegex(text: string): string {
 }
 
 /** What `attempt` gives, or `otherwise` where the result might not be Java's. Other faults are thrown. */
-export function ifEqual<Result>(attempt: () => Result, otherwise: (fault: UnequalPattern) => Result): Result {
+export function ifPortable<Result>(
+  attempt: () => Result,
+  otherwise: (fault: UnportablePattern) => Result,
+): Result {
   try {
     return attempt();
   } catch (error) {
-    if (error instanceof UnequalPattern) return otherwise(error);
+    if (error instanceof UnportablePattern) return otherwise(error);
     throw error;
   }
 }
 
 /** For a pattern that grants something: one that might not be read as in Java matches nothing. */
 export function compileRegexOrNone(pattern: string): Regex {
-  return ifEqual(
+  return ifPortable(
     () => compileRegex(pattern),
     () => compileRegex('(?!)'),
   );
@@ -52,7 +55,7 @@ export function compileRegex(pattern: string, takesAway = false): Regex {
   const { translation, engineFor } = load(pattern);
   const requireSure = (number: number): void => {
     if (translation.groups[number - 1]?.isSure === false)
-      throw new UnequalPattern(
+      throw new UnportablePattern(
         `engines disagree on what group ${number} holds`,
         'capture outside repeated groups and look-around; write (?:…) inside',
       );
@@ -60,7 +63,7 @@ export function compileRegex(pattern: string, takesAway = false): Regex {
   return {
     linear: translation.isLinear,
     matches: (text) =>
-      ifEqual(
+      ifPortable(
         () => engineFor(text).matches(text),
         () => takesAway,
       ),
@@ -89,7 +92,7 @@ export function compileRegex(pattern: string, takesAway = false): Regex {
 }
 
 const unequalText = (): Error =>
-  new UnequalPattern("Java's result on this text is not known", 'simplify the pattern');
+  new UnportablePattern("Java's result on this text is not known", 'simplify the pattern');
 
 interface Engine extends Pick<Regex, 'matches' | 'groups'> {
   find(
@@ -114,9 +117,9 @@ function load(pattern: string): { translation: Translation; engineFor: (text: st
     };
     return { translation, engineFor };
   } catch (error) {
-    if (error instanceof UnequalPattern) throw error;
+    if (error instanceof UnportablePattern) throw error;
     if (/\[\^?(?:\\Q\\E)*\]/.test(pattern))
-      throw new UnequalPattern(
+      throw new UnportablePattern(
         'Java does not end a class at its first "]"',
         'write \\], or [\\s\\S] for [^]',
       );

@@ -30,7 +30,7 @@ const ELASTICSEARCH = {
   /** Replicas may copy segments from the primary, and so lag behind even a refresh. */
   hasSegmentReplication: false,
   pitIdKey: 'id',
-  asyncSearchPath: '/_async_search',
+  asyncSearchPath: '/_async_search' as `/_${string}`,
   /** An async search takes its indices as the `index` parameter, and not in the path. */
   takesAsyncIndexInQuery: false,
   /** SQL and its like come from a plugin, which has its own grammar and heeds no filter. */

@@ -1,6 +1,6 @@
 /** Regexes that may match differently in Java. They load with a warning, in the sense that shows less. */
 import { isRegex } from '../common/pattern.ts';
-import { compileRegex, ifEqual, PatternError, UnequalPattern } from '../common/regex.ts';
+import { compileRegex, ifPortable, PatternError, UnportablePattern } from '../common/regex.ts';
 import type { Path } from './model.ts';
 import { isSecretKey } from './secrets.ts';
 import { isRecord, type Location } from './validate.ts';
@@ -9,7 +9,7 @@ const MASKED_WHOLLY = '***';
 /** Settings that hold a regex without slashes. */
 const BARE = ['pattern', 'internalProxies'];
 
-function warn(where: Location, { message, hint }: UnequalPattern, effect: string): void {
+function warn(where: Location, { message, hint }: UnportablePattern, effect: string): void {
   where.warn('unequal_regex', `the regex cannot be matched as in Java, since ${message}; ${effect}`, hint);
 }
 
@@ -18,14 +18,14 @@ export function regexMask(
   pairs: readonly (readonly [pattern: string, replacement: string, where: Location])[],
 ): (value: string) => string {
   const steps = pairs.map(([pattern, replacement, where]) =>
-    ifEqual(
+    ifPortable(
       () => compileRegex(pattern).replacer(replacement),
       (fault) => void warn(where, fault, `each value is masked wholly, as ${MASKED_WHOLLY}`),
     ),
   );
   if (!steps.every((step) => step !== undefined)) return () => MASKED_WHOLLY;
   return (value) =>
-    ifEqual(
+    ifPortable(
       () => steps.reduce((text, step) => step(text), value),
       () => MASKED_WHOLLY,
     );
@@ -44,7 +44,7 @@ export function reviewRegexes(file: Location): void {
       if (path.at(-1) === 'pattern') regex.groups('');
     } catch (error) {
       if (!(error instanceof PatternError)) throw error;
-      if (error instanceof UnequalPattern)
+      if (error instanceof UnportablePattern)
         warn(
           file.at(...path),
           error,

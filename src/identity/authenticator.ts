@@ -9,7 +9,7 @@ import { digest, digestOfUser } from './digest.ts';
 import { SignInDomain, type SignInResult } from './domain.ts';
 import type { Authenticator, RequestHead, SignedIn, SignInAttempt, User } from './model.ts';
 import { isBlocked } from './name-blocks.ts';
-import { createScreen } from './network.ts';
+import { createAddressCheck } from './network.ts';
 import { type SignInCategory, SignInRefusal } from './refusals.ts';
 import { Resources } from './resources.ts';
 import { clientOf } from './throttle.ts';
@@ -39,7 +39,7 @@ class Chain implements Authenticator {
   readonly #config: SignInConfig;
   readonly #resources: Resources;
   readonly #domains: readonly SignInDomain[];
-  readonly #checkAddresses: ReturnType<typeof createScreen>;
+  readonly #checkAddresses: ReturnType<typeof createAddressCheck>;
   readonly #mayImpersonate: ReadonlyMap<string, ReturnType<typeof mayImpersonate>>;
   readonly #secretParameters: readonly string[];
   readonly #onCache: Options['onCache'];
@@ -50,7 +50,7 @@ class Chain implements Authenticator {
     this.#config = signIn;
     this.#resources = new Resources(users, log, previous instanceof Chain ? previous.#resources : undefined);
     this.#domains = signIn.domains.map((domain) => new SignInDomain(domain, signIn.domains, this.#resources));
-    this.#checkAddresses = createScreen(signIn.network, signIn.blocks.address);
+    this.#checkAddresses = createAddressCheck(signIn.network, signIn.blocks.address);
     this.#mayImpersonate = new Map(
       Object.entries(settings.impersonation).map(([name, patterns]) => [name, mayImpersonate(patterns)]),
     );

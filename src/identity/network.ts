@@ -11,7 +11,7 @@ interface CheckedAddresses extends Addresses {
 }
 
 /** Works out where requests come from, and what the network rules and blocks say of it. */
-export function createScreen(
+export function createAddressCheck(
   network: Network,
   isBlocked: ((address: string) => boolean) | undefined,
 ): (request: RequestHead) => CheckedAddresses {

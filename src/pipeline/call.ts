@@ -4,7 +4,15 @@ import { yamlAsJson } from '../common/yaml-body.ts';
 import { relayForAdministrator } from './administrator.ts';
 import { EngineCall } from './engine-call.ts';
 import type { Decided } from './names/allowed.ts';
-import { type AllowedList, type AllowedPath, type Outgoing, pathFor, pathTo, routePath } from './outgoing.ts';
+import {
+  type AllowedList,
+  type AllowedPath,
+  NO_NAMES,
+  type Outgoing,
+  pathAfterCheck,
+  pathTo,
+  routePath,
+} from './outgoing.ts';
 import type { Reply } from './reply.ts';
 import { withParts } from './request.ts';
 import type { ApiServices } from './services.ts';
@@ -33,12 +41,12 @@ export class Call extends EngineCall {
   /** The request's own path, with these names instead of the user's, or in front if it had none. */
   pathTo(names: AllowedList, target?: AllowedList): AllowedPath {
     if (!this.variables.has('index')) return pathTo(names, this.fillPath({}));
-    return this.fillPath({ index: names, target });
+    return this.fillPath({ index: names, target: target ?? NO_NAMES });
   }
 
   /** The request's own path, for a request whose names lie in its body or are cut from its reply. */
-  pathFor(decided: Decided | readonly Decided[]): AllowedPath {
-    return pathFor(decided, this.fillPath({}));
+  pathAfterCheck(decided: Decided | readonly Decided[]): AllowedPath {
+    return pathAfterCheck(decided, this.fillPath({}));
   }
 
   /** A request to the engine with the user's method, and the parameters that the handler has not taken. */
@@ -51,7 +59,7 @@ export class Call extends EngineCall {
     return { method: 'POST', path, parameters: this.parameters, body };
   }
 
-  protected fillPath(encoded: Readonly<Record<string, string | undefined>>): AllowedPath {
+  protected fillPath(encoded: Parameters<typeof routePath>[1]): AllowedPath {
     return routePath(this.template, encoded, (name) => this.variable(name));
   }
 

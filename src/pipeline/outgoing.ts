@@ -13,6 +13,8 @@ import { segmentsOf, variableName } from './router.ts';
 export type AllowedList = AllowedAs<'list'>;
 export type AllowedPath = AllowedAs<'path'>;
 
+/** No index name starts with `_`, so the user's text cannot take the place of one here. */
+type Endpoint = `/_${string}` | AllowedPath;
 /** Paths of the engine's configuration, which hold no document and describe no existing index. */
 type SetupPath =
   `/_${'template' | 'index_template' | 'component_template' | 'ingest/pipeline' | 'scripts' | 'ilm/policy' | 'plugins/_ism/policies'}${string}`;
@@ -44,24 +46,28 @@ export function encodeInBatches(names: readonly AllowedName[]): AllowedList[] {
 }
 
 /** The names, and then `rest`. `before` is for the few routes that do not start with their names. */
-export function pathTo(names: AllowedList | readonly AllowedName[], rest: string, before = ''): AllowedPath {
+export function pathTo(
+  names: AllowedList | readonly AllowedName[],
+  rest: Endpoint | '',
+  before: Endpoint | '' = '',
+): AllowedPath {
   return `${before}/${typeof names === 'string' ? names : encodeNames(names)}${rest}` as AllowedPath;
 }
 
 /** For a request whose names lie in its body, or are cut from its reply. `_decided` is the check on them. */
-export function pathFor(_decided: Decided | readonly Decided[], path: string): AllowedPath {
+export function pathAfterCheck(_decided: Decided | readonly Decided[], path: Endpoint): AllowedPath {
   return path as AllowedPath;
 }
 
-/** For what we must read of the whole cluster in order to decide. Its reply is never passed on as it is. */
-export function pathForDeciding(path: string): AllowedPath {
+/** The exception: for our own reads, made in order to decide and never passed on. Other uses say why they are safe. */
+export function uncheckedPath(path: string): AllowedPath {
   return path as AllowedPath;
 }
 
 /** A route's path with its variables filled in. The names that the user typed are never among them. */
 export function routePath(
   template: string,
-  encoded: Readonly<Record<string, string | undefined>>,
+  encoded: Readonly<Record<string, string | undefined> & { index?: AllowedList }>,
   typed: (name: string) => string,
 ): AllowedPath {
   const fill = (name: string): string => {

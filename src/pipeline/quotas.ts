@@ -11,7 +11,7 @@ import type { View } from '../policy/decision.ts';
 import type { Need } from '../store/quotas/model.ts';
 import type { ApiCall } from './call.ts';
 import { bytesOf, type Reply } from './reply.ts';
-import { requestFor } from './request.ts';
+import { ownRequest } from './request.ts';
 import type { Route } from './route.ts';
 import { openId } from './tokens.ts';
 import { newTrace } from './trace.ts';
@@ -134,7 +134,7 @@ async function untilFinished(call: ApiCall, token: string): Promise<void> {
   try {
     for (let isRunning = true; isRunning;) {
       await sleep(1000, undefined, { ref: false });
-      const request = requestFor({ method: 'GET', path });
+      const request = ownRequest({ method: 'GET', path });
       const reply = await call.serve({ user, view, permissions, request, trace: newTrace(), dryRun: false });
       isRunning = (await chargeKept(call, reply.status, await bytesOf(reply))) !== undefined;
     }

@@ -66,7 +66,7 @@ function textOf(body: OwnRequest['body']): string {
   return Array.isArray(body) ? body.map((line: JsonOut) => `${textOf(line)}\n`).join('') : stringify(body);
 }
 
-export function requestFor(
+export function ownRequest(
   { method, path, body, headers }: OwnRequest,
   signal = new AbortController().signal,
 ): IncomingRequest {

@@ -8,7 +8,7 @@ import { compilePatterns } from '../common/pattern.ts';
 import type { Share, View } from './decision.ts';
 import { anyOf, implies } from './documents.ts';
 import type { Level, Limits } from './model.ts';
-import { type Entitlement, type Probes, probesFor, type Surroundings } from './probes.ts';
+import { type DelegationContext, type Entitlement, type Probes, probesFor } from './probes.ts';
 import { OTHER } from './samples.ts';
 
 /** One person's access on each side of a change. */
@@ -40,7 +40,7 @@ export function mayImpersonate(patterns: readonly string[]): (name: string, othe
 export function excessOf(
   { before, after }: Change,
   delegate: Entitlement,
-  around: Surroundings,
+  around: DelegationContext,
 ): string | undefined {
   const held = withGrantable(delegate);
   const [, ...passedOn] = withGrantable(after);
@@ -65,7 +65,7 @@ function withGrantable(access: Entitlement): Entitlement[] {
 function excessOver(
   given: readonly Entitlement[],
   held: readonly Entitlement[],
-  around: Surroundings,
+  around: DelegationContext,
 ): string | undefined {
   for (const key of ['capabilities', 'mayGrant'] as const) {
     const listed = (all: readonly Entitlement[]): Set<string> =>
@@ -124,7 +124,11 @@ function excessOfShare({ documents, fields, window }: Share, bounds: readonly Sh
   return 'for documents that your filter or age limit may hide from you; repeat these, and add to them';
 }
 
-function excessOfQuota(view: View, bounds: readonly View[], { common }: Surroundings): string | undefined {
+function excessOfQuota(
+  view: View,
+  bounds: readonly View[],
+  { common }: DelegationContext,
+): string | undefined {
   const quotaOf = ({ roles, limits }: View, kind: keyof typeof QUOTAS): number => {
     // Someone with only the roles that every user has counts as having no quota, not an unlimited one.
     if (roles.every(({ name }) => common.includes(name))) return 0;

@@ -22,7 +22,7 @@ export interface Entitlement {
   readonly roles: readonly Role[];
 }
 
-export interface Surroundings {
+export interface DelegationContext {
   /** The roles that every user has. */
   readonly common: readonly string[];
   /** The indices that an alias or a stream passes its grants and denies to. */
@@ -30,7 +30,7 @@ export interface Surroundings {
   /** Whether some rule may bind the user, on any index. */
   readonly hasRules: (view: View) => boolean;
   /** Whether a filter on the user's writes keeps them from managing the index with this action. */
-  readonly isHeldBack: (view: View, action: string, index: IndexInfo) => boolean;
+  readonly isBlockedByWriteFilter: (view: View, action: string, index: IndexInfo) => boolean;
   /** The wildcard patterns to sample for one written pattern, such as its forms with the prefix of log indices. */
   readonly spellingsOf: (pattern: string) => readonly string[];
 }
@@ -51,7 +51,7 @@ export interface Probes {
 }
 
 /** Someone whose name and attributes could be anything. */
-export const STRANGER: Subject = { name: '', backendRoles: [], directRoles: [], attributes: {} };
+export const ANY_USER: Subject = { name: '', backendRoles: [], directRoles: [], attributes: {} };
 
 const PUT_PIPELINE = 'cluster:admin/ingest/pipeline/put';
 const MAX_UNSAMPLED = 5;
@@ -61,7 +61,7 @@ const policyOf = memoizeWeakly(compilePolicy);
 const samplesFor = memoize((patterns) => samplesOf(JSON.parse(patterns) as string[]));
 
 /** Undefined when the patterns are too intricate. */
-export function probesFor(all: readonly Entitlement[], around: Surroundings): Probes | undefined {
+export function probesFor(all: readonly Entitlement[], around: DelegationContext): Probes | undefined {
   const lists = all.flatMap((access) => scopesOf(access).map(({ names }) => patternsOf(names, access)));
   const unsampled = [...new Set(lists.filter((list) => typeof list === 'string'))];
   const patterns = [
@@ -132,7 +132,7 @@ const unsigned = (pattern: string): string => pattern.replace(/^-/, '');
 /** A list's wildcards. One with a regex or an unknown value gives a key instead, equal for equal lists. */
 function patternsOf(names: Names, { subject, roles }: Entitlement): string[] | string {
   const holder = { ...subject, roles: roles.map(({ name }) => name) };
-  const written = (subject === STRANGER ? undefined : names.patternsFor?.(holder)) ?? names.patterns;
+  const written = (subject === ANY_USER ? undefined : names.patternsFor?.(holder)) ?? names.patterns;
   if (written.some((pattern) => pattern.includes('${'))) return JSON.stringify([written, subject.name]);
   return written.map(unsigned).some(isRegex) ? JSON.stringify(written) : written.map(unsigned);
 }
@@ -154,7 +154,7 @@ function viewOf(access: Entitlement, matching: readonly string[]): View {
 }
 
 /** An alias or a stream is asked about through an index that it could have. */
-function questionsOn(name: string, around: Surroundings): Question[] {
+function questionsOn(name: string, around: DelegationContext): Question[] {
   const hypothetical = { name, hidden: false, closed: false, aliases: [], members: [], indices: [] };
   const index = { ...hypothetical, kind: 'index' } as const;
   const alias = { ...hypothetical, kind: 'alias' } as const;
@@ -176,7 +176,11 @@ function questionsOn(name: string, around: Surroundings): Question[] {
 }
 
 /** The rules for reading and writing an index also bind changes to it, so a second question counts them in. */
-function questionsOf(resource: Resource, index: IndexInfo, { isHeldBack }: Surroundings): Question[] {
+function questionsOf(
+  resource: Resource,
+  index: IndexInfo,
+  { isBlockedByWriteFilter }: DelegationContext,
+): Question[] {
   const ask = (view: View, action: string): Share =>
     ifAllowed(view.onName(action, resource), () => shareOf(view, action, index));
   const underReadRules = (view: View, action: string): Share =>
@@ -192,7 +196,7 @@ function questionsOf(resource: Resource, index: IndexInfo, { isHeldBack }: Surro
   const underRules = (view: View, action: string): Share => {
     const share = underReadRules(view, action);
     try {
-      if (share === NOTHING || !isHeldBack(view, action, index)) return share;
+      if (share === NOTHING || !isBlockedByWriteFilter(view, action, index)) return share;
     } catch (error) {
       // There is a filter, which needs an attribute.
       if (!(error instanceof Refusal)) throw error;
@@ -208,8 +212,8 @@ function shareOf(view: View, action: string, index: IndexInfo): Share {
     return share === NOTHING ? part('the name alone') : share;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    // The filter needs an attribute. `STRANGER` stands for any user, and so may have it.
-    return view.holder.name === STRANGER.name ? part(error.message) : NOTHING;
+    // The filter needs an attribute. `ANY_USER` stands for any user, and so may have it.
+    return view.holder.name === ANY_USER.name ? part(error.message) : NOTHING;
   }
 }
 

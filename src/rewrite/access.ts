@@ -34,9 +34,9 @@ export interface Access {
 export function accessOf(
   parts: readonly Part[],
   mayReachOthers: boolean,
-  readsWhole: (index: string) => boolean,
+  readsInFull: (index: string) => boolean,
 ): Access {
-  const viewOf = onceForAlike(({ fields }, mapping) => fieldViewOf(fields, mapping, readsWhole));
+  const viewOf = onceForAlike(({ fields }, mapping) => fieldViewOf(fields, mapping, readsInFull));
   const views = new Map(parts.map((part) => [part.index.name, viewOf(part)]));
   const groups = [...Map.groupBy(views, ([, view]) => view)].map(([view, members]) => ({
     view,

@@ -32,7 +32,7 @@ export class FieldNames {
     return field;
   }
 
-  isContainer(name: string): boolean {
+  hasObjectAt(name: string): boolean {
     return this.objectAt(name) !== undefined;
   }
 
@@ -46,7 +46,7 @@ export class FieldNames {
     if (!owner?.leaf.row.separatesKeys || owner.leaf.inputs.length > 0) return false;
     // If the prefix also names an object, as a passthrough child's short name can, the name may be that object's
     // child.
-    if (this.isContainer(owner.prefix)) return false;
+    if (this.hasObjectAt(owner.prefix)) return false;
     return owner.path.startsWith(`${owner.leaf.path}.`) && owner.path !== owner.leaf.path + ALL_KEYS;
   }
 

@@ -96,7 +96,7 @@ export class FieldView extends FieldNames {
   isPrefix(name: string): boolean {
     const field = this.mapping.fields.get(name);
     // On OpenSearch an object comes before a derived field or a rollup of its name.
-    if (this.isContainer(name) && (isObject(field) || field?.computed || field?.row === ROLLED_UP))
+    if (this.hasObjectAt(name) && (isObject(field) || field?.computed || field?.row === ROLLED_UP))
       return true;
     if (field && this.visibility(name) !== 'hidden') return false;
     return this.mapping.fields
@@ -258,9 +258,9 @@ const views = new LRUCache<string, FieldView>({
 export function fieldViewOf(
   rules: FieldRules | undefined,
   mapping: Mapping,
-  readsWhole: (index: string) => boolean,
+  readsInFull: (index: string) => boolean,
 ): FieldView {
-  const blocked = mapping.lookups.filter(({ index }) => !readsWhole(index)).map(({ path }) => path);
+  const blocked = mapping.lookups.filter(({ index }) => !readsInFull(index)).map(({ path }) => path);
   const key = JSON.stringify([mapping.key, rules?.key, blocked]);
   const view = views.get(key) ?? new FieldView(rules, mapping, blocked);
   views.set(key, view);

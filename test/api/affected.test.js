@@ -29,7 +29,7 @@ describe('the holders of a role that a delegate edits', () => {
       common: [],
       members: [],
       hasRules: () => true,
-      isHeldBack: () => false,
+      isBlockedByWriteFilter: () => false,
       spellingsOf: (pattern) => [pattern, ...spellingsOf(pattern, 'logs-')],
     };
     const affected = await Array.fromAsync(affectedBy(old, now, lea, { names: new Map() }));

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { compileRegex, PatternError, quoteRegex, UnequalPattern } from '../../src/common/regex.ts';
+import { compileRegex, PatternError, quoteRegex, UnportablePattern } from '../../src/common/regex.ts';
 import { EVERYDAY_MASKS, EVERYDAY_TEXTS } from './everyday-masks.js';
 
 describe('Java regexes', () => {
@@ -66,7 +66,7 @@ describe('Java regexes', () => {
     it(`finds /${pattern}/ malformed or unsupported`, () => {
       expect(() => compileRegex(pattern))
         .to.throw(PatternError)
-        .and.not.be.instanceOf(UnequalPattern);
+        .and.not.be.instanceOf(UnportablePattern);
     });
   }
   for (const pattern of [
@@ -83,7 +83,7 @@ describe('Java regexes', () => {
   ]) {
     it(`says how to write /${pattern}/ for Java`, () => {
       expect(() => compileRegex(pattern))
-        .to.throw(UnequalPattern)
+        .to.throw(UnportablePattern)
         .with.property('hint');
     });
   }
@@ -112,7 +112,7 @@ describe('Java regexes', () => {
       ['\\d+$', `${'1'.repeat(50_000)}-\r\n`],
     ]) {
       const replace = compileRegex(pattern).replacer('X');
-      expect(() => replace(text), pattern).to.throw(UnequalPattern);
+      expect(() => replace(text), pattern).to.throw(UnportablePattern);
     }
   });
 

@@ -19,6 +19,8 @@ export async function sendsUnchecked(call: Call): Promise<void> {
   pathTo([resource.name], '/_search');
   // @ts-expect-error: the user's own text, in the request's own path
   call.pathTo(typed);
+  // @ts-expect-error: the user's own text, behind an empty list
+  pathTo([], `/${typed}/_search`);
   // @ts-expect-error: in the body of an mget
   multiGetOf([{ _index: typed }], []);
   // @ts-expect-error: in the body of an msearch

@@ -82,7 +82,7 @@ describe('what a delegate would hand out', () => {
       common: [],
       members,
       hasRules: () => false,
-      isHeldBack: () => false,
+      isBlockedByWriteFilter: () => false,
       spellingsOf: (pattern) => [pattern, ...spellingsOf(pattern, 'logs-')],
     };
     return excessOf({ before: access('ann'), after: access('ann', 'given') }, access('lea', 'held'), around);

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { buildSnapshot } from '../../src/catalog/snapshot.ts';
 import { forbidden } from '../../src/common/refusal.ts';
 import { excessOf } from '../../src/policy/delegation.ts';
-import { STRANGER } from '../../src/policy/probes.ts';
+import { ANY_USER } from '../../src/policy/probes.ts';
 import { masked, names, scope, sourceOf, subject, tagged } from './support.js';
 
 const PUT_PIPELINE = 'cluster:admin/ingest/pipeline/put';
@@ -24,7 +24,7 @@ function excess({ held, given, had = [], others = [], to = subject(), ...around 
     common: [],
     members: [],
     hasRules: () => false,
-    isHeldBack: () => false,
+    isBlockedByWriteFilter: () => false,
     spellingsOf: (pattern) => [pattern],
     ...around,
   });
@@ -107,16 +107,16 @@ describe('handing out changes that rules bind', () => {
     {
       what: 'what their write filter keeps them from',
       ...both(deleting),
-      isHeldBack: isLea,
+      isBlockedByWriteFilter: isLea,
       gains: DOCUMENTS,
     },
     {
       what: 'the same if the filter needs an attribute',
       ...both(deleting),
-      isHeldBack: needsAttribute,
+      isBlockedByWriteFilter: needsAttribute,
       gains: DOCUMENTS,
     },
-    { what: 'what a write filter keeps both from', ...both(deleting), isHeldBack: () => true },
+    { what: 'what a write filter keeps both from', ...both(deleting), isBlockedByWriteFilter: () => true },
     {
       what: 'changes to an index that they are denied to read',
       held: [{ grants: deleting, denies: role('a') }],
@@ -127,14 +127,14 @@ describe('handing out changes that rules bind', () => {
       what: 'changes that their rule on reading binds otherwise than the write filter of the user',
       held: [{ grants: deleting, denies: role('a') }],
       given: [deleting],
-      isHeldBack: (view) => !isLea(view),
+      isBlockedByWriteFilter: (view) => !isLea(view),
       gains: DOCUMENTS,
     },
   ]);
 
   it('does not pass over a fault in judging a write filter', () => {
-    const isHeldBack = () => expect.fail('broken');
-    expect(() => excess({ ...both(deleting), isHeldBack })).to.throw('broken');
+    const isBlockedByWriteFilter = () => expect.fail('broken');
+    expect(() => excess({ ...both(deleting), isBlockedByWriteFilter })).to.throw('broken');
   });
 });
 
@@ -166,7 +166,7 @@ describe('handing out documents and fields', () => {
       what: 'the same to anyone, who may have the attribute',
       held: [role('a', { filter: tagged('x') })],
       given: [role('a', { filter: byTeam })],
-      to: STRANGER,
+      to: ANY_USER,
       gains: DOCUMENTS,
     },
     {
@@ -176,9 +176,9 @@ describe('handing out documents and fields', () => {
       gains: NO,
     },
     { what: "the index of a user's name, which they hold", held: [role('ann')], given: [own] },
-    { what: "the index of anyone's name", held: [role('ann')], given: [own], to: STRANGER, gains: NO },
-    { what: "the same for their own name's", held: [own], given: [own], to: STRANGER, gains: NO },
-    { what: 'the same within all names', held: [role('*')], given: [own], to: STRANGER },
+    { what: "the index of anyone's name", held: [role('ann')], given: [own], to: ANY_USER, gains: NO },
+    { what: "the same for their own name's", held: [own], given: [own], to: ANY_USER, gains: NO },
+    { what: 'the same within all names', held: [role('*')], given: [own], to: ANY_USER },
     { what: 'a variable whose value is not known', ...both(role('${user.attrs.team}')), gains: NO },
     {
       what: "an index by the name of the user's role, which they hold",

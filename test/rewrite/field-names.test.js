@@ -52,7 +52,7 @@ describe('the field that answers for a name', () => {
 
 describe('whether a name is an object', () => {
   answers(
-    (fields, name) => fields.isContainer(name),
+    (fields, name) => fields.hasObjectAt(name),
     [
       [
         'it is for each type that holds fields',

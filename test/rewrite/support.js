@@ -31,12 +31,12 @@ export function mappingOf({ properties, mappings = { properties }, settings = {}
 }
 
 /** `index` has `properties` or whole `mappings`, and may have `settings`, `product`, `fls` and `masks`. */
-export function fieldsOf(index, readsWhole = () => false) {
-  return fieldViewOf(fieldRulesOf(index), mappingOf(index), readsWhole);
+export function fieldsOf(index, readsInFull = () => false) {
+  return fieldViewOf(fieldRulesOf(index), mappingOf(index), readsInFull);
 }
 
 /** By name, indices as for `fieldsOf`. Each may also have a `filter` (a query, or false) and a `window`. */
-export function rulesOn(indices, { mayReachOthers = false, readsWhole = () => false } = {}) {
+export function rulesOn(indices, { mayReachOthers = false, readsInFull = () => false } = {}) {
   const parts = Object.entries(indices).map(([name, index]) => {
     const { filter = true, window } = index;
     const documents =
@@ -47,7 +47,7 @@ export function rulesOn(indices, { mayReachOthers = false, readsWhole = () => fa
       mapping: mappingOf(index),
     };
   });
-  return accessOf(parts, mayReachOthers, readsWhole);
+  return accessOf(parts, mayReachOthers, readsInFull);
 }
 
 /**
@@ -61,7 +61,7 @@ function outsideOf({ settings = {}, product = 'elasticsearch', document, search,
     maxJsonDepth: 100,
     storedScript: () => '',
     indices: (expression) => [expression],
-    readsWhole: () => false,
+    readsInFull: () => false,
     ...world,
     settings: settingsSchema.parse(settings),
     document(...asked) {

@@ -9,7 +9,7 @@ import type { Authenticator, User } from '../../identity/model.ts';
 import type { Change } from '../../policy/delegation.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
 import type { Grant, Role, RoleMapping, Subject } from '../../policy/model.ts';
-import { type Entitlement, STRANGER } from '../../policy/probes.ts';
+import { ANY_USER, type Entitlement } from '../../policy/probes.ts';
 import { mergeLimits } from '../../policy/user-rules.ts';
 import { internalUserOf } from '../../store/api-keys.ts';
 
@@ -77,8 +77,8 @@ export async function* affectedBy(
 
   // A role counts before anyone holds it, since whoever assigns it later will trust it.
   for (const name of edited.filter((each) => roles.has(each))) {
-    const before = entitlementOf(old.config, STRANGER, [name]);
-    const after = entitlementOf(now.config, STRANGER, [name]);
+    const before = entitlementOf(old.config, ANY_USER, [name]);
+    const after = entitlementOf(now.config, ANY_USER, [name]);
     yield { who: `the role [${name}]`, before, after };
   }
   if (changed.length > 0) yield* listedUser(edit, 'you', delegate, delegate);
@@ -104,9 +104,9 @@ function* mappedHolders(edit: Edit): Generator<Affected> {
     mappings.some((mapping) => mapping.role === role && !listsItsHolders(mapping));
   const open = { ...edit, mapped: edit.mapped.filter(isOpen) };
   const names = new Set(mappings.flatMap(({ users }) => users.exact ?? []));
-  const holdings = [...names, STRANGER.name].map((name) => ({
-    was: rolesOf(old.config, { ...STRANGER, name }),
-    is: rolesOf(now.config, { ...STRANGER, name }),
+  const holdings = [...names, ANY_USER.name].map((name) => ({
+    was: rolesOf(old.config, { ...ANY_USER, name }),
+    is: rolesOf(now.config, { ...ANY_USER, name }),
   }));
   for (const { was, is } of new Map(holdings.map((each) => [JSON.stringify(each), each])).values()) {
     if ([...was, ...is].some((role) => changed.includes(role))) yield* unlistedUsers(open, who, was, is);
@@ -140,7 +140,7 @@ async function* usersOfEntry(edit: Edit, name: string, setsPassword: boolean): A
       throw refusal('gets a name or roles that are known only on signing in');
     else {
       const held = ({ config }: Side): string[] =>
-        rolesOf(config, config.users.get(name) ?? { ...STRANGER, name });
+        rolesOf(config, config.users.get(name) ?? { ...ANY_USER, name });
       yield* unlistedUsers(edit, 'someone who signs in elsewhere by that name', held(old), held(now));
     }
   }
@@ -180,10 +180,10 @@ function* unlistedUsers(
   is: readonly string[],
 ): Generator<Affected> {
   const unchanged = mapped.filter((name) => !changed.includes(name));
-  for (const otherRoles of otherRoleSets(entitlementOf(now.config, STRANGER, unchanged).roles)) {
+  for (const otherRoles of otherRoleSets(entitlementOf(now.config, ANY_USER, unchanged).roles)) {
     for (const other of [[], ...mapped.map((name) => [name])]) {
       const holding = ({ config }: Side, held: readonly string[]): Entitlement => {
-        const access = entitlementOf(config, STRANGER, [...rolesOf(config, STRANGER), ...held, ...other]);
+        const access = entitlementOf(config, ANY_USER, [...rolesOf(config, ANY_USER), ...held, ...other]);
         return { ...access, roles: [...access.roles, ...otherRoles] };
       };
       yield { who, before: holding(old, was), after: holding(now, is) };
@@ -244,7 +244,7 @@ function ownIndices(access: Entitlement, config: Config, catalog: Snapshot): Ent
     );
   const isOwn = ({ names }: Grant): boolean =>
     names.patternsFor?.({ ...access.subject, roles: [] }).every(isFree) ?? false;
-  const common = entitlementOf(config, access.subject, rolesOf(config, STRANGER));
+  const common = entitlementOf(config, access.subject, rolesOf(config, ANY_USER));
   return {
     ...common,
     roles: common.roles.map(({ name, format, origin, grants }) => ({

@@ -12,7 +12,7 @@ import type { ApiCall } from '../../pipeline/call.ts';
 import { excessOf } from '../../policy/delegation.ts';
 import { digestOf } from '../../policy/fingerprint.ts';
 import type { Role } from '../../policy/model.ts';
-import { STRANGER, type Surroundings } from '../../policy/probes.ts';
+import { ANY_USER, type DelegationContext } from '../../policy/probes.ts';
 import { lineageOf } from '../../policy/user-rules.ts';
 import { DESTROYING, mayBeUnderRule } from '../../proxy/cluster/bounds.ts';
 import { hasWriteFilter } from '../../proxy/write/rights.ts';
@@ -77,15 +77,15 @@ function keyOf({ before, after, local }: Affected): string {
   return digestOf([roles, roles.includes('${') && [before.subject, after.subject]]);
 }
 
-function surroundingsOf(config: Config, { names }: Snapshot): Surroundings {
+function surroundingsOf(config: Config, { names }: Snapshot): DelegationContext {
   const { logs } = config;
   return {
-    common: rolesOf(config, STRANGER),
+    common: rolesOf(config, ANY_USER),
     members: [...names.values()].flatMap((each) =>
       each.kind === 'index' && lineageOf(each).length > 1 ? each : [],
     ),
     hasRules: (view) => mayBeUnderRule(view, '*'),
-    isHeldBack: (view, action, index) =>
+    isBlockedByWriteFilter: (view, action, index) =>
       !action.includes(':data/') && !isReading(action) && hasWriteFilter(view, index, DESTROYING),
     spellingsOf: (pattern) => [GLOBAL_TENANT, pattern, ...(logs ? spellingsOf(pattern, logs.prefix) : [])],
   };

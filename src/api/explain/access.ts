@@ -14,14 +14,14 @@ import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
 import type { ApiServices } from '../../pipeline/services.ts';
 import type { Share, View } from '../../policy/decision.ts';
-import { STRANGER } from '../../policy/probes.ts';
+import { ANY_USER } from '../../policy/probes.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import type { Permissions } from '../../store/permissions.ts';
 import { mayManage, OWN, plainReply, validated } from '../bodies.ts';
 import { distinctRoles } from '../entries/catalogue.ts';
 import { tenantsOf } from '../status.ts';
 import { type FieldState, fieldStateOf, showGrant, type ShownGrant } from './render.ts';
-import { callerFor } from './subject.ts';
+import { principalFor } from './subject.ts';
 
 interface RoleOrUser {
   readonly name: string;
@@ -75,7 +75,7 @@ function rolesOrUsers({ config, policy, authenticator }: Permissions, by: 'roles
     name: role.name,
     varies:
       role.grants.some(({ names }) => names.patterns.some((pattern) => pattern.includes('${'))) || undefined,
-    view: () => policy.viewWith(STRANGER, [role]),
+    view: () => policy.viewWith(ANY_USER, [role]),
   }));
 }
 
@@ -186,7 +186,8 @@ async function accessMap({ parameters, permissions, services }: ApiCall): Promis
 async function access(call: ApiCall): Promise<Reply> {
   const name = call.parameters.get('user') ?? call.user.name;
   if (name !== call.user.name) call.requireCluster(MANAGE);
-  const caller = name === call.user.name ? call : await callerFor(name, call.permissions, call.engine.traits);
+  const caller =
+    name === call.user.name ? call : await principalFor(name, call.permissions, call.engine.traits);
   const { user, view } = caller;
   const seesRules = mayManage(call);
   const names = (await resourcesOf(call.services, '*')).flatMap((resource) => {

@@ -80,7 +80,7 @@ export function showShare(share: Share, mapping: Mapping): ShownShare {
   const { documents, fields, window } = share;
   const condition = typeof documents === 'boolean' ? undefined : documents;
   const view = fieldViewOf(fields, mapping, () => true);
-  const leaves = fields ? [...mapping.fields.values()].filter(({ path }) => !view.isContainer(path)) : [];
+  const leaves = fields ? [...mapping.fields.values()].filter(({ path }) => !view.hasObjectAt(path)) : [];
   const byState = Object.groupBy(leaves, (field) => wordFor(view.verdict(field)));
   return {
     documents: condition ? 'filtered' : documents ? 'all' : 'none',

@@ -10,7 +10,7 @@ import { SignInRefusal } from '../../identity/refusals.ts';
 import { userFields } from '../../observe/audit-events.ts';
 import type { ApiCall, Call } from '../../pipeline/call.ts';
 import type { Reply } from '../../pipeline/reply.ts';
-import { requestFor } from '../../pipeline/request.ts';
+import { ownRequest } from '../../pipeline/request.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
 import { narrow } from '../../pipeline/views/narrow.ts';
 import type { Role } from '../../policy/model.ts';
@@ -19,7 +19,7 @@ import { mayManage, OWN, plain, plainReply, validated } from '../bodies.ts';
 import { tryDraft } from '../entries/catalogue.ts';
 import { dryRunOf } from './dry-run.ts';
 import { explanationOf, verdictOf } from './explanation.ts';
-import { callerFor, subjectSchema } from './subject.ts';
+import { principalFor, subjectSchema } from './subject.ts';
 
 const DRAFT = '(draft)';
 
@@ -51,10 +51,10 @@ async function explain(call: ApiCall): Promise<Reply> {
   const { user = call.user.name, ...question } = await readWithRawBody(call, explainSchema);
   const isOwn = user === call.user.name;
   if (!isOwn) call.requireCluster(MANAGE);
-  const caller = isOwn ? call : await callerFor(user, call.permissions, call.engine.traits);
+  const caller = isOwn ? call : await principalFor(user, call.permissions, call.engine.traits);
   // The explained request can hold a guess at a password, so it keeps the address that throttling goes by.
   const request = {
-    ...requestFor(question, call.request.signal),
+    ...ownRequest(question, call.request.signal),
     address: call.trace.address ?? call.request.address,
   };
   const dryRun = await dryRunOf(call.serve, call.services, caller, request);
@@ -75,12 +75,12 @@ async function preview(call: ApiCall): Promise<Reply> {
   const { user: described, role, index, body = new Map() } = await readWithRawBody(call, previewSchema);
   if (described === undefined && !role) throw malformed('a preview needs a [user], a [role], or both');
   const subject =
-    described === undefined ? call : await callerFor(described, permissions, call.engine.traits);
+    described === undefined ? call : await principalFor(described, permissions, call.engine.traits);
   const wanted = role ? permissions.policy.viewWith(subject.user, [draftRole(call, role)]) : subject.view;
   // With a domain of its own, a preview opens none of that user's ids and uses none of their quota.
   const user = { ...subject.user, domain: 'preview', impersonator: call.user.name };
   const path = `/${encodeNames(commaList(index))}/_search`;
-  const request = requestFor({ method: 'POST', path, body: stringify(body) }, call.request.signal);
+  const request = ownRequest({ method: 'POST', path, body: stringify(body) }, call.request.signal);
   if (!dryRun) {
     const fields = {
       audit_request_privilege: MANAGE,

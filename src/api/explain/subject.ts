@@ -20,7 +20,7 @@ export const subjectSchema = z.union([
 
 export type Described = z.infer<typeof subjectSchema>;
 
-export async function callerFor(
+export async function principalFor(
   described: Described,
   permissions: Permissions,
   traits: Traits,

@@ -7,7 +7,7 @@ import type { ApiCall } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import type { Target } from '../../pipeline/names/target.ts';
-import { multiSearchOf, pathForDeciding, pathTo } from '../../pipeline/outgoing.ts';
+import { multiSearchOf, pathTo, uncheckedPath } from '../../pipeline/outgoing.ts';
 import { Cursor, type Progress } from './cursor.ts';
 import { hitsOf } from './find.ts';
 
@@ -91,7 +91,7 @@ export class Shards {
 }
 
 async function statisticsOf(call: EngineCall, { path }: Target): Promise<Statistics> {
-  const stats = path ? pathTo(path, '/_stats/refresh') : pathForDeciding('/_all/_stats/refresh');
+  const stats = path ? pathTo(path, '/_stats/refresh') : uncheckedPath('/_all/_stats/refresh');
   const reply = await call.ask({ method: 'GET', path: stats, parameters: STATISTICS });
   if (reply.status !== 200) throw unavailable('the engine did not say how far its shards are');
   const { indices = {} } = JSON.parse(reply.body.toString() || '{}') as { indices?: object };

@@ -11,7 +11,7 @@ import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
 import { roleResolverOf } from '../../policy/mappings.ts';
 import type { Subject } from '../../policy/model.ts';
-import { STRANGER } from '../../policy/probes.ts';
+import { ANY_USER } from '../../policy/probes.ts';
 import type { Draft } from '../../store/entries.ts';
 import { mayManage, OWN, plainReply, readBodyAs } from '../bodies.ts';
 import { changeEntries } from '../entries/change.ts';
@@ -93,7 +93,7 @@ function requireAssignable(call: ApiCall, user: Subject): void {
   const config = configOf(call);
   const { policy } = config;
   const resolver = roleResolverOf(policy);
-  const everyones = resolver.rolesOf(STRANGER);
+  const everyones = resolver.rolesOf(ANY_USER);
   for (const name of resolver.rolesOf(user).filter((name) => !everyones.includes(name))) {
     const role = policy.roles.get(name);
     if (!mayAssign(call, role?.format === 'splunk' ? rolesOf(config).get(role.name) : undefined))

@@ -3,13 +3,13 @@ import { z } from 'zod';
 import type { DryRun } from '../../api/explain/dry-run.ts';
 import { verdictOf } from '../../api/explain/explanation.ts';
 import { fieldStateOf } from '../../api/explain/render.ts';
-import { callerFor, subjectSchema } from '../../api/explain/subject.ts';
+import { principalFor, subjectSchema } from '../../api/explain/subject.ts';
 import { createServices } from '../../app/services.ts';
 import type { JsonOut } from '../../common/json.ts';
 import { Refusal } from '../../common/refusal.ts';
 import { traitsOf } from '../../engine/traits.ts';
 import { isRecord, listOf, text } from '../../formats/validate.ts';
-import { requestFor } from '../../pipeline/request.ts';
+import { ownRequest } from '../../pipeline/request.ts';
 import type { Services } from '../../pipeline/services.ts';
 import { asOrdinaryUser } from '../../pipeline/views/derived.ts';
 import { catalogOf, clusterSchema } from './cluster.ts';
@@ -89,11 +89,15 @@ function ruleFailures({ expect }: Case, { reached }: DryRun): string[] {
 async function runCase(test: Case, services: Services, scratch: Scratch | undefined): Promise<CaseResult> {
   const { name, expect, body } = test;
   const [method = '', path = ''] = partsOf(test);
-  const found = await callerFor(test.user, services.permissions.current, traitsOf(services.engine.product));
+  const found = await principalFor(
+    test.user,
+    services.permissions.current,
+    traitsOf(services.engine.product),
+  );
   // An administrator's request is passed on unjudged, but these expectations need its indices.
   const needsIndices = Object.keys(expect).some((key) => key !== 'allowed');
   const caller = needsIndices ? { ...found, view: asOrdinaryUser(found.view) } : found;
-  const dryRun = await dryRunAs(caller, requestFor({ method, path, body: body as JsonOut }), services);
+  const dryRun = await dryRunAs(caller, ownRequest({ method, path, body: body as JsonOut }), services);
   const verdict = verdictFailures(test, dryRun);
   const failures = verdict.length > 0 ? verdict : ruleFailures(test, dryRun);
   if (!expect.documents || verdict.length > 0) return { name, failures };

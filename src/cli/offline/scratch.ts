@@ -6,7 +6,7 @@ import { parseReply } from '../../common/json-edit.ts';
 import { malformed } from '../../common/refusal.ts';
 import { serveSignedIn } from '../../pipeline/pipeline.ts';
 import { bytesOf } from '../../pipeline/reply.ts';
-import { requestFor } from '../../pipeline/request.ts';
+import { ownRequest } from '../../pipeline/request.ts';
 import type { Services } from '../../pipeline/services.ts';
 import { newTrace } from '../../pipeline/trace.ts';
 import { judgingAs } from '../../pipeline/views/derived.ts';
@@ -39,7 +39,7 @@ export class Scratch {
     for (const index of indices) names.push(await this.#standInFor(index));
     const view = judgingAs(caller.view, this.#declared);
     const path = `/${names.join()}/_search${query}`;
-    const request = requestFor({ method: 'POST', path, body: JSON.stringify({ size: MAX_HITS, ...body }) });
+    const request = ownRequest({ method: 'POST', path, body: JSON.stringify({ size: MAX_HITS, ...body }) });
     const reply = await serveSignedIn(this.#services, {
       ...caller,
       view,

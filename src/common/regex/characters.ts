@@ -1,6 +1,6 @@
 /** What one character of a Java pattern stands for, as ranges of code points. `flags` are Java's letters. */
 import { memoize } from '../memo.ts';
-import { PatternError, UnequalPattern } from './errors.ts';
+import { PatternError, UnportablePattern } from './errors.ts';
 
 export type Ranges = readonly (readonly [from: number, to: number])[];
 
@@ -96,7 +96,7 @@ function named(token: string, flags: string): Ranges {
   try {
     return /^\\[A-Z]/.test(token) ? complement(rangesOf(members)) : rangesOf(members);
   } catch {
-    throw new UnequalPattern(`${token} is not known`, 'use a category or a script: \\p{L}, \\p{IsGreek}');
+    throw new UnportablePattern(`${token} is not known`, 'use a category or a script: \\p{L}, \\p{IsGreek}');
   }
 }
 
@@ -117,5 +117,5 @@ function codeOf(token: string): number {
   if (letter === 'u' && rest !== '') code = (JSON.parse(`"${token}"`) as string).codePointAt(0);
   if (code !== undefined && code <= LAST && (code < 0xd800 || code > 0xdfff)) return code;
   if (/^\\[E-ORTUXYgijlmoqy]?$/.test(token)) throw new PatternError(`${token} is not supported`);
-  throw new UnequalPattern(`${token} is no whole character to Java`, 'write it as \\x{41} or \\x{1F600}');
+  throw new UnportablePattern(`${token} is no whole character to Java`, 'write it as \\x{41} or \\x{1F600}');
 }

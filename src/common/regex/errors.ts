@@ -2,7 +2,7 @@
 export class PatternError extends Error {}
 
 /** A pattern whose result here might not be Java's. `hint` says how to write it instead. */
-export class UnequalPattern extends PatternError {
+export class UnportablePattern extends PatternError {
   readonly hint: string;
 
   constructor(message: string, hint: string) {

@@ -1,6 +1,6 @@
 /** Rewrites a Java pattern so that RE2 and JavaScript read it as Java does, and refuses what they cannot. */
 import { charactersOf, ESCAPE, LINE_END, type Ranges, UNICODE_WORD } from './characters.ts';
-import { PatternError, UnequalPattern } from './errors.ts';
+import { PatternError, UnportablePattern } from './errors.ts';
 
 const QUOTED = /\\Q([^]*?)(?:\\E|$)|\\[^]/g;
 const QUANTIFIER = /^(?:[*+?]|\{(0|[1-9]\d*)(?:,(\d*))?\})([?+]?)$/;
@@ -60,7 +60,7 @@ interface Piece {
 const fixed = (source: string, canBeEmpty: boolean): Piece => ({ source, canBeEmpty, ways: () => 1 });
 
 function refuse(reason: string, hint: string): never {
-  throw new UnequalPattern(reason, hint);
+  throw new UnportablePattern(reason, hint);
 }
 
 export class Translation {

@@ -1,6 +1,5 @@
 /** Reads the named entries of a vendor's file, its saved listing and its stored counterpart. */
 import type { z } from 'zod';
-import type { Origin } from '../../policy/model.ts';
 import { isRecord, type Location, validate } from '../validate.ts';
 
 /** A definition, and where it is written. A predefined one stands at the top of its vendor's file. */
@@ -53,8 +52,4 @@ export function reportTwice(name: string, file: string, where: Pick<Location, 'e
 /** What is on the missing pages may be what restricts a role. */
 export function reportMissingPages(where: Location): void {
   where.error('partial_listing', 'this is only one page of the listing', 'save it with a larger page size');
-}
-
-export function originOf({ document, path }: Location): Origin {
-  return document.originOf(path);
 }

@@ -1,6 +1,6 @@
 /** The `dls`, `fls` and `masked_fields` of one entry. */
 import { isRegex } from '../../common/pattern.ts';
-import { compileRegex, ifEqual, PatternError } from '../../common/regex.ts';
+import { compileRegex, ifPortable, PatternError } from '../../common/regex.ts';
 import type { Filter, Grant, MaskRule } from '../../policy/model.ts';
 import { NOTHING } from '../logs/filter/filter.ts';
 import { compileLogFilter, FilterSyntaxError, type LogsConfig } from '../logs/index.ts';
@@ -130,7 +130,7 @@ function field(pattern: string, otherwise: string): string {
   if (typo !== undefined) throw new PatternError(`the field pattern "${pattern}" ${typo[1]}`);
   const isEqual =
     !isRegex(pattern) ||
-    ifEqual(
+    ifPortable(
       () => Boolean(compileRegex(pattern.slice(1, -1))),
       () => false,
     );

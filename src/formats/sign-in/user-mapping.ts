@@ -1,7 +1,7 @@
 /** `user_mapping`: from what a token, a directory or a proxy says, to a name, backend roles and attributes. */
 import { JSONPath } from 'jsonpath-plus';
 import { z } from 'zod';
-import { compileRegexOrNone, ifEqual, type Regex } from '../../common/regex.ts';
+import { compileRegexOrNone, ifPortable, type Regex } from '../../common/regex.ts';
 import { flag, listOf, text } from '../validate.ts';
 import { orIssue, section, word } from './values.ts';
 
@@ -187,7 +187,7 @@ function splitValues({ value, parent, pointer }: Match, split: string | undefine
 }
 
 function captured(pattern: Regex, value: string): string {
-  const groups = ifEqual(
+  const groups = ifPortable(
     () => pattern.groups(value),
     () => undefined,
   );

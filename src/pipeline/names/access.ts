@@ -38,11 +38,11 @@ export async function accessByShares(
     share,
     mapping: mappings.get(index) ?? NO_MAPPING,
   }));
-  return accessOf(parts, mayReachOthers, (name) => readsWhole(view, snapshot, name));
+  return accessOf(parts, mayReachOthers, (name) => readsInFull(view, snapshot, name));
 }
 
 /** Whether the user may search this name, and sees every document and field behind it. */
-export function readsWhole(view: View, snapshot: Snapshot, name: string): boolean {
+export function readsInFull(view: View, snapshot: Snapshot, name: string): boolean {
   const resource = snapshot.names.get(name);
   if (!resource || view.onName(SEARCH, resource).kind === 'deny') return false;
   return indicesOf(resource).every((index) => !isRestricted(view.shareOf(SEARCH, index)));

@@ -4,7 +4,7 @@ import { memoizeWeakly } from '../../common/memo.ts';
 import { compileDescriptors } from '../../formats/elasticsearch/descriptors.ts';
 import type { Config } from '../../formats/model.ts';
 import type { SignedIn, User } from '../../identity/model.ts';
-import { createScreen } from '../../identity/network.ts';
+import { createAddressCheck } from '../../identity/network.ts';
 import { SignInRefusal } from '../../identity/refusals.ts';
 import type { View } from '../../policy/decision.ts';
 import { type ApiKey, apiKeys, expirationOf, hashOf, KEY_ID, type KeyUser } from '../../store/api-keys.ts';
@@ -22,7 +22,7 @@ const cacheOf = memoizeWeakly((key: ApiKey) => ({
   views: new WeakMap<View, View>(),
 }));
 
-const screenOf = memoizeWeakly(({ signIn }: Config) => createScreen(signIn.network, undefined));
+const addressCheckOf = memoizeWeakly(({ signIn }: Config) => createAddressCheck(signIn.network, undefined));
 
 export type KeySignIn = SignedIn & { readonly keyView?: View };
 
@@ -64,7 +64,7 @@ async function signIn(
   cache.users.set(owner, user);
 
   const signedIn = authenticator.admit(user, request);
-  if (domain.acceptsAddresses?.(screenOf(config)(request)) === false)
+  if (domain.acceptsAddresses?.(addressCheckOf(config)(request)) === false)
     throw refused('belongs to a user who cannot sign in from here', name);
   if (!cache.roles) return signedIn;
   const ownView = policy.viewOf(user, signedIn.address);

@@ -7,7 +7,7 @@ import type { Share, View } from '../../policy/decision.ts';
 import { deriveView } from '../../policy/view.ts';
 import { accessOf } from '../../rewrite/access.ts';
 import { rewriteSearch } from '../../rewrite/search/body.ts';
-import type { Environment, Outside } from '../../rewrite/search/context.ts';
+import type { Environment, RewriteServices } from '../../rewrite/search/context.ts';
 
 /**
  * An administrator's filter is trusted, and can test hidden fields or read other indices. The filters of `by`
@@ -18,18 +18,18 @@ export function narrow(view: View, by: View, environment: Environment): View {
   const refuse = (): never => {
     throw unsupported('a filter that reads other documents', 'write its values out');
   };
-  const outside: Outside = {
+  const services: RewriteServices = {
     ...environment,
     document: refuse,
     search: refuse,
     storedScript: refuse,
     indices: refuse,
-    readsWhole: () => false,
+    readsInFull: () => false,
   };
   const asOwnQuery = (query: JsonOut, index: IndexInfo, share: Share, mapping: Mapping): JsonOut => {
     const access = accessOf([{ index, share: { ...share, window: undefined }, mapping }], false, () => false);
     const body = new Map([['query', parseJson(stringify(query))]]);
-    return rewriteSearch(body, access, outside).result.get('query') ?? refuse();
+    return rewriteSearch(body, access, services).result.get('query') ?? refuse();
   };
   const rewritten = deriveView(by, {
     shareOf(action, index) {

@@ -17,9 +17,9 @@ import type { Call } from '../../pipeline/call.ts';
 import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { resolveTarget, type Target } from '../../pipeline/names/target.ts';
-import { pathFor } from '../../pipeline/outgoing.ts';
+import { pathAfterCheck } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';
-import { chooser } from '../../rewrite/cluster/bodies.ts';
+import { nameListMatcher } from '../../rewrite/cluster/bodies.ts';
 import { requireOnlyKeys } from '../body-keys.ts';
 import { namesOf } from '../metadata/gather.ts';
 import { ALIASES, requireNoRule } from './bounds.ts';
@@ -66,7 +66,7 @@ async function send(call: Call, asked: readonly [string, Json][]): Promise<Reply
   for (const [verb, options] of asked) judged.push(await judge(call, verb, asMap(options, verb)));
   const targets = judged.map(({ target }) => target);
   const body = stringify({ actions: judged.map(({ action }) => action) });
-  const reply = await call.send(call.asPost(pathFor(targets, '/_aliases'), body));
+  const reply = await call.send(call.asPost(pathAfterCheck(targets, '/_aliases'), body));
   return relayed(reply, Buffer.from(reply.body.toString().replaceAll(UNMATCHABLE, '')));
 }
 
@@ -114,5 +114,5 @@ function aliasesChosen({ view }: Caller, typed: readonly string[], members: read
   const granted = present.filter((alias) => view.onName(ALIASES, alias).kind === 'allow');
   const parts = typed.map((part) => (part === '_all' ? '*' : part));
   const named = parts.filter((part) => !/\*|^-/.test(part));
-  return [...new Set([...named, ...namesOf(granted)])].filter(chooser(parts));
+  return [...new Set([...named, ...namesOf(granted)])].filter(nameListMatcher(parts));
 }

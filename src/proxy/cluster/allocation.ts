@@ -2,7 +2,7 @@
 import { asList, asText, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
-import { pathForDeciding } from '../../pipeline/outgoing.ts';
+import { uncheckedPath } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { valuesOf } from '../../rewrite/cluster/bodies.ts';
 import { changeAt, keepMembers } from '../../rewrite/metadata/members.ts';
@@ -28,9 +28,9 @@ export async function explainAllocation(call: ClusterCall): Promise<Reply> {
 }
 
 export async function desiredBalance(call: ClusterCall): Promise<Reply> {
-  const { knows } = await knownNamesOf(call);
+  const { mayName } = await knownNamesOf(call);
   const reply = withDisksOnly(await fetchJson(call, call.path()));
-  return jsonReply(changeAt(reply, ['routing_table'], (indices) => keepMembers(indices, knows)));
+  return jsonReply(changeAt(reply, ['routing_table'], (indices) => keepMembers(indices, mayName)));
 }
 
 /** The rest of `cluster_info` lists every shard in the cluster. */
@@ -41,10 +41,10 @@ function withDisksOnly(reply: Json): JsonMap {
 /** Left to itself, the engine would pick a shard of any index. */
 async function firstUnassigned(call: Call): Promise<JsonMap> {
   const parameters = [['filter_path', 'routing_nodes.unassigned']] as const;
-  const state = await askJson(call, pathForDeciding('/_cluster/state/routing_nodes'), parameters);
-  const { knows } = await knownNamesOf(call);
+  const state = await askJson(call, uncheckedPath('/_cluster/state/routing_nodes'), parameters);
+  const { mayName } = await knownNamesOf(call);
   const theirs = asList(dig(state, 'routing_nodes', 'unassigned')).filter((shard) =>
-    knows(asText(dig(shard, 'index'), 'index')),
+    mayName(asText(dig(shard, 'index'), 'index')),
   );
   const shard = theirs.find((each) => dig(each, 'primary') === true) ?? theirs[0];
   if (shard === undefined)

@@ -7,7 +7,7 @@ import type { Call } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { type Allowed, asTyped, requireName } from '../../pipeline/names/allowed.ts';
 import { lookUpName } from '../../pipeline/names/target.ts';
-import { type AllowedList, encodeAllowed, pathForDeciding, pathTo } from '../../pipeline/outgoing.ts';
+import { type AllowedList, encodeAllowed, pathTo, uncheckedPath } from '../../pipeline/outgoing.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { flatSettings } from '../../rewrite/cluster/bodies.ts';
 import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
@@ -83,7 +83,7 @@ async function nextName(call: EngineCall, alias: AllowedList): Promise<string> {
     await call.ask({ method: 'POST', path: pathTo(alias, '/_rollover'), parameters }),
   );
   const [old = '', next = ''] = ['old_index', 'new_index'].map((key) => asText(dig(trial, key), key));
-  const path = pathForDeciding(`/${encodeURIComponent(old)}/_settings/index.provided_name`);
+  const path = uncheckedPath(`/${encodeURIComponent(old)}/_settings/index.provided_name`);
   const settings = await askJson(call, path);
   const provided = dig(settings, old, 'settings', 'index', 'provided_name');
   if (typeof provided !== 'string' || !provided.startsWith('<')) return next;

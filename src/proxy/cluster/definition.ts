@@ -4,7 +4,7 @@ import { asMap, dig, isMap, type Json } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
-import { readsWhole } from '../../pipeline/names/access.ts';
+import { readsInFull } from '../../pipeline/names/access.ts';
 import {
   flatSettings,
   hasPlaceholder,
@@ -45,7 +45,7 @@ async function checkMappings(
   // A template also takes its mappings as encoded text, which we could not read.
   if (typeof mappings === 'string') throw malformed('[mappings] must be an object', 'parsing_exception');
   for (const name of namesIn(parameterValues(mappings, 'target_index'))) {
-    if (hasPlaceholder(name) || !readsWhole(call.view, await call.catalog.check(), name))
+    if (hasPlaceholder(name) || !readsInFull(call.view, await call.catalog.check(), name))
       throw unsupported(`a lookup field on [${name}]`, 'it needs an index that you read in full');
   }
   if (mapsQueries(mappings) && !(await isInspected?.())) requireMayMapQueries(call);

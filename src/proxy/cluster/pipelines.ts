@@ -9,7 +9,7 @@ import { forbidden, unsupported } from '../../common/refusal.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
-import { pathForDeciding } from '../../pipeline/outgoing.ts';
+import { uncheckedPath } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { pipelinesIn, valuesOf } from '../../rewrite/cluster/bodies.ts';
 import { dangerOf, reachedFrom } from '../../rewrite/cluster/pipelines.ts';
@@ -129,7 +129,7 @@ async function attachedPipelines({ engine }: EngineCall): Promise<string[]> {
       (kind) => `/_${kind}?filter_path=**.*_pipeline`,
     ),
   ];
-  const replies = await Promise.all(paths.map((path) => readSetup(engine, pathForDeciding(path))));
+  const replies = await Promise.all(paths.map((path) => readSetup(engine, uncheckedPath(path))));
   return replies.flatMap((reply) => valuesOf(reply, 'settings').flatMap(pipelinesIn));
 }
 

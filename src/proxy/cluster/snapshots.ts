@@ -11,9 +11,9 @@ import { isReserved, RESERVED_PREFIX } from '../../common/reserved.ts';
 import type { Call } from '../../pipeline/call.ts';
 import type { Caller } from '../../pipeline/caller.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';
-import { pathForDeciding } from '../../pipeline/outgoing.ts';
+import { uncheckedPath } from '../../pipeline/outgoing.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
-import { chooser, namesIn } from '../../rewrite/cluster/bodies.ts';
+import { nameListMatcher, namesIn } from '../../rewrite/cluster/bodies.ts';
 import { mayBeReserved } from '../../rewrite/cluster/patterns.ts';
 import { requireOnlyKeys } from '../body-keys.ts';
 import { askJson } from '../metadata/gather.ts';
@@ -101,7 +101,7 @@ export async function checkRestore(call: Call, body: JsonMap): Promise<void> {
     judge(found ?? hypothetical(name));
     if (!found && !asFlag(body.get('ignore_unavailable'), 'ignore_unavailable')) throw new NoSuchIndex(name);
   }
-  const isMatched = chooser(parts);
+  const isMatched = nameListMatcher(parts);
   const matched = held.filter(({ name }) => isMatched(name));
   const streams = matched.filter(({ kind }) => kind === 'data_stream');
   const chosen: string[] = [];
@@ -145,7 +145,7 @@ function fromAll(parts: string[]): string[] {
 
 async function contentsOf(call: Call): Promise<Resource[]> {
   const [repository, name] = [oneName(call, 'repository'), oneName(call, 'snapshot')].map(encodeURIComponent);
-  const reply = await askJson(call, pathForDeciding(`/_snapshot/${repository}/${name}`));
+  const reply = await askJson(call, uncheckedPath(`/_snapshot/${repository}/${name}`));
   const [snapshot] = asList(dig(reply, 'snapshots'));
   return [
     ...namesIn(dig(snapshot, 'indices')).map((each) => hypothetical(each)),

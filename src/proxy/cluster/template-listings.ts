@@ -25,12 +25,12 @@ async function templateFilter(call: Call): Promise<[Show, KnownNames]> {
     const hidesFields = hidesFieldsOf(call, snapshot, [...patterns, ...aliases]);
     return mapMembers(template, (part, key) => {
       if (key === 'template') return show(part, patterns);
-      if (key === 'index_patterns') return asTexts(part, key).filter(knownNames.knows);
+      if (key === 'index_patterns') return asTexts(part, key).filter(knownNames.mayName);
       if (key === 'mappings') return hidesFields ? new Map() : part;
       if (key === 'settings') return hidesFields ? new Map() : settingsWithoutUnknownNames(part, knownNames);
       if (key !== 'aliases') return part;
       return mapMembers(part, (alias, name) => {
-        if (!knownNames.knows(name.replaceAll('{index}', '*'))) return undefined;
+        if (!knownNames.mayName(name.replaceAll('{index}', '*'))) return undefined;
         return hidesFields ? new Map() : cutFilter(alias, undefined, knownNames);
       });
     });
@@ -39,17 +39,17 @@ async function templateFilter(call: Call): Promise<[Show, KnownNames]> {
 }
 
 export async function legacyTemplates(call: ClusterCall): Promise<Reply> {
-  const [show, { knows }] = await templateFilter(call);
+  const [show, { mayName }] = await templateFilter(call);
   const shown = mapMembers(await fetchJson(call, call.path()), (template) =>
-    patternsOf(template).some(knows) ? show(template, patternsOf(template)) : undefined,
+    patternsOf(template).some(mayName) ? show(template, patternsOf(template)) : undefined,
   );
   return jsonReply(shown, shown.size === 0 && call.variables.has('name') ? 404 : 200);
 }
 
 export async function composableTemplates(call: ClusterCall): Promise<Reply> {
-  const [show, { knows }] = await templateFilter(call);
+  const [show, { mayName }] = await templateFilter(call);
   const shown = asList((await fetchJson(call, call.path())).get('index_templates'))
-    .filter((entry) => patternsOf(dig(entry, 'index_template')).some(knows))
+    .filter((entry) => patternsOf(dig(entry, 'index_template')).some(mayName))
     .map((entry) => changeAt(entry, ['index_template'], (template) => show(template, patternsOf(template))));
   const name = call.variables.get('name');
   if (shown.length === 0 && name?.includes('*') === false)
@@ -72,7 +72,7 @@ export async function componentTemplates(call: ClusterCall): Promise<Reply> {
 /** `{name}` is an index in `_simulate_index`, and otherwise a template. */
 export async function simulate(call: ClusterCall): Promise<Reply> {
   const body = await readSafeBody(call);
-  const [show, { knows }] = await templateFilter(call);
+  const [show, { mayName }] = await templateFilter(call);
   const name = call.variables.get('name');
   const patterns = [
     ...patternsOf(body),
@@ -83,7 +83,7 @@ export async function simulate(call: ClusterCall): Promise<Reply> {
     patterns.push(name);
   } else if (name !== undefined && body.size === 0) {
     patterns.push(...(await storedTemplates(call, 'index_template', name)).flatMap(patternsOf));
-    if (!patterns.some(knows))
+    if (!patterns.some(mayName))
       throw unsupported(`simulating the template [${name}]`, 'it applies to none of your indices');
   }
   // The engine tries out each filter.
@@ -93,7 +93,7 @@ export async function simulate(call: ClusterCall): Promise<Reply> {
   return jsonReply(
     changeAt(show(reply, patterns), ['overlapping'], (others) =>
       asList(others)
-        .filter((other) => patternsOf(other).some(knows))
+        .filter((other) => patternsOf(other).some(mayName))
         .map((other) => show(other, [])),
     ),
   );

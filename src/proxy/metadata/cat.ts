@@ -7,7 +7,7 @@ import { commaList } from '../../common/lists.ts';
 import { NO_INDEX } from '../../engine/names.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import { resolveTarget, wantedBy } from '../../pipeline/names/target.ts';
-import { type AllowedPath, NO_NAMES, pathFor, pathTo, shortPathOf } from '../../pipeline/outgoing.ts';
+import { type AllowedPath, NO_NAMES, pathTo, shortPathOf, uncheckedPath } from '../../pipeline/outgoing.ts';
 import { bytesOf, jsonReply, type Reply, takeFormat } from '../../pipeline/reply.ts';
 import type { Handler } from '../../pipeline/route.ts';
 import { take } from '../../pipeline/url.ts';
@@ -69,7 +69,7 @@ async function headerOf(call: Call, path: AllowedPath): Promise<string[]> {
 export function unlessHelp<Given extends Call>(handle: Handler<Given>): Handler<Given> {
   return (call) =>
     asFlag(call.parameters.get('help'), 'help')
-      ? relayAsAsked(call, pathFor([], call.template.replace(/\/\{.*/, '')))
+      ? relayAsAsked(call, uncheckedPath(call.template.replace(/\/\{.*/, '')))
       : handle(call);
 }
 
@@ -79,7 +79,7 @@ export async function catByIndex(call: Call, expandWildcards: string, plain?: Re
   const isNamed = call.variables.has('index');
   const wanted = wantedBy(call, { expandWildcards: isNamed ? expandWildcards : 'all' });
   const target = await resolveTarget(call, wanted);
-  const path = isNamed ? call.pathTo(shortPathOf(target).path) : call.pathFor(target);
+  const path = isNamed ? call.pathTo(shortPathOf(target).path) : call.pathAfterCheck(target);
   if (given !== undefined) call.parameters.set('expand_wildcards', given);
   const names = new Set<Json | undefined>(namesOf(target.indices));
   const sortsByFigures = commaList(call.parameters.get('s')).some(
@@ -110,7 +110,7 @@ export async function catAliases(call: Call): Promise<Reply> {
     );
   const withoutRouting = (row: JsonMap): JsonMap =>
     mapMembers(row, (value, column) => (/^r(outing|[is]$)/.test(column) ? '-' : value));
-  return table(call, call.pathFor(target), { alias: 'a', index: 'idx' }, (rows, cell) =>
+  return table(call, call.pathAfterCheck(target), { alias: 'a', index: 'idx' }, (rows, cell) =>
     rows
       .filter((row) => isGranted(cell(row, 'alias')) && isGranted(cell(row, 'index')))
       .map((row) => (hidesFields(cell(row, 'index')) ? withoutRouting(row) : row)),
@@ -118,11 +118,11 @@ export async function catAliases(call: Call): Promise<Reply> {
 }
 
 export async function catTemplates(call: ClusterCall): Promise<Reply> {
-  const { knows } = await knownNamesOf(call);
+  const { mayName } = await knownNamesOf(call);
   return table(call, call.path(), { index_patterns: 't' }, (rows, cell) =>
     rows.flatMap((row) => {
       const listed = asText(cell(row, 'index_patterns'), 'index_patterns');
-      const known = listed.slice(1, -1).split(', ').filter(knows);
+      const known = listed.slice(1, -1).split(', ').filter(mayName);
       if (known.length === 0) return [];
       return [mapMembers(row, (value) => (value === listed ? `[${known.join(', ')}]` : value))];
     }),

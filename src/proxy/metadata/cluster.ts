@@ -5,7 +5,7 @@ import { commaList } from '../../common/lists.ts';
 import { unsupported } from '../../common/refusal.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import { type Target, wantedBy } from '../../pipeline/names/target.ts';
-import { encodeInBatches, pathFor } from '../../pipeline/outgoing.ts';
+import { encodeInBatches, pathAfterCheck } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { changeAt, joined, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
 import { alsoGrantedBy, fetchJson, grantedIn, namesOf, resolveLeniently } from './gather.ts';
@@ -73,7 +73,7 @@ export async function state(call: Call): Promise<Reply> {
   const shardsOfKnown = (shards: Json): Json =>
     asList(shards).filter((shard) => names.has(dig(shard, 'index')));
   const metrics = asked.length > 0 ? asked : STATE_METRICS;
-  let reply = await fetchJson(call, pathFor(target, `/_cluster/state/${metrics.join()}`));
+  let reply = await fetchJson(call, pathAfterCheck(target, `/_cluster/state/${metrics.join()}`));
   reply = changeAt(reply, ['blocks', 'indices'], ofKnown);
   reply = changeAt(reply, ['routing_table', 'indices'], ofKnown);
   reply = changeAt(reply, ['routing_nodes', 'unassigned'], shardsOfKnown);

@@ -20,9 +20,9 @@ import { jsonReply, relayed, type Reply } from '../../pipeline/reply.ts';
 import type { Access } from '../../rewrite/access.ts';
 import type { FieldView } from '../../rewrite/field-view.ts';
 import { mergeFieldCaps } from '../../rewrite/metadata/field-caps.ts';
-import { isListed, namesUnclear } from '../../rewrite/metadata/hidden-names.ts';
+import { isListed, namesRestricted } from '../../rewrite/metadata/hidden-names.ts';
 import { changeAt, entriesOf } from '../../rewrite/metadata/members.ts';
-import { type Asker, scrubError } from '../../rewrite/reply/errors.ts';
+import { type ErrorAudience, scrubError } from '../../rewrite/reply/errors.ts';
 import type { Context } from '../../rewrite/search/context.ts';
 import { query, restrict } from '../../rewrite/search/query.ts';
 import { requireOnlyKeys } from '../body-keys.ts';
@@ -62,14 +62,14 @@ export async function fieldCaps(call: Call): Promise<Reply> {
 
   const includeUnmapped = asFlag(parameters.get('include_unmapped'), 'include_unmapped');
   parameters.set('include_unmapped', 'true');
-  const asker = { text: () => stringify(asked), knows: (index: string) => access.views.has(index) };
+  const audience = { text: () => stringify(asked), mayName: (index: string) => access.views.has(index) };
   const skipsEmpty = parameters.get('include_empty_fields') === 'false';
   const replies: Json[] = [];
   for (const names of paths) {
     const { status, body: bytes } = await send(names);
     const reply = parseReply(bytes);
     if (status !== 200)
-      return jsonReply({ error: explained(dig(reply, 'error') ?? null, asked, asker), status }, status);
+      return jsonReply({ error: explained(dig(reply, 'error') ?? null, asked, audience), status }, status);
     replies.push(withoutRevealingMeta(reply, access));
   }
   const failures = replies.flatMap((reply) => asList(dig(reply, 'failures')));
@@ -77,7 +77,7 @@ export async function fieldCaps(call: Call): Promise<Reply> {
   const merged = mergeFieldCaps(replies, { shows: fieldFilter(access, asked, skipsEmpty), includeUnmapped });
   if (failed.length === 0) return jsonReply({ ...merged });
   const scrubbed = failures.map((failure) =>
-    changeAt(failure, ['failure', 'error'], (error) => explained(error, asked, asker) as Json),
+    changeAt(failure, ['failure', 'error'], (error) => explained(error, asked, audience) as Json),
   );
   return jsonReply({ ...merged, failed_indices: failed.length, failures: scrubbed });
 }
@@ -88,15 +88,15 @@ function withoutRevealingMeta(reply: Json, { views }: Access): Json {
   return changeAt(reply, ['fields', '*'], (types, field) =>
     changeAt(types, ['*', 'meta'], (meta) => {
       const reveals = (view: FieldView): boolean =>
-        !['clear', 'absent'].includes(view.visibility(field) as string) || namesUnclear(meta, view);
+        !['clear', 'absent'].includes(view.visibility(field) as string) || namesRestricted(meta, view);
       return seen.values().some(reveals) ? undefined : meta;
     }),
   );
 }
 
 /** Only an `index_filter` can make an error quote something hidden. */
-function explained(error: Json, asked: JsonMap, asker: Asker): JsonOut {
-  return asked.has('index_filter') ? scrubError(error, asker) : error;
+function explained(error: Json, asked: JsonMap, audience: ErrorAudience): JsonOut {
+  return asked.has('index_filter') ? scrubError(error, audience) : error;
 }
 
 /**
@@ -112,7 +112,7 @@ function applyIndexFilter(
   const filter = query(given, context);
   if (!context.access.hidesDocuments || !stringify(filter).includes('"range":')) return { indices, filter };
   const aggs = { matching: { terms: { field: '_index', size: indices.length } } };
-  const found = context.outside.search({ size: 0, query: restrict(filter, context), aggs });
+  const found = context.services.search({ size: 0, query: restrict(filter, context), aggs });
   const buckets = asList(dig(found, 'aggregations', 'matching', 'buckets'));
   return { indices: buckets.map((bucket) => asText(dig(bucket, 'key'), 'key')) };
 }

@@ -7,7 +7,7 @@ import { malformed } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
 import type { Caller } from '../../pipeline/caller.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
-import { accessTo, readsWhole } from '../../pipeline/names/access.ts';
+import { accessTo, readsInFull } from '../../pipeline/names/access.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';
 import {
   lookUpName,
@@ -70,7 +70,7 @@ function mappedViews(
     const mapping = mappings.get(key) ?? readMapping(key, given);
     mappings.set(key, mapping);
     const rules = shares.get(snapshot.names.get(name) as IndexInfo)?.fields;
-    return fieldViewOf(rules, mapping, (index) => readsWhole(view, snapshot, index));
+    return fieldViewOf(rules, mapping, (index) => readsInFull(view, snapshot, index));
   };
 }
 

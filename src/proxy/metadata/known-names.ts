@@ -31,7 +31,7 @@ export async function knownNamesOf({ view, route, catalog }: Call, typed = ''): 
     );
   };
   /** A pattern is known when some name that fits it is, today or to come. */
-  const knows = (written: string): boolean => {
+  const mayName = (written: string): boolean => {
     const name = written
       .replace(/^-/, '')
       .replace(/^_all$/, '*')
@@ -47,15 +47,15 @@ export async function knownNamesOf({ view, route, catalog }: Call, typed = ''): 
       .split(/\\.|[\s[\],"/]/),
   );
   return {
-    knows,
+    mayName,
     isUnknown: (word) =>
-      (names.has(word) || word.includes('*')) && !own.has(word.toLowerCase()) && !knows(word),
+      (names.has(word) || word.includes('*')) && !own.has(word.toLowerCase()) && !mayName(word),
   };
 }
 
 /** For a cluster action that is about one index. A forbidden name gets the same answer as a missing one. */
 export async function requireKnown(call: Call, name: string): Promise<void> {
-  if (!(await knownNamesOf(call)).knows(name))
+  if (!(await knownNamesOf(call)).mayName(name))
     throw forbidden(`no permissions for [indices:monitor/stats] on [${name}] for user [${call.user.name}]`);
 }
 

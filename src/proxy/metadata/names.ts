@@ -10,7 +10,7 @@ import { type Allowed, memberOf } from '../../pipeline/names/allowed.ts';
 import { resolveTarget, type Target, wantedBy } from '../../pipeline/names/target.ts';
 import { expressionOf, NO_NAMES, pathTo } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
-import { chooser } from '../../rewrite/cluster/bodies.ts';
+import { nameListMatcher } from '../../rewrite/cluster/bodies.ts';
 import { changeAt, entriesOf, keepMembers, mapMembers } from '../../rewrite/metadata/members.ts';
 import {
   alsoGrantedBy,
@@ -30,7 +30,9 @@ const resolving = alsoGrantedBy(RESOLVE_INDEX);
 
 /** Whether a list of alias names and patterns selects a name. An empty list selects all. */
 function aliasSelector(parts: readonly string[]): (name: string) => boolean {
-  return parts.length === 0 ? () => true : chooser(parts.map((part) => (part === '_all' ? '*' : part)));
+  return parts.length === 0
+    ? () => true
+    : nameListMatcher(parts.map((part) => (part === '_all' ? '*' : part)));
 }
 
 /** An alias that is not granted is missing, as is one that does not exist. */

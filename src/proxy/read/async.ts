@@ -6,7 +6,7 @@ import type { Refusal } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import { wantedBy } from '../../pipeline/names/target.ts';
-import { type Outgoing, pathFor, pathTo } from '../../pipeline/outgoing.ts';
+import { type Outgoing, pathAfterCheck, pathTo } from '../../pipeline/outgoing.ts';
 import { jsonReply, relayed, type Reply } from '../../pipeline/reply.ts';
 import { openId, sealId } from '../../pipeline/tokens.ts';
 import { foldSearch } from '../../rewrite/search/parameters.ts';
@@ -51,7 +51,7 @@ export async function submitAsync(call: Call): Promise<Reply> {
   addIndexOptions(call.parameters, wanted, target);
   const { asyncSearchPath, takesAsyncIndexInQuery } = call.engine.traits;
   const inPath = takesAsyncIndexInQuery ? undefined : target.path;
-  const path = inPath ? pathTo(inPath, asyncSearchPath) : pathFor(target, asyncSearchPath);
+  const path = inPath ? pathTo(inPath, asyncSearchPath) : pathAfterCheck(target, asyncSearchPath);
   if (target.path && !inPath) call.parameters.set('index', decodeURIComponent(target.path));
   const started = {
     ...startedOn(call, target, steps),

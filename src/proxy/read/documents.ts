@@ -10,7 +10,7 @@ import { malformed, NoSuchIndex, orRefusal, Refusal } from '../../common/refusal
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { type Allowed, requireName } from '../../pipeline/names/allowed.ts';
 import { lookUpName, resolveTarget } from '../../pipeline/names/target.ts';
-import { filterHit, type Filtering } from '../../rewrite/reply/hit.ts';
+import { filterHit, type HitFilter } from '../../rewrite/reply/hit.ts';
 import { filterWithWindow } from '../../rewrite/search/window.ts';
 import { formFor, reencoded } from '../../rewrite/source-form.ts';
 import { standIn } from '../../rewrite/stand-in.ts';
@@ -180,7 +180,7 @@ function missing({ index, id }: Lookup): GetResult {
   return { found: false, body: Buffer.from(stringify({ _index: index, _id: id, found: false })) };
 }
 
-function finish(lookup: Lookup & Asked, fetched: Fetched, filtering: Filtering): GetResult | Refusal {
+function finish(lookup: Lookup & Asked, fetched: Fetched, filtering: HitFilter): GetResult | Refusal {
   const { version, body } = fetched;
   // The engine's own check would answer 409 for a hidden document, and so prove that it exists.
   if (lookup.version !== undefined && lookup.version !== version) {

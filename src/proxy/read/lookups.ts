@@ -8,21 +8,21 @@ import type { EngineReply } from '../../engine/model.ts';
 import type { Traits } from '../../engine/traits.ts';
 import type { Settings } from '../../formats/settings.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
-import { readsWhole } from '../../pipeline/names/access.ts';
+import { readsInFull } from '../../pipeline/names/access.ts';
 import { resolveTarget } from '../../pipeline/names/target.ts';
-import { type Outgoing, pathForDeciding } from '../../pipeline/outgoing.ts';
-import type { Outside } from '../../rewrite/search/context.ts';
+import { type Outgoing, uncheckedPath } from '../../pipeline/outgoing.ts';
+import type { RewriteServices } from '../../rewrite/search/context.ts';
 import { readDocuments } from './documents.ts';
 import { noPipeline, sendSearch } from './send.ts';
 import type { ReadTarget } from './target.ts';
 
 const MAX_LOOKUPS = 100;
-const LOCAL_SCRIPTS = pathForDeciding(
+const LOCAL_SCRIPTS = uncheckedPath(
   '/_cluster/state/metadata?local=true&filter_path=metadata.stored_scripts',
 );
 
 /** A rewrite cannot wait. So it gets a blank for an answer that is not here yet, and is run again once it is. */
-export class Lookups implements Outside {
+export class Lookups implements RewriteServices {
   declare readonly traits: Traits;
   declare readonly settings: Settings;
   declare readonly maxQueryDepth: number;
@@ -86,10 +86,10 @@ export class Lookups implements Outside {
     });
   }
 
-  readsWhole(index: string): boolean {
+  readsInFull(index: string): boolean {
     const { view, catalog } = this.#call;
     return this.#answer(['whole', index], false, async () =>
-      readsWhole(view, await catalog.current(), index),
+      readsInFull(view, await catalog.current(), index),
     );
   }
 

@@ -4,7 +4,7 @@ import { orRefusal, Refusal } from '../../common/refusal.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { Access } from '../../rewrite/access.ts';
 import { rewritePart, rewriteSearch, type Rewritten } from '../../rewrite/search/body.ts';
-import type { Context, Outside } from '../../rewrite/search/context.ts';
+import type { Context, RewriteServices } from '../../rewrite/search/context.ts';
 import type { Members } from '../../rewrite/search/shape.ts';
 import { Lookups } from './lookups.ts';
 import { onFreshCatalog } from './retry.ts';
@@ -16,7 +16,7 @@ type RewrittenFor<Result> = Rewritten<Result> & { readonly target: ReadTarget };
 function rewriteFor<Result>(
   call: EngineCall,
   resolver: Resolver,
-  rewrite: (access: Access, outside: Outside) => Rewritten<Result>,
+  rewrite: (access: Access, services: RewriteServices) => Rewritten<Result>,
 ): Promise<RewrittenFor<Result>> {
   return onFreshCatalog(call, async () => {
     const target = await resolver();
@@ -36,7 +36,7 @@ export function rewriteSearchFor(
   resolver: Resolver,
   body: JsonMap,
 ): Promise<RewrittenFor<Members>> {
-  return rewriteFor(call, resolver, (access, outside) => rewriteSearch(body, access, outside));
+  return rewriteFor(call, resolver, (access, services) => rewriteSearch(body, access, services));
 }
 
 /** Rewrites a part of a request that is no search, such as the query of `_validate`. */
@@ -45,5 +45,5 @@ export function rewritePartFor<Result>(
   resolver: Resolver,
   rewrite: (context: Context) => Result,
 ): Promise<RewrittenFor<Result>> {
-  return rewriteFor(call, resolver, (access, outside) => rewritePart(access, outside, rewrite));
+  return rewriteFor(call, resolver, (access, services) => rewritePart(access, services, rewrite));
 }

@@ -3,7 +3,13 @@ import { Unreadable } from '../../common/json-scan.ts';
 import { words } from '../../common/lists.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
-import { multiSearchOf, type Outgoing, pathFor, pathTo, type SearchItem } from '../../pipeline/outgoing.ts';
+import {
+  multiSearchOf,
+  type Outgoing,
+  pathAfterCheck,
+  pathTo,
+  type SearchItem,
+} from '../../pipeline/outgoing.ts';
 import { REENCODE } from './retry.ts';
 import type { ReadTarget } from './target.ts';
 
@@ -40,7 +46,8 @@ export async function sendSearch(
   body: string,
 ): Promise<EngineReply> {
   const { path, pit, ignoreUnavailable } = where;
-  if (pit !== undefined) return send({ method: 'POST', path: pathFor(where, '/_search'), parameters, body });
+  if (pit !== undefined)
+    return send({ method: 'POST', path: pathAfterCheck(where, '/_search'), parameters, body });
   if (path) {
     const all = ignoreUnavailable ? new Map(parameters).set('ignore_unavailable', 'true') : parameters;
     return send({ method: 'POST', path: pathTo(path, '/_search'), parameters: all, body });

@@ -1,5 +1,5 @@
 import type { IndexInfo, Snapshot } from '../../catalog/model.ts';
-import type { Scope } from '../../catalog/scope.ts';
+import type { RequestNames } from '../../catalog/scope.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { accessTo } from '../../pipeline/names/access.ts';
 import type { Allowed, AllowedName } from '../../pipeline/names/allowed.ts';
@@ -14,7 +14,7 @@ export interface ReadTarget {
   readonly indices: readonly Allowed<IndexInfo>[];
   readonly names: readonly AllowedName[];
   /** The expression that the indices came from, where that is shorter than a list of them. */
-  readonly scope?: Scope;
+  readonly scope?: RequestNames;
   /** Undefined when the names must go in a body, and for a search that has already started. */
   readonly path: AllowedList | undefined;
   /** The engine's id of the point in time, which takes the place of names. */

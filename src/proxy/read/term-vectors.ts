@@ -56,7 +56,7 @@ function rewriteVectors(asked: JsonMap, context: Context): Members {
   const analyzed = members.get('per_field_analyzer') as Members | undefined;
   // Vectors that are not stored are made from the source, with all that lies below the name.
   for (const name of [...asTexts(asked.get('fields'), 'fields'), ...(analyzed?.keys() ?? [])])
-    context.requireLeafReadsAlike(name, 'a term vector');
+    context.requireUniformLeafSource(name, 'a term vector');
   if (!context.hidesFields || !analyzed || members.has('fields') || members.has('doc')) return members;
   // Without a list, the engine merges the analyzed fields with the stored vectors, and fails if there are none.
   const stored = context.expand(
@@ -126,7 +126,7 @@ async function vectorsOf(call: Call, asked: JsonMap): Promise<{ status: number; 
   if (status !== 200) {
     const error = scrubError(reply.get('error') ?? null, {
       text: () => stringify(asked),
-      knows: (name) => name === index,
+      mayName: (name) => name === index,
     });
     return { status, body: { error, status } };
   }

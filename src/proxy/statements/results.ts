@@ -4,7 +4,7 @@ import { Editor } from '../../common/json-edit.ts';
 import { forbidden, Refusal } from '../../common/refusal.ts';
 import type { EngineReply, Headers } from '../../engine/model.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
-import type { AllowedPath } from '../../pipeline/outgoing.ts';
+import { type AllowedPath, uncheckedPath } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply, rewritten } from '../../pipeline/reply.ts';
 import { openId, sealId, type TokenKind } from '../../pipeline/tokens.ts';
 import { changeAt, keepMembers } from '../../rewrite/metadata/members.ts';
@@ -42,7 +42,9 @@ export async function nextPage(call: Call, asked: JsonMap): Promise<Reply> {
   const { id, content } = open(call, 'cursor', asText(asked.get('cursor'), 'cursor'));
   const body = keepMembers(asked, (key) => CURSOR_KEYS.has(key)).set('cursor', id);
   const target = call.template.endsWith('/close') ? undefined : await resolverOfStarted(call, content)();
-  return exchange(call, { method: 'POST', path: call.pathFor(target ?? []), body }, target, content, asked);
+  // Closing reads nothing, and works even when the permissions have changed.
+  const path = target ? call.pathAfterCheck(target) : uncheckedPath(call.template);
+  return exchange(call, { method: 'POST', path, body }, target, content, asked);
 }
 
 export async function closeCursor(call: Call): Promise<Reply> {
@@ -86,11 +88,14 @@ export async function exchange(
   const seal = (kind: TokenKind, id: string): string =>
     tokens.get(id) ?? tokens.set(id, sealId(call, kind, id, content)).get(id) ?? '';
   const access = target?.access;
-  const asker = { text: () => stringify(asked), knows: (index: string) => access?.views.has(index) === true };
+  const audience = {
+    text: () => stringify(asked),
+    mayName: (index: string) => access?.views.has(index) === true,
+  };
   // A statement that fails verification has read nothing, and no field is hidden from who gets this far.
   const scrub = (error: Json): JsonOut =>
     access?.hidesDocuments && dig(error, 'type') !== 'verification_exception'
-      ? scrubError(error, asker)
+      ? scrubError(error, audience)
       : error;
   const reply = (access?.hidesDocuments ? rewritten : relayed)(sent, filtered(sent, seal, scrub));
   const more: Headers = {};

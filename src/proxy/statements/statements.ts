@@ -67,11 +67,11 @@ function reprint(asked: JsonMap, grammar: Grammar): string {
 }
 
 async function run(call: Call, language: Language, asked: JsonMap, resolver: Resolver): Promise<Reply> {
-  const narrows = !call.template.endsWith('/translate') && language !== 'opensearch';
+  const takesFilter = !call.template.endsWith('/translate') && language !== 'opensearch';
   const { target, result } = await rewritePartFor(call, resolver, (context) =>
-    rewriteStatement(language, asked, context, narrows),
+    rewriteStatement(language, asked, context, takesFilter),
   );
-  const path = language === 'eql' ? call.pathTo(target.path ?? NO_NAMES) : call.pathFor(target);
+  const path = language === 'eql' ? call.pathTo(target.path ?? NO_NAMES) : call.pathAfterCheck(target);
   const started = { ...startedOn(call, target, []), family: familyOf(call) };
   return exchange(call, { method: 'POST', path, body: result }, target, started, asked);
 }

@@ -9,7 +9,7 @@ import { invalid, malformed, orRefusal, Refusal } from '../../common/refusal.ts'
 import type { Call } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
-import { type Outgoing, pathFor, pathTo } from '../../pipeline/outgoing.ts';
+import { type Outgoing, pathAfterCheck, pathTo } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply, takeFormat } from '../../pipeline/reply.ts';
 import { take } from '../../pipeline/url.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
@@ -74,7 +74,7 @@ export async function bulk(call: Call): Promise<Reply> {
     const bytes = isSmall
       ? concat([...writeBulk(sent, { ...writing, chunkBytes })])
       : Readable.from(writeBulk(sent, writing), { objectMode: false });
-    const path = writing.implied ? pathTo([writing.implied], '/_bulk') : pathFor(allowed, '/_bulk');
+    const path = writing.implied ? pathTo([writing.implied], '/_bulk') : pathAfterCheck(allowed, '/_bulk');
     return { method: 'POST', path, parameters, body: bytes, ndjson: true };
   };
   try {

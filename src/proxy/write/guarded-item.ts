@@ -5,7 +5,7 @@ import { invalid, malformed, Refusal, unsupported } from '../../common/refusal.t
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import type { Operation } from '../../rewrite/write/action.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
-import { firstUnclearChange, requireWholeSource, upsertOf } from '../../rewrite/write/update.ts';
+import { firstRestrictedChange, requireWholeSource, upsertOf } from '../../rewrite/write/update.ts';
 import type { Fetched } from '../read/visibility.ts';
 import { pipelinesOf } from './check-content.ts';
 import type { Destination, WriteGuard } from './destination.ts';
@@ -68,7 +68,7 @@ export function checkGuarded(write: Guarded): void {
 function requireClear({ fields }: WriteGuard, update: JsonMap, found?: Fetched): void {
   const changes = update.get('doc');
   if (!fields || !isMap(changes)) return;
-  const path = firstUnclearChange(fields, changes, found && dig(parseReply(found.body), '_source'));
+  const path = firstRestrictedChange(fields, changes, found && dig(parseReply(found.body), '_source'));
   if (path !== undefined)
     throw unsupported(
       `an update of [${path}]`,

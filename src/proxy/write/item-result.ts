@@ -49,7 +49,7 @@ export function withoutHiddenValues(error: Json, fields: FieldView): JsonOut {
     field !== undefined && fields.visibility(field) === 'clear' && fields.rules.isUniformBelow(field);
   return isOwn && isMap(error)
     ? withoutSource(error)
-    : scrubError(error, { text: () => '', knows: () => true });
+    : scrubError(error, { text: () => '', mayName: () => true });
 }
 
 /** A position in the stored source tells how long the hidden values before it are. */

@@ -16,7 +16,7 @@ import { NO_INDEX } from '../../engine/names.ts';
 import type { Call } from '../../pipeline/call.ts';
 import type { Caller } from '../../pipeline/caller.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';
-import { pathFor } from '../../pipeline/outgoing.ts';
+import { pathAfterCheck } from '../../pipeline/outgoing.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { copiedFields } from '../../rewrite/write/copy.ts';
 import { contextKeysOf } from '../../rewrite/write/script.ts';
@@ -63,7 +63,7 @@ export async function reindex(call: Call): Promise<Reply> {
   if (script !== undefined) judgeScript(call, script, destination);
   const sent = stringify(new Map<string, JsonOut>([...body, ['source', result]]));
   try {
-    const outgoing = call.asPost(pathFor([target, destination.resource], '/_reindex'), sent);
+    const outgoing = call.asPost(pathAfterCheck([target, destination.resource], '/_reindex'), sent);
     return await runTask(call, outgoing, target, destination.guard !== undefined);
   } finally {
     if (destination.isNew) await call.catalog.catchUp();

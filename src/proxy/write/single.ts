@@ -56,8 +56,8 @@ function outgoingOf({ action, source }: AllowedItem, given: Iterable<readonly [s
   const { operation, index, id } = action;
   const parameters = new Map(given);
   if (operation === 'create' || operation === 'index') parameters.set('op_type', operation);
-  const parts = [operation === 'update' ? '_update' : '_doc', ...(id === undefined ? [] : [id])];
-  const path = pathTo([index], `/${parts.map(encodeURIComponent).join('/')}`);
+  const endpoint = operation === 'update' ? '/_update' : '/_doc';
+  const path = pathTo([index], id === undefined ? endpoint : `${endpoint}/${encodeURIComponent(id)}`);
   return operation === 'delete'
     ? { method: 'DELETE', path, parameters }
     : { method: 'POST', path, parameters, body: source };

@@ -73,7 +73,7 @@ function edited(reply: EngineReply, hides: boolean, edit?: (members: JsonMap) =>
     : relayed(reply, Buffer.from(stringify(members)));
 }
 
-const ASKER = { text: () => '', knows: () => true };
+const AUDIENCE = { text: () => '', mayName: () => true };
 
 function scrubbed(members: JsonMap): JsonOut {
   const scrub = (key: string, value: Json): JsonOut => {
@@ -83,7 +83,7 @@ function scrubbed(members: JsonMap): JsonOut {
     if (key !== 'error' && key !== 'cause' && key !== 'reason') return value;
     return dig(value, 'type') === CONFLICT
       ? { type: CONFLICT, reason: 'version conflict' }
-      : scrubError(value, ASKER);
+      : scrubError(value, AUDIENCE);
   };
   return new Map(members.entries().map(([key, value]) => [key, scrub(key, value)]));
 }

@@ -23,7 +23,7 @@ export function namesIn(value: Json | undefined): string[] {
 }
 
 /** Matches by a list of names and patterns, in which `-` takes away from what came before. */
-export function chooser(parts: readonly string[]): (name: string) => boolean {
+export function nameListMatcher(parts: readonly string[]): (name: string) => boolean {
   return lastMatch(
     parts.map((part) => ({ subtracts: part.startsWith('-'), matches: glob(part.replace(/^-/, '')) })),
   );

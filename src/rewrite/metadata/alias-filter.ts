@@ -14,11 +14,11 @@ const OPTIONS = /^(boost|_name)$/;
  * Drops a filter that may not be shown from an alias or an entry of `_search_shards`. The routing goes too, since
  * it often repeats a value of the filter.
  */
-export function cutFilter(alias: Json, view: FieldView | undefined, { knows }: KnownNames): JsonMap {
+export function cutFilter(alias: Json, view: FieldView | undefined, { mayName }: KnownNames): JsonMap {
   const filter = dig(alias, 'filter');
   const isShown =
     filter === undefined ||
-    ((!view?.restricts || testsClearFields(filter, view)) && lookedUp(filter).every(knows));
+    ((!view?.restricts || testsClearFields(filter, view)) && lookedUp(filter).every(mayName));
   return keepMembers(alias, (key) => isShown || !/^filter$|routing$/.test(key));
 }
 

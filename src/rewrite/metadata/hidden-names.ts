@@ -18,7 +18,7 @@ export function isListed(view: FieldView, name: string): boolean {
 export const namesHidden = naming((verdict) => verdict === 'hidden');
 
 /** As `namesHidden`, but masked fields count too, since their clear values may stand beside their names. */
-export const namesUnclear = naming((verdict) => verdict !== 'clear');
+export const namesRestricted = naming((verdict) => verdict !== 'clear');
 
 function naming(isSecret: (verdict: FieldVerdict) => boolean): (value: Json, view: FieldView) => boolean {
   /** The paths of the secret fields, and those of their last parts that no other field shares. */

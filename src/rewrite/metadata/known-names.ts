@@ -4,7 +4,7 @@ import { keepMembers, mapMembers } from './members.ts';
 
 /** Each test takes a name or a pattern. */
 export interface KnownNames {
-  readonly knows: (name: string) => boolean;
+  readonly mayName: (name: string) => boolean;
   /** For a word of free text, which may be no name at all. */
   readonly isUnknown: (word: string) => boolean;
 }
@@ -22,7 +22,7 @@ export function withoutUnknownNames(value: Json, known: KnownNames): Json {
   if (Array.isArray(value)) {
     const namesUnknownIndex = (item: Json): boolean => {
       const index = dig(item, 'index');
-      return typeof index === 'string' && !known.knows(index);
+      return typeof index === 'string' && !known.mayName(index);
     };
     return value.filter((item) => !namesUnknownIndex(item)).map((item) => withoutUnknownNames(item, known));
   }
@@ -47,10 +47,10 @@ export function settingsWithoutUnknownNames(settings: Json, known: KnownNames, p
   });
 }
 
-function knownIn(names: Json, { knows }: KnownNames): Json | undefined {
-  if (isMap(names)) return keepMembers(names, knows);
-  if (Array.isArray(names)) return names.filter((name) => typeof name !== 'string' || knows(name));
+function knownIn(names: Json, { mayName }: KnownNames): Json | undefined {
+  if (isMap(names)) return keepMembers(names, mayName);
+  if (Array.isArray(names)) return names.filter((name) => typeof name !== 'string' || mayName(name));
   if (typeof names !== 'string') return names;
-  const kept = names.split(',').filter((name) => knows(name.trim()));
+  const kept = names.split(',').filter((name) => mayName(name.trim()));
   return kept.length > 0 ? kept.join() : undefined;
 }

@@ -6,7 +6,7 @@ import { MAPPING_PARAMETERS } from '../../common/field-types.ts';
 import { asList, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { wordSet } from '../../common/lists.ts';
 import type { FieldView } from '../field-view.ts';
-import { isListed, namesHidden, namesUnclear } from './hidden-names.ts';
+import { isListed, namesHidden, namesRestricted } from './hidden-names.ts';
 import { changeAt, entriesOf, mapMembers } from './members.ts';
 
 const ROOT_SWITCHES =
@@ -51,7 +51,7 @@ export function cutSettings(settings: Json, view: FieldView): JsonMap {
       if (hidesSort && /^index\.sort(\.|$)/.test(name)) return undefined;
       if (isMap(value)) return value.size === 0 ? value : unlessEmpty(cut(value, `${name}.`));
       if (/^index\.(query\.default_field|routing_path|dimensions)$/.test(name)) return cutNames(value, view);
-      return /\.script(\.|$)/.test(name) && namesUnclear(value, view) ? undefined : value;
+      return /\.script(\.|$)/.test(name) && namesRestricted(value, view) ? undefined : value;
     });
   return cut(settings, '');
 }
@@ -73,7 +73,7 @@ function cutField(definition: Json, path: string, view: FieldView): JsonMap {
     if (isPlain(key) || value === null) return value;
     // The other known parameters, such as `null_value` and `script`, can hold values of this field or name other
     // fields.
-    return MAPPING_PARAMETERS.has(key) && view.visibility(path) === 'clear' && !namesUnclear(value, view)
+    return MAPPING_PARAMETERS.has(key) && view.visibility(path) === 'clear' && !namesRestricted(value, view)
       ? value
       : undefined;
   });

@@ -77,7 +77,7 @@ export function rewriteStatement(
   if (window || (hidesDocuments && language === 'opensearch'))
     throw unsupported('a statement on indices with hidden documents', 'use `_search`');
   const text = asText(body.get('query'), 'query');
-  if (hidesDocuments && context.outside.settings.constant_score && /\b_?score\b/i.test(text))
+  if (hidesDocuments && context.services.settings.constant_score && /\b_?score\b/i.test(text))
     throw unsupported('a score in a statement', 'it would count hidden documents, so use `_search`');
   // ES|QL evaluates after the filter. The other two compile to scripts, which may run before it.
   if (language !== 'esql' && takesFilter && computesToMatch(text))

@@ -7,10 +7,10 @@ import type { FieldGroup } from '../access.ts';
 import { mapMembers } from '../metadata/members.ts';
 import { INSERTED, type Step } from '../search/aggregations.ts';
 import { isStandIn, restoreNames } from '../stand-in.ts';
-import { filterHits, type Filtering } from './hit.ts';
+import { filterHits, type HitFilter } from './hit.ts';
 import { maskBuckets } from './masked-buckets.ts';
 
-export interface AggregationFilter extends Filtering {
+export interface AggregationFilter extends HitFilter {
   readonly groups: readonly FieldGroup[];
   /** With `typed_keys`, a name comes as `type#name`. */
   readonly typedKeys: boolean;

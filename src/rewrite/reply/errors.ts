@@ -48,26 +48,26 @@ const SAFE_KEYS = new Set([
 ]);
 const NESTED_KEYS = new Set(['root_cause', 'caused_by', 'failed_shards', 'reason', 'suppressed']);
 
-export interface Asker {
+export interface ErrorAudience {
   /** The request as the user wrote it. */
   text(): string;
   /** Whether the user may learn of this index. */
-  knows(index: string): boolean;
+  mayName(index: string): boolean;
 }
 
-export function scrubError(error: Json, asker: Asker): JsonOut {
+export function scrubError(error: Json, audience: ErrorAudience): JsonOut {
   if (Array.isArray(error))
     return distinct(
-      error.filter((item) => !namesUnknownIndex(item, asker)).map((item) => scrubError(item, asker)),
+      error.filter((item) => !namesUnknownIndex(item, audience)).map((item) => scrubError(item, audience)),
     );
   if (!isMap(error)) return error === null ? null : WITHHELD;
-  if (namesUnknownIndex(error, asker)) return { type: 'exception', reason: WITHHELD };
+  if (namesUnknownIndex(error, audience)) return { type: 'exception', reason: WITHHELD };
   const type = error.get('type');
   const kept = new Map<string, JsonOut>();
   for (const [key, value] of error) {
     if (key === 'reason' && typeof value === 'string')
-      kept.set(key, safeReason(type, restoreNames(value), asker));
-    else if (NESTED_KEYS.has(key)) kept.set(key, scrubError(value, asker));
+      kept.set(key, safeReason(type, restoreNames(value), audience));
+    else if (NESTED_KEYS.has(key)) kept.set(key, scrubError(value, audience));
     else if (SAFE_KEYS.has(key)) kept.set(key, value);
   }
   return kept;
@@ -85,17 +85,17 @@ function distinct(failures: JsonOut[]): JsonOut[] {
   return [...Map.groupBy(failures, keyOf).values()].flatMap((alike) => alike.slice(0, 1));
 }
 
-function namesUnknownIndex(error: Json, asker: Asker): boolean {
+function namesUnknownIndex(error: Json, audience: ErrorAudience): boolean {
   const index = isMap(error) ? error.get('index') : undefined;
-  return typeof index === 'string' && !asker.knows(index);
+  return typeof index === 'string' && !audience.mayName(index);
 }
 
-function safeReason(type: Json | undefined, reason: string, asker: Asker): string {
+function safeReason(type: Json | undefined, reason: string, audience: ErrorAudience): string {
   if (typeof type === 'string' && SAFE_TYPES.test(type)) return reason.replace(QUOTED_SOURCE, '');
   for (const pattern of SAFE_REASONS) {
     const [matched, ...quoted] = pattern.exec(reason) ?? [];
     const isOwn = (words: string | undefined): boolean =>
-      asker.text().includes(JSON.stringify(words ?? '').slice(1, -1));
+      audience.text().includes(JSON.stringify(words ?? '').slice(1, -1));
     if (matched !== undefined && quoted.every(isOwn)) return matched;
   }
   return WITHHELD;

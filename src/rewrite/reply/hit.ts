@@ -8,7 +8,7 @@ import { keepsIgnored, keepsListing, type Listing } from './listings.ts';
 import { filterSource, rootOf } from './source.ts';
 
 /** What the filter needs for one reply, and what it learns. */
-export interface Filtering {
+export interface HitFilter {
   readonly views: ReadonlyMap<string, FieldView>;
   readonly source?: SourceUse;
   /** Set when the filter keeps a name that the mapping lacks, which is right only if the catalog is up to date. */
@@ -16,7 +16,7 @@ export interface Filtering {
 }
 
 interface Hit {
-  readonly filtering: Filtering;
+  readonly hitFilter: HitFilter;
   /** Absent until `_index` is read, and for an index that we did not judge. Its content is then dropped. */
   view: FieldView | undefined;
   /** The path of a nested hit, whose source starts there. */
@@ -32,15 +32,15 @@ const HARMLESS =
   text score freq highlighted contexts`);
 
 /** Filters a `{total, hits: […]}` object. */
-export function filterHits(editor: Editor, filtering: Filtering, wantsSource = true): void {
+export function filterHits(editor: Editor, hitFilter: HitFilter, wantsSource = true): void {
   editor.eachMember((key) => {
-    if (key === 'hits') editor.eachItem(() => filterHit(editor, filtering, wantsSource));
+    if (key === 'hits') editor.eachItem(() => filterHit(editor, hitFilter, wantsSource));
     else editor.skip();
   });
 }
 
-export function filterHit(editor: Editor, filtering: Filtering, wantsSource = true): void {
-  const hit = { filtering, view: undefined, nested: undefined, wantsSource, sourceStart: 0, sourceEnd: 0 };
+export function filterHit(editor: Editor, hitFilter: HitFilter, wantsSource = true): void {
+  const hit = { hitFilter, view: undefined, nested: undefined, wantsSource, sourceStart: 0, sourceEnd: 0 };
   editor.retain<Hit>('object', hit, keepsPart);
 }
 
@@ -48,13 +48,13 @@ function keepsPart(editor: Editor, hit: Hit, key: string): boolean {
   const { view } = hit;
   switch (key) {
     case '_index':
-      hit.view = hit.filtering.views.get(editor.string());
+      hit.view = hit.hitFilter.views.get(editor.string());
       return true;
     case '_nested':
       hit.nested = nestedPath(parseReply(editor.slice()));
       return true;
     case 'inner_hits':
-      editor.eachMember(() => editor.eachMember(() => filterHits(editor, hit.filtering)));
+      editor.eachMember(() => editor.eachMember(() => filterHits(editor, hit.hitFilter)));
       return true;
     case '_source':
       if (!view) break;
@@ -73,8 +73,8 @@ function keepsPart(editor: Editor, hit: Hit, key: string): boolean {
 }
 
 /** The source of a nested hit is never as it was stored: the engine parses the document to cut it out. */
-function formOf({ filtering, nested }: Hit): SourceForm {
-  const { form = 'stored' } = filtering.source ?? {};
+function formOf({ hitFilter, nested }: Hit): SourceForm {
+  const { form = 'stored' } = hitFilter.source ?? {};
   return form === 'stored' && nested !== undefined ? 'parsed' : form;
 }
 
@@ -89,7 +89,7 @@ function keepsSource(editor: Editor, hit: Hit, view: FieldView): boolean {
 }
 
 function listingOf(editor: Editor, hit: Hit, view: FieldView, kind: string): Listing {
-  const { filtering, nested, sourceStart, sourceEnd } = hit;
+  const { hitFilter, nested, sourceStart, sourceEnd } = hit;
   let parsed: Json | undefined;
   const source = (): Json | undefined =>
     sourceEnd === 0 || nested !== undefined
@@ -101,7 +101,7 @@ function listingOf(editor: Editor, hit: Hit, view: FieldView, kind: string): Lis
     prefix: '',
     source,
     form: formOf(hit),
-    noteUnmapped: () => (filtering.needsFreshCatalog = true),
+    noteUnmapped: () => (hitFilter.needsFreshCatalog = true),
   };
 }
 

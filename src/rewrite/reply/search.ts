@@ -4,13 +4,13 @@ import type { Editor } from '../../common/json-edit.ts';
 import type { Access } from '../access.ts';
 import type { Step } from '../search/aggregations.ts';
 import { type AggregationFilter, filterAggregations } from './aggregations.ts';
-import { type Asker, scrubError } from './errors.ts';
+import { type ErrorAudience, scrubError } from './errors.ts';
 import { filterHit, filterHits } from './hit.ts';
 
 export interface SearchFilter extends AggregationFilter {
   readonly access: Access;
   readonly steps: readonly Step[];
-  readonly asker: Asker;
+  readonly audience: ErrorAudience;
   /** False under `track_total_hits: false`. */
   readonly hasTotal?: boolean;
   /** Set when the engine skipped every shard, because no document there, hidden or not, could match. */
@@ -24,8 +24,8 @@ export function searchFilter(
   parts: Pick<SearchFilter, 'steps' | 'source' | 'typedKeys' | 'hasTotal' | 'seal'> & { text(): string },
 ): SearchFilter {
   const { steps, source, typedKeys, hasTotal, seal } = parts;
-  const knows = (index: string): boolean => access.views.has(index);
-  const asker = { text: () => parts.text(), knows };
+  const mayName = (index: string): boolean => access.views.has(index);
+  const audience = { text: () => parts.text(), mayName };
   return {
     access,
     views: access.views,
@@ -35,7 +35,7 @@ export function searchFilter(
     typedKeys,
     hasTotal,
     seal,
-    asker,
+    audience,
     needsFreshCatalog: false,
   };
 }
@@ -60,12 +60,12 @@ export function filterSearch(editor: Editor, filter: SearchFilter, isLast = true
 }
 
 function filterPart(editor: Editor, filter: SearchFilter, key: string): void {
-  const { access, steps, seal, asker } = filter;
+  const { access, steps, seal, audience } = filter;
   if (key === 'hits' && filter.isSkipped) editor.rewrite((hits) => asIfSearched(hits, filter));
   else if (key === 'hits' && access.hidesFields) filterHits(editor, filter, !filter.source?.isUnwanted);
   else if (key === '_shards' && !isTransparent(access)) editor.rewrite((shards) => shardsOf(shards, filter));
   else if (key === 'timed_out' && steps.length > 0) filter.isPartial = editor.scalar() === 'true';
-  else if (key === 'error' && !isTransparent(access)) editor.rewrite((error) => scrubError(error, asker));
+  else if (key === 'error' && !isTransparent(access)) editor.rewrite((error) => scrubError(error, audience));
   else if (key === 'aggregations' && steps.length > 0)
     editor.rewrite((all) => filterAggregations(asMap(all, key), steps, filter));
   else if (key === 'suggest' && access.hidesFields) filterSuggestions(editor, filter);
@@ -79,7 +79,7 @@ function shardsOf(value: Json, filter: SearchFilter): JsonOut {
   const shards = new Map<string, JsonOut>(asMap(value, '_shards'));
   filter.isPartial ||= shards.get('successful') !== shards.get('total');
   const failures = asMap(value, '_shards').get('failures');
-  if (failures !== undefined) shards.set('failures', scrubError(failures, filter.asker));
+  if (failures !== undefined) shards.set('failures', scrubError(failures, filter.audience));
   // Whether a shard could be skipped depends on the values of all its documents.
   filter.isSkipped = shards.get('total') !== 0 && shards.get('skipped') === shards.get('total');
   return shards.has('skipped') ? shards.set('skipped', 0) : shards;

@@ -47,7 +47,7 @@ export class PathNode {
       form === 'pruned' || view.mapping.prunesSource !== undefined || view.mapping.rebuildsSource === true;
     this.isRespelled = form !== 'stored';
     const mayHaveHeldHidden =
-      isPruned && !this.isUniform && (view.isContainer(path) || !view.hasUniformSource(path));
+      isPruned && !this.isUniform && (view.hasObjectAt(path) || !view.hasUniformSource(path));
     this.keepsEmpty = this.verdict !== 'hidden' && !mayHaveHeldHidden;
   }
 

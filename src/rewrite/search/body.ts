@@ -4,7 +4,7 @@ import { malformed, unsupported } from '../../common/refusal.ts';
 import { type Access, unhighlighted } from '../access.ts';
 import type { SourceUse } from '../source-form.ts';
 import { rewriteAggregations, type Step } from './aggregations.ts';
-import { Context, type Outside } from './context.ts';
+import { Context, type RewriteServices } from './context.ts';
 import { FETCH_RULES, suggest, withoutRules } from './fetch.ts';
 import { needsSource, requireSpelling } from './field-lists.ts';
 import { isHybrid, nearest, query, restrict, restrictedQuery } from './query.ts';
@@ -23,13 +23,13 @@ export interface Rewritten<Result = Members> {
   readonly needsFreshCatalog: boolean;
 }
 
-const indicesBoost: Rule = (value, { outside }) =>
+const indicesBoost: Rule = (value, { services }) =>
   asList(value)
     .flatMap((entry) => [...asMap(entry, 'indices_boost')])
-    .flatMap(([expression, boost]) => outside.indices(expression).map((index) => ({ [index]: boost })));
+    .flatMap(([expression, boost]) => services.indices(expression).map((index) => ({ [index]: boost })));
 
-const searchPipeline: Rule = (value, { outside }) => {
-  const approved = outside.settings.approved_search_pipelines;
+const searchPipeline: Rule = (value, { services }) => {
+  const approved = services.settings.approved_search_pipelines;
   if (typeof value === 'string' && (value === '_none' || approved.includes(value))) return value;
   throw unsupported(
     'this search pipeline',
@@ -59,10 +59,10 @@ const otherKeys = object('search', {
   indices_boost: indicesBoost,
   search_pipeline: searchPipeline,
   verbose_pipeline: refuse('[verbose_pipeline]', 'leave it out'),
-  ext: refuse('[ext]', 'it names fields out of sight, so leave it out'),
+  ext: refuse('[ext]', 'the fields that it uses cannot be checked, so leave it out'),
 });
 
-export function rewriteSearch(body: JsonMap, access: Access, outside: Outside): Rewritten {
+export function rewriteSearch(body: JsonMap, access: Access, services: RewriteServices): Rewritten {
   const given = (key: string): Json | undefined => body.get(key) ?? undefined;
   // These select hits of their own, to which a query would add.
   const selectsOtherwise = ['knn', 'retriever', 'sub_searches'].some(
@@ -78,7 +78,7 @@ export function rewriteSearch(body: JsonMap, access: Access, outside: Outside): 
   const visible = filterWithWindow(access, asked);
   const filter = hidesFilterTerms && visible ? unhighlighted(visible) : visible;
 
-  const context = new Context(access, outside, filter);
+  const context = new Context(access, services, filter);
   const defined = ['runtime_mappings', 'derived'].map((key) => {
     const value = given(key);
     return [key, value && defineFields(value, context)] as const;
@@ -130,15 +130,15 @@ function highlights(value: Json): boolean {
 /** Rewrites a part of some other request, such as the query of `_validate`. */
 export function rewritePart<Result>(
   access: Access,
-  outside: Outside,
+  services: RewriteServices,
   rewrite: (context: Context) => Result,
 ): Rewritten<Result> {
-  const context = new Context(access, outside);
+  const context = new Context(access, services);
   return { result: rewrite(context), steps: [], needsFreshCatalog: context.state.needsFreshCatalog };
 }
 
-function hasUnapprovedDefaultPipeline({ access, outside }: Context): boolean {
+function hasUnapprovedDefaultPipeline({ access, services }: Context): boolean {
   if (!access.hidesDocuments && !access.hidesFields) return false;
   const defaults = access.groups.flatMap(({ view }) => view.mapping.searchPipeline ?? []);
-  return defaults.some((name) => !outside.settings.approved_search_pipelines.includes(name));
+  return defaults.some((name) => !services.settings.approved_search_pipelines.includes(name));
 }

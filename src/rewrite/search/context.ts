@@ -19,7 +19,7 @@ export interface Environment {
 }
 
 /** What a rewrite needs from beyond the request. The handler supplies it, under the user's own permissions. */
-export interface Outside extends Environment {
+export interface RewriteServices extends Environment {
   /** The source that a get would give the user. Undefined if it is missing or hidden. */
   document(index: string, id: string, routing: string | undefined): Json | undefined;
   /** The reply to a search of our own on the same indices. */
@@ -28,7 +28,7 @@ export interface Outside extends Environment {
   storedScript(id: string): string;
   /** The concrete indices of an expression that the user may search. */
   indices(expression: string): readonly string[];
-  readsWhole(index: string): boolean;
+  readsInFull(index: string): boolean;
 }
 
 interface Defined {
@@ -83,7 +83,7 @@ export type Use = 'values' | 'presence' | 'objects';
 /** Where the rewrite is within a search request, and which field names are safe to send from there. */
 export class Context {
   readonly access: Access;
-  readonly outside: Outside;
+  readonly services: RewriteServices;
   /** The visible documents. */
   readonly filter: JsonOut | undefined;
   readonly state: RewriteState = {
@@ -99,9 +99,9 @@ export class Context {
   /** Here the documents are nested objects, which the filter knows nothing of. */
   readonly isNested: boolean = false;
 
-  constructor(access: Access, outside: Outside, filter: JsonOut | undefined = access.filter) {
+  constructor(access: Access, services: RewriteServices, filter: JsonOut | undefined = access.filter) {
     this.access = access;
-    this.outside = outside;
+    this.services = services;
     this.filter = filter;
     this.groups = access.groups;
   }
@@ -162,7 +162,7 @@ export class Context {
     if (this.state.defined.has(name)) return;
     if (this.groups.some(({ view }) => view.mayBeOutdated(name, true))) this.state.needsFreshCatalog = true;
     const isMixed = (view: FieldView): boolean =>
-      view.restricts && (view.isContainer(name) || !view.hasUniformSource(name));
+      view.restricts && (view.hasObjectAt(name) || !view.hasUniformSource(name));
     if (this.groups.some(({ view }) => view.visibility(name) === 'clear' && isMixed(view)))
       throw unsupported(
         `${what} of [${name}]`,
@@ -171,8 +171,8 @@ export class Context {
   }
 
   /** As `requireUniformSource`, for features that the engine ignores on a mapped object, such as a highlight. */
-  requireLeafReadsAlike(name: string, what: string): void {
-    if (!this.groups.some(({ view }) => view.isContainer(name))) this.requireUniformSource(name, what);
+  requireUniformLeafSource(name: string, what: string): void {
+    if (!this.groups.some(({ view }) => view.hasObjectAt(name))) this.requireUniformSource(name, what);
   }
 
   /** Whether it is a key of a flattened field, whose one dictionary of terms holds hidden ones too. */
@@ -212,7 +212,7 @@ export class Context {
    * them.
    */
   requireMatchingScripts(what: string): void {
-    if (!this.access.hidesDocuments || this.outside.settings.allow_matching_scripts) return;
+    if (!this.access.hidesDocuments || this.services.settings.allow_matching_scripts) return;
     throw unsupported(what, 'it could fail on documents that you cannot see, so use a query without it');
   }
 

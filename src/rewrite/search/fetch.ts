@@ -93,7 +93,7 @@ function highlightedFields(value: Json, context: Context): JsonOut {
   const fields: Members = new Map();
   for (const [pattern, options] of asList(value).flatMap((item) => [...asMap(item, 'highlight')])) {
     const isPattern = pattern.includes('*');
-    if (!isPattern) context.requireLeafReadsAlike(pattern, 'a highlight');
+    if (!isPattern) context.requireUniformLeafSource(pattern, 'a highlight');
     const names =
       context.hidesFields && isPattern
         ? context.expand(pattern, 'values', ({ path }, view) => view.resolve(path)?.row.highlights === true)

@@ -21,7 +21,7 @@ export function fetchName(name: string, fetch: Fetch, context: Context): string 
   return name;
 }
 
-function mayFail(view: FieldView, name: string, fetch: Fetch, { outside }: Context): boolean {
+function mayFail(view: FieldView, name: string, fetch: Fetch, { services }: Context): boolean {
   const field = view.fieldFor(name);
   if (!field) return false;
   const { row, definition } = field;
@@ -33,7 +33,7 @@ function mayFail(view: FieldView, name: string, fetch: Fetch, { outside }: Conte
   // OpenSearch fails on a malformed value and on some lists of points, where Elasticsearch skips them.
   const isFragile =
     definition.get('ignore_malformed') === true || (fetch === 'fields' && row.feeds !== 'none');
-  return isFragile && outside.traits.failsOnUnsuitableValues;
+  return isFragile && services.traits.failsOnUnsuitableValues;
 }
 
 /** Fetching such a field would run its script or its lookup, which can fail on what is hidden. */

@@ -54,7 +54,7 @@ function namesFor(entry: Members, kind: ListKey, context: Context): string[] {
  * visible fields that it fits, and by `object.*` for each object that may hold unmapped keys.
  */
 function safePatterns(pattern: string, context: Context): string[] {
-  if (context.outside.traits.failsOnUnsuitableValues) return context.expand(pattern, 'presence');
+  if (context.services.traits.failsOnUnsuitableValues) return context.expand(pattern, 'presence');
   const fits = glob(pattern);
   const risky = context.groups.flatMap(({ view }) =>
     [...view.mapping.scripted, ...view.mapping.lookups]

@@ -20,7 +20,7 @@ import { expandFields, searchedBy } from './text-queries.ts';
 function fetch(reference: JsonMap, context: Context, defaultIndex?: string): Json | undefined {
   const index = asText(reference.get('index') ?? defaultIndex, 'index');
   const [routing] = asTexts(reference.get('routing'), 'routing');
-  return context.outside.document(index, asText(reference.get('id'), 'id'), routing);
+  return context.services.document(index, asText(reference.get('id'), 'id'), routing);
 }
 
 const reference = object('lookup', {
@@ -107,11 +107,11 @@ export const moreLikeThis: Rule = (value, context) => {
     let doc = item.get('doc');
     if (doc === undefined) {
       const id = asText(item.get('_id'), '_id');
-      doc = context.outside.document(index, id, asTexts(item.get('routing'), 'routing')[0]) ?? new Map();
+      doc = context.services.document(index, id, asTexts(item.get('routing'), 'routing')[0]) ?? new Map();
       if (isLiked) named.push(id);
       parts.delete('_id');
       parts.set('fields', item.get('fields') ?? searched ?? members.get('fields'));
-    } else if (context.outside.indices(index).length === 0) return [];
+    } else if (context.services.indices(index).length === 0) return [];
     // The document's terms are searched in every field that it feeds, whatever the query's own `fields` say.
     const listed = asTexts(parts.get('fields') as Json, 'fields');
     if (searched) parts.set('fields', expandFields(listed.length > 0 ? listed : ['*'], context));

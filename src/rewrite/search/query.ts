@@ -174,7 +174,7 @@ const RULES = new Map<string, Rule>([
   ['percolate', percolate],
   [
     'knn',
-    (value, context) => (context.outside.traits.keysKnnByField ? nearestByField : nearest)(value, context),
+    (value, context) => (context.services.traits.keysKnnByField ? nearestByField : nearest)(value, context),
   ],
   ['neural', nearestByField],
 
@@ -220,7 +220,7 @@ const RULES = new Map<string, Rule>([
 
   ...words('rule rule_query sltr learning_to_rank template agentic kql').map((type): [string, Rule] => [
     type,
-    refuse(`the [${type}] query`, 'it names fields out of sight, so write the query out'),
+    refuse(`the [${type}] query`, 'the fields that it uses cannot be checked, so write the query out'),
   ]),
 ]);
 
@@ -242,7 +242,7 @@ const COMPOUND = new Set(
 export function query(value: Json, outer: Context): JsonOut {
   const context = outer.matching ? outer : outer.with({ matching: true });
   const [type, body] = unwrapped(value, context);
-  const { state, outside, access } = context;
+  const { state, services, access } = context;
   const start = state.named.length;
   let rewritten = inEachGroup(context, (within) => rewrite(type, body, within));
   const named = state.named.splice(start);
@@ -253,7 +253,7 @@ export function query(value: Json, outer: Context): JsonOut {
     rewritten = onVisibleDocuments(type, rewritten, context);
   // A score rests on counts over all documents, and over all keys of a flattened field.
   const hidesScores =
-    outside.settings.constant_score &&
+    services.settings.constant_score &&
     (access.hidesDocuments ||
       context.groups.some(({ view }) => named.some((name) => view.sharesTerms(name))));
   return hidesScores ? { constant_score: { filter: rewritten } } : rewritten;
@@ -307,7 +307,7 @@ function unwrapped(value: Json, context: Context): [string, Json] {
     if (depth === MAX_WRAPPERS) throw malformed('[wrapper] queries are nested too deeply');
     const encoded = asText(asMap(body, 'wrapper').get('query'), 'wrapper');
     [type, body] = onlyMember(
-      parseJson(Buffer.from(encoded, 'base64'), context.outside.maxJsonDepth),
+      parseJson(Buffer.from(encoded, 'base64'), context.services.maxJsonDepth),
       'query',
     );
   }

@@ -28,7 +28,7 @@ export const rescore = oneOrMany(
     script: object('rescore script', { script: scoreScript }),
     learning_to_rank: refuse(
       '[learning_to_rank]',
-      'its model names fields out of sight, so rescore with a query',
+      'the fields that its model uses cannot be checked, so rescore with a query',
     ),
   }),
 );

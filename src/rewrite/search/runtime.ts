@@ -28,7 +28,7 @@ const definition = object('runtime field', {
   properties: compound,
   target_index: (value, context) => {
     const index = asText(value, 'target_index');
-    if (context.outside.readsWhole(index)) return keep(value, context);
+    if (context.services.readsInFull(index)) return keep(value, context);
     throw unsupported(
       `a lookup in [${index}]`,
       'it would not be filtered, so fetch those documents with a search',
@@ -54,7 +54,7 @@ function nameToSend(name: string, parts: JsonMap, context: Context): string {
   if (parts.has('script') || parts.get('type') === 'lookup') {
     // Under its own name, its values would be filtered as those of the mapped field.
     const isLeaf = context.groups.every(
-      ({ view }) => !view.restricts || (view.mapping.fields.has(name) && !view.isContainer(name)),
+      ({ view }) => !view.restricts || (view.mapping.fields.has(name) && !view.hasObjectAt(name)),
     );
     return isClear && isLeaf ? name : standIn(name);
   }
@@ -62,7 +62,7 @@ function nameToSend(name: string, parts: JsonMap, context: Context): string {
   const { feeds } = FIELD_TYPES.get(asText(parts.get('type') ?? '', 'type')) ?? UNKNOWN;
   const verdicts = context.groups.map(({ view }) => {
     const visibility = view.visibility(name);
-    if (visibility === 'hidden' || (view.restricts && view.isContainer(name))) return 'hidden';
+    if (visibility === 'hidden' || (view.restricts && view.hasObjectAt(name))) return 'hidden';
     const verdict = stricter(visibility === 'absent' ? 'clear' : visibility, view.rules.verdict(name));
     const isAlike =
       typeof feeds === 'string'

@@ -18,10 +18,10 @@ export const script: Rule = (value, context) => {
 export const scriptOnHits: Rule = (value, context) => script(value, context.with({ matching: false }));
 
 export const scoreScript: Rule = (value, context) => {
-  const { access, outside } = context;
+  const { access, services } = context;
   for (const [key, text] of access.hidesDocuments ? textsOf(value) : []) {
-    if (outside.settings.approved_scripts.includes(text)) continue;
-    if (TERM_STATISTICS.test(key === 'id' ? outside.storedScript(text) : text))
+    if (services.settings.approved_scripts.includes(text)) continue;
+    if (TERM_STATISTICS.test(key === 'id' ? services.storedScript(text) : text))
       throw unsupported('a script that reads term statistics', 'they count documents that you cannot see');
   }
   return scriptOnHits(value, context);
@@ -39,7 +39,7 @@ function checkReads(value: Json, context: Context): void {
   const [only, other] = textsOf(value);
   if (only && !other) {
     const [key, text] = only;
-    if (context.outside.settings.approved_scripts.includes(text)) return;
+    if (context.services.settings.approved_scripts.includes(text)) return;
     const options = isMap(value) ? value : new Map<string, Json>();
     const isPainless = key !== 'id' && (options.get('lang') ?? 'painless') === 'painless';
     if (options.has('params')) asMap(options.get('params'), 'params');

@@ -8,10 +8,10 @@ import { type FieldGroup, unhighlighted } from '../access.ts';
 import { type Context, unsupportedAcrossIndices } from './context.ts';
 
 /** Whether a script of the mappings could run on a hidden document. */
-export function guardsScripts({ access, outside, groups }: Context): boolean {
+export function guardsScripts({ access, services, groups }: Context): boolean {
   return (
     access.hidesDocuments &&
-    !outside.settings.allow_matching_scripts &&
+    !services.settings.allow_matching_scripts &&
     groups.some(({ view }) => view.mapping.scripted.length > 0)
   );
 }

@@ -12,8 +12,8 @@ export const isByKey = (order: string): boolean => /^_(key|term)$/.test(order);
 
 /** Keeps OpenSearch from counting the parts into which it has cut a field's values. */
 export function countWholeValues(type: string, name: string, members: Members, context: Context): void {
-  const { outside, access } = context;
-  if (!outside.traits.aggregatesIndexedParts || !(access.hidesDocuments || context.isMasked(name))) return;
+  const { services, access } = context;
+  if (!services.traits.aggregatesIndexedParts || !(access.hidesDocuments || context.isMasked(name))) return;
   if (!context.groupsShowing(name, 'presence').some(({ view }) => view.fieldFor(name)?.row.indexesParts))
     return;
   if (type === 'terms') members.set('execution_hint', 'map');

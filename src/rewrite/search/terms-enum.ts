@@ -22,7 +22,7 @@ export function enumerateTerms(
   context: Context,
   { name, prefix, after, size, ignoresCase, within }: Enumeration,
 ): JsonOut {
-  const groups = context.groupsShowing(name, 'values').filter(({ view }) => !view.isContainer(name));
+  const groups = context.groupsShowing(name, 'values').filter(({ view }) => !view.hasObjectAt(name));
   const types = groups.map(({ view }) => view.resolve(name)?.type);
   if (types.some((type) => type === 'ip' || type === 'version'))
     throw unsupported(`[_terms_enum] on [${name}]`, 'use a terms aggregation');

@@ -137,7 +137,7 @@ export const queryString: Rule = (value, context) => {
         ? undefined
         : asTexts(members.get('default_field') as Json, 'default_field')[0],
     },
-    context.outside.maxQueryDepth,
+    context.services.maxQueryDepth,
   );
   if (rewritten.expandsPatterns && (members.get('type') === 'cross_fields' || members.has('time_zone'))) {
     throw unsupported(
@@ -155,7 +155,7 @@ export const queryString: Rule = (value, context) => {
 function fieldsForExists(name: string, context: Context): string[] {
   if (name.includes('*')) {
     const objects = context.groups.flatMap(({ view }) =>
-      [...view.mapping.fields.keys()].filter((path) => view.isContainer(path)),
+      [...view.mapping.fields.keys()].filter((path) => view.hasObjectAt(path)),
     );
     const below = [...new Set(objects)].filter(glob(name)).map((path) => `${path}.*`);
     return [...new Set([name, ...below].flatMap((pattern) => expandPattern(pattern, context, 'presence')))];

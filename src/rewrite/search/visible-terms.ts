@@ -117,7 +117,7 @@ export function withVisibleBackground(
     throw unsupported(`[${type}] on an index with nested objects`, 'use [terms]');
   if (context.filter === undefined) return members;
   if (parents.includes('nested')) throw unsupported(`[${type}] under [nested]`, 'use [terms]');
-  if (context.outside.traits.mayIgnoreBackgroundFilter) {
+  if (context.services.traits.mayIgnoreBackgroundFilter) {
     const parent = parents.find((each) => !MAKES_UP_NO_BUCKET.test(each));
     if (parent) throw unsupported(`[${type}] under [${parent}]`, 'put it under [filters] or [terms]');
     if (type === 'significant_terms') members.set('execution_hint', 'map');
@@ -147,7 +147,7 @@ export function listTerms(
   const it = paths.reduceRight<JsonOut>((inner, path) => ({ nested: { path }, aggs: { it: inner } }), {
     terms: options,
   });
-  const reply = context.outside.search({ size: 0, query: { bool: { filter } }, aggs: { it } });
+  const reply = context.services.search({ size: 0, query: { bool: { filter } }, aggs: { it } });
   const found = dig(reply, 'aggregations', 'it', ...paths.map(() => 'it'));
   return {
     keys: asList(dig(found, 'buckets')).map((bucket) =>

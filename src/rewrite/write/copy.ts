@@ -88,7 +88,7 @@ function isClear(path: string, views: readonly FieldView[]): boolean {
 function requireNothingLost(path: string, views: readonly FieldView[]): void {
   const mapping = views.filter((view) => view.mapping.fields.has(path));
   const hasChildren =
-    mapping.length > 0 && mapping.every((view) => view.isContainer(path) && !holdsUnlisted(view, path));
+    mapping.length > 0 && mapping.every((view) => view.hasObjectAt(path) && !holdsUnlisted(view, path));
   if (!hasChildren && views.some((view) => copyVerdict(view, path) !== 'hidden'))
     refuse(`[${path}], which you see only in part,`);
 }
@@ -97,7 +97,7 @@ function requireNothingLost(path: string, views: readonly FieldView[]): void {
 function holdsUnlisted(view: FieldView, path: string): boolean {
   const field = view.objectAt(path) ?? view.mapping.fields.get(path);
   if (!field || (view.rules.verdict(path) === 'hidden' && view.rules.isUniformBelow(path))) return false;
-  if (view.isContainer(path)) return field.hidesKeys || !field.definition.has('properties');
+  if (view.hasObjectAt(path)) return field.hidesKeys || !field.definition.has('properties');
   const keepsMalformed = asFlag(field.definition.get('ignore_malformed'), '', view.mapping.keepsMalformed);
   return field.row.feeds === 'all' || (keepsMalformed && !/keyword|text|wildcard/.test(field.type));
 }
@@ -126,7 +126,7 @@ function copyVerdict(view: FieldView, path: string): 'clear' | 'hidden' | 'partl
   const field = view.mapping.fields.get(path);
   const isScalar =
     field !== undefined &&
-    !view.isContainer(path) &&
+    !view.hasObjectAt(path) &&
     view.verdict(field) === verdict &&
     (verdict === 'hidden'
       ? field.row.feeds !== 'all'

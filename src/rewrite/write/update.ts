@@ -45,7 +45,7 @@ export function requireWholeSource(view: FieldView): void {
   const leaves = fields
     .values()
     .filter(
-      ({ path, parent, target, isRuntime }) => !parent && !target && !isRuntime && !view.isContainer(path),
+      ({ path, parent, target, isRuntime }) => !parent && !target && !isRuntime && !view.hasObjectAt(path),
     );
   if (leaves.some(({ path }) => isLost(path) && view.rules.verdict(path) !== 'clear'))
     throw unsupported(
@@ -58,7 +58,7 @@ export function requireWholeSource(view: FieldView): void {
  * The first path at which merging `changes` into `stored` would set or erase something that is not clear. The
  * engines merge an object into an object, and replace anything else whole.
  */
-export function firstUnclearChange(view: FieldView, changes: JsonMap, stored?: Json): string | undefined {
+export function firstRestrictedChange(view: FieldView, changes: JsonMap, stored?: Json): string | undefined {
   const visit = (
     members: JsonMap,
     old: Json | undefined,

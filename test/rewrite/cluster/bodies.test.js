@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import {
-  chooser,
+  nameListMatcher,
   flatSettings,
   mayBecome,
   namesIn,
@@ -32,7 +32,7 @@ describe('an administrative body', () => {
   ];
   for (const [list, chosen] of choices) {
     it(`chooses [${chosen}] with ${list}`, () => {
-      expect(['logs-a', 'logs-b', 'hr'].filter(chooser(list.split(',')))).to.eql(chosen);
+      expect(['logs-a', 'logs-b', 'hr'].filter(nameListMatcher(list.split(',')))).to.eql(chosen);
     });
   }
 });

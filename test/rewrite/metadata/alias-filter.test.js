@@ -17,7 +17,7 @@ const restricted = {
   masks: [masked('mail')],
 };
 const cut = (entry, index) =>
-  plain(cutFilter(json(entry), index && fieldsOf(index), { knows: (name) => name.startsWith('staff') }));
+  plain(cutFilter(json(entry), index && fieldsOf(index), { mayName: (name) => name.startsWith('staff') }));
 
 const [clear, hidden] = [{ term: { n: 1 } }, { term: { pay: 1 } }];
 const free = { query_string: { query: 'n:1' } };

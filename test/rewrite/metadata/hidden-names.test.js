@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { isListed, namesHidden, namesUnclear } from '../../../src/rewrite/metadata/hidden-names.ts';
+import { isListed, namesHidden, namesRestricted } from '../../../src/rewrite/metadata/hidden-names.ts';
 import { answersFor, keyword, long, object, text } from '../fields.js';
 import { fieldsOf, json, masked } from '../support.js';
 
@@ -61,6 +61,6 @@ describe('whether a value names a hidden field', () => {
 
   it('masked fields count where values may stand beside the name', () => {
     const wanted = { mail: true, pay: true, firm: false };
-    expect(answersFor(wanted, (name) => namesUnclear(name, restricted()))).to.eql(wanted);
+    expect(answersFor(wanted, (name) => namesRestricted(name, restricted()))).to.eql(wanted);
   });
 });

@@ -6,7 +6,10 @@ import {
 } from '../../../src/rewrite/metadata/known-names.ts';
 import { json, plain } from '../support.js';
 
-const asker = { knows: (name) => name.startsWith('logs'), isUnknown: (word) => /^vault(-\d)?$/.test(word) };
+const audience = {
+  mayName: (name) => name.startsWith('logs'),
+  isUnknown: (word) => /^vault(-\d)?$/.test(word),
+};
 const each = (keys, value) => Object.fromEntries(keys.split(' ').map((key) => [key, value]));
 
 describe("a reply without other people's indices", () => {
@@ -51,7 +54,7 @@ describe("a reply without other people's indices", () => {
     ],
   ];
   for (const [title, given, wanted = given] of cases)
-    it(title, () => expect(withoutUnknownNames(json(given), asker)).to.eql(json(wanted)));
+    it(title, () => expect(withoutUnknownNames(json(given), audience)).to.eql(json(wanted)));
 });
 
 describe("a text without other people's indices", () => {
@@ -66,11 +69,11 @@ describe("a text without other people's indices", () => {
     ],
   ];
   for (const [title, text, wanted] of cases)
-    it(`has them withheld ${title}`, () => expect(withholdNames(text, asker)).to.equal(wanted));
+    it(`has them withheld ${title}`, () => expect(withholdNames(text, audience)).to.equal(wanted));
 
   it('keeps a word that does not stand as a name', () => {
     const text = 'the vault, [vault door] and {"type":"vault"}';
-    expect(withholdNames(text, asker)).to.equal(text);
+    expect(withholdNames(text, audience)).to.equal(text);
   });
 });
 
@@ -88,5 +91,5 @@ describe("settings without other people's indices", () => {
     ['keep all others', each('index.lifecycle.name index.provided_name_2 my.index.provided_name', 'vault')],
   ];
   for (const [title, given, wanted = given] of cases)
-    it(title, () => expect(plain(settingsWithoutUnknownNames(json(given), asker))).to.eql(wanted));
+    it(title, () => expect(plain(settingsWithoutUnknownNames(json(given), audience))).to.eql(wanted));
 });

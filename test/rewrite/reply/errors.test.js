@@ -4,8 +4,8 @@ import { standIn } from '../../../src/rewrite/stand-in.ts';
 import { json, plain } from '../support.js';
 
 function scrubbed(error, request = {}) {
-  const asker = { text: () => JSON.stringify(request), knows: (index) => index !== 'vault' };
-  return plain(scrubError(json(error), asker));
+  const audience = { text: () => JSON.stringify(request), mayName: (index) => index !== 'vault' };
+  return plain(scrubError(json(error), audience));
 }
 
 const reasonFor = (reason, request, type = 'illegal_argument_exception') =>

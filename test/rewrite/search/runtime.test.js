@@ -29,7 +29,7 @@ const getsOtherName = (name, definition) => ({
 });
 const cv = { properties: { cv: { properties: { city: keyword, grade: long } } }, fls: ['~cv.grade'] };
 const lookup = (field) => ({ type: 'lookup', target_index: 'sites', input_field: field, target_field: 'id' });
-const readsSites = { readsWhole: (index) => index === 'sites' };
+const readsSites = { readsInFull: (index) => index === 'sites' };
 const point = { type: 'geo_point' };
 const fromSource = (name) => `a runtime field that reads [${name}] from the source`;
 

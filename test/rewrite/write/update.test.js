@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { Refusal } from '../../../src/common/refusal.ts';
 import {
   checkUpdate,
-  firstUnclearChange,
+  firstRestrictedChange,
   requireWholeSource,
   upsertOf,
 } from '../../../src/rewrite/write/update.ts';
@@ -156,7 +156,7 @@ describe('the changes of an update under field rules', () => {
   ];
   for (const { name, doc, stored, rules = index, stops } of cases) {
     it(`${stops ? 'may not' : 'may'} ${name}`, () => {
-      expect(firstUnclearChange(fieldsOf(rules), json(doc), stored && json(stored))).to.equal(stops);
+      expect(firstRestrictedChange(fieldsOf(rules), json(doc), stored && json(stored))).to.equal(stops);
     });
   }
 });

@@ -2,7 +2,6 @@
 import { z } from 'zod';
 import { notFound, type Refusal } from '../../../common/refusal.ts';
 import { type DatadogRole, roleSchema } from '../../../formats/logs/datadog/schema.ts';
-import { originOf } from '../../../formats/logs/entries.ts';
 import { DATADOG_FILE } from '../../../formats/logs/tables.ts';
 import type { Config } from '../../../formats/model.ts';
 import type { ApiCall, Call } from '../../../pipeline/call.ts';
@@ -61,7 +60,7 @@ export function roleOf(call: ApiCall, id = call.variable('role')): DatadogRole {
 /** A predefined role that the file leaves alone is replaced by a stored one. */
 export function changeRole(draft: Draft, role: DatadogRole, changes: Partial<DatadogRole>): void {
   const { name, where } = role;
-  if (!where.document.stored && where.path.length > 0) throw readOnly(name, originOf(where));
+  if (!where.document.stored && where.path.length > 0) throw readOnly(name, where.origin);
   const entry = Object.entries({ ...role, ...changes }).filter(
     ([key, value]) => Object.hasOwn(roleSchema.shape, key) && value !== undefined,
   );

@@ -5,7 +5,7 @@ import { LOG_ACTIONS, SEARCH } from '../../../common/actions.ts';
 import { stringify } from '../../../common/json.ts';
 import { forbidden, malformed, Refusal } from '../../../common/refusal.ts';
 import type { ApiCall } from '../../../pipeline/call.ts';
-import { pathFor } from '../../../pipeline/outgoing.ts';
+import { uncheckedPath } from '../../../pipeline/outgoing.ts';
 import type { Reply } from '../../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../../pipeline/route.ts';
 import { OWN, plainReply, readBodyAs } from '../../bodies.ts';
@@ -41,7 +41,7 @@ async function rehydrate(call: ApiCall): Promise<Reply> {
   const reply = await call.send({
     method: 'POST',
     // The right to read the archive stands in for a grant on the index.
-    path: pathFor([], `/_snapshot/${encodeURIComponent(archive)}/${encodeURIComponent(snapshot)}/_restore`),
+    path: uncheckedPath(`/_snapshot/${encodeURIComponent(archive)}/${encodeURIComponent(snapshot)}/_restore`),
     body: stringify({
       indices: index,
       rename_pattern: '^.+$',

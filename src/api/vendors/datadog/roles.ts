@@ -9,7 +9,6 @@ import {
   type DatadogRole,
   scopeSchema,
 } from '../../../formats/logs/datadog/schema.ts';
-import { originOf } from '../../../formats/logs/entries.ts';
 import { DATADOG_FILE } from '../../../formats/logs/tables.ts';
 import { SEARCH_GUARD } from '../../../formats/search-guard/dialects.ts';
 import type { ApiCall } from '../../../pipeline/call.ts';
@@ -111,7 +110,7 @@ async function deleteRole(call: ApiCall): Promise<undefined> {
     const { name, where } = role;
     // A predefined role is emptied instead: deleting its entry would restore all its permissions.
     if (Object.hasOwn(PREDEFINED, name)) changeRole(draft, role, { permissions: [] });
-    else if (!draft(DATADOG_FILE).delete(name)) throw readOnly(name, originOf(where));
+    else if (!draft(DATADOG_FILE).delete(name)) throw readOnly(name, where.origin);
     dropHolders(call, draft, 'datadog', name);
   });
 }
