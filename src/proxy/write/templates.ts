@@ -42,7 +42,7 @@ export const simulateIndex = cachedBriefly(
     const aliases = templates
       .map((template) => dig(template, 'aliases'))
       .flatMap((listed) => (isMap(listed) ? [...listed.keys()] : []))
-      .map((alias) => alias.replace('{index}', () => name));
+      .map((alias) => alias.replaceAll('{index}', () => name));
     return { ...ingestSetupOf(mappings), aliases };
   },
 );
