@@ -1,6 +1,5 @@
 import type { Logger } from 'pino';
 import { type buildConnector, type Dispatcher, Pool } from 'undici';
-import { InFlight } from '../common/in-flight.ts';
 import type { Headers } from './model.ts';
 
 /** `down` refuses connections, which is quick to try again. `hung` would keep a request waiting. */
@@ -26,7 +25,7 @@ export function isTimeout(error: Error): boolean {
 export class Upstream {
   readonly origin: string;
   health: Health = 'up';
-  readonly waiting = new InFlight<{ onHung(): void }>();
+  readonly waiting = new Set<{ onHung(): void }>();
   readonly #prefix: string;
   readonly #pool: Pool;
   readonly #options: UpstreamOptions;
@@ -93,7 +92,7 @@ export class Upstream {
     } catch (error) {
       if (this.#wasHeard) return;
       this.unreachable(error as Error);
-      if (this.health === 'hung') for (const request of this.waiting) request.onHung();
+      if (this.health === 'hung') for (const request of [...this.waiting]) request.onHung();
     } finally {
       this.#isProbing = false;
     }

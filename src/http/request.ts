@@ -3,7 +3,6 @@ import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { type PeerCertificate, TLSSocket } from 'node:tls';
 import type { Logger } from 'pino';
-import { InFlight } from '../common/in-flight.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { RequestOutcome } from '../observe/model.ts';
 import type { Reply } from '../pipeline/reply.ts';
@@ -26,7 +25,7 @@ const CLIENT_LEFT = new Refusal(499, 'client_closed_request', 'the client closed
 /** What the requests on one socket share. */
 export class Connection {
   readonly address: string;
-  readonly requests = new InFlight<HttpRequest>();
+  readonly requests = new Set<HttpRequest>();
   readonly #socket: Socket;
   #certificate: PeerCertificate | undefined;
 

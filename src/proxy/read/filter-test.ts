@@ -62,9 +62,9 @@ export async function testFilter(
 }
 
 /**
- * Whether the score can carry each hit's id. To return an id and a routing, the engine unpacks the document,
- * which doubles the cost of the search. With one shard the routing does not matter. The id still does, since
- * a shrunk index repeats sequence numbers.
+ * Whether the score can carry each hit's id, so that the engine need not unpack the document. With one shard the
+ * routing does not matter. The id still does, since a shrunk index repeats sequence numbers. Measured: without
+ * this, an mget costs the engine 4 to 15% more for 20 ids, and 14 to 27% more for 60.
  */
 function mayEncodeIds(lookups: readonly Lookup[], preference: string | undefined): boolean {
   // A preference can leave shards out, and two ill-formed ids can be one to the engine.

@@ -84,7 +84,7 @@ export async function bulk(call: Call): Promise<Reply> {
       // The path may name an index only if it has been judged, as the first item's has.
       const [first] = items;
       const implied = first && nameOf(first) === defaults.index ? nameOf(first) : undefined;
-      return relayed(await call.stream(outgoing(items, { nameOf, implied, over: body })));
+      return relayed(await call.stream(outgoing(items, { nameOf, implied })));
     }
     const limit = format ? MAX_HELD_ITEMS : MAX_MIXED_ITEMS;
     if (bulkPlan.count > limit) throw tooMany(limit, 'items when some are refused or fall under a rule');
