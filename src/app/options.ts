@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { z } from 'zod';
 import { DEFAULT_MAX_DEPTH } from '../common/json-parse.ts';
-import { isReserved } from '../common/reserved.ts';
 import { StartError } from '../common/start-error.ts';
+import { isReserved } from '../common/system-names.ts';
 
 const UNITS: Record<string, number> = { k: 2 ** 10, m: 2 ** 20, g: 2 ** 30 };
 const MIN_SECRET_LENGTH = 16;

@@ -11,13 +11,16 @@ import { Audit } from '../observe/audit.ts';
 import { fileSink, indexSink, type Sink, standardOutputSink } from '../observe/audit-sinks.ts';
 import { logRequest } from '../observe/log.ts';
 import { dispatch } from '../pipeline/pipeline.ts';
+import { Router } from '../pipeline/router.ts';
+import type { Services } from '../pipeline/services.ts';
+import { EntryStore } from '../store/entries.ts';
 import { LivePermissions } from '../store/permissions.ts';
 import { openQuotas } from '../store/quotas/workers.ts';
 import { Sealer } from '../store/sealer.ts';
 import { followCertificates } from './certificates.ts';
 import { sweepUnderPressure } from './heap.ts';
 import type { ServeOptions } from './options.ts';
-import { createServices } from './services.ts';
+import { ROUTE_GROUPS } from './routes.ts';
 
 export interface Running {
   readonly url: string;
@@ -125,4 +128,10 @@ async function openSink(
   if (auditIndex) return indexSink(engine.client, auditIndex);
   if (auditLog === '-') return standardOutputSink();
   return auditLog ? orStartError('cannot use --audit-log', fileSink(auditLog)) : undefined;
+}
+
+const router = new Router(ROUTE_GROUPS.flatMap(({ routes }) => routes));
+
+export function createServices(parts: Omit<Services, 'router' | 'store'>): Services {
+  return { ...parts, router, store: new EntryStore(parts) };
 }

@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Logger } from 'pino';
-import { coalesce } from '../common/coalesce.ts';
+import { coalesce, inSlices } from '../common/async.ts';
 import { Refusal, unavailable } from '../common/refusal.ts';
-import { inSlices } from '../common/slices.ts';
 import type { Engine } from '../engine/model.ts';
 import { fetchListing, layoutOf } from './layout.ts';
 import { Mappings } from './mappings.ts';

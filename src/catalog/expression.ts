@@ -1,7 +1,7 @@
 /** Index expressions, resolved left to right as the engines do, but over the names that a user may see. */
+import { inSlices } from '../common/async.ts';
 import { glob } from '../common/glob.ts';
 import { invalid, malformed, NoSuchIndex, unsupported } from '../common/refusal.ts';
-import { inSlices } from '../common/slices.ts';
 import type { IndexInfo, Resource, Snapshot } from './model.ts';
 import { indicesOf } from './snapshot.ts';
 

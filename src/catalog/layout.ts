@@ -1,8 +1,8 @@
+import { inSlices } from '../common/async.ts';
 import { asTexts, dig, isMap, type Json, stringify } from '../common/json.ts';
 import { parseJson } from '../common/json-parse.ts';
 import { Scanner } from '../common/json-scan.ts';
 import { words } from '../common/lists.ts';
-import { inSlices } from '../common/slices.ts';
 import type { Engine } from '../engine/model.ts';
 import type { Layout } from './snapshot.ts';
 

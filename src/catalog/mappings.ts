@@ -1,10 +1,10 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
+import { inSlices } from '../common/async.ts';
 import { dig } from '../common/json.ts';
 import { parseReply } from '../common/json-edit.ts';
 import { membersOf } from '../common/json-scan.ts';
 import { unavailable } from '../common/refusal.ts';
-import { inSlices } from '../common/slices.ts';
 import { batchesOf, encodeNames } from '../engine/names.ts';
 import type { EngineReader } from './layout.ts';
 import { NO_MAPPING, readMapping } from './mapping.ts';

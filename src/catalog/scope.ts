@@ -3,7 +3,7 @@
  * within milliseconds whether the names of one request are still as the last snapshot has them.
  */
 import { LRUCache } from 'lru-cache';
-import { coalesce } from '../common/coalesce.ts';
+import { coalesce } from '../common/async.ts';
 import { encodeNames, MAX_NAMES_BYTES } from '../engine/names.ts';
 import { checkName, matching, readExpansion } from './expression.ts';
 import {

@@ -1,5 +1,5 @@
+import { inSlices } from '../common/async.ts';
 import { glob } from '../common/glob.ts';
-import { inSlices } from '../common/slices.ts';
 import type { AliasInfo, IndexInfo, Resource, Snapshot, StreamInfo } from './model.ts';
 
 /** The engine's names as plain lists. Members that it does not list are left out. */

@@ -72,3 +72,8 @@ export async function orRefusal<T>(work: () => T | Promise<T>): Promise<T | Refu
 export function notFound(reason: string): Refusal {
   return new Refusal(404, 'resource_not_found_exception', reason);
 }
+
+/** The items of a multi-request that were not refused. */
+export function withoutRefusals<Item>(items: Iterable<Item | Refusal>): Item[] {
+  return [...items].filter((item): item is Item => !(item instanceof Refusal));
+}

@@ -26,3 +26,10 @@ export const SYSTEM_PATTERNS = [
     .replication-metadata-store* .scheduler-geospatial* .scheduler_geospatial* .search-relevance-*
     query_execution_result* top_queries-*`),
 ];
+
+/** Indices with this prefix hold our own state. No user reaches them, administrators included. */
+export const RESERVED_PREFIX = '.searchwarden';
+
+export function isReserved(name: string): boolean {
+  return name.startsWith(RESERVED_PREFIX);
+}

@@ -1,13 +1,14 @@
 import { constants } from 'node:crypto';
 import { once } from 'node:events';
 import * as http from 'node:http';
+import type { RequestListener } from 'node:http';
 import * as https from 'node:https';
 import { type AddressInfo, Server as NetServer, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SecureContextOptions } from 'node:tls';
+import express from 'express';
 import { malformed, Refusal } from '../common/refusal.ts';
 import { type Address, urlOf } from './address.ts';
-import { expressApp } from './express.ts';
 import { Connection, HttpRequest, type RequestOptions } from './request.ts';
 
 interface ListenerOptions extends RequestOptions {
@@ -151,4 +152,12 @@ function refuse(socket: Socket, { status, error }: Refusal): void {
   const head = `HTTP/1.1 ${status} ${http.STATUS_CODES[status]}\r\ncontent-type: application/json\r\n`;
   socket.end(`${head}content-length: ${Buffer.byteLength(body)}\r\nconnection: close\r\n\r\n${body}`);
   setTimeout(() => socket.destroy(), LINGER_MILLISECONDS).unref();
+}
+
+/** Express with one handler and no middleware. */
+export function expressApp(handler: RequestListener): RequestListener {
+  const app = express().disable('x-powered-by').disable('etag').disable('query parser').use(handler);
+  // A URL that Express cannot parse falls through, and the routes refuse it in the engine's own shape.
+  return (request, response) =>
+    app(request as express.Request, response as express.Response, () => handler(request, response));
 }

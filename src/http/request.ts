@@ -4,10 +4,9 @@ import { Readable } from 'node:stream';
 import { type PeerCertificate, TLSSocket } from 'node:tls';
 import type { Logger } from 'pino';
 import { Refusal } from '../common/refusal.ts';
-import type { RequestOutcome } from '../observe/model.ts';
 import type { Reply } from '../pipeline/reply.ts';
 import type { IncomingRequest } from '../pipeline/request.ts';
-import { newTrace, type Trace } from '../pipeline/trace.ts';
+import { newTrace, type RequestOutcome, type Trace } from '../pipeline/trace.ts';
 import { type BodyLimits, HttpBody } from './body.ts';
 import { isEventStream, writeReply } from './reply.ts';
 

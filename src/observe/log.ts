@@ -1,7 +1,6 @@
 import { type Logger, pino } from 'pino';
 import type { IncomingRequest } from '../pipeline/request.ts';
-import type { Trace } from '../pipeline/trace.ts';
-import type { RequestOutcome } from './model.ts';
+import type { RequestOutcome, Trace } from '../pipeline/trace.ts';
 
 const MAX_PENDING_BYTES = 4 * 1024 * 1024;
 

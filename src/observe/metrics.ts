@@ -3,11 +3,10 @@ import { type Aggregator, AggregatorRegistry, Counter, Gauge, Histogram, registe
 import type { Catalog } from '../catalog/catalog.ts';
 import { cacheCounts } from '../common/counters.ts';
 import type { PooledEngine } from '../engine/engine.ts';
-import type { Trace } from '../pipeline/trace.ts';
+import type { RequestOutcome, Trace } from '../pipeline/trace.ts';
 import type { LivePermissions } from '../store/permissions.ts';
 import { STATES, type Status } from '../store/status.ts';
 import type { Audit } from './audit.ts';
-import type { RequestOutcome } from './model.ts';
 
 interface Observed {
   readonly engine: PooledEngine;

@@ -1,5 +1,4 @@
-import { WouldSend } from '../engine/dry-run.ts';
-import type { Headers } from '../engine/model.ts';
+import { type Headers, WouldSend } from '../engine/model.ts';
 import type { SignedInRequest } from './authenticate.ts';
 import type { Reply } from './reply.ts';
 import { withoutReserved } from './reserved.ts';

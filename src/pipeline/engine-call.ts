@@ -2,8 +2,13 @@ import type { Readable } from 'node:stream';
 import { asMap, type Json, type JsonMap } from '../common/json.ts';
 import { parseJson } from '../common/json-parse.ts';
 import { memoizeWeakly } from '../common/memo.ts';
-import { WouldSend } from '../engine/dry-run.ts';
-import type { Engine, EngineReply, EngineRequest, Headers } from '../engine/model.ts';
+import {
+  type Engine,
+  type EngineReply,
+  type EngineRequest,
+  type Headers,
+  WouldSend,
+} from '../engine/model.ts';
 import { type Traits, traitsOf } from '../engine/traits.ts';
 import type { Environment } from '../rewrite/search/context.ts';
 import type { RecordStore } from '../store/records.ts';

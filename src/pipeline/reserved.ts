@@ -9,7 +9,7 @@ import { glob } from '../common/glob.ts';
 import { asList, dig, isMap, type Json, stringify, withoutEscapes } from '../common/json.ts';
 import { parseJson } from '../common/json-parse.ts';
 import { forbidden } from '../common/refusal.ts';
-import { isReserved, RESERVED_PREFIX } from '../common/reserved.ts';
+import { isReserved, RESERVED_PREFIX } from '../common/system-names.ts';
 import { traitsOf } from '../engine/traits.ts';
 import { resolveDateMath } from '../rewrite/languages/date-math.ts';
 import { withHeaders } from '../rewrite/search/msearch-body.ts';

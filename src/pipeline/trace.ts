@@ -31,3 +31,11 @@ export interface Trace {
 export function newTrace(): Trace {
   return { checks: [], refusals: [], engineMilliseconds: 0 };
 }
+
+/** How a request ended. Times run to the start of the reply. */
+export interface RequestOutcome {
+  readonly status: number;
+  readonly milliseconds: number;
+  /** Without the time spent waiting for the engine and for the client's body. */
+  readonly ownMilliseconds: number;
+}

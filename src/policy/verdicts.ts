@@ -2,7 +2,7 @@
 import type { IndexInfo, Resource, StreamInfo } from '../catalog/model.ts';
 import { READ_ACTIONS } from '../common/actions.ts';
 import { memoizeWeakly } from '../common/memo.ts';
-import { isReserved } from '../common/reserved.ts';
+import { isReserved } from '../common/system-names.ts';
 import type { Decision, Granted, Reason, Share } from './decision.ts';
 import type { NameKind, Scope } from './model.ts';
 import {

@@ -1,9 +1,8 @@
 /** Our own documents in the engine. Each carries a format version, and is only ever replaced as it was read. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal, unavailable } from '../common/refusal.ts';
-import { RESERVED_PREFIX } from '../common/reserved.ts';
-import { WouldSend } from '../engine/dry-run.ts';
-import type { Engine } from '../engine/model.ts';
+import { RESERVED_PREFIX } from '../common/system-names.ts';
+import { type Engine, WouldSend } from '../engine/model.ts';
 
 export const INDICES = {
   entries: RESERVED_PREFIX,

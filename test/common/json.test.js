@@ -1,12 +1,12 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { coalesce } from '../../src/common/coalesce.ts';
+import { coalesce } from '../../src/common/async.ts';
 import { glob } from '../../src/common/glob.ts';
 import { stringify } from '../../src/common/json.ts';
 import { Editor } from '../../src/common/json-edit.ts';
 import { parseJson } from '../../src/common/json-parse.ts';
 import { membersOf, Scanner, Unreadable } from '../../src/common/json-scan.ts';
-import { splitLines } from '../../src/common/ndjson.ts';
+import { splitLines } from '../../src/rewrite/search/msearch-body.ts';
 import { Refusal } from '../../src/common/refusal.ts';
 import { amount } from '../support/amount.js';
 

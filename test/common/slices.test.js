@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { inSlices } from '../../src/common/slices.ts';
+import { inSlices } from '../../src/common/async.ts';
 
 describe('work in slices', () => {
   it('gives other work a turn while it lasts', async () => {

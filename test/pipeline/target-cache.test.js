@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { rememberedTarget } from '../../src/pipeline/names/target-cache.ts';
+import { rememberedTarget } from '../../src/pipeline/names/target.ts';
 
 describe('remembered targets', () => {
   const decide = async () => ({ shares: new Map() });

@@ -8,7 +8,7 @@ import { MANAGE, SEARCH } from '../../common/actions.ts';
 import { glob } from '../../common/glob.ts';
 import { commaList } from '../../common/lists.ts';
 import { Refusal } from '../../common/refusal.ts';
-import { isReserved } from '../../common/reserved.ts';
+import { isReserved } from '../../common/system-names.ts';
 import type { ApiCall } from '../../pipeline/call.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';

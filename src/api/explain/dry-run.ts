@@ -5,7 +5,7 @@ import { NO_MAPPING } from '../../catalog/mapping.ts';
 import type { IndexInfo, Mapping } from '../../catalog/model.ts';
 import { indicesOf } from '../../catalog/snapshot.ts';
 import { Refusal } from '../../common/refusal.ts';
-import { WouldSend } from '../../engine/dry-run.ts';
+import { WouldSend } from '../../engine/model.ts';
 import { isBlocked } from '../../identity/name-blocks.ts';
 import type { Serve } from '../../pipeline/caller.ts';
 import { denial } from '../../pipeline/names/denial.ts';

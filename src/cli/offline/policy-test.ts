@@ -4,7 +4,7 @@ import type { DryRun } from '../../api/explain/dry-run.ts';
 import { verdictOf } from '../../api/explain/explanation.ts';
 import { fieldStateOf } from '../../api/explain/render.ts';
 import { principalFor, subjectSchema } from '../../api/explain/subject.ts';
-import { createServices } from '../../app/services.ts';
+import { createServices } from '../../app/sidecar.ts';
 import type { JsonOut } from '../../common/json.ts';
 import { Refusal } from '../../common/refusal.ts';
 import { traitsOf } from '../../engine/traits.ts';

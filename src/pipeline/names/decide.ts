@@ -2,8 +2,8 @@
 import { matching, readExpansion, resolveExpression } from '../../catalog/expression.ts';
 import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
 import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
+import { inSlices } from '../../common/async.ts';
 import { NoSuchIndex } from '../../common/refusal.ts';
-import { inSlices } from '../../common/slices.ts';
 import { MAX_NAMES_BYTES } from '../../engine/names.ts';
 import type { Traits } from '../../engine/traits.ts';
 import type { Decision, Share, View } from '../../policy/decision.ts';

@@ -1,11 +1,12 @@
 /** From the index expression of a request to the names, indices and rules that it comes to for one user. */
+import { LRUCache } from 'lru-cache';
 import { changedNames, checkName } from '../../catalog/expression.ts';
 import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
 import { hypothetical } from '../../catalog/snapshot.ts';
 import { asFlag } from '../../common/json.ts';
 import { commaList, words } from '../../common/lists.ts';
 import { malformed } from '../../common/refusal.ts';
-import type { Share } from '../../policy/decision.ts';
+import type { Share, View } from '../../policy/decision.ts';
 import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
 import type { Call } from '../call.ts';
 import type { EngineCall } from '../engine-call.ts';
@@ -15,7 +16,6 @@ import type { Check } from '../trace.ts';
 import { take } from '../url.ts';
 import type { Allowed, AllowedName } from './allowed.ts';
 import { decide } from './decide.ts';
-import { rememberedTarget } from './target-cache.ts';
 
 /** The URL parameters that steer how an expression is resolved. */
 export const INDEX_OPTIONS = words('expand_wildcards ignore_unavailable allow_no_indices ignore_throttled');
@@ -142,4 +142,37 @@ async function snapshotFor(
   return expression.every((part) => snapshot.names.has(part) || !isPlainName(part))
     ? snapshot
     : catalog.check();
+}
+
+/** Targets are kept for as long as their snapshot, and requests that come together share one decision. */
+
+/** The size of one snapshot's cache, counted roughly in indices. */
+const MAX_SIZE = 200_000;
+
+const caches = new WeakMap<Snapshot, LRUCache<string, Promise<Target>>>();
+const viewIds = new WeakMap<View, number>();
+let viewsSeen = 0;
+
+export function rememberedTarget(
+  snapshot: Snapshot,
+  view: View,
+  wanted: string,
+  decide: () => Promise<Target>,
+): Promise<Target> {
+  const cache = caches.get(snapshot) ?? new LRUCache({ maxSize: MAX_SIZE });
+  caches.set(snapshot, cache);
+  if (!viewIds.has(view)) viewIds.set(view, ++viewsSeen);
+  const key = `${viewIds.get(view)} ${wanted}`;
+  const known = cache.get(key);
+  // A refusal is recorded in the trace of the request that decided, so after one, each decides for itself.
+  if (known) return known.catch(decide);
+
+  const size = 10 + (key.length >> 6);
+  const deciding = decide();
+  cache.set(key, deciding, { size });
+  deciding.then(
+    (target) => cache.set(key, Promise.resolve(target), { size: size + target.shares.size }),
+    () => cache.delete(key),
+  );
+  return deciding;
 }

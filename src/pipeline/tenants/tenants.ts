@@ -4,7 +4,7 @@ import { stringify } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { forbidden, type Refusal, unavailable } from '../../common/refusal.ts';
 import { DASHBOARDS_GLOBAL_TENANT, GLOBAL_TENANT } from '../../common/tenants.ts';
-import { WouldSend } from '../../engine/dry-run.ts';
+import { WouldSend } from '../../engine/model.ts';
 import type { Config } from '../../formats/model.ts';
 import { apiKeyOf } from '../../store/api-keys.ts';
 import { recordsOf } from '../../store/records.ts';

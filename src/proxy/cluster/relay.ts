@@ -2,7 +2,7 @@
 import { asFlag, isMap, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { forbidden, malformed } from '../../common/refusal.ts';
-import { RESERVED_PREFIX } from '../../common/reserved.ts';
+import { RESERVED_PREFIX } from '../../common/system-names.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import type { AllowedPath } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';

@@ -7,7 +7,7 @@ import { asFlag, asList, asMap, asText, asTexts, dig, type JsonMap } from '../..
 import { words } from '../../common/lists.ts';
 import { malformed, NoSuchIndex, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
 import { compileRegex, PatternError } from '../../common/regex.ts';
-import { isReserved, RESERVED_PREFIX } from '../../common/reserved.ts';
+import { isReserved, RESERVED_PREFIX } from '../../common/system-names.ts';
 import type { Call } from '../../pipeline/call.ts';
 import type { Caller } from '../../pipeline/caller.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';

@@ -6,7 +6,7 @@ import type { IndexInfo } from '../../catalog/model.ts';
 import { MULTI_GET } from '../../common/actions.ts';
 import { type Json, stringify } from '../../common/json.ts';
 import { Editor } from '../../common/json-edit.ts';
-import { malformed, NoSuchIndex, orRefusal, Refusal } from '../../common/refusal.ts';
+import { malformed, NoSuchIndex, orRefusal, Refusal, withoutRefusals } from '../../common/refusal.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import { type Allowed, requireName } from '../../pipeline/names/allowed.ts';
 import { lookUpName, resolveTarget } from '../../pipeline/names/target.ts';
@@ -14,7 +14,6 @@ import { filterHit, type HitFilter } from '../../rewrite/reply/hit.ts';
 import { filterWithWindow } from '../../rewrite/search/window.ts';
 import { formFor, reencoded } from '../../rewrite/source-form.ts';
 import { standIn } from '../../rewrite/stand-in.ts';
-import { withoutRefusals } from '../items.ts';
 import { type Attempt, onFreshCatalog, withReadableSources } from './retry.ts';
 import { type ReadTarget, readTargetOf } from './target.ts';
 import {

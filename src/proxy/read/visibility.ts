@@ -1,7 +1,7 @@
 /** Whether a filter shows the current version of a document. Reads and writes by id both rest on this. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
-import { coalesce } from '../../common/coalesce.ts';
+import { coalesce } from '../../common/async.ts';
 import { asList, asNumber, asText, dig, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { itemsOf, membersOf, Scanner } from '../../common/json-scan.ts';

@@ -5,7 +5,7 @@
 import { Readable } from 'node:stream';
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { asFlag } from '../../common/json.ts';
-import { invalid, malformed, orRefusal, Refusal } from '../../common/refusal.ts';
+import { invalid, malformed, orRefusal, Refusal, withoutRefusals } from '../../common/refusal.ts';
 import type { Call } from '../../pipeline/call.ts';
 import type { EngineCall } from '../../pipeline/engine-call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
@@ -15,7 +15,6 @@ import { take } from '../../pipeline/url.ts';
 import { takeSource } from '../../rewrite/search/parameters.ts';
 import type { Action } from '../../rewrite/write/action.ts';
 import { type Item, readBulk, writeBulk, type Writing } from '../../rewrite/write/bulk-body.ts';
-import { withoutRefusals } from '../items.ts';
 import { needsContent } from './check-content.ts';
 import { judgeItem } from './check-item.ts';
 import { type Destination, destinationKey, judgeDestination } from './destination.ts';

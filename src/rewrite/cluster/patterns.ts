@@ -2,8 +2,7 @@
 import { READ_ACTIONS } from '../../common/actions.ts';
 import { endsAgree, glob } from '../../common/glob.ts';
 import { isRegex } from '../../common/pattern.ts';
-import { RESERVED_PREFIX } from '../../common/reserved.ts';
-import { SYSTEM_PATTERNS } from '../../common/system-names.ts';
+import { RESERVED_PREFIX, SYSTEM_PATTERNS } from '../../common/system-names.ts';
 import type { NameKind, Names, Role, Scope } from '../../policy/model.ts';
 
 /** No role spells out this character, so only a `*` can match it. */

@@ -1,5 +1,5 @@
 /** Runs scripts in one Redis or in a Redis Cluster, whichever the URL leads to. */
-import { within } from '../../common/within.ts';
+import { within } from '../../common/async.ts';
 
 const TIMEOUT_MILLISECONDS = 2000;
 const PREFIX = 'searchwarden:quota:';
