@@ -1,12 +1,12 @@
 // The figures that need no server: loading roles, and filtering replies.
 import assert from 'node:assert/strict';
 import { readMapping } from '../../src/catalog/mapping.ts';
-import { indicesOf, hypothetical } from '../../src/catalog/snapshot.ts';
+import { hypothetical, indicesOf } from '../../src/catalog/model.ts';
 import { SEARCH } from '../../src/common/actions.ts';
 import { Editor, parseReply } from '../../src/common/json-edit.ts';
 import { createLog } from '../../src/observe/log.ts';
-import { filterSearch, searchFilter } from '../../src/rewrite/reply/search.ts';
 import { type Access, accessOf } from '../../src/rewrite/access.ts';
+import { filterSearch, searchFilter } from '../../src/rewrite/reply/search.ts';
 import { LivePermissions } from '../../src/store/permissions.ts';
 import { writeFiles } from '../support/index.ts';
 import { permissionFiles } from './built.ts';

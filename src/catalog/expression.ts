@@ -2,8 +2,7 @@
 import { inSlices } from '../common/async.ts';
 import { glob } from '../common/glob.ts';
 import { invalid, malformed, NoSuchIndex, unsupported } from '../common/refusal.ts';
-import type { IndexInfo, Resource, Snapshot } from './model.ts';
-import { indicesOf } from './snapshot.ts';
+import { type IndexInfo, indicesOf, type Resource, type Snapshot } from './model.ts';
 
 const MAX_NAME_BYTES = 255;
 

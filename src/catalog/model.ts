@@ -115,3 +115,18 @@ export interface Mapping {
   /** `index.search.default_pipeline` */
   readonly searchPipeline?: string;
 }
+
+export function indicesOf(resource: Resource): readonly IndexInfo[] {
+  return resource.kind === 'index' ? [resource] : resource.indices;
+}
+
+/** An empty resource by which to judge a name that does not exist. */
+export function hypothetical<Kind extends Resource['kind'] = 'index'>(
+  name: string,
+  kind?: Kind,
+): Resource & { kind: Kind };
+export function hypothetical(name: string, kind: Resource['kind'] = 'index'): Resource {
+  if (kind === 'index') return { kind, name, hidden: false, closed: false, aliases: [] };
+  if (kind === 'alias') return { kind, name, hidden: false, members: [], indices: [] };
+  return { kind, name, hidden: false, aliases: [], indices: [] };
+}

@@ -16,8 +16,7 @@ import {
   versionOf,
 } from './layout.ts';
 import type { Mappings } from './mappings.ts';
-import type { IndexInfo, Resource, Snapshot } from './model.ts';
-import { indicesOf } from './snapshot.ts';
+import { type IndexInfo, indicesOf, type Resource, type Snapshot } from './model.ts';
 
 /** The names and patterns of a request, when they are all that it needs from the snapshot. */
 export type RequestNames = readonly string[];

@@ -1,6 +1,6 @@
 import { inSlices } from '../common/async.ts';
 import { glob } from '../common/glob.ts';
-import type { AliasInfo, IndexInfo, Resource, Snapshot, StreamInfo } from './model.ts';
+import { type AliasInfo, type IndexInfo, indicesOf, type Snapshot, type StreamInfo } from './model.ts';
 
 /** The engine's names as plain lists. Members that it does not list are left out. */
 export interface Layout {
@@ -92,19 +92,4 @@ export async function buildSnapshot(layout: Layout): Promise<Snapshot> {
   const becomesStream = (name: string): boolean =>
     templates.find(({ fits }) => fits.some((fit) => fit(name)))?.makesStream ?? false;
   return { names, becomesStream };
-}
-
-export function indicesOf(resource: Resource): readonly IndexInfo[] {
-  return resource.kind === 'index' ? [resource] : resource.indices;
-}
-
-/** An empty resource by which to judge a name that does not exist. */
-export function hypothetical<Kind extends Resource['kind'] = 'index'>(
-  name: string,
-  kind?: Kind,
-): Resource & { kind: Kind };
-export function hypothetical(name: string, kind: Resource['kind'] = 'index'): Resource {
-  if (kind === 'index') return { kind, name, hidden: false, closed: false, aliases: [] };
-  if (kind === 'alias') return { kind, name, hidden: false, members: [], indices: [] };
-  return { kind, name, hidden: false, aliases: [], indices: [] };
 }

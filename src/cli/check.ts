@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { compileConfig } from '../formats/config.ts';
-import { formatProblem, isError } from '../formats/problems.ts';
+import { formatProblem, isError } from '../formats/model.ts';
 import { findCombinations } from '../policy/combinations.ts';
 import { readFolder } from '../store/folder.ts';
 

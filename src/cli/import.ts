@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Command } from 'commander';
 import { type Imported, importRoles } from '../formats/elasticsearch/import.ts';
-import { formatProblem } from '../formats/problems.ts';
+import { formatProblem } from '../formats/model.ts';
 import { isRecord } from '../formats/validate.ts';
 import { parseDocument } from '../formats/yaml.ts';
 

@@ -24,7 +24,7 @@ export function within<T>(milliseconds: number, work: Promise<T>, late: () => Er
 }
 
 const SLICE_MILLISECONDS = 1;
-const ITEMS_BETWEEN_LOOKS = 32;
+const ITEMS_BETWEEN_CHECKS = 32;
 
 /** For work on each of thousands of names: requests get a turn between slices of it. */
 export async function inSlices<Item>(items: Iterable<Item>, visit: (item: Item) => unknown): Promise<void> {
@@ -33,7 +33,7 @@ export async function inSlices<Item>(items: Iterable<Item>, visit: (item: Item) 
   for (const item of items) {
     const visiting = visit(item);
     if (visiting instanceof Promise) await visiting;
-    if (++count % ITEMS_BETWEEN_LOOKS !== 0 || performance.now() - start < SLICE_MILLISECONDS) continue;
+    if (++count % ITEMS_BETWEEN_CHECKS !== 0 || performance.now() - start < SLICE_MILLISECONDS) continue;
     await yieldToRequests();
     start = performance.now();
   }

@@ -1,7 +1,7 @@
 /** Logs each filter that a mapping cannot answer exactly, once for that mapping. */
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { indicesOf } from '../catalog/snapshot.ts';
+import { indicesOf } from '../catalog/model.ts';
 import type { ApiCall } from './call.ts';
 import type { Check } from './trace.ts';
 

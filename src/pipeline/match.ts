@@ -1,8 +1,7 @@
 /** From a method and a URL to a row of the route table. */
 import { malformed } from '../common/refusal.ts';
 import type { SignedInRequest } from './authenticate.ts';
-import { ApiCall, type Call } from './call.ts';
-import type { Serve } from './caller.ts';
+import { ApiCall, type Call, type Serve } from './call.ts';
 import { type IncomingRequest, withParts } from './request.ts';
 import type { OpenRoute, Route } from './route.ts';
 import { type Match, segmentsOf } from './router.ts';

@@ -1,6 +1,6 @@
 /** What a handler may have the engine do. A path that can reach an index is made only here, from allowed names. */
 import { matching, readExpansion } from '../catalog/expression.ts';
-import { indicesOf } from '../catalog/snapshot.ts';
+import { indicesOf } from '../catalog/model.ts';
 import { type JsonOut, stringify } from '../common/json.ts';
 import { unsupported } from '../common/refusal.ts';
 import type { EngineRequest, Headers } from '../engine/model.ts';

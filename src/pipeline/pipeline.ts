@@ -3,7 +3,7 @@ import { Refusal } from '../common/refusal.ts';
 import { traitsOf } from '../engine/traits.ts';
 import { relayForAdministrator } from './administrator.ts';
 import { authenticate, type SignedInRequest } from './authenticate.ts';
-import type { Serve } from './caller.ts';
+import type { Serve } from './call.ts';
 import { logInexactFilters } from './inexact.ts';
 import { checkParameters, createCall, matchOpenRoute, matchRoute, withOneSlash } from './match.ts';
 import { withinQuota } from './quotas.ts';

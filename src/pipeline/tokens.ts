@@ -1,7 +1,6 @@
 /** A plain engine serves a scroll, PIT or async id to anyone. Users get a sealed token in its place. */
 import { forbidden } from '../common/refusal.ts';
-import type { Caller } from './caller.ts';
-import type { EngineCall } from './engine-call.ts';
+import type { Caller, EngineCall } from './call.ts';
 
 export type TokenKind = 'scroll' | 'pit' | 'async' | 'task' | 'cursor';
 

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { compileConfig } from '../../src/formats/config.ts';
 import { mergeRoles } from '../../src/formats/merge.ts';
-import { formatProblem } from '../../src/formats/problems.ts';
+import { formatProblem } from '../../src/formats/model.ts';
 import { listEntries } from '../../src/formats/search-guard/entries.ts';
 import { configOf, HASH, load, roleWith } from './load.js';
 

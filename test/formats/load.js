@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { compileConfig } from '../../src/formats/config.ts';
 import { readDocuments } from '../../src/formats/documents.ts';
-import { formatProblem } from '../../src/formats/problems.ts';
+import { formatProblem } from '../../src/formats/model.ts';
 
 export const HASH = `$2b$04$${'a'.repeat(53)}`;
 

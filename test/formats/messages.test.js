@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { formatProblem } from '../../src/formats/problems.ts';
+import { formatProblem } from '../../src/formats/model.ts';
 import { HASH, load } from './load.js';
 
 const LOGS = { 'logs.yml': 'index_prefix: logs-' };

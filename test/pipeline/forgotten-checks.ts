@@ -1,6 +1,6 @@
 /** Handlers that forget a check. This file never runs: the type checker fails if one of them compiles. */
 import type { Call, ClusterCall } from '../../src/pipeline/call.ts';
-import type { Caller } from '../../src/pipeline/caller.ts';
+import type { Caller } from '../../src/pipeline/call.ts';
 import { requireName } from '../../src/pipeline/names/allowed.ts';
 import { lookUpName } from '../../src/pipeline/names/target.ts';
 import { multiGetOf, multiSearchOf, pathTo } from '../../src/pipeline/outgoing.ts';

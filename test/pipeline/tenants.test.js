@@ -1,9 +1,9 @@
 import { expect } from 'chai';
+import { hypothetical } from '../../src/catalog/model.ts';
+import { traitsOf } from '../../src/engine/traits.ts';
 import { modeOf } from '../../src/pipeline/tenants/mode.ts';
 import { aliasOf } from '../../src/pipeline/tenants/tenants.ts';
 import { viewsOf } from '../../src/pipeline/views/fence.ts';
-import { hypothetical } from '../../src/catalog/snapshot.ts';
-import { traitsOf } from '../../src/engine/traits.ts';
 import { compilePolicy } from '../../src/policy/policy.ts';
 import { loadConfig } from '../formats/load.js';
 

@@ -1,9 +1,9 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { hypothetical } from '../../src/catalog/snapshot.ts';
+import { hypothetical } from '../../src/catalog/model.ts';
 import { compileWildcard } from '../../src/common/pattern.ts';
 import { spellingsOf } from '../../src/formats/logs/settings.ts';
-import { formatProblem } from '../../src/formats/problems.ts';
+import { formatProblem } from '../../src/formats/model.ts';
 import { excessOf, mayImpersonate } from '../../src/policy/delegation.ts';
 import { allOf, anyOf, implies } from '../../src/policy/documents.ts';
 import { samplesOf } from '../../src/policy/samples.ts';

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { buildSnapshot, hypothetical } from '../../src/catalog/snapshot.ts';
+import { hypothetical } from '../../src/catalog/model.ts';
+import { buildSnapshot } from '../../src/catalog/snapshot.ts';
 import { stringify } from '../../src/common/json.ts';
 import { compilePattern } from '../../src/common/pattern.ts';
 import { Refusal } from '../../src/common/refusal.ts';

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { layoutOf } from '../../src/catalog/layout.ts';
-import { buildSnapshot, hypothetical } from '../../src/catalog/snapshot.ts';
+import { hypothetical } from '../../src/catalog/model.ts';
+import { buildSnapshot } from '../../src/catalog/snapshot.ts';
 import { compilePolicy } from '../../src/policy/policy.ts';
 import { configOf } from '../formats/load.js';
 import { KINDS, outcomeOf, scope, SEARCH, subject, viewOf, WRITE } from './support.js';

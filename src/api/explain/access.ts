@@ -2,8 +2,7 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { z } from 'zod';
 import { NO_MAPPING } from '../../catalog/mapping.ts';
-import type { IndexInfo, Mapping, Resource } from '../../catalog/model.ts';
-import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
+import { hypothetical, type IndexInfo, indicesOf, type Mapping, type Resource } from '../../catalog/model.ts';
 import { MANAGE, SEARCH } from '../../common/actions.ts';
 import { glob } from '../../common/glob.ts';
 import { commaList } from '../../common/lists.ts';

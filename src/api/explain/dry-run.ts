@@ -2,12 +2,11 @@
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { NO_MAPPING } from '../../catalog/mapping.ts';
-import type { IndexInfo, Mapping } from '../../catalog/model.ts';
-import { indicesOf } from '../../catalog/snapshot.ts';
+import { type IndexInfo, indicesOf, type Mapping } from '../../catalog/model.ts';
 import { Refusal } from '../../common/refusal.ts';
 import { WouldSend } from '../../engine/model.ts';
 import { isBlocked } from '../../identity/name-blocks.ts';
-import type { Serve } from '../../pipeline/caller.ts';
+import type { Serve } from '../../pipeline/call.ts';
 import { denial } from '../../pipeline/names/denial.ts';
 import type { IncomingRequest } from '../../pipeline/request.ts';
 import type { ApiServices } from '../../pipeline/services.ts';

@@ -1,5 +1,5 @@
 /** The result of a dry run: a bare verdict for ordinary users, and in full for those who manage roles. */
-import { indicesOf } from '../../catalog/snapshot.ts';
+import { indicesOf } from '../../catalog/model.ts';
 import type { Refusal } from '../../common/refusal.ts';
 import { Denial } from '../../pipeline/names/denial.ts';
 import { denies, type DryRun } from './dry-run.ts';

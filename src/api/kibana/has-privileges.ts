@@ -1,6 +1,6 @@
 /** Kibana asks what a user may do, and enforces the answer on saved objects itself. Tenants are its spaces. */
 import { z } from 'zod';
-import { hypothetical } from '../../catalog/snapshot.ts';
+import { hypothetical } from '../../catalog/model.ts';
 import {
   API_KEY_ACTIONS,
   DELETE,

@@ -1,8 +1,7 @@
 /** Turns Elasticsearch's `roles.yml`, or the reply of `GET /_security/role`, into files of ours. */
 import { dump } from 'js-yaml';
 import { compileConfig } from '../config.ts';
-import type { Problem } from '../model.ts';
-import { isError } from '../problems.ts';
+import { isError, type Problem } from '../model.ts';
 import { parseDocument } from '../yaml.ts';
 import { LeftOut, VARIABLE } from './left-out.ts';
 import { PRIVILEGES } from './privileges.ts';

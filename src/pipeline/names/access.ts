@@ -1,11 +1,10 @@
 import { NO_MAPPING } from '../../catalog/mapping.ts';
-import type { IndexInfo, Snapshot } from '../../catalog/model.ts';
-import { indicesOf } from '../../catalog/snapshot.ts';
+import { type IndexInfo, indicesOf, type Snapshot } from '../../catalog/model.ts';
 import { SEARCH } from '../../common/actions.ts';
 import type { Share, View } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import { type Access, accessOf } from '../../rewrite/access.ts';
-import type { EngineCall } from '../engine-call.ts';
+import type { EngineCall } from '../call.ts';
 import type { Target } from './target.ts';
 
 const exactAccess = new WeakMap<Target, Promise<Access>>();

@@ -7,7 +7,7 @@ import { forbidden } from '../../common/refusal.ts';
 import type { Decision } from '../../policy/decision.ts';
 import { lineageOf } from '../../policy/user-rules.ts';
 import { INDICES } from '../../store/documents.ts';
-import type { Caller } from '../caller.ts';
+import type { Caller } from '../call.ts';
 import { denial } from './denial.ts';
 
 declare const ALLOWED: unique symbol;

@@ -1,13 +1,18 @@
 /** Expands an expression over the names that the user is granted, and finds their rules on each index. */
 import { matching, readExpansion, resolveExpression } from '../../catalog/expression.ts';
-import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
-import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
+import {
+  hypothetical,
+  type IndexInfo,
+  indicesOf,
+  type Resource,
+  type Snapshot,
+} from '../../catalog/model.ts';
 import { inSlices } from '../../common/async.ts';
 import { NoSuchIndex } from '../../common/refusal.ts';
 import { MAX_NAMES_BYTES } from '../../engine/names.ts';
 import type { Traits } from '../../engine/traits.ts';
 import type { Decision, Share, View } from '../../policy/decision.ts';
-import type { Caller } from '../caller.ts';
+import type { Caller } from '../call.ts';
 import { encodeAllowed } from '../outgoing.ts';
 import type { Check } from '../trace.ts';
 import { type Allowed, type AllowedName, isAllowed } from './allowed.ts';

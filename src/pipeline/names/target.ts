@@ -1,15 +1,13 @@
 /** From the index expression of a request to the names, indices and rules that it comes to for one user. */
 import { LRUCache } from 'lru-cache';
 import { changedNames, checkName } from '../../catalog/expression.ts';
-import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
-import { hypothetical } from '../../catalog/snapshot.ts';
+import { hypothetical, type IndexInfo, type Resource, type Snapshot } from '../../catalog/model.ts';
 import { asFlag } from '../../common/json.ts';
 import { commaList, words } from '../../common/lists.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { Share, View } from '../../policy/decision.ts';
 import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
-import type { Call } from '../call.ts';
-import type { EngineCall } from '../engine-call.ts';
+import type { Call, EngineCall } from '../call.ts';
 import type { AllowedList } from '../outgoing.ts';
 import { mayChange } from '../route.ts';
 import type { Check } from '../trace.ts';
@@ -144,8 +142,6 @@ async function snapshotFor(
     : catalog.check();
 }
 
-/** Targets are kept for as long as their snapshot, and requests that come together share one decision. */
-
 /** The size of one snapshot's cache, counted roughly in indices. */
 const MAX_SIZE = 200_000;
 
@@ -153,7 +149,8 @@ const caches = new WeakMap<Snapshot, LRUCache<string, Promise<Target>>>();
 const viewIds = new WeakMap<View, number>();
 let viewsSeen = 0;
 
-export function rememberedTarget(
+/** Targets are kept for as long as their snapshot, and requests that come together share one decision. */
+function rememberedTarget(
   snapshot: Snapshot,
   view: View,
   wanted: string,

@@ -1,6 +1,5 @@
 /** What a user's view becomes where Kibana keeps saved objects: closed to index grants, and opened by tenants. */
-import type { Resource } from '../../catalog/model.ts';
-import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
+import { hypothetical, indicesOf, type Resource } from '../../catalog/model.ts';
 import { INDEX, KIBANA_SERVER, SEARCH, TENANT_READ, TENANT_WRITE } from '../../common/actions.ts';
 import { memoize, memoizeWeakly } from '../../common/memo.ts';
 import { GLOBAL_TENANT } from '../../common/tenants.ts';

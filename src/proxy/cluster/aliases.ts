@@ -1,7 +1,6 @@
 /** Every way to change an alias becomes one `POST /_aliases` with all of its names written out. */
 import { changedNames, checkChangedNames, splitNames } from '../../catalog/expression.ts';
-import type { Resource } from '../../catalog/model.ts';
-import { indicesOf } from '../../catalog/snapshot.ts';
+import { indicesOf, type Resource } from '../../catalog/model.ts';
 import {
   asList,
   asMap,
@@ -13,9 +12,7 @@ import {
   stringify,
 } from '../../common/json.ts';
 import { malformed, NoSuchIndex } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Caller } from '../../pipeline/caller.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Call, Caller, EngineCall } from '../../pipeline/call.ts';
 import { resolveTarget, type Target } from '../../pipeline/names/target.ts';
 import { pathAfterCheck } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';

@@ -1,10 +1,8 @@
 /** Everything that makes an index or a stream: creating, rolling over, cloning, shrinking and splitting. */
-import type { AliasInfo, Resource } from '../../catalog/model.ts';
-import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
+import { type AliasInfo, hypothetical, indicesOf, type Resource } from '../../catalog/model.ts';
 import { asText, dig, type JsonMap } from '../../common/json.ts';
 import { malformed, NoSuchIndex, unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Call, EngineCall } from '../../pipeline/call.ts';
 import { type Allowed, asTyped, requireName } from '../../pipeline/names/allowed.ts';
 import { lookUpName } from '../../pipeline/names/target.ts';
 import { type AllowedList, encodeAllowed, pathTo, uncheckedPath } from '../../pipeline/outgoing.ts';

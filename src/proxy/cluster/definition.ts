@@ -2,8 +2,7 @@
 import type { IndexInfo } from '../../catalog/model.ts';
 import { asMap, dig, isMap, type Json } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
-import type { Caller } from '../../pipeline/caller.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Caller, EngineCall } from '../../pipeline/call.ts';
 import { readsInFull } from '../../pipeline/names/access.ts';
 import {
   flatSettings,

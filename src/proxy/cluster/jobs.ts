@@ -1,12 +1,11 @@
 /** Transforms, watches and machine learning search and write inside the engine, where no rule applies. */
 import { matching } from '../../catalog/expression.ts';
-import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
+import { hypothetical, indicesOf } from '../../catalog/model.ts';
 import { SEARCH } from '../../common/actions.ts';
 import { asMap, asText, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { forbidden, invalid, unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Call, EngineCall } from '../../pipeline/call.ts';
 import { lookUpName, withDateMath } from '../../pipeline/names/target.ts';
 import { needsNaming } from '../../policy/system-indices.ts';
 import { namesIn, valuesOf } from '../../rewrite/cluster/bodies.ts';

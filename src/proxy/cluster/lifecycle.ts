@@ -2,8 +2,7 @@
 import { asList, asTexts, dig, type Json, type JsonMap } from '../../common/json.ts';
 import { words } from '../../common/lists.ts';
 import { unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Call, EngineCall } from '../../pipeline/call.ts';
 import { valuesOf } from '../../rewrite/cluster/bodies.ts';
 import { entriesOf } from '../../rewrite/metadata/members.ts';
 import { successBody } from '../metadata/gather.ts';

@@ -1,11 +1,9 @@
 /** An index action on the names that an expression comes to. */
-import type { IndexInfo, Resource } from '../../catalog/model.ts';
-import { indicesOf } from '../../catalog/snapshot.ts';
+import { type IndexInfo, indicesOf, type Resource } from '../../catalog/model.ts';
 import { asTexts, dig, type JsonMap, type JsonOut } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed, NoSuchIndex, unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Call, EngineCall } from '../../pipeline/call.ts';
 import { type Allowed, memberOf } from '../../pipeline/names/allowed.ts';
 import { resolveTarget, type Target, type Wanted, wantedBy } from '../../pipeline/names/target.ts';
 import { encodeInBatches } from '../../pipeline/outgoing.ts';

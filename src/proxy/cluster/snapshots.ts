@@ -1,15 +1,13 @@
 /** Taking a snapshot copies whole indices, and restoring one gives them names again. */
 import { checkName, splitNames } from '../../catalog/expression.ts';
-import type { Resource } from '../../catalog/model.ts';
-import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
+import { hypothetical, indicesOf, type Resource } from '../../catalog/model.ts';
 import { INDEX, SEARCH } from '../../common/actions.ts';
 import { asFlag, asList, asMap, asText, asTexts, dig, type JsonMap } from '../../common/json.ts';
 import { words } from '../../common/lists.ts';
 import { malformed, NoSuchIndex, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
 import { compileRegex, PatternError } from '../../common/regex.ts';
 import { isReserved, RESERVED_PREFIX } from '../../common/system-names.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Caller } from '../../pipeline/caller.ts';
+import type { Call, Caller } from '../../pipeline/call.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';
 import { uncheckedPath } from '../../pipeline/outgoing.ts';
 import { needsNaming } from '../../policy/system-indices.ts';

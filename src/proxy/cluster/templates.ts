@@ -1,8 +1,7 @@
 /** A template shapes indices that others write and read, so its old and new patterns must be the user's own. */
 import { asList, asTexts, dig, type Json, type JsonMap } from '../../common/json.ts';
 import { forbidden, malformed, unsupported } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Call, EngineCall } from '../../pipeline/call.ts';
 import { namesIn, valuesOf } from '../../rewrite/cluster/bodies.ts';
 import { mayBeReserved } from '../../rewrite/cluster/patterns.ts';
 import { readSetup } from '../write/engine-setup.ts';

@@ -1,6 +1,5 @@
 /** `_cat` tables that name indices are read as JSON, cut, and then written in the format that was asked for. */
-import type { Resource } from '../../catalog/model.ts';
-import { indicesOf } from '../../catalog/snapshot.ts';
+import { indicesOf, type Resource } from '../../catalog/model.ts';
 import { asFlag, asList, asText, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { commaList } from '../../common/lists.ts';

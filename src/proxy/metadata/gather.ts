@@ -1,14 +1,11 @@
 /** What the metadata routes share: asking about any number of names, and judging the names in a reply. */
-import type { IndexInfo } from '../../catalog/model.ts';
-import { indicesOf } from '../../catalog/snapshot.ts';
+import { type IndexInfo, indicesOf } from '../../catalog/model.ts';
 import { asMap, asTexts, dig, type Json, type JsonMap } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { NoSuchIndex, Refusal } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
-import type { Call, ClusterCall } from '../../pipeline/call.ts';
-import type { Caller } from '../../pipeline/caller.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Call, Caller, ClusterCall, EngineCall } from '../../pipeline/call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import { resolveTarget, type Target, type Wanted } from '../../pipeline/names/target.ts';
 import {

@@ -4,9 +4,7 @@ import { readMapping } from '../../catalog/mapping.ts';
 import type { IndexInfo, Mapping } from '../../catalog/model.ts';
 import { asText, dig, type Json, type JsonMap, stringify } from '../../common/json.ts';
 import { malformed } from '../../common/refusal.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Caller } from '../../pipeline/caller.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Call, Caller, EngineCall } from '../../pipeline/call.ts';
 import { accessTo, readsInFull } from '../../pipeline/names/access.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';
 import {

@@ -1,5 +1,5 @@
 /** The names that a user may learn from a reply: those on which they hold one of the everyday actions. */
-import { hypothetical } from '../../catalog/snapshot.ts';
+import { hypothetical } from '../../catalog/model.ts';
 import { glob } from '../../common/glob.ts';
 import { stringify, withoutEscapes } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';

@@ -1,8 +1,7 @@
 /** Clients that sniff would send their credentials to any HTTP address they find here, so they find ours. */
 import { asTexts, dig, type Json } from '../../common/json.ts';
 import { forbidden, malformed, unsupported } from '../../common/refusal.ts';
-import type { Call, ClusterCall } from '../../pipeline/call.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Call, ClusterCall, EngineCall } from '../../pipeline/call.ts';
 import { resolveTarget } from '../../pipeline/names/target.ts';
 import { bytesOf, jsonReply, type Reply } from '../../pipeline/reply.ts';
 import type { IncomingRequest } from '../../pipeline/request.ts';

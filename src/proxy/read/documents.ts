@@ -7,7 +7,7 @@ import { MULTI_GET } from '../../common/actions.ts';
 import { type Json, stringify } from '../../common/json.ts';
 import { Editor } from '../../common/json-edit.ts';
 import { malformed, NoSuchIndex, orRefusal, Refusal, withoutRefusals } from '../../common/refusal.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { EngineCall } from '../../pipeline/call.ts';
 import { type Allowed, requireName } from '../../pipeline/names/allowed.ts';
 import { lookUpName, resolveTarget } from '../../pipeline/names/target.ts';
 import { filterHit, type HitFilter } from '../../rewrite/reply/hit.ts';

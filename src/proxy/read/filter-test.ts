@@ -1,6 +1,6 @@
 /** Asks a search whether a filter shows each searchable version of some documents. */
 import { type JsonOut, stringify } from '../../common/json.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { EngineCall } from '../../pipeline/call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import { pathTo } from '../../pipeline/outgoing.ts';
 import { noPipeline } from './send.ts';

@@ -1,7 +1,7 @@
 /** The two reasons for which a read is done again. */
 import type { IndexInfo } from '../../catalog/model.ts';
 import { Unreadable } from '../../common/json-scan.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { EngineCall } from '../../pipeline/call.ts';
 import type { ReadTarget } from './target.ts';
 
 const MAX_ATTEMPTS = 3;

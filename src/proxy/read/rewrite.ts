@@ -7,7 +7,7 @@ import { malformed, orRefusal, Refusal, unavailable } from '../../common/refusal
 import type { EngineReply } from '../../engine/model.ts';
 import type { Traits } from '../../engine/traits.ts';
 import type { Settings } from '../../formats/settings.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { EngineCall } from '../../pipeline/call.ts';
 import { readsInFull } from '../../pipeline/names/access.ts';
 import { resolveTarget } from '../../pipeline/names/target.ts';
 import { type Outgoing, uncheckedPath } from '../../pipeline/outgoing.ts';
@@ -58,15 +58,16 @@ export function rewritePartFor<Result>(
   return rewriteFor(call, resolver, (access, services) => rewritePart(access, services, rewrite));
 }
 
-/** Answers what a rewrite asks of the engine, such as the terms that a lookup names, as the user. */
-
 const MAX_LOOKUPS = 100;
 const LOCAL_SCRIPTS = uncheckedPath(
   '/_cluster/state/metadata?local=true&filter_path=metadata.stored_scripts',
 );
 
-/** A rewrite cannot wait. So it gets a blank for an answer that is not here yet, and is run again once it is. */
-export class Lookups implements RewriteServices {
+/**
+ * Answers what a rewrite asks of the engine, as the user. A rewrite cannot wait, so it gets a blank for an answer
+ * that is not here yet, and is run again once it is.
+ */
+class Lookups implements RewriteServices {
   declare readonly traits: Traits;
   declare readonly settings: Settings;
   declare readonly maxQueryDepth: number;

@@ -4,8 +4,7 @@ import { asFlag, asMap, asText, asTexts, dig, type JsonMap, stringify } from '..
 import { Editor, parseReply } from '../../common/json-edit.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Call, EngineCall } from '../../pipeline/call.ts';
 import { type Wanted, wantedBy } from '../../pipeline/names/target.ts';
 import { pathTo } from '../../pipeline/outgoing.ts';
 import { bytesOf, jsonReply, relayed, type Reply, rewritten } from '../../pipeline/reply.ts';

@@ -2,7 +2,7 @@ import type { JsonOut } from '../../common/json.ts';
 import { Unreadable } from '../../common/json-scan.ts';
 import { words } from '../../common/lists.ts';
 import type { EngineReply } from '../../engine/model.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { EngineCall } from '../../pipeline/call.ts';
 import {
   multiSearchOf,
   type Outgoing,

@@ -1,6 +1,6 @@
 import type { IndexInfo, Snapshot } from '../../catalog/model.ts';
 import type { RequestNames } from '../../catalog/scope.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { EngineCall } from '../../pipeline/call.ts';
 import { accessTo } from '../../pipeline/names/access.ts';
 import type { Allowed, AllowedName } from '../../pipeline/names/allowed.ts';
 import { resolveTarget, type Target, type Wanted } from '../../pipeline/names/target.ts';

@@ -2,8 +2,7 @@
 import { asMap, asText, dig, type JsonMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed, Refusal } from '../../common/refusal.ts';
-import type { Call, ClusterCall } from '../../pipeline/call.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Call, ClusterCall, EngineCall } from '../../pipeline/call.ts';
 import { wantedBy } from '../../pipeline/names/target.ts';
 import { bytesOf, relayed, type Reply } from '../../pipeline/reply.ts';
 import { take } from '../../pipeline/url.ts';

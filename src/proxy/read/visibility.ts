@@ -8,7 +8,7 @@ import { itemsOf, membersOf, Scanner } from '../../common/json-scan.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { malformed, NoSuchIndex, Refusal, unavailable } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
-import type { EngineCall, SharedEngine } from '../../pipeline/engine-call.ts';
+import type { EngineCall, SharedEngine } from '../../pipeline/call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import { multiGetOf, multiSearchOf, pathTo } from '../../pipeline/outgoing.ts';
 import { testFilter } from './filter-test.ts';

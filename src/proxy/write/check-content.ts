@@ -2,7 +2,7 @@
 import { GET } from '../../common/actions.ts';
 import type { Json, JsonMap } from '../../common/json.ts';
 import { malformed, Refusal, unsupported } from '../../common/refusal.ts';
-import type { Caller } from '../../pipeline/caller.ts';
+import type { Caller } from '../../pipeline/call.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';
 import type { Action } from '../../rewrite/write/action.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';

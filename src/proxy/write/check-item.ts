@@ -1,5 +1,5 @@
 import { Refusal } from '../../common/refusal.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { EngineCall } from '../../pipeline/call.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { checkUpdate } from '../../rewrite/write/update.ts';
 import { judgeContent, needsContent } from './check-content.ts';

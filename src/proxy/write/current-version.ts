@@ -1,6 +1,6 @@
 /** Finds the documents that guarded writes are about to change. */
 import { Refusal, unsupported } from '../../common/refusal.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { EngineCall } from '../../pipeline/call.ts';
 import { REENCODE } from '../read/retry.ts';
 import { fetchDocuments, type Fetched, type Lookup, visibleVersions } from '../read/visibility.ts';
 import type { WriteGuard } from './destination.ts';

@@ -1,11 +1,9 @@
 /** Judges where a write goes. One verdict serves every item with the same operation, name and pipeline. */
-import type { AliasInfo, IndexInfo, Resource } from '../../catalog/model.ts';
-import { hypothetical } from '../../catalog/snapshot.ts';
+import { type AliasInfo, hypothetical, type IndexInfo, type Resource } from '../../catalog/model.ts';
 import { BULK_ITEM } from '../../common/actions.ts';
 import { asTexts, dig, type JsonOut } from '../../common/json.ts';
 import { malformed, NoSuchIndex, orRefusal, Refusal } from '../../common/refusal.ts';
-import type { Caller } from '../../pipeline/caller.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Caller, EngineCall } from '../../pipeline/call.ts';
 import { accessByShares } from '../../pipeline/names/access.ts';
 import { type Allowed, type AllowedName, memberOf } from '../../pipeline/names/allowed.ts';
 import { lookUpName } from '../../pipeline/names/target.ts';

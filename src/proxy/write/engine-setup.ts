@@ -3,7 +3,7 @@ import { dig, type Json } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { unavailable } from '../../common/refusal.ts';
-import type { SharedEngine } from '../../pipeline/engine-call.ts';
+import type { SharedEngine } from '../../pipeline/call.ts';
 import type { Outgoing } from '../../pipeline/outgoing.ts';
 import { engineRefusal } from './item-result.ts';
 

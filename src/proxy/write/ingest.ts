@@ -5,7 +5,7 @@
 import { asList, dig, isMap, type Json, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { type Refusal, unavailable } from '../../common/refusal.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { EngineCall } from '../../pipeline/call.ts';
 import { isDocAsUpsert, upsertOf } from '../../rewrite/write/update.ts';
 import { pipelinesOf } from './check-content.ts';
 import type { Guarded } from './guarded-item.ts';

@@ -1,14 +1,12 @@
 /** A pipeline runs after our checks, so it must be unable to undo them, or be approved with its targets. */
 import { LRUCache } from 'lru-cache';
 import { matching, readExpansion } from '../../catalog/expression.ts';
-import type { Snapshot } from '../../catalog/model.ts';
-import { hypothetical, indicesOf } from '../../catalog/snapshot.ts';
+import { hypothetical, indicesOf, type Snapshot } from '../../catalog/model.ts';
 import { dig } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
 import { malformed, type Refusal, unsupported } from '../../common/refusal.ts';
 import { MAX_NAMES_BYTES } from '../../engine/names.ts';
-import type { Caller } from '../../pipeline/caller.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { Caller, EngineCall } from '../../pipeline/call.ts';
 import type { View } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import { systemPatternsUnder } from '../../rewrite/cluster/patterns.ts';

@@ -13,8 +13,7 @@ import {
 } from '../../common/json.ts';
 import { invalid, malformed, unsupported } from '../../common/refusal.ts';
 import { NO_INDEX } from '../../engine/names.ts';
-import type { Call } from '../../pipeline/call.ts';
-import type { Caller } from '../../pipeline/caller.ts';
+import type { Call, Caller } from '../../pipeline/call.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';
 import { pathAfterCheck } from '../../pipeline/outgoing.ts';
 import type { Reply } from '../../pipeline/reply.ts';

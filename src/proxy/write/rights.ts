@@ -2,7 +2,7 @@
 import type { IndexInfo, Resource } from '../../catalog/model.ts';
 import { DELETE, GET, INDEX, SEARCH, UPDATE } from '../../common/actions.ts';
 import { unsupported } from '../../common/refusal.ts';
-import type { Caller } from '../../pipeline/caller.ts';
+import type { Caller } from '../../pipeline/call.ts';
 import { type Allowed, requireName } from '../../pipeline/names/allowed.ts';
 import type { Share, View } from '../../policy/decision.ts';
 import { allOf, anyOf } from '../../policy/documents.ts';

@@ -6,7 +6,7 @@ import { GET } from '../../common/actions.ts';
 import { dig, isMap, type JsonMap } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { NoSuchIndex, Refusal } from '../../common/refusal.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { EngineCall } from '../../pipeline/call.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { readDocuments } from '../read/documents.ts';
 import { wantedSource } from './check-content.ts';

@@ -2,7 +2,7 @@
 import { dig } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { type Refusal, unsupported } from '../../common/refusal.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { EngineCall } from '../../pipeline/call.ts';
 import { pathTo } from '../../pipeline/outgoing.ts';
 import type { Action } from '../../rewrite/write/action.ts';
 import { holdsLookup } from '../../rewrite/write/percolator.ts';

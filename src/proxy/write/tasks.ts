@@ -13,8 +13,7 @@ import {
 import { parseReply } from '../../common/json-edit.ts';
 import { notFound } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';
-import type { ClusterCall } from '../../pipeline/call.ts';
-import type { EngineCall } from '../../pipeline/engine-call.ts';
+import type { ClusterCall, EngineCall } from '../../pipeline/call.ts';
 import type { Outgoing } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply, rewritten } from '../../pipeline/reply.ts';
 import { openId, sealId } from '../../pipeline/tokens.ts';

@@ -4,7 +4,7 @@ import type { Mapping } from '../../catalog/model.ts';
 import { glob } from '../../common/glob.ts';
 import { asNumber, asTexts, dig, isMap, type Json } from '../../common/json.ts';
 import { memoizeWeakly } from '../../common/memo.ts';
-import type { SharedEngine } from '../../pipeline/engine-call.ts';
+import type { SharedEngine } from '../../pipeline/call.ts';
 import { storesQueries } from '../../rewrite/write/percolator.ts';
 import { cachedBriefly, readSetup } from './engine-setup.ts';
 

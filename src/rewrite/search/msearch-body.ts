@@ -11,7 +11,7 @@ interface SearchLines {
 const LF = Buffer.from('\n');
 
 export function readSearches(body: Buffer, { skipsBlankFirstHeader }: Traits): SearchLines[] {
-  const lines = splitLines(body, 'msearch');
+  const lines = splitLines(body);
   if (lines[0]?.length === 0 && skipsBlankFirstHeader) lines.shift();
   if (lines.length % 2 === 1 && !lines.at(-1)?.toString().trim()) lines.pop();
   return lines.flatMap((header, at) => (at % 2 === 0 ? { header, body: lines[at + 1] } : []));
@@ -27,13 +27,13 @@ export function withHeaders(body: Buffer, traits: Traits, rewrite: (header: Buff
 }
 
 /** The lines of a body, without their LF or CR LF. As in the engines, the last one must end too. */
-export function splitLines(body: Buffer, what: string): Buffer[] {
+function splitLines(body: Buffer): Buffer[] {
   const lines: Buffer[] = [];
   let start = 0;
   for (let end = body.indexOf(0x0a); end >= 0; end = body.indexOf(0x0a, start)) {
     lines.push(body.subarray(start, end > start && body[end - 1] === 0x0d ? end - 1 : end));
     start = end + 1;
   }
-  if (start < body.length) throw malformed(`The ${what} request must be terminated by a newline [\\n]`);
+  if (start < body.length) throw malformed('The msearch request must be terminated by a newline [\\n]');
   return lines;
 }

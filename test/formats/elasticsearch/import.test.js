@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { hypothetical } from '../../../src/catalog/snapshot.ts';
+import { hypothetical } from '../../../src/catalog/model.ts';
 import { stringify } from '../../../src/common/json.ts';
 import { importRoles } from '../../../src/formats/elasticsearch/import.ts';
 import { compilePolicy } from '../../../src/policy/policy.ts';

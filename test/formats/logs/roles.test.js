@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { hypothetical } from '../../../src/catalog/snapshot.ts';
+import { hypothetical } from '../../../src/catalog/model.ts';
 import { LOG_ACTIONS, MANAGE } from '../../../src/common/actions.ts';
 import { datadogMayGrant } from '../../../src/formats/logs/datadog/roles.ts';
 import { guanceCounts, guanceRolesOpened } from '../../../src/formats/logs/guance/rules.ts';

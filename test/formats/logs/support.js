@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dump } from 'js-yaml';
-import { hypothetical } from '../../../src/catalog/snapshot.ts';
-import { formatProblem } from '../../../src/formats/problems.ts';
+import { hypothetical } from '../../../src/catalog/model.ts';
+import { formatProblem } from '../../../src/formats/model.ts';
 import { compilePolicy } from '../../../src/policy/policy.ts';
 import { loadConfig } from '../load.js';
 

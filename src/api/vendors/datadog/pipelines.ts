@@ -1,6 +1,6 @@
 /** Exclusion filters and routing, each compiled to a reserved ingest pipeline whose description holds its source. */
 import { z } from 'zod';
-import { indicesOf } from '../../../catalog/snapshot.ts';
+import { indicesOf } from '../../../catalog/model.ts';
 import { LOG_ACTIONS } from '../../../common/actions.ts';
 import { dig, type Json, type JsonOut, stringify } from '../../../common/json.ts';
 import { malformed, NoSuchIndex, Refusal } from '../../../common/refusal.ts';
@@ -8,8 +8,7 @@ import { datadogGrammar } from '../../../formats/logs/datadog/grammar.ts';
 import { firstMatchScript } from '../../../formats/logs/filter/painless.ts';
 import { parse } from '../../../formats/logs/filter/parser.ts';
 import type { Tree } from '../../../formats/logs/filter/tree.ts';
-import type { ApiCall } from '../../../pipeline/call.ts';
-import type { EngineCall } from '../../../pipeline/engine-call.ts';
+import type { ApiCall, EngineCall } from '../../../pipeline/call.ts';
 import { requireName } from '../../../pipeline/names/allowed.ts';
 import { lookUpName } from '../../../pipeline/names/target.ts';
 import { type Outgoing, pathTo } from '../../../pipeline/outgoing.ts';

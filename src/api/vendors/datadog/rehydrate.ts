@@ -1,6 +1,6 @@
 /** Restores one archived log index under a new name. */
 import { z } from 'zod';
-import { hypothetical } from '../../../catalog/snapshot.ts';
+import { hypothetical } from '../../../catalog/model.ts';
 import { LOG_ACTIONS, SEARCH } from '../../../common/actions.ts';
 import { stringify } from '../../../common/json.ts';
 import { forbidden, malformed, Refusal } from '../../../common/refusal.ts';
