@@ -128,7 +128,7 @@ describe('scanning a reply', () => {
 describe('NDJSON', () => {
   it('splits as a regular expression does, or refuses a last line without its end', () => {
     const agrees = (text) => {
-      const lines = attempt(() => splitLines(Buffer.from(text), 'msearch').map(String), Refusal);
+      const lines = attempt(() => splitLines(Buffer.from(text)).map(String), Refusal);
       expect(lines?.value).to.deep.equal(/(^|\n)$/.test(text) ? text.split(/\r?\n/).slice(0, -1) : undefined);
     };
     fc.assert(fc.property(fc.string({ unit: fc.constantFrom('a', 'é', '\r', '\n') }), agrees), RUNS);

@@ -27,7 +27,7 @@ export function withHeaders(body: Buffer, traits: Traits, rewrite: (header: Buff
 }
 
 /** The lines of a body, without their LF or CR LF. As in the engines, the last one must end too. */
-function splitLines(body: Buffer): Buffer[] {
+export function splitLines(body: Buffer): Buffer[] {
   const lines: Buffer[] = [];
   let start = 0;
   for (let end = body.indexOf(0x0a); end >= 0; end = body.indexOf(0x0a, start)) {
