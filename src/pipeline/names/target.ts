@@ -150,7 +150,7 @@ const viewIds = new WeakMap<View, number>();
 let viewsSeen = 0;
 
 /** Targets are kept for as long as their snapshot, and requests that come together share one decision. */
-function rememberedTarget(
+export function rememberedTarget(
   snapshot: Snapshot,
   view: View,
   wanted: string,
