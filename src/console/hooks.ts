@@ -54,10 +54,27 @@ export function useAction(): Action {
   return { ...state, run };
 }
 
-/** An object in a form, and a way to change some of its members. */
-export function useDraft<T extends object>(first: T): [T, (changes: Partial<T>) => void] {
-  const [draft, setDraft] = useState(first);
-  return [draft, (changes) => setDraft((last) => ({ ...last, ...changes }))];
+/** The props that connect a form field to a value. */
+export interface Binding<T> {
+  value: T;
+  onChange: (value: T) => void;
+}
+
+interface Draft<T> {
+  draft: T;
+  change: (changes: Partial<T>) => void;
+  bind: <Key extends keyof T>(key: Key) => Binding<T[Key]>;
+}
+
+/** The object that a form edits. `<TextField {...bind('name')} />` shows and changes its `name`. */
+export function useDraft<T extends object>(initial: T): Draft<T> {
+  const [draft, setDraft] = useState(initial);
+  const change = (changes: object): void => setDraft((last) => ({ ...last, ...changes }));
+  return {
+    draft,
+    change,
+    bind: (key) => ({ value: draft[key], onChange: (value) => change({ [key]: value }) }),
+  };
 }
 
 function onHashChange(notify: () => void): () => void {
@@ -80,6 +97,9 @@ export const SignedIn = createContext<Access | undefined>(undefined);
 
 /** The access of whoever has signed in. */
 export const useMe = (): Access => use(SignedIn) as Access;
+
+/** The indices, aliases and data streams that the signed-in user may search. */
+export const useIndexNames = (): string[] => useMe().names.map(({ name }) => name);
 
 /** Tells of something that has been done, whichever page comes next. */
 export const Announce = createContext<(message: string) => void>(() => {});

@@ -66,7 +66,8 @@ const patternOf = (text: string): string =>
   /[*,]/.test(text) ? text : `${/^$|^\./.test(text) ? '' : '*'}${text}*`;
 
 export function AccessMap(): ReactNode {
-  const [{ by, rows, names, from }, change] = useDraft({ by: 'users', rows: '', names: '', from: 0 });
+  const { draft, change, bind } = useDraft({ by: 'users', rows: '', names: '', from: 0 });
+  const { by, rows, names, from } = draft;
   const url = path`_searchwarden/access_map?by=${by}&rows=${patternOf(rows)}&names=${patternOf(names)}&from=${from}&size=${PAGE_SIZE}&max_names=${MAX_NAMES}`;
   const grid = useLoad(async () => ({ by, ...(await get<Grid>(url)) }), [url], 150);
   return (
@@ -87,12 +88,7 @@ export function AccessMap(): ReactNode {
           value={rows}
           onChange={(rows) => change({ rows, from: 0 })}
         />
-        <TextField
-          label="Find indices, aliases and streams"
-          placeholder="All"
-          value={names}
-          onChange={(names) => change({ names })}
-        />
+        <TextField label="Find indices, aliases and streams" placeholder="All" {...bind('names')} />
       </div>
       <Loaded from={grid}>
         {(value) =>

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { get, path, post } from '../api.ts';
-import { useAddress, useDraft, useLoad, useMe } from '../hooks.ts';
+import { useAddress, useDraft, useIndexNames, useLoad } from '../hooks.ts';
 import { type Criteria, type LogResult, type Snapshot, SYNTAXES } from '../model.ts';
 import { SelectField, TextField } from '../ui/fields.tsx';
 import { Button, Dialog, Empty, Form, Loaded, Notice, Page } from '../ui/layout.tsx';
@@ -47,9 +47,9 @@ export function Explorer(): ReactNode {
 }
 
 function Search({ within }: { within?: Snapshot }): ReactNode {
-  const { names } = useMe();
+  const indexNames = useIndexNames();
   const index = useAddress().parameters.get('index');
-  const [draft, change] = useDraft<Criteria>({
+  const { draft, change, bind } = useDraft<Criteria>({
     index: index ?? '',
     q: '',
     syntax: 'lucene',
@@ -82,25 +82,14 @@ function Search({ within }: { within?: Snapshot }): ReactNode {
             <TextField
               label="Index"
               placeholder="All that you can read"
-              suggestions={names.map(({ name }) => name)}
-              value={draft.index}
-              onChange={(index) => change({ index })}
+              suggestions={indexNames}
+              {...bind('index')}
             />
           )}
           <div className="wide">
-            <TextField
-              label="Query"
-              placeholder="Every document"
-              value={draft.q}
-              onChange={(q) => change({ q })}
-            />
+            <TextField label="Query" placeholder="Every document" {...bind('q')} />
           </div>
-          <SelectField
-            label="Syntax"
-            options={SYNTAXES}
-            value={draft.syntax}
-            onChange={(syntax) => change({ syntax })}
-          />
+          <SelectField label="Syntax" options={SYNTAXES} {...bind('syntax')} />
           <SelectField
             label="Time"
             options={{ ...zoomed, ...PERIODS }}

@@ -1,17 +1,14 @@
 import type { ReactNode } from 'react';
-import { useDraft, useMe } from '../hooks.ts';
+import { useDraft, useIndexNames } from '../hooks.ts';
 import { KINDS, SYNTAXES } from '../model.ts';
 import { ListField, SelectField } from '../ui/fields.tsx';
 import { DSL, FilterBuilder } from '../ui/filter.tsx';
 import { CopyButton, Empty, Page } from '../ui/layout.tsx';
 
 export function Filters(): ReactNode {
-  const { names } = useMe();
-  const [{ indices, syntax, filter }, change] = useDraft({
-    indices: [] as string[],
-    syntax: DSL,
-    filter: '',
-  });
+  const indexNames = useIndexNames();
+  const { draft, change, bind } = useDraft({ indices: [] as string[], syntax: DSL, filter: '' });
+  const { indices, syntax, filter } = draft;
   const role = Object.fromEntries(
     Object.keys(KINDS).map((kind) => [
       `${kind}_permissions`,
@@ -26,18 +23,8 @@ export function Filters(): ReactNode {
     >
       <div className="card">
         <div className="columns">
-          <ListField
-            label="Indices"
-            suggestions={names.map(({ name }) => name)}
-            value={indices}
-            onChange={(indices) => change({ indices })}
-          />
-          <SelectField
-            label="Language"
-            options={{ [DSL]: 'Query DSL', ...SYNTAXES }}
-            value={syntax}
-            onChange={(syntax) => change({ syntax })}
-          />
+          <ListField label="Indices" suggestions={indexNames} {...bind('indices')} />
+          <SelectField label="Language" options={{ [DSL]: 'Query DSL', ...SYNTAXES }} {...bind('syntax')} />
         </div>
         {indices.length === 0 ? (
           <Empty>Choose an index, alias or data stream to sample.</Empty>

@@ -96,10 +96,11 @@ export function ApiKeys(): ReactNode {
 }
 
 function NewKey({ onMade }: { onMade: () => void }): ReactNode {
-  const [{ name, expiration, roles }, change] = useDraft({ name: '', expiration: '30d', roles: '' });
+  const { draft, bind } = useDraft({ name: '', expiration: '30d', roles: '' });
   const [made, setMade] = useState<{ encoded: string; warnings?: string[] }>();
   const action = useAction();
   async function create(): Promise<void> {
+    const { name, expiration, roles } = draft;
     const descriptors = parseExact(roles.trim() || '{}');
     setMade(await post(KEYS, { name, expiration: expiration || undefined, role_descriptors: descriptors }));
     onMade();
@@ -129,18 +130,12 @@ function NewKey({ onMade }: { onMade: () => void }): ReactNode {
     );
   return (
     <Form onSubmit={() => action.run(create)}>
-      <TextField label="Name" required value={name} onChange={(name) => change({ name })} />
-      <SelectField
-        label="Expires after"
-        options={LIFETIMES}
-        value={expiration}
-        onChange={(expiration) => change({ expiration })}
-      />
+      <TextField label="Name" required {...bind('name')} />
+      <SelectField label="Expires after" options={LIFETIMES} {...bind('expiration')} />
       <CodeField
         label="Role descriptors"
         hint="Optional JSON, in Elasticsearch's form. They can only narrow your access."
-        value={roles}
-        onChange={(roles) => change({ roles })}
+        {...bind('roles')}
       />
       <Failure error={action.error} />
       <div className="buttons end">

@@ -57,7 +57,7 @@ export function RuleForm({
   roles: string[];
   onSaved: () => void;
 }): ReactNode {
-  const [draft, change] = useDraft<Draft>(rule ?? BLANK);
+  const { draft, change, bind } = useDraft<Draft>(rule ?? BLANK);
   const { name, desc, indexes, roleUUIDs, conditions, logic, maskFields, reExprs } = draft;
   const action = useAction();
   const body = { name, desc, indexes, roleUUIDs, conditions, logic, maskFields, reExprs };
@@ -68,20 +68,10 @@ export function RuleForm({
     <Review value={{ problems: [], isReadOnly: rule?.readOnly }}>
       <Form onSubmit={() => action.run(save)}>
         <div className="columns">
-          <TextField label="Name" required value={name} onChange={(name) => change({ name })} />
-          <TextField label="Description" value={desc} onChange={(desc) => change({ desc })} />
-          <ListField
-            label="Indexes"
-            hint="Without the prefix of logs.yml; * is all."
-            value={indexes}
-            onChange={(indexes) => change({ indexes })}
-          />
-          <ListField
-            label="Roles"
-            suggestions={['All', ...roles]}
-            value={roleUUIDs}
-            onChange={(roleUUIDs) => change({ roleUUIDs })}
-          />
+          <TextField label="Name" required {...bind('name')} />
+          <TextField label="Description" {...bind('desc')} />
+          <ListField label="Indexes" hint="Without the prefix of logs.yml; * is all." {...bind('indexes')} />
+          <ListField label="Roles" suggestions={['All', ...roles]} {...bind('roleUUIDs')} />
           <ListField
             label="Masked fields"
             hint="Their values become ***."
@@ -92,8 +82,7 @@ export function RuleForm({
             <SelectField
               label="A log must pass"
               options={{ and: 'Every condition', or: 'Any condition' }}
-              value={logic}
-              onChange={(logic) => change({ logic })}
+              {...bind('logic')}
             />
           )}
         </div>

@@ -5,7 +5,7 @@ import { TextField } from '../ui/fields.tsx';
 import { Button, Failure, Form } from '../ui/layout.tsx';
 
 export function SignIn({ onDone }: { onDone: () => void }): ReactNode {
-  const [credentials, change] = useDraft({ username: '', password: '' });
+  const { draft: credentials, bind } = useDraft({ username: '', password: '' });
   const action = useAction();
   return (
     <Form onSubmit={() => action.run(() => post(SESSION, credentials).then(onDone))}>
@@ -15,16 +15,14 @@ export function SignIn({ onDone }: { onDone: () => void }): ReactNode {
         autoFocus
         autoComplete="username"
         autoCapitalize="none"
-        value={credentials.username}
-        onChange={(username) => change({ username })}
+        {...bind('username')}
       />
       <TextField
         label="Password"
         required
         type="password"
         autoComplete="current-password"
-        value={credentials.password}
-        onChange={(password) => change({ password })}
+        {...bind('password')}
       />
       <Failure error={action.error} />
       <Button tone="primary" type="submit">

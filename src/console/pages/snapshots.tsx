@@ -76,7 +76,7 @@ export function SnapshotFacts(snapshot: Snapshot): ReactNode {
 }
 
 export function Share({ criteria }: { criteria: Criteria }): ReactNode {
-  const [{ name, days }, change] = useDraft({ name: '', days: '30' });
+  const { draft, bind } = useDraft({ name: '', days: '30' });
   const [made, setMade] = useState<Snapshot>();
   const action = useAction();
   if (made)
@@ -99,19 +99,12 @@ export function Share({ criteria }: { criteria: Criteria }): ReactNode {
       </>
     );
   // A period ends at the moment of sharing.
-  const body = { ...criteria, to: criteria.to ?? (criteria.from && 'now'), name, days: Number(days) };
+  const to = criteria.to ?? (criteria.from && 'now');
+  const body = { ...criteria, to, name: draft.name, days: Number(draft.days) };
   return (
     <Form onSubmit={() => action.run(() => post<Snapshot>(SNAPSHOTS, body).then(setMade))}>
-      <TextField label="Name" required value={name} onChange={(name) => change({ name })} />
-      <TextField
-        label="Days until it expires"
-        type="number"
-        required
-        min={1}
-        max={365}
-        value={days}
-        onChange={(days) => change({ days })}
-      />
+      <TextField label="Name" required {...bind('name')} />
+      <TextField label="Days until it expires" type="number" required min={1} max={365} {...bind('days')} />
       <Failure error={action.error} />
       <div className="buttons end">
         <Button tone="primary" type="submit">

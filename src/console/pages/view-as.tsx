@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { ApiError, listEntries, search } from '../api.ts';
-import { useAddress, useDraft, useLoad, useMe } from '../hooks.ts';
+import { useAddress, useDraft, useIndexNames, useLoad } from '../hooks.ts';
 import type { Fields, Found, Hit } from '../model.ts';
 import { Address, Source } from '../ui/documents.tsx';
 import { ListField, TextField } from '../ui/fields.tsx';
@@ -61,9 +61,9 @@ async function compare(asked: Question): Promise<Comparison> {
 }
 
 export function ViewAs(): ReactNode {
-  const { names } = useMe();
+  const indexNames = useIndexNames();
   const { parameters } = useAddress();
-  const [draft, change] = useDraft<Question>({
+  const { draft, bind } = useDraft<Question>({
     user: parameters.get('user') ?? '',
     groups: [],
     index: parameters.get('index') ?? '',
@@ -75,37 +75,16 @@ export function ViewAs(): ReactNode {
     <Page title="View as" about="Run a search as any user, beside your own result.">
       <Form className="card" onSubmit={result.reload}>
         <div className="toolbar">
-          <TextField
-            label="User"
-            required
-            suggestions={Object.keys(users ?? {})}
-            value={draft.user}
-            onChange={(user) => change({ user })}
-          />
-          <TextField
-            label="Index"
-            required
-            suggestions={names.map(({ name }) => name)}
-            value={draft.index}
-            onChange={(index) => change({ index })}
-          />
-          <TextField
-            label="Query"
-            placeholder="Every document"
-            value={draft.q}
-            onChange={(q) => change({ q })}
-          />
+          <TextField label="User" required suggestions={Object.keys(users ?? {})} {...bind('user')} />
+          <TextField label="Index" required suggestions={indexNames} {...bind('index')} />
+          <TextField label="Query" placeholder="Every document" {...bind('q')} />
           <Button tone="primary" type="submit">
             Compare
           </Button>
         </div>
         <details>
           <summary>Someone who signs in with a token, a proxy or a certificate</summary>
-          <ListField
-            label="Their backend roles"
-            value={draft.groups}
-            onChange={(groups) => change({ groups })}
-          />
+          <ListField label="Their backend roles" {...bind('groups')} />
         </details>
       </Form>
       {!result.value && !result.error && !result.isBusy && (

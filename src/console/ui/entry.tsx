@@ -69,7 +69,7 @@ function EntryForm(props: { of: EntryType; name: string; stored?: Stored; reload
   const { page } = useAddress();
   const announce = use(Announce);
   const [name, setName] = useState(props.name);
-  const [entry, change] = useDraft(stored?.entry ?? {});
+  const { draft: entry, change } = useDraft(stored?.entry ?? {});
   const [isDeleting, setDeleting] = useState(false);
   const isReadOnly = entry.reserved === true;
   const names = useLoad(() => (stored ? undefined : of.listNames?.()));

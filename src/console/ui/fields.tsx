@@ -8,6 +8,7 @@ import {
   useId,
   useState,
 } from 'react';
+import type { Binding } from '../hooks.ts';
 import type { Problem } from '../model.ts';
 import { Button } from './layout.tsx';
 
@@ -24,10 +25,7 @@ interface Labelled {
   at?: (string | number)[];
 }
 
-interface Bound<T> extends Labelled {
-  value: T;
-  onChange: (value: T) => void;
-}
+type Bound<T> = Labelled & Binding<T>;
 
 interface Suggesting {
   suggestions?: readonly string[];

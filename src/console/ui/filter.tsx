@@ -1,5 +1,5 @@
 /** Makes a filter from sampled values, and shows what it selects. */
-import { type ReactNode, useMemo, useState } from 'react';
+import { type ReactNode, useMemo } from 'react';
 import { fieldsIn, post, search } from '../api.ts';
 import { useAction, useDraft, useLoad } from '../hooks.ts';
 import type { Fields, Found } from '../model.ts';
@@ -38,9 +38,14 @@ function extendQuery(filter: string, operator: string, field: string, values: st
 }
 
 export function FilterBuilder({ index, syntax, filter, onChange, role }: BuilderProps): ReactNode {
-  const [choice, choose] = useDraft({ field: '', seconds: '0', operator: 'and', picked: [] as string[] });
-  const { field, seconds, operator, picked } = choice;
-  const [user, setUser] = useState('');
+  const { draft, change, bind } = useDraft({
+    field: '',
+    seconds: '0',
+    operator: 'and',
+    picked: [] as string[],
+    user: '',
+  });
+  const { field, seconds, operator, picked, user } = draft;
   const adding = useAction();
   const fields = useLoad(
     () => post<{ fields: { name: string }[] }>('_searchwarden/filters/fields', { index }),
@@ -81,11 +86,11 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
       const asked = { field, values: picked, syntax, filter, operator };
       onChange((await post<{ filter: string }>('_searchwarden/filters/generate', asked)).filter);
     }
-    choose({ picked: [] });
+    change({ picked: [] });
   }
 
   const toggle = (value: string): void =>
-    choose({
+    change({
       picked: picked.includes(value) ? picked.filter((other) => other !== value) : [...picked, value],
     });
 
@@ -97,14 +102,9 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
             label="Field"
             value={field}
             options={{ '': 'Choose a field', ...Object.fromEntries(names.map((name) => [name, name])) }}
-            onChange={(field) => choose({ field, picked: [] })}
+            onChange={(field) => change({ field, picked: [] })}
           />
-          <SelectField
-            label="Sample from"
-            value={seconds}
-            options={PERIODS}
-            onChange={(seconds) => choose({ seconds })}
-          />
+          <SelectField label="Sample from" options={PERIODS} {...bind('seconds')} />
         </div>
         <Failure error={fields.error ?? adding.error} />
         <Loaded from={sample}>
@@ -123,12 +123,7 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
           )}
         </Loaded>
         <div className="toolbar">
-          <SelectField
-            label="Join with"
-            value={operator}
-            options={{ and: 'AND', or: 'OR' }}
-            onChange={(operator) => choose({ operator })}
-          />
+          <SelectField label="Join with" options={{ and: 'AND', or: 'OR' }} {...bind('operator')} />
           <Button disabled={picked.length === 0} onClick={() => adding.run(add)}>
             Add to filter
           </Button>
@@ -141,7 +136,7 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
           isPlain={syntax !== DSL}
         />
         {syntax === DSL && filter.includes('${') && (
-          <TextField label="Take variables from the user" placeholder="You" value={user} onChange={setUser} />
+          <TextField label="Take variables from the user" placeholder="You" {...bind('user')} />
         )}
       </div>
       <div className="stack">
