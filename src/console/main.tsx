@@ -14,7 +14,8 @@ import { Rules } from './pages/rules.tsx';
 import { SignIn } from './pages/sign-in.tsx';
 import { Snapshots } from './pages/snapshots.tsx';
 import { ViewAs } from './pages/view-as.tsx';
-import { Button, Dialog, Empty, Failure, Loaded, Page } from './ui/layout.tsx';
+import { Dialog } from './ui/dialog.tsx';
+import { Button, Empty, Failure, Loaded, Page } from './ui/layout.tsx';
 
 type Link = [page: string, title: string, content: () => ReactNode];
 

@@ -5,7 +5,7 @@ import { linkTo, useDraft, useLoad } from '../hooks.ts';
 import { type Access, KINDS, LIMITS, type Reach, type Resource } from '../model.ts';
 import { ReachBadge } from '../ui/documents.tsx';
 import { SelectField, TextField } from '../ui/fields.tsx';
-import { Badges, Empty, Facts, Loaded, Notice, Page } from '../ui/layout.tsx';
+import { Badges, Captioned, Empty, Facts, Loaded, Notice, Page } from '../ui/layout.tsx';
 import { PAGE_SIZE, Pager, Sheet, Table } from '../ui/table.tsx';
 
 export function MyAccess(): ReactNode {
@@ -107,12 +107,7 @@ export function AccessMap(): ReactNode {
                 kind="grid"
                 headings={[
                   'Name',
-                  ...value.names.map(({ name, kind }) => (
-                    <>
-                      {name}
-                      <small>{KINDS[kind]}</small>
-                    </>
-                  )),
+                  ...value.names.map(({ name, kind }) => <Captioned caption={KINDS[kind]}>{name}</Captioned>),
                 ]}
               >
                 {value.rows.map(({ name, varies, cells }) => (

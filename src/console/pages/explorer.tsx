@@ -2,8 +2,9 @@ import { type ReactNode, useState } from 'react';
 import { get, path, post } from '../api.ts';
 import { useAddress, useDraft, useIndexNames, useLoad } from '../hooks.ts';
 import { type Criteria, type LogResult, type Snapshot, SYNTAXES } from '../model.ts';
+import { Dialog } from '../ui/dialog.tsx';
 import { SelectField, TextField } from '../ui/fields.tsx';
-import { Button, Dialog, Empty, Form, Loaded, Notice, Page } from '../ui/layout.tsx';
+import { Button, Empty, Form, Loaded, Notice, Page, SubmitButton } from '../ui/layout.tsx';
 import { Histogram, Lines } from '../ui/logs.tsx';
 import { PAGE_SIZE, Pager } from '../ui/table.tsx';
 import { counted, dateOf, keyOf } from '../values.ts';
@@ -98,9 +99,7 @@ function Search({ within }: { within?: Snapshot }): ReactNode {
           />
         </div>
         <div className="buttons">
-          <Button tone="primary" type="submit">
-            Search
-          </Button>
+          <SubmitButton>Search</SubmitButton>
           {!within && (
             <>
               <Button

@@ -1,19 +1,9 @@
 import { type ReactNode, useState } from 'react';
 import { get, post, send } from '../api.ts';
-import { useAction, useDraft, useLoad } from '../hooks.ts';
-import { CodeField, SelectField, TextField } from '../ui/fields.tsx';
-import {
-  Badge,
-  Button,
-  Confirm,
-  CopyButton,
-  Dialog,
-  Failure,
-  Form,
-  Loaded,
-  Notice,
-  Page,
-} from '../ui/layout.tsx';
+import { useDraft, useLoad } from '../hooks.ts';
+import { Confirm, Dialog, DialogForm } from '../ui/dialog.tsx';
+import { CodeField, ResultField, SelectField, TextField } from '../ui/fields.tsx';
+import { Badge, Button, Captioned, CopyButton, Loaded, Notice, Page } from '../ui/layout.tsx';
 import { Table } from '../ui/table.tsx';
 import { dateOf, parseExact } from '../values.ts';
 
@@ -56,12 +46,7 @@ export function ApiKeys(): ReactNode {
             textOf={({ name, username, id }) => `${name} ${username} ${id}`}
             empty="There are no API keys yet."
             columns={{
-              Name: ({ name, id }) => (
-                <>
-                  {name}
-                  <small>{id}</small>
-                </>
-              ),
+              Name: ({ name, id }) => <Captioned caption={id}>{name}</Captioned>,
               Owner: ({ username }) => username,
               Created: ({ creation }) => dateOf(creation),
               Expires: ({ expiration }) => (expiration ? dateOf(expiration) : 'Never'),
@@ -98,7 +83,6 @@ export function ApiKeys(): ReactNode {
 function NewKey({ onMade }: { onMade: () => void }): ReactNode {
   const { draft, bind } = useDraft({ name: '', expiration: '30d', roles: '' });
   const [made, setMade] = useState<{ encoded: string; warnings?: string[] }>();
-  const action = useAction();
   async function create(): Promise<void> {
     const { name, expiration, roles } = draft;
     const descriptors = parseExact(roles.trim() || '{}');
@@ -115,21 +99,14 @@ function NewKey({ onMade }: { onMade: () => void }): ReactNode {
             {warning}
           </Notice>
         ))}
-        <TextField
-          label="Key"
-          hint="Send it as Authorization: ApiKey <key>."
-          readOnly
-          autoFocus
-          value={made.encoded}
-          onChange={() => {}}
-        />
+        <ResultField label="Key" hint="Send it as Authorization: ApiKey <key>." value={made.encoded} />
         <div className="buttons end">
           <CopyButton text={made.encoded}>Copy key</CopyButton>
         </div>
       </>
     );
   return (
-    <Form onSubmit={() => action.run(create)}>
+    <DialogForm verb="Create" work={create}>
       <TextField label="Name" required {...bind('name')} />
       <SelectField label="Expires after" options={LIFETIMES} {...bind('expiration')} />
       <CodeField
@@ -137,12 +114,6 @@ function NewKey({ onMade }: { onMade: () => void }): ReactNode {
         hint="Optional JSON, in Elasticsearch's form. They can only narrow your access."
         {...bind('roles')}
       />
-      <Failure error={action.error} />
-      <div className="buttons end">
-        <Button tone="primary" type="submit">
-          Create
-        </Button>
-      </div>
-    </Form>
+    </DialogForm>
   );
 }

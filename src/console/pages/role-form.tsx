@@ -2,10 +2,11 @@ import { type ReactNode, use, useState } from 'react';
 import { fieldsIn, get, listEntries, listRoles } from '../api.ts';
 import { useLoad } from '../hooks.ts';
 import { type Fields, type Kind, KINDS, LIMITS, type Resource } from '../model.ts';
+import { Dialog } from '../ui/dialog.tsx';
 import { type EntryProps, listAt } from '../ui/entry.tsx';
 import { CodeField, ListField, Repeated, Review, TextField } from '../ui/fields.tsx';
 import { DSL, FilterBuilder } from '../ui/filter.tsx';
-import { Button, Card, Dialog } from '../ui/layout.tsx';
+import { Button, Card } from '../ui/layout.tsx';
 import { isFields, textOf } from '../values.ts';
 
 interface Actions {

@@ -1,8 +1,9 @@
 import type { ReactNode } from 'react';
 import { path, post } from '../api.ts';
-import { useAction, useDraft } from '../hooks.ts';
+import { useDraft } from '../hooks.ts';
+import { DialogForm } from '../ui/dialog.tsx';
 import { CodeField, ListField, Repeated, Review, SelectField, TextField } from '../ui/fields.tsx';
-import { Button, Failure, Form, Notice } from '../ui/layout.tsx';
+import { Notice } from '../ui/layout.tsx';
 import { listOf } from '../values.ts';
 
 export const RULES = '_searchwarden/guance/rules';
@@ -59,14 +60,13 @@ export function RuleForm({
 }): ReactNode {
   const { draft, change, bind } = useDraft<Draft>(rule ?? BLANK);
   const { name, desc, indexes, roleUUIDs, conditions, logic, maskFields, reExprs } = draft;
-  const action = useAction();
   const body = { name, desc, indexes, roleUUIDs, conditions, logic, maskFields, reExprs };
   const save = (): Promise<void> => post(rule ? urlOf(rule, 'modify') : `${RULES}/add`, body).then(onSaved);
   const released =
     rule?.opensRoles.filter((role) => !roleUUIDs.includes(role) && !roleUUIDs.includes('All')) ?? [];
   return (
     <Review value={{ problems: [], isReadOnly: rule?.readOnly }}>
-      <Form onSubmit={() => action.run(save)}>
+      <DialogForm verb="Save" work={save} isReadOnly={rule?.readOnly}>
         <div className="columns">
           <TextField label="Name" required {...bind('name')} />
           <TextField label="Description" {...bind('desc')} />
@@ -142,15 +142,7 @@ export function RuleForm({
           )}
         </Repeated>
         {released.length > 0 && <Notice tone="error">Saving opens all data to {released.join(', ')}.</Notice>}
-        <Failure error={action.error} />
-        {!rule?.readOnly && (
-          <div className="buttons end">
-            <Button tone="primary" type="submit">
-              Save
-            </Button>
-          </div>
-        )}
-      </Form>
+      </DialogForm>
     </Review>
   );
 }

@@ -2,7 +2,8 @@
 import { type ReactNode, useState } from 'react';
 import { get, post } from '../api.ts';
 import { useAction, useLoad } from '../hooks.ts';
-import { Badge, Badges, Button, Confirm, Dialog, Failure, Loaded, Notice, Page } from '../ui/layout.tsx';
+import { Confirm, Dialog } from '../ui/dialog.tsx';
+import { Badge, Badges, Button, Captioned, Failure, Loaded, Notice, Page } from '../ui/layout.tsx';
 import { Table } from '../ui/table.tsx';
 import { counted } from '../values.ts';
 import { type Rule, RuleForm, RULES, urlOf } from './rule-form.tsx';
@@ -64,19 +65,15 @@ export function Rules(): ReactNode {
             }
             columns={{
               Name: (rule) => (
-                <>
+                <Captioned caption={rule.desc}>
                   <Button className="link" onClick={() => setOpen({ verb: 'Edit', rule })}>
                     {rule.name}
                   </Button>
-                  <small>{rule.desc}</small>
-                </>
+                </Captioned>
               ),
               Indexes: ({ indexes }) => <Badges names={indexes} />,
               Roles: ({ roleCount, roleUUIDs }) => (
-                <>
-                  {roleCount}
-                  <small>{roleUUIDs.join(', ')}</small>
-                </>
+                <Captioned caption={roleUUIDs.join(', ')}>{roleCount}</Captioned>
               ),
               Members: ({ memberCount }) => memberCount,
               Masking: ({ maskFields, reExprs }) =>

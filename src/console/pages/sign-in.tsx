@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { post, SESSION } from '../api.ts';
 import { useAction, useDraft } from '../hooks.ts';
 import { TextField } from '../ui/fields.tsx';
-import { Button, Failure, Form } from '../ui/layout.tsx';
+import { Failure, Form, SubmitButton } from '../ui/layout.tsx';
 
 export function SignIn({ onDone }: { onDone: () => void }): ReactNode {
   const { draft: credentials, bind } = useDraft({ username: '', password: '' });
@@ -25,9 +25,7 @@ export function SignIn({ onDone }: { onDone: () => void }): ReactNode {
         {...bind('password')}
       />
       <Failure error={action.error} />
-      <Button tone="primary" type="submit">
-        Sign in
-      </Button>
+      <SubmitButton>Sign in</SubmitButton>
     </Form>
   );
 }

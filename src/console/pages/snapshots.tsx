@@ -1,9 +1,10 @@
 import { type ReactNode, useState } from 'react';
 import { get, path, post, send } from '../api.ts';
-import { linkTo, useAction, useDraft, useLoad } from '../hooks.ts';
+import { linkTo, useDraft, useLoad } from '../hooks.ts';
 import type { Criteria, Snapshot } from '../model.ts';
-import { TextField } from '../ui/fields.tsx';
-import { Button, Confirm, CopyButton, Facts, Failure, Form, Loaded, Page } from '../ui/layout.tsx';
+import { Confirm, DialogForm } from '../ui/dialog.tsx';
+import { ResultField, TextField } from '../ui/fields.tsx';
+import { Button, CopyButton, Facts, Loaded, Page } from '../ui/layout.tsx';
 import { Table } from '../ui/table.tsx';
 import { dateOf, textOf } from '../values.ts';
 
@@ -78,17 +79,13 @@ export function SnapshotFacts(snapshot: Snapshot): ReactNode {
 export function Share({ criteria }: { criteria: Criteria }): ReactNode {
   const { draft, bind } = useDraft({ name: '', days: '30' });
   const [made, setMade] = useState<Snapshot>();
-  const action = useAction();
   if (made)
     return (
       <>
-        <TextField
+        <ResultField
           label="Link"
           hint="A viewer gets only what both of you may see."
-          readOnly
-          autoFocus
           value={addressOf(made)}
-          onChange={() => {}}
         />
         <div className="buttons end">
           <CopyButton text={addressOf(made)}>Copy link</CopyButton>
@@ -102,15 +99,9 @@ export function Share({ criteria }: { criteria: Criteria }): ReactNode {
   const to = criteria.to ?? (criteria.from && 'now');
   const body = { ...criteria, to, name: draft.name, days: Number(draft.days) };
   return (
-    <Form onSubmit={() => action.run(() => post<Snapshot>(SNAPSHOTS, body).then(setMade))}>
+    <DialogForm verb="Share" work={() => post<Snapshot>(SNAPSHOTS, body).then(setMade)}>
       <TextField label="Name" required {...bind('name')} />
       <TextField label="Days until it expires" type="number" required min={1} max={365} {...bind('days')} />
-      <Failure error={action.error} />
-      <div className="buttons end">
-        <Button tone="primary" type="submit">
-          Share
-        </Button>
-      </div>
-    </Form>
+    </DialogForm>
   );
 }

@@ -2,9 +2,10 @@ import { type ReactNode, useState } from 'react';
 import { ApiError, listEntries, search } from '../api.ts';
 import { useAddress, useDraft, useIndexNames, useLoad } from '../hooks.ts';
 import type { Fields, Found, Hit } from '../model.ts';
+import { Dialog } from '../ui/dialog.tsx';
 import { Address, Source } from '../ui/documents.tsx';
 import { ListField, TextField } from '../ui/fields.tsx';
-import { Badge, Button, Dialog, Empty, Form, Loaded, Notice, Page } from '../ui/layout.tsx';
+import { Badge, Button, Empty, Form, Loaded, Notice, Page, SubmitButton } from '../ui/layout.tsx';
 import { PAGE_SIZE, Table } from '../ui/table.tsx';
 import { counted, keyOf } from '../values.ts';
 import { Explanation } from './explanation.tsx';
@@ -78,9 +79,7 @@ export function ViewAs(): ReactNode {
           <TextField label="User" required suggestions={Object.keys(users ?? {})} {...bind('user')} />
           <TextField label="Index" required suggestions={indexNames} {...bind('index')} />
           <TextField label="Query" placeholder="Every document" {...bind('q')} />
-          <Button tone="primary" type="submit">
-            Compare
-          </Button>
+          <SubmitButton>Compare</SubmitButton>
         </div>
         <details>
           <summary>Someone who signs in with a token, a proxy or a certificate</summary>

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { Hit, Reach } from '../model.ts';
 import { flatten } from '../values.ts';
-import { Badge, type Tone } from './layout.tsx';
+import { Badge, Captioned, type Tone } from './layout.tsx';
 
 /** A document's fields. Given the `original`, those that are missing or changed are marked. */
 export function Source({ hit, original = hit }: { hit: Hit; original?: Hit }): ReactNode {
@@ -23,12 +23,7 @@ export function Source({ hit, original = hit }: { hit: Hit; original?: Hit }): R
 }
 
 export function Address({ hit }: { hit: Hit }): ReactNode {
-  return (
-    <>
-      {hit._index}
-      <small>{hit._id}</small>
-    </>
-  );
+  return <Captioned caption={hit._id}>{hit._index}</Captioned>;
 }
 
 const REACHES: Record<Reach['access'], [string, Tone?]> = {

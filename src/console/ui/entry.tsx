@@ -4,8 +4,9 @@ import { ApiError, listEntries, path, post, read, send } from '../api.ts';
 import { Announce, linkTo, useAction, useAddress, useDraft, useLoad } from '../hooks.ts';
 import type { Fields, Problem } from '../model.ts';
 import { listOf, textOf } from '../values.ts';
+import { Confirm } from './dialog.tsx';
 import { Review, TextField, wordsOf } from './fields.tsx';
-import { Badge, Button, Confirm, Failure, Form, Loaded, Notice, Page } from './layout.tsx';
+import { Badge, Button, Failure, Form, Loaded, Notice, Page, SubmitButton } from './layout.tsx';
 import { Table } from './table.tsx';
 
 export interface EntryProps {
@@ -133,9 +134,7 @@ function EntryForm(props: { of: EntryType; name: string; stored?: Stored; reload
               <Failure error={saving.error} />
             )}
             <div className="buttons">
-              <Button tone="primary" type="submit">
-                Save
-              </Button>
+              <SubmitButton>Save</SubmitButton>
               <a className="button" href={linkTo(page)}>
                 Cancel
               </a>

@@ -98,6 +98,11 @@ export function TextField({ label, hint, at, onChange, ...input }: TextProps): R
   );
 }
 
+/** Shows something just created, such as a key or a link. It takes the focus, so that it can be copied. */
+export function ResultField(props: Labelled & { value: string }): ReactNode {
+  return <TextField {...props} readOnly autoFocus onChange={() => {}} />;
+}
+
 /** `options` are labels by value. */
 export function SelectField({
   value,

@@ -1,5 +1,5 @@
-import { type ComponentProps, type ReactNode, useEffect, useId, useRef, useState } from 'react';
-import { type Loading, useAction } from '../hooks.ts';
+import { type ComponentProps, type ReactNode, useEffect, useRef, useState } from 'react';
+import type { Loading } from '../hooks.ts';
 
 interface Titled {
   title: string;
@@ -63,6 +63,16 @@ export function Badges({ names }: { names: readonly string[] }): ReactNode {
   );
 }
 
+/** A value with a line of small text under it. */
+export function Captioned({ caption, children }: { caption: string; children: ReactNode }): ReactNode {
+  return (
+    <>
+      {children}
+      <small>{caption}</small>
+    </>
+  );
+}
+
 export function Notice({ tone, children }: { tone: Tone; children: ReactNode }): ReactNode {
   return (
     <div className={`notice ${tone}`} role={tone === 'error' ? 'alert' : 'status'}>
@@ -84,6 +94,14 @@ export function Button(
 ): ReactNode {
   const { tone, ...rest } = props;
   return <button type="button" className={tone} {...rest} />;
+}
+
+export function SubmitButton({ children }: { children: ReactNode }): ReactNode {
+  return (
+    <Button tone="primary" type="submit">
+      {children}
+    </Button>
+  );
 }
 
 /** Shows that something is loading, why it failed, or what came. */
@@ -134,54 +152,6 @@ export function Form({
         onSubmit();
       }}
     />
-  );
-}
-
-interface DialogProps {
-  title: string;
-  isWide?: boolean;
-  onClose: () => void;
-  children: ReactNode;
-}
-
-/** The browser's own modal, which holds the focus, closes on Escape and gives the focus back. */
-export function Dialog({ title, isWide, onClose, children }: DialogProps): ReactNode {
-  const dialog = useRef<HTMLDialogElement>(null);
-  const id = useId();
-  useEffect(() => {
-    dialog.current?.showModal();
-    dialog.current?.querySelector<HTMLElement>('input:enabled, select:enabled')?.focus();
-  }, []);
-  return (
-    <dialog ref={dialog} className={isWide ? 'wide' : ''} aria-labelledby={id} onClose={onClose}>
-      <div className="stack">
-        <div className="heading">
-          <h2 id={id}>{title}</h2>
-          <Button tone="quiet" aria-label="Close" onClick={() => dialog.current?.close()}>
-            ✕
-          </Button>
-        </div>
-        {children}
-      </div>
-    </dialog>
-  );
-}
-
-/** Asks before something that cannot be undone. */
-export function Confirm(props: DialogProps & { verb: string; work: () => Promise<unknown> }): ReactNode {
-  const { verb, work, children, ...dialog } = props;
-  const action = useAction();
-  return (
-    <Dialog {...dialog}>
-      {children}
-      <Failure error={action.error} />
-      <div className="buttons end">
-        <Button onClick={dialog.onClose}>Cancel</Button>
-        <Button tone="danger" onClick={() => action.run(() => work().then(dialog.onClose))}>
-          {verb}
-        </Button>
-      </div>
-    </Dialog>
   );
 }
 
