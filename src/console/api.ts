@@ -1,5 +1,5 @@
 /** Every request that the console makes goes through here. */
-import type { Fields, Found, Hit, Problem, Role } from './model.ts';
+import type { Fields, Found, Hit, Role } from './model.ts';
 import { parseExact } from './values.ts';
 
 const ROOT = new URL('../../', location.href);
@@ -19,17 +19,14 @@ interface Refused {
   error?: { reason?: string; root_cause?: { reason?: string }[] };
   message?: string;
   reason?: string;
-  problems?: Problem[];
 }
 
 export class ApiError extends Error {
   readonly status: number;
-  readonly problems: Problem[] | undefined;
 
-  constructor(status: number, { error, message, reason, problems }: Refused) {
+  constructor(status: number, { error, message, reason }: Refused) {
     super(error?.root_cause?.[0]?.reason ?? error?.reason ?? message ?? reason ?? `HTTP status ${status}`);
     this.status = status;
-    this.problems = problems;
   }
 }
 

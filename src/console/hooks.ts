@@ -34,15 +34,14 @@ export function useLoad<T>(
   return { ...state, isBusy: state.key !== key, reload: () => setRound((last) => last + 1) };
 }
 
-export interface Action {
+interface Action {
   run: (work: () => Promise<unknown>) => void;
   error?: Error;
-  isBusy: boolean;
 }
 
 /** Something that a click starts. A second click is ignored while it runs. */
 export function useAction(): Action {
-  const [state, setState] = useState<Omit<Action, 'run'>>({ isBusy: false });
+  const [state, setState] = useState<{ isBusy: boolean; error?: Error }>({ isBusy: false });
   function run(work: () => Promise<unknown>): void {
     if (state.isBusy) return;
     setState({ isBusy: true });
@@ -51,7 +50,7 @@ export function useAction(): Action {
       (error: Error) => setState({ isBusy: false, error }),
     );
   }
-  return { ...state, run };
+  return { run, error: state.error };
 }
 
 /** The props that connect a form field to a value. */

@@ -14,7 +14,7 @@ export interface Reach {
 }
 
 export interface Access {
-  user: { name: string; domain: string; roles: string[]; backend_roles: string[] };
+  user: { name: string; roles: string[]; backend_roles: string[] };
   may_manage: boolean;
   tenants: Record<string, boolean>;
   limits?: Record<string, number>;
@@ -68,7 +68,6 @@ export interface Snapshot extends Criteria {
   id: string;
   name: string;
   owner: string;
-  created: number;
   expires: number;
 }
 
