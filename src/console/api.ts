@@ -1,5 +1,5 @@
 /** Every request that the console makes goes through here. */
-import type { Fields, Found, Hit, Role } from './model.ts';
+import type { Fields, Hit, Role, SearchResult } from './model.ts';
 import { parseExact } from './values.ts';
 
 const ROOT = new URL('../../', location.href);
@@ -14,8 +14,8 @@ interface Options {
   signal?: AbortSignal;
 }
 
-/** Refusals come in the engine's shape, the plugins' or Guance's. */
-interface Refused {
+/** An error body has the format of the engine, of the security plugins or of Guance. */
+interface ErrorBody {
   error?: { reason?: string; root_cause?: { reason?: string }[] };
   message?: string;
   reason?: string;
@@ -24,13 +24,13 @@ interface Refused {
 export class ApiError extends Error {
   readonly status: number;
 
-  constructor(status: number, { error, message, reason }: Refused) {
+  constructor(status: number, { error, message, reason }: ErrorBody) {
     super(error?.root_cause?.[0]?.reason ?? error?.reason ?? message ?? reason ?? `HTTP status ${status}`);
     this.status = status;
   }
 }
 
-/** A template whose values each stay one segment or parameter. */
+/** A template tag that URL-encodes its values, so that each stays one segment or parameter. */
 export function path(parts: TemplateStringsArray, ...values: (string | number)[]): string {
   return String.raw({ raw: parts }, ...values.map(encodeURIComponent));
 }
@@ -49,7 +49,7 @@ export async function send(method: string, url: string, options: Options = {}): 
   });
   if (response.ok) return response;
   if (response.status === 401 && url !== SESSION) session.dispatchEvent(new Event('ended'));
-  throw new ApiError(response.status, (await response.json().catch(() => ({}))) as Refused);
+  throw new ApiError(response.status, (await response.json().catch(() => ({}))) as ErrorBody);
 }
 
 export async function read<T>(response: Response): Promise<T> {
@@ -80,7 +80,7 @@ export async function search(
   index: string,
   query: Fields,
   as?: { user?: string | Fields; role?: Fields },
-): Promise<Found> {
+): Promise<SearchResult> {
   type Reply = { hits: { total: { value: number }; hits: Hit[] } };
   const body = { ...query, track_total_hits: true };
   const { hits } = await (as

@@ -9,29 +9,29 @@ export interface Loading<T> {
   reload: () => void;
 }
 
-/** Loads again when `inputs` change, once they have rested for `delay` milliseconds. */
+/** Loads again when `inputs` change, once they have stayed the same for `delay` milliseconds. */
 export function useLoad<T>(
   load: () => Promise<T> | undefined,
   inputs: unknown[] = [],
   delay = 0,
 ): Loading<T> {
-  const [round, setRound] = useState(0);
-  const key = JSON.stringify([inputs, round]);
+  const [reloads, setReloads] = useState(0);
+  const key = JSON.stringify([inputs, reloads]);
   const [state, setState] = useState<{ key?: string; value?: T; error?: Error }>({});
   useEffect(() => {
-    let isWanted = true;
+    let isCurrent = true;
     const timer = setTimeout(() => {
       Promise.resolve(load()).then(
-        (value) => isWanted && setState({ key, value }),
-        (error: Error) => isWanted && setState({ key, error }),
+        (value) => isCurrent && setState({ key, value }),
+        (error: Error) => isCurrent && setState({ key, error }),
       );
     }, delay);
     return () => {
-      isWanted = false;
+      isCurrent = false;
       clearTimeout(timer);
     };
   }, [key]);
-  return { ...state, isBusy: state.key !== key, reload: () => setRound((last) => last + 1) };
+  return { ...state, isBusy: state.key !== key, reload: () => setReloads((last) => last + 1) };
 }
 
 interface Action {
@@ -81,8 +81,8 @@ function onHashChange(notify: () => void): () => void {
   return () => removeEventListener('hashchange', notify);
 }
 
-/** Addresses are `#/page?parameters`, so the server has one page to serve, and logs no names. */
-export function useAddress(): { hash: string; page: string; parameters: URLSearchParams } {
+/** Routes are `#/page?parameters`, so the server has one page to serve, and logs no names. */
+export function useRoute(): { hash: string; page: string; parameters: URLSearchParams } {
   const hash = useSyncExternalStore(onHashChange, () => location.hash);
   const [page = '', ...query] = hash.slice(2).split('?');
   return { hash, page, parameters: new URLSearchParams(query.join('?')) };
@@ -100,5 +100,5 @@ export const useMe = (): Access => use(SignedIn) as Access;
 /** The indices, aliases and data streams that the signed-in user may search. */
 export const useIndexNames = (): string[] => useMe().names.map(({ name }) => name);
 
-/** Tells of something that has been done, whichever page comes next. */
+/** Shows a short confirmation that stays visible when the page changes. */
 export const Announce = createContext<(message: string) => void>(() => {});

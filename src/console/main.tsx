@@ -1,7 +1,7 @@
 import { type ReactNode, useEffect, useState } from 'react';
 import { createRoot } from 'react-dom/client';
 import { ApiError, get, send, SESSION, session } from './api.ts';
-import { Announce, linkTo, SignedIn, useAction, useAddress, useLoad, useMe } from './hooks.ts';
+import { Announce, linkTo, SignedIn, useAction, useLoad, useMe, useRoute } from './hooks.ts';
 import logo from './logo.svg';
 import type { Access } from './model.ts';
 import { AccessMap, MyAccess } from './pages/access.tsx';
@@ -67,7 +67,7 @@ function NotFound(): ReactNode {
 
 function Shell(): ReactNode {
   const me = useMe();
-  const { hash, page } = useAddress();
+  const { hash, page } = useRoute();
   const [toast, setToast] = useState<ReactNode>();
   const announce = (message: string): void =>
     setToast(
@@ -75,14 +75,14 @@ function Shell(): ReactNode {
         {message}
       </p>,
     );
-  const leaving = useAction();
+  const signingOut = useAction();
 
   const sections = { ...(me.may_manage && FOR_MANAGERS), ...FOR_EVERYONE };
   const [current, , Content = NotFound] =
     Object.values(sections)
       .flat()
       .find(([name]) => name === page || page === '') ?? [];
-  // Loading the page anew leaves nothing of this user in memory.
+  // Reloading the page leaves nothing of this user in memory.
   const signOut = (): Promise<void> => send('DELETE', SESSION).then(() => location.assign('./'));
   return (
     <div className="shell">
@@ -104,9 +104,9 @@ function Shell(): ReactNode {
           <p>
             <small>Signed in as</small> {me.user.name}
           </p>
-          <Failure error={leaving.error} />
+          <Failure error={signingOut.error} />
           <div className="buttons">
-            <Button onClick={() => leaving.run(signOut)}>Sign out</Button>
+            <Button onClick={() => signingOut.run(signOut)}>Sign out</Button>
             <Button aria-label="Switch between the light and dark theme" onClick={switchTheme}>
               Theme
             </Button>
@@ -123,7 +123,7 @@ function Shell(): ReactNode {
   );
 }
 
-async function whoIsThere(): Promise<Access | null> {
+async function loadSignedInUser(): Promise<Access | null> {
   if (!(await get<{ signed_in: boolean }>(SESSION)).signed_in) return null;
   return get<Access>('_searchwarden/access').catch((error: unknown) => {
     if (error instanceof ApiError && error.status === 401) return null;
@@ -132,30 +132,30 @@ async function whoIsThere(): Promise<Access | null> {
 }
 
 function App(): ReactNode {
-  const me = useLoad(whoIsThere);
+  const me = useLoad(loadSignedInUser);
   const [hasEnded, setEnded] = useState(false);
   useEffect(() => {
-    // Dropped, or each later request would count as another guess at the password.
+    // Delete the cookie, or each later request would count as a failed sign-in.
     session.addEventListener('ended', () => {
       setEnded(true);
       send('DELETE', SESSION).catch(() => {});
     });
   }, []);
-  function enter(): void {
+  function onSignedIn(): void {
     setEnded(false);
     me.reload();
   }
 
   if (!me.value)
     return (
-      <main className="door">
+      <main className="sign-in">
         <Loaded from={me}>
           {() => (
             <div className="card">
               <h1 className="brand">
                 <img src={logo} alt="" /> Searchwarden
               </h1>
-              <SignIn onDone={enter} />
+              <SignIn onDone={onSignedIn} />
             </div>
           )}
         </Loaded>
@@ -164,10 +164,10 @@ function App(): ReactNode {
   return (
     <SignedIn value={me.value}>
       <Shell key={me.value.user.name} />
-      {/* Over the page, so that a half-filled form outlives the session. */}
+      {/* A dialog over the page, so that a half-filled form is not lost. */}
       {hasEnded && (
-        <Dialog title="Your session has ended" onClose={enter}>
-          <SignIn onDone={enter} />
+        <Dialog title="Your session has ended" onClose={onSignedIn}>
+          <SignIn onDone={onSignedIn} />
         </Dialog>
       )}
     </SignedIn>

@@ -8,7 +8,7 @@ export interface Resource {
   kind: Kind;
 }
 
-export interface Reach {
+export interface IndexAccess {
   access: 'full' | 'filtered' | 'none';
   through?: string[];
 }
@@ -18,7 +18,7 @@ export interface Access {
   may_manage: boolean;
   tenants: Record<string, boolean>;
   limits?: Record<string, number>;
-  names: (Resource & Reach)[];
+  names: (Resource & IndexAccess)[];
 }
 
 export interface Role {
@@ -44,12 +44,12 @@ export interface Hit {
   _source?: Fields;
 }
 
-export interface Found {
+export interface SearchResult {
   total: number;
   hits: Hit[];
 }
 
-export interface LogResult extends Found {
+export interface LogResult extends SearchResult {
   histogram: { interval: number; buckets: { time: number; count: number }[] };
   time_field: string;
   message_field: string;

@@ -1,12 +1,12 @@
-/** Who reaches what: one user's own access, and the grid of everyone's. */
+/** The signed-in user's own access, and the access map of all users or roles. */
 import type { ReactNode } from 'react';
 import { get, path } from '../api.ts';
 import { linkTo, useDraft, useLoad } from '../hooks.ts';
-import { type Access, KINDS, LIMITS, type Reach, type Resource } from '../model.ts';
-import { ReachBadge } from '../ui/documents.tsx';
+import { type Access, type IndexAccess, KINDS, LIMITS, type Resource } from '../model.ts';
+import { AccessBadge } from '../ui/documents.tsx';
 import { SelectField, TextField } from '../ui/fields.tsx';
 import { Badges, Captioned, Empty, Facts, Loaded, Notice, Page } from '../ui/layout.tsx';
-import { PAGE_SIZE, Pager, Sheet, Table } from '../ui/table.tsx';
+import { PAGE_SIZE, Pager, Table, TableFrame } from '../ui/table.tsx';
 
 export function MyAccess(): ReactNode {
   const access = useLoad(() => get<Access>('_searchwarden/access'));
@@ -42,7 +42,7 @@ export function MyAccess(): ReactNode {
               columns={{
                 Name: ({ name }) => <a href={linkTo('explorer', { index: name })}>{name}</a>,
                 Kind: ({ kind }) => KINDS[kind],
-                Access: (reach) => <ReachBadge {...reach} />,
+                Access: (access) => <AccessBadge {...access} />,
               }}
             />
           </>
@@ -56,12 +56,12 @@ interface Grid {
   names: Resource[];
   total_names: number;
   total_rows: number;
-  rows: { name: string; varies?: boolean; cells: Reach[] }[];
+  rows: { name: string; varies?: boolean; cells: IndexAccess[] }[];
 }
 
 const MAX_NAMES = 100;
 
-/** Plain text is sought anywhere in a name. A leading dot must stay first, to reach hidden names. */
+/** Plain text matches anywhere in a name. A leading dot must stay first, to match hidden indices. */
 const patternOf = (text: string): string =>
   /[*,]/.test(text) ? text : `${/^$|^\./.test(text) ? '' : '*'}${text}*`;
 
@@ -102,7 +102,7 @@ export function AccessMap(): ReactNode {
                   others.
                 </Notice>
               )}
-              <Sheet
+              <TableFrame
                 label="Access map"
                 kind="grid"
                 headings={[
@@ -118,12 +118,12 @@ export function AccessMap(): ReactNode {
                     </th>
                     {cells.map((cell, at) => (
                       <td key={at}>
-                        <ReachBadge {...cell} />
+                        <AccessBadge {...cell} />
                       </td>
                     ))}
                   </tr>
                 ))}
-              </Sheet>
+              </TableFrame>
               <Pager from={from} total={value.total_rows} onMove={(from) => change({ from })} />
             </>
           )

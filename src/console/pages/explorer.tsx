@@ -1,11 +1,11 @@
 import { type ReactNode, useState } from 'react';
 import { get, path, post } from '../api.ts';
-import { useAddress, useDraft, useIndexNames, useLoad } from '../hooks.ts';
+import { useDraft, useIndexNames, useLoad, useRoute } from '../hooks.ts';
 import { type Criteria, type LogResult, type Snapshot, SYNTAXES } from '../model.ts';
 import { Dialog } from '../ui/dialog.tsx';
 import { SelectField, TextField } from '../ui/fields.tsx';
 import { Button, Empty, Form, Loaded, Notice, Page, SubmitButton } from '../ui/layout.tsx';
-import { Histogram, Lines } from '../ui/logs.tsx';
+import { Histogram, LogLines } from '../ui/logs.tsx';
 import { PAGE_SIZE, Pager } from '../ui/table.tsx';
 import { counted, dateOf, keyOf } from '../values.ts';
 import { Share, SnapshotFacts, SNAPSHOTS } from './snapshots.tsx';
@@ -18,11 +18,11 @@ const PERIODS = {
   'now-7d': 'Last 7 days',
   '': 'All time',
 };
-/** The engine pages no further. */
+/** The engine's default limit on paging. */
 const MAX_WINDOW = 10_000;
 
 export function Explorer(): ReactNode {
-  const id = useAddress().parameters.get('snapshot');
+  const id = useRoute().parameters.get('snapshot');
   const snapshot = useLoad(() => (id ? get<Snapshot>(SNAPSHOTS + path`/${id}`) : undefined));
   if (!id)
     return (
@@ -49,14 +49,14 @@ export function Explorer(): ReactNode {
 
 function Search({ within }: { within?: Snapshot }): ReactNode {
   const indexNames = useIndexNames();
-  const index = useAddress().parameters.get('index');
+  const index = useRoute().parameters.get('index');
   const { draft, change, bind } = useDraft<Criteria>({
     index: index ?? '',
     q: '',
     syntax: 'lucene',
     from: within || index ? undefined : 'now-24h',
   });
-  const [{ criteria, offset }, setAsked] = useState({ criteria: draft, offset: 0 });
+  const [{ criteria, offset }, setSubmitted] = useState({ criteria: draft, offset: 0 });
   const [isTailing, setTailing] = useState(false);
   const [isSharing, setSharing] = useState(false);
   const result = useLoad(() => {
@@ -68,7 +68,7 @@ function Search({ within }: { within?: Snapshot }): ReactNode {
 
   function run(changes: Partial<Criteria> = {}): void {
     change(changes);
-    setAsked({ criteria: { ...draft, ...changes }, offset: 0 });
+    setSubmitted({ criteria: { ...draft, ...changes }, offset: 0 });
     result.reload();
   }
 
@@ -133,12 +133,12 @@ function Search({ within }: { within?: Snapshot }): ReactNode {
               {hits.length === 0 ? (
                 <Empty>Nothing matches. Try a longer time or a wider query.</Empty>
               ) : (
-                <Lines lines={hits.map((hit) => [keyOf(hit), hit])} {...layout} />
+                <LogLines lines={hits.map((hit) => [keyOf(hit), hit])} {...layout} />
               )}
               <Pager
                 from={offset}
                 total={Math.min(total, MAX_WINDOW)}
-                onMove={(offset) => setAsked({ criteria, offset })}
+                onMove={(offset) => setSubmitted({ criteria, offset })}
               />
             </>
           )}

@@ -27,7 +27,7 @@ function statusOf({ invalidated, expiration = Infinity }: Key): ReactNode {
 export function ApiKeys(): ReactNode {
   const keys = useLoad(() => get<{ api_keys: Key[] }>(KEYS));
   const [isCreating, setCreating] = useState(false);
-  const [doomed, setDoomed] = useState<Key>();
+  const [toRevoke, setToRevoke] = useState<Key>();
   return (
     <Page
       title="API keys"
@@ -53,7 +53,7 @@ export function ApiKeys(): ReactNode {
               Status: statusOf,
               Actions: (key) =>
                 !key.invalidated && (
-                  <Button aria-label={`Revoke ${key.name}`} onClick={() => setDoomed(key)}>
+                  <Button aria-label={`Revoke ${key.name}`} onClick={() => setToRevoke(key)}>
                     Revoke
                   </Button>
                 ),
@@ -63,15 +63,15 @@ export function ApiKeys(): ReactNode {
       </Loaded>
       {isCreating && (
         <Dialog title="New API key" onClose={() => setCreating(false)}>
-          <NewKey onMade={keys.reload} />
+          <NewKey onCreated={keys.reload} />
         </Dialog>
       )}
-      {doomed && (
+      {toRevoke && (
         <Confirm
-          title={`Revoke the key ${doomed.name}?`}
+          title={`Revoke the key ${toRevoke.name}?`}
           verb="Revoke"
-          work={() => send('DELETE', KEYS, { body: { ids: [doomed.id] } }).then(keys.reload)}
-          onClose={() => setDoomed(undefined)}
+          work={() => send('DELETE', KEYS, { body: { ids: [toRevoke.id] } }).then(keys.reload)}
+          onClose={() => setToRevoke(undefined)}
         >
           <p>Programs that use it are refused from now on.</p>
         </Confirm>
@@ -80,28 +80,29 @@ export function ApiKeys(): ReactNode {
   );
 }
 
-function NewKey({ onMade }: { onMade: () => void }): ReactNode {
+function NewKey({ onCreated }: { onCreated: () => void }): ReactNode {
   const { draft, bind } = useDraft({ name: '', expiration: '30d', roles: '' });
-  const [made, setMade] = useState<{ encoded: string; warnings?: string[] }>();
+  const [created, setCreated] = useState<{ encoded: string; warnings?: string[] }>();
   async function create(): Promise<void> {
     const { name, expiration, roles } = draft;
     const descriptors = parseExact(roles.trim() || '{}');
-    setMade(await post(KEYS, { name, expiration: expiration || undefined, role_descriptors: descriptors }));
-    onMade();
+    const body = { name, expiration: expiration || undefined, role_descriptors: descriptors };
+    setCreated(await post(KEYS, body));
+    onCreated();
   }
 
-  if (made)
+  if (created)
     return (
       <>
         <Notice tone="warning">Copy the key now. It is not stored, and cannot be shown again.</Notice>
-        {made.warnings?.map((warning) => (
+        {created.warnings?.map((warning) => (
           <Notice key={warning} tone="warning">
             {warning}
           </Notice>
         ))}
-        <ResultField label="Key" hint="Send it as Authorization: ApiKey <key>." value={made.encoded} />
+        <ResultField label="Key" hint="Send it as Authorization: ApiKey <key>." value={created.encoded} />
         <div className="buttons end">
-          <CopyButton text={made.encoded}>Copy key</CopyButton>
+          <CopyButton text={created.encoded}>Copy key</CopyButton>
         </div>
       </>
     );

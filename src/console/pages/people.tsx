@@ -69,7 +69,7 @@ export function Users(): ReactNode {
       of={{
         type: 'internalusers',
         noun: 'user',
-        loss: 'Their sessions end, and their API keys are revoked.',
+        deleteWarning: 'Their sessions end, and their API keys are revoked.',
         Details: UserDetails,
       }}
       columns={{
@@ -113,7 +113,7 @@ export function Mappings(): ReactNode {
       of={{
         type: 'rolesmapping',
         noun: 'mapping',
-        loss: 'Those who hold the role only through it lose the role.',
+        deleteWarning: 'Those who hold the role only through it lose the role.',
         listNames: roleNames,
         Details: MappingDetails,
       }}
@@ -140,7 +140,7 @@ export function Tenants(): ReactNode {
       of={{
         type: 'tenants',
         noun: 'tenant',
-        loss: 'Nobody can open it any more. Its saved objects stay in the engine.',
+        deleteWarning: 'Nobody can open it any more. Its saved objects stay in the engine.',
       }}
       columns={{ Description: ([, { description }]) => textOf(description ?? '') }}
     />

@@ -4,7 +4,7 @@ import { useLoad } from '../hooks.ts';
 import { type Fields, type Kind, KINDS, LIMITS, type Resource } from '../model.ts';
 import { Dialog } from '../ui/dialog.tsx';
 import { type EntryProps, listAt } from '../ui/entry.tsx';
-import { CodeField, ListField, Repeated, Review, TextField } from '../ui/fields.tsx';
+import { CodeField, FormStatus, ListField, Repeated, TextField } from '../ui/fields.tsx';
 import { DSL, FilterBuilder } from '../ui/filter.tsx';
 import { Button, Card } from '../ui/layout.tsx';
 import { isFields, textOf } from '../values.ts';
@@ -130,10 +130,10 @@ interface GrantProps {
 
 function Grant({ kind, grant, at, change, actions, names }: GrantProps): ReactNode {
   const [isBuilding, setBuilding] = useState(false);
-  const { isReadOnly } = use(Review);
+  const { isReadOnly } = use(FormStatus);
   const place = [`${kind}_permissions`, at];
   const patterns = listAt(grant, change, `${kind}_patterns`, place);
-  // The engine reads neither regexes nor variables. The draft role narrows the wider search.
+  // The engine accepts no regexes or variables here, so search `*` and let the draft role narrow it.
   const index = patterns.value.map((pattern) => (/^\/|\$\{/.test(pattern) ? '*' : pattern)).join();
   const fields = useLoad(
     () => (index ? fieldsIn(index).then((types) => [...types.keys()].sort()) : undefined),

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { get, listRoles, path } from '../api.ts';
-import { linkTo, useAddress, useLoad } from '../hooks.ts';
+import { linkTo, useLoad, useRoute } from '../hooks.ts';
 import type { Role } from '../model.ts';
 import { EntryEditor, type EntryType, NewLink, SourceBadge } from '../ui/entry.tsx';
 import { Card, CopyButton, Loaded, Notice, Page } from '../ui/layout.tsx';
@@ -11,15 +11,15 @@ import { RoleDetails } from './role-form.tsx';
 const ROLE: EntryType = {
   type: 'roles',
   noun: 'role',
-  loss: 'Its members lose at once what it gives them.',
+  deleteWarning: 'Its members lose at once what it gives them.',
   Details: RoleDetails,
 };
 
-/** Those with a form. The log platforms' roles are edited in their files, or through their own APIs. */
-const FORMATS = ['search-guard', 'opensearch'];
+/** The log platforms' roles have no form: they are edited in their files, or through their own APIs. */
+const EDITABLE_FORMATS = ['search-guard', 'opensearch'];
 
 export function Roles(): ReactNode {
-  const { parameters } = useAddress();
+  const { parameters } = useRoute();
   const name = parameters.get('name');
   if (name !== null) return <OneRole name={name} />;
   if (!parameters.has('new')) return <RoleList />;
@@ -76,7 +76,7 @@ function OneRole({ name }: { name: string }): ReactNode {
     >
       <Loaded from={role}>
         {({ format, yaml }) =>
-          FORMATS.includes(format) ? (
+          EDITABLE_FORMATS.includes(format) ? (
             <EntryEditor of={ROLE} name={name} />
           ) : (
             <>

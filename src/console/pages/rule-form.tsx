@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { path, post } from '../api.ts';
 import { useDraft } from '../hooks.ts';
 import { DialogForm } from '../ui/dialog.tsx';
-import { CodeField, ListField, Repeated, Review, SelectField, TextField } from '../ui/fields.tsx';
+import { CodeField, FormStatus, ListField, Repeated, SelectField, TextField } from '../ui/fields.tsx';
 import { Notice } from '../ui/layout.tsx';
 import { listOf } from '../values.ts';
 
@@ -62,10 +62,10 @@ export function RuleForm({
   const { name, desc, indexes, roleUUIDs, conditions, logic, maskFields, reExprs } = draft;
   const body = { name, desc, indexes, roleUUIDs, conditions, logic, maskFields, reExprs };
   const save = (): Promise<void> => post(rule ? urlOf(rule, 'modify') : `${RULES}/add`, body).then(onSaved);
-  const released =
+  const openedRoles =
     rule?.opensRoles.filter((role) => !roleUUIDs.includes(role) && !roleUUIDs.includes('All')) ?? [];
   return (
-    <Review value={{ problems: [], isReadOnly: rule?.readOnly }}>
+    <FormStatus value={{ problems: [], isReadOnly: rule?.readOnly }}>
       <DialogForm verb="Save" work={save} isReadOnly={rule?.readOnly}>
         <div className="columns">
           <TextField label="Name" required {...bind('name')} />
@@ -141,8 +141,10 @@ export function RuleForm({
             </div>
           )}
         </Repeated>
-        {released.length > 0 && <Notice tone="error">Saving opens all data to {released.join(', ')}.</Notice>}
+        {openedRoles.length > 0 && (
+          <Notice tone="error">Saving opens all data to {openedRoles.join(', ')}.</Notice>
+        )}
       </DialogForm>
-    </Review>
+    </FormStatus>
   );
 }

@@ -20,8 +20,8 @@ export function Rules(): ReactNode {
   const close = (): void => setOpen(undefined);
   const apply = (rule: Rule, verb: string, body?: object): Promise<void> =>
     post(urlOf(rule, verb), body).then(listing.reload);
-  // Who would be left without a rule is asked anew, since others may have changed the rules.
-  const ask = (verb: 'Delete' | 'Disable', rule: Rule): void =>
+  // Fetch the rule again: if others have changed the rules, `opensRoles` is out of date.
+  const confirmRemoval = (verb: 'Delete' | 'Disable', rule: Rule): void =>
     action.run(async () =>
       setOpen({ verb, rule: (await get<{ content: Rule }>(urlOf(rule, 'get'))).content }),
     );
@@ -33,9 +33,9 @@ export function Rules(): ReactNode {
           Enable
         </Button>
       ) : (
-        <Button onClick={() => ask('Disable', rule)}>Disable</Button>
+        <Button onClick={() => confirmRemoval('Disable', rule)}>Disable</Button>
       )}
-      <Button onClick={() => ask('Delete', rule)}>Delete</Button>
+      <Button onClick={() => confirmRemoval('Delete', rule)}>Delete</Button>
     </div>
   );
 
@@ -99,13 +99,13 @@ export function Rules(): ReactNode {
         </Dialog>
       )}
       {open?.rule && open.verb !== 'Edit' && (
-        <Removal verb={open.verb} rule={open.rule} apply={apply} onClose={close} />
+        <ConfirmRemoval verb={open.verb} rule={open.rule} apply={apply} onClose={close} />
       )}
     </Page>
   );
 }
 
-function Removal(props: {
+function ConfirmRemoval(props: {
   verb: 'Delete' | 'Disable';
   rule: Rule;
   apply: (rule: Rule, verb: string, body?: object) => Promise<void>;

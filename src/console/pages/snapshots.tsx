@@ -10,13 +10,13 @@ import { dateOf, textOf } from '../values.ts';
 
 export const SNAPSHOTS = '_searchwarden/logs/snapshots';
 
-const addressOf = ({ id }: Snapshot): string =>
+const linkOf = ({ id }: Snapshot): string =>
   new URL(linkTo('explorer', { snapshot: id }), location.href).href;
 const queryOf = ({ q }: Snapshot): ReactNode => (q ? <code>{textOf(q)}</code> : 'Every document');
 
 export function Snapshots(): ReactNode {
   const listing = useLoad(() => get<{ snapshots: Snapshot[] }>(SNAPSHOTS));
-  const [doomed, setDoomed] = useState<Snapshot>();
+  const [toDelete, setToDelete] = useState<Snapshot>();
   return (
     <Page
       title="Snapshots"
@@ -30,26 +30,26 @@ export function Snapshots(): ReactNode {
             textOf={({ name, index }) => `${name} ${index}`}
             empty="You have no snapshots yet. Share a search from the explorer."
             columns={{
-              Name: (snapshot) => <a href={addressOf(snapshot)}>{snapshot.name}</a>,
+              Name: (snapshot) => <a href={linkOf(snapshot)}>{snapshot.name}</a>,
               Index: ({ index }) => index || 'All',
               Query: queryOf,
               Expires: ({ expires }) => dateOf(expires),
               Actions: (snapshot) => (
                 <div className="buttons nowrap">
-                  <CopyButton text={addressOf(snapshot)}>Copy link</CopyButton>
-                  <Button onClick={() => setDoomed(snapshot)}>Delete</Button>
+                  <CopyButton text={linkOf(snapshot)}>Copy link</CopyButton>
+                  <Button onClick={() => setToDelete(snapshot)}>Delete</Button>
                 </div>
               ),
             }}
           />
         )}
       </Loaded>
-      {doomed && (
+      {toDelete && (
         <Confirm
-          title={`Delete the snapshot ${doomed.name}?`}
+          title={`Delete the snapshot ${toDelete.name}?`}
           verb="Delete"
-          work={() => send('DELETE', SNAPSHOTS + path`/${doomed.id}`).then(listing.reload)}
-          onClose={() => setDoomed(undefined)}
+          work={() => send('DELETE', SNAPSHOTS + path`/${toDelete.id}`).then(listing.reload)}
+          onClose={() => setToDelete(undefined)}
         >
           <p>Its link stops working. No document is deleted.</p>
         </Confirm>
@@ -78,28 +78,28 @@ export function SnapshotFacts(snapshot: Snapshot): ReactNode {
 
 export function Share({ criteria }: { criteria: Criteria }): ReactNode {
   const { draft, bind } = useDraft({ name: '', days: '30' });
-  const [made, setMade] = useState<Snapshot>();
-  if (made)
+  const [created, setCreated] = useState<Snapshot>();
+  if (created)
     return (
       <>
         <ResultField
           label="Link"
           hint="A viewer gets only what both of you may see."
-          value={addressOf(made)}
+          value={linkOf(created)}
         />
         <div className="buttons end">
-          <CopyButton text={addressOf(made)}>Copy link</CopyButton>
-          <a className="button primary" href={addressOf(made)}>
+          <CopyButton text={linkOf(created)}>Copy link</CopyButton>
+          <a className="button primary" href={linkOf(created)}>
             Open
           </a>
         </div>
       </>
     );
-  // A period ends at the moment of sharing.
+  // A time range with no end stops at the moment of sharing.
   const to = criteria.to ?? (criteria.from && 'now');
   const body = { ...criteria, to, name: draft.name, days: Number(draft.days) };
   return (
-    <DialogForm verb="Share" work={() => post<Snapshot>(SNAPSHOTS, body).then(setMade)}>
+    <DialogForm verb="Share" work={() => post<Snapshot>(SNAPSHOTS, body).then(setCreated)}>
       <TextField label="Name" required {...bind('name')} />
       <TextField label="Days until it expires" type="number" required min={1} max={365} {...bind('days')} />
     </DialogForm>

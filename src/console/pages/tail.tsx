@@ -2,10 +2,10 @@ import { type ReactNode, useEffect, useState } from 'react';
 import { eventsOf, path, send } from '../api.ts';
 import type { Criteria, Hit } from '../model.ts';
 import { Badge, Button, Empty, Failure, Notice } from '../ui/layout.tsx';
-import { type Layout, Lines } from '../ui/logs.tsx';
+import { type Layout, LogLines } from '../ui/logs.tsx';
 import { counted } from '../values.ts';
 
-const KEPT = 500;
+const MAX_LINES = 500;
 
 export function Tail({
   criteria: { index, q, syntax },
@@ -17,7 +17,7 @@ export function Tail({
   const [lines, setLines] = useState<[number, Hit][]>([]);
   const [missed, setMissed] = useState(0);
   const [state, setState] = useState<'connecting' | 'live' | Error>('connecting');
-  const [round, setRound] = useState(0);
+  const [reconnects, setReconnects] = useState(0);
   const url = path`_searchwarden/tail?index=${index}&q=${q}&syntax=${syntax}`;
 
   useEffect(() => {
@@ -31,7 +31,7 @@ export function Tail({
           .filter(({ name }) => !name)
           .map(({ data }): [number, Hit] => [++count, data as Hit])
           .reverse();
-        setLines((old) => [...fresh, ...old].slice(0, KEPT));
+        setLines((old) => [...fresh, ...old].slice(0, MAX_LINES));
         for (const { name, data } of events) {
           if (name === 'missed') setMissed((old) => old + (data as { count: number }).count);
           if (name === 'end') throw new Error((data as { error: { reason: string } }).error.reason);
@@ -44,24 +44,24 @@ export function Tail({
     setMissed(0);
     follow().catch((error: Error) => controller.signal.aborted || setState(error));
     return () => controller.abort();
-  }, [url, round]);
+  }, [url, reconnects]);
 
   return (
     <>
       {state instanceof Error ? (
         <div className="failed">
           <Failure error={state} />
-          <Button onClick={() => setRound(round + 1)}>Reconnect</Button>
+          <Button onClick={() => setReconnects(reconnects + 1)}>Reconnect</Button>
         </div>
       ) : (
         <p role="status">
           {state === 'live' ? <Badge tone="good">Live</Badge> : <Badge>Connecting…</Badge>}{' '}
-          <span className="muted">The newest {KEPT} lines are kept.</span>
+          <span className="muted">The newest {MAX_LINES} lines are kept.</span>
         </p>
       )}
       {missed > 0 && <Notice tone="warning">Skipped {counted(missed, 'line')} to keep up.</Notice>}
       {lines.length > 0 ? (
-        <Lines lines={lines} {...layout} />
+        <LogLines lines={lines} {...layout} />
       ) : (
         state === 'live' && <Empty>Waiting for new documents.</Empty>
       )}

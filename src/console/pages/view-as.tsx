@@ -1,40 +1,41 @@
 import { type ReactNode, useState } from 'react';
 import { ApiError, listEntries, search } from '../api.ts';
-import { useAddress, useDraft, useIndexNames, useLoad } from '../hooks.ts';
-import type { Fields, Found, Hit } from '../model.ts';
+import { useDraft, useIndexNames, useLoad, useRoute } from '../hooks.ts';
+import type { Fields, Hit, SearchResult } from '../model.ts';
 import { Dialog } from '../ui/dialog.tsx';
-import { Address, Source } from '../ui/documents.tsx';
+import { DocumentId, Source } from '../ui/documents.tsx';
 import { ListField, TextField } from '../ui/fields.tsx';
 import { Badge, Button, Empty, Form, Loaded, Notice, Page, SubmitButton } from '../ui/layout.tsx';
 import { PAGE_SIZE, Table } from '../ui/table.tsx';
 import { counted, keyOf } from '../values.ts';
 import { Explanation } from './explanation.tsx';
 
-interface Question {
+interface ViewRequest {
   user: string;
-  /** With these, the user is described rather than looked up. */
+  /** Backend roles. If there are any, the user is built from them instead of being looked up. */
   groups: string[];
   index: string;
   q: string;
 }
 
 interface Comparison {
-  asked: Question;
-  mine: Found;
+  request: ViewRequest;
+  mine: SearchResult;
   theirTotal: number;
   theirHits: Map<string, Hit>;
   refusal?: string;
 }
 
-const queryOf = ({ q }: Question): Fields => (q.trim() ? { query_string: { query: q } } : { match_all: {} });
-const subjectOf = ({ user, groups }: Question): string | Fields =>
+const queryOf = ({ q }: ViewRequest): Fields =>
+  q.trim() ? { query_string: { query: q } } : { match_all: {} };
+const subjectOf = ({ user, groups }: ViewRequest): string | Fields =>
   groups.length > 0 ? { name: user, backend_roles: groups } : user;
 
-async function compare(asked: Question): Promise<Comparison> {
-  const [query, as] = [queryOf(asked), { user: subjectOf(asked) }];
-  const mine = await search(asked.index, { query, size: PAGE_SIZE });
-  // Their own first page could hold other documents, so they are asked for these very ones.
-  const same = Array.from(
+async function compare(request: ViewRequest): Promise<Comparison> {
+  const [query, as] = [queryOf(request), { user: subjectOf(request) }];
+  const mine = await search(request.index, { query, size: PAGE_SIZE });
+  // The user's first page could hold other documents, so search for the same IDs as that user.
+  const sameDocuments = Array.from(
     Map.groupBy(mine.hits, (hit) => hit._index),
     ([_index, hits]) => ({
       bool: { filter: [{ term: { _index } }, { ids: { values: hits.map((hit) => hit._id) } }] },
@@ -42,29 +43,29 @@ async function compare(asked: Question): Promise<Comparison> {
   );
   try {
     const [all, page] = await Promise.all([
-      search(asked.index, { query, size: 0 }, as),
+      search(request.index, { query, size: 0 }, as),
       search(
-        asked.index,
-        { query: { bool: { filter: [query, { bool: { should: same } }] } }, size: PAGE_SIZE },
+        request.index,
+        { query: { bool: { filter: [query, { bool: { should: sameDocuments } }] } }, size: PAGE_SIZE },
         as,
       ),
     ]);
     return {
-      asked,
+      request,
       mine,
       theirTotal: all.total,
       theirHits: new Map(page.hits.map((hit) => [keyOf(hit), hit])),
     };
   } catch (error) {
     if (!(error instanceof ApiError) || error.status !== 403) throw error;
-    return { asked, mine, theirTotal: 0, theirHits: new Map(), refusal: error.message };
+    return { request, mine, theirTotal: 0, theirHits: new Map(), refusal: error.message };
   }
 }
 
 export function ViewAs(): ReactNode {
   const indexNames = useIndexNames();
-  const { parameters } = useAddress();
-  const { draft, bind } = useDraft<Question>({
+  const { parameters } = useRoute();
+  const { draft, bind } = useDraft<ViewRequest>({
     user: parameters.get('user') ?? '',
     groups: [],
     index: parameters.get('index') ?? '',
@@ -94,9 +95,9 @@ export function ViewAs(): ReactNode {
   );
 }
 
-function Result({ asked, mine, theirTotal, theirHits, refusal }: Comparison): ReactNode {
-  const [isAsking, setAsking] = useState(false);
-  const { user, index } = asked;
+function Result({ request, mine, theirTotal, theirHits, refusal }: Comparison): ReactNode {
+  const [isExplaining, setExplaining] = useState(false);
+  const { user, index } = request;
   return (
     <>
       <div className="heading">
@@ -111,7 +112,7 @@ function Result({ asked, mine, theirTotal, theirHits, refusal }: Comparison): Re
             Hidden from {user} <strong>{counted(Math.max(mine.total - theirTotal, 0), 'document')}</strong>
           </span>
         </p>
-        <Button onClick={() => setAsking(true)}>Why?</Button>
+        <Button onClick={() => setExplaining(true)}>Why?</Button>
       </div>
       {refusal && (
         <Notice tone="warning">
@@ -123,7 +124,7 @@ function Result({ asked, mine, theirTotal, theirHits, refusal }: Comparison): Re
         rows={mine.hits.toSorted((a, b) => Number(theirHits.has(keyOf(b))) - Number(theirHits.has(keyOf(a))))}
         empty="No document matches this search."
         columns={{
-          Document: (hit) => <Address hit={hit} />,
+          Document: (hit) => <DocumentId hit={hit} />,
           'You see': (hit) => <Source hit={hit} />,
           [`${user} sees`]: (hit) => {
             const theirs = theirHits.get(keyOf(hit));
@@ -138,9 +139,9 @@ function Result({ asked, mine, theirTotal, theirHits, refusal }: Comparison): Re
       {mine.total > mine.hits.length && (
         <p className="muted">These are the first {mine.hits.length}. A query narrows them.</p>
       )}
-      {isAsking && (
-        <Dialog title={`Why ${user} gets this`} isWide onClose={() => setAsking(false)}>
-          <Explanation user={subjectOf(asked)} index={index} query={queryOf(asked)} />
+      {isExplaining && (
+        <Dialog title={`Why ${user} gets this`} isWide onClose={() => setExplaining(false)}>
+          <Explanation user={subjectOf(request)} index={index} query={queryOf(request)} />
         </Dialog>
       )}
     </>

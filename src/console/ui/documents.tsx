@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Hit, Reach } from '../model.ts';
+import type { Hit, IndexAccess } from '../model.ts';
 import { flatten } from '../values.ts';
 import { Badge, Captioned, type Tone } from './layout.tsx';
 
@@ -22,18 +22,18 @@ export function Source({ hit, original = hit }: { hit: Hit; original?: Hit }): R
   );
 }
 
-export function Address({ hit }: { hit: Hit }): ReactNode {
+export function DocumentId({ hit }: { hit: Hit }): ReactNode {
   return <Captioned caption={hit._id}>{hit._index}</Captioned>;
 }
 
-const REACHES: Record<Reach['access'], [string, Tone?]> = {
+const ACCESS_BADGES: Record<IndexAccess['access'], [string, Tone?]> = {
   full: ['Full', 'good'],
   filtered: ['Filtered', 'warning'],
   none: ['None'],
 };
 
-export function ReachBadge({ access, through = [] }: Reach): ReactNode {
-  const [word, tone] = REACHES[access];
+export function AccessBadge({ access, through = [] }: IndexAccess): ReactNode {
+  const [word, tone] = ACCESS_BADGES[access];
   return (
     <>
       {tone ? <Badge tone={tone}>{word}</Badge> : <span className="muted">{word}</span>}

@@ -11,7 +11,7 @@ const QUERY_WORDS = 'bool filter must must_not should term terms range exists pr
   ' ',
 );
 
-const LOOK = [
+const APPEARANCE = [
   EditorView.lineWrapping,
   EditorView.theme({
     '&.cm-focused': { outline: 'none' },
@@ -48,14 +48,14 @@ export default function Editor(props: EditorProps): ReactNode {
   const onEdit = useEffectEvent((text: string) => text !== value && props.onChange(text));
 
   useLayoutEffect(() => {
-    // In a shadow root CodeMirror adopts its style sheets, where the policy would refuse a <style>.
+    // The content security policy forbids <style>. In a shadow root, CodeMirror does not need one.
     const root = host.current?.attachShadow({ mode: 'open' });
     view.current = new EditorView({
       root,
       parent: root,
       doc: value,
       extensions: [
-        LOOK,
+        APPEARANCE,
         history(),
         bracketMatching(),
         keymap.of([...defaultKeymap, ...historyKeymap]),

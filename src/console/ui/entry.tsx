@@ -1,11 +1,11 @@
 /** The list and the form that roles, users, mappings and tenants share. */
 import { type ReactNode, use, useState } from 'react';
 import { ApiError, listEntries, path, post, read, send } from '../api.ts';
-import { Announce, linkTo, useAction, useAddress, useDraft, useLoad } from '../hooks.ts';
+import { Announce, linkTo, useAction, useDraft, useLoad, useRoute } from '../hooks.ts';
 import type { Fields, Problem } from '../model.ts';
 import { listOf, textOf } from '../values.ts';
 import { Confirm } from './dialog.tsx';
-import { Review, TextField, wordsOf } from './fields.tsx';
+import { FormStatus, problemText, TextField } from './fields.tsx';
 import { Badge, Button, Failure, Form, Loaded, Notice, Page, SubmitButton } from './layout.tsx';
 import { Table } from './table.tsx';
 
@@ -19,9 +19,9 @@ export interface EntryType {
   /** As the API names it. */
   type: string;
   noun: string;
-  /** What deleting one does. */
-  loss: string;
-  /** Completes the name of a new one. */
+  /** Shown when the user is asked to confirm a deletion. */
+  deleteWarning: string;
+  /** Suggestions for the name of a new entry. */
   listNames?: () => Promise<string[]>;
   Details?: (props: EntryProps) => ReactNode;
 }
@@ -67,19 +67,19 @@ async function problemsOf(type: string, name: string, entry: Fields): Promise<Pr
 function EntryForm(props: { of: EntryType; name: string; stored?: Stored; reload: () => void }): ReactNode {
   const { of, stored, reload } = props;
   const { type, noun, Details } = of;
-  const { page } = useAddress();
+  const { page } = useRoute();
   const announce = use(Announce);
   const [name, setName] = useState(props.name);
   const { draft: entry, change } = useDraft(stored?.entry ?? {});
   const [isDeleting, setDeleting] = useState(false);
   const isReadOnly = entry.reserved === true;
   const names = useLoad(() => (stored ? undefined : of.listNames?.()));
-  const review = useLoad(
+  const validation = useLoad(
     () => (isReadOnly ? undefined : problemsOf(type, name || '(new)', entry)),
     [name, entry],
     300,
   );
-  const problems = review.value ?? [];
+  const problems = validation.value ?? [];
   const saving = useAction();
 
   async function write(method: string, done: string, body?: Fields): Promise<void> {
@@ -91,7 +91,7 @@ function EntryForm(props: { of: EntryType; name: string; stored?: Stored; reload
 
   const isConflict = stored && saving.error instanceof ApiError && saving.error.status === 412;
   return (
-    <Review value={{ problems, isReadOnly }}>
+    <FormStatus value={{ problems, isReadOnly }}>
       <Form onSubmit={() => saving.run(() => write('PUT', 'Saved', entry))}>
         {isReadOnly && (
           <Notice tone="info">
@@ -138,8 +138,8 @@ function EntryForm(props: { of: EntryType; name: string; stored?: Stored; reload
               <a className="button" href={linkTo(page)}>
                 Cancel
               </a>
-              <span className="verdict" role="status">
-                {(name && review.error?.message) || summaryOf(problems)}
+              <span className="validation" role="status">
+                {(name && validation.error?.message) || summaryOf(problems)}
               </span>
               {stored && (
                 <Button tone="danger" onClick={() => setDeleting(true)}>
@@ -157,10 +157,10 @@ function EntryForm(props: { of: EntryType; name: string; stored?: Stored; reload
           work={() => write('DELETE', 'Deleted')}
           onClose={() => setDeleting(false)}
         >
-          <p>{of.loss}</p>
+          <p>{of.deleteWarning}</p>
         </Confirm>
       )}
-    </Review>
+    </FormStatus>
   );
 }
 
@@ -168,7 +168,7 @@ function summaryOf(problems: Problem[]): string {
   const first = problems.find(({ severity }) => severity === 'error') ?? problems[0];
   if (!first) return '';
   const more = problems.length > 1 ? `, and ${problems.length - 1} more` : '';
-  return `${first.severity === 'error' ? 'Error' : 'Warning'}: ${wordsOf(first)}${more}`;
+  return `${first.severity === 'error' ? 'Error' : 'Warning'}: ${problemText(first)}${more}`;
 }
 
 export function SourceBadge({ source }: { source: 'file' | 'api' | 'built_in' }): ReactNode {
@@ -181,7 +181,7 @@ export function SourceBadge({ source }: { source: 'file' | 'api' | 'built_in' })
 
 export function NewLink({ noun }: { noun: string }): ReactNode {
   return (
-    <a className="button primary" href={linkTo(useAddress().page, { new: '' })}>
+    <a className="button primary" href={linkTo(useRoute().page, { new: '' })}>
       New {noun}
     </a>
   );
@@ -194,9 +194,9 @@ interface PagesProps {
   columns: Record<string, (row: [name: string, entry: Fields]) => ReactNode>;
 }
 
-/** The list, or the one entry that the address names. */
+/** The list, or the one entry that the URL names. */
 export function EntryPages({ of, title, about, columns }: PagesProps): ReactNode {
-  const { page, parameters } = useAddress();
+  const { page, parameters } = useRoute();
   const name = parameters.get('name') ?? undefined;
   const isList = name === undefined && !parameters.has('new');
   const entries = useLoad(() => (isList ? listEntries(of.type) : undefined));

@@ -16,12 +16,12 @@ const Editor = lazy(() => import('./editor.tsx'));
 const MAX_SUGGESTIONS = 50;
 
 /** What the server finds wrong with the entry in the form, and whether it can be edited. */
-export const Review = createContext<{ problems: Problem[]; isReadOnly?: boolean }>({ problems: [] });
+export const FormStatus = createContext<{ problems: Problem[]; isReadOnly?: boolean }>({ problems: [] });
 
 interface Labelled {
   label: string;
   hint?: string;
-  /** Its place in the entry, for problems. */
+  /** The field's path in the entry. Problems at or below this path are shown under the field. */
   at?: (string | number)[];
 }
 
@@ -38,7 +38,7 @@ interface Control {
   'aria-describedby': string;
 }
 
-export function wordsOf({ message, hint }: Problem): string {
+export function problemText({ message, hint }: Problem): string {
   return hint ? `${message} (${hint})` : message;
 }
 
@@ -49,18 +49,18 @@ function Field({
   children,
 }: Labelled & { children: (control: Control) => ReactNode }): ReactNode {
   const id = useId();
-  const { problems, isReadOnly } = use(Review);
-  const own = problems.filter(({ path }) => at?.every((step, depth) => path[depth + 1] === step));
-  const isInvalid = own.some(({ severity }) => severity === 'error');
+  const { problems, isReadOnly } = use(FormStatus);
+  const fieldProblems = problems.filter(({ path }) => at?.every((step, depth) => path[depth + 1] === step));
+  const isInvalid = fieldProblems.some(({ severity }) => severity === 'error');
   return (
     <div className={`field ${isInvalid ? 'invalid' : ''}`}>
       <label htmlFor={id}>{label}</label>
       {children({ id, disabled: isReadOnly, 'aria-invalid': isInvalid, 'aria-describedby': `${id}-notes` })}
       <div id={`${id}-notes`} className="notes">
-        {own.length === 0 && hint}
-        {own.map((problem, place) => (
-          <p key={place} className={problem.severity}>
-            {wordsOf(problem)}
+        {fieldProblems.length === 0 && hint}
+        {fieldProblems.map((problem, index) => (
+          <p key={index} className={problem.severity}>
+            {problemText(problem)}
           </p>
         ))}
       </div>
@@ -73,13 +73,13 @@ function Input({
   ...input
 }: Suggesting & ComponentProps<'input'> & { value: string }): ReactNode {
   const id = useId();
-  const fitting = suggestions?.filter((name) => name.toLowerCase().includes(input.value.toLowerCase()));
+  const matching = suggestions?.filter((name) => name.toLowerCase().includes(input.value.toLowerCase()));
   return (
     <>
       <input autoComplete="off" spellCheck={false} list={suggestions && id} {...input} />
-      {fitting && (
+      {matching && (
         <datalist id={id}>
-          {fitting.slice(0, MAX_SUGGESTIONS).map((name) => (
+          {matching.slice(0, MAX_SUGGESTIONS).map((name) => (
             <option key={name} value={name} />
           ))}
         </datalist>
@@ -208,9 +208,9 @@ interface RepeatedProps<Item> {
   children: (item: Item, change: (changes: Partial<Item>) => void, at: number) => ReactNode;
 }
 
-/** A list of like groups of fields, which can grow and shrink. */
+/** One group of fields per item, with buttons to add and remove items. */
 export function Repeated<Item>({ noun, items, blank, onChange, children }: RepeatedProps<Item>): ReactNode {
-  const { isReadOnly } = use(Review);
+  const { isReadOnly } = use(FormStatus);
   return (
     <>
       {items.map((item, at) => (

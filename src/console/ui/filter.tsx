@@ -2,9 +2,9 @@
 import { type ReactNode, useMemo } from 'react';
 import { fieldsIn, post, search } from '../api.ts';
 import { useAction, useDraft, useLoad } from '../hooks.ts';
-import type { Fields, Found } from '../model.ts';
+import type { Fields, SearchResult } from '../model.ts';
 import { counted } from '../values.ts';
-import { Address, Source } from './documents.tsx';
+import { DocumentId, Source } from './documents.tsx';
 import { CodeField, SelectField, TextField } from './fields.tsx';
 import { Button, Empty, Failure, Loaded } from './layout.tsx';
 import { Table } from './table.tsx';
@@ -22,12 +22,14 @@ interface BuilderProps {
   role: Fields;
 }
 
-/** The DSL must name the multi-field that holds a text field's whole values. The other languages find it. */
-async function wholeFormOf(field: string, index: string): Promise<string> {
+/** To match whole values of a text field, the DSL must name its keyword sub-field. Other syntaxes find it. */
+async function keywordFieldOf(field: string, index: string): Promise<string> {
   const fields = await fieldsIn(index, `${field}*`);
   if (fields.get(field)?.some((type) => !type.includes('text'))) return field;
-  const form = [...fields].find(([name, types]) => name.startsWith(`${field}.`) && types.includes('keyword'));
-  return form?.[0] ?? field;
+  const keyword = [...fields].find(
+    ([name, types]) => name.startsWith(`${field}.`) && types.includes('keyword'),
+  );
+  return keyword?.[0] ?? field;
 }
 
 /** Joined as text, since a filter with variables is not yet JSON. */
@@ -68,7 +70,7 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
     () =>
       syntax === DSL
         ? search(index, { size: PREVIEW_SIZE }, { role, user: user || undefined })
-        : post<Found>('_searchwarden/filters/preview', {
+        : post<SearchResult>('_searchwarden/filters/preview', {
             index,
             syntax,
             filter,
@@ -81,10 +83,10 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
 
   async function add(): Promise<void> {
     if (syntax === DSL) {
-      onChange(extendQuery(filter, operator, await wholeFormOf(field, index), picked));
+      onChange(extendQuery(filter, operator, await keywordFieldOf(field, index), picked));
     } else {
-      const asked = { field, values: picked, syntax, filter, operator };
-      onChange((await post<{ filter: string }>('_searchwarden/filters/generate', asked)).filter);
+      const body = { field, values: picked, syntax, filter, operator };
+      onChange((await post<{ filter: string }>('_searchwarden/filters/generate', body)).filter);
     }
     change({ picked: [] });
   }
@@ -150,7 +152,10 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
                 noun="matching documents"
                 rows={hits}
                 empty="No document passes this filter."
-                columns={{ Document: (hit) => <Address hit={hit} />, Fields: (hit) => <Source hit={hit} /> }}
+                columns={{
+                  Document: (hit) => <DocumentId hit={hit} />,
+                  Fields: (hit) => <Source hit={hit} />,
+                }}
               />
             </>
           )}

@@ -104,7 +104,7 @@ export function SubmitButton({ children }: { children: ReactNode }): ReactNode {
   );
 }
 
-/** Shows that something is loading, why it failed, or what came. */
+/** Shows a loading message, the error with a retry button, or the loaded value. */
 export function Loaded<T>({
   from,
   children,

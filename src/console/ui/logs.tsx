@@ -2,11 +2,11 @@ import { memo, type ReactNode, useState } from 'react';
 import type { Hit, LogResult } from '../model.ts';
 import { counted, dateOf, flatten } from '../values.ts';
 import { Source } from './documents.tsx';
-import { Sheet } from './table.tsx';
+import { TableFrame } from './table.tsx';
 
 export type Layout = Pick<LogResult, 'time_field' | 'message_field'>;
 
-const Line = memo(function Line({ hit, time_field, message_field }: Layout & { hit: Hit }): ReactNode {
+const LogLine = memo(function LogLine({ hit, time_field, message_field }: Layout & { hit: Hit }): ReactNode {
   const [isOpen, setOpen] = useState(false);
   const fields = flatten(hit);
   const time = fields.get(time_field);
@@ -29,16 +29,16 @@ const Line = memo(function Line({ hit, time_field, message_field }: Layout & { h
 });
 
 /** Each line has a key, so that an open one stays open while a tail adds others. */
-export function Lines({
+export function LogLines({
   lines,
   ...layout
 }: Layout & { lines: [key: string | number, hit: Hit][] }): ReactNode {
   return (
-    <Sheet label="Logs" kind="logs" headings={['Time', 'Index', 'Message']}>
+    <TableFrame label="Logs" kind="logs" headings={['Time', 'Index', 'Message']}>
       {lines.map(([key, hit]) => (
-        <Line key={key} hit={hit} {...layout} />
+        <LogLine key={key} hit={hit} {...layout} />
       ))}
-    </Sheet>
+    </TableFrame>
   );
 }
 
@@ -48,31 +48,31 @@ export function Histogram({
   onZoom,
 }: LogResult['histogram'] & { onZoom: (from: number, to: number) => void }): ReactNode {
   const [first, last] = [buckets[0], buckets.at(-1)];
-  const most = Math.max(0, ...buckets.map(({ count }) => count));
-  if (!first || !last || most === 0) return null;
+  const maxCount = Math.max(0, ...buckets.map(({ count }) => count));
+  if (!first || !last || maxCount === 0) return null;
   return (
     <figure className="card histogram" aria-label="Histogram">
       <div className="bars">
         {buckets.map(({ time, count }) => {
-          const words = `${counted(count, 'document')} from ${dateOf(time)}`;
+          const label = `${counted(count, 'document')} from ${dateOf(time)}`;
           return count === 0 ? (
             <span key={time} />
           ) : (
             <button
               key={time}
               type="button"
-              title={words}
-              aria-label={words}
+              title={label}
+              aria-label={label}
               onClick={() => onZoom(time, time + interval - 1)}
             >
-              <span style={{ height: `${(100 * count) / most}%` }} />
+              <span style={{ height: `${(100 * count) / maxCount}%` }} />
             </button>
           );
         })}
       </div>
       <figcaption>
         <span>{dateOf(first.time)}</span>
-        <span>The tallest bar is {counted(most, 'document')}. Pick a bar to zoom in.</span>
+        <span>The tallest bar is {counted(maxCount, 'document')}. Pick a bar to zoom in.</span>
         <span>{dateOf(last.time + interval)}</span>
       </figcaption>
     </figure>

@@ -7,20 +7,20 @@ interface TableProps<Row> {
   /** What the rows are, in the plural. */
   noun: string;
   rows: readonly Row[];
-  /** By heading. */
+  /** How to render each cell, by column heading. */
   columns: Record<string, (row: Row) => ReactNode>;
-  /** With this, the table has a search box. */
+  /** The text that the search box matches. Without it, there is no search box. */
   textOf?: (row: Row) => string;
   empty: string;
 }
 
 /** It draws one page, so its speed does not depend on the number of rows. */
 export function Table<Row>({ noun, rows, columns, textOf, empty }: TableProps<Row>): ReactNode {
-  const [wanted, setWanted] = useState('');
-  const [asked, setFrom] = useState(0);
+  const [search, setSearch] = useState('');
+  const [requestedFrom, setRequestedFrom] = useState(0);
   if (rows.length === 0) return <Empty>{empty}</Empty>;
-  const found = rows.filter((row) => textOf?.(row).toLowerCase().includes(wanted.toLowerCase()) ?? true);
-  const from = asked < found.length ? asked : 0;
+  const found = rows.filter((row) => textOf?.(row).toLowerCase().includes(search.toLowerCase()) ?? true);
+  const from = requestedFrom < found.length ? requestedFrom : 0;
   return (
     <>
       {textOf && (
@@ -28,17 +28,17 @@ export function Table<Row>({ noun, rows, columns, textOf, empty }: TableProps<Ro
           type="search"
           aria-label={`Search ${noun}`}
           placeholder={`Search ${noun}`}
-          value={wanted}
+          value={search}
           onChange={({ target }) => {
-            setWanted(target.value);
-            setFrom(0);
+            setSearch(target.value);
+            setRequestedFrom(0);
           }}
         />
       )}
       {found.length === 0 ? (
         <Empty>No {noun} match this search.</Empty>
       ) : (
-        <Sheet label={noun} headings={Object.keys(columns)}>
+        <TableFrame label={noun} headings={Object.keys(columns)}>
           {found.slice(from, from + PAGE_SIZE).map((row, at) => (
             <tr key={from + at}>
               {Object.entries(columns).map(([heading, cell]) => (
@@ -46,22 +46,22 @@ export function Table<Row>({ noun, rows, columns, textOf, empty }: TableProps<Ro
               ))}
             </tr>
           ))}
-        </Sheet>
+        </TableFrame>
       )}
-      <Pager from={from} total={found.length} onMove={setFrom} />
+      <Pager from={from} total={found.length} onMove={setRequestedFrom} />
     </>
   );
 }
 
 /** A table that scrolls within the page, also by keyboard. */
-export function Sheet(props: {
+export function TableFrame(props: {
   label: string;
   headings: ReactNode[];
   kind?: string;
   children: ReactNode;
 }): ReactNode {
   return (
-    <div className={`sheet ${props.kind ?? ''}`} role="group" aria-label={props.label} tabIndex={0}>
+    <div className={`table-frame ${props.kind ?? ''}`} role="group" aria-label={props.label} tabIndex={0}>
       <table>
         <thead>
           <tr>
