@@ -9,40 +9,39 @@ export interface Loading<T> {
   reload: () => void;
 }
 
-/** Loads again when `inputs` change, once they have rested for `delay` milliseconds. */
+/** Loads again when `inputs` change, once they have stayed the same for `delay` milliseconds. */
 export function useLoad<T>(
   load: () => Promise<T> | undefined,
   inputs: unknown[] = [],
   delay = 0,
 ): Loading<T> {
-  const [round, setRound] = useState(0);
-  const key = JSON.stringify([inputs, round]);
+  const [reloads, setReloads] = useState(0);
+  const key = JSON.stringify([inputs, reloads]);
   const [state, setState] = useState<{ key?: string; value?: T; error?: Error }>({});
   useEffect(() => {
-    let isWanted = true;
+    let isCurrent = true;
     const timer = setTimeout(() => {
       Promise.resolve(load()).then(
-        (value) => isWanted && setState({ key, value }),
-        (error: Error) => isWanted && setState({ key, error }),
+        (value) => isCurrent && setState({ key, value }),
+        (error: Error) => isCurrent && setState({ key, error }),
       );
     }, delay);
     return () => {
-      isWanted = false;
+      isCurrent = false;
       clearTimeout(timer);
     };
   }, [key]);
-  return { ...state, isBusy: state.key !== key, reload: () => setRound((last) => last + 1) };
+  return { ...state, isBusy: state.key !== key, reload: () => setReloads((last) => last + 1) };
 }
 
-export interface Action {
+interface Action {
   run: (work: () => Promise<unknown>) => void;
   error?: Error;
-  isBusy: boolean;
 }
 
 /** Something that a click starts. A second click is ignored while it runs. */
 export function useAction(): Action {
-  const [state, setState] = useState<Omit<Action, 'run'>>({ isBusy: false });
+  const [state, setState] = useState<{ isBusy: boolean; error?: Error }>({ isBusy: false });
   function run(work: () => Promise<unknown>): void {
     if (state.isBusy) return;
     setState({ isBusy: true });
@@ -51,13 +50,30 @@ export function useAction(): Action {
       (error: Error) => setState({ isBusy: false, error }),
     );
   }
-  return { ...state, run };
+  return { run, error: state.error };
 }
 
-/** An object in a form, and a way to change some of its members. */
-export function useDraft<T extends object>(first: T): [T, (changes: Partial<T>) => void] {
-  const [draft, setDraft] = useState(first);
-  return [draft, (changes) => setDraft((last) => ({ ...last, ...changes }))];
+/** The props that connect a form field to a value. */
+export interface Binding<T> {
+  value: T;
+  onChange: (value: T) => void;
+}
+
+interface Draft<T> {
+  draft: T;
+  change: (changes: Partial<T>) => void;
+  bind: <Key extends keyof T>(key: Key) => Binding<T[Key]>;
+}
+
+/** The object that a form edits. `<TextField {...bind('name')} />` shows and changes its `name`. */
+export function useDraft<T extends object>(initial: T): Draft<T> {
+  const [draft, setDraft] = useState(initial);
+  const change = (changes: object): void => setDraft((last) => ({ ...last, ...changes }));
+  return {
+    draft,
+    change,
+    bind: (key) => ({ value: draft[key], onChange: (value) => change({ [key]: value }) }),
+  };
 }
 
 function onHashChange(notify: () => void): () => void {
@@ -65,8 +81,8 @@ function onHashChange(notify: () => void): () => void {
   return () => removeEventListener('hashchange', notify);
 }
 
-/** Addresses are `#/page?parameters`, so the server has one page to serve, and logs no names. */
-export function useAddress(): { hash: string; page: string; parameters: URLSearchParams } {
+/** Routes are `#/page?parameters`, so the server has one page to serve, and logs no names. */
+export function useRoute(): { hash: string; page: string; parameters: URLSearchParams } {
   const hash = useSyncExternalStore(onHashChange, () => location.hash);
   const [page = '', ...query] = hash.slice(2).split('?');
   return { hash, page, parameters: new URLSearchParams(query.join('?')) };
@@ -81,5 +97,8 @@ export const SignedIn = createContext<Access | undefined>(undefined);
 /** The access of whoever has signed in. */
 export const useMe = (): Access => use(SignedIn) as Access;
 
-/** Tells of something that has been done, whichever page comes next. */
+/** The indices, aliases and data streams that the signed-in user may search. */
+export const useIndexNames = (): string[] => useMe().names.map(({ name }) => name);
+
+/** Shows a short confirmation that stays visible when the page changes. */
 export const Announce = createContext<(message: string) => void>(() => {});

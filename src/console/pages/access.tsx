@@ -1,12 +1,12 @@
-/** Who reaches what: one user's own access, and the grid of everyone's. */
+/** The signed-in user's own access, and the access map of all users or roles. */
 import type { ReactNode } from 'react';
 import { get, path } from '../api.ts';
 import { linkTo, useDraft, useLoad } from '../hooks.ts';
-import { type Access, KINDS, LIMITS, type Reach, type Resource } from '../model.ts';
-import { ReachBadge } from '../ui/documents.tsx';
+import { type Access, type IndexAccess, KINDS, LIMITS, type Resource } from '../model.ts';
+import { AccessBadge } from '../ui/documents.tsx';
 import { SelectField, TextField } from '../ui/fields.tsx';
-import { Badges, Empty, Facts, Loaded, Notice, Page } from '../ui/layout.tsx';
-import { PAGE_SIZE, Pager, Sheet, Table } from '../ui/table.tsx';
+import { Badges, Captioned, Empty, Facts, Loaded, Notice, Page } from '../ui/layout.tsx';
+import { PAGE_SIZE, Pager, Table, TableFrame } from '../ui/table.tsx';
 
 export function MyAccess(): ReactNode {
   const access = useLoad(() => get<Access>('_searchwarden/access'));
@@ -42,7 +42,7 @@ export function MyAccess(): ReactNode {
               columns={{
                 Name: ({ name }) => <a href={linkTo('explorer', { index: name })}>{name}</a>,
                 Kind: ({ kind }) => KINDS[kind],
-                Access: (reach) => <ReachBadge {...reach} />,
+                Access: (access) => <AccessBadge {...access} />,
               }}
             />
           </>
@@ -56,17 +56,18 @@ interface Grid {
   names: Resource[];
   total_names: number;
   total_rows: number;
-  rows: { name: string; varies?: boolean; cells: Reach[] }[];
+  rows: { name: string; varies?: boolean; cells: IndexAccess[] }[];
 }
 
 const MAX_NAMES = 100;
 
-/** Plain text is sought anywhere in a name. A leading dot must stay first, to reach hidden names. */
+/** Plain text matches anywhere in a name. A leading dot must stay first, to match hidden indices. */
 const patternOf = (text: string): string =>
   /[*,]/.test(text) ? text : `${/^$|^\./.test(text) ? '' : '*'}${text}*`;
 
 export function AccessMap(): ReactNode {
-  const [{ by, rows, names, from }, change] = useDraft({ by: 'users', rows: '', names: '', from: 0 });
+  const { draft, change, bind } = useDraft({ by: 'users', rows: '', names: '', from: 0 });
+  const { by, rows, names, from } = draft;
   const url = path`_searchwarden/access_map?by=${by}&rows=${patternOf(rows)}&names=${patternOf(names)}&from=${from}&size=${PAGE_SIZE}&max_names=${MAX_NAMES}`;
   const grid = useLoad(async () => ({ by, ...(await get<Grid>(url)) }), [url], 150);
   return (
@@ -87,12 +88,7 @@ export function AccessMap(): ReactNode {
           value={rows}
           onChange={(rows) => change({ rows, from: 0 })}
         />
-        <TextField
-          label="Find indices, aliases and streams"
-          placeholder="All"
-          value={names}
-          onChange={(names) => change({ names })}
-        />
+        <TextField label="Find indices, aliases and streams" placeholder="All" {...bind('names')} />
       </div>
       <Loaded from={grid}>
         {(value) =>
@@ -106,17 +102,12 @@ export function AccessMap(): ReactNode {
                   others.
                 </Notice>
               )}
-              <Sheet
+              <TableFrame
                 label="Access map"
                 kind="grid"
                 headings={[
                   'Name',
-                  ...value.names.map(({ name, kind }) => (
-                    <>
-                      {name}
-                      <small>{KINDS[kind]}</small>
-                    </>
-                  )),
+                  ...value.names.map(({ name, kind }) => <Captioned caption={KINDS[kind]}>{name}</Captioned>),
                 ]}
               >
                 {value.rows.map(({ name, varies, cells }) => (
@@ -127,12 +118,12 @@ export function AccessMap(): ReactNode {
                     </th>
                     {cells.map((cell, at) => (
                       <td key={at}>
-                        <ReachBadge {...cell} />
+                        <AccessBadge {...cell} />
                       </td>
                     ))}
                   </tr>
                 ))}
-              </Sheet>
+              </TableFrame>
               <Pager from={from} total={value.total_rows} onMove={(from) => change({ from })} />
             </>
           )

@@ -1,19 +1,9 @@
 import { type ReactNode, useState } from 'react';
 import { get, post, send } from '../api.ts';
-import { useAction, useDraft, useLoad } from '../hooks.ts';
-import { CodeField, SelectField, TextField } from '../ui/fields.tsx';
-import {
-  Badge,
-  Button,
-  Confirm,
-  CopyButton,
-  Dialog,
-  Failure,
-  Form,
-  Loaded,
-  Notice,
-  Page,
-} from '../ui/layout.tsx';
+import { useDraft, useLoad } from '../hooks.ts';
+import { Confirm, Dialog, DialogForm } from '../ui/dialog.tsx';
+import { CodeField, ResultField, SelectField, TextField } from '../ui/fields.tsx';
+import { Badge, Button, Captioned, CopyButton, Loaded, Notice, Page } from '../ui/layout.tsx';
 import { Table } from '../ui/table.tsx';
 import { dateOf, parseExact } from '../values.ts';
 
@@ -37,7 +27,7 @@ function statusOf({ invalidated, expiration = Infinity }: Key): ReactNode {
 export function ApiKeys(): ReactNode {
   const keys = useLoad(() => get<{ api_keys: Key[] }>(KEYS));
   const [isCreating, setCreating] = useState(false);
-  const [doomed, setDoomed] = useState<Key>();
+  const [toRevoke, setToRevoke] = useState<Key>();
   return (
     <Page
       title="API keys"
@@ -56,19 +46,14 @@ export function ApiKeys(): ReactNode {
             textOf={({ name, username, id }) => `${name} ${username} ${id}`}
             empty="There are no API keys yet."
             columns={{
-              Name: ({ name, id }) => (
-                <>
-                  {name}
-                  <small>{id}</small>
-                </>
-              ),
+              Name: ({ name, id }) => <Captioned caption={id}>{name}</Captioned>,
               Owner: ({ username }) => username,
               Created: ({ creation }) => dateOf(creation),
               Expires: ({ expiration }) => (expiration ? dateOf(expiration) : 'Never'),
               Status: statusOf,
               Actions: (key) =>
                 !key.invalidated && (
-                  <Button aria-label={`Revoke ${key.name}`} onClick={() => setDoomed(key)}>
+                  <Button aria-label={`Revoke ${key.name}`} onClick={() => setToRevoke(key)}>
                     Revoke
                   </Button>
                 ),
@@ -78,15 +63,15 @@ export function ApiKeys(): ReactNode {
       </Loaded>
       {isCreating && (
         <Dialog title="New API key" onClose={() => setCreating(false)}>
-          <NewKey onMade={keys.reload} />
+          <NewKey onCreated={keys.reload} />
         </Dialog>
       )}
-      {doomed && (
+      {toRevoke && (
         <Confirm
-          title={`Revoke the key ${doomed.name}?`}
+          title={`Revoke the key ${toRevoke.name}?`}
           verb="Revoke"
-          work={() => send('DELETE', KEYS, { body: { ids: [doomed.id] } }).then(keys.reload)}
-          onClose={() => setDoomed(undefined)}
+          work={() => send('DELETE', KEYS, { body: { ids: [toRevoke.id] } }).then(keys.reload)}
+          onClose={() => setToRevoke(undefined)}
         >
           <p>Programs that use it are refused from now on.</p>
         </Confirm>
@@ -95,59 +80,41 @@ export function ApiKeys(): ReactNode {
   );
 }
 
-function NewKey({ onMade }: { onMade: () => void }): ReactNode {
-  const [{ name, expiration, roles }, change] = useDraft({ name: '', expiration: '30d', roles: '' });
-  const [made, setMade] = useState<{ encoded: string; warnings?: string[] }>();
-  const action = useAction();
+function NewKey({ onCreated }: { onCreated: () => void }): ReactNode {
+  const { draft, bind } = useDraft({ name: '', expiration: '30d', roles: '' });
+  const [created, setCreated] = useState<{ encoded: string; warnings?: string[] }>();
   async function create(): Promise<void> {
+    const { name, expiration, roles } = draft;
     const descriptors = parseExact(roles.trim() || '{}');
-    setMade(await post(KEYS, { name, expiration: expiration || undefined, role_descriptors: descriptors }));
-    onMade();
+    const body = { name, expiration: expiration || undefined, role_descriptors: descriptors };
+    setCreated(await post(KEYS, body));
+    onCreated();
   }
 
-  if (made)
+  if (created)
     return (
       <>
         <Notice tone="warning">Copy the key now. It is not stored, and cannot be shown again.</Notice>
-        {made.warnings?.map((warning) => (
+        {created.warnings?.map((warning) => (
           <Notice key={warning} tone="warning">
             {warning}
           </Notice>
         ))}
-        <TextField
-          label="Key"
-          hint="Send it as Authorization: ApiKey <key>."
-          readOnly
-          autoFocus
-          value={made.encoded}
-          onChange={() => {}}
-        />
+        <ResultField label="Key" hint="Send it as Authorization: ApiKey <key>." value={created.encoded} />
         <div className="buttons end">
-          <CopyButton text={made.encoded}>Copy key</CopyButton>
+          <CopyButton text={created.encoded}>Copy key</CopyButton>
         </div>
       </>
     );
   return (
-    <Form onSubmit={() => action.run(create)}>
-      <TextField label="Name" required value={name} onChange={(name) => change({ name })} />
-      <SelectField
-        label="Expires after"
-        options={LIFETIMES}
-        value={expiration}
-        onChange={(expiration) => change({ expiration })}
-      />
+    <DialogForm verb="Create" work={create}>
+      <TextField label="Name" required {...bind('name')} />
+      <SelectField label="Expires after" options={LIFETIMES} {...bind('expiration')} />
       <CodeField
         label="Role descriptors"
         hint="Optional JSON, in Elasticsearch's form. They can only narrow your access."
-        value={roles}
-        onChange={(roles) => change({ roles })}
+        {...bind('roles')}
       />
-      <Failure error={action.error} />
-      <div className="buttons end">
-        <Button tone="primary" type="submit">
-          Create
-        </Button>
-      </div>
-    </Form>
+    </DialogForm>
   );
 }

@@ -1,8 +1,9 @@
 import type { ReactNode } from 'react';
 import { path, post } from '../api.ts';
-import { useAction, useDraft } from '../hooks.ts';
-import { CodeField, ListField, Repeated, Review, SelectField, TextField } from '../ui/fields.tsx';
-import { Button, Failure, Form, Notice } from '../ui/layout.tsx';
+import { useDraft } from '../hooks.ts';
+import { DialogForm } from '../ui/dialog.tsx';
+import { CodeField, FormStatus, ListField, Repeated, SelectField, TextField } from '../ui/fields.tsx';
+import { Notice } from '../ui/layout.tsx';
 import { listOf } from '../values.ts';
 
 export const RULES = '_searchwarden/guance/rules';
@@ -57,31 +58,20 @@ export function RuleForm({
   roles: string[];
   onSaved: () => void;
 }): ReactNode {
-  const [draft, change] = useDraft<Draft>(rule ?? BLANK);
+  const { draft, change, bind } = useDraft<Draft>(rule ?? BLANK);
   const { name, desc, indexes, roleUUIDs, conditions, logic, maskFields, reExprs } = draft;
-  const action = useAction();
   const body = { name, desc, indexes, roleUUIDs, conditions, logic, maskFields, reExprs };
   const save = (): Promise<void> => post(rule ? urlOf(rule, 'modify') : `${RULES}/add`, body).then(onSaved);
-  const released =
+  const openedRoles =
     rule?.opensRoles.filter((role) => !roleUUIDs.includes(role) && !roleUUIDs.includes('All')) ?? [];
   return (
-    <Review value={{ problems: [], isReadOnly: rule?.readOnly }}>
-      <Form onSubmit={() => action.run(save)}>
+    <FormStatus value={{ problems: [], isReadOnly: rule?.readOnly }}>
+      <DialogForm verb="Save" work={save} isReadOnly={rule?.readOnly}>
         <div className="columns">
-          <TextField label="Name" required value={name} onChange={(name) => change({ name })} />
-          <TextField label="Description" value={desc} onChange={(desc) => change({ desc })} />
-          <ListField
-            label="Indexes"
-            hint="Without the prefix of logs.yml; * is all."
-            value={indexes}
-            onChange={(indexes) => change({ indexes })}
-          />
-          <ListField
-            label="Roles"
-            suggestions={['All', ...roles]}
-            value={roleUUIDs}
-            onChange={(roleUUIDs) => change({ roleUUIDs })}
-          />
+          <TextField label="Name" required {...bind('name')} />
+          <TextField label="Description" {...bind('desc')} />
+          <ListField label="Indexes" hint="Without the prefix of logs.yml; * is all." {...bind('indexes')} />
+          <ListField label="Roles" suggestions={['All', ...roles]} {...bind('roleUUIDs')} />
           <ListField
             label="Masked fields"
             hint="Their values become ***."
@@ -92,8 +82,7 @@ export function RuleForm({
             <SelectField
               label="A log must pass"
               options={{ and: 'Every condition', or: 'Any condition' }}
-              value={logic}
-              onChange={(logic) => change({ logic })}
+              {...bind('logic')}
             />
           )}
         </div>
@@ -152,16 +141,10 @@ export function RuleForm({
             </div>
           )}
         </Repeated>
-        {released.length > 0 && <Notice tone="error">Saving opens all data to {released.join(', ')}.</Notice>}
-        <Failure error={action.error} />
-        {!rule?.readOnly && (
-          <div className="buttons end">
-            <Button tone="primary" type="submit">
-              Save
-            </Button>
-          </div>
+        {openedRoles.length > 0 && (
+          <Notice tone="error">Saving opens all data to {openedRoles.join(', ')}.</Notice>
         )}
-      </Form>
-    </Review>
+      </DialogForm>
+    </FormStatus>
   );
 }

@@ -1,10 +1,10 @@
 /** Makes a filter from sampled values, and shows what it selects. */
-import { type ReactNode, useMemo, useState } from 'react';
+import { type ReactNode, useMemo } from 'react';
 import { fieldsIn, post, search } from '../api.ts';
 import { useAction, useDraft, useLoad } from '../hooks.ts';
-import type { Fields, Found } from '../model.ts';
+import type { Fields, SearchResult } from '../model.ts';
 import { counted } from '../values.ts';
-import { Address, Source } from './documents.tsx';
+import { DocumentId, Source } from './documents.tsx';
 import { CodeField, SelectField, TextField } from './fields.tsx';
 import { Button, Empty, Failure, Loaded } from './layout.tsx';
 import { Table } from './table.tsx';
@@ -22,12 +22,14 @@ interface BuilderProps {
   role: Fields;
 }
 
-/** The DSL must name the multi-field that holds a text field's whole values. The other languages find it. */
-async function wholeFormOf(field: string, index: string): Promise<string> {
+/** To match whole values of a text field, the DSL must name its keyword sub-field. Other syntaxes find it. */
+async function keywordFieldOf(field: string, index: string): Promise<string> {
   const fields = await fieldsIn(index, `${field}*`);
   if (fields.get(field)?.some((type) => !type.includes('text'))) return field;
-  const form = [...fields].find(([name, types]) => name.startsWith(`${field}.`) && types.includes('keyword'));
-  return form?.[0] ?? field;
+  const keyword = [...fields].find(
+    ([name, types]) => name.startsWith(`${field}.`) && types.includes('keyword'),
+  );
+  return keyword?.[0] ?? field;
 }
 
 /** Joined as text, since a filter with variables is not yet JSON. */
@@ -38,9 +40,14 @@ function extendQuery(filter: string, operator: string, field: string, values: st
 }
 
 export function FilterBuilder({ index, syntax, filter, onChange, role }: BuilderProps): ReactNode {
-  const [choice, choose] = useDraft({ field: '', seconds: '0', operator: 'and', picked: [] as string[] });
-  const { field, seconds, operator, picked } = choice;
-  const [user, setUser] = useState('');
+  const { draft, change, bind } = useDraft({
+    field: '',
+    seconds: '0',
+    operator: 'and',
+    picked: [] as string[],
+    user: '',
+  });
+  const { field, seconds, operator, picked, user } = draft;
   const adding = useAction();
   const fields = useLoad(
     () => post<{ fields: { name: string }[] }>('_searchwarden/filters/fields', { index }),
@@ -63,7 +70,7 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
     () =>
       syntax === DSL
         ? search(index, { size: PREVIEW_SIZE }, { role, user: user || undefined })
-        : post<Found>('_searchwarden/filters/preview', {
+        : post<SearchResult>('_searchwarden/filters/preview', {
             index,
             syntax,
             filter,
@@ -76,16 +83,16 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
 
   async function add(): Promise<void> {
     if (syntax === DSL) {
-      onChange(extendQuery(filter, operator, await wholeFormOf(field, index), picked));
+      onChange(extendQuery(filter, operator, await keywordFieldOf(field, index), picked));
     } else {
-      const asked = { field, values: picked, syntax, filter, operator };
-      onChange((await post<{ filter: string }>('_searchwarden/filters/generate', asked)).filter);
+      const body = { field, values: picked, syntax, filter, operator };
+      onChange((await post<{ filter: string }>('_searchwarden/filters/generate', body)).filter);
     }
-    choose({ picked: [] });
+    change({ picked: [] });
   }
 
   const toggle = (value: string): void =>
-    choose({
+    change({
       picked: picked.includes(value) ? picked.filter((other) => other !== value) : [...picked, value],
     });
 
@@ -97,14 +104,9 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
             label="Field"
             value={field}
             options={{ '': 'Choose a field', ...Object.fromEntries(names.map((name) => [name, name])) }}
-            onChange={(field) => choose({ field, picked: [] })}
+            onChange={(field) => change({ field, picked: [] })}
           />
-          <SelectField
-            label="Sample from"
-            value={seconds}
-            options={PERIODS}
-            onChange={(seconds) => choose({ seconds })}
-          />
+          <SelectField label="Sample from" options={PERIODS} {...bind('seconds')} />
         </div>
         <Failure error={fields.error ?? adding.error} />
         <Loaded from={sample}>
@@ -123,12 +125,7 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
           )}
         </Loaded>
         <div className="toolbar">
-          <SelectField
-            label="Join with"
-            value={operator}
-            options={{ and: 'AND', or: 'OR' }}
-            onChange={(operator) => choose({ operator })}
-          />
+          <SelectField label="Join with" options={{ and: 'AND', or: 'OR' }} {...bind('operator')} />
           <Button disabled={picked.length === 0} onClick={() => adding.run(add)}>
             Add to filter
           </Button>
@@ -141,7 +138,7 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
           isPlain={syntax !== DSL}
         />
         {syntax === DSL && filter.includes('${') && (
-          <TextField label="Take variables from the user" placeholder="You" value={user} onChange={setUser} />
+          <TextField label="Take variables from the user" placeholder="You" {...bind('user')} />
         )}
       </div>
       <div className="stack">
@@ -155,7 +152,10 @@ export function FilterBuilder({ index, syntax, filter, onChange, role }: Builder
                 noun="matching documents"
                 rows={hits}
                 empty="No document passes this filter."
-                columns={{ Document: (hit) => <Address hit={hit} />, Fields: (hit) => <Source hit={hit} /> }}
+                columns={{
+                  Document: (hit) => <DocumentId hit={hit} />,
+                  Fields: (hit) => <Source hit={hit} />,
+                }}
               />
             </>
           )}
