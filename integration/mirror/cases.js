@@ -329,6 +329,17 @@ export const REFUSED = [
     ...masked({}, { b: { max_bucket: { buckets_path: 'a>_count' } } }),
     reason: /masked buckets/,
   },
+  ...['>a>_count', '\u0001a>_count', 'a._count'].map((path) => ({
+    name: `the same by the path ${JSON.stringify(path)}, beside an aggregation that is named like it`,
+    ...masked(
+      {},
+      {
+        'a._count': { filter: { match_all: {} }, aggs: { top: { top_hits: {} } } },
+        b: { max_bucket: { buckets_path: path } },
+      },
+    ),
+    reason: /masked buckets/,
+  })),
   {
     name: 'a guess at a masked value',
     user: 'masks',

@@ -242,6 +242,11 @@ eachEngine('known leaks', (engine) => {
       const { json, text } = await search({ query, aggs: { kids: { children: { type: 'child' } } } }, family);
       expect(json.hits.hits[0].inner_hits.child.hits.hits.map((hit) => hit._id)).to.deep.equal(['seen']);
       expect(json.aggregations.kids.doc_count).to.equal(1);
+      for (const buckets_path of ['teams>kids>_count', 'teams>>kids>_count', 'teams>\u0001kids>_count']) {
+        const teams = { terms: { field: 'team' }, aggs: { kids: { children: { type: 'child' } } } };
+        const most = await search({ aggs: { teams, most: { max_bucket: { buckets_path } } } }, family);
+        expect(most.json.aggregations.most.value, buckets_path).to.equal(1);
+      }
       expect(text).not.to.include('classified');
     });
   });

@@ -7,7 +7,7 @@ import type { Caller, EngineCall } from '../../pipeline/call.ts';
 import { accessByShares } from '../../pipeline/names/access.ts';
 import { isAllowed, requireName } from '../../pipeline/names/allowed.ts';
 import type { Share } from '../../policy/decision.ts';
-import type { Step } from '../../rewrite/search/aggregations.ts';
+import type { Step } from '../../rewrite/search/aggregation-steps.ts';
 import type { SourceUse } from '../../rewrite/source-form.ts';
 import type { ReadTarget, Resolver } from './target.ts';
 

@@ -17,7 +17,7 @@ import {
   type SearchFilter,
   searchFilter,
 } from '../../rewrite/reply/search.ts';
-import type { Step } from '../../rewrite/search/aggregations.ts';
+import type { Step } from '../../rewrite/search/aggregation-steps.ts';
 import { foldQuery, foldSearch } from '../../rewrite/search/parameters.ts';
 import { reencoded, type SourceUse } from '../../rewrite/source-form.ts';
 import { requireOnlyKeys } from '../body-keys.ts';

@@ -5,7 +5,7 @@ import { Unreadable } from '../../common/json-scan.ts';
 import { unsupported } from '../../common/refusal.ts';
 import type { FieldGroup } from '../access.ts';
 import { mapMembers } from '../metadata/members.ts';
-import { INSERTED, type Step } from '../search/aggregations.ts';
+import { INSERTED, type Step } from '../search/aggregation-steps.ts';
 import { isStandIn, restoreNames } from '../stand-in.ts';
 import { filterHits, type HitFilter } from './hit.ts';
 import { maskBuckets } from './masked-buckets.ts';

@@ -2,7 +2,7 @@
 import { asMap, dig, type Json, type JsonOut } from '../../common/json.ts';
 import type { Editor } from '../../common/json-edit.ts';
 import type { Access } from '../access.ts';
-import type { Step } from '../search/aggregations.ts';
+import type { Step } from '../search/aggregation-steps.ts';
 import { type AggregationFilter, filterAggregations } from './aggregations.ts';
 import { type ErrorAudience, scrubError } from './errors.ts';
 import { filterHit, filterHits } from './hit.ts';

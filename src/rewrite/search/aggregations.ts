@@ -3,11 +3,12 @@ import { asMap, asText, isMap, type Json, type JsonMap, type JsonOut } from '../
 import { words } from '../../common/lists.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { inIndices } from '../access.ts';
+import { INSERTED, type Step, withPaths } from './aggregation-steps.ts';
 import { type Context, DiffersByIndex } from './context.ts';
 import { FETCH_RULES, sort } from './fetch.ts';
 import { requireLikeTypes } from './fetched-names.ts';
 import { requireSpelling } from './field-lists.ts';
-import { type MaskedBuckets, planMaskedBuckets, rewriteCount } from './masked-buckets.ts';
+import { planMaskedBuckets, rewriteCount } from './masked-buckets.ts';
 import { query, requireJoins } from './query.ts';
 import { scriptOnHits } from './script.ts';
 import { requireIndexed } from './scripted-fields.ts';
@@ -27,26 +28,6 @@ import {
 } from './shape.ts';
 import { countWholeValues } from './term-buckets.ts';
 import { EVERY_SHARD, withVisibleBackground, withVisibleTerms } from './visible-terms.ts';
-
-/** The name of the aggregation that we put between two of the user's. */
-export const INSERTED = 'searchwarden_inner';
-
-/** What must be done to one aggregation of the reply. It is plain data, so that a token can carry it. */
-export interface Step {
-  readonly name: string;
-  /**
-   * We wrapped it: its content is under `INSERTED`. `typed_keys` takes the type from the `outer` or the `inner`
-   * one.
-   */
-  readonly unwrap?: 'outer' | 'inner';
-  readonly hits?: boolean;
-  /** It lists field names, which may be stand-ins. */
-  readonly names?: boolean;
-  readonly masked?: MaskedBuckets;
-  /** It is the added `EVERY_SHARD`. The reply drops it, and is refused unless every shard has answered. */
-  readonly needsEveryShard?: boolean;
-  readonly children?: readonly Step[];
-}
 
 const VALUE_KEYS = { ...plain('missing format time_zone value_type'), field, script: scriptOnHits };
 const valueSource = object('value source', {
@@ -323,33 +304,4 @@ function rewriteIn(
   };
   const needsStep = step.unwrap ?? step.hits ?? step.names ?? step.masked ?? children;
   return { definition: { [type]: members, meta, aggs }, step: needsStep ? step : undefined };
-}
-
-/** Rewrites the paths in a `buckets_path`, which are its values, or in an `order`, which are its keys. */
-function withPaths(value: Json | undefined, steps: readonly Step[], where: 'keys' | 'values'): JsonOut {
-  if (steps.length === 0 || value === undefined) return value ?? null;
-  if (Array.isArray(value)) return value.map((item) => withPaths(item, steps, where));
-  if (!isMap(value)) return throughWrappers(asText(value, 'path'), steps);
-  return new Map(
-    [...value].map(([key, item]) =>
-      where === 'keys' ? [throughWrappers(key, steps), item] : [key, withPaths(item, steps, where)],
-    ),
-  );
-}
-
-function throughWrappers(text: string, steps: readonly Step[]): string {
-  let level: readonly Step[] | undefined = steps;
-  const parts = text.split('>').map((spaced) => {
-    const part = spaced.trim();
-    const step: Step | undefined = level
-      ?.filter(({ name }) => part === name || part.startsWith(`${name}.`) || part.startsWith(`${name}[`))
-      .toSorted((a, b) => b.name.length - a.name.length)[0];
-    level = step?.children;
-    // The engine would work on the clear keys, and `max_bucket` would print them.
-    if (step?.masked)
-      throw unsupported(`a path through the masked buckets [${step.name}]`, 'compute it from the reply');
-    if (step?.hits) throw unsupported(`a path into the hits [${step.name}]`, 'use [top_metrics]');
-    return step?.unwrap ? `${step.name}>${INSERTED}${part.slice(step.name.length)}` : part;
-  });
-  return parts.join('>');
 }

@@ -3,7 +3,8 @@ import { asList, asMap, asText, dig, isMap, type Json, type JsonMap } from '../.
 import { malformed, unsupported } from '../../common/refusal.ts';
 import { type Access, unhighlighted } from '../access.ts';
 import type { SourceUse } from '../source-form.ts';
-import { rewriteAggregations, type Step } from './aggregations.ts';
+import type { Step } from './aggregation-steps.ts';
+import { rewriteAggregations } from './aggregations.ts';
 import { Context, type RewriteServices } from './context.ts';
 import { FETCH_RULES, suggest, withoutRules } from './fetch.ts';
 import { needsSource, requireSpelling } from './field-lists.ts';

@@ -351,6 +351,9 @@ promises(
     'to a metric': path('top.value', `top>${INNER}.value`),
     'to a key': path('top[value]', `top>${INNER}[value]`),
     'in spite of spaces': path(' top ', `top>${INNER}`),
+    'in spite of control characters, which the engines trim': path('\u0001top', `top>${INNER}`),
+    'in spite of empty parts, which the engines skip': path('>top.value>', `>top>${INNER}.value>`),
+    'but not by a name that only we would trim': path('\u00a0top', '\u00a0top'),
     'in a map of paths': path({ a: 'top', top: '_count' }, { a: `top>${INNER}`, top: '_count' }),
     'in a list of paths': path(['top', 'topmost>top'], [`top>${INNER}`, 'topmost>top']),
     'by the longest name that fits': {
@@ -401,6 +404,35 @@ promises(
       asks: { cards: { terms: { field: 'card' } }, out: { max_bucket: { buckets_path: 'cards>_count' } } },
       refused: 'a path through the masked buckets [cards]',
     },
+    'may not read them by another spelling': {
+      asks: { cards: { terms: { field: 'card' } }, out: reading('>\u0001cards>_count') },
+      refused: 'a path through the masked buckets [cards]',
+    },
+    'may not name one aggregation that the engine would read as another': {
+      asks: {
+        cards: { terms: { field: 'card' } },
+        'cards._count': { filter: { match_all: {} }, aggs: { top: { top_hits: {} } } },
+        out: reading('cards._count'),
+      },
+      refused: 'a path through the masked buckets [cards]',
+    },
+    'whichever of the two comes first': {
+      asks: {
+        'cards._count': { filter: { match_all: {} }, aggs: { top: { top_hits: {} } } },
+        cards: { terms: { field: 'card' } },
+        out: reading('cards._count'),
+      },
+      refused: 'the path [cards._count]',
+    },
+    ...Object.fromEntries(
+      ['all[top]>[_source.pay]', 'all.top', "all['a'].top"].map((path) => [
+        `may not go down by a key, as in ${path}`,
+        {
+          asks: { all: { filter: { match_all: {} }, aggs: { top: { top_hits: {} } } }, out: reading(path) },
+          refused: `the path [${path}]`,
+        },
+      ]),
+    ),
     'may not read hits': {
       asks: { top: { top_hits: {} }, out: reading('top[_source.pay]') },
       refused: 'a path into the hits [top]',
