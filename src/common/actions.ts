@@ -43,3 +43,6 @@ export const LOG_ACTIONS = {
   rehydrate: 'searchwarden:logs/archives/rehydrate',
   useConfigApi: 'searchwarden:logs/config_api',
 } as const;
+
+/** Lets a user ask for the status of anyone's async search. */
+export const ANY_OWNER = 'indices:searchguard:async_search/_all_owners';

@@ -10,7 +10,6 @@ import type { Trace } from './trace.ts';
 import { decodeVariables, parseQueryString, splitUrl } from './url.ts';
 
 const COMMON_PARAMETERS = new Set(['filter_path', 'pretty', 'human', 'error_trace', 'format']);
-const OPEN_PREFIXES = /^\/_(searchguard|searchwarden|plugins)\//;
 
 function matchOf(
   { method, url }: IncomingRequest,
@@ -26,7 +25,7 @@ export function matchOpenRoute(
   trace: Trace,
 ): Match<OpenRoute> | undefined {
   if (!request.url.startsWith('/')) throw malformed('the request target must be a path');
-  const match = OPEN_PREFIXES.test(request.url) ? matchOf(request, services) : undefined;
+  const match = matchOf(request, services);
   if (!match || !('answer' in match.route)) return undefined;
   trace.route = match.path;
   return { route: match.route, path: match.path, variables: decodeVariables(match.variables) };

@@ -45,7 +45,7 @@ export interface Route extends Address, Details {
   readonly handle: Handler<ApiCall>;
 }
 
-/** A route that needs no sign-in. It lies under `/_searchguard/`, `/_searchwarden/` or `/_plugins/`. */
+/** A route that needs no sign-in. */
 export interface OpenRoute extends Address, Pick<Details, 'summary' | 'engine' | 'onlyIf'> {
   readonly answer: (
     request: IncomingRequest,

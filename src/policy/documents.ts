@@ -6,7 +6,7 @@ import { Refusal } from '../common/refusal.ts';
 import type { Condition, Documents, Filter, Holder } from './model.ts';
 
 /** A filter that cannot be bound stays as its Refusal, which counts only if the result depends on it. */
-export type Bound = Documents | Refusal;
+export type DocumentsOrRefusal = Documents | Refusal;
 
 type Operator = 'and' | 'or';
 
@@ -38,7 +38,7 @@ class Junction implements Condition {
   }
 }
 
-function join(operator: Operator, operands: readonly Bound[]): Bound {
+function join(operator: Operator, operands: readonly DocumentsOrRefusal[]): DocumentsOrRefusal {
   const decisive = operator === 'or';
   if (operands.includes(decisive)) return decisive;
   const conditions: Condition[] = [];
@@ -55,15 +55,15 @@ function join(operator: Operator, operands: readonly Bound[]): Bound {
   return parts.length > 1 ? new Junction(operator, parts) : (parts[0] ?? !decisive);
 }
 
-export function allOf(operands: readonly Bound[]): Bound {
+export function allOf(operands: readonly DocumentsOrRefusal[]): DocumentsOrRefusal {
   return join('and', operands);
 }
 
-export function anyOf(operands: readonly Bound[]): Bound {
+export function anyOf(operands: readonly DocumentsOrRefusal[]): DocumentsOrRefusal {
   return join('or', operands);
 }
 
-export function bindFilter(filter: Filter, holder: Holder, index: string): Bound {
+export function bindFilter(filter: Filter, holder: Holder, index: string): DocumentsOrRefusal {
   try {
     return filter.bind(holder, index);
   } catch (error) {
@@ -80,7 +80,7 @@ export function noOlderThan(field: string, seconds: number): Condition {
 const MAX_CASES = 1000;
 
 /** Whether the structure of the conditions proves that every document of `a` is in `b`. False is always safe. */
-export function implies(a: Documents, b: Bound): boolean {
+export function implies(a: Documents, b: DocumentsOrRefusal): boolean {
   if (a === false || b === true) return true;
   if (a === true || b === false || b instanceof Refusal) return false;
   let cases = 0;

@@ -117,7 +117,7 @@ export type Merge = 'union' | 'pooled';
 
 export interface Grant extends Scope {
   readonly filter?: Filter;
-  /** Documents must also pass the selects of each of these pools. */
+  /** Named groups of filters (`Role.selects`). A document must also pass one filter of each group. */
   readonly pools?: readonly string[];
   /** The grant counts only while the user has each of these capabilities, from any role. */
   readonly needs?: readonly string[];
@@ -125,7 +125,7 @@ export interface Grant extends Scope {
   readonly fls?: readonly string[];
   readonly masks?: readonly MaskRule[];
   readonly merge?: Merge;
-  /** Having no filter, field or mask rule lifts none that another entry sets. */
+  /** Without this, a grant that has no filter, field or mask rule frees the user from those of other grants. */
   readonly liftsNothing?: boolean;
   /** A grant on an alias that does not pass down to its members. */
   readonly ownNameOnly?: boolean;

@@ -2,7 +2,7 @@
 import type { IndexInfo, Resource, StreamInfo } from '../catalog/model.ts';
 import { Refusal } from '../common/refusal.ts';
 import type { FieldRules, Granted, Share } from './decision.ts';
-import { allOf, anyOf, bindFilter, type Bound, noOlderThan } from './documents.ts';
+import { allOf, anyOf, bindFilter, type DocumentsOrRefusal, noOlderThan } from './documents.ts';
 import { type FieldPlan, hasFieldRules, intersectFields, planFields } from './fields.ts';
 import type { Grant, PolicySource } from './model.ts';
 import { lineageOf, type UserRules } from './user-rules.ts';
@@ -15,8 +15,8 @@ export interface PolicyContext extends Pick<PolicySource, 'logs' | 'membersGrant
 
 interface VisibleDocuments {
   /** The entries that may show a document, each with what it alone would show. */
-  readonly entries: readonly { readonly granted: Granted; readonly documents: Bound }[];
-  readonly documents: Bound;
+  readonly entries: readonly { readonly granted: Granted; readonly documents: DocumentsOrRefusal }[];
+  readonly documents: DocumentsOrRefusal;
 }
 
 export function hasDocumentRules({ filter, pools }: Grant): boolean {
@@ -34,7 +34,7 @@ export function visibleDocuments(
   resource: IndexInfo | StreamInfo,
 ): VisibleDocuments {
   const name = logicalName(resource);
-  const documentsOf = ({ grant, through }: Granted): Bound => {
+  const documentsOf = ({ grant, through }: Granted): DocumentsOrRefusal => {
     const names = [name, resource.name, through?.name ?? name];
     const pools = (grant.pools ?? []).map((pool) => {
       const covering = selects.filter(({ rule, matches }) => rule.pool === pool && names.some(matches));
@@ -81,7 +81,11 @@ export function shareFrom(
   return shareWith(documents, plan && context.fieldsOf(plan), window);
 }
 
-export function shareWith(documents: Bound, fields?: FieldRules, window?: Share['window']): Share {
+export function shareWith(
+  documents: DocumentsOrRefusal,
+  fields?: FieldRules,
+  window?: Share['window'],
+): Share {
   if (documents instanceof Refusal) throw documents;
   const documentsKey = typeof documents === 'boolean' ? documents : documents.key;
   const key = JSON.stringify([documentsKey, fields?.key, window]);

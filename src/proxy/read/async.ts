@@ -1,4 +1,5 @@
 /** Async searches. The token carries what the reply needs, so any replica can filter a later result. */
+import { ANY_OWNER } from '../../common/actions.ts';
 import { asMap, type JsonOut } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { memoize } from '../../common/memo.ts';
@@ -15,7 +16,6 @@ import { withReadableSources } from './retry.ts';
 import { addIndexOptions, asSent, filterReply, type Prepared, prepareSearch } from './search.ts';
 
 const ID_HEADER = 'x-elasticsearch-async-id';
-const ANY_OWNER = 'indices:searchguard:async_search/_all_owners';
 const STATUS_KEYS = /^(is_\w+|\w+_time(_in_millis)?|completion_status)$/;
 
 /** The result of a search of a PIT also holds the PIT's id. `pit` is sealed into that id. */

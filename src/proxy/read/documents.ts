@@ -19,9 +19,9 @@ import { type ReadTarget, readTargetOf } from './target.ts';
 import {
   fetchDocuments,
   type Fetched,
+  judgeVisibility,
   type Lookup,
   type ReadOptions,
-  visibleVersions,
   withoutContent,
 } from './visibility.ts';
 
@@ -42,8 +42,8 @@ export interface GetResult {
   /** As the engine's get would give it, under the user's field rules. */
   readonly body: Buffer;
   readonly version?: string;
-  /** The primary term and sequence number. Unlike `version`, no later write repeats them. */
-  readonly write?: string;
+  /** Unlike `version`, no later write repeats these. */
+  readonly termAndSeqNo?: string;
 }
 
 interface DocumentTarget extends ReadTarget {
@@ -98,7 +98,7 @@ async function readOnce(
   let needsFreshCatalog = false;
   const documents = await withReadableSources(async (extra) => {
     const fetching = fetchDocuments(call, granted, options, extra);
-    const fetched = await visibleVersions(call, granted, fetching, options);
+    const fetched = await judgeVisibility(call, granted, fetching, options);
     await hideFailures(call, granted, fetched, options);
     return granted.map((lookup, at) => {
       const result = fetched[at];
@@ -118,7 +118,7 @@ async function readOnce(
     result: lookups.map((lookup) =>
       lookup instanceof Refusal ? lookup : (documents[next++] as GetResult | Refusal),
     ),
-    restsOn: needsFreshCatalog ? withoutRefusals(targets.values()) : [],
+    toRecheck: needsFreshCatalog ? withoutRefusals(targets.values()) : [],
   };
 }
 
@@ -135,7 +135,7 @@ async function hideFailures(
   });
   if (failed.length === 0) return;
   const bare = failed.map(([, lookup]) => withoutContent(lookup));
-  const judged = await visibleVersions(
+  const judged = await judgeVisibility(
     call,
     bare,
     fetchDocuments(call, bare, { parameters, isInternal: true }),
@@ -186,9 +186,9 @@ function finish(lookup: Lookup & Asked, fetched: Fetched, filtering: HitFilter):
     const reason = `[${lookup.id}]: version conflict, current version [${version}] is different than the one provided [${lookup.version}]`;
     return new Refusal(409, 'version_conflict_engine_exception', reason);
   }
-  const write = `${fetched.primaryTerm}:${fetched.seqNo}`;
-  if (!lookup.target.access.hidesFields) return { found: true, body, version, write };
+  const termAndSeqNo = `${fetched.primaryTerm}:${fetched.seqNo}`;
+  if (!lookup.target.access.hidesFields) return { found: true, body, version, termAndSeqNo };
   const editor = new Editor(body);
   filterHit(editor, filtering);
-  return { found: true, body: editor.toBuffer(), version, write };
+  return { found: true, body: editor.toBuffer(), version, termAndSeqNo };
 }

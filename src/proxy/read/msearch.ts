@@ -41,7 +41,7 @@ export async function multiSearch(call: Call, bodyOf?: (line: JsonMap) => Promis
     );
     return {
       result: reply,
-      restsOn: needsFreshCatalog ? withoutRefusals(prepared).map(({ target }) => target) : [],
+      toRecheck: needsFreshCatalog ? withoutRefusals(prepared).map(({ target }) => target) : [],
     };
   });
 }

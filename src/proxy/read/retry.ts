@@ -9,7 +9,7 @@ const MAX_ATTEMPTS = 3;
 export interface Attempt<Result> {
   readonly result: Result;
   /** The result holds only if the catalog is right about these, as when it met a field that no mapping has. */
-  readonly restsOn: readonly ReadTarget[];
+  readonly toRecheck: readonly ReadTarget[];
 }
 
 /** The catalog can be a moment behind the engine. An attempt that rested on a part which has changed is repeated. */
@@ -18,9 +18,9 @@ export async function onFreshCatalog<Result>(
   attempt: (isFirst: boolean) => Promise<Attempt<Result>>,
 ): Promise<Result> {
   for (let count = 1; ; count++) {
-    const { result, restsOn } = await attempt(count === 1);
-    if (restsOn.length === 0 || count === MAX_ATTEMPTS) return result;
-    if ((await Promise.all(restsOn.map((target) => isCurrent(call, target)))).every(Boolean)) return result;
+    const { result, toRecheck } = await attempt(count === 1);
+    if (toRecheck.length === 0 || count === MAX_ATTEMPTS) return result;
+    if ((await Promise.all(toRecheck.map((target) => isCurrent(call, target)))).every(Boolean)) return result;
   }
 }
 

@@ -36,7 +36,8 @@ function rewriteFor<Result>(
       // A run that lacked an answer is discarded, even if it ended in a refusal.
       if (lookups.missing) await lookups.missing();
       else if (rewritten instanceof Refusal) throw rewritten;
-      else return { result: { ...rewritten, target }, restsOn: rewritten.needsFreshCatalog ? [target] : [] };
+      else
+        return { result: { ...rewritten, target }, toRecheck: rewritten.needsFreshCatalog ? [target] : [] };
     }
   });
 }

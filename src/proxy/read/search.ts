@@ -89,7 +89,7 @@ export function filterReply(call: Call, reply: EngineReply, search: Omit<Prepare
     filterSearch(editor, filter);
     const result = (isTransparent(search.target.access) ? relayed : rewritten)(reply, editor.output());
     // A field that our mapping lacks may be a new alias of a hidden one.
-    return { result, restsOn: filter.needsFreshCatalog ? [target] : [] };
+    return { result, toRecheck: filter.needsFreshCatalog ? [target] : [] };
   });
 }
 
@@ -97,10 +97,10 @@ export function runSearch(call: Call, wanted: Wanted, asked: JsonMap): Promise<R
   return onFreshCatalog(call, async () => {
     const search = await prepareSearch(call, wanted, asked, call.parameters.has('scroll'));
     const reply = await sendAndFilter(call, wanted, search);
-    if (reply.status < 400) return { result: reply, restsOn: [] };
+    if (reply.status < 400) return { result: reply, toRecheck: [] };
     // An index that was deleted or closed a moment ago is no longer behind its alias or pattern.
     const mayBeGone = reply.status === 404 || reply.status === 400;
-    return { result: { ...reply, body: await bytesOf(reply) }, restsOn: mayBeGone ? [search.target] : [] };
+    return { result: { ...reply, body: await bytesOf(reply) }, toRecheck: mayBeGone ? [search.target] : [] };
   });
 }
 

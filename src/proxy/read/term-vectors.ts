@@ -120,7 +120,7 @@ async function vectorsOf(call: Call, asked: JsonMap): Promise<{ status: number; 
     if (!after?.found)
       return { status: 200, body: { _index: index, _id: id, _version: 0, found: false, took: 0 } };
     const version = status === 200 ? asText(reply.get('_version'), '_version') : after.version;
-    if (after.write !== before?.write || version !== after.version)
+    if (after.termAndSeqNo !== before?.termAndSeqNo || version !== after.version)
       throw unavailable('the document changed while it was read');
   }
   if (status !== 200) {

@@ -56,7 +56,7 @@ export function withoutContent(lookup: Lookup): Lookup {
   return { ...lookup, source: false, storedFields: undefined };
 }
 
-/** Gets the documents. Those that exist are called visible, until `visibleVersions` has judged them. */
+/** Gets the documents. Those under a filter count as hidden, until `judgeVisibility` finds otherwise. */
 export async function fetchDocuments(
   call: EngineCall,
   lookups: readonly Lookup[],
@@ -107,7 +107,8 @@ function readDocument(scanner: Scanner, lookup: Lookup | undefined): Fetched | R
   if (!lookup || index !== lookup.index) return new NoSuchIndex(lookup?.name ?? '');
   if (error !== undefined) return refusalFor(error, lookup);
   const body = scanner.bytes.subarray(start, scanner.at);
-  return { state: found ? 'visible' : 'missing', body, version, seqNo, primaryTerm, routing };
+  const state = lookup.filter === undefined ? 'visible' : 'hidden';
+  return { state: found ? state : 'missing', body, version, seqNo, primaryTerm, routing };
 }
 
 /** An item's error has no status, and its words could tell of a hidden document. */
@@ -134,7 +135,7 @@ function expectSuccess({ status, body }: EngineReply): Buffer {
  * Judges what a get finds. The search runs beside the get, since only equal versions are paired. Where it
  * saw another version, the answer comes from a search after a refresh.
  */
-export async function visibleVersions(
+export async function judgeVisibility(
   call: EngineCall,
   lookups: readonly Lookup[],
   fetching: Promise<(Fetched | Refusal)[]>,
@@ -150,7 +151,7 @@ export async function visibleVersions(
     if (!exists(document) || lookup?.filter === undefined) return document;
     const isShown = passes(lookup, document);
     if (isShown === undefined) undecided.push({ at, lookup, seen: document });
-    return isShown ? document : { ...document, state: 'hidden' };
+    return { ...document, state: isShown ? 'visible' : 'hidden' };
   });
   for (let attempt = 0; undecided.length > 0 && attempt < MAX_ATTEMPTS; attempt++)
     undecided = await judgeAfterRefresh(call, undecided, judged, copyFor(call, attempt));
@@ -172,7 +173,7 @@ function exists(document: Fetched | Refusal): document is Fetched {
 
 /**
  * The `preference` of each attempt. Under segment replication a refresh brings only the primary up to date.
- * Elasticsearch and early versions of OpenSearch have no `_primary`, but each new word picks a copy anew.
+ * Elasticsearch and early versions of OpenSearch have no `_primary`, but another string may pick another copy.
  */
 function copyFor({ engine }: EngineCall, attempt: number): string | undefined {
   if (engine.traits.hasSegmentReplication && attempt % 2 === 0) return '_primary';

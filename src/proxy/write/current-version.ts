@@ -2,7 +2,7 @@
 import { Refusal, unsupported } from '../../common/refusal.ts';
 import type { EngineCall } from '../../pipeline/call.ts';
 import { REENCODE } from '../read/retry.ts';
-import { fetchDocuments, type Fetched, type Lookup, visibleVersions } from '../read/visibility.ts';
+import { fetchDocuments, type Fetched, judgeVisibility, type Lookup } from '../read/visibility.ts';
 import type { WriteGuard } from './destination.ts';
 import type { Guarded } from './guarded-item.ts';
 
@@ -18,11 +18,11 @@ export async function currentVersions(
   const lookups = writes.map((write) => lookupOf(write, write.guard));
   const extra = writes.some(readsSource) ? [REENCODE] : [];
   const fetching = fetchDocuments(call, lookups, { isInternal: true }, extra);
-  const judged = await visibleVersions(call, lookups, fetching);
+  const judged = await judgeVisibility(call, lookups, fetching);
   const found = new Map(writes.map((write, at) => [write, judged[at] as Fetched | Refusal]));
 
   const outside = [...found].filter(([{ guard }, seen]) => guard.readable && hasState('hidden', seen));
-  const asReader = await visibleVersions(
+  const asReader = await judgeVisibility(
     call,
     outside.map(([write]) => lookupOf(write, write.guard.readable ?? write.guard)),
     Promise.resolve(outside.map(([, seen]): Fetched => ({ ...(seen as Fetched), state: 'visible' }))),

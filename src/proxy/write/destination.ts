@@ -31,7 +31,7 @@ import { type IngestSetup, ingestSetupOf, simulateIndex } from './templates.ts';
 export interface WriteGuard {
   /** The documents that the write may change. Absent when that is all of them. */
   readonly filter: JsonOut | undefined;
-  /** The documents that the user reads, where those are more. */
+  /** The user's read filter, if it differs from that one. */
   readonly readable?: Pick<WriteGuard, 'filter'>;
   /** Absent when every field is clear. */
   readonly fields: FieldView | undefined;
@@ -75,7 +75,7 @@ export async function judgeDestination(call: EngineCall, write: WriteAddress): P
   const { index, setup } = await (exists ? existing : toBeCreated)(call, resource, write);
 
   const overwrites = operation !== 'create';
-  const isGuarded = meetsRules(call, write, index, setup);
+  const isGuarded = needsGuard(call, write, index, setup);
   // A guarded write is sent to the index itself, so it cannot follow an alias that was moved a moment ago.
   if (isGuarded && resource.kind === 'alias' && (await hasMoved(call, resource)))
     return judgeDestination(call, write);
@@ -103,7 +103,7 @@ async function hasMoved({ catalog }: EngineCall, { name, writeIndex }: AliasInfo
 }
 
 /** A filter on one kind of write guards every kind, since the writes to one document must stay in order. */
-function meetsRules(
+function needsGuard(
   call: Caller,
   { operation, id }: WriteAddress,
   index: IndexInfo,

@@ -1,4 +1,4 @@
-/** What to send for one guarded write, given what the user sees of its document. Hidden counts as missing. */
+/** What to send for one guarded write. A hidden document counts as missing, but its id cannot be taken. */
 import { asFlag, asTexts, dig, isMap, type JsonMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { invalid, malformed, Refusal, unsupported } from '../../common/refusal.ts';
@@ -24,7 +24,7 @@ export type AllowedItem = Item & { readonly action: { readonly index: AllowedNam
 
 const PIN = ['if_seq_no', 'if_primary_term'];
 /** Options that we carry out: the engine refuses them beside a pin, or would not filter the result. */
-const OURS = [...PIN, 'retry_on_conflict', '_source', 'upsert', 'doc_as_upsert', 'scripted_upsert'];
+const NOT_FORWARDED = [...PIN, 'retry_on_conflict', '_source', 'upsert', 'doc_as_upsert', 'scripted_upsert'];
 
 /** The user's own pin: the `if_seq_no` and `if_primary_term` that the document must still have. */
 export function pinOf({ action, update }: Guarded): (string | undefined)[] | undefined {
@@ -96,8 +96,10 @@ export function planWrite(write: Guarded, found: Fetched | undefined): AllowedIt
   if (operation === 'index' && guard.fields)
     throw unsupported('replacing a document', 'it could erase fields that you cannot see, so use [_update]');
   if (update) requireClear(guard, update, found);
-  const options = without(OURS, action.options).set('if_seq_no', seqNo).set('if_primary_term', primaryTerm);
-  const source = update ? Buffer.from(stringify(without(OURS, update))) : write.source;
+  const options = without(NOT_FORWARDED, action.options)
+    .set('if_seq_no', seqNo)
+    .set('if_primary_term', primaryTerm);
+  const source = update ? Buffer.from(stringify(without(NOT_FORWARDED, update))) : write.source;
   return itemToSend(write, operation, source, options);
 }
 
@@ -108,7 +110,7 @@ function upserted(write: Guarded, update: JsonMap): AllowedItem {
     throw new Refusal(404, 'document_missing_exception', `[${action.id}]: document missing`);
   if (update.has('script') && asFlag(update.get('scripted_upsert'), 'scripted_upsert'))
     throw unsupported('[scripted_upsert] of a new document', 'give the whole document in [upsert]');
-  const options = without(OURS, action.options);
+  const options = without(NOT_FORWARDED, action.options);
   if (action.pipeline !== undefined) options.set('pipeline', pipelinesOf(update, destination)[0]);
   return itemToSend(write, 'create', Buffer.from(stringify(document)), options);
 }
@@ -117,7 +119,7 @@ function itemToSend(
   { action, guard }: Guarded,
   operation: Operation,
   source: Buffer,
-  given = without(OURS, action.options),
+  given = without(NOT_FORWARDED, action.options),
 ): AllowedItem {
   const options = new Map(given);
   // The alias was checked, and its index is now named directly.

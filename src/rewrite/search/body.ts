@@ -6,7 +6,7 @@ import type { SourceUse } from '../source-form.ts';
 import type { Step } from './aggregation-steps.ts';
 import { rewriteAggregations } from './aggregations.ts';
 import { Context, type RewriteServices } from './context.ts';
-import { FETCH_RULES, suggest, withoutRules } from './fetch.ts';
+import { FETCH_RULES, refusedIfRestricted, suggest } from './fetch.ts';
 import { needsSource, requireSpelling } from './field-lists.ts';
 import { isHybrid, nearest, query, restrict, restrictedQuery } from './query.ts';
 import { rescore, retriever } from './retriever.ts';
@@ -56,7 +56,7 @@ const otherKeys = object('search', {
   rescore,
   suggest,
   slice: object('slice', { ...plain('id max'), field: slicedBy }),
-  profile: withoutRules('profile'),
+  profile: refusedIfRestricted('profile'),
   indices_boost: indicesBoost,
   search_pipeline: searchPipeline,
   verbose_pipeline: refuse('[verbose_pipeline]', 'leave it out'),
@@ -66,13 +66,13 @@ const otherKeys = object('search', {
 export function rewriteSearch(body: JsonMap, access: Access, services: RewriteServices): Rewritten {
   const given = (key: string): Json | undefined => body.get(key) ?? undefined;
   // These select hits of their own, to which a query would add.
-  const selectsOtherwise = ['knn', 'retriever', 'sub_searches'].some(
+  const selectsWithoutQuery = ['knn', 'retriever', 'sub_searches'].some(
     (key) => asList(body.get(key)).length > 0,
   );
   const asked = given('query');
   // The engine highlights the whole query, and so would show the terms of the filter. The main hits can be
   // told to use the user's query. Elsewhere the filter goes under a double negation, which is slower.
-  const namesHighlightQuery = body.has('highlight') && !selectsOtherwise && !dig(asked, 'hybrid');
+  const namesHighlightQuery = body.has('highlight') && !selectsWithoutQuery && !dig(asked, 'hybrid');
   const hidesFilterTerms =
     access.hidesDocuments &&
     [...body].some(([key, value]) => (key === 'highlight' ? !namesHighlightQuery : highlights(value)));
@@ -87,7 +87,7 @@ export function rewriteSearch(body: JsonMap, access: Access, services: RewriteSe
   const rewritten = asked === undefined ? undefined : query(asked, context);
   const members = otherKeys(body, context);
   for (const [key, value] of defined) members.set(key, value);
-  const needsQuery = rewritten !== undefined || !selectsOtherwise;
+  const needsQuery = rewritten !== undefined || !selectsWithoutQuery;
   members.set('query', needsQuery ? restrict(rewritten, context) : undefined);
 
   const highlight = members.get('highlight');
@@ -95,7 +95,7 @@ export function rewriteSearch(body: JsonMap, access: Access, services: RewriteSe
   if (wouldShowFilter && highlight instanceof Map && !highlight.get('highlight_query'))
     highlight.set('highlight_query', rewritten ?? { match_all: {} });
   // The second search for a collapse's inner hits repeats `post_filter`, but not `knn`.
-  if (selectsOtherwise && dig(body, 'collapse', 'inner_hits')) withFilter(members, context, 'post_filter');
+  if (selectsWithoutQuery && dig(body, 'collapse', 'inner_hits')) withFilter(members, context, 'post_filter');
   if (hasUnapprovedDefaultPipeline(context) && !members.get('search_pipeline')) {
     if (isHybrid(rewritten))
       throw unsupported(

@@ -108,7 +108,7 @@ function highlightedFields(value: Json, context: Context): JsonOut {
 const highlight = object('highlight', { ...HIGHLIGHT_OPTIONS, fields: highlightedFields });
 
 /** Explanations and profiles show the filter, hidden fields' stand-ins, and counts over all documents. */
-export function withoutRules(what: string): Rule {
+export function refusedIfRestricted(what: string): Rule {
   return (value, { access }) => {
     if (!asFlag(value, what) || (!access.hidesDocuments && !access.hidesFields)) return value;
     throw unsupported(
@@ -132,7 +132,7 @@ const source: Rule = (value, { state }) => {
 export const FETCH_RULES: Readonly<Record<string, Rule>> = {
   ...plain('from size version seq_no_primary_term track_scores'),
   _source: source,
-  explain: withoutRules('explain'),
+  explain: refusedIfRestricted('explain'),
   sort,
   highlight,
   collapse,

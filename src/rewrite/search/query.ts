@@ -265,7 +265,7 @@ export function restrictedQuery(value: Json | undefined, context: Context): Json
 }
 
 export function restrict(rewritten: JsonOut | undefined, { filter }: Context): JsonOut | undefined {
-  // A hybrid query must stay at the top, and has had each of its parts narrowed.
+  // A hybrid query must stay at the top. Its row puts each of its parts under the filter.
   return filter === undefined || hasNarrowedParts(rewritten) ? rewritten : narrowed(rewritten, filter);
 }
 
