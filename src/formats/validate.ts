@@ -53,12 +53,9 @@ export function locationIn(document: Document, report: Report, path: Path = []):
 
 /** The value as the schema reads it, or undefined once every fault in it is reported. */
 export function validate<T>(schema: z.ZodType<T>, value: unknown, where: Location): T | undefined {
-  const result = schema.safeParse(value);
+  const result = schema.safeParse(value, { reportInput: true });
   if (result.success) return result.data;
-  // Asking for the input slows zod down, so only a failure does.
-  for (const issue of schema.safeParse(value, { reportInput: true }).error?.issues ?? []) {
-    reportIssue(issue, schema, where);
-  }
+  for (const issue of result.error.issues) reportIssue(issue, schema, where);
   return undefined;
 }
 

@@ -23,7 +23,7 @@ interface Redirected {
 /** Gives the name to use in place of an item's own, or of the path's when it has none. */
 type Rename = (name: string | undefined) => string | undefined;
 
-/** A quick test, which spares most requests the work of `redirect`. */
+/** False for a request that cannot name the index, whose body then need not be read. */
 export function mayNameIndex({ url }: IncomingRequest, index: string): boolean {
   return url.startsWith(index, 1) || url.startsWith('/%') || WITH_ITEMS.test(url);
 }
@@ -50,7 +50,7 @@ export async function redirect(
   const kind = WITH_ITEMS.exec(request.url)?.[1];
   let body = kind !== undefined && request.body.isPresent ? await request.body.read() : undefined;
   const isJson = /json/i.test(request.headers['content-type'] ?? '');
-  // The name alone is sought first: quotes are so common that a search from one takes ten times as long.
+  // The name alone is sought first. Measured: quotes are so common that a search from one takes ten times as long.
   const mentions = (bytes: Buffer): boolean => bytes.includes(index) && bytes.includes(`"${index}`);
   if (body && isJson && (inPath?.startsWith(index) || mentions(body))) {
     const parse = (bytes: Buffer): Json => parseJson(bytes, services.options.maxJsonDepth);

@@ -1,10 +1,13 @@
+import { SEARCH } from '../../common/actions.ts';
+import { words } from '../../common/lists.ts';
 import type { Call } from '../../pipeline/call.ts';
 import { INDEX_OPTIONS } from '../../pipeline/names/target.ts';
-import { type RouteGroup, rows } from '../../pipeline/route.ts';
+import { type ClusterRow, type RouteGroup, rows } from '../../pipeline/route.ts';
 import { BODY_IN_URL, COORDINATION } from '../parameters.ts';
-import { catRoutes } from './cat-routes.ts';
-import { clusterStatusRoutes, nodeRoutes } from './cluster-routes.ts';
+import { catAliases, catByIndex, catCount, catTemplates, PLAIN_COLUMNS, unlessHelp } from './cat.ts';
+import { health, state } from './cluster.ts';
 import { fieldCaps } from './field-caps.ts';
+import { relay, relayAsAsked } from './gather.ts';
 import { ANALYZE, analyze, describeIndices, fieldMappings, GET_ALIASES, indexExists } from './indices.ts';
 import { hidingNamesInErrors, hidingUnknownNames } from './known-names.ts';
 import {
@@ -15,11 +18,14 @@ import {
   resolveCluster,
   resolveIndex,
 } from './names.ts';
+import { hotThreads, nodes, nodeStats } from './nodes.ts';
 import { searchShards, statistics, STATS } from './statistics.ts';
 
 const TARGET = [...INDEX_OPTIONS, COORDINATION];
 const SETTINGS = 'flat_settings include_defaults';
 const BLANKED = 'Their indices; those under a rule without figures';
+const STATE = 'cluster:monitor/state';
+const [NODES_INFO, NODES_STATS] = ['cluster:monitor/nodes/info', 'cluster:monitor/nodes/stats'];
 const READS = { changes: 'nothing' } as const;
 
 const indices = rows(READS, {
@@ -143,11 +149,144 @@ const figures = rows(READS, {
   },
 });
 
+const WAITS = words('active_shards events no_initializing_shards no_relocating_shards nodes status');
+const RELAYED = { summary: "The engine's answer", changes: 'nothing', handle: relay } as const;
+
+const cluster = rows(RELAYED, {
+  'GET HEAD /': { summary: 'Open to everyone who is signed in' },
+  'GET /_cluster/health /_cluster/health/{index}': {
+    summary: 'Details of their indices only',
+    cluster: ['cluster:monitor/health'],
+    parameters: [COORDINATION, 'expand_wildcards level', ...WAITS.map((what) => `wait_for_${what}`)],
+    handle: health,
+  },
+  'GET /_cluster/state /_cluster/state/{metrics} /_cluster/state/{metrics}/{index}': {
+    summary: 'Nodes, and the routing and blocks of their indices; no metadata',
+    cluster: [STATE],
+    parameters: [...INDEX_OPTIONS, COORDINATION, 'flat_settings'],
+    handle: hidingUnknownNames(state),
+  },
+  'GET /_cluster/stats /_cluster/stats/nodes/{_nodes}': {
+    summary: 'Totals of the whole cluster',
+    cluster: ['cluster:monitor/stats'],
+    parameters: ['timeout flat_settings'],
+  },
+  'GET /_cluster/settings': {
+    cluster: [STATE],
+    parameters: [COORDINATION, 'flat_settings include_defaults'],
+  },
+  'GET /_license': {
+    engine: 'elasticsearch',
+    cluster: ['cluster:monitor/xpack/license/get'],
+    parameters: [COORDINATION, 'accept_enterprise'],
+  },
+  'GET /_remote/info': { cluster: ['cluster:monitor/remote/info'] },
+});
+
+const below = (paths: string): string =>
+  ['/_nodes', '/_nodes/{_nodes}'].flatMap((base) => words(paths).map((path) => base + path)).join(' ');
+
+const nodeRoutes = rows(RELAYED, {
+  'GET /_nodes /_nodes/{_nodes} /_nodes/{_nodes}/{_metrics} /_nodes/{_nodes}/info/{_metrics}': {
+    summary: "With Searchwarden's HTTP address in place of the engine's, for administrators too",
+    cluster: [NODES_INFO],
+    parameters: [COORDINATION, 'flat_settings settings_filter'],
+    forAdministrators: true,
+    ownFormat: true,
+    handle: nodes,
+  },
+  [`GET ${below('/stats /stats/{_metrics} /stats/{_metrics}/{_index_metrics}')}`]: {
+    summary: 'Totals of each node; by index, only those that they see whole',
+    cluster: [NODES_STATS],
+    parameters: ['timeout level groups types include_segment_file_sizes include_unloaded_segments'],
+    handle: nodeStats,
+  },
+  [`GET ${below('/usage /usage/{_metrics}')}`]: {
+    cluster: ['cluster:monitor/nodes/usage'],
+    parameters: ['timeout'],
+    handle: nodeStats,
+  },
+  [`GET ${below('/hot_threads /hotthreads')}`]: {
+    summary: 'Refused',
+    parameters: ['threads interval snapshots type sort timeout ignore_idle_threads'],
+    handle: hotThreads,
+  },
+});
+
+/** A table that names no index is relayed. */
+const TABLE: ClusterRow = {
+  summary: "The engine's answer",
+  parameters: ['v h s help bytes time size ts', COORDINATION],
+  changes: 'nothing',
+  ownFormat: true,
+  handle: (call) => relayAsAsked(call, call.path()),
+};
+
+const tables = rows(TABLE, {
+  'GET /_cat/indices /_cat/indices/{index}': {
+    summary: BLANKED,
+    cluster: [STATE],
+    action: STATS,
+    parameters: ['expand_wildcards health pri include_unloaded_segments'],
+    handle: unlessHelp((call: Call) => catByIndex(call, 'open,closed', PLAIN_COLUMNS.indices)),
+  },
+  'GET /_cat/shards /_cat/shards/{index}': {
+    summary: BLANKED,
+    cluster: [STATE],
+    action: STATS,
+    handle: unlessHelp((call: Call) =>
+      catByIndex(call, call.engine.traits.catShardsWildcards, PLAIN_COLUMNS.shards),
+    ),
+  },
+  'GET /_cat/recovery /_cat/recovery/{index}': {
+    summary: BLANKED,
+    action: 'indices:monitor/recovery',
+    parameters: ['active_only detailed'],
+    handle: unlessHelp((call: Call) => catByIndex(call, 'open,closed', PLAIN_COLUMNS.recovery)),
+  },
+  'GET /_cat/segments /_cat/segments/{index}': {
+    summary: 'The indices that they see whole',
+    cluster: [STATE],
+    action: 'indices:monitor/segments',
+    handle: unlessHelp((call: Call) => catByIndex(call, 'open')),
+  },
+  'GET /_cat/aliases /_cat/aliases/{name}': {
+    summary: 'Their aliases on their indices',
+    action: GET_ALIASES,
+    parameters: ['expand_wildcards'],
+    handle: unlessHelp(catAliases),
+  },
+  'GET /_cat/count /_cat/count/{index}': {
+    summary: 'The number of their documents',
+    action: SEARCH,
+    handle: unlessHelp(catCount),
+  },
+  'GET /_cat/nodes': {
+    summary: "With Searchwarden's HTTP address in place of the engine's, for administrators too",
+    cluster: [STATE, NODES_INFO, NODES_STATS],
+    parameters: ['full_id include_unloaded_segments'],
+    forAdministrators: true,
+    handle: nodes,
+  },
+  'GET /_cat/health': { cluster: ['cluster:monitor/health'] },
+  'GET /_cat/templates /_cat/templates/{name}': {
+    summary: 'Those that apply to their indices',
+    cluster: [STATE],
+    handle: unlessHelp(catTemplates),
+  },
+  'GET /_cat/master /_cat/cluster_manager': { cluster: [STATE] },
+  'GET /_cat/plugins /_cat/nodeattrs': { cluster: [STATE, NODES_INFO], parameters: ['include_bootstrap'] },
+  'GET /_cat/allocation /_cat/allocation/{_nodes} /_cat/thread_pool /_cat/thread_pool/{pools}': {
+    cluster: [STATE, NODES_STATS],
+  },
+  'GET /_cat': { summary: 'The list of tables' },
+});
+
 export const metadataGroups: RouteGroup[] = [
   { title: 'Mappings and settings', routes: indices },
   { title: 'Aliases, data streams and names', routes: names },
   { title: 'Index statistics', routes: figures },
-  { title: 'The cluster', routes: clusterStatusRoutes },
+  { title: 'The cluster', routes: cluster },
   { title: 'Nodes', routes: nodeRoutes },
-  { title: 'Tables', routes: catRoutes },
+  { title: 'Tables', routes: tables },
 ].map(({ title, routes }) => ({ title, routes: routes.map(hidingNamesInErrors) }));

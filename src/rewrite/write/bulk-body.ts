@@ -56,18 +56,11 @@ export function* writeBulk<Sent extends Item>(
   const { nameOf, implied, chunkBytes = CHUNK_BYTES } = writing;
   let room = Buffer.alloc(0);
   let used = 0;
-  let last: Action | undefined;
-  let [lastName, line, lineBytes] = ['', '', 0];
   for (const item of items) {
     const { action, source } = item;
     const name = nameOf?.(item) ?? action.index;
-    if (action !== last || name !== lastName) {
-      line = lineOf(action, name === implied ? undefined : name);
-      lineBytes = Buffer.byteLength(line);
-    }
-    last = action;
-    lastName = name;
-    const size = lineBytes + source.length + 1;
+    const line = lineOf(action, name === implied ? undefined : name);
+    const size = Buffer.byteLength(line) + source.length + 1;
     if (used + size > room.length) {
       if (used > 0) yield room.subarray(0, used);
       [room, used] = [Buffer.allocUnsafe(Math.max(size, chunkBytes)), 0];
