@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { hypothetical } from '../../src/catalog/model.ts';
 import { traitsOf } from '../../src/engine/traits.ts';
-import { modeOf } from '../../src/pipeline/tenants/mode.ts';
+import { modeOf } from '../../src/pipeline/tenants/tenants.ts';
 import { aliasOf } from '../../src/pipeline/tenants/tenants.ts';
 import { viewsOf } from '../../src/pipeline/views/fence.ts';
 import { compilePolicy } from '../../src/policy/policy.ts';

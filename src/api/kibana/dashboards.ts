@@ -5,10 +5,10 @@ import { DASHBOARDS_GLOBAL_TENANT, GLOBAL_TENANT } from '../../common/tenants.ts
 import type { ApiCall, Call } from '../../pipeline/call.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
-import { modeOf } from '../../pipeline/tenants/mode.ts';
 import {
   declaredByAlias,
   mayWriteTenant,
+  modeOf,
   privateTenantOf,
   requestedTenant,
   tenantNamed,

@@ -3,7 +3,7 @@ import { isMap, type Json } from '../../common/json.ts';
 import type { ClusterCall } from '../../pipeline/call.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { type ApiRow, rows } from '../../pipeline/route.ts';
-import { modeOf } from '../../pipeline/tenants/mode.ts';
+import { modeOf } from '../../pipeline/tenants/tenants.ts';
 import { fetchJson } from '../../proxy/metadata/gather.ts';
 import { OWN } from '../bodies.ts';
 import { hasPrivileges } from './has-privileges.ts';

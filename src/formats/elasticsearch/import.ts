@@ -3,7 +3,7 @@ import { dump } from 'js-yaml';
 import { compileConfig } from '../config.ts';
 import { isError, type Problem } from '../model.ts';
 import { parseDocument } from '../yaml.ts';
-import { LeftOut, VARIABLE } from './left-out.ts';
+import { LeftOut, VARIABLE } from './patterns.ts';
 import { PRIVILEGES } from './privileges.ts';
 import { attempt, convertRole, groupName, type ImportedRole, type Note, writtenRole } from './role.ts';
 

@@ -3,7 +3,12 @@ import { compilePattern, isPlainName, isRegex, wildcardSource } from '../../comm
 import { quoteRegex } from '../../common/regex.ts';
 import { RESTRICTED_BY_ELASTICSEARCH } from '../../common/system-names.ts';
 import { isSigned, wordsOf } from '../typos/words.ts';
-import { LeftOut, VARIABLE } from './left-out.ts';
+
+/** Thrown for what cannot be converted exactly. What depends on it is left out, so access only narrows. */
+export class LeftOut extends Error {}
+
+/** Our files would read these as variables. */
+export const VARIABLE = /[$#]\{/;
 
 const TOKEN = /\\[^]|"[^"]*"|<\d+-\d+>|\{\d+(?:,\d*)?\}|\[\^?(?:\\[^]|[^\\\]])+\]|[^]/gu;
 const QUANTIFIER = /^(?:[*+?]|\{.+\})$/;

@@ -2,7 +2,7 @@
 import { dig, isMap, type Json, type JsonOut, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { Refusal } from '../../common/refusal.ts';
-import { LeftOut } from './left-out.ts';
+import { LeftOut } from './patterns.ts';
 
 const TAG = /\{\{#toJson\}\}([^{}]*)\{\{\/toJson\}\}|\{\{\{([^{}]*)\}\}\}|\{\{([^{}]*)\}\}|\{\{|\\[^]|"/gi;
 

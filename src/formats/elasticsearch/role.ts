@@ -2,8 +2,7 @@
 import { z } from 'zod';
 import { anyPattern } from '../../common/pattern.ts';
 import { flag, isRecord, listOf, text } from '../validate.ts';
-import { LeftOut } from './left-out.ts';
-import { convertFields, convertName, isSystemName, withoutSystemIndices } from './patterns.ts';
+import { convertFields, convertName, isSystemName, LeftOut, withoutSystemIndices } from './patterns.ts';
 import { ACTION, ADD_FIELDS, AUTO_PUT, ENVELOPES, type PrivilegeLevel, PRIVILEGES } from './privileges.ts';
 import { convertQuery } from './query.ts';
 

@@ -50,7 +50,7 @@ export async function redirect(
   const kind = WITH_ITEMS.exec(request.url)?.[1];
   let body = kind !== undefined && request.body.isPresent ? await request.body.read() : undefined;
   const isJson = /json/i.test(request.headers['content-type'] ?? '');
-  // The name alone is sought first. Measured: quotes are so common that a search from one takes ten times as long.
+  // The name alone is sought first. Measured: quotes are so common that a search from one takes six times as long.
   const mentions = (bytes: Buffer): boolean => bytes.includes(index) && bytes.includes(`"${index}`);
   if (body && isJson && (inPath?.startsWith(index) || mentions(body))) {
     const parse = (bytes: Buffer): Json => parseJson(bytes, services.options.maxJsonDepth);

@@ -7,9 +7,8 @@ import type { SignedInRequest } from '../authenticate.ts';
 import type { Services } from '../services.ts';
 import { viewsOf } from '../views/fence.ts';
 import { fencedView } from '../views/principal.ts';
-import { modeOf } from './mode.ts';
 import { mayNameIndex, redirect } from './redirect.ts';
-import { claimTenantIndex, mayWriteTenant, requestedTenant, tenantNamed } from './tenants.ts';
+import { claimTenantIndex, mayWriteTenant, modeOf, requestedTenant, tenantNamed } from './tenants.ts';
 
 export function selectTenant(
   signedIn: SignedInRequest,

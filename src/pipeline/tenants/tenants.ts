@@ -5,7 +5,9 @@ import { memoizeWeakly } from '../../common/memo.ts';
 import { forbidden, type Refusal, unavailable } from '../../common/refusal.ts';
 import { DASHBOARDS_GLOBAL_TENANT, GLOBAL_TENANT } from '../../common/tenants.ts';
 import { WouldSend } from '../../engine/model.ts';
+import type { Traits } from '../../engine/traits.ts';
 import type { Config } from '../../formats/model.ts';
+import type { Settings } from '../../formats/settings.ts';
 import { apiKeyOf } from '../../store/api-keys.ts';
 import { recordsOf } from '../../store/records.ts';
 import type { SignedInRequest } from '../authenticate.ts';
@@ -124,4 +126,14 @@ async function create(
   if (!(await catalog.current([alias])).names.has(alias))
     throw unavailable(`the engine did not create the tenant's index [${alias}] (status ${status})`);
   return status === 200;
+}
+
+/** In `pass-through`, saved objects are documents like any other, and index permissions alone decide. */
+type Mode = 'login' | 'index-per-tenant' | 'pass-through';
+
+/** Login mode keeps all spaces in one index, which a tenant must not open. So only one mode can hold. */
+export function modeOf({ kibana }: Settings, { hasIndexPerTenant }: Traits): Mode {
+  const { login, index_per_tenant: perTenant } = kibana;
+  if (login ?? (!hasIndexPerTenant && !perTenant)) return 'login';
+  return (perTenant ?? hasIndexPerTenant) ? 'index-per-tenant' : 'pass-through';
 }

@@ -4,7 +4,7 @@ import type { User } from '../../identity/model.ts';
 import type { View } from '../../policy/decision.ts';
 import { apiKeyOf } from '../../store/api-keys.ts';
 import type { Permissions } from '../../store/permissions.ts';
-import { modeOf } from '../tenants/mode.ts';
+import { modeOf } from '../tenants/tenants.ts';
 import { viewsOf } from './fence.ts';
 
 /** A user, with what they may do under the permissions that were in force when they signed in. */
