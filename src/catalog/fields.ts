@@ -1,13 +1,7 @@
 /** Flattens a mapping into its fields, and works out what feeds each of them. */
 import { ancestorsOf } from '../common/field-paths.ts';
-import {
-  FIELD_TYPES,
-  type FieldType,
-  MAPPING_PARAMETERS,
-  type Parameter,
-  ROLLED_UP,
-  UNKNOWN,
-} from '../common/field-types.ts';
+import type { FieldType, Parameter } from '../common/field-types.ts';
+import { FIELD_TYPES, MAPPING_PARAMETERS, ROLLED_UP, UNKNOWN } from '../common/field-types.ts';
 import { glob } from '../common/glob.ts';
 import { asList, asTexts, dig, isMap, type Json, type JsonMap } from '../common/json.ts';
 import type { MappedField } from './model.ts';

@@ -6,15 +6,8 @@ import { LRUCache } from 'lru-cache';
 import { coalesce } from '../common/async.ts';
 import { encodeNames, MAX_NAMES_BYTES } from '../engine/names.ts';
 import { checkName, matching, readExpansion } from './expression.ts';
-import {
-  type EngineReader,
-  failuresOf,
-  fetchBytes,
-  type IndexState,
-  type Metadata,
-  STATE_FILTER,
-  versionOf,
-} from './layout.ts';
+import type { EngineReader, IndexState, Metadata } from './layout.ts';
+import { failuresOf, fetchBytes, STATE_FILTER, versionOf } from './layout.ts';
 import type { Mappings } from './mappings.ts';
 import { type IndexInfo, indicesOf, type Resource, type Snapshot } from './model.ts';
 

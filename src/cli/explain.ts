@@ -9,13 +9,8 @@ import { traitsOf } from '../engine/traits.ts';
 import { ownRequest } from '../pipeline/request.ts';
 import type { Services } from '../pipeline/services.ts';
 import { catalogOf } from './offline/cluster.ts';
-import {
-  dryRunAs,
-  type EngineChoice,
-  engineOption,
-  exitOnUserError,
-  withServices,
-} from './offline/services.ts';
+import type { EngineChoice } from './offline/services.ts';
+import { dryRunAs, engineOption, exitOnUserError, withServices } from './offline/services.ts';
 
 type Pairs = [string, string][];
 

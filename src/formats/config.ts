@@ -1,15 +1,8 @@
 import { SETTINGS_FILE } from './files.ts';
 import { compileLogRoles } from './logs/index.ts';
 import { checkReferences, mergeRoles } from './merge.ts';
-import {
-  type Config,
-  type Document,
-  formatProblem,
-  isError,
-  type Problem,
-  type Report,
-  sortProblems,
-} from './model.ts';
+import type { Config, Document, Problem, Report } from './model.ts';
+import { formatProblem, isError, sortProblems } from './model.ts';
 import { reviewRegexes } from './regexes.ts';
 import { compileSearchGuard } from './search-guard/index.ts';
 import { withoutJoinedSecrets } from './secrets.ts';

@@ -1,15 +1,8 @@
 /** Variables that are replaced once, when a file is read: `#{env:X}`, `#{file:path}`, `${env.X}` and their kin. */
 import { PatternError } from '../common/regex.ts';
 import { decode, EncodingError } from './decode.ts';
-import {
-  COMMON_PIPES,
-  evaluate,
-  type Expression,
-  parseExactJson,
-  parseExpression,
-  type Pipes,
-  plainText,
-} from './expression.ts';
+import type { Expression, Pipes } from './expression.ts';
+import { COMMON_PIPES, evaluate, parseExactJson, parseExpression, plainText } from './expression.ts';
 import type { VariableSources } from './model.ts';
 import { isRecord, type Location } from './validate.ts';
 

@@ -8,13 +8,8 @@ import { parseJson } from '../common/json-parse.ts';
 import { memoizeWeakly } from '../common/memo.ts';
 import { malformed, Refusal } from '../common/refusal.ts';
 import { yamlAsJson } from '../common/yaml-body.ts';
-import {
-  type Engine,
-  type EngineReply,
-  type EngineRequest,
-  type Headers,
-  WouldSend,
-} from '../engine/model.ts';
+import type { Engine, EngineReply, EngineRequest, Headers } from '../engine/model.ts';
+import { WouldSend } from '../engine/model.ts';
 import { type Traits, traitsOf } from '../engine/traits.ts';
 import type { Settings } from '../formats/settings.ts';
 import type { User } from '../identity/model.ts';
@@ -25,15 +20,8 @@ import { relayForAdministrator } from './administrator.ts';
 import type { SignedInRequest } from './authenticate.ts';
 import type { Decided } from './names/allowed.ts';
 import { denial } from './names/denial.ts';
-import {
-  type AllowedList,
-  type AllowedPath,
-  NO_NAMES,
-  type Outgoing,
-  pathAfterCheck,
-  pathTo,
-  routePath,
-} from './outgoing.ts';
+import type { AllowedList, AllowedPath, Outgoing } from './outgoing.ts';
+import { NO_NAMES, pathAfterCheck, pathTo, routePath } from './outgoing.ts';
 import type { Reply } from './reply.ts';
 import { withParts } from './request.ts';
 import type { Route } from './route.ts';

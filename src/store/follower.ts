@@ -3,18 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { unavailable } from '../common/refusal.ts';
 import type { Engine } from '../engine/model.ts';
-import {
-  type Copy,
-  EMPTY,
-  follows,
-  ID,
-  type Identities,
-  readCopy,
-  type Saved,
-  savedOf,
-  type Tables,
-  tablesOf,
-} from './copy.ts';
+import type { Copy, Identities, Saved, Tables } from './copy.ts';
+import { EMPTY, follows, ID, readCopy, savedOf, tablesOf } from './copy.ts';
 import { INDICES, isSameVersion, OwnIndex } from './documents.ts';
 import { handOver, takeOver } from './handover.ts';
 import { readNotice, renewNotice } from './notice.ts';

@@ -1,14 +1,8 @@
 /** Plain records by kind and id, such as API keys. They are no part of the policy. */
 import { LRUCache } from 'lru-cache';
 import { memoizeWeakly } from '../common/memo.ts';
-import {
-  type Found,
-  INDICES,
-  isSameVersion,
-  type OwnIndex,
-  stopIfDryRun,
-  untilWritten,
-} from './documents.ts';
+import type { Found, OwnIndex } from './documents.ts';
+import { INDICES, isSameVersion, stopIfDryRun, untilWritten } from './documents.ts';
 import type { Revocations } from './revocations.ts';
 
 const FRESH_MILLISECONDS = 1000;

@@ -13,17 +13,8 @@ import type { Draft } from '../../store/entries.ts';
 import { BCRYPT_COST } from '../../store/folder.ts';
 import { fileOfEntry } from '../../store/tables.ts';
 import { changeEntries } from './change.ts';
-import {
-  configOf,
-  type Fields,
-  fieldsOf,
-  type Listed,
-  listingOf,
-  spelledIn,
-  tableOf,
-  type Type,
-  without,
-} from './listing.ts';
+import type { Fields, Listed, Type } from './listing.ts';
+import { configOf, fieldsOf, listingOf, spelledIn, tableOf, without } from './listing.ts';
 
 /** The new body of each entry that changes. Undefined deletes it. */
 type Changes = ReadonlyMap<string, unknown>;

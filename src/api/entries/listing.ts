@@ -1,13 +1,8 @@
 /** The entries of files, built-ins and the store, as the management API shows them. */
 import { hash } from 'node:crypto';
 import type { Config, Document } from '../../formats/model.ts';
-import {
-  type Dialect,
-  DIALECTS,
-  ENTRY_TYPES,
-  fileOf,
-  SEARCH_GUARD,
-} from '../../formats/search-guard/dialects.ts';
+import type { Dialect } from '../../formats/search-guard/dialects.ts';
+import { DIALECTS, ENTRY_TYPES, fileOf, SEARCH_GUARD } from '../../formats/search-guard/dialects.ts';
 import { type Entry, listEntries } from '../../formats/search-guard/entries.ts';
 import { bodyOf, isRecord, locationIn } from '../../formats/validate.ts';
 import type { ApiCall } from '../../pipeline/call.ts';

@@ -3,14 +3,8 @@ import { indicesOf } from '../../catalog/model.ts';
 import type { Refusal } from '../../common/refusal.ts';
 import { Denial } from '../../pipeline/names/denial.ts';
 import { denies, type DryRun } from './dry-run.ts';
-import {
-  showDecision,
-  showGrant,
-  type ShownDecision,
-  type ShownGrant,
-  type ShownShare,
-  showShare,
-} from './render.ts';
+import type { ShownDecision, ShownGrant, ShownShare } from './render.ts';
+import { showDecision, showGrant, showShare } from './render.ts';
 
 interface ShownRefusal {
   readonly status: number;

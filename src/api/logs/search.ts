@@ -5,15 +5,8 @@ import type { ApiCall } from '../../pipeline/call.ts';
 import type { Wanted } from '../../pipeline/names/target.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { readBodyAs } from '../bodies.ts';
-import {
-  clausesOf,
-  type Criteria,
-  criteriaSchema,
-  indexSchema,
-  settingsOf,
-  TIME_FORMAT,
-  wantedOf,
-} from './criteria.ts';
+import type { Criteria } from './criteria.ts';
+import { clausesOf, criteriaSchema, indexSchema, settingsOf, TIME_FORMAT, wantedOf } from './criteria.ts';
 import { find, hitsOf, shownHit } from './find.ts';
 
 const DAY = 86_400_000;

@@ -1,13 +1,5 @@
-import {
-  type ComponentProps,
-  createContext,
-  lazy,
-  type ReactNode,
-  Suspense,
-  use,
-  useId,
-  useState,
-} from 'react';
+import type { ComponentProps, ReactNode } from 'react';
+import { createContext, lazy, Suspense, use, useId, useState } from 'react';
 import type { Binding } from '../hooks.ts';
 import type { Problem } from '../model.ts';
 import { Button } from './layout.tsx';

@@ -1,12 +1,7 @@
 /** Expands an expression over the names that the user is granted, and finds their rules on each index. */
 import { matching, readExpansion, resolveExpression } from '../../catalog/expression.ts';
-import {
-  hypothetical,
-  type IndexInfo,
-  indicesOf,
-  type Resource,
-  type Snapshot,
-} from '../../catalog/model.ts';
+import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
+import { hypothetical, indicesOf } from '../../catalog/model.ts';
 import { inSlices } from '../../common/async.ts';
 import { NoSuchIndex } from '../../common/refusal.ts';
 import { MAX_NAMES_BYTES } from '../../engine/names.ts';

@@ -1,16 +1,8 @@
 /** Every way to change an alias becomes one `POST /_aliases` with all of its names written out. */
 import { changedNames, checkChangedNames, splitNames } from '../../catalog/expression.ts';
 import { indicesOf, type Resource } from '../../catalog/model.ts';
-import {
-  asList,
-  asMap,
-  asText,
-  asTexts,
-  type Json,
-  type JsonMap,
-  onlyMember,
-  stringify,
-} from '../../common/json.ts';
+import type { Json, JsonMap } from '../../common/json.ts';
+import { asList, asMap, asText, asTexts, onlyMember, stringify } from '../../common/json.ts';
 import { malformed, NoSuchIndex } from '../../common/refusal.ts';
 import type { Call, Caller, EngineCall } from '../../pipeline/call.ts';
 import { resolveTarget, type Target } from '../../pipeline/names/target.ts';

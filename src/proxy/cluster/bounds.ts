@@ -1,12 +1,7 @@
 /** Where a user's grants end and their read rules begin, for names that exist and for those to come. */
 import { matching, readExpansion } from '../../catalog/expression.ts';
-import {
-  hypothetical,
-  type IndexInfo,
-  indicesOf,
-  type Resource,
-  type Snapshot,
-} from '../../catalog/model.ts';
+import type { IndexInfo, Resource, Snapshot } from '../../catalog/model.ts';
+import { hypothetical, indicesOf } from '../../catalog/model.ts';
 import { READ_ACTIONS, SEARCH } from '../../common/actions.ts';
 import { forbidden, unsupported } from '../../common/refusal.ts';
 import type { Caller, EngineCall } from '../../pipeline/call.ts';

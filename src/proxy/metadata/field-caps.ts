@@ -1,14 +1,5 @@
-import {
-  asFlag,
-  asList,
-  asText,
-  asTexts,
-  dig,
-  type Json,
-  type JsonMap,
-  type JsonOut,
-  stringify,
-} from '../../common/json.ts';
+import type { Json, JsonMap, JsonOut } from '../../common/json.ts';
+import { asFlag, asList, asText, asTexts, dig, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { malformed } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';

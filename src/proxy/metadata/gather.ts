@@ -8,12 +8,8 @@ import type { EngineReply } from '../../engine/model.ts';
 import type { Call, Caller, ClusterCall, EngineCall } from '../../pipeline/call.ts';
 import type { AllowedName } from '../../pipeline/names/allowed.ts';
 import { resolveTarget, type Target, type Wanted } from '../../pipeline/names/target.ts';
-import {
-  type AllowedList,
-  type AllowedPath,
-  encodeInBatches,
-  type Outgoing,
-} from '../../pipeline/outgoing.ts';
+import type { AllowedList, AllowedPath, Outgoing } from '../../pipeline/outgoing.ts';
+import { encodeInBatches } from '../../pipeline/outgoing.ts';
 import { relayed, type Reply } from '../../pipeline/reply.ts';
 import { alsoGranting } from '../../pipeline/views/derived.ts';
 import type { View } from '../../policy/decision.ts';

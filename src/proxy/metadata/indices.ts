@@ -7,13 +7,8 @@ import { malformed } from '../../common/refusal.ts';
 import type { Call, Caller, EngineCall } from '../../pipeline/call.ts';
 import { accessTo, readsInFull } from '../../pipeline/names/access.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';
-import {
-  lookUpName,
-  resolveTarget,
-  type Target,
-  type Wanted,
-  wantedBy,
-} from '../../pipeline/names/target.ts';
+import type { Target, Wanted } from '../../pipeline/names/target.ts';
+import { lookUpName, resolveTarget, wantedBy } from '../../pipeline/names/target.ts';
 import { type Outgoing, pathTo } from '../../pipeline/outgoing.ts';
 import { jsonReply, type Reply, rewritten } from '../../pipeline/reply.ts';
 import { type FieldView, fieldViewOf } from '../../rewrite/field-view.ts';

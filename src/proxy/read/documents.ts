@@ -16,14 +16,8 @@ import { formFor, reencoded } from '../../rewrite/source-form.ts';
 import { standIn } from '../../rewrite/stand-in.ts';
 import { type Attempt, onFreshCatalog, withReadableSources } from './retry.ts';
 import { type ReadTarget, readTargetOf } from './target.ts';
-import {
-  fetchDocuments,
-  type Fetched,
-  judgeVisibility,
-  type Lookup,
-  type ReadOptions,
-  withoutContent,
-} from './visibility.ts';
+import type { Fetched, Lookup, ReadOptions } from './visibility.ts';
+import { fetchDocuments, judgeVisibility, withoutContent } from './visibility.ts';
 
 export interface Reference {
   /** As the user typed it. */

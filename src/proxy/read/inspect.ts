@@ -1,16 +1,6 @@
 /** Routes that ask about a query or a field rather than for hits: `_explain`, `_validate` and `_terms_enum`. */
-import {
-  asFlag,
-  asList,
-  asNumber,
-  asText,
-  asTexts,
-  dig,
-  type Json,
-  type JsonMap,
-  type JsonOut,
-  stringify,
-} from '../../common/json.ts';
+import type { Json, JsonMap, JsonOut } from '../../common/json.ts';
+import { asFlag, asList, asNumber, asText, asTexts, dig, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { invalid, orRefusal, Refusal, unsupported } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';

@@ -10,13 +10,8 @@ import { pathTo } from '../../pipeline/outgoing.ts';
 import { bytesOf, jsonReply, relayed, type Reply, rewritten } from '../../pipeline/reply.ts';
 import { openId, sealId } from '../../pipeline/tokens.ts';
 import { take } from '../../pipeline/url.ts';
-import {
-  filterSearch,
-  isTransparent,
-  readsHits,
-  type SearchFilter,
-  searchFilter,
-} from '../../rewrite/reply/search.ts';
+import type { SearchFilter } from '../../rewrite/reply/search.ts';
+import { filterSearch, isTransparent, readsHits, searchFilter } from '../../rewrite/reply/search.ts';
 import type { Step } from '../../rewrite/search/aggregation-steps.ts';
 import { foldQuery, foldSearch } from '../../rewrite/search/parameters.ts';
 import { reencoded, type SourceUse } from '../../rewrite/source-form.ts';

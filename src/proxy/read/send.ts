@@ -3,13 +3,8 @@ import { Unreadable } from '../../common/json-scan.ts';
 import { words } from '../../common/lists.ts';
 import type { EngineReply } from '../../engine/model.ts';
 import type { EngineCall } from '../../pipeline/call.ts';
-import {
-  multiSearchOf,
-  type Outgoing,
-  pathAfterCheck,
-  pathTo,
-  type SearchItem,
-} from '../../pipeline/outgoing.ts';
+import type { Outgoing, SearchItem } from '../../pipeline/outgoing.ts';
+import { multiSearchOf, pathAfterCheck, pathTo } from '../../pipeline/outgoing.ts';
 import { REENCODE } from './retry.ts';
 import type { ReadTarget } from './target.ts';
 

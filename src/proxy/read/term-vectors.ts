@@ -1,15 +1,6 @@
 /** Term vectors are given only for a document that a get would show, and hold clear fields only. */
-import {
-  asFlag,
-  asMap,
-  asText,
-  asTexts,
-  isMap,
-  type Json,
-  type JsonMap,
-  type JsonOut,
-  stringify,
-} from '../../common/json.ts';
+import type { Json, JsonMap, JsonOut } from '../../common/json.ts';
+import { asFlag, asMap, asText, asTexts, isMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { commaList } from '../../common/lists.ts';
 import { invalid, orRefusal, Refusal, unavailable, unsupported } from '../../common/refusal.ts';

@@ -1,16 +1,8 @@
 /** `_reindex` copies the user's share of the source, and is judged at the other end as a bulk would be. */
 import { checkChangedNames, splitNames } from '../../catalog/expression.ts';
 import { DELETE, SEARCH } from '../../common/actions.ts';
-import {
-  asFlag,
-  asMap,
-  asText,
-  asTexts,
-  type Json,
-  type JsonMap,
-  type JsonOut,
-  stringify,
-} from '../../common/json.ts';
+import type { Json, JsonMap, JsonOut } from '../../common/json.ts';
+import { asFlag, asMap, asText, asTexts, stringify } from '../../common/json.ts';
 import { invalid, malformed, unsupported } from '../../common/refusal.ts';
 import { NO_INDEX } from '../../engine/names.ts';
 import type { Call, Caller } from '../../pipeline/call.ts';

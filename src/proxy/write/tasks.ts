@@ -1,15 +1,6 @@
 /** By-query calls and reindexes as tasks. The engine shows a task to anyone, so its id is sealed to its user. */
-import {
-  asList,
-  asMap,
-  asText,
-  dig,
-  isMap,
-  type Json,
-  type JsonMap,
-  type JsonOut,
-  stringify,
-} from '../../common/json.ts';
+import type { Json, JsonMap, JsonOut } from '../../common/json.ts';
+import { asList, asMap, asText, dig, isMap, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
 import { notFound } from '../../common/refusal.ts';
 import type { EngineReply } from '../../engine/model.ts';

@@ -8,19 +8,8 @@ import { fetchName } from './fetched-names.ts';
 import { fieldList, requireSpelling } from './field-lists.ts';
 import { query } from './query.ts';
 import { scriptOnHits } from './script.ts';
-import {
-  byField,
-  field,
-  keep,
-  labelled,
-  type Members,
-  nestedPath,
-  object,
-  oneOrMany,
-  plain,
-  refuse,
-  type Rule,
-} from './shape.ts';
+import type { Members, Rule } from './shape.ts';
+import { byField, field, keep, labelled, nestedPath, object, oneOrMany, plain, refuse } from './shape.ts';
 
 const nestedFilter: Rule = (value, context) => query(value, context.with({ isNested: true }));
 const nestedSort: Rule = object('nested', {

@@ -1,16 +1,6 @@
 /** Queries that have the engine fetch a document. It would fetch any, so we fetch it as the user instead. */
-import {
-  asFlag,
-  asList,
-  asMap,
-  asText,
-  asTexts,
-  isMap,
-  type Json,
-  type JsonMap,
-  type JsonOut,
-  valuesAt,
-} from '../../common/json.ts';
+import type { Json, JsonMap, JsonOut } from '../../common/json.ts';
+import { asFlag, asList, asMap, asText, asTexts, isMap, valuesAt } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { Context } from './context.ts';
 import { withoutHiddenFields } from './documents.ts';

@@ -1,16 +1,6 @@
 /** Every query type of both engines, as rows. A type or a key without a row is refused. */
-import {
-  asFlag,
-  asList,
-  asMap,
-  asText,
-  dig,
-  isMap,
-  type Json,
-  type JsonOut,
-  onlyMember,
-  stringify,
-} from '../../common/json.ts';
+import type { Json, JsonOut } from '../../common/json.ts';
+import { asFlag, asList, asMap, asText, dig, isMap, onlyMember, stringify } from '../../common/json.ts';
 import { parseJson } from '../../common/json-parse.ts';
 import { words } from '../../common/lists.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
@@ -20,19 +10,8 @@ import { innerHits } from './fetch.ts';
 import { inlineVector, moreLikeThis, percolate, shapeOrLookup, termsOrLookup } from './lookups.ts';
 import { scoreScript, script } from './script.ts';
 import { onVisibleDocuments, runsScript } from './scripted-fields.ts';
-import {
-  byField,
-  field,
-  keep,
-  type Members,
-  nestedPath,
-  object,
-  oneOrMany,
-  plain,
-  refuse,
-  type Rule,
-  withFilter,
-} from './shape.ts';
+import type { Members, Rule } from './shape.ts';
+import { byField, field, keep, nestedPath, object, oneOrMany, plain, refuse, withFilter } from './shape.ts';
 import { exists, multiField, queryString, requireNoCutoff } from './text-queries.ts';
 
 const queries = oneOrMany(query);

@@ -5,17 +5,8 @@ import type { Context } from './context.ts';
 import { collapse, sort } from './fetch.ts';
 import { nearest, query, restrict } from './query.ts';
 import { scoreScript } from './script.ts';
-import {
-  keep,
-  object,
-  type ObjectRule,
-  oneOrMany,
-  plain,
-  refuse,
-  type Rule,
-  sourceField,
-  withFilter,
-} from './shape.ts';
+import type { ObjectRule, Rule } from './shape.ts';
+import { keep, object, oneOrMany, plain, refuse, sourceField, withFilter } from './shape.ts';
 import { expandFields } from './text-queries.ts';
 
 export const rescore = oneOrMany(

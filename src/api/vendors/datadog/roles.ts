@@ -4,11 +4,8 @@ import { z } from 'zod';
 import { forbidden, malformed, notFound, Refusal } from '../../../common/refusal.ts';
 import { PERMISSIONS } from '../../../formats/logs/datadog/permissions.ts';
 import { compileDatadogRole, datadogMayGrant, PREDEFINED } from '../../../formats/logs/datadog/roles.ts';
-import {
-  type DatadogPermission,
-  type DatadogRole,
-  scopeSchema,
-} from '../../../formats/logs/datadog/schema.ts';
+import type { DatadogPermission, DatadogRole } from '../../../formats/logs/datadog/schema.ts';
+import { scopeSchema } from '../../../formats/logs/datadog/schema.ts';
 import { DATADOG_FILE } from '../../../formats/logs/tables.ts';
 import { SEARCH_GUARD } from '../../../formats/search-guard/dialects.ts';
 import type { ApiCall } from '../../../pipeline/call.ts';
