@@ -69,6 +69,16 @@ export async function orRefusal<T>(work: () => T | Promise<T>): Promise<T | Refu
   }
 }
 
+/** As `orRefusal`, for work that does not wait, and so meets no temporary trouble. */
+export function orRefusalSync<T>(work: () => T): T | Refusal {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof Refusal) return error;
+    throw error;
+  }
+}
+
 export function notFound(reason: string): Refusal {
   return new Refusal(404, 'resource_not_found_exception', reason);
 }

@@ -58,13 +58,7 @@ export function takeFormat(
   const format =
     take(parameters, 'format') ??
     (/json|\*\/\*/.test(accept ?? '*/*') ? undefined : /yaml|cbor|smile/.exec(accept ?? '')?.[0]);
-  if (format !== undefined && format.toLowerCase() !== 'json') {
-    throw new Refusal(
-      406,
-      'media_type_header_exception',
-      `the format [${format}] is not available; ask for JSON`,
-    );
-  }
+  if (format !== undefined && format.toLowerCase() !== 'json') throw unavailableFormat(format, 'JSON');
   const paths = take(parameters, 'filter_path');
   const indents = asFlag(take(parameters, 'pretty'), 'pretty');
   if (!paths && !indents) return undefined;
@@ -77,4 +71,9 @@ export function takeFormat(
     if (kept === undefined) return { ...reply, body: '' };
     return { ...reply, body: indents ? pretty(kept) : stringify(kept) };
   };
+}
+
+export function unavailableFormat(format: string, instead: string): Refusal {
+  const reason = `the format [${format}] is not available; ask for ${instead}`;
+  return new Refusal(406, 'media_type_header_exception', reason);
 }

@@ -2,7 +2,7 @@
 import type { Mapping } from '../catalog/model.ts';
 import type { JsonOut } from '../common/json.ts';
 import { distinct } from '../common/memo.ts';
-import { Refusal } from '../common/refusal.ts';
+import { orRefusalSync, Refusal } from '../common/refusal.ts';
 import type { Condition, Documents, Filter, Holder } from './model.ts';
 
 /** A filter that cannot be bound stays as its Refusal, which counts only if the result depends on it. */
@@ -64,12 +64,7 @@ export function anyOf(operands: readonly DocumentsOrRefusal[]): DocumentsOrRefus
 }
 
 export function bindFilter(filter: Filter, holder: Holder, index: string): DocumentsOrRefusal {
-  try {
-    return filter.bind(holder, index);
-  } catch (error) {
-    if (error instanceof Refusal) return error;
-    throw error;
-  }
+  return orRefusalSync(() => filter.bind(holder, index));
 }
 
 export function noOlderThan(field: string, seconds: number): Condition {

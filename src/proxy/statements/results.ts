@@ -1,11 +1,11 @@
 /** Sends a statement or asks for more of its result. Cursors and async ids are sealed on the way out. */
 import { asText, dig, type Json, type JsonMap, type JsonOut, stringify } from '../../common/json.ts';
 import { Editor } from '../../common/json-edit.ts';
-import { forbidden, Refusal } from '../../common/refusal.ts';
+import { forbidden } from '../../common/refusal.ts';
 import type { EngineReply, Headers } from '../../engine/model.ts';
 import type { Call, ClusterCall } from '../../pipeline/call.ts';
 import { type AllowedPath, uncheckedPath } from '../../pipeline/outgoing.ts';
-import { relayed, type Reply, rewritten } from '../../pipeline/reply.ts';
+import { relayed, type Reply, rewritten, unavailableFormat } from '../../pipeline/reply.ts';
 import { openId, sealId, type TokenKind } from '../../pipeline/tokens.ts';
 import { changeAt, keepMembers } from '../../rewrite/metadata/members.ts';
 import { CURSOR_KEYS } from '../../rewrite/metadata/statements.ts';
@@ -71,12 +71,7 @@ export async function exchange(
 ): Promise<Reply> {
   const { parameters, request } = call;
   const format = parameters.get('format') ?? /yaml|cbor|smile|arrow/.exec(request.headers.accept ?? '')?.[0];
-  if (format !== undefined && !READABLE_FORMAT.test(format))
-    throw new Refusal(
-      406,
-      'media_type_header_exception',
-      `the format [${format}] is not available; ask for JSON or text`,
-    );
+  if (format !== undefined && !READABLE_FORMAT.test(format)) throw unavailableFormat(format, 'JSON or text');
   // Drivers are answered in CBOR unless they say otherwise.
   if (body?.has('mode') || body?.has('binary_format')) body.set('binary_format', false);
   const { accept = '' } = request.headers;

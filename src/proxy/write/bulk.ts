@@ -31,11 +31,8 @@ const MAX_MIXED_ITEMS = 500_000;
 const MAX_HELD_ITEMS = 50_000;
 
 function tooMany(limit: number, what: string): Refusal {
-  return new Refusal(
-    413,
-    'content_too_long_exception',
-    `a bulk may hold at most ${limit} ${what}; send it in smaller parts`,
-  );
+  const reason = `a bulk may hold at most ${limit} ${what}; send it in smaller parts`;
+  return new Refusal(413, 'content_too_long_exception', reason);
 }
 
 function concat(chunks: readonly Buffer[]): Buffer {

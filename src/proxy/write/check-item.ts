@@ -1,4 +1,4 @@
-import { Refusal } from '../../common/refusal.ts';
+import { orRefusalSync, type Refusal } from '../../common/refusal.ts';
 import type { EngineCall } from '../../pipeline/call.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { checkUpdate } from '../../rewrite/write/update.ts';
@@ -21,12 +21,9 @@ export function judgeItem(
   const update = isUpdate && readsContent ? checkUpdate(call.parseObject(item.source)) : undefined;
   const write = guard && { ...item, destination, guard, update };
   if (write) checkPin(write);
-  try {
+  return orRefusalSync(() => {
     if (readsContent) judgeContent(call, item, destination, update ?? call.parseObject(item.source));
     if (write) checkGuarded(write);
     return write;
-  } catch (error) {
-    if (error instanceof Refusal) return error;
-    throw error;
-  }
+  });
 }

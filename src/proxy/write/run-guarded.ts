@@ -5,7 +5,7 @@
 import { GET } from '../../common/actions.ts';
 import { dig, isMap, type JsonMap } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
-import { NoSuchIndex, Refusal } from '../../common/refusal.ts';
+import { NoSuchIndex, orRefusalSync, Refusal } from '../../common/refusal.ts';
 import type { EngineCall } from '../../pipeline/call.ts';
 import type { Item } from '../../rewrite/write/bulk-body.ts';
 import { readDocuments } from '../read/documents.ts';
@@ -96,12 +96,7 @@ async function planAll(
     const isCreated = write.action.operation !== 'delete' || createdInBulk?.has(write.guard.name);
     if (seen instanceof Refusal && !(seen instanceof NoSuchIndex && write.destination.isNew && isCreated))
       return seen;
-    try {
-      return planWrite(step, seen instanceof Refusal ? undefined : seen);
-    } catch (error) {
-      if (error instanceof Refusal) return error;
-      throw error;
-    }
+    return orRefusalSync(() => planWrite(step, seen instanceof Refusal ? undefined : seen));
   });
 }
 
