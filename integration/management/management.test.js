@@ -213,6 +213,7 @@ anyEngine('the management API, on two replicas', (engine) => {
       expect((await admin.get(`${SG}/internalusers/flo`)).json.flo.search_guard_roles).to.deep.equal([
         'north',
       ]);
+      await admin.must('DELETE', `${SG}/internalusers/flo`);
     });
 
     it("gives OpenSearch's meaning to what is made under its prefix", async () => {

@@ -148,7 +148,9 @@ eachEngine('index expressions', (engine) => {
       await engine.must('PUT', `/${p}new2/_mapping`, {
         properties: { twin: { type: 'alias', path: 'secret' } },
       });
-      expect((await search('new2', { fields: ['*'] })).text).not.to.include('classified');
+      const { json, text } = await search('new2', { fields: ['*'] });
+      expect(json.hits.hits.map((hit) => hit.fields)).to.deep.equal([{ team: ['red'] }]);
+      expect(text).not.to.include('classified');
       await engine.must('PUT', `/${p}new2/_mapping`, {
         properties: { triplet: { type: 'alias', path: 'secret' } },
       });

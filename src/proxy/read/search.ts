@@ -77,15 +77,20 @@ export function filterFor(
   return searchFilter(target.access, { steps, source, seal, typedKeys, hasTotal, text });
 }
 
-export function filterReply(call: Call, reply: EngineReply, search: Omit<Prepared, 'body'>): Promise<Reply> {
-  return onFreshCatalog(call, async (isFirst) => {
+export async function filterReply(
+  call: Call,
+  reply: EngineReply,
+  search: Omit<Prepared, 'body'>,
+): Promise<Reply> {
+  const edited = await onFreshCatalog(call, async (isFirst) => {
     const target = isFirst ? search.target : await search.resolver();
     const [editor, filter] = [new Editor(reply.body), filterFor(call, target, search)];
     filterSearch(editor, filter);
-    const result = (isTransparent(search.target.access) ? relayed : rewritten)(reply, editor.output());
     // A field that our mapping lacks may be a new alias of a hidden one.
-    return { result, toRecheck: filter.needsFreshCatalog ? [target] : [] };
+    return { result: editor, toRecheck: filter.needsFreshCatalog ? [target] : [] };
   });
+  // Only now, since the output overwrites the reply that another attempt would read.
+  return (isTransparent(search.target.access) ? relayed : rewritten)(reply, edited.output());
 }
 
 export function runSearch(call: Call, wanted: Wanted, asked: JsonMap): Promise<Reply> {
