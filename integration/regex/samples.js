@@ -19,7 +19,7 @@ const RANGES = words(
 const ANCHORS = words(String.raw`^ ^ $ $ $ \A \z \Z \b \b \B`);
 const QUANTIFIERS = words('* * + + + ? ? {2} {0} {1} {0,1} {0,2} {1,3} {2,3} {2,}');
 const FLAGS = words('i i m m m s U U im ms mU -i -m i-U s-m');
-/** Other dialects' syntax, slips, and what is not supported. */
+/** Other dialects' syntax, typos, and what is not supported. */
 const STRAY = words(String.raw`
   { } ] ( ) [ * {,2} {2} \ \p{Greek} \p{InGreek} \p{javaLowerCase} (?P<n>a) (?<a_b>a) \101 \8 \0 \X \E \u{61} [\b]
   [a-\d] [[:alpha:]] [] [^] [a&&] \k<n> \Qa (?i)* \b{g} \N{SPACE} (?c) \ud83d

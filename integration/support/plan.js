@@ -8,7 +8,7 @@ import { COMPILE_CACHE, SEARCHWARDEN } from './sidecar.ts';
 const LEFT_OUT = [
   '{cluster,console,delegation,deploy,docs,kibana,regex,releases,serving}/*',
   'logs/{log-apis,log-filters,quotas*,tail}.test.js',
-  'management/{management,slips,store}.test.js',
+  'management/{management,store,typos}.test.js',
   'reads/clients.test.js',
   'sign-in/sign-in-ldap.test.js',
   'writes/shippers.test.js',

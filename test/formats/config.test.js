@@ -84,7 +84,7 @@ sales:
     ['a bad network', { 'sg_roles_mapping.yml': { SGS_READALL: { ips: ['10.0.0.0/33'] } } }, 'invalid_value'],
     ['a short salt', { 'sg_authz_dlsfls.yml': { 'field_anonymization.salt': 'AB' } }, 'invalid_value'],
     [
-      'a slip in the name of a role that excludes',
+      'a typo in the name of a role that excludes',
       { ...role({ exclude_cluster_permissions: '*' }), ...user({ search_guard_roles: 'R' }) },
       'unknown_role',
     ],

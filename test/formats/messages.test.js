@@ -32,7 +32,7 @@ describe('no message quotes a secret', () => {
     });
   }
 
-  it('nor one that a slip has made a name', () => {
+  it('nor one that a typo has made a name', () => {
     const user = `a:\n  hash: '${HASH}'\n  search_guard_roles:\n  - r\n    password:Tulip77\n`;
     const { problems } = load({ 'sg_internal_users.yml': user });
     expect(JSON.stringify(problems)).to.include('unknown_role').and.not.include('Tulip77');

@@ -28,7 +28,7 @@ function table(probes, passes, cases) {
   }
 }
 
-describe('a slip is read in the sense that shows less', () => {
+describe('a typo is read in the sense that shows less', () => {
   describe('in index patterns', () => {
     const names = (list, file) => entry(`index_patterns: ${list}`, file);
     const reads = (files) => (name) => viewOf(files, ['r']).may(SEARCH, name);
@@ -44,13 +44,13 @@ describe('a slip is read in the sense that shows less', () => {
       [names("\n- 'a-*'\n- -a-hr\n  -a-pay"), ['a-web'], 5],
       [names("\n- 'a-*'\n- c\n  -a-pay"), ['a-hr', 'a-web'], 5],
       [names("\n- 'a-*'\n- ! a-hr"), ['a-pay', 'a-web'], 5],
-      ...['-a-hr,a-pay', '-a-{hr,pay}', '-a-hr|a-pay', '-a-hr; -a-pay', '-/a-h./ -/a-p../'].map((slip) => [
-        names(`['a-*', '${slip}']`),
+      ...['-a-hr,a-pay', '-a-{hr,pay}', '-a-hr|a-pay', '-a-hr; -a-pay', '-/a-h./ -/a-p../'].map((typo) => [
+        names(`['a-*', '${typo}']`),
         ['a-web'],
         3,
       ]),
-      ...['~a-hr', '!a-hr', '–a-hr', '- a-hr', ' -a-hr', '-a-hr\u200b', '“-a-hr”'].map((slip) => [
-        names(`['a-*', '${slip}']`),
+      ...['~a-hr', '!a-hr', '–a-hr', '- a-hr', ' -a-hr', '-a-hr\u200b', '“-a-hr”'].map((typo) => [
+        names(`['a-*', '${typo}']`),
         ['a-pay', 'a-web'],
         3,
       ]),

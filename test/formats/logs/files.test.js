@@ -12,7 +12,7 @@ const codesOf = (files, stored) =>
   load(files, stored).problems.map(({ severity, code }) => `${severity} ${code}`);
 
 describe('log role files', () => {
-  const slips = [
+  const typos = [
     ['no logs.yml', { ...sumo(''), 'logs.yml': undefined }, 'missing_file', 1],
     ['no prefix', { 'logs.yml': 'time_field: t' }, 'missing_key', 1],
     ['a wildcard in the prefix', { 'logs.yml': 'index_prefix: logs-*' }, 'invalid_value', 1],
@@ -79,7 +79,7 @@ describe('log role files', () => {
     ],
     ['a name in two formats', { ...sumo('a: {}'), ...splunk('[role_a]') }, 'duplicate_name', 1],
   ];
-  for (const [name, files, code, line] of slips) {
+  for (const [name, files, code, line] of typos) {
     it(`refuses ${name}`, () => {
       const { config, problems } = load(files);
       expect(config).to.equal(undefined);

@@ -10,8 +10,8 @@ import {
   writeFiles,
 } from '../support/index.ts';
 
-anyEngine('slips', (engine) => {
-  const prefix = uniquePrefix('slips');
+anyEngine('typos', (engine) => {
+  const prefix = uniquePrefix('typos');
   let sidecar;
 
   before(async () => {
