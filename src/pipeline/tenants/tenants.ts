@@ -7,7 +7,6 @@ import { DASHBOARDS_GLOBAL_TENANT, GLOBAL_TENANT } from '../../common/tenants.ts
 import { WouldSend } from '../../engine/model.ts';
 import type { Traits } from '../../engine/traits.ts';
 import type { Config } from '../../formats/model.ts';
-import type { Settings } from '../../formats/settings.ts';
 import { apiKeyOf } from '../../store/api-keys.ts';
 import { recordsOf } from '../../store/records.ts';
 import type { SignedInRequest } from '../authenticate.ts';
@@ -132,7 +131,7 @@ async function create(
 type Mode = 'login' | 'index-per-tenant' | 'pass-through';
 
 /** Login mode keeps all spaces in one index, which a tenant must not open. So only one mode can hold. */
-export function modeOf({ kibana }: Settings, { hasIndexPerTenant }: Traits): Mode {
+export function modeOf({ kibana }: Config['settings'], { hasIndexPerTenant }: Traits): Mode {
   const { login, index_per_tenant: perTenant } = kibana;
   if (login ?? (!hasIndexPerTenant && !perTenant)) return 'login';
   return (perTenant ?? hasIndexPerTenant) ? 'index-per-tenant' : 'pass-through';

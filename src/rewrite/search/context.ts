@@ -172,7 +172,8 @@ export class Context {
 
   /** As `requireUniformSource`, for features that the engine ignores on a mapped object, such as a highlight. */
   requireUniformLeafSource(name: string, what: string): void {
-    if (!this.groups.some(({ view }) => view.hasObjectAt(name))) this.requireUniformSource(name, what);
+    const groups = this.groups.filter(({ view }) => !view.hasObjectAt(name));
+    this.with({ groups }).requireUniformSource(name, what);
   }
 
   /** Whether it is a key of a flattened field, whose one dictionary of terms holds hidden ones too. */

@@ -127,6 +127,11 @@ promises(
       asks: { fields: { db: {} } },
       refused: 'a highlight of [db]',
     },
+    'also where another index has an object of that name': {
+      under: staffAndBoard(flat, { properties: { db: { properties: { host: text } } } }),
+      asks: { fields: { db: {} } },
+      refused: 'a highlight of [db]',
+    },
     'but not if that leaf is hidden too': {
       under: staff({ ...flat, fls: ['db.password'] }),
       ...highlighting({ db: {} }, {}),

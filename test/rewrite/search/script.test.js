@@ -325,3 +325,17 @@ promises(
     'passes if that script is granted': { under: besideScript(['stats']), keeps: term('stats.other') },
   },
 );
+
+promises(
+  'under field rules, a script that decides what matches',
+  { as: asBody, under: staff({ fls: ['~pay'] }) },
+  {
+    'may not read a field that another script computes': {
+      asks: {
+        runtime_mappings: { age: { type: 'long', script: 'emit(1)' } },
+        query: { script: { script: "doc['age'].value > 0" } },
+      },
+      refused: 'this script',
+    },
+  },
+);
