@@ -16,7 +16,7 @@ import type { Action } from '../../rewrite/write/action.ts';
 import { type Item, readBulk, writeBulk, type Writing } from '../../rewrite/write/bulk-body.ts';
 import { needsContent } from './check-content.ts';
 import { judgeItem } from './check-item.ts';
-import { type Destination, destinationKey, judgeDestination } from './destination.ts';
+import { type Destination, destinationKeys, judgeDestination } from './destination.ts';
 import type { Guarded } from './guarded-item.ts';
 import { type BulkPlan, sendMixed } from './mixed-bulk.ts';
 import { checkStoredQuery, updatesStoredQuery } from './stored-queries.ts';
@@ -79,7 +79,7 @@ export async function bulk(call: Call): Promise<Reply> {
       // The path may name an index only if it has been judged, as the first item's has.
       const [first] = items;
       const implied = first && nameOf(first) === defaults.index ? nameOf(first) : undefined;
-      return relayed(await call.stream(outgoing(items, { nameOf, implied })));
+      return relayed(await call.stream(outgoing(items, { nameOf, implied, over: body })));
     }
     const limit = format ? MAX_HELD_ITEMS : MAX_MIXED_ITEMS;
     if (bulkPlan.count > limit) throw tooMany(limit, 'items when some are refused or fall under a rule');
@@ -102,9 +102,10 @@ interface JudgedDestinations extends Pick<BulkPlan, 'count' | 'destinationOf' | 
 
 async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promise<JudgedDestinations> {
   const distinct = new Map<string, Action>();
+  const keyOf = destinationKeys();
   let count = 0;
   for (const { action } of items) {
-    distinct.set(destinationKey(action), action);
+    distinct.set(keyOf(action), action);
     if (distinct.size > MAX_DESTINATIONS) throw tooMany(MAX_DESTINATIONS, 'different destinations');
     if (++count % ITEMS_BETWEEN_YIELDS === 0) await yieldToRequests();
   }
@@ -123,7 +124,7 @@ async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promi
   for (const waiting = [...distinct]; waiting.length > 0;)
     await Promise.all(waiting.splice(0, DESTINATIONS_AT_ONCE).map(judge));
   const destinationOf = (action: Action): Destination | Refusal =>
-    verdicts.get(destinationKey(action)) as Destination | Refusal;
+    verdicts.get(keyOf(action)) as Destination | Refusal;
   return { count, isPlain, created, destinations: withoutRefusals(verdicts.values()), destinationOf };
 }
 

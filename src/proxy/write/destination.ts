@@ -57,9 +57,14 @@ export interface Destination {
 
 type WriteAddress = Pick<Action, 'operation' | 'index' | 'id' | 'pipeline' | 'requiresAlias'>;
 
-/** Equal for writes that get the same verdict. */
-export function destinationKey({ operation, index, id, pipeline, requiresAlias }: WriteAddress): string {
-  return JSON.stringify([operation, index, id === undefined, pipeline, requiresAlias]);
+/** Gives equal keys to writes that get the same verdict. It reuses the last key: see `writeBulk`. */
+export function destinationKeys(): (write: WriteAddress) => string {
+  let [last, key]: [unknown[], string] = [[], ''];
+  return ({ operation, index, id, pipeline, requiresAlias }) => {
+    const parts = [operation, index, id === undefined, pipeline, requiresAlias];
+    if (parts.some((part, at) => part !== last[at])) [last, key] = [parts, JSON.stringify(parts)];
+    return key;
+  };
 }
 
 export async function judgeDestination(call: EngineCall, write: WriteAddress): Promise<Destination> {

@@ -169,6 +169,10 @@ describe('a bulk that is written afresh', () => {
   const sent = (n, index = 'logs') => `{"index":{"_index":"${index}"}}\n{"n":${n}}\n`;
   const BODY = item(1) + item(2) + item(3);
   const chunksOf = (items, writing) => [...writeBulk(items, writing)].map(String);
+  function overwritten(text, writing) {
+    const over = Buffer.from(text);
+    return chunksOf(readBulk(over, { index: 'logs' }), { over, ...writing });
+  }
 
   it('is nothing without items', () => expect(chunksOf([])).to.eql([]));
 
@@ -195,5 +199,17 @@ describe('a bulk that is written afresh', () => {
   it('sends each of some equal lines to its own index', () => {
     const nameOf = ({ source }) => (source.includes('2') ? 'é' : 'logs');
     expect(chunksOf(itemsOf(BODY), { nameOf })).to.eql([sent(1) + sent(2, 'é') + sent(3)]);
+  });
+
+  it('comes in chunks over the old body too', () => {
+    expect(overwritten(BODY + item(4), { implied: 'logs', chunkBytes: 42 })).to.eql([
+      item(1) + item(2),
+      item(3) + item(4),
+    ]);
+  });
+
+  it('overwrites no source when its lines grow', () => {
+    expect(overwritten(BODY).join('')).to.equal(sent(1) + sent(2) + sent(3));
+    expect(overwritten(sent(0) + BODY).join('')).to.equal(sent(0) + sent(1) + sent(2) + sent(3));
   });
 });

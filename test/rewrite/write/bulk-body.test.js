@@ -8,6 +8,10 @@ import { amount } from '../../support/amount.js';
 const read = (text, defaults = { index: 'i' }) => [...readBulk(Buffer.from(text), defaults)];
 const write = (items, writing) =>
   Buffer.concat([...writeBulk(items, { chunkBytes: 64, ...writing })]).toString();
+function overwrite(text, implied) {
+  const over = Buffer.from(text);
+  return write(readBulk(over, { index: 'i' }), { over, implied });
+}
 const summary = (items) =>
   items.map(({ action, source }) => [action.operation, action.index, action.id, String(source)]);
 
@@ -72,11 +76,11 @@ describe('the body of a bulk', () => {
     }
   });
 
-  it('leaves out the index of the path', () => {
-    const items = read('{"index": {}}\n{"a":1}\n{"delete":{"_index":"j","_id":"1"}}\n');
-    expect(write(items, { implied: 'i' })).to.equal(
-      '{"index":{}}\n{"a":1}\n{"delete":{"_index":"j","_id":"1"}}\n',
-    );
+  it('leaves out the index of the path, and needs no second body', () => {
+    const over = Buffer.from('{"index": {}}\n{"a":1}\n{"delete":{"_index":"j","_id":"1"}}\n');
+    const chunks = [...writeBulk(readBulk(over, { index: 'i' }), { over, implied: 'i' })];
+    expect(chunks.map(String)).to.eql(['{"index":{}}\n{"a":1}\n{"delete":{"_index":"j","_id":"1"}}\n']);
+    expect([chunks[0].buffer === over.buffer, chunks[0].byteOffset]).to.eql([true, over.byteOffset]);
   });
 
   it('replaces names', () => {
@@ -107,7 +111,8 @@ describe('the body of a bulk', () => {
       accepted++;
       expect(summary(items)).to.eql(reference(text));
       expect(reference(write(items))).to.eql(reference(text));
-      expect(reference(write(items, { implied: 'i' }))).to.eql(reference(text));
+      for (const implied of [undefined, 'i'])
+        expect(overwrite(text, implied)).to.equal(write(items, { implied }));
     };
     fc.assert(fc.property(damaged, agrees), { seed: 3, numRuns: amount(3000) });
     expect(accepted).to.be.above(amount(1000));
