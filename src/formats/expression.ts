@@ -1,6 +1,6 @@
 /** The language inside `${…}` and `#{…}`: a name, and then pipes and fallbacks from left to right. */
 import { PatternError } from '../common/regex.ts';
-import { didYouMean } from './suggestions.ts';
+import { didYouMean } from './validate.ts';
 
 export type Pipes = ReadonlyMap<string, (value: unknown) => unknown>;
 

@@ -4,8 +4,7 @@ import type { z } from 'zod';
 import { strayTextHint } from './decode.ts';
 import type { Path } from './model.ts';
 import { isSecretKey, looksLikeSetting } from './secrets.ts';
-import { didYouMean } from './suggestions.ts';
-import type { Location } from './validate.ts';
+import { didYouMean, type Location } from './validate.ts';
 
 type Issue = z.core.$ZodIssue;
 type Schema = z.core.$ZodType;

@@ -2,7 +2,7 @@
 import type { Role } from '../policy/model.ts';
 import type { Report } from './model.ts';
 import type { Reference } from './search-guard/index.ts';
-import { nearestName } from './suggestions.ts';
+import { nearestName } from './validate.ts';
 
 /** Each suggestion is a search through all roles. */
 const MAX_SUGGESTIONS = 100;

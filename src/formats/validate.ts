@@ -1,4 +1,5 @@
 /** Checks documents against zod schemas, and reports each fault with its file and line. */
+import { closest, distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { compilePattern } from '../common/pattern.ts';
 import { PatternError } from '../common/regex.ts';
@@ -144,4 +145,19 @@ export function bodyOf(where: Location, type: string): Record<string, unknown> {
   });
   for (const key of HEADERS) validate(header.nullish(), value[key], where.at(key));
   return Object.fromEntries(Object.entries(value).filter(([key]) => !HEADERS.includes(key)));
+}
+
+/** The candidate of which this name is a likely typo, if any. */
+export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
+  const byLowerCase = new Map([...candidates].map((candidate) => [candidate.toLowerCase(), candidate]));
+  if (byLowerCase.size === 0) return undefined;
+  const typed = name.toLowerCase();
+  const best = closest(typed, [...byLowerCase.keys()]);
+  return distance(typed, best) <= Math.max(2, typed.length / 3) ? byLowerCase.get(best) : undefined;
+}
+
+/** A hint that offers the nearest candidate, if one is near. */
+export function didYouMean(name: string, candidates: Iterable<string>, otherwise: string): string {
+  const candidate = nearestName(name, candidates);
+  return candidate === undefined ? otherwise : `did you mean "${candidate}"?`;
 }

@@ -7,10 +7,10 @@ import { mayImpersonate } from '../policy/delegation.ts';
 import { credentialText, headerText, parseBasic } from './credentials.ts';
 import { digest, digestOfUser } from './digest.ts';
 import { SignInDomain, type SignInResult } from './domain.ts';
-import type { Authenticator, RequestHead, SignedIn, SignInAttempt, User } from './model.ts';
+import type { Authenticator, RequestHead, SignedIn, SignInAttempt, SignInCategory, User } from './model.ts';
+import { SignInRefusal } from './model.ts';
 import { isBlocked } from './name-blocks.ts';
 import { createAddressCheck } from './network.ts';
-import { type SignInCategory, SignInRefusal } from './refusals.ts';
 import { Resources } from './resources.ts';
 import { clientOf } from './throttle.ts';
 

@@ -1,4 +1,4 @@
-import { tooMany } from './refusals.ts';
+import { tooMany } from './model.ts';
 
 /** The most jobs that may wait. Each waiting client gets an equal part of it. */
 const MAX_WAITING = 256;

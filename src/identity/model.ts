@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { PeerCertificate } from 'node:tls';
+import { Refusal } from '../common/refusal.ts';
 import type { Subject } from '../policy/model.ts';
 
 /** Equal credentials give the same object while they are cached, so that views can be cached by it. */
@@ -78,4 +79,29 @@ export interface UserStore {
   verify(name: string, password: string, attempt: SignInAttempt): Promise<Account | undefined>;
   /** `dn` is the user's directory entry, where that is known already. */
   find(name: string, attempt: SignInAttempt, dn?: string): Promise<Account | undefined>;
+}
+
+export type SignInCategory =
+  'FAILED_LOGIN' | 'BLOCKED_USER' | 'BLOCKED_IP' | 'BAD_HEADERS' | 'MISSING_PRIVILEGES';
+
+/** A refusal that tells the audit log more than it tells the client. */
+export class SignInRefusal extends Refusal {
+  readonly category: SignInCategory;
+  /** The name that was tried, which nothing has confirmed. */
+  readonly attemptedUser: string | undefined;
+
+  constructor(
+    category: SignInCategory,
+    status: number,
+    reason: string,
+    details: { user?: string; headers?: Refusal['headers'] } = {},
+  ) {
+    super(status, 'security_exception', reason, details.headers);
+    this.category = category;
+    this.attemptedUser = details.user?.slice(0, 256);
+  }
+}
+
+export function tooMany(reason: string, seconds: number, user?: string): SignInRefusal {
+  return new SignInRefusal('FAILED_LOGIN', 429, reason, { user, headers: { 'retry-after': `${seconds}` } });
 }

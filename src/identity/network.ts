@@ -2,8 +2,7 @@ import { isIP, SocketAddress } from 'node:net';
 import { LRUCache } from 'lru-cache';
 import type { Addresses, Network } from '../formats/sign-in/model.ts';
 import { rawHeader } from './credentials.ts';
-import type { RequestHead } from './model.ts';
-import { SignInRefusal } from './refusals.ts';
+import { type RequestHead, SignInRefusal } from './model.ts';
 
 interface CheckedAddresses extends Addresses {
   readonly isAdmitted: boolean;

@@ -6,8 +6,7 @@ import { randomInt } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Refusal } from '../common/refusal.ts';
 import type { Addresses } from '../formats/sign-in/model.ts';
-import type { RequestHead, SignInAttempt } from './model.ts';
-import { tooMany } from './refusals.ts';
+import { type RequestHead, type SignInAttempt, tooMany } from './model.ts';
 
 /** Different wrong passwords within the window, for one name from one client. */
 const LIMIT = 10;

@@ -1,7 +1,6 @@
 /** What the audit log says of a request. Fields are picked one by one, so a credential has no way in. */
 import type { Refusal } from '../common/refusal.ts';
-import type { User } from '../identity/model.ts';
-import { SignInRefusal } from '../identity/refusals.ts';
+import { SignInRefusal, type User } from '../identity/model.ts';
 import { Denial } from '../pipeline/names/denial.ts';
 import type { IncomingRequest } from '../pipeline/request.ts';
 import type { Check, Trace } from '../pipeline/trace.ts';

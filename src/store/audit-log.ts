@@ -1,5 +1,4 @@
-import type { User } from '../identity/model.ts';
-import type { SignInCategory } from '../identity/refusals.ts';
+import type { SignInCategory, User } from '../identity/model.ts';
 
 export interface ConfigChange {
   readonly author: User;

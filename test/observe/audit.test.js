@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { pino } from 'pino';
 import { eventually, tempFolder } from '../../integration/support/system.ts';
 import { forbidden, malformed } from '../../src/common/refusal.ts';
-import { SignInRefusal } from '../../src/identity/refusals.ts';
+import { SignInRefusal } from '../../src/identity/model.ts';
 import { Audit } from '../../src/observe/audit.ts';
 import { fileSink } from '../../src/observe/audit-sinks.ts';
 import { denial } from '../../src/pipeline/names/denial.ts';

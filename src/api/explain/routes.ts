@@ -6,7 +6,7 @@ import { commaList } from '../../common/lists.ts';
 import { malformed } from '../../common/refusal.ts';
 import { encodeNames } from '../../engine/names.ts';
 import { isRecord } from '../../formats/validate.ts';
-import { SignInRefusal } from '../../identity/refusals.ts';
+import { SignInRefusal } from '../../identity/model.ts';
 import { userFields } from '../../observe/audit-events.ts';
 import type { ApiCall, Call } from '../../pipeline/call.ts';
 import type { Reply } from '../../pipeline/reply.ts';

@@ -1,7 +1,6 @@
 /** Likely typos in the log platforms' files, read in the sense that shows less. */
-import { nearestName } from '../suggestions.ts';
 import { type Item, type ListKind, readDenied, readItem, type Warnable } from '../typos/lists.ts';
-import { isRecord, type Location } from '../validate.ts';
+import { isRecord, type Location, nearestName } from '../validate.ts';
 import { join, not, type Tree } from './filter/tree.ts';
 
 /** With the prefix `logs`, the vendor's name for `logs-hr` is `-hr`, so a leading dash is then no typo. */

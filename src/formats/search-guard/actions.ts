@@ -1,10 +1,9 @@
 /** Lists of actions and action groups. */
 import { anyPattern, compilePattern, lastMatch, type Signed } from '../../common/pattern.ts';
 import type { Actions } from '../../policy/model.ts';
-import { didYouMean } from '../suggestions.ts';
 import { type Item, itemsOf, type ListKind, readDenied, readGranted, textsOf } from '../typos/lists.ts';
 import { compiles, inLowerCase } from '../typos/words.ts';
-import { type Location, tryPattern } from '../validate.ts';
+import { didYouMean, type Location, tryPattern } from '../validate.ts';
 import type { Dialect, Implication } from './dialects.ts';
 import { type Entry, readEntry } from './entries.ts';
 import { groupSchema } from './schemas.ts';

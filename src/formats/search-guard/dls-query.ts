@@ -1,7 +1,7 @@
 /** Checks the query of a document filter, and finds out how the engine reads each text in it. */
 import { isMap, type Json, type JsonMap } from '../../common/json.ts';
 import { words } from '../../common/lists.ts';
-import { didYouMean } from '../suggestions.ts';
+import { didYouMean } from '../validate.ts';
 
 export class DlsError extends Error {
   readonly hint: string;

@@ -1,6 +1,5 @@
 import type { Limits, Role } from '../../policy/model.ts';
-import { didYouMean } from '../suggestions.ts';
-import type { Location } from '../validate.ts';
+import { didYouMean, type Location } from '../validate.ts';
 
 /** A role as it is written, before it has what it inherits. */
 export interface OwnRole {

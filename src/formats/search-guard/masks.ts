@@ -5,8 +5,7 @@ import { isRegex } from '../../common/pattern.ts';
 import { PatternError } from '../../common/regex.ts';
 import type { Mask } from '../../policy/model.ts';
 import { regexMask } from '../regexes.ts';
-import { didYouMean } from '../suggestions.ts';
-import type { Location } from '../validate.ts';
+import { didYouMean, type Location } from '../validate.ts';
 import { saltedHash } from './salted-hash.ts';
 
 export interface Masking {

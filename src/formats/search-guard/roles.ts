@@ -1,9 +1,9 @@
 import { anyPattern, isPlainName } from '../../common/pattern.ts';
 import { GLOBAL_TENANT } from '../../common/tenants.ts';
 import type { Grant, Level, Names, Role, Scope } from '../../policy/model.ts';
-import { didYouMean } from '../suggestions.ts';
 import type { ListKind } from '../typos/lists.ts';
 import { inLowerCase } from '../typos/words.ts';
+import { didYouMean } from '../validate.ts';
 import { type ActionGroups, impliedBy } from './actions.ts';
 import { fileOf } from './dialects.ts';
 import { type Entry, readEntry, salvage } from './entries.ts';

@@ -2,8 +2,7 @@
 import { withoutBigints } from '../../common/json.ts';
 import type { Holder } from '../../policy/model.ts';
 import { COMMON_PIPES, evaluate, type Expression, parseExpression, type Pipes } from '../expression.ts';
-import { didYouMean } from '../suggestions.ts';
-import { isRecord, type Location } from '../validate.ts';
+import { didYouMean, isRecord, type Location } from '../validate.ts';
 import type { Dialect } from './dialects.ts';
 
 export interface Variable {

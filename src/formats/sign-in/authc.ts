@@ -1,8 +1,7 @@
 /** sg_authc.yml. */
 import { z } from 'zod';
 import type { Matcher } from '../../common/pattern.ts';
-import { didYouMean } from '../suggestions.ts';
-import { bodyOf, flag, isRecord, listOf, type Location, text, validate } from '../validate.ts';
+import { bodyOf, didYouMean, flag, isRecord, listOf, type Location, text, validate } from '../validate.ts';
 import { jwtSchema } from './jwt.ts';
 import { ldapSchema } from './ldap.ts';
 import type { Addresses, Backend, Domain, Frontend, Network, SignInConfig } from './model.ts';

@@ -1,8 +1,7 @@
 /** The `http`, `authc` and `authz` sections of sg_config.yml and OpenSearch's config.yml. */
 import { z } from 'zod';
 import { compileRegexOrNone } from '../../common/regex.ts';
-import { nearestName } from '../suggestions.ts';
-import { flag, isRecord, type Location, text, validate } from '../validate.ts';
+import { flag, isRecord, type Location, nearestName, text, validate } from '../validate.ts';
 import type { Backend, Domain, Network, SignInConfig } from './model.ts';
 import { OLDER_FRONTENDS, pathOf, under } from './older-frontends.ts';
 import { olderLdapSchema } from './older-ldap.ts';

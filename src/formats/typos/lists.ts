@@ -2,10 +2,10 @@
  * Lists of patterns, read so that a likely typo shows less: a list that grants names fewer things, and one
  * that denies names more. Each reading that differs from what is written draws a warning.
  */
-import { isRegex } from '../../common/pattern.ts';
+import { endsAgree, glob } from '../../common/glob.ts';
+import { compilePattern, isPlainName, isRegex } from '../../common/pattern.ts';
 import type { Location } from '../validate.ts';
-import { isWithin, mayOverlap } from './overlap.ts';
-import { compiles, hasComma, isSigned, unsigned, wordsOf } from './words.ts';
+import { compiles, hasComma, isSigned, unsigned, VARIABLE, wordsOf } from './words.ts';
 
 /** Somewhere to report a warning: a `Location`, or a line of a file that is not YAML. */
 export type Warnable = Pick<Location, 'warn'> & Partial<Pick<Location, 'lostNegation'>>;
@@ -132,4 +132,26 @@ function namesIn(text: string, { inCase, isDefined, ofPeople }: ListKind): strin
 
 function quoted(names: readonly string[]): string {
   return names.map((name) => `"${name}"`).join(' and ');
+}
+
+/** False only when no name can fit both. */
+export function mayOverlap(one: string, other: string, { ofFields, isGroup }: ListKind): boolean {
+  if (isGroup?.(one) || isGroup?.(other)) return true;
+  const forms = (pattern: string): string[] => {
+    const form = pattern.replace(VARIABLE, isRegex(pattern) ? '.*' : '*');
+    return ofFields && !isRegex(form) ? [form, `${form}.*`] : [form];
+  };
+  const [[a = '', ...belowA], [b = '', ...belowB]] = [forms(one), forms(other)];
+  return meet(a, b) || belowA.some((below) => meet(below, b)) || belowB.some((below) => meet(a, below));
+}
+
+/** Whether the pattern names only a part of what `outer` does, as an exception to it would. */
+export function isWithin(pattern: string, outer: string, { ofFields }: ListKind): boolean {
+  return pattern !== outer && (glob(outer)(pattern) || (!!ofFields && glob(`${outer}.*`)(pattern)));
+}
+
+function meet(a: string, b: string): boolean {
+  if (isPlainName(a)) return compiles(b) && compilePattern(b, true)(a);
+  if (isPlainName(b)) return meet(b, a);
+  return isRegex(a) || isRegex(b) || endsAgree(a, b, /[*?]/);
 }

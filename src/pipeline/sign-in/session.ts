@@ -2,8 +2,7 @@
  * The session cookie. It holds the credentials, sealed, and each request goes through the password domains
  * again. So a session ends exactly when HTTP Basic would stop working, for directory users too.
  */
-import type { SignedIn } from '../../identity/model.ts';
-import { SignInRefusal } from '../../identity/refusals.ts';
+import { type SignedIn, SignInRefusal } from '../../identity/model.ts';
 import type { Permissions } from '../../store/permissions.ts';
 import type { IncomingRequest } from '../request.ts';
 import type { Services } from '../services.ts';

@@ -3,7 +3,7 @@ import type { IndexInfo } from '../../catalog/model.ts';
 import { asMap, dig, isMap, type Json } from '../../common/json.ts';
 import { malformed, unsupported } from '../../common/refusal.ts';
 import type { Caller, EngineCall } from '../../pipeline/call.ts';
-import { readsInFull } from '../../pipeline/names/access.ts';
+import { readsInFull } from '../../pipeline/names/target.ts';
 import {
   flatSettings,
   hasPlaceholder,

@@ -2,8 +2,7 @@
 import type { AliasInfo, Resource } from '../../catalog/model.ts';
 import { asList, dig, isMap, type Json, type JsonMap } from '../../common/json.ts';
 import type { Call } from '../../pipeline/call.ts';
-import { accessTo } from '../../pipeline/names/access.ts';
-import { resolveTarget, wantedBy } from '../../pipeline/names/target.ts';
+import { accessTo, resolveTarget, wantedBy } from '../../pipeline/names/target.ts';
 import { jsonReply, type Reply } from '../../pipeline/reply.ts';
 import { cutFilter } from '../../rewrite/metadata/alias-filter.ts';
 import { withoutUnknownNames } from '../../rewrite/metadata/known-names.ts';

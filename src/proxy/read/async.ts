@@ -11,9 +11,9 @@ import { type Outgoing, pathAfterCheck, pathTo } from '../../pipeline/outgoing.t
 import { jsonReply, relayed, type Reply } from '../../pipeline/reply.ts';
 import { openId, sealId } from '../../pipeline/tokens.ts';
 import { foldSearch } from '../../rewrite/search/parameters.ts';
-import { gone, resolverOfStarted, startedOn, type StartedSearch } from './resume.ts';
 import { withReadableSources } from './retry.ts';
 import { addIndexOptions, asSent, filterReply, type Prepared, prepareSearch } from './search.ts';
+import { gone, resolverOfStarted, startedOn, type StartedSearch } from './target.ts';
 
 const ID_HEADER = 'x-elasticsearch-async-id';
 const STATUS_KEYS = /^(is_\w+|\w+_time(_in_millis)?|completion_status)$/;

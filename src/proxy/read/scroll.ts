@@ -14,11 +14,10 @@ import { query } from '../../rewrite/search/query.ts';
 import { object } from '../../rewrite/search/shape.ts';
 import { reencoded } from '../../rewrite/source-form.ts';
 import { requireOnlyKeys } from '../body-keys.ts';
-import { resolverOfStarted, startedOn, type StartedSearch } from './resume.ts';
 import { REENCODE } from './retry.ts';
 import { rewritePartFor } from './rewrite.ts';
 import { addIndexOptions, filterReply } from './search.ts';
-import { resolverOf } from './target.ts';
+import { resolverOf, resolverOfStarted, startedOn, type StartedSearch } from './target.ts';
 
 /** The body's ids win over those of the URL. */
 async function scrollRequest(call: Call): Promise<{ tokens: string[]; keepAlive: JsonOut | undefined }> {

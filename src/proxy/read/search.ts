@@ -16,11 +16,11 @@ import type { Step } from '../../rewrite/search/aggregation-steps.ts';
 import { foldQuery, foldSearch } from '../../rewrite/search/parameters.ts';
 import { reencoded, type SourceUse } from '../../rewrite/source-form.ts';
 import { requireOnlyKeys } from '../body-keys.ts';
-import { resolverOfStarted, startedOn, type StartedSearch } from './resume.ts';
 import { onFreshCatalog, REENCODE, withReadableSources } from './retry.ts';
 import { rewriteSearchFor } from './rewrite.ts';
 import { sendSearch } from './send.ts';
-import { type ReadTarget, type Resolver, resolverOf } from './target.ts';
+import type { ReadTarget, Resolver, StartedSearch } from './target.ts';
+import { resolverOf, resolverOfStarted, startedOn } from './target.ts';
 
 /** A search that is ready to be sent, with what its reply will need. */
 export interface Prepared {

@@ -10,8 +10,7 @@ import { openId, sealId, type TokenKind } from '../../pipeline/tokens.ts';
 import { changeAt, keepMembers } from '../../rewrite/metadata/members.ts';
 import { CURSOR_KEYS } from '../../rewrite/metadata/statements.ts';
 import { scrubError } from '../../rewrite/reply/errors.ts';
-import { resolverOfStarted, type StartedSearch } from '../read/resume.ts';
-import type { ReadTarget } from '../read/target.ts';
+import { type ReadTarget, resolverOfStarted, type StartedSearch } from '../read/target.ts';
 
 /** The ids in a reply, by the key or header that holds them. */
 const IDS = new Map<string, TokenKind>([

@@ -5,18 +5,16 @@ import { asText, type JsonMap } from '../../common/json.ts';
 import { unsupported } from '../../common/refusal.ts';
 import { NO_INDEX } from '../../engine/names.ts';
 import type { Call } from '../../pipeline/call.ts';
-import { accessTo } from '../../pipeline/names/access.ts';
 import { requireName } from '../../pipeline/names/allowed.ts';
-import { resolveTarget, type Target, wantedBy } from '../../pipeline/names/target.ts';
+import { accessTo, resolveTarget, type Target, wantedBy } from '../../pipeline/names/target.ts';
 import { NO_NAMES } from '../../pipeline/outgoing.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import { type Grammar, printStatement, sourcesOf } from '../../rewrite/languages/sources.ts';
 import { type Language, rewriteStatement } from '../../rewrite/metadata/statements.ts';
-import { startedOn } from '../read/resume.ts';
 import { rewritePartFor } from '../read/rewrite.ts';
 import { addIndexOptions } from '../read/search.ts';
-import { type Resolver, resolverOf } from '../read/target.ts';
+import { type Resolver, resolverOf, startedOn } from '../read/target.ts';
 import { exchange, familyOf, nextPage } from './results.ts';
 
 /** A statement is not narrowed, so a pattern that fits one forbidden name is refused. */

@@ -1,8 +1,7 @@
 /** Datadog's roles, and who may hand out which permission. */
 import type { Grant, Names, Role } from '../../../policy/model.ts';
-import { didYouMean } from '../../suggestions.ts';
 import { itemsOf } from '../../typos/lists.ts';
-import type { Location } from '../../validate.ts';
+import { didYouMean, type Location } from '../../validate.ts';
 import { byName, fileAmong, isListing, readMap } from '../entries.ts';
 import { readFilter } from '../filter/filter.ts';
 import { logIndexes, namesOf, onCluster, without } from '../grants.ts';

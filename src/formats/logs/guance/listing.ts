@@ -1,7 +1,6 @@
 /** A saved reply of Guance's `logging_query_rule/list` or `data_query_rule/list`. */
 import { z } from 'zod';
-import { nearestName } from '../../suggestions.ts';
-import { type Location, text, validate } from '../../validate.ts';
+import { type Location, nearestName, text, validate } from '../../validate.ts';
 import { reportMissingPages } from '../entries.ts';
 import { hasUnreadRule } from '../typos.ts';
 import { type GuanceRule, ruleSchema } from './schema.ts';

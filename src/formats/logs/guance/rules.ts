@@ -1,7 +1,6 @@
 /** Guance's roles and data access rules, and what they mean for each other. */
 import { z } from 'zod';
-import { didYouMean } from '../../suggestions.ts';
-import { type Location, validate } from '../../validate.ts';
+import { didYouMean, type Location, validate } from '../../validate.ts';
 import { byName, fileAmong, isListing, readMap } from '../entries.ts';
 import { readListing } from './listing.ts';
 import { type GuanceRole, type GuanceRule, roleSchema, ruleSchema } from './schema.ts';

@@ -1,7 +1,7 @@
 /** Splunk's roles with their imports flattened. */
 import type { Filter, Limits, Origin } from '../../../policy/model.ts';
-import { didYouMean } from '../../suggestions.ts';
 import type { Item } from '../../typos/lists.ts';
+import { didYouMean } from '../../validate.ts';
 import { readFilter } from '../filter/filter.ts';
 import type { LogSettings } from '../settings.ts';
 import { deniedIndexes, subtractedIndexes } from '../typos.ts';

@@ -1,7 +1,7 @@
 /** The role stanzas of `authorize.conf`, checked and layered over the predefined ones. */
 import type { Document, Report } from '../../model.ts';
 import { looksLikeSetting } from '../../secrets.ts';
-import { didYouMean } from '../../suggestions.ts';
+import { didYouMean } from '../../validate.ts';
 import { reportTwice } from '../entries.ts';
 import { parseConf, type Setting, type Stanza } from './conf.ts';
 

@@ -1,5 +1,5 @@
 /** Sumo Logic's search filters. Operators, names and values all ignore case. */
-import { didYouMean } from '../../suggestions.ts';
+import { didYouMean } from '../../validate.ts';
 import type { Grammar, Parser, Vocabulary } from '../filter/parser.ts';
 import { type FieldName, type Pattern, patternOf, type Tree, valueTest } from '../filter/tree.ts';
 

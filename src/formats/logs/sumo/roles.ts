@@ -2,9 +2,8 @@
 import { z } from 'zod';
 import { LOG_ACTIONS, MANAGE } from '../../../common/actions.ts';
 import type { Names, Role, Select } from '../../../policy/model.ts';
-import { nearestName } from '../../suggestions.ts';
 import { textsOf } from '../../typos/lists.ts';
-import { flag, listOf, type Location, text, validate } from '../../validate.ts';
+import { flag, listOf, type Location, nearestName, text, validate } from '../../validate.ts';
 import { READ, READ_ENVELOPES } from '../actions.ts';
 import { byName, fileAmong, isListing, type Named, readMap, reportMissingPages } from '../entries.ts';
 import { filterOf, readFilter } from '../filter/filter.ts';
