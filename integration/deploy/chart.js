@@ -1,7 +1,7 @@
 import { chmodSync, readdirSync } from 'node:fs';
 import { loadAll } from 'js-yaml';
 import { ROOT, writeFiles } from '../support/index.ts';
-import { run } from './tools.js';
+import { run } from '../support/index.ts';
 
 export const CHART = `${ROOT}/helm`;
 export const SCENARIOS = [

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { load } from 'js-yaml';
 import { needsTool, ROOT, writeFiles } from '../support/index.ts';
 import { CHART, render, SCENARIOS, valuesOf } from './chart.js';
-import { run } from './tools.js';
+import { run } from '../support/index.ts';
 
 describe('the chart', () => {
   needsTool('helm');

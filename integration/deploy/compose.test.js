@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { load } from 'js-yaml';
 import { ROOT, startEngine, startSidecar } from '../support/index.ts';
-import { run } from './tools.js';
+import { run } from '../support/index.ts';
 
 describe('the compose file', function () {
   this.timeout(900_000);

@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, realpathSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { findTool } from '../support/system.ts';
 import { ROOT, tempFolder } from '../support/index.ts';
-import { run } from './tools.js';
+import { run } from '../support/index.ts';
 
 const EXTRA_AUTHORITIES = process.env.NODE_EXTRA_CA_CERTS;
 

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { needsTool, ROOT } from '../support/index.ts';
 import { builtImage } from './image.js';
-import { run } from './tools.js';
+import { run } from '../support/index.ts';
 
 describe('the image', function () {
   this.timeout(900_000);

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect } from 'chai';
 import { anyEngine, needsTool, ROOT, startSidecar, tempFolder, writeFiles } from '../support/index.ts';
-import { run } from './tools.js';
+import { run } from '../support/index.ts';
 
 anyEngine('the package', (engine) => {
   needsTool('git');

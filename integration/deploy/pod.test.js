@@ -16,7 +16,7 @@ import {
 } from '../support/index.ts';
 import { render, resolveContainer } from './chart.js';
 import { builtImage } from './image.js';
-import { run } from './tools.js';
+import { run } from '../support/index.ts';
 
 const basic = (user, password) => `Basic ${btoa(`${user}:${password}`)}`;
 

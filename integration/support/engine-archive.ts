@@ -1,13 +1,11 @@
-import { execFile, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { existsSync, globSync } from 'node:fs';
 import { mkdir, mkdtemp, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
-import type { Controls, Launch } from './engine.ts';
-import { findTool, freePort, startProcess, tempFolder, untilReady, type Process } from './system.ts';
+import type { Controls, EngineName, Launch } from './engine.ts';
+import { findTool, freePort, run, startProcess, tempFolder, untilReady, type Process } from './system.ts';
 
-const run = promisify(execFile);
 const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'searchwarden');
 const JVM_FOLDERS = ['/usr/lib/jvm/*', '/Library/Java/JavaVirtualMachines/*/Contents/Home'];
 const PRODUCTS = {
@@ -22,12 +20,12 @@ export async function archiveLauncher(launch: Launch): Promise<Controls> {
   const { java, prefix } = PRODUCTS[name];
   const javaHome = findJava(java);
   if (!javaHome)
-    throw new Error(`${name} needs Docker, or Java ${java} or later: install it or set JAVA_HOME`);
+    throw new Error(`${name} needs Docker, Podman, or Java ${java} or later: install it or set JAVA_HOME`);
 
-  const archive = await unpacked(`org.${name}.distribution.integ-test-zip:${name}:${version}`, progress);
+  const archive = await archiveOf(name, version, progress);
   progress(`Starting ${name} ${version}`);
   const home = tempFolder();
-  await run('cp', ['-R', `${archive}/${name}-${version}/.`, home]);
+  await run('cp', ['-R', `${archive}/.`, home]);
   for (const folder of ['tmp', 'logs', 'plugins']) await mkdir(join(home, folder), { recursive: true });
   const settings = {
     'network.host': '127.0.0.1',
@@ -71,12 +69,22 @@ export async function archiveLauncher(launch: Launch): Promise<Controls> {
   };
 }
 
+/** The engine's home folder in the cache. It is shared, so copy it to use it. */
+export async function archiveOf(
+  name: EngineName,
+  version: string,
+  progress?: (step: string) => void,
+): Promise<string> {
+  const artifact = `org.${name}.distribution.integ-test-zip:${name}:${version}`;
+  return join(await unpacked(artifact, progress), `${name}-${version}`);
+}
+
 /** The cached folder with the content of a zip, given as group:name:version. Maven honours the user's mirrors. */
 export async function unpacked(artifact: string, progress?: (step: string) => void): Promise<string> {
   const folder = join(CACHE, artifact.replaceAll(':', '-'));
   if (existsSync(folder)) return folder;
   if (!findTool('mvn'))
-    throw new Error('An engine needs Docker, or Maven to fetch its archive: install either');
+    throw new Error('An engine needs Docker, Podman, or Maven to fetch its archive: install one');
 
   progress?.(`Fetching ${artifact} into ${CACHE}, once`);
   await mkdir(CACHE, { recursive: true });
@@ -94,7 +102,7 @@ export async function unpacked(artifact: string, progress?: (step: string) => vo
   return folder;
 }
 
-function findJava(oldest: number): string | undefined {
+export function findJava(oldest: number): string | undefined {
   const homes = [process.env.JAVA_HOME, undefined, ...globSync(JVM_FOLDERS)];
   for (const home of homes) {
     const java = home ? join(home, 'bin', 'java') : 'java';

@@ -1,10 +1,8 @@
 // The one launcher of real engines, for tests, the demo and benchmarks.
-import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { client, type Client } from './client.ts';
+import { runtimeClient } from './container-runtime.ts';
 import { archiveLauncher } from './engine-archive.ts';
-import { dockerLauncher } from './engine-docker.ts';
+import { containerLauncher } from './engine-container.ts';
 import { freePort } from './system.ts';
 
 export const ENGINE_NAMES = ['opensearch', 'elasticsearch'] as const;
@@ -17,7 +15,7 @@ export interface EngineOptions {
   readonly heap?: string;
   /** The default trades peak speed for a quick start; a benchmark passes []. */
   readonly jvmFlags?: readonly string[];
-  /** Changes the unpacked archive before its first start, and may give more settings. Rules out Docker. */
+  /** Changes the unpacked archive before its first start, and may give more settings. Rules out a container. */
   readonly prepare?: (home: string) => Settings | void | Promise<Settings | void>;
   /** Told of each long step. */
   readonly progress?: (step: string) => void;
@@ -75,7 +73,7 @@ export async function startEngine(name: EngineName, options: EngineOptions = {})
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;
   const http = client(url);
-  const launcher = !options.prepare && dockerRuns() ? dockerLauncher : archiveLauncher;
+  const launcher = !options.prepare && (await usesContainers()) ? containerLauncher : archiveLauncher;
   const controls = await launcher({
     heap: '1g',
     jvmFlags: QUICK_START,
@@ -97,15 +95,7 @@ export async function startEngine(name: EngineName, options: EngineOptions = {})
   return { name, url, ...http, ...controls };
 }
 
-function dockerRuns(): boolean {
-  const { DOCKER_HOST, SEARCHWARDEN_TEST_DOCKER, XDG_RUNTIME_DIR = '/run' } = process.env;
-  if (SEARCHWARDEN_TEST_DOCKER) return SEARCHWARDEN_TEST_DOCKER === 'true';
-  const folders = ['/var/run', XDG_RUNTIME_DIR, `${homedir()}/.docker/run`, `${homedir()}/.docker/desktop`];
-  if (!DOCKER_HOST && !folders.some((folder) => existsSync(`${folder}/docker.sock`))) return false;
-  try {
-    execFileSync('docker', ['info'], { stdio: 'ignore', timeout: 20_000 });
-    return true;
-  } catch {
-    return false;
-  }
+export async function usesContainers(): Promise<boolean> {
+  const choice = process.env.SEARCHWARDEN_TEST_DOCKER;
+  return choice ? choice === 'true' : runtimeClient().then(Boolean, () => false);
 }

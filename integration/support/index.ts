@@ -12,4 +12,4 @@ export {
   uniquePrefix,
   withModules,
 } from './suites.ts';
-export { eventually, freePort, startProcess, tempFolder, untilReady } from './system.ts';
+export { eventually, freePort, run, startProcess, tempFolder, untilReady } from './system.ts';

@@ -23,10 +23,10 @@ process.on('exit', () => [...cleanUps].reverse().forEach((cleanUp) => cleanUp())
 
 /**
  * Runs `cleanUp` on exit. A signal or a crash skips exit handlers, so a shell waits for our end of
- * a pipe to close and then runs `script`, with `argument` as $1. The result cleans up at once.
+ * a pipe to close and then runs `script`, with `args` as $1 and on. The result cleans up at once.
  */
-function onExit(cleanUp: () => void, script: string, argument: string): () => void {
-  const watcher = spawn('/bin/sh', ['-c', `read _; ${script}`, 'sh', argument], {
+export function onExit(cleanUp: () => unknown, script: string, ...args: string[]): () => void {
+  const watcher = spawn('/bin/sh', ['-c', `read _; ${script}`, 'sh', ...args], {
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],
   });
@@ -79,17 +79,29 @@ export async function startProcess(
   };
 }
 
+/** Runs a program to its end and gives its output. Any exit code but 0 throws. */
+export async function run(command: string, args: readonly string[], options?: SpawnOptions): Promise<string> {
+  const program = await startProcess(command, args, options);
+  const code = await program.exited;
+  if (code === 0) return program.output();
+  throw new Error(
+    `${command} ${args.join(' ').slice(0, 200)} exited with ${code}:\n${program.output().slice(-4000)}`,
+  );
+}
+
 let scratch: string | undefined;
 
-/** A new empty folder, removed when this process ends. */
-export function tempFolder(): string {
+/** A new empty folder, removed when this process ends. Other users, such as Podman's, can read a public one. */
+export function tempFolder({ isPublic = false } = {}): string {
   if (!scratch) {
     const root = (scratch = mkdtempSync(join(tmpdir(), 'searchwarden-')));
     // Servers that refuse to run as root must be able to reach their own folders.
     chmodSync(root, 0o711);
     onExit(() => rmSync(root, { recursive: true, force: true, maxRetries: 5 }), 'sleep 1; rm -rf "$1"', root);
   }
-  return mkdtempSync(`${scratch}/`);
+  const folder = mkdtempSync(`${scratch}/`);
+  if (isPublic) chmodSync(folder, 0o755);
+  return folder;
 }
 
 const givenPorts = new Set<number>();
