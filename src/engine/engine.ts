@@ -9,6 +9,7 @@ import { createClient } from './client.ts';
 import { Exchange, type UpstreamPool } from './exchange.ts';
 import type { Engine, EngineReply, EngineRequest, Headers, Product } from './model.ts';
 import { type Health, Upstream } from './upstream.ts';
+import { weekRuleOf } from './weeks.ts';
 
 interface EngineOptions {
   readonly upstreams: readonly URL[];
@@ -29,6 +30,7 @@ export class PooledEngine implements Engine, UpstreamPool {
   readonly budget: Budget;
   readonly credentials: Headers;
   product: Product | undefined;
+  readonly weekRule = weekRuleOf(this);
   readonly #options: EngineOptions;
   readonly #checks: NodeJS.Timeout;
   #connect: buildConnector.connector;

@@ -2,6 +2,11 @@ import type { Readable } from 'node:stream';
 import type { Client } from '@elastic/elasticsearch';
 
 export type Product = 'elasticsearch' | 'opensearch';
+/**
+ * ISO weeks start on Monday, and the first of a year holds 4 January. Elasticsearch 9, and 8.16 or later on
+ * JDK 23 or later, start them on Sunday, and the first holds 1 January.
+ */
+export type WeekRule = 'iso' | 'sunday';
 export type Headers = Record<string, string | string[] | undefined>;
 
 export interface EngineRequest {
@@ -32,6 +37,7 @@ export interface Engine {
   fetch(request: EngineRequest): Promise<EngineReply>;
   /** For replies that need no filtering. A short one may come as a buffer all the same. */
   stream(request: EngineRequest): Promise<EngineReply<Buffer | Readable>>;
+  weekRule(): Promise<WeekRule>;
   close(): Promise<void>;
 }
 

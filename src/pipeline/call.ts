@@ -84,7 +84,7 @@ const RELAYED_HEADERS = [
 ];
 
 /** The same object for all requests, so that what they read of the engine can be cached by it. */
-export interface SharedEngine {
+export interface SharedEngine extends Pick<Engine, 'weekRule'> {
   readonly traits: Traits;
   /** For a read that several requests may wait for. It goes on when one of them leaves. */
   fetch(request: EngineRequest & Pick<Outgoing, 'path'>): Promise<EngineReply>;
@@ -95,6 +95,7 @@ const sharedEngineOf = memoizeWeakly((engine: Engine): SharedEngine => ({
     return traitsOf(engine.product);
   },
   fetch: (request) => engine.fetch(request),
+  weekRule: () => engine.weekRule(),
 }));
 
 /** Enough to look names up, and to have the engine work on those that are allowed. */

@@ -38,7 +38,14 @@ export function engineAt(upstream: string, env = process.env): Engine {
 
 export function absentEngine(product: Product | undefined): Engine {
   const fetch = (): Promise<never> => Promise.reject(new NeedsEngine());
-  return { product, fetch, stream: fetch, client: createClient({ fetch }), close: () => Promise.resolve() };
+  return {
+    product,
+    fetch,
+    stream: fetch,
+    client: createClient({ fetch }),
+    weekRule: () => Promise.resolve('iso'),
+    close: () => Promise.resolve(),
+  };
 }
 
 export async function withServices(

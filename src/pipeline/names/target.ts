@@ -8,10 +8,11 @@ import { SEARCH } from '../../common/actions.ts';
 import { asFlag } from '../../common/json.ts';
 import { commaList, words } from '../../common/lists.ts';
 import { malformed } from '../../common/refusal.ts';
+import type { WeekRule } from '../../engine/model.ts';
 import type { Share, View } from '../../policy/decision.ts';
 import { isRestricted } from '../../policy/shares.ts';
 import { type Access, accessOf } from '../../rewrite/access.ts';
-import { resolveDateMath } from '../../rewrite/languages/date-math.ts';
+import { printsWeeks, resolveDateMath } from '../../rewrite/languages/date-math.ts';
 import type { Call, EngineCall } from '../call.ts';
 import type { AllowedList } from '../outgoing.ts';
 import { mayChange } from '../route.ts';
@@ -84,7 +85,8 @@ export async function resolveTarget(call: EngineCall, wanted: Wanted): Promise<T
   const { traits } = call.engine;
   const isLiteral = (part: string): boolean =>
     part.startsWith('-') && wanted.isChange === true && traits.takesExclusionsLiterally;
-  const expression = wanted.expression.map((part) => (isLiteral(part) ? part : withDateMath(part)));
+  const weeks = await weeksFor(call, wanted.expression);
+  const expression = wanted.expression.map((part) => (isLiteral(part) ? part : withDateMath(part, weeks)));
   // An alias that was moved a moment ago must not lead a change to its old index.
   const snapshot = wanted.isChange
     ? await call.catalog.check()
@@ -112,7 +114,7 @@ export async function lookUpName(
   typed: string,
   { ifMissing = 'index', isAlone = false }: LookUpOptions = {},
 ): Promise<{ resource: Resource; exists: boolean }> {
-  const name = checkName(withDateMath(typed));
+  const name = checkName(withDateMath(typed, await weeksFor(call, [typed])));
   if (name.includes('*')) throw malformed(`Invalid index name [${typed}]`, 'invalid_index_name_exception');
   const snapshot = await snapshotFor(call, [name], isAlone);
   const known = snapshot.names.get(name);
@@ -121,9 +123,17 @@ export async function lookUpName(
   return { resource: hypothetical(name, kind), exists: false };
 }
 
-export function withDateMath(part: string): string {
-  if (part.startsWith('-<')) return `-${withDateMath(part.slice(1))}`;
-  return part.startsWith('<') ? resolveDateMath(part, new Date()) : part;
+/** The engine is asked only if one of these names needs it. */
+export async function weeksFor(
+  { engine }: EngineCall,
+  names: readonly string[],
+): Promise<WeekRule | undefined> {
+  return names.some(printsWeeks) ? engine.weekRule() : undefined;
+}
+
+export function withDateMath(part: string, weeks?: WeekRule): string {
+  if (part.startsWith('-<')) return `-${withDateMath(part.slice(1), weeks)}`;
+  return part.startsWith('<') ? resolveDateMath(part, new Date(), weeks) : part;
 }
 
 function isPlainName(part: string): boolean {

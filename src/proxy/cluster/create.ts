@@ -4,7 +4,7 @@ import { asText, dig, type JsonMap } from '../../common/json.ts';
 import { malformed, NoSuchIndex, unsupported } from '../../common/refusal.ts';
 import type { Call, EngineCall } from '../../pipeline/call.ts';
 import { type Allowed, asTyped, requireName } from '../../pipeline/names/allowed.ts';
-import { lookUpName } from '../../pipeline/names/target.ts';
+import { lookUpName, weeksFor } from '../../pipeline/names/target.ts';
 import { type AllowedList, encodeAllowed, pathTo, uncheckedPath } from '../../pipeline/outgoing.ts';
 import type { Reply } from '../../pipeline/reply.ts';
 import { flatSettings } from '../../rewrite/cluster/bodies.ts';
@@ -111,8 +111,9 @@ async function judgeNew(
   joins: AliasInfo[] = [],
 ): Promise<Allowed[]> {
   const times = [0, -CLOCK_SKEW_MS, CLOCK_SKEW_MS].map((skew) => new Date(Date.now() + skew));
+  const weeks = await weeksFor(call, [typed]);
   const allowed = [];
-  for (const name of new Set(times.map((time) => resolveDateMath(typed, time))))
+  for (const name of new Set(times.map((time) => resolveDateMath(typed, time, weeks))))
     allowed.push(await judgeIndex(call, name, body, joins));
   return allowed;
 }

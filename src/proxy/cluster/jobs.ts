@@ -48,7 +48,7 @@ function sourcesIn(body: JsonMap): string[] {
   return valuesOf(body, 'index', 'indices', 'indexes', 'source_index')
     .flat()
     .flatMap((value) => (typeof value === 'string' ? namesIn(value) : []))
-    .map(withDateMath);
+    .map((name) => withDateMath(name));
 }
 
 /** Our own indices are hidden, so only these ways of asking could match them. */

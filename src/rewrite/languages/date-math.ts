@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { malformed, type Refusal } from '../../common/refusal.ts';
+import type { WeekRule } from '../../engine/model.ts';
 
 const SECOND = 1000;
 const MINUTE = 60 * SECOND;
@@ -23,8 +24,13 @@ type Zone = (instant: number) => number;
 
 const zones = new LRUCache<string, Zone>({ max: 64, memoMethod: zoneNamed });
 
+/** Whether the meaning of a name could depend on how weeks are numbered. */
+export function printsWeeks(name: string): boolean {
+  return name.endsWith('>') && /\{[^{}]*\{[^{}|]*[Yw]/.test(name);
+}
+
 /** Turns `<logs-{now/d}>` into the name that it means at `now`. Any other name is returned as it is. */
-export function resolveDateMath(name: string, now: Date): string {
+export function resolveDateMath(name: string, now: Date, weeks: WeekRule = 'iso'): string {
   if (!name.startsWith('<') || !name.endsWith('>')) return name;
   if (name.length > MAX_LENGTH) throw invalidName(`it is longer than ${MAX_LENGTH} characters`);
   return name
@@ -36,7 +42,7 @@ export function resolveDateMath(name: string, now: Date): string {
         if (math === undefined) throw invalidName('write {math}, {math{format}} or {math{format|zone}}');
         const zone = zones.memo(zoneName as string);
         const instant = evaluate(math, now.getTime(), zone);
-        return print(new Date(instant + zone(instant)), format as string);
+        return print(new Date(instant + zone(instant)), format as string, weeks);
       },
     );
 }
@@ -111,11 +117,11 @@ function instantOf(wall: number, zone: Zone, preferred: number): number {
   );
 }
 
-function print(wall: Date, format: string): string {
+function print(wall: Date, format: string, weeks: WeekRule): string {
   const pattern = NAMED_FORMATS.get(format.replace(/^strict_/, '')) ?? format;
   return pattern.replace(/'([^']+)'|([a-zA-Z])\2*|['#[\]\\]/g, (letters, quoted?: string) => {
     if (quoted !== undefined) return quoted;
-    const value = fieldOf(wall, letters);
+    const value = fieldOf(wall, letters, weeks);
     if (value === undefined)
       throw invalidName(`the format [${format}] is not supported; use y, u, Y, M, w, d, D, H, m and s`);
     return String(value).padStart(letters.length, '0');
@@ -126,15 +132,21 @@ function dayOfYear(wall: Date): number {
   return (floor(wall, 'd') - floor(wall, 'y')) / DAY + 1;
 }
 
-function fieldOf(wall: Date, letters: string): number | undefined {
-  // An ISO week belongs to the year of its Thursday.
-  const thursday = new Date(floor(wall, 'w') + 3 * DAY);
-  const year = (letters.startsWith('Y') ? thursday : wall).getUTCFullYear();
+/** A week belongs to the year of one of its days: an ISO week's Thursday, or else its Saturday. */
+function decidingDayOf(wall: Date, weeks: WeekRule): Date {
+  return new Date(
+    weeks === 'iso' ? floor(wall, 'w') + 3 * DAY : floor(wall, 'd') + (6 - wall.getUTCDay()) * DAY,
+  );
+}
+
+function fieldOf(wall: Date, letters: string, weeks: WeekRule): number | undefined {
+  const decidingDay = decidingDayOf(wall, weeks);
+  const year = (letters.startsWith('Y') ? decidingDay : wall).getUTCFullYear();
   if (/^[yuY]/.test(letters)) return letters.length === 2 ? year % 100 : year;
   if (/^D{1,3}$/.test(letters)) return dayOfYear(wall);
   const twoDigits: Record<string, number> = {
     M: wall.getUTCMonth() + 1,
-    w: Math.ceil(dayOfYear(thursday) / 7),
+    w: Math.ceil(dayOfYear(decidingDay) / 7),
     d: wall.getUTCDate(),
     H: wall.getUTCHours(),
     m: wall.getUTCMinutes(),

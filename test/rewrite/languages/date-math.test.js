@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { Refusal } from '../../../src/common/refusal.ts';
-import { resolveDateMath } from '../../../src/rewrite/languages/date-math.ts';
+import { printsWeeks, resolveDateMath } from '../../../src/rewrite/languages/date-math.ts';
 
 describe('date math in index names', () => {
   const now = new Date('2024-03-31T22:30:15Z');
@@ -39,6 +39,30 @@ describe('date math in index names', () => {
   for (const [name, meaning] of resolved) {
     it(`reads ${name} as ${meaning}`, () => expect(resolveDateMath(name, now)).to.equal(meaning));
   }
+
+  const weeks = [
+    ['2027-02-24', '2027.08', '2027.09'],
+    ['2026-12-26', '2026.52', '2026.52'],
+    ['2026-12-27', '2026.52', '2027.01'],
+    ['2027-01-03', '2026.53', '2027.02'],
+    ['2022-12-31', '2022.52', '2022.53'],
+  ];
+  for (const [day, iso, sunday] of weeks) {
+    it(`puts ${day} in the ISO week ${iso}, and in ${sunday} where weeks start on Sunday`, () => {
+      const by = (rule) => resolveDateMath('<{now{YYYY.ww}}>', new Date(day), rule);
+      expect([by('iso'), by('sunday')]).to.eql([iso, sunday]);
+    });
+  }
+
+  it('tells a format with weeks from arithmetic on weeks', () => {
+    const names = [
+      '<a-{now{yyyy}}-{now/d{YY|UTC}}>',
+      '-<{now{w}}>',
+      '<w{now/w-1w{yyyy|Europe/Warsaw}}w>',
+      '{a{w}}',
+    ];
+    expect(names.map(printsWeeks)).to.eql([true, true, false, false]);
+  });
 
   const refused = ['<{now>', '<now}>', '<{}>', '<{now/2d}>', '<{now+1x}>', '<{now{}}>', '<{now{MMM}}>'];
   refused.push(
