@@ -52,7 +52,7 @@ export function describeFault(
       .filter((index) => isShrunk || isNamed(index))
       .flatMap((index) => describeIndex(index, isShrunk, words)),
     `  seed ${world.seed}${world.constantScore ? ', with constant_score' : ''}. To replay and shrink:`,
-    `  ${set.map((pair) => pair.join('=')).join(' ')} npx mocha integration/twin.test.js`,
+    `  ${set.map((pair) => pair.join('=')).join(' ')} npx mocha integration/twin/twin.test.js`,
   ].join('\n');
 }
 

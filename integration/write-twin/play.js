@@ -53,6 +53,8 @@ export async function playWorld(sides, { seed, profile, setUp, operations }, { s
     if (status === 409 && ledger.isLocked(_index, _id)) return true;
     // A guarded write that fails is not sent, and so does not leave an empty index behind.
     if (ERRORS_OF_DOCUMENTS.test(error?.type)) return isMissing(_index);
+    // Whoever may create is never refused a write without an id.
+    if (profile.onlyAppends && _id == null) return false;
     return status === 403 && error?.type === 'security_exception';
   };
   const refusedOf = (operation, reply) =>

@@ -1,6 +1,11 @@
 // The kinds of user, and what each of them must leave alone.
 const READ = ['indices:data/read/*'];
 const WRITE = ['indices:data/write/*', 'indices:admin/*'];
+const APPEND = [
+  'indices:data/write/index:op_type/create',
+  'indices:data/write/bulk*',
+  'indices:admin/auto_create',
+];
 const ALL = [...READ, ...WRITE];
 
 const teams = (...team) => ({ dls: JSON.stringify({ terms: { team } }) });
@@ -12,7 +17,8 @@ const FREE = { name: 'no rule', entries: [[ALL]], floor: 0.45 };
 
 /**
  * `writes` says which documents the user may change: by default all, else those of team red, or none.
- * `readsMore` says that they read others too. `floor` is the least share of their writes that must succeed.
+ * `readsMore` says that they read others too, and `onlyAppends` that they hold only the right to create.
+ * `floor` is the least share of their writes that must succeed.
  */
 export const PROFILES = [
   FREE,
@@ -26,6 +32,7 @@ export const PROFILES = [
     floor: 0.35,
   },
   FREE,
+  { name: 'only appends', entries: [[APPEND]], writes: 'none', onlyAppends: true, floor: 0.15 },
   {
     name: 'reads nothing',
     entries: [[READ, { dls: '{"match_none":{}}' }], [WRITE]],

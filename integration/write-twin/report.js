@@ -25,7 +25,7 @@ export function describeFault(fault, { engine, checkout }, width = 4000) {
     ...(operation.items ?? []).map((item) => `  ${item.map(json).join(' ')}`),
     `sidecar: ${reply.status} ${json(reply.body)}`,
     `twin:    ${twinReply ? `${twinReply.status} ${json(twinReply.body)}` : 'not sent'}`,
-    `replay:  ${variables.map((pair) => pair.join('=')).join(' ')} npx mocha integration/write-twin.test.js`,
+    `replay:  ${variables.map((pair) => pair.join('=')).join(' ')} npx mocha integration/write-twin/write-twin.test.js`,
   ];
   return lines
     .filter(Boolean)

@@ -13,6 +13,7 @@ const OPEN_ALL = { kind: 'open', method: 'POST', path: pathOf(own('*'), '_open')
 
 function operationOf(draw) {
   const { dice, has } = draw;
+  if (draw.profile.onlyAppends) return oneOf(dice, [40, single], [30, bulk], [2, burst])(draw);
   const searching = has.reindex ? 1 : 0;
   const managing = (make) => () => ({ ...make(draw), manages: true });
   return oneOf(

@@ -13,7 +13,7 @@ eachEngine('write twins', (engine) => {
   const run = {
     engine: engine.name,
     seed: Number(WRITES_SEED ?? 1),
-    operations: Number(WRITES_OPERATIONS ?? amount(400)),
+    operations: Number(WRITES_OPERATIONS ?? amount(500)),
     checkout: WRITES_CHECKOUT,
     survey: Boolean(WRITES_SURVEY),
   };

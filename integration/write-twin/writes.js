@@ -31,7 +31,8 @@ function writeOf(draw, index, team) {
   const { dice } = draw;
   const creates = index === STREAM ? 30 : 2;
   const type = oneOf(dice, [6, 'index'], [creates, 'create'], [7, 'update'], [2, 'delete']);
-  const id = /index|create/.test(type) && dice.chance(0.1) ? undefined : idOf(draw);
+  const withoutId = draw.profile.onlyAppends ? 0.7 : 0.1;
+  const id = /index|create/.test(type) && dice.chance(withoutId) ? undefined : idOf(draw);
   const isVersioned = id !== undefined && /index|delete/.test(type);
   const body =
     type === 'update' ? updateOf(draw) : type === 'delete' ? undefined : sourceOf(draw, team?.(id));
@@ -63,7 +64,13 @@ export function single(draw) {
   if (body?.script && draw.profile.hasRules && ALIASES.includes(index)) return single(draw);
   const [method, route, more] = dice.pick(
     {
-      index: [[id === undefined ? 'POST' : dice.pick(['PUT', 'POST']), '_doc']],
+      index:
+        id === undefined
+          ? [
+              ['POST', '_doc'],
+              ['POST', '_doc', { op_type: 'index' }],
+            ]
+          : [[dice.pick(['PUT', 'POST']), '_doc']],
       create: [['POST', '_doc', { op_type: 'create' }], ...(id === undefined ? [] : [['PUT', '_create']])],
       update: [['POST', '_update']],
       delete: [['DELETE', '_doc']],

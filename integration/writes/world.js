@@ -83,6 +83,7 @@ export function useWorld(engine, label) {
   before(async () => {
     const approved_pipelines = {
       [`${prefix}to-in`]: [`${prefix}in-*`],
+      [`${prefix}sets-id`]: [],
       [`${prefix}to-out`]: [`${prefix}out-*`],
     };
     world.sidecar = await startSidecar({

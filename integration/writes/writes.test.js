@@ -1,4 +1,5 @@
 import { eachEngine, withModules } from '../support/index.ts';
+import { appends } from './appends.js';
 import { bulks } from './bulk.js';
 import { byQuery } from './by-query.js';
 import { copies } from './copies.js';
@@ -15,6 +16,7 @@ eachEngine('writes', (engine) => {
   describe('rights and bulks', () => bulks(engine, world));
   describe('under read rules', () => guardedWrites(engine, world));
   describe('under the filter of an entry that grants writing', () => writeFilters(engine, world));
+  describe('an index without an id', () => appends(engine, world));
   describe('odd input', () => oddInput(engine, world));
   withModules(engine, ['ingest-common', 'lang-painless'], () => {
     describe('pipelines', () => pipelines(engine, world));

@@ -49,6 +49,6 @@ shipper:
     - data_stream_patterns: [logs-*]
       allowed_actions:
         - indices:data/write/bulk*
-        - indices:data/write/index
+        - indices:data/write/index:op_type/create
         - indices:admin/auto_create
         - indices:admin/mapping/auto_put

@@ -73,7 +73,7 @@ export async function bulk(call: Call): Promise<Reply> {
     return { method: 'POST', path, parameters, body: bytes, ndjson: true };
   };
   try {
-    if (bulkPlan.plain === bulkPlan.count) {
+    if (bulkPlan.plain === bulkPlan.count && !judged.hasAppends) {
       const nameOf = ({ action }: Item): AllowedName =>
         (bulkPlan.destinationOf(action) as Destination).resource.name;
       // The path may name an index only if it has been judged, as the first item's has.
@@ -82,7 +82,8 @@ export async function bulk(call: Call): Promise<Reply> {
       return relayed(await call.stream(outgoing(items, { nameOf, implied, over: body })));
     }
     const limit = format ? MAX_HELD_ITEMS : MAX_MIXED_ITEMS;
-    if (bulkPlan.count > limit) throw tooMany(limit, 'items when some are refused or fall under a rule');
+    if (bulkPlan.count > limit)
+      throw tooMany(limit, 'items when some are refused, rewritten or under a rule');
     for (const name of parameters.keys()) if (!unformatted.has(name)) parameters.delete(name);
     const reply = await sendMixed(call, items, bulkPlan, (sent, given) =>
       call.send({ ...outgoing(sent, { nameOf: ({ action }) => action.index }), parameters: given }),
@@ -98,6 +99,8 @@ interface JudgedDestinations extends Pick<BulkPlan, 'count' | 'destinationOf' | 
   readonly destinations: readonly Destination[];
   /** Every item is granted, and none needs a closer look. */
   readonly isPlain: boolean;
+  /** Some `index` items are sent as creates, so the reply must name them back. */
+  readonly hasAppends: boolean;
 }
 
 async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promise<JudgedDestinations> {
@@ -112,20 +115,28 @@ async function judgeDestinations(call: EngineCall, items: Iterable<Item>): Promi
   if (count === 0) throw invalid('no requests added');
   const verdicts = new Map<string, Destination | Refusal>();
   const created = new Set<string>();
-  let isPlain = true;
+  let [isPlain, hasAppends] = [true, false];
   const judge = async ([key, action]: [string, Action]): Promise<void> => {
     const verdict = await orRefusal(() => judgeDestination(call, action));
     verdicts.set(key, verdict);
     if (verdict instanceof Refusal) call.trace.refusals.push(verdict);
     else if (verdict.isNew && action.operation !== 'delete') created.add(verdict.resource.name);
     isPlain &&= !(verdict instanceof Refusal || verdict.guard || needsContent(call, action, verdict));
+    hasAppends ||= !(verdict instanceof Refusal) && verdict.operation !== action.operation;
   };
   // Judged in parallel, so that new names share one refresh of the catalog.
   for (const waiting = [...distinct]; waiting.length > 0;)
     await Promise.all(waiting.splice(0, DESTINATIONS_AT_ONCE).map(judge));
   const destinationOf = (action: Action): Destination | Refusal =>
     verdicts.get(keyOf(action)) as Destination | Refusal;
-  return { count, isPlain, created, destinations: withoutRefusals(verdicts.values()), destinationOf };
+  return {
+    count,
+    isPlain,
+    hasAppends,
+    created,
+    destinations: withoutRefusals(verdicts.values()),
+    destinationOf,
+  };
 }
 
 async function judgeItems(

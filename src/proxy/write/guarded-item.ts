@@ -133,9 +133,10 @@ function without(keys: readonly string[], members: JsonMap): JsonMap {
 }
 
 /** A write that needs no guard. */
-export function sentTo({ resource: { name } }: Destination, item: Item): AllowedItem {
+export function sentTo({ operation, resource: { name } }: Destination, item: Item): AllowedItem {
   const { action, source } = item;
-  return isBoundFor(item, name) ? item : { action: { ...action, index: name }, source };
+  if (action.operation === operation && isBoundFor(item, name)) return item;
+  return { action: { ...action, operation, index: name }, source };
 }
 
 const isBoundFor = (item: Item, name: AllowedName): item is AllowedItem => item.action.index === name;

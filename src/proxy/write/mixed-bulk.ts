@@ -1,4 +1,4 @@
-/** Sends a bulk in which some items are refused or guarded, and puts its reply together in the order asked. */
+/** Sends a bulk in which some items are refused, guarded or rewritten, and puts its reply together in the order asked. */
 import { Readable } from 'node:stream';
 import { asMap, dig, type JsonMap, onlyMember, stringify } from '../../common/json.ts';
 import { parseReply } from '../../common/json-edit.ts';
@@ -16,7 +16,7 @@ import { runGuarded, type Send } from './run-guarded.ts';
 
 export interface BulkPlan {
   readonly count: number;
-  /** How many items are sent as they are. */
+  /** How many items are sent without a guard. */
   readonly plain: number;
   /** By position: the items that have a verdict of their own, besides their destination's. */
   readonly held: ReadonlyMap<number, Guarded | Refusal>;
@@ -114,7 +114,8 @@ function* replyChunks(
         results.get(verdict) as ItemResult | Refusal,
       );
     else {
-      text += plain.slice().toString();
+      const result = plain.slice().toString();
+      text += verdict.operation === action.operation ? result : result.replace('"create"', '"index"');
       plain.next();
     }
     if (text.length < CHUNK_LENGTH) continue;

@@ -1,0 +1,105 @@
+import { expect } from 'chai';
+import { onlyOn, withModules } from '../support/index.ts';
+import { itemsOf, STAFF, statusesOf } from './world.js';
+
+/** An `index` without an id, from users who may not replace documents, or not all of them. */
+export function appends(engine, world) {
+  const count = async (index) => (await engine.must('GET', `/${index}/_count`)).count;
+  const operationsOf = ({ json }) => json.items.flatMap(Object.keys);
+
+  for (const user of ['appender', 'member']) {
+    it(`${user}: is stored, and answered in its place as an index`, async () => {
+      const index = await world.index();
+      const lines = [
+        { index: {} },
+        { create: {} },
+        { index: { _id: null } },
+        { index: { op_type: 'create' } },
+      ];
+      const reply = await world.as(user).post(
+        `/${index}/_bulk?refresh`,
+        lines.flatMap((line) => [line, {}]),
+      );
+      expect(reply.json.errors, reply.text).to.equal(false);
+      expect(operationsOf(reply)).to.eql(['index', 'create', 'index', 'create']);
+      expect(statusesOf(reply)).to.eql([201, 201, 201, 201]);
+      expect((await world.as(user).post(`/${index}/_doc?op_type=index&refresh`, {})).status).to.equal(201);
+      expect(await count(index)).to.equal(5);
+    });
+
+    it(`${user}: gets the engine's own error for a bad document, under filter_path too`, async () => {
+      const index = await world.index();
+      const send = (http) =>
+        http.post(`/${index}/_bulk?filter_path=errors,items.index.status,items.index.error.type`, [
+          ...[{ index: {} }, { age: 'old' }],
+          ...[{ index: {} }, { age: 7 }],
+        ]);
+      expect((await send(world.as(user))).json).to.eql((await send(engine)).json);
+    });
+
+    it(`${user}: is not taken by a data stream, as in the engine`, async () => {
+      const stream = world.name();
+      await engine.must('PUT', `/_index_template/${stream}`, { index_patterns: [stream], data_stream: {} });
+      const event = { '@timestamp': 1 };
+      await engine.must('POST', `/${stream}/_doc`, event);
+      const send = async (http) => itemsOf(await http.post(`/${stream}/_bulk`, [{ index: {} }, event]))[0];
+      const [ours, theirs] = [await send(world.as(user)), await send(engine)];
+      expect([ours.status, ours.error.reason]).to.eql([theirs.status, theirs.error.reason]);
+    });
+
+    withModules(engine, ['ingest-common'], () => {
+      it(`${user}: replaces nothing when a pipeline gives it the id of another`, async () => {
+        const [index, pipeline] = [await world.index(), `${world.prefix}sets-id`];
+        await world.reset(index);
+        await engine.must('PUT', `/_ingest/pipeline/${pipeline}`, {
+          processors: [{ set: { field: '_id', value: '{{name}}' } }],
+        });
+        const lines = ['2', '9'].flatMap((name) => [{ index: {} }, { name }]);
+        expect(statusesOf(await world.as(user).post(`/${index}/_bulk?pipeline=${pipeline}`, lines))).to.eql([
+          409, 201,
+        ]);
+        const single = await world
+          .as(user)
+          .post(`/${index}/_doc?op_type=index&pipeline=${pipeline}`, { name: '2' });
+        expect(single.status).to.equal(409);
+        expect(await world.stored(index, '2')).to.eql(STAFF[1]);
+      });
+    });
+
+    onlyOn(engine, 'elasticsearch', () => {
+      it(`${user}: replaces nothing in a time series, whose ids follow from the document`, async () => {
+        const properties = {
+          '@timestamp': { type: 'date' },
+          host: { type: 'keyword', time_series_dimension: true },
+          team: { type: 'keyword' },
+        };
+        const index = await world.index({
+          settings: { mode: 'time_series', routing_path: ['host'] },
+          mappings: { properties },
+        });
+        const sample = (team) => [{ index: {} }, { '@timestamp': '2025-01-01T00:00:00Z', host: 'a', team }];
+        await engine.must('POST', `/${index}/_bulk`, sample('theirs'));
+        expect(statusesOf(await world.as(user).post(`/${index}/_bulk?refresh`, sample('ours')))).to.eql([
+          409,
+        ]);
+        const { hits } = await engine.must('GET', `/${index}/_search?q=team:theirs`);
+        expect(hits.total.value).to.equal(1);
+      });
+    });
+  }
+
+  it('still needs the right to replace when it has an id, even an empty one', async () => {
+    const index = await world.index();
+    await world.reset(index);
+    const lines = [{ _id: '1' }, { _id: 'new' }, { _id: '' }, {}].flatMap((line) => [{ index: line }, {}]);
+    expect(statusesOf(await world.as('appender').post(`/${index}/_bulk`, lines))).to.eql([
+      403, 403, 403, 201,
+    ]);
+    expect(await world.stored(index, '1')).to.eql(STAFF[0]);
+  });
+
+  it('is refused to a user who may not create', async () => {
+    const reply = await world.as('reader').post(`/${await world.index()}/_bulk`, [{ index: {} }, {}]);
+    expect([operationsOf(reply), statusesOf(reply)]).to.eql([['index'], [403]]);
+  });
+}
