@@ -14,7 +14,7 @@ imagePullSecrets: []
 
 # One folder is made of a ConfigMap and a Secret. Running pods pick up changes to either.
 permissions:
-  # By file name, as text or as YAML: `sg_roles.yml: {reader: {...}}`.
+  # By file name, best as text: `sg_roles.yml: |`. As YAML, numbers and words such as NO need quotes in a rule.
   files: {}
   # Instead of `files`.
   existingConfigMap: ''
@@ -36,6 +36,9 @@ tls:
 flags: {}
 # More variables, in the form of a container's `env`.
 extraEnv: []
+# More volumes, and where Searchwarden's container mounts them: for an audit file, or a certificate.
+extraVolumes: []
+extraVolumeMounts: []
 
 # What Searchwarden listens on in the pod. For IPv6, the host is `[::]`.
 listen:

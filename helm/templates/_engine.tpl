@@ -6,12 +6,21 @@
 {{- if $isElasticsearch }}
 {{- $_ := set $settings "xpack.security.enabled" false }}
 {{- end }}
-{{- if .Values.engine.bootstrap }}
+{{- include "searchwarden.lookUp" . }}
+{{- $key := ternary "cluster.initial_master_nodes" "cluster.initial_cluster_manager_nodes" $isElasticsearch }}
+{{- $count := min .Values.replicas 3 }}
+{{- /* New pods on the list could form a second cluster. So it never grows, nor returns to a cluster that runs. */}}
+{{- with get .Values.live.settings $key }}
+{{- $count = min $count (len .) }}
+{{- else }}
+{{- if and .Values.live.kind (dig "status" "readyReplicas" 0 .Values.live.workload) }}{{ $count = 0 }}{{ end }}
+{{- end }}
+{{- if and .Values.engine.bootstrap $count }}
 {{- $founders := list }}
-{{- range until (min .Values.replicas 3 | int) }}
+{{- range until (int $count) }}
 {{- $founders = append $founders (printf "%s-%d" $name .) }}
 {{- end }}
-{{- $_ := set $settings (ternary "cluster.initial_master_nodes" "cluster.initial_cluster_manager_nodes" $isElasticsearch) $founders }}
+{{- $_ := set $settings $key $founders }}
 {{- end }}
 {{- mergeOverwrite $settings .Values.engine.settings | toYaml }}
 {{- end }}

@@ -14,7 +14,7 @@ app.kubernetes.io/component: {{ last . }}
 {{/* Takes a list of the root context, a suffix for the name, and a component. Ends within the labels. */}}
 {{- define "searchwarden.metadata" -}}
 {{- $root := first . -}}
-name: {{ include "searchwarden.name" $root }}{{ index . 1 }}
+name: {{ print (include "searchwarden.name" $root) (index . 1) | quote }}
 namespace: {{ $root.Release.Namespace | quote }}
 labels:
   {{- include "searchwarden.selector" . | nindent 2 }}
@@ -75,4 +75,11 @@ securityContext: {{ toJson .Values.podSecurityContext }}
 {{ $key }}: {{ toJson $value }}
 {{- end }}
 {{- end }}
+{{- end }}
+
+{{/* A quantity of Kubernetes, such as 1.5Gi or 250m, as a plain number. */}}
+{{- define "searchwarden.quantity" -}}
+{{- $units := dict "" 1 "m" 1e-3 "k" 1e3 "M" 1e6 "G" 1e9 "T" 1e12 "P" 1e15 "Ki" 1024 "Mi" 1048576 "Gi" 1073741824 "Ti" 1099511627776 "Pi" 1125899906842624 }}
+{{- $unit := regexFind "[A-Za-z]*$" (toString .) }}
+{{- mulf (toString . | trimSuffix $unit | float64) (get $units $unit) | printf "%.3f" }}
 {{- end }}

@@ -61,6 +61,9 @@
     {{- if $upstream.caSecret }}
     - { name: upstream, mountPath: /etc/searchwarden/upstream, readOnly: true }
     {{- end }}
+    {{- range .Values.extraVolumeMounts }}
+    - {{ toJson . }}
+    {{- end }}
 {{- end }}
 
 {{- define "searchwarden.volumes" -}}
@@ -71,5 +74,8 @@
 {{- end }}
 {{- with .Values.upstream.caSecret }}
 {{ include "searchwarden.caVolume" (list "upstream" .) }}
+{{- end }}
+{{- range .Values.extraVolumes }}
+- {{ toJson . }}
 {{- end }}
 {{- end }}

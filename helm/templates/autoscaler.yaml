@@ -4,7 +4,7 @@ kind: HorizontalPodAutoscaler
 metadata:
   {{- include "searchwarden.metadata" (list . "" "server") | nindent 2 }}
 spec:
-  scaleTargetRef: { apiVersion: apps/v1, kind: Deployment, name: {{ include "searchwarden.name" . }} }
+  scaleTargetRef: { apiVersion: apps/v1, kind: Deployment, name: {{ include "searchwarden.name" . | quote }} }
   minReplicas: {{ .Values.autoscaling.minReplicas }}
   maxReplicas: {{ .Values.autoscaling.maxReplicas }}
   metrics:

@@ -1,13 +1,16 @@
-{{- if not .Values.keys.existingSecret -}}
-{{- $kept := (lookup "v1" "Secret" .Release.Namespace (include "searchwarden.keysSecret" .)).data | default dict -}}
+{{- include "searchwarden.lookUp" . }}
+{{- include "searchwarden.findKeys" . }}
+{{- if .Values.writesKeys -}}
 apiVersion: v1
 kind: Secret
 metadata:
   {{- include "searchwarden.metadata" (list . "-keys" "server") | nindent 2 }}
-  {{- /* The volumes outlive an uninstall, and hold what these keys have encrypted. */}}
-  annotations: { helm.sh/resource-policy: keep }
-data:
-  {{- range list "shared-key" "ui-key" }}
-  {{ . }}: {{ get $kept . | default (randAlphaNum 48 | b64enc) | quote }}
-  {{- end }}
+  annotations:
+    {{- /* The volumes outlive an uninstall, and hold what these keys have encrypted. */}}
+    helm.sh/resource-policy: keep
+    {{- /* A hook is no part of a revision, so no rollback brings back a key that was replaced. */}}
+    {{- if .Values.live.hasCluster }}
+    helm.sh/hook: pre-install,pre-upgrade
+    {{- end }}
+data: {{ toJson .Values.keyData }}
 {{- end }}

@@ -1,4 +1,5 @@
 {{- if not .Values.permissions.existingConfigMap -}}
+{{- include "searchwarden.lookUp" . -}}
 apiVersion: v1
 kind: ConfigMap
 metadata:
@@ -6,10 +7,13 @@ metadata:
 {{- with .Values.permissions.files }}
 data:
   {{- range $file, $content := . }}
-  {{- if not (kindIs "string" $content) }}
-  {{- $content = hasSuffix ".json" $file | ternary (toPrettyJson $content) (toYaml $content) }}
+  {{- with include "searchwarden.respeltIn" (list $file $content) }}
+  {{- /* A file that already runs like this is no reason to stop an upgrade. The notes warn of it. */}}
+  {{- if ne (get $.Values.live.files $file | include "searchwarden.yamlAsJson") (toJson $content) }}
+  {{- fail (printf "Helm does not keep the spelling of unquoted numbers, or of words such as NO and on:%s\n%s" . (include "searchwarden.quotingAdvice" $)) }}
   {{- end }}
-  {{ quote $file }}: {{ toJson $content }}
+  {{- end }}
+  {{ quote $file }}: {{ include "searchwarden.fileText" (list $file $content) | quote }}
   {{- end }}
 {{- end }}
 {{- end }}

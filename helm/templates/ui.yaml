@@ -41,6 +41,7 @@ spec:
         {{- $selector | nindent 8 }}
       annotations:
         checksum/settings: {{ sha256sum $settings | quote }}
+        {{ include "searchwarden.keyChecksum" (list . "ui-key") }}
     spec:
       {{- include "searchwarden.podBasics" . | nindent 6 }}
       containers:

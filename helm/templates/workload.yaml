@@ -1,7 +1,7 @@
 {{- $name := include "searchwarden.name" . -}}
 {{- $selector := include "searchwarden.selector" (list . "server") -}}
 {{- $hasEngine := eq .Values.mode "sidecar" -}}
-{{- $annotations := deepCopy .Values.podAnnotations -}}
+{{- $annotations := deepCopy .Values.podAnnotations | merge (include "searchwarden.keyChecksum" (list . "shared-key") | fromYaml) -}}
 {{- /* The engine reads its settings once. Searchwarden reloads its files, so they need no checksum. */ -}}
 {{- if $hasEngine }}
 {{- $_ := set $annotations "checksum/engine" (include "searchwarden.engineSettings" . | sha256sum) }}
@@ -13,6 +13,8 @@ metadata:
 spec:
   {{- if not .Values.autoscaling.enabled }}
   replicas: {{ .Values.replicas }}
+  {{- else if include "searchwarden.holdsReplicas" .Values.live.workload }}
+  replicas: {{ .Values.live.workload.spec.replicas }}
   {{- end }}
   selector:
     matchLabels:

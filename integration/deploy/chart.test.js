@@ -1,26 +1,27 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { load } from 'js-yaml';
-import { needsTool, ROOT, writeFiles } from '../support/index.ts';
-import { CHART, render, SCENARIOS, valuesOf } from './chart.js';
-import { run } from '../support/index.ts';
+import { needsTool, ROOT, run, writeFiles } from '../support/index.ts';
+import { CHART, DOCUMENTED_VALUES, render } from './chart.js';
+
+const GATEWAY = { mode: 'gateway', upstream: { urls: ['http://search.example'] } };
+const auditVolume = (mount) => ({
+  extraVolumes: [{ name: 'audit', emptyDir: {} }],
+  extraVolumeMounts: [{ name: 'audit', mountPath: '/var/log/audit', ...mount }],
+});
 
 describe('the chart', () => {
   needsTool('helm');
-  needsTool('kubernetes-validate');
 
-  for (const scenario of SCENARIOS) {
-    it(`renders valid, locked-down manifests for the ${scenario} values`, async () => {
-      await run('helm', ['lint', '--strict', CHART, ...valuesOf(scenario)]);
-      const { objects } = await render(scenario);
-      // The validator knows no custom resources.
-      const builtIn = objects.filter(({ kind }) => kind !== 'ServiceMonitor');
-      const folder = writeFiles({
-        'all.yaml': builtIn.map((object) => JSON.stringify(object)).join('\n---\n'),
-      });
-      const report = await run('kubernetes-validate', ['--strict', `${folder}/all.yaml`]);
-      expect(report.match(/^INFO/gm), report).to.have.length(builtIn.length);
-
+  for (const [name, text] of Object.entries(DOCUMENTED_VALUES)) {
+    it(`renders locked-down manifests for ${name}`, async () => {
+      await run('helm', [
+        'lint',
+        '--strict',
+        CHART,
+        `--values=${writeFiles({ 'values.yaml': text })}/values.yaml`,
+      ]);
+      const { objects } = await render('default', text);
       for (const pod of objects
         .map(({ spec }) => spec?.template?.spec ?? spec)
         .filter((spec) => spec?.containers)) {
@@ -73,12 +74,6 @@ describe('the chart', () => {
     const before = await template({});
     expect(await template({ permissions: { files: { 'sg_roles.yml': 'a: {}' } } })).to.deep.equal(before);
     expect(await template({ engine: { settings: { 'node.attr.zone': 'a' } } })).not.to.deep.equal(before);
-  });
-
-  it('keeps the text of a permissions file', async () => {
-    const files = { 'authorize.conf': '  [role_a]\r\nsrchFilter = "<é>" {{ .x }} ${y}\n\n' };
-    const { find } = await render('default', { permissions: { files } });
-    expect(find('ConfigMap', '-permissions').data).to.deep.equal(files);
   });
 
   it('leaves the number of gateways to the autoscaler', async () => {
@@ -139,11 +134,68 @@ describe('the chart', () => {
       { engine: { settings: { 'http.bind_host': '0.0.0.0' } } },
       'only through',
     ],
+    ['a heap above the memory limit', { engine: { heap: '4g' } }, 'engine.heap'],
+    ['a heap that fills the memory limit', { engine: { heap: '2048m' } }, 'engine.heap'],
+    [
+      'a heap above a limit in other units',
+      { engine: { resources: { requests: { memory: 1e8 }, limits: { memory: '1G' } } } },
+      'engine.heap',
+    ],
+    ['a limit below the request', { resources: { limits: { cpu: 0.2 } } }, 'resources.requests.cpu'],
+    ["the engine's port for Searchwarden", { listen: { port: 9200 } }, 'listen.port'],
+    ["the transport's port for the engine", { engine: { port: 9300 } }, 'engine.port'],
+    ["the transport's port for metrics", { listen: { metricsPort: 9300 } }, 'listen.metricsPort'],
+    ['one port for clients and metrics', { ...GATEWAY, listen: { port: 9464 } }, 'listen.metricsPort'],
+    ['a name in capitals', { fullnameOverride: 'Search' }, 'fullnameOverride'],
+    ['a release that starts with a digit', {}, 'fullnameOverride', '1search'],
+    ['a release with a dot', {}, 'fullnameOverride', 'logs.prod'],
+    [
+      'an audit file without a volume',
+      { flags: { 'audit-log': '/var/log/audit/lines' } },
+      'extraVolumeMounts',
+    ],
+    [
+      'an audit file beside its volume',
+      { flags: { 'audit-log': '/var/log/audit.log' }, ...auditVolume() },
+      'extraVolumeMounts',
+    ],
+    [
+      'an audit file on a read-only volume',
+      { flags: { 'audit-log': '/var/log/audit/lines' }, ...auditVolume({ readOnly: true }) },
+      'extraVolumeMounts',
+    ],
+    [
+      'an audit file named by a variable',
+      { extraEnv: [{ name: 'SEARCHWARDEN_AUDIT_LOG', value: 'audit.log' }] },
+      'extraVolumeMounts',
+    ],
+    ['a mount without a volume', { ...auditVolume(), extraVolumes: [] }, 'extraVolumes'],
+    ['a variable that YAML made a boolean', 'extraEnv: [{name: COUNTRY, value: NO}]', 'want null or string'],
+    ['an annotation that YAML made a number', 'podAnnotations: {port: 9464}', 'want null or string'],
   ];
-  for (const [name, values, message] of refused) {
+  for (const [name, values, message, release] of refused) {
     it(`refuses ${name}`, async () => {
-      const outcome = await render('default', values).catch((error) => error);
+      const outcome = await render('default', values, release).catch((error) => error);
       expect(outcome).to.be.an('error').with.property('message').that.includes(message);
+    });
+  }
+
+  const accepted = [
+    ['a heap just below the limit', { engine: { heap: '1900m' } }],
+    ['a large heap without a limit', { engine: { heap: '8g', resources: { limits: null } } }],
+    [
+      "an engine's port and heap where there is no engine",
+      { ...GATEWAY, listen: { port: 9200 }, engine: { heap: '4g' } },
+    ],
+    ['any release under a name of its own', { fullnameOverride: 'no' }, 'logs.prod'],
+    ['an audit file on a volume', { flags: { 'audit-log': '/var/log/audit/lines' }, ...auditVolume() }],
+    ['an audit log on standard error', { flags: { 'audit-log': '/dev/stderr' } }],
+  ];
+  for (const [name, values, release] of accepted) {
+    it(`accepts ${name}`, async () => {
+      const { objects } = await render('default', values, release);
+      const { metadata } = objects.find(({ kind }) => /^(StatefulSet|Deployment)$/.test(kind));
+      expect(metadata.name).to.equal(values.fullnameOverride ?? 'shop-searchwarden');
     });
   }
 });

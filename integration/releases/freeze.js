@@ -1,5 +1,6 @@
 // node integration/releases/freeze.js CHECKOUT NAME
 // Runs a release on an engine of its own, and writes what it stores and offers as fixtures.
+import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startEngine } from '../support/index.ts';
@@ -80,4 +81,5 @@ for (const [file, content, depth] of [
   ['setups', setups, 3],
 ])
   writeFileSync(join(folder, `${file}.json`), `${inLines(content, depth)}\n`);
+execFileSync('tar', ['-czf', join(folder, 'chart.tgz'), '-C', checkout, 'helm']);
 cpSync(join(checkout, 'permissions', 'example'), join(folder, 'example'), { recursive: true });
