@@ -1,21 +1,18 @@
 {{/*
-Sets .Values.keyData, once, to the keys that the pods will get, in base 64. The chart's own Secret is written
-only to add a key that it lacks, or the annotation that keeps Helm from deleting it: then `writesKeys` is set.
+Sets .Values.keyData, once, to the keys that the pods will get, in base 64, and .Values.liveKeys to their Secret.
+Those that the chart's own Secret lacks are made at random.
 */}}
 {{- define "searchwarden.findKeys" -}}
 {{- if not (hasKey .Values "keyData") }}
 {{- $secret := lookup "v1" "Secret" .Release.Namespace (include "searchwarden.keysSecret" .) }}
-{{- $keys := $secret.data | default dict }}
-{{- if not .Values.keys.existingSecret }}
-{{- $_ := set .Values "writesKeys" (ne (dig "metadata" "annotations" "helm.sh/resource-policy" "" $secret) "keep") }}
+{{- $keys := deepCopy ($secret.data | default dict) }}
 {{- range list "shared-key" "ui-key" }}
-{{- if not (get $keys .) }}
+{{- if not (or $.Values.keys.existingSecret (get $keys .)) }}
 {{- $_ := set $keys . (randAlphaNum 48 | b64enc) }}
-{{- $_ := set $.Values "writesKeys" true }}
-{{- end }}
 {{- end }}
 {{- end }}
 {{- $_ := set .Values "keyData" $keys }}
+{{- $_ := set .Values "liveKeys" $secret }}
 {{- end }}
 {{- end }}
 

@@ -37,3 +37,12 @@ export function builtImage() {
   }
   return (image ??= build());
 }
+
+/** Connects from a new container, which the flag places. Gives `open`, or why not. */
+export async function tryPort(place, host, port) {
+  const script = `
+    const end = (outcome) => (console.log(outcome), process.exit());
+    net.connect(${port}, '${host}', () => end('open')).on('error', ({ code }) => end(code));
+    setTimeout(end, 5000, 'no answer');`;
+  return podman('run', '--rm', place, await standInNode(), 'node', '-e', script);
+}

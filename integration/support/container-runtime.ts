@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { homedir } from 'node:os';
 import type { ContainerRuntimeClient } from 'testcontainers';
 
-function usualSockets(): string[] {
+export function usualSockets(): string[] {
   const { XDG_RUNTIME_DIR = `/run/user/${process.getuid?.()}` } = process.env;
   const docker = ['/var/run', XDG_RUNTIME_DIR, `${homedir()}/.docker/run`, `${homedir()}/.docker/desktop`];
   return [...docker.map((folder) => `${folder}/docker.sock`), `${XDG_RUNTIME_DIR}/podman/podman.sock`];

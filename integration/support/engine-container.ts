@@ -4,7 +4,7 @@ import { hostname } from 'node:os';
 import type { ContainerRuntimeClient } from 'testcontainers';
 import { runtimeClient } from './container-runtime.ts';
 import type { Controls, Launch, Settings } from './engine.ts';
-import { standInEngine } from './stand-in-images.ts';
+import { standInEngine, standInName } from './stand-in-images.ts';
 import { eventually, freePort, onExit } from './system.ts';
 
 const IMAGES = { opensearch: 'opensearchproject/opensearch', elasticsearch: 'elasticsearch' };
@@ -14,9 +14,11 @@ const REMOVE = [process.execPath, `${import.meta.dirname}/remove-container.ts`] 
 export async function containerLauncher(launch: Launch): Promise<Controls> {
   const { name, version, port, isReady, timeout, progress } = launch;
   const runtime = await runtimeClient();
-  const { GenericContainer, StartupCheckStrategy } = await import('testcontainers');
+  const { GenericContainer, ImageName, StartupCheckStrategy } = await import('testcontainers');
   const isStandIn = process.env.SEARCHWARDEN_TEST_IMAGES === 'stand-in';
-  const image = isStandIn ? await standInEngine(name, version, progress) : `${IMAGES[name]}:${version}`;
+  const image = isStandIn ? standInName(name, version) : `${IMAGES[name]}:${version}`;
+  if (isStandIn && !(await runtime.image.exists(ImageName.fromString(image))))
+    await standInEngine(name, version, progress);
   // A published port would be on the host's loopback, which a container beside it cannot reach.
   const own = await ownContainer(runtime);
   const network = own

@@ -6,12 +6,11 @@ import { COMPILE_CACHE, SEARCHWARDEN } from './sidecar.ts';
 
 /** Slow for what they add to the tests of reads and writes. A file that is not listed is in the short run. */
 const LEFT_OUT = [
-  '{cluster,console,delegation,deploy,docs,kibana,regex,releases,serving}/*',
+  '{cluster,console,delegation,deploy,docs,kibana,regex,releases,serving,shippers}/*',
   'logs/{log-apis,log-filters,quotas*,tail}.test.js',
   'management/{management,store,typos}.test.js',
   'reads/clients.test.js',
   'sign-in/sign-in-ldap.test.js',
-  'writes/shippers.test.js',
 ];
 
 // Of the two test archives, this one has scripts, pipelines and reindex.

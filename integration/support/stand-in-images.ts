@@ -1,6 +1,6 @@
 // Images made of this machine's own programs, for where none can be pulled. They have the paths, users and
 // variables of the images that they stand in for, and names that no real image has.
-import { cpSync, mkdirSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { EngineName } from './engine.ts';
 import { archiveOf, findJava } from './engine-archive.ts';
@@ -21,6 +21,8 @@ done < <(env -0)
 exec bin/${name} "\${settings[@]}"
 `;
 
+export const standInName = (name: EngineName, version: string): string => `${TEST_IMAGES}/${name}:${version}`;
+
 /** The vendor's test archive, with a JDK in the place of the bundled one. */
 export function standInEngine(
   name: EngineName,
@@ -29,7 +31,7 @@ export function standInEngine(
 ): Promise<string> {
   const home = `/usr/share/${name}`;
   const settings = [`WORKDIR ${home}`, 'USER 1000:1000', 'ENTRYPOINT ["/entrypoint"]'];
-  return imageOf(`${name}:${version}`, 1000, settings, async (root) => {
+  return imageOf(standInName(name, version), 1000, settings, async (root) => {
     const javaHome = findJava(JAVA);
     if (!javaHome)
       throw new Error(`A stand-in image needs Java ${JAVA} or later: install it or set JAVA_HOME`);
@@ -49,7 +51,7 @@ export async function standInNode(): Promise<string> {
   const authorities = process.env.NODE_EXTRA_CA_CERTS;
   const settings = [`ENV npm_config_registry=${registry}`];
   if (authorities) settings.push('ENV NODE_EXTRA_CA_CERTS=/authorities.pem');
-  return imageOf('node:24', 0, settings, async (root) => {
+  return imageOf(`${TEST_IMAGES}/node:24`, 0, settings, async (root) => {
     root.copy(process.execPath, '/usr/bin/node');
     await root.copyLibraries(process.execPath);
     // npm reads it to choose between the glibc and musl builds of an addon.
@@ -80,12 +82,11 @@ const images = new Map<string, Promise<string>>();
 
 /** Builds the image unless Podman has it. `owner` owns all of its files. */
 function imageOf(
-  tag: string,
+  image: string,
   owner: number,
   settings: readonly string[],
   fill: (root: RootFolder) => Promise<void>,
 ): Promise<string> {
-  const image = `${TEST_IMAGES}/${tag}`;
   async function build(): Promise<string> {
     if (await podman('images', '--quiet', image)) return image;
     const root = new RootFolder();
@@ -94,7 +95,12 @@ function imageOf(
       await root.copyLibraries(`/usr/bin/${name}`);
     }
     symlinkSync('usr/bin', join(root.path, 'bin'));
-    mkdirSync(join(root.path, 'tmp'));
+    for (const folder of ['etc', 'tmp']) mkdirSync(join(root.path, folder));
+    writeFileSync(
+      join(root.path, 'etc/passwd'),
+      'root:x:0:0::/tmp:/bin/sh\nuser:x:1000:1000::/tmp:/bin/sh\n',
+    );
+    chmodSync(join(root.path, 'tmp'), 0o1777);
     await fill(root);
     const folder = tempFolder({ isPublic: true });
     const archive = join(folder, 'root.tar');

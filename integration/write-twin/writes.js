@@ -31,7 +31,8 @@ function writeOf(draw, index, team) {
   const { dice } = draw;
   const creates = index === STREAM ? 30 : 2;
   const type = oneOf(dice, [6, 'index'], [creates, 'create'], [7, 'update'], [2, 'delete']);
-  const withoutId = draw.profile.onlyAppends ? 0.7 : 0.1;
+  // A stream takes an `index` without an id from such a user, which the bare engine does not.
+  const withoutId = !draw.profile.onlyAppends ? 0.1 : type === 'index' && index === STREAM ? 0 : 0.7;
   const id = /index|create/.test(type) && dice.chance(withoutId) ? undefined : idOf(draw);
   const isVersioned = id !== undefined && /index|delete/.test(type);
   const body =

@@ -37,16 +37,6 @@ export function appends(engine, world) {
       expect((await send(world.as(user))).json).to.eql((await send(engine)).json);
     });
 
-    it(`${user}: is not taken by a data stream, as in the engine`, async () => {
-      const stream = world.name();
-      await engine.must('PUT', `/_index_template/${stream}`, { index_patterns: [stream], data_stream: {} });
-      const event = { '@timestamp': 1 };
-      await engine.must('POST', `/${stream}/_doc`, event);
-      const send = async (http) => itemsOf(await http.post(`/${stream}/_bulk`, [{ index: {} }, event]))[0];
-      const [ours, theirs] = [await send(world.as(user)), await send(engine)];
-      expect([ours.status, ours.error.reason]).to.eql([theirs.status, theirs.error.reason]);
-    });
-
     withModules(engine, ['ingest-common'], () => {
       it(`${user}: replaces nothing when a pipeline gives it the id of another`, async () => {
         const [index, pipeline] = [await world.index(), `${world.prefix}sets-id`];
@@ -87,6 +77,20 @@ export function appends(engine, world) {
       });
     });
   }
+
+  it("goes into a data stream for a user who may only create, and gets the engine's refusal for others", async () => {
+    const stream = world.name();
+    await engine.must('PUT', `/_index_template/${stream}`, { index_patterns: [stream], data_stream: {} });
+    await engine.must('POST', `/${stream}/_doc`, { '@timestamp': 1 });
+    async function send(http) {
+      const [{ status, error }] = itemsOf(
+        await http.post(`/${stream}/_bulk`, [{ index: {} }, { '@timestamp': 2 }]),
+      );
+      return [status, error?.reason];
+    }
+    expect(await send(world.as('appender'))).to.eql([201, undefined]);
+    for (const user of ['member', 'owner']) expect(await send(world.as(user))).to.eql(await send(engine));
+  });
 
   it('still needs the right to replace when it has an id, even an empty one', async () => {
     const index = await world.index();

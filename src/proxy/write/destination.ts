@@ -41,7 +41,7 @@ export interface WriteGuard {
 }
 
 export interface Destination {
-  /** The one to send. It differs from the one asked for only in `judgeAppend`. */
+  /** The one to send. It differs from the one asked for only for an `index` without an id. */
   readonly operation: Operation;
   /** Its name is the one to send, with date math resolved. */
   readonly resource: Allowed;
@@ -72,8 +72,11 @@ export async function judgeDestination(call: EngineCall, write: WriteAddress): P
   const { operation, index: typed, requiresAlias } = write;
   const ifMissing = requiresAlias ? 'alias' : 'written';
   const { resource: named, exists } = await lookUpName(call, typed, { ifMissing, isAlone: true });
+  // A pipeline or a time series could give it the id of another document. So unless the user may replace any
+  // document, it is both judged and sent as a create.
   const isAppend = operation === 'index' && write.id === undefined;
-  if (isAppend && !heldAction(call.view, RIGHTS.index, named)) return judgeAppend(call, write);
+  const asCreate = (): Promise<Destination> => judgeDestination(call, { ...write, operation: 'create' });
+  if (isAppend && !heldAction(call.view, RIGHTS.index, named)) return asCreate();
   const resource = requireRight(call, RIGHTS[operation], named, typed);
   requireRight(call, [BULK_ITEM], resource, typed);
   if (requiresAlias && !(exists && resource.kind === 'alias')) {
@@ -84,11 +87,12 @@ export async function judgeDestination(call: EngineCall, write: WriteAddress): P
 
   const overwrites = operation !== 'create';
   const isGuarded = needsGuard(call, write, index, setup);
-  if (isAppend && isGuarded) return judgeAppend(call, write);
   // A guarded write is sent to the index itself, so it cannot follow an alias that was moved a moment ago.
   if (isGuarded && resource.kind === 'alias' && (await hasMoved(call, resource)))
     return judgeDestination(call, write);
-  if (isGuarded && overwrites) requireNoStream({ resource, index });
+  if (isGuarded && overwrites && resource.kind !== 'index' && index.stream)
+    throw malformed('only write ops with an op_type of create are allowed in data streams');
+  if (isGuarded && isAppend) return asCreate();
   const judgePipelines = (asked?: string): Promise<Pipelines> =>
     requirePipelines(call, asked, setup, { overwrites, isGuarded });
   const pipelines = operation === 'delete' ? NO_PIPELINES : await judgePipelines(write.pipeline);
@@ -104,22 +108,6 @@ export async function judgeDestination(call: EngineCall, write: WriteAddress): P
     docAsUpsertPipelines: mayIgnorePipeline ? await orRefusal(judgePipelines) : pipelines,
     guard: isGuarded ? await guardOf(call, operation, resource, index) : undefined,
   };
-}
-
-/**
- * An `index` without an id, from a user who may not replace every document. It is sent as a create, since a
- * pipeline or a time series could still give it the id of another.
- */
-async function judgeAppend(call: EngineCall, write: WriteAddress): Promise<Destination> {
-  const destination = await judgeDestination(call, { ...write, operation: 'create' });
-  requireNoStream(destination);
-  return destination;
-}
-
-/** The engine's own refusal, which it would not give to the write in the form that we send. */
-function requireNoStream({ resource, index }: Pick<Destination, 'resource' | 'index'>): void {
-  if (resource.kind !== 'index' && index.stream)
-    throw malformed('only write ops with an op_type of create are allowed in data streams');
 }
 
 async function hasMoved({ catalog }: EngineCall, { name, writeIndex }: AliasInfo): Promise<boolean> {

@@ -1,31 +1,16 @@
-// The roles and rsyslog's configuration are read from the docs.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+// Written requests, for the shippers that the tests cannot run.
 import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { startStandIn } from '../kibana/stand-in.js';
-import {
-  eachEngine,
-  eventually,
-  needsTool,
-  PASSWORD,
-  ROOT,
-  startProcess,
-  startRelay,
-  startSidecar,
-  uniquePrefix,
-  usersFile,
-  writeFiles,
-} from '../support/index.ts';
+import { blockOf } from '../shippers/guide.js';
+import { eachEngine, startRelay, startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
 
-const PAGE = readFileSync(join(ROOT, 'docs/guides/shippers.md'), 'utf8');
-const [ROLES, RSYSLOG] = Array.from(PAGE.matchAll(/```\w*\n(.*?)```/gs), ([, block]) => block);
 const BRIEF = 'filter_path=errors,items.*.error,items.*.status';
 
 const event = (message) => ({ '@timestamp': '2025-01-01T00:00:00Z', message });
 const ndjson = (...lines) => lines.map((line) => `${JSON.stringify(line)}\n`).join('');
 
-eachEngine('shippers', (engine) => {
+eachEngine('requests written after those of shippers', (engine) => {
   const prefix = uniquePrefix('ship');
   const inPrefix = (text) => text.replace(/\b(logs|filebeat)-/g, `${prefix}$1-`);
   const isElasticsearch = engine.name === 'elasticsearch';
@@ -60,7 +45,7 @@ eachEngine('shippers', (engine) => {
   before(async () => {
     if (isElasticsearch) standIn = await startStandIn(engine);
     const users = usersFile({ shipper: ['shipper'], installer: ['shipper', 'shipper_setup'] });
-    const files = { 'sg_roles.yml': inPrefix(ROLES), 'sg_internal_users.yml': users };
+    const files = { 'sg_roles.yml': inPrefix(blockOf('sg_roles.yml')), 'sg_internal_users.yml': users };
     sidecar = await startSidecar({ upstream: standIn ?? engine, files, flags: ['--workers', '1'] });
   });
 
@@ -74,7 +59,7 @@ eachEngine('shippers', (engine) => {
     await engine.delete(`/_ingest/pipeline/${prefix}*`);
   });
 
-  it('Filebeat sets itself up, and then starts and ships without that right', async () => {
+  it("Filebeat's: it sets itself up, and then starts and ships without that right", async () => {
     const template = {
       index_patterns: [stream],
       data_stream: {},
@@ -112,7 +97,7 @@ eachEngine('shippers', (engine) => {
     ]);
   });
 
-  it('Logstash starts, installs its template, and ships', async () => {
+  it("Logstash's: it starts, installs its template, and ships", async () => {
     const template = `/_index_template/${prefix}ecs-logstash`;
     await startUp('shipper', [
       ['HEAD', '/', 200],
@@ -127,10 +112,10 @@ eachEngine('shippers', (engine) => {
     await ship(`/_bulk?${BRIEF}`, `${prefix}logs-logstash-1`, 'from Logstash', { gzip: true, action });
   });
 
-  it('Fluent Bit ships', () =>
+  it("Fluent Bit's: it ships", () =>
     ship('/_bulk', `${prefix}logs-fluent`, 'from Fluent Bit', { action: { _id: 'hash' } }));
 
-  it('Vector starts and ships', async () => {
+  it("Vector's: it starts and ships", async () => {
     await startUp('shipper', [
       ['GET', '/', 200],
       ['GET', '/_cluster/health', 200],
@@ -153,31 +138,6 @@ eachEngine('shippers', (engine) => {
     expect(text).to.include('"errors":true');
     expect(json.items.map((item) => Object.values(item)[0].status)).to.eql([403, 403, 403, 201]);
     expect(await messagesIn(_index)).to.eql(['first', 'one more']);
-  });
-
-  describe('a real rsyslog', () => {
-    const rsyslogd = needsTool('rsyslogd');
-
-    it('ships a file', async () => {
-      const folder = writeFiles({ 'app.log': 'first "line"\nsecond line\n' });
-      const output = inPrefix(RSYSLOG)
-        .replace(
-          'server="searchwarden" serverport="9201"',
-          `server="127.0.0.1" serverport="${new URL(sidecar.url).port}"`,
-        )
-        .replace('PASSWORD', PASSWORD);
-      const input = `global(workDirectory="${folder}")\nmodule(load="imfile")\ninput(type="imfile" file="${folder}/app.log" tag="app")`;
-      writeFiles({ 'rsyslog.conf': `${input}\n${output}` }, folder);
-      const rsyslog = await startProcess(rsyslogd, ['-n', '-iNONE', '-f', join(folder, 'rsyslog.conf')]);
-      try {
-        await eventually(async () => {
-          const messages = await messagesIn(`${prefix}logs-syslog`).catch(() => []);
-          expect(messages, rsyslog.output()).to.include.members(['first "line"', 'second line']);
-        });
-      } finally {
-        await rsyslog.stop();
-      }
-    });
   });
 
   it('an engine that is down is a 503, which shippers retry', async () => {
