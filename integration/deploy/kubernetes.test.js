@@ -191,7 +191,7 @@ describe('the chart, on a Kubernetes API server', function () {
     await release.install();
     const before = (await release.workload()).spec.template;
     await patch(`secret/${NAME}-keys`, { data: { 'shared-key': NEW_KEY } });
-    await release.upgrade();
+    await release.helm('upgrade', CHART, '--reuse-values');
     expect((await release.workload()).spec.template).not.to.eql(before);
     expect(await release.helm('status', '--output=yaml')).not.to.include(NEW_KEY);
     await release.helm('rollback', '1');
@@ -245,9 +245,11 @@ describe('the chart, on a Kubernetes API server', function () {
         const stored = async () =>
           Object.entries(await release.contents()).filter(([key]) => /^ConfigMap|-keys$/.test(key));
         const before = await stored();
+        await release.helm('upgrade', CHART, '--reuse-values');
+        await release.helm('upgrade', CHART, '--reuse-values');
         await release.upgrade(text);
         expect(await stored()).to.eql(before);
-        await release.helm('rollback');
+        await release.helm('rollback', '1');
         expect(await stored()).to.eql(before);
       });
     }

@@ -57,6 +57,7 @@ export async function archiveLauncher(launch: Launch): Promise<Controls> {
 
   let server = await start();
   return {
+    origin: `from the test archive of ${version}`,
     async stop() {
       await server.stop();
       await rm(home, { recursive: true, force: true });

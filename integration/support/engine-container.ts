@@ -62,6 +62,7 @@ export async function containerLauncher(launch: Launch): Promise<Controls> {
 
   await untilReady();
   return {
+    origin: `started by testcontainers from ${image}`,
     stop: () => Promise.resolve(remove()),
     async restart(whileDown) {
       await container.stop({ t: 0 });

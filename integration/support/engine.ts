@@ -30,6 +30,8 @@ export interface Launch extends Required<Omit<EngineOptions, 'prepare'>>, Pick<E
 }
 
 export interface Controls {
+  /** How it was started, for a report. */
+  readonly origin: string;
   /** Ends the engine and removes its data. */
   readonly stop: () => Promise<void>;
   /** Kills the engine, runs `whileDown`, and starts it again on the same port and data. */

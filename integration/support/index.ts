@@ -9,6 +9,7 @@ export {
   needsEngine,
   needsTool,
   onlyOn,
+  runsReal,
   uniquePrefix,
   withModules,
 } from './suites.ts';

@@ -10,7 +10,7 @@ const LEFT_OUT = [
   'logs/{log-apis,log-filters,quotas*,tail}.test.js',
   'management/{management,store,typos}.test.js',
   'reads/clients.test.js',
-  'sign-in/sign-in-ldap.test.js',
+  'sign-in/sign-in-{ldap,openid}.test.js',
 ];
 
 // Of the two test archives, this one has scripts, pipelines and reindex.

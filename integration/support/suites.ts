@@ -18,12 +18,20 @@ interface SharedEngine extends Client {
   readonly url: string;
 }
 
+/** These three are for the end of the report. */
+export const engineOrigins = new Map<EngineName, string>();
+export const realParts = new Map<object, string[]>();
+export const skippedSuites = new Map<object, { why: string; lacking: readonly string[] }>();
+
 const wanted = new Set<EngineName>();
 const urls = new Map<EngineName, string>();
 let started: Promise<unknown> | undefined;
 
 async function provide(name: EngineName): Promise<void> {
-  urls.set(name, process.env[urlVariable(name)] || (await startEngine(name)).url);
+  const given = process.env[urlVariable(name)];
+  const { url, origin } = given ? { url: given, origin: `at ${given}` } : await startEngine(name);
+  urls.set(name, url);
+  engineOrigins.set(name, origin);
 }
 
 function describeWith(name: EngineName, title: string, body: (engine: SharedEngine) => void): void {
@@ -62,15 +70,19 @@ export function anyEngine(title: string, body: (engine: SharedEngine) => void): 
 /** A start for index names, such as `bulk-3fa9c1-`, that no other file or earlier run has used. */
 export const uniquePrefix = (label: string): string => `${label}-${randomBytes(3).toString('hex')}-`;
 
-/** For the end of the report. */
-export const skippedSuites = new Map<object, { why: string; lacking: readonly string[] }>();
-
 function skipIfLacking(why: string, find: () => readonly string[] | Promise<readonly string[]>): void {
   before('look for what the suite needs', async function () {
     const lacking = await find();
     if (lacking.length === 0) return;
     skippedSuites.set(this.test.parent, { why, lacking });
     this.skip();
+  });
+}
+
+/** Inside a `describe`: names a third party's program that the suite runs. */
+export function runsReal(name: string): void {
+  before('note a real part', function () {
+    realParts.set(this.test.parent, [...(realParts.get(this.test.parent) ?? []), name]);
   });
 }
 
@@ -81,6 +93,7 @@ export function needsTool(name: string): string {
     if (!path && process.env.CI === 'true') throw new Error(`${name} is not installed, and CI skips nothing`);
     return path ? [] : [name];
   });
+  runsReal(name);
   return path ?? name;
 }
 

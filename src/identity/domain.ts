@@ -70,7 +70,7 @@ export class SignInDomain {
     from: Addresses,
     attempt: SignInAttempt,
   ): Promise<SignInResult | undefined> {
-    const { mapping, acceptsUser } = this.config;
+    const { frontend, mapping, acceptsUser } = this.config;
     const claim = await this.#claimOf(request, from, attempt);
     if (claim === undefined) return undefined;
     const data = {
@@ -83,6 +83,10 @@ export class SignInDomain {
       },
     };
     const name = mapLoginName(mapping, data, claim.name);
+    const isAbsent = (header: string): boolean => rawHeader(request, header.toLowerCase()) === undefined;
+    // Without its headers, a request has offered a proxy's domain nothing to find fault with.
+    if (name === undefined && frontend.type === 'trusted_origin' && mapping.headers.every(isAbsent))
+      return undefined;
     if (name === undefined) return void attempt.faults.add('they do not give exactly one user name');
     if (acceptsUser?.(name) === false) return undefined;
 

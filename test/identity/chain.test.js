@@ -79,6 +79,13 @@ describe('proxy headers', () => {
     expect(await outcome(authenticator, ada)).to.equal('ada');
   });
 
+  it('add nothing to a refusal when they are absent', async () => {
+    const authenticator = withNetwork({}, proxy, internal);
+    const reasonFor = async (headers) => (await attempt(authenticator, headers)).message;
+    expect(await reasonFor(basic('ada', 'wrong'))).not.to.include('user name');
+    expect(await reasonFor({ ...basic('ada', 'wrong'), 'x-roles': 'a' })).to.include('exactly one user name');
+  });
+
   it('give each request its own roles and attributes, with those of other stores', async () => {
     const authenticator = withNetwork({}, proxy);
     for (const [role, city] of [
