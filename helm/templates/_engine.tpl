@@ -11,7 +11,8 @@
 {{- $count := min .Values.replicas 3 }}
 {{- /* New pods on the list could form a second cluster. So it never grows, nor returns to a cluster that runs. */}}
 {{- with get .Values.live.settings $key }}
-{{- $count = min $count (len .) }}
+{{- /* Any change restarts the pods, so it shrinks only if too few are left for a majority of it. */}}
+{{- $count = gt (mul 2 $count) (len .) | ternary (len .) $count }}
 {{- else }}
 {{- if and .Values.live.kind (dig "status" "readyReplicas" 0 .Values.live.workload) }}{{ $count = 0 }}{{ end }}
 {{- end }}
@@ -22,7 +23,7 @@
 {{- end }}
 {{- $_ := set $settings $key $founders }}
 {{- end }}
-{{- mergeOverwrite $settings .Values.engine.settings | toYaml }}
+{{- mergeOverwrite $settings (.Values.engine.settings | default dict) | toYaml }}
 {{- end }}
 
 {{- define "searchwarden.engineContainer" -}}

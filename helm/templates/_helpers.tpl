@@ -79,7 +79,10 @@ securityContext: {{ toJson .Values.podSecurityContext }}
 
 {{/* A quantity of Kubernetes, such as 1.5Gi or 250m, as a plain number. */}}
 {{- define "searchwarden.quantity" -}}
-{{- $units := dict "" 1 "m" 1e-3 "k" 1e3 "M" 1e6 "G" 1e9 "T" 1e12 "P" 1e15 "Ki" 1024 "Mi" 1048576 "Gi" 1073741824 "Ti" 1099511627776 "Pi" 1125899906842624 }}
+{{- $units := dict "" 1 "n" 1e-9 "u" 1e-6 "m" 1e-3 "k" 1e3 "M" 1e6 "G" 1e9 "T" 1e12 "P" 1e15 "E" 1e18 "Ki" 1024 "Mi" 1048576 "Gi" 1073741824 "Ti" 1099511627776 "Pi" 1125899906842624 "Ei" 1152921504606846976 }}
 {{- $unit := regexFind "[A-Za-z]*$" (toString .) }}
+{{- if not (and (hasKey $units $unit) (regexMatch "^\\+?[\\d.]" (toString .))) }}
+{{- fail (printf "%v is not a quantity of Kubernetes, such as 2Gi, 500M or 250m" .) }}
+{{- end }}
 {{- mulf (toString . | trimSuffix $unit | float64) (get $units $unit) | printf "%.3f" }}
 {{- end }}

@@ -2,9 +2,9 @@
 Sets .Values.live, once, to what the cluster holds of this release. Objects are found by their labels, since
 the upgrade may change their name. Under `helm template` there is no cluster, and all of it is empty.
 
-  files                 The permission files
-  workload              The StatefulSet or Deployment
-  name, kind, settings  Those of the engines, in sidecar mode
+  files                           The permission files
+  workload                        The StatefulSet or Deployment
+  name, kind, replicas, settings  Those of the engines, in sidecar mode
 */}}
 {{- define "searchwarden.lookUp" -}}
 {{- if not .Values.live }}
@@ -23,6 +23,18 @@ the upgrade may change their name. Under `helm template` there is no cluster, an
 {{- $_ := set $live "name" (trimSuffix "-engine" $name) }}
 {{- $_ := set $live "workload" (lookup "apps/v1" "StatefulSet" $namespace $live.name) }}
 {{- end }}
+{{- end }}
+{{- if $live.workload }}
+{{- $_ := set $live "replicas" $live.workload.spec.replicas }}
+{{- else if and $live.name (lookup "v1" "PersistentVolumeClaim" $namespace (printf "data-%s-0" $live.name)) }}
+{{- /* A resize deletes the StatefulSet, and leaves its pods. */}}
+{{- range (lookup "v1" "Pod" $namespace "").items }}
+{{- if regexMatch (printf "^%s-\\d+$" $live.name) .metadata.name }}{{ $_ := set $live "replicas" (add1 $live.replicas) }}{{ end }}
+{{- end }}
+{{- else }}
+{{- /* An install that failed before it made a volume has nothing to lose. */}}
+{{- $_ := unset $live "kind" }}
+{{- $_ := set $live "settings" dict }}
 {{- end }}
 {{- if and .Release.IsUpgrade (not $live.kind) }}
 {{- range (lookup "apps/v1" "Deployment" $namespace "").items }}

@@ -25,19 +25,20 @@ Takes a list of a path and a value. Gives a line for each place where that could
 {{- if kindIs "map" $value }}
 {{- range $key, $member := $value }}
 {{- if regexMatch "^(true|false|-?\\d+(\\.\\d+)?(e[+-]\\d+)?)$" $key }}
-{{ $path }}.{{ $key }} (a key)
+{{ $path }}.{{ $key }} (a key: only | helps)
 {{- end }}
 {{- include "searchwarden.respelt" (list (printf "%s.%s" $path $key) $member) }}
 {{- end }}
 {{- else if kindIs "slice" $value }}
 {{- range $at, $item := $value }}
-{{- /* An unquoted !name is a tag, of which nothing is left. */}}
-{{- if eq (toJson $item) "\"\"" }}
-{{ $path }}[{{ $at }}] (read as "")
-{{- end }}
 {{- include "searchwarden.respelt" (list (printf "%s[%d]" $path $at) $item) }}
 {{- end }}
-{{- else if not (or (kindIs "string" $value) (kindIs "invalid" $value)) }}
+{{- else if kindIs "string" $value }}
+{{- /* An unquoted !name is a tag, of which nothing is left. An empty filter would show everything. */}}
+{{- if and (not $value) (regexMatch "\\]$|\\.(dls|fls|conditions|filterPredicate|restrictionQuery|\\w+Filter)$" $path) }}
+{{ $path }} (read as "": if that is meant, leave it out)
+{{- end }}
+{{- else if not (kindIs "invalid" $value) }}
 {{- $takesText := list
   "\\]$"
   "_permissions(\\[\\d+\\])?\\.dls\\."
@@ -57,7 +58,10 @@ Takes a list of a path and a value. Gives a line for each place where that could
 {{/* Takes a list of a file's name and its content. Gives those lines, with the name in front. */}}
 {{- define "searchwarden.respeltIn" -}}
 {{- if not (regexMatch "\\.test\\.ya?ml$" (first .)) }}
-{{- regexReplaceAll "\n\\.?" (include "searchwarden.respelt" (list "" (last .))) (printf "\n  %s: " (first .)) }}
+{{- $lines := include "searchwarden.respelt" (list "" (last .)) }}
+{{- /* The vendors' own listings are full of empty filters, and JSON has no tags. */}}
+{{- if hasSuffix ".json" (first .) }}{{ $lines = regexReplaceAll "\n.*read as \"\".*" $lines "" }}{{ end }}
+{{- regexReplaceAll "\n\\.?" $lines (printf "\n  %s: " (first .)) }}
 {{- end }}
 {{- end }}
 

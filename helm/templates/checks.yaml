@@ -18,17 +18,17 @@
 {{- if and .ui.enabled (not .ui.existingSecret) }}
 {{- fail "ui.enabled needs ui.existingSecret, with the password of the user kibanaserver" }}
 {{- end }}
-{{- range keys .permissions.files }}
+{{- range keys (.permissions.files | default dict) }}
 {{- if contains "internal_users" . }}
 {{- fail (printf "%s holds password hashes: put it in the Secret that permissions.existingSecret names" .) }}
 {{- end }}
 {{- end }}
-{{- range keys .flags }}
+{{- range keys (.flags | default dict) }}
 {{- if regexMatch "^(permissions|upstream|(metrics-)?listen|tls-.*)$" . }}
 {{- fail (printf "flags.%s is the chart's to set: use the values permissions, upstream, listen and tls" .) }}
 {{- end }}
 {{- end }}
-{{- range keys .engine.settings }}
+{{- range keys (.engine.settings | default dict) }}
 {{- if regexMatch "^(network|http|transport)\\.(host|bind_host|port)$" . }}
 {{- fail (printf "engine.settings cannot hold %s: the engine must be reachable only through Searchwarden" .) }}
 {{- end }}
@@ -47,7 +47,8 @@
 {{- if eq .mode "sidecar" }}
 {{- $_ := merge $ports (dict "engine.port" .engine.port "the engine's transport" 9300) }}
 {{- $_ := set $resources "engine.resources" .engine.resources }}
-{{- $heap := .engine.heap | replace "m" "Mi" | replace "g" "Gi" | include "searchwarden.quantity" | float64 }}
+{{- $_ := required "engine.storage.size is missing" (.engine.storage).size | include "searchwarden.quantity" }}
+{{- $heap := required "engine.heap is missing" .engine.heap | replace "m" "Mi" | replace "g" "Gi" | include "searchwarden.quantity" | float64 }}
 {{- with ((.engine.resources).limits).memory }}
 {{- if ge $heap (include "searchwarden.quantity" . | float64) }}
 {{- fail (printf "engine.heap does not fit into engine.resources.limits.memory, %v: give it about half" .) }}
@@ -63,6 +64,9 @@
 {{- end }}
 {{- range $key, $given := $resources }}
 {{- range $resource, $limit := ($given).limits }}
+{{- if and (eq $resource "memory") (hasSuffix "m" (toString $limit)) (lt (include "searchwarden.quantity" $limit | float64) 1e6) }}
+{{- fail (printf "%s.limits.memory is in thousandths of a byte: write Mi" $key) }}
+{{- end }}
 {{- $request := get ($given.requests | default dict) $resource }}
 {{- if and $limit $request (gt (include "searchwarden.quantity" $request | float64) (include "searchwarden.quantity" $limit | float64)) }}
 {{- fail (printf "%s.requests.%s is above its limit" $key $resource) }}
@@ -70,22 +74,26 @@
 {{- end }}
 {{- end }}
 
-{{- $auditLog := get .flags "audit-log" | toString }}
+{{- $auditLog := get (.flags | default dict) "audit-log" | toString }}
 {{- range .extraEnv }}
 {{- if and (eq .name "SEARCHWARDEN_AUDIT_LOG") (not $auditLog) }}
 {{- $auditLog = .value | default "" }}
 {{- end }}
 {{- end }}
 {{- $isWritable := regexMatch "^(|-|false|/(dev|proc)/.*)$" $auditLog }}
-{{- $volumes := list }}
+{{- /* By name, whether each can be written. */}}
+{{- $volumes := dict }}
 {{- range .extraVolumes }}
-{{- $volumes = append $volumes .name }}
+{{- if has .name (list "permissions" "tls" "upstream" "engine" "data") }}
+{{- fail (printf "extraVolumes cannot use the name %s, which is one of the chart's own" .name) }}
+{{- end }}
+{{- $_ := set $volumes .name (not (or .configMap .secret .projected .downwardAPI)) }}
 {{- end }}
 {{- range .extraVolumeMounts }}
-{{- if not (has .name $volumes) }}
+{{- if not (hasKey $volumes .name) }}
 {{- fail (printf "extraVolumeMounts names %s, which is not in extraVolumes" .name) }}
 {{- end }}
-{{- if and (not .readOnly) (hasPrefix (printf "%s/" (clean .mountPath)) (printf "%s/" (clean $auditLog))) }}
+{{- if and (not .readOnly) (get $volumes .name) (hasPrefix (printf "%s/" (clean .mountPath)) (printf "%s/" (clean $auditLog))) }}
 {{- $isWritable = true }}
 {{- end }}
 {{- end }}

@@ -1,7 +1,7 @@
 {{- $name := include "searchwarden.name" . -}}
 {{- $selector := include "searchwarden.selector" (list . "server") -}}
 {{- $hasEngine := eq .Values.mode "sidecar" -}}
-{{- $annotations := deepCopy .Values.podAnnotations | merge (include "searchwarden.keyChecksum" (list . "shared-key") | fromYaml) -}}
+{{- $annotations := .Values.podAnnotations | default dict | deepCopy | merge (include "searchwarden.keyChecksum" (list . "shared-key") | fromYaml) -}}
 {{- /* The engine reads its settings once. Searchwarden reloads its files, so they need no checksum. */ -}}
 {{- if $hasEngine }}
 {{- $_ := set $annotations "checksum/engine" (include "searchwarden.engineSettings" . | sha256sum) }}

@@ -29,6 +29,9 @@ describe("the chart's permission files", () => {
     [...entry('index_patterns: 2024.10'), 'index_patterns'],
     [...entry('masked_fields: on'), 'masked_fields'],
     [...entry('fls: [a, !card ]'), 'fls[1]'],
+    [...entry('dls: !term '), '[0].dls'],
+    ['sumo_roles.yml', 'c: {filterPredicate: !_sourceName=*finance* }', 'c.filterPredicate'],
+    ['datadog_roles.yml', 'c: {restrictionQuery: !env:staging }', 'c.restrictionQuery'],
     ['sg_roles.yml', '007: {}', 'sg_roles.yml: 7'],
     ['sg_roles_mapping.yml', 'r: {backend_roles: 0100}', 'r.backend_roles'],
     ['sg_authc.yml', 'auth_domains: [{user_mapping.attrs.static: {country: NO}}]', 'static.country'],
@@ -55,6 +58,7 @@ describe("the chart's permission files", () => {
     ['config.yml', 'authz: {ldap: {order: 1, http_enabled: true, config: {resolve_nested_roles: true}}}'],
     ['guance_rules.yml', 'roles: {a: {logQuery: true}}'],
     ['datadog_roles.json', '{"data": [{"attributes": {"user_count": 1000000, "restricted": false}}]}'],
+    ['sumo_roles.json', '{"data": [{"filterPredicate": "", "description": ""}]}'],
     ['orders.test.yml', 'tests: [{expect: {values: [1, true]}}]'],
   ];
   for (const [name, line] of exact) {
@@ -68,6 +72,7 @@ describe("the chart's permission files", () => {
     const awkward = [
       ...'\n\r\t "\'\\#:-<&{}$é\x7f\x85\xa0\u2028\ufeff😀',
       '<<',
+      '<no value>',
       '{{ .x }}',
       'a',
       'null',

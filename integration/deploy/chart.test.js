@@ -146,6 +146,34 @@ describe('the chart', () => {
     ["the transport's port for the engine", { engine: { port: 9300 } }, 'engine.port'],
     ["the transport's port for metrics", { listen: { metricsPort: 9300 } }, 'listen.metricsPort'],
     ['one port for clients and metrics', { ...GATEWAY, listen: { port: 9464 } }, 'listen.metricsPort'],
+    [
+      'a size in a unit that does not exist',
+      { engine: { storage: { size: '30GB' } } },
+      '30GB is not a quantity',
+    ],
+    ['a limit in such a unit', { resources: { limits: { memory: '1GB' } } }, '1GB is not a quantity'],
+    [
+      'memory in thousandths of a byte',
+      { resources: { requests: { memory: '256m' }, limits: { memory: '768m' } } },
+      'write Mi',
+    ],
+    ['no mode', { mode: null }, "missing property 'mode'"],
+    ['no port', { listen: { port: null } }, "missing property 'port'"],
+    ['no size', { engine: { storage: { size: null } } }, 'engine.storage.size'],
+    [
+      "a volume with the name of one of the chart's",
+      { extraVolumes: [{ name: 'permissions' }] },
+      "the chart's own",
+    ],
+    [
+      'an audit file in a ConfigMap',
+      {
+        flags: { 'audit-log': '/var/log/audit/lines' },
+        ...auditVolume(),
+        extraVolumes: [{ name: 'audit', configMap: { name: 'a' } }],
+      },
+      'extraVolumeMounts',
+    ],
     ['a name in capitals', { fullnameOverride: 'Search' }, 'fullnameOverride'],
     ['a release that starts with a digit', {}, 'fullnameOverride', '1search'],
     ['a release with a dot', {}, 'fullnameOverride', 'logs.prod'],
@@ -181,6 +209,11 @@ describe('the chart', () => {
   }
 
   const accepted = [
+    [
+      'keys that were left without a value',
+      'permissions:\n  files:\nflags:\npodAnnotations:\nengine:\n  settings:\n',
+    ],
+    ['the condition of a parent chart', { enabled: true }],
     ['a heap just below the limit', { engine: { heap: '1900m' } }],
     ['a large heap without a limit', { engine: { heap: '8g', resources: { limits: null } } }],
     [

@@ -153,6 +153,13 @@ describe('the chart, on a Kubernetes API server', function () {
       await expectRefusal({ ui, keys: { existingSecret: 'keys' } }, 'ui-key');
     });
 
+    it("after Kibana's key was deleted", async () => {
+      const ui = { enabled: true, existingSecret: 'kibanaserver' };
+      await release.install({ ui });
+      await patch(`secret/${NAME}-keys`, { data: { 'ui-key': null } });
+      await expectRefusal({ ui }, 'ui-key of the Secret');
+    });
+
     it('after the keys were deleted', async () => {
       await release.install();
       await release.kubectl('delete', 'secret', `${NAME}-keys`);
@@ -173,12 +180,28 @@ describe('the chart, on a Kubernetes API server', function () {
     expect([replicas, template.metadata.annotations['checksum/keys']]).to.eql([2, before]);
   });
 
+  it('removes an engine without restarting the others', async () => {
+    await release.install();
+    const { template } = (await release.workload()).spec;
+    await release.upgrade({ replicas: 2 });
+    expect((await release.workload()).spec).to.deep.include({ replicas: 2, template });
+  });
+
+  it('takes any values after an install that made no volumes', async () => {
+    expect(await release.install({ affinity: { nodeAffinity: 'none' } }).catch(String)).to.include(
+      'INSTALLATION FAILED',
+    );
+    await release.upgrade({ engine: { kind: 'opensearch' }, replicas: 1 });
+    expect((await release.workload()).spec.replicas).to.equal(1);
+  });
+
   it('resizes the volumes as the guide says, and keeps the pods', async () => {
     await release.install();
     const ids = async () => (await pods()).map(({ metadata }) => metadata.uid);
     const before = await eventually(async () => ((await ids()).length === 3 ? ids() : false));
     await release.kubectl('delete', 'statefulset', NAME, '--cascade=orphan');
     await expectRefusal({ engine: { kind: 'opensearch' } }, 'engine.kind');
+    await expectRefusal({ replicas: 1 }, 'majority');
     await release.upgrade({ engine: { storage: { size: '60Gi' } } });
     const { metadata, spec } = await release.workload();
     expect(spec.volumeClaimTemplates[0].spec.resources.requests.storage).to.equal('60Gi');
