@@ -92,6 +92,80 @@ export function appends(engine, world) {
     for (const user of ['member', 'owner']) expect(await send(world.as(user))).to.eql(await send(engine));
   });
 
+  /** In `index`, a document without an id gets one from its `name`. */
+  async function expectInOrderAndDiscreet(index, extra) {
+    const [ours, theirs] = ['ours', 'theirs'].map((team) => ({ team, name: team, ...extra }));
+    const [{ _id }] = itemsOf(
+      await engine.post(`/${index}/_bulk?refresh`, [{ index: {} }, ours, { index: {} }, theirs]),
+    );
+    for (const operation of ['index', 'create']) {
+      const lines = [
+        { delete: { _id } },
+        { [operation]: {} },
+        ours,
+        { [operation]: {} },
+        { ...theirs, team: 'ours' },
+      ];
+      const reply = await world.as('member').post(`/${index}/_bulk?refresh`, lines);
+      expect(statusesOf(reply), reply.text).to.eql([200, 201, 409]);
+      expect(itemsOf(reply)[2].error.reason).to.equal('version conflict, document already exists');
+    }
+  }
+
+  onlyOn(engine, 'elasticsearch', () => {
+    it("keeps its place after a delete, and tells no hidden document's version, in a time series", async () => {
+      const properties = {
+        '@timestamp': { type: 'date' },
+        name: { type: 'keyword', time_series_dimension: true },
+        team: { type: 'keyword' },
+      };
+      const index = await world.index({
+        settings: { mode: 'time_series', routing_path: ['name'] },
+        mappings: { properties },
+      });
+      await expectInOrderAndDiscreet(index, { '@timestamp': '2025-01-01T00:00:00Z' });
+    });
+  });
+
+  onlyOn(engine, 'opensearch', () => {
+    it("keeps its place after a delete, and tells no hidden document's version, where a pipeline sets ids", async () => {
+      await engine.must('PUT', `/_ingest/pipeline/${world.prefix}sets-id`, {
+        processors: [{ set: { field: '_id', value: '{{name}}' } }],
+      });
+      await expectInOrderAndDiscreet(
+        await world.index({ settings: { default_pipeline: `${world.prefix}sets-id` } }),
+      );
+    });
+
+    it('passes a pipeline that moves it to where the user may only create', async () => {
+      const [from, to, pipeline] = [
+        await world.index({}, world.name('copy')),
+        await world.index(),
+        `${world.prefix}to-in`,
+      ];
+      await engine.must('PUT', `/_ingest/pipeline/${pipeline}`, {
+        processors: [{ set: { field: '_index', value: to } }],
+      });
+      const lines = [{ index: {} }, {}, { index: { _id: '1' } }, {}];
+      expect(statusesOf(await world.as('member').post(`/${from}/_bulk?pipeline=${pipeline}`, lines))).to.eql([
+        201, 403,
+      ]);
+    });
+
+    it('goes into a data stream with a constant, for a user who may only create and has field rules', async () => {
+      const stream = world.name();
+      const template = { mappings: { properties: { salary: { type: 'constant_keyword', value: '7' } } } };
+      await engine.must('PUT', `/_index_template/${stream}`, {
+        index_patterns: [stream],
+        data_stream: {},
+        template,
+      });
+      await engine.must('PUT', `/_data_stream/${stream}`);
+      const reply = await world.as('scribe').post(`/${stream}/_bulk`, [{ index: {} }, { '@timestamp': 1 }]);
+      expect([operationsOf(reply), statusesOf(reply)], reply.text).to.eql([['index'], [201]]);
+    });
+  });
+
   it('still needs the right to replace when it has an id, even an empty one', async () => {
     const index = await world.index();
     await world.reset(index);

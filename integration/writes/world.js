@@ -3,6 +3,7 @@ import { startSidecar, uniquePrefix, usersFile } from '../support/index.ts';
 
 const OURS = '{"term":{"team":"ours"}}';
 const CRUD = ['SGS_CRUD', 'SGS_CREATE_INDEX'];
+const APPEND = ['indices:data/write/index:op_type/create', 'indices:data/write/bulk*'];
 const keyword = { type: 'keyword' };
 
 export const STAFF = [
@@ -53,7 +54,8 @@ function rolesFor(prefix) {
     editor: role(['SGS_READ', 'SGS_INDEX']),
     // Its rules change during a test.
     drifter: role(['SGS_READ', 'SGS_INDEX']),
-    appender: role(['indices:data/write/index:op_type/create', 'indices:data/write/bulk*']),
+    appender: role(APPEND),
+    scribe: both(role(APPEND), role(['SGS_READ'], { fls: ['~salary'] })),
   };
 }
 

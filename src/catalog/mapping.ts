@@ -49,6 +49,7 @@ export function readMapping(
     defaultFields: defaultFields.length > 0 ? defaultFields.flatMap((list) => list.split(',')) : ['*'],
     dynamic: dig(mappings, 'enabled') === false ? 'false' : asTexts(dig(mappings, 'dynamic'), 'dynamic')[0],
     rebuildsSource,
+    isTimeSeries: setting('mode')?.toLowerCase() === 'time_series',
     prunesSource: includes.length + excludes.length > 0 ? { includes, excludes } : undefined,
     keepsMalformed:
       (setting('mapping', 'ignore_malformed') ?? String(setting('mode') === 'logsdb')) === 'true',

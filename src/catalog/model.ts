@@ -109,6 +109,8 @@ export interface Mapping {
   readonly listsIgnored?: boolean;
   /** `index.query.default_field` */
   readonly defaultFields: readonly string[];
+  /** Its documents' ids follow from their dimensions and time. */
+  readonly isTimeSeries?: boolean;
   /** `index.default_pipeline` and `index.final_pipeline` */
   readonly defaultPipeline?: string;
   readonly finalPipeline?: string;

@@ -15,11 +15,11 @@ export function judgeItem(
   item: Item,
   destination: Destination,
 ): Refusal | Guarded | undefined {
-  const { guard } = destination;
+  const { guard, operation } = destination;
   const readsContent = needsContent(call, item.action, destination);
   const isUpdate = item.action.operation === 'update';
   const update = isUpdate && readsContent ? checkUpdate(call.parseObject(item.source)) : undefined;
-  const write = guard && { ...item, destination, guard, update };
+  const write = guard && { ...item, action: { ...item.action, operation }, destination, guard, update };
   if (write) checkPin(write);
   return orRefusalSync(() => {
     if (readsContent) judgeContent(call, item, destination, update ?? call.parseObject(item.source));

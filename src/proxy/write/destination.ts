@@ -13,7 +13,7 @@ import type { FieldView } from '../../rewrite/field-view.ts';
 import { filterWithWindow } from '../../rewrite/search/window.ts';
 import type { Action, Operation } from '../../rewrite/write/action.ts';
 import { cachedBriefly, readSetup } from './engine-setup.ts';
-import { NO_PIPELINES, type Pipelines, requirePipelines } from './pipelines.ts';
+import { mayBeApproved, NO_PIPELINES, type Pipelines, requirePipelines } from './pipelines.ts';
 import {
   CREATE_NAME,
   hasWriteFilter,
@@ -95,7 +95,12 @@ export async function judgeDestination(call: EngineCall, write: WriteAddress): P
   if (isGuarded && isAppend) return asCreate();
   const judgePipelines = (asked?: string): Promise<Pipelines> =>
     requirePipelines(call, asked, setup, { overwrites, isGuarded });
-  const pipelines = operation === 'delete' ? NO_PIPELINES : await judgePipelines(write.pipeline);
+  const pipelines =
+    operation === 'delete' ? NO_PIPELINES : await orRefusal(() => judgePipelines(write.pipeline));
+  if (pipelines instanceof Refusal) {
+    if (isAppend) return asCreate();
+    throw pipelines;
+  }
   const mayIgnorePipeline = operation === 'update' && write.pipeline !== undefined;
   return {
     operation,
@@ -118,12 +123,13 @@ async function hasMoved({ catalog }: EngineCall, { name, writeIndex }: AliasInfo
 /** A filter on one kind of write guards every kind, since the writes to one document must stay in order. */
 function needsGuard(
   call: Caller,
-  { operation, id }: WriteAddress,
+  { operation, id, pipeline }: WriteAddress,
   index: IndexInfo,
   setup: IngestSetup,
 ): boolean {
-  // A generated id replaces no document, but the write's error can quote a masked value from the mapping.
-  if (operation === 'create' && id === undefined)
+  const mayDeriveId = setup.isTimeSeries || mayBeApproved(call, pipeline, setup);
+  // A random id meets no other document, but the write's error can quote a masked value from the mapping.
+  if (operation === 'create' && id === undefined && !mayDeriveId)
     return setup.hasConstants && readShareOf(call, index)?.fields !== undefined;
   return isRestricted(writeShareOf(call, index)) || hasWriteFilter(call.view, index);
 }

@@ -10,7 +10,7 @@ export const CONFLICT = 'version_conflict_engine_exception';
 
 /** Worded here, since the engine's message gives the current version, which may be a hidden document's. */
 export function conflict(id: string | undefined, why: string): Refusal {
-  return new Refusal(409, CONFLICT, `[${id}]: version conflict, ${why}`);
+  return new Refusal(409, CONFLICT, `${id === undefined ? '' : `[${id}]: `}version conflict, ${why}`);
 }
 
 export function missingDocument(index: string, id: string): ItemResult {

@@ -41,6 +41,18 @@ export function needsApproval(id: string, danger: string): Refusal {
   );
 }
 
+function pipelinesNamed(asked: string | undefined, setup: IngestSetup): Pipelines {
+  return [asked ?? setup.defaultPipeline ?? NONE, setup.finalPipeline ?? NONE];
+}
+
+/** Whether a write could pass through an approved pipeline, the only kind that may set an id. Any may call one. */
+export function mayBeApproved({ settings }: Caller, asked: string | undefined, setup: IngestSetup): boolean {
+  return (
+    Object.keys(settings.approved_pipelines).length > 0 &&
+    pipelinesNamed(asked, setup).some((id) => id !== NONE)
+  );
+}
+
 /** Judges each pipeline that a write would pass through. */
 export async function requirePipelines(
   call: EngineCall,
@@ -48,7 +60,7 @@ export async function requirePipelines(
   setup: IngestSetup,
   write: WriteKind,
 ): Promise<Pipelines> {
-  const named: Pipelines = [asked ?? setup.defaultPipeline ?? NONE, setup.finalPipeline ?? NONE];
+  const named = pipelinesNamed(asked, setup);
   const ids = new Set(named.filter((id) => id !== NONE));
   const approved = call.settings.approved_pipelines;
   for (const id of ids) {

@@ -112,7 +112,7 @@ function resultOf(queued: QueuedWrite, sent: Item, reply: JsonMap): Result | und
     if (guard.fields) outcome.set('error', withoutHiddenValues(error, guard.fields));
     return outcome;
   }
-  if (queued.write.destination.operation !== 'create' && !pinOf(queued.write)) {
+  if (action.operation !== 'create' && !pinOf(queued.write)) {
     if (queued.retries-- > 0) return undefined;
     return new Refusal(
       429,

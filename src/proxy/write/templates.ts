@@ -13,6 +13,7 @@ export interface IngestSetup {
   readonly defaultPipeline: string | undefined;
   readonly finalPipeline: string | undefined;
   readonly storesQueries: boolean;
+  readonly isTimeSeries: boolean;
   /** It rejects a document that differs from a value in its mapping, and quotes that value. */
   readonly hasConstants: boolean;
 }
@@ -27,6 +28,7 @@ export function ingestSetupOf(mappings: readonly Mapping[]): IngestSetup {
     defaultPipeline: mappings.find((mapping) => mapping.defaultPipeline)?.defaultPipeline,
     finalPipeline: mappings.find((mapping) => mapping.finalPipeline)?.finalPipeline,
     storesQueries: mappings.some(storesQueries),
+    isTimeSeries: mappings.some((mapping) => mapping.isTimeSeries),
     hasConstants: mappings.some(hasConstants),
   };
 }
