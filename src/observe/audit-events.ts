@@ -4,6 +4,7 @@ import { SignInRefusal, type User } from '../identity/model.ts';
 import { Denial } from '../pipeline/names/denial.ts';
 import type { IncomingRequest } from '../pipeline/request.ts';
 import type { Check, Trace } from '../pipeline/trace.ts';
+import { splitUrl } from '../pipeline/url.ts';
 import type { Share } from '../policy/decision.ts';
 import type { AuditCategory, AuditEvent, AuditFields } from '../store/audit-log.ts';
 
@@ -100,7 +101,7 @@ export function requestFields(
   trace: Trace,
   status: number,
 ): AuditFields {
-  const [path = '', ...query] = url.split('?');
+  const [path, query] = splitUrl(url);
   const shown = HEADERS.filter((name) => headers[name] !== undefined);
   return {
     ...(trace.user ? userFields(trace.user) : { audit_request_effective_user: attemptedUser(trace) }),
@@ -108,8 +109,7 @@ export function requestFields(
     audit_rest_request_method: method,
     audit_rest_request_path: clip(path),
     // Parameters are left out until sign-in has said which of them carry credentials.
-    audit_rest_request_params:
-      trace.secretParameters && parametersOf(query.join('?'), trace.secretParameters),
+    audit_rest_request_params: trace.secretParameters && parametersOf(query, trace.secretParameters),
     audit_rest_request_headers: Object.fromEntries(
       shown.map((name) => [name, [clip(String(headers[name]))]]),
     ),

@@ -18,6 +18,7 @@ import { type IncomingRequest, withParts } from './request.ts';
 import { mayChange } from './route.ts';
 import type { Match } from './router.ts';
 import type { Services } from './services.ts';
+import { splitUrl } from './url.ts';
 
 const EXCLUSION = `-${RESERVED_PREFIX}*`;
 /** Routes that work on every index when the path names none. */
@@ -76,8 +77,8 @@ export async function withoutReserved(
   services: Services,
   match: Match | undefined,
 ): Promise<IncomingRequest> {
-  const [path = '', ...query] = request.url.split('?');
-  const parameters = new URLSearchParams(query.join('?').replaceAll(';', '&'));
+  const [path, query] = splitUrl(request.url);
+  const parameters = new URLSearchParams(query.replaceAll(';', '&'));
   const expandWildcards = parameters.getAll('expand_wildcards').join();
   const inQuery = parameters.getAll('index').flatMap(textsOf);
   const segments = path.split('/');

@@ -7,7 +7,7 @@ import { withHeaders } from '../../rewrite/search/msearch-body.ts';
 import { type Item, readBulk, writeBulk } from '../../rewrite/write/bulk-body.ts';
 import { type IncomingRequest, withParts } from '../request.ts';
 import type { Services } from '../services.ts';
-import { parseQueryString } from '../url.ts';
+import { parseQueryString, splitUrl } from '../url.ts';
 import { isNameOf } from '../views/fence.ts';
 
 const WITH_ITEMS = /^(?:\/[^/?]+)?\/_(bulk|mget|msearch|mtermvectors)\/?(?:\?|$)/;
@@ -54,7 +54,7 @@ export async function redirect(
   const mentions = (bytes: Buffer): boolean => bytes.includes(index) && bytes.includes(`"${index}`);
   if (body && isJson && (inPath?.startsWith(index) || mentions(body))) {
     const parse = (bytes: Buffer): Json => parseJson(bytes, services.options.maxJsonDepth);
-    const byDefault = inPath ?? parseQueryString(request.url.split('?')[1] ?? '').get('index');
+    const byDefault = inPath ?? parseQueryString(splitUrl(request.url)[1]).get('index');
     const renameHeader = (line: Buffer): string => {
       const header = line.length === 0 ? new Map<string, Json>() : parse(line);
       renameIn(header, ['index', 'indices'], rename);
