@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { Agent, fetch } from 'undici';
+import { createAuthority } from '../sign-in/certificates.js';
 import { basicLogin } from '../support/client.ts';
 import { ENGINE_NAMES, VERSIONS } from '../support/engine.ts';
 import {
@@ -8,9 +8,7 @@ import {
   eventually,
   freePort,
   needsTool,
-  run,
   startRelay,
-  tempFolder,
   uniquePrefix,
   usersFile,
 } from '../support/index.ts';
@@ -22,13 +20,10 @@ import { playPod } from './kubelet.js';
 
 const ORDERS = ['north', 'south'].flatMap((region) => [{ index: {} }, { region, card: '4000' }]);
 
-async function makeCertificate() {
-  const cwd = tempFolder();
-  const args =
-    'req -x509 -newkey rsa:2048 -nodes -subj /CN=pod -addext subjectAltName=IP:127.0.0.1 -keyout key -out crt';
-  await run('openssl', args.split(' '), { cwd });
-  const [key, crt] = ['key', 'crt'].map((name) => readFileSync(`${cwd}/${name}`, 'utf8'));
-  return { 'tls.key': key, 'tls.crt': crt, 'ca.crt': crt };
+function makeCertificate() {
+  const authority = createAuthority('openssl');
+  const { key, cert } = authority.issue('/CN=pod');
+  return { 'tls.key': key, 'tls.crt': cert, 'ca.crt': authority.cert };
 }
 
 anyEngine('a pod of the chart, under podman kube play', (upstream) => {
@@ -50,7 +45,7 @@ anyEngine('a pod of the chart, under podman kube play', (upstream) => {
     existing = {
       users: { 'sg_internal_users.yml': usersFile({ ann: ['north'], admin: ['SGS_ALL_ACCESS'] }) },
       keys: { 'shared-key': 'k'.repeat(32) },
-      certificate: await makeCertificate(),
+      certificate: makeCertificate(),
       'cluster-login': { username: 'gateway', password: 'its password' },
     };
     dispatcher = new Agent({ connect: { ca: existing.certificate['ca.crt'] } });

@@ -5,7 +5,7 @@ import type { ContainerRuntimeClient } from 'testcontainers';
 import { runtimeClient } from './container-runtime.ts';
 import type { Controls, Launch, Settings } from './engine.ts';
 import { standInEngine, standInName } from './stand-in-images.ts';
-import { eventually, freePort, onExit } from './system.ts';
+import { freePort, onExit, untilReady } from './system.ts';
 
 const IMAGES = { opensearch: 'opensearchproject/opensearch', elasticsearch: 'elasticsearch' };
 const REMOVE = [process.execPath, `${import.meta.dirname}/remove-container.ts`] as const;
@@ -48,19 +48,16 @@ export async function containerLauncher(launch: Launch): Promise<Controls> {
     .start();
   const container = runtime.container.getById(id);
 
-  async function untilReady(): Promise<void> {
-    let hasEnded = false;
-    const end = (): boolean => (hasEnded = true);
+  function untilStarted(): Promise<void> {
+    let isRunning = true;
+    const end = (): boolean => (isRunning = false);
     container.wait().then(end, end);
-    const inTime = await eventually(() => hasEnded || isReady(), timeout).catch(() => false);
-    if (inTime && !hasEnded) return;
-    const failure = hasEnded ? 'ended while starting' : `was not ready after ${timeout / 1000} s`;
-    const output = await container.logs({ stdout: true, stderr: true, tail: 40 });
-    remove();
-    throw new Error(`${name} ${failure}:\n${output.toString()}`);
+    const output = async (): Promise<string> =>
+      String(await container.logs({ stdout: true, stderr: true, tail: 40 }));
+    return untilReady(name, { isRunning: () => isRunning, output, stop: remove }, isReady, timeout);
   }
 
-  await untilReady();
+  await untilStarted();
   return {
     origin: `started by testcontainers from ${image}`,
     stop: () => Promise.resolve(remove()),
@@ -68,7 +65,7 @@ export async function containerLauncher(launch: Launch): Promise<Controls> {
       await container.stop({ t: 0 });
       await whileDown?.();
       await container.start();
-      await untilReady();
+      await untilStarted();
     },
   };
 }

@@ -97,7 +97,7 @@ export async function startEngine(name: EngineName, options: EngineOptions = {})
   return { name, url, ...http, ...controls };
 }
 
-export async function usesContainers(): Promise<boolean> {
+async function usesContainers(): Promise<boolean> {
   const choice = process.env.SEARCHWARDEN_TEST_DOCKER;
   return choice ? choice === 'true' : runtimeClient().then(Boolean, () => false);
 }

@@ -151,16 +151,23 @@ export async function eventually<T>(attempt: () => T | Promise<T>, timeout = 30_
   }
 }
 
+interface Server {
+  readonly isRunning: () => boolean;
+  readonly output: () => string | Promise<string>;
+  readonly stop: () => unknown;
+}
+
 /** Waits until a server passes `isReady`. If it ends or takes too long, the error quotes its output. */
 export async function untilReady(
   name: string,
-  server: Process,
+  server: Server,
   isReady: () => Promise<boolean>,
   timeout: number,
 ): Promise<void> {
   const inTime = await eventually(() => !server.isRunning() || isReady(), timeout).catch(() => false);
   if (inTime && server.isRunning()) return;
+  const output = await server.output();
   await server.stop();
   const failure = inTime ? 'ended while starting' : `was not ready after ${timeout / 1000} s`;
-  throw new Error(`${name} ${failure}:\n${server.output().slice(-4000)}`);
+  throw new Error(`${name} ${failure}:\n${output.slice(-8000)}`);
 }

@@ -7,6 +7,26 @@ export function appends(engine, world) {
   const count = async (index) => (await engine.must('GET', `/${index}/_count`)).count;
   const operationsOf = ({ json }) => json.items.flatMap(Object.keys);
 
+  // The two ways in which a document gets its id from its `name`.
+  function timeSeries() {
+    const properties = {
+      '@timestamp': { type: 'date' },
+      name: { type: 'keyword', time_series_dimension: true },
+      team: { type: 'keyword' },
+    };
+    return world.index({
+      settings: { mode: 'time_series', routing_path: ['name'] },
+      mappings: { properties },
+    });
+  }
+  async function setsIds() {
+    const pipeline = `${world.prefix}sets-id`;
+    await engine.must('PUT', `/_ingest/pipeline/${pipeline}`, {
+      processors: [{ set: { field: '_id', value: '{{name}}' } }],
+    });
+    return pipeline;
+  }
+
   for (const user of ['appender', 'member']) {
     it(`${user}: is stored, and answered in its place as an index`, async () => {
       const index = await world.index();
@@ -39,11 +59,8 @@ export function appends(engine, world) {
 
     withModules(engine, ['ingest-common'], () => {
       it(`${user}: replaces nothing when a pipeline gives it the id of another`, async () => {
-        const [index, pipeline] = [await world.index(), `${world.prefix}sets-id`];
+        const [index, pipeline] = [await world.index(), await setsIds()];
         await world.reset(index);
-        await engine.must('PUT', `/_ingest/pipeline/${pipeline}`, {
-          processors: [{ set: { field: '_id', value: '{{name}}' } }],
-        });
         const lines = ['2', '9'].flatMap((name) => [{ index: {} }, { name }]);
         expect(statusesOf(await world.as(user).post(`/${index}/_bulk?pipeline=${pipeline}`, lines))).to.eql([
           409, 201,
@@ -58,16 +75,8 @@ export function appends(engine, world) {
 
     onlyOn(engine, 'elasticsearch', () => {
       it(`${user}: replaces nothing in a time series, whose ids follow from the document`, async () => {
-        const properties = {
-          '@timestamp': { type: 'date' },
-          host: { type: 'keyword', time_series_dimension: true },
-          team: { type: 'keyword' },
-        };
-        const index = await world.index({
-          settings: { mode: 'time_series', routing_path: ['host'] },
-          mappings: { properties },
-        });
-        const sample = (team) => [{ index: {} }, { '@timestamp': '2025-01-01T00:00:00Z', host: 'a', team }];
+        const index = await timeSeries();
+        const sample = (team) => [{ index: {} }, { '@timestamp': '2025-01-01T00:00:00Z', name: 'a', team }];
         await engine.must('POST', `/${index}/_bulk`, sample('theirs'));
         expect(statusesOf(await world.as(user).post(`/${index}/_bulk?refresh`, sample('ours')))).to.eql([
           409,
@@ -114,27 +123,13 @@ export function appends(engine, world) {
 
   onlyOn(engine, 'elasticsearch', () => {
     it("keeps its place after a delete, and tells no hidden document's version, in a time series", async () => {
-      const properties = {
-        '@timestamp': { type: 'date' },
-        name: { type: 'keyword', time_series_dimension: true },
-        team: { type: 'keyword' },
-      };
-      const index = await world.index({
-        settings: { mode: 'time_series', routing_path: ['name'] },
-        mappings: { properties },
-      });
-      await expectInOrderAndDiscreet(index, { '@timestamp': '2025-01-01T00:00:00Z' });
+      await expectInOrderAndDiscreet(await timeSeries(), { '@timestamp': '2025-01-01T00:00:00Z' });
     });
   });
 
   onlyOn(engine, 'opensearch', () => {
     it("keeps its place after a delete, and tells no hidden document's version, where a pipeline sets ids", async () => {
-      await engine.must('PUT', `/_ingest/pipeline/${world.prefix}sets-id`, {
-        processors: [{ set: { field: '_id', value: '{{name}}' } }],
-      });
-      await expectInOrderAndDiscreet(
-        await world.index({ settings: { default_pipeline: `${world.prefix}sets-id` } }),
-      );
+      await expectInOrderAndDiscreet(await world.index({ settings: { default_pipeline: await setsIds() } }));
     });
 
     it('passes a pipeline that moves it to where the user may only create', async () => {
